@@ -1,0 +1,111 @@
+//! Expressions, sort keys and aggregates.
+
+use oxrdf::Term;
+pub use spargebra::algebra::{AggregateFunction, Function};
+
+use crate::{Pattern, Var, VarSet};
+
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Expression {
+    Var(Var),
+    Constant(Term),
+    Bound(Var),
+    Exists(Box<Pattern>),
+    Call(Operator, Vec<Self>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Operator {
+    Or,
+    And,
+    Not,
+    Equal,
+    SameTerm,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    /// The first argument is tested against the rest.
+    In,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    UnaryPlus,
+    UnaryMinus,
+    If,
+    Coalesce,
+    Function(Function),
+}
+
+impl Operator {
+    /// Whether equal arguments always give equal results within one query.
+    pub fn is_deterministic(&self) -> bool {
+        use Function::{BNode, Rand, StrUuid, Uuid};
+        !matches!(self, Self::Function(Rand | Uuid | StrUuid | BNode))
+    }
+}
+
+impl Expression {
+    /// Calls `visit` on this expression and its arguments. It does not enter EXISTS.
+    pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Self)) {
+        visit(self);
+        if let Self::Call(_, arguments) = self {
+            arguments.iter().for_each(|argument| argument.walk(visit));
+        }
+    }
+
+    /// Every variable written in the expression, inside EXISTS too.
+    pub fn vars(&self) -> VarSet {
+        let mut vars = VarSet::default();
+        self.walk(&mut |node| match node {
+            Self::Var(var) | Self::Bound(var) => vars.insert(*var),
+            Self::Exists(pattern) => vars = vars.union(&pattern.mentioned()),
+            Self::Constant(_) | Self::Call(..) => {}
+        });
+        vars
+    }
+
+    pub fn is_deterministic(&self) -> bool {
+        let mut deterministic = true;
+        self.walk(&mut |node| match node {
+            Self::Call(operator, _) => deterministic &= operator.is_deterministic(),
+            Self::Exists(pattern) => pattern.walk(&mut |inner| {
+                deterministic &= inner.expressions().into_iter().all(Self::is_deterministic);
+            }),
+            _ => {}
+        });
+        deterministic
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct SortKey {
+    pub value: Expression,
+    pub descending: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Aggregate {
+    /// `COUNT(*)`
+    CountRows,
+    /// `COUNT(DISTINCT *)`, with the variables that `*` stands for.
+    CountDistinctRows(Vec<Var>),
+    Call {
+        function: AggregateFunction,
+        argument: Expression,
+        distinct: bool,
+    },
+}
+
+impl Aggregate {
+    pub fn argument(&self) -> Option<&Expression> {
+        match self {
+            Self::Call { argument, .. } => Some(argument),
+            Self::CountRows | Self::CountDistinctRows(_) => None,
+        }
+    }
+}

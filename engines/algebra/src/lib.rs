@@ -1,0 +1,22 @@
+//! The SPARQL algebra that optbench's engines share.
+//!
+//! [`Algebra::parse`] turns query text into a tree of [`Pattern`]s over numbered
+//! variables. The tree can be analysed, rewritten, and printed as SPARQL with the
+//! same meaning.
+
+mod expression;
+mod lexer;
+mod parse;
+mod pattern;
+mod print;
+mod query;
+mod scope;
+mod translate;
+mod variable;
+
+pub use expression::{Aggregate, AggregateFunction, Expression, Function, Operator, SortKey};
+pub use lexer::split_prologue;
+pub use parse::ParseError;
+pub use pattern::{Bgp, Pattern, PropertyPath, Slot, TriplePattern};
+pub use query::{Algebra, DatasetClause, Form, Modifiers};
+pub use variable::{Var, VarSet, Variables};

@@ -1,0 +1,192 @@
+//! Graph patterns: the operators of SPARQL 1.1, section 18.
+
+use std::sync::Arc;
+
+use oxrdf::Term;
+pub use spargebra::algebra::PropertyPathExpression as PropertyPath;
+
+use crate::{Aggregate, Expression, SortKey, Var, VarSet};
+
+/// One position of a triple pattern.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Slot {
+    Var(Var),
+    Term(Term),
+}
+
+impl Slot {
+    pub fn var(&self) -> Option<Var> {
+        match self {
+            Self::Var(var) => Some(*var),
+            Self::Term(_) => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct TriplePattern {
+    pub subject: Slot,
+    pub predicate: Slot,
+    pub object: Slot,
+}
+
+impl TriplePattern {
+    pub fn slots(&self) -> [&Slot; 3] {
+        [&self.subject, &self.predicate, &self.object]
+    }
+
+    pub fn vars(&self) -> impl Iterator<Item = Var> + '_ {
+        self.slots().into_iter().filter_map(Slot::var)
+    }
+}
+
+/// A basic graph pattern. Clones share their triples.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Bgp(Arc<[TriplePattern]>);
+
+impl Bgp {
+    pub fn triples(&self) -> &[TriplePattern] {
+        &self.0
+    }
+
+    pub fn vars(&self) -> VarSet {
+        self.0.iter().flat_map(TriplePattern::vars).collect()
+    }
+
+    /// Whether one is a clone of the other, as opposed to an equal BGP written elsewhere.
+    pub fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// Splits the BGP into parts that share no `links` of their triples. Parts, and the
+    /// triples within them, keep their written order.
+    pub fn components(&self, links: impl Fn(&TriplePattern) -> VarSet) -> Vec<Self> {
+        let mut parts: Vec<(VarSet, Vec<usize>)> = Vec::new();
+        for (index, triple) in self.0.iter().enumerate() {
+            let linked = links(triple);
+            let mut part = (linked.clone(), vec![index]);
+            for (vars, members) in parts.extract_if(.., |(vars, _)| vars.intersects(&linked)) {
+                part.0 = part.0.union(&vars);
+                part.1.extend(members);
+            }
+            parts.push(part);
+        }
+        if parts.len() == 1 {
+            return vec![self.clone()];
+        }
+        parts.iter_mut().for_each(|(_, members)| members.sort_unstable());
+        parts.sort_by_key(|(_, members)| members[0]);
+        let triples = |members: &[usize]| members.iter().map(|&i| self.0[i].clone()).collect();
+        parts.iter().map(|(_, members)| triples(members)).collect()
+    }
+}
+
+impl FromIterator<TriplePattern> for Bgp {
+    fn from_iter<I: IntoIterator<Item = TriplePattern>>(triples: I) -> Self {
+        Self(triples.into_iter().collect())
+    }
+}
+
+/// A graph pattern or solution modifier. Blank nodes are hidden variables here.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Pattern {
+    Bgp(Bgp),
+    Path { subject: Slot, path: PropertyPath, object: Slot },
+    Values { vars: Vec<Var>, rows: Vec<Vec<Option<Term>>> },
+    Join { left: Box<Self>, right: Box<Self> },
+    LeftJoin { left: Box<Self>, right: Box<Self>, condition: Option<Expression> },
+    Minus { left: Box<Self>, right: Box<Self> },
+    Union(Vec<Self>),
+    Filter { input: Box<Self>, condition: Expression },
+    Extend { input: Box<Self>, var: Var, value: Expression },
+    Graph { input: Box<Self>, name: Slot },
+    Group { input: Box<Self>, keys: Vec<Var>, aggregates: Vec<(Var, Aggregate)> },
+    OrderBy { input: Box<Self>, keys: Vec<SortKey> },
+    Project { input: Box<Self>, vars: Vec<Var> },
+    Distinct { input: Box<Self> },
+    Reduced { input: Box<Self> },
+    Slice { input: Box<Self>, offset: usize, limit: Option<usize> },
+}
+
+/// Lists a pattern's operands, for both shared and mutable references.
+macro_rules! children {
+    ($pattern:expr) => {
+        match $pattern {
+            Self::Bgp(_) | Self::Path { .. } | Self::Values { .. } => Vec::new(),
+            Self::Join { left, right }
+            | Self::LeftJoin { left, right, .. }
+            | Self::Minus { left, right } => vec![left, right],
+            Self::Union(branches) => branches.into_iter().collect(),
+            Self::Filter { input, .. }
+            | Self::Extend { input, .. }
+            | Self::Graph { input, .. }
+            | Self::Group { input, .. }
+            | Self::OrderBy { input, .. }
+            | Self::Project { input, .. }
+            | Self::Distinct { input }
+            | Self::Reduced { input }
+            | Self::Slice { input, .. } => vec![input],
+        }
+    };
+}
+
+impl Default for Pattern {
+    /// The empty group, `{}`: one row that binds nothing.
+    fn default() -> Self {
+        Self::Bgp(Bgp::default())
+    }
+}
+
+impl Pattern {
+    /// Joins two patterns, leaving out an empty group.
+    pub fn join(left: Self, right: Self) -> Self {
+        if left.is_empty_group() {
+            right
+        } else if right.is_empty_group() {
+            left
+        } else {
+            Self::Join { left: left.into(), right: right.into() }
+        }
+    }
+
+    pub fn is_empty_group(&self) -> bool {
+        matches!(self, Self::Bgp(bgp) if bgp.triples().is_empty())
+    }
+
+    /// The operands, left to right. Patterns inside EXISTS belong to [`Self::expressions`].
+    pub fn children(&self) -> Vec<&Self> {
+        children!(self)
+    }
+
+    pub fn children_mut(&mut self) -> Vec<&mut Self> {
+        children!(self)
+    }
+
+    /// The expressions of this operator alone.
+    pub fn expressions(&self) -> Vec<&Expression> {
+        match self {
+            Self::LeftJoin { condition, .. } => condition.iter().collect(),
+            Self::Filter { condition, .. } => vec![condition],
+            Self::Extend { value, .. } => vec![value],
+            Self::OrderBy { keys, .. } => keys.iter().map(|key| &key.value).collect(),
+            Self::Group { aggregates, .. } => {
+                aggregates.iter().filter_map(|(_, aggregate)| aggregate.argument()).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// Calls `visit` on this pattern and every one below it, inside EXISTS too.
+    pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Self)) {
+        visit(self);
+        self.children().into_iter().for_each(|child| child.walk(visit));
+        for expression in self.expressions() {
+            expression.walk(&mut |node| {
+                if let Expression::Exists(pattern) = node {
+                    pattern.walk(visit);
+                }
+            });
+        }
+    }
+}

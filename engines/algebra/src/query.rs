@@ -1,0 +1,109 @@
+//! A whole query: its form, its data set clause and its pattern.
+
+use oxrdf::NamedNode;
+
+use crate::{Pattern, SortKey, TriplePattern, Var, Variables};
+
+/// A parsed query. `Display` prints it as SPARQL with the same meaning.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Algebra {
+    pub form: Form,
+    pub pattern: Pattern,
+    pub variables: Variables,
+    pub dataset: Option<DatasetClause>,
+    pub base_iri: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Form {
+    Select,
+    Ask,
+    /// The template. Its blank nodes are terms, to be made anew for each row.
+    Construct(Vec<TriplePattern>),
+    /// Describes every term in the projected columns.
+    Describe,
+}
+
+/// The graphs named by `FROM` and `FROM NAMED`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct DatasetClause {
+    pub default: Vec<NamedNode>,
+    pub named: Vec<NamedNode>,
+}
+
+/// The solution modifiers at the top of a pattern, and the pattern below them.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Modifiers<'a> {
+    pub offset: usize,
+    pub limit: Option<usize>,
+    pub distinct: bool,
+    pub reduced: bool,
+    pub projection: Option<&'a [Var]>,
+    pub order: &'a [SortKey],
+    pub body: &'a Pattern,
+}
+
+impl Modifiers<'_> {
+    pub fn is_sliced(&self) -> bool {
+        self.offset > 0 || self.limit.is_some()
+    }
+}
+
+impl Pattern {
+    /// Takes off the modifiers that one SELECT clause can state.
+    pub fn modifiers(&self) -> Modifiers<'_> {
+        let mut found = Modifiers {
+            offset: 0,
+            limit: None,
+            distinct: false,
+            reduced: false,
+            projection: None,
+            order: &[],
+            body: self,
+        };
+        if let Self::Slice { input, offset, limit } = found.body {
+            (found.offset, found.limit, found.body) = (*offset, *limit, input);
+        }
+        match found.body {
+            Self::Distinct { input } => (found.distinct, found.body) = (true, input),
+            Self::Reduced { input } => (found.reduced, found.body) = (true, input),
+            _ => {}
+        }
+        if let Self::Project { input, vars } = found.body {
+            (found.projection, found.body) = (Some(&vars[..]), input);
+        }
+        if let Self::OrderBy { input, keys } = found.body {
+            (found.order, found.body) = (keys, input);
+        }
+        found
+    }
+}
+
+impl Algebra {
+    /// A SELECT query on the default graph.
+    pub fn select(pattern: Pattern, variables: Variables) -> Self {
+        Self { form: Form::Select, pattern, variables, dataset: None, base_iri: None }
+    }
+
+    pub fn modifiers(&self) -> Modifiers<'_> {
+        self.pattern.modifiers()
+    }
+
+    /// The columns of the pattern's answer, in order.
+    pub fn columns(&self) -> Vec<Var> {
+        self.variables.columns_of(&self.pattern)
+    }
+}
+
+impl Variables {
+    /// What the pattern projects or, failing that, what `SELECT *` would.
+    pub(crate) fn columns_of(&self, pattern: &Pattern) -> Vec<Var> {
+        match pattern.modifiers().projection {
+            Some(vars) => vars.to_vec(),
+            None => pattern.possible().iter().filter(|&var| !self.is_hidden(var)).collect(),
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! What an engine reports about one execution, besides the answer.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use crate::{Diagram, Error, Result};
+
+/// Collects phases, counters, fallbacks and plans, and carries cancellation.
+#[derive(Debug, Default)]
+pub struct Context {
+    cancelled: AtomicBool,
+    explaining: bool,
+    recording: Mutex<Recording>,
+}
+
+/// Everything noted in a [`Context`], in the order of first mention.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Recording {
+    pub phases: Vec<(&'static str, Duration)>,
+    pub counters: Vec<(&'static str, f64)>,
+    pub fallbacks: Vec<String>,
+    pub sections: Vec<Section>,
+}
+
+/// One step of `optbench explain`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Section {
+    pub title: String,
+    pub notes: Vec<String>,
+    pub diagram: Option<Diagram>,
+}
+
+impl Section {
+    pub fn diagram(title: impl Into<String>, diagram: Diagram) -> Self {
+        Self { title: title.into(), notes: Vec::new(), diagram: Some(diagram) }
+    }
+
+    pub fn notes(title: impl Into<String>, notes: Vec<String>) -> Self {
+        Self { title: title.into(), notes, diagram: None }
+    }
+}
+
+impl Context {
+    /// A context that also collects plans.
+    pub fn explaining() -> Self {
+        Self { explaining: true, ..Self::default() }
+    }
+
+    fn recording(&self) -> MutexGuard<'_, Recording> {
+        self.recording.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// Fails once the query is cancelled. Cheap enough to call for every chunk.
+    #[inline]
+    pub fn check(&self) -> Result {
+        if self.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    /// Runs `work` and adds its duration to the phase `name`.
+    pub fn phase<T>(&self, name: &'static str, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = work();
+        self.add_time(name, start.elapsed());
+        result
+    }
+
+    /// Adds to a phase that is not one contiguous call.
+    pub fn add_time(&self, name: &'static str, duration: Duration) {
+        accumulate(&mut self.recording().phases, name, duration);
+    }
+
+    /// Adds `amount` to the counter `name`.
+    pub fn count(&self, name: &'static str, amount: f64) {
+        accumulate(&mut self.recording().counters, name, amount);
+    }
+
+    /// Notes that part of the query ran on something other than the engine's own algorithm.
+    pub fn fallback(&self, what: impl Into<String>) {
+        let (what, fallbacks) = (what.into(), &mut self.recording().fallbacks);
+        if !fallbacks.contains(&what) {
+            fallbacks.push(what);
+        }
+    }
+
+    pub fn is_explaining(&self) -> bool {
+        self.explaining
+    }
+
+    /// Adds a section to the explanation. `section` runs only if one is wanted.
+    ///
+    /// Without `--analyze` the sink stops the engine in [`Sink::start`](crate::Sink::start),
+    /// so describe the plan before that call and what happened after it.
+    pub fn explain(&self, section: impl FnOnce() -> Section) {
+        if self.explaining {
+            let section = section();
+            self.recording().sections.push(section);
+        }
+    }
+
+    pub fn finish(self) -> Recording {
+        std::mem::take(&mut self.recording())
+    }
+}
+
+fn accumulate<T: std::ops::AddAssign>(
+    totals: &mut Vec<(&'static str, T)>,
+    name: &'static str,
+    amount: T,
+) {
+    match totals.iter_mut().find(|(known, _)| *known == name) {
+        Some((_, total)) => *total += amount,
+        None => totals.push((name, amount)),
+    }
+}

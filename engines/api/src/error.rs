@@ -1,0 +1,38 @@
+//! Why an engine did not finish.
+
+use optbench_algebra::ParseError;
+
+pub type Result<T = (), E = Error> = std::result::Result<T, E>;
+
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The sink wants no more rows. Engines pass this up like any other error.
+    #[error("the answer was stopped early")]
+    Stopped,
+    #[error("the query was cancelled")]
+    Cancelled,
+    /// The engine declines the query, for the given reason.
+    #[error("{0}")]
+    Unsupported(String),
+    /// The query, or an engine's name or options, is malformed.
+    #[error("{0}")]
+    Invalid(String),
+    #[error("{0}")]
+    Failed(String),
+}
+
+impl Error {
+    pub fn failed(cause: impl std::fmt::Display) -> Self {
+        Self::Failed(cause.to_string())
+    }
+}
+
+impl From<ParseError> for Error {
+    fn from(error: ParseError) -> Self {
+        match error {
+            ParseError::Unsupported(reason) => Self::Unsupported(reason),
+            other => Self::Invalid(other.to_string()),
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! Engines by name, their options, and how they are opened.
+
+use std::sync::Arc;
+
+use crate::{Context, Dataset, Engine, Error, Result, Spec, suggest};
+
+/// Describes an engine and opens it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Entry {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub options: &'static [OptionSpec],
+    /// Engines of one family share evaluation code, so their agreement proves nothing.
+    pub family: &'static str,
+    open: fn(&Setup) -> Result<Box<dyn Engine>>,
+}
+
+impl Entry {
+    /// An engine without options, in a family of its own.
+    pub const fn new(
+        name: &'static str,
+        summary: &'static str,
+        open: fn(&Setup) -> Result<Box<dyn Engine>>,
+    ) -> Self {
+        Self { name, summary, options: &[], family: name, open }
+    }
+
+    pub const fn with_options(mut self, options: &'static [OptionSpec]) -> Self {
+        self.options = options;
+        self
+    }
+
+    pub const fn in_family(mut self, family: &'static str) -> Self {
+        self.family = family;
+        self
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct OptionSpec {
+    pub key: &'static str,
+    pub kind: OptionKind,
+    pub default: &'static str,
+    pub summary: &'static str,
+}
+
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum OptionKind {
+    /// `true` or `false`
+    Flag,
+    Choice(&'static [&'static str]),
+    /// Any engine. A default that names no engine stands for the option's own fallback.
+    Engine,
+}
+
+impl OptionSpec {
+    pub const fn new(
+        key: &'static str,
+        kind: OptionKind,
+        default: &'static str,
+        summary: &'static str,
+    ) -> Self {
+        Self { key, kind, default, summary }
+    }
+}
+
+/// The engines that a program knows.
+#[derive(Clone, Debug)]
+pub struct Registry(Vec<Entry>);
+
+impl Registry {
+    pub fn new(entries: impl IntoIterator<Item = Entry>) -> Self {
+        Self(entries.into_iter().collect())
+    }
+
+    pub fn entries(&self) -> &[Entry] {
+        &self.0
+    }
+
+    /// Checks an engine's name and options without opening it. Returns the families of
+    /// the engine and of those nested in it.
+    pub fn validate(&self, spec: &str) -> Result<Vec<&'static str>> {
+        let parsed: Spec = spec.parse()?;
+        let entry = self.entry(parsed.name())?;
+        let invalid = |cause: String| Error::Invalid(format!("engine `{spec}`: {cause}"));
+        let mut families = vec![entry.family];
+        for (key, value) in parsed.options() {
+            let option =
+                entry.options.iter().find(|option| option.key == key).ok_or_else(|| {
+                    let remedy = suggest(key, entry.options.iter().map(|option| option.key));
+                    invalid(format!("unknown option `{key}`; {remedy}"))
+                })?;
+            let choices = match option.kind {
+                OptionKind::Flag => &["true", "false"],
+                OptionKind::Choice(choices) => choices,
+                OptionKind::Engine if value == option.default => continue,
+                OptionKind::Engine => {
+                    families.extend(self.validate(value)?);
+                    continue;
+                }
+            };
+            if !choices.contains(&value) {
+                let remedy = suggest(value, choices.iter().copied());
+                return Err(invalid(format!("`{key}` cannot be `{value}`; {remedy}")));
+            }
+        }
+        Ok(families)
+    }
+
+    /// Opens the engine that `spec` names. It notes in `context` what opening took.
+    pub fn open(
+        &self,
+        spec: &str,
+        dataset: &Arc<dyn Dataset>,
+        threads: usize,
+        context: &Context,
+    ) -> Result<Box<dyn Engine>> {
+        self.validate(spec)?;
+        let spec: Spec = spec.parse()?;
+        let entry = self.entry(spec.name())?;
+        (entry.open)(&Setup { registry: self, entry, spec, dataset, threads, context })
+    }
+
+    fn entry(&self, name: &str) -> Result<&Entry> {
+        self.0.iter().find(|entry| entry.name == name).ok_or_else(|| {
+            let remedy = suggest(name, self.0.iter().map(|entry| entry.name));
+            Error::Invalid(format!("unknown engine `{name}`; {remedy}"))
+        })
+    }
+}
+
+/// What an engine is opened with. Its options have been validated.
+pub struct Setup<'a> {
+    registry: &'a Registry,
+    entry: &'a Entry,
+    spec: Spec,
+    dataset: &'a Arc<dyn Dataset>,
+    threads: usize,
+    context: &'a Context,
+}
+
+impl Setup<'_> {
+    pub fn dataset(&self) -> &Arc<dyn Dataset> {
+        self.dataset
+    }
+
+    /// How many threads a query may use.
+    pub fn threads(&self) -> usize {
+        self.threads
+    }
+
+    /// Takes phases and counters of opening, such as the time and size of an index.
+    pub fn context(&self) -> &Context {
+        self.context
+    }
+
+    fn default(&self, key: &str) -> &'static str {
+        let option = self.entry.options.iter().find(|option| option.key == key);
+        option.unwrap_or_else(|| panic!("`{}` declares no option `{key}`", self.entry.name)).default
+    }
+
+    /// The value of an option, or its default.
+    ///
+    /// # Panics
+    /// If the engine's [`Entry`] does not declare the option.
+    pub fn value(&self, key: &str) -> &str {
+        let default = self.default(key);
+        self.spec.get(key).unwrap_or(default)
+    }
+
+    pub fn flag(&self, key: &str) -> bool {
+        self.value(key) == "true"
+    }
+
+    /// Opens the engine that an option names, unless the option has its default value.
+    pub fn engine(&self, key: &str) -> Result<Option<Box<dyn Engine>>> {
+        let spec = self.value(key);
+        if spec == self.default(key) {
+            return Ok(None);
+        }
+        self.registry.open(spec, self.dataset, self.threads, self.context).map(Some)
+    }
+}

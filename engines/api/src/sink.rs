@@ -1,0 +1,76 @@
+//! Where an engine sends its answer.
+
+use oxrdf::{Term, TermRef};
+
+use crate::{Chunk, Decoder, Result, TermTexts, term};
+
+/// The columns of a CONSTRUCT or DESCRIBE answer.
+pub const TRIPLE_COLUMNS: [&str; 3] = ["subject", "predicate", "object"];
+
+/// Receives an answer as a table.
+///
+/// ASK has no columns, and one row if it is true. CONSTRUCT and DESCRIBE have
+/// [`TRIPLE_COLUMNS`] and each triple once. A sink stamps the time at which rows
+/// arrive, so send them as soon as they exist. It returns
+/// [`Error::Stopped`](crate::Error::Stopped) when it has seen enough.
+pub trait Sink {
+    /// Comes once, before any row. Names have no question mark.
+    fn start(&mut self, columns: &[&str]) -> Result;
+
+    /// Takes one row of terms.
+    fn row(&mut self, cells: &[Option<TermRef<'_>>]) -> Result;
+
+    /// Takes rows of ids with their dictionary.
+    fn chunk(&mut self, chunk: &Chunk<'_>, decoder: &dyn Decoder) -> Result {
+        let mut texts = TermTexts::default();
+        texts.fill(chunk, decoder);
+        for row in 0..chunk.rows() {
+            let terms: Vec<Option<Term>> = (0..chunk.columns().len())
+                .map(|column| term::parse(texts.get(column * chunk.rows() + row)))
+                .collect();
+            let cells: Vec<_> = terms.iter().map(|cell| cell.as_ref().map(Term::as_ref)).collect();
+            self.row(&cells)?;
+        }
+        Ok(())
+    }
+}
+
+/// A sink that keeps the whole answer.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Rows {
+    pub columns: Vec<String>,
+    pub rows: Vec<Vec<Option<Term>>>,
+}
+
+impl Rows {
+    /// One line of `name=term` pairs per row, sorted. Equal bags give equal lines.
+    pub fn sorted_lines(&self) -> Vec<String> {
+        let line = |row: &Vec<Option<Term>>| {
+            let bound = self
+                .columns
+                .iter()
+                .zip(row)
+                .filter_map(|(name, cell)| Some((name, cell.as_ref()?)));
+            let mut cells: Vec<String> =
+                bound.map(|(name, term)| format!("{name}={term}")).collect();
+            cells.sort();
+            cells.join(" ")
+        };
+        let mut lines: Vec<String> = self.rows.iter().map(line).collect();
+        lines.sort();
+        lines
+    }
+}
+
+impl Sink for Rows {
+    fn start(&mut self, columns: &[&str]) -> Result {
+        self.columns = columns.iter().map(|&name| name.to_owned()).collect();
+        Ok(())
+    }
+
+    fn row(&mut self, cells: &[Option<TermRef<'_>>]) -> Result {
+        self.rows.push(cells.iter().map(|cell| cell.map(TermRef::into_owned)).collect());
+        Ok(())
+    }
+}
