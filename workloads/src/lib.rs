@@ -1,1 +1,7 @@
+//! What optbench measures with: data generators, query sets and query generators.
 
+pub mod lubm;
+mod query_sets;
+pub mod random;
+
+pub use query_sets::{NamedQuery, PinnedAnswer, QuerySet, suite};

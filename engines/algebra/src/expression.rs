@@ -68,6 +68,19 @@ impl Expression {
         vars
     }
 
+    /// The operands of the top-level `&&`s, left to right. A row passes a filter
+    /// exactly if it passes each of them.
+    pub fn conjuncts(&self) -> Vec<&Self> {
+        let (mut conjuncts, mut waiting) = (Vec::new(), vec![self]);
+        while let Some(next) = waiting.pop() {
+            match next {
+                Self::Call(Operator::And, operands) => waiting.extend(operands.iter().rev()),
+                _ => conjuncts.push(next),
+            }
+        }
+        conjuncts
+    }
+
     pub fn is_deterministic(&self) -> bool {
         let mut deterministic = true;
         self.walk(&mut |node| match node {

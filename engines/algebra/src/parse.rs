@@ -34,6 +34,12 @@ impl Algebra {
         if let Some(base) = base_iri {
             parser = parser.with_base_iri(base).map_err(|e| ParseError::BaseIri(e.to_string()))?;
         }
+        if let Some(unambiguous) = without_operator_iris(text) {
+            parser
+                .clone()
+                .parse_query(&unambiguous)
+                .map_err(|error| syntax_error(text, &error.to_string()))?;
+        }
         let parsed = parser
             .clone()
             .parse_query(text)
@@ -98,6 +104,21 @@ fn lower_case_booleans(text: &str) -> String {
         }
     }
     lowered
+}
+
+/// By the longest-token rule `?x<?a&&?b>?y` holds an IRI, but spargebra reads two
+/// comparisons. The query is valid only if it still is with an unmistakable IRI there.
+fn without_operator_iris(text: &str) -> Option<String> {
+    let mut replaced = None;
+    for (offset, token) in tokens(text.contains("&&").then_some(text)?) {
+        if token.starts_with('<') && token.contains("&&") {
+            let iri = format!("<e:{}>", "x".repeat(token.len() - 4));
+            replaced
+                .get_or_insert_with(|| text.to_owned())
+                .replace_range(offset..offset + token.len(), &iri);
+        }
+    }
+    replaced
 }
 
 /// Rewords spargebra's `error at LINE:COLUMN: expected …`, which can list a whole alphabet.

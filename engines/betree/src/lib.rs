@@ -1,1 +1,97 @@
+//! The BE-tree engine, after Pang, Zou, Özsu and Chen, "Efficient Execution of SPARQL
+//! Queries with OPTIONAL and UNION Expressions". Section numbers refer to that paper.
+//!
+//! A query's triple patterns are coalesced into maximal BGPs (`coalesce`). BGPs are then
+//! merged into UNIONs and injected into OPTIONALs (`rewrite`) where the cost model (`cost`)
+//! favours it (`select`). While the plan runs, each left result supplies candidates for
+//! the BGPs to its right (`prune`).
 
+mod coalesce;
+mod cost;
+mod prune;
+mod rewrite;
+mod select;
+mod tree;
+
+use cost::CostModel;
+use optbench_api::{
+    Context, Engine, Entry, OptionKind, OptionSpec, Query, Result, Section, Setup, Sink,
+};
+use optbench_eval::{BgpBackend, Executor, HostBackend, NativeBackend};
+use prune::{Evaluation, Pruning};
+use select::Policy;
+use tree::Tree;
+
+pub const ENTRY: Entry =
+    Entry::new("betree", "BE-tree transformation and candidate pruning (Pang et al.)", open)
+        .in_family(optbench_eval::FAMILY)
+        .with_options(&[
+            OptionSpec::new(
+                "variant",
+                OptionKind::Choice(&["base", "tt", "cp", "full"]),
+                "full",
+                "no optimisation, tree transformation, candidate pruning, or both",
+            ),
+            OptionSpec::new("backend", OptionKind::Engine, "native", "what evaluates the BGPs"),
+            OptionSpec::new(
+                "force",
+                OptionKind::Flag,
+                "false",
+                "transform and prune wherever it is legal, whatever the cost",
+            ),
+        ]);
+
+/// Section VII-A: `cp` prunes with sets smaller than this share of the triples.
+const FIXED_THRESHOLD_SHARE: f64 = 0.01;
+
+struct BeTree {
+    backend: Box<dyn BgpBackend>,
+    transforms: bool,
+    prunes: bool,
+    force: bool,
+}
+
+fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
+    let native = NativeBackend::open(setup)?;
+    let variant = setup.value("variant");
+    Ok(Box::new(BeTree {
+        backend: match setup.engine("backend")? {
+            Some(host) => Box::new(HostBackend::new(host, native)),
+            None => Box::new(native),
+        },
+        transforms: matches!(variant, "tt" | "full"),
+        prunes: matches!(variant, "cp" | "full"),
+        force: setup.flag("force"),
+    }))
+}
+
+impl Engine for BeTree {
+    fn execute(&self, query: &Query, context: &Context, sink: &mut dyn Sink) -> Result {
+        let query = context.phase("parse", || query.algebra())?;
+        let executor = Executor::new(query, &*self.backend, context);
+        let mut plan = query.pattern.clone();
+        coalesce::coalesce(&mut plan);
+        let tree = Tree::of(tree::where_clause(&plan));
+        context.count("bgp_count", tree.bgp_count() as f64);
+        context.count("depth", tree.depth() as f64);
+        context.explain(|| Section::diagram("BE-tree", tree.diagram(&query.variables)));
+
+        let mut costs = CostModel::new(&executor);
+        if self.transforms {
+            let policy = Policy { force: self.force, leave_to_pruning: self.prunes && !self.force };
+            context.phase("transformation", || select::transform(&mut plan, &mut costs, policy))?;
+        }
+        context.explain(|| Section::diagram("Plan", executor.diagram(&plan)));
+
+        // Only transformation makes estimates, so only `full` has an adaptive threshold.
+        let fixed_threshold = FIXED_THRESHOLD_SHARE * self.backend.triples() as f64;
+        let evaluation = Evaluation::new(match (self.prunes, self.force) {
+            (false, _) => Pruning::Never,
+            (true, true) => Pruning::Always,
+            (true, false) => Pruning::Below { estimates: costs.into_estimates(), fixed_threshold },
+        });
+        let outcome = executor.with_strategy(&evaluation).answer(&plan, sink);
+        evaluation.report(&plan, context);
+        outcome
+    }
+}

@@ -1,1 +1,31 @@
+//! The operators that all native engines share.
+//!
+//! An [`Executor`] evaluates algebra by pushing chunks of ids from the BGPs upwards. It
+//! gets BGPs from a [`BgpBackend`], and asks a [`Strategy`] at every operator, which is
+//! where an engine puts its own algorithm.
 
+mod answer;
+mod backend;
+mod bgp;
+mod candidates;
+mod executor;
+mod expansion;
+mod explain;
+mod expression;
+mod join;
+mod key_table;
+mod operators;
+mod request;
+mod table;
+mod terms;
+
+pub use backend::{BgpBackend, Estimate, HostBackend, NativeBackend};
+pub use candidates::{Candidates, IdSet};
+pub use executor::{Executor, Plain, Strategy};
+pub use explain::label;
+pub use request::{ActiveGraph, Output, Request};
+pub use table::Table;
+pub use terms::Terms;
+
+/// The [family](optbench_api::Entry::family) of every engine that is built on this crate.
+pub const FAMILY: &str = "native";

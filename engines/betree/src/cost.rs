@@ -1,0 +1,116 @@
+//! The cost model (Section V-A). A Δ-cost is the cost after minus the cost before.
+//! Equations 5 and 10 print the opposite sign, with which only harmful rewrites would fire.
+
+use std::collections::HashMap;
+
+use optbench_algebra::{Bgp, Pattern};
+use optbench_api::Result;
+use optbench_eval::{ActiveGraph, Estimate, Executor};
+
+use crate::rewrite::{Coalesced, Insertion, Path, node};
+
+pub(crate) struct CostModel<'a> {
+    pub executor: &'a Executor<'a>,
+    /// The graph around the BGP that is being considered.
+    graph: ActiveGraph,
+    estimates: HashMap<Bgp, Estimate>,
+}
+
+impl<'a> CostModel<'a> {
+    pub fn new(executor: &'a Executor<'a>) -> Self {
+        Self { executor, graph: executor.default_graph().clone(), estimates: HashMap::new() }
+    }
+
+    /// Estimates from now on in the graph that is active at `path`. The first graph stands
+    /// for all that a variable ranges over.
+    pub fn enter(&mut self, plan: &Pattern, path: &[usize]) {
+        let name = (0..path.len()).rev().find_map(|length| match node(plan, &path[..length]) {
+            Pattern::Graph { name, .. } => self.executor.graphs_named(name).first(),
+            _ => None,
+        });
+        self.graph = name.map_or_else(
+            || self.executor.default_graph().clone(),
+            |&name| ActiveGraph::Named(name),
+        );
+    }
+
+    pub fn into_estimates(self) -> HashMap<Bgp, Estimate> {
+        self.estimates
+    }
+
+    /// Section V-A2: the back end's estimate, of at least one row.
+    fn bgp(&mut self, bgp: &Bgp) -> Result<Estimate> {
+        if let Some(known) = self.estimates.get(bgp) {
+            return Ok(*known);
+        }
+        let Estimate { rows, cost } = self.executor.estimate(bgp, &self.graph)?;
+        Ok(*self.estimates.entry(bgp.clone()).or_insert(Estimate { rows: rows.max(1.0), cost }))
+    }
+
+    /// Joins multiply their operands' sizes and unions add them. Each costs its result's size.
+    fn rows(&mut self, plan: &Pattern) -> Result<f64> {
+        let mut operands = |count| {
+            plan.children()
+                .into_iter()
+                .take(count)
+                .map(|child| self.rows(child))
+                .collect::<Result<Vec<f64>>>()
+        };
+        Ok(match plan {
+            Pattern::Bgp(bgp) => self.bgp(bgp)?.rows,
+            Pattern::Union(branches) => operands(branches.len())?.iter().sum(),
+            Pattern::Join { .. } | Pattern::LeftJoin { .. } => {
+                operands(2)?.iter().product::<f64>().min(1e150)
+            }
+            // The rest is outside the paper's dialect.
+            Pattern::Values { rows, .. } => rows.len() as f64,
+            Pattern::Path { .. } => self.executor.backend().triples() as f64,
+            _ => operands(1)?.iter().sum(),
+        })
+    }
+
+    /// What coalescing changes in the cost of BGPs.
+    fn coalescing(&mut self, Coalesced { before, after }: &Coalesced) -> Result<f64> {
+        let mut total = |bgps: &[(Path, Bgp)]| {
+            bgps.iter().map(|(_, bgp)| Ok(self.bgp(bgp)?.cost)).sum::<Result<f64>>()
+        };
+        Ok(total(after)? - total(before)?)
+    }
+
+    /// Equations 1 to 5.
+    pub fn merge(&mut self, bgp: &Bgp, union: &Pattern, branches: &[Insertion]) -> Result<f64> {
+        let outer = self.bgp(bgp)?;
+        let mut delta = -outer.cost;
+        for (before, after) in union.children().into_iter().zip(branches) {
+            let rows_before = self.rows(before)?;
+            delta += self.rows(&after.group)? - rows_before;
+            delta += match &after.coalesced {
+                Some(coalesced) => self.coalescing(coalesced)?,
+                None => outer.rows * rows_before,
+            };
+        }
+        Ok(delta)
+    }
+
+    /// Equations 6 to 10, for the OPTIONAL with the operands `left` and `right`.
+    pub fn inject(
+        &mut self,
+        left: &Pattern,
+        right: &Pattern,
+        new_right: &Pattern,
+        coalesced: &Coalesced,
+    ) -> Result<f64> {
+        let left_rows = self.rows(left)?;
+        let mut algebra = |right: &Pattern, bgps: &[(Path, Bgp)]| -> Result<f64> {
+            let path = bgps.first().map_or(&[][..], |(path, _)| path);
+            let above = (0..path.len()).map(|length| node(right, &path[..length]));
+            let joins = above
+                .filter(|node| matches!(node, Pattern::Join { .. } | Pattern::LeftJoin { .. }));
+            Ok(left_rows * self.rows(right)?
+                + joins.map(|join| self.rows(join)).sum::<Result<f64>>()?)
+        };
+        let algebra_delta =
+            algebra(new_right, &coalesced.after)? - algebra(right, &coalesced.before)?;
+        Ok(algebra_delta + self.coalescing(coalesced)?)
+    }
+}

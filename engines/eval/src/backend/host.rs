@@ -1,0 +1,179 @@
+//! BGPs on any other engine.
+
+use optbench_algebra::{Algebra, Bgp, DatasetClause, Pattern, Slot, TriplePattern, Var, Variables};
+use optbench_api::{Context, Engine, Error, Id, Query, Result, Sink, UNBOUND};
+use optbench_store::Dictionary;
+use oxrdf::{NamedNode, Term, TermRef};
+
+use super::{BgpBackend, Estimate, NativeBackend};
+use crate::table::position;
+use crate::{ActiveGraph, Candidates, IdSet, Output, Request, Table, Terms};
+
+/// Sends each BGP to a host engine as a SELECT query, with candidates as VALUES.
+///
+/// An [`Engine`] offers no estimates, so they come from the native store, which holds the
+/// same data. Plans are then the same on every host, and only the BGP evaluator differs.
+pub struct HostBackend {
+    host: Box<dyn Engine>,
+    statistics: NativeBackend,
+}
+
+impl HostBackend {
+    pub fn new(host: Box<dyn Engine>, statistics: NativeBackend) -> Self {
+        Self { host, statistics }
+    }
+}
+
+impl BgpBackend for HostBackend {
+    fn dictionary(&self) -> Dictionary<'_> {
+        Dictionary::EMPTY
+    }
+
+    fn triples(&self) -> u64 {
+        self.statistics.triples()
+    }
+
+    fn graph_names(&self, terms: &Terms) -> Vec<Id> {
+        let store = self.statistics.store();
+        store
+            .graph_names()
+            .filter_map(|name| store.dictionary().term(name))
+            .map(|name| terms.intern(&name))
+            .collect()
+    }
+
+    fn estimate(&self, bgp: &Bgp, graph: &ActiveGraph, terms: &Terms) -> Result<Estimate> {
+        let stored = Terms::new(self.statistics.dictionary());
+        let names = graph_iris(graph, terms)?
+            .map(|names| names.iter().map(|name| stored.intern(name)).collect());
+        self.statistics.estimate(
+            bgp,
+            &names.map_or(ActiveGraph::Default, ActiveGraph::merge),
+            &stored,
+        )
+    }
+
+    fn evaluate(
+        &self,
+        bgp: &Bgp,
+        request: &Request,
+        terms: &Terms,
+        context: &Context,
+        output: Output,
+    ) -> Result {
+        // The host's query needs names, and any will do as long as the numbers are the same.
+        let mut variables = Variables::default();
+        let count = bgp.vars().iter().last().map_or(0, |var| var.index() + 1);
+        (0..count).for_each(|index| _ = variables.named(&format!("v{index}")));
+        let (bgp, pinned) = without_blank_nodes(bgp, &mut variables, terms);
+        let checked = request.widened(&pinned.iter().map(|(var, _)| var).collect());
+
+        let vars = bgp.vars();
+        let sendable = request.candidates.iter().filter(|(var, _)| vars.contains(*var));
+        let values = sendable
+            .min_by_key(|(_, set)| set.size())
+            .and_then(|(var, set)| values(var, set, terms));
+        let input = Pattern::join(values.unwrap_or_default(), Pattern::Bgp(bgp)).into();
+        let mut query = Algebra::select(
+            Pattern::Project { input, vars: checked.vars.clone() },
+            variables.clone(),
+        );
+        query.dataset = graph_iris(&request.graph, terms)?
+            .map(|default| DatasetClause { default, named: Vec::new() });
+
+        let mut sink = Interner {
+            names: checked.vars.iter().map(|&var| variables.name(var)).collect(),
+            pinned: pinned
+                .iter()
+                .filter_map(|(var, set)| Some((position(&checked.vars, var)?, set)))
+                .collect(),
+            columns: Vec::new(),
+            row: Vec::new(),
+            rows: Table::new(&request.vars),
+            terms,
+            output,
+        };
+        self.host.execute(&Query::from(query), context, &mut sink)?;
+        sink.rows.flush(sink.output)
+    }
+}
+
+/// SPARQL text cannot name a blank node of the data. Each becomes a variable, which is
+/// pinned to that node when the rows come back.
+fn without_blank_nodes(bgp: &Bgp, variables: &mut Variables, terms: &Terms) -> (Bgp, Candidates) {
+    let mut pinned = Candidates::default();
+    let mut replace = |slot: &Slot| match slot {
+        Slot::Term(term @ Term::BlankNode(_)) => {
+            let var = variables.hidden();
+            pinned = pinned
+                .clone()
+                .with(var, IdSet::of(&[terms.intern(term)]).expect("a term is bound"));
+            Slot::Var(var)
+        }
+        other => other.clone(),
+    };
+    let triples = bgp.triples().iter().map(|triple| {
+        let [subject, predicate, object] = triple.slots().map(&mut replace);
+        TriplePattern { subject, predicate, object }
+    });
+    (triples.collect(), pinned)
+}
+
+fn values(var: Var, set: &IdSet, terms: &Terms) -> Option<Pattern> {
+    let row =
+        |&id| terms.term(id).filter(|term| !term.is_blank_node()).map(|term| vec![Some(term)]);
+    Some(Pattern::Values {
+        vars: vec![var],
+        rows: set.sorted().iter().map(row).collect::<Option<_>>()?,
+    })
+}
+
+fn graph_iris(graph: &ActiveGraph, terms: &Terms) -> Result<Option<Vec<NamedNode>>> {
+    let names = match graph {
+        ActiveGraph::Default => return Ok(None),
+        ActiveGraph::Named(name) => std::slice::from_ref(name),
+        ActiveGraph::Merged(merge) => &merge.names,
+    };
+    let iri = |&name| match terms.term(name) {
+        Some(Term::NamedNode(iri)) => Ok(iri),
+        _ => Err(Error::Unsupported(
+            "a host cannot be asked about a graph that a blank node names".into(),
+        )),
+    };
+    names.iter().map(iri).collect::<Result<_>>().map(Some)
+}
+
+/// Turns the host's rows into chunks.
+struct Interner<'a, 'o> {
+    names: Vec<&'a str>,
+    pinned: Vec<(usize, &'a IdSet)>,
+    /// Where the host put each of `names`.
+    columns: Vec<Option<usize>>,
+    row: Vec<Id>,
+    rows: Table,
+    terms: &'a Terms<'a>,
+    output: Output<'o>,
+}
+
+impl Sink for Interner<'_, '_> {
+    fn start(&mut self, columns: &[&str]) -> Result {
+        self.columns = self
+            .names
+            .iter()
+            .map(|name| columns.iter().position(|column| column == name))
+            .collect();
+        Ok(())
+    }
+
+    fn row(&mut self, cells: &[Option<TermRef<'_>>]) -> Result {
+        let id = |column: &Option<usize>| {
+            column.and_then(|index| cells[index]).map_or(UNBOUND, |term| self.terms.intern(term))
+        };
+        self.row.clear();
+        self.row.extend(self.columns.iter().map(id));
+        if self.pinned.iter().all(|(column, set)| set.contains(self.row[*column])) {
+            self.rows.push(self.row.iter().copied());
+        }
+        self.rows.flush_if_full(self.output)
+    }
+}

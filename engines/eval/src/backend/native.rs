@@ -1,0 +1,90 @@
+//! BGPs on optbench's own store.
+
+use std::sync::Arc;
+
+use optbench_algebra::{Bgp, Variables};
+use optbench_api::{Context, Error, Id, Result, Setup};
+use optbench_store::{Dictionary, Graph, MergedGraph, Store};
+
+use super::{BgpBackend, Estimate};
+use crate::bgp::Plan;
+use crate::{ActiveGraph, Candidates, Output, Request, Terms};
+
+pub struct NativeBackend {
+    store: Arc<Store>,
+}
+
+impl NativeBackend {
+    pub fn new(store: Arc<Store>) -> Self {
+        Self { store }
+    }
+
+    /// The back end for the data set that an engine is being opened on.
+    pub fn open(setup: &Setup) -> Result<Self> {
+        Store::of(setup.dataset()).map(Self::new)
+    }
+
+    pub fn store(&self) -> &Store {
+        &self.store
+    }
+
+    /// The store's triples for an active graph.
+    pub fn graph<'a>(&'a self, graph: &'a ActiveGraph) -> Result<Graph<'a>> {
+        Ok(match graph {
+            ActiveGraph::Default => self.store.default_graph(),
+            ActiveGraph::Named(name) => self.store.named_graph(*name),
+            ActiveGraph::Merged(merge) => match merge.graph.get() {
+                Some(merged) => merged.graph(),
+                None => {
+                    let parts: Vec<Graph> =
+                        merge.names.iter().map(|&name| self.store.named_graph(name)).collect();
+                    let merged = MergedGraph::new(&parts).map_err(Error::failed)?;
+                    merge.graph.get_or_init(|| merged).graph()
+                }
+            },
+        })
+    }
+}
+
+impl BgpBackend for NativeBackend {
+    fn dictionary(&self) -> Dictionary<'_> {
+        self.store.dictionary()
+    }
+
+    fn triples(&self) -> u64 {
+        self.store.quads()
+    }
+
+    fn graph_names(&self, _: &Terms) -> Vec<Id> {
+        self.store.graph_names().collect()
+    }
+
+    fn estimate(&self, bgp: &Bgp, graph: &ActiveGraph, terms: &Terms) -> Result<Estimate> {
+        Ok(Plan::new(bgp, self.graph(graph)?, &Candidates::default(), terms).estimate())
+    }
+
+    fn evaluate(
+        &self,
+        bgp: &Bgp,
+        request: &Request,
+        terms: &Terms,
+        context: &Context,
+        output: Output,
+    ) -> Result {
+        Plan::new(bgp, self.graph(&request.graph)?, &request.candidates, terms).run(
+            &request.vars,
+            context,
+            output,
+        )
+    }
+
+    fn describe(
+        &self,
+        bgp: &Bgp,
+        request: &Request,
+        terms: &Terms,
+        names: &Variables,
+    ) -> Result<Vec<String>> {
+        Ok(Plan::new(bgp, self.graph(&request.graph)?, &request.candidates, terms).describe(names))
+    }
+}

@@ -1,0 +1,246 @@
+//! Runs a plan's steps, a chunk at a time.
+
+use std::ops::Range;
+
+use optbench_algebra::Var;
+use optbench_api::{Chunk, Context, Id, Result};
+use optbench_store::{Adjacency, Graph};
+
+use super::intersect::intersect;
+use super::problem::Node;
+use super::step::{Source, Step, is_consistent, known};
+use crate::Output;
+use crate::expansion::{Expansion, total};
+use crate::table::{emit_count, gather, indexes_where, position};
+
+pub(super) fn run(
+    steps: &[Step],
+    vars: &[Var],
+    wanted: &[Var],
+    context: &Context,
+    output: Output,
+) -> Result {
+    let wanted: Vec<usize> = wanted.iter().filter_map(|&var| position(vars, var)).collect();
+    let mut stages = stages(steps, vars.len(), &wanted);
+    let frame = Frame { columns: vec![&[]; vars.len()], rows: 1 };
+    push(&mut stages, &frame, &mut End { wanted: &wanted, context, output })
+}
+
+/// Rows on their way through the steps. Unbound or unneeded variables have no cells.
+struct Frame<'a> {
+    columns: Vec<&'a [Id]>,
+    rows: usize,
+}
+
+struct End<'a, 'o> {
+    wanted: &'a [usize],
+    context: &'a Context,
+    output: Output<'o>,
+}
+
+/// A step with its buffers. A thread needs stages of its own, and shares the steps.
+struct Stage<'p, 'a> {
+    expansion: Expansion,
+    ranges: Vec<Range<u32>>,
+    /// For each new row, the input row that it extends.
+    parents: Vec<u32>,
+    new_rows: NewRows<'p, 'a>,
+}
+
+struct NewRows<'p, 'a> {
+    step: &'p Step<'a>,
+    /// The variables that this step binds, and that it or a later one reads.
+    bound: Vec<usize>,
+    /// The input's variables that a later step reads.
+    carried: Vec<usize>,
+    /// By variable.
+    columns: Vec<Vec<Id>>,
+}
+
+fn stages<'p, 'a>(steps: &'p [Step<'a>], width: usize, wanted: &[usize]) -> Vec<Stage<'p, 'a>> {
+    let mut live = vec![false; width];
+    wanted.iter().for_each(|&slot| live[slot] = true);
+    let stage = |step: &'p Step<'a>| {
+        let binds = step.binds();
+        let carried = (0..width).filter(|slot| live[*slot] && !binds.contains(slot)).collect();
+        step.reads().into_iter().for_each(|slot| live[slot] = true);
+        let bound = binds.into_iter().filter(|&slot| std::mem::take(&mut live[slot])).collect();
+        let new_rows = NewRows { step, bound, carried, columns: vec![Vec::new(); width] };
+        Stage { expansion: Expansion::default(), ranges: Vec::new(), parents: Vec::new(), new_rows }
+    };
+    let mut stages: Vec<Stage> = steps.iter().rev().map(stage).collect();
+    stages.reverse();
+    stages
+}
+
+fn push(stages: &mut [Stage], input: &Frame, end: &mut End) -> Result {
+    end.context.check()?;
+    let Some((stage, later)) = stages.split_first_mut() else {
+        return (end.output)(&Chunk::new(
+            end.wanted.iter().map(|&slot| input.columns[slot]),
+            input.rows,
+        ));
+    };
+    match &stage.new_rows.step.source {
+        Source::Scan { slot, ids } => {
+            stage.ranges.clear();
+            stage.ranges.resize(input.rows, 0..ids.len() as u32);
+            stage.expand(*slot, ids, input, later, end)
+        }
+        Source::Extend { slot, from, narrowest: None } if from.len() == 1 => {
+            let (from, adjacency) = from[0];
+            // Looking up all rows first lets their cache misses overlap.
+            stage.ranges.clear();
+            stage.ranges.extend(input.columns[from].iter().map(|&id| adjacency.range(id)));
+            stage.expand(*slot, adjacency.values(), input, later, end)
+        }
+        Source::Extend { slot, from, narrowest } => {
+            stage.intersect(*slot, from, *narrowest, input, later, end)
+        }
+        Source::Match { graph, nodes, unbound } => {
+            stage.match_open(graph, nodes, unbound, input, later, end)
+        }
+    }
+}
+
+impl Stage<'_, '_> {
+    /// Binds `slot` to each of `values` in each row's range.
+    fn expand(
+        &mut self,
+        slot: usize,
+        values: &[Id],
+        input: &Frame,
+        later: &mut [Stage],
+        end: &mut End,
+    ) -> Result {
+        let rows = &mut self.new_rows;
+        if later.is_empty() && end.wanted.is_empty() && rows.step.checks.is_empty() {
+            return emit_count(total(&self.ranges), end.output);
+        }
+        self.expansion.run(&self.ranges, |parents, positions| {
+            if !rows.bound.is_empty() {
+                gather(&mut rows.columns[slot], values, positions);
+            }
+            rows.finish(parents, input, later, end)
+        })
+    }
+
+    fn intersect(
+        &mut self,
+        slot: usize,
+        from: &[(usize, Adjacency)],
+        narrowest: Option<&[Id]>,
+        input: &Frame,
+        later: &mut [Stage],
+        end: &mut End,
+    ) -> Result {
+        self.ranges.clear();
+        for (from, adjacency) in from {
+            self.ranges.extend(input.columns[*from].iter().map(|&id| adjacency.range(id)));
+        }
+        let (mut lists, mut found) = (Vec::new(), Vec::new());
+        self.parents.clear();
+        for row in 0..input.rows {
+            lists.clear();
+            lists.extend(from.iter().enumerate().map(|(index, (_, adjacency))| {
+                let range = &self.ranges[index * input.rows + row];
+                &adjacency.values()[range.start as usize..range.end as usize]
+            }));
+            lists.extend(narrowest);
+            intersect(&mut lists, &mut found);
+            self.parents.resize(found.len(), row as u32);
+            if found.len() >= Chunk::MAX_ROWS || row + 1 == input.rows {
+                for (values, parents) in
+                    found.chunks(Chunk::MAX_ROWS).zip(self.parents.chunks(Chunk::MAX_ROWS))
+                {
+                    values.clone_into(&mut self.new_rows.columns[slot]);
+                    self.new_rows.finish(parents, input, later, end)?;
+                }
+                found.clear();
+                self.parents.clear();
+            }
+        }
+        Ok(())
+    }
+
+    fn match_open(
+        &mut self,
+        graph: &Graph,
+        nodes: &[Node; 3],
+        unbound: &[usize],
+        input: &Frame,
+        later: &mut [Stage],
+        end: &mut End,
+    ) -> Result {
+        let Self { parents, new_rows, .. } = self;
+        let place = |slot: usize| nodes.iter().position(|&node| node == Node::Var(slot));
+        let places: Vec<(usize, usize)> =
+            new_rows.bound.iter().filter_map(|&slot| Some((slot, place(slot)?))).collect();
+        let mut flush = |parents: &mut Vec<u32>, new_rows: &mut NewRows| {
+            let outcome = new_rows.finish(parents, input, later, end);
+            parents.clear();
+            new_rows.columns.iter_mut().for_each(Vec::clear);
+            outcome
+        };
+        for row in 0..input.rows {
+            graph.for_each_match(
+                known(nodes, unbound, |slot| input.columns[slot][row]),
+                |triple| {
+                    if is_consistent(nodes, triple) {
+                        parents.push(row as u32);
+                        places
+                            .iter()
+                            .for_each(|&(slot, place)| new_rows.columns[slot].push(triple[place]));
+                    }
+                    if parents.len() == Chunk::MAX_ROWS { flush(parents, new_rows) } else { Ok(()) }
+                },
+            )?;
+        }
+        flush(parents, new_rows)
+    }
+}
+
+impl NewRows<'_, '_> {
+    /// Checks the new rows, whose new variables are filled in, and passes them on.
+    fn finish(
+        &mut self,
+        parents: &[u32],
+        input: &Frame,
+        later: &mut [Stage],
+        end: &mut End,
+    ) -> Result {
+        let mut parents = std::borrow::Cow::Borrowed(parents);
+        for check in &self.step.checks {
+            let [first, second] = check.reads();
+            for slot in [first, second].into_iter().filter(|slot| !self.bound.contains(slot)) {
+                gather(&mut self.columns[slot], input.columns[slot], &parents);
+            }
+            let pairs = self.columns[first].iter().zip(&self.columns[second]);
+            let passed = indexes_where(pairs.map(|(&a, &b)| check.passes(a, b)));
+            if passed.len() < parents.len() {
+                retain(parents.to_mut(), &passed);
+                self.bound.iter().for_each(|&slot| retain(&mut self.columns[slot], &passed));
+            }
+        }
+        if parents.is_empty() {
+            return Ok(());
+        }
+        for &slot in &self.carried {
+            gather(&mut self.columns[slot], input.columns[slot], &parents);
+        }
+        push(
+            later,
+            &Frame {
+                columns: self.columns.iter().map(Vec::as_slice).collect(),
+                rows: parents.len(),
+            },
+            end,
+        )
+    }
+}
+
+/// Keeps the cells at `rows`, which ascend.
+fn retain(cells: &mut Vec<u32>, rows: &[u32]) {
+    rows.iter().enumerate().for_each(|(kept, &row)| cells[kept] = cells[row as usize]);
+    cells.truncate(rows.len());
+}

@@ -1,0 +1,287 @@
+//! Chooses the order in which a connected BGP's variables are bound.
+//!
+//! From each of the most promising starts, the planner greedily takes the step that
+//! leaves the fewest rows. It stops looking when planning would rival execution.
+
+use optbench_api::Id;
+
+use super::Plan;
+use super::problem::{Node, Problem};
+use super::sample::Sample;
+use super::step::{Check, Source, Step};
+use crate::Estimate;
+
+const MAX_STARTS: usize = 6;
+
+/// Sampled rows are random reads of cold memory, where a plan's reads are mostly in order.
+const SAMPLED_ROW_COST: f64 = 20.0;
+
+/// The cost of putting a row through a hash join, against one for reading a neighbour.
+const HASHED_ROW_COST: f64 = 4.0;
+
+/// A cheaper plan is not worth searching for a hash join.
+const MIN_COST_TO_SPLIT: f64 = 100_000.0;
+
+pub(super) fn plan<'a>(problem: &Problem<'a>) -> Plan<'a> {
+    let steps = best_pipeline(problem);
+    let whole = steps.last().map(|step| step.estimate).unwrap_or_default();
+    let split =
+        (whole.cost >= MIN_COST_TO_SPLIT).then(|| best_split(problem, &steps, whole)).flatten();
+    split.unwrap_or_else(|| Plan::Pipeline { vars: problem.vars.clone(), steps })
+}
+
+/// Something that a plan can do next.
+#[derive(Clone, Copy, PartialEq)]
+enum Move {
+    Bind(usize),
+    /// Match this one of the problem's open patterns.
+    Match(usize),
+}
+
+fn best_pipeline<'a>(problem: &Problem<'a>) -> Vec<Step<'a>> {
+    let binds = (0..problem.vars.len())
+        .filter_map(|slot| Some((start_size(problem, slot)? as f64, Move::Bind(slot))));
+    let matches = problem.open_patterns.iter().enumerate().map(|(index, nodes)| {
+        let constants =
+            nodes.map(|node| if let Node::Constant(id) = node { Some(id) } else { None });
+        (problem.graph.count_matches(constants) as f64, Move::Match(index))
+    });
+    let mut starts: Vec<(f64, Move)> = binds.chain(matches).collect();
+    starts.sort_by(|a, b| a.0.total_cmp(&b.0));
+
+    let (mut best, mut best_cost, mut sampled_rows) = (Vec::new(), f64::INFINITY, 0);
+    for (size, start) in starts.into_iter().take(MAX_STARTS) {
+        if size >= best_cost || sampled_rows as f64 * SAMPLED_ROW_COST >= best_cost {
+            break;
+        }
+        let mut search = Search::new(problem);
+        let finished = search.run(start, best_cost);
+        sampled_rows += search.sampled_rows;
+        if finished {
+            (best_cost, best) = (search.sample.estimate.cost, search.steps);
+        }
+    }
+    best
+}
+
+/// The keys of the variable's narrowest edge, which hold all of its values.
+fn narrowest_keys<'a>(problem: &Problem<'a>, slot: usize) -> Option<&'a [Id]> {
+    let keys = problem
+        .edges
+        .iter()
+        .filter_map(|edge| edge.towards(edge.towards(slot)?.0))
+        .map(|(_, away)| away.keys());
+    keys.min_by_key(|keys| keys.len())
+}
+
+fn start_size(problem: &Problem, slot: usize) -> Option<usize> {
+    let restricted = problem.restrictions[slot].first().map(|restriction| restriction.size());
+    restricted.into_iter().chain(narrowest_keys(problem, slot).map(<[Id]>::len)).min()
+}
+
+struct Search<'p, 'a> {
+    problem: &'p Problem<'a>,
+    bound: Vec<bool>,
+    matched: Vec<bool>,
+    steps: Vec<Step<'a>>,
+    sample: Sample,
+    sampled_rows: usize,
+}
+
+impl<'p, 'a> Search<'p, 'a> {
+    fn new(problem: &'p Problem<'a>) -> Self {
+        Self {
+            problem,
+            bound: vec![false; problem.vars.len()],
+            matched: vec![false; problem.open_patterns.len()],
+            steps: Vec::new(),
+            sample: Sample::unit(problem.vars.len()),
+            sampled_rows: 0,
+        }
+    }
+
+    /// Builds a plan from `start`. Gives up once it costs more than `cost_limit`.
+    fn run(&mut self, start: Move, cost_limit: f64) -> bool {
+        // A move's fan-out is sampled again only when more of its patterns have become
+        // usable, which keeps large stars linear.
+        let mut fan_outs: Vec<(Move, usize, f64)> = Vec::new();
+        let mut next = Some((start, None));
+        while let Some((chosen, tried)) = next {
+            let (step, sample) = tried.unwrap_or_else(|| self.try_move(chosen));
+            if sample.estimate.cost > cost_limit {
+                return false;
+            }
+            step.binds().into_iter().for_each(|slot| self.bound[slot] = true);
+            if let Move::Match(index) = chosen {
+                self.matched[index] = true;
+            }
+            self.steps.push(step);
+            self.sample = sample;
+
+            next = None;
+            let mut least = (true, f64::INFINITY);
+            for (option, links) in self.options() {
+                let known = fan_outs
+                    .iter()
+                    .find(|known| (known.0, known.1) == (option, links))
+                    .map(|known| known.2);
+                let (fan_out, tried) = known.map(|fan_out| (fan_out, None)).unwrap_or_else(|| {
+                    let tried = self.try_move(option);
+                    let fan_out =
+                        tried.1.estimate.rows / self.sample.estimate.rows.max(f64::MIN_POSITIVE);
+                    fan_outs.push((option, links, fan_out));
+                    (fan_out, Some(tried))
+                });
+                // A move that drops no rows and leads nowhere can only widen the others' work.
+                let rank = (fan_out >= 0.9 && self.is_dead_end(option), fan_out);
+                if next.is_none() || rank < least {
+                    (least, next) = (rank, Some((option, tried)));
+                }
+            }
+        }
+        true
+    }
+
+    /// The moves that touch a bound variable, each with how many such links it has.
+    fn options(&self) -> Vec<(Move, usize)> {
+        let unbound = (0..self.bound.len()).filter(|&slot| !self.bound[slot]);
+        let binds = unbound.map(|slot| {
+            let ends = self.problem.edges.iter().filter_map(|edge| edge.towards(slot));
+            (Move::Bind(slot), ends.filter(|(from, _)| self.bound[*from]).count())
+        });
+        let open = self
+            .problem
+            .open_patterns
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| !self.matched[*index]);
+        let matches = open.map(|(index, nodes)| {
+            (
+                Move::Match(index),
+                nodes.iter().filter_map(|node| node.var()).filter(|&slot| self.bound[slot]).count(),
+            )
+        });
+        binds.chain(matches).filter(|&(_, links)| links > 0).collect()
+    }
+
+    fn is_dead_end(&self, option: Move) -> bool {
+        let Move::Bind(slot) = option else { return false };
+        let mut onward = self.problem.edges.iter().filter_map(|edge| edge.towards(slot));
+        onward.all(|(other, _)| self.bound[other])
+            && !self.problem.open_patterns.as_flattened().contains(&Node::Var(slot))
+    }
+
+    fn try_move(&mut self, chosen: Move) -> (Step<'a>, Sample) {
+        let (source, checks) = match chosen {
+            Move::Bind(slot) if self.steps.is_empty() => self.scan(slot),
+            Move::Bind(slot) => self.extend(slot),
+            Move::Match(index) => self.match_open(index),
+        };
+        let sample = self.sample.after(&source, &checks);
+        self.sampled_rows += self.sample.rows() + sample.rows();
+        (Step { source, checks, estimate: sample.estimate }, sample)
+    }
+
+    fn value_checks(&self, slot: usize) -> impl Iterator<Item = Check<'a>> {
+        self.problem.restrictions[slot]
+            .iter()
+            .map(move |&restriction| Check::Value { slot, restriction })
+    }
+
+    fn scan(&self, slot: usize) -> (Source<'a>, Vec<Check<'a>>) {
+        let keys = narrowest_keys(self.problem, slot);
+        let (ids, is_exact) = match self.problem.restrictions[slot].first() {
+            Some(narrowest) if keys.is_none_or(|keys| narrowest.size() <= keys.len()) => {
+                narrowest.list()
+            }
+            _ => (keys.unwrap_or_default(), false),
+        };
+        (Source::Scan { slot, ids }, self.value_checks(slot).skip(usize::from(is_exact)).collect())
+    }
+
+    fn extend(&self, slot: usize) -> (Source<'a>, Vec<Check<'a>>) {
+        let ends = self.problem.edges.iter().filter_map(|edge| edge.towards(slot));
+        let from: Vec<_> = ends.filter(|(from, _)| self.bound[*from]).collect();
+        // A restriction joins the intersection only where a neighbour list can dwarf it.
+        let longest = from.iter().map(|(_, adjacency)| adjacency.max_degree()).min().unwrap_or(0);
+        let narrowest = self.problem.restrictions[slot]
+            .first()
+            .filter(|restriction| 16 * restriction.size() < longest);
+        let narrowest = narrowest.map(|restriction| restriction.list().0);
+        (Source::Extend { slot, from, narrowest }, self.value_checks(slot).collect())
+    }
+
+    fn match_open(&self, index: usize) -> (Source<'a>, Vec<Check<'a>>) {
+        let nodes = self.problem.open_patterns[index];
+        let mut unbound: Vec<usize> =
+            nodes.iter().filter_map(|node| node.var()).filter(|&slot| !self.bound[slot]).collect();
+        unbound.sort_unstable();
+        unbound.dedup();
+        let mut checks: Vec<Check> =
+            unbound.iter().flat_map(|&slot| self.value_checks(slot)).collect();
+        for edge in &self.problem.edges {
+            let ends = [edge.subject, edge.object];
+            let is_closed = ends.iter().all(|end| self.bound[*end] || unbound.contains(end));
+            if is_closed && ends.iter().any(|end| unbound.contains(end)) {
+                checks.push(Check::Edge {
+                    subject: edge.subject,
+                    forward: edge.predicate.forward,
+                    object: edge.object,
+                });
+            }
+        }
+        (Source::Match { graph: self.problem.graph, nodes, unbound }, checks)
+    }
+}
+
+/// Looks for a prefix of `steps` that is cheaper to hash-join with the remaining patterns,
+/// as on a path that is selective at both ends and wide in the middle.
+fn best_split<'a>(problem: &Problem<'a>, steps: &[Step<'a>], whole: Estimate) -> Option<Plan<'a>> {
+    let mut best = None;
+    let mut best_cost = whole.cost;
+    let mut bound = vec![false; problem.vars.len()];
+    let mut rest = problem.clone();
+    for (index, step) in steps.iter().enumerate() {
+        step.binds().into_iter().for_each(|slot| bound[slot] = true);
+        rest.edges.retain(|edge| !(bound[edge.subject] && bound[edge.object]));
+        if let Source::Match { nodes, .. } = &step.source {
+            rest.open_patterns.retain(|other| other != nodes);
+        }
+        // Only a swell that later steps take back can be avoided.
+        let later = &steps[index + 1..];
+        let widest = later.iter().map(|step| step.estimate.rows).fold(0.0, f64::max);
+        let swells = later.len() >= 2
+            && later[0].estimate.rows > 2.0 * step.estimate.rows
+            && widest > 4.0 * whole.rows;
+        let Some(rest) = (index > 0 && swells).then(|| connected(&rest)).flatten() else {
+            continue;
+        };
+        let right = Plan::Pipeline { vars: problem.vars.clone(), steps: best_pipeline(&rest) };
+        let (a, b) = (step.estimate, right.estimate());
+        let cost = a.cost + b.cost + HASHED_ROW_COST * (a.rows + b.rows) + whole.rows;
+        if cost < best_cost {
+            let left =
+                Plan::Pipeline { vars: problem.vars.clone(), steps: steps[..=index].to_vec() };
+            let estimate = Estimate { rows: whole.rows, cost };
+            (best_cost, best) =
+                (cost, Some(Plan::HashJoin { left: left.into(), right: right.into(), estimate }));
+        }
+    }
+    best
+}
+
+/// The problem without restrictions on variables outside its patterns, if those connect.
+fn connected<'a>(problem: &Problem<'a>) -> Option<Problem<'a>> {
+    let mut waiting: Vec<Vec<usize>> = problem.links().collect();
+    let mut reached = waiting.pop()?;
+    while let Some(index) =
+        waiting.iter().position(|link| link.iter().any(|slot| reached.contains(slot)))
+    {
+        reached.extend(waiting.swap_remove(index));
+    }
+    let mut narrowed = problem.clone();
+    (0..problem.vars.len())
+        .filter(|slot| !reached.contains(slot))
+        .for_each(|slot| narrowed.restrictions[slot].clear());
+    waiting.is_empty().then_some(narrowed)
+}

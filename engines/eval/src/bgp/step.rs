@@ -1,0 +1,112 @@
+//! One step of a BGP's plan.
+
+use optbench_api::Id;
+use optbench_store::{Adjacency, Graph};
+
+use super::problem::{Node, Restriction};
+use crate::Estimate;
+
+/// Binds one or more variables in each input row, then drops the rows that fail a check.
+#[derive(Clone)]
+pub(crate) struct Step<'a> {
+    pub(super) source: Source<'a>,
+    pub(super) checks: Vec<Check<'a>>,
+    /// The rows after this step, and the cost up to here.
+    pub estimate: Estimate,
+}
+
+#[derive(Clone)]
+pub(super) enum Source<'a> {
+    /// Starts a plan. Any part of `ids` is a morsel that can run on its own.
+    Scan { slot: usize, ids: &'a [Id] },
+    /// Binds `slot` to the common neighbours of bound variables, within `narrowest` if
+    /// the variable has such a restriction.
+    Extend { slot: usize, from: Vec<(usize, Adjacency<'a>)>, narrowest: Option<&'a [Id]> },
+    /// Matches a pattern whose predicate is a variable. `unbound` are its new variables.
+    Match { graph: Graph<'a>, nodes: [Node; 3], unbound: Vec<usize> },
+}
+
+#[derive(Clone)]
+pub(super) enum Check<'a> {
+    Value { slot: usize, restriction: Restriction<'a> },
+    Edge { subject: usize, forward: Adjacency<'a>, object: usize },
+}
+
+impl Check<'_> {
+    pub fn reads(&self) -> [usize; 2] {
+        match *self {
+            Self::Value { slot, .. } => [slot, slot],
+            Self::Edge { subject, object, .. } => [subject, object],
+        }
+    }
+
+    /// Takes the values of the two variables that the check [reads](Self::reads).
+    #[inline]
+    pub fn passes(&self, first: Id, second: Id) -> bool {
+        match self {
+            Self::Value { restriction, .. } => restriction.allows(first),
+            Self::Edge { forward, .. } => forward.contains(first, second),
+        }
+    }
+}
+
+impl Step<'_> {
+    pub fn binds(&self) -> Vec<usize> {
+        match &self.source {
+            Source::Scan { slot, .. } | Source::Extend { slot, .. } => vec![*slot],
+            Source::Match { unbound, .. } => unbound.clone(),
+        }
+    }
+
+    /// The variables that the step reads, some of which it may bind itself.
+    pub(super) fn reads(&self) -> Vec<usize> {
+        let mut slots: Vec<usize> = self.checks.iter().flat_map(Check::reads).collect();
+        match &self.source {
+            Source::Scan { .. } => {}
+            Source::Extend { from, .. } => slots.extend(from.iter().map(|(slot, _)| slot)),
+            Source::Match { nodes, .. } => slots.extend(nodes.iter().filter_map(|node| node.var())),
+        }
+        slots
+    }
+
+    pub fn describe<'n>(&self, name: impl Fn(usize) -> &'n str) -> String {
+        let list = |slots: Vec<usize>| {
+            slots.into_iter().map(|slot| format!(" ?{}", name(slot))).collect::<String>()
+        };
+        let action = match &self.source {
+            Source::Scan { ids, .. } => format!("scan {} values of", ids.len()),
+            Source::Extend { from, .. } => {
+                let verb = if from.len() == 1 { "index join from" } else { "intersect from" };
+                format!("{verb}{} to", list(from.iter().map(|(slot, _)| *slot).collect()))
+            }
+            Source::Match { .. } => "match any predicate for".to_owned(),
+        };
+        let checks = match self.checks.len() {
+            0 => String::new(),
+            1 => ", 1 check".to_owned(),
+            count => format!(", {count} checks"),
+        };
+        format!("{action}{}{checks} (≈{:.0} rows)", list(self.binds()), self.estimate.rows)
+    }
+}
+
+/// What a row knows of a pattern: constants and the values of variables not in `unbound`.
+#[inline]
+pub(super) fn known(
+    nodes: &[Node; 3],
+    unbound: &[usize],
+    value: impl Fn(usize) -> Id,
+) -> [Option<Id>; 3] {
+    nodes.map(|node| match node {
+        Node::Constant(id) => Some(id),
+        Node::Var(slot) => (!unbound.contains(&slot)).then(|| value(slot)),
+    })
+}
+
+/// Whether a triple gives a repeated variable the same value everywhere.
+#[inline]
+pub(super) fn is_consistent(nodes: &[Node; 3], triple: [Id; 3]) -> bool {
+    [(0, 1), (0, 2), (1, 2)]
+        .into_iter()
+        .all(|(a, b)| nodes[a] != nodes[b] || triple[a] == triple[b])
+}

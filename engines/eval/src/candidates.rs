@@ -1,0 +1,156 @@
+//! Sets of ids to which a variable may be restricted.
+
+use std::sync::{Arc, OnceLock};
+
+use optbench_algebra::Var;
+use optbench_api::{Id, UNBOUND};
+
+use crate::Table;
+
+/// A set of ids that can be listed in order and probed.
+#[derive(Debug)]
+pub struct IdSet {
+    first: Id,
+    /// A bit per id from `first` on. Empty if the set is too sparse to be worth one.
+    bits: Vec<u64>,
+    /// Made on first use where there is a bitmap, since a large set is only probed.
+    sorted: OnceLock<Vec<Id>>,
+    size: usize,
+}
+
+impl IdSet {
+    /// The distinct ids of a column, or `None` if a cell is unbound.
+    pub fn of(ids: &[Id]) -> Option<Self> {
+        let (first, last) = bounds(ids);
+        if last == UNBOUND {
+            return None;
+        }
+        let words = last.saturating_sub(first) as usize / 64 + 1;
+        if words > 8 * ids.len() + 64 {
+            let mut sorted = ids.to_vec();
+            sorted.sort_unstable();
+            sorted.dedup();
+            return Some(Self {
+                first,
+                bits: Vec::new(),
+                size: sorted.len(),
+                sorted: sorted.into(),
+            });
+        }
+        let bits = bitmap(ids, first, words);
+        let size = bits.iter().map(|word| word.count_ones() as usize).sum();
+        Some(Self { first, bits, sorted: OnceLock::new(), size })
+    }
+
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    pub fn sorted(&self) -> &[Id] {
+        self.sorted.get_or_init(|| {
+            let mut ids = Vec::with_capacity(self.size);
+            for (index, mut word) in self.bits.iter().copied().enumerate() {
+                while word != 0 {
+                    ids.push(self.first + index as u32 * 64 + word.trailing_zeros());
+                    word &= word - 1;
+                }
+            }
+            ids
+        })
+    }
+
+    #[inline]
+    pub fn contains(&self, id: Id) -> bool {
+        if self.bits.is_empty() {
+            return self.sorted().binary_search(&id).is_ok();
+        }
+        let distance = id.wrapping_sub(self.first) as usize;
+        self.bits.get(distance / 64).is_some_and(|word| word >> (distance % 64) & 1 == 1)
+    }
+}
+
+/// The least and the greatest id.
+pub(crate) fn bounds(ids: &[Id]) -> (Id, Id) {
+    ids.iter().fold((Id::MAX, 0), |(first, last), &id| (first.min(id), last.max(id)))
+}
+
+pub(crate) fn bitmap(ids: &[Id], first: Id, words: usize) -> Vec<u64> {
+    let mut bits = vec![0u64; words];
+    for &id in ids {
+        let distance = (id - first) as usize;
+        bits[distance / 64] |= 1 << (distance % 64);
+    }
+    bits
+}
+
+/// For some variables, the only values that whoever asks for the rows can use.
+///
+/// They are hints. A row that binds such a variable to another term may be dropped, and
+/// any other row must be kept.
+#[derive(Clone, Debug, Default)]
+pub struct Candidates(Vec<(Var, Arc<IdSet>)>);
+
+impl Candidates {
+    /// The values of those `vars` that every row of `table` binds. A row that leaves a
+    /// variable unbound joins with any value, so such a variable has no candidates.
+    pub fn of(table: &Table, vars: &[Var]) -> Self {
+        let set = |var| Some((var, Arc::new(IdSet::of(table.column(var)?)?)));
+        Self(vars.iter().copied().filter_map(set).collect())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Var, &IdSet)> {
+        self.0.iter().map(|(var, set)| (*var, &**set))
+    }
+
+    pub fn get(&self, var: Var) -> Option<&IdSet> {
+        self.iter().find(|(known, _)| *known == var).map(|(_, set)| set)
+    }
+
+    pub fn with(mut self, var: Var, set: IdSet) -> Self {
+        self.add(var, &Arc::new(set));
+        self
+    }
+
+    /// The sets that `keep` accepts.
+    pub fn filter(&self, keep: impl Fn(Var, &IdSet) -> bool) -> Self {
+        Self(self.0.iter().filter(|(var, set)| keep(*var, set)).cloned().collect())
+    }
+
+    /// The sets of both. Where both restrict a variable, the smaller set stays.
+    pub fn and(mut self, other: &Self) -> Self {
+        other.0.iter().for_each(|(var, set)| self.add(*var, set));
+        self
+    }
+
+    fn add(&mut self, var: Var, set: &Arc<IdSet>) {
+        match self.0.iter_mut().find(|(known, _)| *known == var) {
+            Some((_, known)) if known.size() <= set.size() => {}
+            Some((_, known)) => *known = set.clone(),
+            None => self.0.push((var, set.clone())),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn dense_and_sparse_sets_hold_their_ids() {
+        for far in [70, 1 << 30] {
+            let set = IdSet::of(&[far, 5, 6, 5]).unwrap();
+            assert_eq!((set.size(), set.sorted()), (3, &[5, 6, far][..]));
+            let found: Vec<Id> = [0, 4, 5, 6, 7, far, far + 1, UNBOUND]
+                .into_iter()
+                .filter(|&id| set.contains(id))
+                .collect();
+            assert_eq!(found, [5, 6, far]);
+        }
+        assert!(IdSet::of(&[1, UNBOUND]).is_none());
+        assert_eq!(IdSet::of(&[]).unwrap().sorted(), []);
+    }
+}

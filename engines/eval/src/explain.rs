@@ -1,0 +1,159 @@
+//! Describes patterns, and what happened when they ran.
+
+use std::cell::RefCell;
+
+use foldhash::HashMap;
+use optbench_algebra::{Pattern, Slot, Var, Variables};
+use optbench_api::{Diagram, Result, Section};
+
+use crate::{Executor, Output};
+
+/// What each operator did, by its address in the pattern.
+#[derive(Default)]
+pub(crate) struct Trace(RefCell<HashMap<*const Pattern, Observed>>);
+
+#[derive(Default)]
+struct Observed {
+    rows: usize,
+    runs: usize,
+    steps: Option<Vec<String>>,
+}
+
+impl Trace {
+    pub fn count(
+        &self,
+        pattern: &Pattern,
+        output: Output,
+        run: impl FnOnce(Output) -> Result,
+    ) -> Result {
+        let mut rows = 0;
+        let outcome = run(&mut |chunk| {
+            rows += chunk.rows();
+            output(chunk)
+        });
+        let mut all = self.0.borrow_mut();
+        let observed = all.entry(pattern).or_default();
+        observed.rows += rows;
+        observed.runs += 1;
+        outcome
+    }
+
+    /// Keeps the steps of a BGP's first evaluation.
+    pub fn describe(
+        &self,
+        pattern: &Pattern,
+        steps: impl FnOnce() -> Result<Vec<String>>,
+    ) -> Result {
+        if let unknown @ None = &mut self.0.borrow_mut().entry(pattern).or_default().steps {
+            *unknown = Some(steps()?);
+        }
+        Ok(())
+    }
+}
+
+impl Executor<'_> {
+    /// Draws `pattern`, with each BGP's estimated rows in the default graph.
+    pub fn diagram(&self, pattern: &Pattern) -> Diagram {
+        self.draw(
+            pattern,
+            &|node| match node {
+                Pattern::Bgp(bgp) => self
+                    .estimate(bgp, self.default_graph())
+                    .map_or(String::new(), |estimate| format!(" (≈{:.0} rows)", estimate.rows)),
+                _ => String::new(),
+            },
+            &|_| Vec::new(),
+        )
+    }
+
+    pub(crate) fn explain_execution(&self, pattern: &Pattern) {
+        let Some(trace) = &self.trace else { return };
+        let all = trace.0.borrow();
+        let observed = |node: &Pattern| all.get(&std::ptr::from_ref(node));
+        let rows = |node: &Pattern| match observed(node) {
+            Some(Observed { rows, runs: 1, .. }) => format!(" ({rows} rows)"),
+            Some(Observed { rows, runs, .. }) => format!(" ({rows} rows in {runs} runs)"),
+            None => String::new(),
+        };
+        let steps = |node: &Pattern| {
+            observed(node).and_then(|observed| observed.steps.clone()).unwrap_or_default()
+        };
+        self.context().explain(|| Section::diagram("Execution", self.draw(pattern, &rows, &steps)));
+    }
+
+    fn draw(
+        &self,
+        root: &Pattern,
+        remark: &dyn Fn(&Pattern) -> String,
+        steps: &dyn Fn(&Pattern) -> Vec<String>,
+    ) -> Diagram {
+        let mut diagram = Diagram::default();
+        let mut waiting = vec![(None, root)];
+        while let Some((parent, pattern)) = waiting.pop() {
+            let mut text = label(pattern, &self.query.variables);
+            text.insert_str(text.find('\n').unwrap_or(text.len()), &remark(pattern));
+            steps(pattern).iter().for_each(|step| text.extend(["\n· ", step]));
+            let node = diagram.node(text);
+            parent.into_iter().for_each(|parent| diagram.edge(parent, node, ""));
+            waiting.extend(pattern.children().into_iter().rev().map(|child| (Some(node), child)));
+        }
+        diagram
+    }
+}
+
+/// Describes a pattern's top operator for people. IRIs are cut to their last part.
+pub fn label(pattern: &Pattern, names: &Variables) -> String {
+    let list =
+        |vars: &[Var]| vars.iter().map(|&var| format!(" ?{}", names.name(var))).collect::<String>();
+    let slot = |slot: &Slot| match slot {
+        Slot::Var(var) => format!("?{}", names.name(*var)),
+        Slot::Term(term) => term.to_string(),
+    };
+    shorten_iris(&match pattern {
+        Pattern::Bgp(bgp) => bgp
+            .triples()
+            .iter()
+            .fold("BGP".to_owned(), |text, triple| text + "\n" + &names.show_triple(triple)),
+        Pattern::Path { subject, path, object } => {
+            format!("Path\n{} {path} {}", slot(subject), slot(object))
+        }
+        Pattern::Values { vars, rows } => format!("Values{}, {} listed", list(vars), rows.len()),
+        Pattern::Join { .. } => "Join".to_owned(),
+        Pattern::LeftJoin { condition: None, .. } => "LeftJoin".to_owned(),
+        Pattern::LeftJoin { condition: Some(condition), .. } => {
+            format!("LeftJoin\nif {}", names.show_expression(condition))
+        }
+        Pattern::Minus { .. } => "Minus".to_owned(),
+        Pattern::Union(_) => "Union".to_owned(),
+        Pattern::Filter { condition, .. } => {
+            format!("Filter\n{}", names.show_expression(condition))
+        }
+        Pattern::Extend { var, value, .. } => {
+            format!("Extend{}\n{}", list(&[*var]), names.show_expression(value))
+        }
+        Pattern::Graph { name, .. } => format!("Graph {}", slot(name)),
+        Pattern::Group { keys, .. } => format!("Group{}", list(keys)),
+        Pattern::OrderBy { keys, .. } => keys.iter().fold("OrderBy".to_owned(), |text, key| {
+            format!(
+                "{text}\n{}{}",
+                names.show_expression(&key.value),
+                if key.descending { " descending" } else { "" }
+            )
+        }),
+        Pattern::Project { vars, .. } => format!("Project{}", list(vars)),
+        Pattern::Distinct { .. } => "Distinct".to_owned(),
+        Pattern::Reduced { .. } => "Reduced".to_owned(),
+        Pattern::Slice { offset, limit: Some(limit), .. } => {
+            format!("Slice from {offset}, limit {limit}")
+        }
+        Pattern::Slice { offset, limit: None, .. } => format!("Slice from {offset}"),
+        _ => "Operator".to_owned(),
+    })
+}
+
+fn shorten_iris(text: &str) -> String {
+    static NAMESPACE: std::sync::LazyLock<regex::Regex> = std::sync::LazyLock::new(|| {
+        regex::Regex::new(r"<[^<>\s]*[/#]([^<>\s/#]+)>").expect("the pattern is valid")
+    });
+    NAMESPACE.replace_all(text, "<$1>").into_owned()
+}

@@ -1,0 +1,208 @@
+//! Expressions, evaluated a column at a time.
+//!
+//! Terms stay ids until an operator needs their text, and computed values get an id only
+//! if they leave the expression. Rare functions are borrowed from spareval.
+
+mod borrowed;
+mod column;
+mod datum;
+mod exists;
+mod functions;
+mod number;
+mod operators;
+mod order;
+
+use borrowed::Borrowed;
+use column::{Column, Value};
+use exists::Exists;
+pub(crate) use number::Number;
+use optbench_algebra::{Expression, Operator, Var, VarSet};
+use optbench_api::{Chunk, Error, Id, Result, UNBOUND};
+pub(crate) use order::ranks;
+
+use crate::table::{Picker, indexes_where, position};
+use crate::{ActiveGraph, Executor, Request};
+
+/// The rows that an expression is evaluated on.
+pub(crate) struct Input<'a> {
+    pub chunk: &'a Chunk<'a>,
+    /// Numbers the rows within the query, for the blank nodes that they make.
+    pub first_row: u64,
+}
+
+impl<'a> Input<'a> {
+    pub fn new(executor: &Executor, chunk: &'a Chunk<'a>) -> Self {
+        Self {
+            chunk,
+            first_row: executor
+                .blank_nodes
+                .replace(executor.blank_nodes.get() + chunk.rows() as u64),
+        }
+    }
+}
+
+/// An expression whose variables have been resolved to columns.
+pub(crate) struct Compiled<'a> {
+    executor: &'a Executor<'a>,
+    root: Node<'a>,
+}
+
+enum Node<'a> {
+    Constant(Value),
+    Column(usize),
+    Bound(usize),
+    Exists(Box<Exists<'a>>),
+    Call(Box<Call<'a>>),
+    Unknown,
+}
+
+struct Call<'a> {
+    operator: &'a Operator,
+    arguments: Vec<Node<'a>>,
+    borrowed: Borrowed,
+    regexes: functions::Regexes,
+}
+
+impl<'a> Node<'a> {
+    fn new(
+        executor: &Executor,
+        expression: &'a Expression,
+        vars: &[Var],
+        graph: &ActiveGraph,
+    ) -> Self {
+        match expression {
+            Expression::Var(var) => {
+                position(vars, *var).map_or(Self::Constant(Value::Error), Self::Column)
+            }
+            Expression::Bound(var) => {
+                position(vars, *var).map_or(Self::Constant(Value::Boolean(false)), Self::Bound)
+            }
+            Expression::Constant(term) => {
+                Self::Constant(Value::Term(executor.terms().intern(term)))
+            }
+            Expression::Exists(pattern) => Self::Exists(Exists::new(pattern, vars, graph).into()),
+            Expression::Call(operator, arguments) => Self::Call(Box::new(Call {
+                operator,
+                arguments: arguments
+                    .iter()
+                    .map(|argument| Self::new(executor, argument, vars, graph))
+                    .collect(),
+                borrowed: Borrowed::default(),
+                regexes: functions::Regexes::default(),
+            })),
+            _ => Self::Unknown,
+        }
+    }
+
+    fn evaluate(&self, executor: &Executor, input: &Input) -> Result<Column> {
+        let ids = |index: usize| input.chunk.column(index).iter();
+        Ok(match self {
+            Self::Constant(value) => [*value].into_iter().collect(),
+            Self::Column(index) => ids(*index)
+                .map(|&id| if id == UNBOUND { Value::Error } else { Value::Term(id) })
+                .collect(),
+            Self::Bound(index) => ids(*index).map(|&id| Value::Boolean(id != UNBOUND)).collect(),
+            Self::Exists(exists) => {
+                exists.test(executor, input.chunk)?.into_iter().map(Value::Boolean).collect()
+            }
+            Self::Call(call) => {
+                let evaluated =
+                    call.arguments.iter().map(|argument| argument.evaluate(executor, input));
+                let mut arguments = evaluated.collect::<Result<Vec<_>>>()?;
+                // A call on constants is computed once for the chunk.
+                let is_constant =
+                    call.operator.is_deterministic() && arguments.iter().all(Column::is_constant);
+                let rows = if is_constant { 1 } else { input.chunk.rows() };
+                match call.operator {
+                    Operator::Function(function) => {
+                        functions::apply(call, function, &mut arguments, rows, executor, input)?
+                    }
+                    _ => operators::apply(call, &mut arguments, rows, executor)?,
+                }
+            }
+            Self::Unknown => {
+                return Err(Error::Unsupported(
+                    "the query has an expression that the evaluator does not know".into(),
+                ));
+            }
+        })
+    }
+}
+
+impl<'a> Compiled<'a> {
+    /// For chunks with the columns `vars`. Any other variable is unbound.
+    pub fn new(
+        executor: &'a Executor<'_>,
+        expression: &'a Expression,
+        vars: &[Var],
+        graph: &ActiveGraph,
+    ) -> Self {
+        Self { executor, root: Node::new(executor, expression, vars, graph) }
+    }
+
+    /// Each row's value, which is unbound after an error.
+    pub fn ids(&self, input: &Input) -> Result<Vec<Id>> {
+        Ok(self
+            .root
+            .evaluate(self.executor, input)?
+            .into_ids(input.chunk.rows(), self.executor.terms()))
+    }
+
+    pub fn numbers(&self, input: &Input) -> Result<Vec<Option<Number>>> {
+        let mut column = self.root.evaluate(self.executor, input)?;
+        column.decode(self.executor.terms());
+        let data = column.data();
+        Ok((0..input.chunk.rows()).map(|row| data.get(row).number()).collect())
+    }
+
+    fn true_rows(&self, chunk: &Chunk) -> Result<Vec<u32>> {
+        let truths = self
+            .root
+            .evaluate(self.executor, &Input::new(self.executor, chunk))?
+            .truths(self.executor.terms());
+        Ok(indexes_where((0..chunk.rows()).map(|row| *truths.get(row) == Some(true))))
+    }
+}
+
+/// The condition of a filter or left join.
+pub(crate) struct Condition<'a> {
+    vars: Vec<Var>,
+    conjuncts: Vec<Compiled<'a>>,
+}
+
+impl<'a> Condition<'a> {
+    /// For rows that can bind `scope`, of which `request` is wanted afterwards.
+    pub fn new(
+        executor: &'a Executor<'_>,
+        condition: &'a Expression,
+        request: &Request,
+        scope: &VarSet,
+    ) -> Self {
+        let vars = request.widened(&condition.vars().intersection(scope)).vars;
+        let compile = |conjunct| Compiled::new(executor, conjunct, &vars, &request.graph);
+        Self { conjuncts: condition.conjuncts().into_iter().map(compile).collect(), vars }
+    }
+
+    /// The columns that it needs: the request's, then its own.
+    pub fn vars(&self) -> &[Var] {
+        &self.vars
+    }
+
+    /// The rows that pass. Each conjunct sees only what the earlier ones left.
+    pub fn select(&self, chunk: &Chunk) -> Result<Vec<u32>> {
+        let mut rows: Vec<u32> = (0..chunk.rows() as u32).collect();
+        let mut picker = Picker::default();
+        for conjunct in &self.conjuncts {
+            rows = match rows.len() {
+                0 => break,
+                all if all == chunk.rows() => conjunct.true_rows(chunk)?,
+                _ => {
+                    let passed =
+                        conjunct.true_rows(&picker.pick(chunk.columns().iter().copied(), &rows))?;
+                    passed.into_iter().map(|index| rows[index as usize]).collect()
+                }
+            };
+        }
+        Ok(rows)
+    }
+}

@@ -1,0 +1,177 @@
+//! Joins a stream of chunks with a table.
+
+use optbench_algebra::Var;
+use optbench_api::{Chunk, Id, Result, UNBOUND};
+
+use super::matcher::{Matcher, translate};
+use crate::expansion::{Expansion, total};
+use crate::expression::Condition;
+use crate::table::{Picker, emit_count, gather, indexes_where, position};
+use crate::{Output, Table};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Inner,
+    Left,
+    Minus,
+}
+
+/// What a join computes, whichever side is built.
+pub(crate) struct JoinSpec<'a> {
+    pub kind: Kind,
+    pub left: &'a [Var],
+    pub right: &'a [Var],
+    pub output: &'a [Var],
+    /// A left join's condition. Its columns begin with `output`.
+    pub condition: Option<&'a Condition<'a>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Side {
+    Left,
+    Right,
+}
+
+pub(crate) struct HashJoin<'a> {
+    spec: &'a JoinSpec<'a>,
+    built: Side,
+    matcher: Matcher,
+    /// For each column of a joined row, its place in the probing chunk and in the table.
+    sources: Vec<(Option<usize>, Option<usize>)>,
+    /// For the left rows, be they the table's or the current chunk's.
+    matched: Vec<bool>,
+    expansion: Expansion,
+    columns: Vec<Vec<Id>>,
+    row_buffers: [Vec<u32>; 2],
+    picker: Picker,
+}
+
+impl<'a> HashJoin<'a> {
+    /// MINUS must have its right side built.
+    pub fn new(spec: &'a JoinSpec<'a>, built: Side, table: Table) -> Result<Self> {
+        let probe_vars = if built == Side::Left { spec.right } else { spec.left };
+        let joined = spec.condition.map_or(spec.output, Condition::vars);
+        let tracks_table = spec.kind == Kind::Left && built == Side::Left;
+        Ok(Self {
+            spec,
+            built,
+            sources: joined
+                .iter()
+                .map(|&var| (position(probe_vars, var), position(table.vars(), var)))
+                .collect(),
+            matched: vec![false; if tracks_table { table.rows() } else { 0 }],
+            matcher: Matcher::new(table, probe_vars)?,
+            expansion: Expansion::default(),
+            columns: vec![Vec::new(); joined.len()],
+            row_buffers: Default::default(),
+            picker: Picker::default(),
+        })
+    }
+
+    pub fn probe(&mut self, chunk: &Chunk, output: Output) -> Result {
+        let Self {
+            spec,
+            built,
+            matcher,
+            sources,
+            matched,
+            expansion,
+            columns,
+            row_buffers,
+            picker,
+        } = self;
+        let tracks_chunk = spec.kind != Kind::Inner && *built == Side::Right;
+        if tracks_chunk {
+            matched.clear();
+            matched.resize(chunk.rows(), false);
+        }
+        let tracks_table = spec.kind == Kind::Left && *built == Side::Left;
+        // Pairs need not be listed where nothing is read from them.
+        let ranges_suffice = spec.kind == Kind::Minus
+            || sources.is_empty() && spec.condition.is_none() && !tracks_table;
+
+        matcher.probe(chunk, |table, matches| {
+            if spec.kind == Kind::Minus && !matches.overlap {
+                return Ok(());
+            }
+            if tracks_chunk && spec.condition.is_none() {
+                for (index, range) in matches.ranges.iter().enumerate() {
+                    matched[matches.probe_rows.map_or(index, |rows| rows[index] as usize)] |=
+                        range.start < range.end;
+                }
+            }
+            if ranges_suffice {
+                return if spec.kind == Kind::Minus {
+                    Ok(())
+                } else {
+                    emit_count(total(matches.ranges), output)
+                };
+            }
+            expansion.run(matches.ranges, |indexes, positions| {
+                let [probe_buffer, built_buffer] = row_buffers;
+                let probe_rows = translate(indexes, matches.probe_rows, probe_buffer);
+                let built_rows = translate(positions, matches.built_rows, built_buffer);
+                for (column, source) in columns.iter_mut().zip(&*sources) {
+                    let probed = source.0.map(|index| (chunk.column(index), probe_rows));
+                    let stored = source.1.map(|index| (&table.columns()[index][..], built_rows));
+                    merge(column, probed, stored, indexes.len(), matches.probe_rows.is_none());
+                }
+                let joined = Chunk::new(columns.iter().map(Vec::as_slice), indexes.len());
+                let left_rows = if *built == Side::Left { built_rows } else { probe_rows };
+                let Some(condition) = spec.condition else {
+                    if tracks_table {
+                        left_rows.iter().for_each(|&row| matched[row as usize] = true);
+                    }
+                    return output(&joined);
+                };
+                let passed = condition.select(&joined)?;
+                passed.iter().for_each(|&pair| matched[left_rows[pair as usize] as usize] = true);
+                picker.emit(&joined, spec.output.len(), &passed, output)
+            })
+        })?;
+        if tracks_chunk { emit_unmatched(spec, chunk, matched, picker, output) } else { Ok(()) }
+    }
+
+    /// Emits the built rows that a left join keeps although nothing matched them.
+    pub fn finish(mut self, output: Output) -> Result {
+        if self.built == Side::Right {
+            return Ok(());
+        }
+        let mut parts = self.matcher.table().chunks().zip(self.matched.chunks(Chunk::MAX_ROWS));
+        parts.try_for_each(|(chunk, matched)| {
+            emit_unmatched(self.spec, &chunk, matched, &mut self.picker, output)
+        })
+    }
+}
+
+/// Fills one column of the joined rows from whichever side binds it.
+#[inline]
+fn merge(
+    column: &mut Vec<Id>,
+    probed: Option<(&[Id], &[u32])>,
+    stored: Option<(&[Id], &[u32])>,
+    count: usize,
+    probed_is_bound: bool,
+) {
+    let Some((ids, rows)) = probed.or(stored) else { return column.resize(count, UNBOUND) };
+    gather(column, ids, rows);
+    if let (Some(_), Some((ids, rows)), false) = (probed, stored, probed_is_bound) {
+        // Compatible cells are equal unless one is unbound, which is the greatest id.
+        column.iter_mut().zip(rows).for_each(|(cell, &row)| *cell = ids[row as usize].min(*cell));
+    }
+}
+
+fn emit_unmatched(
+    spec: &JoinSpec,
+    left: &Chunk,
+    matched: &[bool],
+    picker: &mut Picker,
+    output: Output,
+) -> Result {
+    if spec.output.is_empty() {
+        return emit_count(matched.iter().filter(|matched| !**matched).count(), output);
+    }
+    let rows = indexes_where(matched.iter().map(|matched| !matched));
+    let padded = crate::operators::rearrange(left, spec.left, spec.output);
+    picker.emit(&padded, spec.output.len(), &rows, output)
+}

@@ -1,0 +1,135 @@
+//! The built side of a hash join: rows grouped by key.
+
+use std::ops::Range;
+
+use optbench_api::{Chunk, Id};
+
+use crate::candidates::{bitmap, bounds};
+use crate::key_table::{ABSENT, KeyTable};
+
+pub(super) struct JoinIndex {
+    keys: Keys,
+    /// Where each key's rows start in `rows`, and where the last key's end.
+    starts: Vec<u32>,
+    /// `None` if the rows already lie in key order.
+    rows: Option<Vec<u32>>,
+}
+
+enum Keys {
+    /// No key column: every row matches.
+    None,
+    /// One column of ids that lie close together. An id's rank in a bitmap is a perfect
+    /// hash, and far smaller than a hash table.
+    Ranked(Ranks),
+    Hashed(KeyTable),
+}
+
+struct Ranks {
+    first: Id,
+    /// 64 ids' bits, and the number of bits before them.
+    words: Vec<(u64, u32)>,
+}
+
+impl Ranks {
+    /// Returns the number of distinct ids too.
+    fn new(ids: &[Id]) -> Option<(Self, usize)> {
+        let (first, last) = bounds(ids);
+        let words = last.checked_sub(first)? as usize / 64 + 1;
+        if words > 2 * ids.len() + 64 {
+            return None;
+        }
+        let mut distinct = 0;
+        let ranked = bitmap(ids, first, words).into_iter().map(|bits| {
+            distinct += bits.count_ones();
+            (bits, distinct - bits.count_ones())
+        });
+        Some((Self { first, words: ranked.collect() }, distinct as usize))
+    }
+
+    #[inline]
+    fn rank(&self, id: Id) -> u32 {
+        let distance = id.wrapping_sub(self.first) as usize;
+        let (bits, before) = self.words.get(distance / 64).copied().unwrap_or_default();
+        let bit = 1 << (distance % 64);
+        if bits & bit == 0 { ABSENT } else { before + (bits & (bit - 1)).count_ones() }
+    }
+}
+
+impl JoinIndex {
+    /// Indexes `count` rows by `columns`, whose cells are all bound.
+    pub fn new(columns: &[&[Id]], count: usize) -> Self {
+        if columns.is_empty() {
+            return Self { keys: Keys::None, starts: vec![0, count as u32], rows: None };
+        }
+        let mut numbers = Vec::with_capacity(count);
+        let (keys, distinct) = match (columns.len() == 1).then(|| Ranks::new(columns[0])).flatten()
+        {
+            Some((ranks, distinct)) => {
+                numbers.extend(columns[0].iter().map(|&id| ranks.rank(id)));
+                (Keys::Ranked(ranks), distinct)
+            }
+            None => {
+                let mut table = KeyTable::with_capacity(columns.len(), count.min(1 << 17));
+                for start in (0..count).step_by(Chunk::MAX_ROWS) {
+                    let part: Vec<&[Id]> = columns.iter().map(|column| &column[start..]).collect();
+                    table.insert(&part, Chunk::MAX_ROWS.min(count - start), &mut numbers);
+                }
+                let distinct = table.size();
+                (Keys::Hashed(table), distinct)
+            }
+        };
+
+        // A counting sort, in which each key's end counts down to its start.
+        let mut starts = vec![0u32; distinct + 1];
+        let mut end = 0;
+        if numbers.is_sorted() {
+            numbers
+                .iter()
+                .enumerate()
+                .for_each(|(row, &number)| starts[number as usize + 1] = row as u32 + 1);
+            return Self { keys, starts, rows: None };
+        }
+        numbers.iter().for_each(|&number| starts[number as usize] += 1);
+        for start in &mut starts {
+            end += *start;
+            *start = end;
+        }
+        let mut rows = vec![0; count];
+        for (row, &number) in numbers.iter().enumerate().rev() {
+            starts[number as usize] -= 1;
+            rows[starts[number as usize] as usize] = row as u32;
+        }
+        Self { keys, starts, rows: Some(rows) }
+    }
+
+    /// Renames the indexed rows, which were `subset` of a larger table.
+    pub fn of_subset(mut self, subset: &[u32]) -> Self {
+        self.rows = Some(match self.rows {
+            Some(rows) => rows.into_iter().map(|row| subset[row as usize]).collect(),
+            None => subset.to_vec(),
+        });
+        self
+    }
+
+    /// The row at each position that [`Self::find`] names, unless they are the same.
+    pub fn rows(&self) -> Option<&[u32]> {
+        self.rows.as_deref()
+    }
+
+    /// Replaces `ranges` with the positions of each probing row's matches.
+    pub fn find(&mut self, columns: &[&[Id]], count: usize, ranges: &mut Vec<Range<u32>>) {
+        let starts = &self.starts[..];
+        let range = |number: u32| match starts.get(number as usize..number as usize + 2) {
+            Some(&[start, end]) => start..end,
+            _ => 0..0,
+        };
+        ranges.clear();
+        match &mut self.keys {
+            Keys::None => ranges.resize(count, range(0)),
+            Keys::Ranked(ranks) => {
+                ranges.extend(columns[0].iter().map(|&id| range(ranks.rank(id))))
+            }
+            Keys::Hashed(table) => ranges.extend(table.find(columns, count).map(range)),
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Finds compatible rows.
+//!
+//! Two rows are compatible if they agree wherever both are bound. Rows are therefore
+//! sorted into shapes by which shared variables they bind, and each pair of shapes gets
+//! an index on what both bind. Nearly always there is one shape, and nothing to sort.
+
+use std::ops::Range;
+
+use foldhash::HashMap;
+use optbench_algebra::Var;
+use optbench_api::{Chunk, Error, Id, Result, UNBOUND};
+
+use super::index::JoinIndex;
+use crate::Table;
+use crate::table::{gather, position};
+
+/// The rows that bind exactly the same key columns.
+struct Shape {
+    bound: Vec<bool>,
+    /// `None` stands for all rows.
+    rows: Option<Vec<u32>>,
+}
+
+impl Shape {
+    fn split(columns: &[&[Id]]) -> Vec<Self> {
+        let mut shapes = vec![Self { bound: vec![true; columns.len()], rows: None }];
+        for (index, column) in columns.iter().enumerate() {
+            if !column.iter().fold(false, |any, &id| any | (id == UNBOUND)) {
+                continue;
+            }
+            for Self { mut bound, rows } in std::mem::take(&mut shapes) {
+                let rows = rows.unwrap_or_else(|| (0..column.len() as u32).collect());
+                let (set, unset): (Vec<u32>, _) =
+                    rows.into_iter().partition(|&row| column[row as usize] != UNBOUND);
+                for (is_bound, rows) in [(true, set), (false, unset)] {
+                    bound[index] = is_bound;
+                    if !rows.is_empty() {
+                        shapes.push(Self { bound: bound.clone(), rows: Some(rows) });
+                    }
+                }
+            }
+        }
+        shapes
+    }
+
+    /// Calls `with` on this shape's rows of the `chosen` columns, and on their number.
+    fn cells<T>(
+        &self,
+        columns: &[&[Id]],
+        all: usize,
+        chosen: &[bool],
+        with: impl FnOnce(&[&[Id]], usize) -> T,
+    ) -> T {
+        let chosen =
+            columns.iter().zip(chosen).filter(|(_, chosen)| **chosen).map(|(column, _)| *column);
+        let Some(rows) = &self.rows else { return with(&chosen.collect::<Vec<_>>(), all) };
+        let pick = |column| {
+            let mut picked = Vec::new();
+            gather(&mut picked, column, rows);
+            picked
+        };
+        let picked: Vec<Vec<Id>> = chosen.map(pick).collect();
+        with(&picked.iter().map(Vec::as_slice).collect::<Vec<_>>(), rows.len())
+    }
+}
+
+/// The matches of some probing rows.
+pub(crate) struct Matches<'a> {
+    /// Per probing row, the positions of its matches.
+    pub ranges: &'a [Range<u32>],
+    /// The chunk's row for each range, unless they are the same.
+    pub probe_rows: Option<&'a [u32]>,
+    /// The table's row for each position, unless they are the same.
+    pub built_rows: Option<&'a [u32]>,
+    /// Whether these rows have a bound variable in common, as MINUS demands.
+    pub overlap: bool,
+}
+
+/// A table that chunks are matched against.
+pub(crate) struct Matcher {
+    table: Table,
+    /// The shared variables' columns, in the table and in the probing chunks.
+    keys: Vec<(usize, usize)>,
+    shapes: Vec<Shape>,
+    /// By the table's shape and the key columns in use.
+    indexes: HashMap<(usize, Vec<bool>), JoinIndex>,
+    ranges: Vec<Range<u32>>,
+}
+
+impl Matcher {
+    pub fn new(table: Table, probe_vars: &[Var]) -> Result<Self> {
+        if u32::try_from(table.rows()).is_err() {
+            return Err(Error::Unsupported("both sides of a join have more than 2^32 rows".into()));
+        }
+        let shared = table.vars().iter().enumerate();
+        let keys: Vec<_> =
+            shared.filter_map(|(index, &var)| Some((index, position(probe_vars, var)?))).collect();
+        let columns: Vec<&[Id]> =
+            keys.iter().map(|&(index, _)| &table.columns()[index][..]).collect();
+        let shapes = Shape::split(&columns);
+        Ok(Self { table, keys, shapes, indexes: HashMap::default(), ranges: Vec::new() })
+    }
+
+    pub fn table(&self) -> &Table {
+        &self.table
+    }
+
+    /// Reports every compatible pair of a chunk's row and a table's row once.
+    pub fn probe(
+        &mut self,
+        chunk: &Chunk,
+        mut found: impl FnMut(&Table, Matches) -> Result,
+    ) -> Result {
+        let Self { table, keys, shapes, indexes, ranges } = self;
+        let probing: Vec<&[Id]> = keys.iter().map(|&(_, index)| chunk.column(index)).collect();
+        for probe in Shape::split(&probing) {
+            for (number, built) in shapes.iter().enumerate() {
+                let both: Vec<bool> =
+                    probe.bound.iter().zip(&built.bound).map(|(a, b)| *a && *b).collect();
+                let overlap = both.contains(&true);
+                let index = indexes.entry((number, both.clone())).or_insert_with(|| {
+                    let columns: Vec<&[Id]> =
+                        keys.iter().map(|&(index, _)| &table.columns()[index][..]).collect();
+                    let index = built.cells(&columns, table.rows(), &both, JoinIndex::new);
+                    match &built.rows {
+                        Some(subset) => index.of_subset(subset),
+                        None => index,
+                    }
+                });
+                probe.cells(&probing, chunk.rows(), &both, |columns, count| {
+                    index.find(columns, count, ranges)
+                });
+                found(
+                    table,
+                    Matches {
+                        ranges,
+                        probe_rows: probe.rows.as_deref(),
+                        built_rows: index.rows(),
+                        overlap,
+                    },
+                )?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Translates `indexes` through `rows`, if there is anything to translate.
+#[inline]
+pub(crate) fn translate<'a>(
+    indexes: &'a [u32],
+    rows: Option<&[u32]>,
+    buffer: &'a mut Vec<u32>,
+) -> &'a [u32] {
+    match rows {
+        Some(rows) => {
+            gather(buffer, rows, indexes);
+            buffer
+        }
+        None => indexes,
+    }
+}

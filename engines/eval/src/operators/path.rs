@@ -1,0 +1,218 @@
+//! Property paths, as one-pattern BGPs from a frontier of nodes.
+//!
+//! This needs nothing of a back end but BGPs with candidates, so paths run on every back
+//! end and take part in candidate pruning.
+
+use foldhash::{HashMap, HashSet};
+use optbench_algebra::{PropertyPath, Slot, TriplePattern, Variables};
+use optbench_api::{Id, Result};
+use oxrdf::NamedNode;
+
+use super::rows_within;
+use crate::{ActiveGraph, Candidates, Executor, IdSet, Output, Request, Table};
+
+type Visit<'a> = &'a mut dyn FnMut(Id, Id) -> Result;
+
+impl Executor<'_> {
+    pub(crate) fn path(
+        &self,
+        subject: &Slot,
+        path: &PropertyPath,
+        object: &Slot,
+        request: &Request,
+        output: Output,
+    ) -> Result {
+        let walker = Walker { executor: self, graph: &request.graph };
+        let breadth = |end: &Slot| match end {
+            Slot::Term(_) => 0,
+            Slot::Var(var) => request.candidates.get(*var).map_or(usize::MAX, |set| set.size()),
+        };
+        let backwards = breadth(object) < breadth(subject);
+        let (from, to) = if backwards { (object, subject) } else { (subject, object) };
+        let starts = match from {
+            // A path of length zero leads from a constant to itself, even outside the graph.
+            Slot::Term(term) => Some(vec![self.terms().intern(term)]),
+            Slot::Var(var) => request
+                .candidates
+                .get(*var)
+                .map(|set| walker.nodes(Some(set.sorted())))
+                .transpose()?,
+        };
+        let goal = if let Slot::Term(term) = to { Some(self.terms().intern(term)) } else { None };
+        let is_cycle = from == to;
+        let mut rows = Table::new(&request.vars);
+        walker.walk(path, backwards, starts.as_deref(), &mut |start, end| {
+            if goal.is_none_or(|goal| goal == end) && (!is_cycle || start == end) {
+                rows.push(
+                    request
+                        .vars
+                        .iter()
+                        .map(|&var| if from.var() == Some(var) { start } else { end }),
+                );
+            }
+            rows.flush_if_full(output)
+        })?;
+        rows.flush(output)
+    }
+}
+
+struct Walker<'a> {
+    executor: &'a Executor<'a>,
+    graph: &'a ActiveGraph,
+}
+
+impl Walker<'_> {
+    /// Visits the two ends of each match that leaves one of `starts`, which are distinct.
+    /// `None` stands for every node of the graph.
+    fn walk(
+        &self,
+        path: &PropertyPath,
+        backwards: bool,
+        starts: Option<&[Id]>,
+        visit: Visit,
+    ) -> Result {
+        match path {
+            PropertyPath::NamedNode(predicate) => {
+                self.edges(Some(predicate), &[], backwards, starts, visit)
+            }
+            PropertyPath::NegatedPropertySet(excluded) => {
+                self.edges(None, excluded, backwards, starts, visit)
+            }
+            PropertyPath::Reverse(inner) => self.walk(inner, !backwards, starts, visit),
+            PropertyPath::Alternative(first, second) => {
+                self.walk(first, backwards, starts, visit)?;
+                self.walk(second, backwards, starts, visit)
+            }
+            PropertyPath::Sequence(first, second) => {
+                let (first, second) = if backwards { (second, first) } else { (first, second) };
+                let mut leading_to: HashMap<Id, Vec<Id>> = HashMap::default();
+                self.walk(first, backwards, starts, &mut |start, middle| {
+                    leading_to.entry(middle).or_default().push(start);
+                    Ok(())
+                })?;
+                let middles: Vec<Id> = leading_to.keys().copied().collect();
+                self.walk(second, backwards, Some(&sorted(middles)), &mut |middle, end| {
+                    leading_to[&middle].iter().try_for_each(|&start| visit(start, end))
+                })
+            }
+            PropertyPath::ZeroOrOne(inner) => self.repeat(inner, 0..=1, backwards, starts, visit),
+            PropertyPath::ZeroOrMore(inner) => {
+                self.repeat(inner, 0..=usize::MAX, backwards, starts, visit)
+            }
+            PropertyPath::OneOrMore(inner) => {
+                self.repeat(inner, 1..=usize::MAX, backwards, starts, visit)
+            }
+        }
+    }
+
+    /// Visits each pair that `times` steps of `path` connect, once.
+    fn repeat(
+        &self,
+        path: &PropertyPath,
+        times: std::ops::RangeInclusive<usize>,
+        backwards: bool,
+        starts: Option<&[Id]>,
+        visit: Visit,
+    ) -> Result {
+        let (reflexive, transitive) = (*times.start() == 0, *times.end() > 1);
+        // First the steps that can be reached at all, a frontier at a time.
+        let mut next: HashMap<Id, Vec<Id>> = HashMap::default();
+        let mut expanded: HashSet<Id> = starts.unwrap_or_default().iter().copied().collect();
+        let mut frontier = starts.map(<[Id]>::to_vec);
+        loop {
+            let mut reached = Vec::new();
+            self.walk(path, backwards, frontier.as_deref(), &mut |from, to| {
+                next.entry(from).or_default().push(to);
+                if transitive && starts.is_some() && expanded.insert(to) {
+                    reached.push(to);
+                }
+                Ok(())
+            })?;
+            if reached.is_empty() {
+                break;
+            }
+            frontier = Some(reached);
+        }
+
+        let starts = match starts {
+            Some(starts) => starts.to_vec(),
+            None if reflexive => self.nodes(None)?,
+            None => sorted(next.keys().copied().collect()),
+        };
+        // For each node, the last start from which it was reached.
+        let mut reached_from: HashMap<Id, Id> = HashMap::default();
+        for start in starts {
+            self.executor.context().check()?;
+            if reflexive {
+                reached_from.insert(start, start);
+                visit(start, start)?;
+            }
+            let mut pending = vec![start];
+            while let Some(node) = pending.pop() {
+                for &end in next.get(&node).into_iter().flatten() {
+                    if reached_from.insert(end, start) != Some(start) {
+                        visit(start, end)?;
+                        pending.extend(transitive.then_some(end));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The graph's subjects and objects, or those among `within`.
+    fn nodes(&self, within: Option<&[Id]>) -> Result<Vec<Id>> {
+        let mut nodes = HashSet::default();
+        for backwards in [false, true] {
+            self.edges(None, &[], backwards, within, &mut |node, _| {
+                nodes.insert(node);
+                Ok(())
+            })?;
+        }
+        Ok(sorted(nodes.into_iter().collect()))
+    }
+
+    /// Visits the triples with `predicate`, or with any but the `excluded` ones.
+    fn edges(
+        &self,
+        predicate: Option<&NamedNode>,
+        excluded: &[NamedNode],
+        backwards: bool,
+        starts: Option<&[Id]>,
+        visit: Visit,
+    ) -> Result {
+        let (executor, terms) = (self.executor, self.executor.terms());
+        let mut names = Variables::default();
+        let [from, to, via] = ["from", "to", "via"].map(|name| names.named(name));
+        let (subject, object) = if backwards { (to, from) } else { (from, to) };
+        let triple = TriplePattern {
+            subject: Slot::Var(subject),
+            predicate: predicate.map_or(Slot::Var(via), |iri| Slot::Term(iri.clone().into())),
+            object: Slot::Var(object),
+        };
+        let mut request =
+            Request::new(if excluded.is_empty() { vec![from, to] } else { vec![from, to, via] });
+        request.graph = self.graph.clone();
+        if let Some(starts) = starts.and_then(IdSet::of) {
+            request.candidates = Candidates::default().with(from, starts);
+        }
+        let excluded: Vec<Id> = excluded.iter().map(|iri| terms.intern(iri)).collect();
+        executor.backend().evaluate(
+            &[triple].into_iter().collect(),
+            &request,
+            terms,
+            executor.context(),
+            &mut |chunk| {
+                let rows = rows_within(chunk, &request).into_iter().map(|row| row as usize);
+                rows.filter(|&row| excluded.is_empty() || !excluded.contains(&chunk.column(2)[row]))
+                    .try_for_each(|row| visit(chunk.column(0)[row], chunk.column(1)[row]))
+            },
+        )
+    }
+}
+
+/// Hash maps iterate in a random order, and answers should not.
+fn sorted(mut ids: Vec<Id>) -> Vec<Id> {
+    ids.sort_unstable();
+    ids
+}

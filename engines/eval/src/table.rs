@@ -1,0 +1,135 @@
+//! Rows held in memory.
+
+use optbench_algebra::Var;
+use optbench_api::{Chunk, Id, Result};
+
+use crate::Output;
+
+/// A bag of rows, column by column.
+#[derive(Clone, Debug, Default)]
+pub struct Table {
+    vars: Vec<Var>,
+    columns: Vec<Vec<Id>>,
+    rows: usize,
+}
+
+impl Table {
+    pub fn new(vars: &[Var]) -> Self {
+        Self { vars: vars.to_vec(), columns: vec![Vec::new(); vars.len()], rows: 0 }
+    }
+
+    pub fn vars(&self) -> &[Var] {
+        &self.vars
+    }
+
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    pub fn columns(&self) -> &[Vec<Id>] {
+        &self.columns
+    }
+
+    pub fn column(&self, var: Var) -> Option<&[Id]> {
+        position(&self.vars, var).map(|index| &self.columns[index][..])
+    }
+
+    /// Adds a chunk that has this table's columns.
+    pub fn append(&mut self, chunk: &Chunk) {
+        self.columns
+            .iter_mut()
+            .zip(chunk.columns())
+            .for_each(|(column, ids)| column.extend_from_slice(ids));
+        self.rows += chunk.rows();
+    }
+
+    #[inline]
+    pub fn push(&mut self, row: impl IntoIterator<Item = Id>) {
+        self.columns.iter_mut().zip(row).for_each(|(column, id)| column.push(id));
+        self.rows += 1;
+    }
+
+    pub fn clear(&mut self) {
+        self.columns.iter_mut().for_each(Vec::clear);
+        self.rows = 0;
+    }
+
+    pub fn chunks(&self) -> impl Iterator<Item = Chunk<'_>> {
+        chunks(&self.columns, self.rows)
+    }
+
+    /// Sends all rows to `output`, and leaves the table empty.
+    pub fn flush(&mut self, output: Output) -> Result {
+        self.chunks().try_for_each(|chunk| output(&chunk))?;
+        self.clear();
+        Ok(())
+    }
+
+    /// Flushes once a chunk's worth of rows has gathered.
+    #[inline]
+    pub fn flush_if_full(&mut self, output: Output) -> Result {
+        if self.rows >= Chunk::MAX_ROWS { self.flush(output) } else { Ok(()) }
+    }
+}
+
+pub(crate) fn chunks(columns: &[Vec<Id>], rows: usize) -> impl Iterator<Item = Chunk<'_>> {
+    (0..rows).step_by(Chunk::MAX_ROWS).map(move |start| {
+        Chunk::new(columns.iter().map(|column| &column[start..]), Chunk::MAX_ROWS.min(rows - start))
+    })
+}
+
+/// Sends `rows` rows without columns.
+pub(crate) fn emit_count(rows: usize, output: Output) -> Result {
+    chunks(&[], rows).try_for_each(|chunk| output(&chunk))
+}
+
+pub(crate) fn position(vars: &[Var], var: Var) -> Option<usize> {
+    vars.iter().position(|&known| known == var)
+}
+
+/// Replaces `target` with the cells of `source` at `rows`.
+#[inline]
+pub(crate) fn gather(target: &mut Vec<Id>, source: &[Id], rows: &[u32]) {
+    target.clear();
+    target.extend(rows.iter().map(|&row| source[row as usize]));
+}
+
+/// Reusable buffers for picking rows out of columns.
+#[derive(Default)]
+pub(crate) struct Picker(Vec<Vec<Id>>);
+
+impl Picker {
+    /// `rows` are at most a chunk's worth.
+    pub fn pick<'a>(
+        &mut self,
+        columns: impl ExactSizeIterator<Item = &'a [Id]>,
+        rows: &[u32],
+    ) -> Chunk<'_> {
+        self.0.resize_with(columns.len(), Vec::new);
+        self.0.iter_mut().zip(columns).for_each(|(target, source)| gather(target, source, rows));
+        Chunk::new(self.0.iter().map(Vec::as_slice), rows.len())
+    }
+
+    /// Sends the first `width` columns of the chunk's `rows`, which ascend.
+    pub fn emit(&mut self, chunk: &Chunk, width: usize, rows: &[u32], output: Output) -> Result {
+        let columns = chunk.columns()[..width].iter().copied();
+        match rows.len() {
+            0 => Ok(()),
+            all if all == chunk.rows() => output(&Chunk::new(columns, all)),
+            _ => output(&self.pick(columns, rows)),
+        }
+    }
+}
+
+/// The indexes of the items that are true, found without a branch per item.
+#[inline]
+pub(crate) fn indexes_where(flags: impl ExactSizeIterator<Item = bool>) -> Vec<u32> {
+    let mut indexes = vec![0; flags.len()];
+    let mut kept = 0;
+    for (index, flag) in flags.enumerate() {
+        indexes[kept] = index as u32;
+        kept += usize::from(flag);
+    }
+    indexes.truncate(kept);
+    indexes
+}

@@ -1,0 +1,6 @@
+//! Rebuilds when a file that `include_dir!` embeds is added, changed or removed.
+
+fn main() {
+    println!("cargo::rerun-if-changed=queries");
+    println!("cargo::rerun-if-changed=suites");
+}

@@ -1,0 +1,157 @@
+//! The data of the Lehigh University Benchmark (Guo, Pan and Heflin, 2005).
+//!
+//! It equals the output of the official generator, UBA 1.7, triple for triple, without
+//! that program's repeated triples and file headers.
+
+mod department;
+mod inference;
+mod ontology;
+mod part;
+mod random;
+
+use std::io::{self, Write};
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+
+use optbench_store::Loader;
+use part::Part;
+use rayon::prelude::*;
+
+/// Degrees name this many universities, however many are generated.
+const DEGREE_UNIVERSITIES: u32 = 1000;
+
+/// The parameters of a data set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Lubm {
+    universities: u32,
+    seed: u32,
+    start: u32,
+    inferred: bool,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("LUBM needs at least one university, and a seed and university numbers below 2^31")]
+pub struct OutOfRange;
+
+/// Which universities some degree has named.
+type Named = [AtomicBool; DEGREE_UNIVERSITIES as usize];
+
+impl Lubm {
+    /// The universities numbered from `start`. Papers write LUBM(`universities`, `seed`).
+    pub fn new(universities: u64, seed: u64, start: u64) -> Result<Self, OutOfRange> {
+        let fits = universities >= 1
+            && [universities, seed, start.saturating_add(universities - 1)]
+                .iter()
+                .all(|&n| n < 1 << 31);
+        fits.then_some(Self {
+            universities: universities as u32,
+            seed: seed as u32,
+            start: start as u32,
+            inferred: false,
+        })
+        .ok_or(OutOfRange)
+    }
+
+    /// Whether to add what follows from the benchmark's ontology.
+    pub fn with_inference(self, inferred: bool) -> Self {
+        Self { inferred, ..self }
+    }
+
+    pub fn universities(&self) -> u32 {
+        self.universities
+    }
+
+    fn numbers(&self) -> Range<u32> {
+        self.start..self.start + self.universities
+    }
+
+    fn university(&self, number: u32, named: &Named, part: &mut Part) {
+        part.clear();
+        department::generate_university(number, self.seed, part);
+        part.foreign_universities()
+            .for_each(|other| named[other as usize].store(true, Ordering::Relaxed));
+        if self.inferred {
+            inference::close(part);
+        }
+    }
+
+    /// The types of the universities that only degrees mention.
+    fn outsiders(&self, named: &Named) -> Part {
+        let mut part = Part::default();
+        part.clear();
+        for number in (0..DEGREE_UNIVERSITIES).filter(|number| !self.numbers().contains(number)) {
+            if named[number as usize].load(Ordering::Relaxed) {
+                part.declare_university(number);
+            }
+        }
+        if self.inferred {
+            inference::close(&mut part);
+        }
+        part
+    }
+
+    /// Writes N-Triples, university by university, and returns the number of triples.
+    /// `progress` is called after each university.
+    pub fn write(&self, out: &mut dyn Write, progress: &dyn Fn()) -> io::Result<u64> {
+        let named: Named = std::array::from_fn(|_| AtomicBool::new(false));
+        let mut slots: Vec<(Part, Vec<u8>)> =
+            (0..rayon::current_num_threads()).map(|_| Default::default()).collect();
+        let mut triples = 0;
+        for first in self.numbers().step_by(slots.len()) {
+            let count = slots.len().min((self.numbers().end - first) as usize);
+            slots[..count].par_iter_mut().enumerate().for_each(|(offset, (part, text))| {
+                self.university(first + offset as u32, &named, part);
+                part.write(text);
+            });
+            for (part, text) in &slots[..count] {
+                out.write_all(text)?;
+                triples += part.triples.len() as u64;
+                progress();
+            }
+        }
+        let (outsiders, text) = (self.outsiders(&named), &mut slots[0].1);
+        outsiders.write(text);
+        out.write_all(text)?;
+        Ok(triples + outsiders.triples.len() as u64)
+    }
+
+    /// Hands the triples straight to a store's loader, on all threads.
+    pub fn feed(
+        &self,
+        loader: &Loader,
+        progress: &(dyn Fn() + Sync),
+    ) -> Result<(), optbench_store::Error> {
+        let named: Named = std::array::from_fn(|_| AtomicBool::new(false));
+        let next = AtomicU32::new(self.start);
+        let outcomes = rayon::broadcast(|_| {
+            let (mut batch, mut part) = (loader.batch(), Part::default());
+            loop {
+                let number = next.fetch_add(1, Ordering::Relaxed);
+                if !self.numbers().contains(&number) {
+                    return batch.finish();
+                }
+                self.university(number, &named, &mut part);
+                part.feed(&mut batch);
+                batch.flush_if_full()?;
+                progress();
+            }
+        });
+        outcomes.into_iter().collect::<Result<(), _>>()?;
+        let mut batch = loader.batch();
+        self.outsiders(&named).feed(&mut batch);
+        batch.finish()
+    }
+}
+
+/// `lubm:13`, followed by any parameter that differs from its default.
+impl std::fmt::Display for Lubm {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "lubm:{}", self.universities)?;
+        for (key, value) in [("seed", self.seed), ("start", self.start)] {
+            if value != 0 {
+                write!(f, ",{key}={value}")?;
+            }
+        }
+        if self.inferred { f.write_str(",inferred") } else { Ok(()) }
+    }
+}

@@ -1,0 +1,27 @@
+//! Tiny random data sets.
+
+use std::fmt::Write;
+
+use super::{GRAPHS, LITERALS, NODES, PREDICATES, PREFIX, pick};
+
+/// A data set of up to 30 quads, as TriG.
+pub fn graph(seed: u64) -> String {
+    let random = &mut fastrand::Rng::with_seed(seed);
+    let mut text = format!("{PREFIX}\n");
+    for _ in 0..random.usize(6..=30) {
+        let mut node = |literal_share: u8| match random.u8(..100) {
+            0..4 => "_:n",
+            // Predicates are also nodes, which an engine with several id spaces can confuse.
+            4..8 => pick(random, &PREDICATES),
+            share if share < 8 + literal_share => pick(random, &LITERALS),
+            _ => pick(random, &NODES),
+        };
+        let (subject, object) = (node(0), node(20));
+        let triple = format!("{subject} {} {object}", pick(random, &PREDICATES));
+        let _ = match random.u8(..6) {
+            0 => writeln!(text, "{} {{ {triple} }}", pick(random, &GRAPHS)),
+            _ => writeln!(text, "{triple} ."),
+        };
+    }
+    text
+}
