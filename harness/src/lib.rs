@@ -1,1 +1,45 @@
+//! The `optbench` program: suites, worker processes, answer checking and run folders.
+//!
+//! Data flows one way. A `suite` names `data` and `queries`; `run` sends each query to each
+//! engine's `worker`, has its `answer` judged, and writes samples for the reports crate.
 
+mod answer;
+mod check;
+mod commands;
+mod data;
+mod memory;
+mod progress;
+mod queries;
+mod run;
+mod suite;
+mod worker;
+
+use std::process::ExitCode;
+
+use optbench_api::{Entry, Registry};
+
+/// The built-in engines.
+const ENGINES: &[Entry] =
+    &[optbench_betree::ENTRY, optbench_oxigraph::ENTRY, optbench_reference::ENTRY];
+
+/// Parsing and evaluation recurse over the query, which can be a chain of many thousand
+/// operators. Only the pages that are touched cost anything.
+const STACK_BYTES: usize = 1 << 30;
+
+/// Runs the command line, with `more_engines` beside the built-in ones.
+pub fn main(more_engines: &[Entry]) -> ExitCode {
+    let registry = Registry::new(ENGINES.iter().chain(more_engines).copied());
+    let thread = std::thread::Builder::new()
+        .stack_size(STACK_BYTES)
+        .spawn(move || commands::main(&registry));
+    match thread.map(std::thread::JoinHandle::join) {
+        Ok(Ok(code)) => code,
+        Ok(Err(panic)) => std::panic::resume_unwind(panic),
+        Err(error) => {
+            eprintln!(
+                "error: no thread could be started: {error}; raise the limit on virtual memory"
+            );
+            ExitCode::from(commands::BAD_INPUT)
+        }
+    }
+}

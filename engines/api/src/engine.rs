@@ -42,3 +42,12 @@ pub trait Dataset: Any + Send + Sync {
     /// Visits every quad once.
     fn for_each_quad(&self, visit: &mut dyn FnMut(QuadRef<'_>) -> Result) -> Result;
 }
+
+impl Semantics {
+    /// The name in run folders.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Standard => "standard",
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! One test with a known outcome, from a case folder or a manifest.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use optbench_reports::Status;
+use optbench_store::{Source, file_iri};
+
+use super::{Outcome, Rig, expected};
+use crate::answer::Criteria;
+use crate::queries::{self, NamedQuery};
+use crate::worker::QueryText;
+
+pub(super) struct Case {
+    pub name: String,
+    pub kind: Kind,
+}
+
+pub(super) enum Kind {
+    /// A batch of query files, each with the file of its answer.
+    Answers {
+        data: Vec<Source>,
+        queries: Vec<(PathBuf, PathBuf)>,
+    },
+    QuerySyntax {
+        path: PathBuf,
+        is_valid: bool,
+    },
+    DataSyntax {
+        path: PathBuf,
+        is_valid: bool,
+    },
+    Unsupported(String),
+}
+
+impl Case {
+    /// Reads `data.*`, and each `query*.rq` with its `expected*.tsv`.
+    pub fn read_folder(folder: &Path) -> Result<Option<Self>> {
+        let (mut data, mut queries) = (Vec::new(), Vec::new());
+        for path in queries::list(folder)? {
+            let name = path.file_name().unwrap_or_default().to_string_lossy();
+            if let Some(suffix) =
+                name.strip_prefix("query").and_then(|rest| rest.strip_suffix(".rq"))
+            {
+                queries.push((path.clone(), folder.join(format!("expected{suffix}.tsv"))));
+            } else if name.starts_with("data.") {
+                data.push(Source::file(&path)?);
+            }
+        }
+        Ok((!queries.is_empty()).then(|| Self {
+            name: folder.display().to_string(),
+            kind: Kind::Answers { data, queries },
+        }))
+    }
+
+    pub fn run(&self, rig: &mut Rig) -> Result<Outcome> {
+        let expect = |is_valid: bool, refusal: Option<String>| match (is_valid, refusal) {
+            (true, Some(refusal)) => Outcome::Failed(format!("valid input was refused: {refusal}")),
+            (false, None) => Outcome::Failed("invalid input was accepted".to_owned()),
+            _ => Outcome::Passed,
+        };
+        Ok(match &self.kind {
+            Kind::Unsupported(kind) => Outcome::Skipped(format!("optbench runs no {kind}")),
+            Kind::DataSyntax { path, is_valid } => expect(
+                *is_valid,
+                rig.load(&[Source::file(path)?]).err().map(|error| error.to_string()),
+            ),
+            Kind::QuerySyntax { path, is_valid } => {
+                rig.load(&[])?;
+                match rig.try_text(&QueryText {
+                    text: queries::read_text(path)?,
+                    base_iri: Some(file_iri(path)),
+                }) {
+                    Ok(()) => expect(*is_valid, None),
+                    // An engine that declines a query has understood it.
+                    Err(failure) if failure.status == Status::Unsupported => {
+                        expect(*is_valid, None)
+                    }
+                    Err(failure) if failure.status == Status::Error => {
+                        expect(*is_valid, Some(failure.message))
+                    }
+                    Err(failure) => Outcome::Failed(failure.to_string()),
+                }
+            }
+            Kind::Answers { data, queries } => {
+                rig.load(data)?;
+                let read = |(path, _): &(PathBuf, PathBuf)| {
+                    let query: NamedQuery =
+                        queries::read_file(path)?.pop().context("a query file is never empty")?;
+                    let criteria = Criteria::of(&query.algebra).against_file();
+                    Ok((query, criteria))
+                };
+                let batch: Vec<_> = queries.iter().map(read).collect::<Result<_>>()?;
+                rig.run(&batch, |rig, index, actual| {
+                    let ((query, criteria), path) = (&batch[index], &queries[index].1);
+                    let expected = expected::read(path, &query.algebra.form, &criteria.reading)?;
+                    let actual = expected::as_comparable_with(path, actual, &criteria.reading)?;
+                    Ok(rig.judge(criteria, &actual, &expected))
+                })?
+            }
+        })
+    }
+}

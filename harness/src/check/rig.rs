@@ -1,0 +1,118 @@
+//! The engine under test and the reference, both on the same changing data.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use optbench_reports::Status;
+use optbench_store::{Loader, Source};
+use tempfile::TempDir;
+
+use super::Outcome;
+use crate::answer::{Answer, Criteria, Verdict};
+use crate::queries::NamedQuery;
+use crate::worker::{Failure, Limits, QueryText, Worker};
+
+pub struct Rig {
+    engine: Worker,
+    reference: Worker,
+    timeout: Duration,
+    /// How many runs recorded each fallback.
+    fallbacks: BTreeMap<String, usize>,
+    store: PathBuf,
+    scratch: TempDir,
+}
+
+impl Rig {
+    pub fn new(engine: &str, timeout: Duration, threads: usize) -> Result<Self> {
+        let scratch = TempDir::with_prefix("optbench-check-")
+            .context("no temporary folder could be made; check TMPDIR")?;
+        let store = scratch.path().join("data.store");
+        let limits = Limits {
+            open: timeout.max(Duration::from_secs(60)),
+            memory_bytes: 4_000_000_000,
+            threads,
+        };
+        let [engine, reference] =
+            [engine, "reference"].map(|spec| Worker::new(spec, &store, limits));
+        Ok(Self { engine, reference, timeout, fallbacks: BTreeMap::new(), store, scratch })
+    }
+
+    pub(super) fn scratch(&self) -> &Path {
+        self.scratch.path()
+    }
+
+    pub fn fallbacks(&self) -> impl Iterator<Item = (&String, &usize)> {
+        self.fallbacks.iter()
+    }
+
+    pub(super) fn load(&mut self, sources: &[Source]) -> Result<(), optbench_store::Error> {
+        let loader = Loader::unlimited();
+        loader.add_sources(sources, false)?;
+        loader.save(&self.store)?;
+        self.engine.reopen();
+        self.reference.reopen();
+        Ok(())
+    }
+
+    /// Runs text that need not parse, and drops the answer.
+    pub(super) fn try_text(&mut self, text: &QueryText) -> Result<(), Failure> {
+        self.engine.answer([(text, &Default::default())], self.timeout).map(drop)
+    }
+
+    pub(super) fn ask_reference(
+        &mut self,
+        query: &NamedQuery,
+        criteria: &Criteria,
+    ) -> Result<Answer, Failure> {
+        Ok(self
+            .reference
+            .answer([(&query.text, &criteria.reading)], self.timeout)?
+            .answers
+            .swap_remove(0))
+    }
+
+    /// Runs a batch. `judge` gets each query's number and answer.
+    pub(super) fn run(
+        &mut self,
+        batch: &[(NamedQuery, Criteria)],
+        mut judge: impl FnMut(&mut Self, usize, Answer) -> Result<Verdict>,
+    ) -> Result<Outcome> {
+        let queries = batch.iter().map(|(query, criteria)| (&query.text, &criteria.reading));
+        let ran = match self.engine.answer(queries, self.timeout) {
+            Ok(ran) => ran,
+            Err(failure) if failure.status == Status::Unsupported => {
+                return Ok(Outcome::Skipped(failure.to_string()));
+            }
+            Err(failure) => return Ok(Outcome::Failed(failure.to_string())),
+        };
+        ran.fallbacks
+            .into_iter()
+            .for_each(|fallback| *self.fallbacks.entry(fallback).or_default() += 1);
+        let mut outcome = Outcome::Passed;
+        for (index, answer) in ran.answers.into_iter().enumerate() {
+            match judge(self, index, answer)? {
+                Verdict::Right(_) => {}
+                Verdict::Undecided(reason) => outcome = Outcome::Skipped(reason.to_owned()),
+                Verdict::Wrong(difference) if batch.len() == 1 => {
+                    return Ok(Outcome::Failed(difference.to_string()));
+                }
+                Verdict::Wrong(difference) => {
+                    return Ok(Outcome::Failed(format!("{}: {difference}", batch[index].0.name)));
+                }
+            }
+        }
+        Ok(outcome)
+    }
+
+    /// Judges with the reference as witness, where the query's modifiers leave a choice.
+    pub(super) fn judge(
+        &mut self,
+        criteria: &Criteria,
+        actual: &Answer,
+        expected: &Answer,
+    ) -> Verdict {
+        criteria.judge_with(actual, expected, &mut self.reference, self.timeout)
+    }
+}

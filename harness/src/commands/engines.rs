@@ -1,0 +1,31 @@
+//! `optbench engines`.
+
+use anyhow::Result;
+use comfy_table::{Table, presets};
+use optbench_api::OptionKind;
+
+use super::{Engines, print};
+use crate::suite::load_engines;
+
+pub fn list(engines: &Engines) -> Result<()> {
+    let mut table = Table::new();
+    table.load_style(presets::NOTHING);
+    for entry in engines.registry.entries() {
+        table.add_row([entry.name, entry.summary]);
+        for option in entry.options {
+            let values = match option.kind {
+                OptionKind::Flag => "true|false".to_owned(),
+                OptionKind::Choice(choices) => choices.join("|"),
+                _ => "ENGINE".to_owned(),
+            };
+            table.add_row([
+                format!("  {}={values}", option.key),
+                format!("{} (default: {})", option.summary, option.default),
+            ]);
+        }
+    }
+    for engine in load_engines(engines.list.as_deref(), engines.registry)? {
+        table.add_row([engine.name, engine.spec]);
+    }
+    print(&format!("{}\n\nAll of them are built in, and can run here.\n", table.trim_fmt()))
+}

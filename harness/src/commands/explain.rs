@@ -1,0 +1,123 @@
+//! `optbench explain`.
+
+use std::time::Instant;
+
+use anyhow::Result;
+use optbench_api::{Chunk, Context, Decoder, Error, Recording, Section, Sink};
+use optbench_reports::{Graph, draw_graphs, duration};
+use oxrdf::TermRef;
+
+use super::query::{Job, execute};
+use super::{Engines, print};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  optbench explain --data lubm:1 --analyze be-tree-lubm/q1.6
+  optbench explain --data lubm:1 --format svg be-tree-lubm/q1.6 > plan.svg")]
+pub struct Options {
+    #[command(flatten)]
+    job: Job,
+    /// Also run the query, and show each operator's actual rows
+    #[arg(long)]
+    analyze: bool,
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Text,
+    /// A picture
+    Svg,
+    /// Graphviz
+    Dot,
+}
+
+/// Counts rows or, if they are not wanted, stops the engine before it computes any.
+struct Counter(Option<usize>);
+
+impl Counter {
+    fn add(&mut self, rows: usize) -> optbench_api::Result {
+        *self.0.as_mut().ok_or(Error::Stopped)? += rows;
+        Ok(())
+    }
+}
+
+impl Sink for Counter {
+    fn start(&mut self, _: &[&str]) -> optbench_api::Result {
+        self.add(0)
+    }
+
+    fn row(&mut self, _: &[Option<TermRef<'_>>]) -> optbench_api::Result {
+        self.add(1)
+    }
+
+    fn chunk(&mut self, chunk: &Chunk<'_>, _: &dyn Decoder) -> optbench_api::Result {
+        self.add(chunk.rows())
+    }
+}
+
+pub fn explain(options: &Options, engines: &Engines) -> Result<()> {
+    let queries = options.job.queries()?;
+    let engine = options.job.open(engines)?;
+    let (context, start) = (Context::explaining(), Instant::now());
+    let mut counters: Vec<Counter> =
+        queries.iter().map(|_| Counter(options.analyze.then_some(0))).collect();
+    execute(&*engine, &queries, &context, &mut counters)?;
+    let elapsed = duration(start.elapsed().as_nanos() as f64);
+    let recording = context.finish();
+    if recording.sections.is_empty() {
+        eprintln!("This engine does not describe its plans.");
+    }
+    let diagrams = recording
+        .sections
+        .iter()
+        .filter_map(|section| Some((&section.title, section.diagram.as_ref()?)));
+    print(&match options.format {
+        Format::Dot => diagrams.map(|(title, diagram)| diagram.to_dot(title)).collect(),
+        Format::Svg => {
+            let graphs = diagrams.map(|(title, diagram)| Graph {
+                title,
+                nodes: diagram.nodes(),
+                edges: diagram.edges().collect(),
+            });
+            draw_graphs(&graphs.collect::<Vec<_>>())
+        }
+        Format::Text => {
+            let rows: usize = counters.iter().filter_map(|counter| counter.0).sum();
+            let total =
+                options.analyze.then(|| format!("{rows} rows in {elapsed}, explaining included"));
+            recording
+                .sections
+                .iter()
+                .chain([&measures(&recording, total)])
+                .map(as_text)
+                .collect::<Vec<_>>()
+                .join("\n")
+        }
+    })
+}
+
+fn measures(recording: &Recording, total: Option<String>) -> Section {
+    let phases = recording
+        .phases
+        .iter()
+        .map(|(name, time)| format!("{name}: {}", duration(time.as_nanos() as f64)));
+    let counters = recording.counters.iter().map(|(name, value)| {
+        if *value < 1e15 { format!("{name}: {value}") } else { format!("{name}: {value:.3e}") }
+    });
+    let fallbacks = recording.fallbacks.iter().map(|fallback| format!("fallback: {fallback}"));
+    Section::notes(
+        "Phases and counters",
+        total.into_iter().chain(phases).chain(counters).chain(fallbacks).collect(),
+    )
+}
+
+fn as_text(section: &Section) -> String {
+    let notes: String = section.notes.iter().map(|note| format!("{note}\n")).collect();
+    format!(
+        "== {}\n{notes}{}",
+        section.title,
+        section.diagram.as_ref().map(ToString::to_string).unwrap_or_default()
+    )
+}

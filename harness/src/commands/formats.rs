@@ -1,0 +1,175 @@
+//! Writes answers in the W3C's formats.
+
+use std::io::Write;
+
+use optbench_algebra::Form;
+use optbench_api::{Chunk, Decoder, Error, Result, Sink};
+use oxrdf::{TermRef, TripleRef, Variable};
+use oxrdfio::{RdfFormat, RdfSerializer, WriterQuadSerializer};
+use sparesults::{QueryResultsFormat, QueryResultsSerializer, WriterSolutionsSerializer};
+
+use crate::worker::{TsvWriter, write_error};
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    Tsv,
+    Csv,
+    Json,
+    Xml,
+    Nt,
+    Ttl,
+}
+
+impl Format {
+    fn for_rows(self) -> Option<QueryResultsFormat> {
+        match self {
+            Self::Tsv => Some(QueryResultsFormat::Tsv),
+            Self::Csv => Some(QueryResultsFormat::Csv),
+            Self::Json => Some(QueryResultsFormat::Json),
+            Self::Xml => Some(QueryResultsFormat::Xml),
+            Self::Nt | Self::Ttl => None,
+        }
+    }
+
+    fn for_graphs(self) -> RdfFormat {
+        match self {
+            Self::Xml => RdfFormat::RdfXml,
+            Self::Ttl => RdfFormat::Turtle,
+            _ => RdfFormat::NTriples,
+        }
+    }
+
+    pub fn extension(self, form: &Form) -> &'static str {
+        match (form, self) {
+            (Form::Select | Form::Ask, Self::Csv) => "csv",
+            (Form::Select | Form::Ask, Self::Json) => "json",
+            (Form::Select | Form::Ask, Self::Xml) => "xml",
+            (Form::Select | Form::Ask, _) => "tsv",
+            _ => self.for_graphs().file_extension(),
+        }
+    }
+}
+
+pub enum AnswerWriter<W: Write> {
+    Tsv(TsvWriter<W>),
+    Rows(RowWriter<W>),
+    Truth { format: QueryResultsFormat, output: W, truth: bool },
+    Graph(GraphWriter<W>),
+}
+
+impl<W: Write> AnswerWriter<W> {
+    pub fn new(format: Format, form: &Form, output: W) -> anyhow::Result<Self> {
+        Ok(match (form, format.for_rows()) {
+            (Form::Select, Some(QueryResultsFormat::Tsv)) => Self::Tsv(TsvWriter::new(output)),
+            (Form::Select, Some(format)) => {
+                Self::Rows(RowWriter { format, output: Some(output), started: None })
+            }
+            (Form::Ask, Some(format)) => Self::Truth { format, output, truth: false },
+            (Form::Select | Form::Ask, None) => {
+                anyhow::bail!("only CONSTRUCT and DESCRIBE give RDF; choose tsv, csv, json or xml")
+            }
+            _ => Self::Graph(GraphWriter(
+                RdfSerializer::from_format(format.for_graphs()).for_writer(output),
+            )),
+        })
+    }
+
+    pub fn finish(self) -> Result {
+        let finished = match self {
+            Self::Tsv(writer) => return writer.finish(),
+            Self::Rows(RowWriter { started: None, .. }) => {
+                return Err(Error::failed("the engine announced no columns"));
+            }
+            Self::Rows(RowWriter { started: Some((_, serializer)), .. }) => serializer.finish(),
+            Self::Truth { format, output, truth } => QueryResultsSerializer::from_format(format)
+                .serialize_boolean_to_writer(output, truth)
+                .and_then(|mut output| writeln!(output).map(|()| output)),
+            Self::Graph(GraphWriter(serializer)) => serializer.finish(),
+        };
+        finished.and_then(|mut output| output.flush()).map_err(write_error)
+    }
+
+    /// `None` for ASK, which is true as soon as there is a row.
+    fn sink(&mut self, rows: usize) -> Option<&mut dyn Sink> {
+        match self {
+            Self::Tsv(sink) => Some(sink),
+            Self::Rows(sink) => Some(sink),
+            Self::Graph(sink) => Some(sink),
+            Self::Truth { truth, .. } => {
+                *truth |= rows > 0;
+                None
+            }
+        }
+    }
+}
+
+impl<W: Write> Sink for AnswerWriter<W> {
+    fn start(&mut self, columns: &[&str]) -> Result {
+        self.sink(0).map_or(Ok(()), |sink| sink.start(columns))
+    }
+
+    fn row(&mut self, cells: &[Option<TermRef<'_>>]) -> Result {
+        self.sink(1).map_or(Ok(()), |sink| sink.row(cells))
+    }
+
+    fn chunk(&mut self, chunk: &Chunk<'_>, decoder: &dyn Decoder) -> Result {
+        self.sink(chunk.rows()).map_or(Ok(()), |sink| sink.chunk(chunk, decoder))
+    }
+}
+
+pub struct RowWriter<W: Write> {
+    format: QueryResultsFormat,
+    output: Option<W>,
+    started: Option<(Vec<Variable>, WriterSolutionsSerializer<W>)>,
+}
+
+impl<W: Write> Sink for RowWriter<W> {
+    fn start(&mut self, columns: &[&str]) -> Result {
+        let variables: Vec<Variable> =
+            columns.iter().map(|&name| Variable::new_unchecked(name)).collect();
+        let output = self
+            .output
+            .take()
+            .ok_or_else(|| Error::failed("the engine announced its columns twice"))?;
+        let serializer = QueryResultsSerializer::from_format(self.format)
+            .serialize_solutions_to_writer(output, variables.clone());
+        self.started = Some((variables, serializer.map_err(write_error)?));
+        Ok(())
+    }
+
+    fn row(&mut self, cells: &[Option<TermRef<'_>>]) -> Result {
+        let (variables, serializer) = self
+            .started
+            .as_mut()
+            .ok_or_else(|| Error::failed("the engine sent a row before its columns"))?;
+        serializer
+            .serialize(
+                variables
+                    .iter()
+                    .zip(cells)
+                    .filter_map(|(variable, cell)| Some((variable, (*cell)?))),
+            )
+            .map_err(write_error)
+    }
+}
+
+pub struct GraphWriter<W: Write>(WriterQuadSerializer<W>);
+
+impl<W: Write> Sink for GraphWriter<W> {
+    fn start(&mut self, _: &[&str]) -> Result {
+        Ok(())
+    }
+
+    fn row(&mut self, cells: &[Option<TermRef<'_>>]) -> Result {
+        let triple = match *cells {
+            [Some(TermRef::NamedNode(s)), Some(TermRef::NamedNode(p)), Some(o)] => {
+                TripleRef::new(s, p, o)
+            }
+            [Some(TermRef::BlankNode(s)), Some(TermRef::NamedNode(p)), Some(o)] => {
+                TripleRef::new(s, p, o)
+            }
+            _ => return Err(Error::failed("the engine sent a row that is no triple")),
+        };
+        self.0.serialize_triple(triple).map_err(write_error)
+    }
+}

@@ -1,0 +1,83 @@
+//! `optbench generate`.
+
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow, bail};
+use optbench_workloads::lubm::Lubm;
+
+use crate::progress;
+
+#[derive(clap::Subcommand)]
+pub enum Generator {
+    /// The Lehigh University Benchmark, equal to the official generator's output
+    Lubm {
+        #[arg(long, value_name = "N")]
+        universities: u64,
+        #[arg(long, default_value_t = 0)]
+        seed: u64,
+        /// The number of the first university
+        #[arg(long, default_value_t = 0)]
+        start: u64,
+        /// Add the triples that follow from the ontology
+        #[arg(long)]
+        inferred: bool,
+        /// `-` is standard output. A name that ends in .gz is compressed
+        #[arg(long, value_name = "FILE")]
+        out: PathBuf,
+    },
+}
+
+pub fn generate(
+    Generator::Lubm { universities, seed, start, inferred, out }: &Generator,
+) -> Result<()> {
+    let lubm = Lubm::new(*universities, *seed, *start)?.with_inference(*inferred);
+    let bar = progress::bar(*universities).with_message(format!("generating {lubm}"));
+    let write = |output: &mut dyn Write| {
+        lubm.write(output, &|| bar.inc(1)).and_then(|triples| output.flush().map(|()| triples))
+    };
+    let written = match &*out.extension().unwrap_or_default().to_string_lossy().to_lowercase() {
+        _ if out == Path::new("-") => write(&mut io::stdout().lock()),
+        "bz2" | "zst" => bail!(
+            "{}: only gzip is written; end the name in .gz, or pipe `--out -` to a compressor",
+            out.display()
+        ),
+        "gz" => write_whole(out, |file| {
+            let mut encoder = flate2::write::GzEncoder::new(file, flate2::Compression::fast());
+            write(&mut encoder).and_then(|triples| encoder.finish().map(|_| triples))
+        }),
+        _ => write_whole(out, write),
+    };
+    drop(bar);
+    match written {
+        Ok(triples) => eprintln!("Wrote {triples} triples"),
+        Err(cause) if cause.kind() == ErrorKind::BrokenPipe => {}
+        Err(cause) => {
+            return Err(anyhow!(
+                "{}: {cause}; check the folder and the free disk space",
+                out.display()
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// Writes a file under another name first, so that a part is never taken for the whole.
+fn write_whole(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<u64>,
+) -> io::Result<u64> {
+    // A device, a pipe or a link is written through, and not replaced.
+    if path.symlink_metadata().is_ok_and(|metadata| !metadata.is_file()) {
+        return write(&mut std::fs::File::create(path)?);
+    }
+    let folder =
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    std::fs::create_dir_all(folder)?;
+    let mut file = tempfile::Builder::new()
+        .prefix(".optbench-partial-")
+        .make_in(folder, |path| std::fs::File::create_new(path))?;
+    let triples = write(&mut file)?;
+    file.persist(path)?;
+    Ok(triples)
+}

@@ -1,0 +1,38 @@
+//! `optbench load`.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use optbench_store::Store;
+
+use crate::data::Data;
+use crate::suite::parse_size;
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  optbench load dumps/ --lenient --out dbpedia.store
+  optbench load lubm:500 --out lubm-500.store")]
+pub struct Options {
+    /// RDF files, folders of them, or lubm:N
+    #[arg(required = true)]
+    data: Vec<PathBuf>,
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+    /// Skip and count bad lines, instead of stopping at the first
+    #[arg(long)]
+    lenient: bool,
+    /// Spill to the output's folder beyond this [default: a quarter of the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    memory: Option<u64>,
+}
+
+pub fn load(options: &Options) -> Result<()> {
+    let out = &options.out;
+    let is_free = out.metadata().map_or(true, |metadata| metadata.is_file() && metadata.len() == 0);
+    ensure!(
+        is_free || Store::is_store_file(out),
+        "{}: this exists and is not a store; remove it, or choose another --out",
+        out.display()
+    );
+    Data::parse(&options.data, options.lenient)?.build(out, options.memory).map(drop)
+}

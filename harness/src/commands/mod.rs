@@ -1,0 +1,118 @@
+//! The command line.
+
+mod check;
+mod engines;
+mod explain;
+mod formats;
+mod generate;
+mod load;
+mod query;
+mod run;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Args, Parser, Subcommand};
+use optbench_api::Registry;
+
+use crate::suite::{self, NamedEngine};
+
+/// The exit code of a check that found a fault.
+const FAULT_FOUND: u8 = 1;
+/// The exit code for a bad file, query, suite or option. clap uses it too.
+pub const BAD_INPUT: u8 = 2;
+
+/// A laboratory for SPARQL query optimisation
+#[derive(Parser)]
+#[command(name = "optbench", version, after_help = "Start with `optbench run bench`.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// A YAML list of named engines, as under a suite's `engines`
+    #[arg(long = "engines", global = true, value_name = "FILE", id = "engine_list")]
+    engines: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Measure a suite, check the answers and draw the report
+    Run(run::Options),
+    /// Draw the report of a run again, without measuring
+    Report {
+        /// A folder that `optbench run` wrote
+        folder: PathBuf,
+    },
+    /// Answer a query, or a batch of them
+    Query(query::Options),
+    /// Show a query's plan before and after each rewrite
+    Explain(explain::Options),
+    /// Test an engine on W3C manifests, case folders and random queries
+    Check(check::Options),
+    /// Write a benchmark's data as N-Triples
+    #[command(subcommand)]
+    Generate(generate::Generator),
+    /// Build a store file
+    Load(load::Options),
+    /// List the engines and their options
+    Engines,
+    #[command(hide = true)]
+    Worker,
+}
+
+/// The engines that a command can choose from.
+struct Engines<'a> {
+    registry: &'a Registry,
+    list: Option<PathBuf>,
+}
+
+#[derive(Args)]
+struct EngineOptions {
+    /// NAME or NAME:key=value,key=value; see `optbench engines`
+    #[arg(long, default_value = "betree")]
+    engine: String,
+    /// How many threads a query may use
+    #[arg(long, default_value = "1")]
+    threads: std::num::NonZeroUsize,
+}
+
+impl EngineOptions {
+    fn resolve(&self, engines: &Engines) -> Result<NamedEngine> {
+        suite::choose_engine(&self.engine, engines.list.as_deref(), engines.registry)
+    }
+}
+
+pub fn main(registry: &Registry) -> ExitCode {
+    let cli = Cli::parse();
+    let engines = Engines { registry, list: cli.engines };
+    let outcome = match cli.command {
+        Command::Run(options) => run::run(&options, &engines),
+        Command::Report { folder } => run::report(&folder),
+        Command::Query(options) => query::query(&options, &engines),
+        Command::Explain(options) => explain::explain(&options, &engines),
+        Command::Check(options) => match check::check(options, &engines) {
+            Ok(false) => return ExitCode::from(FAULT_FOUND),
+            outcome => outcome.map(drop),
+        },
+        Command::Generate(generator) => generate::generate(&generator),
+        Command::Load(options) => load::load(&options),
+        Command::Engines => engines::list(&engines),
+        Command::Worker => crate::worker::serve(registry),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::from(BAD_INPUT)
+        }
+    }
+}
+
+/// Writes results to standard output. A reader that has gone away is no error.
+pub fn print(text: &str) -> Result<()> {
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => Err(cause.into()),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,149 @@
+//! `optbench query`, and the options that it shares with `explain`.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Context as _, Result, ensure};
+use optbench_api::{Context, Dataset, Engine, Error, Query, Sink};
+use optbench_store::Source;
+
+use super::formats::{AnswerWriter, Format};
+use super::{EngineOptions, Engines};
+use crate::data::Data;
+use crate::memory;
+use crate::queries::{self, NamedQuery};
+use crate::suite::parse_size;
+
+#[derive(clap::Args)]
+pub struct Job {
+    #[command(flatten)]
+    engine: EngineOptions,
+    /// RDF files, folders of them, a store file, or lubm:N (repeatable)
+    #[arg(long, required = true)]
+    data: Vec<PathBuf>,
+    /// Skip and count bad lines of data, instead of stopping at the first
+    #[arg(long)]
+    lenient: bool,
+    /// Stop beyond this much memory [default: three quarters of the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    memory: Option<u64>,
+    /// Query files, folders of them, built-in sets, or SET/QUERY
+    #[arg(required = true, value_name = "QUERY")]
+    queries: Vec<PathBuf>,
+}
+
+impl Job {
+    /// A shell expands `--data *.ttl` into further arguments, which are data too.
+    fn is_data(path: &Path) -> bool {
+        path.is_file() && Source::file(path).is_ok()
+    }
+
+    pub fn queries(&self) -> Result<Vec<NamedQuery>> {
+        let names = self.queries.iter().filter(|path| !Self::is_data(path));
+        let queries = names
+            .map(|name| queries::load(name, Path::new("")))
+            .collect::<Result<Vec<_>>>()?
+            .concat();
+        ensure!(!queries.is_empty(), "only data files are named; add a query file");
+        Ok(queries)
+    }
+
+    pub fn open(&self, engines: &Engines) -> Result<Box<dyn Engine>> {
+        let engine = self.engine.resolve(engines)?;
+        let data: Vec<PathBuf> = self
+            .data
+            .iter()
+            .chain(self.queries.iter().filter(|path| Self::is_data(path)))
+            .cloned()
+            .collect();
+        let dataset: Arc<dyn Dataset> = Arc::new(Data::parse(&data, self.lenient)?.open()?);
+        memory::limit(self.memory.unwrap_or_else(|| memory::installed() / 4 * 3));
+        Ok(engines.registry.open(
+            &engine.spec,
+            &dataset,
+            self.engine.threads.get(),
+            &Context::default(),
+        )?)
+    }
+}
+
+/// Runs a batch. A sink that stops it is no error.
+pub fn execute(
+    engine: &dyn Engine,
+    queries: &[NamedQuery],
+    context: &Context,
+    sinks: &mut [impl Sink],
+) -> Result<()> {
+    let batch: Vec<Query> = queries
+        .iter()
+        .map(|query| Query::new(&query.text.text, query.text.base_iri.clone()))
+        .collect();
+    let mut sinks: Vec<&mut dyn Sink> =
+        sinks.iter_mut().map(|sink| sink as &mut dyn Sink).collect();
+    match engine.execute_batch(&batch, context, &mut sinks) {
+        Err(Error::Stopped) => Ok(()),
+        outcome => outcome.with_context(|| {
+            if let [only] = queries { only.name.clone() } else { "the batch".to_owned() }
+        }),
+    }
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  optbench query --data lubm:1 be-tree-lubm/q2.4
+  optbench query --engine oxigraph --data people.ttl --format json friends.rq
+  optbench query --data people.store --out answers/ queries/")]
+pub struct Options {
+    #[command(flatten)]
+    job: Job,
+    /// CONSTRUCT and DESCRIBE give RDF/XML for xml, Turtle for ttl, and else N-Triples
+    #[arg(long, value_enum, default_value = "tsv")]
+    format: Format,
+    /// Run the queries as one batch, and write a file for each into this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+pub fn query(options: &Options, engines: &Engines) -> Result<()> {
+    let queries = options.job.queries()?;
+    ensure!(
+        queries.len() == 1 || options.out.is_some(),
+        "{} queries need a file each; name a folder with --out",
+        queries.len()
+    );
+    for (index, query) in queries.iter().enumerate() {
+        ensure!(
+            queries[..index].iter().all(|other| other.name != query.name),
+            "two queries are named `{}`; rename one",
+            query.name
+        );
+    }
+    let engine = options.job.open(engines)?;
+    let writer = |query: &NamedQuery| {
+        let output: Box<dyn Write> = match &options.out {
+            None => Box::new(io::stdout().lock()),
+            Some(folder) => {
+                let path = folder.join(format!(
+                    "{}.{}",
+                    query.name,
+                    options.format.extension(&query.algebra.form)
+                ));
+                let file = fs::create_dir_all(folder).and_then(|()| File::create(&path));
+                Box::new(file.with_context(|| {
+                    format!("{}: the file cannot be written; check --out", path.display())
+                })?)
+            }
+        };
+        AnswerWriter::new(options.format, &query.algebra.form, BufWriter::new(output))
+    };
+    let mut writers: Vec<_> = queries.iter().map(writer).collect::<Result<_>>()?;
+    let context = Context::default();
+    execute(&*engine, &queries, &context, &mut writers)?;
+    context.finish().fallbacks.iter().for_each(|fallback| eprintln!("Fallback: {fallback}"));
+    match writers.into_iter().try_for_each(AnswerWriter::finish) {
+        Err(Error::Stopped) => Ok(()),
+        outcome => Ok(outcome?),
+    }
+}

@@ -1,0 +1,90 @@
+//! `optbench run` and `optbench report`.
+
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use anyhow::Result;
+use optbench_reports::{bytes, duration, file_stem};
+
+use super::{Engines, print};
+use crate::run::{self, Existing, Filter, Selection};
+use crate::suite::Suite;
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  optbench run bench
+  optbench run my-suite.yaml --out runs/mine
+  optbench run my-suite.yaml --out runs/mine --rerun --engine oxigraph --query q1.1")]
+pub struct Options {
+    /// A suite file, or a built-in suite such as `bench`
+    suite: PathBuf,
+    /// The run folder. An unfinished run in it resumes [default: a new folder in runs/]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    filter: Filter,
+    /// Measure the selection again, even where the folder has its samples
+    #[arg(long, requires = "out")]
+    rerun: bool,
+    /// Discard whatever run the folder holds
+    #[arg(long, conflicts_with = "rerun")]
+    overwrite: bool,
+    /// Check the suite and show what would be measured, without loading or writing anything
+    #[arg(long)]
+    dry_run: bool,
+}
+
+pub fn run(options: &Options, engines: &Engines) -> Result<()> {
+    let suite = Suite::load(&options.suite, engines.list.as_deref(), engines.registry)?;
+    let selection = options.filter.select(&suite)?;
+    if options.dry_run {
+        return print(&describe(&suite, &selection));
+    }
+    if cfg!(debug_assertions) {
+        eprintln!("This is a debug build, whose times mean little. Build with --release.");
+    }
+    let folder = options.out.clone().unwrap_or_else(|| {
+        let now = humantime::format_rfc3339_seconds(SystemTime::now()).to_string();
+        Path::new("runs").join(file_stem(&format!(
+            "{}-{}",
+            suite.name,
+            now.replace([':', 'Z'], "")
+        )))
+    });
+    let existing = match (options.overwrite, options.rerun) {
+        (true, _) => Existing::Overwrite,
+        (_, true) => Existing::Rerun,
+        _ => Existing::Keep,
+    };
+    if run::measure(&suite, &selection, &folder, existing)? == 0 {
+        eprintln!(
+            "{} already holds these samples. Measure them again with --rerun.",
+            folder.display()
+        );
+    }
+    report(&folder)
+}
+
+pub fn report(folder: &Path) -> Result<()> {
+    let report = optbench_reports::report(folder)?;
+    print(&format!("{}\nReport: {}\n", report.text, report.page.display()))
+}
+
+fn describe(suite: &Suite, selection: &Selection) -> String {
+    let list = |chosen: &[usize], name: &dyn Fn(usize) -> String| {
+        chosen.iter().map(|&index| name(index)).collect::<Vec<_>>().join(", ")
+    };
+    let settings = &suite.settings;
+    let cells = selection.datasets.len() * selection.tasks.len() * selection.engines.len();
+    format!(
+        "data sets: {}\nqueries:   {}\nengines:   {}\nanswers:   {}\nlimits:    {} and {} per run\nsamples:   {}, after {} warm-ups\n",
+        list(&selection.datasets, &|index| suite.datasets[index].name.clone()),
+        list(&selection.tasks, &|index| suite.tasks[index].name.clone()),
+        list(&selection.engines, &|index| suite.engines[index].name.clone()),
+        format!("{:?}", settings.answers).to_lowercase(),
+        duration(settings.timeout_ns as f64),
+        bytes(settings.memory_bytes),
+        cells * settings.repetitions as usize,
+        cells * settings.warmups as usize,
+    )
+}

@@ -1,0 +1,115 @@
+//! The one allocator of all in-process engines, which also meters and limits their heaps.
+//!
+//! Counting allocations, unlike watching the resident size, leaves out mapped files and
+//! whatever the allocator still holds from earlier queries.
+
+use std::alloc::{GlobalAlloc, Layout};
+use std::cell::Cell;
+use std::io::Write;
+use std::sync::atomic::AtomicIsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+use mimalloc::MiMalloc;
+
+/// The exit code of a process that passed its limit.
+pub const OUT_OF_MEMORY: u8 = 3;
+
+/// A thread reports to the shared total in steps of this size, so that small allocations
+/// pay for no atomic operation.
+const STEP_BYTES: isize = 8 << 10;
+
+/// Stands for the memory of a machine that does not tell.
+const ASSUMED_BYTES: u64 = 8 << 30;
+
+static ALLOCATED: AtomicIsize = AtomicIsize::new(0);
+static PEAK: AtomicIsize = AtomicIsize::new(0);
+static LIMIT: AtomicIsize = AtomicIsize::new(isize::MAX);
+
+thread_local! {
+    static UNREPORTED: Cell<isize> = const { Cell::new(0) };
+}
+
+struct Metered;
+
+#[global_allocator]
+static ALLOCATOR: Metered = Metered;
+
+// SAFETY: every call goes to mimalloc unchanged. Metering neither allocates nor unwinds.
+unsafe impl GlobalAlloc for Metered {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        meter(layout.size() as isize);
+        // SAFETY: the caller upholds this method's contract, which is also mimalloc's.
+        unsafe { MiMalloc.alloc(layout) }
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        meter(layout.size() as isize);
+        // SAFETY: as in `alloc`.
+        unsafe { MiMalloc.alloc_zeroed(layout) }
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        meter(-(layout.size() as isize));
+        // SAFETY: as in `alloc`, and the pointer came from mimalloc.
+        unsafe { MiMalloc.dealloc(pointer, layout) }
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, pointer: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        meter(size as isize - layout.size() as isize);
+        // SAFETY: as in `dealloc`.
+        unsafe { MiMalloc.realloc(pointer, layout, size) }
+    }
+}
+
+#[inline]
+fn meter(change: isize) {
+    let unreported = UNREPORTED.get().saturating_add(change);
+    if unreported.unsigned_abs() < STEP_BYTES as usize {
+        UNREPORTED.set(unreported)
+    } else {
+        report(unreported)
+    }
+}
+
+#[cold]
+fn report(change: isize) {
+    UNREPORTED.set(0);
+    let allocated = ALLOCATED.fetch_add(change, Relaxed).saturating_add(change);
+    PEAK.fetch_max(allocated, Relaxed);
+    if allocated > LIMIT.load(Relaxed) {
+        // Exiting may itself allocate.
+        LIMIT.store(isize::MAX, Relaxed);
+        let _ = std::io::stderr()
+            .write_all(b"error: the memory limit was reached; raise it, or narrow the query\n");
+        std::process::exit(OUT_OF_MEMORY.into());
+    }
+}
+
+/// From now on, ends the process when its heap would pass `bytes`.
+pub fn limit(bytes: u64) {
+    LIMIT.store(bytes.try_into().unwrap_or(isize::MAX), Relaxed);
+}
+
+/// Starts a new peak from the present size of the heap, and returns that size.
+pub fn reset_peak() -> u64 {
+    report(UNREPORTED.get());
+    let allocated = ALLOCATED.load(Relaxed);
+    PEAK.store(allocated, Relaxed);
+    allocated.max(0) as u64
+}
+
+pub fn peak() -> u64 {
+    PEAK.load(Relaxed).max(0) as u64
+}
+
+/// The machine's memory, or the container's if that is less.
+pub fn installed() -> u64 {
+    let Ok(mut system) = sysinfo::System::new() else { return ASSUMED_BYTES };
+    system.refresh_memory();
+    let total = system.cgroup_limits().map_or(system.total_memory(), |limits| limits.total_memory);
+    if total == 0 { ASSUMED_BYTES } else { total }
+}

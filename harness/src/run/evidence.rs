@@ -1,0 +1,218 @@
+//! Finds the best evidence for each engine's answer: the reference evaluator, a pinned
+//! digest, or an engine that shares no code with it.
+
+use std::time::Duration;
+
+use optbench_api::Semantics;
+use optbench_reports::{Evidence, Status};
+
+use crate::answer::{Answer, Criteria, Verdict};
+use crate::data::Data;
+use crate::queries::NamedQuery;
+use crate::suite::{Suite, Task};
+use crate::worker::{Failure, Ran, Worker};
+
+/// The reference evaluates without optimising, so it is asked only about small data.
+const REFERENCE_TRIPLES: u64 = 250_000;
+const REFERENCE_TRIPLES_WITH_PIN: u64 = 20_000;
+
+/// An engine's answers to the queries of a task.
+pub(super) struct Claim {
+    pub engine: usize,
+    pub semantics: String,
+    pub answers: Vec<Answer>,
+}
+
+/// What is known about a [`Claim`].
+#[derive(Default)]
+pub(super) struct Checked {
+    /// The weakest among the task's queries.
+    pub evidence: Evidence,
+    pub established: String,
+    pub digest: String,
+    pub semantics: String,
+    pub rows: Option<u64>,
+    /// Whether every run must give as many rows.
+    fixes_rows: bool,
+    fault: Option<String>,
+}
+
+impl Checked {
+    /// Whether a timed run can stand on this check.
+    pub fn vouch_for(&self, ran: &Ran) -> Result<(), Failure> {
+        let other_rows = self.rows.filter(|&rows| self.fixes_rows && rows != ran.rows);
+        let fault = self.fault.clone().or(other_rows.map(|rows| {
+            format!("a timed run gave {} rows, but the checked answer has {rows}", ran.rows)
+        }));
+        fault.map_or(Ok(()), |message| Err(Failure { status: Status::Wrong, message }))
+    }
+}
+
+/// The verdict on one answer, and where it comes from.
+struct Finding {
+    evidence: Evidence,
+    verdict: Verdict,
+    peer: Option<usize>,
+}
+
+pub(super) struct Examiner<'a> {
+    suite: &'a Suite,
+    data: &'a Data,
+    triples: u64,
+    reference: Worker,
+}
+
+impl<'a> Examiner<'a> {
+    pub fn new(suite: &'a Suite, data: &'a Data, triples: u64, reference: Worker) -> Self {
+        Self { suite, data, triples, reference }
+    }
+
+    /// For a full answer, which takes longer than a timed run and far longer than a count.
+    pub fn timeout(&self) -> Duration {
+        10 * Duration::from_nanos(self.suite.settings.timeout_ns) + Duration::from_secs(60)
+    }
+
+    /// Checks the first `count` claims. The others serve only as evidence.
+    pub fn examine(
+        &mut self,
+        task: &Task,
+        criteria: &[Criteria],
+        claims: &[Claim],
+        count: usize,
+        workers: &mut [Worker],
+    ) -> Vec<Checked> {
+        let start = |claim: &Claim| Checked {
+            evidence: Evidence::Reference,
+            digest: claim.answers.iter().map(Answer::fingerprint).collect::<Vec<_>>().join(" "),
+            semantics: claim.semantics.clone(),
+            rows: Some(claim.answers.iter().map(|answer| answer.rows).sum()),
+            fixes_rows: criteria.iter().all(Criteria::fixes_rows),
+            ..Checked::default()
+        };
+        let mut results: Vec<Checked> = claims[..count].iter().map(start).collect();
+        for (index, (query, criteria)) in task.queries.iter().zip(criteria).enumerate() {
+            let pinned = self.pinned(query);
+            let by_reference = self.ask_reference(query, criteria, pinned.is_some());
+            for (claim, checked) in claims.iter().zip(&mut results) {
+                let actual = &claim.answers[index];
+                let is_standard = claim.semantics == Semantics::Standard.name();
+                // The reference's agreement with itself would prove nothing.
+                let is_reference = self.suite.engines[claim.engine].spec == "reference";
+                let finding = if let Some(expected) =
+                    by_reference.as_ref().filter(|_| is_standard && !is_reference)
+                {
+                    let timeout = self.timeout();
+                    let verdict =
+                        criteria.judge_with(actual, expected, &mut self.reference, timeout);
+                    Finding { evidence: Evidence::Reference, verdict, peer: None }
+                } else if let Some(expected) = pinned.as_ref().filter(|_| is_standard) {
+                    Finding {
+                        evidence: Evidence::Pinned,
+                        verdict: criteria.judge(actual, expected, |_| None),
+                        peer: None,
+                    }
+                } else {
+                    self.by_agreement(claim, index, criteria, claims, workers)
+                };
+                self.book(finding, (task.queries.len() > 1).then_some(&query.name), checked);
+            }
+        }
+        results
+    }
+
+    fn pinned(&self, query: &NamedQuery) -> Option<Answer> {
+        let Data::Lubm(lubm) = self.data else { return None };
+        let pin = query.pinned.iter().find(|pin| pin.dataset == lubm.to_string())?;
+        Some(Answer { rows: pin.rows, digest: format!("{:032x}", pin.digest), ..Answer::default() })
+    }
+
+    fn ask_reference(
+        &mut self,
+        query: &NamedQuery,
+        criteria: &Criteria,
+        has_pin: bool,
+    ) -> Option<Answer> {
+        if self.triples > if has_pin { REFERENCE_TRIPLES_WITH_PIN } else { REFERENCE_TRIPLES } {
+            return None;
+        }
+        let timeout = Duration::from_nanos(self.suite.settings.timeout_ns)
+            .clamp(Duration::from_secs(2), Duration::from_secs(10));
+        self.reference.answer([(&query.text, &criteria.reading)], timeout).ok()?.answers.pop()
+    }
+
+    /// An independent engine's agreement confirms an answer. Without that, a disagreement
+    /// with any engine counts against both, since nothing says which of them is right.
+    fn by_agreement(
+        &self,
+        claim: &Claim,
+        index: usize,
+        criteria: &Criteria,
+        claims: &[Claim],
+        workers: &mut [Worker],
+    ) -> Finding {
+        let families = |claim: &Claim| &self.suite.engines[claim.engine].families;
+        // This much can be checked without any evidence.
+        let verdict = match criteria.judge(&claim.answers[index], &claim.answers[index], |_| None) {
+            wrong @ Verdict::Wrong(_) => {
+                return Finding { evidence: Evidence::None, verdict: wrong, peer: None };
+            }
+            _ => Verdict::Undecided(
+                "the reference gave no answer, no digest is pinned, and no independent engine answered",
+            ),
+        };
+        let mut finding = Finding { evidence: Evidence::None, verdict, peer: None };
+        for other in claims
+            .iter()
+            .filter(|other| other.engine != claim.engine && other.semantics == claim.semantics)
+        {
+            let verdict = criteria.judge_with(
+                &claim.answers[index],
+                &other.answers[index],
+                &mut workers[other.engine],
+                self.timeout(),
+            );
+            let is_independent =
+                !families(other).iter().any(|family| families(claim).contains(family));
+            let found = |verdict| Finding {
+                evidence: Evidence::Agreement,
+                verdict,
+                peer: Some(other.engine),
+            };
+            match verdict {
+                Verdict::Right(_) if is_independent => return found(verdict),
+                Verdict::Right(_) => {}
+                _ if matches!(finding.verdict, Verdict::Wrong(_)) => {}
+                _ => finding = found(verdict),
+            }
+        }
+        finding
+    }
+
+    fn book(&self, finding: Finding, query_of_batch: Option<&String>, checked: &mut Checked) {
+        let peer = finding.peer.map(|engine| &self.suite.engines[engine].name);
+        let (evidence, established) = match finding.verdict {
+            Verdict::Right(what) => (
+                finding.evidence,
+                peer.map_or(what.to_owned(), |peer| format!("{what}, with {peer}")),
+            ),
+            Verdict::Undecided(why) => (Evidence::None, why.to_owned()),
+            Verdict::Wrong(difference) => {
+                let query = query_of_batch.map_or(String::new(), |name| format!("{name}: "));
+                let dispute = peer.map_or(String::new(), |peer| {
+                    format!("disagrees with {peer}, and no independent engine confirms it: ")
+                });
+                checked.fault.get_or_insert(format!("{query}{dispute}{difference}"));
+                (finding.evidence, String::new())
+            }
+        };
+        let strength = |evidence| {
+            [Evidence::None, Evidence::Agreement, Evidence::Pinned]
+                .iter()
+                .position(|&weak| weak == evidence)
+                .unwrap_or(3)
+        };
+        if strength(evidence) <= strength(checked.evidence) {
+            (checked.evidence, checked.established) = (evidence, established);
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! Describes a run for its folder.
+
+use std::time::SystemTime;
+
+use optbench_reports::{DatasetRecord, EngineRecord, Manifest, QueryRecord, TaskRecord, bytes};
+use optbench_store::Store;
+use sysinfo::System;
+
+use crate::memory;
+use crate::suite::Suite;
+
+pub(super) fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
+    let mut manifest = Manifest::default();
+    manifest.started = humantime::format_rfc3339_seconds(SystemTime::now()).to_string();
+    let experiment = &mut manifest.experiment;
+    experiment.name.clone_from(&suite.name);
+    experiment.settings = suite.settings.clone();
+    for (entry, store) in suite.datasets.iter().zip(stores) {
+        let record = experiment.datasets.push_mut(DatasetRecord::default());
+        (record.name, record.source) = (entry.name.clone(), entry.data.describe());
+        record.fingerprint = format!("{:032x}", store.fingerprint());
+        (record.triples, record.store_bytes) = (store.quads(), store.bytes());
+    }
+    for task in &suite.tasks {
+        let record = experiment.tasks.push_mut(TaskRecord::default());
+        record.name.clone_from(&task.name);
+        for query in &task.queries {
+            let record = record.queries.push_mut(QueryRecord::default());
+            (record.name, record.text) = (query.name.clone(), query.text.text.clone());
+        }
+    }
+    for engine in &suite.engines {
+        let record = experiment.engines.push_mut(EngineRecord::default());
+        (record.name, record.spec) = (engine.name.clone(), engine.spec.clone());
+    }
+
+    let versions = [
+        ("optbench", env!("CARGO_PKG_VERSION")),
+        ("build", if cfg!(debug_assertions) { "debug: its times mean little" } else { "release" }),
+        ("rustc", env!("OPTBENCH_RUSTC")),
+        ("oxigraph", env!("OPTBENCH_OXIGRAPH")),
+        ("spareval", env!("OPTBENCH_SPAREVAL")),
+    ];
+    manifest.versions =
+        versions.map(|(name, version)| (name.to_owned(), version.to_owned())).into();
+    let processor = System::new().ok().and_then(|mut system| {
+        system.refresh_cpu_list(sysinfo::CpuRefreshKind::nothing());
+        Some(system.cpus().first()?.brand().to_owned())
+    });
+    let machine = [
+        ("processor", processor.unwrap_or_default()),
+        ("cores", std::thread::available_parallelism().map_or(1, usize::from).to_string()),
+        ("memory", bytes(memory::installed())),
+        (
+            "system",
+            format!(
+                "{}, {}",
+                System::long_os_version().unwrap_or_default(),
+                std::env::consts::ARCH
+            ),
+        ),
+    ];
+    manifest.machine = machine.map(|(name, value)| (name.to_owned(), value)).into();
+    manifest
+}

@@ -1,0 +1,113 @@
+//! Measures a suite into a run folder.
+
+mod evidence;
+mod manifest;
+mod session;
+
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+use optbench_api::suggest;
+use optbench_reports::RunFolder;
+use session::Session;
+
+use crate::progress;
+use crate::suite::Suite;
+
+/// The part of a suite to measure. An empty list stands for all.
+#[derive(Clone, Debug, Default, clap::Args)]
+pub struct Filter {
+    /// Measure only this engine, as the suite names it (repeatable)
+    #[arg(long = "engine", value_name = "NAME")]
+    engines: Vec<String>,
+    /// Measure only this query (repeatable)
+    #[arg(long = "query", value_name = "NAME")]
+    queries: Vec<String>,
+    /// Measure only on this data set (repeatable)
+    #[arg(long = "dataset", value_name = "NAME")]
+    datasets: Vec<String>,
+}
+
+/// The indexes of the suite's entries that a filter lets through.
+pub struct Selection {
+    pub datasets: Vec<usize>,
+    pub tasks: Vec<usize>,
+    pub engines: Vec<usize>,
+}
+
+impl Filter {
+    pub fn select(&self, suite: &Suite) -> Result<Selection> {
+        let select = |noun: &str, wanted: &[String], names: Vec<&str>| {
+            for name in wanted {
+                ensure!(
+                    names.contains(&&**name),
+                    "the suite has no {noun} `{name}`; {}",
+                    suggest(name, names)
+                );
+            }
+            Ok((0..names.len())
+                .filter(|&index| {
+                    wanted.is_empty() || wanted.iter().any(|name| name == names[index])
+                })
+                .collect())
+        };
+        Ok(Selection {
+            datasets: select(
+                "data set",
+                &self.datasets,
+                suite.datasets.iter().map(|data| &*data.name).collect(),
+            )?,
+            tasks: select(
+                "query",
+                &self.queries,
+                suite.tasks.iter().map(|task| &*task.name).collect(),
+            )?,
+            engines: select(
+                "engine",
+                &self.engines,
+                suite.engines.iter().map(|engine| &*engine.name).collect(),
+            )?,
+        })
+    }
+}
+
+/// What to do with samples that the folder already holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Existing {
+    Keep,
+    /// Discard those of the selection.
+    Rerun,
+    /// Discard all, even those of another suite.
+    Overwrite,
+}
+
+/// Measures whatever the folder lacks of the selection. Returns the number of new samples.
+pub fn measure(
+    suite: &Suite,
+    selection: &Selection,
+    path: &Path,
+    existing: Existing,
+) -> Result<usize> {
+    let stores =
+        suite.datasets.iter().map(|entry| entry.data.open_file()).collect::<Result<Vec<_>>>()?;
+    let mut folder =
+        RunFolder::open(path, manifest::describe(suite, &stores), existing == Existing::Overwrite)?;
+    if existing == Existing::Rerun {
+        folder.discard(|sample| {
+            selection.datasets.iter().any(|&index| suite.datasets[index].name == sample.dataset)
+                && selection.tasks.iter().any(|&index| suite.tasks[index].name == sample.query)
+                && selection.engines.iter().any(|&index| suite.engines[index].name == sample.engine)
+        })?;
+    }
+    let earlier = folder.measurements().len();
+    let bar = progress::bar((selection.datasets.len() * selection.tasks.len()) as u64);
+    for &index in &selection.datasets {
+        let mut session =
+            Session::new(suite, &suite.datasets[index], &stores[index], &mut folder, &bar);
+        for &task in &selection.tasks {
+            session.measure(&suite.tasks[task], &selection.engines)?;
+            bar.inc(1);
+        }
+    }
+    Ok(folder.measurements().len() - earlier)
+}

@@ -1,0 +1,236 @@
+//! Measures the engines on one data set.
+
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::Result;
+use indicatif::ProgressBar;
+use optbench_reports::{Measurement, Opening, RunFolder, Status};
+use optbench_store::Store;
+
+use super::evidence::{Checked, Claim, Examiner};
+use crate::answer::{Answer, Criteria};
+use crate::suite::{NamedData, Suite, Task};
+use crate::worker::{Failure, Limits, Ran, Worker};
+
+pub(super) struct Session<'a> {
+    suite: &'a Suite,
+    data: &'a NamedData,
+    /// One for each of the suite's engines. They idle while another is measured.
+    workers: Vec<Worker>,
+    examiner: Examiner<'a>,
+    folder: &'a mut RunFolder,
+    bar: &'a ProgressBar,
+}
+
+/// An engine that is still to be measured on the present task.
+struct Entrant {
+    engine: usize,
+    warmups_left: u32,
+    next_repetition: u32,
+    checked: Checked,
+}
+
+impl<'a> Session<'a> {
+    pub fn new(
+        suite: &'a Suite,
+        data: &'a NamedData,
+        store: &'a Store,
+        folder: &'a mut RunFolder,
+        bar: &'a ProgressBar,
+    ) -> Self {
+        let limits = Limits {
+            open: suite.open_timeout,
+            memory_bytes: suite.settings.memory_bytes,
+            threads: suite.settings.threads,
+        };
+        let path = store.path().unwrap_or(Path::new(""));
+        let workers =
+            suite.engines.iter().map(|engine| Worker::new(&engine.spec, path, limits)).collect();
+        let examiner =
+            Examiner::new(suite, &data.data, store.quads(), Worker::new("reference", path, limits));
+        Self { suite, data, workers, examiner, folder, bar }
+    }
+
+    /// Runs every engine once, checks the answers of those that finish, and then runs them
+    /// in turns. An engine stops at its first failure.
+    pub fn measure(&mut self, task: &Task, engines: &[usize]) -> Result<()> {
+        let mut entrants: Vec<Entrant> =
+            engines.iter().filter_map(|&engine| self.entrant(task, engine)).collect();
+        let criteria: Vec<Criteria> =
+            task.queries.iter().map(|query| Criteria::of(&query.algebra)).collect();
+        let (mut first_runs, mut claims) = (Vec::new(), Vec::new());
+        for entrant in std::mem::take(&mut entrants) {
+            match self.debut(task, &criteria, entrant.engine)? {
+                Ok((first_run, claim)) => {
+                    first_runs.push((entrant, first_run));
+                    claims.push(claim);
+                }
+                Err(failure) => self.record(task, &entrant, Err(failure))?,
+            }
+        }
+        if claims.is_empty() {
+            return Ok(());
+        }
+        self.bar.set_message(format!("{}, {}: checking answers", self.data.name, task.name));
+        claims.extend(self.earlier_claims(task, &claims));
+        let verdicts =
+            self.examiner.examine(task, &criteria, &claims, first_runs.len(), &mut self.workers);
+        for ((mut entrant, first_run), checked) in first_runs.into_iter().zip(verdicts) {
+            entrant.checked = checked;
+            if self.accept(task, &mut entrant, Ok(first_run))? {
+                entrants.push(entrant);
+            }
+        }
+
+        while !entrants.is_empty() {
+            // No engine always follows the same other one.
+            entrants.rotate_left(1);
+            for mut entrant in std::mem::take(&mut entrants) {
+                let outcome = self.time(task, entrant.engine);
+                if self.accept(task, &mut entrant, outcome)? {
+                    entrants.push(entrant);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn samples(&self, task: &'a Task, engine: usize) -> impl Iterator<Item = &Measurement> {
+        let key = (&self.data.name, &task.name, &self.suite.engines[engine].name);
+        self.folder
+            .measurements()
+            .iter()
+            .filter(move |sample| (&sample.dataset, &sample.query, &sample.engine) == key)
+    }
+
+    fn entrant(&self, task: &Task, engine: usize) -> Option<Entrant> {
+        let done = self.samples(task, engine).count() as u32;
+        let is_over = done >= self.suite.settings.repetitions
+            || self.samples(task, engine).any(|sample| sample.status != Status::Ok);
+        let warmups_left = self.suite.settings.warmups;
+        (!is_over).then(|| Entrant {
+            engine,
+            warmups_left,
+            next_repetition: done + 1,
+            checked: Checked::default(),
+        })
+    }
+
+    /// The answers that engines gave before this run resumed, which can still be agreed with.
+    fn earlier_claims(&self, task: &Task, present: &[Claim]) -> Vec<Claim> {
+        let absent = (0..self.workers.len())
+            .filter(|&engine| present.iter().all(|claim| claim.engine != engine));
+        let claim = |engine: usize| {
+            let sample =
+                self.samples(task, engine).last().filter(|sample| sample.status == Status::Ok)?;
+            let answers: Vec<Answer> =
+                sample.digest.split(' ').map(Answer::from_fingerprint).collect::<Option<_>>()?;
+            Some(Claim { engine, semantics: sample.semantics.clone(), answers })
+        };
+        absent.filter_map(claim).collect()
+    }
+
+    fn time(&mut self, task: &Task, engine: usize) -> Result<Ran, Failure> {
+        self.bar.set_message(format!(
+            "{}, {}: {}",
+            self.data.name, task.name, self.suite.engines[engine].name
+        ));
+        let settings = &self.suite.settings;
+        self.workers[engine].time(
+            &task.queries,
+            settings.answers,
+            Duration::from_nanos(settings.timeout_ns),
+        )
+    }
+
+    /// The first timed run, so that a slow engine times out only once, and then the answer.
+    fn debut(
+        &mut self,
+        task: &Task,
+        criteria: &[Criteria],
+        engine: usize,
+    ) -> Result<Result<(Ran, Claim), Failure>> {
+        self.bar.set_message(format!(
+            "{}: opening {}",
+            self.data.name, self.suite.engines[engine].name
+        ));
+        let opened = match self.workers[engine].open() {
+            Ok(opened) => opened,
+            Err(failure) => return Ok(Err(failure)),
+        };
+        let mut opening = Opening::default();
+        (opening.dataset, opening.engine) =
+            (self.data.name.clone(), self.suite.engines[engine].name.clone());
+        (opening.open_ns, opening.memory_bytes, opening.mapped_bytes) =
+            (opened.open_ns, opened.memory_bytes, opened.mapped_bytes);
+        (opening.phases_ns, opening.counters) = (opened.phases_ns, opened.counters);
+        self.folder.record_opening(opening)?;
+
+        Ok(self.time(task, engine).and_then(|first_run| {
+            let queries = task
+                .queries
+                .iter()
+                .zip(criteria)
+                .map(|(query, criteria)| (&query.text, &criteria.reading));
+            let answered = self.workers[engine].answer(queries, self.examiner.timeout());
+            let answered = answered.map_err(|failure| Failure {
+                message: format!("while giving its full answer: {}", failure.message),
+                ..failure
+            })?;
+            Ok((
+                first_run,
+                Claim { engine, semantics: opened.semantics, answers: answered.answers },
+            ))
+        }))
+    }
+
+    /// Books one run. Returns whether the engine has more to do.
+    fn accept(
+        &mut self,
+        task: &Task,
+        entrant: &mut Entrant,
+        outcome: Result<Ran, Failure>,
+    ) -> Result<bool> {
+        let outcome = outcome.and_then(|ran| entrant.checked.vouch_for(&ran).map(|()| ran));
+        if outcome.is_ok() && entrant.warmups_left > 0 {
+            entrant.warmups_left -= 1;
+            return Ok(true);
+        }
+        let succeeded = outcome.is_ok();
+        self.record(task, entrant, outcome)?;
+        entrant.next_repetition += 1;
+        Ok(succeeded && entrant.next_repetition <= self.suite.settings.repetitions)
+    }
+
+    fn record(
+        &mut self,
+        task: &Task,
+        entrant: &Entrant,
+        outcome: Result<Ran, Failure>,
+    ) -> Result<()> {
+        let (mut sample, checked) = (Measurement::default(), &entrant.checked);
+        (sample.dataset, sample.query) = (self.data.name.clone(), task.name.clone());
+        (sample.engine, sample.repetition) =
+            (self.suite.engines[entrant.engine].name.clone(), entrant.next_repetition);
+        (sample.evidence, sample.checked) = (checked.evidence, checked.established.clone());
+        (sample.digest, sample.semantics, sample.rows) =
+            (checked.digest.clone(), checked.semantics.clone(), checked.rows);
+        match outcome {
+            Ok(ran) => {
+                (sample.rows, sample.total_ns, sample.first_row_ns) =
+                    (Some(ran.rows), Some(ran.total_ns), ran.first_row_ns);
+                sample.peak_memory_bytes = Some(ran.peak_memory_bytes);
+                (sample.phases_ns, sample.counters, sample.fallbacks) =
+                    (ran.phases_ns, ran.counters, ran.fallbacks.join("; "));
+            }
+            Err(Failure { status, message }) => {
+                self.bar.suspend(|| {
+                    eprintln!("{}, {}, {}: {status}", sample.dataset, sample.query, sample.engine)
+                });
+                (sample.status, sample.message) = (status, message);
+            }
+        }
+        Ok(self.folder.record(sample)?)
+    }
+}

@@ -1,0 +1,116 @@
+//! A suite's keys, and errors that point into its text.
+
+use std::path::Path;
+
+use anyhow::{Result, anyhow};
+use optbench_api::suggest;
+use optbench_reports::Answers;
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use super::values::{List, Size, TextOr, Time};
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct SuiteFile {
+    pub datasets: List<TextOr<DatasetEntry>>,
+    pub queries: List<String>,
+    pub engines: List<TextOr<EngineEntry>>,
+    #[serde(default)]
+    pub answers: Answers,
+    pub warmups: Option<u32>,
+    pub repetitions: Option<u32>,
+    pub timeout: Option<Time>,
+    pub open_timeout: Option<Time>,
+    pub memory: Option<Size>,
+    pub threads: Option<usize>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct DatasetEntry {
+    pub name: Option<String>,
+    pub lubm: Option<u64>,
+    pub seed: Option<u64>,
+    pub start: Option<u64>,
+    #[serde(default)]
+    pub inferred: bool,
+    pub file: Option<List<String>>,
+    #[serde(default)]
+    pub lenient: bool,
+}
+
+impl From<String> for DatasetEntry {
+    fn from(data: String) -> Self {
+        Self { file: Some(List(vec![data])), ..Self::default() }
+    }
+}
+
+impl DatasetEntry {
+    /// Text by which the entry can be found in the file.
+    pub fn mention(&self) -> String {
+        let file = self.file.as_ref().and_then(|files| files.0.first().cloned());
+        file.or(self.lubm.map(|universities| universities.to_string())).unwrap_or_default()
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct EngineEntry {
+    pub name: Option<String>,
+    pub engine: String,
+}
+
+impl From<String> for EngineEntry {
+    fn from(engine: String) -> Self {
+        Self { name: None, engine }
+    }
+}
+
+impl EngineEntry {
+    pub fn mention(&self) -> &str {
+        &self.engine
+    }
+}
+
+pub(super) struct Yaml<'a> {
+    pub path: &'a Path,
+    pub text: String,
+}
+
+impl Yaml<'_> {
+    pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
+        serde_saphyr::from_str(&self.text).map_err(|error| {
+            let line = error.location().map_or(1, |location| location.line());
+            let message = error.without_snippet().to_string();
+            let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+            anyhow!("{}, line {line}: {}", self.path.display(), with_remedy(cause))
+        })
+    }
+
+    /// The file, and the line at or after `key` that holds `value`.
+    pub fn place(&self, key: &str, value: &str) -> String {
+        let lines =
+            || (1..).zip(self.text.lines()).filter(|(_, line)| !line.trim_start().starts_with('#'));
+        let start = lines().find(|(_, line)| line.starts_with(key)).map_or(1, |(number, _)| number);
+        let found = lines().find(|(number, line)| *number >= start && line.contains(value));
+        format!("{}, line {}", self.path.display(), found.map_or(start, |(number, _)| number))
+    }
+}
+
+fn with_remedy(cause: &str) -> String {
+    for (prefix, noun) in [("unknown field `", "key"), ("unknown variant `", "value")] {
+        if let Some((word, expected)) =
+            cause.split_once(prefix).and_then(|(_, rest)| rest.split_once('`'))
+        {
+            let words = expected.split(|c: char| !c.is_alphanumeric() && c != '_');
+            let known = words.filter(|word| !["", "expected", "one", "of", "or"].contains(word));
+            return format!("unknown {noun} `{word}`; {}", suggest(word, known));
+        }
+    }
+    match cause.split_once("missing field ") {
+        Some((_, key)) => format!("the key {key} is missing; add it"),
+        None if cause.contains("; ") => cause.to_owned(),
+        None => format!("{cause}; correct the YAML there"),
+    }
+}

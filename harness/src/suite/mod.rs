@@ -1,0 +1,188 @@
+//! Suites: what to measure, read from YAML and checked before anything runs.
+
+mod file;
+mod values;
+
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use file::{DatasetEntry, EngineEntry, SuiteFile, Yaml};
+use optbench_api::Registry;
+use optbench_reports::Settings;
+use optbench_workloads::lubm::Lubm;
+pub use values::{parse_duration, parse_size};
+
+use crate::data::Data;
+use crate::queries::{self, NamedQuery};
+
+pub struct Suite {
+    pub name: String,
+    pub datasets: Vec<NamedData>,
+    pub tasks: Vec<Task>,
+    pub engines: Vec<NamedEngine>,
+    pub settings: Settings,
+    pub open_timeout: Duration,
+}
+
+pub struct NamedData {
+    pub name: String,
+    pub data: Data,
+}
+
+/// What one sample times.
+pub struct Task {
+    pub name: String,
+    pub queries: Vec<NamedQuery>,
+}
+
+#[derive(Clone)]
+pub struct NamedEngine {
+    pub name: String,
+    pub spec: String,
+    pub families: Vec<&'static str>,
+}
+
+impl Suite {
+    /// Reads a suite file or, if there is none at `path`, the built-in suite of that name.
+    pub fn load(path: &Path, engine_list: Option<&Path>, registry: &Registry) -> Result<Self> {
+        let built_in =
+            path.to_str().filter(|_| !path.is_file()).and_then(optbench_workloads::suite);
+        let yaml = Yaml {
+            path,
+            text: built_in.map_or_else(|| queries::read_text(path), |text| Ok(text.to_owned()))?,
+        };
+        let file: SuiteFile = yaml.parse()?;
+        let base = path.parent().unwrap_or(Path::new(""));
+
+        let datasets = file.datasets.0.iter().map(|entry| {
+            dataset(&entry.0, base).with_context(|| yaml.place("datasets", &entry.0.mention()))
+        });
+        let datasets: Vec<NamedData> = datasets.collect::<Result<_>>()?;
+        let mut tasks = Vec::new();
+        for name in &file.queries.0 {
+            let queries = queries::load(Path::new(name), base)
+                .with_context(|| yaml.place("queries", name))?;
+            tasks.extend(
+                queries
+                    .into_iter()
+                    .map(|query| Task { name: query.name.clone(), queries: vec![query] }),
+            );
+        }
+        let listed = load_engines(engine_list, registry)?;
+        let engines = file.engines.0.iter().map(|entry| {
+            engine(&entry.0, &listed, registry)
+                .with_context(|| yaml.place("engines", entry.0.mention()))
+        });
+        let engines: Vec<NamedEngine> = engines.collect::<Result<_>>()?;
+
+        let check = |key: &str, names: Vec<&String>, remedy: &str| {
+            check_names(&names, remedy).with_context(|| yaml.place(key, ""))
+        };
+        check(
+            "datasets",
+            datasets.iter().map(|data| &data.name).collect(),
+            "tell them apart with `name:`",
+        )?;
+        check(
+            "queries",
+            tasks.iter().map(|task| &task.name).collect(),
+            "rename one, or list it only once",
+        )?;
+        check(
+            "engines",
+            engines.iter().map(|engine| &engine.name).collect(),
+            "tell them apart with `{ name: …, engine: … }`",
+        )?;
+
+        let mut settings = Settings::default();
+        settings.answers = file.answers;
+        settings.warmups = file.warmups.unwrap_or(1);
+        settings.repetitions = file.repetitions.unwrap_or(5);
+        settings.timeout_ns =
+            file.timeout.map_or(30_000_000_000, |timeout| timeout.0.as_nanos() as u64);
+        settings.memory_bytes = file.memory.map_or(8_000_000_000, |memory| memory.0);
+        settings.threads = file.threads.unwrap_or(1);
+        for (key, value) in
+            [("repetitions", settings.repetitions as usize), ("threads", settings.threads)]
+        {
+            ensure!(value > 0, "{}: `{key}` is 0; make it at least 1", yaml.place(key, ""));
+        }
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let open_timeout = file.open_timeout.map_or(Duration::from_secs(3600), |timeout| timeout.0);
+        Ok(Self { name, datasets, tasks, engines, settings, open_timeout })
+    }
+}
+
+/// Resolves `--engine`: a name from the `--engines` list if there is one, else an engine's notation.
+pub fn choose_engine(
+    written: &str,
+    list: Option<&Path>,
+    registry: &Registry,
+) -> Result<NamedEngine> {
+    engine(&written.to_owned().into(), &load_engines(list, registry)?, registry)
+}
+
+/// Reads a YAML list of the entries that a suite has under `engines`.
+pub fn load_engines(list: Option<&Path>, registry: &Registry) -> Result<Vec<NamedEngine>> {
+    let Some(path) = list else { return Ok(Vec::new()) };
+    let yaml = Yaml { path, text: queries::read_text(path)? };
+    let entries: Vec<values::TextOr<EngineEntry>> = yaml.parse()?;
+    entries
+        .iter()
+        .map(|entry| {
+            engine(&entry.0, &[], registry).with_context(|| yaml.place("", entry.0.mention()))
+        })
+        .collect()
+}
+
+fn engine(entry: &EngineEntry, listed: &[NamedEngine], registry: &Registry) -> Result<NamedEngine> {
+    let name = entry.name.clone().unwrap_or_else(|| entry.engine.clone());
+    let spec = listed
+        .iter()
+        .find(|engine| engine.name == entry.engine)
+        .map_or(&entry.engine, |engine| &engine.spec);
+    Ok(NamedEngine { name, spec: spec.clone(), families: registry.validate(spec)? })
+}
+
+fn dataset(entry: &DatasetEntry, base: &Path) -> Result<NamedData> {
+    let has_generator_keys = entry.seed.is_some() || entry.start.is_some() || entry.inferred;
+    let (data, name) = match (entry.lubm, &entry.file) {
+        (Some(universities), None) => {
+            let lubm = Lubm::new(universities, entry.seed.unwrap_or(0), entry.start.unwrap_or(0))?;
+            (Data::Lubm(lubm.with_inference(entry.inferred)), None)
+        }
+        (None, Some(_)) if has_generator_keys => {
+            bail!("`seed`, `start` and `inferred` belong to `lubm`; remove them")
+        }
+        (None, Some(files)) => {
+            let resolve = |file: &String| {
+                if file.starts_with("lubm:") { file.into() } else { base.join(file) }
+            };
+            let data =
+                Data::parse(&files.0.iter().map(resolve).collect::<Vec<_>>(), entry.lenient)?;
+            let name = files
+                .0
+                .first()
+                .and_then(|file| Path::new(file).file_name())
+                .filter(|_| files.0.len() == 1 && !matches!(data, Data::Lubm(_)));
+            (data, name.map(|name| name.to_string_lossy().into_owned()))
+        }
+        _ => bail!("a data set needs exactly one of `lubm: N` and `file: PATH`"),
+    };
+    Ok(NamedData { name: entry.name.clone().or(name).unwrap_or_else(|| data.describe()), data })
+}
+
+fn check_names(names: &[&String], remedy: &str) -> Result<()> {
+    ensure!(!names.is_empty(), "the list is empty; give it at least one entry");
+    let mut seen = std::collections::HashSet::new();
+    names.iter().try_for_each(|name| {
+        ensure!(
+            !name.is_empty() && !name.contains(char::is_control),
+            "the name {name:?} is empty or holds a control character; choose another"
+        );
+        seen.insert(name)
+            .then_some(())
+            .ok_or_else(|| anyhow!("two entries are named `{name}`; {remedy}"))
+    })
+}

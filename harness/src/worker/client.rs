@@ -1,0 +1,218 @@
+//! The harness's end of a worker.
+
+use std::collections::VecDeque;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, ChildStdin, Command, Stdio};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use optbench_reports::{Answers, Status, bytes};
+use serde::de::DeserializeOwned;
+
+use super::process;
+use super::protocol::{Delivery, Failure, Opened, QueryText, Ran, Reply, Request};
+use crate::answer::Reading;
+use crate::memory::OUT_OF_MEMORY;
+use crate::queries::NamedQuery;
+
+/// How much of the end of a worker's error stream is kept.
+const LAST_WORDS_BYTES: usize = 600;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    pub open: Duration,
+    pub memory_bytes: u64,
+    pub threads: usize,
+}
+
+/// An engine in a process that starts when it is needed, and again after it was killed.
+pub struct Worker {
+    engine: String,
+    store: PathBuf,
+    limits: Limits,
+    process: Option<Process>,
+    /// The outcome of opening the store in the present process. A failure stands for good.
+    opened: Option<Reply<Opened>>,
+}
+
+impl Worker {
+    pub fn new(engine: &str, store: &Path, limits: Limits) -> Self {
+        Self {
+            engine: engine.to_owned(),
+            store: store.to_owned(),
+            limits,
+            process: None,
+            opened: None,
+        }
+    }
+
+    /// Has the next request open the store's file anew, because it was replaced.
+    pub fn reopen(&mut self) {
+        self.opened = None;
+    }
+
+    pub fn open(&mut self) -> Reply<Opened> {
+        if let Some(known) = &self.opened {
+            return known.clone();
+        }
+        let Limits { open, memory_bytes, threads } = self.limits;
+        let request = Request::Open {
+            engine: self.engine.clone(),
+            store: self.store.clone(),
+            threads,
+            memory_bytes,
+        };
+        let opened = self.ask(&request, open).map_err(|failure| Failure {
+            message: format!("while opening: {}", failure.message),
+            ..failure
+        });
+        self.opened.insert(opened).clone()
+    }
+
+    /// One timed run.
+    pub fn time(
+        &mut self,
+        queries: &[NamedQuery],
+        answers: Answers,
+        timeout: Duration,
+    ) -> Reply<Ran> {
+        let timed =
+            |query: &NamedQuery| match query.counting().filter(|_| answers == Answers::Count) {
+                Some(counting) => (counting, Delivery::Count),
+                None => (query.text.clone(), Delivery::Terms),
+            };
+        self.run(queries.iter().map(timed).collect(), timeout)
+    }
+
+    /// An untimed run that condenses each query's answer.
+    pub fn answer<'a>(
+        &mut self,
+        queries: impl IntoIterator<Item = (&'a QueryText, &'a Reading)>,
+        timeout: Duration,
+    ) -> Reply<Ran> {
+        let queries = queries
+            .into_iter()
+            .map(|(text, reading)| (text.clone(), Delivery::Answer(reading.clone())));
+        self.run(queries.collect(), timeout)
+    }
+
+    fn run(&mut self, queries: Vec<(QueryText, Delivery)>, timeout: Duration) -> Reply<Ran> {
+        self.open()?;
+        self.ask(&Request::Run { queries }, timeout)
+    }
+
+    fn ask<T: DeserializeOwned>(&mut self, request: &Request, timeout: Duration) -> Reply<T> {
+        let failure = |status, message| Failure { status, message };
+        let mut process = match self.process.take() {
+            Some(process) => process,
+            None => Process::start().map_err(|cause| {
+                failure(Status::Error, format!("no worker could be started: {cause}"))
+            })?,
+        };
+        let mut line = serde_json::to_vec(request)
+            .map_err(|cause| failure(Status::Error, cause.to_string()))?;
+        line.push(b'\n');
+        // A worker that has died shows as the end of its replies.
+        let _ = process.input.write_all(&line);
+        let failed = match process.replies.recv_timeout(timeout) {
+            Ok(line) => match serde_json::from_slice::<Reply<T>>(&line) {
+                Ok(reply) => {
+                    self.process = Some(process);
+                    return reply;
+                }
+                Err(_) => {
+                    let start = String::from_utf8_lossy(&line[..line.len().min(200)]);
+                    failure(
+                        Status::Error,
+                        format!(
+                            "the engine printed `{start}` to standard output, which belongs to the harness"
+                        ),
+                    )
+                }
+            },
+            Err(RecvTimeoutError::Timeout) => failure(
+                Status::Timeout,
+                format!("killed after {}", humantime::format_duration(timeout)),
+            ),
+            Err(RecvTimeoutError::Disconnected) => process.post_mortem(self.limits.memory_bytes),
+        };
+        self.opened = None;
+        Err(failed)
+    }
+}
+
+struct Process {
+    child: Child,
+    /// The worker ends itself when this closes, which also happens if the harness is killed.
+    input: ChildStdin,
+    replies: Receiver<Vec<u8>>,
+    last_words: Option<JoinHandle<String>>,
+}
+
+impl Process {
+    fn start() -> std::io::Result<Self> {
+        let mut command = Command::new(std::env::current_exe()?);
+        // A backtrace would push a panic's message out of the last words.
+        command
+            .arg("worker")
+            .env("RUST_BACKTRACE", "0")
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        process::isolate(&mut command);
+        let mut child = command.spawn()?;
+        let (Some(input), Some(output), Some(errors)) =
+            (child.stdin.take(), child.stdout.take(), child.stderr.take())
+        else {
+            return Err(std::io::Error::other("its pipes are missing"));
+        };
+        let (sender, replies) = mpsc::sync_channel(1);
+        thread::spawn(move || {
+            BufReader::new(output)
+                .split(b'\n')
+                .map_while(Result::ok)
+                .try_for_each(|line| sender.send(line))
+        });
+        Ok(Self { child, input, replies, last_words: Some(thread::spawn(move || tail(errors))) })
+    }
+
+    /// Why a worker that closed its output has ended.
+    fn post_mortem(&mut self, memory_bytes: u64) -> Failure {
+        process::kill(&mut self.child);
+        let status = self.child.wait().ok();
+        let words =
+            self.last_words.take().and_then(|reader| reader.join().ok()).unwrap_or_default();
+        if status.and_then(|status| status.code()) == Some(OUT_OF_MEMORY.into())
+            || words.contains("memory allocation of")
+        {
+            return Failure {
+                status: Status::OutOfMemory,
+                message: format!("needed more than {}", bytes(memory_bytes)),
+            };
+        }
+        let ending = status.map_or("the worker ended".to_owned(), |status| status.to_string());
+        Failure { status: Status::Crashed, message: format!("{ending}. {words}").trim().to_owned() }
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        // After a post-mortem the process id may already belong to someone else.
+        if self.last_words.is_some() {
+            process::kill(&mut self.child);
+            let _ = self.child.wait();
+        }
+    }
+}
+
+/// Reads a stream to its end, and returns only that end.
+fn tail(mut stream: impl Read) -> String {
+    let (mut kept, mut buffer) = (VecDeque::new(), [0; 8192]);
+    while let Ok(length @ 1..) = stream.read(&mut buffer) {
+        kept.extend(&buffer[..length]);
+        kept.drain(..kept.len().saturating_sub(LAST_WORDS_BYTES));
+    }
+    String::from_utf8_lossy(kept.make_contiguous()).trim().to_owned()
+}

@@ -1,0 +1,43 @@
+//! Process control. Everything that depends on the operating system is here.
+
+use std::process::{Child, Command};
+
+/// Makes the child lead a process group, so that its own children can be killed with it.
+pub fn isolate(command: &mut Command) {
+    #[cfg(unix)]
+    std::os::unix::process::CommandExt::process_group(command, 0);
+    #[cfg(not(unix))]
+    let _ = command;
+}
+
+/// Kills an isolated child, which has not been waited for, and all that it started.
+pub fn kill(child: &mut Child) {
+    #[cfg(unix)]
+    let _ = rustix::process::kill_process_group(
+        rustix::process::Pid::from_child(child),
+        rustix::process::Signal::KILL,
+    );
+    let _ = child.kill();
+}
+
+/// Ends this worker and all that it started.
+pub fn end_own_group() -> ! {
+    // A worker that was started by hand shares its group with a shell.
+    #[cfg(unix)]
+    if rustix::process::getpgrp() == rustix::process::getpid() {
+        let _ = rustix::process::kill_current_process_group(rustix::process::Signal::KILL);
+    }
+    std::process::exit(0)
+}
+
+/// The size of the data files that this process has mapped, where the system tells.
+pub fn mapped_bytes() -> Option<u64> {
+    let maps = std::fs::read_to_string("/proc/self/maps").ok()?;
+    let size = |line: &str| {
+        let mut fields = line.split(' ');
+        let (start, end) = fields.next()?.split_once('-')?;
+        let size = u64::from_str_radix(end, 16).ok()? - u64::from_str_radix(start, 16).ok()?;
+        (fields.next()? == "r--s").then_some(size)
+    };
+    Some(maps.lines().filter_map(size).sum())
+}

@@ -1,0 +1,74 @@
+//! What the harness and a worker say to each other: one JSON object per line, a reply for
+//! each request. Both ends are the same executable.
+
+use std::path::PathBuf;
+
+use optbench_reports::{Status, Totals};
+use serde::{Deserialize, Serialize};
+
+use crate::answer::{Answer, Reading};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct QueryText {
+    pub text: String,
+    pub base_iri: Option<String>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(tag = "request", rename_all = "kebab-case")]
+pub enum Request {
+    /// Opens an engine on a store, in place of any earlier one. The reply is [`Opened`].
+    Open { engine: String, store: PathBuf, threads: usize, memory_bytes: u64 },
+    /// Executes a batch, usually of one query. The reply is [`Ran`].
+    Run { queries: Vec<(QueryText, Delivery)> },
+}
+
+/// What becomes of a query's rows.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Delivery {
+    /// They are written as TSV, and discarded.
+    Terms,
+    /// The one row holds a count, which is reported as the number of rows.
+    Count,
+    /// They are condensed into an [`Answer`].
+    Answer(Reading),
+}
+
+pub type Reply<T> = Result<T, Failure>;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Failure {
+    pub status: Status,
+    pub message: String,
+}
+
+impl std::fmt::Display for Failure {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}: {}", self.status, self.message)
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Opened {
+    pub open_ns: u64,
+    pub memory_bytes: u64,
+    pub mapped_bytes: u64,
+    pub semantics: String,
+    pub phases_ns: Totals,
+    pub counters: Totals,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Ran {
+    /// Over the whole batch.
+    pub rows: u64,
+    pub total_ns: u64,
+    pub first_row_ns: Option<u64>,
+    pub peak_memory_bytes: u64,
+    pub phases_ns: Totals,
+    pub counters: Totals,
+    pub fallbacks: Vec<String>,
+    /// For the queries that asked for one.
+    pub answers: Vec<Answer>,
+}

@@ -1,0 +1,131 @@
+//! The worker's end: opens an engine and runs queries on it.
+
+use std::io::{BufRead, Write};
+use std::path::Path;
+use std::sync::{Arc, mpsc};
+use std::time::Instant;
+
+use optbench_api::{Context, Dataset, Engine, Error, Query, Recording, Registry, Sink};
+use optbench_reports::{Status, Totals};
+use optbench_store::Store;
+use serde::Serialize;
+
+use super::process;
+use super::protocol::{Delivery, Failure, Opened, QueryText, Ran, Reply, Request};
+use super::sinks::Meter;
+use crate::memory;
+
+/// Serves requests until the harness goes away.
+pub fn serve(registry: &Registry) -> anyhow::Result<()> {
+    // Reading on a thread of its own notices that even in the middle of a query.
+    let (sender, requests) = mpsc::channel();
+    std::thread::spawn(move || {
+        let _ = std::io::stdin()
+            .lock()
+            .lines()
+            .map_while(Result::ok)
+            .try_for_each(|line| sender.send(line));
+        process::end_own_group()
+    });
+    let mut engine = None;
+    for line in requests {
+        match serde_json::from_str(&line)? {
+            Request::Open { engine: spec, store, threads, memory_bytes } => {
+                engine = None;
+                memory::limit(memory_bytes);
+                reply(open(registry, &spec, &store, threads).map(|(opened, facts)| {
+                    engine = Some(opened);
+                    facts
+                }))?;
+            }
+            Request::Run { queries } => {
+                reply(
+                    engine
+                        .as_deref()
+                        .ok_or_else(|| Error::failed("no engine is open"))
+                        .and_then(|engine| run(engine, queries)),
+                )?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn reply<T: Serialize>(outcome: Result<T, Error>) -> anyhow::Result<()> {
+    let reply: Reply<T> = outcome.map_err(|error| Failure {
+        status: if matches!(error, Error::Unsupported(_)) {
+            Status::Unsupported
+        } else {
+            Status::Error
+        },
+        message: error.to_string(),
+    });
+    let mut line = serde_json::to_vec(&reply)?;
+    line.push(b'\n');
+    let mut output = std::io::stdout().lock();
+    output.write_all(&line)?;
+    Ok(output.flush()?)
+}
+
+fn open(
+    registry: &Registry,
+    spec: &str,
+    store: &Path,
+    threads: usize,
+) -> Result<(Box<dyn Engine>, Opened), Error> {
+    let (start, context) = (Instant::now(), Context::default());
+    let dataset: Arc<dyn Dataset> = Arc::new(Store::open(store).map_err(Error::failed)?);
+    let engine = registry.open(spec, &dataset, threads, &context)?;
+    let open_ns = start.elapsed().as_nanos() as u64;
+    drop(dataset);
+    let (phases_ns, counters) = totals(&context.finish());
+    let opened = Opened {
+        open_ns,
+        memory_bytes: memory::reset_peak(),
+        mapped_bytes: process::mapped_bytes().unwrap_or(0),
+        semantics: engine.semantics().name().to_owned(),
+        phases_ns,
+        counters,
+    };
+    Ok((engine, opened))
+}
+
+fn run(engine: &dyn Engine, requests: Vec<(QueryText, Delivery)>) -> Result<Ran, Error> {
+    let (queries, mut meters): (Vec<Query>, Vec<Meter>) = requests
+        .into_iter()
+        .map(|(query, delivery)| (Query::new(query.text, query.base_iri), Meter::new(delivery)))
+        .unzip();
+    let mut sinks: Vec<&mut dyn Sink> =
+        meters.iter_mut().map(|meter| meter as &mut dyn Sink).collect();
+    let context = Context::default();
+
+    memory::reset_peak();
+    let start = Instant::now();
+    engine.execute_batch(&queries, &context, &mut sinks)?;
+    let total_ns = start.elapsed().as_nanos() as u64;
+    let peak_memory_bytes = memory::peak();
+
+    let recording = context.finish();
+    let (phases_ns, counters) = totals(&recording);
+    Ok(Ran {
+        rows: meters.iter().map(Meter::rows).sum::<Result<u64, Error>>()?,
+        total_ns,
+        first_row_ns: meters
+            .iter()
+            .filter_map(|meter| meter.first_row)
+            .min()
+            .map(|at| (at - start).as_nanos() as u64),
+        peak_memory_bytes,
+        phases_ns,
+        counters,
+        fallbacks: recording.fallbacks,
+        answers: meters.into_iter().filter_map(Meter::into_answer).collect(),
+    })
+}
+
+fn totals(recording: &Recording) -> (Totals, Totals) {
+    let phases =
+        recording.phases.iter().map(|(name, time)| ((*name).to_owned(), time.as_nanos() as f64));
+    let counters = recording.counters.iter().map(|(name, value)| ((*name).to_owned(), *value));
+    (Totals(phases.collect()), Totals(counters.collect()))
+}

@@ -1,0 +1,181 @@
+//! Where a worker's rows go.
+
+use std::io::{self, Write};
+use std::time::Instant;
+
+use optbench_api::term::{self, View};
+use optbench_api::{Chunk, Decoder, Error, Result, Sink, TermTexts};
+use oxrdf::TermRef;
+
+use super::protocol::Delivery;
+use crate::answer::{Answer, Condenser};
+
+/// Writes the W3C's TSV format, with every term in full.
+pub struct TsvWriter<W> {
+    output: W,
+    buffer: Vec<u8>,
+    texts: TermTexts,
+}
+
+impl<W: Write> TsvWriter<W> {
+    const BUFFER_BYTES: usize = 1 << 15;
+
+    pub fn new(output: W) -> Self {
+        Self {
+            output,
+            buffer: Vec::with_capacity(2 * Self::BUFFER_BYTES),
+            texts: TermTexts::default(),
+        }
+    }
+
+    /// Turns the tab after a row's last cell into its line feed.
+    #[inline]
+    fn end_row(buffer: &mut Vec<u8>, columns: usize, output: &mut W) -> Result {
+        buffer.truncate(buffer.len() - columns.min(1));
+        buffer.push(b'\n');
+        if buffer.len() >= Self::BUFFER_BYTES {
+            output.write_all(buffer).map_err(write_error)?;
+            buffer.clear();
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result {
+        self.output.write_all(&self.buffer).and_then(|()| self.output.flush()).map_err(write_error)
+    }
+}
+
+/// A reader that has gone away wants no more rows.
+pub fn write_error(cause: io::Error) -> Error {
+    match cause.kind() {
+        io::ErrorKind::BrokenPipe => Error::Stopped,
+        _ => Error::Failed(format!("the answer cannot be written: {cause}")),
+    }
+}
+
+impl<W: Write> Sink for TsvWriter<W> {
+    fn start(&mut self, columns: &[&str]) -> Result {
+        columns.iter().for_each(|name| self.buffer.extend(format!("?{name}\t").bytes()));
+        Self::end_row(&mut self.buffer, columns.len(), &mut self.output)
+    }
+
+    fn row(&mut self, cells: &[Option<TermRef<'_>>]) -> Result {
+        for cell in cells {
+            cell.iter().for_each(|term| term::write(*term, &mut self.buffer));
+            self.buffer.push(b'\t');
+        }
+        Self::end_row(&mut self.buffer, cells.len(), &mut self.output)
+    }
+
+    fn chunk(&mut self, chunk: &Chunk<'_>, decoder: &dyn Decoder) -> Result {
+        self.texts.fill(chunk, decoder);
+        let (rows, columns) = (chunk.rows(), chunk.columns().len());
+        for row in 0..rows {
+            for column in 0..columns {
+                self.buffer.extend_from_slice(self.texts.get(column * rows + row));
+                self.buffer.push(b'\t');
+            }
+            Self::end_row(&mut self.buffer, columns, &mut self.output)?;
+        }
+        Ok(())
+    }
+}
+
+/// Throws bytes away, in a way that the optimiser cannot see through.
+struct Discard;
+
+impl Write for Discard {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        Ok(std::hint::black_box(bytes).len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Keeps the first cell, as a number.
+struct Count(Option<u64>);
+
+impl Sink for Count {
+    fn start(&mut self, _: &[&str]) -> Result {
+        Ok(())
+    }
+
+    fn row(&mut self, cells: &[Option<TermRef<'_>>]) -> Result {
+        let text = cells.first().copied().flatten().map(term::text).unwrap_or_default();
+        self.0 = if let Some(View::Typed(digits, _)) = View::of(&text) {
+            digits.parse().ok()
+        } else {
+            None
+        };
+        Ok(())
+    }
+}
+
+enum Target {
+    Terms(TsvWriter<Discard>),
+    Count(Count),
+    Answer(Box<Condenser>),
+}
+
+/// Counts rows on their way to their delivery, and stamps the first.
+pub(super) struct Meter {
+    target: Target,
+    rows: u64,
+    pub first_row: Option<Instant>,
+}
+
+impl Meter {
+    pub fn new(delivery: Delivery) -> Self {
+        let target = match delivery {
+            Delivery::Terms => Target::Terms(TsvWriter::new(Discard)),
+            Delivery::Count => Target::Count(Count(None)),
+            Delivery::Answer(reading) => Target::Answer(Condenser::new(reading).into()),
+        };
+        Self { target, rows: 0, first_row: None }
+    }
+
+    fn sink(&mut self) -> &mut dyn Sink {
+        match &mut self.target {
+            Target::Terms(sink) => sink,
+            Target::Count(sink) => sink,
+            Target::Answer(sink) => &mut **sink,
+        }
+    }
+
+    fn note(&mut self, rows: usize) {
+        if self.rows == 0 && rows > 0 {
+            self.first_row = Some(Instant::now());
+        }
+        self.rows += rows as u64;
+    }
+
+    pub fn rows(&self) -> Result<u64> {
+        match self.target {
+            Target::Count(Count(Some(count))) if self.rows == 1 => Ok(count),
+            Target::Count(_) => Err(Error::failed("COUNT(*) did not give one row with an integer")),
+            _ => Ok(self.rows),
+        }
+    }
+
+    pub fn into_answer(self) -> Option<Answer> {
+        if let Target::Answer(condenser) = self.target { Some(condenser.finish()) } else { None }
+    }
+}
+
+impl Sink for Meter {
+    fn start(&mut self, columns: &[&str]) -> Result {
+        self.sink().start(columns)
+    }
+
+    fn row(&mut self, cells: &[Option<TermRef<'_>>]) -> Result {
+        self.note(1);
+        self.sink().row(cells)
+    }
+
+    fn chunk(&mut self, chunk: &Chunk<'_>, decoder: &dyn Decoder) -> Result {
+        self.note(chunk.rows());
+        self.sink().chunk(chunk, decoder)
+    }
+}

@@ -1,0 +1,221 @@
+//! Reading and writing a run folder.
+
+use std::fs::{self, File, OpenOptions, TryLockError};
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::error::Result;
+use crate::{Error, Manifest, Measurement, Opening};
+
+/// The version of the run folder format that this build writes.
+pub const FORMAT_VERSION: u64 = 1;
+
+const MANIFEST: &str = "run.json";
+const MEASUREMENTS: &str = "measurements.csv";
+const OPENINGS: &str = "openings.csv";
+
+/// A run folder that this process alone is writing.
+pub struct RunFolder {
+    path: PathBuf,
+    measurements: Vec<Measurement>,
+    openings: Vec<Opening>,
+    _lock: File,
+}
+
+impl RunFolder {
+    /// Starts a run in `path`, or resumes the one there if it is of the same experiment.
+    /// With `overwrite`, any earlier run's results are discarded.
+    pub fn open(path: &Path, mut manifest: Manifest, overwrite: bool) -> Result<Self> {
+        fs::create_dir_all(path).map_err(Error::io(path))?;
+        let lock = File::create(path.join(".lock")).map_err(Error::io(path))?;
+        lock.try_lock().map_err(|error| match error {
+            TryLockError::WouldBlock => Error::Busy(path.to_owned()),
+            TryLockError::Error(cause) => Error::io(path)(cause),
+        })?;
+        let mut folder = Self {
+            path: path.to_owned(),
+            measurements: Vec::new(),
+            openings: Vec::new(),
+            _lock: lock,
+        };
+        let holds_run = [MANIFEST, MEASUREMENTS].iter().any(|name| path.join(name).exists());
+        if holds_run && !overwrite {
+            if let Some(difference) =
+                read_manifest(path)?.experiment.difference(&manifest.experiment)
+            {
+                return Err(Error::Changed { path: path.to_owned(), difference });
+            }
+            folder.measurements = read_measurements(path)?;
+            folder.openings = read_openings(path)?;
+            // Writing them again drops a line that an interruption cut short.
+            folder.rewrite()?;
+        } else {
+            // Old samples go before the new manifest comes, so that the two never meet.
+            if holds_run {
+                folder.rewrite()?;
+            }
+            manifest.format_version = FORMAT_VERSION;
+            let json = serde_json::to_vec_pretty(&manifest)
+                .map_err(|error| Error::damaged(path, error))?;
+            replace(&path.join(MANIFEST), &json)?;
+            folder.rewrite()?;
+        }
+        Ok(folder)
+    }
+
+    pub fn measurements(&self) -> &[Measurement] {
+        &self.measurements
+    }
+
+    /// Adds a sample. It is in the file when this returns.
+    pub fn record(&mut self, measurement: Measurement) -> Result {
+        append(&self.path.join(MEASUREMENTS), &measurement)?;
+        self.measurements.push(measurement);
+        Ok(())
+    }
+
+    /// Keeps the first opening of each engine on each data set.
+    pub fn record_opening(&mut self, opening: Opening) -> Result {
+        if !self
+            .openings
+            .iter()
+            .any(|known| (&known.dataset, &known.engine) == (&opening.dataset, &opening.engine))
+        {
+            append(&self.path.join(OPENINGS), &opening)?;
+            self.openings.push(opening);
+        }
+        Ok(())
+    }
+
+    /// Removes samples, so that they are measured again.
+    pub fn discard(&mut self, is_discarded: impl Fn(&Measurement) -> bool) -> Result {
+        self.measurements.retain(|measurement| !is_discarded(measurement));
+        self.rewrite()
+    }
+
+    fn rewrite(&self) -> Result {
+        write_rows(&self.path.join(MEASUREMENTS), &self.measurements)?;
+        write_rows(&self.path.join(OPENINGS), &self.openings)
+    }
+}
+
+/// The header and one line for `row`.
+fn to_csv(row: &impl Serialize, path: &Path) -> Result<(Vec<u8>, Vec<u8>)> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.serialize(row).map_err(|error| Error::damaged(path, error))?;
+    let mut header = writer.into_inner().map_err(|error| Error::damaged(path, error))?;
+    let line =
+        header.split_off(header.iter().position(|&byte| byte == b'\n').map_or(0, |end| end + 1));
+    Ok((header, line))
+}
+
+fn write_rows<T: Serialize + Default>(path: &Path, rows: &[T]) -> Result {
+    let mut text = to_csv(&T::default(), path)?.0;
+    for row in rows {
+        text.extend(to_csv(row, path)?.1);
+    }
+    replace(path, &text)
+}
+
+fn append(path: &Path, row: &impl Serialize) -> Result {
+    let line = to_csv(row, path)?.1;
+    OpenOptions::new()
+        .append(true)
+        .open(path)
+        .and_then(|mut file| file.write_all(&line))
+        .map_err(Error::io(path))
+}
+
+/// Writes a file whole or not at all.
+fn replace(path: &Path, contents: &[u8]) -> Result {
+    let partial = path.with_extension("partial");
+    fs::write(&partial, contents).and_then(|()| fs::rename(&partial, path)).map_err(Error::io(path))
+}
+
+pub(crate) fn read_manifest(folder: &Path) -> Result<Manifest> {
+    let path = folder.join(MANIFEST);
+    let text = fs::read(&path).map_err(|cause| match cause.kind() {
+        ErrorKind::NotFound => Error::NotARun(folder.to_owned()),
+        _ => Error::io(&path)(cause),
+    })?;
+    let json: serde_json::Value =
+        serde_json::from_slice(&text).map_err(|error| Error::damaged(&path, error))?;
+    if let Some(version) =
+        json["format_version"].as_u64().filter(|&version| version > FORMAT_VERSION)
+    {
+        return Err(Error::Newer { path, version });
+    }
+    serde_json::from_value(json).map_err(|error| Error::damaged(&path, error))
+}
+
+pub(crate) fn read_measurements(folder: &Path) -> Result<Vec<Measurement>> {
+    read_rows(&folder.join(MEASUREMENTS))
+}
+
+pub(crate) fn read_openings(folder: &Path) -> Result<Vec<Opening>> {
+    read_rows(&folder.join(OPENINGS))
+}
+
+/// A last line without its line feed was being written when the run stopped.
+fn read_rows<T: DeserializeOwned>(path: &Path) -> Result<Vec<T>> {
+    let text = match fs::read(path) {
+        Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
+        other => other.map_err(Error::io(path))?,
+    };
+    let whole = &text[..text.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1)];
+    let rows =
+        csv::Reader::from_reader(whole).into_deserialize().collect::<std::result::Result<_, _>>();
+    rows.map_err(|error| Error::damaged(path, error))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Totals;
+
+    fn sample(engine: &str) -> Measurement {
+        let counters = Totals(vec![("join_space".into(), 1e30), ("depth".into(), 2.0)]);
+        Measurement { engine: engine.into(), counters, ..Measurement::default() }
+    }
+
+    #[test]
+    fn a_run_resumes_with_its_whole_lines() {
+        let folder = tempfile::tempdir().unwrap();
+        let open = || RunFolder::open(folder.path(), Manifest::default(), false);
+        let samples = ["=cmd|'/c calc'", "'quoted", "a,\"b\""].map(sample);
+        let mut run = open().unwrap();
+        samples.iter().for_each(|sample| run.record(sample.clone()).unwrap());
+        assert!(matches!(open(), Err(Error::Busy(_))));
+        drop(run);
+
+        let path = folder.path().join(MEASUREMENTS);
+        assert!(fs::read_to_string(&path).unwrap().contains(",'=cmd"));
+        OpenOptions::new().append(true).open(&path).unwrap().write_all(b"d,q,e,1,o").unwrap();
+        assert_eq!(open().unwrap().measurements(), samples);
+    }
+
+    #[test]
+    fn another_experiment_needs_overwrite() {
+        let folder = tempfile::tempdir().unwrap();
+        RunFolder::open(folder.path(), Manifest::default(), false)
+            .unwrap()
+            .record(sample("e"))
+            .unwrap();
+        let mut changed = Manifest::default();
+        changed.experiment.settings.repetitions = 9;
+        let refused = RunFolder::open(folder.path(), changed.clone(), false);
+        assert!(matches!(refused, Err(Error::Changed { difference: "settings", .. })));
+        assert_eq!(read_measurements(folder.path()).unwrap().len(), 1);
+        assert!(RunFolder::open(folder.path(), changed, true).unwrap().measurements().is_empty());
+    }
+
+    #[test]
+    fn a_newer_run_is_refused() {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join(MANIFEST), r#"{"format_version": 2}"#).unwrap();
+        assert!(matches!(read_manifest(folder.path()), Err(Error::Newer { version: 2, .. })));
+    }
+}

@@ -1,0 +1,154 @@
+//! The rows of `measurements.csv` and `openings.csv`.
+
+use std::fmt;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+/// One sample.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Measurement {
+    #[serde(with = "cell")]
+    pub dataset: String,
+    #[serde(with = "cell")]
+    pub query: String,
+    #[serde(with = "cell")]
+    pub engine: String,
+    /// From 1.
+    pub repetition: u32,
+    pub status: Status,
+    pub rows: Option<u64>,
+    /// Only an `ok` sample has times.
+    pub total_ns: Option<u64>,
+    pub first_row_ns: Option<u64>,
+    pub peak_memory_bytes: Option<u64>,
+    #[serde(default)]
+    pub evidence: Evidence,
+    /// What the evidence established, and with whom.
+    #[serde(default, with = "cell")]
+    pub checked: String,
+    #[serde(default)]
+    pub digest: String,
+    #[serde(default)]
+    pub semantics: String,
+    #[serde(default)]
+    pub phases_ns: Totals,
+    #[serde(default)]
+    pub counters: Totals,
+    #[serde(default, with = "cell")]
+    pub fallbacks: String,
+    #[serde(default, with = "cell")]
+    pub message: String,
+}
+
+/// What it took to open an engine on a data set.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Opening {
+    #[serde(with = "cell")]
+    pub dataset: String,
+    #[serde(with = "cell")]
+    pub engine: String,
+    pub open_ns: u64,
+    pub memory_bytes: u64,
+    /// Read-only files that the engine maps. The memory limit does not count them.
+    pub mapped_bytes: u64,
+    #[serde(default)]
+    pub phases_ns: Totals,
+    #[serde(default)]
+    pub counters: Totals,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Status {
+    #[default]
+    Ok,
+    Wrong,
+    Truncated,
+    Timeout,
+    OutOfMemory,
+    Crashed,
+    Unsupported,
+    Error,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+/// What an answer was checked against.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Evidence {
+    #[default]
+    None,
+    Reference,
+    Pinned,
+    Agreement,
+}
+
+impl Evidence {
+    pub(crate) fn describe(self) -> &'static str {
+        match self {
+            Self::None => "not checked",
+            Self::Reference => "reference evaluator",
+            Self::Pinned => "pinned digest",
+            Self::Agreement => "independent engine",
+        }
+    }
+}
+
+/// Named numbers, written `name=value;name=value`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Totals(pub Vec<(String, f64)>);
+
+impl Totals {
+    pub fn get(&self, name: &str) -> Option<f64> {
+        self.0.iter().find(|(known, _)| known == name).map(|(_, value)| *value)
+    }
+}
+
+impl Serialize for Totals {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let pair = |(name, value): &(String, f64)| {
+            let name = name.replace(|c: char| !c.is_alphanumeric(), "_");
+            if value.abs() < 1e18 { format!("{name}={value}") } else { format!("{name}={value:e}") }
+        };
+        serializer.serialize_str(&self.0.iter().map(pair).collect::<Vec<_>>().join(";"))
+    }
+}
+
+impl<'de> Deserialize<'de> for Totals {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let text = String::deserialize(deserializer)?;
+        let pair = |pair: &str| {
+            pair.split_once('=')
+                .and_then(|(name, value)| Some((name.to_owned(), value.parse().ok()?)))
+        };
+        let pairs: Option<_> = text.split(';').filter(|pair| !pair.is_empty()).map(pair).collect();
+        pairs.map(Self).ok_or_else(|| {
+            serde::de::Error::custom(format!("`{text}` is not a list of name=value"))
+        })
+    }
+}
+
+/// Users' text in a CSV cell: on one line, and never a spreadsheet formula.
+mod cell {
+    use super::*;
+
+    pub fn serialize<S: Serializer>(text: &str, serializer: S) -> Result<S::Ok, S::Error> {
+        let guard =
+            if text.trim_start().starts_with(['=', '+', '-', '@', '\'']) { "'" } else { "" };
+        serializer.serialize_str(&format!("{guard}{}", text.replace(char::is_control, " ")))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
+        let text = String::deserialize(deserializer)?;
+        Ok(text.strip_prefix('\'').map_or_else(|| text.clone(), str::to_owned))
+    }
+}

@@ -1,0 +1,285 @@
+//! The report: one HTML file that needs nothing else.
+
+use crate::summary::{Cell, Summary};
+use crate::text::{bytes, count, duration, escape, quantity, ratio};
+use crate::{Evidence, Manifest, Opening, Status, Totals};
+
+/// Markup. Plain text gets into it only through functions that escape it.
+#[derive(Default)]
+struct Html(String);
+
+impl Html {
+    fn element(&mut self, tag: &str, text: &str) {
+        self.0 += &format!("<{tag}>{}</{tag}>\n", escape(text));
+    }
+
+    fn table<'a>(
+        &mut self,
+        header: impl IntoIterator<Item = &'a str>,
+        rows: impl IntoIterator<Item = Vec<TableCell>>,
+    ) {
+        self.0 += "<div class=\"scroll\"><table>\n<tr>";
+        header.into_iter().for_each(|name| self.element("th", name));
+        for row in rows {
+            self.0 += "</tr>\n<tr>";
+            for TableCell { text, note, class } in row {
+                let note = if note.is_empty() {
+                    note
+                } else {
+                    format!("<small>{}</small>", escape(&note))
+                };
+                self.0 += &format!("<td class=\"{class}\">{}{note}</td>", escape(&text));
+            }
+        }
+        self.0 += "</tr>\n</table></div>\n";
+    }
+}
+
+#[derive(Default)]
+struct TableCell {
+    text: String,
+    note: String,
+    class: &'static str,
+}
+
+fn plain(text: impl Into<String>) -> TableCell {
+    TableCell { text: text.into(), ..TableCell::default() }
+}
+
+fn prose(text: impl Into<String>) -> TableCell {
+    TableCell { class: "text", ..plain(text) }
+}
+
+fn time(nanoseconds: Option<f64>) -> TableCell {
+    plain(nanoseconds.map(duration).unwrap_or_default())
+}
+
+fn totals(phases_ns: &Totals, counters: &Totals) -> TableCell {
+    let phases = phases_ns.0.iter().map(|(name, value)| format!("{name} {}", duration(*value)));
+    let counters = counters.0.iter().map(|(name, value)| format!("{name} {}", quantity(*value)));
+    prose(phases.chain(counters).collect::<Vec<_>>().join(", ").replace('_', " "))
+}
+
+pub(crate) fn render(
+    manifest: &Manifest,
+    summaries: &[Summary],
+    figures: &[Vec<String>],
+    openings: &[Opening],
+) -> String {
+    let (experiment, settings) = (&manifest.experiment, &manifest.experiment.settings);
+    let title = format!("optbench: {}", experiment.name);
+    let mut page =
+        Html("<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n".to_owned());
+    page.0 += "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n";
+    page.element("title", &title);
+    page.0 += &format!("<style>\n{}</style>\n", include_str!("page.css"));
+    page.element("h1", &title);
+    page.element(
+        "p",
+        &format!(
+            "Each time runs from the query's text to its last row, {}. Warm-ups: {}. Timed repetitions: {}, with the \
+             engines taking turns. Limits: {} and {}. Threads: {}. Answers are checked in full, outside the timed \
+             runs, and a wrong one earns no time.",
+            settings.answers.describe(),
+            settings.warmups,
+            settings.repetitions,
+            duration(settings.timeout_ns as f64),
+            bytes(settings.memory_bytes),
+            settings.threads,
+        ),
+    );
+    for (summary, figures) in summaries.iter().zip(figures) {
+        page.element(
+            "h2",
+            &format!("{}: {} triples", summary.dataset.name, count(summary.dataset.triples)),
+        );
+        if summary.measured_engines().is_empty() {
+            page.element("p", "Nothing has been measured on this data set.");
+            continue;
+        }
+        figures.iter().for_each(|svg| page.0 += &format!("<figure>{svg}</figure>\n"));
+        standings(&mut page, manifest, summary);
+        times(&mut page, summary);
+        speed_ups(&mut page, summary);
+        failures(&mut page, summary);
+        details(&mut page, manifest, summary);
+        opening_costs(&mut page, summary, openings);
+    }
+    page.element("h2", "Setting");
+    let data = experiment.datasets.iter().map(|data| {
+        (
+            data.name.clone(),
+            format!(
+                "{}; store of {}; fingerprint {}",
+                data.source,
+                bytes(data.store_bytes),
+                data.fingerprint
+            ),
+        )
+    });
+    let facts = manifest
+        .machine
+        .iter()
+        .chain(&manifest.versions)
+        .map(|(name, value)| (name.clone(), value.clone()));
+    let rows =
+        [("started".to_owned(), manifest.started.clone())].into_iter().chain(facts).chain(data);
+    page.table(["", ""], rows.map(|(name, value)| vec![plain(name), prose(value)]));
+    page.element(
+        "p",
+        "The paper engines share one store and one set of operators. Oxigraph runs in memory.",
+    );
+    page.0 + "</html>\n"
+}
+
+fn standings(page: &mut Html, manifest: &Manifest, summary: &Summary) {
+    let (engines, all, common) =
+        (summary.measured_engines(), summary.measured_queries().len(), summary.common_queries());
+    let names: Vec<&str> = common.iter().map(|&query| summary.queries[query].as_str()).collect();
+    page.element("h3", "Summary");
+    page.element(
+        "p",
+        &format!(
+            "Geometric means of the medians, with speed-ups over {}. “All” covers {all} queries and counts a failure as \
+             the timeout, {}. “Common” covers the {} that every engine answered{}.",
+            summary.engines[engines[0]],
+            duration(manifest.experiment.settings.timeout_ns as f64),
+            common.len(),
+            if common.is_empty() || common.len() == all { String::new() } else { format!(": {}", names.join(", ")) },
+        ),
+    );
+    let baseline = summary.standing(engines[0]);
+    let faster = |base: Option<f64>, own: Option<f64>| {
+        plain(base.zip(own).map(|(base, own)| ratio(base / own)).unwrap_or_default())
+    };
+    let row = |&engine: &usize| {
+        let standing = summary.standing(engine);
+        vec![
+            plain(&summary.engines[engine]),
+            plain(format!("{} of {all}", standing.answered)),
+            time(standing.penalised_ns),
+            faster(baseline.penalised_ns, standing.penalised_ns),
+            time(standing.common_ns),
+            faster(baseline.common_ns, standing.common_ns),
+        ]
+    };
+    page.table(
+        ["engine", "answered", "all", "speed-up", "common", "speed-up"],
+        engines.iter().map(row),
+    );
+}
+
+fn times(page: &mut Html, summary: &Summary) {
+    let engines = summary.measured_engines();
+    page.element("h3", "Time per query");
+    page.element(
+        "p",
+        "Medians over their 95% intervals, which under six samples are the samples' whole range. The fastest engine is \
+         shaded, with any whose interval overlaps its own. † marks a fallback to another algorithm.",
+    );
+    let cell = |query: usize, engine: usize| match &summary.cells[query][engine] {
+        None => TableCell::default(),
+        Some(Cell { time: None, outcome, .. }) => {
+            TableCell { class: "failed", ..plain(outcome.status.to_string()) }
+        }
+        Some(Cell { time: Some(time), outcome, .. }) => TableCell {
+            text: duration(time.median) + if outcome.fallbacks.is_empty() { "" } else { " †" },
+            note: format!("{} – {}", duration(time.low), duration(time.high)),
+            class: if summary.is_fastest(query, engine) { "fastest" } else { "" },
+        },
+    };
+    let row = |(query, name): (usize, &String)| {
+        let cells = engines.iter().map(|&engine| cell(query, engine));
+        [plain(name), plain(summary.rows(query))]
+            .into_iter()
+            .chain(cells)
+            .chain([plain(summary.evidence(query))])
+            .collect()
+    };
+    let names = engines.iter().map(|&engine| summary.engines[engine].as_str());
+    page.table(
+        ["query", "rows"].into_iter().chain(names).chain(["checked by"]),
+        summary.queries.iter().enumerate().map(row),
+    );
+}
+
+fn speed_ups(page: &mut Html, summary: &Summary) {
+    let engines = summary.measured_engines();
+    let [baseline, _, ..] = engines[..] else { return };
+    page.element("h3", &format!("Speed-up over {}", summary.engines[baseline]));
+    let row = |(query, name): (usize, &String)| {
+        [plain(name)]
+            .into_iter()
+            .chain(
+                engines[1..].iter().map(|&engine| plain(summary.speed_up(query, engine, baseline))),
+            )
+            .collect()
+    };
+    let names = engines[1..].iter().map(|&engine| summary.engines[engine].as_str());
+    page.table(["query"].into_iter().chain(names), summary.queries.iter().enumerate().map(row));
+}
+
+fn failures(page: &mut Html, summary: &Summary) {
+    let outcomes = summary.cells.iter().flatten().flatten().map(|cell| &cell.outcome);
+    let failed = outcomes.filter(|outcome| outcome.status != Status::Ok);
+    let rows: Vec<_> = failed
+        .map(|outcome| {
+            vec![
+                plain(&outcome.query),
+                plain(&outcome.engine),
+                plain(outcome.status.to_string()),
+                prose(&outcome.message),
+            ]
+        })
+        .collect();
+    if !rows.is_empty() {
+        page.element("h3", "Failures");
+        page.table(["query", "engine", "outcome", ""], rows);
+    }
+}
+
+fn details(page: &mut Html, manifest: &Manifest, summary: &Summary) {
+    page.element("h3", "Queries, checks, phases and counters");
+    for (task, cells) in manifest.experiment.tasks.iter().zip(&summary.cells) {
+        page.0 += "<details>";
+        page.element("summary", &task.name);
+        let row = |cell: &Cell| {
+            let outcome = &cell.outcome;
+            let check = match outcome.evidence {
+                _ if outcome.status != Status::Ok => outcome.status.to_string(),
+                Evidence::None => format!("not checked: {}", outcome.checked),
+                evidence => format!("{}: {}", evidence.describe(), outcome.checked),
+            };
+            vec![
+                plain(&outcome.engine),
+                time(cell.first_row_ns),
+                plain(cell.peak_memory_bytes.map(|peak| bytes(peak as u64)).unwrap_or_default()),
+                prose(check),
+                totals(&cell.phases_ns, &outcome.counters),
+                prose(&outcome.fallbacks),
+            ]
+        };
+        page.table(
+            ["engine", "first row", "peak memory", "check", "phases and counters", "fallbacks"],
+            cells.iter().flatten().map(row),
+        );
+        task.queries.iter().for_each(|query| page.element("pre", &query.text));
+        page.0 += "</details>\n";
+    }
+}
+
+fn opening_costs(page: &mut Html, summary: &Summary, openings: &[Opening]) {
+    page.element("h3", "Opening the engines");
+    page.element("p", "An engine that maps the store opens at once. One that copies the data pays for that here, off the clock.");
+    let row = |opening: &Opening| {
+        vec![
+            plain(&opening.engine),
+            time(Some(opening.open_ns as f64)),
+            plain(bytes(opening.memory_bytes)),
+            plain(bytes(opening.mapped_bytes)),
+            totals(&opening.phases_ns, &opening.counters),
+        ]
+    };
+    let own = openings.iter().filter(|opening| opening.dataset == summary.dataset.name);
+    page.table(["engine", "time", "allocated", "mapped files", ""], own.map(row));
+}

@@ -1,0 +1,249 @@
+//! Samples condensed to one cell per query and engine.
+
+use std::path::Path;
+
+use polars::prelude::{Column, DataFrame, PolarsResult};
+
+use crate::error::Result;
+use crate::statistics::{Timing, geometric_mean, median};
+use crate::{DatasetRecord, Error, Manifest, Measurement, Status, Totals, folder};
+
+/// The results on one data set.
+pub(crate) struct Summary {
+    pub dataset: DatasetRecord,
+    pub queries: Vec<String>,
+    pub engines: Vec<String>,
+    /// By query, then by engine. `None` has not been measured.
+    pub cells: Vec<Vec<Option<Cell>>>,
+    timeout_ns: f64,
+}
+
+pub(crate) struct Cell {
+    /// The first sample that failed or, if none did, the first of all.
+    pub outcome: Measurement,
+    /// `None` if any sample failed.
+    pub time: Option<Timing>,
+    pub first_row_ns: Option<f64>,
+    pub peak_memory_bytes: Option<f64>,
+    /// Medians.
+    pub phases_ns: Totals,
+}
+
+/// One engine's results over the queries of a data set.
+pub(crate) struct Standing {
+    pub answered: usize,
+    /// The geometric mean over the queries that every engine answered.
+    pub common_ns: Option<f64>,
+    /// The geometric mean over all measured queries, with each failure taking the timeout.
+    pub penalised_ns: Option<f64>,
+}
+
+pub(crate) fn summarise(path: &Path, manifest: &Manifest) -> Result<Vec<Summary>> {
+    let experiment = &manifest.experiment;
+    let summary = |dataset: &DatasetRecord| Summary {
+        dataset: dataset.clone(),
+        queries: experiment.tasks.iter().map(|task| task.name.clone()).collect(),
+        engines: experiment.engines.iter().map(|engine| engine.name.clone()).collect(),
+        cells: experiment
+            .tasks
+            .iter()
+            .map(|_| experiment.engines.iter().map(|_| None).collect())
+            .collect(),
+        timeout_ns: experiment.settings.timeout_ns as f64,
+    };
+    let mut summaries: Vec<Summary> = experiment.datasets.iter().map(summary).collect();
+    for cell in
+        cells(&folder::read_measurements(path)?).map_err(|error| Error::damaged(path, error))?
+    {
+        let Measurement { dataset, query, engine, .. } = &cell.outcome;
+        let place = summaries.iter_mut().find(|summary| summary.dataset.name == *dataset).and_then(
+            |summary| {
+                let row = summary.queries.iter().position(|name| name == query)?;
+                let column = summary.engines.iter().position(|name| name == engine)?;
+                Some(&mut summary.cells[row][column])
+            },
+        );
+        let unknown = || {
+            Error::damaged(
+                path,
+                format!("run.json does not list `{engine}` on `{query}` and `{dataset}`"),
+            )
+        };
+        let place = place.ok_or_else(unknown)?;
+        *place = Some(cell);
+    }
+    Ok(summaries)
+}
+
+fn cells(samples: &[Measurement]) -> PolarsResult<Vec<Cell>> {
+    if samples.is_empty() {
+        return Ok(Vec::new());
+    }
+    let names = |name: &str, of: fn(&Measurement) -> &str| {
+        Column::new(name.into(), samples.iter().map(of).collect::<Vec<_>>())
+    };
+    let numbers = |name: &str, of: fn(&Measurement) -> Option<u64>| {
+        Column::new(
+            name.into(),
+            samples.iter().map(|sample| of(sample).map(|value| value as f64)).collect::<Vec<_>>(),
+        )
+    };
+    let columns = vec![
+        names("dataset", |sample| &sample.dataset),
+        names("query", |sample| &sample.query),
+        names("engine", |sample| &sample.engine),
+        numbers("total_ns", |sample| sample.total_ns),
+        numbers("first_row_ns", |sample| sample.first_row_ns),
+        numbers("peak_memory_bytes", |sample| sample.peak_memory_bytes),
+        Column::new("sample".into(), (0..samples.len() as u32).collect::<Vec<_>>()),
+    ];
+    let cell = |group: DataFrame| {
+        let members: Vec<&Measurement> = group
+            .column("sample")?
+            .u32()?
+            .iter()
+            .flatten()
+            .map(|index| &samples[index as usize])
+            .collect();
+        let failure = members.iter().find(|sample| sample.status != Status::Ok);
+        let timing = |name: &str| {
+            PolarsResult::Ok(Timing::of(group.column(name)?.f64()?).filter(|_| failure.is_none()))
+        };
+        let phase = |(name, _): &(String, f64)| {
+            Some((
+                name.clone(),
+                median(members.iter().filter_map(|sample| sample.phases_ns.get(name)))?,
+            ))
+        };
+        Ok(Cell {
+            outcome: (*failure.unwrap_or(&members[0])).clone(),
+            time: timing("total_ns")?,
+            first_row_ns: timing("first_row_ns")?.map(|timing| timing.median),
+            peak_memory_bytes: timing("peak_memory_bytes")?.map(|timing| timing.median),
+            phases_ns: Totals(members[0].phases_ns.0.iter().filter_map(phase).collect()),
+        })
+    };
+    let groups = DataFrame::new(samples.len(), columns)?
+        .partition_by_stable(["dataset", "query", "engine"], true)?;
+    groups.into_iter().map(cell).collect()
+}
+
+impl Summary {
+    pub fn time(&self, query: usize, engine: usize) -> Option<Timing> {
+        self.cells[query][engine].as_ref()?.time
+    }
+
+    /// The engines that have any sample.
+    pub fn measured_engines(&self) -> Vec<usize> {
+        (0..self.engines.len())
+            .filter(|&engine| self.cells.iter().any(|row| row[engine].is_some()))
+            .collect()
+    }
+
+    /// The queries that every measured engine has been run on. Summaries cover only these.
+    pub fn measured_queries(&self) -> Vec<usize> {
+        let engines = self.measured_engines();
+        (0..self.queries.len())
+            .filter(|&query| engines.iter().all(|&engine| self.cells[query][engine].is_some()))
+            .collect()
+    }
+
+    /// The queries that every measured engine answered.
+    pub fn common_queries(&self) -> Vec<usize> {
+        let (engines, mut queries) = (self.measured_engines(), self.measured_queries());
+        queries.retain(|&query| engines.iter().all(|&engine| self.time(query, engine).is_some()));
+        queries
+    }
+
+    pub fn standing(&self, engine: usize) -> Standing {
+        let median = |query: usize| self.time(query, engine).map(|time| time.median);
+        let measured = self.measured_queries();
+        Standing {
+            answered: measured.iter().filter_map(|&query| median(query)).count(),
+            common_ns: geometric_mean(self.common_queries().into_iter().filter_map(median)),
+            penalised_ns: geometric_mean(
+                measured.iter().map(|&query| median(query).unwrap_or(self.timeout_ns)),
+            ),
+        }
+    }
+
+    /// Whether no engine beats this one on the query by more than the noise.
+    pub fn is_fastest(&self, query: usize, engine: usize) -> bool {
+        let times = (0..self.engines.len()).filter_map(|other| self.time(query, other));
+        let best = times.min_by(|a, b| a.median.total_cmp(&b.median));
+        self.time(query, engine).zip(best).is_some_and(|(own, best)| own.ties(&best))
+    }
+
+    /// How many times faster than `baseline` the engine is on the query.
+    pub fn speed_up(&self, query: usize, engine: usize, baseline: usize) -> String {
+        let status =
+            |engine: usize| self.cells[query][engine].as_ref().map(|cell| cell.outcome.status);
+        match (self.time(query, engine), self.time(query, baseline), status(baseline)) {
+            (Some(own), Some(base), _) if own.ties(&base) => "tie".to_owned(),
+            (Some(own), Some(base), _) => crate::text::ratio(base.median / own.median),
+            (Some(own), None, Some(Status::Timeout)) => {
+                format!("> {}", crate::text::ratio(self.timeout_ns / own.median))
+            }
+            (None, ..) => status(engine).map_or(String::new(), |status| status.to_string()),
+            (Some(_), None, _) => "no baseline".to_owned(),
+        }
+    }
+
+    /// The number of rows, by the engines whose answers stand.
+    pub fn rows(&self, query: usize) -> String {
+        let right = self.cells[query].iter().flatten().filter(|cell| cell.time.is_some());
+        let mut counts: Vec<u64> = right.filter_map(|cell| cell.outcome.rows).collect();
+        counts.sort_unstable();
+        counts.dedup();
+        counts.into_iter().map(crate::text::count).collect::<Vec<_>>().join(" / ")
+    }
+
+    /// The kinds of evidence behind the query's times.
+    pub fn evidence(&self, query: usize) -> String {
+        let mut kinds = Vec::new();
+        for cell in self.cells[query].iter().flatten().filter(|cell| cell.time.is_some()) {
+            let kind = cell.outcome.evidence.describe();
+            kinds.extend((!kinds.contains(&kind)).then_some(kind));
+        }
+        kinds.join(", ")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn failing_a_query_never_improves_a_standing() {
+        let sample = |query: &str, engine: &str, total_ns: Option<u64>| Measurement {
+            query: query.into(),
+            engine: engine.into(),
+            status: if total_ns.is_some() { Status::Ok } else { Status::Wrong },
+            total_ns,
+            ..Measurement::default()
+        };
+        let samples = [
+            sample("easy", "honest", Some(10)),
+            sample("easy", "quitter", Some(10)),
+            sample("hard", "honest", Some(1000)),
+            sample("hard", "quitter", Some(1)),
+            sample("hard", "quitter", None),
+        ];
+        let mut cells = cells(&samples).unwrap().into_iter();
+        let summary = Summary {
+            dataset: DatasetRecord::default(),
+            queries: vec!["easy".into(), "hard".into()],
+            engines: vec!["honest".into(), "quitter".into()],
+            cells: vec![vec![cells.next(), cells.next()], vec![cells.next(), cells.next()]],
+            timeout_ns: 100_000.0,
+        };
+        let [honest, quitter] = [0, 1].map(|engine| summary.standing(engine));
+        assert_eq!((honest.answered, quitter.answered), (2, 1));
+        assert_eq!(honest.common_ns, quitter.common_ns);
+        assert_eq!(
+            [honest, quitter].map(|standing| standing.penalised_ns.unwrap().round()),
+            [100.0, 1000.0]
+        );
+        assert_eq!(summary.speed_up(1, 1, 0), "wrong");
+    }
+}

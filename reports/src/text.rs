@@ -1,0 +1,91 @@
+//! Numbers and names as people read them.
+
+/// Three significant digits, or all before the point.
+fn significant(value: f64) -> String {
+    let decimals = match value.abs() {
+        99.95.. | 0.0 => 0,
+        9.995.. => 1,
+        0.9995.. => 2,
+        small => (2.0 - small.log10().floor()) as usize,
+    };
+    format!("{value:.decimals$}")
+}
+
+pub fn duration(nanoseconds: f64) -> String {
+    let units = [(1e9, "s"), (1e6, "ms"), (1e3, "µs")];
+    let (scale, unit) =
+        units.into_iter().find(|(scale, _)| nanoseconds >= scale * 0.9995).unwrap_or((1.0, "ns"));
+    format!("{} {unit}", significant(nanoseconds / scale))
+}
+
+pub fn bytes(count: u64) -> String {
+    bytesize::ByteSize(count).display().si().to_string()
+}
+
+pub(crate) fn count(number: u64) -> String {
+    let digits = number.to_string().into_bytes();
+    digits.rchunks(3).rev().map(String::from_utf8_lossy).collect::<Vec<_>>().join(",")
+}
+
+/// A counter, which can be a product too large to write out.
+pub(crate) fn quantity(value: f64) -> String {
+    match value {
+        1e12.. => format!("{value:.2e}"),
+        0.0.. if value.fract() == 0.0 => count(value as u64),
+        _ => significant(value),
+    }
+}
+
+pub(crate) fn ratio(value: f64) -> String {
+    if value >= 1000.0 {
+        format!("{}×", count(value.round() as u64))
+    } else {
+        format!("{}×", significant(value))
+    }
+}
+
+/// Text that is safe in HTML and SVG, between tags or in a quoted attribute.
+pub(crate) fn escape(text: &str) -> String {
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace('\'', "&#39;")
+}
+
+/// A name as part of a file name on any system.
+pub fn file_stem(name: &str) -> String {
+    let stem: String = name
+        .chars()
+        .take(60)
+        .map(|c| if c.is_alphanumeric() || "._-".contains(c) { c } else { '-' })
+        .collect();
+    stem.trim_start_matches(['.', '-']).to_owned()
+}
+
+pub(crate) fn shorten(text: &str, most: usize) -> String {
+    if text.chars().count() <= most {
+        text.to_owned()
+    } else {
+        text.chars().take(most - 1).chain(['…']).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_keep_three_digits() {
+        assert_eq!(
+            [999.0, 1234.0, 999_900.0, 45.6e9].map(duration),
+            ["999 ns", "1.23 µs", "1.00 ms", "45.6 s"]
+        );
+        assert_eq!([0.004567, 2.0, 12345.6].map(ratio), ["0.00457×", "2.00×", "12,346×"]);
+    }
+
+    #[test]
+    fn a_name_cannot_leave_its_folder() {
+        assert_eq!(file_stem("../a/b:c"), "a-b-c");
+    }
+}
