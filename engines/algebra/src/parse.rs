@@ -129,9 +129,9 @@ fn syntax_error(text: &str, message: &str) -> ParseError {
         Some((line.parse().ok()?, column.parse().ok()?, expected))
     });
     let (line, column, expected): (usize, usize, _) = located.unwrap_or((1, 1, message));
-    if let Some((offset, prefix)) =
-        undeclared_prefix(text).filter(|_| expected.contains("Prefix not found"))
-    {
+    // The parser does not always say that a prefix is what it stumbled over.
+    let is_reached = |(offset, _): &(usize, &str)| text[..*offset].matches('\n').count() < line;
+    if let Some((offset, prefix)) = undeclared_prefix(text).filter(is_reached) {
         let before = &text[..offset];
         return ParseError::Syntax {
             line: before.matches('\n').count() + 1,

@@ -76,10 +76,18 @@ pub(crate) fn bounds(ids: &[Id]) -> (Id, Id) {
 
 pub(crate) fn bitmap(ids: &[Id], first: Id, words: usize) -> Vec<u64> {
     let mut bits = vec![0u64; words];
+    // Ids often come in order. Gathering a word's bits in a register spares each of them
+    // the wait for the one before to be stored.
+    let (mut word, mut gathered) = (0, 0);
     for &id in ids {
         let distance = (id - first) as usize;
-        bits[distance / 64] |= 1 << (distance % 64);
+        if distance / 64 != word {
+            bits[word] |= std::mem::take(&mut gathered);
+            word = distance / 64;
+        }
+        gathered |= 1 << (distance % 64);
     }
+    bits[word] |= gathered;
     bits
 }
 

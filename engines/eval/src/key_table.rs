@@ -3,8 +3,6 @@
 use hashbrown::HashTable;
 use optbench_api::Id;
 
-pub(crate) const ABSENT: u32 = u32::MAX;
-
 /// Gives each distinct tuple of ids a dense number, in order of first appearance.
 pub(crate) struct KeyTable {
     /// A code and its key's number. The code of one or two ids is the ids themselves;
@@ -12,6 +10,9 @@ pub(crate) struct KeyTable {
     table: HashTable<(u64, u32)>,
     keys: Vec<Vec<Id>>,
     codes: Vec<u64>,
+    /// A Bloom filter of the keys, made by the first search after an insertion. It rules
+    /// out most absent keys without a branch or a visit to the table.
+    filter: Vec<u64>,
 }
 
 impl KeyTable {
@@ -24,6 +25,7 @@ impl KeyTable {
             table: HashTable::with_capacity(keys),
             keys: vec![Vec::new(); width],
             codes: Vec::new(),
+            filter: Vec::new(),
         }
     }
 
@@ -52,7 +54,8 @@ impl KeyTable {
     /// Appends each row's number to `numbers`, adding the keys that are new.
     pub fn insert(&mut self, columns: &[&[Id]], rows: usize, numbers: &mut Vec<u32>) {
         self.encode(columns, rows);
-        let Self { table, keys, codes } = self;
+        let Self { table, keys, codes, filter } = self;
+        filter.clear();
         numbers.extend(codes.iter().enumerate().map(|(row, &code)| {
             let known = table.find(mix(code), |&(other, number)| {
                 other == code && same(keys, number, columns, row)
@@ -78,21 +81,37 @@ impl KeyTable {
         }))
     }
 
-    /// Each row's number, or [`ABSENT`].
-    pub fn find<'a>(
-        &'a mut self,
-        columns: &'a [&[Id]],
-        rows: usize,
-    ) -> impl Iterator<Item = u32> + 'a {
+    /// Calls `found` with each row whose key is present, and that key's number.
+    #[inline]
+    pub fn find(&mut self, columns: &[&[Id]], rows: usize, mut found: impl FnMut(usize, u32)) {
         self.encode(columns, rows);
-        let Self { table, keys, codes } = &*self;
-        codes.iter().enumerate().map(move |(row, &code)| {
-            let known = table.find(mix(code), |&(other, number)| {
+        let Self { table, keys, codes, filter } = self;
+        if filter.is_empty() {
+            filter.resize((table.len() / 4 + 1).next_power_of_two(), 0);
+            for &(code, _) in table.iter() {
+                let (word, bits) = filter_bits(code, filter.len());
+                filter[word] |= bits;
+            }
+        }
+        let may_be_present = codes.iter().map(|&code| {
+            let (word, bits) = filter_bits(code, filter.len());
+            filter[word] & bits == bits
+        });
+        for row in crate::table::indexes_where(may_be_present) {
+            let (row, code) = (row as usize, codes[row as usize]);
+            if let Some(&(_, number)) = table.find(mix(code), |&(other, number)| {
                 other == code && same(keys, number, columns, row)
-            });
-            known.map_or(ABSENT, |&(_, number)| number)
-        })
+            }) {
+                found(row, number);
+            }
+        }
     }
+}
+
+#[inline]
+fn filter_bits(code: u64, words: usize) -> (usize, u64) {
+    let hash = mix(code);
+    ((hash >> 12) as usize & (words - 1), 1 << (hash % 64) | 1 << (hash / 64 % 64))
 }
 
 #[inline]

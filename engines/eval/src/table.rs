@@ -1,5 +1,7 @@
 //! Rows held in memory.
 
+use std::borrow::Cow;
+
 use optbench_algebra::Var;
 use optbench_api::{Chunk, Id, Result};
 
@@ -90,8 +92,44 @@ pub(crate) fn position(vars: &[Var], var: Var) -> Option<usize> {
 /// Replaces `target` with the cells of `source` at `rows`.
 #[inline]
 pub(crate) fn gather(target: &mut Vec<Id>, source: &[Id], rows: &[u32]) {
-    target.clear();
-    target.extend(rows.iter().map(|&row| source[row as usize]));
+    target.resize(rows.len(), 0);
+    target.iter_mut().zip(rows).for_each(|(cell, &row)| *cell = source[row as usize]);
+}
+
+/// Which rows of a column to take, in which order.
+#[derive(Clone, Copy)]
+pub(crate) enum Picks<'a> {
+    /// Each of this many rows once, in order. The column can then be passed on as it is.
+    All(usize),
+    These(&'a [u32]),
+}
+
+impl<'a> Picks<'a> {
+    pub fn count(self) -> usize {
+        match self {
+            Self::All(count) => count,
+            Self::These(rows) => rows.len(),
+        }
+    }
+
+    pub fn to_list(self) -> Cow<'a, [u32]> {
+        match self {
+            Self::All(count) => (0..count as u32).collect(),
+            Self::These(rows) => rows.into(),
+        }
+    }
+
+    /// The picked cells, which are put into `buffer` unless they are all.
+    #[inline]
+    pub fn of<'c>(self, column: &'c [Id], buffer: &'c mut Vec<Id>) -> &'c [Id] {
+        match self {
+            Self::All(count) => &column[..count],
+            Self::These(rows) => {
+                gather(buffer, column, rows);
+                buffer
+            }
+        }
+    }
 }
 
 /// Reusable buffers for picking rows out of columns.

@@ -125,6 +125,29 @@ impl<'a> Adjacency<'a> {
         self.position(key).map_or(0..0, |position| self.range_at(position))
     }
 
+    /// Appends the [range](Self::range) of each of `keys`.
+    pub fn ranges(&self, keys: &[Id], out: &mut Vec<Range<u32>>) {
+        let Locator::Bitmap(words) = self.locator else {
+            return out.extend(keys.iter().map(|&key| self.range(key)));
+        };
+        // No branch depends on whether a key is present, so the loads of many overlap.
+        let positions = keys.iter().map(|&key| {
+            let distance = key.wrapping_sub(self.first_key);
+            let [bits, before] = words.get(distance as usize / 32).copied().unwrap_or_default();
+            let position = before + (bits & ((1 << (distance % 32)) - 1)).count_ones();
+            position..position + (bits >> (distance % 32) & 1)
+        });
+        if self.offsets.is_empty() {
+            out.extend(positions);
+        } else {
+            out.extend(
+                positions.map(|found| {
+                    self.offsets[found.start as usize]..self.offsets[found.end as usize]
+                }),
+            );
+        }
+    }
+
     #[inline]
     pub fn neighbours(&self, key: Id) -> &'a [Id] {
         let range = self.range(key);
@@ -241,6 +264,12 @@ mod tests {
                     let expected: Vec<Id> =
                         pairs.range((key, 0)..=(key, 9)).map(|pair| pair.1).collect();
                     assert_eq!(adjacency.neighbours(key), expected, "key {key}, span {span}");
+                    let mut ranges = Vec::new();
+                    adjacency.ranges(&[key], &mut ranges);
+                    assert_eq!(
+                        adjacency.values()[ranges[0].start as usize..ranges[0].end as usize],
+                        expected
+                    );
                 }
             }
         }

@@ -7,7 +7,7 @@ use optbench_reports::Status;
 use optbench_store::{Source, file_iri};
 
 use super::{Outcome, Rig, expected};
-use crate::answer::Criteria;
+use crate::answer::{Criteria, Verdict};
 use crate::queries::{self, NamedQuery};
 use crate::worker::QueryText;
 
@@ -95,7 +95,12 @@ impl Case {
                     let ((query, criteria), path) = (&batch[index], &queries[index].1);
                     let expected = expected::read(path, &query.algebra.form, &criteria.reading)?;
                     let actual = expected::as_comparable_with(path, actual, &criteria.reading)?;
-                    Ok(rig.judge(criteria, &actual, &expected))
+                    let verdict = rig.judge(criteria, &actual, &expected);
+                    if !matches!(verdict, Verdict::Wrong(_)) {
+                        return Ok(verdict);
+                    }
+                    let respelt = expected::respelt(&expected, &rig.store()?, &criteria.reading)?;
+                    Ok(respelt.map_or(verdict, |expected| rig.judge(criteria, &actual, &expected)))
                 })?
             }
         })

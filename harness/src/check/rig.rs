@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use optbench_reports::Status;
-use optbench_store::{Loader, Source};
+use optbench_store::{Loader, Source, Store};
 use tempfile::TempDir;
 
 use super::Outcome;
@@ -54,6 +54,10 @@ impl Rig {
         self.engine.reopen();
         self.reference.reopen();
         Ok(())
+    }
+
+    pub(super) fn store(&self) -> Result<Store> {
+        Ok(Store::open(&self.store)?)
     }
 
     /// Runs text that need not parse, and drops the answer.

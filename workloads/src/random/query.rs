@@ -220,8 +220,8 @@ impl Generator {
         }
     }
 
-    /// A group of BGPs and UNIONs. The reference scopes anything else wrongly inside GRAPH
-    /// and EXISTS.
+    /// A group of BGPs and UNIONs. The reference scopes anything else wrongly inside GRAPH,
+    /// and the standard's substitution leaves its meaning open inside EXISTS.
     pub fn plain_group(&mut self) -> String {
         if self.chance(25) {
             format!("{{ {{ {} }} UNION {{ {} }} }}", self.bgp(), self.bgp())

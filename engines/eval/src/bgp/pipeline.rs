@@ -11,7 +11,7 @@ use super::problem::Node;
 use super::step::{Source, Step, is_consistent, known};
 use crate::Output;
 use crate::expansion::{Expansion, total};
-use crate::table::{emit_count, gather, indexes_where, position};
+use crate::table::{Picks, emit_count, gather, position};
 
 pub(super) fn run(
     steps: &[Step],
@@ -91,7 +91,7 @@ fn push(stages: &mut [Stage], input: &Frame, end: &mut End) -> Result {
             let (from, adjacency) = from[0];
             // Looking up all rows first lets their cache misses overlap.
             stage.ranges.clear();
-            stage.ranges.extend(input.columns[from].iter().map(|&id| adjacency.range(id)));
+            adjacency.ranges(input.columns[from], &mut stage.ranges);
             stage.expand(*slot, adjacency.values(), input, later, end)
         }
         Source::Extend { slot, from, narrowest } => {
@@ -136,7 +136,7 @@ impl Stage<'_, '_> {
     ) -> Result {
         self.ranges.clear();
         for (from, adjacency) in from {
-            self.ranges.extend(input.columns[*from].iter().map(|&id| adjacency.range(id)));
+            adjacency.ranges(input.columns[*from], &mut self.ranges);
         }
         let (mut lists, mut found) = (Vec::new(), Vec::new());
         self.parents.clear();
@@ -154,7 +154,7 @@ impl Stage<'_, '_> {
                     found.chunks(Chunk::MAX_ROWS).zip(self.parents.chunks(Chunk::MAX_ROWS))
                 {
                     values.clone_into(&mut self.new_rows.columns[slot]);
-                    self.new_rows.finish(parents, input, later, end)?;
+                    self.new_rows.finish(Picks::These(parents), input, later, end)?;
                 }
                 found.clear();
                 self.parents.clear();
@@ -177,7 +177,7 @@ impl Stage<'_, '_> {
         let places: Vec<(usize, usize)> =
             new_rows.bound.iter().filter_map(|&slot| Some((slot, place(slot)?))).collect();
         let mut flush = |parents: &mut Vec<u32>, new_rows: &mut NewRows| {
-            let outcome = new_rows.finish(parents, input, later, end);
+            let outcome = new_rows.finish(Picks::These(parents), input, later, end);
             parents.clear();
             new_rows.columns.iter_mut().for_each(Vec::clear);
             outcome
@@ -204,38 +204,38 @@ impl NewRows<'_, '_> {
     /// Checks the new rows, whose new variables are filled in, and passes them on.
     fn finish(
         &mut self,
-        parents: &[u32],
+        parents: Picks,
         input: &Frame,
         later: &mut [Stage],
         end: &mut End,
     ) -> Result {
-        let mut parents = std::borrow::Cow::Borrowed(parents);
+        let mut survivors: Option<Vec<u32>> = None;
         for check in &self.step.checks {
+            let parents = survivors.as_deref().map_or(parents, Picks::These);
             let [first, second] = check.reads();
             for slot in [first, second].into_iter().filter(|slot| !self.bound.contains(slot)) {
-                gather(&mut self.columns[slot], input.columns[slot], &parents);
+                gather(&mut self.columns[slot], input.columns[slot], &parents.to_list());
             }
-            let pairs = self.columns[first].iter().zip(&self.columns[second]);
-            let passed = indexes_where(pairs.map(|(&a, &b)| check.passes(a, b)));
-            if passed.len() < parents.len() {
-                retain(parents.to_mut(), &passed);
+            let passed = check.select(&self.columns[first], &self.columns[second]);
+            if passed.len() < parents.count() {
                 self.bound.iter().for_each(|&slot| retain(&mut self.columns[slot], &passed));
+                let mut kept = parents.to_list().into_owned();
+                retain(&mut kept, &passed);
+                survivors = Some(kept);
             }
         }
-        if parents.is_empty() {
+        let parents = survivors.as_deref().map_or(parents, Picks::These);
+        if parents.count() == 0 {
             return Ok(());
         }
-        for &slot in &self.carried {
-            gather(&mut self.columns[slot], input.columns[slot], &parents);
-        }
-        push(
-            later,
-            &Frame {
-                columns: self.columns.iter().map(Vec::as_slice).collect(),
-                rows: parents.len(),
-            },
-            end,
-        )
+        let columns = self.columns.iter_mut().enumerate().map(|(slot, buffer)| {
+            if self.carried.contains(&slot) {
+                parents.of(input.columns[slot], buffer)
+            } else {
+                &buffer[..]
+            }
+        });
+        push(later, &Frame { columns: columns.collect(), rows: parents.count() }, end)
     }
 }
 

@@ -100,7 +100,7 @@ impl<'p, 'a> Search<'p, 'a> {
         }
     }
 
-    /// Builds a plan from `start`. Gives up once it costs more than `cost_limit`.
+    /// Builds a plan from `start`. Gives up once it costs as much as `cost_limit`.
     fn run(&mut self, start: Move, cost_limit: f64) -> bool {
         // A move's fan-out is sampled again only when more of its patterns have become
         // usable, which keeps large stars linear.
@@ -108,7 +108,7 @@ impl<'p, 'a> Search<'p, 'a> {
         let mut next = Some((start, None));
         while let Some((chosen, tried)) = next {
             let (step, sample) = tried.unwrap_or_else(|| self.try_move(chosen));
-            if sample.estimate.cost > cost_limit {
+            if sample.estimate.cost >= cost_limit && cost_limit.is_finite() {
                 return false;
             }
             step.binds().into_iter().for_each(|slot| self.bound[slot] = true);

@@ -5,6 +5,7 @@ use optbench_store::{Adjacency, Graph};
 
 use super::problem::{Node, Restriction};
 use crate::Estimate;
+use crate::table::indexes_where;
 
 /// Binds one or more variables in each input row, then drops the rows that fail a check.
 #[derive(Clone)]
@@ -37,6 +38,16 @@ impl Check<'_> {
         match *self {
             Self::Value { slot, .. } => [slot, slot],
             Self::Edge { subject, object, .. } => [subject, object],
+        }
+    }
+
+    /// The rows that pass, given the columns that the check [reads](Self::reads).
+    pub fn select(&self, first: &[Id], second: &[Id]) -> Vec<u32> {
+        match self {
+            Self::Value { restriction: Restriction::Candidates(set), .. } => {
+                indexes_where(first.iter().map(|&id| set.contains(id)))
+            }
+            _ => indexes_where(first.iter().zip(second).map(|(&a, &b)| self.passes(a, b))),
         }
     }
 

@@ -1,12 +1,13 @@
 //! Joins a stream of chunks with a table.
 
 use optbench_algebra::Var;
-use optbench_api::{Chunk, Id, Result, UNBOUND};
+use optbench_api::{Chunk, Id, Result};
 
 use super::matcher::{Matcher, translate};
 use crate::expansion::{Expansion, total};
 use crate::expression::Condition;
-use crate::table::{Picker, emit_count, gather, indexes_where, position};
+use crate::operators::{UNBOUND_COLUMN, rearrange};
+use crate::table::{Picker, Picks, emit_count, gather, indexes_where, position};
 use crate::{Output, Table};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -95,9 +96,12 @@ impl<'a> HashJoin<'a> {
                 return Ok(());
             }
             if tracks_chunk && spec.condition.is_none() {
-                for (index, range) in matches.ranges.iter().enumerate() {
-                    matched[matches.probe_rows.map_or(index, |rows| rows[index] as usize)] |=
-                        range.start < range.end;
+                let hits = matches.ranges.iter().map(|range| range.start < range.end);
+                match matches.probe_rows {
+                    None => matched.iter_mut().zip(hits).for_each(|(matched, hit)| *matched |= hit),
+                    Some(rows) => {
+                        rows.iter().zip(hits).for_each(|(&row, hit)| matched[row as usize] |= hit)
+                    }
                 }
             }
             if ranges_suffice {
@@ -110,21 +114,23 @@ impl<'a> HashJoin<'a> {
             expansion.run(matches.ranges, |indexes, positions| {
                 let [probe_buffer, built_buffer] = row_buffers;
                 let probe_rows = translate(indexes, matches.probe_rows, probe_buffer);
-                let built_rows = translate(positions, matches.built_rows, built_buffer);
-                for (column, source) in columns.iter_mut().zip(&*sources) {
+                let built_rows =
+                    translate(Picks::These(positions), matches.built_rows, built_buffer);
+                let cells = columns.iter_mut().zip(&*sources).map(|(buffer, source)| {
                     let probed = source.0.map(|index| (chunk.column(index), probe_rows));
                     let stored = source.1.map(|index| (&table.columns()[index][..], built_rows));
-                    merge(column, probed, stored, indexes.len(), matches.probe_rows.is_none());
-                }
-                let joined = Chunk::new(columns.iter().map(Vec::as_slice), indexes.len());
-                let left_rows = if *built == Side::Left { built_rows } else { probe_rows };
+                    merge(probed, stored, matches.probe_rows.is_none(), buffer)
+                });
+                let joined = Chunk::new(cells, positions.len());
+                let left_rows =
+                    || if *built == Side::Left { built_rows } else { probe_rows }.to_list();
                 let Some(condition) = spec.condition else {
                     if tracks_table {
-                        left_rows.iter().for_each(|&row| matched[row as usize] = true);
+                        left_rows().iter().for_each(|&row| matched[row as usize] = true);
                     }
                     return output(&joined);
                 };
-                let passed = condition.select(&joined)?;
+                let (passed, left_rows) = (condition.select(&joined)?, left_rows());
                 passed.iter().for_each(|&pair| matched[left_rows[pair as usize] as usize] = true);
                 picker.emit(&joined, spec.output.len(), &passed, output)
             })
@@ -144,20 +150,26 @@ impl<'a> HashJoin<'a> {
     }
 }
 
-/// Fills one column of the joined rows from whichever side binds it.
+/// One column of the joined rows, from whichever side binds it.
 #[inline]
-fn merge(
-    column: &mut Vec<Id>,
-    probed: Option<(&[Id], &[u32])>,
-    stored: Option<(&[Id], &[u32])>,
-    count: usize,
+fn merge<'a>(
+    probed: Option<(&'a [Id], Picks)>,
+    stored: Option<(&'a [Id], Picks)>,
     probed_is_bound: bool,
-) {
-    let Some((ids, rows)) = probed.or(stored) else { return column.resize(count, UNBOUND) };
-    gather(column, ids, rows);
-    if let (Some(_), Some((ids, rows)), false) = (probed, stored, probed_is_bound) {
-        // Compatible cells are equal unless one is unbound, which is the greatest id.
-        column.iter_mut().zip(rows).for_each(|(cell, &row)| *cell = ids[row as usize].min(*cell));
+    buffer: &'a mut Vec<Id>,
+) -> &'a [Id] {
+    match (probed, stored) {
+        (None, None) => &UNBOUND_COLUMN,
+        (Some((probed, probe_rows)), Some((stored, built_rows))) if !probed_is_bound => {
+            gather(buffer, probed, &probe_rows.to_list());
+            // Compatible cells are equal unless one is unbound, which is the greatest id.
+            buffer
+                .iter_mut()
+                .zip(&*built_rows.to_list())
+                .for_each(|(cell, &row)| *cell = stored[row as usize].min(*cell));
+            buffer
+        }
+        (Some((ids, rows)), _) | (None, Some((ids, rows))) => rows.of(ids, buffer),
     }
 }
 
@@ -172,6 +184,6 @@ fn emit_unmatched(
         return emit_count(matched.iter().filter(|matched| !**matched).count(), output);
     }
     let rows = indexes_where(matched.iter().map(|matched| !matched));
-    let padded = crate::operators::rearrange(left, spec.left, spec.output);
+    let padded = rearrange(left, spec.left, spec.output);
     picker.emit(&padded, spec.output.len(), &rows, output)
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use optbench_api::{Chunk, Id};
 
 use crate::candidates::{bitmap, bounds};
-use crate::key_table::{ABSENT, KeyTable};
+use crate::key_table::KeyTable;
 
 pub(super) struct JoinIndex {
     keys: Keys,
@@ -46,12 +46,13 @@ impl Ranks {
         Some((Self { first, words: ranked.collect() }, distinct as usize))
     }
 
+    /// The id's rank as a range of one, or an empty range if it is absent.
     #[inline]
-    fn rank(&self, id: Id) -> u32 {
+    fn rank(&self, id: Id) -> Range<u32> {
         let distance = id.wrapping_sub(self.first) as usize;
         let (bits, before) = self.words.get(distance / 64).copied().unwrap_or_default();
-        let bit = 1 << (distance % 64);
-        if bits & bit == 0 { ABSENT } else { before + (bits & (bit - 1)).count_ones() }
+        let rank = before + (bits & ((1 << (distance % 64)) - 1)).count_ones();
+        rank..rank + (bits >> (distance % 64) & 1) as u32
     }
 }
 
@@ -65,7 +66,7 @@ impl JoinIndex {
         let (keys, distinct) = match (columns.len() == 1).then(|| Ranks::new(columns[0])).flatten()
         {
             Some((ranks, distinct)) => {
-                numbers.extend(columns[0].iter().map(|&id| ranks.rank(id)));
+                numbers.extend(columns[0].iter().map(|&id| ranks.rank(id).start));
                 (Keys::Ranked(ranks), distinct)
             }
             None => {
@@ -119,17 +120,18 @@ impl JoinIndex {
     /// Replaces `ranges` with the positions of each probing row's matches.
     pub fn find(&mut self, columns: &[&[Id]], count: usize, ranges: &mut Vec<Range<u32>>) {
         let starts = &self.starts[..];
-        let range = |number: u32| match starts.get(number as usize..number as usize + 2) {
-            Some(&[start, end]) => start..end,
-            _ => 0..0,
-        };
+        let range =
+            |numbers: Range<u32>| starts[numbers.start as usize]..starts[numbers.end as usize];
         ranges.clear();
         match &mut self.keys {
-            Keys::None => ranges.resize(count, range(0)),
+            Keys::None => ranges.resize(count, range(0..1)),
             Keys::Ranked(ranks) => {
                 ranges.extend(columns[0].iter().map(|&id| range(ranks.rank(id))))
             }
-            Keys::Hashed(table) => ranges.extend(table.find(columns, count).map(range)),
+            Keys::Hashed(table) => {
+                ranges.resize(count, 0..0);
+                table.find(columns, count, |row, number| ranges[row] = range(number..number + 1));
+            }
         }
     }
 }

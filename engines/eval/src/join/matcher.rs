@@ -12,7 +12,7 @@ use optbench_api::{Chunk, Error, Id, Result, UNBOUND};
 
 use super::index::JoinIndex;
 use crate::Table;
-use crate::table::{gather, position};
+use crate::table::{Picks, gather, position};
 
 /// The rows that bind exactly the same key columns.
 struct Shape {
@@ -25,7 +25,8 @@ impl Shape {
     fn split(columns: &[&[Id]]) -> Vec<Self> {
         let mut shapes = vec![Self { bound: vec![true; columns.len()], rows: None }];
         for (index, column) in columns.iter().enumerate() {
-            if !column.iter().fold(false, |any, &id| any | (id == UNBOUND)) {
+            // Unbound is the greatest id, and a maximum vectorises.
+            if column.iter().fold(0, |greatest, &id| id.max(greatest)) != UNBOUND {
                 continue;
             }
             for Self { mut bound, rows } in std::mem::take(&mut shapes) {
@@ -148,15 +149,9 @@ impl Matcher {
 /// Translates `indexes` through `rows`, if there is anything to translate.
 #[inline]
 pub(crate) fn translate<'a>(
-    indexes: &'a [u32],
-    rows: Option<&[u32]>,
+    indexes: Picks<'a>,
+    rows: Option<&'a [u32]>,
     buffer: &'a mut Vec<u32>,
-) -> &'a [u32] {
-    match rows {
-        Some(rows) => {
-            gather(buffer, rows, indexes);
-            buffer
-        }
-        None => indexes,
-    }
+) -> Picks<'a> {
+    rows.map_or(indexes, |rows| Picks::These(indexes.of(rows, buffer)))
 }

@@ -15,7 +15,7 @@ use crate::{Candidates, Executor, Output, Request, Table};
 
 /// A left side of up to this many rows is joined in one piece. A larger one is joined
 /// block by block, so that a chain of joins needs bounded memory.
-const BLOCK_ROWS: usize = 1 << 23;
+const BLOCK_ROWS: usize = 1 << 21;
 
 /// Below this, building the left side costs too little to look for a smaller right side.
 const TRIVIAL_ROWS: usize = 1024;
@@ -29,11 +29,11 @@ enum Right<'a> {
     },
 }
 
-/// Joins `left` with the rows that `right` produces, and builds the smaller side.
+/// Joins `left`, which it empties, with the rows of `right`, and builds the smaller side.
 /// It needs no estimate: right rows are held only until they outnumber the left ones.
 fn join_table<'a>(
     spec: &'a JoinSpec<'a>,
-    mut left: Table,
+    left: &mut Table,
     right: impl FnOnce(Output) -> Result,
     output: Output,
 ) -> Result<Right<'a>> {
@@ -52,7 +52,11 @@ fn join_table<'a>(
         }
         let join = match &mut streaming {
             Some(join) => join,
-            None => streaming.insert(HashJoin::new(spec, Side::Left, std::mem::take(&mut left))?),
+            None => streaming.insert(HashJoin::new(
+                spec,
+                Side::Left,
+                std::mem::replace(left, Table::new(spec.left)),
+            )?),
         };
         std::mem::take(&mut held).chunks().try_for_each(|earlier| join.probe(&earlier, output))?;
         join.probe(chunk, output)
@@ -63,6 +67,7 @@ fn join_table<'a>(
     }
     let mut join = HashJoin::new(spec, Side::Right, held)?;
     left.chunks().try_for_each(|chunk| join.probe(&chunk, output))?;
+    left.clear();
     Ok(Right::Built(join.into()))
 }
 
@@ -76,8 +81,8 @@ pub(crate) fn join_streams(
     right: impl Fn(Candidates, Output) -> Result,
     output: Output,
 ) -> Result {
-    let join_block = |block: Table, output: Output| {
-        let candidates = pass(&block);
+    let join_block = |block: &mut Table, output: Output| {
+        let candidates = pass(block);
         let is_whole = candidates.is_empty();
         Ok::<_, Error>((
             join_table(spec, block, |output| right(candidates, output), output)?,
@@ -94,7 +99,7 @@ pub(crate) fn join_streams(
         block.append(chunk);
         if block.rows() >= block_rows {
             block_rows = block_rows.max(block_rows.saturating_mul(8).min(BLOCK_ROWS));
-            match join_block(std::mem::replace(&mut block, Table::new(spec.left)), output)? {
+            match join_block(&mut block, output)? {
                 (Right::Built(join), true) => whole_right = Some(join),
                 (Right::Built(_), false) => {}
                 // A block as large as the right side pays for evaluating that again.
@@ -104,7 +109,7 @@ pub(crate) fn join_streams(
         Ok(())
     })?;
     if block.rows() > 0 {
-        join_block(block, output)?;
+        join_block(&mut block, output)?;
     }
     Ok(())
 }

@@ -1,0 +1,14 @@
+//! What the tests of all engines share: fixtures, golden files, known traps, and graphs that
+//! are large enough to cross chunk boundaries.
+//!
+//! Data and queries may use the prefixes `:` and `xsd:`, and answers are shown with them.
+
+mod fixture;
+mod golden;
+mod large;
+mod traps;
+
+pub use fixture::{Fixture, Outcome, PROLOGUE};
+pub use golden::assert_golden;
+pub use large::{LARGE_QUERIES, assert_right_on_a_large_graph, large_graph};
+pub use traps::assert_avoids_traps;

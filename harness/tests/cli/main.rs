@@ -1,0 +1,9 @@
+//! The command line, end to end. The ignored tests are those that `.ci/run` adds.
+
+mod bad_input;
+mod query;
+mod run;
+mod shared;
+mod standard;
+#[path = "../support/mod.rs"]
+mod support;

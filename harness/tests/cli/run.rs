@@ -1,0 +1,72 @@
+use crate::support::{Sandbox, columns};
+
+const SUITE: &str =
+    "datasets: [{ file: pets.ttl }]\nqueries: [owners.rq]\nengines: [betree, oxigraph]
+repetitions: 2\ntimeout: 2m\nmemory: 8 GiB\n";
+
+#[test]
+fn a_run_keeps_every_sample_and_draws_its_report() {
+    let sandbox = Sandbox::new();
+    for answers in ["terms", "count"] {
+        let samples = sandbox.measure(&format!("{SUITE}answers: {answers}"));
+        assert_eq!(
+            columns(&samples, &["dataset", "query", "status", "rows", "evidence"]),
+            ["pets.ttl owners ok 3 reference"; 4]
+        );
+        assert_eq!(
+            columns(&samples, &["engine", "repetition"]),
+            ["oxigraph 1", "betree 1", "betree 2", "oxigraph 2"]
+        );
+        let number = |name: &str| samples[0][name].parse::<u64>().unwrap();
+        assert!(number("first_row_ns") <= number("total_ns") && number("peak_memory_bytes") > 0);
+    }
+    let page = sandbox.read("run/report.html");
+    std::fs::remove_dir_all(sandbox.path("run/figures")).unwrap();
+    assert!(sandbox.ok("report run").contains("report.html"));
+    assert_eq!(sandbox.read("run/report.html"), page);
+    assert!(page.contains("<svg") && sandbox.path("run/figures/time-1-pets.ttl.png").exists());
+}
+
+#[test]
+fn a_run_resumes_and_reruns_only_what_is_asked() {
+    let sandbox = Sandbox::new();
+    sandbox.write("suite.yaml", SUITE);
+    assert!(sandbox.ok("run suite.yaml --out run --dry-run").contains("samples:   4"));
+    assert!(!sandbox.path("run").exists());
+    let run = |more: &str| {
+        sandbox.ok(&format!("run suite.yaml --out run {more}"));
+        sandbox.table("run/measurements.csv")
+    };
+    let (part, whole) = (run("--engine oxigraph"), run(""));
+    assert_eq!((part.len(), whole.len(), &whole[..2]), (2, 4, &part[..]));
+    assert_eq!(run(""), whole);
+    let again = run("--rerun --engine betree");
+    assert!(again.len() == 4 && again[..2] == whole[..2] && again[2..] != whole[2..]);
+
+    sandbox.write_prefixed("pets.ttl", ":cy :owns :fox .");
+    sandbox.refuses("run suite.yaml --out run", &["other data", "--overwrite"]);
+    assert_eq!(run("--overwrite")[0]["rows"], "1");
+}
+
+#[test]
+fn the_report_names_its_evidence_or_the_lack_of_it() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "heads.rq",
+        "SELECT * { ?head <http://swat.cse.lehigh.edu/onto/univ-bench.owl#headOf> ?of }",
+    );
+    let evidence = |rest: &str| {
+        columns(
+            &sandbox.measure(&format!("{rest}\nrepetitions: 1\nwarmups: 0")),
+            &["status", "evidence"],
+        )
+    };
+    assert_eq!(
+        evidence("datasets: lubm:1\nqueries: be-tree-lubm\nengines: betree"),
+        ["ok pinned"; 12]
+    );
+    // Two variants share their code, so their agreement is no evidence.
+    let large = "datasets: lubm:3\nqueries: heads.rq";
+    assert_eq!(evidence(&format!("{large}\nengines: [betree, betree:variant=cp]")), ["ok none"; 2]);
+    assert_eq!(evidence(&format!("{large}\nengines: [betree, oxigraph]")), ["ok agreement"; 2]);
+}
