@@ -19,8 +19,14 @@ use std::process::ExitCode;
 use optbench_api::{Entry, Registry};
 
 /// The built-in engines.
-const ENGINES: &[Entry] =
-    &[optbench_betree::ENTRY, optbench_oxigraph::ENTRY, optbench_reference::ENTRY];
+const ENGINES: &[Entry] = &[
+    optbench_betree::ENTRY,
+    optbench_lbr::ENTRY,
+    optbench_sqgm::ENTRY,
+    optbench_eval::ENTRY,
+    optbench_oxigraph::ENTRY,
+    optbench_reference::ENTRY,
+];
 
 /// Parsing and evaluation recurse over the query, which can be a chain of many thousand
 /// operators. Only the pages that are touched cost anything.

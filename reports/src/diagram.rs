@@ -19,6 +19,8 @@ pub struct Graph<'a> {
     pub title: &'a str,
     pub nodes: &'a [String],
     pub edges: Vec<(usize, usize, &'a str, bool)>,
+    /// Whether the arrowheads are at the edges' starts.
+    pub flows_upwards: bool,
 }
 
 /// Draws the graphs one below another, as one SVG.
@@ -63,15 +65,10 @@ fn lay_out(graph: &Graph) -> (String, Point) {
     let handles: Vec<_> = graph.nodes.iter().map(&mut add).collect();
     for &(from, to, label, directed) in &graph.edges {
         let head = if directed { LineEndKind::Arrow } else { LineEndKind::None };
-        let arrow = Arrow::new(
-            LineEndKind::None,
-            head,
-            LineStyleKind::Normal,
-            label,
-            &style("white"),
-            &None,
-            &None,
-        );
+        let (start, end) =
+            if graph.flows_upwards { (head, LineEndKind::None) } else { (LineEndKind::None, head) };
+        let arrow =
+            Arrow::new(start, end, LineStyleKind::Normal, label, &style("white"), &None, &None);
         visual.add_edge(arrow, handles[from], handles[to]);
     }
     let mut writer = SVGWriter::new();

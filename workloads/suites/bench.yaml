@@ -7,6 +7,8 @@ engines:
   - betree:variant=tt
   - betree:variant=cp
   - betree:variant=full
+  - lbr
+  - sqgm
   - oxigraph
 answers: terms
 warmups: 1

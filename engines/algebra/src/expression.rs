@@ -81,6 +81,11 @@ impl Expression {
         conjuncts
     }
 
+    /// The inverse of [`Self::conjuncts`].
+    pub fn all(conjuncts: impl IntoIterator<Item = Self>) -> Option<Self> {
+        conjuncts.into_iter().reduce(|a, b| Self::Call(Operator::And, vec![a, b]))
+    }
+
     pub fn is_deterministic(&self) -> bool {
         let mut deterministic = true;
         self.walk(&mut |node| match node {

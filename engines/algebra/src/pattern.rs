@@ -35,6 +35,12 @@ impl TriplePattern {
         [&self.subject, &self.predicate, &self.object]
     }
 
+    /// The pattern with `replace` applied to each position.
+    pub fn map(&self, replace: impl FnMut(&Slot) -> Slot) -> Self {
+        let [subject, predicate, object] = self.slots().map(replace);
+        Self { subject, predicate, object }
+    }
+
     pub fn vars(&self) -> impl Iterator<Item = Var> + '_ {
         self.slots().into_iter().filter_map(Slot::var)
     }
@@ -161,6 +167,22 @@ impl Pattern {
 
     pub fn children_mut(&mut self) -> Vec<&mut Self> {
         children!(self)
+    }
+
+    /// A copy of the top operator alone, with empty groups as its operands.
+    pub fn without_operands(&self) -> Self {
+        let input = Box::default();
+        match self {
+            Self::Minus { .. } => Self::Minus { left: input, right: Box::default() },
+            Self::Extend { var, value, .. } => {
+                Self::Extend { input, var: *var, value: value.clone() }
+            }
+            _ => {
+                let mut copy = self.clone();
+                copy.children_mut().into_iter().for_each(|operand| *operand = Self::default());
+                copy
+            }
+        }
     }
 
     /// The expressions of this operator alone.

@@ -88,6 +88,18 @@ impl Algebra {
         Self { form: Form::Select, pattern, variables, dataset: None, base_iri: None }
     }
 
+    /// The same query with another pattern.
+    pub fn with_pattern(&self, pattern: Pattern) -> Self {
+        let Self { form, variables, dataset, base_iri, .. } = self;
+        Self {
+            form: form.clone(),
+            pattern,
+            variables: variables.clone(),
+            dataset: dataset.clone(),
+            base_iri: base_iri.clone(),
+        }
+    }
+
     pub fn modifiers(&self) -> Modifiers<'_> {
         self.pattern.modifiers()
     }

@@ -2,12 +2,14 @@
 
 use std::fmt::{self, Write};
 
-/// A directed graph with labelled nodes and edges. `Display` prints a forest as an
-/// indented tree, and any other graph as lists of nodes and edges.
+/// A directed graph with labelled nodes and edges. `Display` prints it as an indented
+/// tree if all edges lead to later nodes, and else as lists of nodes and edges.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Diagram {
     nodes: Vec<String>,
     edges: Vec<Edge>,
+    /// Whether arrows point back along their edges, from operands to their consumers.
+    pub flows_upwards: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,7 +55,11 @@ impl Diagram {
             let _ = writeln!(dot, "  n{index} [label=\"{}\"];", quote(label));
         }
         for Edge { from, to, label, directed } in &self.edges {
-            let direction = if *directed { "" } else { ", dir=none" };
+            let direction = match (directed, self.flows_upwards) {
+                (false, _) => ", dir=none",
+                (true, true) => ", dir=back",
+                (true, false) => "",
+            };
             let _ = writeln!(dot, "  n{from} -> n{to} [label=\"{}\"{direction}];", quote(label));
         }
         dot + "}\n"
@@ -95,10 +101,7 @@ impl fmt::Display for Diagram {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut parents = vec![0; self.nodes.len()];
         self.edges.iter().for_each(|edge| parents[edge.to] += 1);
-        let is_forest = self
-            .edges
-            .iter()
-            .all(|edge| edge.directed && edge.from < edge.to && parents[edge.to] == 1);
+        let is_forest = self.edges.iter().all(|edge| edge.directed && edge.from < edge.to);
         if is_forest {
             let mut roots = (0..self.nodes.len()).filter(|&node| parents[node] == 0);
             return roots.try_for_each(|root| self.write_tree(f, root, "", ""));

@@ -52,6 +52,12 @@ pub enum OptionKind {
     /// `true` or `false`
     Flag,
     Choice(&'static [&'static str]),
+    /// Any of these, joined by `+`, or `none`.
+    Subset(&'static [&'static str]),
+    /// A whole number from zero on.
+    Count,
+    /// A time such as `5ms`.
+    Time,
     /// Any engine. A default that names no engine stands for the option's own fallback.
     Engine,
 }
@@ -93,19 +99,33 @@ impl Registry {
                     let remedy = suggest(key, entry.options.iter().map(|option| option.key));
                     invalid(format!("unknown option `{key}`; {remedy}"))
                 })?;
-            let choices = match option.kind {
-                OptionKind::Flag => &["true", "false"],
-                OptionKind::Choice(choices) => choices,
-                OptionKind::Engine if value == option.default => continue,
-                OptionKind::Engine => {
-                    families.extend(self.validate(value)?);
-                    continue;
+            let one_of = |value: &str, choices: &[&str]| {
+                if choices.contains(&value) {
+                    Ok(())
+                } else {
+                    Err(format!("`{value}`; {}", suggest(value, choices.iter().copied())))
                 }
             };
-            if !choices.contains(&value) {
-                let remedy = suggest(value, choices.iter().copied());
-                return Err(invalid(format!("`{key}` cannot be `{value}`; {remedy}")));
-            }
+            let checked = match option.kind {
+                _ if value == option.default => Ok(()),
+                OptionKind::Flag => one_of(value, &["true", "false"]),
+                OptionKind::Choice(choices) => one_of(value, choices),
+                OptionKind::Subset(choices) => {
+                    value.split('+').try_for_each(|part| one_of(part, choices))
+                }
+                OptionKind::Count => value
+                    .parse::<u32>()
+                    .map(drop)
+                    .map_err(|_| format!("`{value}`; write a whole number")),
+                OptionKind::Time => humantime::parse_duration(value)
+                    .map(drop)
+                    .map_err(|_| format!("`{value}`; write a time such as 5ms")),
+                OptionKind::Engine => {
+                    families.extend(self.validate(value)?);
+                    Ok(())
+                }
+            };
+            checked.map_err(|cause| invalid(format!("`{key}` cannot be {cause}")))?;
         }
         Ok(families)
     }
@@ -173,6 +193,14 @@ impl Setup<'_> {
 
     pub fn flag(&self, key: &str) -> bool {
         self.value(key) == "true"
+    }
+
+    pub fn count(&self, key: &str) -> usize {
+        self.value(key).parse().unwrap_or_default()
+    }
+
+    pub fn time(&self, key: &str) -> std::time::Duration {
+        humantime::parse_duration(self.value(key)).unwrap_or_default()
     }
 
     /// Opens the engine that an option names, unless the option has its default value.

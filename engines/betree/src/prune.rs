@@ -8,9 +8,9 @@
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 
-use optbench_algebra::{Bgp, Pattern};
+use optbench_algebra::{Bgp, Pattern, Var};
 use optbench_api::{Context, Result};
-use optbench_eval::{Candidates, Estimate, Executor, Output, Request, Strategy};
+use optbench_eval::{Candidates, Estimate, Executor, Output, Request, Strategy, Table};
 
 pub(crate) enum Pruning {
     Never,
@@ -56,7 +56,12 @@ impl Strategy for Evaluation {
             }
             (_, Pruning::Never) => executor.apply(pattern, request, output),
             (Pattern::Join { .. } | Pattern::LeftJoin { .. } | Pattern::Minus { .. }, _) => {
-                executor.join(pattern, request, &Candidates::of, output)
+                // With no useful candidates, the right side is evaluated once for all left rows.
+                let highest = self.highest_threshold();
+                let useful = |left: &Table, shared: &[Var]| {
+                    Candidates::of(left, shared).filter(|_, set| (set.size() as f64) < highest)
+                };
+                executor.join(pattern, request, &useful, output)
             }
             _ => executor.apply(pattern, request, output),
         }
@@ -75,6 +80,15 @@ impl Evaluation {
             Pruning::Below { estimates, fixed_threshold } => {
                 estimates.get(bgp).map_or(*fixed_threshold, |estimate| estimate.rows)
             }
+        }
+    }
+
+    fn highest_threshold(&self) -> f64 {
+        match &self.pruning {
+            Pruning::Below { estimates, fixed_threshold } => {
+                estimates.values().map(|estimate| estimate.rows).fold(*fixed_threshold, f64::max)
+            }
+            _ => self.threshold(&Bgp::default()),
         }
     }
 

@@ -40,7 +40,7 @@ impl Strategy for Plain {
 }
 
 /// Hands every left result to the right side, as substitution would.
-struct Sideways;
+pub struct Sideways;
 
 impl Strategy for Sideways {
     fn evaluate(

@@ -151,7 +151,8 @@ pub fn label(pattern: &Pattern, names: &Variables) -> String {
     })
 }
 
-fn shorten_iris(text: &str) -> String {
+/// Cuts the IRIs in a text to their last part.
+pub fn shorten_iris(text: &str) -> String {
     static NAMESPACE: std::sync::LazyLock<regex::Regex> = std::sync::LazyLock::new(|| {
         regex::Regex::new(r"<[^<>\s]*[/#]([^<>\s/#]+)>").expect("the pattern is valid")
     });

@@ -10,6 +10,7 @@ mod format;
 mod graph;
 mod load;
 mod read;
+mod sidecar;
 mod store;
 mod varint;
 
@@ -20,4 +21,5 @@ pub use format::VERSION as FORMAT_VERSION;
 pub use graph::{Graph, MergedGraph, Predicate};
 pub use load::{Batch, Loader, Local};
 pub use read::{Skipped, Source, file_iri};
+pub use sidecar::Sidecar;
 pub use store::Store;

@@ -58,7 +58,8 @@ impl Tally {
             self.failed,
             self.skipped.values().sum::<usize>()
         );
-        fallbacks.chain(skips).chain([total]).collect()
+        let own = format!("{} without a fallback\n", rig.runs_without_fallback);
+        fallbacks.chain([own]).chain(skips).chain([total]).collect()
     }
 }
 

@@ -20,6 +20,7 @@ pub struct Rig {
     timeout: Duration,
     /// How many runs recorded each fallback.
     fallbacks: BTreeMap<String, usize>,
+    pub(super) runs_without_fallback: usize,
     store: PathBuf,
     scratch: TempDir,
 }
@@ -36,7 +37,15 @@ impl Rig {
         };
         let [engine, reference] =
             [engine, "reference"].map(|spec| Worker::new(spec, &store, limits));
-        Ok(Self { engine, reference, timeout, fallbacks: BTreeMap::new(), store, scratch })
+        Ok(Self {
+            engine,
+            reference,
+            timeout,
+            fallbacks: BTreeMap::new(),
+            runs_without_fallback: 0,
+            store,
+            scratch,
+        })
     }
 
     pub(super) fn scratch(&self) -> &Path {
@@ -91,6 +100,7 @@ impl Rig {
             }
             Err(failure) => return Ok(Outcome::Failed(failure.to_string())),
         };
+        self.runs_without_fallback += usize::from(ran.fallbacks.is_empty());
         ran.fallbacks
             .into_iter()
             .for_each(|fallback| *self.fallbacks.entry(fallback).or_default() += 1);

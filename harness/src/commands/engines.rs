@@ -16,12 +16,20 @@ pub fn list(engines: &Engines) -> Result<()> {
             let values = match option.kind {
                 OptionKind::Flag => "true|false".to_owned(),
                 OptionKind::Choice(choices) => choices.join("|"),
+                OptionKind::Subset(_) => "NAME+NAME".to_owned(),
+                OptionKind::Count => "N".to_owned(),
+                OptionKind::Time => "TIME".to_owned(),
                 _ => "ENGINE".to_owned(),
             };
             table.add_row([
                 format!("  {}={values}", option.key),
                 format!("{} (default: {})", option.summary, option.default),
             ]);
+            if let OptionKind::Subset(names) = option.kind {
+                names
+                    .chunks(3)
+                    .for_each(|names| _ = table.add_row(["", &format!("  {}", names.join(", "))]));
+            }
         }
     }
     for engine in load_engines(engines.list.as_deref(), engines.registry)? {

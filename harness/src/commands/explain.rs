@@ -80,6 +80,7 @@ pub fn explain(options: &Options, engines: &Engines) -> Result<()> {
                 title,
                 nodes: diagram.nodes(),
                 edges: diagram.edges().collect(),
+                flows_upwards: diagram.flows_upwards,
             });
             draw_graphs(&graphs.collect::<Vec<_>>())
         }

@@ -1,6 +1,6 @@
 //! BGPs on any other engine.
 
-use optbench_algebra::{Algebra, Bgp, DatasetClause, Pattern, Slot, TriplePattern, Var, Variables};
+use optbench_algebra::{Algebra, Bgp, DatasetClause, Pattern, Slot, Var, Variables};
 use optbench_api::{Context, Engine, Error, Id, Query, Result, Sink, UNBOUND};
 use optbench_store::Dictionary;
 use oxrdf::{NamedNode, Term, TermRef};
@@ -112,10 +112,7 @@ fn without_blank_nodes(bgp: &Bgp, variables: &mut Variables, terms: &Terms) -> (
         }
         other => other.clone(),
     };
-    let triples = bgp.triples().iter().map(|triple| {
-        let [subject, predicate, object] = triple.slots().map(&mut replace);
-        TriplePattern { subject, predicate, object }
-    });
+    let triples = bgp.triples().iter().map(|triple| triple.map(&mut replace));
     (triples.collect(), pinned)
 }
 

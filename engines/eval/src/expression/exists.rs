@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use optbench_algebra::{Pattern, Slot, TriplePattern, Var, VarSet};
+use optbench_algebra::{Pattern, Slot, Var, VarSet};
 use optbench_api::{Chunk, Error, Result};
 use oxrdf::Term;
 
@@ -120,12 +120,7 @@ fn substitute(pattern: &mut Pattern, binding: &[(Var, Term)]) {
             .map_or_else(|| slot.clone(), |(_, term)| Slot::Term(term.clone()))
     };
     match pattern {
-        Pattern::Bgp(bgp) => {
-            let triples = bgp.triples().iter().map(|triple| triple.slots().map(slot));
-            *bgp = triples
-                .map(|[subject, predicate, object]| TriplePattern { subject, predicate, object })
-                .collect();
-        }
+        Pattern::Bgp(bgp) => *bgp = bgp.triples().iter().map(|triple| triple.map(slot)).collect(),
         Pattern::Path { subject, object, .. } => {
             (*subject, *object) = (slot(subject), slot(object))
         }

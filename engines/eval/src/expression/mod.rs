@@ -165,7 +165,7 @@ impl<'a> Compiled<'a> {
 }
 
 /// The condition of a filter or left join.
-pub(crate) struct Condition<'a> {
+pub struct Condition<'a> {
     vars: Vec<Var>,
     conjuncts: Vec<Compiled<'a>>,
 }

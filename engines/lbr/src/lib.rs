@@ -1,0 +1,65 @@
+//! Left Bit Right, after Atre, "Left Bit Right: For SPARQL Join Queries with OPTIONAL
+//! Patterns (Left-outer-joins)", SIGMOD 2015. Section numbers refer to that paper.
+//!
+//! `plan` finds the well-designed parts of a query, each a `tree` of `supernodes`. For each,
+//! `evaluate` runs Algorithm 5.1: `init` loads a `bitmat` per triple pattern from the `index`,
+//! `prune` runs semi-joins in the order of `jvars`, and `join` produces the rows, which
+//! `best_match` cleans where that is needed.
+
+mod best_match;
+#[doc(hidden)]
+pub mod bitmat;
+mod evaluate;
+mod explain;
+mod index;
+mod init;
+mod join;
+mod jvars;
+mod plan;
+mod prune;
+mod supernodes;
+mod tree;
+
+use evaluate::Evaluation;
+use index::Index;
+use optbench_api::{Context, Engine, Entry, OptionKind, OptionSpec, Query, Result, Setup, Sink};
+use optbench_eval::{Executor, NativeBackend};
+use plan::Plan;
+
+pub const ENTRY: Entry =
+    Entry::new("lbr", "Left Bit Right: semi-joins on bit matrices (Atre)", open)
+        .in_family(optbench_eval::FAMILY)
+        .with_options(&[OptionSpec::new(
+            "slaves",
+            OptionKind::Choice(&["best-match", "backtrack"]),
+            "best-match",
+            "how an OPTIONAL that matches only in part is undone",
+        )]);
+
+struct Lbr {
+    backend: NativeBackend,
+    index: Index,
+    backtracks: bool,
+}
+
+fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
+    let backend = NativeBackend::open(setup)?;
+    let index = Index::open(backend.store())?;
+    index.report(setup.context());
+    Ok(Box::new(Lbr { backend, index, backtracks: setup.value("slaves") == "backtrack" }))
+}
+
+impl Engine for Lbr {
+    fn execute(&self, query: &Query, context: &Context, sink: &mut dyn Sink) -> Result {
+        let query = context.phase("parse", || query.algebra())?;
+        let mut pattern = query.pattern.clone();
+        plan::split_filters(&mut pattern);
+        let plan = Plan::of(&pattern, context);
+        let evaluation = Evaluation { engine: self, plan: &plan };
+        let executor = Executor::new(query, &self.backend, context).with_strategy(&evaluation);
+        if context.is_explaining() {
+            explain::describe(&plan, self.backtracks, &executor);
+        }
+        executor.answer(&pattern, sink)
+    }
+}

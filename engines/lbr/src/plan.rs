@@ -1,0 +1,71 @@
+//! Divides a query between LBR and the ordinary algebra.
+//!
+//! Appendix B would turn the left joins of a pattern that is not well designed into inner
+//! joins, which loses rows. Such a pattern is split at the offending operator instead.
+
+use optbench_algebra::{Expression, Pattern};
+use optbench_api::Context;
+
+use crate::tree::Tree;
+
+/// The largest subpatterns that LBR can evaluate, each in normal form.
+pub(crate) struct Plan<'q> {
+    pub parts: Vec<(&'q Pattern, Vec<Tree<'q>>)>,
+}
+
+impl<'q> Plan<'q> {
+    /// Records a fallback for everything else that matches or joins.
+    pub fn of(root: &'q Pattern, context: &Context) -> Self {
+        let fall_back =
+            |what: &str| context.fallback(format!("the ordinary algebra evaluates {what}"));
+        root.walk(&mut |pattern| {
+            for expression in pattern.expressions() {
+                expression.walk(&mut |node| {
+                    if let Expression::Exists(_) = node {
+                        fall_back("EXISTS");
+                    }
+                });
+            }
+        });
+        let (mut parts, mut waiting) = (Vec::new(), vec![root]);
+        while let Some(pattern) = waiting.pop() {
+            match (Tree::normal_form(pattern), pattern) {
+                (Ok(trees), _) => {
+                    parts.push((pattern, trees));
+                    continue;
+                }
+                (Err(obstacle), Pattern::Join { .. } | Pattern::LeftJoin { .. }) => {
+                    fall_back(obstacle)
+                }
+                (_, Pattern::Minus { .. }) => fall_back("MINUS"),
+                (_, Pattern::Path { .. }) => fall_back("property paths"),
+                _ => {}
+            }
+            waiting.extend(pattern.children().into_iter().rev());
+        }
+        Self { parts }
+    }
+
+    pub fn trees(&self, pattern: &Pattern) -> Option<&[Tree<'q>]> {
+        self.parts
+            .iter()
+            .find(|(part, _)| std::ptr::eq(*part, pattern))
+            .map(|(_, trees)| &trees[..])
+    }
+}
+
+/// Splits each filter in two, so that the conjuncts that can be pushed in are not held back
+/// by those that must see the finished rows.
+pub(crate) fn split_filters(pattern: &mut Pattern) {
+    pattern.children_mut().into_iter().for_each(split_filters);
+    let Pattern::Filter { input, condition } = pattern else { return };
+    let optional = input.possible().difference(&input.certain());
+    let (inner, outer): (Vec<_>, Vec<_>) =
+        (condition.conjuncts().into_iter().cloned()).partition(|conjunct| {
+            conjunct.is_deterministic() && !conjunct.vars().intersects(&optional)
+        });
+    if let (Some(inner), Some(outer)) = (Expression::all(inner), Expression::all(outer)) {
+        **input = Pattern::Filter { input: std::mem::take(input), condition: inner };
+        *condition = outer;
+    }
+}

@@ -1,0 +1,139 @@
+use std::collections::HashSet;
+
+use optbench_api::{Context, Entry};
+use optbench_store::{Loader, Store};
+use optbench_testing::{
+    Fixture, Outcome, assert_avoids_traps, assert_golden, assert_right_on_a_large_graph,
+};
+use optbench_workloads::QuerySet;
+use optbench_workloads::lubm::Lubm;
+use optbench_workloads::random;
+
+const ENGINES: &[Entry] = &[optbench_lbr::ENTRY];
+const MODES: [&str; 2] = ["lbr", "lbr:slaves=backtrack"];
+
+#[test]
+fn golden_files() {
+    assert_golden(ENGINES, "tests/golden");
+}
+
+#[test]
+fn both_modes_avoid_the_traps() {
+    assert_avoids_traps(ENGINES, &MODES);
+}
+
+#[test]
+fn answers_survive_chunk_boundaries() {
+    assert_right_on_a_large_graph(ENGINES, &MODES, 1);
+}
+
+#[test]
+fn the_selective_queries_give_the_rows_of_table_6_2() {
+    let queries = QuerySet::named("lbr-lubm").unwrap().queries();
+    let columns = |university, query: usize| {
+        let outcome = Fixture::lubm(ENGINES, Lubm::new(1, 0, university).unwrap())
+            .run("lbr", &queries[query - 1].text);
+        assert!(outcome.recording.fallbacks.is_empty());
+        assert_eq!(outcome.counter("rows"), outcome.lines().len() as f64);
+        ["rows", "rows_with_unbound", "best_match"].map(|name| outcome.counter(name))
+    };
+    assert_eq!(
+        [columns(9999, 4), columns(12, 5), columns(12, 6)],
+        [[11., 6., 1.], [10., 3., 1.], [7., 0., 0.]]
+    );
+    assert_eq!(
+        [1, 2, 3].map(|query| columns(0, query)),
+        [[336., 19., 0.], [0., 0., 0.], [2443., 0., 0.]]
+    );
+}
+
+/// A group whose patterns form a tree that grows from `?v{root}`. Each pattern is listed with
+/// its two variables, of which the second is new.
+fn acyclic_group(
+    root: usize,
+    depth: u32,
+    patterns: &mut Vec<[usize; 2]>,
+    random: &mut fastrand::Rng,
+) -> String {
+    let (mut own, mut text) = (vec![root], String::from("{"));
+    for _ in 0..random.usize(1..=3) {
+        let [old, new] = [own[random.usize(..own.len())], patterns.len() + 1];
+        let [subject, object] = if random.bool() { [old, new] } else { [new, old] };
+        text += &format!(" ?v{subject} :{} ?v{object} .", ["p", "q", "r"][random.usize(..3)]);
+        own.push(new);
+        patterns.push([old, new]);
+    }
+    while depth > 0 && patterns.len() < 6 && random.u8(..3) > 0 {
+        text += &format!(
+            " OPTIONAL {}",
+            acyclic_group(own[random.usize(..own.len())], depth - 1, patterns, random)
+        );
+    }
+    text + " }"
+}
+
+#[test]
+fn pruning_an_acyclic_query_leaves_only_triples_of_its_answer() {
+    let (mut random, mut pruned) = (fastrand::Rng::with_seed(6), 0);
+    for seed in 0..60 {
+        let fixture = Fixture::new(ENGINES, &random::graph(seed));
+        let [engine, reference] = ["lbr", "reference"].map(|spec| fixture.open(spec));
+        for _ in 0..10 {
+            let mut patterns = Vec::new();
+            let query = format!("SELECT * {}", acyclic_group(0, 2, &mut patterns, &mut random));
+            let (outcome, answer) =
+                (Outcome::of(&*engine, &query), &Outcome::of(&*reference, &query).answers[0]);
+            let used = |vars: &[usize; 2]| {
+                let columns = vars.map(|var| {
+                    answer.columns.iter().position(|name| *name == format!("v{var}")).unwrap()
+                });
+                let matched = answer.rows.iter().filter(|row| row[columns[1]].is_some());
+                matched.map(|row| columns.map(|column| &row[column])).collect::<HashSet<_>>().len()
+            };
+            let left = outcome.counter("triples_after_pruning");
+            assert_eq!(
+                (left, outcome.counter("best_match")),
+                (patterns.iter().map(used).sum::<usize>() as f64, 0.0),
+                "{query}"
+            );
+            assert_eq!(outcome.answers[0].sorted_lines(), answer.sorted_lines(), "{query}");
+            pruned += usize::from(0.0 < left && left < outcome.counter("triples_before_pruning"));
+        }
+    }
+    assert!(pruned > 300, "{pruned}");
+}
+
+#[test]
+fn the_index_is_built_once_and_again_only_if_it_is_damaged_or_stale() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("data.store");
+    let save = |university| {
+        let loader = Loader::unlimited();
+        Lubm::new(1, 0, university).unwrap().feed(&loader, &|| ()).unwrap();
+        loader.save(&path).unwrap();
+    };
+    let open = || {
+        let (context, dataset) =
+            (Context::default(), std::sync::Arc::new(Store::open(&path).unwrap()) as _);
+        optbench_api::Registry::new(ENGINES.to_vec()).open("lbr", &dataset, 1, &context).unwrap();
+        let files = std::fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path());
+        let [index] = &files.filter(|file| *file != path).collect::<Vec<_>>()[..] else {
+            panic!("not one index")
+        };
+        let recording = context.finish();
+        assert!(
+            recording.counters[0].1 < recording.counters[1].1,
+            "the hybrid encoding saves nothing"
+        );
+        (index.clone(), recording.phases)
+    };
+    save(0);
+    let (index, built) = open();
+    assert_eq!(open().1, built);
+    let mut bytes = std::fs::read(&index).unwrap();
+    bytes[1000] ^= 1;
+    std::fs::write(&index, &bytes).unwrap();
+    assert_ne!(std::fs::read(open().0).unwrap()[1000], bytes[1000]);
+    save(1);
+    assert_ne!(open().0, index);
+}

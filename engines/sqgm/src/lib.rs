@@ -1,0 +1,69 @@
+//! The SPARQL query graph model, after Hartig and Heese, "The SPARQL Query Graph Model for
+//! Query Optimization", ESWC 2007. Section numbers refer to that paper.
+//!
+//! As in its Figure 5, a query is translated (`translate`) to a `model`, which `heuristics`
+//! change by way of `rewrite` rules that are made of transformation `rules`. The model is then
+//! translated back (`restore`) and runs on a host.
+
+mod draw;
+mod heuristics;
+mod model;
+mod restore;
+mod rewrite;
+mod rules;
+mod translate;
+
+use model::Model;
+use optbench_api::{
+    Context, Engine, Entry, OptionKind, OptionSpec, Query, Result, Section, Setup, Sink,
+};
+use rewrite::Rewriter;
+
+pub const ENTRY: Entry =
+    Entry::new("sqgm", "Rule-based rewriting on a query graph model (Hartig and Heese)", open)
+        .in_family(optbench_eval::FAMILY)
+        .with_options(&[
+            optbench_eval::HOST,
+            OptionSpec::new(
+                "off",
+                OptionKind::Subset(&rewrite::RULE_NAMES),
+                "none",
+                "the rules to switch off",
+            ),
+        ]);
+
+struct Sqgm {
+    host: Box<dyn Engine>,
+    switched_off: Vec<String>,
+}
+
+fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
+    let switched_off = setup.value("off").split('+').map(str::to_owned).collect();
+    Ok(Box::new(Sqgm { host: optbench_eval::open_host(setup)?, switched_off }))
+}
+
+impl Engine for Sqgm {
+    fn execute(&self, query: &Query, context: &Context, sink: &mut dyn Sink) -> Result {
+        let query = context.phase("parse", || query.algebra())?;
+        let mut model = context.phase("translation", || Model::of(query));
+        context.explain(|| Section::diagram("Query graph model", model.diagram(&query.variables)));
+
+        let mut rewriter = Rewriter::new(&self.switched_off);
+        context.phase("rewriting", || heuristics::apply(&mut model.root, &mut rewriter));
+        context.count("rules_fired", rewriter.fired.len() as f64);
+        context.explain(|| Section::notes("Rules that fired", rewriter.describe()));
+        if !rewriter.fired.is_empty() {
+            context
+                .explain(|| Section::diagram("After rewriting", model.diagram(&query.variables)));
+        }
+
+        let rewritten = Query::from(context.phase("translation", || model.restore(query)));
+        context.explain(|| {
+            Section::notes(
+                "Query for the host",
+                rewritten.text().lines().map(str::to_owned).collect(),
+            )
+        });
+        self.host.execute(&rewritten, context, sink)
+    }
+}

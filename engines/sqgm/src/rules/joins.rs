@@ -1,0 +1,59 @@
+//! Merging graph pattern operators (Example 1), and the restructuring that it needs (Example 2).
+
+use std::mem::take;
+
+use crate::model::{Dataflow, Kind, Operator};
+
+/// Preconditions i, ii and vii, and one that the paper lacks: no constraint may come to see
+/// a variable that was unbound for it, as `?n` in `?x :p ?n { ?x :q ?m FILTER(?n = 1) }`.
+pub(crate) fn can_merge(left: &Operator, right: &Operator) -> bool {
+    let keeps_scope = |own: &Operator, other: &Operator| {
+        own.constrained()
+            .is_some_and(|read| read.intersection(&other.provided()).is_subset(&own.provided()))
+    };
+    left.graph_pattern().zip(right.graph_pattern()).is_some_and(|(a, b)| a.graph == b.graph)
+        && keeps_scope(left, right)
+        && keeps_scope(right, left)
+}
+
+/// `{ A FILTER(F) } { B FILTER(G) }` becomes `{ A B FILTER(F && G) }`.
+pub(super) fn merge_joined_gpos(flow: &mut Dataflow) -> bool {
+    let join = &mut flow.provider;
+    if !(join.is_inner_join() && can_merge(join.input(0), join.input(1))) {
+        return false;
+    }
+    let right = take(&mut join.inputs[1].provider);
+    flow.bypass(0);
+    flow.provider.constraints.extend(right.constraints);
+    if let (Kind::GraphPattern(merged), Kind::GraphPattern(right)) =
+        (&mut flow.provider.kind, right.kind)
+    {
+        merged.triples.extend(right.triples);
+        merged.contradiction |= right.contradiction;
+    }
+    true
+}
+
+/// `Join(A, B)` becomes `Join(B, A)`, unless an input is optional.
+pub(super) fn switch_join_inputs(flow: &mut Dataflow) -> bool {
+    let applies = flow.provider.is_inner_join();
+    if applies {
+        flow.provider.inputs.reverse();
+    }
+    applies
+}
+
+/// `Join(Op(A, …), B)` becomes `Op(Join(A, B), …)`, under the entry rule. Without that rule,
+/// the last pattern of `?s a :T OPTIONAL { ?s :nick ?n } ?s :name ?n` would bind `?n` too early.
+pub(super) fn lower_join(flow: &mut Dataflow) -> bool {
+    let join = &mut flow.provider;
+    if !(join.is_inner_join() && join.input(0).admits(&join.input(1).provided())) {
+        return false;
+    }
+    let entering = take(&mut join.inputs[1].provider);
+    flow.bypass(0);
+    let first = &mut flow.provider.inputs[0].provider;
+    *first = Operator::new(Kind::Join, [take(first), entering]);
+    flow.provider.refresh_stand_ins();
+    true
+}
