@@ -3,6 +3,7 @@
 //! Data flows one way. A `suite` names `data` and `queries`; `run` sends each query to each
 //! engine's `worker`, has its `answer` judged, and writes samples for the reports crate.
 
+mod analyze;
 mod answer;
 mod check;
 mod commands;
@@ -23,6 +24,7 @@ const ENGINES: &[Entry] = &[
     optbench_betree::ENTRY,
     optbench_lbr::ENTRY,
     optbench_sqgm::ENTRY,
+    optbench_optplus::ENTRY,
     optbench_eval::ENTRY,
     optbench_oxigraph::ENTRY,
     optbench_reference::ENTRY,

@@ -6,8 +6,9 @@ use std::path::Path;
 use anyhow::{Result, anyhow, bail, ensure};
 use optbench_algebra::{Aggregate, Algebra, Expression, Form, ParseError, Pattern, split_prologue};
 use optbench_api::suggest;
-use optbench_workloads::{PinnedAnswer, QuerySet};
+use optbench_workloads::{PinnedAnswer, QuerySet, Walks};
 
+use crate::data::Data;
 use crate::worker::QueryText;
 
 /// A query that is known to parse.
@@ -99,13 +100,23 @@ pub fn load(name: &Path, base: &Path) -> Result<Vec<NamedQuery>> {
     Ok(queries)
 }
 
+pub fn generate(walks: Walks, data: &Data) -> Result<Vec<NamedQuery>> {
+    let generated = walks.queries(&data.open()?);
+    ensure!(
+        !generated.is_empty(),
+        "no query can be generated; ask for at least one, on data with triples in its default graph"
+    );
+    generated.iter().map(|query| Ok(NamedQuery::parse(&query.name, &query.text, None)?)).collect()
+}
+
+pub fn is_query_file(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    !name.starts_with('.') && (name.ends_with(".rq") || name.ends_with(".sparql"))
+}
+
 fn read_folder(folder: &Path) -> Result<Vec<NamedQuery>> {
-    let is_query = |path: &Path| {
-        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        !name.starts_with('.') && (name.ends_with(".rq") || name.ends_with(".sparql"))
-    };
     let mut paths = list(folder)?;
-    paths.retain(|path| is_query(path));
+    paths.retain(|path| is_query_file(path));
     ensure!(
         !paths.is_empty(),
         "{}: the folder holds no query; name query files .rq or .sparql",

@@ -4,12 +4,15 @@
 //! machine without measuring.
 
 mod diagram;
+mod document;
 mod error;
 mod figure;
 mod folder;
+mod html;
 mod manifest;
 mod measurement;
 mod page;
+mod run_figures;
 mod statistics;
 mod summary;
 mod terminal;
@@ -18,13 +21,15 @@ mod text;
 use std::path::{Path, PathBuf};
 
 pub use diagram::{Graph, draw_graphs};
+pub use document::{Block, Document, Table};
 pub use error::Error;
+pub use figure::{Axis, Figure, Panel, Point, Series, Unit};
 pub use folder::{FORMAT_VERSION, RunFolder};
 pub use manifest::{
     Answers, DatasetRecord, EngineRecord, Experiment, Manifest, QueryRecord, Settings, TaskRecord,
 };
 pub use measurement::{Evidence, Measurement, Opening, Status, Totals};
-pub use text::{bytes, duration, file_stem};
+pub use text::{bytes, count, duration, file_stem, ratio};
 
 /// What [`report`] made.
 #[non_exhaustive]
@@ -38,9 +43,6 @@ pub struct Report {
 pub fn report(folder: &Path) -> Result<Report, Error> {
     let manifest = folder::read_manifest(folder)?;
     let summaries = summary::summarise(folder, &manifest)?;
-    let figures = figure::draw_all(&summaries, &manifest, &folder.join("figures"))?;
-    let page = folder.join("report.html");
-    let html = page::render(&manifest, &summaries, &figures, &folder::read_openings(folder)?);
-    std::fs::write(&page, html).map_err(Error::io(&page))?;
+    let page = page::write(folder, &manifest, &summaries, &folder::read_openings(folder)?)?;
     Ok(Report { text: terminal::render(&manifest, &summaries), page })
 }

@@ -57,6 +57,9 @@ pub struct QueryRecord {
 pub struct EngineRecord {
     pub name: String,
     pub spec: String,
+    /// The number of its colour in figures.
+    #[serde(default)]
+    pub style: usize,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -35,6 +35,15 @@ pub struct Measurement {
     pub phases_ns: Totals,
     #[serde(default)]
     pub counters: Totals,
+    /// The times at which the first 10, 20, … 100 rows had arrived.
+    #[serde(default)]
+    pub first_rows_ns: Totals,
+    /// The times at which 10%, 20%, … 100% of the rows had arrived.
+    #[serde(default)]
+    pub percent_rows_ns: Totals,
+    /// The triples retrieved until then, by an engine that counts them.
+    #[serde(default)]
+    pub percent_rows_triples: Totals,
     #[serde(default, with = "cell")]
     pub fallbacks: String,
     #[serde(default, with = "cell")]
@@ -108,6 +117,11 @@ impl Evidence {
 pub struct Totals(pub Vec<(String, f64)>);
 
 impl Totals {
+    /// The entries whose names are numbers.
+    pub fn numbered(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.0.iter().filter_map(|(name, value)| Some((name.parse().ok()?, *value)))
+    }
+
     pub fn get(&self, name: &str) -> Option<f64> {
         self.0.iter().find(|(known, _)| known == name).map(|(_, value)| *value)
     }
@@ -138,13 +152,21 @@ impl<'de> Deserialize<'de> for Totals {
 }
 
 /// Users' text in a CSV cell: on one line, and never a spreadsheet formula.
+pub(crate) fn as_cell(text: &str) -> String {
+    let is_number = text.trim_end_matches('%').parse::<f64>().is_ok();
+    let guard = if !is_number && text.trim_start().starts_with(['=', '+', '-', '@', '\'']) {
+        "'"
+    } else {
+        ""
+    };
+    format!("{guard}{}", text.replace(char::is_control, " "))
+}
+
 mod cell {
     use super::*;
 
     pub fn serialize<S: Serializer>(text: &str, serializer: S) -> Result<S::Ok, S::Error> {
-        let guard =
-            if text.trim_start().starts_with(['=', '+', '-', '@', '\'']) { "'" } else { "" };
-        serializer.serialize_str(&format!("{guard}{}", text.replace(char::is_control, " ")))
+        serializer.serialize_str(&as_cell(text))
     }
 
     pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {

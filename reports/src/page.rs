@@ -1,54 +1,12 @@
 //! The report: one HTML file that needs nothing else.
 
+use std::path::{Path, PathBuf};
+
+use crate::error::Result;
+use crate::html::{Html, TableCell, plain, prose};
 use crate::summary::{Cell, Summary};
-use crate::text::{bytes, count, duration, escape, quantity, ratio};
-use crate::{Evidence, Manifest, Opening, Status, Totals};
-
-/// Markup. Plain text gets into it only through functions that escape it.
-#[derive(Default)]
-struct Html(String);
-
-impl Html {
-    fn element(&mut self, tag: &str, text: &str) {
-        self.0 += &format!("<{tag}>{}</{tag}>\n", escape(text));
-    }
-
-    fn table<'a>(
-        &mut self,
-        header: impl IntoIterator<Item = &'a str>,
-        rows: impl IntoIterator<Item = Vec<TableCell>>,
-    ) {
-        self.0 += "<div class=\"scroll\"><table>\n<tr>";
-        header.into_iter().for_each(|name| self.element("th", name));
-        for row in rows {
-            self.0 += "</tr>\n<tr>";
-            for TableCell { text, note, class } in row {
-                let note = if note.is_empty() {
-                    note
-                } else {
-                    format!("<small>{}</small>", escape(&note))
-                };
-                self.0 += &format!("<td class=\"{class}\">{}{note}</td>", escape(&text));
-            }
-        }
-        self.0 += "</tr>\n</table></div>\n";
-    }
-}
-
-#[derive(Default)]
-struct TableCell {
-    text: String,
-    note: String,
-    class: &'static str,
-}
-
-fn plain(text: impl Into<String>) -> TableCell {
-    TableCell { text: text.into(), ..TableCell::default() }
-}
-
-fn prose(text: impl Into<String>) -> TableCell {
-    TableCell { class: "text", ..plain(text) }
-}
+use crate::text::{bytes, count, duration, quantity, ratio};
+use crate::{Evidence, Figure, Manifest, Opening, Status, Totals, run_figures};
 
 fn time(nanoseconds: Option<f64>) -> TableCell {
     plain(nanoseconds.map(duration).unwrap_or_default())
@@ -60,20 +18,19 @@ fn totals(phases_ns: &Totals, counters: &Totals) -> TableCell {
     prose(phases.chain(counters).collect::<Vec<_>>().join(", ").replace('_', " "))
 }
 
-pub(crate) fn render(
+pub(crate) fn write(
+    folder: &Path,
     manifest: &Manifest,
     summaries: &[Summary],
-    figures: &[Vec<String>],
     openings: &[Opening],
-) -> String {
+) -> Result<PathBuf> {
     let (experiment, settings) = (&manifest.experiment, &manifest.experiment.settings);
-    let title = format!("optbench: {}", experiment.name);
-    let mut page =
-        Html("<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n".to_owned());
-    page.0 += "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n";
-    page.element("title", &title);
-    page.0 += &format!("<style>\n{}</style>\n", include_str!("page.css"));
-    page.element("h1", &title);
+    let mut page = Html::page(&format!("optbench: {}", experiment.name));
+    let draw = |page: &mut Html, figures: Vec<Figure>| {
+        figures.iter().try_for_each(|figure| {
+            figure.save(&folder.join("figures")).map(|svg| page.figure(&svg))
+        })
+    };
     page.element(
         "p",
         &format!(
@@ -88,22 +45,26 @@ pub(crate) fn render(
             settings.threads,
         ),
     );
-    for (summary, figures) in summaries.iter().zip(figures) {
-        page.element(
-            "h2",
-            &format!("{}: {} triples", summary.dataset.name, count(summary.dataset.triples)),
-        );
-        if summary.measured_engines().is_empty() {
-            page.element("p", "Nothing has been measured on this data set.");
-            continue;
+    for of_dataset in summaries.chunk_by(|a, b| a.number == b.number) {
+        let measured: Vec<&Summary> =
+            of_dataset.iter().filter(|summary| !summary.measured_engines().is_empty()).collect();
+        for summary in &measured {
+            page.element(
+                "h2",
+                &format!("{}: {} triples", summary.title(), count(summary.dataset.triples)),
+            );
+            summary.remarks().iter().for_each(|remark| page.element("p", remark));
+            draw(&mut page, run_figures::times(summary, settings))?;
+            standings(&mut page, manifest, summary);
+            times(&mut page, summary);
+            speed_ups(&mut page, summary);
+            failures(&mut page, summary);
+            details(&mut page, manifest, summary);
         }
-        figures.iter().for_each(|svg| page.0 += &format!("<figure>{svg}</figure>\n"));
-        standings(&mut page, manifest, summary);
-        times(&mut page, summary);
-        speed_ups(&mut page, summary);
-        failures(&mut page, summary);
-        details(&mut page, manifest, summary);
-        opening_costs(&mut page, summary, openings);
+        let Some(first) = measured.first() else { continue };
+        page.element("h2", &format!("{}: all engines", first.dataset.name));
+        draw(&mut page, run_figures::responses(&measured, manifest))?;
+        opening_costs(&mut page, first, openings);
     }
     page.element("h2", "Setting");
     let data = experiment.datasets.iter().map(|data| {
@@ -129,7 +90,7 @@ pub(crate) fn render(
         "p",
         "The paper engines share one store and one set of operators. Oxigraph runs in memory.",
     );
-    page.0 + "</html>\n"
+    page.save(folder)
 }
 
 fn standings(page: &mut Html, manifest: &Manifest, summary: &Summary) {
@@ -253,6 +214,8 @@ fn details(page: &mut Html, manifest: &Manifest, summary: &Summary) {
             vec![
                 plain(&outcome.engine),
                 time(cell.first_row_ns),
+                time(cell.first_rows_ns.get("100")),
+                time(cell.percent_rows_ns.get("50")),
                 plain(cell.peak_memory_bytes.map(|peak| bytes(peak as u64)).unwrap_or_default()),
                 prose(check),
                 totals(&cell.phases_ns, &outcome.counters),
@@ -260,7 +223,16 @@ fn details(page: &mut Html, manifest: &Manifest, summary: &Summary) {
             ]
         };
         page.table(
-            ["engine", "first row", "peak memory", "check", "phases and counters", "fallbacks"],
+            [
+                "engine",
+                "first row",
+                "100 rows",
+                "half the rows",
+                "peak memory",
+                "check",
+                "phases and counters",
+                "fallbacks",
+            ],
             cells.iter().flatten().map(row),
         );
         task.queries.iter().for_each(|query| page.element("pre", &query.text));

@@ -6,11 +6,16 @@ use polars::prelude::{Column, DataFrame, PolarsResult};
 
 use crate::error::Result;
 use crate::statistics::{Timing, geometric_mean, median};
-use crate::{DatasetRecord, Error, Manifest, Measurement, Status, Totals, folder};
+use crate::{DatasetRecord, Error, Manifest, Measurement, Point, Status, Totals, folder};
 
-/// The results on one data set.
+/// The results on one data set, of the engines whose answers mean the same.
+#[derive(Default)]
 pub(crate) struct Summary {
+    /// Of the data set, from 1.
+    pub number: usize,
     pub dataset: DatasetRecord,
+    pub is_opt_plus: bool,
+    pub styles: Vec<usize>,
     pub queries: Vec<String>,
     pub engines: Vec<String>,
     /// By query, then by engine. `None` has not been measured.
@@ -27,6 +32,16 @@ pub(crate) struct Cell {
     pub peak_memory_bytes: Option<f64>,
     /// Medians.
     pub phases_ns: Totals,
+    pub first_rows_ns: Totals,
+    pub percent_rows_ns: Totals,
+}
+
+impl Cell {
+    /// The time, or the failure, as a figure shows it.
+    pub fn time_at(&self, x: f64) -> Point {
+        let y = self.time.map(|time| time.median).ok_or_else(|| self.outcome.status.to_string());
+        Point { x, y, interval: self.time.map(|time| [time.low, time.high]) }
+    }
 }
 
 /// One engine's results over the queries of a data set.
@@ -40,7 +55,10 @@ pub(crate) struct Standing {
 
 pub(crate) fn summarise(path: &Path, manifest: &Manifest) -> Result<Vec<Summary>> {
     let experiment = &manifest.experiment;
-    let summary = |dataset: &DatasetRecord| Summary {
+    let summary = |number, dataset: &DatasetRecord, is_opt_plus| Summary {
+        number,
+        is_opt_plus,
+        styles: experiment.engines.iter().map(|engine| engine.style).collect(),
         dataset: dataset.clone(),
         queries: experiment.tasks.iter().map(|task| task.name.clone()).collect(),
         engines: experiment.engines.iter().map(|engine| engine.name.clone()).collect(),
@@ -51,18 +69,23 @@ pub(crate) fn summarise(path: &Path, manifest: &Manifest) -> Result<Vec<Summary>
             .collect(),
         timeout_ns: experiment.settings.timeout_ns as f64,
     };
-    let mut summaries: Vec<Summary> = experiment.datasets.iter().map(summary).collect();
+    let both =
+        |(number, dataset)| [false, true].map(|is_opt_plus| summary(number, dataset, is_opt_plus));
+    let mut summaries: Vec<Summary> = (1..).zip(&experiment.datasets).flat_map(both).collect();
     for cell in
         cells(&folder::read_measurements(path)?).map_err(|error| Error::damaged(path, error))?
     {
-        let Measurement { dataset, query, engine, .. } = &cell.outcome;
-        let place = summaries.iter_mut().find(|summary| summary.dataset.name == *dataset).and_then(
-            |summary| {
+        let Measurement { dataset, query, engine, semantics, .. } = &cell.outcome;
+        let place = summaries
+            .iter_mut()
+            .find(|summary| {
+                summary.dataset.name == *dataset && summary.is_opt_plus == (semantics == "opt-plus")
+            })
+            .and_then(|summary| {
                 let row = summary.queries.iter().position(|name| name == query)?;
                 let column = summary.engines.iter().position(|name| name == engine)?;
                 Some(&mut summary.cells[row][column])
-            },
-        );
+            });
         let unknown = || {
             Error::damaged(
                 path,
@@ -109,18 +132,23 @@ fn cells(samples: &[Measurement]) -> PolarsResult<Vec<Cell>> {
         let timing = |name: &str| {
             PolarsResult::Ok(Timing::of(group.column(name)?.f64()?).filter(|_| failure.is_none()))
         };
-        let phase = |(name, _): &(String, f64)| {
-            Some((
-                name.clone(),
-                median(members.iter().filter_map(|sample| sample.phases_ns.get(name)))?,
-            ))
+        let medians = |of: fn(&Measurement) -> &Totals| {
+            let entry = |(name, _): &(String, f64)| {
+                Some((
+                    name.clone(),
+                    median(members.iter().filter_map(|sample| of(sample).get(name)))?,
+                ))
+            };
+            Totals(of(members[0]).0.iter().filter_map(entry).collect())
         };
         Ok(Cell {
             outcome: (*failure.unwrap_or(&members[0])).clone(),
             time: timing("total_ns")?,
             first_row_ns: timing("first_row_ns")?.map(|timing| timing.median),
             peak_memory_bytes: timing("peak_memory_bytes")?.map(|timing| timing.median),
-            phases_ns: Totals(members[0].phases_ns.0.iter().filter_map(phase).collect()),
+            phases_ns: medians(|sample| &sample.phases_ns),
+            first_rows_ns: medians(|sample| &sample.first_rows_ns),
+            percent_rows_ns: medians(|sample| &sample.percent_rows_ns),
         })
     };
     let groups = DataFrame::new(samples.len(), columns)?
@@ -129,6 +157,45 @@ fn cells(samples: &[Measurement]) -> PolarsResult<Vec<Cell>> {
 }
 
 impl Summary {
+    pub fn title(&self) -> String {
+        format!("{}{}", self.dataset.name, if self.is_opt_plus { ", OPT+ answers" } else { "" })
+    }
+
+    pub fn stem(&self) -> String {
+        format!(
+            "{}-{}{}",
+            self.number,
+            crate::file_stem(&self.dataset.name),
+            if self.is_opt_plus { "-opt-plus" } else { "" }
+        )
+    }
+
+    /// An engine's name, for a figure that also has engines with other answers.
+    pub fn label(&self, engine: usize) -> String {
+        format!("{}{}", self.engines[engine], if self.is_opt_plus { " (OPT+ answers)" } else { "" })
+    }
+
+    /// What a reader must know before comparing the times.
+    pub fn remarks(&self) -> Vec<String> {
+        let mut remarks = Vec::new();
+        if self.is_opt_plus {
+            remarks.push("OPT+ gives more rows than OPTIONAL by design, so these engines are not ranked against the others.".to_owned());
+        }
+        for (engine, name) in self.engines.iter().enumerate() {
+            if self
+                .cells
+                .iter()
+                .filter_map(|row| row[engine].as_ref())
+                .any(|cell| cell.phases_ns.get("simulated_delay").is_some())
+            {
+                remarks.push(format!(
+                    "The times of {name} include a simulated delay. No network was used."
+                ));
+            }
+        }
+        remarks
+    }
+
     pub fn time(&self, query: usize, engine: usize) -> Option<Timing> {
         self.cells[query][engine].as_ref()?.time
     }
@@ -231,11 +298,11 @@ mod tests {
         ];
         let mut cells = cells(&samples).unwrap().into_iter();
         let summary = Summary {
-            dataset: DatasetRecord::default(),
             queries: vec!["easy".into(), "hard".into()],
             engines: vec!["honest".into(), "quitter".into()],
             cells: vec![vec![cells.next(), cells.next()], vec![cells.next(), cells.next()]],
             timeout_ns: 100_000.0,
+            ..Summary::default()
         };
         let [honest, quitter] = [0, 1].map(|engine| summary.standing(engine));
         assert_eq!((honest.answered, quitter.answered), (2, 1));

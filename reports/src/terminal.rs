@@ -85,7 +85,7 @@ fn render_one(manifest: &Manifest, summary: &Summary) -> String {
 
     let mut text = format!(
         "{}: {} triples, {}, median of {}\n\n{}\n\n* fastest, or within the noise of the fastest. Means are geometric.\n",
-        summary.dataset.name,
+        summary.title(),
         count(summary.dataset.triples),
         settings.answers.describe(),
         settings.repetitions,
@@ -97,6 +97,7 @@ fn render_one(manifest: &Manifest, summary: &Summary) -> String {
             duration(settings.timeout_ns as f64),
         );
     }
+    text.extend(summary.remarks().iter().map(|remark| format!("{remark}\n")));
     let outcomes = || summary.cells.iter().flatten().flatten().map(|cell| &cell.outcome);
     if outcomes().any(|outcome| !outcome.fallbacks.is_empty()) {
         text += "† partly evaluated by another algorithm; the report says which.\n";

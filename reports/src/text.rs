@@ -22,7 +22,7 @@ pub fn bytes(count: u64) -> String {
     bytesize::ByteSize(count).display().si().to_string()
 }
 
-pub(crate) fn count(number: u64) -> String {
+pub fn count(number: u64) -> String {
     let digits = number.to_string().into_bytes();
     digits.rchunks(3).rev().map(String::from_utf8_lossy).collect::<Vec<_>>().join(",")
 }
@@ -36,7 +36,20 @@ pub(crate) fn quantity(value: f64) -> String {
     }
 }
 
-pub(crate) fn ratio(value: f64) -> String {
+/// A short form of a round number, for an axis.
+pub(crate) fn compact(value: f64) -> String {
+    let (scale, suffix) = [(1e9, "G"), (1e6, "M"), (1e3, "k")]
+        .into_iter()
+        .find(|(scale, _)| value.abs() >= *scale)
+        .unwrap_or((1.0, ""));
+    if value.abs() >= 1e12 {
+        format!("{value:.0e}")
+    } else {
+        format!("{}{suffix}", (value / scale * 1e6).round() / 1e6 + 0.0)
+    }
+}
+
+pub fn ratio(value: f64) -> String {
     if value >= 1000.0 {
         format!("{}×", count(value.round() as u64))
     } else {

@@ -3,5 +3,7 @@
 pub mod lubm;
 mod query_sets;
 pub mod random;
+mod walks;
 
 pub use query_sets::{NamedQuery, PinnedAnswer, QuerySet, suite};
+pub use walks::Walks;

@@ -27,6 +27,8 @@ pub struct NamedQuery {
 pub struct PinnedAnswer {
     /// As [`Lubm`](crate::lubm::Lubm) displays itself.
     pub dataset: &'static str,
+    /// `standard` or `opt-plus`.
+    pub semantics: &'static str,
     pub rows: u64,
     /// The harness's digest of the bag of rows.
     pub digest: u128,
@@ -64,7 +66,8 @@ impl QuerySet {
             .get_file(self.0.path().join("answers.tsv"))
             .and_then(|file| file.contents_utf8());
         let parse = |line: &'static str| match line.split('\t').collect::<Vec<_>>()[..] {
-            [name, dataset, rows, digest] if name == query => Some(PinnedAnswer {
+            [name, dataset, semantics, rows, digest] if name == query => Some(PinnedAnswer {
+                semantics,
                 dataset,
                 rows: rows.parse().ok()?,
                 digest: u128::from_str_radix(digest, 16).ok()?,

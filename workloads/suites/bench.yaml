@@ -9,6 +9,7 @@ engines:
   - betree:variant=full
   - lbr
   - sqgm
+  - optplus
   - oxigraph
 answers: terms
 warmups: 1

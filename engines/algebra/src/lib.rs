@@ -11,6 +11,7 @@ mod pattern;
 mod print;
 mod query;
 mod scope;
+mod shape;
 mod translate;
 mod variable;
 
@@ -19,4 +20,5 @@ pub use lexer::split_prologue;
 pub use parse::ParseError;
 pub use pattern::{Bgp, Pattern, PropertyPath, Slot, TriplePattern};
 pub use query::{Algebra, DatasetClause, Form, Modifiers};
+pub use shape::Shape;
 pub use variable::{Var, VarSet, Variables};

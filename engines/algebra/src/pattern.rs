@@ -199,6 +199,52 @@ impl Pattern {
         }
     }
 
+    /// Whether an expression at or below this pattern has an EXISTS.
+    pub fn has_exists(&self) -> bool {
+        let mut found = false;
+        for expression in self.expressions() {
+            expression.walk(&mut |node| found |= matches!(node, Expression::Exists(_)));
+        }
+        found || self.children().into_iter().any(Self::has_exists)
+    }
+
+    /// Calls `rewrite` on every pattern, inside EXISTS too, after those below it.
+    pub fn rewrite(&mut self, rewrite: &mut dyn FnMut(&mut Self)) {
+        self.children_mut().into_iter().for_each(|child| child.rewrite(rewrite));
+        self.exists_patterns_mut().into_iter().for_each(|pattern| pattern.rewrite(rewrite));
+        rewrite(self);
+    }
+
+    /// The patterns of the EXISTS in this operator's own expressions.
+    pub fn exists_patterns_mut(&mut self) -> Vec<&mut Self> {
+        let mut waiting: Vec<&mut Expression> = match self {
+            Self::LeftJoin { condition, .. } => condition.iter_mut().collect(),
+            Self::Filter { condition: expression, .. } | Self::Extend { value: expression, .. } => {
+                vec![expression]
+            }
+            Self::OrderBy { keys, .. } => keys.iter_mut().map(|key| &mut key.value).collect(),
+            Self::Group { aggregates, .. } => (aggregates.iter_mut())
+                .filter_map(|(_, aggregate)| {
+                    if let Aggregate::Call { argument, .. } = aggregate {
+                        Some(argument)
+                    } else {
+                        None
+                    }
+                })
+                .collect(),
+            _ => Vec::new(),
+        };
+        let mut patterns = Vec::new();
+        while let Some(expression) = waiting.pop() {
+            match expression {
+                Expression::Exists(pattern) => patterns.push(&mut **pattern),
+                Expression::Call(_, arguments) => waiting.extend(arguments),
+                _ => {}
+            }
+        }
+        patterns
+    }
+
     /// Calls `visit` on this pattern and every one below it, inside EXISTS too.
     pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Self)) {
         visit(self);

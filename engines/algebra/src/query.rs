@@ -53,6 +53,25 @@ impl Modifiers<'_> {
 }
 
 impl Pattern {
+    /// Whether only a SELECT clause can express the top operator.
+    pub fn is_modifier(&self) -> bool {
+        matches!(self, Self::Group { .. }) || !std::ptr::eq(self.modifiers().body, self)
+    }
+
+    /// The innermost WHERE clause that is all of this pattern: what lies below its modifiers
+    /// and its grouping.
+    pub fn where_clause(&self) -> &Self {
+        let mut below = self;
+        while let Self::Extend { input, .. } | Self::Filter { input, .. } = below {
+            below = input;
+        }
+        match below {
+            Self::Group { input, .. } => input.where_clause(),
+            _ if self.is_modifier() => self.modifiers().body.where_clause(),
+            _ => self,
+        }
+    }
+
     /// Takes off the modifiers that one SELECT clause can state.
     pub fn modifiers(&self) -> Modifiers<'_> {
         let mut found = Modifiers {

@@ -90,23 +90,28 @@ impl Pattern {
     /// `?x :p ?y { ?x :q ?z FILTER(!BOUND(?y)) }` loses every row if `?x :p ?y` enters
     /// the filter.
     pub fn admits(&self, entering: &VarSet) -> bool {
-        let (operand, mut observed) = match self {
-            Self::Join { .. } | Self::Union(_) => return true,
+        self.expressions().into_iter().all(crate::Expression::is_deterministic)
+            && self.barred(entering).is_some_and(|barred| barred.is_empty())
+    }
+
+    /// Those of `entering` that break the [entry rule](Self::admits), or `None` for an operator
+    /// that nothing can enter.
+    pub fn barred(&self, entering: &VarSet) -> Option<VarSet> {
+        let (operand, observed) = match self {
+            Self::Join { .. } | Self::Union(_) => return Some(VarSet::default()),
             Self::LeftJoin { left, right, .. } | Self::Minus { left, right } => {
                 (left, right.possible())
             }
-            Self::Extend { var, .. } if entering.contains(*var) => return false,
-            Self::Filter { input, .. } | Self::Extend { input, .. } => (input, VarSet::default()),
-            _ => return false,
+            Self::Extend { input, var, .. } => (input, [*var][..].into()),
+            Self::Filter { input, .. } => (input, VarSet::default()),
+            _ => return None,
         };
-        for expression in self.expressions() {
-            if !expression.is_deterministic() {
-                return false;
-            }
-            observed = observed.union(&expression.vars());
-        }
+        let observed = self
+            .expressions()
+            .into_iter()
+            .fold(observed, |all, expression| all.union(&expression.vars()));
         let shared = entering.intersection(&observed);
-        shared.is_empty() || shared.is_subset(&operand.certain())
+        Some(if shared.is_empty() { shared } else { shared.difference(&operand.certain()) })
     }
 }
 

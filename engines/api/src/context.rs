@@ -1,6 +1,6 @@
 //! What an engine reports about one execution, besides the answer.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -11,6 +11,7 @@ use crate::{Diagram, Error, Result};
 pub struct Context {
     cancelled: AtomicBool,
     explaining: bool,
+    triples_retrieved: AtomicU64,
     recording: Mutex<Recording>,
 }
 
@@ -79,6 +80,16 @@ impl Context {
     /// Adds `amount` to the counter `name`.
     pub fn count(&self, name: &'static str, amount: f64) {
         accumulate(&mut self.recording().counters, name, amount);
+    }
+
+    /// Adds to the triples that the engine has retrieved from its source. Call it before
+    /// sending the rows that they gave, so that the two can be related.
+    pub fn retrieve(&self, triples: u64) {
+        self.triples_retrieved.fetch_add(triples, Ordering::Relaxed);
+    }
+
+    pub fn triples_retrieved(&self) -> u64 {
+        self.triples_retrieved.load(Ordering::Relaxed)
     }
 
     /// Notes that part of the query ran on something other than the engine's own algorithm.

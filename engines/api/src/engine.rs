@@ -33,6 +33,8 @@ pub trait Engine {
 pub enum Semantics {
     #[default]
     Standard,
+    /// Every OPTIONAL also keeps the left rows that it matches (Cheng and Hartig, 2019).
+    OptPlus,
 }
 
 /// The RDF data that engines are opened on.
@@ -48,6 +50,7 @@ impl Semantics {
     pub fn name(self) -> &'static str {
         match self {
             Self::Standard => "standard",
+            Self::OptPlus => "opt-plus",
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Context, Dataset, Engine, Error, Result, Spec, suggest};
+use crate::{Context, Dataset, Engine, Error, Result, Semantics, Spec, suggest};
 
 /// Describes an engine and opens it.
 #[derive(Clone, Copy, Debug)]
@@ -209,6 +209,12 @@ impl Setup<'_> {
         if spec == self.default(key) {
             return Ok(None);
         }
-        self.registry.open(spec, self.dataset, self.threads, self.context).map(Some)
+        let engine = self.registry.open(spec, self.dataset, self.threads, self.context)?;
+        if engine.semantics() != Semantics::Standard {
+            return Err(Error::Invalid(format!(
+                "`{key}` cannot be `{spec}`, whose answers are not the standard's; choose another"
+            )));
+        }
+        Ok(Some(engine))
     }
 }

@@ -71,7 +71,8 @@ impl Engine for BeTree {
         let executor = Executor::new(query, &*self.backend, context);
         let mut plan = query.pattern.clone();
         coalesce::coalesce(&mut plan);
-        let tree = Tree::of(tree::where_clause(&plan));
+        // Metrics start below the modifiers, so that counting the rows does not change them.
+        let tree = Tree::of(plan.where_clause());
         context.count("bgp_count", tree.bgp_count() as f64);
         context.count("depth", tree.depth() as f64);
         context.explain(|| Section::diagram("BE-tree", tree.diagram(&query.variables)));

@@ -7,7 +7,7 @@ use optbench_api::{Result, Section};
 
 use crate::cost::CostModel;
 use crate::rewrite::{self, Insertion, Path, bgps, insert, node};
-use crate::tree::{Tree, where_clause};
+use crate::tree::Tree;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Policy {
@@ -119,7 +119,7 @@ impl Selector<'_, '_> {
         let executor = self.costs.executor;
         executor.context().count(counter, 1.0);
         executor.context().explain(|| {
-            let tree = Tree::of(where_clause(self.plan)).diagram(&executor.query().variables);
+            let tree = Tree::of(self.plan.where_clause()).diagram(&executor.query().variables);
             Section::diagram(
                 format!("After the {verb} of {}, Δcost {delta:+.3e}", self.name(bgp)),
                 tree,

@@ -57,7 +57,7 @@ impl<'a> Tree<'a> {
     fn operator(pattern: &'a Pattern, groups: &[&'a Pattern]) -> Self {
         // A sub-select's modifiers stack without braces between them.
         let child = |group: &&'a Pattern| {
-            if is_modifier(pattern) && is_modifier(group) {
+            if pattern.is_modifier() && group.is_modifier() {
                 Self::operand(group)
             } else {
                 Self::of(group)
@@ -94,23 +94,5 @@ impl<'a> Tree<'a> {
         });
         parent.into_iter().for_each(|parent| diagram.edge(parent, node, ""));
         self.children.iter().for_each(|child| child.draw(Some(node), names, diagram));
-    }
-}
-
-fn is_modifier(pattern: &Pattern) -> bool {
-    matches!(pattern, Pattern::Group { .. }) || !std::ptr::eq(pattern.modifiers().body, pattern)
-}
-
-/// The query's own WHERE clause: what lies below its modifiers and its grouping. Metrics
-/// start there, so that wrapping a query in `COUNT(*)` does not change them.
-pub(crate) fn where_clause(plan: &Pattern) -> &Pattern {
-    let mut below = plan;
-    while let Pattern::Extend { input, .. } | Pattern::Filter { input, .. } = below {
-        below = input;
-    }
-    match below {
-        Pattern::Group { input, .. } => where_clause(input),
-        _ if is_modifier(plan) => where_clause(plan.modifiers().body),
-        _ => plan,
     }
 }

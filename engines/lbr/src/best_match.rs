@@ -9,7 +9,7 @@ use crate::supernodes::Supernodes;
 /// A constraint of some peers that has to wait for the join.
 pub(crate) struct Test<'a> {
     pub peers: usize,
-    condition: Condition<'a>,
+    pub condition: Condition<'a>,
 }
 
 impl<'a> Test<'a> {
@@ -29,11 +29,6 @@ impl<'a> Test<'a> {
             tests.extend(conditions.map(|condition| Self { peers, condition }));
         }
         tests
-    }
-
-    pub fn passes(&self, row: &[Id]) -> Result<bool> {
-        let cells = self.condition.vars().iter().map(|var| &row[var.index()..]);
-        Ok(!self.condition.select(&Chunk::new(cells, 1))?.is_empty())
     }
 
     /// Those of up to a chunk of rows that fail.

@@ -168,7 +168,7 @@ impl<'a> Join<'a> {
                 state.row[*to] = state.row[*from];
                 self.step(at + 1, state)
             }
-            Step::Test(test) if test.passes(&state.row)? => self.step(at + 1, state),
+            Step::Test(test) if test.condition.passes(&state.row)? => self.step(at + 1, state),
             Step::Test(_) => Ok(()),
             Step::Enter { optional: number, starts, backtracks } => {
                 let optional = &self.supernodes.optionals[*number];

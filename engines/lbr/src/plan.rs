@@ -18,15 +18,9 @@ impl<'q> Plan<'q> {
     pub fn of(root: &'q Pattern, context: &Context) -> Self {
         let fall_back =
             |what: &str| context.fallback(format!("the ordinary algebra evaluates {what}"));
-        root.walk(&mut |pattern| {
-            for expression in pattern.expressions() {
-                expression.walk(&mut |node| {
-                    if let Expression::Exists(_) = node {
-                        fall_back("EXISTS");
-                    }
-                });
-            }
-        });
+        if root.has_exists() {
+            fall_back("EXISTS");
+        }
         let (mut parts, mut waiting) = (Vec::new(), vec![root]);
         while let Some(pattern) = waiting.pop() {
             match (Tree::normal_form(pattern), pattern) {

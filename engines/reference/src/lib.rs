@@ -2,8 +2,12 @@
 //!
 //! Unlike Oxigraph's store, that set keeps each literal as it was written.
 
-use optbench_api::{Context, Engine, Entry, Error, Query, Result, Setup, Sink, TRIPLE_COLUMNS};
-use oxrdf::{Dataset, Term, TermRef};
+use optbench_api::algebra::{Expression, Pattern};
+use optbench_api::{
+    Context, Engine, Entry, Error, OptionKind, OptionSpec, Query, Result, Semantics, Setup, Sink,
+    TRIPLE_COLUMNS,
+};
+use oxrdf::{Dataset, Literal, Term, TermRef};
 use spareval::{QueryEvaluationError, QueryEvaluator, QueryResults};
 
 /// The [family](Entry::family) of the engines that evaluate with spareval.
@@ -11,9 +15,18 @@ pub const FAMILY: &str = "spareval";
 
 pub const ENTRY: Entry =
     Entry::new("reference", "spareval without optimisations: slow, and the oracle", open)
-        .in_family(FAMILY);
+        .in_family(FAMILY)
+        .with_options(&[OptionSpec::new(
+            "semantics",
+            OptionKind::Choice(&["standard", "opt-plus"]),
+            "standard",
+            "what OPTIONAL means",
+        )]);
 
-struct Reference(Dataset);
+struct Reference {
+    quads: Dataset,
+    semantics: Semantics,
+}
 
 fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
     let mut quads = Dataset::new();
@@ -21,18 +34,47 @@ fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
         quads.insert(quad);
         Ok(())
     })?;
-    Ok(Box::new(Reference(quads)))
+    let semantics = if setup.value("semantics") == "standard" {
+        Semantics::Standard
+    } else {
+        Semantics::OptPlus
+    };
+    Ok(Box::new(Reference { quads, semantics }))
 }
 
 impl Engine for Reference {
     fn execute(&self, query: &Query, context: &Context, sink: &mut dyn Sink) -> Result {
-        let parsed = parse(query)?;
+        let parsed = if self.semantics == Semantics::OptPlus {
+            parse(&as_opt_plus(query)?)?
+        } else {
+            parse(query)?
+        };
         deliver(
-            QueryEvaluator::new().without_optimizations().prepare(&parsed).execute(&self.0),
+            QueryEvaluator::new().without_optimizations().prepare(&parsed).execute(&self.quads),
             context,
             sink,
         )
     }
+
+    fn semantics(&self) -> Semantics {
+        self.semantics
+    }
+}
+
+/// OPT+ by its definition: the bag of all matches, and all left rows.
+fn as_opt_plus(query: &Query) -> Result<Query> {
+    let mut algebra = query.algebra()?.clone();
+    algebra.pattern.rewrite(&mut |pattern| {
+        if let Pattern::LeftJoin { left, right, condition } = pattern.clone() {
+            let condition = condition.unwrap_or(Expression::Constant(Literal::from(true).into()));
+            let matches = Pattern::Filter {
+                input: Pattern::Join { left: left.clone(), right }.into(),
+                condition,
+            };
+            *pattern = Pattern::Union(vec![*left, matches]);
+        }
+    });
+    Ok(algebra.into())
 }
 
 /// Parses a query's text as Oxigraph does.

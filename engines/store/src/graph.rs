@@ -31,6 +31,26 @@ pub struct Predicate<'a> {
     pub backward: Adjacency<'a>,
 }
 
+impl Predicate<'_> {
+    /// As [`Graph::for_each_match`], for this predicate.
+    #[inline]
+    pub fn for_each_match<E>(
+        &self,
+        subject: Option<Id>,
+        object: Option<Id>,
+        mut visit: impl FnMut([Id; 3]) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        let Self { id, forward, backward } = self;
+        match (subject, object) {
+            (Some(s), Some(o)) if forward.contains(s, o) => visit([s, *id, o]),
+            (Some(_), Some(_)) => Ok(()),
+            (Some(s), None) => forward.neighbours(s).iter().try_for_each(|&o| visit([s, *id, o])),
+            (None, Some(o)) => backward.neighbours(o).iter().try_for_each(|&s| visit([s, *id, o])),
+            (None, None) => forward.pairs().try_for_each(|(s, o)| visit([s, *id, o])),
+        }
+    }
+}
+
 impl<'a> Graph<'a> {
     pub(crate) fn new(file: &'a [u32], partitions: &'a [Partition]) -> Self {
         match partitions.split_last() {
@@ -70,20 +90,8 @@ impl<'a> Graph<'a> {
         [subject, predicate, object]: [Option<Id>; 3],
         mut visit: impl FnMut([Id; 3]) -> std::result::Result<(), E>,
     ) -> std::result::Result<(), E> {
-        self.candidate_predicates([subject, predicate, object]).try_for_each(|found| {
-            let Predicate { id, forward, backward } = found;
-            match (subject, object) {
-                (Some(s), Some(o)) if forward.contains(s, o) => visit([s, id, o]),
-                (Some(_), Some(_)) => Ok(()),
-                (Some(s), None) => {
-                    forward.neighbours(s).iter().try_for_each(|&o| visit([s, id, o]))
-                }
-                (None, Some(o)) => {
-                    backward.neighbours(o).iter().try_for_each(|&s| visit([s, id, o]))
-                }
-                (None, None) => forward.pairs().try_for_each(|(s, o)| visit([s, id, o])),
-            }
-        })
+        let mut predicates = self.candidate_predicates([subject, predicate, object]);
+        predicates.try_for_each(|found| found.for_each_match(subject, object, &mut visit))
     }
 
     /// The number of triples that match, without visiting them.

@@ -20,6 +20,6 @@ pub use error::Error;
 pub use format::VERSION as FORMAT_VERSION;
 pub use graph::{Graph, MergedGraph, Predicate};
 pub use load::{Batch, Loader, Local};
-pub use read::{Skipped, Source, file_iri};
+pub use read::{Skipped, Source, file_iri, open_text};
 pub use sidecar::Sidecar;
 pub use store::Store;

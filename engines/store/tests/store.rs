@@ -181,3 +181,15 @@ fn a_cut_damaged_or_newer_file_is_refused() {
         );
     }
 }
+
+#[test]
+fn an_hdt_file_is_read_with_its_unescaped_literals() {
+    let triples = [["e:a", "e:p", "\"say \"hi\"\n\"@en"], ["_:b", "e:p", "\"1\"^^<e:type>"]];
+    let mut bytes = Vec::new();
+    hdt::Hdt::from_triples(triples, "e:base").unwrap().write(&mut bytes).unwrap();
+    assert_eq!(
+        read("a.hdt", &bytes),
+        [r#"<e:a> <e:p> "say \"hi\"\n"@en"#, r#"_:f0_0 <e:p> "1"^^<e:type>"#]
+    );
+    assert!(error("a.hdt", &bytes[..bytes.len() - 9]).contains("no sound HDT file"));
+}

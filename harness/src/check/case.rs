@@ -93,6 +93,21 @@ impl Case {
                 let batch: Vec<_> = queries.iter().map(read).collect::<Result<_>>()?;
                 rig.run(&batch, |rig, index, actual| {
                     let ((query, criteria), path) = (&batch[index], &queries[index].1);
+                    let opt_plus_path = path.with_file_name(format!(
+                        "{}-opt-plus.tsv",
+                        path.file_stem().unwrap_or_default().display()
+                    ));
+                    let path = match rig.is_opt_plus && query.algebra.pattern.shape().optionals > 0
+                    {
+                        false => path,
+                        true if opt_plus_path.exists() => &opt_plus_path,
+                        true => {
+                            let Ok(expected) = rig.ask_reference(query, criteria) else {
+                                return Ok(Verdict::Undecided("the reference gave no OPT+ answer"));
+                            };
+                            return Ok(rig.judge(criteria, &actual, &expected));
+                        }
+                    };
                     let expected = expected::read(path, &query.algebra.form, &criteria.reading)?;
                     let actual = expected::as_comparable_with(path, actual, &criteria.reading)?;
                     let verdict = rig.judge(criteria, &actual, &expected);

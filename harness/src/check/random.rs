@@ -128,7 +128,7 @@ impl Runner<'_> {
                 if trial.queries.len() > 1 { format!("-{}", index + 1) } else { String::new() };
             write(&folder.join(format!("query{suffix}.rq")), &query.text.text)?;
             write(
-                &folder.join(format!("expected{suffix}.tsv")),
+                &folder.join(self.rig.expected_name(&suffix)),
                 &to_tsv(expected, &query.algebra.form),
             )?;
         }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
+use optbench_api::Semantics;
 use optbench_reports::Status;
 use optbench_store::{Loader, Source, Store};
 use tempfile::TempDir;
@@ -15,6 +16,7 @@ use crate::queries::NamedQuery;
 use crate::worker::{Failure, Limits, QueryText, Worker};
 
 pub struct Rig {
+    pub(super) is_opt_plus: bool,
     engine: Worker,
     reference: Worker,
     timeout: Duration,
@@ -35,9 +37,16 @@ impl Rig {
             memory_bytes: 4_000_000_000,
             threads,
         };
-        let [engine, reference] =
-            [engine, "reference"].map(|spec| Worker::new(spec, &store, limits));
+        Loader::unlimited().save(&store)?;
+        let mut engine = Worker::new(engine, &store, limits);
+        let semantics = engine
+            .open()
+            .map_err(|failure| anyhow::anyhow!("the engine cannot be opened: {failure}"))?
+            .semantics;
+        let reference = Worker::reference(&semantics, &store, limits);
+        let is_opt_plus = semantics == Semantics::OptPlus.name();
         Ok(Self {
+            is_opt_plus,
             engine,
             reference,
             timeout,
@@ -46,6 +55,11 @@ impl Rig {
             store,
             scratch,
         })
+    }
+
+    /// The file with the answer that this engine should give to `query{suffix}.rq`.
+    pub(super) fn expected_name(&self, suffix: &str) -> String {
+        format!("expected{suffix}{}.tsv", if self.is_opt_plus { "-opt-plus" } else { "" })
     }
 
     pub(super) fn scratch(&self) -> &Path {

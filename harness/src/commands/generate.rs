@@ -4,9 +4,11 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail};
+use optbench_workloads::Walks;
 use optbench_workloads::lubm::Lubm;
 
-use crate::progress;
+use crate::data::Data;
+use crate::{progress, queries};
 
 #[derive(clap::Subcommand)]
 pub enum Generator {
@@ -26,13 +28,45 @@ pub enum Generator {
         #[arg(long, value_name = "FILE")]
         out: PathBuf,
     },
+    /// Varied OPTIONAL and UNION queries with answers, for any data
+    Queries {
+        /// RDF files, folders of them, a store file, or lubm:N (repeatable)
+        #[arg(long, required = true)]
+        data: Vec<PathBuf>,
+        #[arg(long, default_value_t = 100, value_name = "N")]
+        count: u32,
+        #[arg(long, default_value_t = 0)]
+        seed: u64,
+        /// Give about half of them a FILTER
+        #[arg(long)]
+        filters: bool,
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+    },
 }
 
-pub fn generate(
-    Generator::Lubm { universities, seed, start, inferred, out }: &Generator,
-) -> Result<()> {
-    let lubm = Lubm::new(*universities, *seed, *start)?.with_inference(*inferred);
-    let bar = progress::bar(*universities).with_message(format!("generating {lubm}"));
+pub fn generate(generator: &Generator) -> Result<()> {
+    match generator {
+        Generator::Lubm { universities, seed, start, inferred, out } => {
+            write_lubm(Lubm::new(*universities, *seed, *start)?.with_inference(*inferred), out)
+        }
+        Generator::Queries { data, count, seed, filters, out } => {
+            let walks = Walks::new(*count, *seed).with_filters(*filters);
+            for query in queries::generate(walks, &Data::parse(data, false)?)? {
+                let path = out.join(format!("{}.rq", query.name));
+                write_whole(&path, |file| file.write_all(query.text.text.as_bytes()).map(|()| 0))
+                    .map_err(|cause| {
+                    anyhow!("{}: {cause}; check the folder and the free disk space", path.display())
+                })?;
+            }
+            eprintln!("Wrote {count} queries");
+            Ok(())
+        }
+    }
+}
+
+fn write_lubm(lubm: Lubm, out: &Path) -> Result<()> {
+    let bar = progress::bar(lubm.universities().into()).with_message(format!("generating {lubm}"));
     let write = |output: &mut dyn Write| {
         lubm.write(output, &|| bar.inc(1)).and_then(|triples| output.flush().map(|()| triples))
     };

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod analyze;
 mod check;
 mod engines;
 mod explain;
@@ -50,7 +51,9 @@ enum Command {
     Explain(explain::Options),
     /// Test an engine on W3C manifests, case folders and random queries
     Check(check::Options),
-    /// Write a benchmark's data as N-Triples
+    /// Show how the queries of a log use OPTIONAL
+    Analyze(analyze::Options),
+    /// Write a benchmark's data, or queries for any data
     #[command(subcommand)]
     Generate(generate::Generator),
     /// Build a store file
@@ -95,6 +98,7 @@ pub fn main(registry: &Registry) -> ExitCode {
             Ok(false) => return ExitCode::from(FAULT_FOUND),
             outcome => outcome.map(drop),
         },
+        Command::Analyze(options) => analyze::analyze(&options),
         Command::Generate(generator) => generate::generate(&generator),
         Command::Load(options) => load::load(&options),
         Command::Engines => engines::list(&engines),

@@ -1,16 +1,18 @@
 //! Finds the best evidence for each engine's answer: the reference evaluator, a pinned
 //! digest, or an engine that shares no code with it.
 
+use std::collections::HashMap;
+use std::path::Path;
 use std::time::Duration;
 
-use optbench_api::Semantics;
 use optbench_reports::{Evidence, Status};
+use optbench_store::Store;
 
 use crate::answer::{Answer, Criteria, Verdict};
 use crate::data::Data;
 use crate::queries::NamedQuery;
 use crate::suite::{Suite, Task};
-use crate::worker::{Failure, Ran, Worker};
+use crate::worker::{Failure, Limits, Ran, Worker};
 
 /// The reference evaluates without optimising, so it is asked only about small data.
 const REFERENCE_TRIPLES: u64 = 250_000;
@@ -30,7 +32,6 @@ pub(super) struct Checked {
     pub evidence: Evidence,
     pub established: String,
     pub digest: String,
-    pub semantics: String,
     pub rows: Option<u64>,
     /// Whether every run must give as many rows.
     fixes_rows: bool,
@@ -58,13 +59,15 @@ struct Finding {
 pub(super) struct Examiner<'a> {
     suite: &'a Suite,
     data: &'a Data,
-    triples: u64,
-    reference: Worker,
+    store: &'a Store,
+    limits: Limits,
+    /// By semantics.
+    references: HashMap<String, Worker>,
 }
 
 impl<'a> Examiner<'a> {
-    pub fn new(suite: &'a Suite, data: &'a Data, triples: u64, reference: Worker) -> Self {
-        Self { suite, data, triples, reference }
+    pub fn new(suite: &'a Suite, data: &'a Data, store: &'a Store, limits: Limits) -> Self {
+        Self { suite, data, store, limits, references: HashMap::new() }
     }
 
     /// For a full answer, which takes longer than a timed run and far longer than a count.
@@ -84,28 +87,33 @@ impl<'a> Examiner<'a> {
         let start = |claim: &Claim| Checked {
             evidence: Evidence::Reference,
             digest: claim.answers.iter().map(Answer::fingerprint).collect::<Vec<_>>().join(" "),
-            semantics: claim.semantics.clone(),
+
             rows: Some(claim.answers.iter().map(|answer| answer.rows).sum()),
             fixes_rows: criteria.iter().all(Criteria::fixes_rows),
             ..Checked::default()
         };
         let mut results: Vec<Checked> = claims[..count].iter().map(start).collect();
         for (index, (query, criteria)) in task.queries.iter().zip(criteria).enumerate() {
-            let pinned = self.pinned(query);
-            let by_reference = self.ask_reference(query, criteria, pinned.is_some());
+            let mut by_reference: HashMap<&str, Option<Answer>> = HashMap::new();
             for (claim, checked) in claims.iter().zip(&mut results) {
-                let actual = &claim.answers[index];
-                let is_standard = claim.semantics == Semantics::Standard.name();
+                let (actual, pinned) =
+                    (&claim.answers[index], self.pinned(query, &claim.semantics));
+                let expected = by_reference.entry(&claim.semantics).or_insert_with(|| {
+                    self.ask_reference(query, criteria, &claim.semantics, pinned.is_some())
+                });
                 // The reference's agreement with itself would prove nothing.
-                let is_reference = self.suite.engines[claim.engine].spec == "reference";
-                let finding = if let Some(expected) =
-                    by_reference.as_ref().filter(|_| is_standard && !is_reference)
-                {
+                let is_reference =
+                    self.suite.engines[claim.engine].spec.split(':').next() == Some("reference");
+                let finding = if let Some(expected) = expected.as_ref().filter(|_| !is_reference) {
                     let timeout = self.timeout();
-                    let verdict =
-                        criteria.judge_with(actual, expected, &mut self.reference, timeout);
+                    let verdict = criteria.judge_with(
+                        actual,
+                        expected,
+                        self.reference(&claim.semantics),
+                        timeout,
+                    );
                     Finding { evidence: Evidence::Reference, verdict, peer: None }
-                } else if let Some(expected) = pinned.as_ref().filter(|_| is_standard) {
+                } else if let Some(expected) = &pinned {
                     Finding {
                         evidence: Evidence::Pinned,
                         verdict: criteria.judge(actual, expected, |_| None),
@@ -120,9 +128,19 @@ impl<'a> Examiner<'a> {
         results
     }
 
-    fn pinned(&self, query: &NamedQuery) -> Option<Answer> {
+    fn reference(&mut self, semantics: &str) -> &mut Worker {
+        let path = self.store.path().unwrap_or(Path::new(""));
+        self.references
+            .entry(semantics.to_owned())
+            .or_insert_with(|| Worker::reference(semantics, path, self.limits))
+    }
+
+    fn pinned(&self, query: &NamedQuery, semantics: &str) -> Option<Answer> {
         let Data::Lubm(lubm) = self.data else { return None };
-        let pin = query.pinned.iter().find(|pin| pin.dataset == lubm.to_string())?;
+        let pin = query
+            .pinned
+            .iter()
+            .find(|pin| pin.dataset == lubm.to_string() && pin.semantics == semantics)?;
         Some(Answer { rows: pin.rows, digest: format!("{:032x}", pin.digest), ..Answer::default() })
     }
 
@@ -130,14 +148,20 @@ impl<'a> Examiner<'a> {
         &mut self,
         query: &NamedQuery,
         criteria: &Criteria,
+        semantics: &str,
         has_pin: bool,
     ) -> Option<Answer> {
-        if self.triples > if has_pin { REFERENCE_TRIPLES_WITH_PIN } else { REFERENCE_TRIPLES } {
+        if self.store.quads() > if has_pin { REFERENCE_TRIPLES_WITH_PIN } else { REFERENCE_TRIPLES }
+        {
             return None;
         }
         let timeout = Duration::from_nanos(self.suite.settings.timeout_ns)
             .clamp(Duration::from_secs(2), Duration::from_secs(10));
-        self.reference.answer([(&query.text, &criteria.reading)], timeout).ok()?.answers.pop()
+        self.reference(semantics)
+            .answer([(&query.text, &criteria.reading)], timeout)
+            .ok()?
+            .answers
+            .pop()
     }
 
     /// An independent engine's agreement confirms an answer. Without that, a disagreement

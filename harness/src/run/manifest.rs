@@ -29,8 +29,9 @@ pub(super) fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
             (record.name, record.text) = (query.name.clone(), query.text.text.clone());
         }
     }
-    for engine in &suite.engines {
+    for (engine, style) in suite.engines.iter().zip(super::styles::assign(&suite.engines)) {
         let record = experiment.engines.push_mut(EngineRecord::default());
+        record.style = style;
         (record.name, record.spec) = (engine.name.clone(), engine.spec.clone());
     }
 

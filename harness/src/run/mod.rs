@@ -3,6 +3,7 @@
 mod evidence;
 mod manifest;
 mod session;
+mod styles;
 
 use std::path::Path;
 

@@ -18,6 +18,8 @@ pub(super) struct Session<'a> {
     data: &'a NamedData,
     /// One for each of the suite's engines. They idle while another is measured.
     workers: Vec<Worker>,
+    /// What each engine's answers mean, once it has been opened.
+    semantics: Vec<String>,
     examiner: Examiner<'a>,
     folder: &'a mut RunFolder,
     bar: &'a ProgressBar,
@@ -47,9 +49,16 @@ impl<'a> Session<'a> {
         let path = store.path().unwrap_or(Path::new(""));
         let workers =
             suite.engines.iter().map(|engine| Worker::new(&engine.spec, path, limits)).collect();
-        let examiner =
-            Examiner::new(suite, &data.data, store.quads(), Worker::new("reference", path, limits));
-        Self { suite, data, workers, examiner, folder, bar }
+        let examiner = Examiner::new(suite, &data.data, store, limits);
+        Self {
+            suite,
+            data,
+            workers,
+            semantics: vec![String::new(); suite.engines.len()],
+            examiner,
+            folder,
+            bar,
+        }
     }
 
     /// Runs every engine once, checks the answers of those that finish, and then runs them
@@ -159,6 +168,7 @@ impl<'a> Session<'a> {
             Ok(opened) => opened,
             Err(failure) => return Ok(Err(failure)),
         };
+        self.semantics[engine].clone_from(&opened.semantics);
         let mut opening = Opening::default();
         (opening.dataset, opening.engine) =
             (self.data.name.clone(), self.suite.engines[engine].name.clone());
@@ -215,12 +225,14 @@ impl<'a> Session<'a> {
             (self.suite.engines[entrant.engine].name.clone(), entrant.next_repetition);
         (sample.evidence, sample.checked) = (checked.evidence, checked.established.clone());
         (sample.digest, sample.semantics, sample.rows) =
-            (checked.digest.clone(), checked.semantics.clone(), checked.rows);
+            (checked.digest.clone(), self.semantics[entrant.engine].clone(), checked.rows);
         match outcome {
             Ok(ran) => {
                 (sample.rows, sample.total_ns, sample.first_row_ns) =
                     (Some(ran.rows), Some(ran.total_ns), ran.first_row_ns);
                 sample.peak_memory_bytes = Some(ran.peak_memory_bytes);
+                [sample.first_rows_ns, sample.percent_rows_ns, sample.percent_rows_triples] =
+                    ran.responses;
                 (sample.phases_ns, sample.counters, sample.fallbacks) =
                     (ran.phases_ns, ran.counters, ran.fallbacks.join("; "));
             }

@@ -14,7 +14,7 @@ use super::values::{List, Size, TextOr, Time};
 #[serde(deny_unknown_fields)]
 pub(super) struct SuiteFile {
     pub datasets: List<TextOr<DatasetEntry>>,
-    pub queries: List<String>,
+    pub queries: List<TextOr<QueryEntry>>,
     pub engines: List<TextOr<EngineEntry>>,
     #[serde(default)]
     pub answers: Answers,
@@ -70,6 +70,25 @@ impl From<String> for EngineEntry {
 impl EngineEntry {
     pub fn mention(&self) -> &str {
         &self.engine
+    }
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct QueryEntry {
+    /// A file, a folder or a built-in set.
+    pub file: Option<String>,
+    /// How many queries to generate for the first data set.
+    pub generate: Option<u32>,
+    #[serde(default)]
+    pub seed: u64,
+    #[serde(default)]
+    pub filters: bool,
+}
+
+impl From<String> for QueryEntry {
+    fn from(file: String) -> Self {
+        Self { file: Some(file), ..Self::default() }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Suites: what to measure, read from YAML and checked before anything runs.
 
 mod file;
+mod tasks;
 mod values;
 
 use std::path::Path;
@@ -60,14 +61,9 @@ impl Suite {
         });
         let datasets: Vec<NamedData> = datasets.collect::<Result<_>>()?;
         let mut tasks = Vec::new();
-        for name in &file.queries.0 {
-            let queries = queries::load(Path::new(name), base)
-                .with_context(|| yaml.place("queries", name))?;
-            tasks.extend(
-                queries
-                    .into_iter()
-                    .map(|query| Task { name: query.name.clone(), queries: vec![query] }),
-            );
+        for values::TextOr(entry) in &file.queries.0 {
+            let place = || yaml.place("queries", entry.file.as_deref().unwrap_or("{"));
+            tasks.extend(tasks::read(entry, base, &datasets).with_context(place)?);
         }
         let listed = load_engines(engine_list, registry)?;
         let engines = file.engines.0.iter().map(|entry| {

@@ -48,6 +48,11 @@ impl Worker {
         }
     }
 
+    /// The reference evaluator for answers of this meaning.
+    pub fn reference(semantics: &str, store: &Path, limits: Limits) -> Self {
+        Self::new(&format!("reference:semantics={semantics}"), store, limits)
+    }
+
     /// Has the next request open the store's file anew, because it was replaced.
     pub fn reopen(&mut self) {
         self.opened = None;

@@ -1,5 +1,6 @@
 //! Each engine runs in a process of its own, which can be killed.
 
+mod arrivals;
 mod client;
 mod process;
 mod protocol;

@@ -65,6 +65,8 @@ pub struct Ran {
     pub rows: u64,
     pub total_ns: u64,
     pub first_row_ns: Option<u64>,
+    /// A sample's `first_rows_ns`, `percent_rows_ns` and `percent_rows_triples`.
+    pub responses: [Totals; 3],
     pub peak_memory_bytes: u64,
     pub phases_ns: Totals,
     pub counters: Totals,

@@ -10,6 +10,7 @@ use optbench_reports::{Status, Totals};
 use optbench_store::Store;
 use serde::Serialize;
 
+use super::arrivals::Arrivals;
 use super::process;
 use super::protocol::{Delivery, Failure, Opened, QueryText, Ran, Reply, Request};
 use super::sinks::Meter;
@@ -91,35 +92,45 @@ fn open(
 }
 
 fn run(engine: &dyn Engine, requests: Vec<(QueryText, Delivery)>) -> Result<Ran, Error> {
+    let context = Context::default();
+    let has_response_times = matches!(requests[..], [(_, Delivery::Terms)]);
+    let arrivals = || Arrivals::new(&context, if has_response_times { 4096 } else { 0 });
     let (queries, mut meters): (Vec<Query>, Vec<Meter>) = requests
         .into_iter()
-        .map(|(query, delivery)| (Query::new(query.text, query.base_iri), Meter::new(delivery)))
+        .map(|(query, delivery)| {
+            (Query::new(query.text, query.base_iri), Meter::new(delivery, arrivals()))
+        })
         .unzip();
     let mut sinks: Vec<&mut dyn Sink> =
         meters.iter_mut().map(|meter| meter as &mut dyn Sink).collect();
-    let context = Context::default();
 
     memory::reset_peak();
     let start = Instant::now();
     engine.execute_batch(&queries, &context, &mut sinks)?;
-    let total_ns = start.elapsed().as_nanos() as u64;
-    let peak_memory_bytes = memory::peak();
+    let (end, peak_memory_bytes) = (Instant::now(), memory::peak());
 
+    let since_start = |time: Instant| (time - start).as_nanos() as u64;
+    let rows = meters.iter().map(Meter::rows).sum::<Result<u64, Error>>()?;
+    let first_row_ns =
+        meters.iter().filter_map(|meter| meter.arrivals.first()).min().map(since_start);
+    let responses = if has_response_times {
+        meters[0].arrivals.summary(start, end)
+    } else {
+        Default::default()
+    };
+    let answers = meters.into_iter().filter_map(Meter::into_answer).collect();
     let recording = context.finish();
     let (phases_ns, counters) = totals(&recording);
     Ok(Ran {
-        rows: meters.iter().map(Meter::rows).sum::<Result<u64, Error>>()?,
-        total_ns,
-        first_row_ns: meters
-            .iter()
-            .filter_map(|meter| meter.first_row)
-            .min()
-            .map(|at| (at - start).as_nanos() as u64),
+        rows,
+        total_ns: since_start(end),
+        first_row_ns,
+        responses,
         peak_memory_bytes,
         phases_ns,
         counters,
         fallbacks: recording.fallbacks,
-        answers: meters.into_iter().filter_map(Meter::into_answer).collect(),
+        answers,
     })
 }
 

@@ -1,12 +1,12 @@
 //! Where a worker's rows go.
 
 use std::io::{self, Write};
-use std::time::Instant;
 
 use optbench_api::term::{self, View};
 use optbench_api::{Chunk, Decoder, Error, Result, Sink, TermTexts};
 use oxrdf::TermRef;
 
+use super::arrivals::Arrivals;
 use super::protocol::Delivery;
 use crate::answer::{Answer, Condenser};
 
@@ -119,21 +119,20 @@ enum Target {
     Answer(Box<Condenser>),
 }
 
-/// Counts rows on their way to their delivery, and stamps the first.
-pub(super) struct Meter {
+/// Notes the rows' arrival on their way to their delivery.
+pub(super) struct Meter<'a> {
     target: Target,
-    rows: u64,
-    pub first_row: Option<Instant>,
+    pub arrivals: Arrivals<'a>,
 }
 
-impl Meter {
-    pub fn new(delivery: Delivery) -> Self {
+impl<'a> Meter<'a> {
+    pub fn new(delivery: Delivery, arrivals: Arrivals<'a>) -> Self {
         let target = match delivery {
             Delivery::Terms => Target::Terms(TsvWriter::new(Discard)),
             Delivery::Count => Target::Count(Count(None)),
             Delivery::Answer(reading) => Target::Answer(Condenser::new(reading).into()),
         };
-        Self { target, rows: 0, first_row: None }
+        Self { target, arrivals }
     }
 
     fn sink(&mut self) -> &mut dyn Sink {
@@ -144,18 +143,11 @@ impl Meter {
         }
     }
 
-    fn note(&mut self, rows: usize) {
-        if self.rows == 0 && rows > 0 {
-            self.first_row = Some(Instant::now());
-        }
-        self.rows += rows as u64;
-    }
-
     pub fn rows(&self) -> Result<u64> {
         match self.target {
-            Target::Count(Count(Some(count))) if self.rows == 1 => Ok(count),
+            Target::Count(Count(Some(count))) if self.arrivals.rows == 1 => Ok(count),
             Target::Count(_) => Err(Error::failed("COUNT(*) did not give one row with an integer")),
-            _ => Ok(self.rows),
+            _ => Ok(self.arrivals.rows),
         }
     }
 
@@ -164,18 +156,18 @@ impl Meter {
     }
 }
 
-impl Sink for Meter {
+impl Sink for Meter<'_> {
     fn start(&mut self, columns: &[&str]) -> Result {
         self.sink().start(columns)
     }
 
     fn row(&mut self, cells: &[Option<TermRef<'_>>]) -> Result {
-        self.note(1);
+        self.arrivals.add_row();
         self.sink().row(cells)
     }
 
     fn chunk(&mut self, chunk: &Chunk<'_>, decoder: &dyn Decoder) -> Result {
-        self.note(chunk.rows());
+        self.arrivals.add_chunk(chunk.rows());
         self.sink().chunk(chunk, decoder)
     }
 }

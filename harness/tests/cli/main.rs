@@ -1,5 +1,6 @@
 //! The command line, end to end. The ignored tests are those that `.ci/run` adds.
 
+mod analyze;
 mod bad_input;
 mod query;
 mod run;

@@ -70,3 +70,42 @@ fn the_report_names_its_evidence_or_the_lack_of_it() {
     assert_eq!(evidence(&format!("{large}\nengines: [betree, betree:variant=cp]")), ["ok none"; 2]);
     assert_eq!(evidence(&format!("{large}\nengines: [betree, oxigraph]")), ["ok agreement"; 2]);
 }
+
+#[test]
+fn opt_plus_has_its_own_reference_and_its_own_ranking() {
+    let sandbox = Sandbox::new();
+    let samples = sandbox.measure("datasets: pets.ttl\nqueries: owners.rq\nengines: [betree, optplus:delay=1ms]\nrepetitions: 1\nwarmups: 0");
+    assert_eq!(
+        columns(&samples, &["status", "rows", "evidence", "semantics"]),
+        ["ok 3 reference standard", "ok 5 reference opt-plus"]
+    );
+    assert!(samples.iter().all(|sample| sample["percent_rows_ns"].split(';').count() == 10));
+    assert!(
+        samples[0]["percent_rows_triples"].is_empty()
+            && samples[1]["percent_rows_triples"].ends_with("100=5")
+    );
+    let report = sandbox.ok("report run");
+    let (standard, opt_plus) = report.split_once("OPT+ answers").unwrap();
+    assert!(
+        !standard.contains("optplus")
+            && !opt_plus.contains("betree")
+            && opt_plus.contains("simulated delay"),
+        "{report}"
+    );
+}
+
+#[test]
+fn queries_are_generated_into_a_folder_or_by_the_suite() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("generate queries --data pets.ttl --count 5 --seed 3 --out made");
+    let answers = |queries: &str| {
+        columns(
+            &sandbox.measure(&format!(
+                "datasets: pets.ttl\nqueries: {queries}\nengines: lbr\nrepetitions: 1"
+            )),
+            &["query", "status", "digest"],
+        )
+    };
+    let from_files = answers("made");
+    assert_eq!((from_files.len(), &from_files), (5, &answers("{ generate: 5, seed: 3 }")));
+}

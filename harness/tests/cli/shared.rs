@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256};
 
 use crate::support::{Sandbox, columns};
 
-fn read(name: &str) -> String {
+pub fn read(name: &str) -> String {
     fs::read_to_string(PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../shared").join(name))
         .unwrap()
 }

@@ -14,7 +14,7 @@ impl<'a> Printer<'a> {
                 printer.elements(input);
                 printer.filter(condition);
             }
-            _ if is_select(pattern) => printer.select(pattern, None),
+            _ if pattern.is_modifier() => printer.select(pattern, None),
             _ => printer.elements(pattern),
         });
         self.aggregates = enclosing;
@@ -136,9 +136,4 @@ impl<'a> Printer<'a> {
             PropertyPath::NegatedPropertySet(_) => self.write(format_args!("({path})")),
         }
     }
-}
-
-/// Whether only a sub-select can express the pattern.
-fn is_select(pattern: &Pattern) -> bool {
-    matches!(pattern, Pattern::Group { .. }) || !std::ptr::eq(pattern.modifiers().body, pattern)
 }

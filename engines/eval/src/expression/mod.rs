@@ -188,6 +188,13 @@ impl<'a> Condition<'a> {
         &self.vars
     }
 
+    /// Tests one row, which has a cell for each variable's number.
+    pub fn passes(&self, row: &[Id]) -> Result<bool> {
+        Ok(!self
+            .select(&Chunk::new(self.vars.iter().map(|var| &row[var.index()..]), 1))?
+            .is_empty())
+    }
+
     /// The rows that pass. Each conjunct sees only what the earlier ones left.
     pub fn select(&self, chunk: &Chunk) -> Result<Vec<u32>> {
         let mut rows: Vec<u32> = (0..chunk.rows() as u32).collect();

@@ -1,4 +1,4 @@
-//! Turtle, TriG and RDF/XML, each file read whole by one thread.
+//! Turtle, TriG, RDF/XML and HDT, each file read whole by one thread.
 
 use std::io::{BufRead, BufReader, Read};
 
@@ -32,7 +32,10 @@ pub(super) fn read(numbered: Numbered, batch: &mut Batch, faults: &Faults) -> Re
         batch.flush_if_full()
     };
 
-    if source.format == RdfFormat::RdfXml {
+    let Some(format) = source.format else {
+        return super::hdt_file::read(source, &graph, &mut add);
+    };
+    if format == RdfFormat::RdfXml {
         let parser = RdfXmlParser::new().with_base_iri(&source.base_iri).map_err(bad_base)?;
         let mut triples = parser.for_reader(source.open()?);
         while let Some(triple) = triples.next() {
@@ -53,7 +56,7 @@ pub(super) fn read(numbered: Numbered, batch: &mut Batch, faults: &Faults) -> Re
     }
 
     let parser =
-        RdfParser::from_format(source.format).with_base_iri(&source.base_iri).map_err(bad_base)?;
+        RdfParser::from_format(format).with_base_iri(&source.base_iri).map_err(bad_base)?;
     let mut last_bad_line = 0;
     for quad in parser.with_default_graph(graph).for_reader(source.open()?) {
         match quad {

@@ -97,7 +97,7 @@ impl LineReader<'_, '_> {
         let predicate = cut_term(&mut line).filter(|text| text[0] == b'<')?;
         let object = cut_term(&mut line)?;
         let graph = match self.source.1.format {
-            RdfFormat::NQuads if line != b"." => {
+            Some(RdfFormat::NQuads) if line != b"." => {
                 Some(cut_term(&mut line).filter(|text| text[0] != b'"')?)
             }
             _ => None,
@@ -138,7 +138,7 @@ impl LineReader<'_, '_> {
             resolved = [b"<", source.base_iri.as_bytes(), b">", rest].concat();
             line = &resolved;
         }
-        let parser = RdfParser::from_format(source.format)
+        let parser = RdfParser::from_format(source.format.unwrap_or(RdfFormat::NTriples))
             .with_default_graph(source.graph.clone().map_or(GraphName::DefaultGraph, Into::into));
         let quads: Vec<_> = parser
             .for_slice(line)

@@ -1,13 +1,14 @@
 //! Reads RDF files into a [`Loader`], on all threads.
 
 mod document;
+mod hdt_file;
 mod lines;
 mod source;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use lines::{Block, Blocks};
-pub use source::{Source, file_iri};
+pub use source::{Source, file_iri, open_text};
 
 use crate::error::Result;
 use crate::{Batch, Error, Loader};

@@ -23,7 +23,7 @@ const FORMATS: [(&str, RdfFormat); 10] = [
     ("xml", RdfFormat::RdfXml),
 ];
 const COMPRESSED: [&str; 6] = ["gz", "gzip", "bz2", "bzip2", "zst", "zstd"];
-const NAMING: &str = "name RDF files .nt, .nq, .ttl, .trig, .rdf, .owl or .xml, with .gz, .bz2 or .zst if compressed";
+const NAMING: &str = "name RDF files .nt, .nq, .ttl, .trig, .rdf, .owl, .xml or .hdt, with .gz, .bz2 or .zst if compressed";
 
 pub(super) type Reader = Box<dyn Read + Send>;
 
@@ -31,7 +31,8 @@ pub(super) type Reader = Box<dyn Read + Send>;
 #[derive(Clone, Debug)]
 pub struct Source {
     path: PathBuf,
-    pub(super) format: RdfFormat,
+    /// `None` is HDT.
+    pub(super) format: Option<RdfFormat>,
     pub(super) base_iri: String,
     pub(super) graph: Option<NamedNode>,
 }
@@ -72,41 +73,41 @@ impl Source {
     }
 
     pub(super) fn has_line_format(&self) -> bool {
-        matches!(self.format, RdfFormat::NTriples | RdfFormat::NQuads)
+        matches!(self.format, Some(RdfFormat::NTriples | RdfFormat::NQuads))
     }
 
-    /// The file's text, decompressed and without a byte-order mark. Its first bytes
-    /// tell the compression, since downloads are often unpacked and not renamed.
     pub(super) fn open(&self) -> Result<Reader> {
-        let open = || {
-            let (magic, raw) = peek(Box::new(File::open(&self.path)?))?;
-            let raw = BufReader::with_capacity(1 << 16, raw);
-            peek(match magic[..] {
-                [0x1f, 0x8b, ..] => Box::new(flate2::bufread::MultiGzDecoder::new(raw)),
-                [b'B', b'Z', b'h', b'1'..=b'9'] => {
-                    Box::new(bzip2::bufread::MultiBzDecoder::new(raw))
-                }
-                [0x28, 0xb5, 0x2f, 0xfd] | [0x50..=0x5f, 0x2a, 0x4d, 0x18] => {
-                    let mut decoder = zstd::Decoder::with_buffer(raw)?;
-                    decoder.window_log_max(31)?;
-                    Box::new(decoder)
-                }
-                _ => Box::new(raw),
-            })
-        };
-        let (start, mut text) = open().map_err(Error::io(&self.path))?;
-        match start[..] {
-            [0xef, 0xbb, 0xbf, ..] => {
-                text.read_exact(&mut [0; 3]).map_err(Error::io(&self.path))?
-            }
-            [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => {
-                let cause = "the file is in UTF-16; save it as UTF-8".to_owned();
-                return Err(Error::Format { path: self.path.clone(), cause });
-            }
-            _ => {}
-        }
-        Ok(text)
+        open_text(&self.path)
     }
+}
+
+/// A file's text, decompressed and without a byte-order mark. Its first bytes
+/// tell the compression, since downloads are often unpacked and not renamed.
+pub fn open_text(path: &Path) -> Result<Box<dyn Read + Send>> {
+    let open = || {
+        let (magic, raw) = peek(Box::new(File::open(path)?))?;
+        let raw = BufReader::with_capacity(1 << 16, raw);
+        peek(match magic[..] {
+            [0x1f, 0x8b, ..] => Box::new(flate2::bufread::MultiGzDecoder::new(raw)),
+            [b'B', b'Z', b'h', b'1'..=b'9'] => Box::new(bzip2::bufread::MultiBzDecoder::new(raw)),
+            [0x28, 0xb5, 0x2f, 0xfd] | [0x50..=0x5f, 0x2a, 0x4d, 0x18] => {
+                let mut decoder = zstd::Decoder::with_buffer(raw)?;
+                decoder.window_log_max(31)?;
+                Box::new(decoder)
+            }
+            _ => Box::new(raw),
+        })
+    };
+    let (start, mut text) = open().map_err(Error::io(path))?;
+    match start[..] {
+        [0xef, 0xbb, 0xbf, ..] => text.read_exact(&mut [0; 3]).map_err(Error::io(path))?,
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => {
+            let cause = "the file is in UTF-16; save it as UTF-8".to_owned();
+            return Err(Error::Format { path: path.to_owned(), cause });
+        }
+        _ => {}
+    }
+    Ok(text)
 }
 
 /// Up to four bytes from the start, and a reader that still begins with them.
@@ -116,11 +117,12 @@ fn peek(mut reader: Reader) -> io::Result<(Vec<u8>, Reader)> {
     Ok((start.clone(), Box::new(Cursor::new(start).chain(reader))))
 }
 
-fn format_of(path: &Path) -> Option<RdfFormat> {
+fn format_of(path: &Path) -> Option<Option<RdfFormat>> {
     let name = path.file_name()?.to_string_lossy().to_lowercase();
     let (_, extensions) = name.split_once('.')?;
     let extension = extensions.rsplit('.').find(|extension| !COMPRESSED.contains(extension))?;
-    FORMATS.iter().find(|(known, _)| *known == extension).map(|(_, format)| *format)
+    let format = FORMATS.iter().find(|(known, _)| *known == extension).map(|(_, format)| *format);
+    (format.is_some() || extension == "hdt").then_some(format)
 }
 
 fn collect(folder: &Path, visited: &mut Vec<PathBuf>, sources: &mut Vec<Source>) -> Result {

@@ -1,0 +1,264 @@
+//! Runs the nested loops of Section 6, one row at a time.
+
+use std::cell::{Cell, RefCell};
+use std::time::Instant;
+
+use optbench_algebra::{Pattern, Var};
+use optbench_api::{Chunk, Context, Id, Result, UNBOUND};
+use optbench_eval::{ActiveGraph, Condition, Executor, Output, Request, Strategy, Table};
+
+use crate::plan::{Incoming, Node, Planner, is_looped};
+use crate::source::Lookup;
+use crate::{Algorithm, OptPlus};
+
+/// A finished row waits for no more than this many requests: some microseconds.
+const REQUESTS_PER_FLUSH: u64 = 256;
+/// Nor for more rows than this share of those sent, so that response times stay true.
+const SENT_ROWS_PER_HELD_ROW: usize = 128;
+
+pub(crate) struct Evaluation<'a> {
+    engine: &'a OptPlus,
+    context: &'a Context,
+    requests: Cell<u64>,
+    unreported_triples: Cell<u64>,
+}
+
+impl<'a> Evaluation<'a> {
+    pub fn new(engine: &'a OptPlus, context: &'a Context) -> Self {
+        Self { engine, context, requests: Cell::new(0), unreported_triples: Cell::new(0) }
+    }
+
+    pub fn report(&self) {
+        self.context.count("requests", self.requests.get() as f64);
+        self.context.count("triples_retrieved", self.context.triples_retrieved() as f64);
+    }
+}
+
+impl Strategy for Evaluation<'_> {
+    fn evaluate(
+        &self,
+        executor: &Executor,
+        pattern: &Pattern,
+        request: &Request,
+        output: Output,
+    ) -> Result {
+        if !is_looped(pattern) {
+            if let Pattern::Path { .. } = pattern {
+                self.context.fallback("the ordinary algebra evaluates property paths");
+            }
+            return executor.apply(pattern, request, output);
+        }
+        let hdt =
+            self.engine.hdt.as_ref().filter(|_| matches!(request.graph, ActiveGraph::Default));
+        if hdt.is_none() && self.engine.hdt.is_some() {
+            self.context
+                .fallback("HDT has no named graphs, so the store matches patterns in those");
+        }
+        let plan =
+            Planner { executor, request, graph: self.engine.backend.graph(&request.graph)?, hdt }
+                .plan(pattern, &Incoming::default());
+        let loops = Loops {
+            evaluation: self,
+            executor,
+            outbox: RefCell::new(Outbox { held: Table::new(&request.vars), sent: 0, output }),
+        };
+        let mut row =
+            vec![UNBOUND; pattern.mentioned().iter().last().map_or(0, |var| var.index() + 1)];
+        loops.run(&plan, &mut row, &mut |row| loops.emit(row, &request.vars))?;
+        loops.flush()
+    }
+}
+
+/// Takes a row, which it leaves as it found it.
+type Next<'n> = &'n mut dyn FnMut(&mut [Id]) -> Result;
+
+struct Outbox<'o> {
+    held: Table,
+    sent: usize,
+    output: Output<'o>,
+}
+
+struct Loops<'a, 'o> {
+    evaluation: &'a Evaluation<'a>,
+    executor: &'a Executor<'a>,
+    outbox: RefCell<Outbox<'o>>,
+}
+
+impl Loops<'_, '_> {
+    fn emit(&self, row: &[Id], vars: &[Var]) -> Result {
+        let mut outbox = self.outbox.borrow_mut();
+        outbox.held.push(vars.iter().map(|var| row[var.index()]));
+        let is_due =
+            outbox.held.rows() >= Chunk::MAX_ROWS.min(outbox.sent / SENT_ROWS_PER_HELD_ROW);
+        drop(outbox);
+        if is_due { self.flush() } else { Ok(()) }
+    }
+
+    fn flush(&self) -> Result {
+        let (Outbox { held, sent, output }, context) =
+            (&mut *self.outbox.borrow_mut(), self.evaluation.context);
+        context.retrieve(self.evaluation.unreported_triples.take());
+        *sent += held.rows();
+        held.flush(*output).and_then(|()| context.check())
+    }
+
+    /// Counts a request for a pattern's first or next page, and simulates its round trip.
+    #[inline]
+    fn request_page(&self) -> Result {
+        let Evaluation { engine, context, requests, .. } = self.evaluation;
+        requests.set(requests.get() + 1);
+        if !engine.delay.is_zero() {
+            self.flush()?;
+            let start = Instant::now();
+            std::thread::sleep(engine.delay);
+            context.add_time("simulated_delay", start.elapsed());
+        }
+        if requests.get().is_multiple_of(REQUESTS_PER_FLUSH) { self.flush() } else { Ok(()) }
+    }
+
+    fn run(&self, node: &Node, row: &mut [Id], next: Next) -> Result {
+        match node {
+            Node::Triples(lookups) => self.triples(lookups, row, next),
+            Node::Join(sides) => {
+                self.run(&sides[0], row, &mut |row| self.run(&sides[1], row, next))
+            }
+            Node::Optional(sides, condition) => self.optional(sides, condition.as_ref(), row, next),
+            Node::Union(branches) => {
+                branches.iter().try_for_each(|branch| self.run(branch, row, next))
+            }
+            Node::Filter(input, condition) => self.run(input, row, &mut |row| {
+                if condition.passes(row)? { next(row) } else { Ok(()) }
+            }),
+            Node::Minus(left, right) => self.run(left, row, &mut |row| {
+                let (table, near) = right.near(row, self.executor)?;
+                let is_removed = near.iter().any(|&index| {
+                    let pairs = right
+                        .vars()
+                        .iter()
+                        .zip(table.columns())
+                        .map(|(var, column)| [row[var.index()], column[index]]);
+                    let mut shared = pairs.filter(|pair| !pair.contains(&UNBOUND)).peekable();
+                    shared.peek().is_some() && shared.all(|[a, b]| a == b)
+                });
+                if is_removed { Ok(()) } else { next(row) }
+            }),
+            Node::Withhold(cells, inner) => {
+                let withheld: Vec<(usize, Id)> = cells
+                    .iter()
+                    .map(|&cell| (cell, std::mem::replace(&mut row[cell], UNBOUND)))
+                    .collect();
+                let mut merged = Vec::new();
+                self.run(inner, row, &mut |row| {
+                    merge(row, withheld.iter().copied(), &mut merged, next)
+                })?;
+                withheld.into_iter().for_each(|(cell, id)| row[cell] = id);
+                Ok(())
+            }
+            Node::Streamed(pattern, request) => {
+                let mut merged = Vec::new();
+                self.executor.run(pattern, request, &mut |chunk| {
+                    (0..chunk.rows()).try_for_each(|index| {
+                        let cells = request
+                            .vars
+                            .iter()
+                            .zip(chunk.columns())
+                            .map(|(var, column)| (var.index(), column[index]));
+                        merge(row, cells, &mut merged, next)
+                    })?;
+                    self.flush()
+                })
+            }
+            Node::Stored(stored) => {
+                let ((table, near), mut merged) = (stored.near(row, self.executor)?, Vec::new());
+                near.iter().try_for_each(|&index| {
+                    let cells = stored
+                        .vars()
+                        .iter()
+                        .zip(table.columns())
+                        .map(|(var, column)| (var.index(), column[index]));
+                    merge(row, cells, &mut merged, next)
+                })
+            }
+        }
+    }
+
+    /// The three algorithms. OPT+ is a bag union: a match that adds no binding repeats its row.
+    fn optional(
+        &self,
+        [left, right]: &[Node; 2],
+        condition: Option<&Condition>,
+        row: &mut [Id],
+        next: Next,
+    ) -> Result {
+        let inner_loop = |row: &mut [Id], next: Next| {
+            let mut has_match = false;
+            self.run(right, row, &mut |row| {
+                let passes = condition.map_or(Ok(true), |condition| condition.passes(row))?;
+                has_match |= passes;
+                if passes { next(row) } else { Ok(()) }
+            })?;
+            Ok(has_match)
+        };
+        match self.evaluation.engine.algorithm {
+            Algorithm::NljPlus => self.run(left, row, &mut |row| {
+                next(row).and_then(|()| inner_loop(row, next).map(drop))
+            }),
+            Algorithm::MaterialisedNljPlus => {
+                let (mut list, mut rows, width) = (Vec::new(), 0, row.len());
+                self.run(left, row, &mut |row| {
+                    list.extend_from_slice(row);
+                    rows += 1;
+                    next(row)
+                })?;
+                (0..rows).try_for_each(|index| {
+                    inner_loop(&mut list[index * width..][..width], next).map(drop)
+                })
+            }
+            _ => self
+                .run(left, row, &mut |row| if inner_loop(row, next)? { Ok(()) } else { next(row) }),
+        }
+    }
+
+    fn triples(&self, lookups: &[Lookup], row: &mut [Id], next: Next) -> Result {
+        let Some((lookup, later)) = lookups.split_first() else { return next(row) };
+        let Evaluation { engine, unreported_triples, .. } = self.evaluation;
+        let known = lookup.substituted(row);
+        let open: [Option<usize>; 3] =
+            std::array::from_fn(|place| lookup.cells[place].filter(|_| known[place].is_none()));
+        let mut left_on_page = engine.page;
+        self.request_page()?;
+        lookup.for_each_match(known, |triple| {
+            if left_on_page == 0 {
+                left_on_page = engine.page;
+                self.request_page()?;
+            }
+            left_on_page -= 1;
+            unreported_triples.set(unreported_triples.get() + 1);
+            open.iter()
+                .zip(triple)
+                .for_each(|(cell, id)| cell.iter().for_each(|&cell| row[cell] = id));
+            // A repeated variable now holds only the last of its values.
+            let is_consistent =
+                open.iter().zip(triple).all(|(cell, id)| cell.is_none_or(|cell| row[cell] == id));
+            if is_consistent { self.triples(later, row, next) } else { Ok(()) }
+        })?;
+        open.into_iter().flatten().for_each(|cell| row[cell] = UNBOUND);
+        Ok(())
+    }
+}
+
+/// Passes on the row together with `cells`, if they are compatible.
+fn merge(
+    row: &[Id],
+    cells: impl Iterator<Item = (usize, Id)>,
+    merged: &mut Vec<Id>,
+    next: Next,
+) -> Result {
+    row.clone_into(merged);
+    for (cell, id) in cells.filter(|(_, id)| *id != UNBOUND) {
+        if ![UNBOUND, id].contains(&std::mem::replace(&mut merged[cell], id)) {
+            return Ok(());
+        }
+    }
+    next(merged)
+}

@@ -1,0 +1,49 @@
+//! `optbench analyze`: how logs use OPTIONAL (Section 4 of the OPT+ paper), and by how much
+//! OPT+ would grow their answers (Section 5).
+
+mod growth;
+mod log;
+mod usage;
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::Result;
+use growth::Growth;
+use optbench_reports::Document;
+use optbench_store::Store;
+use usage::Usage;
+
+use crate::progress;
+
+/// With a store, each distinct query that has an OPTIONAL runs on it, within the timeout.
+pub fn analyze(logs: &[PathBuf], data: Option<(&Store, Duration)>) -> Result<Document> {
+    let (mut usages, mut growths) = (Vec::new(), Vec::new());
+    for path in logs {
+        let name = path.file_name().map_or(&**path, Path::new).display().to_string();
+        let spinner = progress::spinner(format!("reading {name}"));
+        let (mut usage, mut growth) =
+            (Usage::new(&name), data.map(|(store, timeout)| Growth::new(&name, store, timeout)));
+        log::read(path, &mut |name, entry| {
+            if let Some((query, growth)) = usage.add(name, entry).zip(growth.as_mut()) {
+                growth.add(name(), &query);
+            }
+        })?;
+        drop(spinner);
+        usages.push(usage);
+        growths.extend(growth);
+    }
+    let mut blocks = usage::report(&usages);
+    if data.is_some() {
+        blocks.extend(growth::report(&growths));
+    }
+    Ok(Document { title: "optbench: OPTIONAL in query logs".to_owned(), blocks })
+}
+
+fn percent(part: u64, whole: u64) -> f64 {
+    100.0 * part as f64 / whole.max(1) as f64
+}
+
+fn with_share(part: u64, whole: u64) -> String {
+    format!("{} ({:.1}%)", optbench_reports::count(part), percent(part, whole))
+}

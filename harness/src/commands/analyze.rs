@@ -1,0 +1,44 @@
+//! `optbench analyze`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::Result;
+
+use super::print;
+use crate::data::Data;
+use crate::suite::parse_duration;
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  optbench analyze access.log.gz --out analysis
+  optbench analyze be-tree-lubm --data lubm:1")]
+pub struct Options {
+    /// Files with a query, a web server's request or WDBench's `id,pattern` on each line; query files; built-in sets
+    #[arg(required = true, value_name = "LOG")]
+    logs: Vec<PathBuf>,
+    /// Also measure how OPT+ grows each answer on this data (repeatable)
+    #[arg(long)]
+    data: Vec<PathBuf>,
+    /// The time that one query may take on the data
+    #[arg(long, default_value = "10s", value_parser = parse_duration)]
+    timeout: Duration,
+    /// Also write a page, figures and tables into this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+pub fn analyze(options: &Options) -> Result<()> {
+    let store = (!options.data.is_empty())
+        .then(|| Data::parse(&options.data, false)?.open_file())
+        .transpose()?;
+    let document = crate::analyze::analyze(
+        &options.logs,
+        store.as_ref().map(|store| (store, options.timeout)),
+    )?;
+    print(&document.to_text())?;
+    match &options.out {
+        Some(folder) => print(&format!("\nReport: {}\n", document.save(folder)?.display())),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,53 @@
+use crate::support::{Sandbox, columns};
+
+#[test]
+fn a_log_is_counted_with_what_does_not_parse() {
+    let sandbox = Sandbox::new();
+    let log = [
+        "ASK { ?s ?p ?o }",
+        "ASK { ?s ?p ?o OPTIONAL { ?o ?q ?r } }",
+        "host \"GET /sparql?query=ASK+%7B+%3Fs+%3Fp+%3Fo+OPTIONAL+%7B+%3Fo+%3Fq+%3Fr+%7D+%7D HTTP/1.1\" 200",
+        "3,?s <e:p> ?o OPTIONAL { ?s <e:q> ?a } OPTIONAL { ?a <e:q> ?b }",
+        "ASK { ?s ?p ?o optional {",
+        "host \"GET /about HTTP/1.1\" 200",
+    ];
+    let text = sandbox.write("my.log", log.join("\r\n")).ok("analyze my.log --out analysis");
+    assert!(text.contains("does not parse is line 5"), "{text}");
+    let names =
+        ["queries", "with OPTIONAL", "analysed", "distinct analysed", "not parsed", "other lines"];
+    assert_eq!(
+        columns(&sandbox.table("analysis/tables/optional-usage.csv"), &names),
+        ["5 4 (80.0%) 3 (60.0%) 2 (40.0%) 1 (20.0%) 1"]
+    );
+    assert!(
+        sandbox
+            .read("analysis/tables/optional-shapes.csv")
+            .contains("not well designed,1 (33.3%),1 (50.0%)")
+    );
+    assert!(sandbox.path("analysis/figures/sequences.svg").exists());
+}
+
+#[test]
+fn growth_is_measured_in_rows_and_duplicates() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("analyze owners.rq --data pets.ttl --out analysis");
+    let names = ["rows", "rows with OPT+", "duplicates", "duplicates with OPT+"];
+    assert_eq!(
+        columns(&sandbox.table("analysis/tables/growth-per-query.csv"), &names),
+        ["3 5 1 2"]
+    );
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn wdbench_has_108_queries_that_are_not_well_designed() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("wdbench.txt", crate::shared::read("logs/wdbench-optionals.txt"))
+        .ok("analyze wdbench.txt --out analysis");
+    assert_eq!(
+        columns(&sandbox.table("analysis/tables/optional-usage.csv"), &["queries", "not parsed"]),
+        ["498 0 (0.0%)"]
+    );
+    assert!(sandbox.read("analysis/tables/optional-shapes.csv").contains("not well designed,108 "));
+}

@@ -1,0 +1,74 @@
+//! Builds a page that needs no other file.
+
+use std::path::{Path, PathBuf};
+
+use crate::Error;
+use crate::error::Result;
+use crate::text::escape;
+
+/// Markup. Plain text gets into it only through functions that escape it.
+#[derive(Default)]
+pub(crate) struct Html(pub String);
+
+impl Html {
+    pub fn page(title: &str) -> Self {
+        let mut page =
+            Self("<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n".to_owned());
+        page.0 += "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n";
+        page.element("title", title);
+        page.0 += &format!("<style>\n{}</style>\n", include_str!("page.css"));
+        page.element("h1", title);
+        page
+    }
+
+    /// Writes `report.html`, and returns its path.
+    pub fn save(self, folder: &Path) -> Result<PathBuf> {
+        let path = folder.join("report.html");
+        std::fs::write(&path, self.0 + "</html>\n").map_err(Error::io(&path))?;
+        Ok(path)
+    }
+
+    pub fn figure(&mut self, svg: &str) {
+        self.0 += &format!("<figure>{svg}</figure>\n");
+    }
+
+    pub fn element(&mut self, tag: &str, text: &str) {
+        self.0 += &format!("<{tag}>{}</{tag}>\n", escape(text));
+    }
+
+    pub fn table<'a>(
+        &mut self,
+        header: impl IntoIterator<Item = &'a str>,
+        rows: impl IntoIterator<Item = Vec<TableCell>>,
+    ) {
+        self.0 += "<div class=\"scroll\"><table>\n<tr>";
+        header.into_iter().for_each(|name| self.element("th", name));
+        for row in rows {
+            self.0 += "</tr>\n<tr>";
+            for TableCell { text, note, class } in row {
+                let note = if note.is_empty() {
+                    note
+                } else {
+                    format!("<small>{}</small>", escape(&note))
+                };
+                self.0 += &format!("<td class=\"{class}\">{}{note}</td>", escape(&text));
+            }
+        }
+        self.0 += "</tr>\n</table></div>\n";
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct TableCell {
+    pub text: String,
+    pub note: String,
+    pub class: &'static str,
+}
+
+pub(crate) fn plain(text: impl Into<String>) -> TableCell {
+    TableCell { text: text.into(), ..TableCell::default() }
+}
+
+pub(crate) fn prose(text: impl Into<String>) -> TableCell {
+    TableCell { class: "text", ..plain(text) }
+}
