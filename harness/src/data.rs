@@ -156,21 +156,22 @@ impl Data {
 fn parse_lubm(parameters: &str) -> Result<Lubm> {
     let malformed = || {
         format!(
-            "`lubm:{parameters}` is malformed; write lubm:N, then any of ,seed=S ,start=I ,inferred"
+            "`lubm:{parameters}` is malformed; write lubm:N, then any of ,seed=S ,start=I ,inferred ,extended"
         )
     };
     let mut parts = parameters.split(',').map(str::trim);
     let universities = parts.next().unwrap_or_default().parse().ok().with_context(malformed)?;
-    let (mut seed, mut start, mut inferred) = (0, 0, false);
+    let (mut seed, mut start, mut inferred, mut extended) = (0, 0, false, false);
     for part in parts {
         match part.split_once('=').unwrap_or((part, "true")) {
             ("seed", value) => seed = value.parse().ok().with_context(malformed)?,
             ("start", value) => start = value.parse().ok().with_context(malformed)?,
             ("inferred", value) => inferred = value.parse().ok().with_context(malformed)?,
+            ("extended", value) => extended = value.parse().ok().with_context(malformed)?,
             _ => bail!(malformed()),
         }
     }
-    Ok(Lubm::new(universities, seed, start)?.with_inference(inferred))
+    Ok(Lubm::new(universities, seed, start)?.with_inference(inferred).with_extension(extended))
 }
 
 fn cache_folder() -> PathBuf {

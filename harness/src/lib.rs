@@ -25,6 +25,7 @@ const ENGINES: &[Entry] = &[
     optbench_lbr::ENTRY,
     optbench_sqgm::ENTRY,
     optbench_optplus::ENTRY,
+    optbench_mqo::ENTRY,
     optbench_eval::ENTRY,
     optbench_oxigraph::ENTRY,
     optbench_reference::ENTRY,

@@ -76,7 +76,9 @@ fn lay_out(graph: &Graph) -> (String, Point) {
     visual.do_it(false, true, false, &mut writer);
     let document = writer.finalize();
     let picture = document[document.find("<svg").unwrap_or(0)..].to_owned();
-    let measure = |name: &str| picture.split(name).nth(1)?.split('"').next()?.parse().ok();
-    let size = Point::new(measure("width=\"").unwrap_or(0.0), measure("height=\"").unwrap_or(0.0));
+    // The document's own height is far too generous.
+    let corners = visual.iter_nodes().map(|node| visual.pos(node).bbox(true).1);
+    let size = corners
+        .fold(Point::zero(), |size, corner| Point::new(size.x.max(corner.x), size.y.max(corner.y)));
     (picture, size)
 }

@@ -114,7 +114,20 @@ impl Table {
         )
     }
 
-    fn save(&self, folder: &Path) -> Result {
+    /// Adds the table to a page, and writes it into `tables` beside that page.
+    pub(crate) fn publish(&self, folder: &Path, page: &mut Html) -> Result {
+        page.element("h3", &self.title);
+        let is_text: Vec<bool> =
+            (0..self.header.len()).map(|column| self.is_text(column)).collect();
+        let cells = |row: &Vec<String>| {
+            row.iter()
+                .zip(&is_text)
+                .map(|(text, is_text)| if *is_text { prose(text) } else { plain(text) })
+                .collect()
+        };
+        page.table(self.header.iter().map(String::as_str), self.rows.iter().map(cells));
+
+        let folder = &folder.join("tables");
         fs::create_dir_all(folder).map_err(Error::io(folder))?;
         for (extension, contents) in [
             ("csv", self.to_csv()),
@@ -174,20 +187,7 @@ impl Document {
                 Block::Text(text) => page.element("p", text),
                 Block::Figure(figure) => page.figure(&figure.save(&folder.join("figures"))?),
                 Block::Table(table) => {
-                    table.save(&folder.join("tables"))?;
-                    page.element("h3", &table.title);
-                    let is_text: Vec<bool> =
-                        (0..table.header.len()).map(|column| table.is_text(column)).collect();
-                    let cells = |row: &Vec<String>| {
-                        row.iter()
-                            .zip(&is_text)
-                            .map(|(text, is_text)| if *is_text { prose(text) } else { plain(text) })
-                            .collect()
-                    };
-                    page.table(
-                        table.header.iter().map(String::as_str),
-                        table.rows.iter().map(cells),
-                    );
+                    table.publish(folder, &mut page)?;
                 }
             }
         }

@@ -42,7 +42,10 @@ impl Html {
         rows: impl IntoIterator<Item = Vec<TableCell>>,
     ) {
         self.0 += "<div class=\"scroll\"><table>\n<tr>";
-        header.into_iter().for_each(|name| self.element("th", name));
+        // An engine's options can go on a second line.
+        header.into_iter().for_each(|name| {
+            self.0 += &format!("<th>{}</th>\n", escape(name).replace(':', ":<wbr>"))
+        });
         for row in rows {
             self.0 += "</tr>\n<tr>";
             for TableCell { text, note, class } in row {

@@ -3,6 +3,7 @@
 //! This crate reads only what a run folder holds, so a report can be drawn again on any
 //! machine without measuring.
 
+mod batches;
 mod diagram;
 mod document;
 mod error;
@@ -26,7 +27,8 @@ pub use error::Error;
 pub use figure::{Axis, Figure, Panel, Point, Series, Unit};
 pub use folder::{FORMAT_VERSION, RunFolder};
 pub use manifest::{
-    Answers, DatasetRecord, EngineRecord, Experiment, Manifest, QueryRecord, Settings, TaskRecord,
+    Answers, DatasetRecord, EngineRecord, Experiment, Manifest, QueryRecord, Settings, Sweep,
+    TaskRecord,
 };
 pub use measurement::{Evidence, Measurement, Opening, Status, Totals};
 pub use text::{bytes, count, duration, file_stem, ratio};

@@ -43,6 +43,15 @@ pub struct DatasetRecord {
 pub struct TaskRecord {
     pub name: String,
     pub queries: Vec<QueryRecord>,
+    #[serde(default)]
+    pub sweep: Option<Sweep>,
+}
+
+/// A task's place in a series of tasks that differ in one parameter.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Sweep {
+    pub name: String,
+    pub value: f64,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

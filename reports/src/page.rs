@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::html::{Html, TableCell, plain, prose};
 use crate::summary::{Cell, Summary};
 use crate::text::{bytes, count, duration, quantity, ratio};
-use crate::{Evidence, Figure, Manifest, Opening, Status, Totals, run_figures};
+use crate::{Evidence, Figure, Manifest, Opening, Status, Totals, batches, run_figures};
 
 fn time(nanoseconds: Option<f64>) -> TableCell {
     plain(nanoseconds.map(duration).unwrap_or_default())
@@ -58,6 +58,10 @@ pub(crate) fn write(
             standings(&mut page, manifest, summary);
             times(&mut page, summary);
             speed_ups(&mut page, summary);
+            batches::table(summary, manifest)
+                .iter()
+                .try_for_each(|table| table.publish(folder, &mut page))?;
+            draw(&mut page, batches::sweeps(summary, manifest))?;
             failures(&mut page, summary);
             details(&mut page, manifest, summary);
         }
@@ -160,7 +164,12 @@ fn times(page: &mut Html, summary: &Summary) {
     let names = engines.iter().map(|&engine| summary.engines[engine].as_str());
     page.table(
         ["query", "rows"].into_iter().chain(names).chain(["checked by"]),
-        summary.queries.iter().enumerate().map(row),
+        summary
+            .queries
+            .iter()
+            .enumerate()
+            .filter(|(query, _)| summary.has_samples(*query))
+            .map(row),
     );
 }
 
@@ -177,7 +186,15 @@ fn speed_ups(page: &mut Html, summary: &Summary) {
             .collect()
     };
     let names = engines[1..].iter().map(|&engine| summary.engines[engine].as_str());
-    page.table(["query"].into_iter().chain(names), summary.queries.iter().enumerate().map(row));
+    page.table(
+        ["query"].into_iter().chain(names),
+        summary
+            .queries
+            .iter()
+            .enumerate()
+            .filter(|(query, _)| summary.has_samples(*query))
+            .map(row),
+    );
 }
 
 fn failures(page: &mut Html, summary: &Summary) {
@@ -201,7 +218,13 @@ fn failures(page: &mut Html, summary: &Summary) {
 
 fn details(page: &mut Html, manifest: &Manifest, summary: &Summary) {
     page.element("h3", "Queries, checks, phases and counters");
-    for (task, cells) in manifest.experiment.tasks.iter().zip(&summary.cells) {
+    for (task, cells) in manifest
+        .experiment
+        .tasks
+        .iter()
+        .zip(&summary.cells)
+        .filter(|(_, cells)| cells.iter().any(Option::is_some))
+    {
         page.0 += "<details>";
         page.element("summary", &task.name);
         let row = |cell: &Cell| {

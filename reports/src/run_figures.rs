@@ -16,9 +16,8 @@ fn part_suffix(part: usize, parts: usize) -> String {
 /// Bars of the time per query.
 pub(crate) fn times(summary: &Summary, settings: &Settings) -> Vec<Figure> {
     let engines = summary.measured_engines();
-    let queries: Vec<usize> = (0..summary.queries.len())
-        .filter(|&query| summary.cells[query].iter().any(Option::is_some))
-        .collect();
+    let queries: Vec<usize> =
+        (0..summary.queries.len()).filter(|&query| summary.has_samples(query)).collect();
     let figures = queries.len().div_ceil((MAX_BARS / engines.len().max(1)).clamp(1, 16));
     let figure = |(part, queries): (usize, &[usize])| {
         let series = |&engine: &usize| {

@@ -200,6 +200,10 @@ impl Summary {
         self.cells[query][engine].as_ref()?.time
     }
 
+    pub fn has_samples(&self, query: usize) -> bool {
+        self.cells[query].iter().any(Option::is_some)
+    }
+
     /// The engines that have any sample.
     pub fn measured_engines(&self) -> Vec<usize> {
         (0..self.engines.len())

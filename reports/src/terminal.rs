@@ -33,11 +33,8 @@ fn render_one(manifest: &Manifest, summary: &Summary) -> String {
                     .chain([last]),
             );
         };
-    for (query, name) in summary
-        .queries
-        .iter()
-        .enumerate()
-        .filter(|(query, _)| summary.cells[*query].iter().any(Option::is_some))
+    for (query, name) in
+        summary.queries.iter().enumerate().filter(|(query, _)| summary.has_samples(*query))
     {
         let cell = |engine: usize| match &summary.cells[query][engine] {
             None => String::new(),
@@ -113,5 +110,8 @@ fn render_one(manifest: &Manifest, summary: &Summary) -> String {
             crate::text::shorten(&outcome.message, 200)
         );
     }
+    text.extend(
+        crate::batches::table(summary, manifest).map(|table| format!("\n{}", table.to_text())),
+    );
     text
 }

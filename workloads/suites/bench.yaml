@@ -1,7 +1,16 @@
 # The default benchmark: `just bench`, or `optbench run bench`.
 datasets:
   - lubm: 13 # the fewest universities on which all twelve queries have answers
-queries: [be-tree-lubm]
+  - { lubm: 2, extended: true }
+queries:
+  - file: be-tree-lubm
+    datasets: lubm:13
+    engines:
+      [betree:variant=base, betree:variant=tt, betree:variant=cp, betree:variant=full, lbr, sqgm, optplus, oxigraph]
+  - name: batch
+    planted: { queries: 40, seeds: 3 }
+    datasets: "lubm:2,extended"
+    engines: [native, mqo, mqo:variant=direct, oxigraph]
 engines:
   - betree:variant=base
   - betree:variant=tt
@@ -10,6 +19,9 @@ engines:
   - lbr
   - sqgm
   - optplus
+  - native
+  - mqo
+  - mqo:variant=direct
   - oxigraph
 answers: terms
 warmups: 1

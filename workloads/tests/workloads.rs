@@ -33,7 +33,7 @@ fn lubm_equals_the_official_generator() {
 
 #[test]
 fn feeding_the_loader_equals_loading_the_text() {
-    let lubm = Lubm::new(2, 0, 0).unwrap().with_inference(true);
+    let lubm = Lubm::new(2, 0, 0).unwrap().with_inference(true).with_extension(true);
     let (text, file) = (n_triples(lubm), tempfile::NamedTempFile::with_suffix(".nt").unwrap());
     std::fs::write(&file, &text).unwrap();
     let (fed, read) = (Loader::unlimited(), Loader::unlimited());
@@ -55,5 +55,46 @@ fn printing_and_parsing_reach_the_same_query() {
         // The first round names blank nodes and settles the order of columns.
         let printed = print(&print(&text));
         assert_eq!(print(&printed), printed, "{text}");
+    }
+}
+
+#[test]
+fn the_extension_spans_the_selectivities_of_table_1_and_numbers_its_triples() {
+    let text =
+        String::from_utf8(n_triples(Lubm::new(2, 0, 0).unwrap().with_extension(true))).unwrap();
+    let all = text.lines().count() as f64;
+    for (predicate, percent) in [("#P1> ", 0.1), ("#P50> ", 3.9)] {
+        let objects: Vec<usize> = text
+            .lines()
+            .filter(|line| line.contains(predicate))
+            .map(|line| line.split('"').nth(1).unwrap().parse().unwrap())
+            .collect();
+        assert!(objects.iter().copied().eq(0..objects.len()));
+        assert!(
+            (100.0 * objects.len() as f64 / all / percent - 1.0).abs() < 0.12,
+            "{predicate}: {}",
+            objects.len()
+        );
+    }
+}
+
+#[test]
+fn a_generated_batch_has_connected_queries_of_its_size() {
+    for size in 1..10 {
+        let mut shape = optbench_workloads::BatchShape::default();
+        (shape.size, shape.max_selectivity) = (size, size as f64 / 2.0);
+        let batch = shape.generate().unwrap();
+        assert_eq!(
+            (batch.len(), batch.iter().filter(|(_, planted)| planted.is_some()).count()),
+            (100, 90)
+        );
+        for (query, _) in batch {
+            let query = Algebra::parse(&query.text, None).unwrap();
+            let optbench_algebra::Pattern::Bgp(bgp) = query.modifiers().body else { panic!() };
+            assert_eq!(
+                (bgp.triples().len(), bgp.components(|triple| triple.vars().collect()).len()),
+                (size, 1)
+            );
+        }
     }
 }

@@ -23,6 +23,8 @@ pub struct Recording {
     pub counters: Vec<(&'static str, f64)>,
     pub fallbacks: Vec<String>,
     pub sections: Vec<Section>,
+    /// What [`Context::share`] was told.
+    pub shared: Vec<(usize, Vec<usize>)>,
 }
 
 /// One step of `optbench explain`.
@@ -98,6 +100,12 @@ impl Context {
         if !fallbacks.contains(&what) {
             fallbacks.push(what);
         }
+    }
+
+    /// Notes that some triple patterns of a batch's query, by their numbers in its first BGP,
+    /// are matched once for it and other queries.
+    pub fn share(&self, query: usize, patterns: Vec<usize>) {
+        self.recording().shared.push((query, patterns));
     }
 
     pub fn is_explaining(&self) -> bool {

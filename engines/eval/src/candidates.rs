@@ -99,6 +99,8 @@ pub(crate) fn bitmap(ids: &[Id], first: Id, words: usize) -> Vec<u64> {
 pub struct Candidates(Vec<(Var, Arc<IdSet>)>);
 
 impl Candidates {
+    pub const NONE: Self = Self(Vec::new());
+
     /// The values of those `vars` that every row of `table` binds. A row that leaves a
     /// variable unbound joins with any value, so such a variable has no candidates.
     pub fn of(table: &Table, vars: &[Var]) -> Self {

@@ -7,7 +7,7 @@ use optbench_api::{Context, Error, Id, Result};
 use oxsdatatypes::DateTime;
 
 use crate::explain::Trace;
-use crate::operators::rearrange;
+use crate::table::rearrange;
 use crate::{ActiveGraph, BgpBackend, Candidates, Estimate, Output, Request, Table, Terms};
 
 /// Decides how each operator is evaluated. This is where engines differ.

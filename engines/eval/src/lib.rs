@@ -21,13 +21,14 @@ mod table;
 mod terms;
 
 pub use backend::{BgpBackend, Estimate, HostBackend, NativeBackend};
+pub use bgp::{Extension, Pipeline};
 pub use candidates::{Candidates, IdSet};
 pub use executor::{Executor, Plain, Sideways, Strategy};
 pub use explain::{label, shorten_iris};
 pub use expression::Condition;
 pub use native::{ENTRY, HOST, open_host};
 pub use request::{ActiveGraph, Output, Request};
-pub use table::Table;
+pub use table::{Picker, Table, rearrange};
 pub use terms::Terms;
 
 /// The [family](optbench_api::Entry::family) of every engine that is built on this crate.

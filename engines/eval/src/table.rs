@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use optbench_algebra::Var;
-use optbench_api::{Chunk, Id, Result};
+use optbench_api::{Chunk, Id, Result, UNBOUND};
 
 use crate::Output;
 
@@ -134,7 +134,7 @@ impl<'a> Picks<'a> {
 
 /// Reusable buffers for picking rows out of columns.
 #[derive(Default)]
-pub(crate) struct Picker(Vec<Vec<Id>>);
+pub struct Picker(Vec<Vec<Id>>);
 
 impl Picker {
     /// `rows` are at most a chunk's worth.
@@ -170,4 +170,13 @@ pub(crate) fn indexes_where(flags: impl ExactSizeIterator<Item = bool>) -> Vec<u
     }
     indexes.truncate(kept);
     indexes
+}
+
+pub(crate) static UNBOUND_COLUMN: [Id; Chunk::MAX_ROWS] = [UNBOUND; Chunk::MAX_ROWS];
+
+/// Gives a chunk with the columns `from` the columns `to`. Those that it lacks are unbound.
+pub fn rearrange<'a>(chunk: &Chunk<'a>, from: &[Var], to: &[Var]) -> Chunk<'a> {
+    let column =
+        |&var| position(from, var).map_or(&UNBOUND_COLUMN[..], |index| chunk.column(index));
+    Chunk::new(to.iter().map(column), chunk.rows())
 }

@@ -19,6 +19,7 @@ const QUERIES_PER_GRAPH: u64 = 25;
 
 pub struct RandomOptions {
     pub count: u64,
+    pub batches: u64,
     pub seed: u64,
     pub max_failures: usize,
     pub failures_folder: PathBuf,
@@ -33,21 +34,25 @@ pub(super) struct Trial {
 
 /// Query number `seed + i` and its data depend on that number alone.
 pub fn check_random(options: &RandomOptions, rig: &mut Rig, tally: &mut Tally) -> Result<()> {
-    let bar = progress::bar(options.count).with_message("random queries");
+    let bar = progress::bar(options.count + options.batches).with_message("random queries");
     let mut runner = Runner { rig, loaded: None };
     let mut failures = 0;
-    for number in (0..options.count).map(|index| options.seed.wrapping_add(index)) {
-        let trial = Trial {
-            data: random::graph(number / QUERIES_PER_GRAPH),
-            queries: vec![random::query(number, Fragment::for_seed(number))],
+    let numbers =
+        |count: u64, kind| (0..count).map(move |index| (kind, options.seed.wrapping_add(index)));
+    for (kind, number) in numbers(options.count, "query").chain(numbers(options.batches, "batch")) {
+        let queries = if kind == "batch" {
+            random::batch(number)
+        } else {
+            vec![random::query(number, Fragment::for_seed(number))]
         };
+        let trial = Trial { data: random::graph(number / QUERIES_PER_GRAPH), queries };
         let mut outcome = runner.run(&trial)?;
         if let Outcome::Failed(report) = &outcome {
             failures += 1;
-            let folder = options.failures_folder.join(format!("random-{number}"));
+            let folder = options.failures_folder.join(format!("{kind}-{number}"));
             outcome = Outcome::Failed(runner.investigate(trial, report, &folder)?);
         }
-        bar.suspend(|| tally.add(&format!("random query {number}"), outcome))?;
+        bar.suspend(|| tally.add(&format!("random {kind} {number}"), outcome))?;
         bar.inc(1);
         if failures >= options.max_failures {
             bar.suspend(|| {

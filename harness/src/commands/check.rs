@@ -24,6 +24,9 @@ pub struct Options {
     /// How many random queries to run [default: 2000 without a path, else none]
     #[arg(long, value_name = "N")]
     random: Option<u64>,
+    /// How many random batches of overlapping queries to run [default: 200 without a path or --random, else none]
+    #[arg(long, value_name = "N")]
+    batches: Option<u64>,
     /// The number of the first random query
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -50,6 +53,13 @@ pub fn check(options: Options, engines: &Engines) -> Result<bool> {
         } else {
             0
         }),
+        batches: options.batches.unwrap_or(
+            if options.paths.is_empty() && options.random.is_none() {
+                DEFAULT_RANDOM_QUERIES / 10
+            } else {
+                0
+            },
+        ),
         seed: options.seed,
         max_failures: options.max_failures.get(),
         failures_folder: options.out,

@@ -24,6 +24,9 @@ pub enum Generator {
         /// Add the triples that follow from the ontology
         #[arg(long)]
         inferred: bool,
+        /// Add the 50 predicates of the multi-query paper
+        #[arg(long)]
+        extended: bool,
         /// `-` is standard output. A name that ends in .gz is compressed
         #[arg(long, value_name = "FILE")]
         out: PathBuf,
@@ -47,9 +50,12 @@ pub enum Generator {
 
 pub fn generate(generator: &Generator) -> Result<()> {
     match generator {
-        Generator::Lubm { universities, seed, start, inferred, out } => {
-            write_lubm(Lubm::new(*universities, *seed, *start)?.with_inference(*inferred), out)
-        }
+        Generator::Lubm { universities, seed, start, inferred, extended, out } => write_lubm(
+            Lubm::new(*universities, *seed, *start)?
+                .with_inference(*inferred)
+                .with_extension(*extended),
+            out,
+        ),
         Generator::Queries { data, count, seed, filters, out } => {
             let walks = Walks::new(*count, *seed).with_filters(*filters);
             for query in queries::generate(walks, &Data::parse(data, false)?)? {

@@ -75,7 +75,12 @@ fn describe(suite: &Suite, selection: &Selection) -> String {
         chosen.iter().map(|&index| name(index)).collect::<Vec<_>>().join(", ")
     };
     let settings = &suite.settings;
-    let cells = selection.datasets.len() * selection.tasks.len() * selection.engines.len();
+    let cells: usize = selection
+        .datasets
+        .iter()
+        .flat_map(|&index| selection.on(index, suite))
+        .map(|(_, engines)| engines.len())
+        .sum();
     format!(
         "data sets: {}\nqueries:   {}\nengines:   {}\nanswers:   {}\nlimits:    {} and {} per run\nsamples:   {}, after {} warm-ups\n",
         list(&selection.datasets, &|index| suite.datasets[index].name.clone()),

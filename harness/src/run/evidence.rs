@@ -93,14 +93,20 @@ impl<'a> Examiner<'a> {
             ..Checked::default()
         };
         let mut results: Vec<Checked> = claims[..count].iter().map(start).collect();
+        // One slow query of a batch is enough to wait for.
+        let mut asks_reference = true;
         for (index, (query, criteria)) in task.queries.iter().zip(criteria).enumerate() {
             let mut by_reference: HashMap<&str, Option<Answer>> = HashMap::new();
             for (claim, checked) in claims.iter().zip(&mut results) {
                 let (actual, pinned) =
                     (&claim.answers[index], self.pinned(query, &claim.semantics));
-                let expected = by_reference.entry(&claim.semantics).or_insert_with(|| {
-                    self.ask_reference(query, criteria, &claim.semantics, pinned.is_some())
-                });
+                let ask = || {
+                    (asks_reference || index == 0).then(|| {
+                        self.ask_reference(query, criteria, &claim.semantics, pinned.is_some())
+                    })?
+                };
+                let expected = by_reference.entry(&claim.semantics).or_insert_with(ask);
+                asks_reference &= expected.is_some();
                 // The reference's agreement with itself would prove nothing.
                 let is_reference =
                     self.suite.engines[claim.engine].spec.split(':').next() == Some("reference");

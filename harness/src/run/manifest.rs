@@ -23,7 +23,7 @@ pub(super) fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
     }
     for task in &suite.tasks {
         let record = experiment.tasks.push_mut(TaskRecord::default());
-        record.name.clone_from(&task.name);
+        (record.name, record.sweep) = (task.name.clone(), task.sweep.clone());
         for query in &task.queries {
             let record = record.queries.push_mut(QueryRecord::default());
             (record.name, record.text) = (query.name.clone(), query.text.text.clone());

@@ -7,13 +7,12 @@ mod styles;
 
 use std::path::Path;
 
-use anyhow::{Result, ensure};
-use optbench_api::suggest;
+use anyhow::Result;
 use optbench_reports::RunFolder;
 use session::Session;
 
 use crate::progress;
-use crate::suite::Suite;
+use crate::suite::{Suite, Task, select};
 
 /// The part of a suite to measure. An empty list stands for all.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -38,36 +37,43 @@ pub struct Selection {
 
 impl Filter {
     pub fn select(&self, suite: &Suite) -> Result<Selection> {
-        let select = |noun: &str, wanted: &[String], names: Vec<&str>| {
-            for name in wanted {
-                ensure!(
-                    names.contains(&&**name),
-                    "the suite has no {noun} `{name}`; {}",
-                    suggest(name, names)
-                );
-            }
-            Ok((0..names.len())
-                .filter(|&index| {
-                    wanted.is_empty() || wanted.iter().any(|name| name == names[index])
-                })
-                .collect())
-        };
         Ok(Selection {
             datasets: select(
                 "data set",
                 &self.datasets,
-                suite.datasets.iter().map(|data| &*data.name).collect(),
+                suite.datasets.iter().map(|data| &data.name),
             )?,
-            tasks: select(
-                "query",
-                &self.queries,
-                suite.tasks.iter().map(|task| &*task.name).collect(),
-            )?,
+            tasks: select("query", &self.queries, suite.tasks.iter().map(|task| &task.name))?,
             engines: select(
                 "engine",
                 &self.engines,
-                suite.engines.iter().map(|engine| &*engine.name).collect(),
+                suite.engines.iter().map(|engine| &engine.name),
             )?,
+        })
+    }
+}
+
+impl Selection {
+    /// The selected tasks that are for a data set, each with its selected engines.
+    pub fn on<'a>(
+        &self,
+        dataset: usize,
+        suite: &'a Suite,
+    ) -> impl Iterator<Item = (&'a Task, Vec<usize>)> {
+        let tasks = self
+            .tasks
+            .iter()
+            .map(|&task| &suite.tasks[task])
+            .filter(move |task| task.datasets.contains(&dataset));
+        tasks.map(|task| {
+            (
+                task,
+                self.engines
+                    .iter()
+                    .copied()
+                    .filter(|engine| task.engines.contains(engine))
+                    .collect(),
+            )
         })
     }
 }
@@ -101,12 +107,14 @@ pub fn measure(
         })?;
     }
     let earlier = folder.measurements().len();
-    let bar = progress::bar((selection.datasets.len() * selection.tasks.len()) as u64);
+    let bar = progress::bar(
+        selection.datasets.iter().map(|&index| selection.on(index, suite).count() as u64).sum(),
+    );
     for &index in &selection.datasets {
         let mut session =
             Session::new(suite, &suite.datasets[index], &stores[index], &mut folder, &bar);
-        for &task in &selection.tasks {
-            session.measure(&suite.tasks[task], &selection.engines)?;
+        for (task, engines) in selection.on(index, suite) {
+            session.measure(task, &engines)?;
             bar.inc(1);
         }
     }

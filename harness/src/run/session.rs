@@ -235,6 +235,13 @@ impl<'a> Session<'a> {
                     ran.responses;
                 (sample.phases_ns, sample.counters, sample.fallbacks) =
                     (ran.phases_ns, ran.counters, ran.fallbacks.join("; "));
+                let recovered = task
+                    .recovered(&ran.shared)
+                    .filter(|_| sample.counters.get("rewritten_queries").is_some());
+                sample
+                    .counters
+                    .0
+                    .extend(recovered.map(|percent| ("recovered_percent".to_owned(), percent)));
             }
             Err(Failure { status, message }) => {
                 self.bar.suspend(|| {

@@ -1,5 +1,6 @@
 //! A suite's keys, and errors that point into its text.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::{Result, anyhow};
@@ -35,6 +36,8 @@ pub(super) struct DatasetEntry {
     pub start: Option<u64>,
     #[serde(default)]
     pub inferred: bool,
+    #[serde(default)]
+    pub extended: bool,
     pub file: Option<List<String>>,
     #[serde(default)]
     pub lenient: bool,
@@ -84,6 +87,15 @@ pub(super) struct QueryEntry {
     pub seed: u64,
     #[serde(default)]
     pub filters: bool,
+    /// Files, folders and sets whose queries are timed together.
+    pub batch: Option<List<String>>,
+    /// The parameters of a generated batch. One of them can be a list, to sweep over.
+    pub planted: Option<BTreeMap<String, List<f64>>>,
+    /// Of a batch or a sweep.
+    pub name: Option<String>,
+    /// The only data sets and engines that these queries are for.
+    pub datasets: Option<List<String>>,
+    pub engines: Option<List<String>>,
 }
 
 impl From<String> for QueryEntry {

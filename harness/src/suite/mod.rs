@@ -12,10 +12,11 @@ use file::{DatasetEntry, EngineEntry, SuiteFile, Yaml};
 use optbench_api::Registry;
 use optbench_reports::Settings;
 use optbench_workloads::lubm::Lubm;
+pub use tasks::{Task, select};
 pub use values::{parse_duration, parse_size};
 
 use crate::data::Data;
-use crate::queries::{self, NamedQuery};
+use crate::queries;
 
 pub struct Suite {
     pub name: String,
@@ -29,12 +30,6 @@ pub struct Suite {
 pub struct NamedData {
     pub name: String,
     pub data: Data,
-}
-
-/// What one sample times.
-pub struct Task {
-    pub name: String,
-    pub queries: Vec<NamedQuery>,
 }
 
 #[derive(Clone)]
@@ -60,17 +55,18 @@ impl Suite {
             dataset(&entry.0, base).with_context(|| yaml.place("datasets", &entry.0.mention()))
         });
         let datasets: Vec<NamedData> = datasets.collect::<Result<_>>()?;
-        let mut tasks = Vec::new();
-        for values::TextOr(entry) in &file.queries.0 {
-            let place = || yaml.place("queries", entry.file.as_deref().unwrap_or("{"));
-            tasks.extend(tasks::read(entry, base, &datasets).with_context(place)?);
-        }
         let listed = load_engines(engine_list, registry)?;
         let engines = file.engines.0.iter().map(|entry| {
             engine(&entry.0, &listed, registry)
                 .with_context(|| yaml.place("engines", entry.0.mention()))
         });
         let engines: Vec<NamedEngine> = engines.collect::<Result<_>>()?;
+
+        let mut tasks = Vec::new();
+        for values::TextOr(entry) in &file.queries.0 {
+            let place = || yaml.place("queries", entry.file.as_deref().unwrap_or("{"));
+            tasks.extend(tasks::read(entry, base, &datasets, &engines).with_context(place)?);
+        }
 
         let check = |key: &str, names: Vec<&String>, remedy: &str| {
             check_names(&names, remedy).with_context(|| yaml.place(key, ""))
@@ -142,14 +138,15 @@ fn engine(entry: &EngineEntry, listed: &[NamedEngine], registry: &Registry) -> R
 }
 
 fn dataset(entry: &DatasetEntry, base: &Path) -> Result<NamedData> {
-    let has_generator_keys = entry.seed.is_some() || entry.start.is_some() || entry.inferred;
+    let has_generator_keys =
+        entry.seed.is_some() || entry.start.is_some() || entry.inferred || entry.extended;
     let (data, name) = match (entry.lubm, &entry.file) {
         (Some(universities), None) => {
             let lubm = Lubm::new(universities, entry.seed.unwrap_or(0), entry.start.unwrap_or(0))?;
-            (Data::Lubm(lubm.with_inference(entry.inferred)), None)
+            (Data::Lubm(lubm.with_inference(entry.inferred).with_extension(entry.extended)), None)
         }
         (None, Some(_)) if has_generator_keys => {
-            bail!("`seed`, `start` and `inferred` belong to `lubm`; remove them")
+            bail!("`seed`, `start`, `inferred` and `extended` belong to `lubm`; remove them")
         }
         (None, Some(files)) => {
             let resolve = |file: &String| {

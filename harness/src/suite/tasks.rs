@@ -1,30 +1,184 @@
 //! From an entry under `queries` to what is timed.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
-use optbench_workloads::Walks;
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use optbench_api::suggest;
+use optbench_reports::Sweep;
+use optbench_workloads::{BatchShape, Planted, Walks};
 
 use super::file::QueryEntry;
-use super::{NamedData, Task};
-use crate::queries;
+use super::values::List;
+use super::{NamedData, NamedEngine};
+use crate::queries::{self, NamedQuery};
 
-pub(super) fn read(entry: &QueryEntry, base: &Path, datasets: &[NamedData]) -> Result<Vec<Task>> {
-    let queries = match (&entry.file, entry.generate) {
-        (Some(name), None) => queries::load(Path::new(name), base)?,
-        (None, Some(count)) => {
-            let first = datasets
+/// What one sample times: a query, or a batch of them.
+#[derive(Default)]
+pub struct Task {
+    pub name: String,
+    pub queries: Vec<NamedQuery>,
+    /// For each query of a generated batch.
+    pub planted: Vec<Option<Planted>>,
+    pub sweep: Option<Sweep>,
+    /// Of the suite's data sets and engines, the numbers of those that the task is for.
+    pub datasets: Vec<usize>,
+    pub engines: Vec<usize>,
+}
+
+impl Task {
+    /// The percentage of planted queries that had their whole common subquery shared.
+    pub fn recovered(&self, shared: &[(usize, Vec<usize>)]) -> Option<f64> {
+        let is_recovered =
+            |(query, patterns): &&(usize, Vec<usize>)| {
+                self.planted.get(*query).copied().flatten().is_some_and(|planted| {
+                    (0..planted.patterns).all(|index| patterns.contains(&index))
+                })
+            };
+        let planted = self.planted.iter().flatten().count();
+        (planted > 0)
+            .then(|| 100.0 * shared.iter().filter(is_recovered).count() as f64 / planted as f64)
+    }
+}
+
+/// The numbers of the `wanted` names. No name at all stands for every one.
+pub fn select<'a>(
+    noun: &str,
+    wanted: &[String],
+    names: impl Iterator<Item = &'a String>,
+) -> Result<Vec<usize>> {
+    let names: Vec<&str> = names.map(String::as_str).collect();
+    for name in wanted {
+        ensure!(
+            names.contains(&&**name),
+            "the suite has no {noun} `{name}`; {}",
+            suggest(name, names)
+        );
+    }
+    Ok((0..names.len())
+        .filter(|&index| wanted.is_empty() || wanted.iter().any(|name| name == names[index]))
+        .collect())
+}
+
+pub(super) fn read(
+    entry: &QueryEntry,
+    base: &Path,
+    datasets: &[NamedData],
+    engines: &[NamedEngine],
+) -> Result<Vec<Task>> {
+    let listed =
+        |names: &Option<List<String>>| names.as_ref().map_or(Vec::new(), |names| names.0.clone());
+    let own_datasets =
+        select("data set", &listed(&entry.datasets), datasets.iter().map(|data| &data.name))?;
+    let own_engines =
+        select("engine", &listed(&entry.engines), engines.iter().map(|engine| &engine.name))?;
+    let each = |queries: Vec<NamedQuery>| {
+        queries
+            .into_iter()
+            .map(|query| Task { name: query.name.clone(), queries: vec![query], ..Task::default() })
+            .collect()
+    };
+    let mut tasks: Vec<Task> = match (&entry.file, entry.generate, &entry.batch, &entry.planted) {
+        (Some(name), None, None, None) => each(queries::load(Path::new(name), base)?),
+        (None, Some(count), None, None) => {
+            let first = own_datasets
                 .first()
                 .context("queries are generated for the first data set; name one")?;
-            queries::generate(
+            each(queries::generate(
                 Walks::new(count, entry.seed).with_filters(entry.filters),
-                &first.data,
-            )?
+                &datasets[*first].data,
+            )?)
         }
-        _ => bail!("an entry needs exactly one of `file` and `generate`"),
+        (None, None, Some(List(names)), None) => {
+            let first = names
+                .first()
+                .and_then(|name| Path::new(name).file_stem())
+                .context("the batch is empty; list its queries")?;
+            let queries = names
+                .iter()
+                .map(|name| queries::load(Path::new(name), base))
+                .collect::<Result<Vec<_>>>()?
+                .concat();
+            vec![Task {
+                name: entry.name.clone().unwrap_or_else(|| first.display().to_string()),
+                queries,
+                ..Task::default()
+            }]
+        }
+        (None, None, None, Some(parameters)) => planted(entry, parameters)?,
+        _ => bail!("an entry needs exactly one of `file`, `generate`, `batch` and `planted`"),
     };
-    Ok(queries
-        .into_iter()
-        .map(|query| Task { name: query.name.clone(), queries: vec![query] })
-        .collect())
+    tasks.iter_mut().for_each(|task| {
+        (task.datasets, task.engines) = (own_datasets.clone(), own_engines.clone())
+    });
+    Ok(tasks)
+}
+
+/// One batch, or one for each value of the parameter that has several.
+fn planted(entry: &QueryEntry, parameters: &BTreeMap<String, List<f64>>) -> Result<Vec<Task>> {
+    let mut shape = BatchShape::default();
+    shape.seed = entry.seed;
+    for (key, List(values)) in parameters {
+        set(
+            &mut shape,
+            key,
+            *values
+                .first()
+                .with_context(|| format!("`{key}` is an empty list; give it a value"))?,
+        )?;
+    }
+    let task = |name: String, shape: BatchShape, sweep| {
+        let (queries, planted): (Vec<_>, _) =
+            shape.generate().map_err(|cause| anyhow!("{cause}; correct that"))?.into_iter().unzip();
+        let queries = queries
+            .iter()
+            .map(|query| NamedQuery::parse(&query.name, &query.text, None))
+            .collect::<Result<_, _>>()?;
+        Ok(Task { name, queries, planted, sweep, ..Task::default() })
+    };
+    match parameters.iter().filter(|(_, values)| values.0.len() > 1).collect::<Vec<_>>()[..] {
+        [] => Ok(vec![task(entry.name.clone().unwrap_or("planted".to_owned()), shape, None)?]),
+        [(key, List(values))] => {
+            let name = entry.name.as_ref().unwrap_or(key);
+            let point = |&value: &f64| {
+                set(&mut shape, key, value)?;
+                task(format!("{name}={value}"), shape, Some(Sweep { name: name.clone(), value }))
+            };
+            values.iter().map(point).collect()
+        }
+        _ => bail!("only one parameter can be a list; write an entry for each sweep"),
+    }
+}
+
+fn set(shape: &mut BatchShape, key: &str, value: f64) -> Result<()> {
+    let whole = || {
+        (value >= 0.0 && value.fract() == 0.0)
+            .then_some(value as usize)
+            .with_context(|| format!("`{key}` is {value}; make it a whole number"))
+    };
+    match key {
+        "queries" => shape.queries = whole()?,
+        "size" => shape.size = whole()?,
+        "seeds" => shape.seeds = whole()?,
+        "seed_size" => shape.seed_size = Some(whole()?),
+        "min_selectivity" => shape.min_selectivity = value,
+        "max_selectivity" => shape.max_selectivity = value,
+        "shared" => shape.shared = value,
+        _ => bail!(
+            "unknown key `{key}`; {}",
+            suggest(
+                key,
+                [
+                    "queries",
+                    "size",
+                    "seeds",
+                    "seed_size",
+                    "min_selectivity",
+                    "max_selectivity",
+                    "shared"
+                ]
+            )
+        ),
+    }
+    Ok(())
 }

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use std::time::Duration;
 
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer, StrDeserializer};
-use serde::de::{Error, MapAccess, SeqAccess, Visitor};
+use serde::de::{Error, IntoDeserializer, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
 const LONGEST_TIME: Duration = Duration::from_secs(365 * 24 * 3600);
@@ -101,6 +101,14 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for List<T> {
 
             fn visit_str<E: Error>(self, text: &str) -> Result<Vec<T>, E> {
                 T::deserialize(StrDeserializer::new(text)).map(|item| vec![item])
+            }
+
+            fn visit_u64<E: Error>(self, number: u64) -> Result<Vec<T>, E> {
+                T::deserialize(number.into_deserializer()).map(|item| vec![item])
+            }
+
+            fn visit_f64<E: Error>(self, number: f64) -> Result<Vec<T>, E> {
+                T::deserialize(number.into_deserializer()).map(|item| vec![item])
             }
 
             fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Vec<T>, A::Error> {

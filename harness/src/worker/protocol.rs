@@ -71,6 +71,8 @@ pub struct Ran {
     pub phases_ns: Totals,
     pub counters: Totals,
     pub fallbacks: Vec<String>,
+    /// The patterns of each query that were shared with others.
+    pub shared: Vec<(usize, Vec<usize>)>,
     /// For the queries that asked for one.
     pub answers: Vec<Answer>,
 }

@@ -130,6 +130,7 @@ fn run(engine: &dyn Engine, requests: Vec<(QueryText, Delivery)>) -> Result<Ran,
         phases_ns,
         counters,
         fallbacks: recording.fallbacks,
+        shared: recording.shared,
         answers,
     })
 }

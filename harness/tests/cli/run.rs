@@ -109,3 +109,28 @@ fn queries_are_generated_into_a_folder_or_by_the_suite() {
     let from_files = answers("made");
     assert_eq!((from_files.len(), &from_files), (5, &answers("{ generate: 5, seed: 3 }")));
 }
+
+#[test]
+fn batches_are_timed_together_checked_apart_and_swept() {
+    let sandbox = Sandbox::new();
+    sandbox.write_prefixed("eel.rq", "SELECT * { ?who :owns ?pet, :eel }");
+    let samples = sandbox.measure(
+        "datasets: [pets.ttl, { lubm: 1, extended: true, name: people }]
+queries:
+  - { batch: [owners.rq, eel.rq], name: both, datasets: pets.ttl, engines: mqo }
+  - { planted: { queries: [4, 8], seeds: 2, size: 2, shared: 100 }, datasets: people }
+engines: [oxigraph, mqo]\nrepetitions: 1\nwarmups: 0\nanswers: count\ntimeout: 20s",
+    );
+    let expected = [
+        "both mqo ok",
+        "queries=4 oxigraph ok",
+        "queries=4 mqo ok",
+        "queries=8 oxigraph ok",
+        "queries=8 mqo ok",
+    ];
+    assert_eq!(columns(&samples, &["query", "engine", "status"]), expected);
+    assert_eq!((&*samples[0]["rows"], samples[0]["digest"].split(' ').count()), ("4", 2));
+    let table = sandbox.table("run/tables/batches-2-people.csv");
+    assert_eq!(columns(&table, &["queries run", "recovered"]), [" ", "2 100%", " ", "2 100%"]);
+    assert!(sandbox.path("run/figures/sweep-2-people-queries.svg").exists());
+}

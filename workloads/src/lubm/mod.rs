@@ -4,6 +4,7 @@
 //! that program's repeated triples and file headers.
 
 mod department;
+pub(crate) mod extension;
 mod inference;
 mod ontology;
 mod part;
@@ -13,6 +14,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
+use extension::Counts;
 use optbench_store::Loader;
 use part::Part;
 use rayon::prelude::*;
@@ -27,6 +29,7 @@ pub struct Lubm {
     seed: u32,
     start: u32,
     inferred: bool,
+    extended: bool,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -48,6 +51,7 @@ impl Lubm {
             seed: seed as u32,
             start: start as u32,
             inferred: false,
+            extended: false,
         })
         .ok_or(OutOfRange)
     }
@@ -55,6 +59,33 @@ impl Lubm {
     /// Whether to add what follows from the benchmark's ontology.
     pub fn with_inference(self, inferred: bool) -> Self {
         Self { inferred, ..self }
+    }
+
+    /// Whether people get the 50 further predicates of the multi-query paper.
+    pub fn with_extension(self, extended: bool) -> Self {
+        Self { extended, ..self }
+    }
+
+    /// For each university of extended data, the further triples of those before it.
+    fn earlier_counts(&self) -> Vec<Counts> {
+        let count = |part: &mut Part, number| {
+            part.clear();
+            department::generate_university(number, self.seed, part);
+            extension::count(number, self.seed, part)
+        };
+        let each: Vec<Counts> = self
+            .numbers()
+            .into_par_iter()
+            .filter(|_| self.extended)
+            .map_init(Part::default, count)
+            .collect();
+        let mut total = [0; extension::PREDICATES];
+        each.iter()
+            .map(|counts| {
+                let sum = std::array::from_fn(|index| total[index] + counts[index]);
+                std::mem::replace(&mut total, sum)
+            })
+            .collect()
     }
 
     pub fn universities(&self) -> u32 {
@@ -65,13 +96,16 @@ impl Lubm {
         self.start..self.start + self.universities
     }
 
-    fn university(&self, number: u32, named: &Named, part: &mut Part) {
+    fn university(&self, number: u32, named: &Named, earlier: &[Counts], part: &mut Part) {
         part.clear();
         department::generate_university(number, self.seed, part);
         part.foreign_universities()
             .for_each(|other| named[other as usize].store(true, Ordering::Relaxed));
         if self.inferred {
             inference::close(part);
+        }
+        if let Some(counts) = earlier.get((number - self.start) as usize) {
+            extension::add(number, self.seed, *counts, part);
         }
     }
 
@@ -96,11 +130,11 @@ impl Lubm {
         let named: Named = std::array::from_fn(|_| AtomicBool::new(false));
         let mut slots: Vec<(Part, Vec<u8>)> =
             (0..rayon::current_num_threads()).map(|_| Default::default()).collect();
-        let mut triples = 0;
+        let (mut triples, earlier) = (0, self.earlier_counts());
         for first in self.numbers().step_by(slots.len()) {
             let count = slots.len().min((self.numbers().end - first) as usize);
             slots[..count].par_iter_mut().enumerate().for_each(|(offset, (part, text))| {
-                self.university(first + offset as u32, &named, part);
+                self.university(first + offset as u32, &named, &earlier, part);
                 part.write(text);
             });
             for (part, text) in &slots[..count] {
@@ -122,7 +156,7 @@ impl Lubm {
         progress: &(dyn Fn() + Sync),
     ) -> Result<(), optbench_store::Error> {
         let named: Named = std::array::from_fn(|_| AtomicBool::new(false));
-        let next = AtomicU32::new(self.start);
+        let (next, earlier) = (AtomicU32::new(self.start), self.earlier_counts());
         let outcomes = rayon::broadcast(|_| {
             let (mut batch, mut part) = (loader.batch(), Part::default());
             loop {
@@ -130,7 +164,7 @@ impl Lubm {
                 if !self.numbers().contains(&number) {
                     return batch.finish();
                 }
-                self.university(number, &named, &mut part);
+                self.university(number, &named, &earlier, &mut part);
                 part.feed(&mut batch);
                 batch.flush_if_full()?;
                 progress();
@@ -152,6 +186,9 @@ impl std::fmt::Display for Lubm {
                 write!(f, ",{key}={value}")?;
             }
         }
-        if self.inferred { f.write_str(",inferred") } else { Ok(()) }
+        [(",inferred", self.inferred), (",extended", self.extended)]
+            .iter()
+            .filter(|(_, is_set)| *is_set)
+            .try_for_each(|(word, _)| f.write_str(word))
     }
 }

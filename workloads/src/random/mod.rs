@@ -4,10 +4,12 @@
 //! kind: well designed or not, with duplicates, and with unbound variables in joins. They
 //! avoid the forms on which the reference departs from the standard.
 
+mod batch;
 mod expression;
 mod graph;
 mod query;
 
+pub use batch::batch;
 pub use graph::graph;
 pub use query::{Fragment, query};
 

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::{GRAPHS, LITERALS, NODES, PREDICATES, PREFIX, pick};
 
-const VARIABLES: [&str; 5] = ["?x", "?y", "?z", "?u", "?v"];
+pub(super) const VARIABLES: [&str; 5] = ["?x", "?y", "?z", "?u", "?v"];
 
 /// How much of SPARQL a query may use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,8 +30,8 @@ impl Fragment {
 /// A query for the data of [`graph`](super::graph).
 pub fn query(seed: u64, fragment: Fragment) -> String {
     let mut random = Rng::with_seed(seed);
-    let mut generator =
-        Generator { triples_left: random.i32(2..=8), random, fragment, fresh: 0, used: Vec::new() };
+    let triples = random.i32(2..=8);
+    let mut generator = Generator::new(random, fragment, triples);
     format!("{PREFIX}\n{}\n", generator.query())
 }
 
@@ -46,6 +46,10 @@ pub(super) struct Generator {
 }
 
 impl Generator {
+    pub fn new(random: Rng, fragment: Fragment, triples: i32) -> Self {
+        Self { random, fragment, triples_left: triples, fresh: 0, used: Vec::new() }
+    }
+
     pub fn chance(&mut self, percent: u8) -> bool {
         self.random.u8(..100) < percent
     }

@@ -4,6 +4,7 @@
 //! an index join. Where several do, their neighbour lists are intersected, which makes
 //! the join worst-case optimal. Parts that are cheaper apart meet in a hash join.
 
+mod extension;
 mod intersect;
 mod pipeline;
 mod planner;
@@ -11,9 +12,11 @@ mod problem;
 mod sample;
 mod step;
 
+pub use extension::Extension;
 use optbench_algebra::{Bgp, Var, VarSet, Variables};
-use optbench_api::{Context, Result};
+use optbench_api::{Chunk, Context, Result};
 use optbench_store::Graph;
+pub use pipeline::Pipeline;
 use problem::Problem;
 use step::Step;
 
@@ -38,7 +41,7 @@ impl<'a> Plan<'a> {
     pub fn new(bgp: &Bgp, graph: Graph<'a>, candidates: &'a Candidates, terms: &Terms) -> Self {
         let parts = bgp.components(|triple| triple.vars().collect());
         let problems: Option<Vec<Problem>> =
-            parts.iter().map(|part| Problem::new(part, graph, candidates, terms)).collect();
+            parts.iter().map(|part| Problem::new(part, &[], graph, candidates, terms)).collect();
         let Some(problems) = problems else { return Self::Nothing };
         let mut plans: Vec<Self> = problems.iter().map(planner::plan).collect();
         plans.sort_by(|a, b| a.estimate().rows.total_cmp(&b.estimate().rows));
@@ -77,7 +80,8 @@ impl<'a> Plan<'a> {
     pub fn run(&self, wanted: &[Var], context: &Context, output: Output) -> Result {
         match self {
             Self::Nothing => Ok(()),
-            Self::Pipeline { vars, steps } => pipeline::run(steps, vars, wanted, context, output),
+            Self::Pipeline { vars, steps } => pipeline::Pipeline::new(steps, vars, &[], wanted)
+                .push(&Chunk::new([], 1), context, output),
             Self::HashJoin { left, right, .. } => {
                 let (left_scope, right_scope) = (left.vars(), right.vars());
                 let read = left_scope.intersection(&right_scope).union(&wanted.into());

@@ -13,17 +13,31 @@ use crate::Output;
 use crate::expansion::{Expansion, total};
 use crate::table::{Picks, emit_count, gather, position};
 
-pub(super) fn run(
-    steps: &[Step],
-    vars: &[Var],
-    wanted: &[Var],
-    context: &Context,
-    output: Output,
-) -> Result {
-    let wanted: Vec<usize> = wanted.iter().filter_map(|&var| position(vars, var)).collect();
-    let mut stages = stages(steps, vars.len(), &wanted);
-    let frame = Frame { columns: vec![&[]; vars.len()], rows: 1 };
-    push(&mut stages, &frame, &mut End { wanted: &wanted, context, output })
+/// A plan's steps with one thread's buffers.
+pub struct Pipeline<'p, 'a> {
+    stages: Vec<Stage<'p, 'a>>,
+    width: usize,
+    /// The places of the input's and the output's columns.
+    input: Vec<usize>,
+    wanted: Vec<usize>,
+}
+
+impl<'p, 'a> Pipeline<'p, 'a> {
+    pub(super) fn new(steps: &'p [Step<'a>], vars: &[Var], input: &[Var], wanted: &[Var]) -> Self {
+        let [input, wanted]: [Vec<usize>; 2] = [input, wanted]
+            .map(|listed| listed.iter().filter_map(|&var| position(vars, var)).collect());
+        Self { stages: stages(steps, vars.len(), &wanted), width: vars.len(), input, wanted }
+    }
+
+    /// Sends the extensions of each of the chunk's rows to `output`, in the rows' order.
+    pub fn push(&mut self, chunk: &Chunk, context: &Context, output: Output) -> Result {
+        let mut frame = Frame { columns: vec![&[]; self.width], rows: chunk.rows() };
+        self.input
+            .iter()
+            .zip(chunk.columns())
+            .for_each(|(&slot, column)| frame.columns[slot] = column);
+        push(&mut self.stages, &frame, &mut End { wanted: &self.wanted, context, output })
+    }
 }
 
 /// Rows on their way through the steps. Unbound or unneeded variables have no cells.
@@ -82,6 +96,7 @@ fn push(stages: &mut [Stage], input: &Frame, end: &mut End) -> Result {
         ));
     };
     match &stage.new_rows.step.source {
+        Source::Input => stage.new_rows.finish(Picks::All(input.rows), input, later, end),
         Source::Scan { slot, ids } => {
             stage.ranges.clear();
             stage.ranges.resize(input.rows, 0..ids.len() as u32);

@@ -32,23 +32,27 @@ pub(super) fn plan<'a>(problem: &Problem<'a>) -> Plan<'a> {
 
 /// Something that a plan can do next.
 #[derive(Clone, Copy, PartialEq)]
-enum Move {
+enum Move<'m> {
+    /// Take input rows that bind these variables.
+    Take(&'m [usize]),
     Bind(usize),
     /// Match this one of the problem's open patterns.
     Match(usize),
 }
 
-fn best_pipeline<'a>(problem: &Problem<'a>) -> Vec<Step<'a>> {
-    let binds = (0..problem.vars.len())
-        .filter_map(|slot| Some((start_size(problem, slot)? as f64, Move::Bind(slot))));
-    let matches = problem.open_patterns.iter().enumerate().map(|(index, nodes)| {
-        let constants =
-            nodes.map(|node| if let Node::Constant(id) = node { Some(id) } else { None });
-        (problem.graph.count_matches(constants) as f64, Move::Match(index))
-    });
-    let mut starts: Vec<(f64, Move)> = binds.chain(matches).collect();
-    starts.sort_by(|a, b| a.0.total_cmp(&b.0));
+/// Plans the problem's patterns for rows like those of `sample`, which bind `input`.
+pub(super) fn extension<'a>(
+    problem: &Problem<'a>,
+    input: &[usize],
+    sample: Sample,
+) -> Vec<Step<'a>> {
+    let mut search = Search { sample, ..Search::new(problem) };
+    search.run(Move::Take(input), f64::INFINITY);
+    search.steps
+}
 
+fn best_pipeline<'a>(problem: &Problem<'a>) -> Vec<Step<'a>> {
+    let starts = Search::new(problem).starts();
     let (mut best, mut best_cost, mut sampled_rows) = (Vec::new(), f64::INFINITY, 0);
     for (size, start) in starts.into_iter().take(MAX_STARTS) {
         if size >= best_cost || sampled_rows as f64 * SAMPLED_ROW_COST >= best_cost {
@@ -100,6 +104,27 @@ impl<'p, 'a> Search<'p, 'a> {
         }
     }
 
+    /// The moves that need nothing bound, each with its rows, the fewest first.
+    fn starts(&self) -> Vec<(f64, Move<'static>)> {
+        let unbound = (0..self.bound.len()).filter(|&slot| !self.bound[slot]);
+        let binds = unbound
+            .filter_map(|slot| Some((start_size(self.problem, slot)? as f64, Move::Bind(slot))));
+        let open = self
+            .problem
+            .open_patterns
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| !self.matched[*index]);
+        let matches = open.map(|(index, nodes)| {
+            let constants =
+                nodes.map(|node| if let Node::Constant(id) = node { Some(id) } else { None });
+            (self.problem.graph.count_matches(constants) as f64, Move::Match(index))
+        });
+        let mut starts: Vec<(f64, Move)> = binds.chain(matches).collect();
+        starts.sort_by(|a, b| a.0.total_cmp(&b.0));
+        starts
+    }
+
     /// Builds a plan from `start`. Gives up once it costs as much as `cost_limit`.
     fn run(&mut self, start: Move, cost_limit: f64) -> bool {
         // A move's fan-out is sampled again only when more of its patterns have become
@@ -112,8 +137,10 @@ impl<'p, 'a> Search<'p, 'a> {
                 return false;
             }
             step.binds().into_iter().for_each(|slot| self.bound[slot] = true);
-            if let Move::Match(index) = chosen {
-                self.matched[index] = true;
+            match chosen {
+                Move::Take(input) => input.iter().for_each(|&slot| self.bound[slot] = true),
+                Move::Match(index) => self.matched[index] = true,
+                Move::Bind(_) => {}
             }
             self.steps.push(step);
             self.sample = sample;
@@ -138,12 +165,14 @@ impl<'p, 'a> Search<'p, 'a> {
                     (least, next) = (rank, Some((option, tried)));
                 }
             }
+            // What is left of an extension can be unconnected to its input.
+            next = next.or_else(|| self.starts().first().map(|&(_, start)| (start, None)));
         }
         true
     }
 
     /// The moves that touch a bound variable, each with how many such links it has.
-    fn options(&self) -> Vec<(Move, usize)> {
+    fn options(&self) -> Vec<(Move<'static>, usize)> {
         let unbound = (0..self.bound.len()).filter(|&slot| !self.bound[slot]);
         let binds = unbound.map(|slot| {
             let ends = self.problem.edges.iter().filter_map(|edge| edge.towards(slot));
@@ -173,7 +202,17 @@ impl<'p, 'a> Search<'p, 'a> {
 
     fn try_move(&mut self, chosen: Move) -> (Step<'a>, Sample) {
         let (source, checks) = match chosen {
-            Move::Bind(slot) if self.steps.is_empty() => self.scan(slot),
+            Move::Take(input) => (Source::Input, self.checks_after(input)),
+            Move::Bind(slot)
+                if !self
+                    .problem
+                    .edges
+                    .iter()
+                    .filter_map(|edge| edge.towards(slot))
+                    .any(|(from, _)| self.bound[from]) =>
+            {
+                self.scan(slot)
+            }
             Move::Bind(slot) => self.extend(slot),
             Move::Match(index) => self.match_open(index),
         };
@@ -217,6 +256,12 @@ impl<'p, 'a> Search<'p, 'a> {
             nodes.iter().filter_map(|node| node.var()).filter(|&slot| !self.bound[slot]).collect();
         unbound.sort_unstable();
         unbound.dedup();
+        let checks = self.checks_after(&unbound);
+        (Source::Match { graph: self.problem.graph, nodes, unbound }, checks)
+    }
+
+    /// All that can be checked once `unbound` are bound too.
+    fn checks_after(&self, unbound: &[usize]) -> Vec<Check<'a>> {
         let mut checks: Vec<Check> =
             unbound.iter().flat_map(|&slot| self.value_checks(slot)).collect();
         for edge in &self.problem.edges {
@@ -230,7 +275,7 @@ impl<'p, 'a> Search<'p, 'a> {
                 });
             }
         }
-        (Source::Match { graph: self.problem.graph, nodes, unbound }, checks)
+        checks
     }
 }
 

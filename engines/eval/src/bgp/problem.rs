@@ -104,17 +104,23 @@ pub(super) struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    /// Returns `None` if some pattern has no match at all.
+    /// `carried` are further variables, which only pass through. Returns `None` if some pattern has no match at all.
     pub fn new(
         bgp: &Bgp,
+        carried: &[Var],
         graph: Graph<'a>,
         candidates: &'a Candidates,
         terms: &Terms,
     ) -> Option<Self> {
-        let vars = bgp.vars().to_vec();
-        let restrictions = vars
-            .iter()
-            .map(|&var| candidates.get(var).map(Restriction::Candidates).into_iter().collect());
+        let (own, vars) = (bgp.vars(), bgp.vars().union(&carried.into()).to_vec());
+        let restrictions = vars.iter().map(|&var| {
+            candidates
+                .get(var)
+                .filter(|_| own.contains(var))
+                .map(Restriction::Candidates)
+                .into_iter()
+                .collect()
+        });
         let mut problem = Self {
             graph,
             restrictions: restrictions.collect(),

@@ -3,7 +3,7 @@
 //! Each step counts what it would read for the sampled rows, and keeps an evenly spread
 //! share of that as the next sample. Small results are therefore counted exactly.
 
-use optbench_api::{Id, UNBOUND};
+use optbench_api::{Chunk, Id, UNBOUND};
 use optbench_store::{Graph, Predicate};
 
 use super::problem::Node;
@@ -34,6 +34,17 @@ impl Sample {
             is_exact: true,
             estimate: Estimate { rows: 1.0, cost: 0.0 },
         }
+    }
+
+    /// Evenly spread rows of a chunk that stands for `rows` rows, with its columns at `slots`.
+    pub fn of(chunk: &Chunk, slots: &[usize], width: usize, rows: f64) -> Self {
+        let picks = chunk.rows().min(SAMPLE_ROWS);
+        let mut cells = vec![UNBOUND; picks * width];
+        for (&slot, column) in slots.iter().zip(chunk.columns()) {
+            (0..picks)
+                .for_each(|pick| cells[pick * width + slot] = column[pick * chunk.rows() / picks]);
+        }
+        Self { cells, width, is_exact: false, estimate: Estimate { rows, cost: 0.0 } }
     }
 
     pub fn rows(&self) -> usize {
@@ -94,6 +105,7 @@ impl Sample {
 /// What statistics say that a step reads per row, for when no sample is left.
 fn typical_reads(source: &Source) -> f64 {
     match source {
+        Source::Input => 1.0,
         Source::Scan { ids, .. } => ids.len() as f64,
         Source::Extend { from, .. } => {
             let degrees = from.iter().map(|(_, adjacency)| {
@@ -114,6 +126,7 @@ enum Choices<'a> {
 impl<'a> Choices<'a> {
     fn of(source: &Source<'a>, row: &[Id]) -> Self {
         match source {
+            Source::Input => Self::Values(&[UNBOUND]),
             Source::Scan { ids, .. } => Self::Values(ids),
             Source::Extend { from, narrowest, .. } => {
                 let lists = from.iter().map(|(slot, adjacency)| adjacency.neighbours(row[*slot]));
@@ -159,7 +172,7 @@ impl<'a> Choices<'a> {
                 }
                 is_consistent(nodes, triple)
             }
-            _ => false,
+            _ => matches!(source, Source::Input),
         }
     }
 }

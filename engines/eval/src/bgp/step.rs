@@ -18,6 +18,8 @@ pub(crate) struct Step<'a> {
 
 #[derive(Clone)]
 pub(super) enum Source<'a> {
+    /// Starts an extension: the input rows as they are.
+    Input,
     /// Starts a plan. Any part of `ids` is a morsel that can run on its own.
     Scan { slot: usize, ids: &'a [Id] },
     /// Binds `slot` to the common neighbours of bound variables, within `narrowest` if
@@ -66,6 +68,7 @@ impl Step<'_> {
         match &self.source {
             Source::Scan { slot, .. } | Source::Extend { slot, .. } => vec![*slot],
             Source::Match { unbound, .. } => unbound.clone(),
+            Source::Input => Vec::new(),
         }
     }
 
@@ -73,7 +76,7 @@ impl Step<'_> {
     pub(super) fn reads(&self) -> Vec<usize> {
         let mut slots: Vec<usize> = self.checks.iter().flat_map(Check::reads).collect();
         match &self.source {
-            Source::Scan { .. } => {}
+            Source::Input | Source::Scan { .. } => {}
             Source::Extend { from, .. } => slots.extend(from.iter().map(|(slot, _)| slot)),
             Source::Match { nodes, .. } => slots.extend(nodes.iter().filter_map(|node| node.var())),
         }
@@ -85,6 +88,7 @@ impl Step<'_> {
             slots.into_iter().map(|slot| format!(" ?{}", name(slot))).collect::<String>()
         };
         let action = match &self.source {
+            Source::Input => "take each row".to_owned(),
             Source::Scan { ids, .. } => format!("scan {} values of", ids.len()),
             Source::Extend { from, .. } => {
                 let verb = if from.len() == 1 { "index join from" } else { "intersect from" };

@@ -6,8 +6,9 @@ use optbench_api::{Chunk, Id, Result};
 use super::matcher::{Matcher, translate};
 use crate::expansion::{Expansion, total};
 use crate::expression::Condition;
-use crate::operators::{UNBOUND_COLUMN, rearrange};
-use crate::table::{Picker, Picks, emit_count, gather, indexes_where, position};
+use crate::table::{
+    Picker, Picks, UNBOUND_COLUMN, emit_count, gather, indexes_where, position, rearrange,
+};
 use crate::{Output, Table};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -5,10 +5,9 @@ use optbench_api::term::View;
 use optbench_api::{Chunk, Error, Id, Result, TermTexts, UNBOUND};
 use oxrdf::LiteralRef;
 
-use super::rearrange;
 use crate::expression::{Compiled, Input, Number, ranks};
 use crate::key_table::KeyTable;
-use crate::table::{Picker, chunks};
+use crate::table::{Picker, chunks, rearrange};
 use crate::{Executor, Output, Request, Terms};
 
 impl Executor<'_> {

@@ -4,10 +4,9 @@ use optbench_algebra::{Expression, Pattern, Slot, Var, VarSet};
 use optbench_api::{Chunk, Error, Result, UNBOUND};
 use oxrdf::Term;
 
-use super::rearrange;
 use crate::expression::{Compiled, Condition, Input};
 use crate::key_table::KeyTable;
-use crate::table::{Picker, indexes_where, position};
+use crate::table::{Picker, indexes_where, position, rearrange};
 use crate::{ActiveGraph, Candidates, Executor, Output, Request, Table};
 
 impl Executor<'_> {

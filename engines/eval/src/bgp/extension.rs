@@ -1,0 +1,56 @@
+//! Joins rows with a BGP by looking their values up in the indexes.
+
+use optbench_algebra::{Bgp, Var, Variables};
+use optbench_api::Chunk;
+use optbench_store::Graph;
+
+use super::problem::Problem;
+use super::sample::Sample;
+use super::step::Step;
+use super::{Pipeline, planner};
+use crate::table::position;
+use crate::{Candidates, Estimate, Terms};
+
+/// A plan for a BGP that starts from given rows. Threads can share it.
+pub struct Extension<'a> {
+    vars: Vec<Var>,
+    input: Vec<Var>,
+    steps: Vec<Step<'a>>,
+}
+
+impl<'a> Extension<'a> {
+    /// Plans for rows like those of `sample`, which has the columns `input`. They must bind the
+    /// variables that the BGP has too. Returns `None` if the BGP has no match at all.
+    pub fn new(
+        bgp: &Bgp,
+        graph: Graph<'a>,
+        input: &[Var],
+        sample: &Chunk,
+        terms: &Terms,
+    ) -> Option<Self> {
+        static NO_CANDIDATES: Candidates = Candidates::NONE;
+        let problem = Problem::new(bgp, input, graph, &NO_CANDIDATES, terms)?;
+        let slots: Vec<usize> =
+            input.iter().filter_map(|&var| position(&problem.vars, var)).collect();
+        let steps = planner::extension(
+            &problem,
+            &slots,
+            Sample::of(sample, &slots, problem.vars.len().max(1), 1.0),
+        );
+        Some(Self { vars: problem.vars, input: input.to_vec(), steps })
+    }
+
+    /// The rows and the cost for each input row.
+    pub fn estimate(&self) -> Estimate {
+        self.steps.last().map(|step| step.estimate).unwrap_or_default()
+    }
+
+    /// `wanted` are variables of the input or the BGP.
+    pub fn pipeline(&self, wanted: &[Var]) -> Pipeline<'_, 'a> {
+        Pipeline::new(&self.steps, &self.vars, &self.input, wanted)
+    }
+
+    pub fn describe(&self, names: &Variables) -> Vec<String> {
+        self.steps.iter().map(|step| step.describe(|slot| names.name(self.vars[slot]))).collect()
+    }
+}

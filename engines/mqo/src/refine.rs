@@ -1,0 +1,164 @@
+//! Section III-B's hierarchical merging, with the cost model of Section III-D.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use optbench_api::Context;
+
+use crate::bootstrap::similarity;
+use crate::common::Common;
+use crate::parts::{Batch, Label};
+
+/// The paper leaves Formula 1's Δ open. Here each OPTIONAL costs this share of the common
+/// pattern, since it looks at least one value up for each of that pattern's rows.
+const OPTIONAL_SHARE: f64 = 0.25;
+/// The common subqueries that a cluster keeps for later merges, the largest first.
+const MAX_COMMONS: usize = 12;
+
+/// When two clusters merge, and on which subquery.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Criterion {
+    /// Always, on the largest.
+    Structure,
+    /// If that is cheaper, on the largest that has the most selective pattern of either.
+    Cost,
+    /// On the largest that has the most selective pattern of both, if it has a join to share.
+    Start,
+}
+
+pub(crate) struct Cluster {
+    pub members: Vec<usize>,
+    /// The first is the one that is shared.
+    commons: Vec<Common>,
+    /// Those that all members have.
+    predicates: Vec<u32>,
+    most_selective: Label,
+}
+
+impl Cluster {
+    pub fn common(&self) -> &Common {
+        &self.commons[0]
+    }
+
+    /// Each member with the numbers of its common patterns.
+    pub fn embeddings(&self) -> impl Iterator<Item = (usize, &[usize])> {
+        self.members.iter().copied().zip(self.common().embeddings())
+    }
+}
+
+pub(crate) struct Refiner<'a> {
+    pub batch: &'a Batch<'a>,
+    pub criterion: Criterion,
+    pub context: &'a Context,
+}
+
+impl Refiner<'_> {
+    fn singleton(&self, index: usize) -> Cluster {
+        let part = &self.batch.parts[index];
+        let most_selective = self.batch.most_selective(part.labels.iter().copied());
+        Cluster {
+            members: vec![index],
+            commons: vec![Common::of(part)],
+            predicates: part.predicates.clone(),
+            most_selective,
+        }
+    }
+
+    /// Tests each pair of clusters once, the most alike first.
+    pub fn refine(&self, group: &[usize]) -> Vec<Cluster> {
+        let (mut clusters, mut pairs): (Vec<Option<Cluster>>, _) = (Vec::new(), BinaryHeap::new());
+        let add = |new: Cluster, clusters: &mut Vec<Option<Cluster>>, pairs: &mut BinaryHeap<_>| {
+            for (index, other) in clusters.iter().enumerate() {
+                let alike = other
+                    .as_ref()
+                    .map_or(0.0, |other| similarity(&new.predicates, &other.predicates));
+                // Among equals, the latest cluster comes first, so a cluster keeps growing.
+                pairs.extend((alike > 0.0).then_some((
+                    alike.to_bits(),
+                    clusters.len(),
+                    Reverse(index),
+                )));
+            }
+            clusters.push(Some(new));
+        };
+        group.iter().for_each(|&part| add(self.singleton(part), &mut clusters, &mut pairs));
+        while let Some((_, b, Reverse(a))) = pairs.pop() {
+            if let Some(merged) =
+                clusters[a].as_ref().zip(clusters[b].as_ref()).and_then(|(a, b)| self.merge(a, b))
+            {
+                (clusters[a], clusters[b]) = (None, None);
+                add(merged, &mut clusters, &mut pairs);
+            }
+        }
+        clusters.into_iter().flatten().collect()
+    }
+
+    /// The paper's MQO-KM: the whole group shares a subquery, or nothing is shared.
+    pub fn as_one(&self, group: &[usize]) -> Vec<Cluster> {
+        let whole = group[1..].iter().try_fold(self.singleton(group[0]), |all, &part| {
+            self.merge(&all, &self.singleton(part))
+        });
+        whole.map_or_else(
+            || group.iter().map(|&part| self.singleton(part)).collect(),
+            |whole| vec![whole],
+        )
+    }
+
+    /// Formula 1.
+    fn cost(&self, cluster: &Cluster) -> f64 {
+        let optionals = if cluster.members.len() > 1 { cluster.members.len() } else { 0 };
+        self.batch.selectivity(cluster.most_selective) * (1.0 + OPTIONAL_SHARE * optionals as f64)
+    }
+
+    fn merge(&self, a: &Cluster, b: &Cluster) -> Option<Cluster> {
+        let has = |cluster: &Cluster, label| {
+            cluster.commons.iter().any(|common| common.labels.contains(label))
+        };
+        if self.criterion != Criterion::Structure
+            && !(has(a, &b.most_selective) || has(b, &a.most_selective))
+        {
+            return None;
+        }
+        let mut commons = Vec::new();
+        let pairs =
+            a.commons.iter().flat_map(|own| b.commons.iter().map(move |other| (own, other)));
+        if pairs.filter(|(own, other)| !own.intersect(other, &mut commons)).count() > 0 {
+            self.context.fallback(
+                "a clique search ran out of budget, so a common subquery may not be the largest",
+            );
+        }
+        commons.sort_by_key(|common| Reverse(common.labels.len()));
+        let chosen = commons.iter().position(|common| {
+            let selective = [a, b].map(|cluster| common.labels.contains(&cluster.most_selective));
+            match self.criterion {
+                Criterion::Structure => true,
+                Criterion::Cost => selective.contains(&true),
+                Criterion::Start => selective == [true; 2] && common.labels.len() > 1,
+            }
+        })?;
+        commons[..=chosen].rotate_right(1);
+        commons.truncate(MAX_COMMONS);
+        let merged = Cluster {
+            members: [&a.members[..], &b.members].concat(),
+            predicates: a
+                .predicates
+                .iter()
+                .copied()
+                .filter(|predicate| b.predicates.contains(predicate))
+                .collect(),
+            most_selective: self.batch.most_selective(commons[0].labels.iter().copied()),
+            commons,
+        };
+        let pays = match self.criterion {
+            Criterion::Structure => true,
+            Criterion::Cost => self.cost(&merged) < self.cost(a) + self.cost(b),
+            Criterion::Start => saved_joins(&merged) >= saved_joins(a) + saved_joins(b),
+        };
+        pays.then_some(merged)
+    }
+}
+
+/// The joins that a cluster's members need not repeat.
+fn saved_joins(cluster: &Cluster) -> usize {
+    (cluster.members.len() - 1) * (cluster.common().labels.len() - 1)
+}

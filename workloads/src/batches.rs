@@ -1,0 +1,177 @@
+//! Batches of star, chain and circle queries with planted common subqueries, for extended LUBM
+//! (Le et al., ICDE 2012, Section V and Table I).
+
+use fastrand::Rng;
+
+use crate::NamedQuery;
+use crate::lubm::extension::{NAMESPACE, PREDICATES, selectivity};
+
+/// The parameters of Table I. The default has its values.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BatchShape {
+    pub queries: usize,
+    /// The triple patterns of a query.
+    pub size: usize,
+    /// κ, the number of common subqueries.
+    pub seeds: usize,
+    /// Their triple patterns. `None` is half of `size`.
+    pub seed_size: Option<usize>,
+    /// The selectivity of a common subquery's rarest predicate, in percent.
+    pub min_selectivity: f64,
+    /// No predicate is more frequent than this, as far as enough others are left.
+    pub max_selectivity: f64,
+    /// The queries that have a common subquery, in percent.
+    pub shared: f64,
+    pub seed: u64,
+}
+
+impl Default for BatchShape {
+    fn default() -> Self {
+        Self {
+            queries: 100,
+            size: 6,
+            seeds: 6,
+            seed_size: None,
+            min_selectivity: 1.0,
+            max_selectivity: 100.0,
+            shared: 90.0,
+            seed: 0,
+        }
+    }
+}
+
+/// A query's first `patterns` triple patterns are those of the common subquery `seed`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Planted {
+    pub seed: usize,
+    pub patterns: usize,
+}
+
+/// The numbers of a pattern's person, predicate and integer.
+type Edge = [usize; 3];
+
+impl BatchShape {
+    /// The error says which parameter is out of range.
+    pub fn generate(&self) -> Result<Vec<(NamedQuery, Option<Planted>)>, &'static str> {
+        let seed_size = self.seed_size.unwrap_or(self.size / 2).max(1);
+        if !((1..=100_000).contains(&self.queries)
+            && (1..=20).contains(&self.size)
+            && (1..=25).contains(&self.seeds))
+        {
+            return Err(
+                "a batch has 1 to 100,000 `queries` of `size` 1 to 20, and 1 to 25 `seeds`",
+            );
+        }
+        if seed_size > self.size
+            || !(0.0..=100.0).contains(&self.shared)
+            || !(self.min_selectivity > 0.0 && self.max_selectivity > 0.0)
+        {
+            return Err(
+                "`seed_size` must be at most `size`, `shared` a percentage, and selectivities above 0",
+            );
+        }
+        // The rarest predicates in range mark one seed each. The others are drawn by frequency.
+        let below = |percent: f64| {
+            (0..PREDICATES).filter(|&predicate| 100.0 * selectivity(predicate) < percent).count()
+        };
+        let least = self.seeds + self.size + 2;
+        let first = below(self.min_selectivity.min(self.max_selectivity))
+            .saturating_sub(self.seeds / 2)
+            .min(PREDICATES - least);
+        let pool: Vec<usize> =
+            (first + self.seeds..below(self.max_selectivity).max(first + least)).collect();
+
+        let random = &mut Rng::with_seed(self.seed);
+        let seed = |number: usize| {
+            let mut edges = structure(seed_size, random);
+            let marked = random.usize(..seed_size);
+            edges[marked][1] = first + number;
+            fill(&mut edges, &pool, random);
+            edges
+        };
+        let seeds: Vec<Vec<Edge>> = (0..self.seeds).map(seed).collect();
+        let shared = (self.queries as f64 * self.shared / 100.0).round() as usize;
+        let mut planted: Vec<Option<usize>> =
+            (0..self.queries).map(|index| (index < shared).then_some(index % self.seeds)).collect();
+        random.shuffle(&mut planted);
+
+        let query = |(index, seed): (usize, Option<usize>)| {
+            let start = seed.map_or(Vec::new(), |seed| seeds[seed].clone());
+            let mut edges = unite(structure(self.size - start.len(), random), start, random);
+            fill(&mut edges, &pool, random);
+            let lines: String = edges
+                .iter()
+                .map(|[person, predicate, value]| {
+                    format!("  ?person{person} :P{} ?value{value} .\n", predicate + 1)
+                })
+                .collect();
+            let name = format!("m{:0digits$}", index + 1, digits = self.queries.to_string().len());
+            (
+                NamedQuery {
+                    name,
+                    text: format!("PREFIX : <{NAMESPACE}>\nSELECT * WHERE {{\n{lines}}}\n"),
+                },
+                seed.map(|seed| Planted { seed, patterns: seed_size }),
+            )
+        };
+        Ok(planted.into_iter().enumerate().map(query).collect())
+    }
+}
+
+/// Stands for a predicate that is still to be drawn.
+const OPEN: usize = usize::MAX;
+
+/// Deals patterns out to stars, chains and circles (Figure 8), and joins those up.
+fn structure(mut size: usize, random: &mut Rng) -> Vec<Edge> {
+    let mut edges = Vec::new();
+    while size > 0 {
+        let length = random.usize(1..=size);
+        let kind = random.u8(..if length >= 4 && length.is_multiple_of(2) { 3 } else { 2 });
+        let edge = |index: usize| match kind {
+            0 => [0, OPEN, index],
+            1 => [index.div_ceil(2), OPEN, index / 2],
+            _ => [index.div_ceil(2) % (length / 2), OPEN, index / 2],
+        };
+        edges = unite((0..length).map(edge).collect(), edges, random);
+        size -= length;
+    }
+    edges
+}
+
+/// Appends `new` to `edges` with fresh variables, but for one person or value that they share.
+fn unite(mut new: Vec<Edge>, mut edges: Vec<Edge>, random: &mut Rng) -> Vec<Edge> {
+    if let (Some(&own), Some(&other)) = (random.choice(&edges), random.choice(&new)) {
+        let shared = if random.bool() { 0 } else { 2 };
+        for place in [0, 2] {
+            let fresh = edges.iter().map(|edge| edge[place] + 1).max().unwrap_or(0);
+            new.iter_mut().for_each(|edge| {
+                edge[place] = if place == shared && edge[place] == other[place] {
+                    own[place]
+                } else {
+                    edge[place] + fresh
+                }
+            });
+        }
+    }
+    edges.extend(new);
+    edges
+}
+
+/// Draws the open predicates, each at most once.
+fn fill(edges: &mut [Edge], pool: &[usize], random: &mut Rng) {
+    while let Some(open) = edges.iter().position(|edge| edge[1] == OPEN) {
+        let free: Vec<usize> = pool
+            .iter()
+            .copied()
+            .filter(|&predicate| edges.iter().all(|edge| edge[1] != predicate))
+            .collect();
+        let mut point =
+            random.f64() * free.iter().map(|&predicate| selectivity(predicate)).sum::<f64>();
+        let passes = |predicate: &&usize| {
+            point -= selectivity(**predicate);
+            point < 0.0
+        };
+        edges[open][1] = *free.iter().find(passes).unwrap_or(&free[0]);
+    }
+}
