@@ -26,7 +26,8 @@ const ENGINES: &[Entry] = &[
     optbench_sqgm::ENTRY,
     optbench_optplus::ENTRY,
     optbench_mqo::ENTRY,
-    optbench_eval::ENTRY,
+    optbench_hybrid::ENTRY,
+    optbench_hybrid::NATIVE,
     optbench_oxigraph::ENTRY,
     optbench_reference::ENTRY,
 ];

@@ -6,7 +6,7 @@ queries:
   - file: be-tree-lubm
     datasets: lubm:13
     engines:
-      [betree:variant=base, betree:variant=tt, betree:variant=cp, betree:variant=full, lbr, sqgm, optplus, oxigraph]
+      [betree:variant=base, betree:variant=tt, betree:variant=cp, betree:variant=full, lbr, sqgm, optplus, hybrid, oxigraph]
   - name: batch
     planted: { queries: 40, seeds: 3 }
     datasets: "lubm:2,extended"
@@ -19,6 +19,7 @@ engines:
   - lbr
   - sqgm
   - optplus
+  - hybrid
   - native
   - mqo
   - mqo:variant=direct

@@ -1,6 +1,6 @@
 //! Which variables a pattern binds, and where another pattern may be moved.
 
-use crate::{Aggregate, Pattern, VarSet};
+use crate::{Aggregate, Expression, Pattern, VarSet};
 
 impl Pattern {
     /// The variables that every row binds.
@@ -90,8 +90,24 @@ impl Pattern {
     /// `?x :p ?y { ?x :q ?z FILTER(!BOUND(?y)) }` loses every row if `?x :p ?y` enters
     /// the filter.
     pub fn admits(&self, entering: &VarSet) -> bool {
-        self.expressions().into_iter().all(crate::Expression::is_deterministic)
+        self.expressions().into_iter().all(Expression::is_deterministic)
             && self.barred(entering).is_some_and(|barred| barred.is_empty())
+    }
+
+    /// Splits each filter in two, so that the conjuncts on variables that are always bound, which
+    /// can be tested early, are not held back by the others.
+    pub fn split_filters(&mut self) {
+        self.children_mut().into_iter().for_each(Self::split_filters);
+        let Self::Filter { input, condition } = self else { return };
+        let optional = input.possible().difference(&input.certain());
+        let (inner, outer): (Vec<_>, Vec<_>) = (condition.conjuncts().into_iter().cloned())
+            .partition(|conjunct| {
+                conjunct.is_deterministic() && !conjunct.vars().intersects(&optional)
+            });
+        if let (Some(inner), Some(outer)) = (Expression::all(inner), Expression::all(outer)) {
+            **input = Self::Filter { input: std::mem::take(input), condition: inner };
+            *condition = outer;
+        }
     }
 
     /// Those of `entering` that break the [entry rule](Self::admits), or `None` for an operator

@@ -53,6 +53,11 @@ impl Variables {
         name
     }
 
+    /// A variable that the query does not have, and that has no name.
+    pub fn spare(&self) -> Var {
+        Var(self.names.len() as u32)
+    }
+
     pub fn find(&self, name: &str) -> Option<Var> {
         self.by_name.get(name).copied()
     }

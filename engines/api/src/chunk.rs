@@ -109,6 +109,28 @@ impl TermTexts {
         &self.bytes[start..end]
     }
 
+    /// Appends a chunk as lines of TSV, and calls `after_row` with the buffer after each.
+    #[inline]
+    pub fn write_lines<E>(
+        &mut self,
+        chunk: &Chunk,
+        decoder: &dyn Decoder,
+        out: &mut Vec<u8>,
+        mut after_row: impl FnMut(&mut Vec<u8>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.fill(chunk, decoder);
+        let (rows, columns) = (chunk.rows(), chunk.columns().len());
+        (0..rows).try_for_each(|row| {
+            for column in 0..columns {
+                out.extend_from_slice(self.get(column * rows + row));
+                out.push(b'\t');
+            }
+            out.truncate(out.len() - columns.min(1));
+            out.push(b'\n');
+            after_row(out)
+        })
+    }
+
     /// Decodes a whole chunk, so that a cell is at `column * chunk.rows() + row`.
     pub fn fill(&mut self, chunk: &Chunk, decoder: &dyn Decoder) {
         self.clear();

@@ -63,6 +63,10 @@ pub enum OptionKind {
 }
 
 impl OptionSpec {
+    /// The option of an engine that rewrites queries for another. [`Setup::host`] opens that.
+    pub const HOST: Self =
+        Self::new("host", OptionKind::Engine, "native", "what runs the rewritten queries");
+
     pub const fn new(
         key: &'static str,
         kind: OptionKind,
@@ -209,12 +213,22 @@ impl Setup<'_> {
         if spec == self.default(key) {
             return Ok(None);
         }
+        self.nested(key).map(Some)
+    }
+
+    /// Opens the engine that [`OptionSpec::HOST`] names.
+    pub fn host(&self) -> Result<Box<dyn Engine>> {
+        self.nested(OptionSpec::HOST.key)
+    }
+
+    fn nested(&self, key: &str) -> Result<Box<dyn Engine>> {
+        let spec = self.value(key);
         let engine = self.registry.open(spec, self.dataset, self.threads, self.context)?;
         if engine.semantics() != Semantics::Standard {
             return Err(Error::Invalid(format!(
                 "`{key}` cannot be `{spec}`, whose answers are not the standard's; choose another"
             )));
         }
-        Ok(Some(engine))
+        Ok(engine)
     }
 }

@@ -2,7 +2,7 @@
 
 use oxrdf::{Term, TermRef};
 
-use crate::{Chunk, Decoder, Result, TermTexts, term};
+use crate::{Chunk, Decoder, Error, Result, TermTexts, term};
 
 /// The columns of a CONSTRUCT or DESCRIBE answer.
 pub const TRIPLE_COLUMNS: [&str; 3] = ["subject", "predicate", "object"];
@@ -19,6 +19,29 @@ pub trait Sink {
 
     /// Takes one row of terms.
     fn row(&mut self, cells: &[Option<TermRef<'_>>]) -> Result;
+
+    /// Whether the sink writes rows as TSV anyway, so that [`Self::lines`] costs it nothing.
+    fn wants_lines(&self) -> bool {
+        false
+    }
+
+    /// Takes `rows` rows of `width` cells as lines of the W3C's TSV format, each with its line feed.
+    fn lines(&mut self, text: &[u8], _rows: usize, width: usize) -> Result {
+        let parse = |cell: &str| {
+            let term = (!cell.is_empty()).then(|| cell.parse::<Term>());
+            term.transpose().map_err(|error| {
+                Error::Failed(format!(
+                    "`{}` is no RDF term: {error}",
+                    cell.chars().take(200).collect::<String>()
+                ))
+            })
+        };
+        str::from_utf8(text).map_err(Error::failed)?.lines().try_for_each(|line| {
+            let cells = line.split('\t').take(if width == 0 { 0 } else { usize::MAX });
+            let terms: Vec<Option<Term>> = cells.map(parse).collect::<Result<_>>()?;
+            self.row(&terms.iter().map(|cell| cell.as_ref().map(Term::as_ref)).collect::<Vec<_>>())
+        })
+    }
 
     /// Takes rows of ids with their dictionary.
     fn chunk(&mut self, chunk: &Chunk<'_>, decoder: &dyn Decoder) -> Result {

@@ -4,7 +4,7 @@ use hashbrown::HashTable;
 use optbench_api::Id;
 
 /// Gives each distinct tuple of ids a dense number, in order of first appearance.
-pub(crate) struct KeyTable {
+pub struct KeyTable {
     /// A code and its key's number. The code of one or two ids is the ids themselves;
     /// that of more is a hash, and the key is compared too.
     table: HashTable<(u64, u32)>,

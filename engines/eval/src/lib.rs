@@ -14,7 +14,6 @@ mod explain;
 mod expression;
 mod join;
 mod key_table;
-mod native;
 mod operators;
 mod request;
 mod table;
@@ -26,9 +25,9 @@ pub use candidates::{Candidates, IdSet};
 pub use executor::{Executor, Plain, Sideways, Strategy};
 pub use explain::{label, shorten_iris};
 pub use expression::Condition;
-pub use native::{ENTRY, HOST, open_host};
+pub use key_table::KeyTable;
 pub use request::{ActiveGraph, Output, Request};
-pub use table::{Picker, Table, rearrange};
+pub use table::{Picker, Table, emit_count, indexes_where, rearrange};
 pub use terms::Terms;
 
 /// The [family](optbench_api::Entry::family) of every engine that is built on this crate.

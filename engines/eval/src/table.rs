@@ -81,7 +81,7 @@ pub(crate) fn chunks(columns: &[Vec<Id>], rows: usize) -> impl Iterator<Item = C
 }
 
 /// Sends `rows` rows without columns.
-pub(crate) fn emit_count(rows: usize, output: Output) -> Result {
+pub fn emit_count(rows: usize, output: Output) -> Result {
     chunks(&[], rows).try_for_each(|chunk| output(&chunk))
 }
 
@@ -161,7 +161,7 @@ impl Picker {
 
 /// The indexes of the items that are true, found without a branch per item.
 #[inline]
-pub(crate) fn indexes_where(flags: impl ExactSizeIterator<Item = bool>) -> Vec<u32> {
+pub fn indexes_where(flags: impl ExactSizeIterator<Item = bool>) -> Vec<u32> {
     let mut indexes = vec![0; flags.len()];
     let mut kept = 0;
     for (index, flag) in flags.enumerate() {

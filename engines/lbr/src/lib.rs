@@ -53,7 +53,7 @@ impl Engine for Lbr {
     fn execute(&self, query: &Query, context: &Context, sink: &mut dyn Sink) -> Result {
         let query = context.phase("parse", || query.algebra())?;
         let mut pattern = query.pattern.clone();
-        plan::split_filters(&mut pattern);
+        pattern.split_filters();
         let plan = Plan::of(&pattern, context);
         let evaluation = Evaluation { engine: self, plan: &plan };
         let executor = Executor::new(query, &self.backend, context).with_strategy(&evaluation);

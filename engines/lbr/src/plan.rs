@@ -3,7 +3,7 @@
 //! Appendix B would turn the left joins of a pattern that is not well designed into inner
 //! joins, which loses rows. Such a pattern is split at the offending operator instead.
 
-use optbench_algebra::{Expression, Pattern};
+use optbench_algebra::Pattern;
 use optbench_api::Context;
 
 use crate::tree::Tree;
@@ -45,21 +45,5 @@ impl<'q> Plan<'q> {
             .iter()
             .find(|(part, _)| std::ptr::eq(*part, pattern))
             .map(|(_, trees)| &trees[..])
-    }
-}
-
-/// Splits each filter in two, so that the conjuncts that can be pushed in are not held back
-/// by those that must see the finished rows.
-pub(crate) fn split_filters(pattern: &mut Pattern) {
-    pattern.children_mut().into_iter().for_each(split_filters);
-    let Pattern::Filter { input, condition } = pattern else { return };
-    let optional = input.possible().difference(&input.certain());
-    let (inner, outer): (Vec<_>, Vec<_>) =
-        (condition.conjuncts().into_iter().cloned()).partition(|conjunct| {
-            conjunct.is_deterministic() && !conjunct.vars().intersects(&optional)
-        });
-    if let (Some(inner), Some(outer)) = (Expression::all(inner), Expression::all(outer)) {
-        **input = Pattern::Filter { input: std::mem::take(input), condition: inner };
-        *condition = outer;
     }
 }

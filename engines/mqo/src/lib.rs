@@ -33,7 +33,7 @@ pub const ENTRY: Entry =
                 "full",
                 "the paper's five, and `direct`, which needs no rewriting",
             ),
-            optbench_eval::HOST,
+            OptionSpec::HOST,
             OptionSpec::new(
                 "force",
                 OptionKind::Flag,
@@ -52,12 +52,12 @@ struct Mqo {
 
 fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
     let variant = setup.value("variant").to_owned();
-    if variant == "direct" && setup.value("host") != optbench_eval::HOST.default {
+    if variant == "direct" && setup.value("host") != OptionSpec::HOST.default {
         return Err(Error::Invalid(
             "mqo:variant=direct runs on the native store only; remove `host`".into(),
         ));
     }
-    let (host, backend) = (optbench_eval::open_host(setup)?, NativeBackend::open(setup)?);
+    let (host, backend) = (setup.host()?, NativeBackend::open(setup)?);
     Ok(Box::new(Mqo { variant, force: setup.flag("force"), host, backend }))
 }
 

@@ -5,7 +5,7 @@ use optbench_testing::{
 use optbench_workloads::BatchShape;
 use optbench_workloads::lubm::Lubm;
 
-const ENGINES: &[Entry] = &[optbench_mqo::ENTRY, optbench_eval::ENTRY];
+const ENGINES: &[Entry] = &[optbench_mqo::ENTRY, optbench_hybrid::NATIVE];
 const SHARING: [&str; 8] = [
     "mqo",
     "mqo:force=true",

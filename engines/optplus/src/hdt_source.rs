@@ -19,9 +19,15 @@ pub(crate) struct HdtSource {
 }
 
 impl HdtSource {
-    /// `None` for an empty graph, which HDT cannot hold.
+    /// `None` unless the graph has two pairs of subject and predicate, which the `hdt` crate needs.
     pub fn open(store: &Store, context: &Context) -> Result<Option<Self>> {
-        if store.default_graph().triples() == 0 {
+        if store
+            .default_graph()
+            .predicates()
+            .map(|predicate| predicate.forward.keys().len())
+            .sum::<usize>()
+            < 2
+        {
             return Ok(None);
         }
         let file = store.sidecar("hdt-1", |file| write(store, file)).map_err(Error::failed)?;

@@ -67,6 +67,7 @@ struct OptPlus {
     algorithm: Algorithm,
     host: Option<Box<dyn Engine>>,
     backend: NativeBackend,
+    uses_hdt: bool,
     hdt: Option<HdtSource>,
     delay: Duration,
     page: u64,
@@ -95,7 +96,15 @@ fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
         None
     };
     let page = Some(setup.count("page") as u64).filter(|&page| page > 0).unwrap_or(u64::MAX);
-    Ok(Box::new(OptPlus { algorithm, host: setup.engine("host")?, backend, hdt, delay, page }))
+    Ok(Box::new(OptPlus {
+        algorithm,
+        host: setup.engine("host")?,
+        backend,
+        uses_hdt,
+        hdt,
+        delay,
+        page,
+    }))
 }
 
 impl Engine for OptPlus {

@@ -50,9 +50,10 @@ impl Strategy for Evaluation<'_> {
         }
         let hdt =
             self.engine.hdt.as_ref().filter(|_| matches!(request.graph, ActiveGraph::Default));
-        if hdt.is_none() && self.engine.hdt.is_some() {
-            self.context
-                .fallback("HDT has no named graphs, so the store matches patterns in those");
+        if hdt.is_none() && self.engine.uses_hdt {
+            self.context.fallback(
+                "HDT holds no named or trivial graph, so the store matches patterns in those",
+            );
         }
         let plan =
             Planner { executor, request, graph: self.engine.backend.graph(&request.graph)?, hdt }

@@ -6,7 +6,7 @@ use optbench_workloads::QuerySet;
 use optbench_workloads::lubm::Lubm;
 use optbench_workloads::random::{self, Fragment};
 
-const ENGINES: &[Entry] = &[optbench_optplus::ENTRY, optbench_eval::ENTRY];
+const ENGINES: &[Entry] = &[optbench_optplus::ENTRY, optbench_hybrid::NATIVE];
 const ALGORITHMS: [&str; 5] = [
     "optplus",
     "optplus:algorithm=mnlj+",
@@ -18,6 +18,10 @@ const ALGORITHMS: [&str; 5] = [
 #[test]
 fn nlj_is_the_standard_optional() {
     let specs = ["optplus:algorithm=nlj", "optplus:algorithm=nlj,backend=hdt"];
+    assert_eq!(
+        Fixture::new(ENGINES, ":a :p 1, 2 .").run(specs[1], "SELECT * { ?s :p 1, 2 }").lines(),
+        ["s=:a"]
+    );
     assert_avoids_traps(ENGINES, &specs);
     assert_right_on_a_large_graph(ENGINES, &specs, 1);
 }

@@ -23,7 +23,7 @@ pub const ENTRY: Entry =
     Entry::new("sqgm", "Rule-based rewriting on a query graph model (Hartig and Heese)", open)
         .in_family(optbench_eval::FAMILY)
         .with_options(&[
-            optbench_eval::HOST,
+            OptionSpec::HOST,
             OptionSpec::new(
                 "off",
                 OptionKind::Subset(&rewrite::RULE_NAMES),
@@ -39,7 +39,7 @@ struct Sqgm {
 
 fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
     let switched_off = setup.value("off").split('+').map(str::to_owned).collect();
-    Ok(Box::new(Sqgm { host: optbench_eval::open_host(setup)?, switched_off }))
+    Ok(Box::new(Sqgm { host: setup.host()?, switched_off }))
 }
 
 impl Engine for Sqgm {

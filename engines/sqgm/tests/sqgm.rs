@@ -5,7 +5,7 @@ use optbench_testing::{
 use optbench_workloads::QuerySet;
 use optbench_workloads::lubm::Lubm;
 
-const ENGINES: &[Entry] = &[optbench_sqgm::ENTRY, optbench_eval::ENTRY];
+const ENGINES: &[Entry] = &[optbench_sqgm::ENTRY, optbench_hybrid::NATIVE];
 const DATA: &str =
     ":a :p 1 ; :q 2, 7 ; :r :b . :b :p 0.1, '0.1'^^xsd:float, 'x' ; :q 2.5 . :g { :a :p 3 ; :q 4 }";
 
@@ -35,10 +35,7 @@ fn golden_files() {
 
 #[test]
 fn every_host_avoids_the_traps() {
-    assert_avoids_traps(
-        ENGINES,
-        &["native", "native:sideways=false", "sqgm", "sqgm:host=reference"],
-    );
+    assert_avoids_traps(ENGINES, &["sqgm", "sqgm:host=reference"]);
 }
 
 #[test]

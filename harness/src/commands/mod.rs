@@ -73,7 +73,7 @@ struct Engines<'a> {
 #[derive(Args)]
 struct EngineOptions {
     /// NAME or NAME:key=value,key=value; see `optbench engines`
-    #[arg(long, default_value = "betree")]
+    #[arg(long, default_value = "hybrid")]
     engine: String,
     /// How many threads a query may use
     #[arg(long, default_value = "1")]

@@ -33,6 +33,11 @@ impl<W: Write> TsvWriter<W> {
     fn end_row(buffer: &mut Vec<u8>, columns: usize, output: &mut W) -> Result {
         buffer.truncate(buffer.len() - columns.min(1));
         buffer.push(b'\n');
+        Self::write_if_full(buffer, output)
+    }
+
+    #[inline]
+    fn write_if_full(buffer: &mut Vec<u8>, output: &mut W) -> Result {
         if buffer.len() >= Self::BUFFER_BYTES {
             output.write_all(buffer).map_err(write_error)?;
             buffer.clear();
@@ -68,15 +73,21 @@ impl<W: Write> Sink for TsvWriter<W> {
     }
 
     fn chunk(&mut self, chunk: &Chunk<'_>, decoder: &dyn Decoder) -> Result {
-        self.texts.fill(chunk, decoder);
-        let (rows, columns) = (chunk.rows(), chunk.columns().len());
-        for row in 0..rows {
-            for column in 0..columns {
-                self.buffer.extend_from_slice(self.texts.get(column * rows + row));
-                self.buffer.push(b'\t');
-            }
-            Self::end_row(&mut self.buffer, columns, &mut self.output)?;
-        }
+        self.texts.write_lines(chunk, decoder, &mut self.buffer, |buffer| {
+            Self::write_if_full(buffer, &mut self.output)
+        })
+    }
+
+    fn wants_lines(&self) -> bool {
+        true
+    }
+
+    fn lines(&mut self, text: &[u8], _: usize, _: usize) -> Result {
+        self.output
+            .write_all(&self.buffer)
+            .and_then(|()| self.output.write_all(text))
+            .map_err(write_error)?;
+        self.buffer.clear();
         Ok(())
     }
 }
@@ -169,5 +180,14 @@ impl Sink for Meter<'_> {
     fn chunk(&mut self, chunk: &Chunk<'_>, decoder: &dyn Decoder) -> Result {
         self.arrivals.add_chunk(chunk.rows());
         self.sink().chunk(chunk, decoder)
+    }
+
+    fn wants_lines(&self) -> bool {
+        matches!(self.target, Target::Terms(_))
+    }
+
+    fn lines(&mut self, text: &[u8], rows: usize, width: usize) -> Result {
+        self.arrivals.add_chunk(rows);
+        self.sink().lines(text, rows, width)
     }
 }

@@ -91,10 +91,10 @@ impl BgpBackend for HostBackend {
             row: Vec::new(),
             rows: Table::new(&request.vars),
             terms,
-            output,
         };
         self.host.execute(&Query::from(query), context, &mut sink)?;
-        sink.rows.flush(sink.output)
+        // A consumer may ask for another BGP, and a host need not answer two at once.
+        sink.rows.flush(output)
     }
 }
 
@@ -141,7 +141,7 @@ fn graph_iris(graph: &ActiveGraph, terms: &Terms) -> Result<Option<Vec<NamedNode
 }
 
 /// Turns the host's rows into chunks.
-struct Interner<'a, 'o> {
+struct Interner<'a> {
     names: Vec<&'a str>,
     pinned: Vec<(usize, &'a IdSet)>,
     /// Where the host put each of `names`.
@@ -149,10 +149,9 @@ struct Interner<'a, 'o> {
     row: Vec<Id>,
     rows: Table,
     terms: &'a Terms<'a>,
-    output: Output<'o>,
 }
 
-impl Sink for Interner<'_, '_> {
+impl Sink for Interner<'_> {
     fn start(&mut self, columns: &[&str]) -> Result {
         self.columns = self
             .names
@@ -171,6 +170,6 @@ impl Sink for Interner<'_, '_> {
         if self.pinned.iter().all(|(column, set)| set.contains(self.row[*column])) {
             self.rows.push(self.row.iter().copied());
         }
-        self.rows.flush_if_full(self.output)
+        Ok(())
     }
 }

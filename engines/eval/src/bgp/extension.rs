@@ -45,8 +45,13 @@ impl<'a> Extension<'a> {
         self.steps.last().map(|step| step.estimate).unwrap_or_default()
     }
 
+    /// The new variables, in the order in which they are bound.
+    pub fn order(&self) -> impl Iterator<Item = Var> {
+        self.steps.iter().flat_map(Step::binds).map(|slot| self.vars[slot])
+    }
+
     /// `wanted` are variables of the input or the BGP.
-    pub fn pipeline(&self, wanted: &[Var]) -> Pipeline<'_, 'a> {
+    pub fn pipeline(&self, wanted: &[Var]) -> Pipeline<'a> {
         Pipeline::new(&self.steps, &self.vars, &self.input, wanted)
     }
 

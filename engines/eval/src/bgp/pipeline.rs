@@ -1,6 +1,7 @@
 //! Runs a plan's steps, a chunk at a time.
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use optbench_algebra::Var;
 use optbench_api::{Chunk, Context, Id, Result};
@@ -14,16 +15,16 @@ use crate::expansion::{Expansion, total};
 use crate::table::{Picks, emit_count, gather, position};
 
 /// A plan's steps with one thread's buffers.
-pub struct Pipeline<'p, 'a> {
-    stages: Vec<Stage<'p, 'a>>,
+pub struct Pipeline<'a> {
+    stages: Vec<Stage<'a>>,
     width: usize,
     /// The places of the input's and the output's columns.
     input: Vec<usize>,
     wanted: Vec<usize>,
 }
 
-impl<'p, 'a> Pipeline<'p, 'a> {
-    pub(super) fn new(steps: &'p [Step<'a>], vars: &[Var], input: &[Var], wanted: &[Var]) -> Self {
+impl<'a> Pipeline<'a> {
+    pub(super) fn new(steps: &[Step<'a>], vars: &[Var], input: &[Var], wanted: &[Var]) -> Self {
         let [input, wanted]: [Vec<usize>; 2] = [input, wanted]
             .map(|listed| listed.iter().filter_map(|&var| position(vars, var)).collect());
         Self { stages: stages(steps, vars.len(), &wanted), width: vars.len(), input, wanted }
@@ -53,16 +54,16 @@ struct End<'a, 'o> {
 }
 
 /// A step with its buffers. A thread needs stages of its own, and shares the steps.
-struct Stage<'p, 'a> {
+struct Stage<'a> {
     expansion: Expansion,
     ranges: Vec<Range<u32>>,
     /// For each new row, the input row that it extends.
     parents: Vec<u32>,
-    new_rows: NewRows<'p, 'a>,
+    new_rows: NewRows<'a>,
 }
 
-struct NewRows<'p, 'a> {
-    step: &'p Step<'a>,
+struct NewRows<'a> {
+    step: Rc<Step<'a>>,
     /// The variables that this step binds, and that it or a later one reads.
     bound: Vec<usize>,
     /// The input's variables that a later step reads.
@@ -71,15 +72,16 @@ struct NewRows<'p, 'a> {
     columns: Vec<Vec<Id>>,
 }
 
-fn stages<'p, 'a>(steps: &'p [Step<'a>], width: usize, wanted: &[usize]) -> Vec<Stage<'p, 'a>> {
+fn stages<'a>(steps: &[Step<'a>], width: usize, wanted: &[usize]) -> Vec<Stage<'a>> {
     let mut live = vec![false; width];
     wanted.iter().for_each(|&slot| live[slot] = true);
-    let stage = |step: &'p Step<'a>| {
+    let stage = |step: &Step<'a>| {
         let binds = step.binds();
         let carried = (0..width).filter(|slot| live[*slot] && !binds.contains(slot)).collect();
         step.reads().into_iter().for_each(|slot| live[slot] = true);
         let bound = binds.into_iter().filter(|&slot| std::mem::take(&mut live[slot])).collect();
-        let new_rows = NewRows { step, bound, carried, columns: vec![Vec::new(); width] };
+        let new_rows =
+            NewRows { step: step.clone().into(), bound, carried, columns: vec![Vec::new(); width] };
         Stage { expansion: Expansion::default(), ranges: Vec::new(), parents: Vec::new(), new_rows }
     };
     let mut stages: Vec<Stage> = steps.iter().rev().map(stage).collect();
@@ -95,7 +97,8 @@ fn push(stages: &mut [Stage], input: &Frame, end: &mut End) -> Result {
             input.rows,
         ));
     };
-    match &stage.new_rows.step.source {
+    let step = stage.new_rows.step.clone();
+    match &step.source {
         Source::Input => stage.new_rows.finish(Picks::All(input.rows), input, later, end),
         Source::Scan { slot, ids } => {
             stage.ranges.clear();
@@ -118,7 +121,7 @@ fn push(stages: &mut [Stage], input: &Frame, end: &mut End) -> Result {
     }
 }
 
-impl Stage<'_, '_> {
+impl Stage<'_> {
     /// Binds `slot` to each of `values` in each row's range.
     fn expand(
         &mut self,
@@ -215,7 +218,7 @@ impl Stage<'_, '_> {
     }
 }
 
-impl NewRows<'_, '_> {
+impl NewRows<'_> {
     /// Checks the new rows, whose new variables are filled in, and passes them on.
     fn finish(
         &mut self,

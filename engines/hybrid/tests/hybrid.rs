@@ -1,0 +1,105 @@
+use optbench_api::{Context, Entry};
+use optbench_testing::{
+    Fixture, LARGE_QUERIES, Outcome, assert_avoids_traps, assert_right_on_a_large_graph,
+    large_graph,
+};
+use optbench_workloads::Walks;
+use optbench_workloads::random::{self, Fragment};
+
+const ENGINES: &[Entry] = &[optbench_hybrid::ENTRY, optbench_hybrid::NATIVE];
+const SPECS: [&str; 8] = [
+    "hybrid",
+    "hybrid:off=lookups",
+    "hybrid:off=reordering",
+    "hybrid:off=semi-joins",
+    "hybrid:off=factorising",
+    "hybrid:off=memos",
+    "native",
+    "native:sideways=false",
+];
+
+fn counting(query: &str) -> String {
+    format!("SELECT (COUNT(*) AS ?all) {{ {} }}", &query[query.find("SELECT").unwrap()..])
+}
+
+#[test]
+fn every_setting_avoids_the_traps() {
+    assert_avoids_traps(ENGINES, &SPECS);
+}
+
+#[test]
+fn answers_survive_chunk_and_morsel_boundaries() {
+    assert_right_on_a_large_graph(ENGINES, &SPECS, 1);
+    assert_right_on_a_large_graph(ENGINES, &SPECS[..1], 3);
+}
+
+#[test]
+fn counts_equal_the_rows_of_the_reference() {
+    for seed in 0..100 {
+        let fixture = Fixture::new(ENGINES, &random::graph(seed));
+        let [hybrid, reference] = ["hybrid", "reference"].map(|spec| fixture.open(spec));
+        for fragment in [Fragment::Optional, Fragment::Core, Fragment::Filtered] {
+            for query in (0..20).map(|index| counting(&random::query(seed * 20 + index, fragment)))
+            {
+                assert_eq!(
+                    Outcome::of(&*hybrid, &query).lines(),
+                    Outcome::of(&*reference, &query).lines(),
+                    "{query}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn generated_queries_agree_with_plain_evaluation_on_two_threads() {
+    let fixture = Fixture::new(ENGINES, &large_graph()).with_threads(2);
+    let [hybrid, plain] = ["hybrid", "native:sideways=false"].map(|spec| fixture.open(spec));
+    let generated = Walks::new(40, 1).with_filters(true).queries(&fixture.store());
+    for query in generated.iter().map(|query| &*query.text).chain(LARGE_QUERIES) {
+        let expected = Outcome::of(&*plain, query).answers[0].sorted_lines();
+        assert!(Outcome::of(&*hybrid, query).answers[0].sorted_lines() == expected, "{query}");
+        assert_eq!(
+            Outcome::of(&*hybrid, &counting(query)).lines(),
+            [format!("all={}", expected.len())],
+            "{query}"
+        );
+    }
+}
+
+#[test]
+fn a_count_far_beyond_enumeration_is_exact_or_refused() {
+    let fixture = Fixture::new(ENGINES, &large_graph());
+    let star = |arms: usize| {
+        counting(&format!(
+            "SELECT * {{ :n1 :in ?hub {} }}",
+            (0..arms).map(|arm| format!("OPTIONAL {{ ?m{arm} :in ?hub }}")).collect::<String>()
+        ))
+    };
+    assert_eq!(fixture.run("hybrid", &star(5)).lines(), [format!("all={}", 4000u64.pow(5))]);
+    assert!(Outcome::of_batch(&*fixture.open("hybrid"), &[&star(6)], Context::default()).is_err());
+}
+
+#[test]
+fn a_semi_join_runs_ahead_of_the_expansions() {
+    let edges = |node: usize| {
+        format!(
+            ":n{node} a :T ; :some 1, 2 {}.",
+            if node.is_multiple_of(5) {
+                format!("; :many {}", (0..40).map(|n| n.to_string()).collect::<Vec<_>>().join(","))
+            } else {
+                String::new()
+            }
+        )
+    };
+    let fixture = Fixture::new(ENGINES, &(0..500).map(edges).collect::<String>());
+    let query = "SELECT * { VALUES ?t { :T } { ?n a :T OPTIONAL { ?n :some ?a ; :many ?b } } }";
+    for (spec, is_reduced) in [("hybrid", true), ("hybrid:off=semi-joins", false)] {
+        let outcome =
+            Outcome::of_batch(&*fixture.open(spec), &[query], Context::explaining()).unwrap();
+        assert_eq!(outcome.answers[0].rows.len(), 400 + 100 * 80);
+        let mut diagrams =
+            outcome.recording.sections.iter().filter_map(|section| section.diagram.as_ref());
+        assert_eq!(diagrams.any(|diagram| diagram.to_string().contains("semi-join")), is_reduced);
+    }
+}
