@@ -12,6 +12,14 @@ bench *options: build
 build:
     cargo build --release
 
+# Install Virtuoso, Jena, Sophia, DuckDB and Spark, or those named
+peers *names: build
+    {{ optbench }} peers {{ names }}
+
+# Start an engine in Rust from the example, ready for `check` and `run`
+new-engine name:
+    examples/new-engine.sh {{ quote(name) }}
+
 # Run the tests that need only Rust
 test:
     cargo test --workspace
@@ -20,6 +28,10 @@ test:
 lint:
     cargo fmt --all --check
     cargo clippy --workspace --all-targets -- -D warnings
+
+# Measure the ratios of docs/performance.md, beside the installed peers
+perf *options: build
+    python3 perf/ratios.py {{ options }}
 
 # Time single operators with criterion, such as `just microbench "left join"`
 microbench *filter:

@@ -24,8 +24,13 @@ const VERIFIED_BYTES: u64 = 1 << 30;
 #[derive(Clone, Debug)]
 pub enum Data {
     Lubm(Lubm),
-    Files { sources: Vec<Source>, lenient: bool },
+    Files {
+        sources: Vec<Source>,
+        lenient: bool,
+    },
     Store(PathBuf),
+    /// Ranges that the SQL engines read in place. Its store is empty.
+    Parquet(PathBuf),
 }
 
 impl Data {
@@ -60,7 +65,7 @@ impl Data {
             |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         match self {
             Self::Lubm(lubm) => lubm.to_string(),
-            Self::Store(path) => name(path),
+            Self::Store(path) | Self::Parquet(path) => name(path),
             Self::Files { sources, .. } => match &sources[..] {
                 [only] => name(only.path()),
                 [first, others @ ..] => format!("{} and {} more", name(first.path()), others.len()),
@@ -109,7 +114,7 @@ impl Data {
                     eprintln!("Skipped {} bad line{plural}. The first: {first}", skipped.lines);
                 }
             }
-            Self::Store(path) => {
+            Self::Store(path) | Self::Parquet(path) => {
                 bail!("{}: this is a store already; name RDF files or lubm:N", path.display())
             }
         }
@@ -142,6 +147,7 @@ impl Data {
         };
         let key = match self {
             Self::Store(path) => return Ok(open(path)?),
+            Self::Parquet(_) => return Ok(Loader::unlimited().into_store()?),
             Self::Lubm(lubm) => file_stem(&lubm.to_string()),
             Self::Files { sources, lenient } => {
                 format!("{}-{:032x}", file_stem(&self.describe()), identify(sources, *lenient)?)

@@ -30,6 +30,14 @@ const ENGINES: &[Entry] = &[
     optbench_hybrid::NATIVE,
     optbench_oxigraph::ENTRY,
     optbench_reference::ENTRY,
+    optbench_external::VIRTUOSO,
+    optbench_external::JENA,
+    optbench_external::SOPHIA,
+    optbench_sql::DUCKDB,
+    optbench_sql::SPARK,
+    optbench_external::COMMAND,
+    optbench_external::ENDPOINT,
+    optbench_example::ENTRY,
 ];
 
 /// Parsing and evaluation recurse over the query, which can be a chain of many thousand

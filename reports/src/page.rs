@@ -35,8 +35,8 @@ pub(crate) fn write(
         "p",
         &format!(
             "Each time runs from the query's text to its last row, {}. Warm-ups: {}. Timed repetitions: {}, with the \
-             engines taking turns. Limits: {} and {}. Threads: {}. Answers are checked in full, outside the timed \
-             runs, and a wrong one earns no time.",
+             engines taking turns. Limits: {} and {}. Threads: {}. Answers are checked outside the timed \
+             runs, in full unless a query's details say otherwise, and a wrong one earns no time.",
             settings.answers.describe(),
             settings.warmups,
             settings.repetitions,
@@ -68,7 +68,7 @@ pub(crate) fn write(
         let Some(first) = measured.first() else { continue };
         page.element("h2", &format!("{}: all engines", first.dataset.name));
         draw(&mut page, run_figures::responses(&measured, manifest))?;
-        opening_costs(&mut page, first, openings);
+        opening_costs(&mut page, of_dataset, openings);
     }
     page.element("h2", "Setting");
     let data = experiment.datasets.iter().map(|data| {
@@ -263,18 +263,38 @@ fn details(page: &mut Html, manifest: &Manifest, summary: &Summary) {
     }
 }
 
-fn opening_costs(page: &mut Html, summary: &Summary, openings: &[Opening]) {
-    page.element("h3", "Opening the engines");
-    page.element("p", "An engine that maps the store opens at once. One that copies the data pays for that here, off the clock.");
+fn opening_costs(page: &mut Html, summaries: &[Summary], openings: &[Opening]) {
+    page.element("h3", "Loading, index size and memory");
+    page.element(
+        "p",
+        "An engine that maps the store opens at once, and its index is the store with any files of its own. One that \
+         copies the data pays for that here, off the clock; without a file, its index is its memory once open. The peak is \
+         that of its hungriest query: the heap inside optbench, plus the resident size of any process that it started.",
+    );
+    let size = |size: Option<f64>| {
+        plain(size.filter(|&size| size > 0.0).map(|size| bytes(size as u64)).unwrap_or_default())
+    };
     let row = |opening: &Opening| {
+        let cells = summaries.iter().flat_map(|summary| {
+            let engine = summary.engines.iter().position(|name| *name == opening.engine);
+            summary.cells.iter().filter_map(move |row| row[engine?].as_ref())
+        });
+        let mut counters = opening.counters.clone();
+        counters.0.retain(|(name, _)| name != "index_bytes");
         vec![
             plain(&opening.engine),
-            time(Some(opening.open_ns as f64)),
-            plain(bytes(opening.memory_bytes)),
-            plain(bytes(opening.mapped_bytes)),
-            totals(&opening.phases_ns, &opening.counters),
+            time(Some(opening.phases_ns.get("load").unwrap_or(opening.open_ns as f64))),
+            size(opening.counters.get("index_bytes").or(Some(opening.mapped_bytes as f64))),
+            size(Some(opening.memory_bytes as f64)),
+            size(cells.filter_map(|cell| cell.peak_memory_bytes).reduce(f64::max)),
+            totals(&opening.phases_ns, &counters),
         ]
     };
-    let own = openings.iter().filter(|opening| opening.dataset == summary.dataset.name);
-    page.table(["engine", "time", "allocated", "mapped files", ""], own.map(row));
+    let own = openings
+        .iter()
+        .filter(|opening| summaries.iter().any(|summary| summary.dataset.name == opening.dataset));
+    page.table(
+        ["engine", "load time", "index on disk", "memory once open", "peak memory", ""],
+        own.map(row),
+    );
 }

@@ -1,4 +1,4 @@
-# The twelve queries on 50 universities, counting rows. Takes about eight minutes.
+# The twelve queries on 50 universities, counting rows. Takes about eleven minutes.
 datasets:
   - lubm: 50
 queries: [be-tree-lubm]

@@ -18,6 +18,15 @@ pub enum Error {
     /// The query, or an engine's name or options, is malformed.
     #[error("{0}")]
     Invalid(String),
+    /// A server gave only part of the answer.
+    #[error("{0}")]
+    Truncated(String),
+    /// A process that the engine depends on has ended. The engine must be opened anew.
+    #[error("{0}")]
+    Crashed(String),
+    /// Such a process broke its protocol. The engine must be opened anew.
+    #[error("{0}")]
+    Garbled(String),
     #[error("{0}")]
     Failed(String),
 }

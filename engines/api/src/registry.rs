@@ -1,5 +1,6 @@
 //! Engines by name, their options, and how they are opened.
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::{Context, Dataset, Engine, Error, Result, Semantics, Spec, suggest};
@@ -14,6 +15,7 @@ pub struct Entry {
     /// Engines of one family share evaluation code, so their agreement proves nothing.
     pub family: &'static str,
     open: fn(&Setup) -> Result<Box<dyn Engine>>,
+    is_installed: fn() -> bool,
 }
 
 impl Entry {
@@ -23,12 +25,24 @@ impl Entry {
         summary: &'static str,
         open: fn(&Setup) -> Result<Box<dyn Engine>>,
     ) -> Self {
-        Self { name, summary, options: &[], family: name, open }
+        Self { name, summary, options: &[], family: name, open, is_installed: || true }
     }
 
     pub const fn with_options(mut self, options: &'static [OptionSpec]) -> Self {
         self.options = options;
         self
+    }
+
+    /// For a peer, which `optbench peers` installs.
+    pub const fn installed_if(mut self, is_installed: fn() -> bool) -> Self {
+        self.is_installed = is_installed;
+        self
+    }
+
+    /// What to tell the user if the engine cannot run on this machine.
+    pub fn absence(&self) -> Option<String> {
+        (!(self.is_installed)())
+            .then(|| format!("{0} is not installed; run `optbench peers {0}`", self.name))
     }
 
     pub const fn in_family(mut self, family: &'static str) -> Self {
@@ -58,6 +72,8 @@ pub enum OptionKind {
     Count,
     /// A time such as `5ms`.
     Time,
+    /// Any text, in which `%`, commas and brackets are written as [`Spec::escape`] does.
+    Text,
     /// Any engine. A default that names no engine stands for the option's own fallback.
     Engine,
 }
@@ -79,15 +95,33 @@ impl OptionSpec {
 
 /// The engines that a program knows.
 #[derive(Clone, Debug)]
-pub struct Registry(Vec<Entry>);
+pub struct Registry {
+    entries: Vec<Entry>,
+    memory_bytes: u64,
+    scratch: Option<PathBuf>,
+}
 
 impl Registry {
     pub fn new(entries: impl IntoIterator<Item = Entry>) -> Self {
-        Self(entries.into_iter().collect())
+        Self { entries: entries.into_iter().collect(), memory_bytes: 4_000_000_000, scratch: None }
+    }
+
+    /// Sets what [`Setup::memory_bytes`] and [`Setup::scratch`] tell the engines.
+    pub fn with_resources(self, memory_bytes: u64, scratch: Option<PathBuf>) -> Self {
+        Self { memory_bytes, scratch, ..self }
     }
 
     pub fn entries(&self) -> &[Entry] {
-        &self.0
+        &self.entries
+    }
+
+    /// The [`Entry::absence`] of the engine that a valid `spec` names, or of one nested in it.
+    pub fn absence(&self, spec: &str) -> Option<String> {
+        let spec: Spec = spec.parse().ok()?;
+        let entry = self.entry(spec.name()).ok()?;
+        let mut nested =
+            entry.options.iter().filter(|option| matches!(option.kind, OptionKind::Engine));
+        entry.absence().or_else(|| nested.find_map(|option| self.absence(spec.get(option.key)?)))
     }
 
     /// Checks an engine's name and options without opening it. Returns the families of
@@ -112,6 +146,7 @@ impl Registry {
             };
             let checked = match option.kind {
                 _ if value == option.default => Ok(()),
+                OptionKind::Text => Ok(()),
                 OptionKind::Flag => one_of(value, &["true", "false"]),
                 OptionKind::Choice(choices) => one_of(value, choices),
                 OptionKind::Subset(choices) => {
@@ -145,12 +180,15 @@ impl Registry {
         self.validate(spec)?;
         let spec: Spec = spec.parse()?;
         let entry = self.entry(spec.name())?;
+        if let Some(absence) = entry.absence() {
+            return Err(Error::Unsupported(absence));
+        }
         (entry.open)(&Setup { registry: self, entry, spec, dataset, threads, context })
     }
 
     fn entry(&self, name: &str) -> Result<&Entry> {
-        self.0.iter().find(|entry| entry.name == name).ok_or_else(|| {
-            let remedy = suggest(name, self.0.iter().map(|entry| entry.name));
+        self.entries.iter().find(|entry| entry.name == name).ok_or_else(|| {
+            let remedy = suggest(name, self.entries.iter().map(|entry| entry.name));
             Error::Invalid(format!("unknown engine `{name}`; {remedy}"))
         })
     }
@@ -176,6 +214,16 @@ impl Setup<'_> {
         self.threads
     }
 
+    /// How much memory the engine and its processes may use.
+    pub fn memory_bytes(&self) -> u64 {
+        self.registry.memory_bytes
+    }
+
+    /// A folder that outlives a killed engine, until its last query on this data.
+    pub fn scratch(&self) -> Option<&Path> {
+        self.registry.scratch.as_deref()
+    }
+
     /// Takes phases and counters of opening, such as the time and size of an index.
     pub fn context(&self) -> &Context {
         self.context
@@ -193,6 +241,11 @@ impl Setup<'_> {
     pub fn value(&self, key: &str) -> &str {
         let default = self.default(key);
         self.spec.get(key).unwrap_or(default)
+    }
+
+    /// The value of an [`OptionKind::Text`], unless it is empty.
+    pub fn text(&self, key: &str) -> Option<String> {
+        Some(Spec::unescape(self.value(key))).filter(|text| !text.is_empty())
     }
 
     pub fn flag(&self, key: &str) -> bool {

@@ -39,6 +39,12 @@ pub trait Sink {
         str::from_utf8(text).map_err(Error::failed)?.lines().try_for_each(|line| {
             let cells = line.split('\t').take(if width == 0 { 0 } else { usize::MAX });
             let terms: Vec<Option<Term>> = cells.map(parse).collect::<Result<_>>()?;
+            if terms.len() != width {
+                return Err(Error::Failed(format!(
+                    "a row has {} cells for {width} columns",
+                    terms.len()
+                )));
+            }
             self.row(&terms.iter().map(|cell| cell.as_ref().map(Term::as_ref)).collect::<Vec<_>>())
         })
     }

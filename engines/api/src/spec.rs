@@ -11,7 +11,18 @@ pub struct Spec {
     options: Vec<(String, String)>,
 }
 
+const ESCAPES: [(&str, &str); 4] = [("%", "%25"), (",", "%2C"), ("(", "%28"), (")", "%29")];
+
 impl Spec {
+    /// Writes any text as an option's value.
+    pub fn escape(text: &str) -> String {
+        ESCAPES.iter().fold(text.to_owned(), |text, (plain, code)| text.replace(plain, code))
+    }
+
+    pub(crate) fn unescape(value: &str) -> String {
+        ESCAPES.iter().rev().fold(value.to_owned(), |text, (plain, code)| text.replace(code, plain))
+    }
+
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -83,6 +94,12 @@ mod tests {
         assert_eq!(spec.name(), "mqo");
         assert_eq!(spec.get("host"), Some("betree:variant=cp,force=true"));
         assert_eq!(spec.get("force"), Some("true"));
+    }
+
+    #[test]
+    fn escaped_text_reads_back() {
+        let spec: Spec = format!("a:b={}", Spec::escape("(%2C,")).parse().unwrap();
+        assert_eq!(Spec::unescape(spec.get("b").unwrap()), "(%2C,");
     }
 
     #[test]

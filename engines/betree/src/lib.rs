@@ -34,6 +34,12 @@ pub const ENTRY: Entry =
             ),
             OptionSpec::new("backend", OptionKind::Engine, "native", "what evaluates the BGPs"),
             OptionSpec::new(
+                "host",
+                OptionKind::Engine,
+                "none",
+                "what runs the whole transformed plan instead, without pruning",
+            ),
+            OptionSpec::new(
                 "force",
                 OptionKind::Flag,
                 "false",
@@ -46,6 +52,7 @@ const FIXED_THRESHOLD_SHARE: f64 = 0.01;
 
 struct BeTree {
     backend: Box<dyn BgpBackend>,
+    host: Option<Box<dyn Engine>>,
     transforms: bool,
     prunes: bool,
     force: bool,
@@ -54,6 +61,7 @@ struct BeTree {
 fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
     let native = NativeBackend::open(setup)?;
     let variant = setup.value("variant");
+    let host = setup.engine("host")?;
     Ok(Box::new(BeTree {
         backend: match setup.engine("backend")? {
             Some(host) => Box::new(HostBackend::new(host, native)),
@@ -61,6 +69,7 @@ fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
         },
         transforms: matches!(variant, "tt" | "full"),
         prunes: matches!(variant, "cp" | "full"),
+        host,
         force: setup.flag("force"),
     }))
 }
@@ -79,10 +88,20 @@ impl Engine for BeTree {
 
         let mut costs = CostModel::new(&executor);
         if self.transforms {
-            let policy = Policy { force: self.force, leave_to_pruning: self.prunes && !self.force };
+            let policy = Policy {
+                force: self.force,
+                leave_to_pruning: self.prunes && !self.force && self.host.is_none(),
+            };
             context.phase("transformation", || select::transform(&mut plan, &mut costs, policy))?;
         }
         context.explain(|| Section::diagram("Plan", executor.diagram(&plan)));
+
+        if let Some(host) = &self.host {
+            if self.prunes {
+                context.fallback("a host runs the plan without candidate pruning");
+            }
+            return host.execute(&query.with_pattern(plan).into(), context, sink);
+        }
 
         // Only transformation makes estimates, so only `full` has an adaptive threshold.
         let fixed_threshold = FIXED_THRESHOLD_SHARE * self.backend.triples() as f64;

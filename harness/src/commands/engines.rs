@@ -12,18 +12,23 @@ pub fn list(engines: &Engines) -> Result<()> {
     table.load_style(presets::NOTHING);
     for entry in engines.registry.entries() {
         table.add_row([entry.name, entry.summary]);
+        entry.absence().inspect(|absence| _ = table.add_row(["", absence]));
         for option in entry.options {
             let values = match option.kind {
                 OptionKind::Flag => "true|false".to_owned(),
                 OptionKind::Choice(choices) => choices.join("|"),
                 OptionKind::Subset(_) => "NAME+NAME".to_owned(),
                 OptionKind::Count => "N".to_owned(),
+                OptionKind::Text => "TEXT".to_owned(),
                 OptionKind::Time => "TIME".to_owned(),
                 _ => "ENGINE".to_owned(),
             };
             table.add_row([
                 format!("  {}={values}", option.key),
-                format!("{} (default: {})", option.summary, option.default),
+                match option.default {
+                    "" => option.summary.to_owned(),
+                    default => format!("{} (default: {default})", option.summary),
+                },
             ]);
             if let OptionKind::Subset(names) = option.kind {
                 names
@@ -35,5 +40,5 @@ pub fn list(engines: &Engines) -> Result<()> {
     for engine in load_engines(engines.list.as_deref(), engines.registry)? {
         table.add_row([engine.name, engine.spec]);
     }
-    print(&format!("{}\n\nAll of them are built in, and can run here.\n", table.trim_fmt()))
+    print(&format!("{}\n", table.trim_fmt()))
 }

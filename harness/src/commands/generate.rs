@@ -27,6 +27,9 @@ pub enum Generator {
         /// Add the 50 predicates of the multi-query paper
         #[arg(long)]
         extended: bool,
+        /// Add this range of universities to the folder `--out`, as Parquet for the SQL engines
+        #[arg(long, conflicts_with = "extended")]
+        parquet: bool,
         /// `-` is standard output. A name that ends in .gz is compressed
         #[arg(long, value_name = "FILE")]
         out: PathBuf,
@@ -50,12 +53,21 @@ pub enum Generator {
 
 pub fn generate(generator: &Generator) -> Result<()> {
     match generator {
-        Generator::Lubm { universities, seed, start, inferred, extended, out } => write_lubm(
-            Lubm::new(*universities, *seed, *start)?
+        Generator::Lubm { universities, seed, start, inferred, extended, parquet, out } => {
+            let lubm = Lubm::new(*universities, *seed, *start)?
                 .with_inference(*inferred)
-                .with_extension(*extended),
-            out,
-        ),
+                .with_extension(*extended);
+            if !parquet {
+                return write_lubm(lubm, out);
+            }
+            let loader = optbench_store::Loader::unlimited();
+            lubm.feed(&loader, &|| ())?;
+            Ok(optbench_sql::write_range(
+                &loader.into_store()?,
+                out,
+                &format!("lubm-{start}+{universities}"),
+            )?)
+        }
         Generator::Queries { data, count, seed, filters, out } => {
             let walks = Walks::new(*count, *seed).with_filters(*filters);
             for query in queries::generate(walks, &Data::parse(data, false)?)? {

@@ -17,6 +17,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{Args, Parser, Subcommand};
 use optbench_api::Registry;
+use optbench_external::peers;
 
 use crate::suite::{self, NamedEngine};
 
@@ -60,6 +61,11 @@ enum Command {
     Load(load::Options),
     /// List the engines and their options
     Engines,
+    /// Install real systems to compare with
+    Peers {
+        #[arg(value_parser = peers::NAMES, default_values = peers::NAMES)]
+        names: Vec<String>,
+    },
     #[command(hide = true)]
     Worker,
 }
@@ -102,6 +108,7 @@ pub fn main(registry: &Registry) -> ExitCode {
         Command::Generate(generator) => generate::generate(&generator),
         Command::Load(options) => load::load(&options),
         Command::Engines => engines::list(&engines),
+        Command::Peers { names } => peers::install(&names).map_err(Into::into),
         Command::Worker => crate::worker::serve(registry),
     };
     match outcome {

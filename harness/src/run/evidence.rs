@@ -25,7 +25,14 @@ pub(super) struct Claim {
     pub answers: Vec<Answer>,
 }
 
-/// What is known about a [`Claim`].
+/// The rows of an engine's first timed run.
+pub(super) struct Count<'a> {
+    pub engine: usize,
+    pub semantics: &'a str,
+    pub rows: u64,
+}
+
+/// What is known about a [`Claim`] or a [`Count`].
 #[derive(Default)]
 pub(super) struct Checked {
     /// The weakest among the task's queries.
@@ -134,6 +141,36 @@ impl<'a> Examiner<'a> {
         results
     }
 
+    /// Checks a number of rows against the pinned one, or else against the other engines'.
+    pub fn examine_count(&self, task: &Task, count: &Count, all: &[Count]) -> Checked {
+        let engine = |count: &Count| &self.suite.engines[count.engine];
+        let pins = task.queries.iter().map(|query| Some(self.pinned(query, count.semantics)?.rows));
+        let mut others = all.iter().filter(|other| other.semantics == count.semantics);
+        let confirms = |other: &&Count| {
+            other.rows == count.rows
+                && !engine(other)
+                    .families
+                    .iter()
+                    .any(|family| engine(count).families.contains(family))
+        };
+        let witness =
+            others.clone().find(confirms).or_else(|| others.find(|other| other.rows != count.rows));
+        let (evidence, rows, source) = match (pins.sum::<Option<u64>>(), witness) {
+            (Some(rows), _) => (Evidence::Pinned, rows, "the pinned answer"),
+            (None, Some(other)) => (Evidence::Agreement, other.rows, &*engine(other).name),
+            (None, None) => (Evidence::None, count.rows, "no independent engine"),
+        };
+        Checked {
+            evidence,
+            established: format!("only the number of rows, with {source}"),
+            rows: Some(count.rows),
+            fixes_rows: true,
+            fault: (rows != count.rows)
+                .then(|| format!("{} rows, but {source} has {rows}", count.rows)),
+            ..Checked::default()
+        }
+    }
+
     fn reference(&mut self, semantics: &str) -> &mut Worker {
         let path = self.store.path().unwrap_or(Path::new(""));
         self.references
@@ -157,7 +194,9 @@ impl<'a> Examiner<'a> {
         semantics: &str,
         has_pin: bool,
     ) -> Option<Answer> {
-        if self.store.quads() > if has_pin { REFERENCE_TRIPLES_WITH_PIN } else { REFERENCE_TRIPLES }
+        if matches!(self.data, Data::Parquet(_))
+            || self.store.quads()
+                > if has_pin { REFERENCE_TRIPLES_WITH_PIN } else { REFERENCE_TRIPLES }
         {
             return None;
         }

@@ -6,6 +6,7 @@ use optbench_reports::{DatasetRecord, EngineRecord, Manifest, QueryRecord, TaskR
 use optbench_store::Store;
 use sysinfo::System;
 
+use crate::data::Data;
 use crate::memory;
 use crate::suite::Suite;
 
@@ -20,6 +21,12 @@ pub(super) fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
         (record.name, record.source) = (entry.name.clone(), entry.data.describe());
         record.fingerprint = format!("{:032x}", store.fingerprint());
         (record.triples, record.store_bytes) = (store.quads(), store.bytes());
+        if let Data::Parquet(folder) = &entry.data
+            && let Ok(ranges) = optbench_sql::Ranges::open(folder)
+        {
+            record.fingerprint = format!("{:032x}", ranges.fingerprint());
+            (record.triples, record.store_bytes) = (ranges.rows(), ranges.bytes());
+        }
     }
     for task in &suite.tasks {
         let record = experiment.tasks.push_mut(TaskRecord::default());

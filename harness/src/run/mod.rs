@@ -37,6 +37,16 @@ pub struct Selection {
 
 impl Filter {
     pub fn select(&self, suite: &Suite) -> Result<Selection> {
+        let mut engines =
+            select("engine", &self.engines, suite.engines.iter().map(|engine| &engine.name))?;
+        engines.retain(|&index| {
+            let engine = &suite.engines[index];
+            engine
+                .absence
+                .as_ref()
+                .inspect(|absence| eprintln!("Skipped {}: {absence}", engine.name))
+                .is_none()
+        });
         Ok(Selection {
             datasets: select(
                 "data set",
@@ -44,11 +54,7 @@ impl Filter {
                 suite.datasets.iter().map(|data| &data.name),
             )?,
             tasks: select("query", &self.queries, suite.tasks.iter().map(|task| &task.name))?,
-            engines: select(
-                "engine",
-                &self.engines,
-                suite.engines.iter().map(|engine| &engine.name),
-            )?,
+            engines,
         })
     }
 }

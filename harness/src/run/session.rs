@@ -5,12 +5,13 @@ use std::time::Duration;
 
 use anyhow::Result;
 use indicatif::ProgressBar;
-use optbench_reports::{Measurement, Opening, RunFolder, Status};
+use optbench_reports::{Answers, Measurement, Opening, RunFolder, Status};
 use optbench_store::Store;
 
-use super::evidence::{Checked, Claim, Examiner};
+use super::evidence::{Checked, Claim, Count, Examiner};
 use crate::answer::{Answer, Criteria};
-use crate::suite::{NamedData, Suite, Task};
+use crate::data::Data;
+use crate::suite::{NamedData, Suite, Task, Verify};
 use crate::worker::{Failure, Limits, Ran, Worker};
 
 pub(super) struct Session<'a> {
@@ -46,7 +47,10 @@ impl<'a> Session<'a> {
             memory_bytes: suite.settings.memory_bytes,
             threads: suite.settings.threads,
         };
-        let path = store.path().unwrap_or(Path::new(""));
+        let path = match &data.data {
+            Data::Parquet(folder) => folder,
+            _ => store.path().unwrap_or(Path::new("")),
+        };
         let workers =
             suite.engines.iter().map(|engine| Worker::new(&engine.spec, path, limits)).collect();
         let examiner = Examiner::new(suite, &data.data, store, limits);
@@ -68,24 +72,34 @@ impl<'a> Session<'a> {
             engines.iter().filter_map(|&engine| self.entrant(task, engine)).collect();
         let criteria: Vec<Criteria> =
             task.queries.iter().map(|query| Criteria::of(&query.algebra)).collect();
-        let (mut first_runs, mut claims) = (Vec::new(), Vec::new());
+        let (mut answered, mut claims, mut counted) = (Vec::new(), Vec::new(), Vec::new());
         for entrant in std::mem::take(&mut entrants) {
             match self.debut(task, &criteria, entrant.engine)? {
-                Ok((first_run, claim)) => {
-                    first_runs.push((entrant, first_run));
+                Ok((first_run, Some(claim))) => {
+                    answered.push((entrant, first_run));
                     claims.push(claim);
                 }
+                Ok((first_run, None)) => counted.push((entrant, first_run)),
                 Err(failure) => self.record(task, &entrant, Err(failure))?,
             }
         }
-        if claims.is_empty() {
-            return Ok(());
-        }
         self.bar.set_message(format!("{}, {}: checking answers", self.data.name, task.name));
         claims.extend(self.earlier_claims(task, &claims));
-        let verdicts =
-            self.examiner.examine(task, &criteria, &claims, first_runs.len(), &mut self.workers);
-        for ((mut entrant, first_run), checked) in first_runs.into_iter().zip(verdicts) {
+        let mut verdicts =
+            self.examiner.examine(task, &criteria, &claims, answered.len(), &mut self.workers);
+        let count = |(entrant, ran): &(Entrant, Ran)| Count {
+            engine: entrant.engine,
+            semantics: &self.semantics[entrant.engine],
+            rows: ran.rows,
+        };
+        let counts: Vec<Count> = answered.iter().chain(&counted).map(count).collect();
+        verdicts.extend(
+            counts[answered.len()..]
+                .iter()
+                .map(|count| self.examiner.examine_count(task, count, &counts)),
+        );
+        for ((mut entrant, first_run), checked) in answered.into_iter().chain(counted).zip(verdicts)
+        {
             entrant.checked = checked;
             if self.accept(task, &mut entrant, Ok(first_run))? {
                 entrants.push(entrant);
@@ -154,12 +168,13 @@ impl<'a> Session<'a> {
     }
 
     /// The first timed run, so that a slow engine times out only once, and then the answer.
+    /// There is none if only the number of rows is to be, or can be, checked.
     fn debut(
         &mut self,
         task: &Task,
         criteria: &[Criteria],
         engine: usize,
-    ) -> Result<Result<(Ran, Claim), Failure>> {
+    ) -> Result<Result<(Ran, Option<Claim>), Failure>> {
         self.bar.set_message(format!(
             "{}: opening {}",
             self.data.name, self.suite.engines[engine].name
@@ -178,19 +193,27 @@ impl<'a> Session<'a> {
         self.folder.record_opening(opening)?;
 
         Ok(self.time(task, engine).and_then(|first_run| {
+            if self.suite.verify == Verify::Rows {
+                return Ok((first_run, None));
+            }
             let queries = task
                 .queries
                 .iter()
                 .zip(criteria)
                 .map(|(query, criteria)| (&query.text, &criteria.reading));
             let answered = self.workers[engine].answer(queries, self.examiner.timeout());
+            let is_cut =
+                answered.as_ref().is_err_and(|failure| failure.status == Status::Truncated);
+            if is_cut && self.suite.settings.answers == Answers::Count {
+                return Ok((first_run, None));
+            }
             let answered = answered.map_err(|failure| Failure {
                 message: format!("while giving its full answer: {}", failure.message),
                 ..failure
             })?;
             Ok((
                 first_run,
-                Claim { engine, semantics: opened.semantics, answers: answered.answers },
+                Some(Claim { engine, semantics: opened.semantics, answers: answered.answers }),
             ))
         }))
     }

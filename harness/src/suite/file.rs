@@ -9,6 +9,7 @@ use optbench_reports::Answers;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
+use super::engines::EngineEntry;
 use super::values::{List, Size, TextOr, Time};
 
 #[derive(Deserialize)]
@@ -19,12 +20,24 @@ pub(super) struct SuiteFile {
     pub engines: List<TextOr<EngineEntry>>,
     #[serde(default)]
     pub answers: Answers,
+    #[serde(default)]
+    pub verify: Verify,
     pub warmups: Option<u32>,
     pub repetitions: Option<u32>,
     pub timeout: Option<Time>,
     pub open_timeout: Option<Time>,
     pub memory: Option<Size>,
     pub threads: Option<usize>,
+}
+
+/// How much of each answer is checked.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verify {
+    #[default]
+    Answers,
+    /// Only their number, for answers that are too large to fetch.
+    Rows,
 }
 
 #[derive(Default, Deserialize)]
@@ -39,6 +52,8 @@ pub(super) struct DatasetEntry {
     #[serde(default)]
     pub extended: bool,
     pub file: Option<List<String>>,
+    /// A folder of ranges, for the SQL engines.
+    pub parquet: Option<String>,
     #[serde(default)]
     pub lenient: bool,
 }
@@ -54,25 +69,6 @@ impl DatasetEntry {
     pub fn mention(&self) -> String {
         let file = self.file.as_ref().and_then(|files| files.0.first().cloned());
         file.or(self.lubm.map(|universities| universities.to_string())).unwrap_or_default()
-    }
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct EngineEntry {
-    pub name: Option<String>,
-    pub engine: String,
-}
-
-impl From<String> for EngineEntry {
-    fn from(engine: String) -> Self {
-        Self { name: None, engine }
-    }
-}
-
-impl EngineEntry {
-    pub fn mention(&self) -> &str {
-        &self.engine
     }
 }
 

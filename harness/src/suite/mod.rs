@@ -1,5 +1,6 @@
 //! Suites: what to measure, read from YAML and checked before anything runs.
 
+mod engines;
 mod file;
 mod tasks;
 mod values;
@@ -8,7 +9,9 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use file::{DatasetEntry, EngineEntry, SuiteFile, Yaml};
+pub use engines::{NamedEngine, choose_engine, load_engines};
+pub use file::Verify;
+use file::{DatasetEntry, SuiteFile, Yaml};
 use optbench_api::Registry;
 use optbench_reports::Settings;
 use optbench_workloads::lubm::Lubm;
@@ -24,19 +27,13 @@ pub struct Suite {
     pub tasks: Vec<Task>,
     pub engines: Vec<NamedEngine>,
     pub settings: Settings,
+    pub verify: Verify,
     pub open_timeout: Duration,
 }
 
 pub struct NamedData {
     pub name: String,
     pub data: Data,
-}
-
-#[derive(Clone)]
-pub struct NamedEngine {
-    pub name: String,
-    pub spec: String,
-    pub families: Vec<&'static str>,
 }
 
 impl Suite {
@@ -56,11 +53,7 @@ impl Suite {
         });
         let datasets: Vec<NamedData> = datasets.collect::<Result<_>>()?;
         let listed = load_engines(engine_list, registry)?;
-        let engines = file.engines.0.iter().map(|entry| {
-            engine(&entry.0, &listed, registry)
-                .with_context(|| yaml.place("engines", entry.0.mention()))
-        });
-        let engines: Vec<NamedEngine> = engines.collect::<Result<_>>()?;
+        let engines = engines::resolve_all(&file.engines.0, &yaml, "engines", &listed, registry)?;
 
         let mut tasks = Vec::new();
         for values::TextOr(entry) in &file.queries.0 {
@@ -102,45 +95,19 @@ impl Suite {
         }
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let open_timeout = file.open_timeout.map_or(Duration::from_secs(3600), |timeout| timeout.0);
-        Ok(Self { name, datasets, tasks, engines, settings, open_timeout })
+        Ok(Self { name, datasets, tasks, engines, settings, verify: file.verify, open_timeout })
     }
-}
-
-/// Resolves `--engine`: a name from the `--engines` list if there is one, else an engine's notation.
-pub fn choose_engine(
-    written: &str,
-    list: Option<&Path>,
-    registry: &Registry,
-) -> Result<NamedEngine> {
-    engine(&written.to_owned().into(), &load_engines(list, registry)?, registry)
-}
-
-/// Reads a YAML list of the entries that a suite has under `engines`.
-pub fn load_engines(list: Option<&Path>, registry: &Registry) -> Result<Vec<NamedEngine>> {
-    let Some(path) = list else { return Ok(Vec::new()) };
-    let yaml = Yaml { path, text: queries::read_text(path)? };
-    let entries: Vec<values::TextOr<EngineEntry>> = yaml.parse()?;
-    entries
-        .iter()
-        .map(|entry| {
-            engine(&entry.0, &[], registry).with_context(|| yaml.place("", entry.0.mention()))
-        })
-        .collect()
-}
-
-fn engine(entry: &EngineEntry, listed: &[NamedEngine], registry: &Registry) -> Result<NamedEngine> {
-    let name = entry.name.clone().unwrap_or_else(|| entry.engine.clone());
-    let spec = listed
-        .iter()
-        .find(|engine| engine.name == entry.engine)
-        .map_or(&entry.engine, |engine| &engine.spec);
-    Ok(NamedEngine { name, spec: spec.clone(), families: registry.validate(spec)? })
 }
 
 fn dataset(entry: &DatasetEntry, base: &Path) -> Result<NamedData> {
     let has_generator_keys =
         entry.seed.is_some() || entry.start.is_some() || entry.inferred || entry.extended;
     let (data, name) = match (entry.lubm, &entry.file) {
+        (None, None) if let Some(folder) = &entry.parquet => {
+            optbench_sql::Ranges::open(&base.join(folder))?;
+            (Data::Parquet(base.join(folder)), Some(folder.clone()))
+        }
+        _ if entry.parquet.is_some() => bail!("`parquet` is a data set of its own; list it apart"),
         (Some(universities), None) => {
             let lubm = Lubm::new(universities, entry.seed.unwrap_or(0), entry.start.unwrap_or(0))?;
             (Data::Lubm(lubm.with_inference(entry.inferred).with_extension(entry.extended)), None)
@@ -161,7 +128,7 @@ fn dataset(entry: &DatasetEntry, base: &Path) -> Result<NamedData> {
                 .filter(|_| files.0.len() == 1 && !matches!(data, Data::Lubm(_)));
             (data, name.map(|name| name.to_string_lossy().into_owned()))
         }
-        _ => bail!("a data set needs exactly one of `lubm: N` and `file: PATH`"),
+        _ => bail!("a data set needs exactly one of `lubm: N`, `file: PATH` and `parquet: FOLDER`"),
     };
     Ok(NamedData { name: entry.name.clone().or(name).unwrap_or_else(|| data.describe()), data })
 }

@@ -5,14 +5,15 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::thread::{self, JoinHandle};
+use std::thread;
 use std::time::Duration;
 
 use optbench_reports::{Answers, Status, bytes};
 use serde::de::DeserializeOwned;
+use tempfile::TempDir;
 
 use super::process;
-use super::protocol::{Delivery, Failure, Opened, QueryText, Ran, Reply, Request};
+use super::protocol::{Delivery, Failure, Opened, QueryText, Ran, Reply, Request, SentReply};
 use crate::answer::Reading;
 use crate::memory::OUT_OF_MEMORY;
 use crate::queries::NamedQuery;
@@ -35,6 +36,18 @@ pub struct Worker {
     process: Option<Process>,
     /// The outcome of opening the store in the present process. A failure stands for good.
     opened: Option<Reply<Opened>>,
+    /// The engine's files, which outlive its restarts.
+    scratch: Option<TempDir>,
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        self.process = None;
+        // Waits for an endpoint's `stop` command.
+        let lock =
+            self.scratch.as_ref().map(|scratch| scratch.path().join(optbench_external::STOP_LOCK));
+        let _ = lock.map(|lock| std::fs::File::open(lock)?.lock());
+    }
 }
 
 impl Worker {
@@ -45,6 +58,7 @@ impl Worker {
             limits,
             process: None,
             opened: None,
+            scratch: None,
         }
     }
 
@@ -63,7 +77,13 @@ impl Worker {
             return known.clone();
         }
         let Limits { open, memory_bytes, threads } = self.limits;
+        let scratch = self.scratch.take().map_or_else(|| TempDir::with_prefix("optbench-"), Ok);
+        let scratch = scratch.map_err(|cause| Failure {
+            status: Status::Error,
+            message: format!("no temporary folder could be made: {cause}; check TMPDIR"),
+        })?;
         let request = Request::Open {
+            scratch: self.scratch.insert(scratch).path().to_owned(),
             engine: self.engine.clone(),
             store: self.store.clone(),
             threads,
@@ -122,10 +142,11 @@ impl Worker {
         // A worker that has died shows as the end of its replies.
         let _ = process.input.write_all(&line);
         let failed = match process.replies.recv_timeout(timeout) {
-            Ok(line) => match serde_json::from_slice::<Reply<T>>(&line) {
+            Ok(line) => match serde_json::from_slice::<SentReply<T>>(&line) {
+                Ok(Err((fatal, true))) => fatal,
                 Ok(reply) => {
                     self.process = Some(process);
-                    return reply;
+                    return reply.map_err(|(failure, _)| failure);
                 }
                 Err(_) => {
                     let start = String::from_utf8_lossy(&line[..line.len().min(200)]);
@@ -141,10 +162,10 @@ impl Worker {
                 Status::Timeout,
                 format!("killed after {}", humantime::format_duration(timeout)),
             ),
-            Err(RecvTimeoutError::Disconnected) => process.post_mortem(self.limits.memory_bytes),
+            Err(RecvTimeoutError::Disconnected) => failure(Status::Crashed, String::new()),
         };
         self.opened = None;
-        Err(failed)
+        Err(process.post_mortem(failed, self.limits.memory_bytes))
     }
 }
 
@@ -153,7 +174,7 @@ struct Process {
     /// The worker ends itself when this closes, which also happens if the harness is killed.
     input: ChildStdin,
     replies: Receiver<Vec<u8>>,
-    last_words: Option<JoinHandle<String>>,
+    last_words: Option<Receiver<String>>,
 }
 
 impl Process {
@@ -180,17 +201,24 @@ impl Process {
                 .map_while(Result::ok)
                 .try_for_each(|line| sender.send(line))
         });
-        Ok(Self { child, input, replies, last_words: Some(thread::spawn(move || tail(errors))) })
+        let (sender, last_words) = mpsc::channel();
+        thread::spawn(move || sender.send(tail(errors)));
+        Ok(Self { child, input, replies, last_words: Some(last_words) })
     }
 
-    /// Why a worker that closed its output has ended.
-    fn post_mortem(&mut self, memory_bytes: u64) -> Failure {
+    /// Ends the worker, and completes what is known of its failure.
+    fn post_mortem(&mut self, failure: Failure, memory_bytes: u64) -> Failure {
         process::kill(&mut self.child);
         let status = self.child.wait().ok();
-        let words =
-            self.last_words.take().and_then(|reader| reader.join().ok()).unwrap_or_default();
+        // A server that has left the process group may keep the stream open.
+        let words = self
+            .last_words
+            .take()
+            .and_then(|words| words.recv_timeout(Duration::from_secs(2)).ok())
+            .unwrap_or_default();
         if status.and_then(|status| status.code()) == Some(OUT_OF_MEMORY.into())
-            || words.contains("memory allocation of")
+            || failure.status == Status::Crashed
+                && ["memory allocation of", "MemoryError"].iter().any(|sign| words.contains(sign))
         {
             return Failure {
                 status: Status::OutOfMemory,
@@ -198,7 +226,11 @@ impl Process {
             };
         }
         let ending = status.map_or("the worker ended".to_owned(), |status| status.to_string());
-        Failure { status: Status::Crashed, message: format!("{ending}. {words}").trim().to_owned() }
+        let cause = if failure.message.is_empty() { ending } else { failure.message };
+        Failure {
+            message: if words.is_empty() { cause } else { format!("{cause}. {words}") },
+            ..failure
+        }
     }
 }
 

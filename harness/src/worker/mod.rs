@@ -2,6 +2,7 @@
 
 mod arrivals;
 mod client;
+mod companions;
 mod process;
 mod protocol;
 mod server;

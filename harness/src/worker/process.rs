@@ -41,3 +41,27 @@ pub fn mapped_bytes() -> Option<u64> {
     };
     Some(maps.lines().filter_map(size).sum())
 }
+
+/// The other processes in the group that this one leads, where the system tells.
+pub fn others_in_group() -> Vec<u32> {
+    let own = std::process::id();
+    let member = |entry: std::io::Result<std::fs::DirEntry>| {
+        let id: u32 = entry.ok()?.file_name().to_str()?.parse().ok()?;
+        let stat = std::fs::read_to_string(format!("/proc/{id}/stat")).ok()?;
+        // The name, in brackets, is followed by the state, the parent and the group.
+        let group: u32 = stat.rsplit_once(") ")?.1.split(' ').nth(2)?.parse().ok()?;
+        (group == own && id != own).then_some(id)
+    };
+    std::fs::read_dir("/proc").into_iter().flatten().filter_map(member).collect()
+}
+
+/// A size in a process's status, such as `VmRSS:`.
+pub fn status_bytes(process: u32, field: &str) -> Option<u64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    let kilobytes = status.lines().find_map(|line| line.strip_prefix(field))?;
+    Some(1024 * kilobytes.trim_end_matches("kB").trim().parse::<u64>().ok()?)
+}
+
+pub fn reset_resident_peak(process: u32) {
+    let _ = std::fs::write(format!("/proc/{process}/clear_refs"), "5");
+}

@@ -18,7 +18,7 @@ pub struct QueryText {
 #[serde(tag = "request", rename_all = "kebab-case")]
 pub enum Request {
     /// Opens an engine on a store, in place of any earlier one. The reply is [`Opened`].
-    Open { engine: String, store: PathBuf, threads: usize, memory_bytes: u64 },
+    Open { engine: String, store: PathBuf, threads: usize, memory_bytes: u64, scratch: PathBuf },
     /// Executes a batch, usually of one query. The reply is [`Ran`].
     Run { queries: Vec<(QueryText, Delivery)> },
 }
@@ -36,6 +36,9 @@ pub enum Delivery {
 }
 
 pub type Reply<T> = Result<T, Failure>;
+
+/// A reply as it is sent. A failure says whether the worker must be replaced.
+pub type SentReply<T> = Result<T, (Failure, bool)>;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Failure {

@@ -1,8 +1,8 @@
 //! The worker's end: opens an engine and runs queries on it.
 
 use std::io::{BufRead, Write};
-use std::path::Path;
-use std::sync::{Arc, mpsc};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock, mpsc};
 use std::time::Instant;
 
 use optbench_api::{Context, Dataset, Engine, Error, Query, Recording, Registry, Sink};
@@ -11,10 +11,13 @@ use optbench_store::Store;
 use serde::Serialize;
 
 use super::arrivals::Arrivals;
+use super::companions::Companions;
 use super::process;
-use super::protocol::{Delivery, Failure, Opened, QueryText, Ran, Reply, Request};
+use super::protocol::{Delivery, Failure, Opened, QueryText, Ran, Request, SentReply};
 use super::sinks::Meter;
 use crate::memory;
+
+static SCRATCH: OnceLock<PathBuf> = OnceLock::new();
 
 /// Serves requests until the harness goes away.
 pub fn serve(registry: &Registry) -> anyhow::Result<()> {
@@ -26,16 +29,25 @@ pub fn serve(registry: &Registry) -> anyhow::Result<()> {
             .lines()
             .map_while(Result::ok)
             .try_for_each(|line| sender.send(line));
+        // The harness kills its workers, so it has been killed itself, and cannot tidy up.
+        SCRATCH.get().inspect(|scratch| drop(std::fs::remove_dir_all(scratch)));
         process::end_own_group()
     });
-    let mut engine = None;
+    let (mut engine, companions) = (None, Companions::watch());
     for line in requests {
         match serde_json::from_str(&line)? {
-            Request::Open { engine: spec, store, threads, memory_bytes } => {
+            Request::Open { engine: spec, store, threads, memory_bytes, scratch } => {
                 engine = None;
                 memory::limit(memory_bytes);
-                reply(open(registry, &spec, &store, threads).map(|(opened, facts)| {
+                SCRATCH.get_or_init(|| scratch.clone());
+                let registry = registry.clone().with_resources(memory_bytes, Some(scratch.clone()));
+                reply(open(&registry, &spec, &store, threads).map(|(opened, mut facts)| {
                     engine = Some(opened);
+                    // Only engines with files of their own start processes.
+                    if scratch.read_dir().is_ok_and(|mut entries| entries.next().is_some()) {
+                        companions.find(memory_bytes);
+                        facts.memory_bytes += companions.reset_peak();
+                    }
                     facts
                 }))?;
             }
@@ -44,7 +56,7 @@ pub fn serve(registry: &Registry) -> anyhow::Result<()> {
                     engine
                         .as_deref()
                         .ok_or_else(|| Error::failed("no engine is open"))
-                        .and_then(|engine| run(engine, queries)),
+                        .and_then(|engine| run(engine, queries, &companions)),
                 )?;
             }
         }
@@ -53,13 +65,15 @@ pub fn serve(registry: &Registry) -> anyhow::Result<()> {
 }
 
 fn reply<T: Serialize>(outcome: Result<T, Error>) -> anyhow::Result<()> {
-    let reply: Reply<T> = outcome.map_err(|error| Failure {
-        status: if matches!(error, Error::Unsupported(_)) {
-            Status::Unsupported
-        } else {
-            Status::Error
-        },
-        message: error.to_string(),
+    let reply: SentReply<T> = outcome.map_err(|error| {
+        let (status, is_fatal) = match error {
+            Error::Unsupported(_) => (Status::Unsupported, false),
+            Error::Truncated(_) => (Status::Truncated, false),
+            Error::Crashed(_) => (Status::Crashed, true),
+            Error::Garbled(_) => (Status::Error, true),
+            _ => (Status::Error, false),
+        };
+        (Failure { status, message: error.to_string() }, is_fatal)
     });
     let mut line = serde_json::to_vec(&reply)?;
     line.push(b'\n');
@@ -75,7 +89,10 @@ fn open(
     threads: usize,
 ) -> Result<(Box<dyn Engine>, Opened), Error> {
     let (start, context) = (Instant::now(), Context::default());
-    let dataset: Arc<dyn Dataset> = Arc::new(Store::open(store).map_err(Error::failed)?);
+    let dataset: Arc<dyn Dataset> = match store.is_dir() {
+        true => Arc::new(optbench_sql::Ranges::open(store)?),
+        false => Arc::new(Store::open(store).map_err(Error::failed)?),
+    };
     let engine = registry.open(spec, &dataset, threads, &context)?;
     let open_ns = start.elapsed().as_nanos() as u64;
     drop(dataset);
@@ -91,7 +108,11 @@ fn open(
     Ok((engine, opened))
 }
 
-fn run(engine: &dyn Engine, requests: Vec<(QueryText, Delivery)>) -> Result<Ran, Error> {
+fn run(
+    engine: &dyn Engine,
+    requests: Vec<(QueryText, Delivery)>,
+    companions: &Companions,
+) -> Result<Ran, Error> {
     let context = Context::default();
     let has_response_times = matches!(requests[..], [(_, Delivery::Terms)]);
     let arrivals = || Arrivals::new(&context, if has_response_times { 4096 } else { 0 });
@@ -104,10 +125,11 @@ fn run(engine: &dyn Engine, requests: Vec<(QueryText, Delivery)>) -> Result<Ran,
     let mut sinks: Vec<&mut dyn Sink> =
         meters.iter_mut().map(|meter| meter as &mut dyn Sink).collect();
 
+    companions.reset_peak();
     memory::reset_peak();
     let start = Instant::now();
     engine.execute_batch(&queries, &context, &mut sinks)?;
-    let (end, peak_memory_bytes) = (Instant::now(), memory::peak());
+    let (end, peak_memory_bytes) = (Instant::now(), memory::peak() + companions.peak());
 
     let since_start = |time: Instant| (time - start).as_nanos() as u64;
     let rows = meters.iter().map(Meter::rows).sum::<Result<u64, Error>>()?;

@@ -2,6 +2,11 @@
 
 mod analyze;
 mod bad_input;
+#[cfg(unix)]
+mod commands;
+#[cfg(unix)]
+mod endpoints;
+mod peers;
 mod query;
 mod run;
 mod shared;

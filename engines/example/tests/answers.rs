@@ -1,0 +1,6 @@
+use optbench_example::ENTRY;
+
+#[test]
+fn avoids_the_known_traps() {
+    optbench_testing::assert_avoids_traps(&[ENTRY], &[ENTRY.name]);
+}

@@ -1,0 +1,20 @@
+//! Engines that live in other processes: any command that speaks the engine protocol, any
+//! SPARQL endpoint, and the peers that are built on these two.
+
+mod command;
+mod conversation;
+mod endpoint;
+mod http;
+pub mod peers;
+mod process;
+mod serve;
+mod virtuoso;
+mod workspace;
+
+pub use command::{COMMAND, JENA, SOPHIA};
+pub use conversation::Conversation;
+pub use endpoint::ENDPOINT;
+pub use process::STOP_LOCK;
+pub use serve::serve;
+pub use virtuoso::VIRTUOSO;
+pub use workspace::Workspace;

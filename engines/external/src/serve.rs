@@ -1,0 +1,89 @@
+//! The engine's end of the protocol, for engines in Rust.
+
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use optbench_api::{Context, Dataset, Engine, Entry, Error, Query, Registry, Result, Sink, term};
+use optbench_store::{Loader, Source};
+use oxrdf::TermRef;
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use crate::conversation::VERSION;
+
+#[derive(Deserialize)]
+#[serde(tag = "request", rename_all = "lowercase")]
+enum Request {
+    Load {
+        protocol: u64,
+        data: PathBuf,
+        threads: usize,
+    },
+    Query {
+        text: String,
+        base_iri: Option<String>,
+    },
+    #[serde(other)]
+    Other,
+}
+
+/// Makes this program a `command:` engine. Returns when standard input ends.
+pub fn serve(entry: Entry) -> io::Result<()> {
+    let (mut engine, mut output) = (None, Lines(BufWriter::new(io::stdout().lock()), Vec::new()));
+    for line in io::stdin().lines() {
+        let outcome = match (serde_json::from_str(&line?)?, &engine) {
+            (Request::Load { protocol: VERSION, data, threads }, _) => load(entry, data, threads)
+                .map(|opened| {
+                    engine = Some(opened);
+                    json!({ "ready": true })
+                }),
+            (Request::Query { text, base_iri }, Some(engine)) => engine
+                .execute(&Query::new(text, base_iri), &Context::default(), &mut output)
+                .map(|()| json!({ "done": true })),
+            _ => Err(Error::Unsupported("this engine does not know that request".into())),
+        };
+        output.send(&outcome.unwrap_or_else(|error| match error {
+            Error::Unsupported(reason) => json!({ "unsupported": reason }),
+            other => json!({ "error": other.to_string() }),
+        }))?;
+        output.0.flush()?;
+    }
+    Ok(())
+}
+
+fn load(entry: Entry, data: PathBuf, threads: usize) -> Result<Box<dyn Engine>> {
+    let loader = Loader::unlimited();
+    let store = Source::find(&data)
+        .and_then(|sources| loader.add_sources(&sources, false))
+        .and_then(|_| loader.into_store());
+    let dataset: Arc<dyn Dataset> = Arc::new(store.map_err(Error::failed)?);
+    Registry::new([entry]).open(entry.name, &dataset, threads, &Context::default())
+}
+
+/// The output, and a buffer for one row.
+struct Lines<W>(W, Vec<u8>);
+
+impl<W: Write> Lines<W> {
+    fn send(&mut self, message: &Value) -> io::Result<()> {
+        writeln!(self.0, "{message}")
+    }
+}
+
+impl<W: Write> Sink for Lines<W> {
+    fn start(&mut self, columns: &[&str]) -> Result {
+        self.send(&json!({ "columns": columns })).map_err(Error::failed)
+    }
+
+    fn row(&mut self, cells: &[Option<TermRef<'_>>]) -> Result {
+        let Self(output, line) = self;
+        line.clear();
+        for cell in cells {
+            cell.inspect(|&term| term::write(term, line));
+            line.push(b'\t');
+        }
+        line.pop();
+        line.push(b'\n');
+        output.write_all(line).map_err(Error::failed)
+    }
+}

@@ -1,0 +1,156 @@
+//! Virtuoso Open Source 7, set up as its guide to RDF performance tuning advises.
+
+use std::net::TcpListener;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use optbench_api::{Engine, Entry, Error, Result, Setup};
+use optbench_store::Store;
+use oxrdf::Term;
+
+use crate::Workspace;
+use crate::endpoint::{Endpoint, wait_for};
+use crate::http::Client;
+use crate::process::Owned;
+
+pub const VIRTUOSO: Entry = Entry::new("virtuoso", "Virtuoso Open Source 7, over HTTP", open)
+    .installed_if(|| Command::new("virtuoso-t").arg("-?").output().is_ok());
+
+const GRAPH: &str = "urn:optbench:default";
+
+fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
+    let (workspace, store) = (Workspace::new(setup, "virtuoso")?, Store::of(setup.dataset())?);
+    let is_loaded = workspace.path("loaded").exists();
+    if !is_loaded {
+        let _ = std::fs::remove_dir_all(workspace.path("database"));
+    }
+    let database = workspace.once("database", |_| Ok(()))?;
+    // A killed server leaves its lock behind.
+    let _ = std::fs::remove_file(database.join("virtuoso.lck"));
+    let [sql_port, http_port] = free_ports().map_err(Error::failed)?;
+    workspace.write(
+        "database/virtuoso.ini",
+        &configuration(setup, store.quads(), sql_port, http_port),
+    )?;
+
+    let mut client = Client::new(format!("http://127.0.0.1:{http_port}/sparql"), None)?;
+    client.dataset.push(("default-graph-uri", GRAPH.into()));
+    // Unless graphs are named, GRAPH ?g also ranges over Virtuoso's own.
+    client.dataset.push(("named-graph-uri", "urn:optbench:none".into()));
+    for name in store.graph_names() {
+        if let Some(Term::NamedNode(iri)) = store.dictionary().term(name) {
+            client.dataset.push(("named-graph-uri", iri.into_string()));
+        }
+    }
+    let mut command = Command::new("virtuoso-t");
+    command.args(["+foreground", "+configfile", "virtuoso.ini"]).current_dir(&database);
+    let log = std::fs::File::create(database.join("output.log")).map_err(Error::failed)?;
+    let mut server = Owned::spawn(command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(log))?;
+    setup.context().phase("start", || wait_for(&client, &mut server)).inspect_err(|_| {
+        eprintln!("{}", std::fs::read_to_string(database.join("output.log")).unwrap_or_default());
+    })?;
+
+    if !is_loaded {
+        let data = workspace.export_parts(setup, setup.threads())?;
+        setup.context().phase("load", || bulk_load(sql_port, setup.threads()))?;
+        workspace.write("loaded", "")?;
+        let _ = std::fs::remove_dir_all(data);
+    }
+    setup.context().count("index_bytes", size(&database.join("virtuoso.db")));
+    Endpoint::open(setup, client, Box::new((server, workspace)))
+}
+
+fn size(file: &Path) -> f64 {
+    file.metadata().map_or(0.0, |metadata| metadata.len() as f64)
+}
+
+fn free_ports() -> std::io::Result<[u16; 2]> {
+    let (first, second) = (TcpListener::bind("127.0.0.1:0")?, TcpListener::bind("127.0.0.1:0")?);
+    Ok([first.local_addr()?.port(), second.local_addr()?.port()])
+}
+
+fn configuration(setup: &Setup, quads: u64, sql_port: u16, http_port: u16) -> String {
+    // The guide gives two thirds of the memory to 8 kB buffers. Those beyond several times
+    // the database would only slow the start.
+    let buffers = (setup.memory_bytes() / 3 * 2 / 8000).min(20_000 + quads / 30);
+    let (dirty, threads) = (buffers / 4 * 3, setup.threads());
+    let query_megabytes = setup.memory_bytes() / 4 / (1 << 20);
+    format!(
+        "[Database]
+DatabaseFile = virtuoso.db
+ErrorLogFile = virtuoso.log
+LockFile = virtuoso.lck
+TransactionFile = virtuoso.trx
+xa_persistent_file = virtuoso.pxa
+TempStorage = TempDatabase
+MaxCheckpointRemap = {remap}
+
+[TempDatabase]
+DatabaseFile = temp.db
+TransactionFile = temp.trx
+
+[Parameters]
+ServerPort = 127.0.0.1:{sql_port}
+DisableUnixSocket = 1
+DirsAllowed = ../data
+CheckpointInterval = 0
+CaseMode = 2
+NumberOfBuffers = {buffers}
+MaxDirtyBuffers = {dirty}
+MaxQueryMem = {query_megabytes}M
+ThreadsPerQuery = {threads}
+AsyncQueueMaxThreads = {queue}
+VectorSize = 1000
+MaxVectorSize = 1000000
+AdjustVectorSize = 0
+
+[HTTPServer]
+ServerPort = 127.0.0.1:{http_port}
+ServerThreads = 4
+MaxKeepAlives = 4
+KeepAliveTimeout = 3600
+
+[SPARQL]
+ResultSetMaxRows = 2000000000
+MaxQueryExecutionTime = 0
+MaxQueryCostEstimationTime = 0
+",
+        remap = buffers / 4,
+        queue = threads + threads.div_ceil(2),
+    )
+}
+
+fn bulk_load(port: u16, loaders: usize) -> Result {
+    sql(port, &format!("ld_dir('../data', '*.nq', '{GRAPH}');"))?;
+    std::thread::scope(|scope| {
+        let running: Vec<_> =
+            (0..loaders).map(|_| scope.spawn(|| sql(port, "rdf_loader_run();"))).collect();
+        running.into_iter().try_for_each(|loader| {
+            loader.join().map_err(|_| Error::failed("a loader failed"))?.map(drop)
+        })
+    })?;
+    // The loader notes a bad file in its list, and goes on.
+    let errors = sql(
+        port,
+        "checkpoint; select concat('failed', ': ', ll_error) from DB.DBA.load_list where ll_error is not null;",
+    )?;
+    errors
+        .lines()
+        .find(|line| line.starts_with("failed: "))
+        .map_or(Ok(()), |line| Err(Error::Failed(format!("loading {line}"))))
+}
+
+fn sql(port: u16, statements: &str) -> Result<String> {
+    let mut isql = Command::new("isql-vt");
+    isql.args([&format!("127.0.0.1:{port}"), "dba", "dba", &format!("exec={statements}")]);
+    let output = isql
+        .stdin(Stdio::null())
+        .output()
+        .map_err(|cause| Error::Failed(format!("`isql-vt` cannot be started: {cause}")))?;
+    let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+    // It exits with 0 after an error.
+    match text.lines().find(|line| line.contains("*** Error")) {
+        Some(error) => Err(Error::failed(error)),
+        None => Ok(text),
+    }
+}

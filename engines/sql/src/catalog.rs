@@ -1,0 +1,84 @@
+//! The tables that queries run on.
+
+use std::any::Any;
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use optbench_api::{Result, Setup, term};
+use optbench_external::Workspace;
+use optbench_store::Store;
+use oxrdf::Term;
+
+use crate::Dialect;
+use crate::export::{self, Ranges};
+
+/// Each table costs a statement at load time. Further predicates are read from `triples`.
+const MAX_TABLES: usize = 256;
+/// In less data, the tables would cost more than they save.
+const MIN_TRIPLES_FOR_TABLES: u64 = 10_000;
+
+pub(crate) struct Catalog {
+    pub dialect: Dialect,
+    pub files: Ranges,
+    /// Its ids are dense, which suits joins. Without one, ids are hashes.
+    store: Option<Arc<Store>>,
+    /// The predicates with a table of their own.
+    tables: Vec<i64>,
+}
+
+impl Catalog {
+    pub fn new(setup: &Setup, workspace: &Workspace, dialect: Dialect) -> Result<Self> {
+        let dataset: &dyn Any = &**setup.dataset();
+        let (files, store) = match dataset.downcast_ref::<Ranges>() {
+            Some(ranges) => (ranges.clone(), None),
+            None => {
+                let store = Store::of(setup.dataset())?;
+                let folder = workspace
+                    .once("parquet", |folder| export::write(&store, folder, "all", &i64::from))?;
+                (Ranges::open(&folder)?, Some(store))
+            }
+        };
+        let mut tables: Vec<i64> = files.predicates.keys().copied().collect();
+        tables.sort_by_key(|predicate| Reverse(files.predicates[predicate]));
+        tables.truncate(if files.rows() < MIN_TRIPLES_FOR_TABLES { 0 } else { MAX_TABLES });
+        Ok(Self { dialect, files, store, tables })
+    }
+
+    /// What makes `terms`, `triples` and the predicates' tables from the files.
+    pub fn statements(&self) -> Vec<String> {
+        // Ranges repeat the terms, and a few triples, that they have in common.
+        let select = if self.files.triples.len() > 1 { "SELECT DISTINCT" } else { "SELECT" };
+        let (table, view) = match self.dialect {
+            Dialect::DuckDb => ("CREATE TABLE", "CREATE VIEW"),
+            Dialect::Spark => ("CACHE TABLE", "CREATE TEMPORARY VIEW"),
+        };
+        let mut statements = vec![format!("{table} terms AS {select} id, text FROM all_terms")];
+        let mut parts = Vec::new();
+        for p in &self.tables {
+            statements
+                .push(format!("{table} p{p} AS {select} s, o FROM all_triples WHERE p = {p}"));
+            parts.push(format!("SELECT s, CAST({p} AS BIGINT) AS p, o FROM p{p}"));
+        }
+        if self.tables.len() < self.files.predicates.len().max(1) {
+            let listed: String = self.tables.iter().map(|p| format!(", {p}")).collect();
+            statements.push(format!(
+                "{table} others AS {select} s, p, o FROM all_triples WHERE p NOT IN (-1{listed})"
+            ));
+            parts.push("SELECT s, p, o FROM others".into());
+        }
+        statements.push(format!("{view} triples AS {}", parts.join(" UNION ALL ")));
+        statements
+    }
+
+    /// `None` if the term is known not to be in the data.
+    pub fn id(&self, term: &Term) -> Option<i64> {
+        match &self.store {
+            Some(store) => store.dictionary().find(term).map(i64::from),
+            None => Some(export::hashed_id(&term::text(term))),
+        }
+    }
+
+    pub fn has_table(&self, predicate: i64) -> bool {
+        self.tables.contains(&predicate)
+    }
+}

@@ -1,0 +1,200 @@
+//! A store's default graph as Parquet: `NAME.triples.parquet` with the columns `s`, `p` and
+//! `o`, and `NAME.terms.parquet` with `id` and `text`.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use optbench_api::{Dataset, Error, Id, Result};
+use optbench_store::Store;
+use oxrdf::QuadRef;
+use parquet::basic::Compression;
+use parquet::data_type::{ByteArray, ByteArrayType, DataType, Int64Type};
+use parquet::errors::Result as ParquetResult;
+use parquet::file::metadata::KeyValue;
+use parquet::file::properties::WriterProperties;
+use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
+use parquet::schema::parser::parse_message_type;
+use xxhash_rust::xxh3::{Xxh3, xxh3_64};
+
+const GROUP_ROWS: usize = 1 << 19;
+/// In a triples file's metadata: its predicates' ids and sizes, as JSON. It ends in the version.
+const PREDICATES_KEY: &str = "optbench.predicates.1";
+
+/// A term's number in every range, which needs no common dictionary.
+pub(crate) fn hashed_id(text: &[u8]) -> i64 {
+    (xxh3_64(text) >> 1) as i64
+}
+
+/// Adds a store's triples to a folder of [`Ranges`].
+pub fn write_range(store: &Store, folder: &Path, name: &str) -> Result {
+    let mut text = Vec::new();
+    let hash = |id| {
+        text.clear();
+        store.dictionary().write(id, &mut text);
+        hashed_id(&text)
+    };
+    let ids: Vec<i64> = (0..store.dictionary().terms()).map(hash).collect();
+    write(store, folder, name, &|id| ids[id as usize])
+}
+
+pub(crate) fn write(
+    store: &Store,
+    folder: &Path,
+    name: &str,
+    number: &dyn Fn(Id) -> i64,
+) -> Result {
+    let publish = |kind: &str, write: &dyn Fn(File) -> ParquetResult<()>| -> ParquetResult<()> {
+        let partial = folder.join(format!(".{name}.partial"));
+        fs::create_dir_all(folder)?;
+        write(File::create(&partial)?)?;
+        Ok(fs::rename(partial, folder.join(format!("{name}.{kind}.parquet")))?)
+    };
+    // A range counts once its triples are there, so they come last.
+    publish("terms", &|file| write_terms(store, file, number))
+        .and_then(|()| publish("triples", &|file| write_triples(store, file, number)))
+        .map_err(|cause| {
+            Error::Failed(format!(
+                "{}: {cause}; check the folder and the free disk space",
+                folder.display()
+            ))
+        })
+}
+
+fn writer(file: File, columns: &str) -> ParquetResult<SerializedFileWriter<File>> {
+    let schema = parse_message_type(&format!("message rows {{ {columns} }}"))?;
+    let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).build();
+    SerializedFileWriter::new(file, Arc::new(schema), Arc::new(properties))
+}
+
+fn column<T: DataType>(
+    group: &mut SerializedRowGroupWriter<File>,
+    values: impl Iterator<Item = T::T>,
+) -> ParquetResult<()> {
+    let Some(mut column) = group.next_column()? else { return Ok(()) };
+    column.typed::<T>().write_batch(&values.collect::<Vec<_>>(), None, None)?;
+    column.close()
+}
+
+fn write_terms(store: &Store, file: File, number: &dyn Fn(Id) -> i64) -> ParquetResult<()> {
+    let mut writer = writer(file, "required int64 id; required binary text (STRING);")?;
+    let dictionary = store.dictionary();
+    let text = |id| {
+        let mut text = Vec::new();
+        dictionary.write(id, &mut text);
+        ByteArray::from(text)
+    };
+    for start in (0..dictionary.terms()).step_by(GROUP_ROWS) {
+        let ids = start..dictionary.terms().min(start.saturating_add(GROUP_ROWS as Id));
+        let mut group = writer.next_row_group()?;
+        column::<Int64Type>(&mut group, ids.clone().map(number))?;
+        column::<ByteArrayType>(&mut group, ids.map(text))?;
+        group.close()?;
+    }
+    writer.close().map(drop)
+}
+
+fn write_triples(store: &Store, file: File, number: &dyn Fn(Id) -> i64) -> ParquetResult<()> {
+    let mut writer = writer(file, "required int64 s; required int64 p; required int64 o;")?;
+    let predicates = || store.default_graph().predicates();
+    let mut triples = predicates()
+        .flat_map(|predicate| predicate.forward.pairs().map(move |(s, o)| [s, predicate.id, o]))
+        .peekable();
+    while triples.peek().is_some() {
+        let rows: Vec<[Id; 3]> = triples.by_ref().take(GROUP_ROWS).collect();
+        let mut group = writer.next_row_group()?;
+        (0..3).try_for_each(|position| {
+            column::<Int64Type>(&mut group, rows.iter().map(|row| number(row[position])))
+        })?;
+        group.close()?;
+    }
+    let sizes: Vec<_> = predicates()
+        .map(|predicate| (number(predicate.id), predicate.forward.values().len()))
+        .collect();
+    writer.append_key_value_metadata(KeyValue::new(
+        PREDICATES_KEY.into(),
+        serde_json::json!(sizes).to_string(),
+    ));
+    writer.close().map(drop)
+}
+
+/// A folder of Parquet files that were written apart. Only the SQL engines can open it.
+#[derive(Clone, Debug, Default)]
+pub struct Ranges {
+    pub(crate) triples: Vec<PathBuf>,
+    pub(crate) terms: Vec<PathBuf>,
+    /// The rows of each predicate.
+    pub(crate) predicates: BTreeMap<i64, u64>,
+}
+
+impl Ranges {
+    pub fn open(folder: &Path) -> Result<Self> {
+        let invalid = |path: &Path, cause: &dyn std::fmt::Display| {
+            Error::Invalid(format!(
+                "{}: {cause}; write it with `optbench generate lubm --parquet`",
+                path.display()
+            ))
+        };
+        let entries = std::path::absolute(folder)
+            .and_then(fs::read_dir)
+            .map_err(|cause| invalid(folder, &cause))?;
+        let mut paths: Vec<PathBuf> =
+            entries.filter_map(|entry| Some(entry.ok()?.path())).collect();
+        paths.sort();
+        let mut ranges = Self::default();
+        for path in paths {
+            let Some(stem) = path.to_str().and_then(|path| path.strip_suffix(".triples.parquet"))
+            else {
+                continue;
+            };
+            let reader = SerializedFileReader::try_from(path.as_path())
+                .map_err(|cause| invalid(&path, &cause))?;
+            let mut pairs =
+                reader.metadata().file_metadata().key_value_metadata().into_iter().flatten();
+            let sizes = pairs.find(|pair| pair.key == PREDICATES_KEY).and_then(|pair| {
+                serde_json::from_str::<Vec<(i64, u64)>>(pair.value.as_ref()?).ok()
+            });
+            for (predicate, rows) in
+                sizes.ok_or_else(|| invalid(&path, &"this version did not write the file"))?
+            {
+                *ranges.predicates.entry(predicate).or_default() += rows;
+            }
+            ranges.terms.push(format!("{stem}.terms.parquet").into());
+            ranges.triples.push(path);
+        }
+        if ranges.triples.is_empty() {
+            Err(invalid(folder, &"the folder holds no range"))
+        } else {
+            Ok(ranges)
+        }
+    }
+
+    /// A triple that several ranges hold counts for each.
+    pub fn rows(&self) -> u64 {
+        self.predicates.values().sum()
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.triples
+            .iter()
+            .chain(&self.terms)
+            .filter_map(|file| file.metadata().ok())
+            .map(|metadata| metadata.len())
+            .sum()
+    }
+
+    pub fn fingerprint(&self) -> u128 {
+        let mut hasher = Xxh3::new();
+        let names: Vec<_> = self.triples.iter().map(|file| file.file_name()).collect();
+        hasher.update(format!("{names:?} {:?} {}", self.predicates, self.bytes()).as_bytes());
+        hasher.digest128()
+    }
+}
+
+impl Dataset for Ranges {
+    fn for_each_quad(&self, _: &mut dyn FnMut(QuadRef<'_>) -> Result) -> Result {
+        Err(Error::Unsupported("only `duckdb` and `spark` read Parquet".into()))
+    }
+}

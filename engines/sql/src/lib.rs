@@ -1,0 +1,76 @@
+//! DuckDB and Spark as SPARQL engines.
+//!
+//! The data is exported to Parquet as numbered terms (`export`) and loaded into one table
+//! per predicate (`catalog`). Both systems then get the same SQL (`translate`).
+
+mod catalog;
+mod export;
+mod translate;
+
+use std::cell::RefCell;
+use std::process::Command;
+
+use catalog::Catalog;
+pub use export::{Ranges, write_range};
+use optbench_api::{
+    Context, Engine, Entry, OptionKind, OptionSpec, Query, Result, Section, Setup, Sink,
+};
+use optbench_external::{Conversation, Workspace, peers};
+use serde_json::json;
+
+/// The two share their translation, so that their agreement proves nothing.
+const FAMILY: &str = "sql";
+
+pub const DUCKDB: Entry =
+    Entry::new("duckdb", "SQL on DuckDB, in memory", |setup| open(setup, Dialect::DuckDb))
+        .in_family(FAMILY)
+        .installed_if(|| peers::has_python_peer("duckdb"));
+
+pub const SPARK: Entry =
+    Entry::new("spark", "SQL on Apache Spark", |setup| open(setup, Dialect::Spark))
+        .in_family(FAMILY)
+        .installed_if(|| peers::has_python_peer("spark"))
+        .with_options(&[OptionSpec::new(
+            "master",
+            OptionKind::Text,
+            "local",
+            "such as spark://host:7077",
+        )]);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Dialect {
+    DuckDb,
+    Spark,
+}
+
+struct Sql {
+    conversation: RefCell<Conversation>,
+    catalog: Catalog,
+    _workspace: Workspace,
+}
+
+fn open(setup: &Setup, dialect: Dialect) -> Result<Box<dyn Engine>> {
+    let name = if dialect == Dialect::Spark { "spark" } else { "duckdb" };
+    let workspace = Workspace::new(setup, name)?;
+    let catalog = setup.context().phase("export", || Catalog::new(setup, &workspace, dialect))?;
+    let mut python = Command::new(peers::python());
+    python.arg(workspace.write("sql_worker.py", peers::source("sql_worker.py"))?).arg(name);
+    python.args((dialect == Dialect::Spark).then(|| setup.text("master")).flatten());
+    let load = json!({
+        "views": { "all_triples": catalog.files.triples, "all_terms": catalog.files.terms },
+        "statements": catalog.statements(),
+        "scratch": workspace.once("scratch", |_| Ok(()))?,
+    });
+    setup.context().count("index_bytes", catalog.files.bytes() as f64);
+    let conversation = Conversation::start(&mut python, setup, load)?.into();
+    Ok(Box::new(Sql { conversation, catalog, _workspace: workspace }))
+}
+
+impl Engine for Sql {
+    fn execute(&self, query: &Query, context: &Context, sink: &mut dyn Sink) -> Result {
+        let (columns, sql) =
+            context.phase("translation", || translate::query(query.algebra()?, &self.catalog))?;
+        context.explain(|| Section::notes("SQL", sql.lines().map(str::to_owned).collect()));
+        self.conversation.borrow_mut().query(json!({ "text": sql, "columns": columns }), sink)
+    }
+}

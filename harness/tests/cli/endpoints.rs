@@ -1,0 +1,122 @@
+//! Endpoints, against a mock server on loopback that holds `pets.ttl`.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpListener;
+
+use crate::support::{Sample, Sandbox, columns};
+
+const TSV: &str = "200 OK\r\nContent-Type: text/tab-separated-values";
+const ANN: &str = "<http://example.org/ann>\t7\n";
+
+/// `answer` gets a request for `owners.rq`, and gives the reply's head and body.
+fn serve(
+    triples: usize,
+    answer: impl Fn(&str) -> (String, String) + Send + Copy + 'static,
+) -> String {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = format!("http://{}/sparql", listener.local_addr().unwrap());
+    let reply = move |mut stream: std::net::TcpStream| {
+        let (mut reader, mut request) = (BufReader::new(&stream), String::new());
+        while !request.ends_with("\r\n\r\n") && reader.read_line(&mut request).unwrap() > 0 {}
+        let length = request.lines().find_map(|line| line.strip_prefix("content-length: "));
+        reader
+            .take(length.map_or(0, |length| length.parse().unwrap()))
+            .read_to_string(&mut request)
+            .unwrap();
+        let (head, body) = match (request.contains("COUNT"), request.contains("who")) {
+            (false, true) => answer(&request),
+            (true, true) => (TSV.into(), "?n\n3\n".into()),
+            (true, false) => (TSV.into(), format!("?n\n{triples}\n")),
+            (false, false) => (TSV.into(), format!("?p\n{}", "<e:p>\n".repeat(triples))),
+        };
+        let _ = write!(stream, "HTTP/1.1 {head}\r\nConnection: close\r\n\r\n{body}");
+    };
+    std::thread::spawn(move || {
+        listener
+            .incoming()
+            .flatten()
+            .for_each(|stream| drop(std::thread::spawn(move || reply(stream))))
+    });
+    url
+}
+
+fn whole(_: &str) -> (String, String) {
+    (TSV.into(), format!("?who\t?age\n{ANN}{ANN}<http://example.org/bob>\t\n"))
+}
+
+fn suite(url: &str, keys: &str) -> String {
+    format!(
+        "datasets: pets.ttl\nqueries: owners.rq\nrepetitions: 1\ntimeout: 2s\nengines: [{{ name: server, endpoint: '{url}', {keys} }}]\n"
+    )
+}
+
+fn outcome(url: &str, keys: &str) -> Sample {
+    Sandbox::new().measure(&suite(url, keys)).remove(0)
+}
+
+#[test]
+fn both_methods_carry_the_default_graph() {
+    let url = serve(5, |request| whole(request.split_once("default-graph-uri=e%3Ag").unwrap().0));
+    for method in ["get", "post"] {
+        assert_eq!(
+            outcome(&url, &format!("method: {method}, default_graph: 'e:g'"))["status"],
+            "ok"
+        );
+    }
+}
+
+#[test]
+fn other_data_is_refused() {
+    assert!(
+        outcome(&serve(4, whole), "")["message"].contains("holds 4 triples, but the data has 5")
+    );
+}
+
+#[test]
+fn a_part_of_the_answer_is_truncated() {
+    let urls = [
+        serve(5, |_| (format!("{TSV}\r\nX-SPARQL-MaxRows: 2"), format!("?who\t?age\n{ANN}{ANN}"))),
+        serve(5, |_| (format!("{TSV}\r\nX-SQL-State: S1TAT"), "?who\t?age\n".into())),
+        serve(5, |_| (format!("{TSV}\r\nContent-Length: 900"), format!("?who\t?age\n{ANN}"))),
+    ];
+    for url in urls {
+        let sample = outcome(&url, "");
+        assert_eq!(sample["status"], "truncated", "{sample:?}");
+    }
+    let just_fits = serve(5, |request| (format!("{TSV}\r\nX-SPARQL-MaxRows: 3"), whole(request).1));
+    assert_eq!(outcome(&just_fits, "")["status"], "ok");
+}
+
+#[test]
+fn credentials_are_sent_but_not_stored() {
+    let url =
+        serve(5, |request| ("500 Oops".into(), request.split_once("Bearer").unwrap().1.into()));
+    let sandbox = Sandbox::new();
+    sandbox.write("s.yaml", suite(&url, "token_env: TOKEN"));
+    sandbox.command("run s.yaml --out run").env("TOKEN", "hunter2").output().unwrap();
+    assert!(sandbox.read("run/measurements.csv").contains("HTTP 500"));
+    for file in sandbox.path("run").read_dir().unwrap() {
+        assert!(
+            !std::fs::read_to_string(file.unwrap().path()).unwrap_or_default().contains("hunter2")
+        );
+    }
+    sandbox.write("s.yaml", suite(&url.replace("//", "//me:secret@"), ""));
+    sandbox.refuses("run s.yaml --out other", &["s.yaml, line 5", "password_env"]);
+}
+
+#[test]
+fn the_server_is_restarted_after_a_timeout() {
+    let url = serve(5, |request| {
+        if request.contains("slow") {
+            std::thread::sleep(std::time::Duration::from_secs(20));
+        }
+        whole(request)
+    });
+    let sandbox = Sandbox::new();
+    sandbox.write_prefixed("a.rq", "SELECT ?who { ?who :slow ?pet }");
+    let keys = ["start", "load", "stop"].map(|key| format!("{key}: [sh, -c, 'echo {key} >> log']"));
+    let samples =
+        sandbox.measure(&suite(&url, &keys.join(", ")).replace("owners.rq", "[a.rq, owners.rq]"));
+    assert_eq!(columns(&samples, &["status"]), ["timeout", "ok"]);
+    assert_eq!(sandbox.read("log"), "start\nload\nstop\nstart\nstop\n");
+}

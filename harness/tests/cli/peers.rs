@@ -1,0 +1,103 @@
+//! The real peers, which `optbench peers` installs.
+
+use std::net::TcpListener;
+use std::process::{Child, Command, Stdio};
+
+use optbench_external::peers;
+
+use crate::support::{Sample, Sandbox};
+
+fn assert_confirmed(samples: &[Sample], count: usize) {
+    assert_eq!(samples.len(), count);
+    for sample in samples {
+        assert!(sample["status"] == "ok" && sample["evidence"] != "none", "{sample:?}");
+    }
+}
+
+#[test]
+#[ignore = "needs the peers"]
+fn every_peer_answers_and_hosts() {
+    let samples = Sandbox::new().measure(
+        "datasets: [{ lubm: 1 }]
+queries: [be-tree-lubm/q1.4, be-tree-lubm/q2.1, be-tree-lubm/q2.4]
+engines: [virtuoso, jena, sophia, duckdb, spark, betree:backend=virtuoso, betree:host=spark, sqgm:host=duckdb]
+warmups: 0
+repetitions: 1
+timeout: 5min
+",
+    );
+    assert_confirmed(&samples, 3 * 8);
+}
+
+#[test]
+#[ignore = "needs the peers"]
+fn sql_is_right_on_random_queries() {
+    let output = Sandbox::new().ok("check --engine duckdb --random 600");
+    let passed: u32 = output.lines().last().unwrap().split(' ').next().unwrap().parse().unwrap();
+    assert!(passed > 150, "{output}");
+}
+
+struct Daemon(Child);
+
+impl Drop for Daemon {
+    fn drop(&mut self) {
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
+#[test]
+#[ignore = "needs the peers"]
+fn a_spark_cluster_reads_independent_ranges() {
+    let sandbox = Sandbox::new();
+    for start in 0..2 {
+        sandbox
+            .ok(&format!("generate lubm --universities 1 --start {start} --parquet --out ranges"));
+    }
+    let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+    let master = format!("spark://127.0.0.1:{port}");
+    let daemon = |class: &str, arguments: &str| {
+        let mut command = Command::new(peers::python().with_file_name("spark-class"));
+        command.args(
+            format!("org.apache.spark.deploy.{class} --host 127.0.0.1 --webui-port 0 {arguments}")
+                .split(' '),
+        );
+        command.env("PYSPARK_PYTHON", peers::python()).env("SPARK_LOCAL_IP", "127.0.0.1");
+        command.env("SPARK_MASTER_OPTS", "-Dspark.master.rest.enabled=false");
+        Daemon(
+            command
+                .current_dir(sandbox.path(""))
+                .stdout(Stdio::null())
+                .stderr(Stdio::null())
+                .spawn()
+                .unwrap(),
+        )
+    };
+    let _master = daemon("master.Master", &format!("--port {port}"));
+    let _workers = ["a", "b"].map(|name| {
+        daemon("worker.Worker", &format!("--cores 1 --memory 2g --work-dir {name} {master}"))
+    });
+    sandbox.write(
+        "s.yaml",
+        format!(
+            "datasets: [{{ lubm: 2 }}, {{ parquet: ranges }}]
+queries:
+  - {{ file: be-tree-lubm/q2.2, datasets: 'lubm:2', engines: hybrid }}
+  - {{ file: q.rq, datasets: ranges, engines: cluster }}
+engines: [hybrid, {{ name: cluster, engine: 'spark:master={master}' }}]
+warmups: 0
+repetitions: 1
+timeout: 5min
+"
+        ),
+    );
+    let set = optbench_workloads::QuerySet::named("be-tree-lubm").unwrap();
+    sandbox.write("q.rq", &set.queries().iter().find(|query| query.name == "q2.2").unwrap().text);
+    let ended = sandbox.command("run s.yaml --out run").env("SPARK_LOCAL_IP", "127.0.0.1").output();
+    let samples = sandbox.table("run/measurements.csv");
+    assert!(samples[1]["status"] == "ok" && samples[1]["rows"] != "0", "{samples:?} {ended:?}");
+    assert_eq!(samples[0]["digest"], samples[1]["digest"]);
+    for worker in ["a", "b"] {
+        assert!(sandbox.path(worker).read_dir().unwrap().count() > 0, "{worker} ran no executor");
+    }
+}

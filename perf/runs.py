@@ -1,0 +1,61 @@
+"""Runs suites, and reads their medians."""
+
+import csv
+import json
+import statistics
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+TIMEOUT_SECONDS = 10
+
+
+@dataclass
+class Run:
+    samples: list[dict[str, str]]
+    openings: dict[str, dict[str, str]]
+    manifest: dict[str, Any]
+
+    def queries(self) -> list[str]:
+        return list(dict.fromkeys(sample["query"] for sample in self.samples))
+
+    def seconds(self, engine: str, query: str) -> float | None:
+        """The median. A timeout counts as the limit, and any other failure as no time."""
+        own = [s for s in self.samples if (s["engine"], s["query"]) == (engine, query)]
+        statuses = {sample["status"] for sample in own}
+        if "timeout" in statuses:
+            return TIMEOUT_SECONDS
+        if statuses != {"ok"}:
+            return None
+        return statistics.median(int(sample["total_ns"]) for sample in own) / 1e9
+
+    def best(self, engines: list[str], query: str) -> float | None:
+        return min(filter(None, (self.seconds(e, query) for e in engines)), default=None)
+
+    def opening_seconds(self, engine: str, phase: str) -> float:
+        phases = dict(pair.split("=") for pair in self.openings[engine]["phases_ns"].split(";"))
+        return float(phases[phase]) / 1e9
+
+
+@dataclass
+class Bench:
+    program: Path
+    folder: Path
+
+    def call(self, *arguments: str | Path) -> None:
+        subprocess.run([self.program, *arguments], stdout=sys.stderr, check=True)
+
+    def run(self, name: str, **keys: Any) -> Run:
+        """Measures a suite with these keys, or reads it if the folder holds it already."""
+        suite, out = self.folder / f"{name}.yaml", self.folder / name
+        defaults = {"answers": "count", "verify": "rows", "threads": 2, "memory": "12GB"}
+        suite.write_text(json.dumps(defaults | {"timeout": f"{TIMEOUT_SECONDS}s"} | keys))
+        self.call("run", suite, "--out", out)
+
+        def table(file: str) -> list[dict[str, str]]:
+            return list(csv.DictReader((out / file).read_text().splitlines()))
+
+        openings = {row["engine"]: row for row in table("openings.csv")}
+        return Run(table("measurements.csv"), openings, json.loads((out / "run.json").read_text()))
