@@ -8,6 +8,10 @@ default:
 bench *options: build
     {{ optbench }} run bench {{ options }}
 
+# Reproduce a paper's figures and judge its claims, such as `just reproduce all`
+reproduce paper *options: build
+    {{ optbench }} reproduce {{ quote(paper) }} {{ options }}
+
 # Build target/release/optbench
 build:
     cargo build --release
@@ -23,6 +27,11 @@ new-engine name:
 # Run the tests that need only Rust
 test:
     cargo test --workspace
+
+# Pack the program, which needs no other file, with its manual into target/dist
+dist: build
+    mkdir -p target/dist
+    tar -czf target/dist/optbench.tar.gz README.md LICENSE docs examples/pyoxigraph_engine.py -C target/release optbench
 
 # Check formatting and lints
 lint:

@@ -180,7 +180,7 @@ fn parse_lubm(parameters: &str) -> Result<Lubm> {
     Ok(Lubm::new(universities, seed, start)?.with_inference(inferred).with_extension(extended))
 }
 
-fn cache_folder() -> PathBuf {
+pub fn cache_folder() -> PathBuf {
     let chosen =
         std::env::var_os("OPTBENCH_CACHE").filter(|folder| !folder.is_empty()).map(PathBuf::from);
     chosen.unwrap_or_else(|| dirs::cache_dir().unwrap_or_else(std::env::temp_dir).join("optbench"))

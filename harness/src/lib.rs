@@ -11,6 +11,7 @@ mod data;
 mod memory;
 mod progress;
 mod queries;
+mod reproduce;
 mod run;
 mod suite;
 mod worker;

@@ -11,6 +11,9 @@ use optbench_workloads::{PinnedAnswer, QuerySet, Walks};
 use crate::data::Data;
 use crate::worker::QueryText;
 
+/// Of a suite, or a file of queries.
+const MAX_FILE_BYTES: u64 = 64 << 20;
+
 /// A query that is known to parse.
 #[derive(Clone, Debug)]
 pub struct NamedQuery {
@@ -137,8 +140,21 @@ pub fn list(folder: &Path) -> Result<Vec<std::path::PathBuf>> {
 
 /// A text file's contents, without a byte-order mark.
 pub fn read_text(path: &Path) -> Result<String> {
-    let bytes =
-        fs::read(path).map_err(|cause| anyhow!("{}: {cause}; check the path", path.display()))?;
+    let mut bytes = Vec::new();
+    fs::File::open(path)
+        .and_then(|file| {
+            std::io::Read::read_to_end(
+                &mut std::io::Read::take(file, MAX_FILE_BYTES + 1),
+                &mut bytes,
+            )
+        })
+        .map_err(|cause| anyhow!("{}: {cause}; check the path", path.display()))?;
+    anyhow::ensure!(
+        bytes.len() as u64 <= MAX_FILE_BYTES,
+        "{}: the file is larger than {} MiB; split it",
+        path.display(),
+        MAX_FILE_BYTES >> 20
+    );
     let text = String::from_utf8(bytes).map_err(|error| {
         let line = 1 + error.as_bytes()[..error.utf8_error().valid_up_to()]
             .iter()

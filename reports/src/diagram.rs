@@ -38,8 +38,8 @@ pub fn draw_graphs(graphs: &[Graph]) -> String {
         top += size.y + 48.0;
     }
     format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{0}\" height=\"{top}\" viewBox=\"0 0 {0} {top}\">\n\
-         <style>text {{ font: {FONT_SIZE}px monospace !important; }}</style>\n\
+        "<svg class=\"plans\" xmlns=\"http://www.w3.org/2000/svg\" width=\"{0}\" height=\"{top}\" viewBox=\"0 0 {0} {top}\">\n\
+         <style>.plans text {{ font: {FONT_SIZE}px monospace !important; }}</style>\n\
          <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n{body}</svg>\n",
         width + 36.0
     )

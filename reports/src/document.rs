@@ -5,26 +5,50 @@ use std::path::{Path, PathBuf};
 
 use comfy_table::{CellAlignment, presets};
 
+use serde::{Deserialize, Serialize};
+
 use crate::error::Result;
 use crate::html::{Html, plain, prose};
 use crate::measurement::as_cell;
 use crate::{Error, Figure, file_stem};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Document {
     pub title: String,
     pub blocks: Vec<Block>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Block {
     Heading(String),
     Text(String),
     Table(Table),
     Figure(Figure),
+    /// An SVG that optbench drew, and the name of its files.
+    Picture {
+        stem: String,
+        svg: String,
+    },
+    /// A page beside this one.
+    Link {
+        text: String,
+        path: String,
+    },
 }
 
-#[derive(Clone, Debug, Default)]
+impl Block {
+    /// Keeps its files apart from those of a like block in the same document.
+    pub(crate) fn prefix_stem(&mut self, prefix: &str) {
+        if let Self::Table(Table { stem, .. })
+        | Self::Figure(Figure { stem, .. })
+        | Self::Picture { stem, .. } = self
+        {
+            *stem = format!("{prefix}-{stem}");
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Table {
     /// The name of its files.
     pub stem: String,
@@ -70,7 +94,7 @@ impl Table {
         [&self.header].into_iter().chain(&self.rows)
     }
 
-    fn to_csv(&self) -> Vec<u8> {
+    pub(crate) fn to_csv(&self) -> Vec<u8> {
         let mut writer = csv::Writer::from_writer(Vec::new());
         self.lines()
             .for_each(|line| _ = writer.write_record(line.iter().map(|cell| as_cell(cell))));
@@ -126,7 +150,10 @@ impl Table {
                 .collect()
         };
         page.table(self.header.iter().map(String::as_str), self.rows.iter().map(cells));
+        self.save(folder)
+    }
 
+    pub(crate) fn save(&self, folder: &Path) -> Result {
         let folder = &folder.join("tables");
         fs::create_dir_all(folder).map_err(Error::io(folder))?;
         for (extension, contents) in [
@@ -172,7 +199,7 @@ impl Document {
         let text = |block: &Block| match block {
             Block::Heading(text) | Block::Text(text) => Some(format!("{text}\n")),
             Block::Table(table) => Some(table.to_text()),
-            Block::Figure(_) => None,
+            Block::Figure(_) | Block::Picture { .. } | Block::Link { .. } => None,
         };
         self.blocks.iter().filter_map(text).collect::<Vec<_>>().join("\n")
     }
@@ -186,6 +213,11 @@ impl Document {
                 Block::Heading(text) => page.element("h2", text),
                 Block::Text(text) => page.element("p", text),
                 Block::Figure(figure) => page.figure(&figure.save(&folder.join("figures"))?),
+                Block::Picture { stem, svg } => {
+                    crate::figure::save_vector(&folder.join("figures"), stem, svg)?;
+                    page.figure(svg)
+                }
+                Block::Link { text, path } => page.link(text, path),
                 Block::Table(table) => {
                     table.publish(folder, &mut page)?;
                 }

@@ -130,7 +130,7 @@ fn append(path: &Path, row: &impl Serialize) -> Result {
 }
 
 /// Writes a file whole or not at all.
-fn replace(path: &Path, contents: &[u8]) -> Result {
+pub(crate) fn replace(path: &Path, contents: &[u8]) -> Result {
     let partial = path.with_extension("partial");
     fs::write(&partial, contents).and_then(|()| fs::rename(&partial, path)).map_err(Error::io(path))
 }

@@ -24,12 +24,20 @@ impl Html {
     /// Writes `report.html`, and returns its path.
     pub fn save(self, folder: &Path) -> Result<PathBuf> {
         let path = folder.join("report.html");
-        std::fs::write(&path, self.0 + "</html>\n").map_err(Error::io(&path))?;
+        std::fs::write(
+            &path,
+            format!("{}<script>\n{}</script>\n</html>\n", self.0, include_str!("page.js")),
+        )
+        .map_err(Error::io(&path))?;
         Ok(path)
     }
 
     pub fn figure(&mut self, svg: &str) {
         self.0 += &format!("<figure>{svg}</figure>\n");
+    }
+
+    pub fn link(&mut self, text: &str, path: &str) {
+        self.0 += &format!("<p><a href=\"./{}\">{}</a></p>\n", escape(path), escape(text));
     }
 
     pub fn element(&mut self, tag: &str, text: &str) {

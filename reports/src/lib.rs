@@ -4,6 +4,8 @@
 //! machine without measuring.
 
 mod batches;
+mod changes;
+mod columnar;
 mod diagram;
 mod document;
 mod error;
@@ -13,6 +15,8 @@ mod html;
 mod manifest;
 mod measurement;
 mod page;
+mod reproduction;
+mod results;
 mod run_figures;
 mod statistics;
 mod summary;
@@ -21,6 +25,7 @@ mod text;
 
 use std::path::{Path, PathBuf};
 
+pub use changes::{Changes, compare};
 pub use diagram::{Graph, draw_graphs};
 pub use document::{Block, Document, Table};
 pub use error::Error;
@@ -31,6 +36,7 @@ pub use manifest::{
     TaskRecord,
 };
 pub use measurement::{Evidence, Measurement, Opening, Status, Totals};
+pub use reproduction::{Experiment as PaperExperiment, Facts, Paper};
 pub use text::{bytes, count, duration, file_stem, ratio};
 
 /// What [`report`] made.
@@ -41,9 +47,13 @@ pub struct Report {
     pub page: PathBuf,
 }
 
-/// Draws the figures and the page of the run in `folder`.
+/// Draws the figures and the page of the run, or of the reproduced papers, in `folder`.
 pub fn report(folder: &Path) -> Result<Report, Error> {
+    if let Some(report) = reproduction::report(folder)? {
+        return Ok(report);
+    }
     let manifest = folder::read_manifest(folder)?;
+    columnar::write(folder)?;
     let summaries = summary::summarise(folder, &manifest)?;
     let page = page::write(folder, &manifest, &summaries, &folder::read_openings(folder)?)?;
     Ok(Report { text: terminal::render(&manifest, &summaries), page })

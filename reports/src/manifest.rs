@@ -59,6 +59,13 @@ pub struct Sweep {
 pub struct QueryRecord {
     pub name: String,
     pub text: String,
+    /// The greatest number of OPTIONALs around a pattern.
+    #[serde(default)]
+    pub nesting: u32,
+    #[serde(default)]
+    pub has_union: bool,
+    #[serde(default)]
+    pub is_well_designed: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

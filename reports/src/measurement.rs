@@ -48,6 +48,9 @@ pub struct Measurement {
     pub fallbacks: String,
     #[serde(default, with = "cell")]
     pub message: String,
+    /// What `explain` shows, in the first repetition only.
+    #[serde(default, with = "cell")]
+    pub plan: String,
 }
 
 /// What it took to open an engine on a data set.

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::html::{Html, TableCell, plain, prose};
 use crate::summary::{Cell, Summary};
 use crate::text::{bytes, count, duration, quantity, ratio};
-use crate::{Evidence, Figure, Manifest, Opening, Status, Totals, batches, run_figures};
+use crate::{Evidence, Figure, Manifest, Opening, Status, Table, Totals, batches, run_figures};
 
 fn time(nanoseconds: Option<f64>) -> TableCell {
     plain(nanoseconds.map(duration).unwrap_or_default())
@@ -57,6 +57,7 @@ pub(crate) fn write(
             draw(&mut page, run_figures::times(summary, settings))?;
             standings(&mut page, manifest, summary);
             times(&mut page, summary);
+            time_table(summary).save(folder)?;
             speed_ups(&mut page, summary);
             batches::table(summary, manifest)
                 .iter()
@@ -175,26 +176,44 @@ fn times(page: &mut Html, summary: &Summary) {
 
 fn speed_ups(page: &mut Html, summary: &Summary) {
     let engines = summary.measured_engines();
-    let [baseline, _, ..] = engines[..] else { return };
-    page.element("h3", &format!("Speed-up over {}", summary.engines[baseline]));
-    let row = |(query, name): (usize, &String)| {
-        [plain(name)]
-            .into_iter()
-            .chain(
-                engines[1..].iter().map(|&engine| plain(summary.speed_up(query, engine, baseline))),
-            )
-            .collect()
+    if engines.len() < 2 {
+        return;
+    }
+    page.0 += "<section><h3><label>Speed-up over <select class=\"baseline\">";
+    engines.iter().for_each(|&engine| page.element("option", &summary.engines[engine]));
+    page.0 += "</select></label></h3>\n";
+    for &baseline in &engines {
+        let others = || engines.iter().copied().filter(|&engine| engine != baseline);
+        let row = |query: usize| {
+            let cells = others().map(|engine| plain(summary.speed_up(query, engine, baseline)));
+            [plain(&summary.queries[query])].into_iter().chain(cells).collect()
+        };
+        let names = others().map(|engine| summary.engines[engine].as_str());
+        page.table(
+            ["query"].into_iter().chain(names),
+            (0..summary.queries.len()).filter(|&query| summary.has_samples(query)).map(row),
+        );
+    }
+    page.0 += "</section>\n";
+}
+
+/// The medians, for a paper.
+fn time_table(summary: &Summary) -> Table {
+    let engines = summary.measured_engines();
+    let text = |cell: &Cell| {
+        cell.time.map_or(cell.outcome.status.to_string(), |time| duration(time.median))
     };
-    let names = engines[1..].iter().map(|&engine| summary.engines[engine].as_str());
-    page.table(
-        ["query"].into_iter().chain(names),
-        summary
-            .queries
+    let row = |query: usize| {
+        let cells = engines
             .iter()
-            .enumerate()
-            .filter(|(query, _)| summary.has_samples(*query))
-            .map(row),
-    );
+            .map(|&engine| summary.cells[query][engine].as_ref().map(text).unwrap_or_default());
+        [summary.queries[query].clone(), summary.rows(query)].into_iter().chain(cells).collect()
+    };
+    let header = ["query", "rows"]
+        .into_iter()
+        .chain(engines.iter().map(|&engine| summary.engines[engine].as_str()));
+    let rows = (0..summary.queries.len()).filter(|&query| summary.has_samples(query)).map(row);
+    Table::new(&format!("time-{}", summary.stem()), &summary.title(), header, rows)
 }
 
 fn failures(page: &mut Html, summary: &Summary) {
@@ -217,7 +236,7 @@ fn failures(page: &mut Html, summary: &Summary) {
 }
 
 fn details(page: &mut Html, manifest: &Manifest, summary: &Summary) {
-    page.element("h3", "Queries, checks, phases and counters");
+    page.element("h3", "Queries, checks, plans, phases and counters");
     for (task, cells) in manifest
         .experiment
         .tasks
@@ -230,7 +249,9 @@ fn details(page: &mut Html, manifest: &Manifest, summary: &Summary) {
         let row = |cell: &Cell| {
             let outcome = &cell.outcome;
             let check = match outcome.evidence {
-                _ if outcome.status != Status::Ok => outcome.status.to_string(),
+                _ if outcome.status != Status::Ok => {
+                    format!("{}: {}", outcome.status, outcome.message)
+                }
                 Evidence::None => format!("not checked: {}", outcome.checked),
                 evidence => format!("{}: {}", evidence.describe(), outcome.checked),
             };
@@ -259,6 +280,14 @@ fn details(page: &mut Html, manifest: &Manifest, summary: &Summary) {
             cells.iter().flatten().map(row),
         );
         task.queries.iter().for_each(|query| page.element("pre", &query.text));
+        for Cell { outcome, .. } in
+            cells.iter().flatten().filter(|cell| !cell.outcome.plan.is_empty())
+        {
+            page.0 += "<details>";
+            page.element("summary", &format!("The plans of {}", outcome.engine));
+            page.element("pre", &outcome.plan);
+            page.0 += "</details>\n";
+        }
         page.0 += "</details>\n";
     }
 }

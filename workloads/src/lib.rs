@@ -7,5 +7,5 @@ pub mod random;
 mod walks;
 
 pub use batches::{BatchShape, Planted};
-pub use query_sets::{NamedQuery, PinnedAnswer, QuerySet, suite};
+pub use query_sets::{NamedQuery, PinnedAnswer, QuerySet, papers, suite};
 pub use walks::Walks;

@@ -5,6 +5,15 @@ use include_dir::{Dir, include_dir};
 static QUERIES: Dir = include_dir!("$CARGO_MANIFEST_DIR/queries");
 static SUITES: Dir = include_dir!("$CARGO_MANIFEST_DIR/suites");
 
+static PAPERS: Dir = include_dir!("$CARGO_MANIFEST_DIR/papers");
+
+/// The name and the text of each file that `optbench reproduce` knows.
+pub fn papers() -> impl Iterator<Item = (&'static str, &'static str)> {
+    PAPERS
+        .files()
+        .filter_map(|file| Some((file.path().file_stem()?.to_str()?, file.contents_utf8()?)))
+}
+
 /// The text of a built-in suite, such as `bench`.
 pub fn suite(name: &str) -> Option<&'static str> {
     SUITES.get_file(format!("{name}.yaml"))?.contents_utf8()

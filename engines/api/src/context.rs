@@ -46,6 +46,14 @@ impl Section {
     }
 }
 
+impl std::fmt::Display for Section {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        writeln!(f, "== {}", self.title)?;
+        self.notes.iter().try_for_each(|note| writeln!(f, "{note}"))?;
+        self.diagram.iter().try_for_each(|diagram| write!(f, "{diagram}"))
+    }
+}
+
 impl Context {
     /// A context that also collects plans.
     pub fn explaining() -> Self {

@@ -24,5 +24,5 @@ pub use optbench_algebra as algebra;
 pub use oxrdf;
 pub use query::Query;
 pub use registry::{Entry, OptionKind, OptionSpec, Registry, Setup};
-pub use sink::{Rows, Sink, TRIPLE_COLUMNS};
+pub use sink::{Discard, Rows, Sink, TRIPLE_COLUMNS};
 pub use spec::{Spec, suggest};

@@ -103,3 +103,21 @@ impl Sink for Rows {
         Ok(())
     }
 }
+
+/// A sink that drops the answer without decoding it.
+#[derive(Clone, Copy, Debug)]
+pub struct Discard;
+
+impl Sink for Discard {
+    fn start(&mut self, _: &[&str]) -> Result {
+        Ok(())
+    }
+
+    fn row(&mut self, _: &[Option<TermRef<'_>>]) -> Result {
+        Ok(())
+    }
+
+    fn chunk(&mut self, _: &Chunk<'_>, _: &dyn Decoder) -> Result {
+        Ok(())
+    }
+}

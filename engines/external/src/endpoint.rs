@@ -6,10 +6,11 @@ use std::time::{Duration, Instant};
 use base64::prelude::{BASE64_STANDARD, Engine as _};
 use optbench_algebra::{Aggregate, Algebra, Form, Pattern};
 use optbench_api::{
-    Context, Engine, Entry, Error, OptionKind, OptionSpec, Query, Result, Rows, Setup, Sink,
+    Context, Discard, Engine, Entry, Error, OptionKind, OptionSpec, Query, Result, Rows, Setup,
+    Sink,
 };
 use optbench_store::Store;
-use oxrdf::{Term, TermRef};
+use oxrdf::Term;
 use sparesults::QueryResultsFormat;
 
 use crate::Workspace;
@@ -217,17 +218,5 @@ fn number(client: &Client, query: &Query) -> Result<u64> {
     match answer.rows.first().and_then(|row| row.first()) {
         Some(Some(Term::Literal(count))) => count.value().parse().map_err(Error::failed),
         _ => Err(Error::failed("the server's COUNT(*) gave no number")),
-    }
-}
-
-struct Discard;
-
-impl Sink for Discard {
-    fn start(&mut self, _: &[&str]) -> Result {
-        Ok(())
-    }
-
-    fn row(&mut self, _: &[Option<TermRef<'_>>]) -> Result {
-        Ok(())
     }
 }

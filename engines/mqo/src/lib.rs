@@ -40,11 +40,18 @@ pub const ENTRY: Entry =
                 "false",
                 "share whatever is common, whatever the cost",
             ),
+            OptionSpec::new(
+                "probe",
+                OptionKind::Flag,
+                "false",
+                "also time the common patterns alone, for Figure 17; this adds to the total",
+            ),
         ]);
 
 struct Mqo {
     variant: String,
     force: bool,
+    probe: bool,
     host: Box<dyn Engine>,
     /// For selectivities, and for `direct`.
     backend: NativeBackend,
@@ -58,7 +65,13 @@ fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
         ));
     }
     let (host, backend) = (setup.host()?, NativeBackend::open(setup)?);
-    Ok(Box::new(Mqo { variant, force: setup.flag("force"), host, backend }))
+    Ok(Box::new(Mqo {
+        variant,
+        force: setup.flag("force"),
+        probe: setup.flag("probe"),
+        host,
+        backend,
+    }))
 }
 
 impl Engine for Mqo {
@@ -106,6 +119,12 @@ impl Engine for Mqo {
         context.count("rewritten_queries", (clusters.len() + alone.len()) as f64);
         explain::describe(&batch, &clusters, &alone, context);
 
+        for cluster in clusters.iter().filter(|_| self.probe) {
+            let query = Query::from(rewrite::common_part(&batch, cluster));
+            context.phase("common", || {
+                self.host.execute(&query, context, &mut optbench_api::Discard)
+            })?;
+        }
         if is_direct {
             context.phase("execution", || {
                 clusters.iter().try_for_each(|cluster| {

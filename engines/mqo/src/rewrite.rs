@@ -72,3 +72,14 @@ pub(crate) fn rewrite(
         names,
     )
 }
+
+/// The cluster's query without its OPTIONAL.
+pub(crate) fn common_part(batch: &Batch, cluster: &Cluster) -> Algebra {
+    let mut query = rewrite(batch, cluster, &vec![Vec::new(); batch.parts.len()]).0;
+    query.pattern.rewrite(&mut |pattern| match pattern {
+        Pattern::LeftJoin { left, .. } => *pattern = std::mem::take(left),
+        Pattern::Project { input, vars } => vars.extend(input.possible().iter()),
+        _ => {}
+    });
+    query
+}

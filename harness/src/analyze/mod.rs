@@ -15,6 +15,7 @@ use optbench_store::Store;
 use usage::Usage;
 
 use crate::progress;
+use crate::queries::NamedQuery;
 
 /// With a store, each distinct query that has an OPTIONAL runs on it, within the timeout.
 pub fn analyze(logs: &[PathBuf], data: Option<(&Store, Duration)>) -> Result<Document> {
@@ -38,6 +39,23 @@ pub fn analyze(logs: &[PathBuf], data: Option<(&Store, Duration)>) -> Result<Doc
         blocks.extend(growth::report(&growths));
     }
     Ok(Document { title: "optbench: OPTIONAL in query logs".to_owned(), blocks })
+}
+
+/// The first distinct queries of a log that have an OPTIONAL, numbered from 1.
+pub fn optional_queries(path: &Path, limit: usize) -> Result<Vec<NamedQuery>> {
+    let (mut usage, mut queries) = (Usage::new(""), Vec::new());
+    log::read(path, &mut |name, entry| {
+        if queries.len() < limit
+            && let Some(algebra) = usage.add(name, entry)
+        {
+            queries.extend(NamedQuery::parse(
+                &format!("l{}", queries.len() + 1),
+                &algebra.to_string(),
+                None,
+            ));
+        }
+    })?;
+    Ok(queries)
 }
 
 fn percent(part: u64, whole: u64) -> f64 {

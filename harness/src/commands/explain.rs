@@ -75,15 +75,7 @@ pub fn explain(options: &Options, engines: &Engines) -> Result<()> {
         .filter_map(|section| Some((&section.title, section.diagram.as_ref()?)));
     print(&match options.format {
         Format::Dot => diagrams.map(|(title, diagram)| diagram.to_dot(title)).collect(),
-        Format::Svg => {
-            let graphs = diagrams.map(|(title, diagram)| Graph {
-                title,
-                nodes: diagram.nodes(),
-                edges: diagram.edges().collect(),
-                flows_upwards: diagram.flows_upwards,
-            });
-            draw_graphs(&graphs.collect::<Vec<_>>())
-        }
+        Format::Svg => draw(&recording.sections),
         Format::Text => {
             let rows: usize = counters.iter().filter_map(|counter| counter.0).sum();
             let total =
@@ -92,7 +84,7 @@ pub fn explain(options: &Options, engines: &Engines) -> Result<()> {
                 .sections
                 .iter()
                 .chain([&measures(&recording, total)])
-                .map(as_text)
+                .map(ToString::to_string)
                 .collect::<Vec<_>>()
                 .join("\n")
         }
@@ -114,11 +106,16 @@ fn measures(recording: &Recording, total: Option<String>) -> Section {
     )
 }
 
-fn as_text(section: &Section) -> String {
-    let notes: String = section.notes.iter().map(|note| format!("{note}\n")).collect();
-    format!(
-        "== {}\n{notes}{}",
-        section.title,
-        section.diagram.as_ref().map(ToString::to_string).unwrap_or_default()
-    )
+/// The sections' diagrams as one SVG.
+pub fn draw(sections: &[Section]) -> String {
+    let graphs = sections.iter().filter_map(|section| {
+        let (title, diagram) = (&section.title, section.diagram.as_ref()?);
+        Some(Graph {
+            title,
+            nodes: diagram.nodes(),
+            edges: diagram.edges().collect(),
+            flows_upwards: diagram.flows_upwards,
+        })
+    });
+    draw_graphs(&graphs.collect::<Vec<_>>())
 }

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod analyze;
+mod cache;
 mod check;
 mod engines;
 mod explain;
@@ -8,6 +9,7 @@ mod formats;
 mod generate;
 mod load;
 mod query;
+mod reproduce;
 mod run;
 
 use std::io::Write;
@@ -15,7 +17,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
+pub use explain::draw as draw_plans;
 use optbench_api::Registry;
 use optbench_external::peers;
 
@@ -46,6 +49,22 @@ enum Command {
         /// A folder that `optbench run` wrote
         folder: PathBuf,
     },
+    /// Run a paper's experiments, draw its figures and judge its claims
+    Reproduce(reproduce::Options),
+    /// Show what changed between two runs, beyond the noise
+    #[command(
+        after_help = "Example:\n  optbench compare runs/main runs/branch --fail-on-regression"
+    )]
+    Compare {
+        old: PathBuf,
+        new: PathBuf,
+        /// Leave out changes of time up to this many percent
+        #[arg(long, default_value_t = 10, value_name = "PERCENT")]
+        tolerance: u32,
+        /// Exit with 1 if a result is slower, fails or is missing
+        #[arg(long)]
+        fail_on_regression: bool,
+    },
     /// Answer a query, or a batch of them
     Query(query::Options),
     /// Show a query's plan before and after each rewrite
@@ -66,6 +85,15 @@ enum Command {
         #[arg(value_parser = peers::NAMES, default_values = peers::NAMES)]
         names: Vec<String>,
     },
+    /// List the cached stores and indexes
+    Cache {
+        /// Delete them. They are built again when they are needed
+        #[arg(long)]
+        clear: bool,
+    },
+    /// Print a script that completes commands in a shell
+    #[command(after_help = "Example:\n  source <(optbench completions bash)")]
+    Completions { shell: clap_complete::Shell },
     #[command(hide = true)]
     Worker,
 }
@@ -98,6 +126,13 @@ pub fn main(registry: &Registry) -> ExitCode {
     let outcome = match cli.command {
         Command::Run(options) => run::run(&options, &engines),
         Command::Report { folder } => run::report(&folder),
+        Command::Reproduce(options) => reproduce::reproduce(&options, &engines),
+        Command::Compare { old, new, tolerance, fail_on_regression } => {
+            match run::compare(&old, &new, tolerance) {
+                Ok(1..) if fail_on_regression => return ExitCode::from(FAULT_FOUND),
+                outcome => outcome.map(drop),
+            }
+        }
         Command::Query(options) => query::query(&options, &engines),
         Command::Explain(options) => explain::explain(&options, &engines),
         Command::Check(options) => match check::check(options, &engines) {
@@ -109,6 +144,12 @@ pub fn main(registry: &Registry) -> ExitCode {
         Command::Load(options) => load::load(&options),
         Command::Engines => engines::list(&engines),
         Command::Peers { names } => peers::install(&names).map_err(Into::into),
+        Command::Cache { clear } => cache::cache(clear),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "optbench", &mut script);
+            print(&String::from_utf8_lossy(&script))
+        }
         Command::Worker => crate::worker::serve(registry),
     };
     match outcome {

@@ -1,4 +1,4 @@
-//! `optbench run` and `optbench report`.
+//! `optbench run`, `report` and `compare`.
 
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -68,6 +68,12 @@ pub fn run(options: &Options, engines: &Engines) -> Result<()> {
 pub fn report(folder: &Path) -> Result<()> {
     let report = optbench_reports::report(folder)?;
     print(&format!("{}\nReport: {}\n", report.text, report.page.display()))
+}
+
+/// Returns the number of regressions.
+pub fn compare(old: &Path, new: &Path, tolerance_percent: u32) -> Result<usize> {
+    let changes = optbench_reports::compare(old, new, 1.0 + f64::from(tolerance_percent) / 100.0)?;
+    print(&changes.text).map(|()| changes.regressions)
 }
 
 fn describe(suite: &Suite, selection: &Selection) -> String {

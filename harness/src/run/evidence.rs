@@ -17,6 +17,7 @@ use crate::worker::{Failure, Limits, Ran, Worker};
 /// The reference evaluates without optimising, so it is asked only about small data.
 const REFERENCE_TRIPLES: u64 = 250_000;
 const REFERENCE_TRIPLES_WITH_PIN: u64 = 20_000;
+const LEAST_PATIENCE: Duration = Duration::from_millis(250);
 
 /// An engine's answers to the queries of a task.
 pub(super) struct Claim {
@@ -70,11 +71,15 @@ pub(super) struct Examiner<'a> {
     limits: Limits,
     /// By semantics.
     references: HashMap<String, Worker>,
+    /// How long the reference is waited for. It shrinks with each query that proves too hard.
+    patience: Duration,
 }
 
 impl<'a> Examiner<'a> {
     pub fn new(suite: &'a Suite, data: &'a Data, store: &'a Store, limits: Limits) -> Self {
-        Self { suite, data, store, limits, references: HashMap::new() }
+        let patience = Duration::from_nanos(suite.settings.timeout_ns)
+            .clamp(Duration::from_secs(2), Duration::from_secs(10));
+        Self { suite, data, store, limits, references: HashMap::new(), patience }
     }
 
     /// For a full answer, which takes longer than a timed run and far longer than a count.
@@ -200,13 +205,12 @@ impl<'a> Examiner<'a> {
         {
             return None;
         }
-        let timeout = Duration::from_nanos(self.suite.settings.timeout_ns)
-            .clamp(Duration::from_secs(2), Duration::from_secs(10));
-        self.reference(semantics)
-            .answer([(&query.text, &criteria.reading)], timeout)
-            .ok()?
-            .answers
-            .pop()
+        let patience = self.patience;
+        let reply = self.reference(semantics).answer([(&query.text, &criteria.reading)], patience);
+        if reply.as_ref().is_err_and(|failure| failure.status == Status::Timeout) {
+            self.patience = (patience / 4).max(LEAST_PATIENCE);
+        }
+        reply.ok()?.answers.pop()
     }
 
     /// An independent engine's agreement confirms an answer. Without that, a disagreement

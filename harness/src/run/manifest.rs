@@ -34,6 +34,9 @@ pub(super) fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
         for query in &task.queries {
             let record = record.queries.push_mut(QueryRecord::default());
             (record.name, record.text) = (query.name.clone(), query.text.text.clone());
+            let shape = query.algebra.pattern.shape();
+            (record.nesting, record.has_union, record.is_well_designed) =
+                (shape.nesting, shape.unions > 0, shape.is_well_designed);
         }
     }
     for (engine, style) in suite.engines.iter().zip(super::styles::assign(&suite.engines)) {

@@ -14,6 +14,8 @@ use crate::data::Data;
 use crate::suite::{NamedData, Suite, Task, Verify};
 use crate::worker::{Failure, Limits, Ran, Worker};
 
+const MAX_EXPLAINED_NS: u64 = 1_000_000_000;
+
 pub(super) struct Session<'a> {
     suite: &'a Suite,
     data: &'a NamedData,
@@ -251,6 +253,20 @@ impl<'a> Session<'a> {
             (checked.digest.clone(), self.semantics[entrant.engine].clone(), checked.rows);
         match outcome {
             Ok(ran) => {
+                // Only the native engines have plans to show, and a slow query is not run again for them.
+                let is_native =
+                    self.suite.engines[entrant.engine].families[0] == optbench_eval::FAMILY;
+                if let ([query], 1, true) = (
+                    &task.queries[..],
+                    entrant.next_repetition,
+                    is_native && ran.total_ns < MAX_EXPLAINED_NS,
+                ) {
+                    sample.plan = self.workers[entrant.engine].explain(
+                        query,
+                        self.suite.settings.answers,
+                        self.examiner.timeout(),
+                    );
+                }
                 (sample.rows, sample.total_ns, sample.first_row_ns) =
                     (Some(ran.rows), Some(ran.total_ns), ran.first_row_ns);
                 sample.peak_memory_bytes = Some(ran.peak_memory_bytes);

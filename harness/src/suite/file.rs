@@ -77,6 +77,9 @@ impl DatasetEntry {
 pub(super) struct QueryEntry {
     /// A file, a folder or a built-in set.
     pub file: Option<String>,
+    /// A log, of whose distinct queries with OPTIONAL the first `limit` are taken.
+    pub log: Option<String>,
+    pub limit: Option<usize>,
     /// How many queries to generate for the first data set.
     pub generate: Option<u32>,
     #[serde(default)]
@@ -100,7 +103,7 @@ impl From<String> for QueryEntry {
     }
 }
 
-pub(super) struct Yaml<'a> {
+pub struct Yaml<'a> {
     pub path: &'a Path,
     pub text: String,
 }

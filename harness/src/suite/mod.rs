@@ -10,8 +10,8 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 pub use engines::{NamedEngine, choose_engine, load_engines};
-pub use file::Verify;
-use file::{DatasetEntry, SuiteFile, Yaml};
+use file::{DatasetEntry, SuiteFile};
+pub use file::{Verify, Yaml};
 use optbench_api::Registry;
 use optbench_reports::Settings;
 use optbench_workloads::lubm::Lubm;
@@ -41,10 +41,18 @@ impl Suite {
     pub fn load(path: &Path, engine_list: Option<&Path>, registry: &Registry) -> Result<Self> {
         let built_in =
             path.to_str().filter(|_| !path.is_file()).and_then(optbench_workloads::suite);
-        let yaml = Yaml {
-            path,
-            text: built_in.map_or_else(|| queries::read_text(path), |text| Ok(text.to_owned()))?,
-        };
+        let text = built_in.map_or_else(|| queries::read_text(path), |text| Ok(text.to_owned()))?;
+        Self::parse(path, text, engine_list, registry)
+    }
+
+    /// `path` is where the text comes from.
+    pub fn parse(
+        path: &Path,
+        text: String,
+        engine_list: Option<&Path>,
+        registry: &Registry,
+    ) -> Result<Self> {
+        let yaml = Yaml { path, text };
         let file: SuiteFile = yaml.parse()?;
         let base = path.parent().unwrap_or(Path::new(""));
 

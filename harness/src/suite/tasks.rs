@@ -79,6 +79,10 @@ pub(super) fn read(
             .collect()
     };
     let mut tasks: Vec<Task> = match (&entry.file, entry.generate, &entry.batch, &entry.planted) {
+        (None, None, None, None) if let Some(log) = &entry.log => each(
+            crate::analyze::optional_queries(&base.join(log), entry.limit.unwrap_or(usize::MAX))?,
+        ),
+        _ if entry.log.is_some() => bail!("`log` is an entry of its own; list it apart"),
         (Some(name), None, None, None) => each(queries::load(Path::new(name), base)?),
         (None, Some(count), None, None) => {
             let first = own_datasets
@@ -106,7 +110,9 @@ pub(super) fn read(
             }]
         }
         (None, None, None, Some(parameters)) => planted(entry, parameters)?,
-        _ => bail!("an entry needs exactly one of `file`, `generate`, `batch` and `planted`"),
+        _ => {
+            bail!("an entry needs exactly one of `file`, `log`, `generate`, `batch` and `planted`")
+        }
     };
     tasks.iter_mut().for_each(|task| {
         (task.datasets, task.engines) = (own_datasets.clone(), own_engines.clone())

@@ -123,6 +123,15 @@ impl Worker {
         self.run(queries.collect(), timeout)
     }
 
+    /// The plans of the query as it is timed, or nothing.
+    pub fn explain(&mut self, query: &NamedQuery, answers: Answers, timeout: Duration) -> String {
+        let query = query
+            .counting()
+            .filter(|_| answers == Answers::Count)
+            .unwrap_or_else(|| query.text.clone());
+        self.open().and_then(|_| self.ask(&Request::Explain { query }, timeout)).unwrap_or_default()
+    }
+
     fn run(&mut self, queries: Vec<(QueryText, Delivery)>, timeout: Duration) -> Reply<Ran> {
         self.open()?;
         self.ask(&Request::Run { queries }, timeout)

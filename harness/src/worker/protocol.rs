@@ -21,6 +21,8 @@ pub enum Request {
     Open { engine: String, store: PathBuf, threads: usize, memory_bytes: u64, scratch: PathBuf },
     /// Executes a batch, usually of one query. The reply is [`Ran`].
     Run { queries: Vec<(QueryText, Delivery)> },
+    /// Executes a query once more, for its plans. The reply is their text.
+    Explain { query: QueryText },
 }
 
 /// What becomes of a query's rows.

@@ -51,6 +51,21 @@ pub fn serve(registry: &Registry) -> anyhow::Result<()> {
                     facts
                 }))?;
             }
+            Request::Explain { query } => {
+                let (context, query) =
+                    (Context::explaining(), Query::new(query.text, query.base_iri));
+                let outcome = engine.as_deref().map_or(Ok(()), |engine| {
+                    engine.execute(&query, &context, &mut optbench_api::Discard)
+                });
+                reply(outcome.map(|()| {
+                    context
+                        .finish()
+                        .sections
+                        .iter()
+                        .map(|section| format!("{section}\n"))
+                        .collect::<String>()
+                }))?;
+            }
             Request::Run { queries } => {
                 reply(
                     engine

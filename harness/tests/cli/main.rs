@@ -6,8 +6,12 @@ mod bad_input;
 mod commands;
 #[cfg(unix)]
 mod endpoints;
+#[cfg(unix)]
+mod faults;
+mod formats;
 mod peers;
 mod query;
+mod reproduce;
 mod run;
 mod shared;
 mod standard;

@@ -26,7 +26,11 @@ fn main() -> Result<()> {
             Some(path) => load(path, &mut data),
             None => answer(&request, &data, &mut output),
         };
-        writeln!(output, "{}", reply.unwrap_or_else(|error| json!({ "error": error.to_string() })))?;
+        writeln!(
+            output,
+            "{}",
+            reply.unwrap_or_else(|error| json!({ "error": error.to_string() }))
+        )?;
         output.flush()?;
     }
     Ok(())
@@ -53,7 +57,9 @@ fn answer(request: &Value, data: &FastDataset, output: &mut impl Write) -> Resul
             writeln!(output, "{}", json!({ "columns": bindings.variables() }))?;
             for cells in bindings {
                 match cells {
-                    Err(SparqlWrapperError::NotImplemented(what)) => return Ok(json!({ "unsupported": what })),
+                    Err(SparqlWrapperError::NotImplemented(what)) => {
+                        return Ok(json!({ "unsupported": what }));
+                    }
                     cells => row(cells?, output)?,
                 }
             }
@@ -73,7 +79,10 @@ fn answer(request: &Value, data: &FastDataset, output: &mut impl Write) -> Resul
     Ok(json!({ "done": true }))
 }
 
-fn row(cells: impl IntoIterator<Item = Option<impl Term>>, output: &mut impl Write) -> io::Result<()> {
+fn row(
+    cells: impl IntoIterator<Item = Option<impl Term>>,
+    output: &mut impl Write,
+) -> io::Result<()> {
     for (index, cell) in cells.into_iter().enumerate() {
         output.write_all(&b"\t"[..index.min(1)])?;
         cell.map_or(Ok(()), |term| nt::write_term::<_, _, true>(output, term))?;

@@ -11,6 +11,8 @@ use crate::text::shorten;
 
 /// The width of a paper's column, at which labels are about seven points.
 const COLUMN_WIDTH: f64 = 500.0;
+/// This makes a column 3.33 inches wide, and a page 7.
+pub(super) const DOTS_PER_INCH: f32 = 150.0;
 const PAGE_WIDTH: f64 = 1050.0;
 const FONT_SIZE: f64 = 17.0;
 /// About the advance of a character.

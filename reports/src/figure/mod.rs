@@ -10,13 +10,15 @@ use std::sync::Once;
 use plotters::prelude::*;
 pub use scale::{Axis, Unit};
 
+use serde::{Deserialize, Serialize};
+
 use crate::Error;
 use crate::error::Result;
 
 const FONT: &str = "sans-serif";
 
 /// One or more panels with a common legend.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Figure {
     /// The name of its files.
     pub stem: String,
@@ -24,7 +26,7 @@ pub struct Figure {
     pub panels: Vec<Panel>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Panel {
     pub title: String,
     pub x: Axis,
@@ -34,7 +36,7 @@ pub struct Panel {
     pub series: Vec<Series>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Series {
     pub name: String,
     /// The number of its colour, marker and hatching.
@@ -42,7 +44,7 @@ pub struct Series {
     pub points: Vec<Point>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Point {
     pub x: f64,
     /// The value, or the word that marks why there is none.
@@ -82,7 +84,30 @@ impl Figure {
         let svg = SVGBackend::with_string(&mut text, (width, height)).into_drawing_area();
         layout.draw(&svg, 1.0).and_then(|()| svg.present()).map_err(|error| failed(&error))?;
         drop(svg);
-        std::fs::write(path("svg"), &text).map_err(Error::io(&path("svg")))?;
+        save_vector(folder, &self.stem, &text)?;
         Ok(text)
     }
+}
+
+/// Writes an SVG, and the same as a PDF with its font embedded.
+pub(crate) fn save_vector(folder: &Path, stem: &str, svg: &str) -> Result {
+    let mut options = svg2pdf::usvg::Options::default();
+    let fonts = options.fontdb_mut();
+    fonts.load_font_data(dejavu::sans::regular().to_vec());
+    fonts.set_sans_serif_family("DejaVu Sans");
+    fonts.set_serif_family("DejaVu Sans");
+    fonts.set_monospace_family("DejaVu Sans");
+    let tree = svg2pdf::usvg::Tree::from_str(svg, &options)
+        .map_err(|error| Error::Drawing(error.to_string()))?;
+    let pdf = svg2pdf::to_pdf(
+        &tree,
+        Default::default(),
+        svg2pdf::PageOptions { dpi: draw::DOTS_PER_INCH },
+    );
+    let pdf = pdf.map_err(|error| Error::Drawing(error.to_string()))?;
+    std::fs::create_dir_all(folder).map_err(Error::io(folder))?;
+    [("svg", svg.as_bytes()), ("pdf", &pdf)].into_iter().try_for_each(|(extension, bytes)| {
+        let path = folder.join(format!("{}.{extension}", crate::file_stem(stem)));
+        std::fs::write(&path, bytes).map_err(Error::io(&path))
+    })
 }

@@ -1,8 +1,10 @@
 //! Axes: their ranges, ticks and labels.
 
+use serde::{Deserialize, Serialize};
+
 use crate::text::{compact, duration};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Unit {
     #[default]
     Count,
@@ -10,7 +12,7 @@ pub enum Unit {
     Percent,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Axis {
     pub label: String,
     pub unit: Unit,

@@ -12,7 +12,7 @@ use super::problem::Node;
 use super::step::{Source, Step, is_consistent, known};
 use crate::Output;
 use crate::expansion::{Expansion, total};
-use crate::table::{Picks, emit_count, gather, position};
+use crate::table::{Picks, emit_count, gather, indexes_where, position};
 
 /// A plan's steps with one thread's buffers.
 pub struct Pipeline<'a> {
@@ -158,7 +158,13 @@ impl Stage<'_> {
         }
         let (mut lists, mut found) = (Vec::new(), Vec::new());
         self.parents.clear();
-        for row in 0..input.rows {
+        // Often most rows lack one of the edges, and dropping those needs no branch.
+        let mut has_all = vec![true; input.rows];
+        for ranges in self.ranges.chunks(input.rows.max(1)) {
+            has_all.iter_mut().zip(ranges).for_each(|(has, range)| *has &= range.start < range.end);
+        }
+        let rows = indexes_where(has_all.into_iter());
+        for row in rows.iter().map(|&row| row as usize) {
             lists.clear();
             lists.extend(from.iter().enumerate().map(|(index, (_, adjacency))| {
                 let range = &self.ranges[index * input.rows + row];
@@ -167,7 +173,7 @@ impl Stage<'_> {
             lists.extend(narrowest);
             intersect(&mut lists, &mut found);
             self.parents.resize(found.len(), row as u32);
-            if found.len() >= Chunk::MAX_ROWS || row + 1 == input.rows {
+            if found.len() >= Chunk::MAX_ROWS || rows.last() == Some(&(row as u32)) {
                 for (values, parents) in
                     found.chunks(Chunk::MAX_ROWS).zip(self.parents.chunks(Chunk::MAX_ROWS))
                 {

@@ -1,0 +1,41 @@
+//! Files of released formats, which every later version must open. They are never regenerated.
+
+use crate::support::{Sandbox, sorted_lines};
+
+fn with_fixtures() -> Sandbox {
+    let sandbox = Sandbox::new();
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/version-1");
+    for name in ["pets.store", "run/run.json", "run/measurements.csv", "run/openings.csv"] {
+        sandbox.write(name, std::fs::read(folder.join(name)).unwrap());
+    }
+    sandbox
+}
+
+#[test]
+fn a_store_of_version_1_opens_whole() {
+    let sandbox = with_fixtures();
+    sandbox.write("all.rq", "SELECT * { ?s ?p ?o }");
+    for query in ["all.rq", "owners.rq"] {
+        let answer =
+            |data: &str| sorted_lines(&sandbox.ok(&format!("query --data {data} {query}")));
+        assert_eq!(answer("pets.store"), answer("pets.ttl"));
+    }
+}
+
+#[test]
+fn a_run_of_version_1_is_drawn_and_a_damaged_or_newer_one_is_refused() {
+    let sandbox = with_fixtures();
+    let text = sandbox.ok("report run");
+    assert!(
+        ["owners", "betree", "oxigraph", "reference evaluator"]
+            .iter()
+            .all(|word| text.contains(word)),
+        "{text}"
+    );
+    let manifest = sandbox.read("run/run.json");
+    sandbox
+        .write("run/run.json", manifest.replace("\"format_version\": 1", "\"format_version\": 99"));
+    sandbox.refuses("report run", &["version 99", "upgrade"]);
+    sandbox.write("run/run.json", &manifest[..100]);
+    sandbox.refuses("report run", &["run.json", "damaged"]);
+}

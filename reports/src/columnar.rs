@@ -1,0 +1,68 @@
+//! `measurements.csv` as Parquet.
+
+use std::fs::File;
+use std::path::Path;
+use std::sync::Arc;
+
+use parquet::data_type::{ByteArrayType, Int64Type};
+use parquet::file::writer::SerializedFileWriter;
+use parquet::schema::parser::parse_message_type;
+
+use crate::error::Result;
+use crate::{Error, Measurement, Totals, folder};
+
+type Texts = (&'static str, fn(&Measurement) -> String);
+type Numbers = (&'static str, fn(&Measurement) -> Option<u64>);
+
+fn totals(totals: &Totals) -> String {
+    serde_json::Value::from_iter(totals.0.iter().cloned()).to_string()
+}
+
+const TEXTS: [Texts; 10] = [
+    ("dataset", |sample| sample.dataset.clone()),
+    ("query", |sample| sample.query.clone()),
+    ("engine", |sample| sample.engine.clone()),
+    ("status", |sample| sample.status.to_string()),
+    ("evidence", |sample| sample.evidence.describe().into()),
+    ("semantics", |sample| sample.semantics.clone()),
+    ("phases_ns", |sample| totals(&sample.phases_ns)),
+    ("counters", |sample| totals(&sample.counters)),
+    ("fallbacks", |sample| sample.fallbacks.clone()),
+    ("message", |sample| sample.message.clone()),
+];
+const NUMBERS: [Numbers; 5] = [
+    ("repetition", |sample| Some(sample.repetition.into())),
+    ("rows", |sample| sample.rows),
+    ("total_ns", |sample| sample.total_ns),
+    ("first_row_ns", |sample| sample.first_row_ns),
+    ("peak_memory_bytes", |sample| sample.peak_memory_bytes),
+];
+
+pub(crate) fn write(folder: &Path) -> Result {
+    let (samples, path) = (folder::read_measurements(folder)?, folder.join("measurements.parquet"));
+    let file = File::create(&path).map_err(Error::io(&path))?;
+    write_to(file, &samples).map_err(|cause| Error::io(&path)(std::io::Error::other(cause)))
+}
+
+fn write_to(file: File, samples: &[Measurement]) -> parquet::errors::Result<()> {
+    let texts = TEXTS.map(|(name, _)| format!("required binary {name} (STRING);")).concat();
+    let numbers = NUMBERS.map(|(name, _)| format!("optional int64 {name};")).concat();
+    let schema = parse_message_type(&format!("message samples {{ {texts} {numbers} }}"))?;
+    let mut writer = SerializedFileWriter::new(file, Arc::new(schema), Default::default())?;
+    let mut group = writer.next_row_group()?;
+    for (_, of) in TEXTS {
+        let Some(mut column) = group.next_column()? else { break };
+        let values: Vec<_> = samples.iter().map(|sample| of(sample).into_bytes().into()).collect();
+        column.typed::<ByteArrayType>().write_batch(&values, None, None)?;
+        column.close()?;
+    }
+    for (_, of) in NUMBERS {
+        let Some(mut column) = group.next_column()? else { break };
+        let values: Vec<i64> = samples.iter().filter_map(of).map(|value| value as i64).collect();
+        let is_set: Vec<i16> = samples.iter().map(|sample| of(sample).is_some().into()).collect();
+        column.typed::<Int64Type>().write_batch(&values, Some(&is_set), None)?;
+        column.close()?;
+    }
+    group.close()?;
+    writer.close().map(drop)
+}

@@ -1,0 +1,33 @@
+name: comparison
+title: All engines and installed peers on the same queries
+needs: $needs
+scales: # tiny, default, paper
+  needs:
+    - 20 seconds, 1 GB of memory and 0.1 GB of disk
+    - 10 minutes, 12 GB of memory and 1 GB of disk
+    - 3 hours, 48 GB of memory and 5 GB of disk
+  data: ["lubm:1", "lubm:13", "lubm:50"]
+  generated: [2, 4, 100]
+  timeout: [300ms, 3s, 30s]
+  repetitions: [2, 3, 5]
+  engines:
+    - [hybrid, betree, lbr, sqgm, "optplus:algorithm=nlj", mqo, native, duckdb]
+    - &all [hybrid, betree, lbr, sqgm, "optplus:algorithm=nlj", mqo, native, virtuoso, duckdb, spark, jena, sophia, oxigraph]
+    - *all
+
+experiments:
+  - name: shapes
+    title: By the shape of the query
+    suite:
+      datasets: $data
+      queries: [be-tree-lubm, ill-designed-lubm, { generate: $generated }]
+      engines: $engines
+      answers: count
+      verify: rows
+      threads: 2
+      memory: 6GB
+      timeout: $timeout
+      repetitions: $repetitions
+    show:
+      - { title: "Shapes: time by the shape of the query", kind: shapes }
+      - { title: "Twelve queries: hybrid and the fastest peers", kind: bars, queries: ["q1.*", "q2.*"], engines: [hybrid, betree, lbr, virtuoso, duckdb] }
