@@ -16,7 +16,8 @@ if [ -e "engines/$name" ] || grep -q "\"optbench-$name\"" Cargo.lock ||
 fi
 
 cp -r engines/example "engines/$name"
-perl -pi -e "s/optbench-example/optbench-$name/; s/optbench_example/$crate/; s/\"example\"/\"$name\"/" \
+rm -r "engines/$name/examples"
+perl -pi -e "\$_ = '' if /^optbench-external/; s/optbench-example/optbench-$name/; s/optbench_example/$crate/; s/\"example\"/\"$name\"/" \
     "engines/$name"/{Cargo.toml,src/lib.rs,tests/answers.rs}
 perl -pi -e "\$_ .= s/example/$name/gr if /^optbench-example\b/" Cargo.toml harness/Cargo.toml
 perl -pi -e "\$_ .= s/optbench_example/$crate/r if /optbench_example::ENTRY/" harness/src/lib.rs

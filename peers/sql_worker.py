@@ -48,6 +48,8 @@ def open_spark(request: Message, master: str) -> Database:
         "spark.ui.showConsoleProgress": "false",
         "spark.log.level": "ERROR",
         "spark.driver.memory": f"{max(request['memory_bytes'] * 6 // 10 >> 20, 512)}m",
+        # The default would refuse answers over 1 GB that the driver has room for.
+        "spark.driver.maxResultSize": "0",
         "spark.sql.warehouse.dir": request["scratch"],
     }
     if master == "local":

@@ -4,7 +4,7 @@ needs: $needs
 scales: # tiny, default, paper
   needs:
     - 30 seconds, 1 GB of memory and 0.1 GB of disk
-    - 3 minutes, 4 GB of memory and 0.3 GB of disk
+    - a minute, 4 GB of memory and 0.3 GB of disk
     - a day, 256 GB of memory and 100 GB of disk
   data: ["lubm:1", "lubm:13", "lubm:4000"]
   table_data: ["lubm:1", "lubm:50", "lubm:4000"]

@@ -4,7 +4,7 @@ needs: $needs
 scales: # tiny, default, paper
   needs:
     - 30 seconds, 2 GB of memory and 0.2 GB of disk
-    - 2 minutes, 4 GB of memory and 1 GB of disk
+    - a minute, 4 GB of memory and 1 GB of disk
     - a day, 64 GB of memory and 400 GB of disk
   # Q4 to Q6 name universities 9999, 0 and 12, and are empty without them.
   data: ["lubm:1", "lubm:13", "lubm:10000"]

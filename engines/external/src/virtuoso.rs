@@ -1,7 +1,6 @@
 //! Virtuoso Open Source 7, set up as its guide to RDF performance tuning advises.
 
 use std::net::TcpListener;
-use std::path::Path;
 use std::process::{Command, Stdio};
 
 use optbench_api::{Engine, Entry, Error, Result, Setup};
@@ -16,6 +15,7 @@ use crate::process::Owned;
 pub const VIRTUOSO: Entry = Entry::new("virtuoso", "Virtuoso Open Source 7, over HTTP", open)
     .installed_if(|| Command::new("virtuoso-t").arg("-?").output().is_ok());
 
+const PAGE_BYTES: f64 = 8192.0;
 const GRAPH: &str = "urn:optbench:default";
 
 fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
@@ -56,12 +56,19 @@ fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
         workspace.write("loaded", "")?;
         let _ = std::fs::remove_dir_all(data);
     }
-    setup.context().count("index_bytes", size(&database.join("virtuoso.db")));
+    setup.context().count("index_bytes", used_bytes(sql_port)?);
     Endpoint::open(setup, client, Box::new((server, workspace)))
 }
 
-fn size(file: &Path) -> f64 {
-    file.metadata().map_or(0.0, |metadata| metadata.len() as f64)
+/// The file grows in large steps, so its size says little.
+fn used_bytes(port: u16) -> Result<f64> {
+    let reply = sql(
+        port,
+        "select sprintf('pages %d', sys_stat('st_db_pages') - sys_stat('st_db_free_pages'));",
+    )?;
+    let pages =
+        reply.lines().find_map(|line| line.strip_prefix("pages ")?.trim().parse::<f64>().ok());
+    Ok(pages.unwrap_or_default() * PAGE_BYTES)
 }
 
 fn free_ports() -> std::io::Result<[u16; 2]> {

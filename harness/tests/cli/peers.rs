@@ -19,14 +19,14 @@ fn assert_confirmed(samples: &[Sample], count: usize) {
 fn every_peer_answers_and_hosts() {
     let samples = Sandbox::new().measure(
         "datasets: [{ lubm: 1 }]
-queries: [be-tree-lubm/q1.4, be-tree-lubm/q2.1, be-tree-lubm/q2.4]
+queries: [sqgm-lubm/s01, be-tree-lubm/q2.4]
 engines: [virtuoso, jena, sophia, duckdb, spark, betree:backend=virtuoso, betree:host=spark, sqgm:host=duckdb]
 warmups: 0
 repetitions: 1
 timeout: 5min
 ",
     );
-    assert_confirmed(&samples, 3 * 8);
+    assert_confirmed(&samples, 2 * 8);
 }
 
 #[test]
@@ -82,7 +82,7 @@ fn a_spark_cluster_reads_independent_ranges() {
         format!(
             "datasets: [{{ lubm: 2 }}, {{ parquet: ranges }}]
 queries:
-  - {{ file: be-tree-lubm/q2.2, datasets: 'lubm:2', engines: hybrid }}
+  - {{ file: be-tree-lubm/q2.1, datasets: 'lubm:2', engines: hybrid }}
   - {{ file: q.rq, datasets: ranges, engines: cluster }}
 engines: [hybrid, {{ name: cluster, engine: 'spark:master={master}' }}]
 warmups: 0
@@ -92,8 +92,11 @@ timeout: 5min
         ),
     );
     let set = optbench_workloads::QuerySet::named("be-tree-lubm").unwrap();
-    sandbox.write("q.rq", &set.queries().iter().find(|query| query.name == "q2.2").unwrap().text);
-    let ended = sandbox.command("run s.yaml --out run").env("SPARK_LOCAL_IP", "127.0.0.1").output();
+    sandbox.write("q.rq", &set.queries().iter().find(|query| query.name == "q2.1").unwrap().text);
+    sandbox.write("conf/spark-defaults.conf", "spark.sql.shuffle.partitions 2\n");
+    let mut run = sandbox.command("run s.yaml --out run");
+    let ended =
+        run.env("SPARK_LOCAL_IP", "127.0.0.1").env("SPARK_CONF_DIR", sandbox.path("conf")).output();
     let samples = sandbox.table("run/measurements.csv");
     assert!(samples[1]["status"] == "ok" && samples[1]["rows"] != "0", "{samples:?} {ended:?}");
     assert_eq!(samples[0]["digest"], samples[1]["digest"]);

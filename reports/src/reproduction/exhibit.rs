@@ -153,7 +153,8 @@ impl Exhibit {
         if self.measure.0 == "first_rows" { "first rows" } else { "percent of the rows" }
     }
 
-    /// The axis is logarithmic if the values span more than a factor of 20.
+    /// The axis is logarithmic if the values span more than a factor of 20, unless that would bend
+    /// linear growth.
     fn panel(
         &self,
         title: String,
@@ -179,8 +180,8 @@ impl Exhibit {
                 .filter_map(|point| point.y.clone().ok())
                 .filter(|&y| y > 0.0)
         };
-        let is_logarithmic =
-            values().fold(0.0, f64::max) > 20.0 * values().fold(f64::INFINITY, f64::min);
+        let is_logarithmic = self.kind != Kind::Growth
+            && values().fold(0.0, f64::max) > 20.0 * values().fold(f64::INFINITY, f64::min);
         let y = Axis {
             label: self.label.clone().unwrap_or("time".into()),
             unit: self.measure.unit(),

@@ -163,7 +163,7 @@ fn publish_claims(folder: &Path, rows: Vec<Vec<String>>) -> Result<Table> {
 /// A paper's page, and the rows of its claims.
 fn draw(folder: &Path) -> Result<(Document, Vec<Vec<String>>)> {
     let paper: Paper = read_json(&folder.join(PAPER))?;
-    let (mut blocks, mut runs) = (Vec::new(), HashMap::new());
+    let (mut blocks, mut runs, mut styles) = (Vec::new(), HashMap::new(), HashMap::new());
     for experiment in &paper.experiments {
         let stem = file_stem(&experiment.name);
         let path = folder.join(&stem);
@@ -180,7 +180,8 @@ fn draw(folder: &Path) -> Result<(Document, Vec<Vec<String>>)> {
             facts.iter_mut().for_each(|block| block.prefix_stem(&stem));
             blocks.extend(facts);
         } else if path.join("run.json").exists() {
-            let results = Results::read(&path)?;
+            let mut results = Results::read(&path)?;
+            keep_styles(&mut results.manifest.experiment.engines, &mut styles);
             blocks.push(Block::Text(setting(&results)));
             for exhibit in &experiment.show {
                 blocks.extend(exhibit.draw(&results, &path)?);
@@ -203,6 +204,17 @@ fn draw(folder: &Path) -> Result<(Document, Vec<Vec<String>>)> {
     let table = publish_claims(folder, rows.clone())?;
     blocks.splice(..0, (!rows.is_empty()).then_some(Block::Table(table)));
     Ok((Document { title: format!("{}, at the {} scale", paper.title, paper.scale), blocks }, rows))
+}
+
+/// Gives each name one style throughout a paper, even where it stands for another engine's options.
+fn keep_styles(engines: &mut [crate::EngineRecord], styles: &mut HashMap<String, usize>) {
+    for engine in engines {
+        let free = [engine.style]
+            .into_iter()
+            .chain(0..)
+            .find(|style| styles.values().all(|taken| taken != style));
+        engine.style = *styles.entry(engine.name.clone()).or_insert(free.unwrap_or_default());
+    }
 }
 
 fn setting(results: &Results) -> String {
