@@ -62,13 +62,13 @@ fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
 
 /// The file grows in large steps, so its size says little.
 fn used_bytes(port: u16) -> Result<f64> {
-    let reply = sql(
-        port,
-        "select sprintf('pages %d', sys_stat('st_db_pages') - sys_stat('st_db_free_pages'));",
-    )?;
-    let pages =
-        reply.lines().find_map(|line| line.strip_prefix("pages ")?.trim().parse::<f64>().ok());
-    Ok(pages.unwrap_or_default() * PAGE_BYTES)
+    Ok(used_pages(&sql(port, "status();")?).unwrap_or_default() * PAGE_BYTES)
+}
+
+fn used_pages(status: &str) -> Option<f64> {
+    let line = status.lines().find(|line| line.contains("File size"))?;
+    let number = |unit: &str| line.split(unit).next()?.rsplit(' ').next()?.parse::<f64>().ok();
+    Some(number(" pages")? - number(" free")?)
 }
 
 fn free_ports() -> std::io::Result<[u16; 2]> {
@@ -160,4 +160,9 @@ fn sql(port: u16, statements: &str) -> Result<String> {
         Some(error) => Err(Error::failed(error)),
         None => Ok(text),
     }
+}
+
+#[test]
+fn free_pages_are_no_part_of_the_index() {
+    assert_eq!(used_pages("Status:\n  File size 52428800, 6400 pages, 5665 free.\n"), Some(735.0));
 }

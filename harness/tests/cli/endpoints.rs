@@ -114,7 +114,10 @@ fn the_server_is_restarted_after_a_timeout() {
     });
     let sandbox = Sandbox::new();
     sandbox.write_prefixed("a.rq", "SELECT ?who { ?who :slow ?pet }");
-    let keys = ["start", "load", "stop"].map(|key| format!("{key}: [sh, -c, 'echo {key} >> log']"));
+    // The mock answers before `start` has run, so `load` waits for it.
+    sandbox
+        .write("note.sh", "until [ $1 = start ] || [ -s log ]; do sleep 0.1; done; echo $1 >> log");
+    let keys = ["start", "load", "stop"].map(|key| format!("{key}: [sh, note.sh, {key}]"));
     let samples =
         sandbox.measure(&suite(&url, &keys.join(", ")).replace("owners.rq", "[a.rq, owners.rq]"));
     assert_eq!(columns(&samples, &["status"]), ["timeout", "ok"]);
