@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::{Result, anyhow, bail, ensure};
-use optbench_algebra::{Aggregate, Algebra, Expression, Form, ParseError, Pattern, split_prologue};
+use optbench_algebra::{Algebra, Form, ParseError, split_prologue};
 use optbench_api::suggest;
 use optbench_workloads::{PinnedAnswer, QuerySet, Walks};
 
@@ -39,8 +39,7 @@ impl NamedQuery {
         if self.algebra.form != Form::Select {
             return None;
         }
-        let mut wrapper = self.algebra.clone();
-        let (counted, count) = (wrapper.variables.hidden(), wrapper.variables.hidden());
+        let (wrapper, count) = self.algebra.counting();
         // Engines get the author's own text wherever possible, but a sub-select has no FROM.
         let text = if wrapper.dataset.is_none() {
             let (prologue, body) = split_prologue(&self.text.text);
@@ -49,17 +48,6 @@ impl NamedQuery {
                 wrapper.variables.name(count)
             )
         } else {
-            let input = Pattern::Group {
-                input: wrapper.pattern.into(),
-                keys: Vec::new(),
-                aggregates: vec![(counted, Aggregate::CountRows)],
-            };
-            let input = Pattern::Extend {
-                input: input.into(),
-                var: count,
-                value: Expression::Var(counted),
-            };
-            wrapper.pattern = Pattern::Project { input: input.into(), vars: vec![count] };
             wrapper.to_string()
         };
         Some(QueryText { text, base_iri: self.text.base_iri.clone() })

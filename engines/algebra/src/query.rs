@@ -119,6 +119,24 @@ impl Algebra {
         }
     }
 
+    /// This SELECT inside `SELECT (COUNT(*) AS ?count)`, and that variable.
+    pub fn counting(&self) -> (Self, Var) {
+        let mut wrapper = self.clone();
+        let (counted, count) = (wrapper.variables.hidden(), wrapper.variables.hidden());
+        let group = Pattern::Group {
+            input: wrapper.pattern.into(),
+            keys: Vec::new(),
+            aggregates: vec![(counted, crate::Aggregate::CountRows)],
+        };
+        let named = Pattern::Extend {
+            input: group.into(),
+            var: count,
+            value: crate::Expression::Var(counted),
+        };
+        wrapper.pattern = Pattern::Project { input: named.into(), vars: vec![count] };
+        (wrapper, count)
+    }
+
     pub fn modifiers(&self) -> Modifiers<'_> {
         self.pattern.modifiers()
     }

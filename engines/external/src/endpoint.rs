@@ -4,7 +4,7 @@ use std::any::Any;
 use std::time::{Duration, Instant};
 
 use base64::prelude::{BASE64_STANDARD, Engine as _};
-use optbench_algebra::{Aggregate, Algebra, Form, Pattern};
+use optbench_algebra::Form;
 use optbench_api::{
     Context, Discard, Engine, Entry, Error, OptionKind, OptionSpec, Query, Result, Rows, Setup,
     Sink,
@@ -174,7 +174,7 @@ impl Engine for Endpoint {
         // An answer can have just that many rows, so ask.
         let algebra = query.algebra()?;
         let whole = (algebra.form == Form::Select)
-            .then(|| number(&self.client, &counting(algebra)))
+            .then(|| number(&self.client, &algebra.counting().0.into()))
             .transpose()?;
         match whole {
             Some(whole) if whole <= rows => Ok(()),
@@ -185,23 +185,6 @@ impl Engine for Endpoint {
             ))),
         }
     }
-}
-
-fn counting(query: &Algebra) -> Query {
-    let mut wrapper = query.clone();
-    let (counted, count) = (wrapper.variables.hidden(), wrapper.variables.hidden());
-    let group = Pattern::Group {
-        input: query.pattern.clone().into(),
-        keys: Vec::new(),
-        aggregates: vec![(counted, Aggregate::CountRows)],
-    };
-    let named = Pattern::Extend {
-        input: group.into(),
-        var: count,
-        value: optbench_algebra::Expression::Var(counted),
-    };
-    wrapper.pattern = Pattern::Project { input: named.into(), vars: vec![count] };
-    wrapper.into()
 }
 
 fn empty_query() -> Query {

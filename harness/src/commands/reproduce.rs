@@ -46,20 +46,13 @@ pub fn reproduce(options: &Options, engines: &Engines) -> Result<()> {
         Some("all") => optbench_workloads::papers().map(|(name, _)| Path::new(name)).collect(),
         _ => vec![&options.paper],
     };
-    let plan = |source: &Path| {
-        Plan::new(
-            source,
-            reproduce::read(source, options.scale, &options.inputs)?,
-            engines.list.as_deref(),
-            engines.registry,
-        )
-    };
+    let read = |source: &&Path| reproduce::read(source, options.scale, &options.inputs);
+    let papers: Vec<_> = sources.iter().map(read).collect::<Result<_>>()?;
     // Making a plan can generate data, which the user is told of first.
-    for source in &sources {
-        let paper = reproduce::read(source, options.scale, &options.inputs)?;
-        eprintln!("{} needs about {}.", paper.name, paper.needs);
-    }
-    let plans: Vec<Plan> = sources.into_iter().map(plan).collect::<Result<_>>()?;
+    papers.iter().for_each(|paper| eprintln!("{} needs about {}.", paper.name, paper.needs));
+    let plan =
+        |(source, paper)| Plan::new(source, paper, engines.list.as_deref(), engines.registry);
+    let plans: Vec<Plan> = sources.into_iter().zip(papers).map(plan).collect::<Result<_>>()?;
     if options.dry_run {
         return Ok(());
     }
