@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::{NamedTempFile, TempPath};
 
 use crate::error::Result;
-use crate::{Error, Store};
+use crate::{Error, PartialFile, Store};
 
 /// A whole file, made from exactly this store's contents.
 pub struct Sidecar {
@@ -45,13 +45,9 @@ impl Store {
             if path.is_file() {
                 return Ok(Sidecar { path, _deleted_on_drop: None });
             }
-            let partial = tempfile::Builder::new()
-                .prefix(".optbench-partial-")
-                .make_in(&folder, |path| File::create_new(path));
-            if let Ok(mut file) = partial {
+            if let Ok(mut partial) = PartialFile::create(&path) {
                 remove_stale(&folder, name, suffix, &path);
-                write(file.as_file_mut()).map_err(Error::io(&path))?;
-                file.persist(&path).map_err(|failure| Error::io(&path)(failure.error))?;
+                write(partial.file()).and_then(|()| partial.finish()).map_err(Error::io(&path))?;
                 return Ok(Sidecar { path, _deleted_on_drop: None });
             }
         }

@@ -4,6 +4,7 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail};
+use optbench_store::{PartialFile, folder_of};
 use optbench_workloads::Walks;
 use optbench_workloads::lubm::Lubm;
 
@@ -13,6 +14,7 @@ use crate::{progress, queries};
 #[derive(clap::Subcommand)]
 pub enum Generator {
     /// The Lehigh University Benchmark, equal to the official generator's output
+    #[command(after_help = "Example:\n  optbench generate lubm --universities 13 --out lubm.nt.gz")]
     Lubm {
         #[arg(long, value_name = "N")]
         universities: u64,
@@ -35,6 +37,9 @@ pub enum Generator {
         out: PathBuf,
     },
     /// Varied OPTIONAL and UNION queries with answers, for any data
+    #[command(
+        after_help = "Example:\n  optbench generate queries --data data.ttl --count 20 --filters --out queries"
+    )]
     Queries {
         /// RDF files, folders of them, a store file, or lubm:N (repeatable)
         #[arg(long, required = true)]
@@ -123,13 +128,9 @@ fn write_whole(
     if path.symlink_metadata().is_ok_and(|metadata| !metadata.is_file()) {
         return write(&mut std::fs::File::create(path)?);
     }
-    let folder =
-        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    std::fs::create_dir_all(folder)?;
-    let mut file = tempfile::Builder::new()
-        .prefix(".optbench-partial-")
-        .make_in(folder, |path| std::fs::File::create_new(path))?;
-    let triples = write(&mut file)?;
-    file.persist(path)?;
+    std::fs::create_dir_all(folder_of(path))?;
+    let mut partial = PartialFile::create(path)?;
+    let triples = write(partial.file())?;
+    partial.finish()?;
     Ok(triples)
 }

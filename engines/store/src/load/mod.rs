@@ -22,7 +22,7 @@ pub(crate) use scratch::Scratch;
 use crate::error::Result;
 use crate::format::{Footer, Header, MAGIC, Output, VERSION};
 use crate::store::map_bytes;
-use crate::{Error, Store};
+use crate::{Error, PartialFile, Store};
 
 /// Collects quads from any number of threads, and writes them as a store.
 pub struct Loader {
@@ -72,15 +72,9 @@ impl Loader {
 
     /// Writes the store to `path`. The file appears there whole or not at all.
     pub fn save(self, path: &Path) -> Result<Store> {
-        let folder =
-            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let mut file = tempfile::Builder::new()
-            .prefix(".optbench-partial-")
-            .make_in(folder, |path| std::fs::File::create_new(path))
-            .map_err(Error::io(path))?;
-        self.write(&mut file, path)?;
-        file.as_file().sync_all().map_err(Error::io(path))?;
-        file.persist(path).map_err(|failure| Error::io(path)(failure.error))?;
+        let mut partial = PartialFile::create(path).map_err(Error::io(path))?;
+        self.write(partial.file(), path)?;
+        partial.finish().map_err(Error::io(path))?;
         Store::open(path)
     }
 
