@@ -87,13 +87,24 @@ impl Expression {
     }
 
     pub fn is_deterministic(&self) -> bool {
+        let mut deterministic = self.has_deterministic_operators();
+        self.walk(&mut |node| {
+            // A pattern's walk enters the EXISTS in it, so recursing here would double with each.
+            if let Self::Exists(pattern) = node {
+                pattern.walk(&mut |inner| {
+                    let mut expressions = inner.expressions().into_iter();
+                    deterministic &= expressions.all(Self::has_deterministic_operators);
+                });
+            }
+        });
+        deterministic
+    }
+
+    fn has_deterministic_operators(&self) -> bool {
         let mut deterministic = true;
-        self.walk(&mut |node| match node {
-            Self::Call(operator, _) => deterministic &= operator.is_deterministic(),
-            Self::Exists(pattern) => pattern.walk(&mut |inner| {
-                deterministic &= inner.expressions().into_iter().all(Self::is_deterministic);
-            }),
-            _ => {}
+        self.walk(&mut |node| {
+            deterministic &=
+                !matches!(node, Self::Call(operator, _) if !operator.is_deterministic())
         });
         deterministic
     }

@@ -6,12 +6,14 @@
 
 mod expression;
 mod lexer;
+mod limits;
 mod parse;
 mod pattern;
 mod print;
 mod query;
 mod scope;
 mod shape;
+mod syntax_error;
 mod translate;
 mod variable;
 

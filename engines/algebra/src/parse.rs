@@ -1,14 +1,10 @@
-//! Parsing within limits that keep the parser's time and stack bounded.
+//! Parsing with spargebra, and the places where the standard differs from it.
 
 use spargebra::SparqlParser;
 
 use crate::lexer::tokens;
-use crate::{Algebra, translate};
-
-const MAX_BYTES: usize = 4 << 20;
-const MAX_NESTING: usize = 512;
-/// The parser's time doubles with each nested `!(…)`, SUBSTR, REPLACE or REGEX.
-const MAX_BACKTRACKING: usize = 12;
+use crate::syntax_error::syntax_error;
+use crate::{Algebra, limits, translate};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -29,7 +25,7 @@ impl Algebra {
     /// thread with a large stack.
     pub fn parse(text: &str, base_iri: Option<&str>) -> Result<Self, ParseError> {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-        check_limits(text)?;
+        limits::check_text(text)?;
         let mut parser = SparqlParser::new();
         if let Some(base) = base_iri {
             parser = parser.with_base_iri(base).map_err(|e| ParseError::BaseIri(e.to_string()))?;
@@ -45,54 +41,9 @@ impl Algebra {
             .parse_query(text)
             .or_else(|_| parser.parse_query(&lower_case_booleans(text)))
             .map_err(|error| syntax_error(text, &error.to_string()))?;
-        translate::query(parsed, text)
+        let algebra = translate::query(parsed, text)?;
+        limits::check_pattern(&algebra.pattern).map(|()| algebra)
     }
-}
-
-fn check_limits(text: &str) -> Result<(), ParseError> {
-    let refuse = |cause: String| Err(ParseError::Unsupported(cause));
-    if text.len() > MAX_BYTES {
-        return refuse(format!("the query is longer than {} MiB; split it", MAX_BYTES >> 20));
-    }
-    if text.bytes().filter(|byte| b"({[!".contains(byte)).count() <= MAX_BACKTRACKING {
-        return Ok(());
-    }
-    // For each open bracket, how many backtracking forms enclose its contents.
-    let mut open = vec![0];
-    let mut pending = 0;
-    for (offset, token) in tokens(text) {
-        let line = || text[..offset].matches('\n').count() + 1;
-        match token {
-            "(" | "{" | "[" => {
-                let backtracking = open[open.len() - 1] + std::mem::take(&mut pending);
-                open.push(backtracking);
-                if open.len() > MAX_NESTING {
-                    return refuse(format!(
-                        "line {}: brackets nest more than {MAX_NESTING} deep; flatten the query",
-                        line()
-                    ));
-                }
-                if backtracking > MAX_BACKTRACKING {
-                    return refuse(format!(
-                        "line {}: `!`, SUBSTR, REPLACE and REGEX nest more than \
-                         {MAX_BACKTRACKING} deep; compute the inner part with BIND",
-                        line()
-                    ));
-                }
-            }
-            ")" | "}" | "]" if open.len() > 1 => drop(open.pop()),
-            _ if ["!", "substr", "replace", "regex"]
-                .iter()
-                .any(|w| token.eq_ignore_ascii_case(w)) =>
-            {
-                pending += 1;
-            }
-            // A function's name may stand between `!` and the bracket.
-            _ if token.starts_with(|c: char| c.is_alphabetic() || c == '<' || c == ':') => {}
-            _ => pending = 0,
-        }
-    }
-    Ok(())
 }
 
 /// The standard's keywords ignore case, but spargebra knows only `true` and `false`.
@@ -119,55 +70,6 @@ fn without_operator_iris(text: &str) -> Option<String> {
         }
     }
     replaced
-}
-
-/// Rewords spargebra's `error at LINE:COLUMN: expected …`, which can list a whole alphabet.
-fn syntax_error(text: &str, message: &str) -> ParseError {
-    let located = message.strip_prefix("error at ").and_then(|rest| {
-        let (line, rest) = rest.split_once(':')?;
-        let (column, expected) = rest.split_once(": ")?;
-        Some((line.parse().ok()?, column.parse().ok()?, expected))
-    });
-    let (line, column, expected): (usize, usize, _) = located.unwrap_or((1, 1, message));
-    // The parser does not always say that a prefix is what it stumbled over.
-    let is_reached = |(offset, _): &(usize, &str)| text[..*offset].matches('\n').count() < line;
-    if let Some((offset, prefix)) = undeclared_prefix(text).filter(is_reached) {
-        let before = &text[..offset];
-        return ParseError::Syntax {
-            line: before.matches('\n').count() + 1,
-            column: before.chars().rev().take_while(|&c| c != '\n').count() + 1,
-            cause: format!("the prefix `{prefix}` is not declared; add `PREFIX {prefix} <…>`"),
-        };
-    }
-    let source = text.lines().nth(line - 1).unwrap_or_default();
-    let near: String = source.chars().skip(column.saturating_sub(30)).take(60).collect();
-    let place = match near.trim() {
-        "" => "at the end of the query".to_owned(),
-        near => format!("near `{near}`"),
-    };
-    // Checks beyond the grammar, such as BIND's scope, report themselves as sentences.
-    let sentence = expected
-        .trim_start_matches("expected ")
-        .trim_start_matches("one of ")
-        .split(", ")
-        .find(|item| item.starts_with(char::is_alphabetic) && item.matches(' ').count() > 1);
-    let cause = match sentence {
-        Some(sentence) => format!("{sentence}, {place}; correct the query there"),
-        None => format!(
-            "this is not valid SPARQL {place}; correct the query at or just before that place"
-        ),
-    };
-    ParseError::Syntax { line, column, cause }
-}
-
-fn undeclared_prefix(text: &str) -> Option<(usize, &str)> {
-    let (prologue, body) = crate::split_prologue(text);
-    let declared: Vec<&str> = tokens(prologue).map(|(_, token)| token).collect();
-    tokens(body).find_map(|(offset, token)| {
-        let prefix = &token[..=token.find(':')?];
-        let is_name = token.starts_with(|c: char| c.is_alphabetic() || c == ':');
-        (is_name && !declared.contains(&prefix)).then_some((prologue.len() + offset, prefix))
-    })
 }
 
 #[cfg(test)]

@@ -83,6 +83,7 @@ pub struct VarSet {
 }
 
 impl VarSet {
+    #[inline]
     fn word(&self, index: usize) -> u64 {
         match index {
             0 => self.low,
@@ -90,8 +91,12 @@ impl VarSet {
         }
     }
 
+    #[inline]
     fn combine(&self, other: &Self, op: impl Fn(u64, u64) -> u64) -> Self {
         let words = self.high.len().max(other.high.len());
+        if words == 0 {
+            return Self { low: op(self.low, other.low), high: Vec::new() };
+        }
         let mut high: Vec<u64> = (1..=words).map(|i| op(self.word(i), other.word(i))).collect();
         while high.last() == Some(&0) {
             high.pop();
@@ -110,32 +115,39 @@ impl VarSet {
         }
     }
 
+    #[inline]
     pub fn contains(&self, var: Var) -> bool {
         self.word(var.index() / 64) >> (var.index() % 64) & 1 == 1
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.low == 0 && self.high.is_empty()
     }
 
+    #[inline]
     pub fn union(&self, other: &Self) -> Self {
         self.combine(other, |a, b| a | b)
     }
 
+    #[inline]
     pub fn intersection(&self, other: &Self) -> Self {
         self.combine(other, |a, b| a & b)
     }
 
+    #[inline]
     pub fn difference(&self, other: &Self) -> Self {
         self.combine(other, |a, b| a & !b)
     }
 
+    #[inline]
     pub fn is_subset(&self, other: &Self) -> bool {
-        self.difference(other).is_empty()
+        (0..=self.high.len()).all(|index| self.word(index) & !other.word(index) == 0)
     }
 
+    #[inline]
     pub fn intersects(&self, other: &Self) -> bool {
-        !self.intersection(other).is_empty()
+        (0..=self.high.len()).any(|index| self.word(index) & other.word(index) != 0)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Var> + '_ {
@@ -157,6 +169,19 @@ impl VarSet {
 impl Extend<Var> for VarSet {
     fn extend<I: IntoIterator<Item = Var>>(&mut self, vars: I) {
         vars.into_iter().for_each(|var| self.insert(var));
+    }
+}
+
+/// The union of the sets.
+impl<'a> FromIterator<&'a Self> for VarSet {
+    fn from_iter<I: IntoIterator<Item = &'a Self>>(sets: I) -> Self {
+        let mut all = Self::default();
+        for set in sets {
+            all.low |= set.low;
+            all.high.resize(all.high.len().max(set.high.len()), 0);
+            all.high.iter_mut().zip(&set.high).for_each(|(word, other)| *word |= other);
+        }
+        all
     }
 }
 

@@ -19,6 +19,9 @@ impl<'a> Chunk<'a> {
     /// Small enough that a pipeline's chunks stay in the processor's cache.
     pub const MAX_ROWS: usize = 2048;
 
+    /// Long enough for any chunk.
+    pub const UNBOUND_COLUMN: &'static [Id] = &[UNBOUND; Chunk::MAX_ROWS];
+
     /// Takes the first `rows` cells of each column.
     pub fn new(columns: impl IntoIterator<Item = &'a [Id]>, rows: usize) -> Self {
         debug_assert!(rows <= Self::MAX_ROWS);
@@ -99,6 +102,17 @@ impl TermTexts {
                 *entry = (id, round, Span { start, end: bytes.len() });
             }
             entry.2
+        }));
+    }
+
+    /// As [`Self::extend`], but it decodes an id each time that it occurs.
+    pub fn extend_without_reuse(&mut self, ids: &[Id], mut write: impl FnMut(Id, &mut Vec<u8>)) {
+        self.spans.extend(ids.iter().map(|&id| {
+            let start = self.bytes.len();
+            if id != UNBOUND {
+                write(id, &mut self.bytes);
+            }
+            Span { start, end: self.bytes.len() }
         }));
     }
 

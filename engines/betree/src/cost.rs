@@ -7,7 +7,7 @@ use optbench_algebra::{Bgp, Pattern};
 use optbench_api::Result;
 use optbench_eval::{ActiveGraph, Estimate, Executor};
 
-use crate::rewrite::{Coalesced, Insertion, Path, node};
+use crate::rewrite::{Coalesced, Insertion, Path, ancestors};
 
 pub(crate) struct CostModel<'a> {
     pub executor: &'a Executor<'a>,
@@ -24,7 +24,7 @@ impl<'a> CostModel<'a> {
     /// Estimates from now on in the graph that is active at `path`. The first graph stands
     /// for all that a variable ranges over.
     pub fn enter(&mut self, plan: &Pattern, path: &[usize]) {
-        let name = (0..path.len()).rev().find_map(|length| match node(plan, &path[..length]) {
+        let name = ancestors(plan, path).into_iter().rev().find_map(|above| match above {
             Pattern::Graph { name, .. } => self.executor.graphs_named(name).first(),
             _ => None,
         });
@@ -103,7 +103,7 @@ impl<'a> CostModel<'a> {
         let left_rows = self.rows(left)?;
         let mut algebra = |right: &Pattern, bgps: &[(Path, Bgp)]| -> Result<f64> {
             let path = bgps.first().map_or(&[][..], |(path, _)| path);
-            let above = (0..path.len()).map(|length| node(right, &path[..length]));
+            let above = ancestors(right, path).into_iter();
             let joins = above
                 .filter(|node| matches!(node, Pattern::Join { .. } | Pattern::LeftJoin { .. }));
             Ok(left_rows * self.rows(right)?

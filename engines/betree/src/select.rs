@@ -6,7 +6,7 @@ use optbench_algebra::{Bgp, Pattern};
 use optbench_api::{Result, Section};
 
 use crate::cost::CostModel;
-use crate::rewrite::{self, Insertion, Path, bgps, insert, node};
+use crate::rewrite::{self, Insertion, Path, ancestors, bgps, insert, node, path_of};
 use crate::tree::Tree;
 
 #[derive(Clone, Copy)]
@@ -29,9 +29,7 @@ pub(crate) fn transform(plan: &mut Pattern, costs: &mut CostModel, policy: Polic
     }
     for (_, bgp) in originals {
         // A BGP that coalescing has absorbed is no longer in the plan.
-        if let Some((path, _)) =
-            bgps(selector.plan).into_iter().find(|(_, present)| present.is_same(&bgp))
-        {
+        if let Some(path) = path_of(selector.plan, &bgp) {
             selector.transform_one(&bgp, &path)?;
         }
     }
@@ -161,8 +159,8 @@ fn join_operands(plan: &Pattern, mut root: &[usize]) -> Vec<Path> {
 /// OPTIONAL { ?x :r ?w }`, the second OPTIONAL must match where `?x :q ?z` does not.
 fn relevant_optionals(plan: &Pattern, path: &[usize]) -> Vec<Path> {
     let mut optionals = Vec::new();
-    for length in (0..path.len()).rev() {
-        match (node(plan, &path[..length]), path[length]) {
+    for (length, above) in ancestors(plan, path).into_iter().enumerate().rev() {
+        match (above, path[length]) {
             (Pattern::LeftJoin { .. }, 0) => optionals.push(path[..length].to_vec()),
             (Pattern::Join { .. } | Pattern::Filter { .. }, _) | (Pattern::Minus { .. }, 0) => {}
             _ => break,

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use optbench_algebra::Var;
-use optbench_api::{Chunk, Id, Result, UNBOUND};
+use optbench_api::{Chunk, Id, Result};
 
 use crate::Output;
 
@@ -86,7 +86,9 @@ pub fn emit_count(rows: usize, output: Output) -> Result {
 }
 
 pub(crate) fn position(vars: &[Var], var: Var) -> Option<usize> {
-    vars.iter().position(|&known| known == var)
+    // Wide rows mostly have their variables in ascending order.
+    let found = (vars.len() > 16).then(|| vars.binary_search(&var).ok()).flatten();
+    found.or_else(|| vars.iter().position(|&known| known == var))
 }
 
 /// Replaces `target` with the cells of `source` at `rows`.
@@ -172,11 +174,15 @@ pub fn indexes_where(flags: impl ExactSizeIterator<Item = bool>) -> Vec<u32> {
     indexes
 }
 
-pub(crate) static UNBOUND_COLUMN: [Id; Chunk::MAX_ROWS] = [UNBOUND; Chunk::MAX_ROWS];
-
 /// Gives a chunk with the columns `from` the columns `to`. Those that it lacks are unbound.
 pub fn rearrange<'a>(chunk: &Chunk<'a>, from: &[Var], to: &[Var]) -> Chunk<'a> {
-    let column =
-        |&var| position(from, var).map_or(&UNBOUND_COLUMN[..], |index| chunk.column(index));
+    // The two lists are mostly in one order, so each search goes on from the last match.
+    let mut next = 0;
+    let column = |&var| {
+        let found = position(&from[next..], var).map(|index| next + index);
+        let found = found.or_else(|| position(&from[..next], var));
+        next = found.map_or(next, |index| index + 1);
+        found.map_or(Chunk::UNBOUND_COLUMN, |index| chunk.column(index))
+    };
     Chunk::new(to.iter().map(column), chunk.rows())
 }

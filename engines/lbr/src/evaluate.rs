@@ -6,14 +6,17 @@ use optbench_eval::{ActiveGraph, Executor, Output, Request, Strategy, Table};
 
 use crate::best_match::{BestMatch, Test};
 use crate::index::DEFAULT_GRAPH;
-use crate::init::{self, Loaded};
 use crate::join::Join;
 use crate::jvars::Jvars;
+use crate::loaded::Loaded;
 use crate::plan::Plan;
 use crate::prune::{clear_failed_peers, prune};
 use crate::supernodes::Supernodes;
 use crate::tree::Tree;
-use crate::{Lbr, explain};
+use crate::{Lbr, explain, init};
+
+/// The rows that best-match must discard multiply with each slave that can match in part.
+pub(crate) const MAX_PARTIAL_SLAVES: usize = 6;
 
 pub(crate) struct Evaluation<'a> {
     pub engine: &'a Lbr,
@@ -133,21 +136,25 @@ impl Part<'_> {
         context.count("triples_after_pruning", after.iter().sum::<usize>() as f64);
         context.explain(|| explain::pruning(&supernodes, &orders, [&before, &after], executor));
 
+        let partial_slaves = if engine.backtracks { 0 } else { jvars.partial_slaves(&supernodes) };
+        if partial_slaves > MAX_PARTIAL_SLAVES {
+            context.fallback(
+                "backtracking replaces best-match where many OPTIONALs can match in part",
+            );
+        }
+        let backtracks = engine.backtracks || partial_slaves > MAX_PARTIAL_SLAVES;
         // With backtracking, the join itself tests the slaves' constraints.
         let (in_join, afterwards): (Vec<Test>, Vec<Test>) =
             Test::all(&supernodes, executor, request)
                 .into_iter()
-                .partition(|test| engine.backtracks && test.peers > 0);
-        let mut best_match = BestMatch::new(
-            &supernodes,
-            &afterwards,
-            !engine.backtracks && jvars.allows_partial_matches(&supernodes),
-        );
+                .partition(|test| backtracks && test.peers > 0);
+        let mut best_match =
+            BestMatch::new(&supernodes, &afterwards, !backtracks && partial_slaves > 0);
         let outcome = context.phase("join", || {
             if clear_failed_peers(&supernodes, &mut loaded) {
                 return Ok(());
             }
-            let join = Join::new(&supernodes, loaded, graph.1, engine.backtracks, &in_join);
+            let join = Join::new(&supernodes, loaded, graph.1, backtracks, &in_join);
             if !best_match.is_needed && afterwards.is_empty() {
                 return join.run(context, emit);
             }

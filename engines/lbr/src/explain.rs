@@ -4,7 +4,7 @@ use optbench_algebra::{Pattern, Var, Variables};
 use optbench_api::{Diagram, Section};
 use optbench_eval::{Executor, label, shorten_iris};
 
-use crate::evaluate::variable_cells;
+use crate::evaluate::{MAX_PARTIAL_SLAVES, variable_cells};
 use crate::jvars::{Jvars, Orders};
 use crate::plan::Plan;
 use crate::supernodes::Supernodes;
@@ -30,7 +30,8 @@ pub(crate) fn describe(plan: &Plan, backtracks: bool, executor: &Executor) {
         let supernodes = Supernodes::of(tree, variable_cells(pattern));
         let jvars = Jvars::of(&supernodes);
         let shape = if jvars.is_cyclic() { "cyclic" } else { "acyclic" };
-        let repair = match (jvars.allows_partial_matches(&supernodes), backtracks) {
+        let partial_slaves = jvars.partial_slaves(&supernodes);
+        let repair = match (partial_slaves > 0, backtracks || partial_slaves > MAX_PARTIAL_SLAVES) {
             (false, _) => "no slave can match in part",
             (true, false) => "needs best-match",
             (true, true) => "needs backtracking",

@@ -20,7 +20,7 @@ use crate::bitmat::{BitMat, Row, count_runs, row_at};
 const SUFFIX: &str = "bitmats-1";
 /// In place of a graph's id.
 pub(crate) const DEFAULT_GRAPH: Id = Id::MAX;
-/// A larger file is only checked to be whole, as a store is.
+/// A larger file is only checked to be whole.
 const VERIFIED_BYTES: usize = 1 << 30;
 
 /// Where a matrix's row ids, row ends and words lie, one after another. All count words.

@@ -7,60 +7,10 @@ use optbench_api::{Chunk, Id, Result};
 use optbench_eval::{Condition, Executor, Request};
 use optbench_store::Graph;
 
-use crate::bitmat::{BitMat, Dimension, Mask, Row};
+use crate::bitmat::{BitMat, Mask, Row};
 use crate::index::Index;
+use crate::loaded::Loaded;
 use crate::supernodes::Supernodes;
-
-/// The triples that a pattern has left.
-#[derive(Clone, Default)]
-pub(crate) struct Loaded<'a> {
-    pub matrix: BitMat<'a>,
-    /// The variables of the rows and the columns. With one variable there is one row.
-    pub vars: [Option<Var>; 2],
-    /// The folds that are still true of the matrix.
-    folds: [Option<Rc<Mask>>; 2],
-}
-
-impl<'a> Loaded<'a> {
-    fn new(matrix: BitMat<'a>, rows: Option<Var>, columns: Option<Var>) -> Self {
-        if rows.is_some() && rows == columns {
-            return Self::new(matrix.diagonal(), None, columns);
-        }
-        Self { matrix, vars: [rows, columns], folds: [None, None] }
-    }
-
-    fn dimension(&self, var: Var) -> Dimension {
-        if self.vars[0] == Some(var) { Dimension::Rows } else { Dimension::Columns }
-    }
-
-    pub fn fold(&mut self, var: Var) -> Rc<Mask> {
-        let dimension = self.dimension(var);
-        self.folds[dimension as usize]
-            .get_or_insert_with(|| self.matrix.fold(dimension).into())
-            .clone()
-    }
-
-    /// `mask` must lie within the variable's fold.
-    pub fn unfold(&mut self, var: Var, mask: &Rc<Mask>) {
-        if self.fold(var).count() > mask.count() {
-            let masks = self.vars.map(|own| (own == Some(var)).then_some(mask));
-            self.matrix.unfold(masks[0].map(Rc::as_ref), masks[1].map(Rc::as_ref));
-            self.folds = masks.map(Option::<&_>::cloned);
-        }
-    }
-
-    pub fn transpose(&mut self) {
-        let Some(var) = self.vars[1] else { return };
-        let columns = self.fold(var);
-        self.matrix = self.matrix.transposed(&columns);
-        self.vars.reverse();
-        self.folds.reverse();
-    }
-
-    pub fn clear(&mut self) {
-        *self = Self { vars: self.vars, ..Self::default() };
-    }
-}
 
 /// The matrices that hold all matches of a pattern: two of them if it has a transpose.
 pub(crate) fn sources<'a>(
@@ -119,7 +69,7 @@ pub(crate) fn load<'a>(
     request: &Request,
 ) -> Result<Vec<Loaded<'a>>> {
     let mut loaded: Vec<Loaded> =
-        sources.iter().map(|source| Loaded { vars: source[0].vars, ..Loaded::default() }).collect();
+        sources.iter().map(|source| Loaded::empty(source[0].vars)).collect();
     // For each peers so far, the latest pattern with each variable. Its fold is the smallest.
     let mut latest: Vec<Vec<Option<usize>>> = Vec::new();
     for peers in &supernodes.peers {

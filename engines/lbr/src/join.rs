@@ -13,7 +13,7 @@ use optbench_store::Graph;
 
 use crate::best_match::Test;
 use crate::bitmat::{BitMat, Mask, Ranks, Row};
-use crate::init::Loaded;
+use crate::loaded::Loaded;
 use crate::supernodes::Supernodes;
 
 /// How a pattern's triples are found, given what is bound. Variables are their cells.
@@ -97,6 +97,7 @@ impl<'a> Join<'a> {
         loaded: &mut [Loaded<'a>],
     ) {
         let (supernodes, peers) = (self.supernodes, &self.supernodes.peers[number]);
+        // The paper's `stps`: the patterns, sorted by their triples.
         let mut stps: Vec<usize> = peers.patterns.clone().collect();
         stps.sort_by_key(|&index| loaded[index].matrix.triples());
         let mut open = peers.open_patterns.clone();

@@ -62,6 +62,7 @@ impl Jvars {
         if self.is_cyclic() {
             return Orders { bottom_up: greedy.clone(), top_down: greedy };
         }
+        let edges = self.distinct_edges();
         let mut orders = Orders { bottom_up: Vec::new(), top_down: Vec::new() };
         for peers in &supernodes.peers {
             // The root is shared with the masters or, without any, is the least selective.
@@ -70,28 +71,11 @@ impl Jvars {
             roots.sort_by_key(|&var| {
                 !peers.master.is_some_and(|master| supernodes.peers[master].vars.contains(var))
             });
-            let tree = self.top_down(roots);
+            let tree = top_down(roots, &edges);
             orders.bottom_up.extend(tree.iter().rev());
             orders.top_down.extend(tree);
         }
         orders
-    }
-
-    /// Walks the subtrees that `unvisited` induce, each from the first of its variables there.
-    fn top_down(&self, mut unvisited: Vec<Var>) -> Vec<Var> {
-        let mut order = Vec::new();
-        for next in 0..unvisited.len() {
-            if next == order.len() {
-                order.push(unvisited.remove(0));
-            }
-            let parent: Var = order[next];
-            order.extend(
-                unvisited.extract_if(.., |var| {
-                    self.edges.contains(&[parent.min(*var), parent.max(*var)])
-                }),
-            );
-        }
-        order
     }
 
     /// Whether pruning leaves only triples that take part in an answer.
@@ -111,18 +95,35 @@ impl Jvars {
             })
     }
 
-    /// Line 5 of Algorithm 5.1: whether a slave can fail after some of its patterns matched.
-    /// By Lemma 3.4 it cannot if it has one join variable. The branches of a UNION backtrack.
-    pub fn allows_partial_matches(&self, supernodes: &Supernodes) -> bool {
-        let mut slaves =
-            supernodes.optionals.iter().filter(|optional| optional.branches.len() == 1);
-        slaves.any(|slave| {
+    /// Line 5 of Algorithm 5.1: how many slaves can fail after some of its patterns matched.
+    /// By Lemma 3.4 one cannot if it has one join variable. The branches of a UNION backtrack.
+    pub fn partial_slaves(&self, supernodes: &Supernodes) -> usize {
+        let slaves = supernodes.optionals.iter().filter(|optional| optional.branches.len() == 1);
+        let partial = slaves.filter(|slave| {
             let peers = &supernodes.peers[slave.branches[0]];
             peers.vars.intersection(&self.vars).iter().count() > 1
                 || !peers.open_patterns.is_empty()
                     && peers.patterns.len() + peers.open_patterns.len() > 1
-        }) && !self.prunes_to_minimal(supernodes)
+        });
+        Some(partial.count())
+            .filter(|&count| count > 0 && !self.prunes_to_minimal(supernodes))
+            .unwrap_or(0)
     }
+}
+
+/// Walks the subtrees that `unvisited` induce, each from the first of its variables there.
+fn top_down(mut unvisited: Vec<Var>, edges: &[[Var; 2]]) -> Vec<Var> {
+    let mut order = Vec::new();
+    for next in 0..unvisited.len() {
+        if next == order.len() {
+            order.push(unvisited.remove(0));
+        }
+        let parent: Var = order[next];
+        order.extend(unvisited.extract_if(.., |var| {
+            edges.binary_search(&[parent.min(*var), parent.max(*var)]).is_ok()
+        }));
+    }
+    order
 }
 
 fn has_cycle(edges: &[[Var; 2]]) -> bool {

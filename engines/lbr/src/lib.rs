@@ -15,6 +15,7 @@ mod index;
 mod init;
 mod join;
 mod jvars;
+mod loaded;
 mod plan;
 mod prune;
 mod supernodes;

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use optbench_algebra::Var;
 
 use crate::bitmat::Mask;
-use crate::init::Loaded;
 use crate::jvars::Orders;
+use crate::loaded::Loaded;
 use crate::supernodes::Supernodes;
 
 pub(crate) fn prune(supernodes: &Supernodes, orders: &Orders, loaded: &mut [Loaded]) {

@@ -3,20 +3,19 @@
 //! A query that only projects a BGP gets its rows as they come. Any other gets them in tables,
 //! to which its own OPTIONALs, filters and modifiers are applied last.
 
-use std::cell::RefCell;
 use std::time::{Duration, Instant};
 
 use foldhash::HashMap;
-use optbench_algebra::{Algebra, Form, Pattern, Var};
+use optbench_algebra::Var;
 use optbench_api::term::View;
 use optbench_api::{
-    Chunk, Context, Decoder, Engine, Error, Id, Query, Result, Rows, Section, Sink, TermTexts,
-    UNBOUND,
+    Chunk, Context, Decoder, Engine, Error, Id, Query, Result, Section, Sink, TermTexts, UNBOUND,
 };
-use optbench_eval::{Executor, NativeBackend, Output, Picker, Request, Strategy, Table, rearrange};
+use optbench_eval::{Executor, NativeBackend, Picker, Table};
 use oxrdf::TermRef;
 
-use crate::parts::{Batch, Part, core};
+use crate::held::{Held, needed_vars, only_projects};
+use crate::parts::{Batch, Part};
 use crate::refine::Cluster;
 use crate::rewrite::{TAG, rewrite};
 
@@ -113,75 +112,6 @@ pub(crate) fn run(
     })
 }
 
-fn only_projects(query: &Algebra) -> bool {
-    query.form == Form::Select
-        && matches!(&query.pattern, Pattern::Project { input, .. } if matches!(**input, Pattern::Bgp(_)))
-}
-
-/// The columns that a query needs of one of its parts.
-fn needed_vars(query: &Algebra, part: &Part, backend: &NativeBackend) -> Result<Vec<Var>> {
-    if only_projects(query) {
-        return Ok(query.columns());
-    }
-    if !matches!(core(&query.pattern), Pattern::Bgp(_)) {
-        return Ok(part.bgp.vars().to_vec());
-    }
-    // The operators above the BGP know best, so they are run on no rows.
-    let (held, context) = (Held::default(), Context::default());
-    Executor::new(query, backend, &context)
-        .with_strategy(&held)
-        .answer(&query.pattern, &mut Rows::default())?;
-    Ok(held.requested.into_inner())
-}
-
-/// Answers a query's BGPs from tables.
-#[derive(Default)]
-struct Held {
-    tables: RefCell<Vec<(optbench_algebra::Bgp, Table)>>,
-    requested: RefCell<Vec<Var>>,
-}
-
-impl Held {
-    /// The paper unites the rows of a Type 2 query's parts, which keeps bare rows and never
-    /// combines two OPTIONALs. Here each part takes the place of its OPTIONAL's own BGP.
-    fn answer(
-        &self,
-        executor: &Executor,
-        parts: &[Part],
-        tables: Vec<Table>,
-        sink: &mut dyn Sink,
-    ) -> Result {
-        let (mut pattern, mut bgps) =
-            (executor.query().pattern.clone(), parts.iter().map(|part| &part.bgp));
-        pattern.rewrite(&mut |node| {
-            if let Pattern::Bgp(bgp) = node {
-                bgps.next().into_iter().for_each(|part| bgp.clone_from(part));
-            }
-        });
-        self.tables.replace(parts.iter().map(|part| part.bgp.clone()).zip(tables).collect());
-        executor.answer(&pattern, sink).inspect(|()| drop(self.tables.take()))
-    }
-}
-
-impl Strategy for Held {
-    fn evaluate(
-        &self,
-        executor: &Executor,
-        pattern: &Pattern,
-        request: &Request,
-        output: Output,
-    ) -> Result {
-        let Pattern::Bgp(bgp) = pattern else { return executor.apply(pattern, request, output) };
-        self.requested.borrow_mut().clone_from(&request.vars);
-        let tables = self.tables.borrow();
-        let own = tables.iter().filter(|(known, _)| known.is_same(bgp)).map(|(_, table)| table);
-        own.flat_map(|table| {
-            table.chunks().map(|chunk| rearrange(&chunk, table.vars(), &request.vars))
-        })
-        .try_for_each(|chunk| output(&chunk))
-    }
-}
-
 #[derive(Default)]
 struct State {
     tag_column: Option<usize>,
@@ -245,11 +175,10 @@ impl Distributor<'_, '_, '_> {
         rows: &[u32],
         decoder: &dyn Decoder,
     ) -> Result {
-        static UNBOUND_COLUMN: [Id; Chunk::MAX_ROWS] = [UNBOUND; Chunk::MAX_ROWS];
         let State { columns, picker, texts, .. } = &mut self.state;
         let columns = columns[member]
             .iter()
-            .map(|column| column.map_or(&UNBOUND_COLUMN[..], |column| chunk.column(column)));
+            .map(|column| column.map_or(Chunk::UNBOUND_COLUMN, |column| chunk.column(column)));
         let own = if rows.len() == chunk.rows() {
             Chunk::new(columns, rows.len())
         } else {
@@ -294,7 +223,7 @@ impl Sink for Distributor<'_, '_, '_> {
     }
 
     fn chunk(&mut self, chunk: &Chunk<'_>, decoder: &dyn Decoder) -> Result {
-        let (start, untagged) = (Instant::now(), [UNBOUND; Chunk::MAX_ROWS]);
+        let (start, untagged) = (Instant::now(), Chunk::UNBOUND_COLUMN);
         let tags =
             self.state.tag_column.map_or(&untagged[..chunk.rows()], |column| chunk.column(column));
         let (mut rows, mut next) = (vec![Vec::new(); self.members.len() + 1], 0);

@@ -10,6 +10,7 @@ mod common;
 mod direct;
 mod distribute;
 mod explain;
+mod held;
 mod parts;
 mod refine;
 mod rewrite;

@@ -52,7 +52,7 @@ impl<'q> Batch<'q> {
         let mut predicates: HashMap<Place, u32> = HashMap::default();
         for (query, algebra) in queries.iter().enumerate() {
             let Some(bgps) = bgps(algebra) else {
-                context.fallback("a query that is not a BGP with OPTIONAL BGPs runs unshared");
+                context.fallback("a query runs unshared unless it is a BGP with OPTIONAL BGPs, each of at most 32 patterns");
                 continue;
             };
             let mut label = |triple: &'q TriplePattern| {

@@ -23,6 +23,8 @@ pub const ENTRY: Entry =
             "what OPTIONAL means",
         )]);
 
+const MAX_COPIED_OPERATORS: usize = 50_000;
+
 struct Reference {
     quads: Dataset,
     semantics: Semantics,
@@ -64,8 +66,14 @@ impl Engine for Reference {
 /// OPT+ by its definition: the bag of all matches, and all left rows.
 fn as_opt_plus(query: &Query) -> Result<Query> {
     let mut algebra = query.algebra()?.clone();
+    let mut copied = 0;
     algebra.pattern.rewrite(&mut |pattern| {
-        if let Pattern::LeftJoin { left, right, condition } = pattern.clone() {
+        if let Pattern::LeftJoin { left, .. } = pattern {
+            left.walk(&mut |_| copied += 1);
+        }
+        if copied <= MAX_COPIED_OPERATORS
+            && let Pattern::LeftJoin { left, right, condition } = pattern.clone()
+        {
             let condition = condition.unwrap_or(Expression::Constant(Literal::from(true).into()));
             let matches = Pattern::Filter {
                 input: Pattern::Join { left: left.clone(), right }.into(),
@@ -74,6 +82,11 @@ fn as_opt_plus(query: &Query) -> Result<Query> {
             *pattern = Pattern::Union(vec![*left, matches]);
         }
     });
+    if copied > MAX_COPIED_OPERATORS {
+        return Err(Error::Unsupported(
+            "the definition of OPT+ doubles the query with each OPTIONAL, and this one has too many; use optplus".into(),
+        ));
+    }
     Ok(algebra.into())
 }
 

@@ -6,9 +6,7 @@ use optbench_api::{Chunk, Id, Result};
 use super::matcher::{Matcher, translate};
 use crate::expansion::{Expansion, total};
 use crate::expression::Condition;
-use crate::table::{
-    Picker, Picks, UNBOUND_COLUMN, emit_count, gather, indexes_where, position, rearrange,
-};
+use crate::table::{Picker, Picks, emit_count, gather, indexes_where, position, rearrange};
 use crate::{Output, Table};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -160,7 +158,7 @@ fn merge<'a>(
     buffer: &'a mut Vec<Id>,
 ) -> &'a [Id] {
     match (probed, stored) {
-        (None, None) => &UNBOUND_COLUMN,
+        (None, None) => Chunk::UNBOUND_COLUMN,
         (Some((probed, probe_rows)), Some((stored, built_rows))) if !probed_is_bound => {
             gather(buffer, probed, &probe_rows.to_list());
             // Compatible cells are equal unless one is unbound, which is the greatest id.

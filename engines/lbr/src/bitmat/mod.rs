@@ -128,20 +128,21 @@ impl<'a> BitMat<'a> {
     pub(crate) fn transposed(&self, columns: &Mask) -> Self {
         let ranks = Ranks::of(columns);
         let rank = |id| ranks.get(id).expect("a fold holds every column");
-        let mut starts = vec![0; columns.count() + 1];
+        let mut starts = vec![0u32; columns.count() + 1];
         self.rows().for_each(|(_, row)| row.for_each(|column| starts[rank(column) + 1] += 1));
         (1..starts.len()).for_each(|index| starts[index] += starts[index - 1]);
         let (mut cells, mut next) = (vec![0; self.triples], starts.clone());
         for (id, row) in self.rows() {
             row.for_each(|column| {
-                let place: &mut usize = &mut next[rank(column)];
-                cells[*place] = id;
+                let place = &mut next[rank(column)];
+                cells[*place as usize] = id;
                 *place += 1;
             });
         }
         let (mut builder, mut runs) = (Builder::new(), Vec::new());
         for (id, bounds) in columns.ids().zip(starts.windows(2)) {
-            builder.push(id, Row::encode(&cells[bounds[0]..bounds[1]], &mut runs));
+            builder
+                .push(id, Row::encode(&cells[bounds[0] as usize..bounds[1] as usize], &mut runs));
         }
         builder.finish()
     }

@@ -1,0 +1,53 @@
+//! Words the parser's errors for the query's author.
+
+use crate::ParseError;
+use crate::lexer::tokens;
+
+/// Rewords spargebra's `error at LINE:COLUMN: expected …`, which can list a whole alphabet.
+pub(crate) fn syntax_error(text: &str, message: &str) -> ParseError {
+    let located = message.strip_prefix("error at ").and_then(|rest| {
+        let (line, rest) = rest.split_once(':')?;
+        let (column, expected) = rest.split_once(": ")?;
+        Some((line.parse().ok()?, column.parse().ok()?, expected))
+    });
+    let (line, column, expected): (usize, usize, _) = located.unwrap_or((1, 1, message));
+    // The parser does not always say that a prefix is what it stumbled over.
+    let is_reached = |(offset, _): &(usize, &str)| text[..*offset].matches('\n').count() < line;
+    if let Some((offset, prefix)) = undeclared_prefix(text).filter(is_reached) {
+        let before = &text[..offset];
+        return ParseError::Syntax {
+            line: before.matches('\n').count() + 1,
+            column: before.chars().rev().take_while(|&c| c != '\n').count() + 1,
+            cause: format!("the prefix `{prefix}` is not declared; add `PREFIX {prefix} <…>`"),
+        };
+    }
+    let source = text.lines().nth(line - 1).unwrap_or_default();
+    let near: String = source.chars().skip(column.saturating_sub(30)).take(60).collect();
+    let place = match near.trim() {
+        "" => "at the end of the query".to_owned(),
+        near => format!("near `{near}`"),
+    };
+    // Checks beyond the grammar, such as BIND's scope, report themselves as sentences.
+    let sentence = expected
+        .trim_start_matches("expected ")
+        .trim_start_matches("one of ")
+        .split(", ")
+        .find(|item| item.starts_with(char::is_alphabetic) && item.matches(' ').count() > 1);
+    let cause = match sentence {
+        Some(sentence) => format!("{sentence}, {place}; correct the query there"),
+        None => format!(
+            "this is not valid SPARQL {place}; correct the query at or just before that place"
+        ),
+    };
+    ParseError::Syntax { line, column, cause }
+}
+
+fn undeclared_prefix(text: &str) -> Option<(usize, &str)> {
+    let (prologue, body) = crate::split_prologue(text);
+    let declared: Vec<&str> = tokens(prologue).map(|(_, token)| token).collect();
+    tokens(body).find_map(|(offset, token)| {
+        let prefix = &token[..=token.find(':')?];
+        let is_name = token.starts_with(|c: char| c.is_alphabetic() || c == ':');
+        (is_name && !declared.contains(&prefix)).then_some((prologue.len() + offset, prefix))
+    })
+}
