@@ -13,7 +13,10 @@ from runs import Bench, Run
 TWELVE = "be-tree-lubm"
 PAPERS = ["betree", "lbr", "sqgm", "optplus:algorithm=nlj", "mqo"]
 PEERS = ["virtuoso", "duckdb", "oxigraph"]
-SWITCHES = ["lookups", "reordering", "semi-joins", "factorising", "memos"]
+SWITCHES = [
+    *["lookups", "pruning", "reordering", "merging", "semi-joins", "hashing"],
+    *["intersections", "galloping", "simd", "factorising", "memos", "decoding"],
+]
 # Oxigraph keeps everything in memory, and needs about 2.5 GB for 50 universities.
 OXIGRAPH_UNIVERSITIES = 100
 # These queries, and no others, are kept out of tuning.
@@ -23,10 +26,10 @@ Ratios = dict[str, float]
 Rows = Iterator[tuple[str, str]]
 
 
-def ratios(run: Run, others: list[str], queries: list[str]) -> Ratios:
-    """For each query, the best time of `others` over hybrid's."""
-    times = {query: (run.best(others, query), run.seconds("hybrid", query)) for query in queries}
-    return {query: other / own for query, (other, own) in times.items() if other and own}
+def ratios(run: Run, others: list[str], queries: list[str], own: str = "hybrid") -> Ratios:
+    """For each query, the best time of `others` over that of `own`."""
+    times = {query: (run.best(others, query), run.seconds(own, query)) for query in queries}
+    return {query: above / below for query, (above, below) in times.items() if above and below}
 
 
 def over_virtuoso(run: Run, queries: list[str]) -> Ratios:
@@ -50,6 +53,18 @@ def summary(values: Ratios) -> str:
     )
 
 
+def loading_seconds(bench: Bench, size: int) -> float:
+    text, store = bench.folder / "lubm.nt", bench.folder / "lubm.store"
+    try:
+        bench.call("generate", "lubm", "--universities", str(size), "--out", text)
+        start = time.perf_counter()
+        bench.call("load", text, "--out", store)
+        return time.perf_counter() - start
+    finally:
+        text.unlink(missing_ok=True)
+        store.unlink(missing_ok=True)
+
+
 def peers(bench: Bench, size: int) -> Rows:
     engines = ["hybrid", *PAPERS, *PEERS[: 3 if size <= OXIGRAPH_UNIVERSITIES else 2]]
     unseen = {"generate": 100, "seed": UNSEEN_SEED, "engines": ["hybrid", "virtuoso"]}
@@ -65,17 +80,12 @@ def peers(bench: Bench, size: int) -> Rows:
     yield "Twelve queries: over the best peer", summary(ratios(run, PEERS, twelve))
     yield "Twelve queries: over the best paper engine", summary(ratios(run, PAPERS, twelve))
     yield "Generated queries: over Virtuoso, net", summary(over_virtuoso(run, generated))
+    yield "Samples without a time", run.failures()
     data = run.manifest["experiment"]["datasets"][0]
     yield "Store", f"{data['store_bytes'] / data['triples']:.1f} bytes per triple"
     yield "Opening the store", f"{int(run.openings['hybrid']['open_ns']) / 1e6:.2f} ms"
     if "virtuoso" in run.openings:
-        text, store = bench.folder / "lubm.nt", bench.folder / "lubm.store"
-        bench.call("generate", "lubm", "--universities", str(size), "--out", text)
-        start = time.perf_counter()
-        bench.call("load", text, "--out", store)
-        seconds = time.perf_counter() - start
-        text.unlink()
-        store.unlink()
+        seconds = loading_seconds(bench, size)
         factor = run.opening_seconds("virtuoso", "load") / seconds
         yield (
             "Loading N-Triples",
@@ -120,7 +130,7 @@ def machine(bench: Bench, size: int) -> Rows:
     copying = min(copy_seconds(block) for _ in range(3)) * length / block
     yield (
         "q1.1 as terms: time over copying its bytes",
-        f"{(two.seconds('hybrid', 'q1.1') or 0) / copying:.2f}×",
+        f"{seconds / copying:.2f}×" if (seconds := two.seconds("hybrid", "q1.1")) else "no time",
     )
     growth = quotients(alone(bench, size, 2, "count"), alone(bench, size // 10, 2, "count"))
     yield (
@@ -130,38 +140,59 @@ def machine(bench: Bench, size: int) -> Rows:
 
 
 def switches(bench: Bench, size: int) -> Rows:
-    engines = [f"hybrid:off={switch}" for switch in SWITCHES]
-    run = bench.run(
-        f"switches-{size}", datasets=f"lubm:{size}", queries=TWELVE, engines=["hybrid", *engines]
-    )
-    for engine in engines:
-        yield f"Speed-up over `{engine}`", summary(ratios(run, [engine], run.queries()))
+    data, hubs = skewed.prepare(bench.folder)
+    # Pruning only has work where lookups are off.
+    engines = {switch: f"hybrid:off={switch}" for switch in SWITCHES}
+    engines["pruning"] = "hybrid:off=lookups+pruning"
+    runs = {
+        f"{name}, `{answers}`": bench.run(
+            f"switches-{name}-{answers}",
+            datasets=dataset,
+            queries=queries,
+            engines=["hybrid", *engines.values()],
+            answers=answers,
+            repetitions=3,
+            timeout="3s",
+        )
+        for name, dataset, queries in [
+            (f"twelve-{size}", f"lubm:{size}", TWELVE),
+            ("hubs", data, hubs),
+        ]
+        for answers in ["count", "terms"]
+    }
+    for switch, engine in engines.items():
+        own = engines["lookups"] if switch == "pruning" else "hybrid"
+        for name, run in runs.items():
+            yield (
+                f"What `{switch}` earns: {name}",
+                summary(ratios(run, [engine], run.queries(), own)),
+            )
 
 
 def other_data(bench: Bench) -> Rows:
-    data = bench.folder / "skewed.nt"
-    if not data.exists():
-        skewed.write(data)
-    queries = [{"generate": 100, "seed": UNSEEN_SEED, "filters": True}]
-    engines = ["hybrid", "betree", "native", "virtuoso"]
-    run = bench.run("skewed", datasets=data.name, queries=queries, engines=engines, repetitions=3)
-    yield (
-        "Generated queries with filters: over Virtuoso, net",
-        summary(over_virtuoso(run, run.queries())),
-    )
-    yield (
-        "The same: over the better of `betree` and `native`",
-        summary(ratios(run, engines[1:3], run.queries())),
-    )
+    data, hubs = skewed.prepare(bench.folder)
+    queries = [hubs, {"generate": 100, "seed": UNSEEN_SEED, "filters": True}]
+    papers = ["betree", "lbr", "native"]
+    engines = ["hybrid", *papers, "virtuoso"]
+    run = bench.run("skewed", datasets=data, queries=queries, engines=engines, repetitions=3)
+    first = len(skewed.HUB_QUERIES)
+    for name, own in [("Hub", run.queries()[:first]), ("Generated", run.queries()[first:])]:
+        yield f"{name} queries: over Virtuoso, net", summary(over_virtuoso(run, own))
+        yield (
+            f"{name} queries: over the best of {', '.join(papers)}",
+            summary(ratios(run, papers, own)),
+        )
+    yield "Samples without a time", run.failures()
 
 
 def main() -> None:
-    parts = {"peers": peers, "machine": machine, "switches": switches}
+    parts = {"peers": peers, "machine": machine}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", type=Path, default=Path("target/release/optbench"))
     parser.add_argument("--out", type=Path, default=Path("runs/perf"), help="a run in it resumes")
     parser.add_argument("--universities", type=int, nargs="+", default=[50, 500])
-    parser.add_argument("--only", nargs="+", choices=[*parts, "skewed"], default=[*parts, "skewed"])
+    names = [*parts, "switches", "skewed"]
+    parser.add_argument("--only", nargs="+", choices=names, default=names)
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
     bench = Bench(options.program.resolve(), options.out)
@@ -169,6 +200,8 @@ def main() -> None:
     tables = [
         (f"lubm:{size}", part(bench, size)) for size in options.universities for part in chosen
     ]
+    if "switches" in options.only:
+        tables.append(("both", switches(bench, min(options.universities))))
     if "skewed" in options.only:
         tables.append(("skewed", other_data(bench)))
     lines = [

@@ -5,11 +5,10 @@ import json
 import statistics
 import subprocess
 import sys
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-
-TIMEOUT_SECONDS = 10
 
 
 @dataclass
@@ -26,10 +25,15 @@ class Run:
         own = [s for s in self.samples if (s["engine"], s["query"]) == (engine, query)]
         statuses = {sample["status"] for sample in own}
         if "timeout" in statuses:
-            return TIMEOUT_SECONDS
+            return float(self.manifest["experiment"]["settings"]["timeout_ns"]) / 1e9
         if statuses != {"ok"}:
             return None
         return statistics.median(int(sample["total_ns"]) for sample in own) / 1e9
+
+    def failures(self) -> str:
+        failed = Counter((s["engine"], s["status"]) for s in self.samples if s["status"] != "ok")
+        counts = [f"`{engine}` {count} {status}" for (engine, status), count in failed.items()]
+        return ", ".join(counts) or "none"
 
     def best(self, engines: list[str], query: str) -> float | None:
         return min(filter(None, (self.seconds(e, query) for e in engines)), default=None)
@@ -51,7 +55,7 @@ class Bench:
         """Measures a suite with these keys, or reads it if the folder holds it already."""
         suite, out = self.folder / f"{name}.yaml", self.folder / name
         defaults = {"answers": "count", "verify": "rows", "threads": 2, "memory": "12GB"}
-        suite.write_text(json.dumps(defaults | {"timeout": f"{TIMEOUT_SECONDS}s"} | keys))
+        suite.write_text(json.dumps(defaults | {"timeout": "10s"} | keys))
         self.call("run", suite, "--out", out)
 
         def table(file: str) -> list[dict[str, str]]:

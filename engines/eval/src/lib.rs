@@ -20,11 +20,12 @@ mod table;
 mod terms;
 
 pub use backend::{BgpBackend, Estimate, HostBackend, NativeBackend};
-pub use bgp::{Extension, Pipeline};
+pub use bgp::{Extension, Kernels, Pipeline};
 pub use candidates::{Candidates, IdSet};
 pub use executor::{Executor, Plain, Sideways, Strategy};
 pub use explain::{label, shorten_iris};
 pub use expression::Condition;
+pub use join::IndexedTable;
 pub use key_table::KeyTable;
 pub use request::{ActiveGraph, Output, Request};
 pub use table::{Picker, Table, emit_count, indexes_where, rearrange};

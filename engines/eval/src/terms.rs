@@ -1,6 +1,6 @@
 //! The ids of one query.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
@@ -14,6 +14,7 @@ use oxrdf::{Term, TermRef};
 pub struct Terms<'a> {
     stored: Dictionary<'a>,
     met: RefCell<Met>,
+    reuses_texts: Cell<bool>,
 }
 
 /// Every text that was interned. Stored ones are here too, to be looked up only once.
@@ -32,7 +33,12 @@ type Span = (usize, usize);
 
 impl<'a> Terms<'a> {
     pub fn new(stored: Dictionary<'a>) -> Self {
-        Self { stored, met: RefCell::default() }
+        Self { stored, met: RefCell::default(), reuses_texts: true.into() }
+    }
+
+    /// Whether a repeated id is decoded only once. Only an ablation switches that off.
+    pub fn reuse_texts(&self, is_on: bool) {
+        self.reuses_texts.set(is_on);
     }
 
     pub fn intern<'t>(&self, term: impl Into<TermRef<'t>>) -> Id {
@@ -101,6 +107,10 @@ impl<'a> Terms<'a> {
 
 impl Decoder for Terms<'_> {
     fn decode(&self, ids: &[Id], texts: &mut TermTexts) {
-        texts.extend(ids, |id, out| self.write(id, out));
+        if self.reuses_texts.get() {
+            texts.extend(ids, |id, out| self.write(id, out));
+        } else {
+            texts.extend_without_reuse(ids, |id, out| self.write(id, out));
+        }
     }
 }

@@ -3,31 +3,43 @@
 use optbench_algebra::{Var, VarSet};
 use optbench_api::{Chunk, Diagram, Id, Result};
 use optbench_eval::{
-    Condition, KeyTable, Output, Picker, Pipeline, indexes_where, rearrange, shorten_iris,
+    Condition, IndexedTable, KeyTable, Output, Picker, Pipeline, indexes_where, rearrange,
+    shorten_iris,
 };
 use optbench_store::Adjacency;
 
 use crate::choose::{Choice, Planner, needs_new_plan};
 use crate::group::{Elements, Kind, merged, vars_of, without};
+use crate::nested::Nested;
+use crate::stored::Account;
+use crate::threads::Share;
 
-/// Each row's own number.
-pub(crate) static ORIGINS: [Id; Chunk::MAX_ROWS] = {
-    let (mut numbers, mut row) = ([0; Chunk::MAX_ROWS], 0);
-    while row < numbers.len() {
-        numbers[row] = row as Id;
-        row += 1;
-    }
-    numbers
-};
+/// The chunk with a last column that holds each row's own number: its origin.
+pub(crate) fn numbered<'a>(chunk: &Chunk<'a>) -> Chunk<'a> {
+    static ORIGINS: [Id; Chunk::MAX_ROWS] = {
+        let (mut numbers, mut row) = ([0; Chunk::MAX_ROWS], 0);
+        while row < numbers.len() {
+            numbers[row] = row as Id;
+            row += 1;
+        }
+        numbers
+    };
+    Chunk::new(chunk.columns().iter().copied().chain([&ORIGINS[..]]), chunk.rows())
+}
 
 pub(crate) struct Chain<'a> {
     planner: &'a Planner<'a>,
     elements: Elements<'a>,
-    input: Vec<Var>,
-    wanted: Vec<Var>,
+    pub input: Vec<Var>,
+    pub wanted: Vec<Var>,
+    /// `None` inside a nested step, whose rows must come back to it.
+    share: Option<Share<'a>>,
     semi_joins: Vec<(usize, Adjacency<'a>)>,
     step: Step<'a>,
     planned_rows: usize,
+    is_start: bool,
+    /// While the step is a lookup that a table could replace.
+    account: Option<Account>,
     /// For `explain`.
     label: String,
     rows: usize,
@@ -39,6 +51,7 @@ enum Step<'a> {
     Drop,
     Emit,
     Lookup(Pipeline<'a>, Box<Chain<'a>>),
+    Stored(Box<IndexedTable>, Box<Chain<'a>>),
     Filter(Condition<'a>, Box<Chain<'a>>),
     Constant(Var, Vec<Id>, Box<Chain<'a>>),
     Branches(Vec<Chain<'a>>),
@@ -51,6 +64,7 @@ impl<'a> Chain<'a> {
         elements: Elements<'a>,
         input: Vec<Var>,
         wanted: Vec<Var>,
+        share: Option<Share<'a>>,
     ) -> Self {
         let step = if elements.is_empty() { Step::Emit } else { Step::Drop };
         Self {
@@ -58,20 +72,32 @@ impl<'a> Chain<'a> {
             elements,
             input,
             wanted,
+            share,
             semi_joins: Vec::new(),
             step,
             planned_rows: 0,
+            is_start: false,
+            account: None,
             label: String::new(),
             rows: 0,
             picker: Picker::default(),
         }
     }
 
+    /// For the values of a start, whose lookups are the best way to match the elements anyway.
+    pub fn of_start(self) -> Self {
+        Self { is_start: true, ..self }
+    }
+
     pub fn push(&mut self, chunk: &Chunk, output: Output) -> Result {
+        if self.share.is_some_and(|share| share(&self.elements, &self.input, chunk)) {
+            return Ok(());
+        }
         if !self.elements.is_empty() && needs_new_plan(self.planned_rows, chunk.rows()) {
             self.plan(chunk);
         }
         self.rows += chunk.rows();
+        self.store_if_cheaper(chunk.rows())?;
         let Self { planner, input, wanted, semi_joins, step, picker, .. } = self;
         let mut reducer = Picker::default();
         let reduced = (!semi_joins.is_empty()).then(|| {
@@ -93,6 +119,9 @@ impl<'a> Chain<'a> {
             Step::Lookup(pipeline, next) => {
                 pipeline
                     .push(chunk, planner.executor.context(), &mut |rows| next.push(rows, output))
+            }
+            Step::Stored(table, next) => {
+                table.join(chunk, input, &next.input.clone(), &mut |rows| next.push(rows, output))
             }
             Step::Filter(condition, next) => {
                 let (passed, kept) = (
@@ -117,6 +146,24 @@ impl<'a> Chain<'a> {
         }
     }
 
+    fn store_if_cheaper(&mut self, rows: usize) -> Result {
+        let Some(mut account) = self.account.take() else { return Ok(()) };
+        if let Some(part) = account.book(rows, self.planner, &self.elements, &self.input) {
+            let (vars, input) = (vars_of(&part), VarSet::from(&self.input[..]));
+            let next = self.after(&part, &vars);
+            let columns = vars.intersection(&input.union(&next.input[..].into())).to_vec();
+            let keys = vars.intersection(&input).to_vec();
+            if let Some(table) = account.store(self.planner, part, keys, &columns)? {
+                self.label = "Hash join, as lookups proved costly".to_owned();
+                (self.step, self.planned_rows) =
+                    (Step::Stored(table.into(), next.into()), usize::MAX);
+                return Ok(());
+            }
+        }
+        self.account = Some(account);
+        Ok(())
+    }
+
     /// The chain for what is left after `taken`, which adds the columns `added`.
     fn after(&self, taken: &Elements<'a>, added: &VarSet) -> Self {
         let rest = without(&self.elements, taken);
@@ -126,6 +173,7 @@ impl<'a> Chain<'a> {
             rest,
             added.union(&self.input[..].into()).intersection(&live).to_vec(),
             self.wanted.clone(),
+            self.share,
         )
     }
 
@@ -133,18 +181,32 @@ impl<'a> Chain<'a> {
         let (planner, none) = (self.planner, VarSet::default());
         let names = &planner.executor.query().variables;
         let explaining = planner.executor.context().is_explaining();
-        self.planned_rows = sample.rows();
+        (self.planned_rows, self.account) = (sample.rows(), None);
         self.semi_joins = planner.semi_joins(&self.elements, &self.input, sample);
         let (label, step) = match planner.choose(&self.elements, &self.input, sample, false) {
             Choice::Triples(_, None) => ("No match".to_owned(), Step::Drop),
             Choice::Triples(taken, Some(extension)) => {
                 let next = self.after(&taken, &vars_of(&taken));
+                // A start from the request's candidates would lose the matches of an OPTIONAL.
+                if planner.techniques.hashing
+                    && !self.is_start
+                    && planner.request.candidates.is_empty()
+                {
+                    let cost = extension.estimate().cost;
+                    self.account = extension.order().next().map(|var| Account::new(var, cost));
+                }
                 let label = if explaining {
                     format!("Look up\n{}", extension.describe(names).join("\n"))
                 } else {
                     String::new()
                 };
-                (label, Step::Lookup(extension.pipeline(&next.input), next.into()))
+                (
+                    label,
+                    Step::Lookup(
+                        extension.pipeline(&next.input).with_kernels(planner.techniques.kernels),
+                        next.into(),
+                    ),
+                )
             }
             Choice::Product(part) => {
                 ("Product".to_owned(), self.nest(&part, part.clone(), false, sample))
@@ -165,6 +227,7 @@ impl<'a> Chain<'a> {
                             merged(&self.elements, element, branch),
                             self.input.clone(),
                             self.wanted.clone(),
+                            self.share,
                         )
                     };
                     if rest.is_empty() || uncertain.intersects(&vars_of(&rest)) {
@@ -215,6 +278,7 @@ impl<'a> Chain<'a> {
             inner,
             [&keys[..], &[origin]].concat(),
             added.chain([origin]).collect(),
+            None,
         );
         let groups_keys = self.planner.techniques.memos && {
             let distinct = KeyTable::new(keys.len())
@@ -244,9 +308,10 @@ impl<'a> Chain<'a> {
         let node = diagram.node(label);
         diagram.edge(parent, node, "");
         match &self.step {
-            Step::Lookup(_, next) | Step::Filter(_, next) | Step::Constant(.., next) => {
-                next.draw(parent, diagram)
-            }
+            Step::Lookup(_, next)
+            | Step::Stored(_, next)
+            | Step::Filter(_, next)
+            | Step::Constant(.., next) => next.draw(parent, diagram),
             Step::Branches(branches) => branches.iter().for_each(|branch| {
                 let label = diagram.node("Branch");
                 diagram.edge(node, label, "");
@@ -258,95 +323,5 @@ impl<'a> Chain<'a> {
             }
             Step::Drop | Step::Emit => {}
         }
-    }
-}
-
-/// Evaluates some elements on just the columns that they read, and puts the others back.
-struct Nested<'a> {
-    keys: Vec<Var>,
-    inner: Chain<'a>,
-    next: Chain<'a>,
-    is_optional: bool,
-    /// Whether keys repeat so often that each is looked up once for all of a chunk's rows.
-    groups_keys: bool,
-    pickers: [Picker; 2],
-}
-
-impl Nested<'_> {
-    fn push(&mut self, chunk: &Chunk, input: &[Var], output: Output) -> Result {
-        let Self {
-            keys,
-            inner,
-            next,
-            is_optional,
-            groups_keys,
-            pickers: [outer_picker, inner_picker],
-        } = self;
-        let carried: Vec<Var> =
-            next.input.iter().copied().filter(|var| input.contains(var)).collect();
-        let (outer, added) = (rearrange(chunk, input, &carried), inner.wanted.len() - 1);
-        let (joined_vars, next_vars) =
-            ([&carried[..], &inner.wanted[..added]].concat(), next.input.clone());
-        let mut matched = vec![false; chunk.rows()];
-        let mut emit = |outer_rows: &[u32], found: &Chunk, next: &mut Chain| {
-            outer_rows.iter().for_each(|&row| matched[row as usize] = true);
-            let outer = outer_picker.pick(outer.columns().iter().copied(), outer_rows);
-            let joined = Chunk::new(
-                outer.columns().iter().chain(&found.columns()[..added]).copied(),
-                outer_rows.len(),
-            );
-            next.push(&rearrange(&joined, &joined_vars, &next_vars), output)
-        };
-
-        let keyed = rearrange(chunk, input, keys);
-        if *groups_keys {
-            let (mut table, mut numbers) = (KeyTable::new(keys.len()), Vec::new());
-            table.insert(keyed.columns(), chunk.rows(), &mut numbers);
-            let mut rows_of: Vec<Vec<u32>> = vec![Vec::new(); table.size()];
-            (0..).zip(numbers).for_each(|(row, number)| rows_of[number as usize].push(row));
-            let (mut outer_rows, mut found_rows) = (Vec::new(), Vec::new());
-            inner.push(
-                &Chunk::new(
-                    table.keys().iter().map(Vec::as_slice).chain([&ORIGINS[..]]),
-                    table.size(),
-                ),
-                &mut |found| {
-                    for (index, &key) in (0..).zip(found.column(added)) {
-                        outer_rows.extend_from_slice(&rows_of[key as usize]);
-                        found_rows.resize(outer_rows.len(), index);
-                        if outer_rows.len() >= Chunk::MAX_ROWS || index as usize + 1 == found.rows()
-                        {
-                            for (outer, own) in outer_rows
-                                .chunks(Chunk::MAX_ROWS)
-                                .zip(found_rows.chunks(Chunk::MAX_ROWS))
-                            {
-                                emit(
-                                    outer,
-                                    &inner_picker
-                                        .pick(found.columns()[..added].iter().copied(), own),
-                                    next,
-                                )?;
-                            }
-                            outer_rows.clear();
-                            found_rows.clear();
-                        }
-                    }
-                    Ok(())
-                },
-            )?;
-        } else {
-            let numbered =
-                Chunk::new(keyed.columns().iter().copied().chain([&ORIGINS[..]]), chunk.rows());
-            inner.push(&numbered, &mut |found| emit(found.column(added), found, next))?;
-        }
-
-        let unmatched = if *is_optional {
-            indexes_where(matched.iter().map(|matched| !matched))
-        } else {
-            Vec::new()
-        };
-        outer_picker.emit(&outer, carried.len(), &unmatched, &mut |rows| {
-            next.push(&rearrange(rows, &carried, &next_vars), output)
-        })
     }
 }

@@ -12,6 +12,10 @@ use crate::group::{Element, Elements, Kind, components, vars_of};
 const TRUSTED_ROWS: usize = 32;
 /// A semi-join runs ahead of a step if it is expected to drop at least half of the rows.
 const SEMI_JOIN_PASS_RATE: f64 = 0.5;
+const MAX_TRIED_UNIONS: usize = 8;
+const HUB_DEGREE: usize = 256;
+/// Each division plans the rest again.
+const MAX_DIVIDED_TRIPLES: usize = 32;
 
 /// What one thread plans with.
 pub(crate) struct Planner<'a> {
@@ -138,7 +142,10 @@ impl<'a> Planner<'a> {
             }
         }
         if counting {
-            chosen = core(chosen, elements, &bound);
+            chosen = core(chosen, elements, &bound, 1);
+        }
+        if chosen.len() > MAX_DIVIDED_TRIPLES && elements.iter().any(is_filter) {
+            chosen = nearest(chosen, &bound);
         }
         if let ([only], true) = (&near_unions[..], chosen.is_empty()) {
             return Choice::One(only);
@@ -163,28 +170,19 @@ impl<'a> Planner<'a> {
         let own = if chosen.is_empty() { f64::INFINITY } else { fan_out(&extension) };
         let best_union = near_unions
             .iter()
-            .filter(|_| own > 1.0)
+            .take(MAX_TRIED_UNIONS)
+            .filter(|_| own > 1.0 && (self.techniques.merging || chosen.is_empty()))
             .map(|union| (of_union(union), *union))
             .min_by(|a, b| a.0.total_cmp(&b.0));
         if let Some((_, union)) = best_union.filter(|(rows, _)| *rows < own || chosen.is_empty()) {
             return Choice::One(union);
         }
 
-        // The step ends where a filter can first be tested.
-        let (mut reached, filters): (_, Elements) =
-            (bound, elements.iter().copied().filter(is_filter).collect());
-        for var in extension.iter().flat_map(Extension::order).filter(|_| !filters.is_empty()) {
-            reached.insert(var);
-            let prefix: Elements =
-                chosen.iter().copied().filter(|triple| triple.vars.is_subset(&reached)).collect();
-            let covered = vars_of(&prefix).union(&input.into());
-            if (1..chosen.len()).contains(&prefix.len())
-                && filters.iter().any(|filter| filter.needs.is_subset(&covered))
-            {
-                return triples(prefix);
-            }
+        let filters: Elements = elements.iter().copied().filter(is_filter).collect();
+        match extension.as_ref().and_then(|own| first_part(own, &chosen, &filters, &bound)) {
+            Some(part) => triples(part),
+            None => Choice::Triples(chosen, extension),
         }
-        Choice::Triples(chosen, extension)
     }
 
     /// A semi-join reduction, as in LBR: the mandatory edges that most rows lack. Testing those
@@ -219,27 +217,87 @@ impl<'a> Planner<'a> {
     }
 }
 
+/// A connected choice of the triples, of a size that can be planned again and again.
+fn nearest<'a>(mut triples: Elements<'a>, bound: &VarSet) -> Elements<'a> {
+    let (mut near, mut reached) = (Vec::new(), bound.clone());
+    while near.len() < MAX_DIVIDED_TRIPLES {
+        let next = triples.iter().position(|triple| triple.vars.intersects(&reached));
+        let Some(next) = next.or(near.is_empty().then_some(0)) else { break };
+        reached = reached.union(&triples[next].vars);
+        near.push(triples.remove(next));
+    }
+    near
+}
+
+/// Whether the variable may be reached through a hub.
+pub(crate) fn may_swell(extension: &Extension, var: Var) -> bool {
+    extension.max_degree(var).is_some_and(|degree| degree >= HUB_DEGREE)
+}
+
+/// The triples to take for now, if not all. A step ends where a filter can first be tested. It also
+/// ends before a hub, which the next step then meets with real rows, a memo and a hash join to fall
+/// back on.
+fn first_part<'a>(
+    extension: &Extension,
+    triples: &[&'a Element<'a>],
+    filters: &[&Element],
+    bound: &VarSet,
+) -> Option<Elements<'a>> {
+    let has_filter =
+        |vars: &VarSet| filters.iter().any(|own| own.needs.is_subset(&vars.union(bound)));
+    let is_hub = |var| triples.len() <= MAX_DIVIDED_TRIPLES && may_swell(extension, var);
+    let within = |vars: &VarSet| -> Option<Elements<'a>> {
+        let part: Elements =
+            triples.iter().copied().filter(|own| own.vars.is_subset(vars)).collect();
+        (1..triples.len()).contains(&part.len()).then_some(part)
+    };
+    let mut reached = bound.clone();
+    for (index, var) in extension.order().enumerate() {
+        if is_hub(var)
+            && index > 0
+            && let Some(part) = within(&reached)
+        {
+            return Some(part);
+        }
+        // Samples miss what a filter drops, so a part that has one goes ahead of another's hub.
+        if is_hub(var) && index == 0 {
+            let mut filtered = components(triples, bound);
+            filtered.retain(|part| has_filter(&vars_of(part)));
+            if !filtered.is_empty() && filtered.iter().all(|part| !vars_of(part).contains(var)) {
+                return Some(filtered.swap_remove(0));
+            }
+        }
+        reached.insert(var);
+        if has_filter(&reached)
+            && let Some(part) = within(&reached).filter(|part| has_filter(&vars_of(part)))
+        {
+            return Some(part);
+        }
+    }
+    None
+}
+
 /// The triples without the trees that hang off them: those that lead to variables which no other
-/// element has. At least one stays.
+/// element has. At least `least` stay.
 pub(crate) fn core<'a>(
     mut triples: Elements<'a>,
     elements: &[&'a Element<'a>],
     bound: &VarSet,
+    least: usize,
 ) -> Elements<'a> {
-    let mut others = elements.to_vec();
+    let mut mentions = Vec::new();
+    for var in elements.iter().flat_map(|element| element.vars.iter()).chain(bound.iter()) {
+        mentions.resize(mentions.len().max(var.index() + 1), 0);
+        mentions[var.index()] += 1;
+    }
     loop {
         let is_leaf = |triple: &&Element| {
-            let elsewhere = others
-                .iter()
-                .filter(|other| !std::ptr::eq(**other, *triple))
-                .fold(bound.clone(), |all, other| all.union(&other.vars));
-            triple.vars.intersection(&elsewhere).iter().count() == 1
-                && !triple.vars.is_subset(&elsewhere)
+            let shared = triple.vars.iter().filter(|var| mentions[var.index()] > 1).count();
+            shared == 1 && triple.vars.iter().count() > 1
         };
-        let Some(leaf) = triples.iter().rposition(is_leaf).filter(|_| triples.len() > 1) else {
+        let Some(leaf) = triples.iter().rposition(is_leaf).filter(|_| triples.len() > least) else {
             return triples;
         };
-        let leaf = triples.remove(leaf);
-        others.retain(|other| !std::ptr::eq(*other, leaf));
+        triples.remove(leaf).vars.iter().for_each(|var| mentions[var.index()] -= 1);
     }
 }

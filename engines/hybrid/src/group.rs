@@ -1,5 +1,7 @@
 //! A pattern as a list of elements that can be evaluated in any order, once each has what it needs.
 
+use std::collections::HashMap;
+
 use optbench_algebra::{Expression, Pattern, TriplePattern, Var, VarSet};
 use oxrdf::Term;
 
@@ -37,6 +39,11 @@ impl<'q> Element<'q> {
     pub fn branches(&self) -> Option<&[Group<'q>]> {
         if let Kind::Union { branches, .. } = &self.kind { Some(branches) } else { None }
     }
+
+    /// Names the element in a task, which outlives the thread that has borrowed it.
+    pub fn address(&self) -> usize {
+        std::ptr::from_ref(self).addr()
+    }
 }
 
 impl<'q> Group<'q> {
@@ -67,11 +74,8 @@ impl<'q> Group<'q> {
                     .iter()
                     .map(|branch| branch.certain.clone())
                     .reduce(|all, next| all.intersection(&next))?;
-                let [possible, private] = [false, true].map(|is_private| {
-                    branches.iter().fold(VarSet::default(), |all, branch| {
-                        all.union(if is_private { &branch.private } else { &branch.possible })
-                    })
-                });
+                let possible: VarSet = branches.iter().map(|branch| &branch.possible).collect();
+                let private = branches.iter().map(|branch| &branch.private).collect();
                 Some(Self {
                     elements: vec![element(
                         Kind::Union { branches, certain: certain.clone() },
@@ -138,6 +142,16 @@ impl<'q> Group<'q> {
         (read.is_subset(&certain) && condition.is_deterministic()).then_some(read)
     }
 
+    /// The elements with these addresses, which may be in the branches of a UNION.
+    pub fn at(&self, addresses: &[usize]) -> Vec<&Element<'q>> {
+        let (mut all, mut groups) = (HashMap::new(), vec![self]);
+        while let Some(group) = groups.pop() {
+            all.extend(group.elements.iter().map(|element| (element.address(), element)));
+            groups.extend(group.elements.iter().filter_map(Element::branches).flatten());
+        }
+        addresses.iter().map(|address| all[address]).collect()
+    }
+
     /// Whether all its rows hold only terms of the store, which every thread numbers alike.
     pub fn binds_only_stored_terms(&self) -> bool {
         self.elements.iter().all(|element| match &element.kind {
@@ -153,26 +167,33 @@ impl<'q> Group<'q> {
 pub(crate) type Elements<'a> = Vec<&'a Element<'a>>;
 
 pub(crate) fn vars_of(elements: &[&Element]) -> VarSet {
-    elements.iter().fold(VarSet::default(), |all, element| all.union(&element.vars))
+    elements.iter().map(|element| &element.vars).collect()
 }
 
 /// The parts that share no variable but `bound` ones, and so are independent given those.
 pub(crate) fn components<'a>(elements: &[&'a Element<'a>], bound: &VarSet) -> Vec<Elements<'a>> {
-    let mut parts: Vec<(VarSet, Vec<usize>)> = Vec::new();
+    // A disjoint-set forest of the elements, in which the first of a part is its root.
+    let (mut parents, mut first_with): (Vec<usize>, Vec<usize>) = Default::default();
+    let root = |parents: &mut [usize], mut index: usize| {
+        while parents[index] != index {
+            parents[index] = parents[parents[index]];
+            index = parents[index];
+        }
+        index
+    };
     for (index, element) in elements.iter().enumerate() {
-        let own = element.vars.difference(bound);
-        let linked = parts.extract_if(.., |(vars, _)| vars.intersects(&own));
-        let part = linked.fold((own.clone(), vec![index]), |(all, members), (vars, others)| {
-            (all.union(&vars), [others, members].concat())
-        });
-        parts.push(part);
+        parents.push(index);
+        for var in element.vars.iter().filter(|&var| !bound.contains(var)).map(Var::index) {
+            first_with.resize(first_with.len().max(var + 1), usize::MAX);
+            first_with[var] = first_with[var].min(index);
+            let [a, b] = [first_with[var], index].map(|member| root(&mut parents, member));
+            parents[a.max(b)] = a.min(b);
+        }
     }
-    parts.iter_mut().for_each(|(_, members)| members.sort_unstable());
-    parts.sort_by_key(|(_, members)| members[0]);
+    let mut parts = vec![Vec::new(); elements.len()];
+    (0..elements.len()).for_each(|index| parts[root(&mut parents, index)].push(elements[index]));
+    parts.retain(|part| !part.is_empty());
     parts
-        .into_iter()
-        .map(|(_, members)| members.into_iter().map(|index| elements[index]).collect())
-        .collect()
 }
 
 pub(crate) fn without<'a>(elements: &[&'a Element<'a>], taken: &[&'a Element<'a>]) -> Elements<'a> {

@@ -11,19 +11,26 @@
 mod chain;
 mod choose;
 mod counter;
+mod destination;
 mod group;
+mod nested;
+mod queue;
 mod start;
+mod stored;
 mod strategy;
+mod techniques;
 mod threads;
+
+use std::sync::Mutex;
 
 use optbench_algebra::Pattern;
 use optbench_api::{
     Context, Engine, Entry, OptionKind, OptionSpec, Query, Result, Section, Setup, Sink,
 };
 use optbench_eval::{Executor, FAMILY, NativeBackend, Plain};
+use rayon::ThreadPool;
 use strategy::Evaluation;
-
-const TECHNIQUES: [&str; 5] = ["lookups", "reordering", "semi-joins", "factorising", "memos"];
+use techniques::Techniques;
 
 pub const ENTRY: Entry = Entry::new(
     "hybrid",
@@ -33,7 +40,7 @@ pub const ENTRY: Entry = Entry::new(
 .in_family(FAMILY)
 .with_options(&[OptionSpec::new(
     "off",
-    OptionKind::Subset(&TECHNIQUES),
+    OptionKind::Subset(&techniques::NAMES),
     "none",
     "the techniques to switch off",
 )]);
@@ -49,41 +56,25 @@ pub const NATIVE: Entry =
             "look each row up in what follows, as Jena does",
         )]);
 
-#[derive(Clone, Copy, Default)]
-struct Techniques {
-    /// Sideways index lookups. Without them, candidate sets restrict each operand.
-    lookups: bool,
-    /// Across OPTIONAL and UNION, which includes merging into a UNION's branches.
-    reordering: bool,
-    semi_joins: bool,
-    /// Counting without expanding.
-    factorising: bool,
-    /// Evaluating an independent part once for each distinct key.
-    memos: bool,
-}
-
 struct Hybrid {
     backend: NativeBackend,
     /// `None` evaluates each operand on its own.
     techniques: Option<Techniques>,
-    threads: usize,
+    /// The threads beside the query's own. One group at a time has them.
+    helpers: Option<Mutex<ThreadPool>>,
 }
 
 fn open_hybrid(setup: &Setup) -> Result<Box<dyn Engine>> {
-    let [lookups, reordering, semi_joins, factorising, memos] =
-        TECHNIQUES.map(|name| !setup.value("off").split('+').any(|off| off == name));
-    let techniques = Some(Techniques { lookups, reordering, semi_joins, factorising, memos });
-    Ok(Box::new(Hybrid {
-        backend: NativeBackend::open(setup)?,
-        techniques,
-        threads: setup.threads(),
-    }))
+    let techniques = Techniques::all_but(setup.value("off"));
+    let backend = NativeBackend::open(setup)?.with_kernels(techniques.kernels);
+    let helpers = (setup.threads() > 1).then(|| threads::pool(setup.threads() - 1)).transpose()?;
+    Ok(Box::new(Hybrid { backend, techniques: Some(techniques), helpers: helpers.map(Mutex::new) }))
 }
 
 fn open_native(setup: &Setup) -> Result<Box<dyn Engine>> {
     let techniques =
-        setup.flag("sideways").then(|| Techniques { lookups: true, ..Techniques::default() });
-    Ok(Box::new(Hybrid { backend: NativeBackend::open(setup)?, techniques, threads: 1 }))
+        setup.flag("sideways").then(|| Techniques::all_but(Techniques::IN_WRITTEN_ORDER));
+    Ok(Box::new(Hybrid { backend: NativeBackend::open(setup)?, techniques, helpers: None }))
 }
 
 impl Engine for Hybrid {
@@ -94,6 +85,7 @@ impl Engine for Hybrid {
             context.explain(|| Section::diagram("Plan", executor.diagram(&query.pattern)));
             return executor.with_strategy(&Plain).answer(&query.pattern, sink);
         };
+        executor.terms().reuse_texts(techniques.decoding);
         let mut pattern = query.pattern.clone();
         if techniques.reordering {
             pattern.split_filters();

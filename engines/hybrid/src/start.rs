@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use optbench_algebra::{Slot, Var, VarSet};
+use optbench_algebra::{Slot, Var, VarSet, Variables};
 use optbench_api::{Chunk, Id};
 
 use crate::choose::{Planner, core};
@@ -14,6 +14,8 @@ const SAMPLED_IDS: usize = 48;
 const TRIAL_COST: f64 = 4000.0;
 /// What each row of the first step is taken to cost in later ones.
 const LATER_COST_PER_ROW: f64 = 8.0;
+/// Rows that do not fan out keep the order of the ids, and so find the indexes in the cache.
+const LATER_COST_PER_ORDERED_ROW: f64 = 4.0;
 /// UNIONs are split into separate starts only up to this many.
 const MAX_STARTS: usize = 64;
 const MORSELS: usize = 64;
@@ -36,6 +38,17 @@ impl<'a> Start<'a> {
             .get(self.taken.fetch_add(size, Ordering::Relaxed)..)
             .filter(|rest| !rest.is_empty())?;
         Some(Chunk::new(self.vars.iter().map(|_| ids), ids.len().min(size)))
+    }
+
+    pub fn is_taken(&self) -> bool {
+        self.taken.load(Ordering::Relaxed) >= self.ids.len()
+    }
+
+    pub fn describe(&self, names: &Variables) -> String {
+        match self.vars[..] {
+            [var] => format!("Start from {} values of ?{}", self.ids.len(), names.name(var)),
+            _ => "Start".to_owned(),
+        }
     }
 }
 
@@ -69,6 +82,11 @@ impl<'a> Planner<'a> {
         }
     }
 
+    /// What it costs to match the elements from their best start.
+    pub fn cost(&self, elements: &[&'a Element<'a>]) -> f64 {
+        self.best(elements, false, false).1
+    }
+
     /// With its cost, which is only a rough one if `may_guess` and one start stands out.
     fn best(
         &self,
@@ -84,8 +102,8 @@ impl<'a> Planner<'a> {
         let triples: Elements =
             eligible.iter().copied().filter(|element| element.triple().is_some()).collect();
         let mut lists: Vec<List> = triples.iter().flat_map(|triple| self.lists(triple)).collect();
-        let candidates =
-            self.request.candidates.iter().filter(|(var, _)| vars_of(&triples).contains(*var));
+        let matched = vars_of(&triples);
+        let candidates = self.request.candidates.iter().filter(|(var, _)| matched.contains(*var));
         lists.extend(candidates.map(|(var, set)| List { var, ids: set.sorted(), answers: None }));
         lists.sort_by_key(|list| list.ids.len());
         let mut seen = VarSet::default();
@@ -96,8 +114,9 @@ impl<'a> Planner<'a> {
             }
         });
 
-        let unions: Elements =
-            eligible.iter().copied().filter(|element| element.branches().is_some()).collect();
+        let may_merge = self.techniques.merging || triples.is_empty();
+        let is_union = |element: &&Element| may_merge && element.branches().is_some();
+        let unions: Elements = eligible.iter().copied().filter(is_union).collect();
         match (&lists[..], &unions[..]) {
             ([only], []) if may_guess => return (Best::List(*only), 0.0),
             ([], [only]) if may_guess && triples.is_empty() => return (Best::Union(only), 0.0),
@@ -116,23 +135,13 @@ impl<'a> Planner<'a> {
                 .iter()
                 .find(|part| vars_of(part).contains(list.var))
                 .map_or(Vec::new(), |part| without(part, list.answers.as_slice()));
-            let own = if counting { core(own, elements, &[list.var][..].into()) } else { own };
-            let sample: Vec<Id> = list
-                .ids
-                .iter()
-                .copied()
-                .step_by(list.ids.len().div_ceil(SAMPLED_IDS).max(1))
-                .collect();
-            let each = self
-                .extension(&own, &[list.var], &Chunk::new([&sample[..]], sample.len()))
-                .map(|extension| extension.estimate())
-                .unwrap_or_default();
-            let cost = list.ids.len() as f64 * (1.0 + each.cost + LATER_COST_PER_ROW * each.rows);
+            let own = if counting { core(own, elements, &[list.var][..].into(), 0) } else { own };
+            let cost = list.ids.len() as f64 * self.cost_per_value(list, &own, elements);
             if cost < best.1 {
                 best = (Best::List(list), cost);
             }
         }
-        for union in unions {
+        for union in unions.into_iter().take(MAX_TRIED) {
             let mut cost = 0.0;
             for branch in union.branches().into_iter().flatten() {
                 cost += if cost + TRIAL_COST < best.1 {
@@ -158,6 +167,30 @@ impl<'a> Planner<'a> {
         } else {
             best
         }
+    }
+
+    /// Tries the filters on the list's variable, and then `triples`, on some of its values.
+    fn cost_per_value(
+        &self,
+        list: List,
+        triples: &[&Element],
+        elements: &[&'a Element<'a>],
+    ) -> f64 {
+        let stride = list.ids.len().div_ceil(SAMPLED_IDS).max(1);
+        let ids: Vec<Id> = list.ids.iter().copied().step_by(stride).collect();
+        let (vars, sample) = ([list.var], Chunk::new([&ids[..]], ids.len()));
+        let pass_rate = |filter: &&'a Element<'a>| {
+            let condition = self.condition(filter).filter(|own| own.vars() == vars)?;
+            // A filter that no sampled value passes is rare, but not known to be false.
+            Some((condition.select(&sample).ok()?.len() as f64 + 0.5) / (ids.len() as f64 + 0.5))
+        };
+        let filters = elements.iter().filter(|own| own.needs == vars[..].into());
+        let passing: f64 =
+            filters.filter(|_| self.techniques.reordering).filter_map(pass_rate).product();
+        let each =
+            self.extension(triples, &vars, &sample).map(|own| own.estimate()).unwrap_or_default();
+        let later = if each.rows < 2.0 { LATER_COST_PER_ORDERED_ROW } else { LATER_COST_PER_ROW };
+        1.0 + passing * (each.cost + later * each.rows)
     }
 
     fn id(&self, slot: &Slot) -> Option<Id> {

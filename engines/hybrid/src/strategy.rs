@@ -2,13 +2,13 @@
 
 use optbench_algebra::{Aggregate, Form, Pattern};
 use optbench_api::{Chunk, Error, Result, Sink};
-use optbench_eval::{Executor, Output, Request, Sideways, Strategy, emit_count};
+use optbench_eval::{Executor, Output, Plain, Request, Sideways, Strategy, emit_count};
 use oxrdf::Literal;
 
 use crate::choose::Planner;
+use crate::destination::Destination;
 use crate::group::Group;
-use crate::threads::{self, Destination};
-use crate::{Hybrid, Techniques};
+use crate::{Hybrid, Techniques, threads};
 
 pub(crate) struct Evaluation<'a> {
     pub engine: &'a Hybrid,
@@ -20,15 +20,10 @@ impl Evaluation<'_> {
         Group::of(pattern).filter(|_| self.techniques.lookups)
     }
 
-    /// Counting without expanding relies on the freedom to reorder.
-    fn factorises(&self) -> bool {
-        self.techniques.factorising && self.techniques.reordering
-    }
-
     pub fn answer(&self, executor: &Executor, pattern: &Pattern, sink: &mut dyn Sink) -> Result {
         let query = executor.query();
-        if let (Form::Select, Pattern::Project { input, vars }, 2..) =
-            (&query.form, pattern, self.engine.threads)
+        if let (Form::Select, Pattern::Project { input, vars }, Some(_)) =
+            (&query.form, pattern, &self.engine.helpers)
             && let Some(group) = self.group(input)
         {
             sink.start(&vars.iter().map(|&var| query.variables.name(var)).collect::<Vec<_>>())?;
@@ -64,12 +59,10 @@ impl Evaluation<'_> {
         let is_shareable = group.binds_only_stored_terms()
             && request.candidates.is_empty()
             && request.wanted_rows.is_none();
-        let threads = if is_shareable && !executor.context().is_explaining() {
-            self.engine.threads
-        } else {
-            1
-        };
-        threads::run(&planner, &starts, threads, backend, destination)
+        let helpers = self.engine.helpers.as_ref();
+        let helpers = helpers.filter(|_| is_shareable && !executor.context().is_explaining());
+        let helpers = helpers.and_then(|helpers| helpers.try_lock().ok());
+        threads::run(&planner, group, &starts, helpers.as_deref(), backend, destination)
     }
 
     fn count(&self, executor: &Executor, group: &Group, request: &Request) -> Result<i64> {
@@ -89,8 +82,9 @@ impl Strategy for Evaluation<'_> {
         request: &Request,
         output: Output,
     ) -> Result {
-        if let Some(group) =
-            counted(pattern).filter(|_| self.factorises()).and_then(|input| self.group(input))
+        if let Some(group) = counted(pattern)
+            .filter(|_| self.techniques.factorising)
+            .and_then(|input| self.group(input))
         {
             let mut inner = request.with_candidates(Default::default());
             inner.wanted_rows = None;
@@ -102,16 +96,23 @@ impl Strategy for Evaluation<'_> {
             Some(group)
                 if request.vars.is_empty()
                     && request.wanted_rows.is_none()
-                    && self.factorises() =>
+                    && self.techniques.factorising =>
             {
                 emit_count(self.count(executor, &group, request)? as usize, output)
             }
             // On its own, a BGP can also be planned with hash joins.
-            Some(_) if matches!(pattern, Pattern::Bgp(_)) && self.engine.threads == 1 => {
+            Some(_)
+                if matches!(pattern, Pattern::Bgp(_))
+                    && self.engine.helpers.is_none()
+                    && !self.techniques.reordering =>
+            {
                 executor.apply(pattern, request, output)
             }
             Some(group) => self.run(executor, &group, request, Destination::Rows(output)),
-            None => Sideways.evaluate(executor, pattern, request, output),
+            None if self.techniques.pruning => {
+                Sideways.evaluate(executor, pattern, request, output)
+            }
+            None => Plain.evaluate(executor, pattern, request, output),
         }
     }
 }

@@ -7,13 +7,19 @@ use optbench_workloads::Walks;
 use optbench_workloads::random::{self, Fragment};
 
 const ENGINES: &[Entry] = &[optbench_hybrid::ENTRY, optbench_hybrid::NATIVE];
-const SPECS: [&str; 8] = [
+const SPECS: [&str; 14] = [
     "hybrid",
     "hybrid:off=lookups",
     "hybrid:off=reordering",
     "hybrid:off=semi-joins",
     "hybrid:off=factorising",
     "hybrid:off=memos",
+    "hybrid:off=lookups+pruning",
+    "hybrid:off=merging",
+    "hybrid:off=hashing",
+    "hybrid:off=intersections",
+    "hybrid:off=galloping+simd",
+    "hybrid:off=decoding",
     "native",
     "native:sideways=false",
 ];
@@ -101,5 +107,29 @@ fn a_semi_join_runs_ahead_of_the_expansions() {
         let mut diagrams =
             outcome.recording.sections.iter().filter_map(|section| section.diagram.as_ref());
         assert_eq!(diagrams.any(|diagram| diagram.to_string().contains("semi-join")), is_reduced);
+    }
+}
+
+#[test]
+fn lookups_through_a_hub_give_way_to_a_hash_join() {
+    let fixture = Fixture::new(ENGINES, &large_graph()).with_threads(2);
+    for optional in [
+        "?b :in ?hub ; :size ?n FILTER(?n = 7 && CONTAINS(STR(?b), '1'))",
+        "?b :in ?hub ; :size ?n ; :likes ?c FILTER(?n = 7 && ?a != ?c)",
+    ] {
+        let query = format!(
+            "SELECT * {{ ?a :size ?m ; :in ?hub FILTER(?m < 9) OPTIONAL {{ {optional} }} }}"
+        );
+        let run =
+            |spec, context| Outcome::of_batch(&*fixture.open(spec), &[&query], context).unwrap();
+        let expected = run("native:sideways=false", Context::default()).answers[0].sorted_lines();
+        assert!(run("hybrid", Context::default()).answers[0].sorted_lines() == expected, "{query}");
+        // With only one hub, a memo would suffice.
+        for (spec, is_hashed) in [("hybrid:off=memos", true), ("hybrid:off=memos+hashing", false)] {
+            let Outcome { answers, recording } = run(spec, Context::explaining());
+            assert!(answers[0].sorted_lines() == expected, "{spec}: {query}");
+            let mut sections = recording.sections.iter().map(ToString::to_string);
+            assert_eq!(sections.any(|text| text.contains("Hash join")), is_hashed, "{query}");
+        }
     }
 }

@@ -159,6 +159,21 @@ impl<'a> Adjacency<'a> {
         self.neighbours(key).binary_search(&value).is_ok()
     }
 
+    /// Whether `value` is among the neighbours that lie in `range`.
+    #[inline]
+    pub fn holds(&self, range: Range<u32>, value: Id) -> bool {
+        const LANES: usize = 8;
+        let (start, length) = (range.start as usize, range.len());
+        match self.values[start..].first_chunk::<LANES>() {
+            // Comparing a whole block, and masking what is beyond the list, needs no branch.
+            Some(block) if length <= LANES => {
+                let equal = |lane: usize| u32::from(block[lane] == value) << lane;
+                (0..LANES).map(equal).fold(0, |all, bit| all | bit) & ((1 << length) - 1) != 0
+            }
+            _ => self.values[start..start + length].binary_search(&value).is_ok(),
+        }
+    }
+
     /// Every key with its neighbours, ascending.
     pub fn lists(&self) -> impl Iterator<Item = (Id, &'a [Id])> + use<'a> {
         let this = *self;
@@ -270,6 +285,8 @@ mod tests {
                         adjacency.values()[ranges[0].start as usize..ranges[0].end as usize],
                         expected
                     );
+                    let held = (0..5).filter(|&value| adjacency.holds(ranges[0].clone(), value));
+                    assert!(held.eq(expected));
                 }
             }
         }

@@ -9,7 +9,7 @@ use crate::{Fixture, Outcome};
 const NODES: u32 = 6000;
 
 /// One query for each way in which rows can straddle a chunk. Oxigraph answers all rightly.
-pub const LARGE_QUERIES: [&str; 16] = [
+pub const LARGE_QUERIES: [&str; 18] = [
     "SELECT * { ?a :next ?b . ?b :likes ?c }",
     "SELECT * { ?a :in :hub . ?a :likes ?b . ?b :in :hub }",
     "SELECT * { ?a :next ?b . ?b :likes ?c . ?a :likes ?c }",
@@ -26,6 +26,8 @@ pub const LARGE_QUERIES: [&str; 16] = [
     "SELECT (COUNT(*) AS ?rows) { ?a :likes ?b OPTIONAL { ?b :next ?c } OPTIONAL { ?d :likes ?a } }",
     "SELECT ?a ?n { ?a :size ?n } ORDER BY DESC(?n) ?a OFFSET 2040 LIMIT 2100",
     "SELECT * { ?a :in :hub . ?a ?p ?b }",
+    "SELECT * { :n7 :in ?hub . ?a :in ?hub . ?a :likes ?b { ?b :next ?c } UNION { ?b :likes ?c } OPTIONAL { ?c :size ?n } }",
+    "SELECT (COUNT(*) AS ?rows) { :n7 :in ?hub . ?a :size ?n OPTIONAL { ?a :in ?hub ; :likes ?b } }",
 ];
 
 pub fn large_graph() -> String {

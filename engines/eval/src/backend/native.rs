@@ -7,16 +7,21 @@ use optbench_api::{Context, Error, Id, Result, Setup};
 use optbench_store::{Dictionary, Graph, MergedGraph, Store};
 
 use super::{BgpBackend, Estimate};
-use crate::bgp::Plan;
+use crate::bgp::{Kernels, Plan};
 use crate::{ActiveGraph, Candidates, Output, Request, Terms};
 
 pub struct NativeBackend {
     store: Arc<Store>,
+    kernels: Kernels,
 }
 
 impl NativeBackend {
     pub fn new(store: Arc<Store>) -> Self {
-        Self { store }
+        Self { store, kernels: Kernels::default() }
+    }
+
+    pub fn with_kernels(self, kernels: Kernels) -> Self {
+        Self { kernels, ..self }
     }
 
     /// The back end for the data set that an engine is being opened on.
@@ -73,6 +78,7 @@ impl BgpBackend for NativeBackend {
     ) -> Result {
         Plan::new(bgp, self.graph(&request.graph)?, &request.candidates, terms).run(
             &request.vars,
+            self.kernels,
             context,
             output,
         )

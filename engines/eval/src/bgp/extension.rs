@@ -6,7 +6,7 @@ use optbench_store::Graph;
 
 use super::problem::Problem;
 use super::sample::Sample;
-use super::step::Step;
+use super::step::{Source, Step};
 use super::{Pipeline, planner};
 use crate::table::position;
 use crate::{Candidates, Estimate, Terms};
@@ -48,6 +48,17 @@ impl<'a> Extension<'a> {
     /// The new variables, in the order in which they are bound.
     pub fn order(&self) -> impl Iterator<Item = Var> {
         self.steps.iter().flat_map(Step::binds).map(|slot| self.vars[slot])
+    }
+
+    /// The most values of one of the new variables that a single row can lead to, if the store
+    /// knows that.
+    pub fn max_degree(&self, var: Var) -> Option<usize> {
+        self.steps.iter().find_map(|step| match &step.source {
+            Source::Extend { slot, from, .. } if self.vars[*slot] == var => {
+                from.iter().map(|(_, adjacency)| adjacency.max_degree()).min()
+            }
+            _ => None,
+        })
     }
 
     /// `wanted` are variables of the input or the BGP.

@@ -13,6 +13,7 @@ mod sample;
 mod step;
 
 pub use extension::Extension;
+pub use intersect::Kernels;
 use optbench_algebra::{Bgp, Var, VarSet, Variables};
 use optbench_api::{Chunk, Context, Result};
 use optbench_store::Graph;
@@ -77,10 +78,17 @@ impl<'a> Plan<'a> {
         }
     }
 
-    pub fn run(&self, wanted: &[Var], context: &Context, output: Output) -> Result {
+    pub fn run(
+        &self,
+        wanted: &[Var],
+        kernels: Kernels,
+        context: &Context,
+        output: Output,
+    ) -> Result {
         match self {
             Self::Nothing => Ok(()),
-            Self::Pipeline { vars, steps } => pipeline::Pipeline::new(steps, vars, &[], wanted)
+            Self::Pipeline { vars, steps } => Pipeline::new(steps, vars, &[], wanted)
+                .with_kernels(kernels)
                 .push(&Chunk::new([], 1), context, output),
             Self::HashJoin { left, right, .. } => {
                 let (left_scope, right_scope) = (left.vars(), right.vars());
@@ -96,9 +104,9 @@ impl<'a> Plan<'a> {
                         condition: None,
                     },
                     None,
-                    |output| left.run(&left_vars, context, output),
+                    |output| left.run(&left_vars, kernels, context, output),
                     |_| Candidates::default(),
-                    |_, output| right.run(&right_vars, context, output),
+                    |_, output| right.run(&right_vars, kernels, context, output),
                     &mut |chunk| context.check().and_then(|()| output(chunk)),
                 )
             }

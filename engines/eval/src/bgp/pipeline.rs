@@ -7,7 +7,7 @@ use optbench_algebra::Var;
 use optbench_api::{Chunk, Context, Id, Result};
 use optbench_store::{Adjacency, Graph};
 
-use super::intersect::intersect;
+use super::intersect::Kernels;
 use super::problem::Node;
 use super::step::{Source, Step, is_consistent, known};
 use crate::Output;
@@ -21,13 +21,19 @@ pub struct Pipeline<'a> {
     /// The places of the input's and the output's columns.
     input: Vec<usize>,
     wanted: Vec<usize>,
+    kernels: Kernels,
 }
 
 impl<'a> Pipeline<'a> {
     pub(super) fn new(steps: &[Step<'a>], vars: &[Var], input: &[Var], wanted: &[Var]) -> Self {
         let [input, wanted]: [Vec<usize>; 2] = [input, wanted]
             .map(|listed| listed.iter().filter_map(|&var| position(vars, var)).collect());
-        Self { stages: stages(steps, vars.len(), &wanted), width: vars.len(), input, wanted }
+        let stages = stages(steps, vars.len(), &wanted);
+        Self { stages, width: vars.len(), input, wanted, kernels: Kernels::default() }
+    }
+
+    pub fn with_kernels(self, kernels: Kernels) -> Self {
+        Self { kernels, ..self }
     }
 
     /// Sends the extensions of each of the chunk's rows to `output`, in the rows' order.
@@ -37,7 +43,8 @@ impl<'a> Pipeline<'a> {
             .iter()
             .zip(chunk.columns())
             .for_each(|(&slot, column)| frame.columns[slot] = column);
-        push(&mut self.stages, &frame, &mut End { wanted: &self.wanted, context, output })
+        let mut end = End { wanted: &self.wanted, kernels: self.kernels, context, output };
+        push(&mut self.stages, &frame, &mut end)
     }
 }
 
@@ -49,6 +56,7 @@ struct Frame<'a> {
 
 struct End<'a, 'o> {
     wanted: &'a [usize],
+    kernels: Kernels,
     context: &'a Context,
     output: Output<'o>,
 }
@@ -66,8 +74,8 @@ struct NewRows<'a> {
     step: Rc<Step<'a>>,
     /// The variables that this step binds, and that it or a later one reads.
     bound: Vec<usize>,
-    /// The input's variables that a later step reads.
-    carried: Vec<usize>,
+    /// By variable: whether the input has it and a later step reads it.
+    carried: Vec<bool>,
     /// By variable.
     columns: Vec<Vec<Id>>,
 }
@@ -77,7 +85,7 @@ fn stages<'a>(steps: &[Step<'a>], width: usize, wanted: &[usize]) -> Vec<Stage<'
     wanted.iter().for_each(|&slot| live[slot] = true);
     let stage = |step: &Step<'a>| {
         let binds = step.binds();
-        let carried = (0..width).filter(|slot| live[*slot] && !binds.contains(slot)).collect();
+        let carried = (0..width).map(|slot| live[slot] && !binds.contains(&slot)).collect();
         step.reads().into_iter().for_each(|slot| live[slot] = true);
         let bound = binds.into_iter().filter(|&slot| std::mem::take(&mut live[slot])).collect();
         let new_rows =
@@ -165,13 +173,17 @@ impl Stage<'_> {
         }
         let rows = indexes_where(has_all.into_iter());
         for row in rows.iter().map(|&row| row as usize) {
-            lists.clear();
-            lists.extend(from.iter().enumerate().map(|(index, (_, adjacency))| {
+            let list = |index: usize| {
                 let range = &self.ranges[index * input.rows + row];
-                &adjacency.values()[range.start as usize..range.end as usize]
-            }));
-            lists.extend(narrowest);
-            intersect(&mut lists, &mut found);
+                &from[index].1.values()[range.start as usize..range.end as usize]
+            };
+            if let (2, None) = (from.len(), narrowest) {
+                end.kernels.intersect(&mut [list(0), list(1)], &mut found);
+            } else {
+                lists.clear();
+                lists.extend((0..from.len()).map(list).chain(narrowest));
+                end.kernels.intersect(&mut lists, &mut found);
+            }
             self.parents.resize(found.len(), row as u32);
             if found.len() >= Chunk::MAX_ROWS || rows.last() == Some(&(row as u32)) {
                 for (values, parents) in
@@ -253,11 +265,7 @@ impl NewRows<'_> {
             return Ok(());
         }
         let columns = self.columns.iter_mut().enumerate().map(|(slot, buffer)| {
-            if self.carried.contains(&slot) {
-                parents.of(input.columns[slot], buffer)
-            } else {
-                &buffer[..]
-            }
+            if self.carried[slot] { parents.of(input.columns[slot], buffer) } else { &buffer[..] }
         });
         push(later, &Frame { columns: columns.collect(), rows: parents.count() }, end)
     }

@@ -3,10 +3,12 @@
 //! From each of the most promising starts, the planner greedily takes the step that
 //! leaves the fewest rows. It stops looking when planning would rival execution.
 
+use foldhash::HashMap;
 use optbench_api::Id;
+use optbench_store::Adjacency;
 
 use super::Plan;
-use super::problem::{Node, Problem};
+use super::problem::{Edge, Node, Problem};
 use super::sample::Sample;
 use super::step::{Check, Source, Step};
 use crate::Estimate;
@@ -31,7 +33,7 @@ pub(super) fn plan<'a>(problem: &Problem<'a>) -> Plan<'a> {
 }
 
 /// Something that a plan can do next.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Move<'m> {
     /// Take input rows that bind these variables.
     Take(&'m [usize]),
@@ -68,23 +70,10 @@ fn best_pipeline<'a>(problem: &Problem<'a>) -> Vec<Step<'a>> {
     best
 }
 
-/// The keys of the variable's narrowest edge, which hold all of its values.
-fn narrowest_keys<'a>(problem: &Problem<'a>, slot: usize) -> Option<&'a [Id]> {
-    let keys = problem
-        .edges
-        .iter()
-        .filter_map(|edge| edge.towards(edge.towards(slot)?.0))
-        .map(|(_, away)| away.keys());
-    keys.min_by_key(|keys| keys.len())
-}
-
-fn start_size(problem: &Problem, slot: usize) -> Option<usize> {
-    let restricted = problem.restrictions[slot].first().map(|restriction| restriction.size());
-    restricted.into_iter().chain(narrowest_keys(problem, slot).map(<[Id]>::len)).min()
-}
-
 struct Search<'p, 'a> {
     problem: &'p Problem<'a>,
+    /// For each variable, its edges.
+    edges: Vec<Vec<&'p Edge<'a>>>,
     bound: Vec<bool>,
     matched: Vec<bool>,
     steps: Vec<Step<'a>>,
@@ -94,8 +83,13 @@ struct Search<'p, 'a> {
 
 impl<'p, 'a> Search<'p, 'a> {
     fn new(problem: &'p Problem<'a>) -> Self {
+        let mut edges = vec![Vec::new(); problem.vars.len()];
+        for edge in &problem.edges {
+            [edge.subject, edge.object].into_iter().for_each(|slot| edges[slot].push(edge));
+        }
         Self {
             problem,
+            edges,
             bound: vec![false; problem.vars.len()],
             matched: vec![false; problem.open_patterns.len()],
             steps: Vec::new(),
@@ -104,18 +98,36 @@ impl<'p, 'a> Search<'p, 'a> {
         }
     }
 
+    /// The other end of each of the variable's edges, and the way from there.
+    fn ends(&self, slot: usize) -> impl Iterator<Item = (usize, Adjacency<'a>)> {
+        self.edges[slot].iter().filter_map(move |edge| edge.towards(slot))
+    }
+
+    fn bound_ends(&self, slot: usize) -> impl Iterator<Item = (usize, Adjacency<'a>)> {
+        self.ends(slot).filter(|(from, _)| self.bound[*from])
+    }
+
+    /// The keys of the variable's narrowest edge, which hold all of its values.
+    fn narrowest_keys(&self, slot: usize) -> Option<&'a [Id]> {
+        let ways = self.edges[slot].iter().filter_map(|edge| edge.towards(edge.towards(slot)?.0));
+        ways.map(|(_, away)| away.keys()).min_by_key(|keys| keys.len())
+    }
+
+    fn start_size(&self, slot: usize) -> Option<usize> {
+        let restricted = self.problem.restrictions[slot].first().map(|first| first.size());
+        restricted.into_iter().chain(self.narrowest_keys(slot).map(<[Id]>::len)).min()
+    }
+
+    fn unmatched(&self) -> impl Iterator<Item = (usize, &[Node; 3])> {
+        self.problem.open_patterns.iter().enumerate().filter(|(index, _)| !self.matched[*index])
+    }
+
     /// The moves that need nothing bound, each with its rows, the fewest first.
     fn starts(&self) -> Vec<(f64, Move<'static>)> {
         let unbound = (0..self.bound.len()).filter(|&slot| !self.bound[slot]);
-        let binds = unbound
-            .filter_map(|slot| Some((start_size(self.problem, slot)? as f64, Move::Bind(slot))));
-        let open = self
-            .problem
-            .open_patterns
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| !self.matched[*index]);
-        let matches = open.map(|(index, nodes)| {
+        let binds =
+            unbound.filter_map(|slot| Some((self.start_size(slot)? as f64, Move::Bind(slot))));
+        let matches = self.unmatched().map(|(index, nodes)| {
             let constants =
                 nodes.map(|node| if let Node::Constant(id) = node { Some(id) } else { None });
             (self.problem.graph.count_matches(constants) as f64, Move::Match(index))
@@ -129,7 +141,7 @@ impl<'p, 'a> Search<'p, 'a> {
     fn run(&mut self, start: Move, cost_limit: f64) -> bool {
         // A move's fan-out is sampled again only when more of its patterns have become
         // usable, which keeps large stars linear.
-        let mut fan_outs: Vec<(Move, usize, f64)> = Vec::new();
+        let mut fan_outs: HashMap<(Move, usize), f64> = HashMap::default();
         let mut next = Some((start, None));
         while let Some((chosen, tried)) = next {
             let (step, sample) = tried.unwrap_or_else(|| self.try_move(chosen));
@@ -148,15 +160,12 @@ impl<'p, 'a> Search<'p, 'a> {
             next = None;
             let mut least = (true, f64::INFINITY);
             for (option, links) in self.options() {
-                let known = fan_outs
-                    .iter()
-                    .find(|known| (known.0, known.1) == (option, links))
-                    .map(|known| known.2);
+                let known = fan_outs.get(&(option, links)).copied();
                 let (fan_out, tried) = known.map(|fan_out| (fan_out, None)).unwrap_or_else(|| {
                     let tried = self.try_move(option);
                     let fan_out =
                         tried.1.estimate.rows / self.sample.estimate.rows.max(f64::MIN_POSITIVE);
-                    fan_outs.push((option, links, fan_out));
+                    fan_outs.insert((option, links), fan_out);
                     (fan_out, Some(tried))
                 });
                 // A move that drops no rows and leads nowhere can only widen the others' work.
@@ -174,17 +183,8 @@ impl<'p, 'a> Search<'p, 'a> {
     /// The moves that touch a bound variable, each with how many such links it has.
     fn options(&self) -> Vec<(Move<'static>, usize)> {
         let unbound = (0..self.bound.len()).filter(|&slot| !self.bound[slot]);
-        let binds = unbound.map(|slot| {
-            let ends = self.problem.edges.iter().filter_map(|edge| edge.towards(slot));
-            (Move::Bind(slot), ends.filter(|(from, _)| self.bound[*from]).count())
-        });
-        let open = self
-            .problem
-            .open_patterns
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| !self.matched[*index]);
-        let matches = open.map(|(index, nodes)| {
+        let binds = unbound.map(|slot| (Move::Bind(slot), self.bound_ends(slot).count()));
+        let matches = self.unmatched().map(|(index, nodes)| {
             (
                 Move::Match(index),
                 nodes.iter().filter_map(|node| node.var()).filter(|&slot| self.bound[slot]).count(),
@@ -195,24 +195,14 @@ impl<'p, 'a> Search<'p, 'a> {
 
     fn is_dead_end(&self, option: Move) -> bool {
         let Move::Bind(slot) = option else { return false };
-        let mut onward = self.problem.edges.iter().filter_map(|edge| edge.towards(slot));
-        onward.all(|(other, _)| self.bound[other])
+        self.ends(slot).all(|(other, _)| self.bound[other])
             && !self.problem.open_patterns.as_flattened().contains(&Node::Var(slot))
     }
 
     fn try_move(&mut self, chosen: Move) -> (Step<'a>, Sample) {
         let (source, checks) = match chosen {
             Move::Take(input) => (Source::Input, self.checks_after(input)),
-            Move::Bind(slot)
-                if !self
-                    .problem
-                    .edges
-                    .iter()
-                    .filter_map(|edge| edge.towards(slot))
-                    .any(|(from, _)| self.bound[from]) =>
-            {
-                self.scan(slot)
-            }
+            Move::Bind(slot) if self.bound_ends(slot).next().is_none() => self.scan(slot),
             Move::Bind(slot) => self.extend(slot),
             Move::Match(index) => self.match_open(index),
         };
@@ -228,7 +218,7 @@ impl<'p, 'a> Search<'p, 'a> {
     }
 
     fn scan(&self, slot: usize) -> (Source<'a>, Vec<Check<'a>>) {
-        let keys = narrowest_keys(self.problem, slot);
+        let keys = self.narrowest_keys(slot);
         let (ids, is_exact) = match self.problem.restrictions[slot].first() {
             Some(narrowest) if keys.is_none_or(|keys| narrowest.size() <= keys.len()) => {
                 narrowest.list()
@@ -239,8 +229,7 @@ impl<'p, 'a> Search<'p, 'a> {
     }
 
     fn extend(&self, slot: usize) -> (Source<'a>, Vec<Check<'a>>) {
-        let ends = self.problem.edges.iter().filter_map(|edge| edge.towards(slot));
-        let from: Vec<_> = ends.filter(|(from, _)| self.bound[*from]).collect();
+        let from: Vec<_> = self.bound_ends(slot).collect();
         // A restriction joins the intersection only where a neighbour list can dwarf it.
         let longest = from.iter().map(|(_, adjacency)| adjacency.max_degree()).min().unwrap_or(0);
         let narrowest = self.problem.restrictions[slot]

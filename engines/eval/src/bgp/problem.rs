@@ -40,7 +40,7 @@ pub(crate) enum Restriction<'a> {
 impl<'a> Restriction<'a> {
     /// Up to this many matches are searched directly: they stay in the cache, whereas the
     /// way from each value to the constant does not.
-    const SEARCHED_MATCHES: usize = 16;
+    pub const SEARCHED_MATCHES: usize = 16;
 
     /// An upper bound on the values that pass.
     pub fn size(&self) -> usize {

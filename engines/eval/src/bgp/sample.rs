@@ -15,6 +15,9 @@ const SAMPLE_ROWS: usize = 96;
 /// The cost of finding a node's neighbours, against one for reading a neighbour.
 const LOOKUP_COST: f64 = 2.0;
 
+/// What an intersection costs however short its lists are. Long ones are read eight ids at a time.
+const INTERSECTION_COST: f64 = 6.0;
+
 #[derive(Clone)]
 pub(super) struct Sample {
     /// Row after row, a cell per variable.
@@ -91,12 +94,18 @@ impl Sample {
             }
             rows => (read as f64 / rows, kept / picks.max(1) as f64 * read as f64 / rows),
         };
-        let lookups = if let Source::Extend { from, .. } = source { from.len() } else { 1 } as f64;
-        let per_read = lookups + LOOKUP_COST * checks.len() as f64;
+        let (per_row, per_read) = match source {
+            Source::Input => (0.0, 0.0),
+            Source::Extend { from, .. } if from.len() > 1 => {
+                (LOOKUP_COST * from.len() as f64 + INTERSECTION_COST, from.len() as f64 / 2.0)
+            }
+            _ => (LOOKUP_COST, 1.0),
+        };
+        let per_read = per_read + LOOKUP_COST * checks.len() as f64;
         let Estimate { rows, cost } = self.estimate;
         let estimate = Estimate {
             rows: rows * fan_out,
-            cost: cost + rows * (LOOKUP_COST * lookups + read_per_row * per_read),
+            cost: cost + rows * (per_row + read_per_row * per_read),
         };
         Self { cells, width: self.width, is_exact, estimate }
     }

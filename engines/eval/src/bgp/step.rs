@@ -49,6 +49,13 @@ impl Check<'_> {
             Self::Value { restriction: Restriction::Candidates(set), .. } => {
                 indexes_where(first.iter().map(|&id| set.contains(id)))
             }
+            Self::Value {
+                restriction: Restriction::Pattern { matches, towards, constant },
+                ..
+            } if matches.len() > Restriction::SEARCHED_MATCHES => {
+                rows_with_edge(towards, first, |_| *constant)
+            }
+            Self::Edge { forward, .. } => rows_with_edge(forward, first, |row| second[row]),
             _ => indexes_where(first.iter().zip(second).map(|(&a, &b)| self.passes(a, b))),
         }
     }
@@ -61,6 +68,14 @@ impl Check<'_> {
             Self::Edge { forward, .. } => forward.contains(first, second),
         }
     }
+}
+
+/// Finding all lists before searching any lets their cache misses overlap.
+fn rows_with_edge(adjacency: &Adjacency, keys: &[Id], value: impl Fn(usize) -> Id) -> Vec<u32> {
+    let mut ranges = Vec::with_capacity(keys.len());
+    adjacency.ranges(keys, &mut ranges);
+    let ranges = ranges.into_iter().enumerate();
+    indexes_where(ranges.map(|(row, range)| adjacency.holds(range, value(row))))
 }
 
 impl Step<'_> {

@@ -2,10 +2,12 @@
 
 mod hash_join;
 mod index;
+mod indexed;
 mod matcher;
 
 use hash_join::{HashJoin, Side};
 pub(crate) use hash_join::{JoinSpec, Kind};
+pub use indexed::IndexedTable;
 pub(crate) use matcher::Matcher;
 use optbench_algebra::{Pattern, Var, VarSet};
 use optbench_api::{Chunk, Error, Result};
