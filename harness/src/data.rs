@@ -5,21 +5,14 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail, ensure};
-use optbench_reports::{bytes, duration, file_stem};
-use optbench_store::{FORMAT_VERSION, Loader, Source, Store};
+use optbench_reports::{bytes, duration};
+use optbench_store::{Loader, Source, Store};
 use optbench_workloads::lubm::Lubm;
-use xxhash_rust::xxh3::Xxh3;
 
-use crate::{memory, progress};
+use crate::{cache, memory, progress};
 
 /// Less data than this loads faster than a cached store is found.
 const SMALL_BYTES: u64 = 1 << 20;
-
-/// A larger file is known by its size and times instead of its contents.
-const HASHED_BYTES: u64 = 256 << 20;
-
-/// `query` and `explain` read a larger store only as far as they need it.
-const VERIFIED_BYTES: u64 = 1 << 30;
 
 #[derive(Clone, Debug)]
 pub enum Data {
@@ -78,8 +71,7 @@ impl Data {
     pub fn build(&self, path: &Path, budget_bytes: Option<u64>) -> Result<Store> {
         let start = Instant::now();
         let budget = budget_bytes.unwrap_or_else(|| memory::installed() / 4);
-        let folder =
-            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder = optbench_store::folder_of(path);
         fs::create_dir_all(folder).with_context(|| {
             format!("{}: the folder cannot be made; check its path", folder.display())
         })?;
@@ -88,6 +80,7 @@ impl Data {
         let spinner = progress::spinner(format!("indexing {}", self.describe()));
         let store = loader.save(path)?;
         drop(spinner);
+        cache::trust(&store);
         let elapsed = duration(start.elapsed().as_nanos() as f64);
         eprintln!(
             "Loaded {}: {} triples in {elapsed}, {} on disk",
@@ -123,7 +116,7 @@ impl Data {
 
     /// A verified store in a file that workers can map: the user's own, or one in the cache.
     pub fn open_file(&self) -> Result<Store> {
-        self.open_verifying(u64::MAX)
+        self.open_verifying(Store::verify)
     }
 
     /// A store for this process alone.
@@ -136,24 +129,23 @@ impl Data {
                 self.feed(&loader)?;
                 Ok(loader.into_store()?)
             }
-            _ => self.open_verifying(VERIFIED_BYTES),
+            _ => self.open_verifying(cache::verify_once),
         }
     }
 
-    fn open_verifying(&self, up_to_bytes: u64) -> Result<Store> {
-        let open = |path: &Path| {
-            let store = Store::open(path)?;
-            if store.bytes() <= up_to_bytes { store.verify().map(|()| store) } else { Ok(store) }
-        };
-        let key = match self {
+    fn open_verifying(
+        &self,
+        verify: fn(&Store) -> Result<(), optbench_store::Error>,
+    ) -> Result<Store> {
+        let open = |path: &Path| Store::open(path).and_then(|store| verify(&store).map(|()| store));
+        let path = match self {
             Self::Store(path) => return Ok(open(path)?),
             Self::Parquet(_) => return Ok(Loader::unlimited().into_store()?),
-            Self::Lubm(lubm) => file_stem(&lubm.to_string()),
+            Self::Lubm(lubm) => cache::store_path(&lubm.to_string()),
             Self::Files { sources, lenient } => {
-                format!("{}-{:032x}", file_stem(&self.describe()), identify(sources, *lenient)?)
+                cache::store_path_of_files(&self.describe(), sources, *lenient)?
             }
         };
-        let path = cache_folder().join(format!("{key}.v{FORMAT_VERSION}.store"));
         // A cached store that is missing or damaged is simply built again.
         open(&path).or_else(|_| self.build(&path, None))
     }
@@ -178,35 +170,4 @@ fn parse_lubm(parameters: &str) -> Result<Lubm> {
         }
     }
     Ok(Lubm::new(universities, seed, start)?.with_inference(inferred).with_extension(extended))
-}
-
-pub fn cache_folder() -> PathBuf {
-    let chosen =
-        std::env::var_os("OPTBENCH_CACHE").filter(|folder| !folder.is_empty()).map(PathBuf::from);
-    chosen.unwrap_or_else(|| dirs::cache_dir().unwrap_or_else(std::env::temp_dir).join("optbench"))
-}
-
-/// A hash that changes whenever loading the files could give another store.
-fn identify(sources: &[Source], lenient: bool) -> Result<u128> {
-    let mut hasher = Xxh3::with_seed(lenient.into());
-    for path in sources.iter().map(Source::path) {
-        let mut add = || {
-            let metadata = fs::metadata(path)?;
-            hasher.update(
-                format!("{}\n{}\n", optbench_store::file_iri(path), metadata.len()).as_bytes(),
-            );
-            if metadata.len() <= HASHED_BYTES {
-                hasher.update(&fs::read(path)?);
-            } else {
-                hasher.update(format!("{:?}", metadata.modified()?).as_bytes());
-                #[cfg(unix)]
-                hasher.update(&std::os::unix::fs::MetadataExt::ctime(&metadata).to_le_bytes());
-            }
-            std::io::Result::Ok(())
-        };
-        add().with_context(|| {
-            format!("{}: the file cannot be read; check its permissions", path.display())
-        })?;
-    }
-    Ok(hasher.digest128())
 }

@@ -5,6 +5,7 @@
 
 mod analyze;
 mod answer;
+mod cache;
 mod check;
 mod commands;
 mod data;

@@ -162,18 +162,25 @@ fn a_timeout_happens_once_and_kills_the_engine_with_its_children() {
     assert_no_survivor(&sandbox);
 }
 
-fn a_killed_harness_leaves_its_samples_and_no_worker() {
+fn a_killed_harness_leaves_its_samples_and_no_worker(signal: &str) {
     let sandbox = hanging_suite("10m");
-    let mut harness =
-        sandbox.command("run suite.yaml --out run").stderr(Stdio::null()).spawn().unwrap();
+    let mut command = sandbox.command("run suite.yaml --out run");
+    let mut harness = command.stderr(Stdio::null()).spawn().unwrap();
     wait_until("the engine hangs", || sandbox.path("ids").exists());
     sandbox.refuses("run suite.yaml --out run", &["another optbench is writing"]);
-    harness.kill().unwrap();
-    harness.wait().unwrap();
+    let script = format!("kill -s {signal} {}", harness.id());
+    assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());
+    assert!(!harness.wait().unwrap().success());
     assert_no_survivor(&sandbox);
     let before = sandbox.table("run/measurements.csv");
     sandbox.ok("run suite.yaml --out run --query owners");
     assert_eq!((before.len(), &before), (5, &sandbox.table("run/measurements.csv")));
+}
+
+/// The signal of Ctrl-C, unless a shell has started these tests in the background and ignoring it.
+fn interrupt() -> &'static str {
+    let survives = Command::new("sh").args(["-c", "kill -s INT $$"]).status().unwrap().success();
+    if survives { "TERM" } else { "INT" }
 }
 
 fn main() -> ExitCode {
@@ -192,7 +199,8 @@ fn main() -> ExitCode {
         printed_queries_keep_their_answers(),
         each_failure_has_its_status_and_the_next_query_starts_clean(),
         a_timeout_happens_once_and_kills_the_engine_with_its_children(),
-        a_killed_harness_leaves_its_samples_and_no_worker(),
+        a_killed_harness_leaves_its_samples_and_no_worker("KILL"),
+        a_killed_harness_leaves_its_samples_and_no_worker(interrupt()),
     ];
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }

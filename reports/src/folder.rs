@@ -22,6 +22,7 @@ pub struct RunFolder {
     path: PathBuf,
     measurements: Vec<Measurement>,
     openings: Vec<Opening>,
+    began_elsewhere: bool,
     _lock: File,
 }
 
@@ -39,13 +40,15 @@ impl RunFolder {
             path: path.to_owned(),
             measurements: Vec::new(),
             openings: Vec::new(),
+            began_elsewhere: false,
             _lock: lock,
         };
         let holds_run = [MANIFEST, MEASUREMENTS].iter().any(|name| path.join(name).exists());
         if holds_run && !overwrite {
-            if let Some(difference) =
-                read_manifest(path)?.experiment.difference(&manifest.experiment)
-            {
+            let earlier = read_manifest(path)?;
+            folder.began_elsewhere =
+                (&earlier.versions, &earlier.machine) != (&manifest.versions, &manifest.machine);
+            if let Some(difference) = earlier.experiment.difference(&manifest.experiment) {
                 return Err(Error::Changed { path: path.to_owned(), difference });
             }
             folder.measurements = read_measurements(path)?;
@@ -64,6 +67,11 @@ impl RunFolder {
             folder.rewrite()?;
         }
         Ok(folder)
+    }
+
+    /// Whether the run resumes on another machine or version than it began on.
+    pub fn began_elsewhere(&self) -> bool {
+        self.began_elsewhere
     }
 
     pub fn measurements(&self) -> &[Measurement] {
@@ -210,6 +218,17 @@ mod tests {
         assert!(matches!(refused, Err(Error::Changed { difference: "settings", .. })));
         assert_eq!(read_measurements(folder.path()).unwrap().len(), 1);
         assert!(RunFolder::open(folder.path(), changed, true).unwrap().measurements().is_empty());
+    }
+
+    #[test]
+    fn another_machine_is_noticed() {
+        let folder = tempfile::tempdir().unwrap();
+        let is_noticed = |processor: &str| {
+            let mut manifest = Manifest::default();
+            manifest.machine.insert("processor".into(), processor.into());
+            RunFolder::open(folder.path(), manifest, false).unwrap().began_elsewhere()
+        };
+        assert_eq!(["old", "old", "new"].map(is_noticed), [false, false, true]);
     }
 
     #[test]

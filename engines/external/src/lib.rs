@@ -7,7 +7,10 @@ mod endpoint;
 mod http;
 pub mod peers;
 mod process;
+mod replies;
 mod serve;
+#[doc(hidden)]
+pub mod system;
 mod virtuoso;
 mod workspace;
 

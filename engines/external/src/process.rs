@@ -70,8 +70,7 @@ impl Guardian {
             shell.stdout(lock);
         }
         // The worker's own group is killed as a whole.
-        #[cfg(unix)]
-        std::os::unix::process::CommandExt::process_group(&mut shell, 0);
+        crate::system::isolate(&mut shell);
         shell
             .spawn()
             .map(Self)

@@ -3,6 +3,7 @@
 
 mod growth;
 mod log;
+mod log_line;
 mod usage;
 
 use std::path::{Path, PathBuf};

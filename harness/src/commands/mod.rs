@@ -45,6 +45,7 @@ enum Command {
     /// Measure a suite, check the answers and draw the report
     Run(run::Options),
     /// Draw the report of a run again, without measuring
+    #[command(after_help = "Example:\n  optbench report runs/mine")]
     Report {
         /// A folder that `optbench run` wrote
         folder: PathBuf,
@@ -74,18 +75,24 @@ enum Command {
     /// Show how the queries of a log use OPTIONAL
     Analyze(analyze::Options),
     /// Write a benchmark's data, or queries for any data
-    #[command(subcommand)]
+    #[command(
+        subcommand,
+        after_help = "Example:\n  optbench generate lubm --universities 13 --out lubm.nt.gz"
+    )]
     Generate(generate::Generator),
     /// Build a store file
     Load(load::Options),
     /// List the engines and their options
+    #[command(after_help = "Example:\n  optbench engines --engines engines.yaml")]
     Engines,
     /// Install real systems to compare with
+    #[command(after_help = "Example:\n  optbench peers virtuoso duckdb")]
     Peers {
         #[arg(value_parser = peers::NAMES, default_values = peers::NAMES)]
         names: Vec<String>,
     },
     /// List the cached stores and indexes
+    #[command(after_help = "Example:\n  optbench cache --clear")]
     Cache {
         /// Delete them. They are built again when they are needed
         #[arg(long)]

@@ -47,7 +47,7 @@ pub(super) fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
 
     let versions = [
         ("optbench", env!("CARGO_PKG_VERSION")),
-        ("build", if cfg!(debug_assertions) { "debug: its times mean little" } else { "release" }),
+        ("build", build()),
         ("rustc", env!("OPTBENCH_RUSTC")),
         ("oxigraph", env!("OPTBENCH_OXIGRAPH")),
         ("spareval", env!("OPTBENCH_SPAREVAL")),
@@ -73,4 +73,14 @@ pub(super) fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
     ];
     manifest.machine = machine.map(|(name, value)| (name.to_owned(), value)).into();
     manifest
+}
+
+fn build() -> &'static str {
+    if cfg!(debug_assertions) {
+        "debug: its times mean little"
+    } else if cfg!(all(target_arch = "x86_64", not(target_feature = "popcnt"))) {
+        "release, without POPCNT: index lookups are slower than in a build from a checkout"
+    } else {
+        "release"
+    }
 }

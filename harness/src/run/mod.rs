@@ -105,6 +105,12 @@ pub fn measure(
         suite.datasets.iter().map(|entry| entry.data.open_file()).collect::<Result<Vec<_>>>()?;
     let mut folder =
         RunFolder::open(path, manifest::describe(suite, &stores), existing == Existing::Overwrite)?;
+    if folder.began_elsewhere() {
+        eprintln!(
+            "warning: {} was begun on another machine or version, whose times do not compare with new ones; start afresh with --overwrite",
+            path.display()
+        );
+    }
     if existing == Existing::Rerun {
         folder.discard(|sample| {
             selection.datasets.iter().any(|&index| suite.datasets[index].name == sample.dataset)

@@ -1,5 +1,6 @@
 //! Measures the engines on one data set.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::time::Duration;
 
@@ -7,6 +8,7 @@ use anyhow::Result;
 use indicatif::ProgressBar;
 use optbench_reports::{Answers, Measurement, Opening, RunFolder, Status};
 use optbench_store::Store;
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::evidence::{Checked, Claim, Count, Examiner};
 use crate::answer::{Answer, Criteria};
@@ -15,6 +17,8 @@ use crate::suite::{NamedData, Suite, Task, Verify};
 use crate::worker::{Failure, Limits, Ran, Worker};
 
 const MAX_EXPLAINED_NS: u64 = 1_000_000_000;
+/// Below this, a time depends on what the engine before has left in the processor's caches.
+const REWARMED_NS: u64 = 20_000_000;
 
 pub(super) struct Session<'a> {
     suite: &'a Suite,
@@ -24,6 +28,8 @@ pub(super) struct Session<'a> {
     /// What each engine's answers mean, once it has been opened.
     semantics: Vec<String>,
     examiner: Examiner<'a>,
+    /// By task and engine, where the folder has the samples from before this run resumed.
+    earlier: HashMap<(String, String), Vec<usize>>,
     folder: &'a mut RunFolder,
     bar: &'a ProgressBar,
 }
@@ -33,6 +39,7 @@ struct Entrant {
     engine: usize,
     warmups_left: u32,
     next_repetition: u32,
+    latest_ns: u64,
     checked: Checked,
 }
 
@@ -56,12 +63,18 @@ impl<'a> Session<'a> {
         let workers =
             suite.engines.iter().map(|engine| Worker::new(&engine.spec, path, limits)).collect();
         let examiner = Examiner::new(suite, &data.data, store, limits);
+        let mut earlier: HashMap<_, Vec<usize>> = HashMap::new();
+        let samples = folder.measurements().iter().enumerate();
+        for (index, sample) in samples.filter(|(_, sample)| sample.dataset == data.name) {
+            earlier.entry((sample.query.clone(), sample.engine.clone())).or_default().push(index);
+        }
         Self {
             suite,
             data,
             workers,
             semantics: vec![String::new(); suite.engines.len()],
             examiner,
+            earlier,
             folder,
             bar,
         }
@@ -108,11 +121,19 @@ impl<'a> Session<'a> {
             }
         }
 
+        let mut random = fastrand::Rng::with_seed(xxh3_64(task.name.as_bytes()));
         while !entrants.is_empty() {
             // No engine always follows the same other one.
-            entrants.rotate_left(1);
+            random.shuffle(&mut entrants);
             for mut entrant in std::mem::take(&mut entrants) {
-                let outcome = self.time(task, entrant.engine);
+                let mut outcome = self.time(task, entrant.engine);
+                let is_rewarmed =
+                    self.suite.settings.warmups > 0 && entrant.latest_ns < REWARMED_NS;
+                if is_rewarmed
+                    && outcome.as_ref().is_ok_and(|ran| entrant.checked.vouch_for(ran).is_ok())
+                {
+                    outcome = self.time(task, entrant.engine);
+                }
                 if self.accept(task, &mut entrant, outcome)? {
                     entrants.push(entrant);
                 }
@@ -121,12 +142,13 @@ impl<'a> Session<'a> {
         Ok(())
     }
 
-    fn samples(&self, task: &'a Task, engine: usize) -> impl Iterator<Item = &Measurement> {
-        let key = (&self.data.name, &task.name, &self.suite.engines[engine].name);
-        self.folder
-            .measurements()
-            .iter()
-            .filter(move |sample| (&sample.dataset, &sample.query, &sample.engine) == key)
+    fn samples(&self, task: &Task, engine: usize) -> impl Iterator<Item = &Measurement> {
+        let key = (task.name.clone(), self.suite.engines[engine].name.clone());
+        self.earlier
+            .get(&key)
+            .into_iter()
+            .flatten()
+            .map(|&index| &self.folder.measurements()[index])
     }
 
     fn entrant(&self, task: &Task, engine: usize) -> Option<Entrant> {
@@ -138,6 +160,7 @@ impl<'a> Session<'a> {
             engine,
             warmups_left,
             next_repetition: done + 1,
+            latest_ns: u64::MAX,
             checked: Checked::default(),
         })
     }
@@ -228,6 +251,7 @@ impl<'a> Session<'a> {
         outcome: Result<Ran, Failure>,
     ) -> Result<bool> {
         let outcome = outcome.and_then(|ran| entrant.checked.vouch_for(&ran).map(|()| ran));
+        entrant.latest_ns = outcome.as_ref().map_or(u64::MAX, |ran| ran.total_ns);
         if outcome.is_ok() && entrant.warmups_left > 0 {
             entrant.warmups_left -= 1;
             return Ok(true);

@@ -10,6 +10,8 @@ use super::file::Yaml;
 use super::values::TextOr;
 use crate::queries;
 
+const MAX_SPEC_BYTES: usize = 64 << 10;
+
 #[derive(Clone)]
 pub struct NamedEngine {
     pub name: String,
@@ -126,6 +128,11 @@ fn resolve(
 ) -> Result<NamedEngine> {
     let written = entry.spec(folder)?;
     let spec = expand(&written, known)?;
+    // An engine can name an earlier one twice, and so double its length.
+    ensure!(
+        spec.len() <= MAX_SPEC_BYTES,
+        "the engine's options are over 64 KiB; nest fewer engines"
+    );
     Ok(NamedEngine {
         name: entry.name.clone().unwrap_or(written),
         families: registry.validate(&spec)?,

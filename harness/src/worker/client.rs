@@ -8,11 +8,11 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
+use optbench_external::system;
 use optbench_reports::{Answers, Status, bytes};
 use serde::de::DeserializeOwned;
 use tempfile::TempDir;
 
-use super::process;
 use super::protocol::{Delivery, Failure, Opened, QueryText, Ran, Reply, Request, SentReply};
 use crate::answer::Reading;
 use crate::memory::OUT_OF_MEMORY;
@@ -103,12 +103,7 @@ impl Worker {
         answers: Answers,
         timeout: Duration,
     ) -> Reply<Ran> {
-        let timed =
-            |query: &NamedQuery| match query.counting().filter(|_| answers == Answers::Count) {
-                Some(counting) => (counting, Delivery::Count),
-                None => (query.text.clone(), Delivery::Terms),
-            };
-        self.run(queries.iter().map(timed).collect(), timeout)
+        self.run(queries.iter().map(|query| timed(query, answers)).collect(), timeout)
     }
 
     /// An untimed run that condenses each query's answer.
@@ -125,10 +120,7 @@ impl Worker {
 
     /// The plans of the query as it is timed, or nothing.
     pub fn explain(&mut self, query: &NamedQuery, answers: Answers, timeout: Duration) -> String {
-        let query = query
-            .counting()
-            .filter(|_| answers == Answers::Count)
-            .unwrap_or_else(|| query.text.clone());
+        let (query, _) = timed(query, answers);
         self.open().and_then(|_| self.ask(&Request::Explain { query }, timeout)).unwrap_or_default()
     }
 
@@ -178,6 +170,14 @@ impl Worker {
     }
 }
 
+/// What an engine is timed on.
+fn timed(query: &NamedQuery, answers: Answers) -> (QueryText, Delivery) {
+    match (answers == Answers::Count).then(|| query.counting()).flatten() {
+        Some(counting) => (counting, Delivery::Count),
+        None => (query.text.clone(), Delivery::Terms),
+    }
+}
+
 struct Process {
     child: Child,
     /// The worker ends itself when this closes, which also happens if the harness is killed.
@@ -196,7 +196,7 @@ impl Process {
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
-        process::isolate(&mut command);
+        system::isolate(&mut command);
         let mut child = command.spawn()?;
         let (Some(input), Some(output), Some(errors)) =
             (child.stdin.take(), child.stdout.take(), child.stderr.take())
@@ -217,7 +217,7 @@ impl Process {
 
     /// Ends the worker, and completes what is known of its failure.
     fn post_mortem(&mut self, failure: Failure, memory_bytes: u64) -> Failure {
-        process::kill(&mut self.child);
+        system::kill(&mut self.child);
         let status = self.child.wait().ok();
         // A server that has left the process group may keep the stream open.
         let words = self
@@ -247,7 +247,7 @@ impl Drop for Process {
     fn drop(&mut self) {
         // After a post-mortem the process id may already belong to someone else.
         if self.last_words.is_some() {
-            process::kill(&mut self.child);
+            system::kill(&mut self.child);
             let _ = self.child.wait();
         }
     }

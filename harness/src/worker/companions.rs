@@ -3,7 +3,8 @@
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use super::process;
+use optbench_external::system;
+
 use crate::memory::OUT_OF_MEMORY;
 
 #[derive(Clone, Default)]
@@ -31,12 +32,12 @@ impl Companions {
     }
 
     pub fn find(&self, limit_bytes: u64) {
-        *self.lock() = Watched { processes: process::others_in_group(), limit_bytes };
+        *self.lock() = Watched { processes: system::others_in_group(), limit_bytes };
     }
 
     /// Starts a new peak from their present resident size, and returns that size.
     pub fn reset_peak(&self) -> u64 {
-        self.lock().processes.iter().copied().for_each(process::reset_resident_peak);
+        self.lock().processes.iter().copied().for_each(system::reset_resident_peak);
         self.total("VmRSS:")
     }
 
@@ -45,7 +46,7 @@ impl Companions {
     }
 
     fn total(&self, field: &str) -> u64 {
-        self.lock().processes.iter().filter_map(|&id| process::status_bytes(id, field)).sum()
+        self.lock().processes.iter().filter_map(|&id| system::status_bytes(id, field)).sum()
     }
 
     fn lock(&self) -> std::sync::MutexGuard<'_, Watched> {

@@ -3,7 +3,6 @@
 mod arrivals;
 mod client;
 mod companions;
-mod process;
 mod protocol;
 mod server;
 mod sinks;

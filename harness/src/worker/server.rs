@@ -6,13 +6,13 @@ use std::sync::{Arc, OnceLock, mpsc};
 use std::time::Instant;
 
 use optbench_api::{Context, Dataset, Engine, Error, Query, Recording, Registry, Sink};
+use optbench_external::system;
 use optbench_reports::{Status, Totals};
 use optbench_store::Store;
 use serde::Serialize;
 
 use super::arrivals::Arrivals;
 use super::companions::Companions;
-use super::process;
 use super::protocol::{Delivery, Failure, Opened, QueryText, Ran, Request, SentReply};
 use super::sinks::Meter;
 use crate::memory;
@@ -31,7 +31,7 @@ pub fn serve(registry: &Registry) -> anyhow::Result<()> {
             .try_for_each(|line| sender.send(line));
         // The harness kills its workers, so it has been killed itself, and cannot tidy up.
         SCRATCH.get().inspect(|scratch| drop(std::fs::remove_dir_all(scratch)));
-        process::end_own_group()
+        system::end_own_group()
     });
     let (mut engine, companions) = (None, Companions::watch());
     for line in requests {
@@ -115,7 +115,7 @@ fn open(
     let opened = Opened {
         open_ns,
         memory_bytes: memory::reset_peak(),
-        mapped_bytes: process::mapped_bytes().unwrap_or(0),
+        mapped_bytes: system::mapped_bytes().unwrap_or(0),
         semantics: engine.semantics().name().to_owned(),
         phases_ns,
         counters,

@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpListener;
 
-use crate::support::{Sample, Sandbox, columns};
+use crate::support::{Sample, Sandbox, columns, wait_until};
 
 const TSV: &str = "200 OK\r\nContent-Type: text/tab-separated-values";
 const ANN: &str = "<http://example.org/ann>\t7\n";
@@ -122,4 +122,31 @@ fn the_server_is_restarted_after_a_timeout() {
         sandbox.measure(&suite(&url, &keys.join(", ")).replace("owners.rq", "[a.rq, owners.rq]"));
     assert_eq!(columns(&samples, &["status"]), ["timeout", "ok"]);
     assert_eq!(sandbox.read("log"), "start\nload\nstop\nstart\nstop\n");
+}
+
+#[test]
+#[ignore = "needs openssl and socat"]
+fn https_trusts_only_the_given_certificate() {
+    let sandbox = Sandbox::new();
+    let tool = |line: &str| {
+        let mut words = line.split(' ');
+        let mut command = std::process::Command::new(words.next().unwrap());
+        command.args(words).current_dir(sandbox.path("")).stderr(std::process::Stdio::null());
+        command.spawn().unwrap()
+    };
+    let request = "openssl req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out own.pem -subj /CN=test \
+        -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE";
+    assert!(tool(request).wait().unwrap().success());
+    let plain = serve(5, whole).replace("http://", "").replace("/sparql", "");
+    let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+    let mut proxy = tool(&format!(
+        "socat OPENSSL-LISTEN:{port},bind=127.0.0.1,fork,cert=own.pem,key=key.pem,verify=0 TCP:{plain}"
+    ));
+    wait_until("the proxy listens", || std::net::TcpStream::connect(("127.0.0.1", port)).is_ok());
+    let url = format!("https://127.0.0.1:{port}/sparql");
+    let [trusted, unknown] =
+        ["certificate: own.pem", ""].map(|keys| sandbox.measure(&suite(&url, keys)).remove(0));
+    proxy.kill().and_then(|()| proxy.wait()).unwrap();
+    assert_eq!(trusted["status"], "ok", "{trusted:?}");
+    assert!(unknown["message"].contains("certificate"), "{unknown:?}");
 }

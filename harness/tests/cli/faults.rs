@@ -1,9 +1,11 @@
-//! Full disks, rival processes, closed pipes and endless input.
+//! Full disks, rival processes, kills, damage and closed pipes.
 
+use std::collections::HashSet;
 use std::io::Read;
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, columns, sorted_lines, wait_until};
 
 #[test]
 fn a_load_that_runs_out_of_space_leaves_the_old_store() {
@@ -65,14 +67,70 @@ fn a_product_streams_until_its_pipe_closes_or_stops_at_its_limit() {
 }
 
 #[test]
-fn input_beyond_the_limits_is_refused() {
+fn a_run_that_is_killed_again_and_again_has_each_sample_once() {
     let sandbox = Sandbox::new();
-    sandbox.write("deep.rq", format!("SELECT * {}{}", "{".repeat(5000), "}".repeat(5000)));
-    sandbox
-        .write("slow.rq", format!("ASK {{ FILTER({}true{}) }}", "!(".repeat(40), ")".repeat(40)));
-    for command in ["query --data pets.ttl", "explain --data pets.ttl", "analyze"] {
-        sandbox.refuses(&format!("{command} deep.rq"), &["deep.rq", "512 deep"]);
-        sandbox.refuses(&format!("{command} slow.rq"), &["slow.rq", "12 deep"]);
+    let suite =
+        "datasets: pets.ttl\nqueries: { generate: 12 }\nengines: [hybrid, lbr]\nrepetitions: 20";
+    sandbox.write("suite.yaml", suite);
+    let text = || std::fs::read_to_string(sandbox.path("run/measurements.csv")).unwrap_or_default();
+    let mut kept = String::new();
+    for lines in [2, 90, 250, 400] {
+        let mut command = sandbox.command("run suite.yaml --out run");
+        let mut harness = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        wait_until("there are more samples", || text().lines().count() >= lines);
+        harness.kill().unwrap();
+        harness.wait().unwrap();
+        assert!(text().starts_with(&kept));
+        kept = text()[..text().rfind('\n').unwrap()].to_owned();
     }
-    sandbox.refuses("run /dev/zero", &["larger than 64 MiB"]);
+    sandbox.ok("run suite.yaml --out run");
+    let samples =
+        columns(&sandbox.table("run/measurements.csv"), &["query", "engine", "repetition"]);
+    assert!(text().starts_with(&kept));
+    assert_eq!((samples.len(), samples.iter().collect::<HashSet<_>>().len()), (480, 480));
+}
+
+#[test]
+fn what_a_killed_load_has_left_is_removed_by_the_next() {
+    let sandbox = Sandbox::new();
+    sandbox.write(".optbench-partial-killed", "OPTBSTOR").ok("load pets.ttl --out data.store");
+    assert!(!sandbox.path(".optbench-partial-killed").exists());
+}
+
+#[test]
+fn a_damaged_store_is_refused_or_if_cached_built_again() {
+    let sandbox = Sandbox::new();
+    let damage = |path: PathBuf| {
+        let mut bytes = std::fs::read(&path).unwrap();
+        let middle = bytes.len() / 2;
+        bytes[middle] ^= 1;
+        std::fs::write(path, bytes).unwrap();
+    };
+    // The larger one is verified only when its file has changed.
+    for data in ["pets.ttl", "lubm:16"] {
+        sandbox.ok(&format!("load {data} --out data.store"));
+        sandbox.ok("query --data data.store owners.rq");
+        damage(sandbox.path("data.store"));
+        sandbox.refuses("query --data data.store owners.rq", &["data.store", "damaged"]);
+    }
+
+    sandbox.ok("cache --clear");
+    let answer = || sorted_lines(&sandbox.ok("query --data lubm:1 be-tree-lubm/q2.4"));
+    let sound = answer();
+    damage(sandbox.path("cache").read_dir().unwrap().next().unwrap().unwrap().path());
+    assert_eq!(answer(), sound);
+}
+
+#[test]
+fn a_file_that_changes_but_keeps_its_size_and_time_gets_a_new_store() {
+    let sandbox = Sandbox::new();
+    sandbox.write("first.rq", "SELECT ?o { <e:first> ?p ?o }");
+    for value in ["old", "new"] {
+        let padding = "<e:s> <e:p> <e:o> .\n".repeat(60_000);
+        sandbox.write("data.nt", format!("<e:first> <e:p> \"{value}\" .\n{padding}"));
+        let file = std::fs::File::options().append(true).open(sandbox.path("data.nt")).unwrap();
+        file.set_modified(std::time::UNIX_EPOCH).unwrap();
+        assert!(sandbox.ok("query --data data.nt first.rq").contains(value));
+    }
+    assert_eq!(sandbox.ok("cache").matches(".store").count(), 2);
 }

@@ -9,6 +9,8 @@ mod endpoints;
 #[cfg(unix)]
 mod faults;
 mod formats;
+#[cfg(unix)]
+mod limits;
 mod peers;
 mod query;
 mod reproduce;
@@ -17,3 +19,5 @@ mod shared;
 mod standard;
 #[path = "../support/mod.rs"]
 mod support;
+#[cfg(unix)]
+mod text;

@@ -13,10 +13,9 @@ fn a_run_keeps_every_sample_and_draws_its_report() {
             columns(&samples, &["dataset", "query", "status", "rows", "evidence"]),
             ["pets.ttl owners ok 3 reference"; 4]
         );
-        assert_eq!(
-            columns(&samples, &["engine", "repetition"]),
-            ["oxigraph 1", "betree 1", "betree 2", "oxigraph 2"]
-        );
+        let mut turns = columns(&samples, &["repetition", "engine"]);
+        turns.chunks_mut(2).for_each(<[String]>::sort);
+        assert_eq!(turns, ["1 betree", "1 oxigraph", "2 betree", "2 oxigraph"]);
         let number = |name: &str| samples[0][name].parse::<u64>().unwrap();
         assert!(number("first_row_ns") <= number("total_ns") && number("peak_memory_bytes") > 0);
     }

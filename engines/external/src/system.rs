@@ -1,4 +1,4 @@
-//! Process control. Everything that depends on the operating system is here.
+//! All process control that depends on the operating system. It is public only for the harness.
 
 use std::process::{Child, Command};
 

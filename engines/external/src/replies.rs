@@ -1,0 +1,119 @@
+//! Reads what an engine prints in the protocol of `docs/protocol.md`.
+
+use std::io::{BufRead, Read};
+
+use optbench_api::{Error, Result, Sink};
+use serde::Deserialize;
+
+const MAX_LINE_BYTES: u64 = 256 << 20;
+
+/// A line that is not a row.
+#[derive(Deserialize)]
+struct Message {
+    #[serde(default)]
+    ready: bool,
+    index_bytes: Option<f64>,
+    columns: Option<Vec<String>>,
+    #[serde(default)]
+    done: bool,
+    unsupported: Option<String>,
+    error: Option<String>,
+}
+
+pub(crate) struct Replies<R> {
+    output: R,
+    /// A sink stopped the last answer, whose rest must be skipped.
+    is_amid_answer: bool,
+}
+
+impl<R: BufRead> Replies<R> {
+    pub fn new(output: R) -> Self {
+        Self { output, is_amid_answer: false }
+    }
+
+    /// The reply to `load`, with the size of the engine's index if it tells.
+    pub fn ready(&mut self) -> Result<Option<f64>> {
+        match self.message()? {
+            Message { ready: true, index_bytes, .. } => Ok(index_bytes),
+            _ => Err(Error::Garbled(r#"the reply to `load` must be {"ready": true}"#.into())),
+        }
+    }
+
+    pub fn skip_unwanted_rows(&mut self) -> Result {
+        if std::mem::take(&mut self.is_amid_answer) {
+            self.rows(&mut |_, _| Ok(()))?;
+            let _ = self.message();
+        }
+        Ok(())
+    }
+
+    /// Streams the reply to `query`.
+    pub fn answer(&mut self, sink: &mut dyn Sink) -> Result {
+        let columns = self.message()?.columns.ok_or_else(|| {
+            Error::Garbled(r#"an answer must start with {"columns": […]}"#.into())
+        })?;
+        self.is_amid_answer = true;
+        sink.start(&columns.iter().map(|name| name.trim_start_matches('?')).collect::<Vec<_>>())?;
+        self.rows(&mut |text, rows| {
+            sink.lines(text, rows, columns.len()).map_err(|error| match error {
+                Error::Failed(cause) => Error::Garbled(cause),
+                other => other,
+            })
+        })?;
+        self.is_amid_answer = false;
+        match self.message()?.done {
+            true => Ok(()),
+            false => Err(Error::Garbled(r#"an answer must end with {"done": true}"#.into())),
+        }
+    }
+
+    /// Passes on whole lines, as many at once as have arrived, up to the next message.
+    fn rows(&mut self, deliver: &mut dyn FnMut(&[u8], usize) -> Result) -> Result {
+        loop {
+            let buffer = self.output.fill_buf().map_err(Error::failed)?;
+            if buffer.first().is_none_or(|&byte| byte == b'{') {
+                return Ok(());
+            }
+            let end =
+                memchr::memmem::find(buffer, b"\n{").or_else(|| memchr::memrchr(b'\n', buffer));
+            match end {
+                Some(end) => {
+                    let text = &buffer[..=end];
+                    let outcome = deliver(text, memchr::memchr_iter(b'\n', text).count());
+                    self.output.consume(end + 1);
+                    outcome?;
+                }
+                None => deliver(&self.line()?, 1)?,
+            }
+        }
+    }
+
+    fn line(&mut self) -> Result<Vec<u8>> {
+        let mut line = Vec::new();
+        (&mut self.output)
+            .take(MAX_LINE_BYTES)
+            .read_until(b'\n', &mut line)
+            .map_err(Error::failed)?;
+        match line.last() {
+            Some(b'\n') => Ok(line),
+            _ if line.len() as u64 == MAX_LINE_BYTES => {
+                Err(Error::Garbled("the engine printed a line of over 256 MiB".into()))
+            }
+            _ => Err(Error::Crashed("the engine closed its output".into())),
+        }
+    }
+
+    fn message(&mut self) -> Result<Message> {
+        let line = self.line()?;
+        let parsed = serde_json::from_slice(&line).ok().filter(|_| line.starts_with(b"{"));
+        match parsed {
+            Some(Message { unsupported: Some(reason), .. }) => Err(Error::Unsupported(reason)),
+            Some(Message { error: Some(cause), .. }) => Err(Error::Failed(cause)),
+            Some(message) => Ok(message),
+            None => Err(Error::Garbled(format!(
+                "the engine printed `{}` where a message belongs; print anything else to standard error",
+                String::from_utf8_lossy(&line[..line.len().min(200)]).trim_end()
+            ))),
+        }
+    }
+}
