@@ -45,3 +45,8 @@ perf *options: build
 # Time single operators with criterion, such as `just microbench "left join"`
 microbench *filter:
     cargo bench --workspace --bench '*' -- {{ quote(filter) }}
+
+# Fuzz one of the readers for a time: store, protocol, log or n_quads
+fuzz target seconds="60":
+    mkdir -p fuzz/corpus/{{ quote(target) }}
+    cargo fuzz run --sanitizer none {{ quote(target) }} fuzz/corpus/{{ quote(target) }} fuzz/seeds -- -max_total_time={{ quote(seconds) }} -timeout=10

@@ -1,0 +1,17 @@
+//! Any line of a log gives a query or none, and any query parses or is refused.
+
+#![no_main]
+
+#[path = "../../harness/src/analyze/log_line.rs"]
+mod log_line;
+
+use optbench_api::algebra::{Algebra, split_prologue};
+
+libfuzzer_sys::fuzz_target!(|line: &str| {
+    let Some(query) = log_line::query_of(line) else { return };
+    split_prologue(&query);
+    if let Ok(algebra) = Algebra::parse(&query, None) {
+        let printed = algebra.to_string();
+        assert!(Algebra::parse(&printed, None).is_ok(), "{query}\nis printed as\n{printed}");
+    }
+});
