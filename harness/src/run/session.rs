@@ -19,6 +19,8 @@ use crate::worker::{Failure, Limits, Ran, Worker};
 const MAX_EXPLAINED_NS: u64 = 1_000_000_000;
 /// Below this, a time depends on what the engine before has left in the processor's caches.
 const REWARMED_NS: u64 = 20_000_000;
+const REWARMING_NS: u64 = 5_000_000;
+const MAX_REWARMING_RUNS: u64 = 10;
 
 pub(super) struct Session<'a> {
     suite: &'a Suite,
@@ -126,14 +128,8 @@ impl<'a> Session<'a> {
             // No engine always follows the same other one.
             random.shuffle(&mut entrants);
             for mut entrant in std::mem::take(&mut entrants) {
-                let mut outcome = self.time(task, entrant.engine);
-                let is_rewarmed =
-                    self.suite.settings.warmups > 0 && entrant.latest_ns < REWARMED_NS;
-                if is_rewarmed
-                    && outcome.as_ref().is_ok_and(|ran| entrant.checked.vouch_for(ran).is_ok())
-                {
-                    outcome = self.time(task, entrant.engine);
-                }
+                let outcome =
+                    self.rewarm(task, &entrant).and_then(|()| self.time(task, entrant.engine));
                 if self.accept(task, &mut entrant, outcome)? {
                     entrants.push(entrant);
                 }
@@ -190,6 +186,15 @@ impl<'a> Session<'a> {
             settings.answers,
             Duration::from_nanos(settings.timeout_ns),
         )
+    }
+
+    /// Runs a short query untimed, and a very short one several times.
+    fn rewarm(&mut self, task: &Task, entrant: &Entrant) -> Result<(), Failure> {
+        if self.suite.settings.warmups == 0 || entrant.latest_ns >= REWARMED_NS {
+            return Ok(());
+        }
+        let runs = (REWARMING_NS / entrant.latest_ns.max(1)).clamp(1, MAX_REWARMING_RUNS);
+        (0..runs).try_for_each(|_| entrant.checked.vouch_for(&self.time(task, entrant.engine)?))
     }
 
     /// The first timed run, so that a slow engine times out only once, and then the answer.
