@@ -45,7 +45,7 @@ def over_virtuoso(run: Run, queries: list[str]) -> Ratios:
 
 def summary(values: Ratios) -> str:
     if not values:
-        return "not measured"
+        return "no query"
     least, most = min(values, key=values.__getitem__), max(values, key=values.__getitem__)
     return (
         f"{geometric_mean(values.values()):.2f}× over {len(values)} queries; "
@@ -66,7 +66,7 @@ def loading_seconds(bench: Bench, size: int) -> float:
 
 
 def peers(bench: Bench, size: int) -> Rows:
-    engines = ["hybrid", *PAPERS, *PEERS[: 3 if size <= OXIGRAPH_UNIVERSITIES else 2]]
+    engines = ["hybrid", *PEERS[: 3 if size <= OXIGRAPH_UNIVERSITIES else 2]]
     unseen = {"generate": 100, "seed": UNSEEN_SEED, "engines": ["hybrid", "virtuoso"]}
     run = bench.run(
         f"peers-{size}",
@@ -78,7 +78,6 @@ def peers(bench: Bench, size: int) -> Rows:
     twelve, generated = run.queries()[:12], run.queries()[12:]
     yield "Twelve queries: speed-up over Virtuoso, net", summary(over_virtuoso(run, twelve))
     yield "Twelve queries: over the best peer", summary(ratios(run, PEERS, twelve))
-    yield "Twelve queries: over the best paper engine", summary(ratios(run, PAPERS, twelve))
     yield "Generated queries: over Virtuoso, net", summary(over_virtuoso(run, generated))
     yield "Samples without a time", run.failures()
     data = run.manifest["experiment"]["datasets"][0]
@@ -93,6 +92,20 @@ def peers(bench: Bench, size: int) -> Rows:
         )
 
 
+def papers(bench: Bench, size: int) -> Rows:
+    """Half of the queries take some microseconds, so this has more samples than the peers' run."""
+    run = bench.run(
+        f"papers-{size}",
+        datasets=f"lubm:{size}",
+        queries=TWELVE,
+        engines=["hybrid", *PAPERS],
+        repetitions=11,
+        timeout="2s",
+    )
+    yield "Twelve queries: over the best paper engine", summary(ratios(run, PAPERS, run.queries()))
+    yield "Samples without a time", run.failures()
+
+
 def alone(bench: Bench, size: int, threads: int, answers: str) -> Run:
     return bench.run(
         f"alone-{size}-{threads}-{answers}",
@@ -101,6 +114,7 @@ def alone(bench: Bench, size: int, threads: int, answers: str) -> Run:
         engines="hybrid",
         threads=threads,
         answers=answers,
+        repetitions=21,
     )
 
 
@@ -186,7 +200,7 @@ def other_data(bench: Bench) -> Rows:
 
 
 def main() -> None:
-    parts = {"peers": peers, "machine": machine}
+    parts = {"peers": peers, "papers": papers, "machine": machine}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", type=Path, default=Path("target/release/optbench"))
     parser.add_argument("--out", type=Path, default=Path("runs/perf"), help="a run in it resumes")

@@ -46,6 +46,9 @@ impl Kernels {
     #[inline]
     fn pair(self, a: &[Id], b: &[Id], out: &mut Vec<Id>) {
         let (short, mut long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
+        if long.len() == 1 {
+            return out.extend(short.iter().filter(|id| long.contains(id)));
+        }
         if self.galloping && long.len() > GALLOPING_RATIO * short.len().max(2) {
             return out.extend(short.iter().filter(|&&id| gallop(&mut long, id)));
         }

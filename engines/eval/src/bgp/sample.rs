@@ -11,6 +11,7 @@ use super::step::{Check, Source, is_consistent, known};
 use crate::Estimate;
 
 const SAMPLE_ROWS: usize = 96;
+const MIN_SAMPLE_ROWS: usize = 16;
 
 /// The cost of finding a node's neighbours, against one for reading a neighbour.
 const LOOKUP_COST: f64 = 2.0;
@@ -25,6 +26,7 @@ pub(super) struct Sample {
     width: usize,
     /// Whether the sample is the whole result.
     is_exact: bool,
+    max_rows: usize,
     pub estimate: Estimate,
 }
 
@@ -35,6 +37,7 @@ impl Sample {
             cells: vec![UNBOUND; width],
             width,
             is_exact: true,
+            max_rows: SAMPLE_ROWS,
             estimate: Estimate { rows: 1.0, cost: 0.0 },
         }
     }
@@ -47,7 +50,9 @@ impl Sample {
             (0..picks)
                 .for_each(|pick| cells[pick * width + slot] = column[pick * chunk.rows() / picks]);
         }
-        Self { cells, width, is_exact: false, estimate: Estimate { rows, cost: 0.0 } }
+        // Sampling a few rows' matches in full would cost more than joining them.
+        let max_rows = picks.max(MIN_SAMPLE_ROWS);
+        Self { cells, width, is_exact: false, max_rows, estimate: Estimate { rows, cost: 0.0 } }
     }
 
     pub fn rows(&self) -> usize {
@@ -58,13 +63,16 @@ impl Sample {
         let rows = || self.cells.chunks_exact(self.width);
         let choices: Vec<Choices> = rows().map(|row| Choices::of(source, row)).collect();
         let read: u64 = choices.iter().map(Choices::count).sum();
-        let picks = read.min(SAMPLE_ROWS as u64);
+        let picks = read.min(self.max_rows as u64);
 
         let mut cells = Vec::with_capacity(picks as usize * self.width);
         // Seeded, so that a query always gets the same plan.
         let mut random = fastrand::Rng::with_seed(read);
         let mut chosen = (0..picks)
-            .map(|pick| random.u64(pick * read / picks..(pick + 1) * read / picks))
+            .map(|pick| match picks == read {
+                true => pick,
+                false => random.u64(pick * read / picks..(pick + 1) * read / picks),
+            })
             .peekable();
         let mut before = 0;
         for (row, choices) in rows().zip(&choices) {
@@ -107,7 +115,7 @@ impl Sample {
             rows: rows * fan_out,
             cost: cost + rows * (per_row + read_per_row * per_read),
         };
-        Self { cells, width: self.width, is_exact, estimate }
+        Self { cells, is_exact, estimate, ..*self }
     }
 }
 
