@@ -21,10 +21,10 @@ class Run:
         return list(dict.fromkeys(sample["query"] for sample in self.samples))
 
     def seconds(self, engine: str, query: str) -> float | None:
-        """The median. A timeout counts as the limit, and any other failure as no time."""
+        """The median. A timeout on the clock counts as the limit; other failures have no time."""
         own = [s for s in self.samples if (s["engine"], s["query"]) == (engine, query)]
         statuses = {sample["status"] for sample in own}
-        if "timeout" in statuses:
+        if any(s["status"] == "timeout" and not s["message"].startswith("while ") for s in own):
             return float(self.manifest["experiment"]["settings"]["timeout_ns"]) / 1e9
         if statuses != {"ok"}:
             return None

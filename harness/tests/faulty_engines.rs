@@ -137,6 +137,28 @@ fn each_failure_has_its_status_and_the_next_query_starts_clean() {
     }
 }
 
+/// The data is too large for the reference, and has no pinned answer.
+fn a_dispute_counts_against_both_sides_in_any_order(verify: &str) {
+    let sandbox = sandbox();
+    let ub = "http://swat.cse.lehigh.edu/onto/univ-bench.owl#";
+    let query = format!("SELECT * {{ ?head <{ub}headOf> ?of OPTIONAL {{ ?head <{ub}none> ?x }} }}");
+    sandbox.write("heads.rq", query).write(
+        "suite.yaml",
+        format!("datasets: lubm:3\nqueries: heads.rq\nrepetitions: 1\nverify: {verify}
+engines: [betree, {{ name: mine, engine: 'faulty:fault=optional,host=betree' }}]"),
+    );
+    for (options, expected) in [
+        ("--engine betree", &["betree ok"][..]),
+        ("--engine mine", &["betree wrong", "mine wrong"]),
+        ("--engine mine --rerun", &["betree wrong", "mine wrong"]),
+    ] {
+        sandbox.ok(&format!("run suite.yaml --out run {options}"));
+        let samples = sandbox.table("run/measurements.csv");
+        assert_eq!(columns(&samples, &["engine", "status"]), expected);
+        assert_eq!(samples[0]["total_ns"].is_empty(), samples.len() == 2);
+    }
+}
+
 fn hanging_suite(timeout: &str) -> Sandbox {
     let sandbox = sandbox();
     sandbox.write("hang.rq", "ASK {} #! hang").write(
@@ -198,6 +220,8 @@ fn main() -> ExitCode {
         is_caught_and_shrunk("scope"),
         printed_queries_keep_their_answers(),
         each_failure_has_its_status_and_the_next_query_starts_clean(),
+        a_dispute_counts_against_both_sides_in_any_order("answers"),
+        a_dispute_counts_against_both_sides_in_any_order("rows"),
         a_timeout_happens_once_and_kills_the_engine_with_its_children(),
         a_killed_harness_leaves_its_samples_and_no_worker("KILL"),
         a_killed_harness_leaves_its_samples_and_no_worker(interrupt()),

@@ -47,6 +47,7 @@ fn changes(
         return Err("it has no data set, query and engine in common with the other");
     }
     let (mut rows, mut regressions) = (Vec::new(), 0);
+    let compared = keys.iter().filter(|key| is_same_work(key)).count();
     for key in &keys {
         let [before, after] = [old, new]
             .map(|run| run.estimate(key.each_ref().map(String::as_str), &Measure::default()));
@@ -69,8 +70,8 @@ fn changes(
     }
     let mut title = format!(
         "Changed beyond the noise: {} of {}. Regressions: {regressions}.",
-        rows.len(),
-        keys.len()
+        rows.len() - (keys.len() - compared),
+        compared
     );
     if old.manifest.machine != new.manifest.machine {
         title += " The runs were on different machines.";
@@ -102,7 +103,8 @@ fn change(before: Estimate, after: Estimate, tolerance: f64) -> Option<(String, 
         }
         (old, new) if old == new => None,
         (_, Status::Ok) => Some(("answered now".into(), false)),
-        (old, new) => Some(("fails now".into(), old == Status::Ok || new == Status::Wrong)),
+        (Status::Ok, _) => Some(("fails now".into(), true)),
+        (_, new) => Some(("fails in another way".into(), new == Status::Wrong)),
     }
 }
 
@@ -139,5 +141,18 @@ mod tests {
             );
         }
         assert!(changes(&old, &run("b", &[100]), 1.1).is_err());
+    }
+
+    #[test]
+    fn other_data_is_no_change() {
+        let [old, new] = ["old", "new"].map(|fingerprint| {
+            let mut results = run("a", &[100, 101]);
+            let experiment = &mut results.manifest.experiment;
+            experiment.datasets.push_mut(Default::default()).fingerprint = fingerprint.into();
+            experiment.tasks.push(Default::default());
+            results
+        });
+        let text = changes(&old, &new, 1.1).unwrap().text;
+        assert!(text.contains(": 0 of 0") && text.contains("not compared"), "{text}");
     }
 }

@@ -9,26 +9,28 @@ use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::parser::parse_message_type;
 
 use crate::error::Result;
-use crate::{Error, Measurement, Totals, folder};
+use crate::{Error, Measurement, folder};
 
 type Texts = (&'static str, fn(&Measurement) -> String);
 type Numbers = (&'static str, fn(&Measurement) -> Option<u64>);
 
-fn totals(totals: &Totals) -> String {
-    serde_json::Value::from_iter(totals.0.iter().cloned()).to_string()
-}
-
-const TEXTS: [Texts; 10] = [
+const TEXTS: [Texts; 16] = [
     ("dataset", |sample| sample.dataset.clone()),
     ("query", |sample| sample.query.clone()),
     ("engine", |sample| sample.engine.clone()),
     ("status", |sample| sample.status.to_string()),
-    ("evidence", |sample| sample.evidence.describe().into()),
+    ("evidence", |sample| sample.evidence.to_string()),
+    ("checked", |sample| sample.checked.clone()),
+    ("digest", |sample| sample.digest.clone()),
     ("semantics", |sample| sample.semantics.clone()),
-    ("phases_ns", |sample| totals(&sample.phases_ns)),
-    ("counters", |sample| totals(&sample.counters)),
+    ("phases_ns", |sample| sample.phases_ns.to_string()),
+    ("counters", |sample| sample.counters.to_string()),
+    ("first_rows_ns", |sample| sample.first_rows_ns.to_string()),
+    ("percent_rows_ns", |sample| sample.percent_rows_ns.to_string()),
+    ("percent_rows_triples", |sample| sample.percent_rows_triples.to_string()),
     ("fallbacks", |sample| sample.fallbacks.clone()),
     ("message", |sample| sample.message.clone()),
+    ("plan", |sample| sample.plan.clone()),
 ];
 const NUMBERS: [Numbers; 5] = [
     ("repetition", |sample| Some(sample.repetition.into())),
@@ -65,4 +67,18 @@ fn write_to(file: File, samples: &[Measurement]) -> parquet::errors::Result<()> 
     }
     group.close()?;
     writer.close().map(drop)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_columns_are_those_of_the_csv() {
+        let json = serde_json::to_value(Measurement::default()).unwrap();
+        for (name, of) in TEXTS {
+            assert_eq!(json[name], of(&Measurement::default()), "{name}");
+        }
+        assert_eq!(json.as_object().unwrap().len(), TEXTS.len() + NUMBERS.len());
+    }
 }

@@ -74,7 +74,8 @@ impl Table {
 
     /// Columns of sentences are set flush left, as the first is.
     fn is_text(&self, column: usize) -> bool {
-        column == 0 || self.rows.iter().any(|row| row[column].chars().count() > 28)
+        let mut cells = self.rows.iter().filter_map(|row| row.get(column));
+        column == 0 || cells.any(|cell| cell.chars().count() > 28)
     }
 
     pub fn to_text(&self) -> String {
@@ -215,7 +216,7 @@ impl Document {
                 Block::Figure(figure) => page.figure(&figure.save(&folder.join("figures"))?),
                 Block::Picture { stem, svg } => {
                     crate::figure::save_vector(&folder.join("figures"), stem, svg)?;
-                    page.figure(svg)
+                    page.image(svg)
                 }
                 Block::Link { text, path } => page.link(text, path),
                 Block::Table(table) => {
@@ -224,5 +225,23 @@ impl Document {
             }
         }
         page.save(folder)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn blocks_from_an_edited_file_neither_run_nor_panic() {
+        let svg = r#"<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"><script>alert(1)</script></svg>"#;
+        let blocks = vec![
+            Block::Picture { stem: "picture".into(), svg: svg.into() },
+            Block::Table(Table::new("ragged", "", ["a", "b"], [vec!["short".into()]])),
+        ];
+        let folder = tempfile::tempdir().unwrap();
+        let page = Document { blocks, ..Document::default() }.save(folder.path()).unwrap();
+        let page = fs::read_to_string(page).unwrap();
+        assert!(page.contains("short") && !page.contains("alert"));
     }
 }

@@ -59,6 +59,7 @@ impl RunFolder {
             // Old samples go before the new manifest comes, so that the two never meet.
             if holds_run {
                 folder.rewrite()?;
+                remove_exhibits(path)?;
             }
             manifest.format_version = FORMAT_VERSION;
             let json = serde_json::to_vec_pretty(&manifest)
@@ -98,9 +99,18 @@ impl RunFolder {
         Ok(())
     }
 
-    /// Removes samples, so that they are measured again.
+    /// Removes samples and their engines' openings, so that they are measured again.
     pub fn discard(&mut self, is_discarded: impl Fn(&Measurement) -> bool) -> Result {
-        self.measurements.retain(|measurement| !is_discarded(measurement));
+        for sample in self.measurements.extract_if(.., |sample| is_discarded(sample)) {
+            self.openings
+                .retain(|own| (&own.dataset, &own.engine) != (&sample.dataset, &sample.engine));
+        }
+        self.rewrite()
+    }
+
+    /// Changes the samples at these indexes.
+    pub fn amend(&mut self, indexes: &[usize], change: impl Fn(&mut Measurement)) -> Result {
+        indexes.iter().for_each(|&index| change(&mut self.measurements[index]));
         self.rewrite()
     }
 
@@ -108,6 +118,19 @@ impl RunFolder {
         write_rows(&self.path.join(MEASUREMENTS), &self.measurements)?;
         write_rows(&self.path.join(OPENINGS), &self.openings)
     }
+}
+
+/// Removes what a report has put into `figures` and `tables`, where users may have files too.
+fn remove_exhibits(folder: &Path) -> Result {
+    let is_exhibit = |name: &str| {
+        matches!(name.split('-').collect::<Vec<_>>()[..],
+            ["time" | "rows" | "sweep" | "batches", number, _, ..] if number.parse::<u32>().is_ok())
+    };
+    let listings = ["figures", "tables"].map(|name| fs::read_dir(folder.join(name)));
+    let entries = listings.into_iter().flatten().flatten().flatten();
+    entries
+        .filter(|entry| is_exhibit(&entry.file_name().to_string_lossy()))
+        .try_for_each(|entry| fs::remove_file(entry.path()).map_err(Error::io(&entry.path())))
 }
 
 /// The header and one line for `row`.
@@ -186,7 +209,8 @@ mod tests {
 
     fn sample(engine: &str) -> Measurement {
         let counters = Totals(vec![("join_space".into(), 1e30), ("depth".into(), 2.0)]);
-        Measurement { engine: engine.into(), counters, ..Measurement::default() }
+        let plan = "== Plan\nBGP\n".into();
+        Measurement { engine: engine.into(), counters, plan, ..Measurement::default() }
     }
 
     #[test]

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+
 use crate::Error;
 use crate::error::Result;
 use crate::text::escape;
@@ -34,6 +36,12 @@ impl Html {
 
     pub fn figure(&mut self, svg: &str) {
         self.0 += &format!("<figure>{svg}</figure>\n");
+    }
+
+    /// For an SVG that was read from a file. A browser runs no script in an image.
+    pub fn image(&mut self, svg: &str) {
+        let data = BASE64_STANDARD.encode(svg);
+        self.0 += &format!("<figure><img src=\"data:image/svg+xml;base64,{data}\"></figure>\n");
     }
 
     pub fn link(&mut self, text: &str, path: &str) {

@@ -33,7 +33,7 @@ pub use figure::{Axis, Figure, Panel, Point, Series, Unit};
 pub use folder::{FORMAT_VERSION, RunFolder};
 pub use manifest::{
     Answers, DatasetRecord, EngineRecord, Experiment, Manifest, QueryRecord, Settings, Sweep,
-    TaskRecord,
+    TaskRecord, Verify,
 };
 pub use measurement::{Evidence, Measurement, Opening, Status, Totals};
 pub use reproduction::{Experiment as PaperExperiment, Facts, Paper};

@@ -82,6 +82,8 @@ pub struct EngineRecord {
 #[non_exhaustive]
 pub struct Settings {
     pub answers: Answers,
+    #[serde(default)]
+    pub verify: Verify,
     pub warmups: u32,
     pub repetitions: u32,
     pub timeout_ns: u64,
@@ -107,6 +109,17 @@ impl Answers {
             Self::Count => "counting rows",
         }
     }
+}
+
+/// How much of each answer is checked.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Verify {
+    #[default]
+    Answers,
+    /// Only their number, for answers that are too large to fetch.
+    Rows,
 }
 
 impl Experiment {

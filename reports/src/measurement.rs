@@ -49,8 +49,16 @@ pub struct Measurement {
     #[serde(default, with = "cell")]
     pub message: String,
     /// What `explain` shows, in the first repetition only.
-    #[serde(default, with = "cell")]
+    #[serde(default, with = "lines")]
     pub plan: String,
+}
+
+impl Measurement {
+    /// Whether the query is known to take longer than the limit. A timeout off the clock, whose
+    /// message starts with what happened meanwhile, says nothing about that.
+    pub(crate) fn is_over_the_limit(&self) -> bool {
+        self.status == Status::Timeout && !self.message.starts_with("while ")
+    }
 }
 
 /// What it took to open an engine on a data set.
@@ -104,6 +112,12 @@ pub enum Evidence {
     Agreement,
 }
 
+impl fmt::Display for Evidence {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
 impl Evidence {
     pub(crate) fn describe(self) -> &'static str {
         match self {
@@ -130,13 +144,19 @@ impl Totals {
     }
 }
 
-impl Serialize for Totals {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+impl fmt::Display for Totals {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let pair = |(name, value): &(String, f64)| {
             let name = name.replace(|c: char| !c.is_alphanumeric(), "_");
             if value.abs() < 1e18 { format!("{name}={value}") } else { format!("{name}={value:e}") }
         };
-        serializer.serialize_str(&self.0.iter().map(pair).collect::<Vec<_>>().join(";"))
+        f.write_str(&self.0.iter().map(pair).collect::<Vec<_>>().join(";"))
+    }
+}
+
+impl Serialize for Totals {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
     }
 }
 
@@ -175,5 +195,18 @@ mod cell {
     pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
         let text = String::deserialize(deserializer)?;
         Ok(text.strip_prefix('\'').map_or_else(|| text.clone(), str::to_owned))
+    }
+}
+
+/// Several lines in one cell. A sample keeps to one line, so that an unfinished one can be told.
+mod lines {
+    use super::*;
+
+    pub fn serialize<S: Serializer>(text: &str, serializer: S) -> Result<S::Ok, S::Error> {
+        cell::serialize(&text.replace('\n', "␤"), serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
+        Ok(cell::deserialize(deserializer)?.replace('␤', "\n"))
     }
 }

@@ -164,12 +164,12 @@ impl Results {
         let samples = self.samples.get(&key.map(str::to_owned))?;
         let unbounded =
             |value, low, status| Some(Estimate { value, low, high: f64::INFINITY, status });
-        match samples.iter().map(|sample| sample.status).find(|&status| status != Status::Ok) {
-            Some(Status::Timeout) if measure.0 == "time" => {
+        match samples.iter().find(|sample| sample.status != Status::Ok) {
+            Some(failed) if failed.is_over_the_limit() && measure.0 == "time" => {
                 let limit = self.manifest.experiment.settings.timeout_ns as f64;
                 unbounded(limit, limit, Status::Timeout)
             }
-            Some(status) => unbounded(f64::NAN, 0.0, status),
+            Some(failed) => unbounded(f64::NAN, 0.0, failed.status),
             None => {
                 let values = samples.iter().filter_map(|sample| measure.of(sample));
                 let Timing { median, low, high, samples } =

@@ -193,6 +193,22 @@ impl Summary {
                 ));
             }
         }
+        for engine in self.measured_engines().into_iter().filter(|&own| !self.has_answers(own)) {
+            remarks.push(format!(
+                "{} answered no query, and does not narrow those that all engines have in common.",
+                self.engines[engine]
+            ));
+        }
+        let measured = self.measured_queries();
+        let partial = (0..self.queries.len())
+            .filter(|query| self.has_samples(*query) && measured.binary_search(query).is_err());
+        let names: Vec<&str> = partial.map(|query| &*self.queries[query]).collect();
+        if !names.is_empty() {
+            remarks.push(format!(
+                "The means leave out what not every engine was run on: {}.",
+                crate::text::shorten(&names.join(", "), 200)
+            ));
+        }
         remarks
     }
 
@@ -219,10 +235,16 @@ impl Summary {
             .collect()
     }
 
-    /// The queries that every measured engine answered.
+    fn has_answers(&self, engine: usize) -> bool {
+        (0..self.queries.len()).any(|query| self.time(query, engine).is_some())
+    }
+
+    /// The queries that every engine answered, but for engines that answered none.
     pub fn common_queries(&self) -> Vec<usize> {
-        let (engines, mut queries) = (self.measured_engines(), self.measured_queries());
-        queries.retain(|&query| engines.iter().all(|&engine| self.time(query, engine).is_some()));
+        let (mut engines, mut queries) = (self.measured_engines(), self.measured_queries());
+        engines.retain(|&engine| self.has_answers(engine));
+        let is_common = |query| engines.iter().all(|&engine| self.time(query, engine).is_some());
+        queries.retain(|&query| !engines.is_empty() && is_common(query));
         queries
     }
 
@@ -247,15 +269,14 @@ impl Summary {
 
     /// How many times faster than `baseline` the engine is on the query.
     pub fn speed_up(&self, query: usize, engine: usize, baseline: usize) -> String {
-        let status =
-            |engine: usize| self.cells[query][engine].as_ref().map(|cell| cell.outcome.status);
-        match (self.time(query, engine), self.time(query, baseline), status(baseline)) {
+        let outcome = |engine: usize| self.cells[query][engine].as_ref().map(|cell| &cell.outcome);
+        match (self.time(query, engine), self.time(query, baseline), outcome(baseline)) {
             (Some(own), Some(base), _) if own.ties(&base) => "tie".to_owned(),
             (Some(own), Some(base), _) => crate::text::ratio(base.median / own.median),
-            (Some(own), None, Some(Status::Timeout)) => {
+            (Some(own), None, Some(failed)) if failed.is_over_the_limit() => {
                 format!("> {}", crate::text::ratio(self.timeout_ns / own.median))
             }
-            (None, ..) => status(engine).map_or(String::new(), |status| status.to_string()),
+            (None, ..) => outcome(engine).map_or(String::new(), |own| own.status.to_string()),
             (Some(_), None, _) => "no baseline".to_owned(),
         }
     }
@@ -316,5 +337,33 @@ mod tests {
             [100.0, 1000.0]
         );
         assert_eq!(summary.speed_up(1, 1, 0), "wrong");
+    }
+
+    #[test]
+    fn only_a_timeout_on_the_clock_bounds_a_speed_up() {
+        let timeout = |engine: &str, message: &str| Measurement {
+            engine: engine.into(),
+            status: Status::Timeout,
+            message: message.into(),
+            ..Measurement::default()
+        };
+        let samples = [
+            Measurement { total_ns: Some(10), ..Measurement::default() },
+            timeout("slow", "killed after 1s"),
+            timeout("closed", "while opening: killed after 1s"),
+        ];
+        let summary = Summary {
+            queries: vec![String::new()],
+            engines: samples.iter().map(|sample| sample.engine.clone()).collect(),
+            cells: vec![cells(&samples).unwrap().into_iter().map(Some).collect()],
+            timeout_ns: 1000.0,
+            ..Summary::default()
+        };
+        assert_eq!([1, 2].map(|base| summary.speed_up(0, 0, base)), ["> 100×", "no baseline"]);
+        assert_eq!(summary.common_queries(), [0]);
+        let results = crate::results::Results::new(Manifest::default(), samples.into());
+        let is_bounded =
+            |engine| !results.estimate(["", "", engine], &Default::default()).unwrap().value.is_nan();
+        assert_eq!(["slow", "closed"].map(is_bounded), [true, false]);
     }
 }

@@ -57,6 +57,7 @@ fn render_one(manifest: &Manifest, summary: &Summary) -> String {
             .zip(summary.standing(engine).penalised_ns)
             .map_or(String::new(), |(base, own)| ratio(base / own))
     };
+    if all > 0 {
     add_row(String::new(), String::new(), &|_| String::new(), String::new());
     add_row(
         format!("mean of {all}"),
@@ -65,7 +66,8 @@ fn render_one(manifest: &Manifest, summary: &Summary) -> String {
         String::new(),
     );
     add_row("speed-up".to_owned(), String::new(), &speed_up, String::new());
-    if common < all {
+    }
+    if (1..all).contains(&common) {
         add_row(
             format!("mean of {common}"),
             String::new(),
@@ -88,11 +90,14 @@ fn render_one(manifest: &Manifest, summary: &Summary) -> String {
         settings.repetitions,
         table.trim_fmt(),
     );
-    if common < all {
+    if engines.iter().any(|&engine| summary.standing(engine).answered < all) {
         text += &format!(
-            "The mean of {all} and the speed-up count a failure as the timeout, {}.\nThe mean of {common} covers the queries that every engine answered.\n",
+            "The mean of {all} and the speed-up count a failure as the timeout, {}.\n",
             duration(settings.timeout_ns as f64),
         );
+    }
+    if (1..all).contains(&common) {
+        text += &format!("The mean of {common} covers the queries that every engine answered.\n");
     }
     text.extend(summary.remarks().iter().map(|remark| format!("{remark}\n")));
     let outcomes = || summary.cells.iter().flatten().flatten().map(|cell| &cell.outcome);
@@ -100,7 +105,7 @@ fn render_one(manifest: &Manifest, summary: &Summary) -> String {
         text += "† partly evaluated by another algorithm; the report says which.\n";
     }
     for outcome in outcomes().filter(|outcome| {
-        !matches!(outcome.status, Status::Ok | Status::Timeout | Status::OutOfMemory)
+        !matches!(outcome.status, Status::Ok | Status::OutOfMemory) && !outcome.is_over_the_limit()
     }) {
         text += &format!(
             "{}: {} on {}: {}\n",

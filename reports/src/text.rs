@@ -66,14 +66,15 @@ pub(crate) fn escape(text: &str) -> String {
         .replace('\'', "&#39;")
 }
 
-/// A name as part of a file name on any system.
+/// A name as part of a file name on any system. A hash stands for the middle of a long one.
 pub fn file_stem(name: &str) -> String {
-    let stem: String = name
-        .chars()
-        .take(60)
-        .map(|c| if c.is_alphanumeric() || "._-".contains(c) { c } else { '-' })
-        .collect();
-    stem.trim_start_matches(['.', '-']).to_owned()
+    let safe = |c: char| if c.is_alphanumeric() || "._-".contains(c) { c } else { '-' };
+    let mut stem: Vec<char> = name.chars().map(safe).collect();
+    if stem.len() > 60 {
+        let hash = format!("-{:08x}-", xxhash_rust::xxh3::xxh3_64(name.as_bytes()) >> 32);
+        stem.splice(30..stem.len() - 20, hash.chars());
+    }
+    stem.into_iter().skip_while(|c| ".-".contains(*c)).collect()
 }
 
 pub(crate) fn shorten(text: &str, most: usize) -> String {
@@ -95,6 +96,12 @@ mod tests {
             ["999 ns", "1.23 µs", "1.00 ms", "45.6 s"]
         );
         assert_eq!([0.004567, 2.0, 12345.6].map(ratio), ["0.00457×", "2.00×", "12,346×"]);
+    }
+
+    #[test]
+    fn long_names_stay_apart() {
+        let [a, b] = ["a", "b"].map(|middle| file_stem(&format!("{0}{middle}{0}", "x".repeat(70))));
+        assert!(a != b && a.len() == 60 && file_stem(&a) == a);
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use optbench_reports::{bytes, duration, file_stem};
 
 use super::{Engines, print};
@@ -40,6 +40,10 @@ pub fn run(options: &Options, engines: &Engines) -> Result<()> {
     if options.dry_run {
         return print(&describe(&suite, &selection));
     }
+    ensure!(
+        selection.cells(&suite) > 0,
+        "nothing is left to measure; select engines that are installed, and queries that are for them"
+    );
     if cfg!(debug_assertions) {
         eprintln!("This is a debug build, whose times mean little. Build with --release.");
     }
@@ -80,13 +84,7 @@ fn describe(suite: &Suite, selection: &Selection) -> String {
     let list = |chosen: &[usize], name: &dyn Fn(usize) -> String| {
         chosen.iter().map(|&index| name(index)).collect::<Vec<_>>().join(", ")
     };
-    let settings = &suite.settings;
-    let cells: usize = selection
-        .datasets
-        .iter()
-        .flat_map(|&index| selection.on(index, suite))
-        .map(|(_, engines)| engines.len())
-        .sum();
+    let (settings, cells) = (&suite.settings, selection.cells(suite));
     format!(
         "data sets: {}\nqueries:   {}\nengines:   {}\nanswers:   {}\nlimits:    {} and {} per run\nsamples:   {}, after {} warm-ups\n",
         list(&selection.datasets, &|index| suite.datasets[index].name.clone()),

@@ -27,9 +27,9 @@ pub(super) struct Claim {
 }
 
 /// The rows of an engine's first timed run.
-pub(super) struct Count<'a> {
+pub(super) struct Count {
     pub engine: usize,
-    pub semantics: &'a str,
+    pub semantics: String,
     pub rows: u64,
 }
 
@@ -44,6 +44,8 @@ pub(super) struct Checked {
     /// Whether every run must give as many rows.
     fixes_rows: bool,
     fault: Option<String>,
+    /// The engines that it disagrees with, where nothing says which side is right.
+    pub opponents: Vec<usize>,
 }
 
 impl Checked {
@@ -149,7 +151,7 @@ impl<'a> Examiner<'a> {
     /// Checks a number of rows against the pinned one, or else against the other engines'.
     pub fn examine_count(&self, task: &Task, count: &Count, all: &[Count]) -> Checked {
         let engine = |count: &Count| &self.suite.engines[count.engine];
-        let pins = task.queries.iter().map(|query| Some(self.pinned(query, count.semantics)?.rows));
+        let pins = task.queries.iter().map(|query| Some(self.pinned(query, &count.semantics)?.rows));
         let mut others = all.iter().filter(|other| other.semantics == count.semantics);
         let confirms = |other: &&Count| {
             other.rows == count.rows
@@ -160,7 +162,9 @@ impl<'a> Examiner<'a> {
         };
         let witness =
             others.clone().find(confirms).or_else(|| others.find(|other| other.rows != count.rows));
-        let (evidence, rows, source) = match (pins.sum::<Option<u64>>(), witness) {
+        let pinned: Option<u64> = pins.sum();
+        let opponent = witness.filter(|other| pinned.is_none() && other.rows != count.rows);
+        let (evidence, rows, source) = match (pinned, witness) {
             (Some(rows), _) => (Evidence::Pinned, rows, "the pinned answer"),
             (None, Some(other)) => (Evidence::Agreement, other.rows, &*engine(other).name),
             (None, None) => (Evidence::None, count.rows, "no independent engine"),
@@ -172,6 +176,7 @@ impl<'a> Examiner<'a> {
             fixes_rows: true,
             fault: (rows != count.rows)
                 .then(|| format!("{} rows, but {source} has {rows}", count.rows)),
+            opponents: opponent.iter().map(|other| other.engine).collect(),
             ..Checked::default()
         }
     }
@@ -274,6 +279,7 @@ impl<'a> Examiner<'a> {
                 let dispute = peer.map_or(String::new(), |peer| {
                     format!("disagrees with {peer}, and no independent engine confirms it: ")
                 });
+                checked.opponents.extend(finding.peer);
                 checked.fault.get_or_insert(format!("{query}{dispute}{difference}"));
                 (finding.evidence, String::new())
             }

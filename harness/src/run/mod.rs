@@ -1,5 +1,6 @@
 //! Measures a suite into a run folder.
 
+mod earlier;
 mod evidence;
 mod manifest;
 mod session;
@@ -60,6 +61,12 @@ impl Filter {
 }
 
 impl Selection {
+    /// The number of combinations of a data set, a task and an engine.
+    pub fn cells(&self, suite: &Suite) -> usize {
+        let tasks = self.datasets.iter().flat_map(|&dataset| self.on(dataset, suite));
+        tasks.map(|(_, engines)| engines.len()).sum()
+    }
+
     /// The selected tasks that are for a data set, each with its selected engines.
     pub fn on<'a>(
         &self,

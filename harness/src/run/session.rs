@@ -1,19 +1,19 @@
 //! Measures the engines on one data set.
 
-use std::collections::HashMap;
 use std::path::Path;
 use std::time::Duration;
 
 use anyhow::Result;
 use indicatif::ProgressBar;
-use optbench_reports::{Answers, Measurement, Opening, RunFolder, Status};
+use optbench_reports::{Answers, Measurement, Opening, RunFolder, Status, Verify};
 use optbench_store::Store;
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::earlier::Earlier;
 use super::evidence::{Checked, Claim, Count, Examiner};
-use crate::answer::{Answer, Criteria};
+use crate::answer::Criteria;
 use crate::data::Data;
-use crate::suite::{NamedData, Suite, Task, Verify};
+use crate::suite::{NamedData, Suite, Task};
 use crate::worker::{Failure, Limits, Ran, Worker};
 
 const MAX_EXPLAINED_NS: u64 = 1_000_000_000;
@@ -30,8 +30,7 @@ pub(super) struct Session<'a> {
     /// What each engine's answers mean, once it has been opened.
     semantics: Vec<String>,
     examiner: Examiner<'a>,
-    /// By task and engine, where the folder has the samples from before this run resumed.
-    earlier: HashMap<(String, String), Vec<usize>>,
+    earlier: Earlier,
     folder: &'a mut RunFolder,
     bar: &'a ProgressBar,
 }
@@ -65,18 +64,13 @@ impl<'a> Session<'a> {
         let workers =
             suite.engines.iter().map(|engine| Worker::new(&engine.spec, path, limits)).collect();
         let examiner = Examiner::new(suite, &data.data, store, limits);
-        let mut earlier: HashMap<_, Vec<usize>> = HashMap::new();
-        let samples = folder.measurements().iter().enumerate();
-        for (index, sample) in samples.filter(|(_, sample)| sample.dataset == data.name) {
-            earlier.entry((sample.query.clone(), sample.engine.clone())).or_default().push(index);
-        }
         Self {
             suite,
             data,
             workers,
             semantics: vec![String::new(); suite.engines.len()],
             examiner,
-            earlier,
+            earlier: Earlier::new(suite, &data.name, folder),
             folder,
             bar,
         }
@@ -100,23 +94,9 @@ impl<'a> Session<'a> {
                 Err(failure) => self.record(task, &entrant, Err(failure))?,
             }
         }
-        self.bar.set_message(format!("{}, {}: checking answers", self.data.name, task.name));
-        claims.extend(self.earlier_claims(task, &claims));
-        let mut verdicts =
-            self.examiner.examine(task, &criteria, &claims, answered.len(), &mut self.workers);
-        let count = |(entrant, ran): &(Entrant, Ran)| Count {
-            engine: entrant.engine,
-            semantics: &self.semantics[entrant.engine],
-            rows: ran.rows,
-        };
-        let counts: Vec<Count> = answered.iter().chain(&counted).map(count).collect();
-        verdicts.extend(
-            counts[answered.len()..]
-                .iter()
-                .map(|count| self.examiner.examine_count(task, count, &counts)),
-        );
-        for ((mut entrant, first_run), checked) in answered.into_iter().chain(counted).zip(verdicts)
-        {
+        answered.extend(counted);
+        let verdicts = self.examine(task, &criteria, claims, &answered)?;
+        for ((mut entrant, first_run), checked) in answered.into_iter().zip(verdicts) {
             entrant.checked = checked;
             if self.accept(task, &mut entrant, Ok(first_run))? {
                 entrants.push(entrant);
@@ -138,19 +118,47 @@ impl<'a> Session<'a> {
         Ok(())
     }
 
-    fn samples(&self, task: &Task, engine: usize) -> impl Iterator<Item = &Measurement> {
-        let key = (task.name.clone(), self.suite.engines[engine].name.clone());
-        self.earlier
-            .get(&key)
-            .into_iter()
-            .flatten()
-            .map(|&index| &self.folder.measurements()[index])
+    /// A verdict for each first run. The first ones have `claims`, and the rest only their rows.
+    fn examine(
+        &mut self,
+        task: &Task,
+        criteria: &[Criteria],
+        mut claims: Vec<Claim>,
+        first_runs: &[(Entrant, Ran)],
+    ) -> Result<Vec<Checked>> {
+        self.bar.set_message(format!("{}, {}: checking answers", self.data.name, task.name));
+        let is_absent = |engine| first_runs.iter().all(|(entrant, _)| entrant.engine != engine);
+        let answered = claims.len();
+        let earlier = self.earlier.claims(task, self.folder);
+        claims.extend(earlier.into_iter().filter(|claim| is_absent(claim.engine)));
+        let mut verdicts =
+            self.examiner.examine(task, criteria, &claims, answered, &mut self.workers);
+
+        let count = |(entrant, ran): &(Entrant, Ran)| Count {
+            engine: entrant.engine,
+            semantics: self.semantics[entrant.engine].clone(),
+            rows: ran.rows,
+        };
+        let mut counts: Vec<Count> = first_runs.iter().map(count).collect();
+        let earlier = self.earlier.counts(task, self.folder);
+        counts.extend(earlier.into_iter().filter(|count| is_absent(count.engine)));
+        let counted = counts[answered..first_runs.len()].iter();
+        verdicts.extend(counted.map(|count| self.examiner.examine_count(task, count, &counts)));
+
+        for ((entrant, _), checked) in first_runs.iter().zip(&verdicts) {
+            let challenger = &self.suite.engines[entrant.engine].name;
+            for &opponent in &checked.opponents {
+                self.earlier.dispute(task, opponent, challenger, self.folder)?;
+            }
+        }
+        Ok(verdicts)
     }
 
     fn entrant(&self, task: &Task, engine: usize) -> Option<Entrant> {
-        let done = self.samples(task, engine).count() as u32;
+        let done = self.earlier.repetitions(task, engine);
+        let mut last_samples = self.earlier.last_samples(task, self.folder);
         let is_over = done >= self.suite.settings.repetitions
-            || self.samples(task, engine).any(|sample| sample.status != Status::Ok);
+            || last_samples.any(|(own, sample)| own == engine && sample.status != Status::Ok);
         let warmups_left = self.suite.settings.warmups;
         (!is_over).then(|| Entrant {
             engine,
@@ -159,20 +167,6 @@ impl<'a> Session<'a> {
             latest_ns: u64::MAX,
             checked: Checked::default(),
         })
-    }
-
-    /// The answers that engines gave before this run resumed, which can still be agreed with.
-    fn earlier_claims(&self, task: &Task, present: &[Claim]) -> Vec<Claim> {
-        let absent = (0..self.workers.len())
-            .filter(|&engine| present.iter().all(|claim| claim.engine != engine));
-        let claim = |engine: usize| {
-            let sample =
-                self.samples(task, engine).last().filter(|sample| sample.status == Status::Ok)?;
-            let answers: Vec<Answer> =
-                sample.digest.split(' ').map(Answer::from_fingerprint).collect::<Option<_>>()?;
-            Some(Claim { engine, semantics: sample.semantics.clone(), answers })
-        };
-        absent.filter_map(claim).collect()
     }
 
     fn time(&mut self, task: &Task, engine: usize) -> Result<Ran, Failure> {
@@ -223,7 +217,7 @@ impl<'a> Session<'a> {
         self.folder.record_opening(opening)?;
 
         Ok(self.time(task, engine).and_then(|first_run| {
-            if self.suite.verify == Verify::Rows {
+            if self.suite.settings.verify == Verify::Rows {
                 return Ok((first_run, None));
             }
             let queries = task
@@ -237,10 +231,7 @@ impl<'a> Session<'a> {
             if is_cut && self.suite.settings.answers == Answers::Count {
                 return Ok((first_run, None));
             }
-            let answered = answered.map_err(|failure| Failure {
-                message: format!("while giving its full answer: {}", failure.message),
-                ..failure
-            })?;
+            let answered = answered.map_err(|failure| failure.during("giving its full answer"))?;
             Ok((
                 first_run,
                 Some(Claim { engine, semantics: opened.semantics, answers: answered.answers }),

@@ -82,7 +82,7 @@ impl EngineEntry {
             ),
         };
         ensure!(self.name.is_some(), "this {kind} has no name; add `name:`");
-        let folder = std::path::absolute(Path::new(".").join(folder))?;
+        let folder = Path::new(".").join(folder).canonicalize()?;
         Ok(format!("{kind}:{options}folder={}", Spec::escape(&folder.to_string_lossy())))
     }
 }

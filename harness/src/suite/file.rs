@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 use optbench_api::suggest;
-use optbench_reports::Answers;
+use optbench_reports::{Answers, Verify};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
@@ -28,16 +28,6 @@ pub(super) struct SuiteFile {
     pub open_timeout: Option<Time>,
     pub memory: Option<Size>,
     pub threads: Option<usize>,
-}
-
-/// How much of each answer is checked.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Verify {
-    #[default]
-    Answers,
-    /// Only their number, for answers that are too large to fetch.
-    Rows,
 }
 
 #[derive(Default, Deserialize)]
@@ -95,6 +85,22 @@ pub(super) struct QueryEntry {
     /// The only data sets and engines that these queries are for.
     pub datasets: Option<List<String>>,
     pub engines: Option<List<String>>,
+}
+
+impl QueryEntry {
+    /// Refuses a key that this kind of entry would ignore.
+    pub fn check_keys(&self) -> Result<()> {
+        let (is_generated, is_planted) = (self.generate.is_some(), self.planted.is_some());
+        for (key, is_misplaced, owner) in [
+            ("limit", self.limit.is_some() && self.log.is_none(), "`log`"),
+            ("filters", self.filters && !is_generated, "`generate`"),
+            ("seed", self.seed != 0 && !is_generated && !is_planted, "`generate` or `planted`"),
+            ("name", self.name.is_some() && self.batch.is_none() && !is_planted, "`batch` or `planted`"),
+        ] {
+            ensure!(!is_misplaced, "`{key}` belongs to {owner}; remove it");
+        }
+        Ok(())
+    }
 }
 
 impl From<String> for QueryEntry {

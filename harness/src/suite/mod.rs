@@ -11,7 +11,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 pub use engines::{NamedEngine, choose_engine, load_engines};
 use file::{DatasetEntry, SuiteFile};
-pub use file::{Verify, Yaml};
+pub use file::Yaml;
 use optbench_api::Registry;
 use optbench_reports::Settings;
 use optbench_workloads::lubm::Lubm;
@@ -27,7 +27,6 @@ pub struct Suite {
     pub tasks: Vec<Task>,
     pub engines: Vec<NamedEngine>,
     pub settings: Settings,
-    pub verify: Verify,
     pub open_timeout: Duration,
 }
 
@@ -89,7 +88,7 @@ impl Suite {
         )?;
 
         let mut settings = Settings::default();
-        settings.answers = file.answers;
+        (settings.answers, settings.verify) = (file.answers, file.verify);
         settings.warmups = file.warmups.unwrap_or(1);
         settings.repetitions = file.repetitions.unwrap_or(5);
         settings.timeout_ns =
@@ -103,13 +102,18 @@ impl Suite {
         }
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let open_timeout = file.open_timeout.map_or(Duration::from_secs(3600), |timeout| timeout.0);
-        Ok(Self { name, datasets, tasks, engines, settings, verify: file.verify, open_timeout })
+        Ok(Self { name, datasets, tasks, engines, settings, open_timeout })
     }
 }
 
 fn dataset(entry: &DatasetEntry, base: &Path) -> Result<NamedData> {
     let has_generator_keys =
         entry.seed.is_some() || entry.start.is_some() || entry.inferred || entry.extended;
+    ensure!(!entry.lenient || entry.file.is_some(), "`lenient` belongs to `file`; remove it");
+    ensure!(
+        !has_generator_keys || entry.lubm.is_some(),
+        "`seed`, `start`, `inferred` and `extended` belong to `lubm`; remove them"
+    );
     let (data, name) = match (entry.lubm, &entry.file) {
         (None, None) if let Some(folder) = &entry.parquet => {
             optbench_sql::Ranges::open(&base.join(folder))?;
@@ -119,9 +123,6 @@ fn dataset(entry: &DatasetEntry, base: &Path) -> Result<NamedData> {
         (Some(universities), None) => {
             let lubm = Lubm::new(universities, entry.seed.unwrap_or(0), entry.start.unwrap_or(0))?;
             (Data::Lubm(lubm.with_inference(entry.inferred).with_extension(entry.extended)), None)
-        }
-        (None, Some(_)) if has_generator_keys => {
-            bail!("`seed`, `start`, `inferred` and `extended` belong to `lubm`; remove them")
         }
         (None, Some(files)) => {
             let resolve = |file: &String| {

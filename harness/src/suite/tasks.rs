@@ -66,6 +66,7 @@ pub(super) fn read(
     datasets: &[NamedData],
     engines: &[NamedEngine],
 ) -> Result<Vec<Task>> {
+    entry.check_keys()?;
     let listed =
         |names: &Option<List<String>>| names.as_ref().map_or(Vec::new(), |names| names.0.clone());
     let own_datasets =

@@ -89,10 +89,7 @@ impl Worker {
             threads,
             memory_bytes,
         };
-        let opened = self.ask(&request, open).map_err(|failure| Failure {
-            message: format!("while opening: {}", failure.message),
-            ..failure
-        });
+        let opened = self.ask(&request, open).map_err(|failure| failure.during("opening"));
         self.opened.insert(opened).clone()
     }
 

@@ -48,6 +48,13 @@ pub struct Failure {
     pub message: String,
 }
 
+impl Failure {
+    /// Marks a failure off the clock, in the words by which reports know it.
+    pub fn during(self, activity: &str) -> Self {
+        Self { message: format!("while {activity}: {}", self.message), ..self }
+    }
+}
+
 impl std::fmt::Display for Failure {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "{}: {}", self.status, self.message)

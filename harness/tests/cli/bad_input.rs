@@ -50,5 +50,13 @@ fn in_suites() {
         );
         sandbox.refuses("run suite.yaml --out run", &parts);
     }
+    for (data, queries, key) in [
+        ("pets.ttl", "{ file: owners.rq, limit: 5 }", "`limit` belongs to `log`"),
+        ("pets.ttl", "{ file: owners.rq, name: mine }", "`name` belongs"),
+        ("{ lubm: 1, lenient: true }", "owners.rq", "`lenient` belongs"),
+    ] {
+        sandbox.write("suite.yaml", format!("datasets: {data}\nqueries: {queries}\nengines: lbr"));
+        sandbox.refuses("run suite.yaml --out run", &["suite.yaml, line", key]);
+    }
     assert!(!sandbox.path("run").exists());
 }

@@ -23,6 +23,7 @@ fn a_run_keeps_every_sample_and_draws_its_report() {
     std::fs::remove_dir_all(sandbox.path("run/figures")).unwrap();
     assert!(sandbox.ok("report run").contains("report.html"));
     assert_eq!(sandbox.read("run/report.html"), page);
+    assert!(page.contains("<pre>== BE-tree\n"));
     assert!(page.contains("<svg") && sandbox.path("run/figures/time-1-pets.ttl.png").exists());
 }
 
@@ -39,12 +40,39 @@ fn a_run_resumes_and_reruns_only_what_is_asked() {
     let (part, whole) = (run("--engine oxigraph"), run(""));
     assert_eq!((part.len(), whole.len(), &whole[..2]), (2, 4, &part[..]));
     assert_eq!(run(""), whole);
+    let openings = sandbox.table("run/openings.csv");
     let again = run("--rerun --engine betree");
+    let reopened = sandbox.table("run/openings.csv");
+    assert!(reopened[0] == openings[0] && reopened[1] != openings[1]);
     assert!(again.len() == 4 && again[..2] == whole[..2] && again[2..] != whole[2..]);
 
+    sandbox.write("rows.yaml", format!("{SUITE}verify: rows"));
+    sandbox.refuses("run rows.yaml --out run", &["other settings"]);
     sandbox.write_prefixed("pets.ttl", ":cy :owns :fox .");
     sandbox.refuses("run suite.yaml --out run", &["other data", "--overwrite"]);
+    let figures = ["run/figures/time-2-stale.svg", "run/figures/time-line.svg"];
+    figures.iter().for_each(|figure| _ = sandbox.write(figure, ""));
     assert_eq!(run("--overwrite")[0]["rows"], "1");
+    assert_eq!(figures.map(|figure| sandbox.path(figure).exists()), [false, true]);
+}
+
+#[test]
+fn a_suite_is_the_same_by_any_path() {
+    let sandbox = Sandbox::new();
+    let suite = "datasets: pets.ttl\nqueries: owners.rq\nengines: [{ name: mine, command: [absent] }]";
+    sandbox.write("suite.yaml", suite).write("below/file", "");
+    sandbox.ok("run suite.yaml --out run");
+    sandbox.ok("run below/../suite.yaml --out run");
+}
+
+#[test]
+fn the_means_name_the_queries_that_they_leave_out() {
+    let sandbox = Sandbox::new();
+    sandbox.write("suite.yaml", "datasets: pets.ttl\nengines: [betree, lbr]\nrepetitions: 1
+queries: [{ file: owners.rq, engines: lbr }, { batch: owners.rq, name: other, engines: betree }]");
+    sandbox.refuses("run suite.yaml --query owners --engine betree", &["nothing is left"]);
+    let text = sandbox.ok("run suite.yaml");
+    assert!(text.contains("was run on: owners, other.") && !text.contains("mean of 0"), "{text}");
 }
 
 #[test]
