@@ -1,8 +1,8 @@
 //! What an engine reports about one execution, besides the answer.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant, SystemTime};
 
 use crate::{Diagram, Error, Result};
 
@@ -11,6 +11,7 @@ use crate::{Diagram, Error, Result};
 pub struct Context {
     cancelled: AtomicBool,
     explaining: bool,
+    now: OnceLock<SystemTime>,
     triples_retrieved: AtomicU64,
     recording: Mutex<Recording>,
 }
@@ -64,6 +65,7 @@ impl Context {
         self.recording.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Stops the execution from another thread, for a program that embeds an engine.
     pub fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
     }
@@ -72,6 +74,11 @@ impl Context {
     #[inline]
     pub fn check(&self) -> Result {
         if self.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    /// The value of `NOW()`, which is the same in every thread of the execution.
+    pub fn now(&self) -> SystemTime {
+        *self.now.get_or_init(SystemTime::now)
     }
 
     /// Runs `work` and adds its duration to the phase `name`.

@@ -4,7 +4,6 @@ use std::cell::{Cell, OnceCell};
 
 use optbench_algebra::{Algebra, Bgp, Pattern, Slot};
 use optbench_api::{Context, Error, Id, Result};
-use oxsdatatypes::DateTime;
 
 use crate::explain::Trace;
 use crate::table::rearrange;
@@ -70,7 +69,6 @@ pub struct Executor<'a> {
     terms: Terms<'a>,
     default_graph: ActiveGraph,
     named_graphs: OnceCell<Vec<Id>>,
-    pub(crate) now: OnceCell<DateTime>,
     pub(crate) blank_nodes: Cell<u64>,
     pub(crate) trace: Option<Trace>,
 }
@@ -90,7 +88,6 @@ impl<'a> Executor<'a> {
             terms,
             default_graph,
             named_graphs: OnceCell::new(),
-            now: OnceCell::new(),
             blank_nodes: Cell::new(0),
             trace: context.is_explaining().then(Trace::default),
         }

@@ -133,3 +133,30 @@ fn lookups_through_a_hub_give_way_to_a_hash_join() {
         }
     }
 }
+
+#[test]
+fn all_threads_have_the_same_now() {
+    let fixture = Fixture::new(ENGINES, &large_graph()).with_threads(2);
+    let (engine, context) = (fixture.open("hybrid"), Context::default());
+    let [first, second] = [(); 2].map(|()| {
+        let mut rows = optbench_api::Rows::default();
+        let query = optbench_api::Query::new("SELECT (NOW() AS ?now) {}", None);
+        engine.execute(&query, &context, &mut rows).unwrap();
+        rows.rows[0][0].clone().unwrap()
+    });
+    assert_eq!(first, second);
+    let query = format!("SELECT * {{ ?a :in :hub ; :likes ?b FILTER(sameTerm(NOW(), {first}) && ?a != :hub) }}");
+    let rows = |outcome: Outcome| outcome.answers[0].rows.len();
+    assert_eq!(
+        rows(Outcome::of_batch(&*engine, &[&query], context).unwrap()),
+        rows(Outcome::of(&*engine, "SELECT * { ?a :in :hub ; :likes ?b }"))
+    );
+}
+
+#[test]
+fn a_cancelled_query_ends() {
+    let (fixture, context) = (Fixture::new(ENGINES, &large_graph()), Context::default());
+    context.cancel();
+    let outcome = Outcome::of_batch(&*fixture.open("hybrid"), &LARGE_QUERIES[..1], context);
+    assert!(matches!(outcome, Err(optbench_api::Error::Cancelled)));
+}

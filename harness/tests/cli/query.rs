@@ -68,3 +68,16 @@ fn generated_lubm_loads_like_the_built_in_one() {
         .map(|data| sandbox.ok(&format!("query --data {data} be-tree-lubm/q2.4")));
     assert_eq!((generated.lines().count(), &generated), (11, &built_in));
 }
+
+#[test]
+fn rows_that_other_threads_write_as_text_are_the_same() {
+    let sandbox = Sandbox::new();
+    sandbox.write_prefixed("large.ttl", &optbench_testing::large_graph()).write_prefixed(
+        "hub.rq",
+        "SELECT * { ?a :size 7 ; :in ?hub . ?b :in ?hub OPTIONAL { ?b :size ?n } }",
+    );
+    let [one, three] = [1, 3].map(|threads| {
+        sorted_lines(&sandbox.ok(&format!("query --threads {threads} --data large.ttl hub.rq")))
+    });
+    assert!(one.len() > 100_000 && one == three);
+}

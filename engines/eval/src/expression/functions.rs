@@ -8,7 +8,6 @@ use optbench_api::{Error, Result};
 use oxiri::Iri;
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef};
-use oxsdatatypes::DateTime;
 use regex::{Regex, RegexBuilder};
 
 use super::column::{Column, Texts, Value};
@@ -112,7 +111,7 @@ pub(super) fn apply(
                 )))
             }
             Function::Now => {
-                let now = executor.now.get_or_init(DateTime::now).to_string();
+                let now = humantime::format_rfc3339_micros(executor.context().now()).to_string();
                 texts.term(LiteralRef::new_typed_literal(&now, xsd::DATE_TIME))
             }
             Function::Rand => Value::Number(Number::Double(fastrand::f64())),
