@@ -9,12 +9,14 @@ mod cache;
 mod check;
 mod commands;
 mod data;
+mod files;
 mod memory;
 mod progress;
 mod queries;
 mod reproduce;
 mod run;
 mod suite;
+mod tsv;
 mod worker;
 
 use std::process::ExitCode;

@@ -34,7 +34,8 @@ struct Metered;
 #[global_allocator]
 static ALLOCATOR: Metered = Metered;
 
-// SAFETY: every call goes to mimalloc unchanged. Metering neither allocates nor unwinds.
+// SAFETY: every call goes to mimalloc unchanged. Metering never unwinds, and can allocate only
+// while it ends the process, with the limit lifted and no lock of mimalloc held.
 unsafe impl GlobalAlloc for Metered {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {

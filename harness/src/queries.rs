@@ -1,6 +1,5 @@
 //! Reads queries from files, folders and built-in sets.
 
-use std::fs;
 use std::path::Path;
 
 use anyhow::{Result, anyhow, bail, ensure};
@@ -9,10 +8,8 @@ use optbench_api::suggest;
 use optbench_workloads::{PinnedAnswer, QuerySet, Walks};
 
 use crate::data::Data;
+use crate::files::{list, read_text};
 use crate::worker::QueryText;
-
-/// Of a suite, or a file of queries.
-const MAX_FILE_BYTES: u64 = 64 << 20;
 
 /// A query that is known to parse.
 #[derive(Clone, Debug)]
@@ -114,43 +111,6 @@ fn read_folder(folder: &Path) -> Result<Vec<NamedQuery>> {
         folder.display()
     );
     Ok(paths.iter().map(|path| read_file(path)).collect::<Result<Vec<_>>>()?.concat())
-}
-
-/// A folder's entries in the order of their names.
-pub fn list(folder: &Path) -> Result<Vec<std::path::PathBuf>> {
-    let entries =
-        fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut paths: Vec<_> =
-        entries.map_err(|cause| anyhow!("{}: {cause}; check the path", folder.display()))?;
-    paths.sort();
-    Ok(paths)
-}
-
-/// A text file's contents, without a byte-order mark.
-pub fn read_text(path: &Path) -> Result<String> {
-    let mut bytes = Vec::new();
-    fs::File::open(path)
-        .and_then(|file| {
-            std::io::Read::read_to_end(
-                &mut std::io::Read::take(file, MAX_FILE_BYTES + 1),
-                &mut bytes,
-            )
-        })
-        .map_err(|cause| anyhow!("{}: {cause}; check the path", path.display()))?;
-    anyhow::ensure!(
-        bytes.len() as u64 <= MAX_FILE_BYTES,
-        "{}: the file is larger than {} MiB; split it",
-        path.display(),
-        MAX_FILE_BYTES >> 20
-    );
-    let text = String::from_utf8(bytes).map_err(|error| {
-        let line = 1 + error.as_bytes()[..error.utf8_error().valid_up_to()]
-            .iter()
-            .filter(|&&byte| byte == b'\n')
-            .count();
-        anyhow!("{}, line {line}: the file is not UTF-8; save it as UTF-8", path.display())
-    })?;
-    Ok(text.trim_start_matches('\u{feff}').to_owned())
 }
 
 /// Reads one query or, if the first line is a whole query and more follow, one per line.

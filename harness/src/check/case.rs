@@ -8,6 +8,7 @@ use optbench_store::{Source, file_iri};
 
 use super::{Outcome, Rig, expected};
 use crate::answer::{Criteria, Verdict};
+use crate::files;
 use crate::queries::{self, NamedQuery};
 use crate::worker::QueryText;
 
@@ -37,7 +38,7 @@ impl Case {
     /// Reads `data.*`, and each `query*.rq` with its `expected*.tsv`.
     pub fn read_folder(folder: &Path) -> Result<Option<Self>> {
         let (mut data, mut queries) = (Vec::new(), Vec::new());
-        for path in queries::list(folder)? {
+        for path in files::list(folder)? {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
             if let Some(suffix) =
                 name.strip_prefix("query").and_then(|rest| rest.strip_suffix(".rq"))
@@ -68,7 +69,7 @@ impl Case {
             Kind::QuerySyntax { path, is_valid } => {
                 rig.load(&[])?;
                 match rig.try_text(&QueryText {
-                    text: queries::read_text(path)?,
+                    text: files::read_text(path)?,
                     base_iri: Some(file_iri(path)),
                 }) {
                     Ok(()) => expect(*is_valid, None),

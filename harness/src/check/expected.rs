@@ -13,7 +13,7 @@ use sparesults::{QueryResultsFormat, QueryResultsParser, SliceQueryResultsParser
 
 use super::manifest::Document;
 use crate::answer::{Answer, Condenser, Reading};
-use crate::queries::read_text;
+use crate::files::read_text;
 
 const RESULT_SET: &str = "http://www.w3.org/2001/sw/DataAccess/tests/result-set#";
 

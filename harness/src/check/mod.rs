@@ -16,7 +16,7 @@ pub use random::{RandomOptions, check_random};
 pub use rig::Rig;
 
 use crate::commands::print;
-use crate::{progress, queries};
+use crate::{files, progress};
 
 pub enum Outcome {
     Passed,
@@ -96,7 +96,7 @@ fn collect(path: &Path, manifests: &mut Vec<PathBuf>, cases: &mut Vec<Case>) -> 
         cases.push(case);
         found = true;
     }
-    for folder in queries::list(path)?.iter().filter(|entry| entry.is_dir() && !entry.is_symlink())
+    for folder in files::list(path)?.iter().filter(|entry| entry.is_dir() && !entry.is_symlink())
     {
         found |= collect(folder, manifests, cases)?;
     }

@@ -8,7 +8,7 @@ use oxrdf::{TermRef, TripleRef, Variable};
 use oxrdfio::{RdfFormat, RdfSerializer, WriterQuadSerializer};
 use sparesults::{QueryResultsFormat, QueryResultsSerializer, WriterSolutionsSerializer};
 
-use crate::worker::{TsvWriter, write_error};
+use crate::tsv::{TsvWriter, write_error};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {

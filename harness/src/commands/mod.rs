@@ -9,6 +9,7 @@ mod formats;
 mod generate;
 mod load;
 mod query;
+mod report;
 mod reproduce;
 mod run;
 
@@ -26,7 +27,7 @@ use crate::suite::{self, NamedEngine};
 
 /// The exit code of a check that found a fault.
 const FAULT_FOUND: u8 = 1;
-/// The exit code for a bad file, query, suite or option. clap uses it too.
+/// The exit code for any other error, such as a bad file or option. clap uses it too.
 pub const BAD_INPUT: u8 = 2;
 
 /// A laboratory for SPARQL query optimisation
@@ -132,10 +133,10 @@ pub fn main(registry: &Registry) -> ExitCode {
     let engines = Engines { registry, list: cli.engines };
     let outcome = match cli.command {
         Command::Run(options) => run::run(&options, &engines),
-        Command::Report { folder } => run::report(&folder),
+        Command::Report { folder } => report::report(&folder),
         Command::Reproduce(options) => reproduce::reproduce(&options, &engines),
         Command::Compare { old, new, tolerance, fail_on_regression } => {
-            match run::compare(&old, &new, tolerance) {
+            match report::compare(&old, &new, tolerance) {
                 Ok(1..) if fail_on_regression => return ExitCode::from(FAULT_FOUND),
                 outcome => outcome.map(drop),
             }

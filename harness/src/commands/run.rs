@@ -1,4 +1,4 @@
-//! `optbench run`, `report` and `compare`.
+//! `optbench run`.
 
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -6,6 +6,7 @@ use std::time::SystemTime;
 use anyhow::{Result, ensure};
 use optbench_reports::{bytes, duration, file_stem};
 
+use super::report::report;
 use super::{Engines, print};
 use crate::run::{self, Existing, Filter, Selection};
 use crate::suite::Suite;
@@ -67,17 +68,6 @@ pub fn run(options: &Options, engines: &Engines) -> Result<()> {
         );
     }
     report(&folder)
-}
-
-pub fn report(folder: &Path) -> Result<()> {
-    let report = optbench_reports::report(folder)?;
-    print(&format!("{}\nReport: {}\n", report.text, report.page.display()))
-}
-
-/// Returns the number of regressions.
-pub fn compare(old: &Path, new: &Path, tolerance_percent: u32) -> Result<usize> {
-    let changes = optbench_reports::compare(old, new, 1.0 + f64::from(tolerance_percent) / 100.0)?;
-    print(&changes.text).map(|()| changes.regressions)
 }
 
 fn describe(suite: &Suite, selection: &Selection) -> String {

@@ -7,7 +7,7 @@ use optbench_api::suggest;
 use optbench_reports::Paper;
 use serde_json::Value;
 
-use crate::queries;
+use crate::files;
 use crate::suite::Yaml;
 
 /// In the order of each list under a file's `scales`.
@@ -74,7 +74,7 @@ pub fn read(source: &Path, scale: Scale, inputs: &Inputs) -> Result<Paper> {
         .find(|(name, _)| source == Path::new(name) && !source.is_file());
     let text = match built_in {
         Some((_, text)) => text.to_owned(),
-        None if source.exists() => queries::read_text(source)?,
+        None if source.exists() => files::read_text(source)?,
         None => {
             let name = source.to_string_lossy();
             let known = optbench_workloads::papers().map(|(name, _)| name).chain(["all"]);

@@ -8,7 +8,7 @@ use serde::Deserialize;
 
 use super::file::Yaml;
 use super::values::TextOr;
-use crate::queries;
+use crate::files;
 
 const MAX_SPEC_BYTES: usize = 64 << 10;
 
@@ -99,7 +99,7 @@ pub fn choose_engine(
 /// Reads a YAML list of the entries that a suite has under `engines`.
 pub fn load_engines(list: Option<&Path>, registry: &Registry) -> Result<Vec<NamedEngine>> {
     let Some(path) = list else { return Ok(Vec::new()) };
-    let yaml = Yaml { path, text: queries::read_text(path)? };
+    let yaml = Yaml { path, text: files::read_text(path)? };
     resolve_all(&yaml.parse::<Vec<_>>()?, &yaml, "", &[], registry)
 }
 

@@ -19,7 +19,7 @@ pub use tasks::{Task, select};
 pub use values::{parse_duration, parse_size};
 
 use crate::data::Data;
-use crate::queries;
+use crate::files;
 
 pub struct Suite {
     pub name: String,
@@ -40,7 +40,7 @@ impl Suite {
     pub fn load(path: &Path, engine_list: Option<&Path>, registry: &Registry) -> Result<Self> {
         let built_in =
             path.to_str().filter(|_| !path.is_file()).and_then(optbench_workloads::suite);
-        let text = built_in.map_or_else(|| queries::read_text(path), |text| Ok(text.to_owned()))?;
+        let text = built_in.map_or_else(|| files::read_text(path), |text| Ok(text.to_owned()))?;
         Self::parse(path, text, engine_list, registry)
     }
 

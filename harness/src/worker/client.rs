@@ -13,7 +13,7 @@ use optbench_reports::{Answers, Status, bytes};
 use serde::de::DeserializeOwned;
 use tempfile::TempDir;
 
-use super::protocol::{Delivery, Failure, Opened, QueryText, Ran, Reply, Request, SentReply};
+use super::messages::{Delivery, Failure, Opened, QueryText, Ran, Reply, Request, SentReply};
 use crate::answer::Reading;
 use crate::memory::OUT_OF_MEMORY;
 use crate::queries::NamedQuery;

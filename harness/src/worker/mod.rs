@@ -3,11 +3,10 @@
 mod arrivals;
 mod client;
 mod companions;
-mod protocol;
+mod messages;
+mod meter;
 mod server;
-mod sinks;
 
 pub use client::{Limits, Worker};
-pub use protocol::{Failure, QueryText, Ran};
+pub use messages::{Failure, QueryText, Ran};
 pub use server::serve;
-pub use sinks::{TsvWriter, write_error};

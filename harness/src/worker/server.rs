@@ -13,8 +13,8 @@ use serde::Serialize;
 
 use super::arrivals::Arrivals;
 use super::companions::Companions;
-use super::protocol::{Delivery, Failure, Opened, QueryText, Ran, Request, SentReply};
-use super::sinks::Meter;
+use super::messages::{Delivery, Failure, Opened, QueryText, Ran, Request, SentReply};
+use super::meter::Meter;
 use crate::memory;
 
 static SCRATCH: OnceLock<PathBuf> = OnceLock::new();

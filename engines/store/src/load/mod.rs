@@ -16,7 +16,6 @@ use std::sync::{Mutex, PoisonError};
 
 pub use batch::{Batch, Local};
 pub(crate) use graph_writer::GraphWriter;
-use oxrdf::QuadRef;
 pub(crate) use scratch::Scratch;
 
 use crate::error::Result;
@@ -59,15 +58,6 @@ impl Loader {
     /// Starts a batch. Each thread needs its own.
     pub fn batch(&self) -> Batch<'_> {
         Batch::new(self)
-    }
-
-    pub fn add_quads<'a>(&self, quads: impl IntoIterator<Item = QuadRef<'a>>) -> Result {
-        let mut batch = self.batch();
-        for quad in quads {
-            batch.add_quad(quad);
-            batch.flush_if_full()?;
-        }
-        batch.finish()
     }
 
     /// Writes the store to `path`. The file appears there whole or not at all.
