@@ -144,8 +144,10 @@ fn a_dispute_counts_against_both_sides_in_any_order(verify: &str) {
     let query = format!("SELECT * {{ ?head <{ub}headOf> ?of OPTIONAL {{ ?head <{ub}none> ?x }} }}");
     sandbox.write("heads.rq", query).write(
         "suite.yaml",
-        format!("datasets: lubm:3\nqueries: heads.rq\nrepetitions: 1\nverify: {verify}
-engines: [betree, {{ name: mine, engine: 'faulty:fault=optional,host=betree' }}]"),
+        format!(
+            "datasets: lubm:3\nqueries: heads.rq\nrepetitions: 1\nverify: {verify}
+engines: [betree, {{ name: mine, engine: 'faulty:fault=optional,host=betree' }}]"
+        ),
     );
     for (options, expected) in [
         ("--engine betree", &["betree ok"][..]),

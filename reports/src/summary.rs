@@ -362,8 +362,9 @@ mod tests {
         assert_eq!([1, 2].map(|base| summary.speed_up(0, 0, base)), ["> 100×", "no baseline"]);
         assert_eq!(summary.common_queries(), [0]);
         let results = crate::results::Results::new(Manifest::default(), samples.into());
-        let is_bounded =
-            |engine| !results.estimate(["", "", engine], &Default::default()).unwrap().value.is_nan();
+        let is_bounded = |engine| {
+            !results.estimate(["", "", engine], &Default::default()).unwrap().value.is_nan()
+        };
         assert_eq!(["slow", "closed"].map(is_bounded), [true, false]);
     }
 }

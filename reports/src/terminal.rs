@@ -58,14 +58,14 @@ fn render_one(manifest: &Manifest, summary: &Summary) -> String {
             .map_or(String::new(), |(base, own)| ratio(base / own))
     };
     if all > 0 {
-    add_row(String::new(), String::new(), &|_| String::new(), String::new());
-    add_row(
-        format!("mean of {all}"),
-        String::new(),
-        &|engine| time(summary.standing(engine).penalised_ns),
-        String::new(),
-    );
-    add_row("speed-up".to_owned(), String::new(), &speed_up, String::new());
+        add_row(String::new(), String::new(), &|_| String::new(), String::new());
+        add_row(
+            format!("mean of {all}"),
+            String::new(),
+            &|engine| time(summary.standing(engine).penalised_ns),
+            String::new(),
+        );
+        add_row("speed-up".to_owned(), String::new(), &speed_up, String::new());
     }
     if (1..all).contains(&common) {
         add_row(

@@ -145,7 +145,9 @@ fn all_threads_have_the_same_now() {
         rows.rows[0][0].clone().unwrap()
     });
     assert_eq!(first, second);
-    let query = format!("SELECT * {{ ?a :in :hub ; :likes ?b FILTER(sameTerm(NOW(), {first}) && ?a != :hub) }}");
+    let query = format!(
+        "SELECT * {{ ?a :in :hub ; :likes ?b FILTER(sameTerm(NOW(), {first}) && ?a != :hub) }}"
+    );
     let rows = |outcome: Outcome| outcome.answers[0].rows.len();
     assert_eq!(
         rows(Outcome::of_batch(&*engine, &[&query], context).unwrap()),

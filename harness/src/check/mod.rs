@@ -96,8 +96,7 @@ fn collect(path: &Path, manifests: &mut Vec<PathBuf>, cases: &mut Vec<Case>) -> 
         cases.push(case);
         found = true;
     }
-    for folder in files::list(path)?.iter().filter(|entry| entry.is_dir() && !entry.is_symlink())
-    {
+    for folder in files::list(path)?.iter().filter(|entry| entry.is_dir() && !entry.is_symlink()) {
         found |= collect(folder, manifests, cases)?;
     }
     Ok(found)

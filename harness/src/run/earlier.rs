@@ -43,21 +43,30 @@ impl Earlier {
         engines.filter_map(|(engine, own)| Some((engine, &folder.measurements()[*own.last()?])))
     }
 
-    /// Wrong answers are among them, since a dispute does not end by measuring one side again.
+    /// A disputed answer is among them, since a dispute does not end by measuring one side again.
+    fn unrefuted<'a>(
+        &self,
+        task: &Task,
+        folder: &'a RunFolder,
+    ) -> impl Iterator<Item = (usize, &'a Measurement)> {
+        self.last_samples(task, folder)
+            .filter(|(_, own)| own.status != Status::Wrong || own.evidence == Evidence::Agreement)
+    }
+
     pub fn claims(&self, task: &Task, folder: &RunFolder) -> Vec<Claim> {
         let claim = |(engine, sample): (usize, &Measurement)| {
             let answers =
                 sample.digest.split(' ').map(Answer::from_fingerprint).collect::<Option<_>>()?;
             Some(Claim { engine, semantics: sample.semantics.clone(), answers })
         };
-        self.last_samples(task, folder).filter_map(claim).collect()
+        self.unrefuted(task, folder).filter_map(claim).collect()
     }
 
     pub fn counts(&self, task: &Task, folder: &RunFolder) -> Vec<Count> {
         let count = |(engine, sample): (usize, &Measurement)| {
             Some(Count { engine, semantics: sample.semantics.clone(), rows: sample.rows? })
         };
-        self.last_samples(task, folder).filter_map(count).collect()
+        self.unrefuted(task, folder).filter_map(count).collect()
     }
 
     /// Takes the times from the answer of `engine`, and from equal ones, unless they had evidence.

@@ -151,7 +151,8 @@ impl<'a> Examiner<'a> {
     /// Checks a number of rows against the pinned one, or else against the other engines'.
     pub fn examine_count(&self, task: &Task, count: &Count, all: &[Count]) -> Checked {
         let engine = |count: &Count| &self.suite.engines[count.engine];
-        let pins = task.queries.iter().map(|query| Some(self.pinned(query, &count.semantics)?.rows));
+        let pins =
+            task.queries.iter().map(|query| Some(self.pinned(query, &count.semantics)?.rows));
         let mut others = all.iter().filter(|other| other.semantics == count.semantics);
         let confirms = |other: &&Count| {
             other.rows == count.rows

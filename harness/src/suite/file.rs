@@ -95,7 +95,11 @@ impl QueryEntry {
             ("limit", self.limit.is_some() && self.log.is_none(), "`log`"),
             ("filters", self.filters && !is_generated, "`generate`"),
             ("seed", self.seed != 0 && !is_generated && !is_planted, "`generate` or `planted`"),
-            ("name", self.name.is_some() && self.batch.is_none() && !is_planted, "`batch` or `planted`"),
+            (
+                "name",
+                self.name.is_some() && self.batch.is_none() && !is_planted,
+                "`batch` or `planted`",
+            ),
         ] {
             ensure!(!is_misplaced, "`{key}` belongs to {owner}; remove it");
         }

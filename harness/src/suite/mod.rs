@@ -10,8 +10,8 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 pub use engines::{NamedEngine, choose_engine, load_engines};
-use file::{DatasetEntry, SuiteFile};
 pub use file::Yaml;
+use file::{DatasetEntry, SuiteFile};
 use optbench_api::Registry;
 use optbench_reports::Settings;
 use optbench_workloads::lubm::Lubm;

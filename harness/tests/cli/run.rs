@@ -59,7 +59,8 @@ fn a_run_resumes_and_reruns_only_what_is_asked() {
 #[test]
 fn a_suite_is_the_same_by_any_path() {
     let sandbox = Sandbox::new();
-    let suite = "datasets: pets.ttl\nqueries: owners.rq\nengines: [{ name: mine, command: [absent] }]";
+    let suite =
+        "datasets: pets.ttl\nqueries: owners.rq\nengines: [{ name: mine, command: [absent] }]";
     sandbox.write("suite.yaml", suite).write("below/file", "");
     sandbox.ok("run suite.yaml --out run");
     sandbox.ok("run below/../suite.yaml --out run");
@@ -68,8 +69,11 @@ fn a_suite_is_the_same_by_any_path() {
 #[test]
 fn the_means_name_the_queries_that_they_leave_out() {
     let sandbox = Sandbox::new();
-    sandbox.write("suite.yaml", "datasets: pets.ttl\nengines: [betree, lbr]\nrepetitions: 1
-queries: [{ file: owners.rq, engines: lbr }, { batch: owners.rq, name: other, engines: betree }]");
+    sandbox.write(
+        "suite.yaml",
+        "datasets: pets.ttl\nengines: [betree, lbr]\nrepetitions: 1
+queries: [{ file: owners.rq, engines: lbr }, { batch: owners.rq, name: other, engines: betree }]",
+    );
     sandbox.refuses("run suite.yaml --query owners --engine betree", &["nothing is left"]);
     let text = sandbox.ok("run suite.yaml");
     assert!(text.contains("was run on: owners, other.") && !text.contains("mean of 0"), "{text}");
