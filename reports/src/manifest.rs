@@ -118,6 +118,8 @@ impl Answers {
 pub enum Verify {
     #[default]
     Answers,
+    /// The same, but numbers and dates may be spelt in any way.
+    Values,
     /// Only their number, for answers that are too large to fetch.
     Rows,
 }

@@ -1,13 +1,14 @@
 //! Condenses a stream of rows into something that can be compared.
 
 use foldhash::HashMap;
-use optbench_api::term::{self, View};
+use optbench_api::term;
 use optbench_api::{Chunk, Decoder, Error, Result, Sink, TermTexts};
 use oxrdf::TermRef;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 
 use super::order::{self, SortColumn};
+use super::values;
 
 /// How to read an answer, given what its query leaves open.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -32,6 +33,8 @@ pub struct Answer {
     /// The sum of the rows' hashes, so order does not count and duplicates do. Blank nodes
     /// count by the cells that they occur in, and not by label.
     pub digest: String,
+    /// The same with every number and date in one spelling, if that differs.
+    pub value_digest: Option<String>,
     /// The number of the first row that sorts before its predecessor, from 1.
     pub misplaced_row: Option<u64>,
     pub kept: Option<Vec<Row>>,
@@ -45,9 +48,11 @@ pub struct Condenser {
     sort_columns: Vec<usize>,
     previous_keys: Vec<Vec<u8>>,
     digest: u128,
+    value_digest: u128,
     /// For each blank node, the sum of the hashes of its cells.
     blank_nodes: HashMap<Vec<u8>, u64>,
     line: Vec<u8>,
+    value_line: Vec<u8>,
 }
 
 impl Condenser {
@@ -59,8 +64,10 @@ impl Condenser {
             sort_columns: Vec::new(),
             previous_keys: Vec::new(),
             digest: 0,
+            value_digest: 0,
             blank_nodes: HashMap::default(),
             line: Vec::new(),
+            value_line: Vec::new(),
         }
     }
 
@@ -77,22 +84,30 @@ impl Condenser {
         }
         let mut kept = self.answer.kept.is_some().then(Row::new);
         self.line.clear();
+        self.value_line.clear();
         for &(column, by_value) in self.read.iter().filter(|(column, _)| !cell(*column).is_empty())
         {
             let (name, value) = (
                 &self.answer.columns[column],
-                by_value.then(|| by_its_value(cell(column))).flatten(),
+                by_value.then(|| values::computed(cell(column))).flatten(),
             );
             let text = value.as_ref().map_or(cell(column), |value| value.as_bytes());
-            for part in [name.as_bytes(), b"\t", if text[0] == b'_' { b"_" } else { text }, b"\n"] {
-                self.line.extend_from_slice(part);
+            let shown = if text[0] == b'_' { b"_" } else { text };
+            let respelt = (text[0] == b'"').then(|| values::stored(text)).flatten();
+            let meant = respelt.as_ref().map_or(shown, String::as_bytes);
+            for (line, text) in [(&mut self.line, shown), (&mut self.value_line, meant)] {
+                for part in [name.as_bytes(), b"\t", text, b"\n"] {
+                    line.extend_from_slice(part);
+                }
             }
             kept.iter_mut().for_each(|row| {
                 row.push((name.clone(), String::from_utf8_lossy(text).into_owned()))
             });
         }
-        let hash = xxh3_128(&self.line);
-        self.digest = self.digest.wrapping_add(hash);
+        let hash = xxh3_128(&self.value_line);
+        let exact = if self.line == self.value_line { hash } else { xxh3_128(&self.line) };
+        self.digest = self.digest.wrapping_add(exact);
+        self.value_digest = self.value_digest.wrapping_add(hash);
         for &(column, _) in self.read.iter().filter(|(column, _)| cell(*column).starts_with(b"_")) {
             let place =
                 xxh3_64(&[self.answer.columns[column].as_bytes(), &hash.to_le_bytes()].concat());
@@ -116,31 +131,14 @@ impl Condenser {
 
     pub fn finish(self) -> Answer {
         let nodes = self.blank_nodes.values().map(|sum| xxh3_128(&sum.to_le_bytes()));
+        let nodes = nodes.fold(0, u128::wrapping_add);
+        let text = |digest: u128| format!("{:032x}", digest.wrapping_add(nodes));
         Answer {
-            digest: format!("{:032x}", nodes.fold(self.digest, u128::wrapping_add)),
+            digest: text(self.digest),
+            value_digest: (self.value_digest != self.digest).then(|| text(self.value_digest)),
             ..self.answer
         }
     }
-}
-
-/// One spelling for each value of a numeric or boolean type. Fractions keep the digits that
-/// survive summing in any order.
-fn by_its_value(text: &[u8]) -> Option<String> {
-    let View::Typed(lexical, datatype) = View::of(text)? else { return None };
-    let rounded = |digits: usize| {
-        lexical.parse::<f64>().ok().map(|value| format!("{:.digits$e}", value + 0.0))
-    };
-    let value = match datatype.strip_prefix(order::XSD)? {
-        "integer" => lexical.parse::<i128>().ok()?.to_string(),
-        "decimal" => rounded(13)?.parse::<f64>().ok()?.to_string(),
-        "double" => rounded(9)?.parse::<f64>().ok().map(|value| format!("{value:e}"))?,
-        "float" => rounded(4)?.parse::<f64>().ok().map(|value| format!("{value:e}"))?,
-        "boolean" => {
-            ["false", "true"][lexical.parse::<usize>().ok().filter(|&bit| bit < 2)?].to_owned()
-        }
-        _ => return None,
-    };
-    Some(format!("\"{value}\"^^<{datatype}>"))
 }
 
 impl Sink for Condenser {
@@ -178,13 +176,21 @@ impl Sink for Condenser {
 }
 
 impl Answer {
-    /// `ROWS:DIGEST`, which is all that a run folder keeps of an answer.
+    /// `ROWS:DIGEST` or `ROWS:DIGEST:VALUE_DIGEST`, which is all that a run folder keeps.
     pub fn fingerprint(&self) -> String {
-        format!("{}:{}", self.rows, self.digest)
+        let values = self.value_digest.as_ref().map_or(String::new(), |own| format!(":{own}"));
+        format!("{}:{}{values}", self.rows, self.digest)
     }
 
     pub fn from_fingerprint(text: &str) -> Option<Self> {
-        let (rows, digest) = text.split_once(':')?;
-        Some(Self { rows: rows.parse().ok()?, digest: digest.to_owned(), ..Self::default() })
+        let mut parts = text.split(':').map(str::to_owned);
+        let (rows, digest) = (parts.next()?.parse().ok()?, parts.next()?);
+        Some(Self { rows, digest, value_digest: parts.next(), ..Self::default() })
+    }
+
+    pub(super) fn differs_only_in_spelling(&self, other: &Self) -> bool {
+        let [own, others] =
+            [self, other].map(|one| one.value_digest.as_ref().unwrap_or(&one.digest));
+        self.digest != other.digest && own == others
     }
 }

@@ -26,6 +26,19 @@ pub struct Difference {
     pub summary: String,
     pub missing: Vec<Row>,
     pub extra: Vec<Row>,
+    is_spelling: bool,
+}
+
+impl Verdict {
+    /// Forgives another spelling of the same numbers and dates.
+    pub fn by_value(self) -> Self {
+        match self {
+            Self::Wrong(Difference { is_spelling: true, .. }) => {
+                Self::Right("the bag of rows, with numbers and dates by value")
+            }
+            other => other,
+        }
+    }
 }
 
 impl Difference {
@@ -148,6 +161,14 @@ impl Criteria {
         };
         match (verdict, self.open_choice) {
             (Verdict::Wrong(_), Some(reason)) => Verdict::Undecided(reason),
+            (Verdict::Wrong(difference), _) if actual.differs_only_in_spelling(expected) => {
+                let summary = "only the spelling of numbers or dates differs, which a suite with `verify: values` accepts";
+                Verdict::Wrong(Difference {
+                    summary: summary.into(),
+                    is_spelling: true,
+                    ..difference
+                })
+            }
             (verdict, _) => verdict,
         }
     }
@@ -201,9 +222,9 @@ impl Window {
                 _ => {
                     let summary = format!("row {} may not stand at its position", position + 1);
                     return Verdict::Wrong(Difference {
-                        summary,
                         missing: vec![expected.clone()],
                         extra: vec![row.clone()],
+                        ..Difference::new(summary)
                     });
                 }
             }
@@ -298,6 +319,35 @@ mod tests {
         assert!(is_right("", "1 2; 3 4", "3 4; 1 2", ""));
         assert!(!is_right("", "1 2; 1 2; 3 4", "1 2; 3 4; 3 4", ""));
         assert!(!is_right("", "1 -", "- 1", ""));
+    }
+
+    #[test]
+    fn another_spelling_is_told_from_another_value() {
+        let criteria = Criteria::of(&Algebra::parse("SELECT * { ?a ?p ?b }", None).unwrap());
+        let typed = |(text, kind)| {
+            let row = format!("_:n \"{text}\"^^<http://www.w3.org/2001/XMLSchema#{kind}>");
+            let whole = answer(&criteria.reading, &["a", "b"], &row);
+            Answer::from_fingerprint(&whole.fingerprint()).unwrap()
+        };
+        for (actual, expected, is_same_value) in [
+            (("3.5", "decimal"), ("3.50", "decimal"), true),
+            (("7", "integer"), ("07", "byte"), true),
+            (
+                ("2001-01-01T00:00:00Z", "dateTime"),
+                ("2001-01-01T00:00:00.0+00:00", "dateTime"),
+                true,
+            ),
+            (("3.5", "decimal"), ("3.60", "decimal"), false),
+            (("7", "integer"), ("7", "double"), false),
+        ] {
+            let verdict = criteria.judge(&typed(actual), &typed(expected), |_| None);
+            assert!(matches!(verdict, Verdict::Wrong(_)));
+            assert_eq!(
+                matches!(verdict.by_value(), Verdict::Right(_)),
+                is_same_value,
+                "{actual:?}"
+            );
+        }
     }
 
     #[test]

@@ -9,6 +9,7 @@ mod condense;
 mod criteria;
 mod judge;
 mod order;
+mod values;
 
 pub use condense::{Answer, Condenser, Reading};
 pub use criteria::Criteria;

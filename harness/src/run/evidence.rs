@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::time::Duration;
 
-use optbench_reports::{Evidence, Status};
+use optbench_reports::{Evidence, Status, Verify};
 use optbench_store::Store;
 
 use crate::answer::{Answer, Criteria, Verdict};
@@ -75,13 +75,23 @@ pub(super) struct Examiner<'a> {
     references: HashMap<String, Worker>,
     /// How long the reference is waited for. It shrinks with each query that proves too hard.
     patience: Duration,
+    /// The wait where engines disagree, and only the reference can decide.
+    full_patience: Duration,
 }
 
 impl<'a> Examiner<'a> {
     pub fn new(suite: &'a Suite, data: &'a Data, store: &'a Store, limits: Limits) -> Self {
         let patience = Duration::from_nanos(suite.settings.timeout_ns)
             .clamp(Duration::from_secs(2), Duration::from_secs(10));
-        Self { suite, data, store, limits, references: HashMap::new(), patience }
+        Self {
+            suite,
+            data,
+            store,
+            limits,
+            references: HashMap::new(),
+            patience,
+            full_patience: patience,
+        }
     }
 
     /// For a full answer, which takes longer than a timed run and far longer than a count.
@@ -115,8 +125,20 @@ impl<'a> Examiner<'a> {
                 let (actual, pinned) =
                     (&claim.answers[index], self.pinned(query, &claim.semantics));
                 let ask = || {
+                    let is_disputed = pinned.is_none()
+                        && claims.iter().any(|other| {
+                            other.semantics == claim.semantics
+                                && other.answers[index].digest != actual.digest
+                        });
+                    let patience = if is_disputed { self.full_patience } else { self.patience };
                     (asks_reference || index == 0).then(|| {
-                        self.ask_reference(query, criteria, &claim.semantics, pinned.is_some())
+                        self.ask_reference(
+                            query,
+                            criteria,
+                            &claim.semantics,
+                            pinned.is_some(),
+                            patience,
+                        )
                     })?
                 };
                 let expected = by_reference.entry(&claim.semantics).or_insert_with(ask);
@@ -204,6 +226,7 @@ impl<'a> Examiner<'a> {
         criteria: &Criteria,
         semantics: &str,
         has_pin: bool,
+        patience: Duration,
     ) -> Option<Answer> {
         if matches!(self.data, Data::Parquet(_))
             || self.store.quads()
@@ -211,10 +234,9 @@ impl<'a> Examiner<'a> {
         {
             return None;
         }
-        let patience = self.patience;
         let reply = self.reference(semantics).answer([(&query.text, &criteria.reading)], patience);
         if reply.as_ref().is_err_and(|failure| failure.status == Status::Timeout) {
-            self.patience = (patience / 4).max(LEAST_PATIENCE);
+            self.patience = (self.patience / 4).max(LEAST_PATIENCE);
         }
         reply.ok()?.answers.pop()
     }
@@ -250,6 +272,8 @@ impl<'a> Examiner<'a> {
                 &mut workers[other.engine],
                 self.timeout(),
             );
+            // No engine's word says how the data spells a number.
+            let verdict = verdict.by_value();
             let is_independent =
                 !families(other).iter().any(|family| families(claim).contains(family));
             let found = |verdict| Finding {
@@ -269,7 +293,11 @@ impl<'a> Examiner<'a> {
 
     fn book(&self, finding: Finding, query_of_batch: Option<&String>, checked: &mut Checked) {
         let peer = finding.peer.map(|engine| &self.suite.engines[engine].name);
-        let (evidence, established) = match finding.verdict {
+        let verdict = match self.suite.settings.verify {
+            Verify::Values => finding.verdict.by_value(),
+            _ => finding.verdict,
+        };
+        let (evidence, established) = match verdict {
             Verdict::Right(what) => (
                 finding.evidence,
                 peer.map_or(what.to_owned(), |peer| format!("{what}, with {peer}")),

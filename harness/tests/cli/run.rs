@@ -165,3 +165,23 @@ engines: [oxigraph, mqo]\nrepetitions: 1\nwarmups: 0\nanswers: count\ntimeout: 2
     assert_eq!(columns(&table, &["queries run", "recovered"]), [" ", "2 100%", " ", "2 100%"]);
     assert!(sandbox.path("run/figures/sweep-2-people-queries.svg").exists());
 }
+
+#[test]
+fn a_respelt_number_is_named_and_never_counts_against_the_faithful_engine() {
+    let sandbox = Sandbox::new();
+    let filler: String = (0..250_000).map(|number| format!(":a :b :n{number} .\n")).collect();
+    sandbox.write_prefixed("small.ttl", ":a :price 3.50 .").write_prefixed("filler.ttl", &filler);
+    sandbox.write_prefixed("price.rq", "SELECT * { ?s :price ?price }");
+    for (rest, expected) in [
+        ("datasets: small.ttl", ["ok reference", "wrong reference"]),
+        ("datasets: small.ttl\nverify: values", ["ok reference"; 2]),
+        ("datasets: { file: [small.ttl, filler.ttl] }", ["ok agreement"; 2]),
+    ] {
+        let samples = sandbox.measure(&format!(
+            "queries: price.rq\nengines: [hybrid, oxigraph]\nrepetitions: 1\nwarmups: 0\n{rest}"
+        ));
+        assert_eq!(columns(&samples, &["status", "evidence"]), expected);
+        let words = &columns(&samples, &["message", "checked"])[1];
+        assert!(words.contains("only the spelling") || words.contains("by value"), "{words}");
+    }
+}
