@@ -124,7 +124,7 @@ impl RunFolder {
 fn remove_exhibits(folder: &Path) -> Result {
     let is_exhibit = |name: &str| {
         matches!(name.split('-').collect::<Vec<_>>()[..],
-            ["time" | "rows" | "sweep" | "batches", number, _, ..] if number.parse::<u32>().is_ok())
+            ["time" | "medians" | "rows" | "sweep" | "batches", number, _, ..] if number.parse::<u32>().is_ok())
     };
     let listings = ["figures", "tables"].map(|name| fs::read_dir(folder.join(name)));
     let entries = listings.into_iter().flatten().flatten().flatten();

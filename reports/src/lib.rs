@@ -18,6 +18,7 @@ mod page;
 mod reproduction;
 mod results;
 mod run_figures;
+mod run_tables;
 mod statistics;
 mod summary;
 mod terminal;
@@ -52,9 +53,18 @@ pub fn report(folder: &Path) -> Result<Report, Error> {
     if let Some(report) = reproduction::report(folder)? {
         return Ok(report);
     }
-    let manifest = folder::read_manifest(folder)?;
+    let results = results::Results::read(folder)?;
+    let (gaps, manifest) = (results.gaps(), results.manifest);
     columnar::write(folder)?;
     let summaries = summary::summarise(folder, &manifest)?;
-    let page = page::write(folder, &manifest, &summaries, &folder::read_openings(folder)?)?;
-    Ok(Report { text: terminal::render(&manifest, &summaries), page })
+    let page = page::write(
+        folder,
+        &manifest,
+        &summaries,
+        &folder::read_openings(folder)?,
+        gaps.as_deref(),
+    )?;
+    let mut text = terminal::render(&manifest, &summaries);
+    text.extend(gaps.map(|gaps| format!("\n{gaps}\n")));
+    Ok(Report { text, page })
 }

@@ -45,6 +45,11 @@ pub struct TaskRecord {
     pub queries: Vec<QueryRecord>,
     #[serde(default)]
     pub sweep: Option<Sweep>,
+    /// The numbers of the data sets and engines that it is not for.
+    #[serde(default)]
+    pub omitted_datasets: Vec<usize>,
+    #[serde(default)]
+    pub omitted_engines: Vec<usize>,
 }
 
 /// A task's place in a series of tasks that differ in one parameter.

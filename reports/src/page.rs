@@ -6,7 +6,9 @@ use crate::error::Result;
 use crate::html::{Html, TableCell, plain, prose};
 use crate::summary::{Cell, Summary};
 use crate::text::{bytes, count, duration, quantity, ratio};
-use crate::{Evidence, Figure, Manifest, Opening, Status, Table, Totals, batches, run_figures};
+use crate::{
+    Evidence, Figure, Manifest, Opening, Status, Totals, batches, run_figures, run_tables,
+};
 
 fn time(nanoseconds: Option<f64>) -> TableCell {
     plain(nanoseconds.map(duration).unwrap_or_default())
@@ -23,9 +25,11 @@ pub(crate) fn write(
     manifest: &Manifest,
     summaries: &[Summary],
     openings: &[Opening],
+    gaps: Option<&str>,
 ) -> Result<PathBuf> {
     let (experiment, settings) = (&manifest.experiment, &manifest.experiment.settings);
     let mut page = Html::page(&format!("optbench: {}", experiment.name));
+    gaps.iter().for_each(|gaps| page.element("h3", gaps));
     let draw = |page: &mut Html, figures: Vec<Figure>| {
         figures.iter().try_for_each(|figure| {
             figure.save(&folder.join("figures")).map(|svg| page.figure(&svg))
@@ -57,7 +61,8 @@ pub(crate) fn write(
             draw(&mut page, run_figures::times(summary, settings))?;
             standings(&mut page, manifest, summary);
             times(&mut page, summary);
-            time_table(summary).save(folder)?;
+            run_tables::times(summary).save(folder)?;
+            run_tables::medians(summary).save(folder)?;
             speed_ups(&mut page, summary);
             batches::table(summary, manifest)
                 .iter()
@@ -195,25 +200,6 @@ fn speed_ups(page: &mut Html, summary: &Summary) {
         );
     }
     page.0 += "</section>\n";
-}
-
-/// The medians, for a paper.
-fn time_table(summary: &Summary) -> Table {
-    let engines = summary.measured_engines();
-    let text = |cell: &Cell| {
-        cell.time.map_or(cell.outcome.status.to_string(), |time| duration(time.median))
-    };
-    let row = |query: usize| {
-        let cells = engines
-            .iter()
-            .map(|&engine| summary.cells[query][engine].as_ref().map(text).unwrap_or_default());
-        [summary.queries[query].clone(), summary.rows(query)].into_iter().chain(cells).collect()
-    };
-    let header = ["query", "rows"]
-        .into_iter()
-        .chain(engines.iter().map(|&engine| summary.engines[engine].as_str()));
-    let rows = (0..summary.queries.len()).filter(|&query| summary.has_samples(query)).map(row);
-    Table::new(&format!("time-{}", summary.stem()), &summary.title(), header, rows)
 }
 
 fn failures(page: &mut Html, summary: &Summary) {

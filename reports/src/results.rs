@@ -1,6 +1,6 @@
 //! Any measure of a run, with the range in which its true value lies.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use polars::prelude::{Float64Chunked, NewChunkedArray};
@@ -144,6 +144,32 @@ impl Results {
                 .push(sample);
         }
         Self { manifest, samples }
+    }
+
+    /// Says what is missing, if anything is. An engine without any sample may not be installed.
+    pub fn gaps(&self) -> Option<String> {
+        let experiment = &self.manifest.experiment;
+        let started: HashSet<&String> = self.samples.keys().map(|[.., engine]| engine).collect();
+        let is_whole = |samples: &Vec<Measurement>| {
+            samples.len() >= experiment.settings.repetitions as usize
+                || samples.iter().any(|sample| sample.status != Status::Ok)
+        };
+        let (mut all, mut whole) = (0, 0);
+        for (index, data) in experiment.datasets.iter().enumerate() {
+            for task in experiment.tasks.iter().filter(|own| !own.omitted_datasets.contains(&index))
+            {
+                for (index, engine) in experiment.engines.iter().enumerate() {
+                    if started.contains(&engine.name) && !task.omitted_engines.contains(&index) {
+                        let key = [&data.name, &task.name, &engine.name].map(String::clone);
+                        all += 1;
+                        whole += usize::from(self.samples.get(&key).is_some_and(is_whole));
+                    }
+                }
+            }
+        }
+        (whole < all || all == 0).then(|| {
+            format!("This run is unfinished: {whole} of its {all} results have all their samples. It resumes in the same folder.")
+        })
     }
 
     /// The queries with one of these names or sweeps, or all. A name that ends in `*` is a prefix.

@@ -37,10 +37,11 @@ pub(crate) fn times(summary: &Summary, settings: &Settings) -> Vec<Figure> {
             ..Panel::default()
         };
         let title = format!(
-            "{}, {}: median of {} with its interval",
+            "{}, {}: median of {} with its {}",
             shorten(&summary.title(), 70),
             settings.answers.describe(),
-            settings.repetitions
+            settings.repetitions,
+            if settings.repetitions < 6 { "range" } else { "95% interval" }
         );
         Figure::of_one(
             format!("time-{}{}", summary.stem(), part_suffix(part, figures)),
@@ -94,7 +95,7 @@ pub(crate) fn responses(summaries: &[&Summary], manifest: &Manifest) -> Vec<Figu
 }
 
 fn response(cell: &Cell) -> Vec<Point> {
-    let (Some(first), Some(rows), false) =
+    let (Some(first), Some(rows @ 2..), false) =
         (cell.first_row_ns, cell.outcome.rows, cell.percent_rows_ns.0.is_empty())
     else {
         return Vec::new();

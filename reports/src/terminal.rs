@@ -2,9 +2,11 @@
 
 use comfy_table::{CellAlignment, Table, presets};
 
-use crate::summary::Summary;
+use crate::summary::{Standing, Summary};
 use crate::text::{count, duration, ratio};
 use crate::{Manifest, Status};
+
+const MESSAGE_CHARACTERS: usize = 200;
 
 pub(crate) fn render(manifest: &Manifest, summaries: &[Summary]) -> String {
     let measured = summaries.iter().filter(|summary| !summary.measured_engines().is_empty());
@@ -51,29 +53,22 @@ fn render_one(manifest: &Manifest, summary: &Summary) -> String {
     }
     let (all, common) = (summary.measured_queries().len(), summary.common_queries().len());
     let time = |nanoseconds: Option<f64>| nanoseconds.map(duration).unwrap_or_default();
-    let baseline = summary.standing(engines[0]).penalised_ns;
-    let speed_up = |engine| {
-        baseline
-            .zip(summary.standing(engine).penalised_ns)
-            .map_or(String::new(), |(base, own)| ratio(base / own))
+    let mut add_mean = |queries: usize, of: fn(Standing) -> Option<f64>| {
+        let mean = |engine| of(summary.standing(engine));
+        let speed_up = |engine| {
+            mean(engines[0])
+                .zip(mean(engine))
+                .map_or(String::new(), |(base, own)| ratio(base / own))
+        };
+        add_row(String::new(), String::new(), &|_| String::new(), String::new());
+        add_row(format!("mean of {queries}"), String::new(), &|own| time(mean(own)), String::new());
+        add_row("speed-up".to_owned(), String::new(), &speed_up, String::new());
     };
     if all > 0 {
-        add_row(String::new(), String::new(), &|_| String::new(), String::new());
-        add_row(
-            format!("mean of {all}"),
-            String::new(),
-            &|engine| time(summary.standing(engine).penalised_ns),
-            String::new(),
-        );
-        add_row("speed-up".to_owned(), String::new(), &speed_up, String::new());
+        add_mean(all, |standing| standing.penalised_ns);
     }
     if (1..all).contains(&common) {
-        add_row(
-            format!("mean of {common}"),
-            String::new(),
-            &|engine| time(summary.standing(engine).common_ns),
-            String::new(),
-        );
+        add_mean(common, |standing| standing.common_ns);
     }
     (1..engines.len() + 2).for_each(|index| {
         table
@@ -92,7 +87,7 @@ fn render_one(manifest: &Manifest, summary: &Summary) -> String {
     );
     if engines.iter().any(|&engine| summary.standing(engine).answered < all) {
         text += &format!(
-            "The mean of {all} and the speed-up count a failure as the timeout, {}.\n",
+            "The mean of {all} and its speed-up count a failure as the timeout, {}.\n",
             duration(settings.timeout_ns as f64),
         );
     }
@@ -112,8 +107,11 @@ fn render_one(manifest: &Manifest, summary: &Summary) -> String {
             outcome.status,
             outcome.engine,
             outcome.query,
-            crate::text::shorten(&outcome.message, 200)
+            crate::text::shorten(&outcome.message, MESSAGE_CHARACTERS)
         );
+    }
+    if outcomes().any(|outcome| outcome.message.chars().count() > MESSAGE_CHARACTERS) {
+        text += "The report has these messages in full.\n";
     }
     text.extend(
         crate::batches::table(summary, manifest).map(|table| format!("\n{}", table.to_text())),

@@ -1,7 +1,7 @@
 //! Numbers and names as people read them.
 
 /// Three significant digits, or all before the point.
-fn significant(value: f64) -> String {
+pub(crate) fn significant(value: f64) -> String {
     let decimals = match value.abs() {
         99.95.. | 0.0 => 0,
         9.995.. => 1,

@@ -31,6 +31,9 @@ pub(super) fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
     for task in &suite.tasks {
         let record = experiment.tasks.push_mut(TaskRecord::default());
         (record.name, record.sweep) = (task.name.clone(), task.sweep.clone());
+        let others = |own: &[usize], all| (0..all).filter(|index| !own.contains(index)).collect();
+        record.omitted_datasets = others(&task.datasets, suite.datasets.len());
+        record.omitted_engines = others(&task.engines, suite.engines.len());
         for query in &task.queries {
             let record = record.queries.push_mut(QueryRecord::default());
             (record.name, record.text) = (query.name.clone(), query.text.text.clone());

@@ -126,6 +126,9 @@ pub fn measure(
         })?;
     }
     let earlier = folder.measurements().len();
+    if earlier > 0 {
+        eprintln!("Going on from the {earlier} samples in {}.", path.display());
+    }
     let bar = progress::bar(
         selection.datasets.iter().map(|&index| selection.on(index, suite).count() as u64).sum(),
     );

@@ -23,6 +23,9 @@ fn a_run_keeps_every_sample_and_draws_its_report() {
     std::fs::remove_dir_all(sandbox.path("run/figures")).unwrap();
     assert!(sandbox.ok("report run").contains("report.html"));
     assert_eq!(sandbox.read("run/report.html"), page);
+    let medians = sandbox.table("run/tables/medians-1-pets.ttl.csv");
+    let number = |name: &str| medians[0][name].parse::<f64>().unwrap();
+    assert_eq!(number("median_ns"), (number("low_ns") + number("high_ns")) / 2.0);
     assert!(page.contains("<pre>== BE-tree\n"));
     assert!(page.contains("<svg") && sandbox.path("run/figures/time-1-pets.ttl.png").exists());
 }
@@ -67,15 +70,21 @@ fn a_suite_is_the_same_by_any_path() {
 }
 
 #[test]
-fn the_means_name_the_queries_that_they_leave_out() {
+fn a_report_says_what_it_lacks_and_leaves_out() {
     let sandbox = Sandbox::new();
     sandbox.write(
         "suite.yaml",
-        "datasets: pets.ttl\nengines: [betree, lbr]\nrepetitions: 1
+        "datasets: pets.ttl\nengines: [betree, lbr]\nrepetitions: 2
 queries: [{ file: owners.rq, engines: lbr }, { batch: owners.rq, name: other, engines: betree }]",
     );
     sandbox.refuses("run suite.yaml --query owners --engine betree", &["nothing is left"]);
-    let text = sandbox.ok("run suite.yaml");
+    sandbox.ok("run suite.yaml --out run --query owners");
+    let samples = sandbox.read("run/measurements.csv");
+    sandbox.write("run/measurements.csv", &samples[..samples.len() - 1]);
+    assert!(sandbox.ok("report run").contains("unfinished"));
+    assert!(sandbox.read("run/report.html").contains("unfinished"));
+    let text = sandbox.ok("run suite.yaml --out run");
+    assert!(!text.contains("unfinished"), "{text}");
     assert!(text.contains("was run on: owners, other.") && !text.contains("mean of 0"), "{text}");
 }
 

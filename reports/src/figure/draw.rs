@@ -258,6 +258,13 @@ impl<B: DrawingBackend> Pen<'_, B> {
                     Ok(value) => {
                         self.bar([(start, y_of(*value)), (end, y_of(0.0))], series.style)?
                     }
+                    // A band to the top would say that the engine is slow.
+                    Err(failure) if failure != "timeout" => {
+                        self.bar([(start, bottom - 4.0), (end, bottom)], series.style)?;
+                        let size = (1.5 * width).clamp(11.0, 15.0);
+                        let centre = bottom - 10.0 - 0.22 * size * failure.chars().count() as f64;
+                        self.upright(failure, (middle, centre), size)?;
+                    }
                     Err(failure) => {
                         let corners = [self.pixel((start, top)), self.pixel((end, bottom))];
                         self.area.draw(&Rectangle::new(

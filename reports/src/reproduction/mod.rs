@@ -230,6 +230,7 @@ fn setting(results: &Results) -> String {
         experiment.settings.answers.describe(),
         experiment.settings.repetitions
     );
+    text.extend(results.gaps().map(|gaps| format!(" {gaps}")));
     let firsts = || results.samples.values().map(|samples| &samples[0]);
     let unchecked = firsts()
         .filter(|sample| sample.status == Status::Ok && sample.evidence == Evidence::None)
