@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use anstream::eprintln;
 use anyhow::{Context, Result, bail, ensure};
 use optbench_reports::{bytes, duration};
 use optbench_store::{Loader, Source, Store};

@@ -9,14 +9,24 @@ use anyhow::{Result, anyhow, ensure};
 /// Of a suite, or a file of queries.
 const MAX_FILE_BYTES: u64 = 64 << 20;
 
-/// A folder's entries in the order of their names.
+/// A folder's entries in the order of their names, with `q2` before `q10`.
 pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries =
         fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut paths: Vec<_> =
         entries.map_err(|cause| anyhow!("{}: {cause}; check the path", folder.display()))?;
-    paths.sort();
+    paths.sort_by_cached_key(|path| (padded(&path.to_string_lossy()), path.clone()));
     Ok(paths)
+}
+
+/// The text with all its numbers at one width.
+fn padded(text: &str) -> Vec<u8> {
+    let parts = text.as_bytes().chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
+    let pad = |part: &[u8]| {
+        let zeros = if part[0].is_ascii_digit() { 20usize.saturating_sub(part.len()) } else { 0 };
+        [&[b'0'; 20][..zeros], part].concat()
+    };
+    parts.flat_map(pad).collect()
 }
 
 /// A text file's contents, without a byte-order mark.
@@ -39,4 +49,12 @@ pub fn read_text(path: &Path) -> Result<String> {
         anyhow!("{}, line {line}: the file is not UTF-8; save it as UTF-8", path.display())
     })?;
     Ok(text.trim_start_matches('\u{feff}').to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn numbers_in_names_sort_by_value() {
+        assert!(["q1.9", "q1.10", "q2", "q10", "r"].map(super::padded).is_sorted());
+    }
 }

@@ -3,6 +3,9 @@
 //! Data flows one way. A `suite` names `data` and `queries`; `run` sends each query to each
 //! engine's `worker`, has its `answer` judged, and writes samples for the reports crate.
 
+// The standard `eprintln!` panics on a closed pipe, and that of anstream does not.
+#![warn(clippy::print_stderr)]
+
 mod analyze;
 mod answer;
 mod cache;
@@ -21,6 +24,7 @@ mod worker;
 
 use std::process::ExitCode;
 
+use anstream::eprintln;
 use optbench_api::{Entry, Registry};
 
 /// The built-in engines.

@@ -4,6 +4,8 @@
 //! branch of each UNION follow the witnesses' own triples, so no answer is empty. OPTIONALs and
 //! other branches often follow those of a similar node instead, so they match for some rows only.
 
+use std::collections::HashSet;
+
 use fastrand::Rng;
 use optbench_store::{Adjacency, Graph, Store};
 
@@ -44,6 +46,7 @@ impl Walks {
                 rows: 1.0,
                 max_rows,
                 filters: self.filters,
+                patterns: HashSet::new(),
             };
             NamedQuery { name: format!("g{}-{number:0digits$}", self.seed), text: walk.query() }
         };
@@ -68,6 +71,8 @@ struct Walk<'a> {
     rows: f64,
     max_rows: f64,
     filters: bool,
+    /// Those that were written, since one with a constant could come twice.
+    patterns: HashSet<String>,
 }
 
 impl<'a> Walk<'a> {
@@ -86,6 +91,7 @@ impl<'a> Walk<'a> {
 
     fn query(&mut self) -> String {
         let (mut lines, mut own) = self.start();
+        self.patterns.extend(lines.iter().cloned());
         (0..self.random.usize(..3)).for_each(|_| self.extend(&mut own, &mut lines));
         let wanted = self.random.usize(1..=3);
         let mut made = 0;
@@ -175,11 +181,12 @@ impl<'a> Walk<'a> {
             format!("?v{}", own.push_mut(self.variable(node, back.keys())).number)
         };
         let near = format!("?v{}", from.number);
-        lines.push(if is_forward {
+        let pattern = if is_forward {
             format!("{near} {predicate} {far} .")
         } else {
             format!("{far} {predicate} {near} .")
-        });
+        };
+        lines.extend(self.patterns.insert(pattern.clone()).then_some(pattern));
     }
 
     /// Adds an OPTIONAL or a UNION, and sometimes a pattern after it. Returns whether it could.

@@ -28,7 +28,7 @@ pub enum Outcome {
 /// Prints failures as they come, and sums up at the end.
 #[derive(Default)]
 pub struct Tally {
-    passed: usize,
+    pub passed: usize,
     pub failed: usize,
     skipped: BTreeMap<String, usize>,
 }
@@ -58,8 +58,11 @@ impl Tally {
             self.failed,
             self.skipped.values().sum::<usize>()
         );
-        let own = format!("{} without a fallback\n", rig.runs_without_fallback);
-        fallbacks.chain([own]).chain(skips).chain([total]).collect()
+        let own = rig
+            .fallbacks()
+            .next()
+            .map(|_| format!("{} without a fallback\n", rig.runs_without_fallback));
+        fallbacks.chain(own).chain(skips).chain([total]).collect()
     }
 }
 

@@ -66,5 +66,9 @@ pub fn check(options: Options, engines: &Engines) -> Result<bool> {
     };
     check_random(&random, &mut rig, &mut tally)?;
     print(&tally.summary(&rig))?;
+    anyhow::ensure!(
+        tally.passed + tally.failed > 0,
+        "nothing was tested; give the engine queries that it supports"
+    );
     Ok(tally.failed == 0)
 }

@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use anstream::eprintln;
 use anyhow::Result;
 use optbench_api::{Chunk, Context, Decoder, Error, Recording, Section, Sink};
 use optbench_reports::{Graph, draw_graphs, duration};

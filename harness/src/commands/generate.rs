@@ -3,6 +3,7 @@
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use anstream::eprintln;
 use anyhow::{Result, anyhow, bail};
 use optbench_store::{PartialFile, folder_of};
 use optbench_workloads::Walks;

@@ -17,6 +17,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use anstream::eprintln;
 use anyhow::Result;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 pub use explain::draw as draw_plans;

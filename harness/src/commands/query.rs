@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use anstream::eprintln;
 use anyhow::{Context as _, Result, ensure};
 use optbench_api::{Context, Dataset, Engine, Error, Query, Sink};
 use optbench_store::Source;

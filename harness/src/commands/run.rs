@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use anstream::eprintln;
 use anyhow::{Result, ensure};
 use optbench_reports::{bytes, duration, file_stem};
 

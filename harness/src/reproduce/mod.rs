@@ -5,6 +5,7 @@ mod template;
 
 use std::path::Path;
 
+use anstream::eprintln;
 use anyhow::{Context, Result};
 use optbench_api::Registry;
 use optbench_reports::{Facts, Paper, file_stem};

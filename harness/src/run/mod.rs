@@ -8,6 +8,7 @@ mod styles;
 
 use std::path::Path;
 
+use anstream::eprintln;
 use anyhow::Result;
 use optbench_reports::RunFolder;
 use session::Session;

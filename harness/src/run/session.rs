@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
+use anstream::eprintln;
 use anyhow::Result;
 use indicatif::ProgressBar;
 use optbench_reports::{Answers, Measurement, Opening, RunFolder, Status, Verify};

@@ -142,6 +142,9 @@ fn with_remedy(cause: &str) -> String {
     if cause.starts_with("budget breached") {
         return "the YAML is too large or too deep once its aliases are expanded; split it, or name folders in place of their files".to_owned();
     }
+    if ["invalid u32", "invalid u64"].iter().any(|sign| cause.contains(sign)) {
+        return "this is no whole number; write one, without quotes or a sign".to_owned();
+    }
     for (prefix, noun) in [("unknown field `", "key"), ("unknown variant `", "value")] {
         if let Some((word, expected)) =
             cause.split_once(prefix).and_then(|(_, rest)| rest.split_once('`'))

@@ -40,6 +40,7 @@ fn in_suites() {
         ("engines: [betree]\nmemory: 8", ["line 4", "write it with a unit"]),
         ("engines: [betree]\nanswers: rows", ["line 4", "choose from terms, count"]),
         ("engines:\n  - betree\n  - oxigrap", ["line 5", "did you mean `oxigraph`?"]),
+        ("engines: [betree]\nthreads: '2'", ["line 4", "no whole number"]),
         ("engines: [betree, betree]", ["line 3", "two entries are named"]),
         ("engines: [betree", ["line 3", "correct the YAML"]),
         ("", ["suite.yaml", "`engines` is missing"]),
@@ -59,4 +60,17 @@ fn in_suites() {
         sandbox.refuses("run suite.yaml --out run", &["suite.yaml, line", key]);
     }
     assert!(!sandbox.path("run").exists());
+}
+
+#[test]
+fn a_closed_error_stream_is_no_panic() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let status = Sandbox::new().command("report .").stderr(writer).status().unwrap();
+    assert_eq!(status.code(), Some(2));
+}
+
+#[test]
+fn a_check_of_nothing_does_not_pass() {
+    Sandbox::new().refuses("check --random 0", &["nothing was tested"]);
 }
