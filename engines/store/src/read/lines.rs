@@ -177,7 +177,7 @@ fn cut_term<'a>(line: &mut &'a [u8]) -> Option<&'a [u8]> {
 fn is_term_text(text: &[u8], buffer: &mut Vec<u8>) -> bool {
     let Some(view) = View::of(text) else { return false };
     let valid = match &view {
-        View::Iri(iri) => return NamedNodeRef::new(iri).is_ok(),
+        View::Iri(iri) => return is_plain_web_iri(iri) || NamedNodeRef::new(iri).is_ok(),
         View::Blank(_) => false,
         View::String(_, language) => {
             language.is_empty() || Literal::new_language_tagged_literal("", *language).is_ok()
@@ -189,4 +189,37 @@ fn is_term_text(text: &[u8], buffer: &mut Vec<u8>) -> bool {
     buffer.clear();
     term::write(view.as_term(), buffer);
     valid && buffer == text
+}
+
+/// Most IRIs are of this kind, which is valid and far quicker to recognise than to parse.
+fn is_plain_web_iri(iri: &str) -> bool {
+    let Some(rest) = iri.strip_prefix("http://").or_else(|| iri.strip_prefix("https://")) else {
+        return false;
+    };
+    let is_plain =
+        |byte: u8| byte.is_ascii_alphanumeric() | matches!(byte, b'-'..=b'/' | b'_' | b'~' | b'#');
+    // Without an early exit, these loops take many bytes at a time.
+    rest.bytes().fold(true, |all, byte| all & is_plain(byte))
+        && rest.bytes().filter(|&byte| byte == b'#').count() <= 1
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_plain_web_iri_is_one_that_the_parser_accepts() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let pieces = ["a", "Z", "0", "/", ".", "-", "_", "~", "#", ":", "%", " ", "[", "@", "é"];
+        let mut accepted = 0;
+        for _ in 0..20_000 {
+            let mut iri = random.choice(["http://", "https://", "http:", ""]).unwrap().to_owned();
+            (0..random.usize(0..8)).for_each(|_| iri.push_str(random.choice(pieces).unwrap()));
+            if is_plain_web_iri(&iri) {
+                assert!(NamedNodeRef::new(&iri).is_ok(), "{iri}");
+                accepted += 1;
+            }
+        }
+        assert!(accepted > 1000);
+    }
 }
