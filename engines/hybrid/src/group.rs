@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use optbench_algebra::{Expression, Pattern, TriplePattern, Var, VarSet};
-use oxrdf::Term;
+use optbench_algebra::{Expression, Operator, Pattern, TriplePattern, Var, VarSet};
+use oxrdf::{NamedNode, Term};
 
 #[derive(Default)]
 pub(crate) struct Group<'q> {
@@ -38,6 +38,20 @@ impl<'q> Element<'q> {
 
     pub fn branches(&self) -> Option<&[Group<'q>]> {
         if let Kind::Union { branches, .. } = &self.kind { Some(branches) } else { None }
+    }
+
+    /// For a filter that equates a variable with an IRI, which only that very term passes.
+    pub fn pinned(&self) -> Option<(Var, &'q NamedNode)> {
+        use Expression::{Call, Constant};
+        let Kind::Filter(Call(Operator::Equal | Operator::SameTerm, sides)) = self.kind else {
+            return None;
+        };
+        let ([Expression::Var(var), Constant(Term::NamedNode(iri))]
+        | [Constant(Term::NamedNode(iri)), Expression::Var(var)]) = &sides[..]
+        else {
+            return None;
+        };
+        self.needs.contains(*var).then_some((*var, iri))
     }
 
     /// Names the element in a task, which outlives the thread that has borrowed it.

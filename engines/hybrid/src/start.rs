@@ -105,6 +105,12 @@ impl<'a> Planner<'a> {
         let matched = vars_of(&triples);
         let candidates = self.request.candidates.iter().filter(|(var, _)| matched.contains(*var));
         lists.extend(candidates.map(|(var, set)| List { var, ids: set.sorted(), answers: None }));
+        for (var, iri) in eligible.iter().filter_map(|element| element.pinned()) {
+            let id = self.executor.terms().intern(iri);
+            for list in lists.iter_mut().filter(|list| list.var == var) {
+                list.ids = list.ids.binary_search(&id).map_or(&[], |at| &list.ids[at..=at]);
+            }
+        }
         lists.sort_by_key(|list| list.ids.len());
         let mut seen = VarSet::default();
         lists.retain(|list| {

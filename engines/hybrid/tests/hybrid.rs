@@ -135,6 +135,28 @@ fn lookups_through_a_hub_give_way_to_a_hash_join() {
 }
 
 #[test]
+fn a_filter_that_names_an_iri_is_a_start() {
+    let fixture = Fixture::new(ENGINES, &large_graph());
+    let explained = |spec, group: &str| {
+        let query = format!("SELECT * {{ {group} }}");
+        Outcome::of_batch(&*fixture.open(spec), &[&query], Context::explaining()).unwrap()
+    };
+    for (group, start) in [
+        ("?a :in ?h . ?a :size ?n FILTER(?a = :n7)", "Start from 1 values of ?a"),
+        ("?a :in :hub OPTIONAL { ?a :next ?b } FILTER(sameTerm(:n7, ?a))", "Start from 1 values"),
+        ("?a :size ?n FILTER(?a = :absent)", "Start from 0 values"),
+        ("?a :size ?n FILTER(?a = :n7 && ?a = :n8)", "Start from 0 values"),
+        ("?a :in :hub FILTER(?a = :n7 || ?a = :n8)", "Start from 4000 values"),
+        ("?a :in :hub OPTIONAL { ?a :next ?b FILTER(?a = :n7) }", "Start from 4000 values"),
+    ] {
+        let Outcome { answers, recording } = explained("hybrid", group);
+        let expected = explained("native:sideways=false", group).answers[0].sorted_lines();
+        assert!(answers[0].sorted_lines() == expected, "{group}");
+        assert!(recording.sections.iter().any(|own| own.to_string().contains(start)), "{group}");
+    }
+}
+
+#[test]
 fn all_threads_have_the_same_now() {
     let fixture = Fixture::new(ENGINES, &large_graph()).with_threads(2);
     let (engine, context) = (fixture.open("hybrid"), Context::default());
