@@ -9,7 +9,7 @@ use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::parser::parse_message_type;
 
 use crate::error::Result;
-use crate::{Error, Measurement, folder};
+use crate::{Error, Measurement};
 
 type Texts = (&'static str, fn(&Measurement) -> String);
 type Numbers = (&'static str, fn(&Measurement) -> Option<u64>);
@@ -40,10 +40,10 @@ const NUMBERS: [Numbers; 5] = [
     ("peak_memory_bytes", |sample| sample.peak_memory_bytes),
 ];
 
-pub(crate) fn write(folder: &Path) -> Result {
-    let (samples, path) = (folder::read_measurements(folder)?, folder.join("measurements.parquet"));
+pub(crate) fn write(folder: &Path, samples: &[Measurement]) -> Result {
+    let path = folder.join("measurements.parquet");
     let file = File::create(&path).map_err(Error::io(&path))?;
-    write_to(file, &samples).map_err(|cause| Error::io(&path)(std::io::Error::other(cause)))
+    write_to(file, samples).map_err(|cause| Error::io(&path)(std::io::Error::other(cause)))
 }
 
 fn write_to(file: File, samples: &[Measurement]) -> parquet::errors::Result<()> {

@@ -53,10 +53,11 @@ pub fn report(folder: &Path) -> Result<Report, Error> {
     if let Some(report) = reproduction::report(folder)? {
         return Ok(report);
     }
-    let results = results::Results::read(folder)?;
+    let (manifest, samples) = (folder::read_manifest(folder)?, folder::read_measurements(folder)?);
+    columnar::write(folder, &samples)?;
+    let summaries = summary::summarise(folder, &manifest, &samples)?;
+    let results = results::Results::new(manifest, samples);
     let (gaps, manifest) = (results.gaps(), results.manifest);
-    columnar::write(folder)?;
-    let summaries = summary::summarise(folder, &manifest)?;
     let page = page::write(
         folder,
         &manifest,

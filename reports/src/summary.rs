@@ -6,7 +6,7 @@ use polars::prelude::{Column, DataFrame, PolarsResult};
 
 use crate::error::Result;
 use crate::statistics::{Timing, geometric_mean, median};
-use crate::{DatasetRecord, Error, Manifest, Measurement, Point, Status, Totals, folder};
+use crate::{DatasetRecord, Error, Manifest, Measurement, Point, Status, Totals};
 
 /// The results on one data set, of the engines whose answers mean the same.
 #[derive(Default)]
@@ -53,7 +53,11 @@ pub(crate) struct Standing {
     pub penalised_ns: Option<f64>,
 }
 
-pub(crate) fn summarise(path: &Path, manifest: &Manifest) -> Result<Vec<Summary>> {
+pub(crate) fn summarise(
+    path: &Path,
+    manifest: &Manifest,
+    samples: &[Measurement],
+) -> Result<Vec<Summary>> {
     let experiment = &manifest.experiment;
     let summary = |number, dataset: &DatasetRecord, is_opt_plus| Summary {
         number,
@@ -72,9 +76,7 @@ pub(crate) fn summarise(path: &Path, manifest: &Manifest) -> Result<Vec<Summary>
     let both =
         |(number, dataset)| [false, true].map(|is_opt_plus| summary(number, dataset, is_opt_plus));
     let mut summaries: Vec<Summary> = (1..).zip(&experiment.datasets).flat_map(both).collect();
-    for cell in
-        cells(&folder::read_measurements(path)?).map_err(|error| Error::damaged(path, error))?
-    {
+    for cell in cells(samples).map_err(|error| Error::damaged(path, error))? {
         let Measurement { dataset, query, engine, semantics, .. } = &cell.outcome;
         let place = summaries
             .iter_mut()
