@@ -22,7 +22,7 @@ peers *names: build
 
 # Start an engine in Rust from the example, ready for `check` and `run`
 new-engine name:
-    examples/new-engine.sh {{ quote(name) }}
+    scripts/new-engine.sh {{ quote(name) }}
 
 # Run the tests that need only Rust
 test:
@@ -31,7 +31,7 @@ test:
 # Pack the program, which needs no other file, with its manual into target/dist
 dist: build
     mkdir -p target/dist
-    tar -czf target/dist/optbench.tar.gz README.md LICENSE docs examples/pyoxigraph_engine.py -C target/release optbench
+    tar -czf target/dist/optbench.tar.gz README.md LICENSE docs engines/adapters/pyoxigraph_engine.py -C target/release optbench
 
 # Check formatting and lints
 lint:
@@ -40,7 +40,7 @@ lint:
 
 # Measure the ratios of docs/performance.md, beside the installed peers
 perf *options: build
-    python3 perf/ratios.py {{ options }}
+    python3 scripts/perf/ratios.py {{ options }}
 
 # Time single operators with criterion, such as `just microbench "left join"`
 microbench *filter:
@@ -48,5 +48,5 @@ microbench *filter:
 
 # Fuzz one of the readers for a time: store, protocol, log or n_quads
 fuzz target seconds="60":
-    mkdir -p fuzz/corpus/{{ quote(target) }}
-    cargo fuzz run --sanitizer none {{ quote(target) }} fuzz/corpus/{{ quote(target) }} fuzz/seeds -- -max_total_time={{ quote(seconds) }} -timeout=10
+    mkdir -p scripts/fuzz/corpus/{{ quote(target) }}
+    cargo fuzz run --fuzz-dir scripts/fuzz --sanitizer none {{ quote(target) }} scripts/fuzz/corpus/{{ quote(target) }} scripts/fuzz/seeds -- -max_total_time={{ quote(seconds) }} -timeout=10

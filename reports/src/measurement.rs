@@ -51,6 +51,9 @@ pub struct Measurement {
     /// What `explain` shows, in the first repetition only.
     #[serde(default, with = "lines")]
     pub plan: String,
+    /// What of the answer the evidence left unchecked. It is empty after a full check.
+    #[serde(default, with = "cell")]
+    pub unchecked: String,
 }
 
 impl Measurement {
@@ -92,6 +95,8 @@ pub enum Status {
     Crashed,
     Unsupported,
     Error,
+    /// Engines disagree, and nothing decides between them.
+    Disputed,
 }
 
 impl fmt::Display for Status {

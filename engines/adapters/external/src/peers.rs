@@ -6,7 +6,7 @@ use std::process::Command;
 use include_dir::{Dir, include_dir};
 use optbench_api::{Error, Result};
 
-static SOURCES: Dir = include_dir!("$CARGO_MANIFEST_DIR/../../peers");
+static SOURCES: Dir = include_dir!("$CARGO_MANIFEST_DIR/../peers");
 
 pub const NAMES: [&str; 5] = ["virtuoso", "jena", "sophia", "duckdb", "spark"];
 

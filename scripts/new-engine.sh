@@ -10,7 +10,7 @@ if ! [[ $name =~ ^[a-z][a-z0-9]*(-[a-z0-9]+)*$ ]]; then
     exit 2
 fi
 if [ -e "engines/$name" ] || grep -q "\"optbench-$name\"" Cargo.lock ||
-    cat engines/*/src/*.rs | tr -d ' \n' | grep -F "Entry::new(\"$name\"" >/dev/null; then
+    cat engines/*/src/*.rs engines/adapters/*/src/*.rs | tr -d ' \n' | grep -F "Entry::new(\"$name\"" >/dev/null; then
     echo "error: \`$name\` is taken; choose another name" >&2
     exit 2
 fi

@@ -4,7 +4,7 @@
 
 use optbench_store::Store;
 
-const SOUND: &[u8] = include_bytes!("../../harness/tests/fixtures/version-1/pets.store");
+const SOUND: &[u8] = include_bytes!("../../../harness/tests/fixtures/version-1/pets.store");
 
 libfuzzer_sys::fuzz_target!(|damage: (Vec<(u16, u8)>, u16, u16, &[u8])| {
     let (overwritten, start, length, inserted) = damage;

@@ -2,7 +2,7 @@
 
 #![no_main]
 
-#[path = "../../engines/external/src/replies.rs"]
+#[path = "../../../engines/adapters/external/src/replies.rs"]
 mod replies;
 
 use std::io::BufReader;
