@@ -109,7 +109,7 @@ impl Outcome {
     }
 }
 
-fn abbreviate(line: &str) -> String {
+pub(crate) fn abbreviate(line: &str) -> String {
     static PREFIXED: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"<(\w*:\w+)>").unwrap());
     static INTEGER: LazyLock<Regex> =
         LazyLock::new(|| Regex::new(r#""(0|-?[1-9]\d*)"\^\^xsd:integer"#).unwrap());

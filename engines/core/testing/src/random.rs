@@ -1,0 +1,32 @@
+//! A quick sample of what `optbench check` does at length.
+
+use optbench_api::{Entry, Semantics};
+use optbench_workloads::random::{self, Fragment};
+
+use crate::{Fixture, Outcome};
+
+const GRAPHS: u64 = 40;
+const QUERIES_PER_GRAPH: u64 = 15;
+
+/// Compares the engines with the reference on seeded random queries, each of which has
+/// exactly one right answer.
+pub fn assert_right_on_random_queries(engines: &[Entry], specs: &[&str]) {
+    for graph in 0..GRAPHS {
+        let fixture = Fixture::new(engines, &random::graph(graph));
+        let opened: Vec<_> = specs.iter().map(|spec| fixture.open(spec)).collect();
+        let reference = fixture.open(match opened[0].semantics() {
+            Semantics::Standard => "reference",
+            _ => "reference:semantics=opt-plus",
+        });
+        let fragments =
+            [Fragment::Optional, Fragment::Core, Fragment::Filtered].into_iter().cycle();
+        for (index, fragment) in (0..QUERIES_PER_GRAPH).zip(fragments) {
+            let query = random::query(graph * QUERIES_PER_GRAPH + index, fragment);
+            let expected = Outcome::of(&*reference, &query).answers[0].sorted_lines();
+            for (spec, engine) in specs.iter().zip(&opened) {
+                let actual = Outcome::of(&**engine, &query).answers[0].sorted_lines();
+                assert_eq!(actual, expected, "{spec} on random graph {graph}: {query}");
+            }
+        }
+    }
+}
