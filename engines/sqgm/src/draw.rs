@@ -96,7 +96,7 @@ impl Drawing<'_> {
             Kind::Filter => ("Filter", Vec::new()),
             Kind::GraphScope { .. } => ("For each graph", Vec::new()),
             Kind::SolutionModifier(modifier) => ("Solution modifier", self.properties(modifier)),
-            Kind::Later(pattern) => ("SPARQL 1.1", vec![label(pattern, names)]),
+            Kind::Sparql11(pattern) => ("SPARQL 1.1", vec![label(pattern, names)]),
         };
         let head =
             format!("{title} {}", self.list(operator.provided().iter())).trim_end().to_owned();

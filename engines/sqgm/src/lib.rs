@@ -7,6 +7,7 @@
 
 mod draw;
 mod heuristics;
+mod merge_all;
 mod model;
 mod restore;
 mod rewrite;
@@ -17,7 +18,7 @@ use model::Model;
 use optbench_api::{
     Context, Engine, Entry, OptionKind, OptionSpec, Query, Result, Section, Setup, Sink,
 };
-use rewrite::Rewriter;
+use rewrite::RuleEngine;
 
 pub const ENTRY: Entry =
     Entry::new("sqgm", "Rule-based rewriting on a query graph model (Hartig and Heese)", open)
@@ -26,7 +27,7 @@ pub const ENTRY: Entry =
             OptionSpec::HOST,
             OptionSpec::new(
                 "off",
-                OptionKind::Subset(&rewrite::RULE_NAMES),
+                OptionKind::Subset(&heuristics::RULE_NAMES),
                 "none",
                 "the rules to switch off",
             ),
@@ -48,11 +49,11 @@ impl Engine for Sqgm {
         let mut model = context.phase("translation", || Model::of(query));
         context.explain(|| Section::diagram("Query graph model", model.diagram(&query.variables)));
 
-        let mut rewriter = Rewriter::new(&self.switched_off);
-        context.phase("rewriting", || heuristics::apply(&mut model.root, &mut rewriter));
-        context.count("rules_fired", rewriter.fired.len() as f64);
-        context.explain(|| Section::notes("Rules that fired", rewriter.describe()));
-        if !rewriter.fired.is_empty() {
+        let mut rule_engine = RuleEngine::new(&self.switched_off);
+        context.phase("rewriting", || heuristics::apply(&mut model.root, &mut rule_engine));
+        context.count("rules_fired", rule_engine.rules_fired() as f64);
+        context.explain(|| Section::notes("Rules that fired", rule_engine.describe()));
+        if rule_engine.rules_fired() > 0 {
             context
                 .explain(|| Section::diagram("After rewriting", model.diagram(&query.variables)));
         }

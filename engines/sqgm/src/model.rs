@@ -68,8 +68,8 @@ pub(crate) enum Kind {
         graph: usize,
         var: Option<Var>,
     },
-    /// An operator of SPARQL 1.1. Its operands are stand-ins with the inputs' variables.
-    Later(Box<Pattern>),
+    /// An operator of SPARQL 1.1. Its operands are placeholders with the inputs' variables.
+    Sparql11(Box<Pattern>),
 }
 
 /// Definition 3.
@@ -148,9 +148,9 @@ impl Operator {
         )
     }
 
-    /// Has the stand-ins of a later operator show what its inputs now bind.
-    pub fn refresh_stand_ins(&mut self) {
-        let Kind::Later(pattern) = &mut self.kind else { return };
+    /// Has the placeholders of a SPARQL 1.1 operator show what its inputs now bind.
+    pub fn refresh_placeholders(&mut self) {
+        let Kind::Sparql11(pattern) = &mut self.kind else { return };
         for (operand, input) in pattern.children_mut().into_iter().zip(&self.inputs) {
             let (vars, certain) = (input.provider.provided().to_vec(), input.provider.certain());
             let row = vars
@@ -177,9 +177,9 @@ impl Operator {
         matches!(self.kind, Kind::Join) && self.inputs[1].optional
     }
 
-    pub fn count(&self, counts: &dyn Fn(&Self) -> bool) -> usize {
-        usize::from(counts(self))
-            + self.inputs.iter().map(|input| input.provider.count(counts)).sum::<usize>()
+    /// Whether this operator, or one below it, passes the test.
+    pub fn contains(&self, test: fn(&Self) -> bool) -> bool {
+        test(self) || self.inputs.iter().any(|input| input.provider.contains(test))
     }
 
     /// The paper's `provVars`. A variable that only a constraint reads is not among them.
@@ -200,7 +200,7 @@ impl Operator {
                 modifier.projection.as_deref().map_or_else(of_inputs, VarSet::from)
             }
             Kind::GraphScope { var, .. } => of_inputs().iter().chain(*var).collect(),
-            Kind::Later(pattern) => pattern.possible(),
+            Kind::Sparql11(pattern) => pattern.possible(),
             Kind::Join | Kind::Union | Kind::Filter => of_inputs(),
         }
     }
@@ -214,7 +214,7 @@ impl Operator {
             .map(|input| input.provider.certain());
         match &self.kind {
             Kind::GraphPattern(_) => self.provided(),
-            Kind::Later(pattern) => pattern.certain(),
+            Kind::Sparql11(pattern) => pattern.certain(),
             Kind::Union => {
                 mandatory.reduce(|all, next| all.intersection(&next)).unwrap_or_default()
             }
@@ -236,7 +236,7 @@ impl Operator {
     /// can be joined with its first input instead.
     pub fn admits(&self, entering: &VarSet) -> bool {
         let observed = match &self.kind {
-            Kind::Later(pattern) => return pattern.admits(entering),
+            Kind::Sparql11(pattern) => return pattern.admits(entering),
             _ if self.is_inner_join() => return true,
             Kind::Join => self.constrained().map(|vars| vars.union(&self.input(1).provided())),
             Kind::Filter => self.constrained(),

@@ -94,7 +94,7 @@ impl Graphs<'_> {
             Kind::Filter => *next(),
             Kind::GraphScope { graph, .. } => self.within(graph, *next()),
             Kind::SolutionModifier(modifier) => modified(*next(), *modifier),
-            Kind::Later(mut shell) => {
+            Kind::Sparql11(mut shell) => {
                 shell.children_mut().into_iter().for_each(|operand| *operand = *next());
                 *shell
             }

@@ -129,10 +129,10 @@ impl Graphs {
             }
             Pattern::Union(_) => Operator::new(Kind::Union, inputs),
             _ => {
-                let mut later =
-                    Operator::new(Kind::Later(pattern.without_operands().into()), inputs);
-                later.refresh_stand_ins();
-                later
+                let mut operator =
+                    Operator::new(Kind::Sparql11(pattern.without_operands().into()), inputs);
+                operator.refresh_placeholders();
+                operator
             }
         }
     }

@@ -7,7 +7,7 @@ use optbench_algebra::{Expression, Pattern};
 use crate::model::{Dataflow, Kind, Operator};
 
 /// A filter above a graph pattern operator or another filter becomes part of that.
-pub(super) fn attach(flow: &mut Dataflow) -> bool {
+pub(crate) fn attach(flow: &mut Dataflow) -> bool {
     let filter = &mut flow.provider;
     if !(matches!(filter.kind, Kind::Filter)
         && matches!(filter.input(0).kind, Kind::GraphPattern(_) | Kind::Filter))
@@ -41,7 +41,7 @@ fn destinations(constraint: &Expression, operator: &Operator) -> Vec<usize> {
                 !operator.inputs[input].optional && is_local_to(constraint, operator, input)
             })
             .collect(),
-        Kind::Later(pattern) => match **pattern {
+        Kind::Sparql11(pattern) => match **pattern {
             Pattern::Minus { .. } => vec![0],
             Pattern::Extend { var, .. } if !constraint.vars().contains(var) => vec![0],
             _ => Vec::new(),
@@ -51,7 +51,7 @@ fn destinations(constraint: &Expression, operator: &Operator) -> Vec<usize> {
 }
 
 /// `Filter(F, Op(A, B))` becomes `Op(Filter(F, A), B)`, for each input that can take `F`.
-pub(super) fn move_down(flow: &mut Dataflow) -> bool {
+pub(crate) fn move_down(flow: &mut Dataflow) -> bool {
     let Operator { kind: Kind::Filter, inputs, constraints } = &mut flow.provider else {
         return false;
     };
@@ -75,7 +75,7 @@ pub(super) fn move_down(flow: &mut Dataflow) -> bool {
 }
 
 /// `A OPTIONAL { B FILTER(F) }` becomes `A OPTIONAL { { B FILTER(F) } }` if `F` needs only `B`.
-pub(super) fn move_into_optional(flow: &mut Dataflow) -> bool {
+pub(crate) fn move_into_optional(flow: &mut Dataflow) -> bool {
     let join = &mut flow.provider;
     if !join.is_optional_join() {
         return false;
@@ -90,7 +90,7 @@ pub(super) fn move_into_optional(flow: &mut Dataflow) -> bool {
 }
 
 /// `F && F` becomes `F`, unless `F` is random.
-pub(super) fn drop_repeated(flow: &mut Dataflow) -> bool {
+pub(crate) fn drop_repeated(flow: &mut Dataflow) -> bool {
     let all = &mut flow.provider.constraints;
     let repeated = (1..all.len())
         .find(|&index| all[..index].contains(&all[index]) && all[index].is_deterministic());

@@ -5,7 +5,7 @@
 
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
-use optbench_algebra::{Expression, Operator as Sign, Pattern, Var};
+use optbench_algebra::{Expression, Operator as Op, Pattern, Var};
 use oxrdf::Term;
 use oxrdf::vocab::xsd;
 
@@ -16,7 +16,7 @@ fn is_empty(operator: &Operator) -> bool {
 }
 
 /// Sets `contr`. A contradictory join condition empties only the optional input.
-pub(super) fn detect(flow: &mut Dataflow) -> bool {
+pub(crate) fn detect(flow: &mut Dataflow) -> bool {
     let operator = &mut flow.provider;
     if operator.constraints.is_empty() || is_empty(operator) || !is_never_true(operator) {
         return false;
@@ -34,7 +34,7 @@ pub(super) fn detect(flow: &mut Dataflow) -> bool {
 
 /// Removes an empty UNION branch, optional input or right side of MINUS, and empties an
 /// operator that needs its empty input. A grouping stays, as it can make a row of none.
-pub(super) fn propagate(flow: &mut Dataflow) -> bool {
+pub(crate) fn propagate(flow: &mut Dataflow) -> bool {
     let operator = &mut flow.provider;
     let Some(empty) = operator.inputs.iter().position(|input| is_empty(&input.provider)) else {
         return false;
@@ -42,7 +42,7 @@ pub(super) fn propagate(flow: &mut Dataflow) -> bool {
     match &operator.kind {
         Kind::Union if operator.inputs.len() > 2 => drop(operator.inputs.remove(empty)),
         Kind::Union if operator.inputs.len() == 2 => flow.bypass(1 - empty),
-        Kind::Later(pattern) if matches!(**pattern, Pattern::Group { .. }) => return false,
+        Kind::Sparql11(pattern) if matches!(**pattern, Pattern::Group { .. }) => return false,
         _ if empty == 1 && !operator.is_inner_join() => flow.bypass(0),
         _ => *operator = Operator::contradiction(),
     }
@@ -55,7 +55,7 @@ fn is_never_true(operator: &Operator) -> bool {
     let is_false = |constraint: &Expression| match constraint {
         Expression::Constant(term) => *term == oxrdf::Literal::from(false).into(),
         Expression::Bound(var) => !provided.contains(*var),
-        Expression::Call(Sign::Not, operands) => {
+        Expression::Call(Op::Not, operands) => {
             matches!(operands[0], Expression::Bound(var) if certain.contains(var))
                 || all.contains(&operands[0]) && operands[0].is_deterministic()
         }
@@ -76,18 +76,18 @@ struct Comparison<'a> {
 
 impl<'a> Comparison<'a> {
     fn of(constraint: &'a Expression) -> Option<Self> {
-        let Expression::Call(sign, operands) = constraint else { return None };
+        let Expression::Call(op, operands) = constraint else { return None };
         let (var, constant, is_flipped) = match &operands[..] {
             [Expression::Var(var), Expression::Constant(term)] => (*var, term, false),
             [Expression::Constant(term), Expression::Var(var)] => (*var, term, true),
             _ => return None,
         };
-        let allowed: &[Ordering] = match (sign, is_flipped) {
-            (Sign::Equal | Sign::SameTerm, _) => &[Equal],
-            (Sign::Less, false) | (Sign::Greater, true) => &[Less],
-            (Sign::Greater, false) | (Sign::Less, true) => &[Greater],
-            (Sign::LessOrEqual, false) | (Sign::GreaterOrEqual, true) => &[Less, Equal],
-            (Sign::GreaterOrEqual, false) | (Sign::LessOrEqual, true) => &[Greater, Equal],
+        let allowed: &[Ordering] = match (op, is_flipped) {
+            (Op::Equal | Op::SameTerm, _) => &[Equal],
+            (Op::Less, false) | (Op::Greater, true) => &[Less],
+            (Op::Greater, false) | (Op::Less, true) => &[Greater],
+            (Op::LessOrEqual, false) | (Op::GreaterOrEqual, true) => &[Less, Equal],
+            (Op::GreaterOrEqual, false) | (Op::LessOrEqual, true) => &[Greater, Equal],
             _ => return None,
         };
         let number = match constant {

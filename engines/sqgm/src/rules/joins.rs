@@ -17,7 +17,7 @@ pub(crate) fn can_merge(left: &Operator, right: &Operator) -> bool {
 }
 
 /// `{ A FILTER(F) } { B FILTER(G) }` becomes `{ A B FILTER(F && G) }`.
-pub(super) fn merge_joined_gpos(flow: &mut Dataflow) -> bool {
+pub(crate) fn merge_joined_gpos(flow: &mut Dataflow) -> bool {
     let join = &mut flow.provider;
     if !(join.is_inner_join() && can_merge(join.input(0), join.input(1))) {
         return false;
@@ -35,7 +35,7 @@ pub(super) fn merge_joined_gpos(flow: &mut Dataflow) -> bool {
 }
 
 /// `Join(A, B)` becomes `Join(B, A)`, unless an input is optional.
-pub(super) fn switch_join_inputs(flow: &mut Dataflow) -> bool {
+pub(crate) fn switch_join_inputs(flow: &mut Dataflow) -> bool {
     let applies = flow.provider.is_inner_join();
     if applies {
         flow.provider.inputs.reverse();
@@ -45,7 +45,7 @@ pub(super) fn switch_join_inputs(flow: &mut Dataflow) -> bool {
 
 /// `Join(Op(A, …), B)` becomes `Op(Join(A, B), …)`, under the entry rule. Without that rule,
 /// the last pattern of `?s a :T OPTIONAL { ?s :nick ?n } ?s :name ?n` would bind `?n` too early.
-pub(super) fn lower_join(flow: &mut Dataflow) -> bool {
+pub(crate) fn lower_join(flow: &mut Dataflow) -> bool {
     let join = &mut flow.provider;
     if !(join.is_inner_join() && join.input(0).admits(&join.input(1).provided())) {
         return false;
@@ -54,6 +54,6 @@ pub(super) fn lower_join(flow: &mut Dataflow) -> bool {
     flow.bypass(0);
     let first = &mut flow.provider.inputs[0].provider;
     *first = Operator::new(Kind::Join, [take(first), entering]);
-    flow.provider.refresh_stand_ins();
+    flow.provider.refresh_placeholders();
     true
 }

@@ -6,7 +6,7 @@ use crate::model::{Dataflow, Kind};
 
 /// Sets `vars` of an operator's inputs from that of its output. Returns whether a dataflow
 /// loses a variable.
-pub(super) fn trim(flow: &mut Dataflow) -> bool {
+pub(crate) fn trim(flow: &mut Dataflow) -> bool {
     let (Some(wanted), operator) = (&flow.used, &mut flow.provider) else { return false };
     let mut used = VarSet::from(&wanted[..]);
     match &operator.kind {
@@ -18,7 +18,7 @@ pub(super) fn trim(flow: &mut Dataflow) -> bool {
                 .iter()
                 .fold(operator.provided(), |all, key| all.union(&key.value.vars()));
         }
-        Kind::Later(pattern) => {
+        Kind::Sparql11(pattern) => {
             let own = if matches!(**pattern, Pattern::Minus { .. }) {
                 VarSet::default()
             } else {
