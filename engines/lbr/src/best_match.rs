@@ -6,13 +6,16 @@ use optbench_eval::{Condition, Executor, Request};
 
 use crate::supernodes::Supernodes;
 
-/// A constraint of some peers that has to wait for the join.
-pub(crate) struct Test<'a> {
+/// The rows that best-match must discard multiply with each slave that can match in part.
+pub(crate) const MAX_PARTIAL_SLAVES: usize = 6;
+
+/// A filter of some peers that has to wait for the join: the input of the paper's FaN.
+pub(crate) struct LateFilter<'a> {
     pub peers: usize,
     pub condition: Condition<'a>,
 }
 
-impl<'a> Test<'a> {
+impl<'a> LateFilter<'a> {
     /// Those of masters come before those of their slaves.
     pub fn all(
         supernodes: &Supernodes<'a>,
@@ -20,15 +23,15 @@ impl<'a> Test<'a> {
         request: &Request,
     ) -> Vec<Self> {
         let request = request.with_vars(Vec::new());
-        let mut tests = Vec::new();
+        let mut filters = Vec::new();
         for (peers, own) in supernodes.peers.iter().enumerate() {
             let conditions = own
                 .late_constraints
                 .iter()
                 .map(|one| Condition::new(executor, one.condition, &request, &one.vars));
-            tests.extend(conditions.map(|condition| Self { peers, condition }));
+            filters.extend(conditions.map(|condition| Self { peers, condition }));
         }
-        tests
+        filters
     }
 
     /// Those of up to a chunk of rows that fail.
@@ -57,7 +60,7 @@ impl<'a> Test<'a> {
 /// misses some where slaves are independent.
 pub(crate) struct BestMatch<'a> {
     supernodes: &'a Supernodes<'a>,
-    tests: &'a [Test<'a>],
+    filters: &'a [LateFilter<'a>],
     master_cells: Vec<usize>,
     /// Row after row.
     held: Vec<Id>,
@@ -66,9 +69,13 @@ pub(crate) struct BestMatch<'a> {
 }
 
 impl<'a> BestMatch<'a> {
-    pub fn new(supernodes: &'a Supernodes<'a>, tests: &'a [Test<'a>], is_needed: bool) -> Self {
+    pub fn new(
+        supernodes: &'a Supernodes<'a>,
+        filters: &'a [LateFilter<'a>],
+        is_needed: bool,
+    ) -> Self {
         let master_cells = supernodes.peers[0].vars.iter().map(|var| var.index()).collect();
-        Self { supernodes, tests, master_cells, held: Vec::new(), is_needed }
+        Self { supernodes, filters, master_cells, held: Vec::new(), is_needed }
     }
 
     fn have_same_masters(&self, a: &[Id], b: &[Id]) -> bool {
@@ -88,15 +95,15 @@ impl<'a> BestMatch<'a> {
     pub fn flush(&mut self, emit: &mut impl FnMut(&[Id]) -> Result) -> Result {
         let mut held = std::mem::take(&mut self.held);
         let mut rows: Vec<&mut [Id]> = held.chunks_exact_mut(self.supernodes.width()).collect();
-        for test in self.tests {
-            let optional = self.supernodes.peers[test.peers]
+        for filter in self.filters {
+            let optional = self.supernodes.peers[filter.peers]
                 .optional
                 .map(|optional| &self.supernodes.optionals[optional]);
             for chunk in rows.chunks_mut(Chunk::MAX_ROWS) {
-                for row in test.failing(chunk)? {
+                for row in filter.failing(chunk)? {
                     match optional {
                         None => *row = &mut [],
-                        Some(optional) if row[optional.tag] == test.peers as Id => {
+                        Some(optional) if row[optional.tag] == filter.peers as Id => {
                             optional.cells.iter().for_each(|&cell| row[cell] = UNBOUND);
                             self.is_needed = true;
                         }

@@ -2,25 +2,25 @@
 
 use optbench_algebra::{Pattern, Var};
 use optbench_api::{Id, Result, UNBOUND};
-use optbench_eval::{ActiveGraph, Executor, Output, Request, Strategy, Table};
+use optbench_eval::{ActiveGraph, Executor, NativeBackend, Output, Request, Strategy, Table};
 
-use crate::best_match::{BestMatch, Test};
-use crate::index::DEFAULT_GRAPH;
+use crate::best_match::{BestMatch, LateFilter, MAX_PARTIAL_SLAVES};
+use crate::index::{DEFAULT_GRAPH, Index};
 use crate::join::Join;
 use crate::jvars::Jvars;
 use crate::loaded::Loaded;
 use crate::plan::Plan;
-use crate::prune::{clear_failed_peers, prune};
-use crate::supernodes::Supernodes;
+use crate::prune::{clear_failed_peers, prune_triples};
+use crate::supernodes::{Supernodes, variable_cells};
 use crate::tree::Tree;
-use crate::{Lbr, explain, init};
-
-/// The rows that best-match must discard multiply with each slave that can match in part.
-pub(crate) const MAX_PARTIAL_SLAVES: usize = 6;
+use crate::{explain, init};
 
 pub(crate) struct Evaluation<'a> {
-    pub engine: &'a Lbr,
     pub plan: &'a Plan<'a>,
+    pub backend: &'a NativeBackend,
+    pub index: &'a Index,
+    /// Whether every slave that matches in part is undone inside the join.
+    pub backtracks: bool,
 }
 
 impl Strategy for Evaluation<'_> {
@@ -45,13 +45,8 @@ impl Strategy for Evaluation<'_> {
             }
         };
         let vars = pattern.possible();
-        let part = Part {
-            engine: self.engine,
-            executor,
-            request,
-            graph,
-            variables: variable_cells(pattern),
-        };
+        let part =
+            Part { evaluation: self, executor, request, graph, variables: variable_cells(pattern) };
         let written: Vec<usize> = vars
             .iter()
             .filter(|&var| !executor.query().variables.is_hidden(var))
@@ -71,13 +66,9 @@ impl Strategy for Evaluation<'_> {
     }
 }
 
-/// At least one, so that a row is never empty.
-pub(crate) fn variable_cells(pattern: &Pattern) -> usize {
-    pattern.possible().iter().last().map_or(1, |var| var.index() + 1)
-}
-
+/// The evaluation of one well-designed part, in one graph.
 struct Part<'a> {
-    engine: &'a Lbr,
+    evaluation: &'a Evaluation<'a>,
     executor: &'a Executor<'a>,
     request: &'a Request,
     graph: Id,
@@ -112,17 +103,17 @@ impl Part<'_> {
     }
 
     fn rows(&self, tree: &Tree, emit: &mut impl FnMut(&[Id]) -> Result) -> Result {
-        let Self { engine, executor, request, .. } = *self;
+        let Self { evaluation, executor, request, .. } = *self;
         let context = executor.context();
         let supernodes = Supernodes::of(tree, self.variables);
         let jvars = Jvars::of(&supernodes);
 
-        let graph = (self.graph, engine.backend.graph(&request.graph)?);
+        let graph = (self.graph, evaluation.backend.graph(&request.graph)?);
         let sources: Vec<Vec<Loaded>> = context.phase("init", || {
             supernodes
                 .patterns
                 .iter()
-                .map(|pattern| init::sources(pattern, &engine.index, graph, executor))
+                .map(|pattern| init::sources(pattern, evaluation.index, graph, executor))
                 .collect()
         });
         let before: Vec<usize> = sources.iter().map(|source| source[0].matrix.triples()).collect();
@@ -130,24 +121,25 @@ impl Part<'_> {
         let mut loaded = context.phase("init", || {
             init::load(&supernodes, sources, &orders.bottom_up, executor, request)
         })?;
-        context.phase("prune", || prune(&supernodes, &orders, &mut loaded));
+        context.phase("prune", || prune_triples(&supernodes, &orders, &mut loaded));
         let after: Vec<usize> = loaded.iter().map(|pattern| pattern.matrix.triples()).collect();
         context.count("triples_before_pruning", before.iter().sum::<usize>() as f64);
         context.count("triples_after_pruning", after.iter().sum::<usize>() as f64);
         context.explain(|| explain::pruning(&supernodes, &orders, [&before, &after], executor));
 
-        let partial_slaves = if engine.backtracks { 0 } else { jvars.partial_slaves(&supernodes) };
+        let partial_slaves =
+            if evaluation.backtracks { 0 } else { jvars.partial_slaves(&supernodes) };
         if partial_slaves > MAX_PARTIAL_SLAVES {
             context.fallback(
                 "backtracking replaces best-match where many OPTIONALs can match in part",
             );
         }
-        let backtracks = engine.backtracks || partial_slaves > MAX_PARTIAL_SLAVES;
+        let backtracks = evaluation.backtracks || partial_slaves > MAX_PARTIAL_SLAVES;
         // With backtracking, the join itself tests the slaves' constraints.
-        let (in_join, afterwards): (Vec<Test>, Vec<Test>) =
-            Test::all(&supernodes, executor, request)
+        let (in_join, afterwards): (Vec<LateFilter>, Vec<LateFilter>) =
+            LateFilter::all(&supernodes, executor, request)
                 .into_iter()
-                .partition(|test| backtracks && test.peers > 0);
+                .partition(|filter| backtracks && filter.peers > 0);
         let mut best_match =
             BestMatch::new(&supernodes, &afterwards, !backtracks && partial_slaves > 0);
         let outcome = context.phase("join", || {

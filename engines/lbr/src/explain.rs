@@ -4,10 +4,10 @@ use optbench_algebra::{Pattern, Var, Variables};
 use optbench_api::{Diagram, Section};
 use optbench_eval::{Executor, label, shorten_iris};
 
-use crate::evaluate::{MAX_PARTIAL_SLAVES, variable_cells};
+use crate::best_match::MAX_PARTIAL_SLAVES;
 use crate::jvars::{Jvars, Orders};
 use crate::plan::Plan;
-use crate::supernodes::Supernodes;
+use crate::supernodes::{Supernodes, variable_cells};
 use crate::tree::Tree;
 
 pub(crate) fn describe(plan: &Plan, backtracks: bool, executor: &Executor) {

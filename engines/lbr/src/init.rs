@@ -55,7 +55,7 @@ pub(crate) fn sources<'a>(
                 predicates.filter(|&p| index.matrices(name, p)[0].row(s).contains(o)).collect();
             vec![Loaded::new(BitMat::of_rows([(0, Row::Positions(&linking))]), None, predicate)]
         }
-        [None, None, None] => unreachable!("an open pattern has no matrix"),
+        [None, None, None] => unreachable!("a pattern of three variables has no matrix"),
     }
 }
 

@@ -11,7 +11,7 @@ use optbench_api::{Context, Id, Result, UNBOUND};
 
 use optbench_store::Graph;
 
-use crate::best_match::Test;
+use crate::best_match::LateFilter;
 use crate::bitmat::{BitMat, Mask, Ranks, Row};
 use crate::loaded::Loaded;
 use crate::supernodes::Supernodes;
@@ -23,7 +23,7 @@ enum Access<'a> {
     /// The row's variable is bound. The column's is then bound or checked.
     Lookup { matrix: BitMat<'a>, ranks: Ranks, row: usize, column: usize, checks: bool },
     /// Three variables, which the paper excludes: a scan of the store.
-    Open { cells: [usize; 3], bound: [bool; 3] },
+    AllVariables { cells: [usize; 3], bound: [bool; 3] },
     /// The only variable is bound.
     Member { values: Rc<Mask>, cell: usize },
 }
@@ -38,7 +38,7 @@ enum Step<'a> {
         to: usize,
         from: usize,
     },
-    Test(&'a Test<'a>),
+    Filter(&'a LateFilter<'a>),
     Enter {
         optional: usize,
         starts: Vec<usize>,
@@ -56,7 +56,7 @@ pub(crate) struct Join<'a> {
     exits: Vec<usize>,
     backtracks: bool,
     /// Those to apply within the join.
-    tests: &'a [Test<'a>],
+    filters: &'a [LateFilter<'a>],
 }
 
 /// The paper's `vmap`, and where its rows go.
@@ -75,7 +75,7 @@ impl<'a> Join<'a> {
         mut loaded: Vec<Loaded<'a>>,
         graph: Graph<'a>,
         backtracks: bool,
-        tests: &'a [Test<'a>],
+        filters: &'a [LateFilter<'a>],
     ) -> Self {
         let mut join = Self {
             supernodes,
@@ -83,7 +83,7 @@ impl<'a> Join<'a> {
             steps: Vec::new(),
             exits: vec![0; supernodes.optionals.len()],
             backtracks,
-            tests,
+            filters,
         };
         join.add_peers(0, VarSet::default(), None, &mut loaded);
         join
@@ -100,38 +100,39 @@ impl<'a> Join<'a> {
         // The paper's `stps`: the patterns, sorted by their triples.
         let mut stps: Vec<usize> = peers.patterns.clone().collect();
         stps.sort_by_key(|&index| loaded[index].matrix.triples());
-        let mut open = peers.open_patterns.clone();
-        while !(stps.is_empty() && open.is_empty()) {
+        let mut all_variable = peers.all_variable_patterns.clone();
+        while !(stps.is_empty() && all_variable.is_empty()) {
             let eligible = stps.iter().position(|&index| {
                 supernodes.patterns[index].vars().any(|var| bound.contains(var))
             });
-            let eligible_open =
-                open.iter().position(|vars| vars.iter().any(|&var| bound.contains(var)));
+            let eligible_all_variable =
+                all_variable.iter().position(|vars| vars.iter().any(|&var| bound.contains(var)));
             // Lines 17 and 18 never reach a pattern without a bound variable. It is scanned.
-            let (access, vars) = if eligible.is_none() && eligible_open.is_some() || stps.is_empty()
-            {
-                let vars = open.remove(eligible_open.unwrap_or(0));
-                (
-                    Access::Open {
-                        cells: vars.map(Var::index),
-                        bound: vars.map(|var| bound.contains(var)),
-                    },
-                    vars.to_vec(),
-                )
-            } else {
-                let index = stps.remove(eligible.unwrap_or(0));
-                (
-                    Access::new(std::mem::take(&mut loaded[index]), &bound),
-                    supernodes.patterns[index].vars().collect(),
-                )
-            };
+            let (access, vars) =
+                if eligible.is_none() && eligible_all_variable.is_some() || stps.is_empty() {
+                    let vars = all_variable.remove(eligible_all_variable.unwrap_or(0));
+                    (
+                        Access::AllVariables {
+                            cells: vars.map(Var::index),
+                            bound: vars.map(|var| bound.contains(var)),
+                        },
+                        vars.to_vec(),
+                    )
+                } else {
+                    let index = stps.remove(eligible.unwrap_or(0));
+                    (
+                        Access::new(std::mem::take(&mut loaded[index]), &bound),
+                        supernodes.patterns[index].vars().collect(),
+                    )
+                };
             self.steps.push(Step::Match { access, nullifies });
             bound.extend(vars);
         }
         self.steps.extend(
             peers.copies.iter().map(|(to, from)| Step::Copy { to: to.index(), from: from.index() }),
         );
-        self.steps.extend(self.tests.iter().filter(|test| test.peers == number).map(Step::Test));
+        self.steps
+            .extend(self.filters.iter().filter(|filter| filter.peers == number).map(Step::Filter));
         self.steps.extend(peers.optional.filter(|_| nullifies.is_none()).map(Step::Matched));
 
         for &optional in &peers.slaves {
@@ -169,8 +170,10 @@ impl<'a> Join<'a> {
                 state.row[*to] = state.row[*from];
                 self.step(at + 1, state)
             }
-            Step::Test(test) if test.condition.passes(&state.row)? => self.step(at + 1, state),
-            Step::Test(_) => Ok(()),
+            Step::Filter(filter) if filter.condition.passes(&state.row)? => {
+                self.step(at + 1, state)
+            }
+            Step::Filter(_) => Ok(()),
             Step::Enter { optional: number, starts, backtracks } => {
                 let optional = &self.supernodes.optionals[*number];
                 state.matched[*number] = false;
@@ -226,14 +229,16 @@ impl<'a> Join<'a> {
                 }
                 matrix.row_at(index).contains(state.row[*column])
             }
-            Access::Open { cells, bound } => return self.scan_open(*cells, *bound, next, state),
+            Access::AllVariables { cells, bound } => {
+                return self.scan_store(*cells, *bound, next, state);
+            }
             Access::Member { values, cell } => values.contains(state.row[*cell]),
         };
         if holds { self.step(next, state).map(|()| true) } else { Ok(false) }
     }
 
     #[inline(never)]
-    fn scan_open<F: FnMut(&[Id]) -> Result>(
+    fn scan_store<F: FnMut(&[Id]) -> Result>(
         &self,
         cells: [usize; 3],
         bound: [bool; 3],

@@ -25,8 +25,8 @@ impl Jvars {
     pub fn of(supernodes: &Supernodes) -> Self {
         let (patterns, mut seen, mut vars) =
             (&supernodes.patterns, VarSet::default(), VarSet::default());
-        let open = supernodes.peers.iter().flat_map(|peers| &peers.open_patterns);
-        for own in patterns.iter().map(vars_of).chain(open.map(|vars| vars[..].into())) {
+        let all_variable = supernodes.peers.iter().flat_map(|peers| &peers.all_variable_patterns);
+        for own in patterns.iter().map(vars_of).chain(all_variable.map(|vars| vars[..].into())) {
             vars = vars.union(&seen.intersection(&own));
             seen = seen.union(&own);
         }
@@ -90,7 +90,7 @@ impl Jvars {
         };
         !has_cycle(&self.edges)
             && supernodes.peers.iter().all(|peers| {
-                peers.open_patterns.is_empty()
+                peers.all_variable_patterns.is_empty()
                     && is_connected(&supernodes.patterns[peers.patterns.clone()])
             })
     }
@@ -102,8 +102,8 @@ impl Jvars {
         let partial = slaves.filter(|slave| {
             let peers = &supernodes.peers[slave.branches[0]];
             peers.vars.intersection(&self.vars).iter().count() > 1
-                || !peers.open_patterns.is_empty()
-                    && peers.patterns.len() + peers.open_patterns.len() > 1
+                || !peers.all_variable_patterns.is_empty()
+                    && peers.patterns.len() + peers.all_variable_patterns.len() > 1
         });
         Some(partial.count())
             .filter(|&count| count > 0 && !self.prunes_to_minimal(supernodes))

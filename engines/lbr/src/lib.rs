@@ -56,7 +56,12 @@ impl Engine for Lbr {
         let mut pattern = query.pattern.clone();
         pattern.split_filters();
         let plan = Plan::of(&pattern, context);
-        let evaluation = Evaluation { engine: self, plan: &plan };
+        let evaluation = Evaluation {
+            plan: &plan,
+            backend: &self.backend,
+            index: &self.index,
+            backtracks: self.backtracks,
+        };
         let executor = Executor::new(query, &self.backend, context).with_strategy(&evaluation);
         if context.is_explaining() {
             explain::describe(&plan, self.backtracks, &executor);

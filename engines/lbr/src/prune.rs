@@ -9,7 +9,7 @@ use crate::jvars::Orders;
 use crate::loaded::Loaded;
 use crate::supernodes::Supernodes;
 
-pub(crate) fn prune(supernodes: &Supernodes, orders: &Orders, loaded: &mut [Loaded]) {
+pub(crate) fn prune_triples(supernodes: &Supernodes, orders: &Orders, loaded: &mut [Loaded]) {
     for &jvar in orders.bottom_up.iter().chain(&orders.top_down) {
         if clear_failed_peers(supernodes, loaded) {
             return;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use optbench_algebra::{Expression, Operator, Slot, TriplePattern, Var, VarSet};
+use optbench_algebra::{Expression, Operator, Pattern, Slot, TriplePattern, Var, VarSet};
 
 use crate::tree::{Constraint, Tree};
 
@@ -20,7 +20,7 @@ pub(crate) struct Supernodes<'q> {
 pub(crate) struct Peers<'q> {
     pub patterns: Range<usize>,
     /// Patterns of three variables, which have no matrix. Only the join scans them.
-    pub open_patterns: Vec<[Var; 3]>,
+    pub all_variable_patterns: Vec<[Var; 3]>,
     pub vars: VarSet,
     /// The nearest masters.
     pub master: Option<usize>,
@@ -40,6 +40,11 @@ pub(crate) struct Optional {
     pub tag: usize,
     /// The cells that are unbound if nothing matches: its own variables and tags.
     pub cells: Vec<usize>,
+}
+
+/// The cells that a row needs for a pattern's variables. At least one, so that a row is never empty.
+pub(crate) fn variable_cells(pattern: &Pattern) -> usize {
+    pattern.possible().iter().last().map_or(1, |var| var.index() + 1)
 }
 
 impl<'q> Supernodes<'q> {
@@ -87,9 +92,10 @@ impl<'q> Supernodes<'q> {
             })
         }));
         let vars: VarSet = self.patterns[first..].iter().flat_map(TriplePattern::vars).collect();
-        let open = self.patterns.extract_if(first.., |pattern| pattern.vars().count() == 3);
-        let open_patterns =
-            open.filter_map(|pattern| pattern.vars().collect::<Vec<_>>().try_into().ok()).collect();
+        let all_variable = self.patterns.extract_if(first.., |pattern| pattern.vars().count() == 3);
+        let all_variable_patterns = all_variable
+            .filter_map(|pattern| pattern.vars().collect::<Vec<_>>().try_into().ok())
+            .collect();
         let loaded: VarSet = self.patterns[first..].iter().flat_map(TriplePattern::vars).collect();
         let is_early = |constraint: &mut Constraint| {
             constraint.vars.iter().count() == 1 && constraint.vars.is_subset(&loaded)
@@ -103,7 +109,7 @@ impl<'q> Supernodes<'q> {
             master: above.map(|(master, _)| master),
             optional: above.map(|(_, optional)| optional),
             slaves: Vec::new(),
-            open_patterns,
+            all_variable_patterns,
             early_constraints: early.collect(),
             late_constraints: constraints,
             copies: replaced[earlier..].to_vec(),

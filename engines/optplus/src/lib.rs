@@ -10,10 +10,8 @@ mod plan;
 mod rewrite;
 mod source;
 
-use std::time::Duration;
-
 use hdt_source::HdtSource;
-use loops::Evaluation;
+use loops::{Algorithm, Evaluation, Settings};
 use optbench_algebra::Algebra;
 use optbench_api::{
     Context, Engine, Entry, Error, OptionKind, OptionSpec, Query, Result, Section, Semantics,
@@ -52,25 +50,9 @@ pub const ENTRY: Entry =
             OptionSpec::new("page", OptionKind::Count, "100", "the triples of a page; 0 is all"),
         ]);
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Algorithm {
-    /// Section 6.1: a left row's matches, or else the row.
-    Nlj,
-    /// Section 6.2: a left row, and then its matches.
-    NljPlus,
-    /// Section 6.3: all left rows, and then all matches.
-    MaterialisedNljPlus,
-    Rewrite,
-}
-
 struct OptPlus {
-    algorithm: Algorithm,
+    settings: Settings,
     host: Option<Box<dyn Engine>>,
-    backend: NativeBackend,
-    uses_hdt: bool,
-    hdt: Option<HdtSource>,
-    delay: Duration,
-    page: u64,
 }
 
 fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
@@ -96,22 +78,15 @@ fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
         None
     };
     let page = Some(setup.count("page") as u64).filter(|&page| page > 0).unwrap_or(u64::MAX);
-    Ok(Box::new(OptPlus {
-        algorithm,
-        host: setup.engine("host")?,
-        backend,
-        uses_hdt,
-        hdt,
-        delay,
-        page,
-    }))
+    let settings = Settings { algorithm, backend, uses_hdt, hdt, delay, page };
+    Ok(Box::new(OptPlus { settings, host: setup.engine("host")? }))
 }
 
 impl Engine for OptPlus {
     fn execute(&self, query: &Query, context: &Context, sink: &mut dyn Sink) -> Result {
         let query: &Algebra = context.phase("parse", || query.algebra())?;
         let mut pattern = query.pattern.clone();
-        match self.algorithm {
+        match self.settings.algorithm {
             Algorithm::Nlj => {}
             Algorithm::Rewrite => {
                 context.phase("rewriting", || rewrite::everywhere(&mut pattern))?
@@ -128,8 +103,9 @@ impl Engine for OptPlus {
             });
             return host.execute(&rewritten, context, sink);
         }
-        let evaluation = Evaluation::new(self, context);
-        let executor = Executor::new(query, &self.backend, context).with_strategy(&evaluation);
+        let evaluation = Evaluation::new(&self.settings, context);
+        let executor =
+            Executor::new(query, &self.settings.backend, context).with_strategy(&evaluation);
         context.explain(|| Section::diagram("Plan", executor.diagram(&pattern)));
         if pattern.has_exists() {
             context.fallback("the ordinary algebra evaluates EXISTS");
@@ -140,6 +116,10 @@ impl Engine for OptPlus {
     }
 
     fn semantics(&self) -> Semantics {
-        if self.algorithm == Algorithm::Nlj { Semantics::Standard } else { Semantics::OptPlus }
+        if self.settings.algorithm == Algorithm::Nlj {
+            Semantics::Standard
+        } else {
+            Semantics::OptPlus
+        }
     }
 }

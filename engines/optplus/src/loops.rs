@@ -1,31 +1,57 @@
 //! Runs the nested loops of Section 6, one row at a time.
 
 use std::cell::{Cell, RefCell};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use optbench_algebra::{Pattern, Var};
 use optbench_api::{Chunk, Context, Id, Result, UNBOUND};
-use optbench_eval::{ActiveGraph, Condition, Executor, Output, Request, Strategy, Table};
+use optbench_eval::{
+    ActiveGraph, Condition, Executor, NativeBackend, Output, Request, Strategy, Table,
+};
 
+use crate::hdt_source::HdtSource;
 use crate::plan::{Incoming, Node, Planner, is_looped};
 use crate::source::Lookup;
-use crate::{Algorithm, OptPlus};
 
 /// A finished row waits for no more than this many requests: some microseconds.
 const REQUESTS_PER_FLUSH: u64 = 256;
 /// Nor for more rows than this share of those sent, so that response times stay true.
 const SENT_ROWS_PER_HELD_ROW: usize = 128;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Algorithm {
+    /// Section 6.1: a left row's matches, or else the row.
+    Nlj,
+    /// Section 6.2: a left row, and then its matches.
+    NljPlus,
+    /// Section 6.3: all left rows, and then all matches.
+    MaterialisedNljPlus,
+    /// Proposition 1, which leaves the loops no OPTIONAL.
+    Rewrite,
+}
+
+pub(crate) struct Settings {
+    pub algorithm: Algorithm,
+    pub backend: NativeBackend,
+    pub uses_hdt: bool,
+    /// `None` also with `uses_hdt`, if the graph is too small for HDT.
+    pub hdt: Option<HdtSource>,
+    /// The simulated wait for each page.
+    pub delay: Duration,
+    /// The triples of a page.
+    pub page: u64,
+}
+
 pub(crate) struct Evaluation<'a> {
-    engine: &'a OptPlus,
+    settings: &'a Settings,
     context: &'a Context,
     requests: Cell<u64>,
     unreported_triples: Cell<u64>,
 }
 
 impl<'a> Evaluation<'a> {
-    pub fn new(engine: &'a OptPlus, context: &'a Context) -> Self {
-        Self { engine, context, requests: Cell::new(0), unreported_triples: Cell::new(0) }
+    pub fn new(settings: &'a Settings, context: &'a Context) -> Self {
+        Self { settings, context, requests: Cell::new(0), unreported_triples: Cell::new(0) }
     }
 
     pub fn report(&self) {
@@ -49,19 +75,19 @@ impl Strategy for Evaluation<'_> {
             return executor.apply(pattern, request, output);
         }
         let hdt =
-            self.engine.hdt.as_ref().filter(|_| matches!(request.graph, ActiveGraph::Default));
-        if hdt.is_none() && self.engine.uses_hdt {
+            self.settings.hdt.as_ref().filter(|_| matches!(request.graph, ActiveGraph::Default));
+        if hdt.is_none() && self.settings.uses_hdt {
             self.context.fallback(
                 "HDT holds no named or trivial graph, so the store matches patterns in those",
             );
         }
         let plan =
-            Planner { executor, request, graph: self.engine.backend.graph(&request.graph)?, hdt }
+            Planner { executor, request, graph: self.settings.backend.graph(&request.graph)?, hdt }
                 .plan(pattern, &Incoming::default());
         let loops = Loops {
             evaluation: self,
             executor,
-            outbox: RefCell::new(Outbox { held: Table::new(&request.vars), sent: 0, output }),
+            buffer: RefCell::new(OutputBuffer { held: Table::new(&request.vars), sent: 0, output }),
         };
         let mut row =
             vec![UNBOUND; pattern.mentioned().iter().last().map_or(0, |var| var.index() + 1)];
@@ -73,7 +99,7 @@ impl Strategy for Evaluation<'_> {
 /// Takes a row, which it leaves as it found it.
 type Next<'n> = &'n mut dyn FnMut(&mut [Id]) -> Result;
 
-struct Outbox<'o> {
+struct OutputBuffer<'o> {
     held: Table,
     sent: usize,
     output: Output<'o>,
@@ -82,22 +108,22 @@ struct Outbox<'o> {
 struct Loops<'a, 'o> {
     evaluation: &'a Evaluation<'a>,
     executor: &'a Executor<'a>,
-    outbox: RefCell<Outbox<'o>>,
+    buffer: RefCell<OutputBuffer<'o>>,
 }
 
 impl Loops<'_, '_> {
     fn emit(&self, row: &[Id], vars: &[Var]) -> Result {
-        let mut outbox = self.outbox.borrow_mut();
-        outbox.held.push(vars.iter().map(|var| row[var.index()]));
+        let mut buffer = self.buffer.borrow_mut();
+        buffer.held.push(vars.iter().map(|var| row[var.index()]));
         let is_due =
-            outbox.held.rows() >= Chunk::MAX_ROWS.min(outbox.sent / SENT_ROWS_PER_HELD_ROW);
-        drop(outbox);
+            buffer.held.rows() >= Chunk::MAX_ROWS.min(buffer.sent / SENT_ROWS_PER_HELD_ROW);
+        drop(buffer);
         if is_due { self.flush() } else { Ok(()) }
     }
 
     fn flush(&self) -> Result {
-        let (Outbox { held, sent, output }, context) =
-            (&mut *self.outbox.borrow_mut(), self.evaluation.context);
+        let (OutputBuffer { held, sent, output }, context) =
+            (&mut *self.buffer.borrow_mut(), self.evaluation.context);
         context.retrieve(self.evaluation.unreported_triples.take());
         *sent += held.rows();
         held.flush(*output).and_then(|()| context.check())
@@ -106,12 +132,12 @@ impl Loops<'_, '_> {
     /// Counts a request for a pattern's first or next page, and simulates its round trip.
     #[inline]
     fn request_page(&self) -> Result {
-        let Evaluation { engine, context, requests, .. } = self.evaluation;
+        let Evaluation { settings, context, requests, .. } = self.evaluation;
         requests.set(requests.get() + 1);
-        if !engine.delay.is_zero() {
+        if !settings.delay.is_zero() {
             self.flush()?;
             let start = Instant::now();
-            std::thread::sleep(engine.delay);
+            std::thread::sleep(settings.delay);
             context.add_time("simulated_delay", start.elapsed());
         }
         if requests.get().is_multiple_of(REQUESTS_PER_FLUSH) { self.flush() } else { Ok(()) }
@@ -131,8 +157,8 @@ impl Loops<'_, '_> {
                 if condition.passes(row)? { next(row) } else { Ok(()) }
             }),
             Node::Minus(left, right) => self.run(left, row, &mut |row| {
-                let (table, near) = right.near(row, self.executor)?;
-                let is_removed = near.iter().any(|&index| {
+                let (table, candidates) = right.candidates(row, self.executor)?;
+                let is_removed = candidates.iter().any(|&index| {
                     let pairs = right
                         .vars()
                         .iter()
@@ -169,10 +195,11 @@ impl Loops<'_, '_> {
                     self.flush()
                 })
             }
-            Node::Stored(stored) => {
-                let ((table, near), mut merged) = (stored.near(row, self.executor)?, Vec::new());
-                near.iter().try_for_each(|&index| {
-                    let cells = stored
+            Node::Materialised(materialised) => {
+                let ((table, candidates), mut merged) =
+                    (materialised.candidates(row, self.executor)?, Vec::new());
+                candidates.iter().try_for_each(|&index| {
+                    let cells = materialised
                         .vars()
                         .iter()
                         .zip(table.columns())
@@ -200,7 +227,7 @@ impl Loops<'_, '_> {
             })?;
             Ok(has_match)
         };
-        match self.evaluation.engine.algorithm {
+        match self.evaluation.settings.algorithm {
             Algorithm::NljPlus => self.run(left, row, &mut |row| {
                 next(row).and_then(|()| inner_loop(row, next).map(drop))
             }),
@@ -222,15 +249,15 @@ impl Loops<'_, '_> {
 
     fn triples(&self, lookups: &[Lookup], row: &mut [Id], next: Next) -> Result {
         let Some((lookup, later)) = lookups.split_first() else { return next(row) };
-        let Evaluation { engine, unreported_triples, .. } = self.evaluation;
+        let Evaluation { settings, unreported_triples, .. } = self.evaluation;
         let known = lookup.substituted(row);
         let open: [Option<usize>; 3] =
             std::array::from_fn(|place| lookup.cells[place].filter(|_| known[place].is_none()));
-        let mut left_on_page = engine.page;
+        let mut left_on_page = settings.page;
         self.request_page()?;
         lookup.for_each_match(known, |triple| {
             if left_on_page == 0 {
-                left_on_page = engine.page;
+                left_on_page = settings.page;
                 self.request_page()?;
             }
             left_on_page -= 1;

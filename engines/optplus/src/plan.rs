@@ -20,14 +20,14 @@ pub(crate) enum Node<'a> {
     Triples(Vec<Lookup<'a>>),
     Join(Box<[Self; 2]>),
     Optional(Box<[Self; 2]>, Option<Condition<'a>>),
-    Minus(Box<Self>, Stored<'a>),
+    Minus(Box<Self>, Materialised<'a>),
     Union(Vec<Self>),
     Filter(Box<Self>, Condition<'a>),
     Withhold(Vec<usize>, Box<Self>),
     /// Another operator that is reached once, by the empty row.
     Streamed(&'a Pattern, Request),
     /// Another operator that many rows can reach.
-    Stored(Stored<'a>),
+    Materialised(Materialised<'a>),
 }
 
 /// Whether the pattern's top operator runs in loops.
@@ -74,7 +74,7 @@ impl<'a> Planner<'a> {
             self.executor.context().fallback(
                 "an operator that takes no bindings is evaluated whole, and then looked up",
             );
-            return Node::Stored(self.stored(pattern, incoming));
+            return Node::Materialised(self.materialised(pattern, incoming));
         }
         let withheld = pattern.barred(&incoming.possible).unwrap_or_default();
         if !withheld.is_empty() {
@@ -102,7 +102,7 @@ impl<'a> Planner<'a> {
             }
             Pattern::Minus { left, right } => Node::Minus(
                 self.plan(left, incoming).into(),
-                self.stored(right, &incoming.after(left)),
+                self.materialised(right, &incoming.after(left)),
             ),
             Pattern::Filter { input, condition } => {
                 Node::Filter(self.plan(input, incoming).into(), compile(condition))
@@ -117,12 +117,12 @@ impl<'a> Planner<'a> {
         self.request.with_vars(pattern.possible().to_vec()).with_candidates(Default::default())
     }
 
-    fn stored(&self, pattern: &'a Pattern, incoming: &Incoming) -> Stored<'a> {
+    fn materialised(&self, pattern: &'a Pattern, incoming: &Incoming) -> Materialised<'a> {
         let keys = pattern.certain();
         let key = [&incoming.certain, &incoming.possible]
             .into_iter()
             .find_map(|bound| keys.intersection(bound).iter().next());
-        Stored { pattern, request: self.request_for(pattern), key, rows: OnceCell::new() }
+        Materialised { pattern, request: self.request_for(pattern), key, rows: OnceCell::new() }
     }
 
     /// Greedily takes the pattern with the fewest matches per request, of those that connect.
@@ -147,7 +147,7 @@ impl<'a> Planner<'a> {
 }
 
 /// A pattern's rows, evaluated without bindings when they are first needed.
-pub(crate) struct Stored<'a> {
+pub(crate) struct Materialised<'a> {
     pattern: &'a Pattern,
     request: Request,
     key: Option<Var>,
@@ -155,13 +155,13 @@ pub(crate) struct Stored<'a> {
     rows: OnceCell<(Table, HashMap<Id, Vec<usize>>)>,
 }
 
-impl Stored<'_> {
+impl Materialised<'_> {
     pub fn vars(&self) -> &[Var] {
         &self.request.vars
     }
 
     /// The table, and those of its rows that may be compatible with `row`.
-    pub fn near(&self, row: &[Id], executor: &Executor) -> Result<(&Table, &[usize])> {
+    pub fn candidates(&self, row: &[Id], executor: &Executor) -> Result<(&Table, &[usize])> {
         let (table, by_key) = match self.rows.get() {
             Some(rows) => rows,
             None => {
