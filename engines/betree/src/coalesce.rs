@@ -6,16 +6,18 @@
 use optbench_algebra::{Bgp, Pattern, TriplePattern, VarSet};
 
 /// Definition 3: patterns connect through their subjects and objects.
-fn links(triple: &TriplePattern) -> VarSet {
+fn subject_and_object_vars(triple: &TriplePattern) -> VarSet {
     triple.subject.var().into_iter().chain(triple.object.var()).collect()
 }
 
 /// Definition 4.
 pub(crate) fn are_coalescable(a: &Bgp, b: &Bgp) -> bool {
-    let all_links = |bgp: &Bgp| {
-        bgp.triples().iter().fold(VarSet::default(), |all, triple| all.union(&links(triple)))
+    let connecting_vars = |bgp: &Bgp| {
+        bgp.triples()
+            .iter()
+            .fold(VarSet::default(), |all, triple| all.union(&subject_and_object_vars(triple)))
     };
-    all_links(a).intersects(&all_links(b))
+    connecting_vars(a).intersects(&connecting_vars(b))
 }
 
 /// The paper's `a + b`. A pattern that both have is kept once.
@@ -34,8 +36,8 @@ pub(crate) fn coalesce(plan: &mut Pattern) {
         }
         _ => return plan.children_mut().into_iter().for_each(coalesce),
     };
-    for part in bgp.components(links) {
-        if !sink(&mut group, &part) {
+    for part in bgp.components(subject_and_object_vars) {
+        if !coalesce_with_sibling(&mut group, &part) {
             group = Pattern::join(group, Pattern::Bgp(part));
         }
     }
@@ -47,21 +49,22 @@ pub(crate) fn coalesce(plan: &mut Pattern) {
 /// The paper lets it cross any well-designed OPTIONAL. That is not enough after a UNION:
 /// in `{ ?x :p ?y } UNION { ?x :q ?k } OPTIONAL { ?x :r ?y } ?x :s ?y`, the last pattern
 /// would bind `?y` before the OPTIONAL sees it. The entry rule decides instead.
-fn sink(group: &mut Pattern, bgp: &Bgp) -> bool {
+fn coalesce_with_sibling(group: &mut Pattern, bgp: &Bgp) -> bool {
     match group {
         Pattern::Bgp(sibling) if are_coalescable(sibling, bgp) => *sibling = combine(sibling, bgp),
         Pattern::Join { left, right } => match &mut **right {
             Pattern::Bgp(sibling) if are_coalescable(sibling, bgp) => {
                 *sibling = combine(sibling, bgp);
                 // The larger BGP may now connect to one further left.
-                if sink(left, sibling) {
+                if coalesce_with_sibling(left, sibling) {
                     *group = std::mem::take(left);
                 }
             }
-            _ => return sink(left, bgp),
+            _ => return coalesce_with_sibling(left, bgp),
         },
         Pattern::LeftJoin { .. } | Pattern::Minus { .. } | Pattern::Extend { .. } => {
-            return group.admits(&bgp.vars()) && sink(group.children_mut().swap_remove(0), bgp);
+            return group.admits(&bgp.vars())
+                && coalesce_with_sibling(group.children_mut().swap_remove(0), bgp);
         }
         _ => return false,
     }

@@ -7,7 +7,8 @@ use optbench_algebra::{Bgp, Pattern};
 use optbench_api::Result;
 use optbench_eval::{ActiveGraph, Estimate, Executor};
 
-use crate::rewrite::{Coalesced, Insertion, Path, ancestors};
+use crate::path::{Path, ancestors};
+use crate::rewrite::{Coalesced, Insertion};
 
 pub(crate) struct CostModel<'a> {
     pub executor: &'a Executor<'a>,

@@ -8,6 +8,7 @@
 
 mod coalesce;
 mod cost;
+mod path;
 mod prune;
 mod rewrite;
 mod select;

@@ -6,7 +6,8 @@ use optbench_algebra::{Bgp, Pattern};
 use optbench_api::{Result, Section};
 
 use crate::cost::CostModel;
-use crate::rewrite::{self, Insertion, Path, ancestors, bgps, insert, node, path_of};
+use crate::path::{Path, ancestors, bgps, node, path_of};
+use crate::rewrite::{self, Insertion, insert};
 use crate::tree::Tree;
 
 #[derive(Clone, Copy)]
@@ -30,7 +31,7 @@ pub(crate) fn transform(plan: &mut Pattern, costs: &mut CostModel, policy: Polic
     for (_, bgp) in originals {
         // A BGP that coalescing has absorbed is no longer in the plan.
         if let Some(path) = path_of(selector.plan, &bgp) {
-            selector.transform_one(&bgp, &path)?;
+            selector.transform_single_bgp(&bgp, &path)?;
         }
     }
     if !selector.declined.is_empty() {
@@ -48,7 +49,7 @@ struct Selector<'a, 'e> {
 
 impl Selector<'_, '_> {
     /// Algorithm 2: at most one merge, the cheapest, and every inject that pays.
-    fn transform_one(&mut self, bgp: &Bgp, path: &[usize]) -> Result {
+    fn transform_single_bgp(&mut self, bgp: &Bgp, path: &[usize]) -> Result {
         self.costs.enter(self.plan, path);
         let optionals = relevant_optionals(self.plan, path);
         self.decide_merge(bgp, path)?;

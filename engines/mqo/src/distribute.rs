@@ -14,7 +14,7 @@ use optbench_api::{
 use optbench_eval::{Executor, NativeBackend, Picker, Table};
 use oxrdf::TermRef;
 
-use crate::held::{Held, needed_vars, only_projects};
+use crate::materialised::{Materialised, needed_vars, only_projects};
 use crate::parts::{Batch, Part};
 use crate::refine::Cluster;
 use crate::rewrite::{TAG, rewrite};
@@ -23,7 +23,7 @@ use crate::rewrite::{TAG, rewrite};
 struct Route<'a> {
     query: usize,
     /// `None` streams them to the query's sink.
-    held: Option<(&'a Executor<'a>, Table)>,
+    materialised: Option<(&'a Executor<'a>, Table)>,
 }
 
 pub(crate) fn run(
@@ -58,12 +58,15 @@ pub(crate) fn run(
         });
     }
 
-    let held: Vec<Held> = batch.queries.iter().map(|_| Held::default()).collect();
+    let materialised: Vec<Materialised> =
+        batch.queries.iter().map(|_| Materialised::default()).collect();
     let executors: Vec<Executor> = batch
         .queries
         .iter()
-        .zip(&held)
-        .map(|(query, held)| Executor::new(query, backend, context).with_strategy(held))
+        .zip(&materialised)
+        .map(|(query, materialised)| {
+            Executor::new(query, backend, context).with_strategy(materialised)
+        })
         .collect();
     let mut routes = Vec::new();
     for ((part, vars), is_shared) in batch.parts.iter().zip(&needed).zip(&is_shared) {
@@ -75,7 +78,7 @@ pub(crate) fn run(
         }
         routes.push(Route {
             query: part.query,
-            held: (!streams).then(|| (&executors[part.query], Table::new(vars))),
+            materialised: (!streams).then(|| (&executors[part.query], Table::new(vars))),
         });
     }
 
@@ -94,7 +97,7 @@ pub(crate) fn run(
     }
 
     let mut tables =
-        routes.into_iter().map(|route| route.held.map(|(_, table)| table)).zip(is_shared);
+        routes.into_iter().map(|route| route.materialised.map(|(_, table)| table)).zip(is_shared);
     context.phase("distribution", || {
         batch.parts.chunk_by(|a, b| a.query == b.query).try_for_each(|parts| {
             let query = parts[0].query;
@@ -106,7 +109,7 @@ pub(crate) fn run(
             if own.is_empty() {
                 Ok(())
             } else {
-                held[query].answer(&executors[query], parts, own, sinks[query])
+                materialised[query].answer(&executors[query], parts, own, sinks[query])
             }
         })
     })
@@ -158,8 +161,8 @@ impl Distributor<'_, '_, '_> {
         };
         let own = self.state.columns[member].iter().map(|column| cells[(*column)?]);
         match &mut self.routes[self.members[member]] {
-            Route { query, held: None } => self.sinks[*query].row(&own.collect::<Vec<_>>()),
-            Route { held: Some((executor, table)), .. } => {
+            Route { query, materialised: None } => self.sinks[*query].row(&own.collect::<Vec<_>>()),
+            Route { materialised: Some((executor, table)), .. } => {
                 table.push(
                     own.map(|cell| cell.map_or(UNBOUND, |term| executor.terms().intern(term))),
                 );
@@ -185,10 +188,12 @@ impl Distributor<'_, '_, '_> {
             picker.pick(columns, rows)
         };
         match &mut self.routes[self.members[member]] {
-            Route { query, held: None } => return self.sinks[*query].chunk(&own, decoder),
-            Route { held: Some((_, table)), .. } if own.columns().is_empty() => table.append(&own),
+            Route { query, materialised: None } => return self.sinks[*query].chunk(&own, decoder),
+            Route { materialised: Some((_, table)), .. } if own.columns().is_empty() => {
+                table.append(&own)
+            }
             // A host's ids mean nothing elsewhere.
-            Route { held: Some((executor, table)), .. } => {
+            Route { materialised: Some((executor, table)), .. } => {
                 texts.fill(&own, decoder);
                 for row in 0..own.rows() {
                     table.push((0..own.columns().len()).map(|column| {

@@ -10,7 +10,7 @@ mod common;
 mod direct;
 mod distribute;
 mod explain;
-mod held;
+mod materialised;
 mod parts;
 mod refine;
 mod rewrite;

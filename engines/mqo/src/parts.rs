@@ -107,7 +107,7 @@ fn selectivity(places: [Place; 3], store: &Store) -> f64 {
 }
 
 /// The pattern below a query's filters, BINDs, grouping and modifiers.
-pub(crate) fn core(mut pattern: &Pattern) -> &Pattern {
+pub(crate) fn graph_pattern(mut pattern: &Pattern) -> &Pattern {
     while let ([only], false) = (&pattern.children()[..], matches!(pattern, Pattern::Graph { .. }))
     {
         pattern = only;
@@ -118,7 +118,7 @@ pub(crate) fn core(mut pattern: &Pattern) -> &Pattern {
 /// The mandatory BGP and those of the OPTIONALs, if the query is of Type 1 or 2 and nothing
 /// else in it reads data.
 fn bgps(query: &Algebra) -> Option<Vec<&Bgp>> {
-    let (mut bgps, mut pattern) = (Vec::new(), core(&query.pattern));
+    let (mut bgps, mut pattern) = (Vec::new(), graph_pattern(&query.pattern));
     while let Pattern::LeftJoin { left, right, .. } = pattern {
         let Pattern::Bgp(bgp) = &**right else { return None };
         bgps.push(bgp);

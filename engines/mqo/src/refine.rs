@@ -6,14 +6,14 @@ use std::collections::BinaryHeap;
 use optbench_api::Context;
 
 use crate::bootstrap::similarity;
-use crate::common::Common;
+use crate::common::CommonSubquery;
 use crate::parts::{Batch, Label};
 
 /// The paper leaves Formula 1's Δ open. Here each OPTIONAL costs this share of the common
 /// pattern, since it looks at least one value up for each of that pattern's rows.
 const OPTIONAL_SHARE: f64 = 0.25;
 /// The common subqueries that a cluster keeps for later merges, the largest first.
-const MAX_COMMONS: usize = 12;
+const MAX_SUBQUERIES: usize = 12;
 
 /// When two clusters merge, and on which subquery.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,15 +29,15 @@ pub(crate) enum Criterion {
 pub(crate) struct Cluster {
     pub members: Vec<usize>,
     /// The first is the one that is shared.
-    commons: Vec<Common>,
+    subqueries: Vec<CommonSubquery>,
     /// Those that all members have.
     predicates: Vec<u32>,
     most_selective: Label,
 }
 
 impl Cluster {
-    pub fn common(&self) -> &Common {
-        &self.commons[0]
+    pub fn common(&self) -> &CommonSubquery {
+        &self.subqueries[0]
     }
 
     /// Each member with the numbers of its common patterns.
@@ -58,7 +58,7 @@ impl Refiner<'_> {
         let most_selective = self.batch.most_selective(part.labels.iter().copied());
         Cluster {
             members: vec![index],
-            commons: vec![Common::of(part)],
+            subqueries: vec![CommonSubquery::of(part)],
             predicates: part.predicates.clone(),
             most_selective,
         }
@@ -112,23 +112,23 @@ impl Refiner<'_> {
 
     fn merge(&self, a: &Cluster, b: &Cluster) -> Option<Cluster> {
         let has = |cluster: &Cluster, label| {
-            cluster.commons.iter().any(|common| common.labels.contains(label))
+            cluster.subqueries.iter().any(|common| common.labels.contains(label))
         };
         if self.criterion != Criterion::Structure
             && !(has(a, &b.most_selective) || has(b, &a.most_selective))
         {
             return None;
         }
-        let mut commons = Vec::new();
+        let mut subqueries = Vec::new();
         let pairs =
-            a.commons.iter().flat_map(|own| b.commons.iter().map(move |other| (own, other)));
-        if pairs.filter(|(own, other)| !own.intersect(other, &mut commons)).count() > 0 {
+            a.subqueries.iter().flat_map(|own| b.subqueries.iter().map(move |other| (own, other)));
+        if pairs.filter(|(own, other)| !own.intersect(other, &mut subqueries)).count() > 0 {
             self.context.fallback(
                 "a clique search ran out of budget, so a common subquery may not be the largest",
             );
         }
-        commons.sort_by_key(|common| Reverse(common.labels.len()));
-        let chosen = commons.iter().position(|common| {
+        subqueries.sort_by_key(|common| Reverse(common.labels.len()));
+        let chosen = subqueries.iter().position(|common| {
             let selective = [a, b].map(|cluster| common.labels.contains(&cluster.most_selective));
             match self.criterion {
                 Criterion::Structure => true,
@@ -136,8 +136,8 @@ impl Refiner<'_> {
                 Criterion::Start => selective == [true; 2] && common.labels.len() > 1,
             }
         })?;
-        commons[..=chosen].rotate_right(1);
-        commons.truncate(MAX_COMMONS);
+        subqueries[..=chosen].rotate_right(1);
+        subqueries.truncate(MAX_SUBQUERIES);
         let merged = Cluster {
             members: [&a.members[..], &b.members].concat(),
             predicates: a
@@ -146,8 +146,8 @@ impl Refiner<'_> {
                 .copied()
                 .filter(|predicate| b.predicates.contains(predicate))
                 .collect(),
-            most_selective: self.batch.most_selective(commons[0].labels.iter().copied()),
-            commons,
+            most_selective: self.batch.most_selective(subqueries[0].labels.iter().copied()),
+            subqueries,
         };
         let pays = match self.criterion {
             Criterion::Structure => true,

@@ -6,7 +6,7 @@ use optbench_algebra::{Algebra, Form, Pattern, Var};
 use optbench_api::{Context, Result, Rows, Sink};
 use optbench_eval::{Executor, NativeBackend, Output, Request, Strategy, Table, rearrange};
 
-use crate::parts::{Part, core};
+use crate::parts::{Part, graph_pattern};
 
 pub(crate) fn only_projects(query: &Algebra) -> bool {
     query.form == Form::Select
@@ -22,25 +22,25 @@ pub(crate) fn needed_vars(
     if only_projects(query) {
         return Ok(query.columns());
     }
-    if !matches!(core(&query.pattern), Pattern::Bgp(_)) {
+    if !matches!(graph_pattern(&query.pattern), Pattern::Bgp(_)) {
         return Ok(part.bgp.vars().to_vec());
     }
     // The operators above the BGP know best, so they are run on no rows.
-    let (held, context) = (Held::default(), Context::default());
+    let (materialised, context) = (Materialised::default(), Context::default());
     Executor::new(query, backend, &context)
-        .with_strategy(&held)
+        .with_strategy(&materialised)
         .answer(&query.pattern, &mut Rows::default())?;
-    Ok(held.requested.into_inner())
+    Ok(materialised.requested.into_inner())
 }
 
 /// Answers a query's BGPs from tables.
 #[derive(Default)]
-pub(crate) struct Held {
+pub(crate) struct Materialised {
     tables: RefCell<Vec<(optbench_algebra::Bgp, Table)>>,
     requested: RefCell<Vec<Var>>,
 }
 
-impl Held {
+impl Materialised {
     /// The paper unites the rows of a Type 2 query's parts, which keeps bare rows and never
     /// combines two OPTIONALs. Here each part takes the place of its OPTIONAL's own BGP.
     pub fn answer(
@@ -62,7 +62,7 @@ impl Held {
     }
 }
 
-impl Strategy for Held {
+impl Strategy for Materialised {
     fn evaluate(
         &self,
         executor: &Executor,
