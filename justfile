@@ -46,6 +46,10 @@ perf *options: build
 microbench *filter:
     cargo bench --workspace --bench '*' -- {{ quote(filter) }}
 
+# Break the papers' rewrites one change at a time, and list the changes that no test notices
+mutants *options:
+    cargo mutants --workspace --shuffle --output target {{ options }}
+
 # Fuzz one of the readers for a time: store, protocol, log or n_quads
 fuzz target seconds="60":
     mkdir -p scripts/fuzz/corpus/{{ quote(target) }}

@@ -1,6 +1,7 @@
 use optbench_api::Entry;
 use optbench_testing::{
-    Fixture, Outcome, assert_avoids_traps, assert_golden, assert_right_on_a_large_graph,
+    Fixture, Outcome, assert_avoids_traps, assert_golden, assert_page,
+    assert_right_on_a_large_graph, assert_right_on_random_queries,
 };
 use optbench_workloads::QuerySet;
 use optbench_workloads::lubm::Lubm;
@@ -20,6 +21,16 @@ const VARIANTS: [&str; 9] = [
 
 fn university(inferred: bool) -> Fixture {
     Fixture::lubm(ENGINES, Lubm::new(1, 0, 0).unwrap().with_inference(inferred))
+}
+
+#[test]
+fn the_manual_shows_what_the_engine_does() {
+    assert_page(ENGINES, "../../docs/engines/betree.md");
+}
+
+#[test]
+fn random_queries_keep_their_answers() {
+    assert_right_on_random_queries(ENGINES, &VARIANTS[..7]);
 }
 
 #[test]
@@ -66,5 +77,89 @@ fn each_technique_shrinks_the_join_space_also_under_a_filter_and_a_limit() {
     for optimised in [tt, cp, full] {
         assert_eq!(optimised.lines(), base.lines());
         assert!(optimised.counter("join_space") * 10.0 < base.counter("join_space"));
+    }
+}
+
+const SCHOOL: &str = ":ann :heads :art ; :teaches :drawing ; :writes :essay .
+    :bob :teaches :law, :logic ; :writes :novel, :play . :cy :teaches :maths, :music ; :writes :ode .";
+
+/// Some counters of a query, once its answer has been checked.
+fn counters<const N: usize>(data: &str, spec: &str, group: &str, names: [&str; N]) -> [usize; N] {
+    let (fixture, query) = (Fixture::new(ENGINES, data), format!("SELECT * {{ {group} }}"));
+    let outcome = fixture.run(spec, &query);
+    assert_eq!(outcome.lines(), fixture.run("reference", &query).lines(), "{query}");
+    names.map(|name| outcome.counter(name) as usize)
+}
+
+#[test]
+fn bgps_are_connected_and_maximal() {
+    for (bgps, group) in [
+        (3, "?a :p ?b . ?c :p ?d . ?e :p ?f"),
+        (2, "?a ?p ?b . ?c ?p ?d"),
+        (2, "?a :p ?b . ?c :p ?d OPTIONAL { ?x :q ?y } ?b :q ?c"),
+        (3, "?a :p ?b { ?c :p ?d } UNION { ?c :q ?d } ?b :q ?e"),
+        (2, "?a :p ?b MINUS { ?a :q ?c } BIND(1 AS ?n) ?b :q ?d"),
+        (3, "?a :p ?b OPTIONAL { ?a :q ?c } ?b :q ?c"),
+    ] {
+        assert_eq!(counters(SCHOOL, VARIANTS[0], group, ["bgp_count"]), [bgps], "{group}");
+    }
+}
+
+#[test]
+fn a_bgp_enters_one_union_and_every_optional_that_it_is_left_of() {
+    let union = "{ ?a :teaches ?b } UNION { ?a :writes ?b }";
+    let optional = "OPTIONAL { ?a :writes ?c }";
+    for (merges_and_injects, group) in [
+        ([1, 0], format!("{union} ?a :heads :art")),
+        ([1, 0], format!("?a :heads :art {union} {union}")),
+        ([0, 0], format!("?x :heads :art {union} {optional}")),
+        ([0, 2], format!("?a :heads :art {optional} OPTIONAL {{ ?a :teaches ?d }}")),
+        ([0, 1], format!("{{ ?a :heads ?x FILTER(isIRI(?x)) }} {optional}")),
+        ([0, 1], format!("?a :heads :art MINUS {{ ?a :teaches :law }} {optional}")),
+        ([0, 1], format!("?x :teaches :law . ?a :heads :art {optional}")),
+    ] {
+        let found = counters(SCHOOL, VARIANTS[4], &group, ["merges", "injects"]);
+        assert_eq!(found, merges_and_injects, "{group}");
+    }
+}
+
+#[test]
+fn full_leaves_a_transformation_to_pruning_only_after_bgps() {
+    let union = "{ ?a :teaches ?b } UNION { ?a :writes ?b }";
+    let optional = "OPTIONAL { ?a :writes ?c }";
+    for (merges_and_injects, group) in [
+        ([0, 0], format!("?a :heads :art {union}")),
+        ([1, 0], format!("{union} ?a :heads :art")),
+        ([0, 0], format!("?x :teaches :law . ?a :heads :art {optional}")),
+        ([0, 1], format!("?a :heads :art {union} {optional}")),
+    ] {
+        let found = counters(SCHOOL, VARIANTS[3], &group, ["merges", "injects"]);
+        assert_eq!(found, merges_and_injects, "{group}");
+    }
+}
+
+#[test]
+fn cp_prunes_with_fewer_candidates_than_a_hundredth_of_the_triples() {
+    let ages: String = (0..297).map(|person| format!(":n{person} :age {person} . ")).collect();
+    let data = format!("{ages} :n0 :heads :art . :n1 :heads :art . :n2 :heads :law .");
+    for (pruned_and_join_space, group) in [
+        ([1, 2 * 2], "?who :heads :art OPTIONAL { ?who :age ?age }"),
+        ([0, 3 * 297], "?who :heads ?what OPTIONAL { ?who :age ?age }"),
+        ([1, 2 * (2 + 1)], "?who :heads :art { ?who :age ?age } UNION { ?other :heads :law }"),
+    ] {
+        let found = counters(&data, VARIANTS[2], group, ["pruned_bgps", "join_space"]);
+        assert_eq!(found, pruned_and_join_space, "{group}");
+    }
+}
+
+#[test]
+fn full_prunes_with_fewer_candidates_than_the_bgp_has_estimated_rows() {
+    // The inject is weighed and declined, which estimates the OPTIONAL's BGP at three rows.
+    let group = "?a :teaches ?what MINUS { ?a :p ?b } OPTIONAL { ?a :heads ?school }";
+    for (pruned, teachers) in [(1, &[":ann", ":bob"][..]), (0, &[":ann", ":bob", ":cy"])] {
+        let mut data = ":ann :heads :art . :bob :heads :law . :cy :heads :maths .".to_owned();
+        data.extend(teachers.iter().map(|who| format!(" {who} :teaches 1, 2, 3 .")));
+        let found = counters(&data, VARIANTS[3], group, ["injects", "pruned_bgps"]);
+        assert_eq!(found, [0, pruned], "{teachers:?}");
     }
 }

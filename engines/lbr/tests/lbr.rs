@@ -3,7 +3,8 @@ use std::collections::HashSet;
 use optbench_api::{Context, Entry};
 use optbench_store::{Loader, Store};
 use optbench_testing::{
-    Fixture, Outcome, assert_avoids_traps, assert_golden, assert_right_on_a_large_graph,
+    Fixture, Outcome, assert_avoids_traps, assert_golden, assert_page,
+    assert_right_on_a_large_graph, assert_right_on_random_queries,
 };
 use optbench_workloads::QuerySet;
 use optbench_workloads::lubm::Lubm;
@@ -11,6 +12,16 @@ use optbench_workloads::random;
 
 const ENGINES: &[Entry] = &[optbench_lbr::ENTRY];
 const MODES: [&str; 2] = ["lbr", "lbr:slaves=backtrack"];
+
+#[test]
+fn the_manual_shows_what_the_engine_does() {
+    assert_page(ENGINES, "../../docs/engines/lbr.md");
+}
+
+#[test]
+fn random_queries_keep_their_answers() {
+    assert_right_on_random_queries(ENGINES, &MODES);
+}
 
 #[test]
 fn golden_files() {
@@ -136,4 +147,62 @@ fn the_index_is_built_once_and_again_only_if_it_is_damaged_or_stale() {
     assert_ne!(std::fs::read(open().0).unwrap()[1000], bytes[1000]);
     save(1);
     assert_ne!(open().0, index);
+}
+
+const PETS: &str = ":ann :owns :cat, :dog ; :feeds :cat, :eel ; :age 7 ; :shoe 7, 7.0, 8 .
+    :bob :owns :eel ; :feeds :dog ; :age 9 ; :shoe 8 . :cat :eats :eel . :dog :eats :bone .";
+
+/// The outcome in the first mode, once the answers of both have been checked.
+fn checked(group: &str) -> Outcome {
+    let (fixture, query) = (Fixture::new(ENGINES, PETS), format!("SELECT * {{ {group} }}"));
+    let expected = fixture.run("reference", &query).lines();
+    let [first, second] = MODES.map(|mode| fixture.run(mode, &query));
+    assert_eq!([first.lines(), second.lines()], [expected.clone(), expected], "{group}");
+    first
+}
+
+#[test]
+fn an_equality_of_terms_prunes_as_a_shared_variable_does() {
+    for (triples_left, group) in [
+        (2 + 2, "?a :owns ?pet . ?other :eats ?food FILTER(?pet = ?other)"),
+        (1 + 1, "?a :age ?age . ?b :shoe ?shoe FILTER(sameTerm(?age, ?shoe))"),
+        // Both may be literals.
+        (2 + 4, "?a :age ?age . ?b :shoe ?shoe FILTER(?age = ?shoe)"),
+        (1 + 1 + 1, "?a :owns ?p . ?q :eats :eel . ?b :feeds ?r FILTER(?q = ?r && ?p = ?q)"),
+        (2 + 2, "?a :owns ?pet . ?other :eats ?food FILTER(?pet = ?other && ?other = ?pet)"),
+        // The master binds one of the two.
+        (3 + 2, "?a :owns ?pet OPTIONAL { ?other :eats ?food FILTER(?pet = ?other) }"),
+    ] {
+        let left = checked(group).counter("triples_after_pruning");
+        assert_eq!(left, f64::from(triples_left), "{group}");
+    }
+}
+
+#[test]
+fn a_slave_without_triples_empties_its_peers_and_slaves() {
+    let group = "?a :age ?age OPTIONAL { ?a :owns ?pet . ?x :absent ?y OPTIONAL { ?b :eats ?c } }";
+    assert_eq!(checked(group).counter("triples_after_pruning"), 2.0);
+}
+
+#[test]
+fn filters_of_slaves_nullify_only_their_own_match() {
+    for group in [
+        "?a :age ?age OPTIONAL { ?a :shoe ?shoe FILTER(?shoe > ?age) }",
+        "?a :age ?age OPTIONAL { { ?a :shoe ?shoe } UNION { ?a :owns ?shoe } FILTER(?shoe != ?age) }",
+        "?a :age ?age OPTIONAL { ?a :shoe ?shoe FILTER(?shoe > ?age) }
+            OPTIONAL { ?a :owns ?pet ; :feeds ?fed FILTER(?pet != ?fed) }",
+        "?a :age ?age OPTIONAL { ?a :owns ?pet OPTIONAL { ?a :feeds ?fed FILTER(?pet != ?fed) }
+            FILTER(?pet = :cat || ?age = 9) }",
+    ] {
+        assert!(checked(group).recording.fallbacks.is_empty(), "{group}");
+    }
+}
+
+#[test]
+fn a_join_of_unions_is_distributed_up_to_256_combinations() {
+    let union = |branches| vec!["{ ?a :age ?age }"; branches].join(" UNION ");
+    for (falls_back, left, right) in [(false, 16, 16), (true, 16, 17), (false, 1, 300)] {
+        let outcome = checked(&format!("{} {}", union(left), union(right)));
+        assert_eq!(!outcome.recording.fallbacks.is_empty(), falls_back, "{left} by {right}");
+    }
 }

@@ -1,9 +1,10 @@
 use optbench_api::{Context, Entry};
 use optbench_testing::{
-    Fixture, LARGE_QUERIES, Outcome, assert_avoids_traps, assert_golden, large_graph,
+    Fixture, LARGE_QUERIES, Outcome, assert_avoids_traps, assert_golden, assert_page, large_graph,
 };
 use optbench_workloads::BatchShape;
 use optbench_workloads::lubm::Lubm;
+use optbench_workloads::random;
 
 const ENGINES: &[Entry] = &[optbench_mqo::ENTRY, optbench_hybrid::NATIVE];
 const SHARING: [&str; 8] = [
@@ -34,6 +35,11 @@ fn assert_unchanged(fixture: &Fixture, specs: &[&str], queries: &[&str]) -> Vec<
         outcome
     };
     specs.iter().map(check).collect()
+}
+
+#[test]
+fn the_manual_shows_what_the_engine_does() {
+    assert_page(ENGINES, "../../docs/engines/mqo.md");
 }
 
 #[test]
@@ -113,4 +119,18 @@ fn a_hard_batch_spends_its_budget_and_stays_right() {
         &queries.iter().map(String::as_str).collect::<Vec<_>>(),
     )[0];
     assert!(outcome.recording.fallbacks.iter().any(|fallback| fallback.contains("budget")));
+}
+
+#[test]
+fn random_batches_keep_their_answers() {
+    for seed in 0..100 {
+        // Which rows a LIMIT keeps may depend on the plan.
+        let batch = random::batch(seed);
+        let queries: Vec<&str> = batch
+            .iter()
+            .map(String::as_str)
+            .filter(|query| query.contains("SELECT") && !query.contains("LIMIT"))
+            .collect();
+        assert_unchanged(&Fixture::new(ENGINES, &random::graph(seed)), &SHARING[..7], &queries);
+    }
 }

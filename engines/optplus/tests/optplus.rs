@@ -1,7 +1,10 @@
 use std::time::Duration;
 
 use optbench_api::{Context, Entry, Error};
-use optbench_testing::{Fixture, Outcome, assert_avoids_traps, assert_right_on_a_large_graph};
+use optbench_testing::{
+    Fixture, Outcome, assert_avoids_traps, assert_page, assert_right_on_a_large_graph,
+    assert_right_on_random_queries,
+};
 use optbench_workloads::QuerySet;
 use optbench_workloads::lubm::Lubm;
 use optbench_workloads::random::{self, Fragment};
@@ -14,6 +17,16 @@ const ALGORITHMS: [&str; 5] = [
     "optplus:algorithm=rewrite,host=native",
     "optplus:backend=hdt",
 ];
+
+#[test]
+fn the_manual_shows_what_the_engine_does() {
+    assert_page(ENGINES, "../../docs/engines/optplus.md");
+}
+
+#[test]
+fn random_queries_keep_their_answers() {
+    assert_right_on_random_queries(ENGINES, &ALGORITHMS[..4]);
+}
 
 #[test]
 fn nlj_is_the_standard_optional() {
@@ -118,15 +131,22 @@ fn rows_come_in_the_order_of_section_6() {
 
 #[test]
 fn an_exploding_rewrite_is_refused_with_its_size() {
-    let query = format!("SELECT * {{ ?a :p ?b {} }}", "OPTIONAL { ?a :q ?c }".repeat(19));
-    let refusal = Outcome::of_batch(
-        &*Fixture::new(ENGINES, "").open(ALGORITHMS[2]),
-        &[&query],
-        Context::default(),
-    );
-    assert!(
-        matches!(refusal, Err(Error::Unsupported(reason)) if reason.contains("1048575 triple patterns"))
-    );
+    let engine = Fixture::new(ENGINES, "").open(ALGORITHMS[2]);
+    let optionals = |count| "OPTIONAL { ?a :q ?c }".repeat(count);
+    for (size, group) in [
+        ("1048575", format!("?a :p ?b {}", optionals(19))),
+        ("24575", format!("?a :p ?b, ?c {}", optionals(13))),
+        ("32768", format!("?a :p ?b FILTER EXISTS {{ ?a :p ?b {} }}", optionals(14))),
+        ("2.3e15", format!("?a :p ?b {}", optionals(50))),
+    ] {
+        let query = format!("SELECT * {{ {group} }}");
+        let Err(Error::Unsupported(reason)) =
+            Outcome::of_batch(&*engine, &[&query], Context::default())
+        else {
+            panic!("not refused: {query}")
+        };
+        assert!(reason.contains(&format!("give {size} triple patterns")), "{reason}");
+    }
 }
 
 #[test]

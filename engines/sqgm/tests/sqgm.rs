@@ -1,6 +1,7 @@
 use optbench_api::{Context, Entry, OptionKind};
 use optbench_testing::{
-    Fixture, Outcome, assert_avoids_traps, assert_golden, assert_right_on_a_large_graph,
+    Fixture, Outcome, assert_avoids_traps, assert_golden, assert_page,
+    assert_right_on_a_large_graph, assert_right_on_random_queries,
 };
 use optbench_workloads::QuerySet;
 use optbench_workloads::lubm::Lubm;
@@ -26,6 +27,16 @@ fn section(spec: &str, query: &str, title: &str) -> String {
 
 fn fires(spec: &str, rule: &str, group: &str) -> bool {
     section(spec, &format!("SELECT ?x {{ {group} }}"), "Rules that fired").contains(rule)
+}
+
+#[test]
+fn the_manual_shows_what_the_engine_does() {
+    assert_page(ENGINES, "../../docs/engines/sqgm.md");
+}
+
+#[test]
+fn random_queries_keep_their_answers() {
+    assert_right_on_random_queries(ENGINES, &["sqgm"]);
 }
 
 #[test]
@@ -152,4 +163,86 @@ fn the_41_queries_keep_their_answers() {
         empty += usize::from(answer.is_empty());
     }
     assert_eq!((queries.len(), unchanged, empty), (41, 10, 1));
+}
+
+#[test]
+fn a_contradiction_is_found_exactly_where_no_value_passes() {
+    let is_contradiction =
+        |filter: &str| fires("sqgm", "detect-contradiction", &format!("?x :q ?n FILTER({filter})"));
+    let comparisons = [
+        ("<", [true, false, false]),
+        ("<=", [true, true, false]),
+        ("=", [false, true, false]),
+        (">=", [false, true, true]),
+        (">", [false, false, true]),
+    ];
+    let holds = |outcomes: [bool; 3], a: i32, b: i32| outcomes[(a.cmp(&b) as i8 + 1) as usize];
+    for (first, first_outcomes) in comparisons {
+        for (second, second_outcomes) in comparisons {
+            for bound in [2, 4, 6] {
+                let passes = |n| holds(first_outcomes, n, 4) && holds(second_outcomes, bound, n);
+                let filter = format!("?n {first} 4 && {bound} {second} ?n");
+                assert_eq!(is_contradiction(&filter), !(0..9).any(passes), "{filter}");
+            }
+        }
+    }
+    for (expected, filter) in [
+        (true, "false"),
+        (false, "true"),
+        (true, "BOUND(?absent)"),
+        (false, "BOUND(?n)"),
+        (true, "!BOUND(?n)"),
+        (false, "!BOUND(?absent)"),
+        (true, "?absent = 1"),
+        (true, "isIRI(?n) && !isIRI(?n)"),
+        (false, "RAND() < 2 && !(RAND() < 2)"),
+        (false, "?n > 5 && ?x < 2"),
+        (false, "?n = :a && ?x = :b"),
+        (false, "?n = :a && sameTerm(?n, :a)"),
+        (true, "?n = 'a' && sameTerm(?n, 'b')"),
+        (false, "?n > 'a' && ?n < 'b'"),
+        (false, "?n = '1'^^xsd:int && ?n = '01'^^xsd:int"),
+        (true, "?n > 0.1 && ?n < 0.1"),
+        (true, "?n > '-2'^^xsd:integer && ?n < '-3'^^xsd:integer"),
+        (true, "?n >= 0.001 && ?n <= 0.0009"),
+        // Against an xsd:float, these constants are equal.
+        (false, "?n >= 100000001 && ?n <= 100000000"),
+        (false, "?n >= 1e-50 && ?n <= 0"),
+        (false, "?n >= 2e40 && ?n <= 1e40"),
+        // These are equal as doubles, but a decimal can lie between them.
+        (false, "?n > 1 && ?n < 1.00000000000000002"),
+    ] {
+        assert_eq!(is_contradiction(filter), expected, "{filter}");
+    }
+}
+
+#[test]
+fn a_contradiction_removes_only_what_needs_its_rows() {
+    let never = "{ ?x :p ?n FILTER(false) }";
+    for (patterns_left, group) in [
+        (0, format!("?x :q ?m {never}")),
+        (0, format!("{never} OPTIONAL {{ ?x :q ?m }}")),
+        (0, format!("{never} MINUS {{ ?x :q ?m }}")),
+        (1, format!("?x :q ?m OPTIONAL {{ {never} }}")),
+        (1, format!("?x :q ?m MINUS {never}")),
+        (1, format!("{never} UNION {{ ?x :q ?m }}")),
+        (1, format!("{{ ?x :q ?m }} UNION {never}")),
+        (2, format!("{{ ?x :q ?m }} UNION {never} UNION {{ ?x :r ?y }}")),
+        (0, format!("{never} BIND(1 AS ?one)")),
+    ] {
+        let rewritten = section("sqgm", &format!("SELECT * {{ {group} }}"), "Query for the host");
+        assert_eq!(rewritten.matches("example.org").count(), patterns_left, "{group}");
+    }
+}
+
+#[test]
+fn constraints_pass_minus_and_bind_unless_they_are_random_or_read_the_new_variable() {
+    for (expected, group) in [
+        (true, "?x :p ?n MINUS { ?x :r ?y } FILTER(?n = 1)"),
+        (true, "?x :p ?n BIND(1 AS ?one) FILTER(?n = 1)"),
+        (false, "?x :p ?n BIND(1 AS ?one) FILTER(?n = ?one)"),
+        (false, "?x :p ?n MINUS { ?x :r ?y } FILTER(?n = 1 || RAND() < 2)"),
+    ] {
+        assert_eq!(fires("sqgm", "move-constraints-down", group), expected, "{group}");
+    }
 }
