@@ -14,7 +14,7 @@ use crate::{Error, Measurement};
 type Texts = (&'static str, fn(&Measurement) -> String);
 type Numbers = (&'static str, fn(&Measurement) -> Option<u64>);
 
-const TEXTS: [Texts; 16] = [
+const TEXTS: [Texts; 18] = [
     ("dataset", |sample| sample.dataset.clone()),
     ("query", |sample| sample.query.clone()),
     ("engine", |sample| sample.engine.clone()),
@@ -31,6 +31,8 @@ const TEXTS: [Texts; 16] = [
     ("fallbacks", |sample| sample.fallbacks.clone()),
     ("message", |sample| sample.message.clone()),
     ("plan", |sample| sample.plan.clone()),
+    ("unchecked", |sample| sample.unchecked.clone()),
+    ("stage", |sample| sample.stage.to_string()),
 ];
 const NUMBERS: [Numbers; 5] = [
     ("repetition", |sample| Some(sample.repetition.into())),

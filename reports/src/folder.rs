@@ -4,11 +4,12 @@ use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use csv::StringRecord;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::error::Result;
-use crate::{Error, Manifest, Measurement, Opening};
+use crate::{Error, Manifest, Measurement, Opening, Stage};
 
 /// The version of the run folder format that this build writes.
 pub const FORMAT_VERSION: u64 = 1;
@@ -183,29 +184,48 @@ pub(crate) fn read_manifest(folder: &Path) -> Result<Manifest> {
 }
 
 pub(crate) fn read_measurements(folder: &Path) -> Result<Vec<Measurement>> {
-    read_rows(&folder.join(MEASUREMENTS))
+    let (columns, mut samples) = read_rows(&folder.join(MEASUREMENTS))?;
+    migrate(&columns, &mut samples);
+    Ok(samples)
+}
+
+/// Fills in what a file with fewer columns says in another way. The first release has no `stage`,
+/// and starts the message of a failure off the clock with what happened meanwhile.
+fn migrate(columns: &StringRecord, samples: &mut [Measurement]) {
+    if columns.iter().any(|column| column == "stage") {
+        return;
+    }
+    for sample in samples {
+        if sample.message.starts_with("while opening: ") {
+            sample.stage = Stage::Opening;
+        } else if sample.message.starts_with("while giving its full answer: ") {
+            sample.stage = Stage::Checking;
+        }
+    }
 }
 
 pub(crate) fn read_openings(folder: &Path) -> Result<Vec<Opening>> {
-    read_rows(&folder.join(OPENINGS))
+    Ok(read_rows(&folder.join(OPENINGS))?.1)
 }
 
-/// A last line without its line feed was being written when the run stopped.
-fn read_rows<T: DeserializeOwned>(path: &Path) -> Result<Vec<T>> {
+/// The header and the rows. A last line without its line feed was being written when the run stopped.
+fn read_rows<T: DeserializeOwned>(path: &Path) -> Result<(StringRecord, Vec<T>)> {
     let text = match fs::read(path) {
-        Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
+        Err(cause) if cause.kind() == ErrorKind::NotFound => Vec::new(),
         other => other.map_err(Error::io(path))?,
     };
     let whole = &text[..text.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1)];
-    let rows =
-        csv::Reader::from_reader(whole).into_deserialize().collect::<std::result::Result<_, _>>();
-    rows.map_err(|error| Error::damaged(path, error))
+    let damaged = |error| Error::damaged(path, error);
+    let mut reader = csv::Reader::from_reader(whole);
+    let columns = reader.headers().map_err(damaged)?.clone();
+    let rows = reader.into_deserialize().collect::<csv::Result<_>>().map_err(damaged)?;
+    Ok((columns, rows))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Totals;
+    use crate::{Status, Totals};
 
     fn sample(engine: &str) -> Measurement {
         let counters = Totals(vec![("join_space".into(), 1e30), ("depth".into(), 2.0)]);
@@ -227,6 +247,30 @@ mod tests {
         assert!(fs::read_to_string(&path).unwrap().contains(",'=cmd"));
         OpenOptions::new().append(true).open(&path).unwrap().write_all(b"d,q,e,1,o").unwrap();
         assert_eq!(open().unwrap().measurements(), samples);
+    }
+
+    #[test]
+    fn a_run_of_the_first_release_resumes_and_keeps_its_stages() {
+        let folder = tempfile::tempdir().unwrap();
+        let open = || RunFolder::open(folder.path(), Manifest::default(), false).unwrap();
+        drop(open());
+        let mut text = "dataset,query,engine,repetition,status,rows,total_ns,first_row_ns,\
+            peak_memory_bytes,evidence,checked,digest,semantics,phases_ns,counters,first_rows_ns,\
+            percent_rows_ns,percent_rows_triples,fallbacks,message,plan\n"
+            .to_owned();
+        for start in ["", "while opening: ", "while giving its full answer: "] {
+            text += &format!("d,q,e,1,timeout,,,,,none,,,,,,,,,,{start}killed after 1s,\n");
+        }
+        fs::write(folder.path().join(MEASUREMENTS), text).unwrap();
+
+        // Once there is a column for the stage, the message has no say in it.
+        let message = "while opening: an engine's own words".into();
+        open().record(Measurement { status: Status::Timeout, message, ..sample("e") }).unwrap();
+        let samples = read_measurements(folder.path()).unwrap();
+        let stages: Vec<_> =
+            samples.iter().map(|own| (own.stage, own.is_over_the_limit())).collect();
+        use Stage::{Checking, Opening, Timing};
+        assert_eq!(stages, [(Timing, true), (Opening, false), (Checking, false), (Timing, true)]);
     }
 
     #[test]

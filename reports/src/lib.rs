@@ -36,7 +36,7 @@ pub use manifest::{
     Answers, DatasetRecord, EngineRecord, Experiment, Manifest, QueryRecord, Settings, Sweep,
     TaskRecord, Verify,
 };
-pub use measurement::{Evidence, Measurement, Opening, Status, Totals};
+pub use measurement::{Evidence, Measurement, Opening, Stage, Status, Totals};
 pub use reproduction::{Experiment as PaperExperiment, Facts, Paper};
 pub use text::{bytes, count, duration, file_stem, ratio};
 

@@ -54,13 +54,16 @@ pub struct Measurement {
     /// What of the answer the evidence left unchecked. It is empty after a full check.
     #[serde(default, with = "cell")]
     pub unchecked: String,
+    /// What the engine was doing when it failed.
+    #[serde(default)]
+    pub stage: Stage,
 }
 
 impl Measurement {
-    /// Whether the query is known to take longer than the limit. A timeout off the clock, whose
-    /// message starts with what happened meanwhile, says nothing about that.
+    /// Whether the query is known to take longer than the limit. A timeout off the clock says
+    /// nothing about that.
     pub(crate) fn is_over_the_limit(&self) -> bool {
-        self.status == Status::Timeout && !self.message.starts_with("while ")
+        self.status == Status::Timeout && self.stage == Stage::Timing
     }
 }
 
@@ -100,6 +103,25 @@ pub enum Status {
 }
 
 impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+/// The part of a task in which a sample ended. Only `Timing` is on the clock.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Stage {
+    #[default]
+    Timing,
+    /// Starting the engine, and loading the data into it.
+    Opening,
+    /// Fetching the full answer, to check it.
+    Checking,
+}
+
+impl fmt::Display for Stage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.serialize(f)
     }

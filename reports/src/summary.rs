@@ -343,16 +343,16 @@ mod tests {
 
     #[test]
     fn only_a_timeout_on_the_clock_bounds_a_speed_up() {
-        let timeout = |engine: &str, message: &str| Measurement {
+        let timeout = |engine: &str, stage| Measurement {
             engine: engine.into(),
             status: Status::Timeout,
-            message: message.into(),
+            stage,
             ..Measurement::default()
         };
         let samples = [
             Measurement { total_ns: Some(10), ..Measurement::default() },
-            timeout("slow", "killed after 1s"),
-            timeout("closed", "while opening: killed after 1s"),
+            timeout("slow", crate::Stage::Timing),
+            timeout("closed", crate::Stage::Opening),
         ];
         let summary = Summary {
             queries: vec![String::new()],

@@ -24,7 +24,7 @@ class Run:
         """The median. A timeout on the clock counts as the limit; other failures have no time."""
         own = [s for s in self.samples if (s["engine"], s["query"]) == (engine, query)]
         statuses = {sample["status"] for sample in own}
-        if any(s["status"] == "timeout" and not s["message"].startswith("while ") for s in own):
+        if any((s["status"], s["stage"]) == ("timeout", "timing") for s in own):
             return float(self.manifest["experiment"]["settings"]["timeout_ns"]) / 1e9
         if statuses != {"ok"}:
             return None
