@@ -153,9 +153,14 @@ fn cells(samples: &[Measurement]) -> PolarsResult<Vec<Cell>> {
             percent_rows_ns: medians(|sample| &sample.percent_rows_ns),
         })
     };
-    let groups = DataFrame::new(samples.len(), columns)?
-        .partition_by_stable(["dataset", "query", "engine"], true)?;
-    groups.into_iter().map(cell).collect()
+    let frame = DataFrame::new(samples.len(), columns)?;
+    let groups = frame.group_by_stable(["dataset", "query", "engine"])?.into_groups();
+    groups
+        .as_list_chunked()
+        .series_iter()
+        .flatten()
+        .map(|rows| cell(frame.take(rows.idx()?)?))
+        .collect()
 }
 
 impl Summary {

@@ -5,7 +5,6 @@ mod scale;
 mod style;
 
 use std::path::Path;
-use std::sync::Once;
 
 use plotters::prelude::*;
 pub use scale::{Axis, Unit};
@@ -65,31 +64,20 @@ impl Figure {
 
     /// Writes the figure into `folder` in each format, and returns the SVG.
     pub(crate) fn save(&self, folder: &Path) -> Result<String> {
-        static FONT_REGISTERED: Once = Once::new();
-        FONT_REGISTERED.call_once(|| {
-            _ = plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
-        });
-        std::fs::create_dir_all(folder).map_err(Error::io(folder))?;
-        let failed = |error: &dyn std::fmt::Display| Error::Drawing(error.to_string());
-        let path =
-            |extension: &str| folder.join(format!("{}.{extension}", crate::file_stem(&self.stem)));
         let layout = draw::Layout::of(self);
-        let (width, height) = layout.size();
-
-        let png_path = path("png");
-        let png = BitMapBackend::new(&png_path, (2 * width, 2 * height)).into_drawing_area();
-        layout.draw(&png, 2.0).and_then(|()| png.present()).map_err(|error| failed(&error))?;
-
         let mut text = String::new();
-        let svg = SVGBackend::with_string(&mut text, (width, height)).into_drawing_area();
-        layout.draw(&svg, 1.0).and_then(|()| svg.present()).map_err(|error| failed(&error))?;
+        let svg = SVGBackend::with_string(&mut text, layout.size()).into_drawing_area();
+        layout
+            .draw(&svg, 1.0)
+            .and_then(|()| svg.present())
+            .map_err(|error| Error::Drawing(error.to_string()))?;
         drop(svg);
         save_vector(folder, &self.stem, &text)?;
         Ok(text)
     }
 }
 
-/// Writes an SVG, and the same as a PDF with its font embedded.
+/// Writes an SVG, and the same as a PNG and as a PDF with its font embedded.
 pub(crate) fn save_vector(folder: &Path, stem: &str, svg: &str) -> Result {
     let mut options = svg2pdf::usvg::Options::default();
     let fonts = options.fontdb_mut();
@@ -105,9 +93,16 @@ pub(crate) fn save_vector(folder: &Path, stem: &str, svg: &str) -> Result {
         svg2pdf::PageOptions { dpi: draw::DOTS_PER_INCH },
     );
     let pdf = pdf.map_err(|error| Error::Drawing(error.to_string()))?;
+    let size = tree.size().to_int_size();
+    let mut pixels = resvg::tiny_skia::Pixmap::new(2 * size.width(), 2 * size.height())
+        .ok_or_else(|| Error::Drawing("it is too large".into()))?;
+    resvg::render(&tree, resvg::tiny_skia::Transform::from_scale(2.0, 2.0), &mut pixels.as_mut());
+    let png = pixels.encode_png().map_err(|error| Error::Drawing(error.to_string()))?;
     std::fs::create_dir_all(folder).map_err(Error::io(folder))?;
-    [("svg", svg.as_bytes()), ("pdf", &pdf)].into_iter().try_for_each(|(extension, bytes)| {
-        let path = folder.join(format!("{}.{extension}", crate::file_stem(stem)));
-        std::fs::write(&path, bytes).map_err(Error::io(&path))
-    })
+    [("svg", svg.as_bytes()), ("pdf", &pdf), ("png", &png)].into_iter().try_for_each(
+        |(extension, bytes)| {
+            let path = folder.join(format!("{}.{extension}", crate::file_stem(stem)));
+            std::fs::write(&path, bytes).map_err(Error::io(&path))
+        },
+    )
 }
