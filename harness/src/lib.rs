@@ -14,6 +14,7 @@ mod commands;
 mod data;
 mod files;
 mod memory;
+mod pictures;
 mod progress;
 mod queries;
 mod reproduce;

@@ -5,7 +5,7 @@ use std::time::Instant;
 use anstream::eprintln;
 use anyhow::Result;
 use optbench_api::{Chunk, Context, Decoder, Error, Recording, Section, Sink};
-use optbench_reports::{Graph, draw_graphs, duration};
+use optbench_reports::duration;
 use oxrdf::TermRef;
 
 use super::query::{Job, execute};
@@ -76,7 +76,7 @@ pub fn explain(options: &Options, engines: &Engines) -> Result<()> {
         .filter_map(|section| Some((&section.title, section.diagram.as_ref()?)));
     print(&match options.format {
         Format::Dot => diagrams.map(|(title, diagram)| diagram.to_dot(title)).collect(),
-        Format::Svg => draw(&recording.sections),
+        Format::Svg => crate::pictures::draw_plans(&recording.sections),
         Format::Text => {
             let rows: usize = counters.iter().filter_map(|counter| counter.0).sum();
             let total =
@@ -105,18 +105,4 @@ fn measures(recording: &Recording, total: Option<String>) -> Section {
         "Phases and counters",
         total.into_iter().chain(phases).chain(counters).chain(fallbacks).collect(),
     )
-}
-
-/// The sections' diagrams as one SVG.
-pub fn draw(sections: &[Section]) -> String {
-    let graphs = sections.iter().filter_map(|section| {
-        let (title, diagram) = (&section.title, section.diagram.as_ref()?);
-        Some(Graph {
-            title,
-            nodes: diagram.nodes(),
-            edges: diagram.edges().collect(),
-            flows_upwards: diagram.flows_upwards,
-        })
-    });
-    draw_graphs(&graphs.collect::<Vec<_>>())
 }

@@ -20,7 +20,6 @@ use std::process::ExitCode;
 use anstream::eprintln;
 use anyhow::Result;
 use clap::{Args, CommandFactory, Parser, Subcommand};
-pub use explain::draw as draw_plans;
 use optbench_api::Registry;
 use optbench_external::peers;
 

@@ -10,7 +10,7 @@ use optbench_reports::{Axis, Block, Facts, Figure, Panel, Point, Series, Table, 
 use optbench_store::Store;
 
 use crate::data::Data;
-use crate::{analyze, queries};
+use crate::{analyze, pictures, queries};
 
 pub(super) fn gather(facts: &Facts, registry: &Registry) -> Result<Vec<Block>> {
     let open = |data: &String| Data::parse(&[data.into()], false)?.open_file();
@@ -40,7 +40,7 @@ pub(super) fn gather(facts: &Facts, registry: &Registry) -> Result<Vec<Block>> {
             sections.retain(|section| section.diagram.is_some());
             let picture = |(number, section): (usize, &[_])| Block::Picture {
                 stem: (number + 1).to_string(),
-                svg: crate::commands::draw_plans(section),
+                svg: pictures::draw_plans(section),
             };
             sections.chunks(1).take(2).enumerate().map(picture).collect()
         }
