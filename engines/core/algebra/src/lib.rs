@@ -4,6 +4,7 @@
 //! variables. The tree can be analysed, rewritten, and printed as SPARQL with the
 //! same meaning.
 
+mod error;
 mod expression;
 mod lexer;
 mod limits;
@@ -13,13 +14,12 @@ mod print;
 mod query;
 mod scope;
 mod shape;
-mod syntax_error;
 mod translate;
 mod variable;
 
+pub use error::ParseError;
 pub use expression::{Aggregate, AggregateFunction, Expression, Function, Operator, SortKey};
 pub use lexer::split_prologue;
-pub use parse::ParseError;
 pub use pattern::{Bgp, Pattern, PropertyPath, Slot, TriplePattern};
 pub use query::{Algebra, DatasetClause, Form, Modifiers};
 pub use shape::Shape;

@@ -2,27 +2,32 @@
 
 use spargebra::SparqlParser;
 
+use crate::error::{ParseError, syntax_error};
 use crate::lexer::tokens;
-use crate::syntax_error::syntax_error;
 use crate::{Algebra, limits, translate};
-
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum ParseError {
-    #[error("line {line}, column {column}: {cause}")]
-    Syntax { line: usize, column: usize, cause: String },
-    #[error("the base IRI is invalid: {0}")]
-    BaseIri(String),
-    /// The query may be valid, but optbench does not run it.
-    #[error("{0}")]
-    Unsupported(String),
-}
 
 impl Algebra {
     /// Parses a SPARQL 1.1 query. Relative IRIs resolve against `base_iri`.
     ///
     /// A long query makes a deep tree, so parse and evaluate untrusted text on a
     /// thread with a large stack.
+    ///
+    /// ```
+    /// use optbench_algebra::{Algebra, Pattern};
+    ///
+    /// let text = "SELECT ?pet { ?who <e:age> 7 OPTIONAL { ?who <e:owns> ?pet } }";
+    /// let query = Algebra::parse(text, None)?;
+    /// let body = query.modifiers().body;
+    /// assert!(matches!(body, Pattern::LeftJoin { .. }));
+    ///
+    /// // Every row binds ?who, but only some bind ?pet.
+    /// let pet = query.columns()[0];
+    /// assert!(body.possible().contains(pet) && !body.certain().contains(pet));
+    ///
+    /// // Printing gives SPARQL with the same meaning, which is how a rewriter talks to its host.
+    /// assert_eq!(Algebra::parse(&query.to_string(), None)?.pattern, query.pattern);
+    /// # Ok::<(), optbench_algebra::ParseError>(())
+    /// ```
     pub fn parse(text: &str, base_iri: Option<&str>) -> Result<Self, ParseError> {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
         limits::check_text(text)?;

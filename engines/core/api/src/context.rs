@@ -7,6 +7,20 @@ use std::time::{Duration, Instant, SystemTime};
 use crate::{Diagram, Error, Result};
 
 /// Collects phases, counters, fallbacks and plans, and carries cancellation.
+///
+/// ```
+/// use optbench_api::{Context, Error};
+///
+/// let context = Context::default();
+/// for _ in 0..2 {
+///     context.phase("prune", || context.count("pruned_rows", 5.0));
+/// }
+/// context.cancel();
+/// assert!(matches!(context.check(), Err(Error::Cancelled)));
+///
+/// let recording = context.finish();
+/// assert_eq!((recording.phases.len(), recording.counters), (1, vec![("pruned_rows", 10.0)]));
+/// ```
 #[derive(Debug, Default)]
 pub struct Context {
     cancelled: AtomicBool,

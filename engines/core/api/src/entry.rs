@@ -1,8 +1,8 @@
-//! An engine's name and options.
+//! How a program knows of an engine.
 
-use crate::{Engine, Result, Setup};
+use crate::{Engine, OptionSpec, Result, Setup};
 
-/// Describes an engine and opens it.
+/// Describes an engine and opens it. The [crate's example](crate) has one.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Entry {
@@ -45,47 +45,5 @@ impl Entry {
     pub const fn in_family(mut self, family: &'static str) -> Self {
         self.family = family;
         self
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct OptionSpec {
-    pub key: &'static str,
-    pub kind: OptionKind,
-    pub default: &'static str,
-    pub summary: &'static str,
-}
-
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum OptionKind {
-    /// `true` or `false`
-    Flag,
-    Choice(&'static [&'static str]),
-    /// Any of these, joined by `+`, or `none`.
-    Subset(&'static [&'static str]),
-    /// A whole number from zero on.
-    Count,
-    /// A time such as `5ms`.
-    Time,
-    /// Any text, in which `%`, commas and brackets are written as [`Spec::escape`](crate::Spec::escape) does.
-    Text,
-    /// Any engine. A default that names no engine stands for the option's own fallback.
-    Engine,
-}
-
-impl OptionSpec {
-    /// The option of an engine that rewrites queries for another. [`Setup::host`] opens that.
-    pub const HOST: Self =
-        Self::new("host", OptionKind::Engine, "native", "what runs the rewritten queries");
-
-    pub const fn new(
-        key: &'static str,
-        kind: OptionKind,
-        default: &'static str,
-        summary: &'static str,
-    ) -> Self {
-        Self { key, kind, default, summary }
     }
 }

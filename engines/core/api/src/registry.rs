@@ -9,8 +9,8 @@ use crate::{Context, Dataset, Engine, Entry, Error, OptionKind, Result, Setup, S
 #[derive(Clone, Debug)]
 pub struct Registry {
     entries: Vec<Entry>,
-    pub(crate) memory_bytes: u64,
-    pub(crate) scratch: Option<PathBuf>,
+    memory_bytes: u64,
+    scratch: Option<PathBuf>,
 }
 
 impl Registry {
@@ -95,7 +95,16 @@ impl Registry {
         if let Some(absence) = entry.absence() {
             return Err(Error::Unsupported(absence));
         }
-        (entry.open)(&Setup { registry: self, entry, spec, dataset, threads, context })
+        (entry.open)(&Setup {
+            spec,
+            options: entry.options,
+            dataset,
+            threads,
+            memory_bytes: self.memory_bytes,
+            scratch: self.scratch.as_deref(),
+            context,
+            open_nested: &|nested| self.open(nested, dataset, threads, context),
+        })
     }
 
     fn entry(&self, name: &str) -> Result<&Entry> {

@@ -3,18 +3,19 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::{
-    Context, Dataset, Engine, Entry, Error, OptionSpec, Registry, Result, Semantics, Spec,
-};
+use crate::{Context, Dataset, Engine, Error, OptionSpec, Result, Semantics, Spec};
 
 /// What an engine is opened with. Its options have been validated.
 pub struct Setup<'a> {
-    pub(crate) registry: &'a Registry,
-    pub(crate) entry: &'a Entry,
     pub(crate) spec: Spec,
+    pub(crate) options: &'static [OptionSpec],
     pub(crate) dataset: &'a Arc<dyn Dataset>,
     pub(crate) threads: usize,
+    pub(crate) memory_bytes: u64,
+    pub(crate) scratch: Option<&'a Path>,
     pub(crate) context: &'a Context,
+    /// Opens an engine that an option names, on the same data.
+    pub(crate) open_nested: &'a (dyn Fn(&str) -> Result<Box<dyn Engine>> + Sync),
 }
 
 impl Setup<'_> {
@@ -29,12 +30,12 @@ impl Setup<'_> {
 
     /// How much memory the engine and its processes may use.
     pub fn memory_bytes(&self) -> u64 {
-        self.registry.memory_bytes
+        self.memory_bytes
     }
 
     /// A folder that outlives a killed engine, until its last query on this data.
     pub fn scratch(&self) -> Option<&Path> {
-        self.registry.scratch.as_deref()
+        self.scratch
     }
 
     /// Takes phases and counters of opening, such as the time and size of an index.
@@ -43,14 +44,16 @@ impl Setup<'_> {
     }
 
     fn default(&self, key: &str) -> &'static str {
-        let option = self.entry.options.iter().find(|option| option.key == key);
-        option.unwrap_or_else(|| panic!("`{}` declares no option `{key}`", self.entry.name)).default
+        let option = self.options.iter().find(|option| option.key == key);
+        option
+            .unwrap_or_else(|| panic!("`{}` declares no option `{key}`", self.spec.name()))
+            .default
     }
 
     /// The value of an option, or its default.
     ///
     /// # Panics
-    /// If the engine's [`Entry`] does not declare the option.
+    /// If the engine's [`Entry`](crate::Entry) does not declare the option.
     pub fn value(&self, key: &str) -> &str {
         let default = self.default(key);
         self.spec.get(key).unwrap_or(default)
@@ -89,7 +92,7 @@ impl Setup<'_> {
 
     fn nested(&self, key: &str) -> Result<Box<dyn Engine>> {
         let spec = self.value(key);
-        let engine = self.registry.open(spec, self.dataset, self.threads, self.context)?;
+        let engine = (self.open_nested)(spec)?;
         if engine.semantics() != Semantics::Standard {
             return Err(Error::Invalid(format!(
                 "`{key}` cannot be `{spec}`, whose answers are not the standard's; choose another"

@@ -1,7 +1,18 @@
-//! Words the parser's errors for the query's author.
+//! Why a query is refused, in words for its author.
 
-use crate::ParseError;
-use crate::lexer::tokens;
+use crate::lexer::{split_prologue, tokens};
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ParseError {
+    #[error("line {line}, column {column}: {cause}")]
+    Syntax { line: usize, column: usize, cause: String },
+    #[error("the base IRI is invalid: {0}")]
+    BaseIri(String),
+    /// The query may be valid, but optbench does not run it.
+    #[error("{0}")]
+    Unsupported(String),
+}
 
 /// Rewords spargebra's `error at LINE:COLUMN: expected …`, which can list a whole alphabet.
 pub(crate) fn syntax_error(text: &str, message: &str) -> ParseError {
@@ -43,7 +54,7 @@ pub(crate) fn syntax_error(text: &str, message: &str) -> ParseError {
 }
 
 fn undeclared_prefix(text: &str) -> Option<(usize, &str)> {
-    let (prologue, body) = crate::split_prologue(text);
+    let (prologue, body) = split_prologue(text);
     let declared: Vec<&str> = tokens(prologue).map(|(_, token)| token).collect();
     tokens(body).find_map(|(offset, token)| {
         let prefix = &token[..=token.find(':')?];
