@@ -1,15 +1,55 @@
 //! Walks a pattern and dispatches its operators.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::Cell;
 
-use optbench_algebra::{Algebra, Bgp, Pattern, Slot};
-use optbench_api::{Context, Error, Id, Result};
+use optbench_algebra::{Algebra, Bgp, Expression, Pattern, Slot, Var, VarSet};
+use optbench_api::{Context, Diagram, Error, Id, Result, Section, Sink};
 
-use crate::explain::Trace;
+use crate::answer::{answer, start_answer};
+use crate::environment::Environment;
+use crate::evaluator::Evaluator;
+use crate::explain::{Trace, draw};
 use crate::table::rearrange;
-use crate::{ActiveGraph, BgpBackend, Candidates, Estimate, Output, Request, Table, Terms};
+use crate::{
+    ActiveGraph, BgpBackend, Candidates, Condition, Estimate, Output, Request, Table, Terms,
+    operators,
+};
 
 /// Decides how each operator is evaluated. This is where engines differ.
+///
+/// This one evaluates the branches of a UNION last to first:
+///
+/// ```
+/// use optbench_algebra::{Algebra, Pattern};
+/// use optbench_api::{Context, Result, Rows};
+/// use optbench_eval::{Executor, NativeBackend, Output, Request, Strategy};
+///
+/// struct Backwards;
+///
+/// impl Strategy for Backwards {
+///     fn evaluate(
+///         &self,
+///         executor: &Executor,
+///         pattern: &Pattern,
+///         request: &Request,
+///         output: Output,
+///     ) -> Result {
+///         let Pattern::Union(branches) = pattern else {
+///             return executor.apply(pattern, request, output);
+///         };
+///         branches.iter().rev().try_for_each(|branch| executor.run(branch, request, output))
+///     }
+/// }
+///
+/// # let store = optbench_store::Loader::unlimited().into_store().unwrap().into();
+/// let backend = NativeBackend::new(store);
+/// let query = Algebra::parse("SELECT ?n { { BIND('a' AS ?n) } UNION { BIND('b' AS ?n) } }", None)?;
+/// let (context, mut answer) = (Context::default(), Rows::default());
+/// let executor = Executor::new(&query, &backend, &context).with_strategy(&Backwards);
+/// executor.answer(&query.pattern, &mut answer)?;
+/// assert_eq!(answer.rows[0][0].as_ref().unwrap().to_string(), r#""b""#);
+/// # Ok::<(), optbench_api::Error>(())
+/// ```
 pub trait Strategy {
     /// Sends the rows of `pattern` to `output`. The request names only variables that the
     /// pattern can bind. [`Executor::apply`] does the usual thing, and [`Executor::run`]
@@ -60,35 +100,19 @@ impl Strategy for Sideways {
 
 /// Evaluates the patterns of one query.
 pub struct Executor<'a> {
-    pub(crate) query: &'a Algebra,
-    backend: &'a dyn BgpBackend,
+    environment: Environment<'a>,
     strategy: &'a dyn Strategy,
     /// Inside EXISTS, [`Sideways`] stands in for the strategy.
     in_exists: Cell<bool>,
-    context: &'a Context,
-    terms: Terms<'a>,
-    default_graph: ActiveGraph,
-    named_graphs: OnceCell<Vec<Id>>,
-    pub(crate) blank_nodes: Cell<u64>,
-    pub(crate) trace: Option<Trace>,
+    trace: Option<Trace>,
 }
 
 impl<'a> Executor<'a> {
     pub fn new(query: &'a Algebra, backend: &'a dyn BgpBackend, context: &'a Context) -> Self {
-        let terms = Terms::new(backend.dictionary());
-        let default_graph = query.dataset.as_ref().map_or(ActiveGraph::Default, |dataset| {
-            ActiveGraph::merge(dataset.default.iter().map(|name| terms.intern(name)).collect())
-        });
         Self {
-            query,
-            backend,
+            environment: Environment::new(query, backend, context),
             strategy: &Plain,
             in_exists: Cell::new(false),
-            context,
-            terms,
-            default_graph,
-            named_graphs: OnceCell::new(),
-            blank_nodes: Cell::new(0),
             trace: context.is_explaining().then(Trace::default),
         }
     }
@@ -99,52 +123,61 @@ impl<'a> Executor<'a> {
     }
 
     pub fn query(&self) -> &'a Algebra {
-        self.query
+        self.environment.query
     }
 
     pub fn backend(&self) -> &'a dyn BgpBackend {
-        self.backend
+        self.environment.backend
     }
 
     pub fn context(&self) -> &'a Context {
-        self.context
+        self.environment.context
     }
 
     pub fn terms(&self) -> &Terms<'a> {
-        &self.terms
+        &self.environment.terms
     }
 
     /// The graph that patterns outside GRAPH match in.
     pub fn default_graph(&self) -> &ActiveGraph {
-        &self.default_graph
+        &self.environment.default_graph
     }
 
     /// The graphs that `GRAPH name` ranges over, ascending.
     pub fn graphs_named(&self, name: &Slot) -> &[Id] {
-        let all = self.named_graphs.get_or_init(|| {
-            let mut names = match &self.query.dataset {
-                Some(dataset) => dataset.named.iter().map(|name| self.terms.intern(name)).collect(),
-                None => self.backend.graph_names(&self.terms),
-            };
-            names.sort_unstable();
-            names.dedup();
-            names
-        });
-        match name {
-            Slot::Var(_) => all,
-            Slot::Term(term) => {
-                all.binary_search(&self.terms.intern(term)).map_or(&[], |index| &all[index..=index])
-            }
-        }
+        self.environment.graphs_named(name)
     }
 
     pub fn estimate(&self, bgp: &Bgp, graph: &ActiveGraph) -> Result<Estimate> {
-        self.backend.estimate(bgp, graph, &self.terms)
+        self.backend().estimate(bgp, graph, self.terms())
+    }
+
+    /// Draws `pattern`, with each BGP's estimated rows in the default graph.
+    pub fn diagram(&self, pattern: &Pattern) -> Diagram {
+        let estimated_rows = |node: &Pattern| match node {
+            Pattern::Bgp(bgp) => self
+                .estimate(bgp, self.default_graph())
+                .map_or(String::new(), |estimate| format!(" (≈{:.0} rows)", estimate.rows)),
+            _ => String::new(),
+        };
+        draw(pattern, &self.query().variables, &estimated_rows, &|_| Vec::new())
+    }
+
+    /// Answers the query, with `pattern` in place of its own, which it must be equal to
+    /// in meaning.
+    pub fn answer(&self, pattern: &Pattern, sink: &mut dyn Sink) -> Result {
+        start_answer(self.query(), sink)?;
+        let outcome = answer(self, pattern, sink);
+        if let Some(trace) = &self.trace {
+            let diagram = trace.diagram(pattern, &self.query().variables);
+            self.context().explain(|| Section::diagram("Execution", diagram));
+        }
+        outcome
     }
 
     /// Evaluates `pattern` by the strategy. A variable that it cannot bind comes unbound.
     pub fn run(&self, pattern: &Pattern, request: &Request, output: Output) -> Result {
-        self.context.check()?;
+        self.context().check()?;
         let scope = pattern.possible();
         if request.vars.iter().all(|&var| scope.contains(var)) {
             return self.dispatch(pattern, request, output);
@@ -165,22 +198,25 @@ impl<'a> Executor<'a> {
         }
     }
 
-    /// Runs the test of an EXISTS, which hands no rows to an outer operator.
-    pub(crate) fn within_exists<T>(&self, test: impl FnOnce() -> T) -> T {
-        let outer = self.in_exists.replace(true);
-        let result = test();
-        self.in_exists.set(outer);
-        result
-    }
-
     /// Evaluates `pattern` into memory.
     pub fn collect(&self, pattern: &Pattern, request: &Request) -> Result<Table> {
-        let mut table = Table::new(&request.vars);
-        self.run(pattern, &Request { wanted_rows: None, ..request.clone() }, &mut |chunk| {
-            table.append(chunk);
-            Ok(())
-        })?;
-        Ok(table)
+        Evaluator::collect(self, pattern, request)
+    }
+
+    /// Evaluates a join, left join or MINUS, left side first.
+    ///
+    /// `pass` gets left rows and the variables that both sides share, and returns
+    /// candidates for the right side. The request's own candidates enter both sides of a
+    /// join, but only the left side of the others, where a dropped right row would change
+    /// what happens to a left row.
+    pub fn join(
+        &self,
+        pattern: &Pattern,
+        request: &Request,
+        pass: &dyn Fn(&Table, &[Var]) -> Candidates,
+        output: Output,
+    ) -> Result {
+        operators::join(self, pattern, request, pass, output)
     }
 
     /// Evaluates the pattern's top operator in the usual way, and its operands by the
@@ -190,28 +226,32 @@ impl<'a> Executor<'a> {
             Pattern::Bgp(bgp) => {
                 if let Some(trace) = &self.trace {
                     trace.describe(pattern, || {
-                        self.backend.describe(bgp, request, &self.terms, &self.query.variables)
+                        self.backend().describe(bgp, request, self.terms(), &self.query().variables)
                     })?;
                 }
-                self.backend.evaluate(bgp, request, &self.terms, self.context, output)
+                self.environment.match_bgp(bgp, request, output)
             }
             Pattern::Path { subject, path, object } => {
-                self.path(subject, path, object, request, output)
+                operators::path(&self.environment, subject, path, object, request, output)
             }
-            Pattern::Values { vars, rows } => self.values(vars, rows, request, output),
+            Pattern::Values { vars, rows } => operators::values(self, vars, rows, request, output),
             Pattern::Join { .. } | Pattern::LeftJoin { .. } | Pattern::Minus { .. } => {
                 self.join(pattern, request, &|_, _| Candidates::default(), output)
             }
             Pattern::Union(branches) => {
                 branches.iter().try_for_each(|branch| self.run(branch, request, output))
             }
-            Pattern::Filter { input, condition } => self.filter(input, condition, request, output),
-            Pattern::Extend { .. } => self.extend(pattern, request, output),
-            Pattern::Graph { input, name } => self.graph(input, name, request, output),
-            Pattern::Group { input, keys, aggregates } => {
-                self.group(input, keys, aggregates, request, output)
+            Pattern::Filter { input, condition } => {
+                operators::filter(self, input, condition, request, output)
             }
-            Pattern::OrderBy { input, keys } => self.order_by(input, keys, request, output),
+            Pattern::Extend { .. } => operators::extend(self, pattern, request, output),
+            Pattern::Graph { input, name } => operators::graph(self, input, name, request, output),
+            Pattern::Group { input, keys, aggregates } => {
+                operators::group(self, input, keys, aggregates, request, output)
+            }
+            Pattern::OrderBy { input, keys } => {
+                operators::order_by(self, input, keys, request, output)
+            }
             Pattern::Project { input, vars } => {
                 // A variable of the same name that is not projected is another variable.
                 self.run(
@@ -221,14 +261,43 @@ impl<'a> Executor<'a> {
                     output,
                 )
             }
-            Pattern::Distinct { input } => self.distinct(input, request, output),
+            Pattern::Distinct { input } => operators::distinct(self, input, request, output),
             Pattern::Reduced { input } => self.run(input, request, output),
             Pattern::Slice { input, offset, limit } => {
-                self.slice(input, *offset, *limit, request, output)
+                operators::slice(self, input, *offset, *limit, request, output)
             }
             _ => Err(Error::Unsupported(
                 "the query has an operator that the evaluator does not know".into(),
             )),
         }
+    }
+}
+
+impl Evaluator for Executor<'_> {
+    fn environment(&self) -> &Environment<'_> {
+        &self.environment
+    }
+
+    fn run(&self, pattern: &Pattern, request: &Request, output: Output) -> Result {
+        Executor::run(self, pattern, request, output)
+    }
+
+    fn run_in_exists(&self, pattern: &Pattern, request: &Request, output: Output) -> Result {
+        let outer = self.in_exists.replace(true);
+        let outcome = Executor::run(self, pattern, request, output);
+        self.in_exists.set(outer);
+        outcome
+    }
+}
+
+impl<'a> Condition<'a> {
+    /// For rows that can bind `scope`, of which `request` is wanted afterwards.
+    pub fn new(
+        executor: &'a Executor<'_>,
+        condition: &'a Expression,
+        request: &Request,
+        scope: &VarSet,
+    ) -> Self {
+        Self::compile(executor, condition, request, scope)
     }
 }

@@ -4,9 +4,9 @@ use std::cell::RefCell;
 
 use foldhash::HashMap;
 use optbench_algebra::{Pattern, Slot, Var, Variables};
-use optbench_api::{Diagram, Result, Section};
+use optbench_api::{Diagram, Result};
 
-use crate::{Executor, Output};
+use crate::Output;
 
 /// What each operator did, by its address in the pattern.
 #[derive(Default)]
@@ -49,26 +49,10 @@ impl Trace {
         }
         Ok(())
     }
-}
 
-impl Executor<'_> {
-    /// Draws `pattern`, with each BGP's estimated rows in the default graph.
-    pub fn diagram(&self, pattern: &Pattern) -> Diagram {
-        self.draw(
-            pattern,
-            &|node| match node {
-                Pattern::Bgp(bgp) => self
-                    .estimate(bgp, self.default_graph())
-                    .map_or(String::new(), |estimate| format!(" (≈{:.0} rows)", estimate.rows)),
-                _ => String::new(),
-            },
-            &|_| Vec::new(),
-        )
-    }
-
-    pub(crate) fn explain_execution(&self, pattern: &Pattern) {
-        let Some(trace) = &self.trace else { return };
-        let all = trace.0.borrow();
+    /// Draws `pattern` with what its operators did.
+    pub fn diagram(&self, pattern: &Pattern, names: &Variables) -> Diagram {
+        let all = self.0.borrow();
         let observed = |node: &Pattern| all.get(&std::ptr::from_ref(node));
         let rows = |node: &Pattern| match observed(node) {
             Some(Observed { rows, runs: 1, .. }) => format!(" ({rows} rows)"),
@@ -78,27 +62,28 @@ impl Executor<'_> {
         let steps = |node: &Pattern| {
             observed(node).and_then(|observed| observed.steps.clone()).unwrap_or_default()
         };
-        self.context().explain(|| Section::diagram("Execution", self.draw(pattern, &rows, &steps)));
+        draw(pattern, names, &rows, &steps)
     }
+}
 
-    fn draw(
-        &self,
-        root: &Pattern,
-        remark: &dyn Fn(&Pattern) -> String,
-        steps: &dyn Fn(&Pattern) -> Vec<String>,
-    ) -> Diagram {
-        let mut diagram = Diagram::default();
-        let mut waiting = vec![(None, root)];
-        while let Some((parent, pattern)) = waiting.pop() {
-            let mut text = label(pattern, &self.query.variables);
-            text.insert_str(text.find('\n').unwrap_or(text.len()), &remark(pattern));
-            steps(pattern).iter().for_each(|step| text.extend(["\n· ", step]));
-            let node = diagram.node(text);
-            parent.into_iter().for_each(|parent| diagram.edge(parent, node, ""));
-            waiting.extend(pattern.children().into_iter().rev().map(|child| (Some(node), child)));
-        }
-        diagram
+/// `remark` gives the end of an operator's first line, and `steps` further lines.
+pub(crate) fn draw(
+    root: &Pattern,
+    names: &Variables,
+    remark: &dyn Fn(&Pattern) -> String,
+    steps: &dyn Fn(&Pattern) -> Vec<String>,
+) -> Diagram {
+    let mut diagram = Diagram::default();
+    let mut waiting = vec![(None, root)];
+    while let Some((parent, pattern)) = waiting.pop() {
+        let mut text = label(pattern, names);
+        text.insert_str(text.find('\n').unwrap_or(text.len()), &remark(pattern));
+        steps(pattern).iter().for_each(|step| text.extend(["\n· ", step]));
+        let node = diagram.node(text);
+        parent.into_iter().for_each(|parent| diagram.edge(parent, node, ""));
+        waiting.extend(pattern.children().into_iter().rev().map(|child| (Some(node), child)));
     }
+    diagram
 }
 
 /// Describes a pattern's top operator for people. IRIs are cut to their last part.

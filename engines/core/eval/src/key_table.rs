@@ -126,3 +126,53 @@ fn mix(code: u64) -> u64 {
     let product = u128::from(code ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
     (product >> 64) as u64 ^ product as u64
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keys_of_any_width_are_numbered_by_first_appearance_and_found_again() {
+        let mut random = fastrand::Rng::with_seed(2);
+        for width in 0..5 {
+            let (mut table, mut known) = (KeyTable::new(width), Vec::<Vec<Id>>::new());
+            // Searching between insertions shows a stale Bloom filter.
+            for _ in 0..6 {
+                let cells: Vec<Vec<Id>> =
+                    (0..width).map(|_| (0..50).map(|_| random.u32(..6)).collect()).collect();
+                let columns: Vec<&[Id]> = cells.iter().map(Vec::as_slice).collect();
+                let key = |row: usize| cells.iter().map(|column| column[row]).collect::<Vec<_>>();
+                let number = |known: &[Vec<Id>], row| known.iter().position(|k| *k == key(row));
+
+                let mut found = vec![None; 50];
+                table.find(&columns, 50, |row, number| found[row] = Some(number as usize));
+                assert_eq!(found, (0..50).map(|row| number(&known, row)).collect::<Vec<_>>());
+
+                let mut new = Vec::new();
+                for row in 0..50 {
+                    if number(&known, row).is_none() {
+                        known.push(key(row));
+                        new.push(row as u32);
+                    }
+                }
+                assert_eq!(table.first_seen(&columns, 50), new);
+                assert_eq!(table.size(), known.len());
+            }
+        }
+    }
+
+    #[test]
+    fn wide_keys_with_the_same_hash_stay_apart() {
+        let mut by_high_half = foldhash::HashMap::default();
+        let mut random = fastrand::Rng::with_seed(2);
+        let (a, b) = std::iter::repeat_with(|| random.u64(..))
+            .find_map(|pair| Some((by_high_half.insert(mix(pair) >> 32, pair)?, pair)))
+            .unwrap();
+        // The third id cancels the low half of the hash of the first two.
+        let cells = [a, b].map(|pair| [(pair >> 32) as Id, pair as Id, mix(pair) as Id]);
+        let columns = [0, 1, 2].map(|index| cells.map(|key| key[index]));
+        let mut table = KeyTable::new(3);
+        assert_eq!(table.first_seen(&columns.each_ref().map(|column| &column[..]), 2), [0, 1]);
+        assert_eq!(table.codes[0], table.codes[1]);
+    }
+}

@@ -3,11 +3,26 @@
 //! An [`Executor`] evaluates algebra by pushing chunks of ids from the BGPs upwards. It
 //! gets BGPs from a [`BgpBackend`], and asks a [`Strategy`] at every operator, which is
 //! where an engine puts its own algorithm.
+//!
+//! Each module imports only from those listed before it:
+//!
+//! | Modules | Job |
+//! |---|---|
+//! | `value` | Numbers, dates, casts, regular expressions and their order |
+//! | `terms`, `table`, `key_table`, `expansion`, `candidates`, `request`, `estimate` | Ids and rows |
+//! | `join` | Hash joins of two streams |
+//! | `bgp`, `backend` | Planning and matching BGPs |
+//! | `environment`, `evaluator` | What a query's operators share, and their one way to recurse |
+//! | `expression`, `operators`, `answer` | The algebra, and the four query forms |
+//! | `explain`, `executor` | Dispatch, by the engine's strategy |
 
 mod answer;
 mod backend;
 mod bgp;
 mod candidates;
+mod environment;
+mod estimate;
+mod evaluator;
 mod executor;
 mod expansion;
 mod explain;
@@ -18,17 +33,21 @@ mod operators;
 mod request;
 mod table;
 mod terms;
+#[cfg(test)]
+mod test_support;
+mod value;
 
-pub use backend::{BgpBackend, Estimate, HostBackend, NativeBackend};
+pub use backend::{BgpBackend, HostBackend, NativeBackend};
 pub use bgp::{Extension, Kernels, Pipeline};
 pub use candidates::{Candidates, IdSet};
+pub use estimate::Estimate;
 pub use executor::{Executor, Plain, Sideways, Strategy};
 pub use explain::{label, shorten_iris};
 pub use expression::Condition;
 pub use join::IndexedTable;
 pub use key_table::KeyTable;
-pub use request::{ActiveGraph, Output, Request};
-pub use table::{Picker, Table, emit_count, indexes_where, rearrange};
+pub use request::{ActiveGraph, Request};
+pub use table::{Output, Picker, Table, emit_count, indexes_where, rearrange};
 pub use terms::Terms;
 
 /// The [family](optbench_api::Entry::family) of every engine that is built on this crate.

@@ -3,13 +3,11 @@
 use std::sync::{Arc, OnceLock};
 
 use optbench_algebra::{Var, VarSet};
-use optbench_api::{Chunk, Id, Result};
+use optbench_api::{Chunk, Id};
 use optbench_store::MergedGraph;
 
 use crate::Candidates;
-
-/// Takes an operator's rows. It never gets an empty chunk, and an error stops the operator.
-pub type Output<'a> = &'a mut dyn FnMut(&Chunk) -> Result;
+use crate::table::{indexes_where, position};
 
 /// The columns wanted of a pattern, and the setting in which it is evaluated.
 #[derive(Clone, Debug, Default)]
@@ -52,6 +50,16 @@ impl Request {
             graph: self.graph.clone(),
             wanted_rows: self.wanted_rows,
         }
+    }
+
+    /// The chunk's rows that lie within the candidates, which a back end may have ignored.
+    pub(crate) fn rows_within(&self, chunk: &Chunk) -> Vec<u32> {
+        let column = |var| Some(chunk.column(position(&self.vars, var)?));
+        let sets: Vec<_> =
+            self.candidates.iter().filter_map(|(var, set)| Some((column(var)?, set))).collect();
+        indexes_where(
+            (0..chunk.rows()).map(|row| sets.iter().all(|(column, set)| set.contains(column[row]))),
+        )
     }
 }
 

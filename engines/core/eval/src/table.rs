@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use optbench_algebra::Var;
 use optbench_api::{Chunk, Id, Result};
 
-use crate::Output;
+/// Takes an operator's rows. It never gets an empty chunk, and an error stops the operator.
+pub type Output<'a> = &'a mut dyn FnMut(&Chunk) -> Result;
 
 /// A bag of rows, column by column.
 #[derive(Clone, Debug, Default)]
@@ -185,4 +186,69 @@ pub fn rearrange<'a>(chunk: &Chunk<'a>, from: &[Var], to: &[Var]) -> Chunk<'a> {
         found.map_or(Chunk::UNBOUND_COLUMN, |index| chunk.column(index))
     };
     Chunk::new(to.iter().map(column), chunk.rows())
+}
+
+#[cfg(test)]
+mod tests {
+    use optbench_algebra::Variables;
+    use optbench_api::UNBOUND;
+
+    use super::*;
+
+    fn vars<const N: usize>() -> [Var; N] {
+        let mut names = Variables::default();
+        std::array::from_fn(|_| names.hidden())
+    }
+
+    #[test]
+    fn a_table_flushes_whole_chunks_in_order_even_without_columns() {
+        for width in [0, 2] {
+            let mut table = Table::new(&vars::<2>()[..width]);
+            let (mut sizes, mut cells) = (Vec::new(), Vec::new());
+            let output: Output = &mut |chunk| {
+                sizes.push(chunk.rows());
+                cells.extend_from_slice(chunk.columns().last().unwrap_or(&&[][..]));
+                Ok(())
+            };
+            for id in 0..5000 {
+                table.push([0, id]);
+                table.flush_if_full(output).unwrap();
+            }
+            table.flush(output).unwrap();
+            table.flush(output).unwrap();
+            assert_eq!(sizes, [2048, 2048, 904]);
+            assert_eq!(cells, (0..if width == 0 { 0 } else { 5000 }).collect::<Vec<Id>>());
+        }
+    }
+
+    #[test]
+    fn rearranging_reorders_and_leaves_a_missing_column_unbound() {
+        let [a, b, c, d] = vars();
+        let chunk = Chunk::new([&[1][..], &[2], &[3]], 1);
+        let rearranged = rearrange(&chunk, &[a, b, c], &[c, d, a, b]);
+        assert_eq!(rearranged.columns(), [[3], [UNBOUND], [1], [2]]);
+    }
+
+    #[test]
+    fn a_wide_row_need_not_have_its_variables_in_order() {
+        let mut wide = vars::<40>();
+        wide.reverse();
+        for (index, &var) in wide.iter().enumerate() {
+            assert_eq!(position(&wide, var), Some(index));
+        }
+    }
+
+    #[test]
+    fn a_picker_sends_the_chosen_cells_and_never_an_empty_chunk() {
+        let chunk = Chunk::new([&[5, 6, 7][..], &[0, 0, 0]], 3);
+        let mut sent = Vec::new();
+        for flags in [[true, false, true], [false; 3], [true; 3]] {
+            let output: Output = &mut |chunk| {
+                sent.push(chunk.columns().concat());
+                Ok(())
+            };
+            Picker::default().emit(&chunk, 1, &indexes_where(flags.into_iter()), output).unwrap();
+        }
+        assert_eq!(sent, [vec![5, 7], vec![5, 6, 7]]);
+    }
 }

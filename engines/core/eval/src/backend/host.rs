@@ -5,9 +5,9 @@ use optbench_api::{Context, Engine, Error, Id, Query, Result, Sink, UNBOUND};
 use optbench_store::Dictionary;
 use oxrdf::{NamedNode, Term, TermRef};
 
-use super::{BgpBackend, Estimate, NativeBackend};
+use super::{BgpBackend, NativeBackend};
 use crate::table::position;
-use crate::{ActiveGraph, Candidates, IdSet, Output, Request, Table, Terms};
+use crate::{ActiveGraph, Candidates, Estimate, IdSet, Output, Request, Table, Terms};
 
 /// Sends each BGP to a host engine as a SELECT query, with candidates as VALUES.
 ///

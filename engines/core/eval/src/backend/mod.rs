@@ -9,14 +9,7 @@ use optbench_algebra::{Bgp, Variables};
 use optbench_api::{Context, Id, Result};
 use optbench_store::Dictionary;
 
-use crate::{ActiveGraph, Output, Request, Terms};
-
-/// A guess at a BGP's rows, and at the work to produce them, in index entries read.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Estimate {
-    pub rows: f64,
-    pub cost: f64,
-}
+use crate::{ActiveGraph, Estimate, Output, Request, Terms};
 
 /// Estimates and evaluates basic graph patterns.
 pub trait BgpBackend {

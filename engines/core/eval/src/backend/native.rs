@@ -6,9 +6,9 @@ use optbench_algebra::{Bgp, Variables};
 use optbench_api::{Context, Error, Id, Result, Setup};
 use optbench_store::{Dictionary, Graph, MergedGraph, Store};
 
-use super::{BgpBackend, Estimate};
-use crate::bgp::{Kernels, Plan};
-use crate::{ActiveGraph, Candidates, Output, Request, Terms};
+use super::BgpBackend;
+use crate::bgp::{Kernels, plan};
+use crate::{ActiveGraph, Candidates, Estimate, Output, Request, Terms};
 
 pub struct NativeBackend {
     store: Arc<Store>,
@@ -65,7 +65,7 @@ impl BgpBackend for NativeBackend {
     }
 
     fn estimate(&self, bgp: &Bgp, graph: &ActiveGraph, terms: &Terms) -> Result<Estimate> {
-        Ok(Plan::new(bgp, self.graph(graph)?, &Candidates::default(), terms).estimate())
+        Ok(plan(bgp, self.graph(graph)?, &Candidates::default(), terms).estimate())
     }
 
     fn evaluate(
@@ -76,7 +76,7 @@ impl BgpBackend for NativeBackend {
         context: &Context,
         output: Output,
     ) -> Result {
-        Plan::new(bgp, self.graph(&request.graph)?, &request.candidates, terms).run(
+        plan(bgp, self.graph(&request.graph)?, &request.candidates, terms).run(
             &request.vars,
             self.kernels,
             context,
@@ -91,6 +91,6 @@ impl BgpBackend for NativeBackend {
         terms: &Terms,
         names: &Variables,
     ) -> Result<Vec<String>> {
-        Ok(Plan::new(bgp, self.graph(&request.graph)?, &request.candidates, terms).describe(names))
+        Ok(plan(bgp, self.graph(&request.graph)?, &request.candidates, terms).describe(names))
     }
 }

@@ -4,10 +4,11 @@ use optbench_algebra::{Bgp, Var, Variables};
 use optbench_api::Chunk;
 use optbench_store::Graph;
 
+use super::pipeline::Pipeline;
+use super::planner;
 use super::problem::Problem;
 use super::sample::Sample;
 use super::step::{Source, Step};
-use super::{Pipeline, planner};
 use crate::table::position;
 use crate::{Candidates, Estimate, Terms};
 

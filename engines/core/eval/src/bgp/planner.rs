@@ -4,14 +4,15 @@
 //! leaves the fewest rows. It stops looking when planning would rival execution.
 
 use foldhash::HashMap;
+use optbench_algebra::Bgp;
 use optbench_api::Id;
-use optbench_store::Adjacency;
+use optbench_store::{Adjacency, Graph};
 
-use super::Plan;
+use super::plan::Plan;
 use super::problem::{Edge, Node, Problem};
 use super::sample::Sample;
 use super::step::{Check, Source, Step};
-use crate::Estimate;
+use crate::{Candidates, Estimate, Terms};
 
 const MAX_STARTS: usize = 6;
 
@@ -24,7 +25,31 @@ const HASHED_ROW_COST: f64 = 4.0;
 /// A cheaper plan is not worth searching for a hash join.
 const MIN_COST_TO_SPLIT: f64 = 100_000.0;
 
-pub(super) fn plan<'a>(problem: &Problem<'a>) -> Plan<'a> {
+/// Plans each connected part, and multiplies them, the smallest first.
+pub(crate) fn plan<'a>(
+    bgp: &Bgp,
+    graph: Graph<'a>,
+    candidates: &'a Candidates,
+    terms: &Terms,
+) -> Plan<'a> {
+    let parts = bgp.components(|triple| triple.vars().collect());
+    let problems: Option<Vec<Problem>> =
+        parts.iter().map(|part| Problem::new(part, &[], graph, candidates, terms)).collect();
+    let Some(problems) = problems else { return Plan::Nothing };
+    let mut plans: Vec<Plan> = problems.iter().map(plan_connected).collect();
+    plans.sort_by(|a, b| a.estimate().rows.total_cmp(&b.estimate().rows));
+    let product = |left: Plan<'a>, right: Plan<'a>| {
+        let (a, b) = (left.estimate(), right.estimate());
+        let estimate = Estimate { rows: a.rows * b.rows, cost: a.cost + b.cost + a.rows * b.rows };
+        Plan::HashJoin { left: left.into(), right: right.into(), estimate }
+    };
+    plans
+        .into_iter()
+        .reduce(product)
+        .unwrap_or(Plan::Pipeline { vars: Vec::new(), steps: Vec::new() })
+}
+
+fn plan_connected<'a>(problem: &Problem<'a>) -> Plan<'a> {
     let steps = best_pipeline(problem);
     let whole = steps.last().map(|step| step.estimate).unwrap_or_default();
     let split =

@@ -1,15 +1,16 @@
 //! An expression's values for one chunk.
 
+use std::fmt::Display;
+use std::io::Write;
+
 use optbench_api::term::{self, View};
-use optbench_api::{Id, UNBOUND};
-use oxrdf::vocab::xsd;
-use oxrdf::{LiteralRef, TermRef};
+use optbench_api::{Id, Result, UNBOUND};
+use oxrdf::{LiteralRef, NamedNodeRef, TermRef};
 
-use super::Number;
-use super::datum::Datum;
 use crate::Terms;
+use crate::value::{Datum, Number, Outcome, XSD, unless_type_error};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) enum Value {
     /// An error, or an unbound variable.
     Error,
@@ -42,11 +43,23 @@ impl FromIterator<Value> for Column {
 }
 
 impl Column {
-    /// Builds a column row by row. `value` may put text into it.
+    /// Builds a column row by row. `value` may put text into it, and gives `None` for an error.
     pub fn build(rows: usize, mut value: impl FnMut(usize, &mut Texts) -> Option<Value>) -> Self {
-        let mut texts = Texts(Vec::new());
+        let mut texts = Texts::default();
         let values = (0..rows).map(|row| value(row, &mut texts).unwrap_or(Value::Error)).collect();
-        Self { values: Cells(values), text: texts.0 }
+        Self { values: Cells(values), text: texts.text }
+    }
+
+    /// The same for an operation that may meet a limit, which ends the query.
+    pub fn try_build(
+        rows: usize,
+        mut value: impl FnMut(usize, &mut Texts) -> Outcome<Value>,
+    ) -> Result<Self> {
+        let (mut values, mut texts) = (Vec::with_capacity(rows), Texts::default());
+        for row in 0..rows {
+            values.push(unless_type_error(value(row, &mut texts))?.unwrap_or(Value::Error));
+        }
+        Ok(Self { values: Cells(values), text: texts.text })
     }
 
     pub fn is_constant(&self) -> bool {
@@ -58,31 +71,30 @@ impl Column {
     }
 
     #[inline]
-    pub fn get(&self, row: usize) -> Value {
-        *self.values.get(row)
+    pub fn get(&self, row: usize) -> &Value {
+        self.values.get(row)
     }
 
     /// The row's value, for another column.
     pub fn copy(&self, row: usize, texts: &mut Texts) -> Value {
-        match self.get(row) {
+        match *self.get(row) {
             Value::Text(start, end) => {
                 texts.write(|out| out.extend_from_slice(&self.text[start..end]))
             }
-            other => other,
+            ref other => other.clone(),
         }
     }
 
     /// Replaces ids with their text.
     pub fn decode(&mut self, terms: &Terms) {
-        let mut last = (UNBOUND, Value::Error);
+        let (mut last, mut start) = (UNBOUND, 0);
         for value in &mut self.values.0 {
             if let Value::Term(id) = *value {
-                if id != last.0 {
-                    let start = self.text.len();
+                if id != last {
+                    (last, start) = (id, self.text.len());
                     terms.write(id, &mut self.text);
-                    last = (id, Value::Text(start, self.text.len()));
                 }
-                *value = last.1;
+                *value = Value::Text(start, self.text.len());
             }
         }
     }
@@ -94,24 +106,21 @@ impl Column {
     }
 
     fn spell_computed(&mut self) {
-        let mut texts = Texts(std::mem::take(&mut self.text));
+        let mut texts = Texts { text: std::mem::take(&mut self.text), ..Texts::default() };
         for value in &mut self.values.0 {
-            *value = match *value {
-                Value::Boolean(truth) => texts.term(LiteralRef::new_typed_literal(
-                    if truth { "true" } else { "false" },
-                    xsd::BOOLEAN,
-                )),
-                Value::Number(number) => texts.write(|out| number.write(out)),
-                other => other,
+            *value = match value {
+                Value::Boolean(truth) => texts.typed(truth, "boolean"),
+                Value::Number(number) => texts.typed(number, number.type_name()),
+                _ => continue,
             };
         }
-        self.text = texts.0;
+        self.text = texts.text;
     }
 
     /// The text of a [spelt](Self::spell) row, which is empty for an error.
     #[inline]
     pub fn text(&self, row: usize) -> &[u8] {
-        if let Value::Text(start, end) = self.get(row) { &self.text[start..end] } else { &[] }
+        if let Value::Text(start, end) = *self.get(row) { &self.text[start..end] } else { &[] }
     }
 
     /// The parts of each [spelt](Self::spell) value.
@@ -121,10 +130,10 @@ impl Column {
 
     /// The meaning of each [decoded](Self::decode) value.
     pub fn data(&self) -> Cells<Datum<'_>> {
-        let datum = |value: &Value| match *value {
-            Value::Boolean(truth) => Datum::Boolean(truth),
-            Value::Number(number) => Datum::Number(number),
-            Value::Text(start, end) => Datum::of(&self.text[start..end]),
+        let datum = |value: &Value| match value {
+            Value::Boolean(truth) => Datum::Boolean(*truth),
+            Value::Number(number) => Datum::Number(number.clone()),
+            Value::Text(start, end) => Datum::of(&self.text[*start..*end]),
             Value::Error | Value::Term(_) => Datum::Error,
         };
         Cells(self.values.0.iter().map(datum).collect())
@@ -133,10 +142,10 @@ impl Column {
     /// Effective boolean values, with `None` for errors.
     pub fn truths(&mut self, terms: &Terms) -> Cells<Option<bool>> {
         self.decode(terms);
-        let truth = |value: &Value| match *value {
-            Value::Boolean(truth) => Some(truth),
+        let truth = |value: &Value| match value {
+            Value::Boolean(truth) => Some(*truth),
             Value::Number(number) => Some(number.is_true()),
-            Value::Text(start, end) => Datum::of(&self.text[start..end]).truth(),
+            Value::Text(start, end) => Datum::of(&self.text[*start..*end]).truth(),
             Value::Error | Value::Term(_) => None,
         };
         Cells(self.values.0.iter().map(truth).collect())
@@ -145,28 +154,86 @@ impl Column {
     pub fn into_ids(mut self, rows: usize, terms: &Terms) -> Vec<Id> {
         self.spell_computed();
         let id = |row| {
-            if let Value::Term(id) = self.get(row) { id } else { terms.intern_text(self.text(row)) }
+            if let Value::Term(id) = *self.get(row) {
+                id
+            } else {
+                terms.intern_text(self.text(row))
+            }
         };
         if self.is_constant() { vec![id(0); rows] } else { (0..rows).map(id).collect() }
     }
 }
 
 /// The text of a column that is being built.
-pub(super) struct Texts(Vec<u8>);
+#[derive(Default)]
+pub(super) struct Texts {
+    text: Vec<u8>,
+    scratch: String,
+}
 
 impl Texts {
-    pub fn write(&mut self, write: impl FnOnce(&mut Vec<u8>)) -> Value {
-        let start = self.0.len();
-        write(&mut self.0);
-        Value::Text(start, self.0.len())
+    fn write(&mut self, write: impl FnOnce(&mut Vec<u8>)) -> Value {
+        let start = self.text.len();
+        write(&mut self.text);
+        Value::Text(start, self.text.len())
     }
 
     pub fn term<'a>(&mut self, term: impl Into<TermRef<'a>>) -> Value {
         self.write(|out| term::write(term.into(), out))
     }
 
+    pub fn iri(&mut self, iri: &str) -> Value {
+        self.term(NamedNodeRef::new_unchecked(iri))
+    }
+
     /// A string, whose `language` is empty if it has none.
     pub fn string(&mut self, value: &str, language: &str) -> Value {
         self.term(View::String(value.into(), language).as_term())
     }
+
+    /// A string that `compose` writes, without an allocation of its own.
+    pub fn compose(
+        &mut self,
+        language: &str,
+        compose: impl FnOnce(&mut String) -> Outcome<()>,
+    ) -> Outcome<Value> {
+        let mut scratch = std::mem::take(&mut self.scratch);
+        scratch.clear();
+        let value = compose(&mut scratch).map(|()| self.string(&scratch, language));
+        self.scratch = scratch;
+        value
+    }
+
+    pub fn literal(&mut self, lexical: &str, datatype: &str) -> Value {
+        self.term(LiteralRef::new_typed_literal(lexical, NamedNodeRef::new_unchecked(datatype)))
+    }
+
+    /// A literal of the XSD type `name`, whose spelling needs no escapes.
+    pub fn typed(&mut self, value: &dyn Display, name: &str) -> Value {
+        self.write(|out| write_typed(value, name, out))
+    }
+
+    #[inline]
+    pub fn datum(&mut self, datum: Datum) -> Value {
+        match datum {
+            Datum::Boolean(truth) => Value::Boolean(truth),
+            Datum::Number(number) => Value::Number(number),
+            Datum::String(value, language) => self.string(&value, language),
+            Datum::Moment(moment) => self.typed(&moment, moment.kind.type_name()),
+            Datum::Duration(duration) => self.typed(&duration, duration.type_name()),
+            Datum::Other(lexical, datatype) => self.literal(&lexical, datatype),
+            // No operation on values gives these.
+            Datum::Error | Datum::Blank(_) | Datum::Iri(_) | Datum::OverlongNumber => Value::Error,
+        }
+    }
+}
+
+fn write_typed(value: &dyn Display, name: &str, out: &mut Vec<u8>) {
+    write!(out, "\"{value}\"^^<{XSD}{name}>").expect("writing to memory cannot fail");
+}
+
+pub(crate) fn intern_number(number: &Number, terms: &Terms) -> Id {
+    let mut text = Vec::with_capacity(72);
+    write_typed(number, number.type_name(), &mut text);
+    terms.intern_text(&text)
 }

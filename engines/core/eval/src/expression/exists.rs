@@ -6,10 +6,11 @@ use optbench_algebra::{Pattern, Slot, Var, VarSet};
 use optbench_api::{Chunk, Error, Result};
 use oxrdf::Term;
 
+use crate::evaluator::Evaluator;
 use crate::join::Matcher;
 use crate::key_table::KeyTable;
 use crate::table::position;
-use crate::{ActiveGraph, Candidates, Executor, Request, Table};
+use crate::{ActiveGraph, Candidates, Request, Table};
 
 pub(super) struct Exists<'a> {
     pattern: &'a Pattern,
@@ -36,7 +37,7 @@ impl<'a> Exists<'a> {
         }
     }
 
-    pub fn test(&self, executor: &Executor, chunk: &Chunk) -> Result<Vec<bool>> {
+    pub fn test(&self, evaluator: &dyn Evaluator, chunk: &Chunk) -> Result<Vec<bool>> {
         let (bindings, outcomes) = &mut *self.tested.borrow_mut();
         let mut numbers = Vec::with_capacity(chunk.rows());
         bindings.insert(chunk.select(&self.columns).columns(), chunk.rows(), &mut numbers);
@@ -46,27 +47,24 @@ impl<'a> Exists<'a> {
             bindings.size() - outcomes.len(),
         ));
         if new.rows() > 0 {
-            let test = || {
-                if self.is_semi_join {
-                    self.semi_join(executor, new)
-                } else {
-                    self.substitute_each(executor, &new)
-                }
-            };
-            outcomes.extend(executor.within_exists(test)?);
+            outcomes.extend(if self.is_semi_join {
+                self.semi_join(evaluator, new)?
+            } else {
+                self.substitute_each(evaluator, &new)?
+            });
         }
         Ok(numbers.into_iter().map(|number| outcomes[number as usize]).collect())
     }
 
     /// Tests many bindings with one evaluation, which stops when all have a match.
-    fn semi_join(&self, executor: &Executor, bindings: Table) -> Result<Vec<bool>> {
+    fn semi_join(&self, evaluator: &dyn Evaluator, bindings: Table) -> Result<Vec<bool>> {
         let mut request = Request::new(self.vars.clone());
         request.candidates = Candidates::of(&bindings, &self.vars);
         request.graph = self.graph.clone();
         let mut unmatched = bindings.rows();
         let mut matched = vec![false; unmatched];
         let mut matcher = Matcher::new(bindings, &self.vars)?;
-        let outcome = executor.run(self.pattern, &request, &mut |chunk| {
+        let outcome = evaluator.run_in_exists(self.pattern, &request, &mut |chunk| {
             matcher.probe(chunk, |_, matches| {
                 for position in matches.ranges.iter().flat_map(Clone::clone) {
                     let row = matches.built_rows.map_or(position, |rows| rows[position as usize]);
@@ -78,21 +76,21 @@ impl<'a> Exists<'a> {
         if unmatched == 0 { Ok(matched) } else { outcome.map(|()| matched) }
     }
 
-    fn substitute_each(&self, executor: &Executor, bindings: &Table) -> Result<Vec<bool>> {
-        let request = Request { graph: self.graph.clone(), ..Request::default() };
+    fn substitute_each(&self, evaluator: &dyn Evaluator, bindings: &Table) -> Result<Vec<bool>> {
+        let request =
+            Request { graph: self.graph.clone(), wanted_rows: Some(1), ..Request::default() };
         let test = |row: usize| {
             let cells = self.vars.iter().zip(bindings.columns());
             let binding: Vec<_> = cells
-                .filter_map(|(&var, column)| Some((var, executor.terms().term(column[row])?)))
+                .filter_map(|(&var, column)| Some((var, evaluator.terms().term(column[row])?)))
                 .collect();
             let mut pattern = self.pattern.clone();
             substitute(&mut pattern, &binding);
-            let mut found = false;
-            executor.slice(&pattern, 0, Some(1), &request, &mut |_| {
-                found = true;
-                Ok(())
-            })?;
-            Ok(found)
+            match evaluator.run_in_exists(&pattern, &request, &mut |_| Err(Error::Stopped)) {
+                Ok(()) => Ok(false),
+                Err(Error::Stopped) => Ok(true),
+                Err(error) => Err(error),
+            }
         };
         (0..bindings.rows()).map(test).collect()
     }

@@ -1,27 +1,26 @@
 //! Expressions, evaluated a column at a time.
 //!
 //! Terms stay ids until an operator needs their text, and computed values get an id only
-//! if they leave the expression. Rare functions are borrowed from spareval.
+//! if they leave the expression.
 
-mod borrowed;
 mod column;
-mod datum;
 mod exists;
 mod functions;
-mod number;
 mod operators;
-mod order;
+#[cfg(test)]
+mod tests;
 
-use borrowed::Borrowed;
+pub(crate) use column::intern_number;
 use column::{Column, Value};
 use exists::Exists;
-pub(crate) use number::Number;
+use functions::{RegexCache, Site};
 use optbench_algebra::{Expression, Operator, Var, VarSet};
 use optbench_api::{Chunk, Error, Id, Result, UNBOUND};
-pub(crate) use order::ranks;
 
+use crate::evaluator::Evaluator;
 use crate::table::{Picker, indexes_where, position};
-use crate::{ActiveGraph, Executor, Request};
+use crate::value::Datum;
+use crate::{ActiveGraph, Request};
 
 /// The rows that an expression is evaluated on.
 pub(crate) struct Input<'a> {
@@ -31,19 +30,14 @@ pub(crate) struct Input<'a> {
 }
 
 impl<'a> Input<'a> {
-    pub fn new(executor: &Executor, chunk: &'a Chunk<'a>) -> Self {
-        Self {
-            chunk,
-            first_row: executor
-                .blank_nodes
-                .replace(executor.blank_nodes.get() + chunk.rows() as u64),
-        }
+    pub fn new(evaluator: &dyn Evaluator, chunk: &'a Chunk<'a>) -> Self {
+        Self { chunk, first_row: evaluator.environment().reserve_blank_nodes(chunk.rows()) }
     }
 }
 
 /// An expression whose variables have been resolved to columns.
 pub(crate) struct Compiled<'a> {
-    executor: &'a Executor<'a>,
+    evaluator: &'a dyn Evaluator,
     root: Node<'a>,
 }
 
@@ -59,13 +53,12 @@ enum Node<'a> {
 struct Call<'a> {
     operator: &'a Operator,
     arguments: Vec<Node<'a>>,
-    borrowed: Borrowed,
-    regexes: functions::Regexes,
+    regexes: RegexCache,
 }
 
 impl<'a> Node<'a> {
     fn new(
-        executor: &Executor,
+        evaluator: &dyn Evaluator,
         expression: &'a Expression,
         vars: &[Var],
         graph: &ActiveGraph,
@@ -78,36 +71,35 @@ impl<'a> Node<'a> {
                 position(vars, *var).map_or(Self::Constant(Value::Boolean(false)), Self::Bound)
             }
             Expression::Constant(term) => {
-                Self::Constant(Value::Term(executor.terms().intern(term)))
+                Self::Constant(Value::Term(evaluator.terms().intern(term)))
             }
             Expression::Exists(pattern) => Self::Exists(Exists::new(pattern, vars, graph).into()),
             Expression::Call(operator, arguments) => Self::Call(Box::new(Call {
                 operator,
                 arguments: arguments
                     .iter()
-                    .map(|argument| Self::new(executor, argument, vars, graph))
+                    .map(|argument| Self::new(evaluator, argument, vars, graph))
                     .collect(),
-                borrowed: Borrowed::default(),
-                regexes: functions::Regexes::default(),
+                regexes: RegexCache::default(),
             })),
             _ => Self::Unknown,
         }
     }
 
-    fn evaluate(&self, executor: &Executor, input: &Input) -> Result<Column> {
+    fn evaluate(&self, evaluator: &dyn Evaluator, input: &Input) -> Result<Column> {
         let ids = |index: usize| input.chunk.column(index).iter();
         Ok(match self {
-            Self::Constant(value) => [*value].into_iter().collect(),
+            Self::Constant(value) => [value.clone()].into_iter().collect(),
             Self::Column(index) => ids(*index)
                 .map(|&id| if id == UNBOUND { Value::Error } else { Value::Term(id) })
                 .collect(),
             Self::Bound(index) => ids(*index).map(|&id| Value::Boolean(id != UNBOUND)).collect(),
             Self::Exists(exists) => {
-                exists.test(executor, input.chunk)?.into_iter().map(Value::Boolean).collect()
+                exists.test(evaluator, input.chunk)?.into_iter().map(Value::Boolean).collect()
             }
             Self::Call(call) => {
                 let evaluated =
-                    call.arguments.iter().map(|argument| argument.evaluate(executor, input));
+                    call.arguments.iter().map(|argument| argument.evaluate(evaluator, input));
                 let mut arguments = evaluated.collect::<Result<Vec<_>>>()?;
                 // A call on constants is computed once for the chunk.
                 let is_constant =
@@ -115,9 +107,16 @@ impl<'a> Node<'a> {
                 let rows = if is_constant { 1 } else { input.chunk.rows() };
                 match call.operator {
                     Operator::Function(function) => {
-                        functions::apply(call, function, &mut arguments, rows, executor, input)?
+                        let site = Site {
+                            environment: evaluator.environment(),
+                            regexes: &call.regexes,
+                            first_row: input.first_row,
+                        };
+                        functions::apply(function, &mut arguments, rows, &site)?
                     }
-                    _ => operators::apply(call, &mut arguments, rows, executor)?,
+                    operator => {
+                        operators::apply(operator, &mut arguments, rows, evaluator.terms())?
+                    }
                 }
             }
             Self::Unknown => {
@@ -132,34 +131,39 @@ impl<'a> Node<'a> {
 impl<'a> Compiled<'a> {
     /// For chunks with the columns `vars`. Any other variable is unbound.
     pub fn new(
-        executor: &'a Executor<'_>,
+        evaluator: &'a dyn Evaluator,
         expression: &'a Expression,
         vars: &[Var],
         graph: &ActiveGraph,
     ) -> Self {
-        Self { executor, root: Node::new(executor, expression, vars, graph) }
+        Self { evaluator, root: Node::new(evaluator, expression, vars, graph) }
     }
 
     /// Each row's value, which is unbound after an error.
     pub fn ids(&self, input: &Input) -> Result<Vec<Id>> {
         Ok(self
             .root
-            .evaluate(self.executor, input)?
-            .into_ids(input.chunk.rows(), self.executor.terms()))
+            .evaluate(self.evaluator, input)?
+            .into_ids(input.chunk.rows(), self.evaluator.terms()))
     }
 
-    pub fn numbers(&self, input: &Input) -> Result<Vec<Option<Number>>> {
-        let mut column = self.root.evaluate(self.executor, input)?;
-        column.decode(self.executor.terms());
+    /// Visits each row's value, which gets no id.
+    pub fn for_each_value(
+        &self,
+        input: &Input,
+        mut visit: impl FnMut(usize, &Datum) -> Result,
+    ) -> Result {
+        let mut column = self.root.evaluate(self.evaluator, input)?;
+        column.decode(self.evaluator.terms());
         let data = column.data();
-        Ok((0..input.chunk.rows()).map(|row| data.get(row).number()).collect())
+        (0..input.chunk.rows()).try_for_each(|row| visit(row, data.get(row)))
     }
 
     fn true_rows(&self, chunk: &Chunk) -> Result<Vec<u32>> {
         let truths = self
             .root
-            .evaluate(self.executor, &Input::new(self.executor, chunk))?
-            .truths(self.executor.terms());
+            .evaluate(self.evaluator, &Input::new(self.evaluator, chunk))?
+            .truths(self.evaluator.terms());
         Ok(indexes_where((0..chunk.rows()).map(|row| *truths.get(row) == Some(true))))
     }
 }
@@ -171,15 +175,14 @@ pub struct Condition<'a> {
 }
 
 impl<'a> Condition<'a> {
-    /// For rows that can bind `scope`, of which `request` is wanted afterwards.
-    pub fn new(
-        executor: &'a Executor<'_>,
+    pub(crate) fn compile(
+        evaluator: &'a dyn Evaluator,
         condition: &'a Expression,
         request: &Request,
         scope: &VarSet,
     ) -> Self {
         let vars = request.widened(&condition.vars().intersection(scope)).vars;
-        let compile = |conjunct| Compiled::new(executor, conjunct, &vars, &request.graph);
+        let compile = |conjunct| Compiled::new(evaluator, conjunct, &vars, &request.graph);
         Self { conjuncts: condition.conjuncts().into_iter().map(compile).collect(), vars }
     }
 

@@ -6,73 +6,52 @@ use optbench_algebra::Operator;
 use optbench_api::{Error, Id, Result};
 
 use super::column::{Column, Value};
-use super::datum::Datum;
-use super::{Call, Number};
-use crate::{Executor, IdSet, Terms};
+use crate::value::{Datum, Outcome};
+use crate::{IdSet, Terms};
 
 pub(super) fn apply(
-    call: &Call,
+    operator: &Operator,
     arguments: &mut [Column],
     rows: usize,
-    executor: &Executor,
+    terms: &Terms,
 ) -> Result<Column> {
-    let terms = executor.terms();
     let compare = |arguments: &mut [Column], holds: fn(Ordering) -> bool| {
-        binary(call, arguments, rows, executor, |a, b| a.is_ordered(b, holds).map(Value::Boolean))
+        binary(arguments, rows, terms, |a, b| a.is_ordered(b, holds).map(Datum::Boolean))
     };
-    let compute = |arguments: &mut [Column], operation: fn(Number, Number) -> Option<Number>| {
-        binary(call, arguments, rows, executor, |a, b| {
-            operation(a.number()?, b.number()?).map(Value::Number)
-        })
-    };
-    Ok(match call.operator {
-        Operator::Or => connective(true, arguments, rows, terms),
-        Operator::And => connective(false, arguments, rows, terms),
+    match operator {
+        Operator::Or => Ok(connective(true, arguments, rows, terms)),
+        Operator::And => Ok(connective(false, arguments, rows, terms)),
         Operator::Not => {
             let truths = arguments[0].truths(terms);
-            Column::build(rows, |row, _| truths.get(row).map(|truth| Value::Boolean(!truth)))
+            Ok(Column::build(rows, |row, _| truths.get(row).map(|truth| Value::Boolean(!truth))))
         }
-        Operator::Equal => equal(call, arguments, rows, executor),
-        Operator::SameTerm => same_term(arguments, rows, terms),
-        Operator::In => membership(call, arguments, rows, executor),
+        Operator::Equal => equal(arguments, rows, terms),
+        Operator::SameTerm => Ok(same_term(arguments, rows, terms)),
+        Operator::In => membership(arguments, rows, terms),
         Operator::Less => compare(arguments, Ordering::is_lt),
         Operator::LessOrEqual => compare(arguments, Ordering::is_le),
         Operator::Greater => compare(arguments, Ordering::is_gt),
         Operator::GreaterOrEqual => compare(arguments, Ordering::is_ge),
-        Operator::Add => compute(arguments, Number::add),
-        Operator::Subtract => compute(arguments, Number::subtract),
-        Operator::Multiply => compute(arguments, Number::multiply),
-        Operator::Divide => compute(arguments, Number::divide),
-        Operator::UnaryPlus | Operator::UnaryMinus => {
-            arguments[0].decode(terms);
-            let (data, negated) = (arguments[0].data(), *call.operator == Operator::UnaryMinus);
-            Column::build(rows, |row, _| {
-                data.get(row)
-                    .number()
-                    .and_then(|number| if negated { number.negate() } else { Some(number) })
-                    .map(Value::Number)
-            })
-        }
+        Operator::Add => binary(arguments, rows, terms, Datum::add),
+        Operator::Subtract => binary(arguments, rows, terms, Datum::subtract),
+        Operator::Multiply => binary(arguments, rows, terms, Datum::multiply),
+        Operator::Divide => binary(arguments, rows, terms, Datum::divide),
+        Operator::UnaryPlus => unary(&mut arguments[0], rows, terms, Datum::plus),
+        Operator::UnaryMinus => unary(&mut arguments[0], rows, terms, Datum::negate),
         Operator::If => {
             let truths = arguments[0].truths(terms);
-            Column::build(rows, |row, texts| {
+            Ok(Column::build(rows, |row, texts| {
                 Some(arguments[if (*truths.get(row))? { 1 } else { 2 }].copy(row, texts))
-            })
+            }))
         }
-        Operator::Coalesce => Column::build(rows, |row, texts| {
-            Some(
-                arguments
-                    .iter()
-                    .find(|column| !matches!(column.get(row), Value::Error))?
-                    .copy(row, texts),
-            )
-        }),
+        Operator::Coalesce => Ok(Column::build(rows, |row, texts| {
+            let first = arguments.iter().find(|column| !matches!(column.get(row), Value::Error))?;
+            Some(first.copy(row, texts))
+        })),
         other => {
-            return Err(Error::Unsupported(format!(
-                "the operator {other:?} is unknown to the evaluator"
-            )));
+            Err(Error::Unsupported(format!("the operator {other:?} is unknown to the evaluator")))
         }
-    })
+    }
 }
 
 /// `||` where `decisive` is true, and `&&` where it is false. A decisive operand outweighs an error.
@@ -89,47 +68,30 @@ fn connective(decisive: bool, arguments: &mut [Column], rows: usize, terms: &Ter
     results.into_iter().map(|result| result.map_or(Value::Error, Value::Boolean)).collect()
 }
 
-/// Applies an operator to values. Rows with the time types that SPARQL 1.1 leaves to
-/// extensions go to spareval.
-fn binary(
-    call: &Call,
-    arguments: &mut [Column],
+fn unary<'a>(
+    argument: &'a mut Column,
     rows: usize,
-    executor: &Executor,
-    operation: impl Fn(&Datum, &Datum) -> Option<Value>,
-) -> Column {
-    arguments.iter_mut().for_each(|argument| argument.decode(executor.terms()));
-    let (first, second) = (arguments[0].data(), arguments[1].data());
-    let is_arithmetic = matches!(
-        call.operator,
-        Operator::Add | Operator::Subtract | Operator::Multiply | Operator::Divide
-    );
-    let mut rare = vec![false; rows];
-    let native = Column::build(rows, |row, _| {
-        let (a, b) = (first.get(row), second.get(row));
-        operation(a, b).or_else(|| {
-            rare[row] = [a, b].iter().any(|datum| {
-                if is_arithmetic { datum.is_temporal() } else { datum.is_rare_temporal() }
-            });
-            None
-        })
-    });
-    if !rare.contains(&true) {
-        return native;
-    }
-    arguments.iter_mut().for_each(|argument| argument.spell(executor.terms()));
-    let operator = if *call.operator == Operator::In { &Operator::Equal } else { call.operator };
-    Column::build(rows, |row, texts| {
-        if rare[row] {
-            call.borrowed.apply(operator, arguments, row, texts, executor.context())
-        } else {
-            Some(native.get(row))
-        }
-    })
+    terms: &Terms,
+    operation: impl Fn(&Datum<'a>) -> Outcome<Datum<'a>>,
+) -> Result<Column> {
+    argument.decode(terms);
+    let data = argument.data();
+    Column::try_build(rows, |row, texts| Ok(texts.datum(operation(data.get(row))?)))
 }
 
-fn id_of(value: Value) -> Option<Id> {
-    if let Value::Term(id) = value { Some(id) } else { None }
+fn binary<'a>(
+    arguments: &'a mut [Column],
+    rows: usize,
+    terms: &Terms,
+    operation: impl Fn(&Datum<'a>, &Datum<'a>) -> Outcome<Datum<'a>>,
+) -> Result<Column> {
+    arguments.iter_mut().for_each(|argument| argument.decode(terms));
+    let (a, b) = (arguments[0].data(), arguments[1].data());
+    Column::try_build(rows, |row, texts| Ok(texts.datum(operation(a.get(row), b.get(row))?)))
+}
+
+fn id_of(value: &Value) -> Option<Id> {
+    if let Value::Term(id) = value { Some(*id) } else { None }
 }
 
 fn has_only_ids(column: &Column) -> bool {
@@ -139,21 +101,16 @@ fn has_only_ids(column: &Column) -> bool {
 /// Whether every value is an IRI or blank node, which equals only itself.
 fn has_only_resources(column: &Column, terms: &Terms) -> bool {
     has_only_ids(column)
-        && column
-            .values()
-            .iter()
-            .filter_map(|value| id_of(*value))
-            .all(|id| terms.sigil(id) != b'"')
+        && column.values().iter().filter_map(id_of).all(|id| terms.sigil(id) != b'"')
 }
 
-fn equal(call: &Call, arguments: &mut [Column], rows: usize, executor: &Executor) -> Column {
-    let terms = executor.terms();
+fn equal(arguments: &mut [Column], rows: usize, terms: &Terms) -> Result<Column> {
     if arguments.iter().rev().any(|column| has_only_resources(column, terms))
         && arguments.iter().all(has_only_ids)
     {
-        return same_term(arguments, rows, terms);
+        return Ok(same_term(arguments, rows, terms));
     }
-    binary(call, arguments, rows, executor, |a, b| a.equals(b).map(Value::Boolean))
+    binary(arguments, rows, terms, |a, b| a.equals(b).map(Datum::Boolean))
 }
 
 fn same_term(arguments: &mut [Column], rows: usize, terms: &Terms) -> Column {
@@ -169,8 +126,7 @@ fn same_term(arguments: &mut [Column], rows: usize, terms: &Terms) -> Column {
     })
 }
 
-fn membership(call: &Call, arguments: &mut [Column], rows: usize, executor: &Executor) -> Column {
-    let terms = executor.terms();
+fn membership(arguments: &mut [Column], rows: usize, terms: &Terms) -> Result<Column> {
     let resource = |column: &Column| {
         id_of(column.get(0)).filter(|_| column.is_constant() && has_only_resources(column, terms))
     };
@@ -179,14 +135,14 @@ fn membership(call: &Call, arguments: &mut [Column], rows: usize, executor: &Exe
         .filter(|ids| !ids.is_empty() && has_only_ids(&arguments[0]))
         .and_then(|ids| IdSet::of(&ids))
     {
-        return Column::build(rows, |row, _| {
+        return Ok(Column::build(rows, |row, _| {
             Some(Value::Boolean(set.contains(id_of(arguments[0].get(row))?)))
-        });
+        }));
     }
     let mut tests = Vec::new();
     for index in 1..arguments.len() {
         arguments.swap(1, index);
-        tests.push(equal(call, &mut arguments[..2], rows, executor));
+        tests.push(equal(&mut arguments[..2], rows, terms)?);
     }
-    connective(true, &mut tests, rows, terms)
+    Ok(connective(true, &mut tests, rows, terms))
 }

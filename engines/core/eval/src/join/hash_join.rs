@@ -5,15 +5,23 @@ use optbench_api::{Chunk, Id, Result};
 
 use super::matcher::{Matcher, translate};
 use crate::expansion::{Expansion, total};
-use crate::expression::Condition;
 use crate::table::{Picker, Picks, emit_count, gather, indexes_where, position, rearrange};
 use crate::{Output, Table};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     Inner,
     Left,
     Minus,
+}
+
+/// A test that compatible rows must also pass to be a match.
+pub(crate) trait PairFilter {
+    /// The columns that it needs.
+    fn vars(&self) -> &[Var];
+
+    /// The rows that pass.
+    fn select(&self, pairs: &Chunk) -> Result<Vec<u32>>;
 }
 
 /// What a join computes, whichever side is built.
@@ -23,7 +31,7 @@ pub(crate) struct JoinSpec<'a> {
     pub right: &'a [Var],
     pub output: &'a [Var],
     /// A left join's condition. Its columns begin with `output`.
-    pub condition: Option<&'a Condition<'a>>,
+    pub condition: Option<&'a dyn PairFilter>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,7 +58,7 @@ impl<'a> HashJoin<'a> {
     /// MINUS must have its right side built.
     pub fn new(spec: &'a JoinSpec<'a>, built: Side, table: Table) -> Result<Self> {
         let probe_vars = if built == Side::Left { spec.right } else { spec.left };
-        let joined = spec.condition.map_or(spec.output, Condition::vars);
+        let joined = spec.condition.map_or(spec.output, PairFilter::vars);
         let tracks_table = spec.kind == Kind::Left && built == Side::Left;
         Ok(Self {
             spec,

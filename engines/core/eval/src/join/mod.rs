@@ -1,23 +1,23 @@
-//! Join, left join and MINUS, by hashing.
+//! Join, left join and MINUS of two streams of chunks, by hashing.
 
 mod hash_join;
 mod index;
 mod indexed;
 mod matcher;
+#[cfg(test)]
+mod tests;
 
 use hash_join::{HashJoin, Side};
-pub(crate) use hash_join::{JoinSpec, Kind};
+pub(crate) use hash_join::{JoinSpec, Kind, PairFilter};
 pub use indexed::IndexedTable;
 pub(crate) use matcher::Matcher;
-use optbench_algebra::{Pattern, Var, VarSet};
-use optbench_api::{Chunk, Error, Result};
+use optbench_api::{Error, Result};
 
-use crate::expression::Condition;
-use crate::{Candidates, Executor, Output, Request, Table};
+use crate::{Candidates, Output, Table};
 
 /// A left side of up to this many rows is joined in one piece. A larger one is joined
 /// block by block, so that a chain of joins needs bounded memory.
-const BLOCK_ROWS: usize = 1 << 21;
+pub(crate) const BLOCK_ROWS: usize = 1 << 21;
 
 /// Below this, building the left side costs too little to look for a smaller right side.
 const TRIVIAL_ROWS: usize = 1024;
@@ -114,78 +114,4 @@ pub(crate) fn join_streams(
         join_block(&mut block, output)?;
     }
     Ok(())
-}
-
-impl Executor<'_> {
-    /// Evaluates a join, left join or MINUS, left side first.
-    ///
-    /// `pass` gets left rows and the variables that both sides share, and returns
-    /// candidates for the right side. The request's own candidates enter both sides of a
-    /// join, but only the left side of the others, where a dropped right row would change
-    /// what happens to a left row.
-    pub fn join(
-        &self,
-        pattern: &Pattern,
-        request: &Request,
-        pass: &dyn Fn(&Table, &[Var]) -> Candidates,
-        output: Output,
-    ) -> Result {
-        let (kind, left, right, condition) = match pattern {
-            Pattern::Join { left, right } => (Kind::Inner, left, right, None),
-            Pattern::LeftJoin { left, right, condition } => {
-                (Kind::Left, left, right, condition.as_ref())
-            }
-            Pattern::Minus { left, right } => (Kind::Minus, left, right, None),
-            _ => return Err(Error::failed("`Executor::join` was given a pattern that is no join")),
-        };
-        let (left_scope, right_scope) = (left.possible(), right.possible());
-        let shared = left_scope.intersection(&right_scope);
-        if kind == Kind::Minus && shared.is_empty() {
-            return self.run(left, request, output);
-        }
-        let condition = condition.map(|condition| {
-            Condition::new(self, condition, request, &left_scope.union(&right_scope))
-        });
-        let read = VarSet::from(condition.as_ref().map_or(&request.vars[..], Condition::vars))
-            .union(&shared);
-        let left_request = request.with_vars(read.intersection(&left_scope).to_vec());
-        let mut right_request = request.with_vars(read.intersection(&right_scope).to_vec());
-        if kind != Kind::Inner {
-            right_request.candidates = Candidates::default();
-        }
-        let spec = JoinSpec {
-            kind,
-            left: &left_request.vars,
-            right: &right_request.vars,
-            output: &request.vars,
-            condition: condition.as_ref(),
-        };
-        // Small first blocks give early rows. But each block would see other random values.
-        let first_block_rows = match request.wanted_rows {
-            _ if !is_deterministic(right) => Some(usize::MAX),
-            Some(rows) => Some(rows.clamp(Chunk::MAX_ROWS, BLOCK_ROWS)),
-            None => None,
-        };
-        let shared = shared.to_vec();
-        join_streams(
-            &spec,
-            first_block_rows,
-            |output| self.run(left, &left_request, output),
-            |block| pass(block, &shared),
-            |candidates, output| {
-                let request =
-                    right_request.with_candidates(candidates.and(&right_request.candidates));
-                self.run(right, &request, output)
-            },
-            &mut |chunk| self.context().check().and_then(|()| output(chunk)),
-        )
-    }
-}
-
-fn is_deterministic(pattern: &Pattern) -> bool {
-    let mut deterministic = true;
-    pattern.walk(&mut |node| {
-        deterministic &= node.expressions().iter().all(|value| value.is_deterministic())
-    });
-    deterministic
 }

@@ -1,307 +1,58 @@
-//! GROUP BY and the aggregates.
+//! GROUP BY.
 
-use optbench_algebra::{Aggregate, AggregateFunction, Pattern, Var, VarSet};
-use optbench_api::term::View;
-use optbench_api::{Chunk, Error, Id, Result, TermTexts, UNBOUND};
-use oxrdf::LiteralRef;
+use optbench_algebra::{Aggregate, Pattern, Var, VarSet};
+use optbench_api::Result;
 
-use crate::expression::{Compiled, Input, Number, ranks};
+use super::aggregate::Accumulator;
+use crate::evaluator::Evaluator;
 use crate::key_table::KeyTable;
-use crate::table::{Picker, chunks, rearrange};
-use crate::{Executor, Output, Request, Terms};
+use crate::table::{chunks, rearrange};
+use crate::{Output, Request};
 
-impl Executor<'_> {
-    pub(crate) fn group(
-        &self,
-        input: &Pattern,
-        keys: &[Var],
-        aggregates: &[(Var, Aggregate)],
-        request: &Request,
-        output: Output,
-    ) -> Result {
-        let keys = VarSet::from(keys).to_vec();
-        let mut inner = request.with_vars(keys.clone());
-        inner.candidates = request.candidates.filter(|var, _| keys.contains(&var));
-        inner.wanted_rows = None;
-        let wanted: Vec<_> =
-            aggregates.iter().filter(|(var, _)| request.vars.contains(var)).collect();
-        for (_, aggregate) in &wanted {
-            let read = match aggregate {
-                Aggregate::CountDistinctRows(vars) => vars[..].into(),
-                _ => aggregate.argument().map(|argument| argument.vars()).unwrap_or_default(),
-            };
-            inner = inner.widened(&read.intersection(&input.possible()));
-        }
-        let mut accumulators = wanted
-            .iter()
-            .map(|(_, aggregate)| Accumulator::new(self, aggregate, &inner))
-            .collect::<Result<Vec<_>>>()?;
-
-        let mut groups = KeyTable::new(keys.len());
-        let mut numbers = Vec::new();
-        self.run(input, &inner, &mut |chunk| {
-            if !keys.is_empty() {
-                numbers.clear();
-                groups.insert(&chunk.columns()[..keys.len()], chunk.rows(), &mut numbers);
-            }
-            let numbers = (!keys.is_empty()).then_some(&numbers[..]);
-            accumulators.iter_mut().try_for_each(|accumulator| {
-                accumulator.add(self, chunk, numbers, groups.size().max(1))
-            })
-        })?;
-
-        // Without keys there is one group, even of no rows.
-        let count = if keys.is_empty() { 1 } else { groups.size() };
-        let mut columns = groups.keys().to_vec();
-        columns.extend(
-            accumulators
-                .into_iter()
-                .map(|accumulator| accumulator.state.finish(count, self.terms())),
-        );
-        let vars: Vec<Var> =
-            keys.iter().copied().chain(wanted.iter().map(|(var, _)| *var)).collect();
-        chunks(&columns, count)
-            .try_for_each(|chunk| output(&rearrange(&chunk, &vars, &request.vars)))
-    }
-}
-
-struct Accumulator<'a> {
-    argument: Argument<'a>,
-    /// With DISTINCT, the groups and arguments already added.
-    seen: Option<KeyTable>,
-    state: State<'a>,
-}
-
-enum Argument<'a> {
-    /// `*`, with the input's columns and those that it stands for.
-    Row {
-        from: &'a [Var],
-        vars: &'a [Var],
-    },
-    Value(Compiled<'a>),
-}
-
-/// One entry per group. `None` marks a group in which an error occurred.
-enum State<'a> {
-    Count(Vec<i64>),
-    Sum {
-        totals: Vec<Option<(Number, i64)>>,
-        average: bool,
-    },
-    /// MIN or MAX. A group without rows so far is unbound.
-    Extreme {
-        best: Vec<Option<Id>>,
-        greatest: bool,
-    },
-    Sample(Vec<Id>),
-    Concat {
-        texts: Vec<Option<(String, bool)>>,
-        separator: &'a str,
-    },
-}
-
-impl<'a> Accumulator<'a> {
-    fn new(
-        executor: &'a Executor<'_>,
-        aggregate: &'a Aggregate,
-        input: &'a Request,
-    ) -> Result<Self> {
-        let (function, argument, distinct) = match aggregate {
-            Aggregate::Call { function, argument, distinct } => (function, argument, *distinct),
-            _ => {
-                let counted = if let Aggregate::CountDistinctRows(vars) = aggregate {
-                    Some(&vars[..])
-                } else {
-                    None
-                };
-                return Ok(Self {
-                    argument: Argument::Row {
-                        from: &input.vars,
-                        vars: counted.unwrap_or_default(),
-                    },
-                    seen: counted.map(|vars| KeyTable::new(1 + vars.len())),
-                    state: State::Count(Vec::new()),
-                });
-            }
+pub(crate) fn group(
+    evaluator: &dyn Evaluator,
+    input: &Pattern,
+    keys: &[Var],
+    aggregates: &[(Var, Aggregate)],
+    request: &Request,
+    output: Output,
+) -> Result {
+    let keys = VarSet::from(keys).to_vec();
+    let mut inner = request.with_vars(keys.clone());
+    inner.candidates = request.candidates.filter(|var, _| keys.contains(&var));
+    inner.wanted_rows = None;
+    let wanted: Vec<_> = aggregates.iter().filter(|(var, _)| request.vars.contains(var)).collect();
+    for (_, aggregate) in &wanted {
+        let read = match aggregate {
+            Aggregate::CountDistinctRows(vars) => vars[..].into(),
+            _ => aggregate.argument().map(|argument| argument.vars()).unwrap_or_default(),
         };
-        let state = match function {
-            AggregateFunction::Count => State::Count(Vec::new()),
-            AggregateFunction::Sum => State::Sum { totals: Vec::new(), average: false },
-            AggregateFunction::Avg => State::Sum { totals: Vec::new(), average: true },
-            AggregateFunction::Min => State::Extreme { best: Vec::new(), greatest: false },
-            AggregateFunction::Max => State::Extreme { best: Vec::new(), greatest: true },
-            AggregateFunction::Sample => State::Sample(Vec::new()),
-            AggregateFunction::GroupConcat { separator } => {
-                State::Concat { texts: Vec::new(), separator: separator.as_deref().unwrap_or(" ") }
-            }
-            AggregateFunction::Custom(name) => {
-                return Err(Error::Unsupported(format!("the aggregate {name} is unknown")));
-            }
-        };
-        let argument =
-            Argument::Value(Compiled::new(executor, argument, &input.vars, &input.graph));
-        Ok(Self { argument, seen: distinct.then(|| KeyTable::new(2)), state })
+        inner = inner.widened(&read.intersection(&input.possible()));
     }
+    let mut accumulators = wanted
+        .iter()
+        .map(|(_, aggregate)| Accumulator::new(evaluator, aggregate, &inner))
+        .collect::<Result<Vec<_>>>()?;
 
-    /// `numbers` are the rows' groups, or `None` where all are in one.
-    fn add(
-        &mut self,
-        executor: &Executor,
-        chunk: &Chunk,
-        numbers: Option<&[u32]>,
-        groups: usize,
-    ) -> Result {
-        static FIRST_GROUP: [u32; Chunk::MAX_ROWS] = [0; Chunk::MAX_ROWS];
-        self.state.grow(groups);
-        let ids;
-        let arguments = match (&self.argument, &mut self.state) {
-            (Argument::Row { .. }, State::Count(counts))
-                if numbers.is_none() && self.seen.is_none() =>
-            {
-                counts[0] += chunk.rows() as i64;
-                return Ok(());
-            }
-            (Argument::Row { from, vars }, _) => rearrange(chunk, from, vars),
-            (Argument::Value(value), State::Sum { totals, .. }) if self.seen.is_none() => {
-                // Sums need no ids for the numbers that they add.
-                add_numbers(
-                    totals,
-                    numbers.unwrap_or(&FIRST_GROUP),
-                    value.numbers(&Input::new(executor, chunk))?,
-                );
-                return Ok(());
-            }
-            (Argument::Value(value), _) => {
-                ids = value.ids(&Input::new(executor, chunk))?;
-                Chunk::new([&ids[..]], chunk.rows())
-            }
-        };
-        let columns = [numbers.unwrap_or(&FIRST_GROUP)]
-            .into_iter()
-            .chain(arguments.columns().iter().copied());
-        let mut rows = Chunk::new(columns, chunk.rows());
-        let mut picker = Picker::default();
-        if let Some(seen) = &mut self.seen {
-            let new = seen.first_seen(rows.columns(), rows.rows());
-            rows = picker.pick(rows.columns().iter().copied(), &new);
+    let mut groups = KeyTable::new(keys.len());
+    let mut numbers = Vec::new();
+    evaluator.run(input, &inner, &mut |chunk| {
+        if !keys.is_empty() {
+            numbers.clear();
+            groups.insert(&chunk.columns()[..keys.len()], chunk.rows(), &mut numbers);
         }
-        let ids = matches!(self.argument, Argument::Value(_)).then(|| rows.column(1));
-        self.state.add(rows.column(0), ids, executor.terms());
-        Ok(())
-    }
-}
+        let numbers = (!keys.is_empty()).then_some(&numbers[..]);
+        accumulators.iter_mut().try_for_each(|accumulator| {
+            accumulator.add(evaluator, chunk, numbers, groups.size().max(1))
+        })
+    })?;
 
-fn add_numbers(totals: &mut [Option<(Number, i64)>], groups: &[u32], numbers: Vec<Option<Number>>) {
-    for (&group, number) in groups.iter().zip(numbers) {
-        let total = &mut totals[group as usize];
-        *total = total
-            .zip(number)
-            .and_then(|((sum, count), number)| Some((sum.add(number)?, count + 1)));
+    // Without keys there is one group, even of no rows.
+    let count = if keys.is_empty() { 1 } else { groups.size() };
+    let mut columns = groups.keys().to_vec();
+    for accumulator in accumulators {
+        columns.push(accumulator.finish(count, evaluator.terms())?);
     }
-}
-
-impl State<'_> {
-    fn grow(&mut self, groups: usize) {
-        match self {
-            Self::Count(counts) => counts.resize(groups, 0),
-            Self::Sum { totals, .. } => totals.resize(groups, Some((Number::Integer(0), 0))),
-            Self::Extreme { best, .. } => best.resize(groups, Some(UNBOUND)),
-            Self::Sample(samples) => samples.resize(groups, UNBOUND),
-            Self::Concat { texts, .. } => texts.resize(groups, Some((String::new(), false))),
-        }
-    }
-
-    /// `ids` are the arguments, of which `COUNT(*)` has none.
-    fn add(&mut self, groups: &[u32], ids: Option<&[Id]>, terms: &Terms) {
-        let values = ids.unwrap_or(groups);
-        let rows = groups.iter().map(|&group| group as usize).zip(values.iter().copied());
-        let decoded = || {
-            let mut texts = TermTexts::default();
-            optbench_api::Decoder::decode(terms, values, &mut texts);
-            texts
-        };
-        match self {
-            Self::Count(counts) => {
-                rows.for_each(|(group, id)| counts[group] += i64::from(id != UNBOUND))
-            }
-            Self::Sum { totals, .. } => {
-                let texts = decoded();
-                add_numbers(
-                    totals,
-                    groups,
-                    (0..values.len()).map(|row| Number::of_text(texts.get(row))).collect(),
-                );
-            }
-            Self::Sample(samples) => {
-                rows.for_each(|(group, id)| samples[group] = samples[group].min(id))
-            }
-            Self::Extreme { best, greatest } => {
-                let incumbents =
-                    groups.iter().map(|&group| best[group as usize].unwrap_or(UNBOUND));
-                let contenders: Vec<Id> = values.iter().copied().chain(incumbents).collect();
-                let ranked = ranks(&contenders, terms);
-                let mut best_ranks = foldhash::HashMap::<usize, u32>::default();
-                for (row, (group, id)) in rows.enumerate() {
-                    let best_rank = best_ranks.entry(group).or_insert(ranked[values.len() + row]);
-                    let is_better =
-                        if *greatest { ranked[row] > *best_rank } else { ranked[row] < *best_rank };
-                    if id == UNBOUND {
-                        best[group] = None;
-                    } else if best[group].is_some_and(|incumbent| incumbent == UNBOUND || is_better)
-                    {
-                        (best[group], *best_rank) = (Some(id), ranked[row]);
-                    }
-                }
-            }
-            Self::Concat { texts, separator } => {
-                let decoded = decoded();
-                for (row, (group, _)) in rows.enumerate() {
-                    let view = View::of(decoded.get(row));
-                    let part = match &view {
-                        Some(View::String(value, _) | View::Typed(value, _)) => Some(&**value),
-                        Some(View::Iri(iri)) => Some(*iri),
-                        Some(View::Blank(_)) | None => None,
-                    };
-                    match (&mut texts[group], part) {
-                        (Some((text, started)), Some(part)) => {
-                            text.extend([
-                                if std::mem::replace(started, true) { *separator } else { "" },
-                                part,
-                            ]);
-                        }
-                        (text, _) => *text = None,
-                    }
-                }
-            }
-        }
-    }
-
-    fn finish(mut self, groups: usize, terms: &Terms) -> Vec<Id> {
-        self.grow(groups);
-        let number = |number: Option<Number>| number.map_or(UNBOUND, |number| number.intern(terms));
-        match self {
-            Self::Count(counts) => {
-                counts.into_iter().map(|count| number(Some(Number::Integer(count)))).collect()
-            }
-            Self::Sum { totals, average } => {
-                let result = |(sum, count): (Number, i64)| {
-                    if average && count > 0 {
-                        sum.divide(Number::Integer(count))
-                    } else {
-                        Some(sum)
-                    }
-                };
-                totals.into_iter().map(|total| number(total.and_then(result))).collect()
-            }
-            Self::Extreme { best, .. } => {
-                best.into_iter().map(|id| id.unwrap_or(UNBOUND)).collect()
-            }
-            Self::Sample(samples) => samples,
-            Self::Concat { texts, .. } => {
-                let intern =
-                    |(text, _): (String, bool)| terms.intern(LiteralRef::new_simple_literal(&text));
-                texts.into_iter().map(|text| text.map_or(UNBOUND, intern)).collect()
-            }
-        }
-    }
+    let vars: Vec<Var> = keys.iter().copied().chain(wanted.iter().map(|(var, _)| *var)).collect();
+    chunks(&columns, count).try_for_each(|chunk| output(&rearrange(&chunk, &vars, &request.vars)))
 }

@@ -1,21 +1,18 @@
-//! The operators besides BGPs and joins.
+//! The algebra's operators, but for the BGP. Each gets its operands from an
+//! [`Evaluator`](crate::evaluator::Evaluator) and pushes chunks to its output.
 
+mod aggregate;
 mod group;
+mod join;
 mod order;
 mod path;
+mod ranks;
 mod streaming;
+#[cfg(test)]
+mod tests;
 
-use optbench_api::Chunk;
-
-use crate::Request;
-use crate::table::{indexes_where, position};
-
-/// The rows that lie within the request's candidates, which a back end may have ignored.
-pub(crate) fn rows_within(chunk: &Chunk, request: &Request) -> Vec<u32> {
-    let column = |var| Some(chunk.column(position(&request.vars, var)?));
-    let sets: Vec<_> =
-        request.candidates.iter().filter_map(|(var, set)| Some((column(var)?, set))).collect();
-    indexes_where(
-        (0..chunk.rows()).map(|row| sets.iter().all(|(column, set)| set.contains(column[row]))),
-    )
-}
+pub(crate) use group::group;
+pub(crate) use join::join;
+pub(crate) use order::order_by;
+pub(crate) use path::path;
+pub(crate) use streaming::{distinct, extend, filter, graph, slice, values};

@@ -8,56 +8,49 @@ use optbench_algebra::{PropertyPath, Slot, TriplePattern, Variables};
 use optbench_api::{Id, Result};
 use oxrdf::NamedNode;
 
-use super::rows_within;
-use crate::{ActiveGraph, Candidates, Executor, IdSet, Output, Request, Table};
+use crate::environment::Environment;
+use crate::{ActiveGraph, Candidates, IdSet, Output, Request, Table};
 
 type Visit<'a> = &'a mut dyn FnMut(Id, Id) -> Result;
 
-impl Executor<'_> {
-    pub(crate) fn path(
-        &self,
-        subject: &Slot,
-        path: &PropertyPath,
-        object: &Slot,
-        request: &Request,
-        output: Output,
-    ) -> Result {
-        let walker = Walker { executor: self, graph: &request.graph };
-        let breadth = |end: &Slot| match end {
-            Slot::Term(_) => 0,
-            Slot::Var(var) => request.candidates.get(*var).map_or(usize::MAX, |set| set.size()),
-        };
-        let backwards = breadth(object) < breadth(subject);
-        let (from, to) = if backwards { (object, subject) } else { (subject, object) };
-        let starts = match from {
-            // A path of length zero leads from a constant to itself, even outside the graph.
-            Slot::Term(term) => Some(vec![self.terms().intern(term)]),
-            Slot::Var(var) => request
-                .candidates
-                .get(*var)
-                .map(|set| walker.nodes(Some(set.sorted())))
-                .transpose()?,
-        };
-        let goal = if let Slot::Term(term) = to { Some(self.terms().intern(term)) } else { None };
-        let is_cycle = from == to;
-        let mut rows = Table::new(&request.vars);
-        walker.walk(path, backwards, starts.as_deref(), &mut |start, end| {
-            if goal.is_none_or(|goal| goal == end) && (!is_cycle || start == end) {
-                rows.push(
-                    request
-                        .vars
-                        .iter()
-                        .map(|&var| if from.var() == Some(var) { start } else { end }),
-                );
-            }
-            rows.flush_if_full(output)
-        })?;
-        rows.flush(output)
-    }
+pub(crate) fn path(
+    environment: &Environment,
+    subject: &Slot,
+    path: &PropertyPath,
+    object: &Slot,
+    request: &Request,
+    output: Output,
+) -> Result {
+    let walker = Walker { environment, graph: &request.graph };
+    let breadth = |end: &Slot| match end {
+        Slot::Term(_) => 0,
+        Slot::Var(var) => request.candidates.get(*var).map_or(usize::MAX, |set| set.size()),
+    };
+    let backwards = breadth(object) < breadth(subject);
+    let (from, to) = if backwards { (object, subject) } else { (subject, object) };
+    let starts = match from {
+        // A path of length zero leads from a constant to itself, even outside the graph.
+        Slot::Term(term) => Some(vec![environment.terms.intern(term)]),
+        Slot::Var(var) => {
+            request.candidates.get(*var).map(|set| walker.nodes(Some(set.sorted()))).transpose()?
+        }
+    };
+    let goal = if let Slot::Term(term) = to { Some(environment.terms.intern(term)) } else { None };
+    let is_cycle = from == to;
+    let mut rows = Table::new(&request.vars);
+    walker.walk(path, backwards, starts.as_deref(), &mut |start, end| {
+        if goal.is_none_or(|goal| goal == end) && (!is_cycle || start == end) {
+            rows.push(
+                request.vars.iter().map(|&var| if from.var() == Some(var) { start } else { end }),
+            );
+        }
+        rows.flush_if_full(output)
+    })?;
+    rows.flush(output)
 }
 
 struct Walker<'a> {
-    executor: &'a Executor<'a>,
+    environment: &'a Environment<'a>,
     graph: &'a ActiveGraph,
 }
 
@@ -142,7 +135,7 @@ impl Walker<'_> {
         // For each node, the last start from which it was reached.
         let mut reached_from: HashMap<Id, Id> = HashMap::default();
         for start in starts {
-            self.executor.context().check()?;
+            self.environment.context.check()?;
             if reflexive {
                 reached_from.insert(start, start);
                 visit(start, start)?;
@@ -181,7 +174,7 @@ impl Walker<'_> {
         starts: Option<&[Id]>,
         visit: Visit,
     ) -> Result {
-        let (executor, terms) = (self.executor, self.executor.terms());
+        let terms = &self.environment.terms;
         let mut names = Variables::default();
         let [from, to, via] = ["from", "to", "via"].map(|name| names.named(name));
         let (subject, object) = if backwards { (to, from) } else { (from, to) };
@@ -197,17 +190,11 @@ impl Walker<'_> {
             request.candidates = Candidates::default().with(from, starts);
         }
         let excluded: Vec<Id> = excluded.iter().map(|iri| terms.intern(iri)).collect();
-        executor.backend().evaluate(
-            &[triple].into_iter().collect(),
-            &request,
-            terms,
-            executor.context(),
-            &mut |chunk| {
-                let rows = rows_within(chunk, &request).into_iter().map(|row| row as usize);
-                rows.filter(|&row| excluded.is_empty() || !excluded.contains(&chunk.column(2)[row]))
-                    .try_for_each(|row| visit(chunk.column(0)[row], chunk.column(1)[row]))
-            },
-        )
+        self.environment.match_bgp(&[triple].into_iter().collect(), &request, &mut |chunk| {
+            let rows = request.rows_within(chunk).into_iter().map(|row| row as usize);
+            rows.filter(|&row| excluded.is_empty() || !excluded.contains(&chunk.column(2)[row]))
+                .try_for_each(|row| visit(chunk.column(0)[row], chunk.column(1)[row]))
+        })
     }
 }
 

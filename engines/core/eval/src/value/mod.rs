@@ -1,0 +1,24 @@
+//! What literals mean: the values of XML Schema, and XPath's operations on them.
+//!
+//! Nothing here knows of ids, rows or queries.
+
+mod cast;
+mod datum;
+mod decimal;
+mod duration;
+mod failure;
+mod moment;
+mod number;
+mod order;
+mod regex;
+
+pub(crate) use cast::cast;
+pub(crate) use datum::{Datum, XSD};
+pub(crate) use decimal::Rounding;
+pub(crate) use duration::Duration;
+pub(crate) use failure::{Failure, Outcome, unless_type_error};
+pub(crate) use moment::{Moment, MomentKind};
+pub(crate) use number::Number;
+pub(crate) use order::{Ties, rank};
+
+pub(crate) use self::regex::Regex;
