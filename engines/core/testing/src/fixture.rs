@@ -13,6 +13,15 @@ pub const PROLOGUE: &str =
     "PREFIX : <http://example.org/> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#>\n";
 
 /// A data set, with the engines under test, `reference` and `oxigraph`.
+///
+/// ```
+/// use optbench_testing::Fixture;
+///
+/// // Pass your own `ENTRY`, and compare its lines with the reference's.
+/// let fixture = Fixture::new(&[], ":ann :age 7 ; :owns :cat . :bob :age 9 .");
+/// let query = "SELECT ?age ?pet { ?who :age ?age OPTIONAL { ?who :owns ?pet } }";
+/// assert_eq!(fixture.run("reference", query).lines(), ["age=7 pet=:cat", "age=9"]);
+/// ```
 pub struct Fixture {
     dataset: Arc<dyn Dataset>,
     registry: Registry,

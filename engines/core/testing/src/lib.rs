@@ -3,6 +3,7 @@
 //!
 //! Data and queries may use the prefixes `:` and `xsd:`, and answers are shown with them.
 
+mod cancellation;
 mod fixture;
 mod golden;
 mod large;
@@ -10,6 +11,7 @@ mod page;
 mod random;
 mod traps;
 
+pub use cancellation::assert_stops_when_cancelled;
 pub use fixture::{Fixture, Outcome, PROLOGUE};
 pub use golden::assert_golden;
 pub use large::{LARGE_QUERIES, assert_right_on_a_large_graph, large_graph};
