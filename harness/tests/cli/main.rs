@@ -11,6 +11,7 @@ mod faults;
 mod formats;
 #[cfg(unix)]
 mod limits;
+mod manual;
 mod peers;
 mod query;
 mod reproduce;
