@@ -36,7 +36,7 @@ const ENGINES: &[Entry] = &[
     optbench_optplus::ENTRY,
     optbench_mqo::ENTRY,
     optbench_hybrid::ENTRY,
-    optbench_hybrid::NATIVE,
+    optbench_native::ENTRY,
     optbench_oxigraph::ENTRY,
     optbench_reference::ENTRY,
     optbench_external::VIRTUOSO,

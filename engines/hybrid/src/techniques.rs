@@ -40,9 +40,6 @@ pub(crate) struct Techniques {
 }
 
 impl Techniques {
-    /// Those of `native`: the shared operators, and no choices.
-    pub const IN_WRITTEN_ORDER: &str = "reordering+semi-joins+factorising+memos";
-
     /// `off` holds some of the [`NAMES`], joined by `+`.
     pub fn all_but(off: &str) -> Self {
         let is_on = |name: &str| !off.split('+').any(|off| off == name);

@@ -1,13 +1,14 @@
 use optbench_api::{Context, Entry};
 use optbench_testing::{
-    Fixture, LARGE_QUERIES, Outcome, assert_avoids_traps, assert_right_on_a_large_graph,
+    Fixture, LARGE_QUERIES, Outcome, assert_avoids_traps, assert_golden,
+    assert_right_on_a_large_graph, assert_right_on_random_queries, assert_stops_when_cancelled,
     large_graph,
 };
 use optbench_workloads::Walks;
 use optbench_workloads::random::{self, Fragment};
 
 const ENGINES: &[Entry] = &[optbench_hybrid::ENTRY, optbench_hybrid::NATIVE];
-const SPECS: [&str; 14] = [
+const SPECS: [&str; 12] = [
     "hybrid",
     "hybrid:off=lookups",
     "hybrid:off=reordering",
@@ -20,12 +21,15 @@ const SPECS: [&str; 14] = [
     "hybrid:off=intersections",
     "hybrid:off=galloping+simd",
     "hybrid:off=decoding",
-    "native",
-    "native:sideways=false",
 ];
 
 fn counting(query: &str) -> String {
     format!("SELECT (COUNT(*) AS ?all) {{ {} }}", &query[query.find("SELECT").unwrap()..])
+}
+
+#[test]
+fn golden_files() {
+    assert_golden(ENGINES, "tests/golden");
 }
 
 #[test]
@@ -103,7 +107,7 @@ fn a_semi_join_runs_ahead_of_the_expansions() {
     for (spec, is_reduced) in [("hybrid", true), ("hybrid:off=semi-joins", false)] {
         let outcome =
             Outcome::of_batch(&*fixture.open(spec), &[query], Context::explaining()).unwrap();
-        assert_eq!(outcome.answers[0].rows.len(), 400 + 100 * 80);
+        assert!(outcome.lines() == fixture.run("oxigraph", query).lines(), "{spec}");
         let mut diagrams =
             outcome.recording.sections.iter().filter_map(|section| section.diagram.as_ref());
         assert_eq!(diagrams.any(|diagram| diagram.to_string().contains("semi-join")), is_reduced);
@@ -157,30 +161,12 @@ fn a_filter_that_names_an_iri_is_a_start() {
 }
 
 #[test]
-fn all_threads_have_the_same_now() {
-    let fixture = Fixture::new(ENGINES, &large_graph()).with_threads(2);
-    let (engine, context) = (fixture.open("hybrid"), Context::default());
-    let [first, second] = [(); 2].map(|()| {
-        let mut rows = optbench_api::Rows::default();
-        let query = optbench_api::Query::new("SELECT (NOW() AS ?now) {}", None);
-        engine.execute(&query, &context, &mut rows).unwrap();
-        rows.rows[0][0].clone().unwrap()
-    });
-    assert_eq!(first, second);
-    let query = format!(
-        "SELECT * {{ ?a :in :hub ; :likes ?b FILTER(sameTerm(NOW(), {first}) && ?a != :hub) }}"
-    );
-    let rows = |outcome: Outcome| outcome.answers[0].rows.len();
-    assert_eq!(
-        rows(Outcome::of_batch(&*engine, &[&query], context).unwrap()),
-        rows(Outcome::of(&*engine, "SELECT * { ?a :in :hub ; :likes ?b }"))
-    );
+fn a_cancelled_query_ends() {
+    assert_stops_when_cancelled(ENGINES, &SPECS, 1);
+    assert_stops_when_cancelled(ENGINES, &SPECS[..1], 2);
 }
 
 #[test]
-fn a_cancelled_query_ends() {
-    let (fixture, context) = (Fixture::new(ENGINES, &large_graph()), Context::default());
-    context.cancel();
-    let outcome = Outcome::of_batch(&*fixture.open("hybrid"), &LARGE_QUERIES[..1], context);
-    assert!(matches!(outcome, Err(optbench_api::Error::Cancelled)));
+fn random_queries_agree_with_the_reference() {
+    assert_right_on_random_queries(ENGINES, &SPECS);
 }

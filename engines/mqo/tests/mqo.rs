@@ -6,7 +6,7 @@ use optbench_workloads::BatchShape;
 use optbench_workloads::lubm::Lubm;
 use optbench_workloads::random;
 
-const ENGINES: &[Entry] = &[optbench_mqo::ENTRY, optbench_hybrid::NATIVE];
+const ENGINES: &[Entry] = &[optbench_mqo::ENTRY, optbench_native::ENTRY];
 const SHARING: [&str; 8] = [
     "mqo",
     "mqo:force=true",

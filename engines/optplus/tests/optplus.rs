@@ -9,7 +9,7 @@ use optbench_workloads::QuerySet;
 use optbench_workloads::lubm::Lubm;
 use optbench_workloads::random::{self, Fragment};
 
-const ENGINES: &[Entry] = &[optbench_optplus::ENTRY, optbench_hybrid::NATIVE];
+const ENGINES: &[Entry] = &[optbench_optplus::ENTRY, optbench_native::ENTRY];
 const ALGORITHMS: [&str; 5] = [
     "optplus",
     "optplus:algorithm=mnlj+",

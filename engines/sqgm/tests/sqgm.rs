@@ -6,7 +6,7 @@ use optbench_testing::{
 use optbench_workloads::QuerySet;
 use optbench_workloads::lubm::Lubm;
 
-const ENGINES: &[Entry] = &[optbench_sqgm::ENTRY, optbench_hybrid::NATIVE];
+const ENGINES: &[Entry] = &[optbench_sqgm::ENTRY, optbench_native::ENTRY];
 const DATA: &str =
     ":a :p 1 ; :q 2, 7 ; :r :b . :b :p 0.1, '0.1'^^xsd:float, 'x' ; :q 2.5 . :g { :a :p 3 ; :q 4 }";
 

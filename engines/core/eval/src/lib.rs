@@ -15,6 +15,7 @@
 //! | `environment`, `evaluator` | What a query's operators share, and their one way to recurse |
 //! | `expression`, `operators`, `answer` | The algebra, and the four query forms |
 //! | `explain`, `executor` | Dispatch, by the engine's strategy |
+//! | [`lookup`] | Index nested-loop joins across OPTIONAL and UNION, in the order that a planner chooses |
 
 mod answer;
 mod backend;
@@ -29,6 +30,7 @@ mod explain;
 mod expression;
 mod join;
 mod key_table;
+pub mod lookup;
 mod operators;
 mod request;
 mod table;

@@ -29,6 +29,10 @@ impl NativeBackend {
         Store::of(setup.dataset()).map(Self::new)
     }
 
+    pub(crate) fn kernels(&self) -> Kernels {
+        self.kernels
+    }
+
     pub fn store(&self) -> &Store {
         &self.store
     }

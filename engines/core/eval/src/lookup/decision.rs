@@ -1,0 +1,18 @@
+//! A planner's choice, with its reason.
+
+/// What a planner chose, and the name of the rule that chose it, which `explain` shows.
+pub struct Decision<T> {
+    pub choice: T,
+    pub rule: Option<&'static str>,
+}
+
+impl<T> Decision<T> {
+    pub fn by(rule: &'static str, choice: T) -> Self {
+        Self { choice, rule: Some(rule) }
+    }
+
+    /// For a planner that has no rules to tell apart.
+    pub fn unnamed(choice: T) -> Self {
+        Self { choice, rule: None }
+    }
+}

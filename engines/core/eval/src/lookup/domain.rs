@@ -1,0 +1,125 @@
+//! The lists of values that a group can start from, and what it costs to start from each.
+
+use optbench_algebra::{Slot, Var, VarSet};
+use optbench_api::{Chunk, Id};
+use optbench_store::Adjacency;
+
+use super::group::{Element, Elements, components, vars_of, without};
+use super::group_env::GroupEnv;
+
+const SAMPLED_IDS: usize = 48;
+const MAX_TRIED_DOMAINS: usize = 5;
+/// What each row of the first step is taken to cost in later ones.
+const LATER_COST_PER_ROW: f64 = 8.0;
+/// Rows that do not fan out keep the order of the ids, and so find the indexes in the cache.
+const LATER_COST_PER_ORDERED_ROW: f64 = 4.0;
+
+/// A sorted list that holds every value which a variable can have, and maybe more.
+///
+/// `?x a :Student` gives `?x` the students as a domain. `?x :advisor ?y` gives `?x` all subjects of
+/// `:advisor`, and `?y` all its objects. The store holds these lists, so they cost nothing.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Domain<'a> {
+    pub var: Var,
+    pub ids: &'a [Id],
+    /// The pattern that each of the values matches, so that it needs no lookup.
+    pub answers: Option<&'a Element<'a>>,
+}
+
+impl<'a> Domain<'a> {
+    /// What it costs to estimate the cost of one start, in the units of an estimate.
+    pub const TRIAL_COST: f64 = 4000.0;
+
+    /// The domains that the triple patterns give, and the request's candidates for their variables.
+    pub fn all(env: &GroupEnv<'a>, triples: &[&'a Element<'a>]) -> Vec<Self> {
+        let mut domains: Vec<Self> =
+            triples.iter().flat_map(|triple| Self::of_triple(env, triple)).flatten().collect();
+        let matched = vars_of(triples);
+        for (var, set) in env.request.candidates.iter().filter(|(var, _)| matched.contains(*var)) {
+            domains.push(Self { var, ids: set.sorted(), answers: None });
+        }
+        domains
+    }
+
+    /// Those of the subject and of the object. A variable predicate gives none.
+    fn of_triple(env: &GroupEnv<'a>, element: &'a Element<'a>) -> [Option<Self>; 2] {
+        let Some(triple) = element.triple() else { return [None; 2] };
+        let Some(predicate) = env.id(&triple.predicate) else { return [None; 2] };
+        let predicate = env.graph.predicate(predicate);
+        let domain = |near: &Slot, far: &Slot, indexes: Option<[Adjacency<'a>; 2]>| {
+            let (var, constant) = (near.var()?, env.id(far));
+            let ids = indexes.map_or(&[][..], |[from_near, from_far]| match constant {
+                Some(constant) => from_far.neighbours(constant),
+                None => from_near.keys(),
+            });
+            Some(Self { var, ids, answers: constant.map(|_| element) })
+        };
+        [
+            domain(&triple.subject, &triple.object, predicate.map(|p| [p.forward, p.backward])),
+            domain(&triple.object, &triple.subject, predicate.map(|p| [p.backward, p.forward])),
+        ]
+    }
+
+    /// Keeps each variable's smallest domain, and puts the smallest of those first.
+    pub fn keep_smallest(domains: &mut Vec<Self>) {
+        domains.sort_by_key(|domain| domain.ids.len());
+        let mut seen = VarSet::default();
+        domains.retain(|domain| {
+            let is_first = !seen.contains(domain.var);
+            seen.insert(domain.var);
+            is_first
+        });
+    }
+
+    /// A few of its values, evenly spread.
+    pub fn sample(&self) -> Vec<Id> {
+        let stride = self.ids.len().div_ceil(SAMPLED_IDS).max(1);
+        self.ids.iter().copied().step_by(stride).collect()
+    }
+
+    /// What it costs to read the values, to look `triples` up for the share `pass_rate` of them,
+    /// and to handle the rows which that gives.
+    pub fn cost(&self, env: &GroupEnv, triples: &[&Element], pass_rate: f64) -> f64 {
+        let ids = self.sample();
+        let extension = env.extension(triples, &[self.var], &Chunk::new([&ids[..]], ids.len()));
+        let each = extension.map(|extension| extension.estimate()).unwrap_or_default();
+        let later = if each.rows < 2.0 { LATER_COST_PER_ORDERED_ROW } else { LATER_COST_PER_ROW };
+        self.ids.len() as f64 * (1.0 + pass_rate * (each.cost + later * each.rows))
+    }
+}
+
+/// Tries `domains`, smallest first, for as long as a trial can pay for itself. `cost_of` gets each
+/// with those of the `triples` that can be looked up from it.
+pub fn cheapest_domain<'a>(
+    domains: &[Domain<'a>],
+    triples: &[&'a Element<'a>],
+    cost_of: impl Fn(&Domain<'a>, Elements<'a>) -> f64,
+) -> Option<(Domain<'a>, f64)> {
+    let parts = components(triples, &VarSet::default());
+    let (mut cheapest, mut least) = (None, f64::INFINITY);
+    for (tried, domain) in domains.iter().take(MAX_TRIED_DOMAINS).enumerate() {
+        if domain.ids.len() as f64 + tried as f64 * Domain::TRIAL_COST >= least {
+            break;
+        }
+        let part = parts.iter().find(|part| vars_of(part).contains(domain.var));
+        let reached = part.map_or(Vec::new(), |part| without(part, domain.answers.as_slice()));
+        let cost = cost_of(domain, reached);
+        if cost < least {
+            (cheapest, least) = (Some((*domain, cost)), cost);
+        }
+    }
+    cheapest
+}
+
+/// What it costs to start from the matches of a pattern such as `:alice ?p ?o`, which gives no
+/// domain. Infinite if every predicate is a constant.
+pub fn variable_predicate_cost(env: &GroupEnv, triples: &[&Element]) -> f64 {
+    let fewest_matches = triples
+        .iter()
+        .filter_map(|element| element.triple())
+        .filter(|triple| triple.predicate.var().is_some())
+        .map(|triple| env.graph.count_matches(triple.slots().map(|slot| env.id(slot))) as f64)
+        .fold(f64::INFINITY, f64::min);
+    fewest_matches * LATER_COST_PER_ROW
+}

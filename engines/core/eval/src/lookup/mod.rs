@@ -1,0 +1,30 @@
+//! Index nested-loop joins across OPTIONAL and UNION: the operators of `native` and `hybrid`.
+//!
+//! A pattern whose joins commute is flattened into a [`Group`] of [`Element`]s. Its evaluation
+//! begins with a [`Start`], which hands out one variable's values in morsels. Each morsel is pushed
+//! down a pipeline of [`Stage`]s, and each stage evaluates some more of the elements.
+//!
+//! Which elements those are is the engine's decision. A stage asks the engine's [`Planner`] when
+//! its first rows arrive, and shows it those rows.
+
+mod decision;
+mod domain;
+mod explain;
+mod group;
+mod group_env;
+mod nested;
+mod planner;
+mod run;
+mod stage;
+mod start;
+
+pub use decision::Decision;
+pub use domain::{Domain, cheapest_domain, variable_predicate_cost};
+pub use explain::StepLabel;
+pub use group::{Element, Elements, Group, Kind, components, merged, select, vars_of, without};
+pub use group_env::GroupEnv;
+pub use nested::with_origins;
+pub use planner::{BuildSide, LookupCost, PlanInput, Planner, SemiJoin, Step, needs_new_plan};
+pub use run::{run, run_starts};
+pub use stage::{ShareWork, Stage};
+pub use start::{Source, Start};

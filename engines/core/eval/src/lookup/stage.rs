@@ -1,0 +1,385 @@
+//! One stage of a pipeline. It owns the stages after it, and is planned when its first rows arrive.
+
+use optbench_algebra::{Expression, Var, VarSet};
+use optbench_api::{Chunk, Diagram, Error, Id, Result};
+
+use super::decision::Decision;
+use super::explain::StepLabel;
+use super::group::{Element, Elements, Group, Kind, merged, vars_of, without};
+use super::group_env::GroupEnv;
+use super::nested::{Inner, NestedJoin};
+use super::planner::{BuildSide, LookupCost, PlanInput, Planner, SemiJoin, Step, needs_new_plan};
+use super::start::Start;
+use crate::{
+    Condition, IndexedTable, Output, Picker, Pipeline, Table, indexes_where, rearrange,
+    shorten_iris,
+};
+
+/// Offers other threads a chunk with these columns, for which these elements are left to
+/// evaluate. Returns whether they take it.
+pub type ShareWork<'a> = &'a dyn Fn(&[&Element], &[Var], &Chunk) -> bool;
+
+/// Extends rows by some elements, and sends the finished rows on.
+pub struct Stage<'a> {
+    env: &'a GroupEnv<'a>,
+    planner: &'a dyn Planner,
+    /// What this stage and those after it evaluate.
+    elements: Elements<'a>,
+    input: Vec<Var>,
+    /// The columns of the finished rows.
+    wanted: Vec<Var>,
+    /// `None` on the inner side of a nested join, whose rows must come back to it.
+    share_work: Option<ShareWork<'a>>,
+    /// The lookups from a start are the best way to match the elements, so no hash join is tried.
+    follows_start: bool,
+
+    semi_joins: Vec<SemiJoin<'a>>,
+    operator: Operator<'a>,
+    rule: Option<&'static str>,
+    /// How many rows the planner saw. Zero until it is asked.
+    planned_rows: usize,
+    /// While the operator is a lookup that a hash join could replace.
+    lookup_cost: Option<LookupCost>,
+    rows_in: usize,
+}
+
+enum Operator<'a> {
+    /// Drops every row. It also stands in until the stage is planned.
+    NoMatch,
+    /// No element is left.
+    Emit,
+    Lookup {
+        lookups: Pipeline<'a>,
+        description: Vec<String>,
+        next: Box<Stage<'a>>,
+    },
+    HashJoin {
+        table: Box<IndexedTable>,
+        next: Box<Stage<'a>>,
+    },
+    Filter {
+        expression: &'a Expression,
+        condition: Condition<'a>,
+        picker: Picker,
+        next: Box<Stage<'a>>,
+    },
+    Bind {
+        var: Var,
+        column: Vec<Id>,
+        next: Box<Stage<'a>>,
+    },
+    /// Each branch goes on with its own copy of what follows the UNION.
+    Union(Vec<Stage<'a>>),
+    Nested {
+        join: Box<NestedJoin>,
+        inner: Box<Stage<'a>>,
+        next: Box<Stage<'a>>,
+    },
+}
+
+impl<'a> Stage<'a> {
+    /// For rows with the columns `input`. The finished rows have the request's columns.
+    pub fn new(
+        env: &'a GroupEnv<'a>,
+        planner: &'a dyn Planner,
+        elements: Elements<'a>,
+        input: Vec<Var>,
+    ) -> Self {
+        Self::giving(env.request.vars.clone(), env, planner, elements, input)
+    }
+
+    /// For the morsels of a start.
+    pub fn after_start(env: &'a GroupEnv<'a>, planner: &'a dyn Planner, start: &Start<'a>) -> Self {
+        let stage = Self::new(env, planner, start.elements.clone(), start.vars.clone());
+        Self { follows_start: true, ..stage }
+    }
+
+    /// Lets this stage and those after it leave chunks to other threads.
+    pub fn sharing(self, share_work: ShareWork<'a>) -> Self {
+        Self { share_work: Some(share_work), ..self }
+    }
+
+    fn giving(
+        wanted: Vec<Var>,
+        env: &'a GroupEnv<'a>,
+        planner: &'a dyn Planner,
+        elements: Elements<'a>,
+        input: Vec<Var>,
+    ) -> Self {
+        Self {
+            operator: if elements.is_empty() { Operator::Emit } else { Operator::NoMatch },
+            env,
+            planner,
+            elements,
+            input,
+            wanted,
+            share_work: None,
+            follows_start: false,
+            semi_joins: Vec::new(),
+            rule: None,
+            planned_rows: 0,
+            lookup_cost: None,
+            rows_in: 0,
+        }
+    }
+
+    /// Evaluates the elements for a chunk of rows.
+    pub fn push(&mut self, chunk: &Chunk, output: Output) -> Result {
+        // A memo or a hash table can make millions of rows between two lookups.
+        self.env.executor.context().check()?;
+        if self.share_work.is_some_and(|share| share(&self.elements, &self.input, chunk)) {
+            return Ok(());
+        }
+        if !self.elements.is_empty() && needs_new_plan(self.planned_rows, chunk.rows()) {
+            self.plan(chunk);
+        }
+        self.rows_in += chunk.rows();
+        self.review_lookups(chunk)?;
+        if self.semi_joins.is_empty() {
+            return self.apply_operator(chunk, output);
+        }
+        let has_edges = |row: usize| {
+            let has_edge = |join: &SemiJoin| join.index.position(chunk.column(join.column)[row]);
+            self.semi_joins.iter().all(|join| has_edge(join).is_some())
+        };
+        let kept = indexes_where((0..chunk.rows()).map(has_edges));
+        self.apply_operator(&Picker::default().pick(chunk.columns().iter().copied(), &kept), output)
+    }
+
+    fn apply_operator(&mut self, chunk: &Chunk, output: Output) -> Result {
+        if chunk.rows() == 0 {
+            return Ok(());
+        }
+        let input = &self.input[..];
+        match &mut self.operator {
+            Operator::NoMatch => Ok(()),
+            Operator::Emit => output(&rearrange(chunk, input, &self.wanted)),
+            Operator::Lookup { lookups, next, .. } => {
+                let context = self.env.executor.context();
+                lookups.push(chunk, context, &mut |rows| next.push(rows, output))
+            }
+            Operator::HashJoin { table, next } => {
+                table.join(chunk, input, &next.input.clone(), &mut |rows| next.push(rows, output))
+            }
+            Operator::Filter { condition, picker, next, .. } => {
+                let passed = condition.select(&rearrange(chunk, input, condition.vars()))?;
+                let kept = rearrange(chunk, input, &next.input);
+                let width = kept.columns().len();
+                picker.emit(&kept, width, &passed, &mut |rows| next.push(rows, output))
+            }
+            Operator::Bind { var, column, next } => {
+                let columns = chunk.columns().iter().copied().chain([&column[..]]);
+                let (extended, vars) =
+                    (Chunk::new(columns, chunk.rows()), [input, &[*var]].concat());
+                next.push(&rearrange(&extended, &vars, &next.input), output)
+            }
+            Operator::Union(branches) => {
+                branches.iter_mut().try_for_each(|branch| branch.push(chunk, output))
+            }
+            Operator::Nested { join, inner, next } => {
+                join.push(chunk, input, &mut |keys, found| inner.push(keys, found), &mut |rows| {
+                    next.push(rows, output)
+                })
+            }
+        }
+    }
+}
+
+/// Turning the planner's steps into operators.
+impl<'a> Stage<'a> {
+    fn plan(&mut self, sample: &Chunk) {
+        let input =
+            PlanInput { env: self.env, elements: &self.elements, vars: &self.input, sample };
+        self.semi_joins = self.planner.semi_joins(input);
+        let Decision { choice: step, rule } = self.planner.next_step(input);
+        self.lookup_cost = match &step {
+            Step::Lookup(_, Some(extension)) if !self.follows_start => LookupCost::of(extension),
+            _ => None,
+        };
+        self.operator = self.operator_for(step, sample);
+        (self.rule, self.planned_rows) = (rule, sample.rows());
+    }
+
+    fn operator_for(&self, step: Step<'a>, sample: &Chunk) -> Operator<'a> {
+        match step {
+            Step::Lookup(_, None) => Operator::NoMatch,
+            Step::Lookup(triples, Some(extension)) => {
+                let next = self.stage_after(&triples);
+                let lookups = self.env.lookups(&extension, &next.input);
+                Operator::Lookup { lookups, description: self.env.describe(&extension), next }
+            }
+            Step::Product(part) => self.nested_join(Inner::Product, &part, part.clone(), sample),
+            Step::Apply(element) => match &element.kind {
+                Kind::Optional(group) => {
+                    self.nested_join(Inner::Optional, &[element], group.to_elements(), sample)
+                }
+                Kind::Union { branches, certain } => self.union(element, branches, certain, sample),
+                Kind::Bind(var, term) => Operator::Bind {
+                    var: *var,
+                    column: vec![self.env.executor.terms().intern(*term); Chunk::MAX_ROWS],
+                    next: self.stage_after(&[element]),
+                },
+                Kind::Filter(expression) => Operator::Filter {
+                    expression,
+                    condition: self.env.condition(element).expect("the element is a filter"),
+                    picker: Picker::default(),
+                    next: self.stage_after(&[element]),
+                },
+                Kind::Triple { .. } => unreachable!("triple patterns are looked up, not applied"),
+            },
+        }
+    }
+
+    /// The branches share the stages after them, unless those depend on which branch matched.
+    fn union(
+        &self,
+        union: &'a Element<'a>,
+        branches: &'a [Group<'a>],
+        certain: &VarSet,
+        sample: &Chunk,
+    ) -> Operator<'a> {
+        let rest = without(&self.elements, &[union]);
+        let uncertain = union.vars.difference(certain).difference(&self.input[..].into());
+        if !rest.is_empty() && !uncertain.intersects(&vars_of(&rest)) {
+            return self.nested_join(Inner::Union, &[union], vec![union], sample);
+        }
+        let stage = |branch| self.later(merged(&self.elements, union, branch), self.input.clone());
+        Operator::Union(branches.iter().map(stage).collect())
+    }
+
+    /// Evaluates the elements `taken` by a pipeline of its own for `inner_elements`.
+    fn nested_join(
+        &self,
+        kind: Inner,
+        taken: &[&'a Element<'a>],
+        inner_elements: Elements<'a>,
+        sample: &Chunk,
+    ) -> Operator<'a> {
+        let next = self.stage_after(taken);
+        let keys = vars_of(taken).intersection(&self.input[..].into()).to_vec();
+        let mut join = Box::new(NestedJoin::new(kind, keys, &self.input, &next.input));
+        join.is_memoised = self.planner.memoises(&rearrange(sample, &self.input, &join.keys));
+        let with_origin = |vars: &[Var]| [vars, &[self.env.origin]].concat();
+        let (input, wanted) = (with_origin(&join.keys), with_origin(join.added()));
+        let inner = Box::new(Self::giving(wanted, self.env, self.planner, inner_elements, input));
+        Operator::Nested { join, inner, next }
+    }
+
+    /// The stage for what is left after `taken`. It gets only the columns that are still of use.
+    fn stage_after(&self, taken: &[&'a Element<'a>]) -> Box<Self> {
+        let rest = without(&self.elements, taken);
+        let live = vars_of(&rest).union(&self.wanted[..].into());
+        let available = vars_of(taken).union(&self.input[..].into());
+        Box::new(self.later(rest, available.intersection(&live).to_vec()))
+    }
+
+    /// A later stage of the same pipeline.
+    fn later(&self, elements: Elements<'a>, input: Vec<Var>) -> Self {
+        let stage = Self::giving(self.wanted.clone(), self.env, self.planner, elements, input);
+        Self { share_work: self.share_work, ..stage }
+    }
+
+    /// Replaces the lookups by a hash join, if the planner now prefers one.
+    fn review_lookups(&mut self, chunk: &Chunk) -> Result {
+        let Some(cost) = &mut self.lookup_cost else { return Ok(()) };
+        cost.add(chunk.rows());
+        let input =
+            PlanInput { env: self.env, elements: &self.elements, vars: &self.input, sample: chunk };
+        let Some(Decision { choice: build_side, rule }) = self.planner.hash_join(input, cost)
+        else {
+            return Ok(());
+        };
+        let next = self.stage_after(&build_side.elements);
+        let (built, probing) = (vars_of(&build_side.elements), VarSet::from(&self.input[..]));
+        let columns = built.intersection(&probing.union(&next.input[..].into())).to_vec();
+        if let Some(table) = self.build(&build_side, &columns)? {
+            let table = Box::new(IndexedTable::new(table, built.intersection(&probing).to_vec()));
+            self.operator = Operator::HashJoin { table, next };
+            // No sample is large enough to have the table planned away again.
+            (self.rule, self.planned_rows, self.lookup_cost) = (rule, usize::MAX, None);
+        }
+        Ok(())
+    }
+
+    /// Matches a hash join's build side. `None` if it has too many rows.
+    fn build(&self, side: &BuildSide<'a>, columns: &[Var]) -> Result<Option<Table>> {
+        let mut table = Table::new(columns);
+        let mut append = |chunk: &Chunk| {
+            table.append(chunk);
+            if table.rows() > side.max_rows { Err(Error::Stopped) } else { Ok(()) }
+        };
+        let outcome = side.starts.iter().try_for_each(|start| {
+            let mut stage = Self::after_start(self.env, self.planner, start);
+            stage.wanted = columns.to_vec();
+            while let Some(morsel) = start.next_morsel(Start::LARGE_MORSEL) {
+                stage.push(&morsel, &mut append)?;
+            }
+            Ok(())
+        });
+        if table.rows() > side.max_rows { Ok(None) } else { outcome.map(|()| Some(table)) }
+    }
+}
+
+/// Explaining.
+impl Stage<'_> {
+    /// Adds this stage and those after it below `parent`, as far as rows have reached them.
+    pub(super) fn draw(&self, parent: usize, diagram: &mut Diagram) {
+        if self.planned_rows == 0 {
+            return;
+        }
+        let node = self.draw_own_step(parent, diagram);
+        match &self.operator {
+            Operator::NoMatch | Operator::Emit => {}
+            Operator::Lookup { next, .. }
+            | Operator::HashJoin { next, .. }
+            | Operator::Filter { next, .. }
+            | Operator::Bind { next, .. } => next.draw(parent, diagram),
+            Operator::Union(branches) => {
+                for branch in branches {
+                    let heading = diagram.node("Branch");
+                    diagram.edge(node, heading, "");
+                    branch.draw(heading, diagram);
+                }
+            }
+            Operator::Nested { inner, next, .. } => {
+                inner.draw(node, diagram);
+                next.draw(parent, diagram);
+            }
+        }
+    }
+
+    fn draw_own_step(&self, parent: usize, diagram: &mut Diagram) -> usize {
+        let (mut remarks, mut details) = (Vec::new(), Vec::new());
+        if !self.semi_joins.is_empty() {
+            remarks.push("after a semi-join".to_owned());
+        }
+        let title = match &self.operator {
+            Operator::NoMatch => "No match",
+            Operator::Emit => "Emit",
+            Operator::Lookup { description, .. } => {
+                details.clone_from(description);
+                "Look up"
+            }
+            Operator::HashJoin { .. } => "Hash join, as lookups proved costly",
+            Operator::Filter { expression, .. } => {
+                let names = &self.env.executor.query().variables;
+                details.push(shorten_iris(&names.show_expression(expression)));
+                "Filter"
+            }
+            Operator::Bind { .. } => "Bind",
+            Operator::Union(_) => "Union",
+            Operator::Nested { join, .. } => {
+                if join.is_memoised {
+                    remarks.push("with a memo".to_owned());
+                }
+                match join.inner {
+                    Inner::Optional => "Optional",
+                    Inner::Union => "Join",
+                    Inner::Product => "Product",
+                }
+            }
+        };
+        StepLabel { title, rows_in: self.rows_in, remarks, rule: self.rule, details: &details }
+            .draw(parent, diagram)
+    }
+}

@@ -1,0 +1,314 @@
+//! A factorised count: a tree of operators that give each row the number of its extensions.
+//!
+//! Like a pipeline's stages, each counter is planned when its first rows arrive. Counts saturate.
+
+use optbench_algebra::{Var, VarSet};
+use optbench_api::{Chunk, Diagram, Result};
+use optbench_eval::lookup::{
+    Decision, Elements, GroupEnv, Kind, PlanInput, ShareWork, Start, StepLabel, needs_new_plan,
+    run_starts, vars_of, with_origins, without,
+};
+use optbench_eval::{Condition, KeyTable, Picker, Pipeline, indexes_where, rearrange};
+use optbench_store::Adjacency;
+
+use crate::plan::{CountMemo, CountStep, count_step};
+use crate::techniques::Techniques;
+
+/// A memo with this many keys is emptied, which bounds its memory.
+const MAX_MEMO_KEYS: usize = 1 << 22;
+
+/// Counts the rows of all starts, on the query's own thread.
+pub(super) fn run<'a>(
+    env: &'a GroupEnv<'a>,
+    techniques: &'a Techniques,
+    starts: &[Start<'a>],
+) -> Result<u64> {
+    let mut total = 0u64;
+    let open = |start: &Start<'a>| Counter::after_start(env, techniques, start);
+    let push = |counter: &mut Counter, start: &Start, morsel: &Chunk| {
+        total = total.saturating_add(counter.total(morsel, &start.vars, &|_, _, _| false)?);
+        Ok(())
+    };
+    run_starts(env, starts, open, push, Counter::draw)?;
+    Ok(total)
+}
+
+pub(super) struct Counter<'a> {
+    env: &'a GroupEnv<'a>,
+    techniques: &'a Techniques,
+    elements: Elements<'a>,
+    /// The bound variables that the elements read.
+    keys: Vec<Var>,
+    /// Whether it is known that no key comes twice, so that a memo would be of no use.
+    has_distinct_keys: bool,
+
+    operator: Operator<'a>,
+    rule: Option<&'static str>,
+    /// How many rows the planner saw. Zero until it is asked.
+    planned_rows: usize,
+    memo: Option<Memo>,
+    rows_in: usize,
+}
+
+/// Carries out the [`CountStep`] of the same name.
+enum Operator<'a> {
+    /// No element is left. It also stands in until the counter is planned.
+    One,
+    NoMatch,
+    Degree(Adjacency<'a>),
+    Filter(Condition<'a>),
+    Multiply(Vec<Counter<'a>>),
+    Add(Vec<Counter<'a>>),
+    AtLeastOne(Box<Counter<'a>>),
+    /// The lookups give the keys of `rest`, and then the origin.
+    Lookup {
+        lookups: Pipeline<'a>,
+        description: Vec<String>,
+        rest: Box<Counter<'a>>,
+    },
+}
+
+struct Memo {
+    rule: CountMemo,
+    keys: KeyTable,
+    /// By the number of the key.
+    counts: Vec<u64>,
+}
+
+impl Memo {
+    fn new(rule: CountMemo, key_columns: usize) -> Self {
+        Self { rule, keys: KeyTable::new(key_columns), counts: Vec::new() }
+    }
+}
+
+impl<'a> Counter<'a> {
+    /// For rows that bind `bound`.
+    pub fn new(
+        env: &'a GroupEnv<'a>,
+        techniques: &'a Techniques,
+        mut elements: Elements<'a>,
+        bound: &VarSet,
+    ) -> Self {
+        elements.retain(|element| !matches!(element.kind, Kind::Bind(..)));
+        Self {
+            env,
+            techniques,
+            keys: vars_of(&elements).intersection(bound).to_vec(),
+            elements,
+            has_distinct_keys: false,
+            operator: Operator::One,
+            rule: None,
+            planned_rows: 0,
+            memo: None,
+            rows_in: 0,
+        }
+    }
+
+    /// For the morsels of a start, in which no value comes twice.
+    pub fn after_start(
+        env: &'a GroupEnv<'a>,
+        techniques: &'a Techniques,
+        start: &Start<'a>,
+    ) -> Self {
+        let counter = Self::new(env, techniques, start.elements.clone(), &start.vars[..].into());
+        Self { has_distinct_keys: counter.keys.len() == start.vars.len(), ..counter }
+    }
+
+    /// For some of this counter's elements. Rows stay distinct for as long as no column is dropped.
+    fn child(&self, elements: Elements<'a>, bound: &VarSet) -> Self {
+        let child = Self::new(self.env, self.techniques, elements, bound);
+        let keeps_all_columns = child.keys.len() == bound.iter().count();
+        Self { has_distinct_keys: self.has_distinct_keys && keeps_all_columns, ..child }
+    }
+
+    /// The sum of the counts of rows with the columns `vars`, less what other threads take over.
+    pub fn total(&mut self, chunk: &Chunk, vars: &[Var], share_work: ShareWork) -> Result<u64> {
+        if self.elements.is_empty() {
+            return Ok(chunk.rows() as u64);
+        }
+        let chunk = &rearrange(chunk, vars, &self.keys);
+        if share_work(&self.elements, &self.keys, chunk) {
+            return Ok(0);
+        }
+        self.prepare_for(chunk);
+        // A sum of sums need not know which row a count belongs to, so its parts can be shared too.
+        let mut total = 0u64;
+        match &mut self.operator {
+            Operator::Lookup { lookups, rest, .. } if self.memo.is_none() => {
+                let (vars, context) = (rest.keys.clone(), self.env.executor.context());
+                lookups.push(&with_origins(chunk), context, &mut |found| {
+                    total = total.saturating_add(rest.total(found, &vars, share_work)?);
+                    Ok(())
+                })?;
+            }
+            Operator::Add(branches) if self.memo.is_none() => {
+                for branch in branches {
+                    total = total.saturating_add(branch.total(chunk, &self.keys, share_work)?);
+                }
+            }
+            _ => total = self.recall_or_apply(chunk)?.into_iter().fold(0, u64::saturating_add),
+        }
+        Ok(total)
+    }
+
+    /// The count of each row, for rows with the columns `vars`.
+    fn counts(&mut self, chunk: &Chunk, vars: &[Var]) -> Result<Vec<u64>> {
+        let chunk = &rearrange(chunk, vars, &self.keys);
+        self.prepare_for(chunk);
+        self.recall_or_apply(chunk)
+    }
+
+    fn prepare_for(&mut self, chunk: &Chunk) {
+        if !self.elements.is_empty() && needs_new_plan(self.planned_rows, chunk.rows()) {
+            self.plan(chunk);
+        }
+        self.rows_in += chunk.rows();
+    }
+
+    fn plan(&mut self, sample: &Chunk) {
+        let (env, techniques) = (self.env, self.techniques);
+        let vars = [&self.keys[..], &[env.origin]].concat();
+        let input =
+            PlanInput { env, elements: &self.elements, vars: &vars, sample: &with_origins(sample) };
+        let Decision { choice: step, rule } = count_step(input, techniques);
+        self.memo = if self.has_distinct_keys {
+            None
+        } else {
+            CountMemo::for_step(&step, input, techniques).map(|own| Memo::new(own, self.keys.len()))
+        };
+        self.operator = self.operator_for(step);
+        (self.rule, self.planned_rows, self.rows_in) = (rule, sample.rows(), 0);
+    }
+
+    fn operator_for(&self, step: CountStep<'a>) -> Operator<'a> {
+        let bound = VarSet::from(&self.keys[..]);
+        let child = |elements| self.child(elements, &bound);
+        match step {
+            CountStep::NoMatch => Operator::NoMatch,
+            CountStep::Degree(index) => Operator::Degree(index),
+            CountStep::Filter(filter) => {
+                Operator::Filter(self.env.condition(filter).expect("the element is a filter"))
+            }
+            CountStep::Multiply(parts) => {
+                Operator::Multiply(parts.into_iter().map(child).collect())
+            }
+            CountStep::Add(branches) => Operator::Add(branches.into_iter().map(child).collect()),
+            CountStep::AtLeastOne(inner) => Operator::AtLeastOne(Box::new(child(inner))),
+            CountStep::Lookup(triples, extension) => {
+                let bound = bound.union(&vars_of(&triples));
+                let rest = Box::new(self.child(without(&self.elements, &triples), &bound));
+                let wanted = [&rest.keys[..], &[self.env.origin]].concat();
+                let lookups = self.env.lookups(&extension, &wanted);
+                Operator::Lookup { lookups, description: self.env.describe(&extension), rest }
+            }
+        }
+    }
+
+    /// Applies the operator only to the keys that the memo lacks.
+    fn recall_or_apply(&mut self, chunk: &Chunk) -> Result<Vec<u64>> {
+        let Some(mut memo) = self.memo.take() else { return self.apply_operator(chunk) };
+        let (known, mut numbers) = (memo.counts.len(), Vec::with_capacity(chunk.rows()));
+        memo.keys.insert(chunk.columns(), chunk.rows(), &mut numbers);
+        if memo.keys.size() > known {
+            let columns = memo.keys.keys().iter().map(|column| &column[known..]);
+            let new_keys = Chunk::new(columns, memo.keys.size() - known);
+            memo.counts.extend(self.apply_operator(&new_keys)?);
+        }
+        let counts = numbers.iter().map(|&number| memo.counts[number as usize]).collect();
+        if memo.rule.still_pays(memo.keys.size(), self.rows_in) {
+            let is_full = memo.keys.size() >= MAX_MEMO_KEYS;
+            self.memo = Some(if is_full { Memo::new(memo.rule, self.keys.len()) } else { memo });
+        }
+        Ok(counts)
+    }
+
+    fn apply_operator(&mut self, chunk: &Chunk) -> Result<Vec<u64>> {
+        let (keys, rows) = (&self.keys, chunk.rows());
+        match &mut self.operator {
+            Operator::One => Ok(vec![1; rows]),
+            Operator::NoMatch => Ok(vec![0; rows]),
+            Operator::Degree(index) => {
+                let mut ranges = Vec::with_capacity(rows);
+                index.ranges(chunk.column(0), &mut ranges);
+                Ok(ranges.iter().map(|range| u64::from(range.end - range.start)).collect())
+            }
+            Operator::Filter(condition) => {
+                let mut counts = vec![0; rows];
+                condition.select(chunk)?.into_iter().for_each(|row| counts[row as usize] = 1);
+                Ok(counts)
+            }
+            Operator::AtLeastOne(inner) => {
+                let mut counts = inner.counts(chunk, keys)?;
+                counts.iter_mut().for_each(|count| *count = (*count).max(1));
+                Ok(counts)
+            }
+            Operator::Add(branches) => {
+                let mut sums = vec![0u64; rows];
+                for branch in branches {
+                    for (sum, count) in sums.iter_mut().zip(branch.counts(chunk, keys)?) {
+                        *sum = sum.saturating_add(count);
+                    }
+                }
+                Ok(sums)
+            }
+            Operator::Multiply(parts) => multiply(parts, chunk, keys),
+            Operator::Lookup { lookups, rest, .. } => {
+                let (mut sums, vars) = (vec![0u64; rows], rest.keys.clone());
+                lookups.push(&with_origins(chunk), self.env.executor.context(), &mut |found| {
+                    let origins = found.column(vars.len());
+                    for (&origin, count) in origins.iter().zip(rest.counts(found, &vars)?) {
+                        sums[origin as usize] = sums[origin as usize].saturating_add(count);
+                    }
+                    Ok(())
+                })?;
+                Ok(sums)
+            }
+        }
+    }
+
+    /// Adds this counter and its children below `parent`, as far as rows have reached them.
+    fn draw(&self, parent: usize, diagram: &mut Diagram) {
+        use std::slice::from_ref;
+        if self.planned_rows == 0 {
+            return;
+        }
+        let (title, details, children): (_, &[String], &[Self]) = match &self.operator {
+            Operator::One => ("One", &[], &[]),
+            Operator::NoMatch => ("No match", &[], &[]),
+            Operator::Degree(_) => ("Degree", &[], &[]),
+            Operator::Filter(_) => ("Filter", &[], &[]),
+            Operator::Multiply(parts) => ("Multiply", &[], parts),
+            Operator::Add(branches) => ("Add", &[], branches),
+            Operator::AtLeastOne(inner) => ("At least one", &[], from_ref(inner)),
+            Operator::Lookup { description, rest, .. } => ("Look up", description, from_ref(rest)),
+        };
+        let memo = self.memo.iter().map(|memo| format!("with a memo of {} keys", memo.keys.size()));
+        let (rows_in, rule) = (self.rows_in, self.rule);
+        let label = StepLabel { title, rows_in, remarks: memo.collect(), rule, details };
+        let node = label.draw(parent, diagram);
+        children.iter().for_each(|child| child.draw(node, diagram));
+    }
+}
+
+/// The product of the parts' counts. A row that one part has ruled out is not shown to the next.
+fn multiply(parts: &mut [Counter], chunk: &Chunk, vars: &[Var]) -> Result<Vec<u64>> {
+    let mut products = parts[0].counts(chunk, vars)?;
+    for part in &mut parts[1..] {
+        if !products.contains(&0) {
+            for (product, count) in products.iter_mut().zip(part.counts(chunk, vars)?) {
+                *product = product.saturating_mul(count);
+            }
+            continue;
+        }
+        let alive = indexes_where(products.iter().map(|&product| product > 0));
+        if alive.is_empty() {
+            break;
+        }
+        let mut picker = Picker::default();
+        let counts = part.counts(&picker.pick(chunk.columns().iter().copied(), &alive), vars)?;
+        for (row, count) in alive.into_iter().zip(counts) {
+            products[row as usize] = products[row as usize].saturating_mul(count);
+        }
+    }
+    Ok(products)
+}

@@ -1,0 +1,62 @@
+//! Where a group's rows go, and how a helping thread hands its own over.
+
+use optbench_api::{Chunk, Decoder, Error, Result, Sink};
+use optbench_eval::{Output, Table};
+
+pub(super) enum Destination<'a> {
+    /// Only their number is wanted.
+    Count(&'a mut u64),
+    Rows(Output<'a>),
+    /// They are the query's answer, so that every thread can write its own as text.
+    Answer(&'a mut dyn Sink),
+}
+
+/// What a helper makes of its rows.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Format {
+    Count,
+    Rows,
+    /// Lines of TSV, which spares the leader the decoding.
+    Lines,
+}
+
+/// What a helper sends to the leader.
+pub(super) enum Message {
+    Count(u64),
+    Rows(Table),
+    Lines { text: Vec<u8>, rows: usize, width: usize },
+    Failed(Error),
+}
+
+impl Destination<'_> {
+    pub fn format(&self) -> Format {
+        match self {
+            Self::Count(_) => Format::Count,
+            Self::Answer(sink) if sink.wants_lines() => Format::Lines,
+            _ => Format::Rows,
+        }
+    }
+
+    pub fn chunk(&mut self, chunk: &Chunk, decoder: &dyn Decoder) -> Result {
+        match self {
+            Self::Count(_) => Ok(()),
+            Self::Rows(output) => output(chunk),
+            Self::Answer(sink) => sink.chunk(chunk, decoder),
+        }
+    }
+
+    pub fn take(&mut self, message: Message, decoder: &dyn Decoder) -> Result {
+        match (message, &mut *self) {
+            (Message::Count(count), Self::Count(total)) => **total = total.saturating_add(count),
+            (Message::Rows(table), _) => {
+                table.chunks().try_for_each(|chunk| self.chunk(&chunk, decoder))?
+            }
+            (Message::Lines { text, rows, width }, Self::Answer(sink)) => {
+                sink.lines(&text, rows, width)?
+            }
+            (Message::Failed(error), _) => return Err(error),
+            _ => {}
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,36 @@
+//! Whether a group's rows are wanted, or only their number, and what that changes.
+
+use optbench_algebra::VarSet;
+use optbench_eval::lookup::{Element, Elements};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Goal {
+    Rows,
+    Count,
+}
+
+/// The triple patterns without the trees that hang off them, which a count need not expand.
+///
+/// A leaf leads to a variable that is not `bound` and that no other of the `elements` has. Leaves
+/// are removed one by one, as in the GYO reduction, while more than `least` patterns are left.
+pub(super) fn core_of<'a>(
+    mut triples: Elements<'a>,
+    elements: &[&'a Element<'a>],
+    bound: &VarSet,
+    least: usize,
+) -> Elements<'a> {
+    let mut mentions = Vec::new();
+    for var in elements.iter().flat_map(|element| element.vars.iter()).chain(bound.iter()) {
+        mentions.resize(mentions.len().max(var.index() + 1), 0);
+        mentions[var.index()] += 1;
+    }
+    while triples.len() > least {
+        let is_leaf = |triple: &&Element| {
+            let shared = triple.vars.iter().filter(|var| mentions[var.index()] > 1).count();
+            shared == 1 && triple.vars.iter().count() > 1
+        };
+        let Some(leaf) = triples.iter().rposition(is_leaf) else { break };
+        triples.remove(leaf).vars.iter().for_each(|var| mentions[var.index()] -= 1);
+    }
+    triples
+}

@@ -1,0 +1,105 @@
+//! Two rules that spare lookups: a semi-join ahead of them, and a hash join in their place.
+
+use optbench_algebra::{Var, VarSet};
+use optbench_eval::lookup::{
+    BuildSide, Decision, Element, Elements, LookupCost, PlanInput, SemiJoin, components, select,
+    vars_of,
+};
+
+use super::goal::Goal;
+use super::start::starts;
+use super::start_costs::StartCosts;
+use super::statistics::outgoing_edge;
+use crate::techniques::Techniques;
+
+/// On how many rows a semi-join is tried.
+const SAMPLED_ROWS: usize = 32;
+/// Lookups that have cost less than this are not worth a second thought.
+const LEAST_REVIEWED_COST: f64 = 200_000.0;
+const MAX_BUILD_ROWS: f64 = 1.6e7;
+
+/// `semi-join`: before the next step, drops the rows that lack a mandatory edge, as LBR does.
+///
+/// ```sparql
+/// ?x :knows ?y . ?x :owns ?z    # few own anything, but those own much
+/// ```
+///
+/// `:owns` multiplies the rows on the whole, so it is looked up last, after `:knows` has expanded
+/// rows that are bound to fail. The rule fires for an edge that most sampled rows lack. It declines
+/// if the edge shrinks the rows on the whole, as that one is looked up first anyway.
+pub(super) fn semi_joins<'a>(
+    input: PlanInput<'a, '_>,
+    techniques: &Techniques,
+) -> Vec<SemiJoin<'a>> {
+    let PlanInput { env, elements, vars, sample } = input;
+    if !techniques.semi_joins || elements.len() < 2 || sample.rows() < SAMPLED_ROWS {
+        return Vec::new();
+    }
+    let bound = input.bound();
+    let semi_join = |element: &&Element| {
+        let (var, index) = outgoing_edge(env, element, &bound)?;
+        let column = vars.iter().position(|&own| own == var)?;
+        let ids = sample.column(column).iter().step_by(sample.rows() / SAMPLED_ROWS);
+        let (mut rows_with_edge, mut edges) = (0, 0);
+        for &id in ids.take(SAMPLED_ROWS) {
+            let degree = index.neighbours(id).len();
+            rows_with_edge += degree.min(1);
+            edges += degree;
+        }
+        (rows_with_edge < SAMPLED_ROWS / 2 && edges > SAMPLED_ROWS)
+            .then_some(SemiJoin { column, index })
+    };
+    elements.iter().filter_map(semi_join).collect()
+}
+
+/// `hash-join`: once lookups have cost twice as much as matching their patterns from those
+/// patterns' own best start, does that, and probes the result with the remaining rows.
+///
+/// ```sparql
+/// ?x :in ?hub OPTIONAL { ?y :in ?hub ; :size ?n FILTER(?n = 7) }
+/// ```
+///
+/// Lookups that lead through a hub to something rare read the hub's neighbours for each row, only
+/// to drop them. The build side holds just the survivors. Nobody knows how many rows are still to
+/// come, so the rule waits until the table can add at most half to what has been spent.
+pub(super) fn hash_join<'a>(
+    input: PlanInput<'a, '_>,
+    lookups: &mut LookupCost,
+    techniques: &Techniques,
+) -> Option<Decision<BuildSide<'a>>> {
+    let PlanInput { env, elements, .. } = input;
+    // A build side that starts from the request's candidates would lose matches of an OPTIONAL.
+    if !techniques.hashing || !env.request.candidates.is_empty() {
+        return None;
+    }
+    if lookups.total < lookups.next_review.max(LEAST_REVIEWED_COST) {
+        return None;
+    }
+    let part = part_with(lookups.first_var, elements, &input.bound());
+    // A single pattern's index is its hash table already.
+    let build_cost = if part.len() > 1 {
+        StartCosts::new(env, &part, Goal::Rows, techniques).least()
+    } else {
+        f64::INFINITY
+    };
+    lookups.next_review = 2.0 * build_cost.max(lookups.total);
+    if lookups.total <= 2.0 * build_cost {
+        return None;
+    }
+    let build_side = BuildSide {
+        starts: starts(env, part.clone(), Goal::Rows, techniques),
+        elements: part,
+        // More rows than this would mean that the estimate was far too low.
+        max_rows: MAX_BUILD_ROWS.min(lookups.total / 4.0) as usize,
+    };
+    Some(Decision::by("hash-join", build_side))
+}
+
+/// The triple patterns that connect to `var` by unbound variables, with the filters on those alone.
+fn part_with<'a>(var: Var, elements: &[&'a Element<'a>], bound: &VarSet) -> Elements<'a> {
+    let mut parts = components(&select(elements, Element::is_triple), bound).into_iter();
+    let mut part = parts.find(|part| vars_of(part).contains(var)).unwrap_or_default();
+    let vars = vars_of(&part);
+    part.extend(select(elements, |element| element.is_filter() && element.needs.is_subset(&vars)));
+    part
+}
