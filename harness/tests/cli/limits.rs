@@ -75,7 +75,5 @@ fn rewritings_that_double_with_each_optional_are_refused() {
     let sandbox = Sandbox::new();
     let optionals = each(60, " ", |n| format!("OPTIONAL {{ ?s :weight ?a{n} }}"));
     sandbox.write_prefixed("large.rq", &format!("SELECT ?s {{ ?s :age ?a {optionals} }}"));
-    for engine in ["optplus:algorithm=rewrite", "reference:semantics=opt-plus"] {
-        sandbox.refuses(&format!("query --engine {engine} --data pets.ttl large.rq"), &["OPT+"]);
-    }
+    sandbox.refuses("query --engine optplus:algorithm=rewrite --data pets.ttl large.rq", &["OPT+"]);
 }

@@ -1,0 +1,267 @@
+//! Graph patterns: the algebra's operators (section 18.5) and their evaluation (18.6).
+
+mod aggregates;
+mod modifiers;
+mod paths;
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+pub use modifiers::{Keyed, apply_modifiers};
+use optbench_api::algebra::{Algebra, Expression, Pattern, Slot, TriplePattern, Var, VarSet};
+use optbench_api::{Context, Error, Result, Semantics};
+use oxrdf::{BlankNode, Term};
+
+use crate::choices::{Choices, Convention};
+use crate::dataset::{Dataset, Graph};
+use crate::solution::{Partners, Shared, Solution, are_compatible, bind, merge, resolve, restrict};
+
+/// One evaluation of a query.
+pub struct Evaluator<'a> {
+    pub(crate) query: &'a Algebra,
+    pub(crate) data: Dataset,
+    semantics: Semantics,
+    pub(crate) choices: &'a dyn Choices,
+    pub(crate) context: &'a Context,
+    blank_nodes_made: Cell<u64>,
+}
+
+/// Where a pattern is evaluated.
+#[derive(Clone, Copy)]
+pub(crate) struct Scope<'a> {
+    /// The active graph.
+    pub graph: &'a Graph,
+    /// What an enclosing EXISTS substitutes for variables. Every leaf starts from it.
+    pub substituted: &'a Solution,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(
+        query: &'a Algebra,
+        data: &Dataset,
+        semantics: Semantics,
+        choices: &'a dyn Choices,
+        context: &'a Context,
+    ) -> Self {
+        let data = match &query.dataset {
+            Some(clause) => data.described_by(clause),
+            None => data.clone(),
+        };
+        Self { query, data, semantics, choices, context, blank_nodes_made: Cell::new(0) }
+    }
+
+    /// The solutions of a pattern in the default graph.
+    pub fn solutions(&self, pattern: &Pattern) -> Result<Vec<Solution>> {
+        self.evaluate(pattern, Scope { graph: &self.data.default, substituted: &Solution::new() })
+    }
+
+    /// The standard's `eval(D(G), pattern)`.
+    pub(crate) fn evaluate(&self, pattern: &Pattern, scope: Scope) -> Result<Vec<Solution>> {
+        self.context.check()?;
+        let operand = |operand: &Pattern| self.evaluate(operand, scope);
+        match pattern {
+            Pattern::Bgp(bgp) => self.match_triples(bgp.triples(), scope),
+            Pattern::Path { subject, path, object } => {
+                self.match_path(subject, path, object, scope)
+            }
+            Pattern::Values { vars, rows } => Ok(scope.substitute_in(values(vars, rows))),
+            Pattern::Join { left, right } => self.join(&operand(left)?, &operand(right)?),
+            Pattern::LeftJoin { left, right, condition } => {
+                self.left_join(&operand(left)?, &operand(right)?, condition.as_ref(), scope)
+            }
+            Pattern::Minus { left, right } => {
+                Ok(self.minus(operand(left)?, &operand(right)?, scope))
+            }
+            Pattern::Union(branches) => {
+                Ok(branches.iter().map(operand).collect::<Result<Vec<_>>>()?.concat())
+            }
+            Pattern::Filter { input, condition } => self.filter(operand(input)?, condition, scope),
+            Pattern::Extend { .. } => self.extend(pattern, scope),
+            Pattern::Graph { input, name } => self.graph(name, input, scope),
+            Pattern::Group { input, keys, aggregates } => {
+                let rows = self.sub_select(keys, scope, |inner| self.evaluate(input, inner))?;
+                Ok(scope.substitute_in(self.aggregate(rows, keys, aggregates, scope)?))
+            }
+            Pattern::OrderBy { .. }
+            | Pattern::Project { .. }
+            | Pattern::Distinct { .. }
+            | Pattern::Reduced { .. }
+            | Pattern::Slice { .. } => {
+                let rows = self.project_with_keys(pattern, scope)?;
+                Ok(scope.substitute_in(self.choices.sequence(pattern, rows)))
+            }
+            _ => Err(Error::Unsupported("the query has an operator outside SPARQL 1.1".into())),
+        }
+    }
+
+    /// Section 18.3.1. The result is the same in any order of the triple patterns, so the next
+    /// one is always the one that looks cheapest.
+    fn match_triples(&self, triples: &[TriplePattern], scope: Scope) -> Result<Vec<Solution>> {
+        let known = |triple: &TriplePattern, solution: &Solution| {
+            triple.slots().map(|slot| resolve(slot, solution))
+        };
+        let mut solutions = vec![scope.substituted.clone()];
+        let mut waiting: Vec<&TriplePattern> = triples.iter().collect();
+        while let Some(example) = solutions.first() {
+            let effort = |index: &usize| {
+                scope.graph.effort(known(waiting[*index], example).each_ref().map(Option::as_ref))
+            };
+            let Some(next) = (0..waiting.len()).min_by_key(effort) else { break };
+            let triple = waiting.remove(next);
+            let mut extended = Vec::new();
+            for solution in &solutions {
+                self.context.check()?;
+                let known = known(triple, solution);
+                for found in scope.graph.matching(known.each_ref().map(Option::as_ref)) {
+                    extended.extend(bind(solution, triple.slots().into_iter().zip(found)));
+                }
+            }
+            solutions = extended;
+        }
+        Ok(solutions)
+    }
+
+    fn join(&self, left: &[Solution], right: &[Solution]) -> Result<Vec<Solution>> {
+        let partners = Partners::new(left, right);
+        let mut joined = Vec::new();
+        for solution in left {
+            self.context.check()?;
+            joined.extend(partners.of(solution).map(|partner| merge(solution, partner)));
+        }
+        Ok(joined)
+    }
+
+    /// OPT+ (Cheng and Hartig, 2019) differs only in keeping the left solutions that match, too.
+    fn left_join(
+        &self,
+        left: &[Solution],
+        right: &[Solution],
+        condition: Option<&Expression>,
+        scope: Scope,
+    ) -> Result<Vec<Solution>> {
+        let partners = Partners::new(left, right);
+        let mut joined = Vec::new();
+        for solution in left {
+            self.context.check()?;
+            let mut matches = partners.of(solution).map(|right| merge(solution, right)).collect();
+            if let Some(condition) = condition {
+                matches = self.filter(matches, condition, scope)?;
+            }
+            if matches.is_empty() || self.semantics == Semantics::OptPlus {
+                joined.push(solution.clone());
+            }
+            joined.extend(matches);
+        }
+        Ok(joined)
+    }
+
+    /// A solution is removed by a compatible one with which it shares a variable.
+    fn minus(&self, mut left: Vec<Solution>, right: &[Solution], scope: Scope) -> Vec<Solution> {
+        let is_variable = |var: &Var| {
+            !scope.substituted.contains_key(var)
+                || !self.choices.follows(Convention::LiteralSubstitution)
+        };
+        let partners = Partners::new(&left, right);
+        left.retain(|solution| {
+            let shares_a_variable = |partner: &Solution| {
+                partner.keys().any(|var| solution.contains_key(var) && is_variable(var))
+            };
+            !partners.of(solution).any(shares_a_variable)
+        });
+        left
+    }
+
+    fn filter(
+        &self,
+        solutions: Vec<Solution>,
+        condition: &Expression,
+        scope: Scope,
+    ) -> Result<Vec<Solution>> {
+        let mut passed = Vec::new();
+        for solution in solutions {
+            if self.is_true(condition, &solution, scope)? {
+                passed.push(solution);
+            }
+        }
+        Ok(passed)
+    }
+
+    /// An expression that gives an error leaves its variable unbound.
+    ///
+    /// A chain of Extends is evaluated solution by solution, because BNODE("a") must give the same
+    /// node throughout one SELECT clause (section 17.4.2.9).
+    fn extend(&self, mut pattern: &Pattern, scope: Scope) -> Result<Vec<Solution>> {
+        let mut assignments = Vec::new();
+        while let Pattern::Extend { input, var, value } = pattern {
+            assignments.insert(0, (*var, value));
+            pattern = input;
+        }
+        let mut solutions = Vec::new();
+        'solutions: for mut solution in self.evaluate(pattern, scope)? {
+            let labelled = Default::default();
+            for (var, expression) in &assignments {
+                let Some(term) = self.value_with(expression, &solution, scope, &labelled)? else {
+                    continue;
+                };
+                // Only substitution can have bound the variable already.
+                if *solution.entry(*var).or_insert_with(|| term.clone()) != term {
+                    continue 'solutions;
+                }
+            }
+            solutions.push(solution);
+        }
+        Ok(solutions)
+    }
+
+    /// The pattern is evaluated in each graph first, and only then joined with the graph's name.
+    fn graph(&self, name: &Slot, pattern: &Pattern, scope: Scope) -> Result<Vec<Solution>> {
+        let mut solutions = Vec::new();
+        for (own_name, graph) in &self.data.named {
+            if bind(scope.substituted, [(name, own_name)]).is_some() {
+                let inside = self.evaluate(pattern, Scope { graph, ..scope })?;
+                solutions.extend(inside.iter().filter_map(|row| bind(row, [(name, own_name)])));
+            }
+        }
+        Ok(solutions)
+    }
+
+    /// Evaluates the inside of a sub-select, which sees only the outer variables that it `shows`.
+    fn sub_select<T>(&self, shows: &[Var], scope: Scope, inside: impl Fn(Scope) -> T) -> T {
+        let shown = restrict(scope.substituted, shows);
+        if shown == *scope.substituted || self.choices.follows(Convention::LiteralSubstitution) {
+            return inside(scope);
+        }
+        inside(Scope { substituted: &shown, ..scope })
+    }
+
+    /// Section 18.6: whether the pattern has a match once the solution is substituted in it.
+    pub(crate) fn exists(&self, pattern: &Pattern, row: &Solution, scope: Scope) -> Result<bool> {
+        let mentioned: VarSet = pattern.mentioned();
+        let substituted = &restrict(row, &mentioned.to_vec());
+        Ok(!self.evaluate(pattern, Scope { substituted, ..scope })?.is_empty())
+    }
+
+    /// A blank node that is neither in the data nor has been made before.
+    pub(crate) fn blank_node(&self) -> Shared {
+        let number = self.blank_nodes_made.replace(self.blank_nodes_made.get() + 1);
+        Rc::new(BlankNode::new_unchecked(format!("made-by-query-{number}")).into())
+    }
+}
+
+impl Scope<'_> {
+    fn substitute_in(self, solutions: Vec<Solution>) -> Vec<Solution> {
+        if self.substituted.is_empty() {
+            return solutions;
+        }
+        let compatible = solutions.iter().filter(|row| are_compatible(row, self.substituted));
+        compatible.map(|row| merge(row, self.substituted)).collect()
+    }
+}
+
+fn values(vars: &[Var], rows: &[Vec<Option<Term>>]) -> Vec<Solution> {
+    let solution = |row: &Vec<Option<Term>>| {
+        let cells = vars.iter().zip(row);
+        cells.filter_map(|(var, cell)| Some((*var, Rc::new(cell.clone()?)))).collect()
+    };
+    rows.iter().map(solution).collect()
+}
