@@ -1,10 +1,14 @@
 //! Random conditions, values and aggregates.
 
 use super::query::{Fragment, Generator};
+use super::typed::Kind;
 use super::{LITERALS, NODES, pick};
 
 impl Generator {
     pub(super) fn condition(&mut self, depth: u8) -> String {
+        if self.fragment == Fragment::Typed && self.chance(60) {
+            return self.typed_condition(depth.min(1));
+        }
         let kinds = if depth == 0 {
             10
         } else if self.fragment < Fragment::Full {
@@ -43,10 +47,24 @@ impl Generator {
             }
             13 => format!("({}) && ({})", self.condition(depth - 1), self.condition(depth - 1)),
             14..17 => {
-                format!("{}EXISTS {}", pick(&mut self.random, &["", "NOT "]), self.plain_group())
+                format!("{}EXISTS {}", pick(&mut self.random, &["", "NOT "]), self.group(depth - 1))
             }
             _ => format!("EXISTS {{ {} FILTER({}) }}", self.bgp(), self.condition(0)),
         }
+    }
+
+    /// An expression, and a new variable for it.
+    pub(super) fn named_value(&mut self) -> (String, String) {
+        let kind = (self.fragment == Fragment::Typed).then(|| Kind::random(&mut self.random));
+        let value = match kind {
+            Some(_) if self.chance(25) => self.typed_condition(1),
+            Some(kind) => self.typed_value(kind, 2),
+            None => self.value(1),
+        };
+        let name = self.fresh();
+        self.used.push(name.clone());
+        self.typed.extend(kind.map(|kind| (name.clone(), kind)));
+        (value, name)
     }
 
     pub(super) fn value(&mut self, depth: u8) -> String {
@@ -66,21 +84,35 @@ impl Generator {
         }
     }
 
-    pub(super) fn aggregate(&mut self) -> String {
-        let variable = self.variable();
-        match self.random.u8(..7) {
-            0 | 1 => "COUNT(*)".to_owned(),
-            2 => format!("COUNT({variable})"),
-            3 => format!("COUNT(DISTINCT {variable})"),
-            4 => format!(
-                "SUM({}COALESCE({variable} + 0, 1))",
-                pick(&mut self.random, &["", "DISTINCT "])
-            ),
-            5 => format!("SUM({variable})"),
-            _ => format!(
-                "{}(COALESCE(STR({variable}), \"\"))",
-                pick(&mut self.random, &["MIN", "MAX"])
-            ),
+    /// What a sort key or an aggregate reads: mostly a variable.
+    pub(super) fn operand(&mut self, kind: Kind) -> String {
+        match (self.fragment == Fragment::Typed && self.chance(80), self.chance(75)) {
+            (true, true) => self.typed_value(kind, 0),
+            (true, false) => self.typed_value(kind, 1),
+            (false, true) => self.variable(),
+            (false, false) => self.value(1),
         }
+    }
+
+    pub(super) fn aggregate(&mut self) -> String {
+        let distinct = pick(&mut self.random, &["", "", "", "DISTINCT "]);
+        let any_kind = Kind::random(&mut self.random);
+        let (function, kind) = match self.random.u8(..12) {
+            0 | 1 => return format!("COUNT({distinct}*)"),
+            2 => ("COUNT", any_kind),
+            3 => return format!("SUM({distinct}COALESCE({} + 0, 1))", self.variable()),
+            4 | 5 => ("SUM", Kind::Number),
+            6 => ("AVG", Kind::Number),
+            7 => ("MIN", any_kind),
+            8 => ("MAX", any_kind),
+            9 => ("SAMPLE", any_kind),
+            10 => ("GROUP_CONCAT", Kind::String),
+            _ => {
+                let separator = pick(&mut self.random, &["", "x", ", "]);
+                let operand = self.operand(any_kind);
+                return format!("GROUP_CONCAT({distinct}{operand}; SEPARATOR = '{separator}')");
+            }
+        };
+        format!("{function}({distinct}{})", self.operand(kind))
     }
 }

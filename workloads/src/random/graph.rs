@@ -2,9 +2,10 @@
 
 use std::fmt::Write;
 
+use super::typed::Kind;
 use super::{GRAPHS, LITERALS, NODES, PREDICATES, PREFIX, pick};
 
-/// A data set of up to 30 quads, as TriG.
+/// A data set of up to 30 quads between a few nodes, and up to 20 with awkward literals, as TriG.
 pub fn graph(seed: u64) -> String {
     let random = &mut fastrand::Rng::with_seed(seed);
     let mut text = format!("{PREFIX}\n");
@@ -22,6 +23,17 @@ pub fn graph(seed: u64) -> String {
             0 => writeln!(text, "{} {{ {triple} }}", pick(random, &GRAPHS)),
             _ => writeln!(text, "{triple} ."),
         };
+    }
+    for _ in 0..random.usize(8..=20) {
+        let kind = Kind::random(random);
+        let subject = if random.u8(..25) == 0 { "_:m" } else { pick(random, &NODES) };
+        // Now and then a kind's predicate has another kind, or the literal an ordinary predicate.
+        let predicate = match random.u8(..12) {
+            0 => Kind::random(random).predicate(),
+            1 => pick(random, &PREDICATES),
+            _ => kind.predicate(),
+        };
+        let _ = writeln!(text, "{subject} {predicate} {} .", kind.literal(random));
     }
     text
 }

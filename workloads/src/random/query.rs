@@ -1,7 +1,8 @@
-//! Random graph patterns and query forms.
+//! Random graph patterns.
 
 use fastrand::Rng;
 
+use super::typed::Kind;
 use super::{GRAPHS, LITERALS, NODES, PREDICATES, PREFIX, pick};
 
 pub(super) const VARIABLES: [&str; 5] = ["?x", "?y", "?z", "?u", "?v"];
@@ -16,21 +17,29 @@ pub enum Fragment {
     Core,
     /// Also FILTER, MINUS, BIND and VALUES.
     Filtered,
-    /// Also EXISTS, sub-selects, aggregates, modifiers, paths, GRAPH, ASK and CONSTRUCT.
+    /// Also EXISTS, sub-selects, aggregates, modifiers, paths, GRAPH and every query form.
     Full,
+    /// Also numbers, strings and dates, with the functions and casts on them.
+    Typed,
 }
 
 impl Fragment {
     /// The mix that `optbench check` uses.
     pub fn for_seed(seed: u64) -> Self {
-        [Self::Optional, Self::Core, Self::Filtered, Self::Full, Self::Full][(seed % 5) as usize]
+        match seed % 8 {
+            0 => Self::Optional,
+            1 => Self::Core,
+            2 => Self::Filtered,
+            3 | 4 => Self::Full,
+            _ => Self::Typed,
+        }
     }
 }
 
 /// A query for the data of [`graph`](super::graph).
 pub fn query(seed: u64, fragment: Fragment) -> String {
     let mut random = Rng::with_seed(seed);
-    let triples = random.i32(2..=8);
+    let triples = random.i32(2..=if fragment == Fragment::Typed { 5 } else { 8 });
     let mut generator = Generator::new(random, fragment, triples);
     format!("{PREFIX}\n{}\n", generator.query())
 }
@@ -39,22 +48,31 @@ pub(super) struct Generator {
     pub random: Rng,
     pub fragment: Fragment,
     /// Keeps queries small enough for the reference, which forms every product.
-    triples_left: i32,
+    pub triples_left: i32,
     fresh: usize,
     /// The variables that the next pattern should draw on.
-    used: Vec<String>,
+    pub used: Vec<String>,
+    /// The variables that probably hold a literal of one kind.
+    pub typed: Vec<(String, Kind)>,
 }
 
 impl Generator {
     pub fn new(random: Rng, fragment: Fragment, triples: i32) -> Self {
-        Self { random, fragment, triples_left: triples, fresh: 0, used: Vec::new() }
+        Self {
+            random,
+            fragment,
+            triples_left: triples,
+            fresh: 0,
+            used: Vec::new(),
+            typed: Vec::new(),
+        }
     }
 
     pub fn chance(&mut self, percent: u8) -> bool {
         self.random.u8(..100) < percent
     }
 
-    fn fresh(&mut self) -> String {
+    pub fn fresh(&mut self) -> String {
         self.fresh += 1;
         format!("?n{}", self.fresh)
     }
@@ -69,7 +87,7 @@ impl Generator {
         variable
     }
 
-    fn variables(&mut self, most: usize) -> Vec<String> {
+    pub fn variables(&mut self, most: usize) -> Vec<String> {
         let mut variables: Vec<String> =
             (0..self.random.usize(1..=most)).map(|_| self.variable()).collect();
         variables.sort();
@@ -83,74 +101,6 @@ impl Generator {
         } else {
             pick(&mut self.random, &LITERALS)
         }
-    }
-
-    fn query(&mut self) -> String {
-        if self.fragment < Fragment::Full {
-            let group = self.group(3);
-            let columns =
-                if self.chance(75) { "*".to_owned() } else { self.variables(3).join(" ") };
-            return format!("SELECT {columns} WHERE {group}");
-        }
-        let from = match self.random.u8(..40) {
-            0 => " FROM :g",
-            1 => " FROM :h FROM NAMED :g",
-            _ => "",
-        };
-        match self.random.u8(..20) {
-            0 => format!("ASK{from} {}", self.group(3)),
-            1 => {
-                let group = self.group(3);
-                format!(
-                    "CONSTRUCT {{ {} :p {} . {} :q [] }}{from} WHERE {group}",
-                    self.variable(),
-                    self.variable(),
-                    self.variable()
-                )
-            }
-            _ => self.select(from, 3, true),
-        }
-    }
-
-    /// A slice without a total order may keep any rows, so only the outermost may have one.
-    fn select(&mut self, from: &str, depth: u8, is_outermost: bool) -> String {
-        let group = self.group(depth);
-        if self.chance(20) {
-            let keys = if self.chance(75) { self.variables(2).join(" ") } else { String::new() };
-            let (aggregate, name) = (self.aggregate(), self.fresh());
-            let grouping =
-                if keys.is_empty() { String::new() } else { format!(" GROUP BY {keys}") };
-            let having = if self.chance(20) { " HAVING (COUNT(*) > 1)" } else { "" };
-            self.used.push(name.clone());
-            return format!(
-                "SELECT {keys} ({aggregate} AS {name}){from} WHERE {group}{grouping}{having}"
-            );
-        }
-        if self.chance(if is_outermost { 55 } else { 10 }) {
-            return format!("SELECT *{from} WHERE {group}");
-        }
-        let columns = self.variables(3);
-        let distinct = if self.chance(35) { "DISTINCT " } else { "" };
-        let mut text = format!("SELECT {distinct}{}{from} WHERE {group}", columns.join(" "));
-        if is_outermost && self.chance(50) {
-            let direction = pick(&mut self.random, &["ASC", "DESC"]);
-            text += &format!(" ORDER BY {direction}({})", self.variable());
-        }
-        if is_outermost && self.chance(40) {
-            text += &format!(" LIMIT {} OFFSET {}", self.random.u8(..5), self.random.u8(..3));
-        }
-        text
-    }
-
-    /// A sub-select that keeps the first few IRIs, whose order every engine agrees on.
-    fn limited_select(&mut self) -> String {
-        let (subject, object, predicate) =
-            (self.variable(), self.variable(), pick(&mut self.random, &PREDICATES));
-        let pattern = format!("{subject} {predicate} {object} FILTER(isIRI({subject}))");
-        format!(
-            "SELECT {subject} {{ {pattern} }} ORDER BY {subject} LIMIT {}",
-            self.random.u8(1..4)
-        )
     }
 
     pub fn group(&mut self, depth: u8) -> String {
@@ -187,6 +137,9 @@ impl Generator {
             elements.push(self.element(depth - 1));
             percent = 50;
         }
+        if self.fragment == Fragment::Typed && self.chance(if depth == 3 { 50 } else { 15 }) {
+            elements.push(self.bind());
+        }
         if self.fragment >= Fragment::Filtered && self.chance(22) {
             elements.push(format!("FILTER({})", self.condition(2)));
         }
@@ -197,7 +150,7 @@ impl Generator {
             Fragment::Optional => 7,
             Fragment::Core => 10,
             Fragment::Filtered => 13,
-            Fragment::Full => 18,
+            Fragment::Full | Fragment::Typed => 18,
         };
         match self.random.u8(..kinds) {
             0..5 => format!("OPTIONAL {}", self.group(depth)),
@@ -208,30 +161,24 @@ impl Generator {
                 .collect::<Vec<_>>()
                 .join(" UNION "),
             10 => format!("MINUS {}", self.group(depth)),
-            11 => {
-                let (value, name) = (self.value(1), self.fresh());
-                self.used.push(name.clone());
-                format!("BIND({value} AS {name})")
-            }
+            11 => self.bind(),
             12 => self.values(),
-            13 | 14 => format!("{{ {} }}", self.select("", depth, false)),
-            15 => format!("{{ {} }}", self.limited_select()),
-            16 => self.path(),
+            13 | 14 => format!("{{ {} }}", self.select("", depth)),
+            15 | 16 => self.path_pattern(),
             _ => {
-                let name = if self.chance(50) { "?graph" } else { pick(&mut self.random, &GRAPHS) };
-                format!("GRAPH {name} {}", self.plain_group())
+                let name = match self.random.u8(..5) {
+                    0 => self.variable(),
+                    1 | 2 => "?graph".to_owned(),
+                    _ => pick(&mut self.random, &GRAPHS).to_owned(),
+                };
+                format!("GRAPH {name} {}", self.group(depth))
             }
         }
     }
 
-    /// A group of BGPs and UNIONs. The reference scopes anything else wrongly inside GRAPH,
-    /// and the standard's substitution leaves its meaning open inside EXISTS.
-    pub fn plain_group(&mut self) -> String {
-        if self.chance(25) {
-            format!("{{ {{ {} }} UNION {{ {} }} }}", self.bgp(), self.bgp())
-        } else {
-            format!("{{ {} }}", self.bgp())
-        }
+    fn bind(&mut self) -> String {
+        let (value, name) = self.named_value();
+        format!("BIND({value} AS {name})")
     }
 
     pub fn bgp(&mut self) -> String {
@@ -242,6 +189,9 @@ impl Generator {
 
     fn triple(&mut self) -> String {
         self.triples_left -= 1;
+        if self.fragment == Fragment::Typed && self.chance(65) {
+            return self.typed_triple();
+        }
         let near = self.variable();
         let far = match self.random.u8(..100) {
             0..12 => self.constant().to_owned(),
@@ -268,17 +218,6 @@ impl Generator {
         } else {
             format!("{far} {predicate} {near} .")
         }
-    }
-
-    /// Paths are between variables, and without alternatives outside a repetition: the
-    /// reference drops their duplicates, and a constant's path of length zero.
-    fn path(&mut self) -> String {
-        self.triples_left -= 2;
-        let path = pick(
-            &mut self.random,
-            &[":p+", ":q*", ":r?", "(:p/:q)+", "(:p|^:r)*", "^:q+", ":p/:q*", "(!:p)+", ":p/^:r"],
-        );
-        format!("{{ {} {path} {} }}", self.variable(), self.variable())
     }
 
     fn values(&mut self) -> String {
