@@ -1,19 +1,19 @@
 //! The `optbench` program: suites, worker processes, answer checking and run folders.
 //!
 //! Data flows one way. A `suite` names `data` and `queries`; `run` sends each query to each
-//! engine's `worker`, has its `answer` judged, and writes samples for the reports crate.
+//! engine's `worker`, has the judge crate check its answer, and writes samples for the reports crate.
 
 // The standard `eprintln!` panics on a closed pipe, and that of anstream does not.
 #![warn(clippy::print_stderr)]
 
 mod analyze;
-mod answer;
 mod cache;
 mod check;
 mod commands;
 mod data;
 mod files;
 mod memory;
+mod output;
 mod pictures;
 mod progress;
 mod queries;

@@ -137,8 +137,8 @@ fn each_failure_has_its_status_and_the_next_query_starts_clean() {
     }
 }
 
-/// The data is too large for the reference, and has no pinned answer.
-fn a_dispute_counts_against_both_sides_in_any_order(verify: &str) {
+/// The data is too large to ask the reference about every query, and has no pinned answer.
+fn a_dispute_is_put_to_the_reference_in_any_order(verify: &str) {
     let sandbox = sandbox();
     let ub = "http://swat.cse.lehigh.edu/onto/univ-bench.owl#";
     let query = format!("SELECT * {{ ?head <{ub}headOf> ?of OPTIONAL {{ ?head <{ub}none> ?x }} }}");
@@ -150,14 +150,14 @@ engines: [betree, {{ name: mine, engine: 'faulty:fault=optional,host=betree' }}]
         ),
     );
     for (options, expected) in [
-        ("--engine betree", &["betree ok"][..]),
-        ("--engine mine", &["betree wrong", "mine wrong"]),
-        ("--engine mine --rerun", &["betree wrong", "mine wrong"]),
+        ("--engine betree", &["betree ok none"][..]),
+        ("--engine mine", &["betree ok reference", "mine wrong reference"]),
+        ("--engine mine --rerun", &["betree ok reference", "mine wrong reference"]),
     ] {
         sandbox.ok(&format!("run suite.yaml --out run {options}"));
         let samples = sandbox.table("run/measurements.csv");
-        assert_eq!(columns(&samples, &["engine", "status"]), expected);
-        assert_eq!(samples[0]["total_ns"].is_empty(), samples.len() == 2);
+        assert_eq!(columns(&samples, &["engine", "status", "evidence"]), expected);
+        assert!(samples.iter().all(|own| own["total_ns"].is_empty() == (own["engine"] == "mine")));
     }
 }
 
@@ -222,8 +222,8 @@ fn main() -> ExitCode {
         is_caught_and_shrunk("scope"),
         printed_queries_keep_their_answers(),
         each_failure_has_its_status_and_the_next_query_starts_clean(),
-        a_dispute_counts_against_both_sides_in_any_order("answers"),
-        a_dispute_counts_against_both_sides_in_any_order("rows"),
+        a_dispute_is_put_to_the_reference_in_any_order("answers"),
+        a_dispute_is_put_to_the_reference_in_any_order("rows"),
         a_timeout_happens_once_and_kills_the_engine_with_its_children(),
         a_killed_harness_leaves_its_samples_and_no_worker("KILL"),
         a_killed_harness_leaves_its_samples_and_no_worker(interrupt()),

@@ -3,11 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use optbench_judge::{Answer, Criteria, Verdict};
 use optbench_reports::Status;
 use optbench_store::{Source, file_iri};
 
-use super::{Outcome, Rig, expected};
-use crate::answer::{Criteria, Verdict};
+use super::expected;
+use super::outcome::Outcome;
+use super::rig::Rig;
 use crate::files;
 use crate::queries::{self, NamedQuery};
 use crate::worker::QueryText;
@@ -58,7 +60,7 @@ impl Case {
         let expect = |is_valid: bool, refusal: Option<String>| match (is_valid, refusal) {
             (true, Some(refusal)) => Outcome::Failed(format!("valid input was refused: {refusal}")),
             (false, None) => Outcome::Failed("invalid input was accepted".to_owned()),
-            _ => Outcome::Passed,
+            _ => Outcome::Passed(Vec::new()),
         };
         Ok(match &self.kind {
             Kind::Unsupported(kind) => Outcome::Skipped(format!("optbench runs no {kind}")),
@@ -88,37 +90,47 @@ impl Case {
                 let read = |(path, _): &(PathBuf, PathBuf)| {
                     let query: NamedQuery =
                         queries::read_file(path)?.pop().context("a query file is never empty")?;
-                    let criteria = Criteria::of(&query.algebra).against_file();
+                    let criteria = Criteria::of(&query.algebra);
                     Ok((query, criteria))
                 };
                 let batch: Vec<_> = queries.iter().map(read).collect::<Result<_>>()?;
                 rig.run(&batch, |rig, index, actual| {
-                    let ((query, criteria), path) = (&batch[index], &queries[index].1);
-                    let opt_plus_path = path.with_file_name(format!(
-                        "{}-opt-plus.tsv",
-                        path.file_stem().unwrap_or_default().display()
-                    ));
-                    let path = match rig.is_opt_plus && query.algebra.pattern.shape().optionals > 0
-                    {
-                        false => path,
-                        true if opt_plus_path.exists() => &opt_plus_path,
-                        true => {
-                            let Ok(expected) = rig.ask_reference(query, criteria) else {
-                                return Ok(Verdict::Undecided("the reference gave no OPT+ answer"));
-                            };
-                            return Ok(rig.judge(criteria, &actual, &expected));
-                        }
-                    };
-                    let expected = expected::read(path, &query.algebra.form, &criteria.reading)?;
-                    let actual = expected::as_comparable_with(path, actual, &criteria.reading)?;
-                    let verdict = rig.judge(criteria, &actual, &expected);
-                    if !matches!(verdict, Verdict::Wrong(_)) {
-                        return Ok(verdict);
-                    }
-                    let respelt = expected::respelt(&expected, &rig.store()?, &criteria.reading)?;
-                    Ok(respelt.map_or(verdict, |expected| rig.judge(criteria, &actual, &expected)))
+                    judge(rig, &batch[index], actual, &queries[index].1)
                 })?
             }
         })
     }
+}
+
+/// `path` is the file with the standard's answer.
+fn judge(
+    rig: &mut Rig,
+    test: &(NamedQuery, Criteria),
+    actual: Answer,
+    path: &Path,
+) -> Result<Verdict> {
+    let (query, criteria) = test;
+    if let Some(fault) = criteria.fault_of(&actual) {
+        return Ok(Verdict::Wrong(fault));
+    }
+    let mut path = path.to_owned();
+    if rig.is_opt_plus && query.algebra.pattern.shape().optionals > 0 {
+        let stem = path.file_stem().unwrap_or_default().display().to_string();
+        path.set_file_name(format!("{stem}-opt-plus.tsv"));
+        if !path.exists() {
+            return Ok(match rig.ask_reference(query, criteria) {
+                Ok(expected) => rig.judge(test, &actual, &expected),
+                Err(_) => Verdict::Undecided("the reference gave no OPT+ answer".to_owned()),
+            });
+        }
+    }
+    let reading = criteria.reading.in_any_order();
+    let expected = expected::read(&path, &query.algebra.form, &reading)?;
+    let actual = expected::as_comparable_with(&path, actual, &reading)?;
+    let verdict = rig.judge_by_file(test, &actual, &expected);
+    if !matches!(verdict, Verdict::Wrong(_)) {
+        return Ok(verdict);
+    }
+    let respelt = expected::respelt(&expected, &rig.store()?, &reading)?;
+    Ok(respelt.map_or(verdict, |expected| rig.judge_by_file(test, &actual, &expected)))
 }

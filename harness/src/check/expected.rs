@@ -6,13 +6,13 @@ use anyhow::{Result, anyhow, bail};
 use optbench_algebra::Form;
 use optbench_api::term::{self, View};
 use optbench_api::{Sink, TRIPLE_COLUMNS};
+use optbench_judge::{Answer, Condenser, Reading, Row};
 use optbench_store::Store;
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, Term, TermRef};
 use sparesults::{QueryResultsFormat, QueryResultsParser, SliceQueryResultsParserOutput};
 
 use super::manifest::Document;
-use crate::answer::{Answer, Condenser, Reading};
 use crate::files::read_text;
 
 const RESULT_SET: &str = "http://www.w3.org/2001/sw/DataAccess/tests/result-set#";
@@ -90,15 +90,8 @@ fn map_terms(
     map: impl Fn(&str) -> Option<Term>,
 ) -> Result<Option<Answer>> {
     let Some(rows) = &answer.kept else { return Ok(None) };
-    let cells = |row: &Vec<(String, String)>| {
-        answer
-            .columns
-            .iter()
-            .map(|column| map(&row.iter().find(|(name, _)| name == column)?.1))
-            .collect()
-    };
-    let mapped = condense(&(answer.columns.clone(), rows.iter().map(cells).collect()), reading)?;
-    Ok(Some(Answer { misplaced_row: answer.misplaced_row, ..mapped }))
+    let cells = |row: &Row| row.iter().map(|text| map(text)).collect();
+    condense(&(answer.columns.clone(), rows.iter().map(cells).collect()), reading).map(Some)
 }
 
 fn condense((columns, rows): &Table, reading: &Reading) -> Result<Answer> {
@@ -176,6 +169,10 @@ fn read_result_set(document: &Document) -> Table {
         };
         columns.iter().map(value).collect()
     };
-    let rows = all("solution").into_iter().map(row).collect();
+    let mut solutions = all("solution");
+    solutions.sort_by_key(|solution| {
+        of(solution, "index").first().and_then(|index| text(index).parse::<u64>().ok())
+    });
+    let rows = solutions.into_iter().map(row).collect();
     (columns, rows)
 }

@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 use anstream::eprintln;
 use anyhow::{Context, Result};
 use optbench_algebra::Form;
+use optbench_judge::{Answer, Criteria};
 use optbench_store::Source;
 use optbench_workloads::random::{self, Fragment};
 
-use super::shrink::shrink;
-use super::{Outcome, Rig, Tally};
-use crate::answer::{Answer, Criteria};
+use super::outcome::{Outcome, Tally};
+use super::rig::Rig;
+use super::shrink::{Trial, shrink};
 use crate::progress;
 use crate::queries::NamedQuery;
 
@@ -24,13 +25,6 @@ pub struct RandomOptions {
     pub seed: u64,
     pub max_failures: usize,
     pub failures_folder: PathBuf,
-}
-
-/// A data set as TriG, and a batch of queries.
-#[derive(Clone)]
-pub(super) struct Trial {
-    pub data: String,
-    pub queries: Vec<String>,
 }
 
 /// Query number `seed + i` and its data depend on that number alone.
@@ -48,10 +42,16 @@ pub fn check_random(options: &RandomOptions, rig: &mut Rig, tally: &mut Tally) -
         };
         let trial = Trial { data: random::graph(number / QUERIES_PER_GRAPH), queries };
         let mut outcome = runner.run(&trial)?;
-        if let Outcome::Failed(report) = &outcome {
+        // Shrinking a timeout would wait it out again at every step.
+        let failure = match &outcome {
+            Outcome::Failed(report) => Some(runner.shrink(trial, report.clone())?),
+            Outcome::TimedOut(report) => Some((trial, report.clone())),
+            Outcome::Passed(_) | Outcome::Skipped(_) => None,
+        };
+        if let Some((trial, report)) = failure {
             failures += 1;
             let folder = options.failures_folder.join(format!("{kind}-{number}"));
-            outcome = Outcome::Failed(runner.investigate(trial, report, &folder)?);
+            outcome = Outcome::Failed(report + &runner.save(&trial, &folder)?);
         }
         bar.suspend(|| tally.add(&format!("random {kind} {number}"), outcome))?;
         bar.inc(1);
@@ -104,31 +104,28 @@ impl Runner<'_> {
             Err(reason) => return Ok(Outcome::Skipped(reason)),
         };
         self.rig.run(&batch, |rig, index, actual| {
-            Ok(rig.judge(&batch[index].1, &actual, &expected[index]))
+            Ok(rig.judge(&batch[index], &actual, &expected[index]))
         })
     }
 
-    /// Shrinks a failure, saves it, and describes it.
-    fn investigate(&mut self, trial: Trial, report: &str, folder: &Path) -> Result<String> {
-        let mut report = report.to_owned();
-        // Shrinking a timeout would wait it out again at every step.
-        let trial = if report.starts_with("timeout") {
-            trial
-        } else {
-            shrink(trial, &mut |smaller| match self.run(smaller)? {
-                Outcome::Failed(new) if !new.starts_with("timeout") => {
-                    report = new;
-                    Ok(true)
-                }
-                _ => Ok(false),
-            })?
-        };
+    /// The smallest trial that still fails, and its report.
+    fn shrink(&mut self, trial: Trial, mut report: String) -> Result<(Trial, String)> {
+        let smallest = shrink(trial, &mut |smaller| {
+            let Outcome::Failed(own_report) = self.run(smaller)? else { return Ok(false) };
+            report = own_report;
+            Ok(true)
+        })?;
+        Ok((smallest, report))
+    }
+
+    /// Saves a trial as a case folder, and describes it.
+    fn save(&mut self, trial: &Trial, folder: &Path) -> Result<String> {
         fs::create_dir_all(folder).with_context(|| {
             format!("{}: the folder cannot be made; choose another with --out", folder.display())
         })?;
         write(&folder.join("data.trig"), &trial.data)?;
         for (index, (query, _, expected)) in
-            self.prepare(&trial)?.unwrap_or_default().iter().enumerate()
+            self.prepare(trial)?.unwrap_or_default().iter().enumerate()
         {
             let suffix =
                 if trial.queries.len() > 1 { format!("-{}", index + 1) } else { String::new() };
@@ -141,7 +138,7 @@ impl Runner<'_> {
         let indent =
             |text: &str| text.lines().map(|line| format!("\n    {line}")).collect::<String>();
         Ok(format!(
-            "{report}\n  data:{}\n  query:{}\n  saved in {}",
+            "\n  data:{}\n  query:{}\n  saved in {}",
             indent(&trial.data),
             indent(&trial.queries.concat()),
             folder.display()
@@ -159,18 +156,10 @@ fn to_tsv(answer: &Answer, form: &Form) -> String {
     if *form == Form::Ask {
         return format!("{}\n", answer.rows > 0);
     }
-    let line = |cells: Vec<String>| cells.join("\t") + "\n";
-    let rows = answer.kept.iter().flatten().map(|row| {
-        let cell = |column: &String| {
-            row.iter()
-                .find(|(name, _)| name == column)
-                .map(|(_, text)| text.clone())
-                .unwrap_or_default()
-        };
-        line(answer.columns.iter().map(cell).collect())
-    });
-    [line(answer.columns.iter().map(|name| format!("?{name}")).collect())]
+    let header = answer.columns.iter().map(|name| format!("?{name}")).collect();
+    [&header]
         .into_iter()
-        .chain(rows)
+        .chain(answer.kept.iter().flatten())
+        .map(|row| row.join("\t") + "\n")
         .collect()
 }

@@ -6,12 +6,12 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use optbench_api::Semantics;
+use optbench_judge::{Answer, Criteria, Finding, Spelling, Verdict};
 use optbench_reports::Status;
 use optbench_store::{Loader, Source, Store};
 use tempfile::TempDir;
 
-use super::Outcome;
-use crate::answer::{Answer, Criteria, Verdict};
+use super::outcome::Outcome;
 use crate::queries::NamedQuery;
 use crate::worker::{Failure, Limits, QueryText, Worker};
 
@@ -22,7 +22,7 @@ pub struct Rig {
     timeout: Duration,
     /// How many runs recorded each fallback.
     fallbacks: BTreeMap<String, usize>,
-    pub(super) runs_without_fallback: usize,
+    runs_without_fallback: usize,
     store: PathBuf,
     scratch: TempDir,
 }
@@ -66,8 +66,12 @@ impl Rig {
         self.scratch.path()
     }
 
-    pub fn fallbacks(&self) -> impl Iterator<Item = (&String, &usize)> {
-        self.fallbacks.iter()
+    /// A line for each fallback that the engine took.
+    pub fn fallback_summary(&self) -> String {
+        let lines = self.fallbacks.iter();
+        let lines = lines.map(|(fallback, count)| format!("{count} with a fallback: {fallback}\n"));
+        let rest = format!("{} without a fallback\n", self.runs_without_fallback);
+        lines.chain((!self.fallbacks.is_empty()).then_some(rest)).collect()
     }
 
     pub(super) fn load(&mut self, sources: &[Source]) -> Result<(), optbench_store::Error> {
@@ -112,17 +116,20 @@ impl Rig {
             Err(failure) if failure.status == Status::Unsupported => {
                 return Ok(Outcome::Skipped(failure.to_string()));
             }
+            Err(failure) if failure.status == Status::Timeout => {
+                return Ok(Outcome::TimedOut(failure.to_string()));
+            }
             Err(failure) => return Ok(Outcome::Failed(failure.to_string())),
         };
         self.runs_without_fallback += usize::from(ran.fallbacks.is_empty());
         ran.fallbacks
             .into_iter()
             .for_each(|fallback| *self.fallbacks.entry(fallback).or_default() += 1);
-        let mut outcome = Outcome::Passed;
+        let (mut left_unchecked, mut undecided) = (Vec::new(), None);
         for (index, answer) in ran.answers.into_iter().enumerate() {
             match judge(self, index, answer)? {
-                Verdict::Right(_) => {}
-                Verdict::Undecided(reason) => outcome = Outcome::Skipped(reason.to_owned()),
+                Verdict::Right { unchecked, .. } => left_unchecked.extend(unchecked),
+                Verdict::Undecided(reason) => undecided = Some(reason),
                 Verdict::Wrong(difference) if batch.len() == 1 => {
                     return Ok(Outcome::Failed(difference.to_string()));
                 }
@@ -131,16 +138,39 @@ impl Rig {
                 }
             }
         }
-        Ok(outcome)
+        Ok(undecided.map_or(Outcome::Passed(left_unchecked), Outcome::Skipped))
     }
 
-    /// Judges with the reference as witness, where the query's modifiers leave a choice.
+    /// Judges an answer against the reference's.
     pub(super) fn judge(
         &mut self,
-        criteria: &Criteria,
+        (query, criteria): &(NamedQuery, Criteria),
         actual: &Answer,
         expected: &Answer,
     ) -> Verdict {
-        criteria.judge_with(actual, expected, &mut self.reference, self.timeout)
+        criteria.judge(actual, expected, Spelling::Exact, || self.search(query, actual))
+    }
+
+    /// Judges an answer against one from a file. The reference can vouch for another answer only
+    /// if it also allows the file's, so it cannot overrule the file.
+    pub(super) fn judge_by_file(
+        &mut self,
+        (query, criteria): &(NamedQuery, Criteria),
+        actual: &Answer,
+        expected: &Answer,
+    ) -> Verdict {
+        criteria.judge(actual, expected, Spelling::Exact, || {
+            if actual.has_the_bag_of(expected, Spelling::Exact) {
+                return self.search(query, actual);
+            }
+            let mut fitting = |answer| {
+                self.search(query, answer).filter(|found| matches!(found, Finding::Fits { .. }))
+            };
+            Some(fitting(expected).and_then(|_| fitting(actual)).unwrap_or(Finding::Refuted(None)))
+        })
+    }
+
+    fn search(&mut self, query: &NamedQuery, answer: &Answer) -> Option<Finding> {
+        self.reference.search(&query.text, answer, Spelling::Exact, self.timeout)
     }
 }

@@ -3,7 +3,12 @@
 use anyhow::Result;
 use optbench_algebra::{Algebra, Expression, Operator, Pattern};
 
-use super::random::Trial;
+/// A data set as TriG, and a batch of queries.
+#[derive(Clone)]
+pub(super) struct Trial {
+    pub data: String,
+    pub queries: Vec<String>,
+}
 
 pub(super) fn shrink(
     mut trial: Trial,

@@ -65,7 +65,7 @@ pub fn check(options: Options, engines: &Engines) -> Result<bool> {
         failures_folder: options.out,
     };
     check_random(&random, &mut rig, &mut tally)?;
-    print(&tally.summary(&rig))?;
+    print(&(rig.fallback_summary() + &tally.summary()))?;
     anyhow::ensure!(
         tally.passed + tally.failed > 0,
         "nothing was tested; give the engine queries that it supports"

@@ -13,10 +13,10 @@ mod report;
 mod reproduce;
 mod run;
 
-use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use crate::output::print;
 use anstream::eprintln;
 use anyhow::Result;
 use clap::{Args, CommandFactory, Parser, Subcommand};
@@ -166,13 +166,5 @@ pub fn main(registry: &Registry) -> ExitCode {
             eprintln!("error: {error:#}");
             ExitCode::from(BAD_INPUT)
         }
-    }
-}
-
-/// Writes results to standard output. A reader that has gone away is no error.
-pub fn print(text: &str) -> Result<()> {
-    match std::io::stdout().write_all(text.as_bytes()) {
-        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => Err(cause.into()),
-        _ => Ok(()),
     }
 }

@@ -3,10 +3,12 @@
 use std::collections::HashMap;
 
 use anyhow::Result;
+use optbench_judge::Answer;
 use optbench_reports::{Evidence, Measurement, RunFolder, Status};
 
-use super::evidence::{Claim, Count};
-use crate::answer::Answer;
+use super::evidence::Claim;
+use super::ruling::Check;
+use super::sample;
 use crate::suite::{Suite, Task};
 
 /// For each task's name and each engine, where the folder has its samples on one data set.
@@ -33,66 +35,62 @@ impl Earlier {
         self.indexes(task, engine).len() as u32
     }
 
-    /// Each engine's last sample. Only that one can be a failure.
-    pub fn last_samples<'a>(
-        &self,
-        task: &Task,
-        folder: &'a RunFolder,
-    ) -> impl Iterator<Item = (usize, &'a Measurement)> {
-        let engines = self.0.get(&task.name).into_iter().flatten().enumerate();
-        engines.filter_map(|(engine, own)| Some((engine, &folder.measurements()[*own.last()?])))
-    }
-
-    /// A disputed answer is among them, since a dispute does not end by measuring one side again.
-    fn unrefuted<'a>(
-        &self,
-        task: &Task,
-        folder: &'a RunFolder,
-    ) -> impl Iterator<Item = (usize, &'a Measurement)> {
-        self.last_samples(task, folder)
-            .filter(|(_, own)| own.status != Status::Wrong || own.evidence == Evidence::Agreement)
-    }
-
-    pub fn claims(&self, task: &Task, folder: &RunFolder) -> Vec<Claim> {
-        let claim = |(engine, sample): (usize, &Measurement)| {
-            let answers =
-                sample.digest.split(' ').map(Answer::from_fingerprint).collect::<Option<_>>()?;
-            Some(Claim { engine, semantics: sample.semantics.clone(), answers })
-        };
-        self.unrefuted(task, folder).filter_map(claim).collect()
-    }
-
-    pub fn counts(&self, task: &Task, folder: &RunFolder) -> Vec<Count> {
-        let count = |(engine, sample): (usize, &Measurement)| {
-            Some(Count { engine, semantics: sample.semantics.clone(), rows: sample.rows? })
-        };
-        self.unrefuted(task, folder).filter_map(count).collect()
-    }
-
-    /// Takes the times from the answer of `engine`, and from equal ones, unless they had evidence.
-    pub fn dispute(
+    /// Only an engine's last sample can be a failure.
+    fn last<'a>(
         &self,
         task: &Task,
         engine: usize,
-        challenger: &str,
+        folder: &'a RunFolder,
+    ) -> Option<&'a Measurement> {
+        Some(&folder.measurements()[*self.indexes(task, engine).last()?])
+    }
+
+    pub fn has_failed(&self, task: &Task, engine: usize, folder: &RunFolder) -> bool {
+        self.last(task, engine, folder).is_some_and(|sample| sample.status != Status::Ok)
+    }
+
+    /// An answer that lost a vote is among them: measuring one side again does not end a dispute.
+    pub fn claims(&self, task: &Task, folder: &RunFolder) -> Vec<Claim> {
+        let claim = |engine: usize| {
+            let sample = self.last(task, engine, folder)?;
+            if sample.status == Status::Wrong && sample.evidence != Evidence::Agreement {
+                return None;
+            }
+            let answers: Vec<Answer> = match &*sample.digest {
+                "" => vec![Answer::counted(sample.rows?)],
+                digests => {
+                    digests.split(' ').map(Answer::from_fingerprint).collect::<Option<_>>()?
+                }
+            };
+            let semantics = sample.semantics.clone();
+            (answers.len() == task.queries.len()).then_some(Claim { engine, semantics, answers })
+        };
+        (0..self.0.get(&task.name).map_or(0, Vec::len)).filter_map(claim).collect()
+    }
+
+    /// Applies a new check to an engine's samples, if only a vote or nothing spoke for them. They
+    /// can gain evidence or lose their times. Times that were lost come back only by measuring.
+    pub fn revise(
+        &self,
+        task: &Task,
+        engine: usize,
+        check: &Check,
         folder: &mut RunFolder,
     ) -> Result<()> {
-        let Some(&last) = self.indexes(task, engine).last() else { return Ok(()) };
-        let answer = |own: &Measurement| (own.semantics.clone(), own.digest.clone(), own.rows);
-        let disputed = answer(&folder.measurements()[last]);
-        let unconfirmed = self.last_samples(task, folder).filter(|(_, own)| {
-            (own.status, own.evidence) == (Status::Ok, Evidence::None) && answer(own) == disputed
-        });
-        let indexes: Vec<usize> =
-            unconfirmed.flat_map(|(engine, _)| self.indexes(task, engine)).copied().collect();
-        if indexes.is_empty() {
+        let Some(last) = self.last(task, engine, folder) else { return Ok(()) };
+        let is_revised = match (&check.ruling.fault, last.status, last.evidence) {
+            (Some(fault), Status::Ok | Status::Disputed, Evidence::None | Evidence::Agreement) => {
+                fault.status != last.status
+            }
+            (None, Status::Ok, Evidence::None) => check.ruling.evidence != Evidence::None,
+            _ => false,
+        };
+        if !is_revised {
             return Ok(());
         }
-        Ok(folder.amend(&indexes, |sample| {
-            (sample.status, sample.evidence) = (Status::Wrong, Evidence::Agreement);
-            (sample.total_ns, sample.first_row_ns, sample.peak_memory_bytes) = (None, None, None);
-            sample.message =
-                format!("disagrees with {challenger}, and no independent engine confirms it");
+        Ok(folder.amend(self.indexes(task, engine), |sample| {
+            sample::note_check(sample, check);
+            check.ruling.fault.iter().for_each(|fault| sample::note_failure(sample, fault.clone()));
         })?)
     }
 }

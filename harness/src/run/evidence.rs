@@ -1,23 +1,35 @@
-//! Finds the best evidence for each engine's answer: the reference evaluator, a pinned
-//! digest, or an engine that shares no code with it.
+//! Finds the best evidence for each engine's answer.
+//!
+//! That is the reference where the data is small, else a pinned digest, else the engines' `vote`.
+//! If engines disagree, a third is asked: the reference even on larger data, and then each built-in
+//! engine that is independent of them.
 
 use std::collections::HashMap;
 use std::path::Path;
 use std::time::Duration;
 
+use optbench_api::{Entry, Semantics};
+use optbench_judge::{Answer, Criteria, Spelling};
 use optbench_reports::{Evidence, Status, Verify};
 use optbench_store::Store;
 
-use crate::answer::{Answer, Criteria, Verdict};
+use super::ruling::{Check, Ruling};
+use super::vote::{Voter, vote};
 use crate::data::Data;
 use crate::queries::NamedQuery;
 use crate::suite::{Suite, Task};
-use crate::worker::{Failure, Limits, Ran, Worker};
+use crate::worker::{Limits, Worker};
 
 /// The reference evaluates without optimising, so it is asked only about small data.
 const REFERENCE_TRIPLES: u64 = 250_000;
 const REFERENCE_TRIPLES_WITH_PIN: u64 = 20_000;
+/// In a dispute it is worth loading this much, which takes it some seconds and about 2 GB.
+const REFERENCE_TRIPLES_IN_DISPUTE: u64 = 10_000_000;
 const LEAST_PATIENCE: Duration = Duration::from_millis(250);
+
+/// The engines that can settle a dispute, each with the most triples that it is asked to load.
+static THIRD_ENGINES: [(Entry, u64); 2] =
+    [(optbench_hybrid::ENTRY, u64::MAX), (optbench_oxigraph::ENTRY, 20_000_000)];
 
 /// An engine's answers to the queries of a task.
 pub(super) struct Claim {
@@ -26,44 +38,13 @@ pub(super) struct Claim {
     pub answers: Vec<Answer>,
 }
 
-/// The rows of an engine's first timed run.
-pub(super) struct Count {
-    pub engine: usize,
-    pub semantics: String,
-    pub rows: u64,
-}
-
-/// What is known about a [`Claim`] or a [`Count`].
-#[derive(Default)]
-pub(super) struct Checked {
-    /// The weakest among the task's queries.
-    pub evidence: Evidence,
-    pub established: String,
-    pub digest: String,
-    pub rows: Option<u64>,
-    /// Whether every run must give as many rows.
-    fixes_rows: bool,
-    fault: Option<String>,
-    /// The engines that it disagrees with, where nothing says which side is right.
-    pub opponents: Vec<usize>,
-}
-
-impl Checked {
-    /// Whether a timed run can stand on this check.
-    pub fn vouch_for(&self, ran: &Ran) -> Result<(), Failure> {
-        let other_rows = self.rows.filter(|&rows| self.fixes_rows && rows != ran.rows);
-        let fault = self.fault.clone().or(other_rows.map(|rows| {
-            format!("a timed run gave {} rows, but the checked answer has {rows}", ran.rows)
-        }));
-        fault.map_or(Ok(()), |message| Err(Failure { status: Status::Wrong, message }))
-    }
-}
-
-/// The verdict on one answer, and where it comes from.
-struct Finding {
-    evidence: Evidence,
-    verdict: Verdict,
-    peer: Option<usize>,
+/// One query, and the answers that engines of one semantics gave to it.
+struct Question<'a> {
+    query: &'a NamedQuery,
+    criteria: &'a Criteria,
+    semantics: &'a str,
+    /// With the number of each engine in the suite.
+    answers: Vec<(usize, &'a Answer)>,
 }
 
 pub(super) struct Examiner<'a> {
@@ -73,24 +54,27 @@ pub(super) struct Examiner<'a> {
     limits: Limits,
     /// By semantics.
     references: HashMap<String, Worker>,
+    third_engines: Vec<Worker>,
     /// How long the reference is waited for. It shrinks with each query that proves too hard.
     patience: Duration,
-    /// The wait where engines disagree, and only the reference can decide.
-    full_patience: Duration,
+    /// One slow query of a batch is enough to wait for.
+    batch_is_too_hard: bool,
 }
 
 impl<'a> Examiner<'a> {
     pub fn new(suite: &'a Suite, data: &'a Data, store: &'a Store, limits: Limits) -> Self {
-        let patience = Duration::from_nanos(suite.settings.timeout_ns)
-            .clamp(Duration::from_secs(2), Duration::from_secs(10));
+        let path = store.path().unwrap_or(Path::new(""));
+        let third_engine = |(entry, _): &(Entry, u64)| Worker::new(entry.name, path, limits);
         Self {
             suite,
             data,
             store,
             limits,
             references: HashMap::new(),
-            patience,
-            full_patience: patience,
+            third_engines: THIRD_ENGINES.iter().map(third_engine).collect(),
+            patience: Duration::from_nanos(suite.settings.timeout_ns)
+                .clamp(Duration::from_secs(2), Duration::from_secs(10)),
+            batch_is_too_hard: false,
         }
     }
 
@@ -99,109 +83,176 @@ impl<'a> Examiner<'a> {
         10 * Duration::from_nanos(self.suite.settings.timeout_ns) + Duration::from_secs(60)
     }
 
-    /// Checks the first `count` claims. The others serve only as evidence.
+    fn patience_in_dispute(&self) -> Duration {
+        Duration::from_nanos(self.suite.settings.timeout_ns).max(Duration::from_secs(10))
+    }
+
+    /// A check for each claim. `workers` are the suite's.
     pub fn examine(
         &mut self,
         task: &Task,
         criteria: &[Criteria],
         claims: &[Claim],
-        count: usize,
         workers: &mut [Worker],
-    ) -> Vec<Checked> {
-        let start = |claim: &Claim| Checked {
-            evidence: Evidence::Reference,
-            digest: claim.answers.iter().map(Answer::fingerprint).collect::<Vec<_>>().join(" "),
-
-            rows: Some(claim.answers.iter().map(|answer| answer.rows).sum()),
-            fixes_rows: criteria.iter().all(Criteria::fixes_rows),
-            ..Checked::default()
-        };
-        let mut results: Vec<Checked> = claims[..count].iter().map(start).collect();
-        // One slow query of a batch is enough to wait for.
-        let mut asks_reference = true;
-        for (index, (query, criteria)) in task.queries.iter().zip(criteria).enumerate() {
-            let mut by_reference: HashMap<&str, Option<Answer>> = HashMap::new();
-            for (claim, checked) in claims.iter().zip(&mut results) {
-                let (actual, pinned) =
-                    (&claim.answers[index], self.pinned(query, &claim.semantics));
-                let ask = || {
-                    let is_disputed = pinned.is_none()
-                        && claims.iter().any(|other| {
-                            other.semantics == claim.semantics
-                                && other.answers[index].digest != actual.digest
-                        });
-                    let patience = if is_disputed { self.full_patience } else { self.patience };
-                    (asks_reference || index == 0).then(|| {
-                        self.ask_reference(
-                            query,
-                            criteria,
-                            &claim.semantics,
-                            pinned.is_some(),
-                            patience,
-                        )
-                    })?
-                };
-                let expected = by_reference.entry(&claim.semantics).or_insert_with(ask);
-                asks_reference &= expected.is_some();
-                // The reference's agreement with itself would prove nothing.
-                let is_reference =
-                    self.suite.engines[claim.engine].spec.split(':').next() == Some("reference");
-                let finding = if let Some(expected) = expected.as_ref().filter(|_| !is_reference) {
-                    let timeout = self.timeout();
-                    let verdict = criteria.judge_with(
-                        actual,
-                        expected,
-                        self.reference(&claim.semantics),
-                        timeout,
-                    );
-                    Finding { evidence: Evidence::Reference, verdict, peer: None }
-                } else if let Some(expected) = &pinned {
-                    Finding {
-                        evidence: Evidence::Pinned,
-                        verdict: criteria.judge(actual, expected, |_| None),
-                        peer: None,
-                    }
-                } else {
-                    self.by_agreement(claim, index, criteria, claims, workers)
-                };
-                self.book(finding, (task.queries.len() > 1).then_some(&query.name), checked);
+    ) -> Vec<Check> {
+        let mut rulings: HashMap<usize, Vec<Ruling>> = HashMap::new();
+        for semantics in [Semantics::Standard, Semantics::OptPlus].map(Semantics::name) {
+            let alike: Vec<&Claim> =
+                claims.iter().filter(|own| own.semantics == semantics).collect();
+            self.batch_is_too_hard = false;
+            for (index, (query, criteria)) in task.queries.iter().zip(criteria).enumerate() {
+                let answers = alike.iter().map(|own| (own.engine, &own.answers[index])).collect();
+                let question = Question { query, criteria, semantics, answers };
+                for (claim, ruling) in alike.iter().zip(self.rule(&question, workers)) {
+                    rulings.entry(claim.engine).or_default().push(ruling);
+                }
             }
         }
-        results
+        let check = |claim: &Claim| {
+            Check::new(
+                task,
+                criteria,
+                &claim.answers,
+                rulings.remove(&claim.engine).unwrap_or_default(),
+            )
+        };
+        claims.iter().map(check).collect()
     }
 
-    /// Checks a number of rows against the pinned one, or else against the other engines'.
-    pub fn examine_count(&self, task: &Task, count: &Count, all: &[Count]) -> Checked {
-        let engine = |count: &Count| &self.suite.engines[count.engine];
-        let pins =
-            task.queries.iter().map(|query| Some(self.pinned(query, &count.semantics)?.rows));
-        let mut others = all.iter().filter(|other| other.semantics == count.semantics);
-        let confirms = |other: &&Count| {
-            other.rows == count.rows
-                && !engine(other)
-                    .families
-                    .iter()
-                    .any(|family| engine(count).families.contains(family))
+    /// A ruling on each of the question's answers.
+    fn rule(&mut self, question: &Question, workers: &mut [Worker]) -> Vec<Ruling> {
+        let pinned = self.pinned(question);
+        let expected = self.ask_reference_in_passing(question, pinned.is_some());
+        let rule_directly = |&(engine, answer): &(usize, &Answer)| {
+            let by_reference =
+                expected.as_ref().and_then(|own| self.by_reference(question, engine, answer, own));
+            by_reference.or_else(|| {
+                let verdict =
+                    question.criteria.judge(answer, pinned.as_ref()?, self.spelling(), || None);
+                Some(Ruling::new(Evidence::Pinned, verdict))
+            })
         };
-        let witness =
-            others.clone().find(confirms).or_else(|| others.find(|other| other.rows != count.rows));
-        let pinned: Option<u64> = pins.sum();
-        let opponent = witness.filter(|other| pinned.is_none() && other.rows != count.rows);
-        let (evidence, rows, source) = match (pinned, witness) {
-            (Some(rows), _) => (Evidence::Pinned, rows, "the pinned answer"),
-            (None, Some(other)) => (Evidence::Agreement, other.rows, &*engine(other).name),
-            (None, None) => (Evidence::None, count.rows, "no independent engine"),
-        };
-        Checked {
-            evidence,
-            established: format!("only the number of rows, with {source}"),
-            rows: Some(count.rows),
-            fixes_rows: true,
-            fault: (rows != count.rows)
-                .then(|| format!("{} rows, but {source} has {rows}", count.rows)),
-            opponents: opponent.iter().map(|other| other.engine).collect(),
-            ..Checked::default()
+        let direct: Vec<Option<Ruling>> = question.answers.iter().map(rule_directly).collect();
+        if direct.iter().all(Option::is_some) {
+            return direct.into_iter().flatten().collect();
         }
+        let voted = self.by_vote(question, workers, expected.is_some());
+        direct.into_iter().zip(voted).map(|(direct, voted)| direct.unwrap_or(voted)).collect()
+    }
+
+    /// `None` for the reference's own answer, whose agreement with itself would prove nothing.
+    fn by_reference(
+        &mut self,
+        question: &Question,
+        engine: usize,
+        answer: &Answer,
+        expected: &Answer,
+    ) -> Option<Ruling> {
+        if self.suite.engines[engine].spec.split(':').next() == Some(optbench_reference::ENTRY.name)
+        {
+            return None;
+        }
+        let (spelling, timeout) = (self.spelling(), self.timeout());
+        let reference = self.reference(question.semantics);
+        let search = || reference.search(&question.query.text, answer, spelling, timeout);
+        Some(Ruling::new(
+            Evidence::Reference,
+            question.criteria.judge(answer, expected, spelling, search),
+        ))
+    }
+
+    fn by_vote(
+        &mut self,
+        question: &Question,
+        workers: &mut [Worker],
+        has_heard_reference: bool,
+    ) -> Vec<Ruling> {
+        let mut third_answers = Vec::new();
+        let mut rulings = self.count_votes(question, &third_answers, workers);
+        let is_in_doubt =
+            |ruling: &Ruling| ruling.fault.is_some() && ruling.evidence == Evidence::Agreement;
+        // Right answers that differ, as under REDUCED, can leave a vote without a result.
+        let is_unconfirmed =
+            |ruling: &Ruling| ruling.evidence == Evidence::None && ruling.fault.is_none();
+        let differ = question.answers.windows(2).any(|pair| pair[0].1.rows != pair[1].1.rows);
+        if !has_heard_reference
+            && rulings.iter().any(|own| is_in_doubt(own) || differ && is_unconfirmed(own))
+            && self.can_load(REFERENCE_TRIPLES_IN_DISPUTE)
+            && let Ok(expected) = self.ask_reference(question, self.patience_in_dispute())
+        {
+            let overrule = |(&(engine, answer), voted): (&(usize, &Answer), Ruling)| {
+                self.by_reference(question, engine, answer, &expected).unwrap_or(voted)
+            };
+            return question.answers.iter().zip(rulings).map(overrule).collect();
+        }
+        for (third, (entry, most_triples)) in THIRD_ENGINES.iter().enumerate() {
+            let is_related = |&(engine, _): &(usize, _)| {
+                self.suite.engines[engine].families.contains(&entry.family)
+            };
+            if rulings.iter().any(Ruling::is_disputed)
+                && question.semantics == Semantics::Standard.name()
+                && !question.answers.iter().any(is_related)
+                && self.can_load(*most_triples)
+            {
+                let query = [(&question.query.text, &question.criteria.reading)];
+                let patience = self.patience_in_dispute();
+                let reply = self.third_engines[third].answer(query, patience);
+                third_answers
+                    .extend(reply.into_iter().flat_map(|ran| ran.answers).map(|own| (third, own)));
+                rulings = self.count_votes(question, &third_answers, workers);
+            }
+        }
+        rulings
+    }
+
+    /// Each of `third_answers` comes with its engine's number in [`THIRD_ENGINES`].
+    fn count_votes(
+        &mut self,
+        question: &Question,
+        third_answers: &[(usize, Answer)],
+        workers: &mut [Worker],
+    ) -> Vec<Ruling> {
+        let (engines, timeout) = (&self.suite.engines, self.timeout());
+        let of_suite = question.answers.iter().map(|&(engine, answer)| Voter {
+            name: &engines[engine].name,
+            families: &engines[engine].families,
+            answer,
+        });
+        let thirds = third_answers.iter().map(|(third, answer)| {
+            let (entry, _) = &THIRD_ENGINES[*third];
+            Voter { name: entry.name, families: std::slice::from_ref(&entry.family), answer }
+        });
+        let voters: Vec<Voter> = of_suite.chain(thirds).collect();
+        let mut rulings = vote(&voters, question.criteria, &mut |voter, answer| {
+            let worker = match voter.checked_sub(question.answers.len()) {
+                None => &mut workers[question.answers[voter].0],
+                Some(third) => &mut self.third_engines[third_answers[third].0],
+            };
+            worker.search(&question.query.text, answer, Spelling::ByValue, timeout)
+        });
+        rulings.truncate(question.answers.len());
+        rulings
+    }
+
+    fn spelling(&self) -> Spelling {
+        if self.suite.settings.verify == Verify::Values {
+            Spelling::ByValue
+        } else {
+            Spelling::Exact
+        }
+    }
+
+    fn pinned(&self, question: &Question) -> Option<Answer> {
+        let Data::Lubm(lubm) = self.data else { return None };
+        let mut pins = question.query.pinned.iter();
+        let pin = pins
+            .find(|pin| pin.dataset == lubm.to_string() && pin.semantics == question.semantics)?;
+        Some(Answer::pinned(pin.rows, pin.digest))
+    }
+
+    /// Only the SQL engines read Parquet ranges.
+    fn can_load(&self, most_triples: u64) -> bool {
+        !matches!(self.data, Data::Parquet(_)) && self.store.quads() <= most_triples
     }
 
     fn reference(&mut self, semantics: &str) -> &mut Worker {
@@ -211,116 +262,26 @@ impl<'a> Examiner<'a> {
             .or_insert_with(|| Worker::reference(semantics, path, self.limits))
     }
 
-    fn pinned(&self, query: &NamedQuery, semantics: &str) -> Option<Answer> {
-        let Data::Lubm(lubm) = self.data else { return None };
-        let pin = query
-            .pinned
-            .iter()
-            .find(|pin| pin.dataset == lubm.to_string() && pin.semantics == semantics)?;
-        Some(Answer { rows: pin.rows, digest: format!("{:032x}", pin.digest), ..Answer::default() })
-    }
-
-    fn ask_reference(
-        &mut self,
-        query: &NamedQuery,
-        criteria: &Criteria,
-        semantics: &str,
-        has_pin: bool,
-        patience: Duration,
-    ) -> Option<Answer> {
-        if matches!(self.data, Data::Parquet(_))
-            || self.store.quads()
-                > if has_pin { REFERENCE_TRIPLES_WITH_PIN } else { REFERENCE_TRIPLES }
+    /// The reference's answer, if it is quick to get. Answers that were too large to fetch are too
+    /// large for it as well.
+    fn ask_reference_in_passing(&mut self, question: &Question, has_pin: bool) -> Option<Answer> {
+        if self.batch_is_too_hard
+            || !self.can_load(if has_pin { REFERENCE_TRIPLES_WITH_PIN } else { REFERENCE_TRIPLES })
+            || question.answers.iter().all(|(_, answer)| answer.is_only_counted())
         {
             return None;
         }
-        let reply = self.reference(semantics).answer([(&query.text, &criteria.reading)], patience);
-        if reply.as_ref().is_err_and(|failure| failure.status == Status::Timeout) {
+        let reply = self.ask_reference(question, self.patience);
+        if let Err(Status::Timeout | Status::OutOfMemory) = reply {
             self.patience = (self.patience / 4).max(LEAST_PATIENCE);
+            self.batch_is_too_hard = true;
         }
-        reply.ok()?.answers.pop()
+        reply.ok()
     }
 
-    /// An independent engine's agreement confirms an answer. Without that, a disagreement
-    /// with any engine counts against both, since nothing says which of them is right.
-    fn by_agreement(
-        &self,
-        claim: &Claim,
-        index: usize,
-        criteria: &Criteria,
-        claims: &[Claim],
-        workers: &mut [Worker],
-    ) -> Finding {
-        let families = |claim: &Claim| &self.suite.engines[claim.engine].families;
-        // This much can be checked without any evidence.
-        let verdict = match criteria.judge(&claim.answers[index], &claim.answers[index], |_| None) {
-            wrong @ Verdict::Wrong(_) => {
-                return Finding { evidence: Evidence::None, verdict: wrong, peer: None };
-            }
-            _ => Verdict::Undecided(
-                "the reference gave no answer, no digest is pinned, and no independent engine answered",
-            ),
-        };
-        let mut finding = Finding { evidence: Evidence::None, verdict, peer: None };
-        for other in claims
-            .iter()
-            .filter(|other| other.engine != claim.engine && other.semantics == claim.semantics)
-        {
-            let verdict = criteria.judge_with(
-                &claim.answers[index],
-                &other.answers[index],
-                &mut workers[other.engine],
-                self.timeout(),
-            );
-            // No engine's word says how the data spells a number.
-            let verdict = verdict.by_value();
-            let is_independent =
-                !families(other).iter().any(|family| families(claim).contains(family));
-            let found = |verdict| Finding {
-                evidence: Evidence::Agreement,
-                verdict,
-                peer: Some(other.engine),
-            };
-            match verdict {
-                Verdict::Right(_) if is_independent => return found(verdict),
-                Verdict::Right(_) => {}
-                _ if matches!(finding.verdict, Verdict::Wrong(_)) => {}
-                _ => finding = found(verdict),
-            }
-        }
-        finding
-    }
-
-    fn book(&self, finding: Finding, query_of_batch: Option<&String>, checked: &mut Checked) {
-        let peer = finding.peer.map(|engine| &self.suite.engines[engine].name);
-        let verdict = match self.suite.settings.verify {
-            Verify::Values => finding.verdict.by_value(),
-            _ => finding.verdict,
-        };
-        let (evidence, established) = match verdict {
-            Verdict::Right(what) => (
-                finding.evidence,
-                peer.map_or(what.to_owned(), |peer| format!("{what}, with {peer}")),
-            ),
-            Verdict::Undecided(why) => (Evidence::None, why.to_owned()),
-            Verdict::Wrong(difference) => {
-                let query = query_of_batch.map_or(String::new(), |name| format!("{name}: "));
-                let dispute = peer.map_or(String::new(), |peer| {
-                    format!("disagrees with {peer}, and no independent engine confirms it: ")
-                });
-                checked.opponents.extend(finding.peer);
-                checked.fault.get_or_insert(format!("{query}{dispute}{difference}"));
-                (finding.evidence, String::new())
-            }
-        };
-        let strength = |evidence| {
-            [Evidence::None, Evidence::Agreement, Evidence::Pinned]
-                .iter()
-                .position(|&weak| weak == evidence)
-                .unwrap_or(3)
-        };
-        if strength(evidence) <= strength(checked.evidence) {
-            (checked.evidence, checked.established) = (evidence, established);
-        }
+    fn ask_reference(&mut self, question: &Question, patience: Duration) -> Result<Answer, Status> {
+        let query = [(&question.query.text, &question.criteria.reading)];
+        let reply = self.reference(question.semantics).answer(query, patience);
+        reply.map_err(|failure| failure.status)?.answers.pop().ok_or(Status::Error)
     }
 }

@@ -3,8 +3,11 @@
 mod earlier;
 mod evidence;
 mod manifest;
+mod ruling;
+mod sample;
 mod session;
 mod styles;
+mod vote;
 
 use std::path::Path;
 

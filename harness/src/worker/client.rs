@@ -8,13 +8,16 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
+use optbench_api::Semantics;
 use optbench_external::system;
-use optbench_reports::{Answers, Status, bytes};
+use optbench_judge::{Answer, Finding, Reading, Spelling};
+use optbench_reports::{Answers, Stage, Status, bytes};
 use serde::de::DeserializeOwned;
 use tempfile::TempDir;
 
-use super::messages::{Delivery, Failure, Opened, QueryText, Ran, Reply, Request, SentReply};
-use crate::answer::Reading;
+use super::messages::{
+    Delivery, Failure, Guest, Opened, QueryText, Ran, Reply, Request, SentReply,
+};
 use crate::memory::OUT_OF_MEMORY;
 use crate::queries::NamedQuery;
 
@@ -30,7 +33,7 @@ pub struct Limits {
 
 /// An engine in a process that starts when it is needed, and again after it was killed.
 pub struct Worker {
-    engine: String,
+    guest: Guest,
     store: PathBuf,
     limits: Limits,
     process: Option<Process>,
@@ -52,19 +55,17 @@ impl Drop for Worker {
 
 impl Worker {
     pub fn new(engine: &str, store: &Path, limits: Limits) -> Self {
-        Self {
-            engine: engine.to_owned(),
-            store: store.to_owned(),
-            limits,
-            process: None,
-            opened: None,
-            scratch: None,
-        }
+        Self::of(Guest::Engine(engine.to_owned()), store, limits)
+    }
+
+    fn of(guest: Guest, store: &Path, limits: Limits) -> Self {
+        Self { guest, store: store.to_owned(), limits, process: None, opened: None, scratch: None }
     }
 
     /// The reference evaluator for answers of this meaning.
     pub fn reference(semantics: &str, store: &Path, limits: Limits) -> Self {
-        Self::new(&format!("reference:semantics={semantics}"), store, limits)
+        let is_opt_plus = semantics == Semantics::OptPlus.name();
+        Self::of(Guest::Oracle { is_opt_plus }, store, limits)
     }
 
     /// Has the next request open the store's file anew, because it was replaced.
@@ -78,18 +79,18 @@ impl Worker {
         }
         let Limits { open, memory_bytes, threads } = self.limits;
         let scratch = self.scratch.take().map_or_else(|| TempDir::with_prefix("optbench-"), Ok);
-        let scratch = scratch.map_err(|cause| Failure {
-            status: Status::Error,
-            message: format!("no temporary folder could be made: {cause}; check TMPDIR"),
+        let scratch = scratch.map_err(|cause| {
+            let message = format!("no temporary folder could be made: {cause}; check TMPDIR");
+            Failure::new(Status::Error, message).during(Stage::Opening)
         })?;
         let request = Request::Open {
             scratch: self.scratch.insert(scratch).path().to_owned(),
-            engine: self.engine.clone(),
+            guest: self.guest.clone(),
             store: self.store.clone(),
             threads,
             memory_bytes,
         };
-        let opened = self.ask(&request, open).map_err(|failure| failure.during("opening"));
+        let opened = self.ask(&request, open).map_err(|failure| failure.during(Stage::Opening));
         self.opened.insert(opened).clone()
     }
 
@@ -115,6 +116,19 @@ impl Worker {
         self.run(queries.collect(), timeout)
     }
 
+    /// Whether `answer` is among the query's right answers, if this worker can tell in time.
+    pub fn search(
+        &mut self,
+        query: &QueryText,
+        answer: &Answer,
+        spelling: Spelling,
+        timeout: Duration,
+    ) -> Option<Finding> {
+        let (query, answer, patience) = (query.clone(), answer.clone().into(), timeout / 10);
+        self.open().ok()?;
+        self.ask(&Request::Search { query, answer, spelling, patience }, timeout).ok()
+    }
+
     /// The plans of the query as it is timed, or nothing.
     pub fn explain(&mut self, query: &NamedQuery, answers: Answers, timeout: Duration) -> String {
         let (query, _) = timed(query, answers);
@@ -127,7 +141,7 @@ impl Worker {
     }
 
     fn ask<T: DeserializeOwned>(&mut self, request: &Request, timeout: Duration) -> Reply<T> {
-        let failure = |status, message| Failure { status, message };
+        let failure = |status, message: String| Failure::new(status, message);
         let mut process = match self.process.take() {
             Some(process) => process,
             None => Process::start().map_err(|cause| {
@@ -229,6 +243,7 @@ impl Process {
             return Failure {
                 status: Status::OutOfMemory,
                 message: format!("needed more than {}", bytes(memory_bytes)),
+                ..failure
             };
         }
         let ending = status.map_or("the worker ended".to_owned(), |status| status.to_string());

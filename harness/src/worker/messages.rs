@@ -2,11 +2,11 @@
 //! each request. Both ends are the same executable.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
-use optbench_reports::{Status, Totals};
+use optbench_judge::{Answer, Reading, Spelling};
+use optbench_reports::{Stage, Status, Totals};
 use serde::{Deserialize, Serialize};
-
-use crate::answer::{Answer, Reading};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct QueryText {
@@ -15,14 +15,24 @@ pub struct QueryText {
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-#[serde(tag = "request", rename_all = "kebab-case")]
 pub enum Request {
     /// Opens an engine on a store, in place of any earlier one. The reply is [`Opened`].
-    Open { engine: String, store: PathBuf, threads: usize, memory_bytes: u64, scratch: PathBuf },
+    Open { guest: Guest, store: PathBuf, threads: usize, memory_bytes: u64, scratch: PathBuf },
     /// Executes a batch, usually of one query. The reply is [`Ran`].
     Run { queries: Vec<(QueryText, Delivery)> },
     /// Executes a query once more, for its plans. The reply is their text.
     Explain { query: QueryText },
+    /// Searches the query's right answers for this one. The reply is the judge's finding.
+    Search { query: QueryText, answer: Box<Answer>, spelling: Spelling, patience: Duration },
+}
+
+/// What a worker runs.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Guest {
+    /// In the notation of the command line.
+    Engine(String),
+    /// The reference, which as evidence is more than an engine: it can give every right answer.
+    Oracle { is_opt_plus: bool },
 }
 
 /// What becomes of a query's rows.
@@ -45,13 +55,19 @@ pub type SentReply<T> = Result<T, (Failure, bool)>;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Failure {
     pub status: Status,
+    pub stage: Stage,
     pub message: String,
 }
 
 impl Failure {
-    /// Marks a failure off the clock, in the words by which reports know it.
-    pub fn during(self, activity: &str) -> Self {
-        Self { message: format!("while {activity}: {}", self.message), ..self }
+    pub fn new(status: Status, message: impl Into<String>) -> Self {
+        Self { status, stage: Stage::Timing, message: message.into() }
+    }
+
+    /// Marks a failure off the clock.
+    pub fn during(self, stage: Stage) -> Self {
+        let activity = if stage == Stage::Opening { "opening" } else { "giving its full answer" };
+        Self { stage, message: format!("while {activity}: {}", self.message), ..self }
     }
 }
 
@@ -85,6 +101,6 @@ pub struct Ran {
     pub fallbacks: Vec<String>,
     /// The patterns of each query that were shared with others.
     pub shared: Vec<(usize, Vec<usize>)>,
-    /// For the queries that asked for one.
+    /// For each query. Only the rows of a [`Delivery::Answer`] are more than counted.
     pub answers: Vec<Answer>,
 }

@@ -4,11 +4,11 @@ use std::io::{self, Write};
 
 use optbench_api::term::{self, View};
 use optbench_api::{Chunk, Decoder, Error, Result, Sink};
+use optbench_judge::{Answer, Condenser};
 use oxrdf::TermRef;
 
 use super::arrivals::Arrivals;
 use super::messages::Delivery;
-use crate::answer::{Answer, Condenser};
 use crate::tsv::TsvWriter;
 
 /// Throws bytes away, in a way that the optimiser cannot see through.
@@ -73,7 +73,7 @@ impl<'a> Meter<'a> {
         }
     }
 
-    pub fn rows(&self) -> Result<u64> {
+    fn rows(&self) -> Result<u64> {
         match self.target {
             Target::Count(Count(Some(count))) if self.arrivals.rows == 1 => Ok(count),
             Target::Count(_) => Err(Error::failed("COUNT(*) did not give one row with an integer")),
@@ -81,8 +81,12 @@ impl<'a> Meter<'a> {
         }
     }
 
-    pub fn into_answer(self) -> Option<Answer> {
-        if let Target::Answer(condenser) = self.target { Some(condenser.finish()) } else { None }
+    /// Rows that were not condensed were only counted.
+    pub fn into_answer(self) -> Result<Answer> {
+        match self.target {
+            Target::Answer(condenser) => Ok(condenser.finish()),
+            _ => self.rows().map(Answer::counted),
+        }
     }
 }
 

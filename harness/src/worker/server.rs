@@ -5,19 +5,36 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock, mpsc};
 use std::time::Instant;
 
-use optbench_api::{Context, Dataset, Engine, Error, Query, Recording, Registry, Sink};
+use optbench_api::{Context, Dataset, Engine, Error, Query, Recording, Registry, Semantics, Sink};
 use optbench_external::system;
+use optbench_judge::{Answer, Source};
+use optbench_reference::oracle::Reference;
 use optbench_reports::{Status, Totals};
 use optbench_store::Store;
 use serde::Serialize;
 
 use super::arrivals::Arrivals;
 use super::companions::Companions;
-use super::messages::{Delivery, Failure, Opened, QueryText, Ran, Request, SentReply};
+use super::messages::{Delivery, Failure, Guest, Opened, QueryText, Ran, Request, SentReply};
 use super::meter::Meter;
 use crate::memory;
 
 static SCRATCH: OnceLock<PathBuf> = OnceLock::new();
+
+/// An open [`Guest`].
+enum Hosted {
+    Engine(Box<dyn Engine>),
+    Oracle(Reference),
+}
+
+impl Hosted {
+    fn source(&self) -> Source<'_> {
+        match self {
+            Self::Engine(engine) => Source::Engine(&**engine),
+            Self::Oracle(reference) => Source::Reference(reference),
+        }
+    }
+}
 
 /// Serves requests until the harness goes away.
 pub fn serve(registry: &Registry) -> anyhow::Result<()> {
@@ -33,16 +50,17 @@ pub fn serve(registry: &Registry) -> anyhow::Result<()> {
         SCRATCH.get().inspect(|scratch| drop(std::fs::remove_dir_all(scratch)));
         system::end_own_group()
     });
-    let (mut engine, companions) = (None, Companions::watch());
+    let (mut hosted, companions) = (None, Companions::watch());
     for line in requests {
+        let source = hosted.as_ref().map(Hosted::source).ok_or(Error::failed("no engine is open"));
         match serde_json::from_str(&line)? {
-            Request::Open { engine: spec, store, threads, memory_bytes, scratch } => {
-                engine = None;
+            Request::Open { guest, store, threads, memory_bytes, scratch } => {
+                hosted = None;
                 memory::limit(memory_bytes);
                 SCRATCH.get_or_init(|| scratch.clone());
                 let registry = registry.clone().with_resources(memory_bytes, Some(scratch.clone()));
-                reply(open(&registry, &spec, &store, threads).map(|(opened, mut facts)| {
-                    engine = Some(opened);
+                reply(open(&registry, &guest, &store, threads).map(|(opened, mut facts)| {
+                    hosted = Some(opened);
                     // Only engines with files of their own start processes.
                     if scratch.read_dir().is_ok_and(|mut entries| entries.next().is_some()) {
                         companions.find(memory_bytes);
@@ -51,32 +69,28 @@ pub fn serve(registry: &Registry) -> anyhow::Result<()> {
                     facts
                 }))?;
             }
-            Request::Explain { query } => {
-                let (context, query) =
-                    (Context::explaining(), Query::new(query.text, query.base_iri));
-                let outcome = engine.as_deref().map_or(Ok(()), |engine| {
-                    engine.execute(&query, &context, &mut optbench_api::Discard)
-                });
-                reply(outcome.map(|()| {
-                    context
-                        .finish()
-                        .sections
-                        .iter()
-                        .map(|section| format!("{section}\n"))
-                        .collect::<String>()
-                }))?;
-            }
             Request::Run { queries } => {
-                reply(
-                    engine
-                        .as_deref()
-                        .ok_or_else(|| Error::failed("no engine is open"))
-                        .and_then(|engine| run(engine, queries, &companions)),
-                )?;
+                reply(source.and_then(|source| run(source.engine(), queries, &companions)))?;
+            }
+            Request::Explain { query } => {
+                reply(source.and_then(|source| explain(source.engine(), query)))?;
+            }
+            Request::Search { query, answer, spelling, patience } => {
+                let (query, deadline) =
+                    (Query::new(query.text, query.base_iri), Instant::now() + patience);
+                reply(source.and_then(|source| {
+                    optbench_judge::search(source, query.algebra()?, &answer, spelling, deadline)
+                }))?;
             }
         }
     }
     Ok(())
+}
+
+fn explain(engine: &dyn Engine, query: QueryText) -> Result<String, Error> {
+    let (context, query) = (Context::explaining(), Query::new(query.text, query.base_iri));
+    engine.execute(&query, &context, &mut optbench_api::Discard)?;
+    Ok(context.finish().sections.iter().map(|section| format!("{section}\n")).collect())
 }
 
 fn reply<T: Serialize>(outcome: Result<T, Error>) -> anyhow::Result<()> {
@@ -88,7 +102,7 @@ fn reply<T: Serialize>(outcome: Result<T, Error>) -> anyhow::Result<()> {
             Error::Garbled(_) => (Status::Error, true),
             _ => (Status::Error, false),
         };
-        (Failure { status, message: error.to_string() }, is_fatal)
+        (Failure::new(status, error.to_string()), is_fatal)
     });
     let mut line = serde_json::to_vec(&reply)?;
     line.push(b'\n');
@@ -99,16 +113,22 @@ fn reply<T: Serialize>(outcome: Result<T, Error>) -> anyhow::Result<()> {
 
 fn open(
     registry: &Registry,
-    spec: &str,
+    guest: &Guest,
     store: &Path,
     threads: usize,
-) -> Result<(Box<dyn Engine>, Opened), Error> {
+) -> Result<(Hosted, Opened), Error> {
     let (start, context) = (Instant::now(), Context::default());
     let dataset: Arc<dyn Dataset> = match store.is_dir() {
         true => Arc::new(optbench_sql::Ranges::open(store)?),
         false => Arc::new(Store::open(store).map_err(Error::failed)?),
     };
-    let engine = registry.open(spec, &dataset, threads, &context)?;
+    let hosted = match guest {
+        Guest::Engine(spec) => Hosted::Engine(registry.open(spec, &dataset, threads, &context)?),
+        Guest::Oracle { is_opt_plus } => {
+            let semantics = if *is_opt_plus { Semantics::OptPlus } else { Semantics::Standard };
+            Hosted::Oracle(Reference::new(&*dataset, semantics)?)
+        }
+    };
     let open_ns = start.elapsed().as_nanos() as u64;
     drop(dataset);
     let (phases_ns, counters) = totals(&context.finish());
@@ -116,11 +136,11 @@ fn open(
         open_ns,
         memory_bytes: memory::reset_peak(),
         mapped_bytes: system::mapped_bytes().unwrap_or(0),
-        semantics: engine.semantics().name().to_owned(),
+        semantics: hosted.source().engine().semantics().name().to_owned(),
         phases_ns,
         counters,
     };
-    Ok((engine, opened))
+    Ok((hosted, opened))
 }
 
 fn run(
@@ -147,7 +167,6 @@ fn run(
     let (end, peak_memory_bytes) = (Instant::now(), memory::peak() + companions.peak());
 
     let since_start = |time: Instant| (time - start).as_nanos() as u64;
-    let rows = meters.iter().map(Meter::rows).sum::<Result<u64, Error>>()?;
     let first_row_ns =
         meters.iter().filter_map(|meter| meter.arrivals.first()).min().map(since_start);
     let responses = if has_response_times {
@@ -155,11 +174,12 @@ fn run(
     } else {
         Default::default()
     };
-    let answers = meters.into_iter().filter_map(Meter::into_answer).collect();
+    let answers: Vec<Answer> =
+        meters.into_iter().map(Meter::into_answer).collect::<Result<_, _>>()?;
     let recording = context.finish();
     let (phases_ns, counters) = totals(&recording);
     Ok(Ran {
-        rows,
+        rows: answers.iter().map(|answer| answer.rows).sum(),
         total_ns: since_start(end),
         first_row_ns,
         responses,

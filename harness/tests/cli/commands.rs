@@ -77,5 +77,5 @@ fn counts_alone_can_be_verified() {
     );
     let mut outcomes = columns(&samples, &["engine", "status", "evidence"]);
     outcomes.sort();
-    assert_eq!(outcomes, ["hybrid ok agreement", "oxigraph ok agreement", "short wrong agreement"]);
+    assert_eq!(outcomes, ["hybrid ok reference", "oxigraph ok reference", "short wrong reference"]);
 }

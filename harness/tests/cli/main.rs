@@ -7,6 +7,7 @@ mod commands;
 #[cfg(unix)]
 mod endpoints;
 #[cfg(unix)]
+mod evidence;
 mod faults;
 mod formats;
 #[cfg(unix)]

@@ -1,0 +1,200 @@
+//! Where a query lets right answers differ, as far as its text shows.
+//!
+//! Variables are told apart by name alone. Taking two of one name for the same can only find
+//! more freedom than there is.
+
+use optbench_api::algebra::{
+    Aggregate, AggregateFunction, Algebra, Expression, Form, Function, Operator, Pattern, Var,
+    VarSet,
+};
+
+/// Something that gives values which are not fixed.
+#[derive(Clone, Copy)]
+pub(crate) enum Origin {
+    /// RAND, NOW, UUID and STRUUID, whose values nothing can check.
+    Volatile,
+    /// SAMPLE and GROUP_CONCAT.
+    Chosen,
+    /// SUM, AVG and `/`, whose last digits may be the implementation's.
+    Rounded,
+}
+
+impl Origin {
+    fn is_operator(self, operator: &Operator) -> bool {
+        use Function::{Now, Rand, StrUuid, Uuid};
+        match self {
+            Self::Volatile => matches!(operator, Operator::Function(Rand | Now | Uuid | StrUuid)),
+            Self::Chosen => false,
+            Self::Rounded => *operator == Operator::Divide,
+        }
+    }
+
+    fn is_aggregate(self, aggregate: &Aggregate) -> bool {
+        use AggregateFunction::{Avg, GroupConcat, Sample, Sum};
+        matches!(
+            (self, aggregate),
+            (Self::Chosen, Aggregate::Call { function: Sample | GroupConcat { .. }, .. })
+                | (Self::Rounded, Aggregate::Call { function: Sum | Avg, .. })
+        )
+    }
+}
+
+/// The variables whose values come from one [`Origin`].
+pub(crate) struct Tainted {
+    origin: Origin,
+    pub vars: VarSet,
+}
+
+impl Tainted {
+    pub fn by(origin: Origin, query: &Algebra) -> Self {
+        let mut tainted = Self { origin, vars: VarSet::default() };
+        for node in operands_first(&query.pattern) {
+            match node {
+                Pattern::Extend { var, value, .. } if tainted.reaches(value) => {
+                    tainted.vars.insert(*var);
+                }
+                Pattern::Group { aggregates, .. } => {
+                    for (var, aggregate) in aggregates {
+                        let is_reached =
+                            aggregate.argument().is_some_and(|own| tainted.reaches(own));
+                        if is_reached || origin.is_aggregate(aggregate) {
+                            tainted.vars.insert(*var);
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+        tainted
+    }
+
+    pub fn reaches(&self, expression: &Expression) -> bool {
+        let mut found = expression.vars().intersects(&self.vars);
+        expression.walk(&mut |node| match node {
+            Expression::Call(operator, _) => found |= self.origin.is_operator(operator),
+            Expression::Exists(pattern) => pattern.walk(&mut |inner| {
+                inner.expressions().into_iter().for_each(|own| found |= self.has_origin(own));
+            }),
+            _ => {}
+        });
+        found
+    }
+
+    fn has_origin(&self, expression: &Expression) -> bool {
+        let mut found = false;
+        expression.walk(&mut |node| {
+            found |= matches!(node, Expression::Call(own, _) if self.origin.is_operator(own));
+        });
+        found
+    }
+
+    /// Whether rows are joined, grouped, told apart or cut off by these values.
+    pub fn is_key(&self, query: &Algebra) -> bool {
+        let is_key_of = |node: &Pattern| match node {
+            Pattern::Join { left, right }
+            | Pattern::LeftJoin { left, right, .. }
+            | Pattern::Minus { left, right } => {
+                left.possible().intersection(&right.possible()).intersects(&self.vars)
+            }
+            Pattern::Group { keys, .. } => self.vars.intersects(&keys[..].into()),
+            Pattern::Distinct { input } => {
+                input.possible().intersects(&self.vars) && !shows_its_group_keys(input)
+            }
+            Pattern::Slice { .. } if !std::ptr::eq(node, &query.pattern) => {
+                node.modifiers().order.iter().any(|key| self.reaches(&key.value))
+            }
+            _ => false,
+        };
+        let makes_triples = matches!(query.form, Form::Construct(_)) && !self.vars.is_empty();
+        makes_triples || operands_first(&query.pattern).into_iter().any(is_key_of)
+    }
+
+    /// Whether these values can decide which rows there are.
+    pub fn decides_rows(&self, query: &Algebra) -> bool {
+        let is_condition_of = |node: &Pattern| {
+            matches!(node, Pattern::Filter { .. } | Pattern::LeftJoin { .. })
+                && node.expressions().into_iter().any(|condition| self.reaches(condition))
+        };
+        self.is_key(query) || operands_first(&query.pattern).into_iter().any(is_condition_of)
+    }
+}
+
+fn operands_first(pattern: &Pattern) -> Vec<&Pattern> {
+    let mut nodes = Vec::new();
+    pattern.walk(&mut |node| nodes.push(node));
+    nodes.reverse();
+    nodes
+}
+
+/// Whether this projects a grouping with all its keys, so that no two rows are equal.
+fn shows_its_group_keys(projection: &Pattern) -> bool {
+    let mut below = projection.modifiers().body;
+    while let Pattern::Extend { input, .. } | Pattern::Filter { input, .. } = below {
+        below = input;
+    }
+    let Pattern::Group { keys, .. } = below else { return false };
+    VarSet::from(&keys[..]).is_subset(&projection.possible())
+}
+
+/// The variables that BIND or an aggregate sets.
+pub(crate) fn computed(query: &Algebra) -> VarSet {
+    let mut vars = VarSet::default();
+    query.pattern.walk(&mut |node| match node {
+        Pattern::Extend { var, .. } => vars.insert(*var),
+        Pattern::Group { aggregates, .. } => vars.extend(aggregates.iter().map(|(var, _)| *var)),
+        _ => {}
+    });
+    vars
+}
+
+/// Whether a LIMIT, OFFSET or REDUCED chooses rows for something other than a SELECT's answer.
+pub(crate) fn has_inner_cut(query: &Algebra) -> bool {
+    let below = match query.form {
+        Form::Select | Form::Ask => query.modifiers().body,
+        _ => &query.pattern,
+    };
+    let is_cut = |node: &Pattern| matches!(node, Pattern::Slice { .. } | Pattern::Reduced { .. });
+    operands_first(below).into_iter().any(is_cut)
+}
+
+/// The variables of the aggregates whose values are only copied to a SELECT's columns. No
+/// operator looks at them, so they can stay open until the answer is fitted.
+pub(crate) fn passed_through(query: &Algebra) -> VarSet {
+    let nodes = operands_first(&query.pattern);
+    let is_passed_through = |aggregate: Var| {
+        let mut copies = Tainted { origin: Origin::Chosen, vars: [aggregate][..].into() };
+        for node in &nodes {
+            match node {
+                Pattern::Extend { var, value: Expression::Var(from), .. }
+                    if copies.vars.contains(*from) =>
+                {
+                    copies.vars.insert(*var);
+                }
+                _ if node.expressions().into_iter().any(|own| copies.reaches(own)) => return false,
+                Pattern::Reduced { input } if input.possible().intersects(&copies.vars) => {
+                    return false;
+                }
+                Pattern::Graph { name, .. }
+                    if name.var().is_some_and(|own| copies.vars.contains(own)) =>
+                {
+                    return false;
+                }
+                Pattern::Group { input, aggregates, .. }
+                    if aggregates
+                        .iter()
+                        .any(|(_, own)| matches!(own, Aggregate::CountDistinctRows(_)))
+                        && input.possible().intersects(&copies.vars) =>
+                {
+                    return false;
+                }
+                _ => {}
+            }
+        }
+        query.form == Form::Select && !copies.is_key(query)
+    };
+    let aggregates = nodes.iter().flat_map(|node| match node {
+        Pattern::Group { aggregates, .. } => &aggregates[..],
+        _ => &[],
+    });
+    aggregates.map(|(var, _)| *var).filter(|&var| is_passed_through(var)).collect()
+}

@@ -1,0 +1,130 @@
+//! Searches a query's right answers for a given one.
+//!
+//! The reference evaluates the query up to its outermost modifiers, under one `script` of choices
+//! after another. Each time the answer is fitted to the resulting table (`tabulate`). Three kinds
+//! of choice are too many to try, and are decided by the answer instead: aggregates that are only
+//! passed on stay open, sums and quotients become ranges (`rounding`), and one inner slice is
+//! `exposed`. An engine can stand in for the reference's data, as a `witness`.
+
+mod describe;
+mod exposed;
+mod rounding;
+mod script;
+mod tabulate;
+mod witness;
+
+use std::time::Instant;
+
+use optbench_api::algebra::{Algebra, Form};
+use optbench_api::{Engine, Result};
+use optbench_reference::oracle::{Dataset, Reference};
+use script::Script;
+use serde::{Deserialize, Serialize};
+use tabulate::{Tabulated, Tabulator};
+
+use crate::answer::{Answer, Row, Spelling};
+use crate::fit::{Fit, Window};
+use crate::freedom::{Origin, Tainted};
+
+const MAX_SCRIPTS: usize = 5_000;
+
+/// What knows the data.
+#[derive(Clone, Copy)]
+pub enum Source<'a> {
+    Reference(&'a Reference),
+    Engine(&'a dyn Engine),
+}
+
+impl<'a> Source<'a> {
+    pub fn engine(self) -> &'a dyn Engine {
+        match self {
+            Self::Reference(reference) => reference,
+            Self::Engine(engine) => engine,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Finding {
+    /// It is a right answer, but for what is named.
+    Fits { unchecked: Vec<String> },
+    /// It is none of the right answers. With the cause, if comparing it with one would not show it.
+    Refuted(Option<String>),
+    /// It is none of those that were tried. Arithmetic may allow others, for this reason.
+    Open(String),
+    /// It is none of those that were tried, which were not all.
+    Unfinished,
+}
+
+/// Fails if the source cannot evaluate the query. It starts no new try after the `deadline`.
+pub fn search(
+    source: Source,
+    query: &Algebra,
+    answer: &Answer,
+    spelling: Spelling,
+    deadline: Instant,
+) -> Result<Finding> {
+    let engine = source.engine();
+    if query.form == Form::Describe {
+        return describe::check(engine, query, answer);
+    }
+    let (evaluated, data, is_exact) = match source {
+        Source::Reference(reference) => (query.clone(), reference.data().clone(), true),
+        Source::Engine(engine) => match witness::testify(engine, query)? {
+            Some(testimony) => (testimony.query, Dataset::default(), testimony.is_exact),
+            None => return Ok(Finding::Unfinished),
+        },
+    };
+    let tabulator = Tabulator::new(query, evaluated, data, engine.semantics(), answer, spelling);
+    let rows = answer.comparable_rows(&tabulator.columns);
+    let script = Script::new(query, answer);
+    let mut is_finished = is_exact && !Tainted::by(Origin::Volatile, query).decides_rows(query);
+    let mut doubt = None;
+    for _ in 0..MAX_SCRIPTS {
+        for table in tabulator.tables(&script)? {
+            match fit(&table, rows.as_deref(), answer.rows as usize) {
+                Fit::Fits if rows.is_some() => {
+                    return Ok(Finding::Fits { unchecked: table.unchecked });
+                }
+                Fit::Fits if answer.is_only_counted() => {
+                    return Ok(Finding::Fits { unchecked: vec!["the rows themselves".into()] });
+                }
+                // The number of rows alone says less than the digests can.
+                Fit::Fits => return Ok(Finding::Unfinished),
+                Fit::Differs => doubt = doubt.or(table.doubt),
+                Fit::TooCostly => is_finished = false,
+            }
+        }
+        if !script.advance() {
+            return Ok(match doubt {
+                Some(cause) => Finding::Open(cause.to_owned()),
+                None if is_finished && script.is_exhaustive() => Finding::Refuted(None),
+                None => Finding::Unfinished,
+            });
+        }
+        if Instant::now() > deadline {
+            break;
+        }
+    }
+    Ok(Finding::Unfinished)
+}
+
+/// Without the `rows`, only their `count` is fitted.
+fn fit(tabulated: &Tabulated, rows: Option<&[Row]>, count: usize) -> Fit {
+    let Tabulated { table, cut, exposed, .. } = tabulated;
+    let fit_part = |part: &[&_]| match rows {
+        Some(rows) => table.fit_part(part, cut, rows),
+        None => {
+            let part: Vec<_> = part.iter().map(|row| (row.identity, &row.keys[..])).collect();
+            if Window::new(&part, cut).lengths().contains(&count) {
+                Fit::Fits
+            } else {
+                Fit::Differs
+            }
+        }
+    };
+    match exposed {
+        Some(exposed) => exposed.select(table, cut, rows, &fit_part),
+        None => fit_part(&table.rows.iter().collect::<Vec<_>>()),
+    }
+}

@@ -1,0 +1,131 @@
+//! How far rounding can move each value of a table.
+//!
+//! The query is evaluated again with one inexact operation at the low end of its error, and again
+//! at the high end. A cell may then lie as far from our value as all operations together move it.
+//! A cell that none moves must be exact.
+
+use std::cmp::Ordering;
+
+use foldhash::HashMap;
+use optbench_reference::oracle::{Number, Shared, Value};
+
+use crate::fit::Cell;
+
+/// A row before the outermost modifiers.
+pub(super) struct Evaluated {
+    pub terms: Vec<Option<Shared>>,
+    pub keys: Vec<Option<Shared>>,
+    /// The row of the exposed slice that it comes from.
+    pub origin: Option<usize>,
+}
+
+impl Evaluated {
+    fn terms_and_keys(&self) -> impl Iterator<Item = &Option<Shared>> {
+        self.terms.iter().chain(&self.keys)
+    }
+}
+
+pub(super) struct Slack {
+    columns: usize,
+    /// By row and column, with the keys after the columns. `None` where a value that moves is no
+    /// number, so that nothing bounds it.
+    distances: HashMap<(usize, usize), Option<Number>>,
+}
+
+impl Slack {
+    pub fn none(rows: &[Evaluated]) -> Self {
+        Self {
+            columns: rows.first().map_or(0, |row| row.terms.len()),
+            distances: HashMap::default(),
+        }
+    }
+
+    /// Adds what one operation's bias does. Returns `false` if that changes which rows there are.
+    pub fn widen(&mut self, rows: &[Evaluated], [lowest, highest]: [&[Evaluated]; 2]) -> bool {
+        if lowest.len() != rows.len() || highest.len() != rows.len() {
+            return false;
+        }
+        for (number, row) in rows.iter().enumerate() {
+            let ends = lowest[number].terms_and_keys().zip(highest[number].terms_and_keys());
+            for (column, (own, (low, high))) in row.terms_and_keys().zip(ends).enumerate() {
+                if own != low || own != high {
+                    let sum = self.distances.entry((number, column)).or_insert(Some(0.into()));
+                    let further = farthest(own, [low, high]);
+                    *sum = sum.as_ref().zip(further).map(|(sum, further)| sum.add(&further));
+                }
+            }
+        }
+        true
+    }
+
+    /// The cell for a term that moves.
+    pub fn cell(&self, row: usize, column: usize, term: &Shared) -> Option<Cell> {
+        let distance = self.distances.get(&(row, column)).filter(|_| column < self.columns)?;
+        let range = number(Some(term)).zip(distance.clone());
+        Some(range.map_or(Cell::Any, |range| Cell::Near(range.into())))
+    }
+
+    /// Rows whose keys lie within each other's slack may come in either order, so they get one key.
+    pub fn tie_near_keys(&self, rows: &mut [Evaluated]) {
+        for key in 0..rows.first().map_or(0, |row| row.keys.len()) {
+            let column = self.columns + key;
+            if !self.distances.keys().any(|(_, own)| *own == column) {
+                continue;
+            }
+            let mut ranges = Vec::new();
+            for (row, own) in rows.iter_mut().enumerate() {
+                let value = number(own.keys[key].as_ref()).map(|value| value.to_double());
+                match (value, self.distances.get(&(row, column))) {
+                    (Some(value), None) => ranges.push((value, value, row)),
+                    (Some(value), Some(Some(distance))) => {
+                        ranges.push((
+                            value - distance.to_double(),
+                            value + distance.to_double(),
+                            row,
+                        ));
+                    }
+                    (_, Some(_)) => own.keys[key..].fill(None),
+                    (None, None) => {}
+                }
+            }
+            for cluster in overlapping(ranges) {
+                let first = rows[cluster[0]].keys[key].clone();
+                // Equal decimal quotients are equal at any precision, so the next key decides.
+                let is_decimal = matches!(number(first.as_ref()), Some(Number::Decimal(_)));
+                let is_true_tie =
+                    is_decimal && cluster.iter().all(|&row| rows[row].keys[key] == first);
+                let moves = cluster.iter().any(|&row| self.distances.contains_key(&(row, column)));
+                for &row in cluster.iter().filter(|_| moves && !is_true_tie) {
+                    rows[row].keys[key..].fill(None);
+                    rows[row].keys[key].clone_from(&first);
+                }
+            }
+        }
+    }
+}
+
+/// The rows of each stretch of two or more ranges that overlap.
+fn overlapping(mut ranges: Vec<(f64, f64, usize)>) -> Vec<Vec<usize>> {
+    ranges.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut clusters, mut end): (Vec<Vec<usize>>, f64) = (Vec::new(), f64::NEG_INFINITY);
+    for (low, high, row) in ranges {
+        match clusters.last_mut() {
+            Some(cluster) if low <= end => cluster.push(row),
+            _ => clusters.push(vec![row]),
+        }
+        end = end.max(high);
+    }
+    clusters.retain(|cluster| cluster.len() > 1);
+    clusters
+}
+
+fn farthest(own: &Option<Shared>, ends: [&Option<Shared>; 2]) -> Option<Number> {
+    let own = number(own.as_ref())?;
+    let [low, high] = ends.map(|end| Some(number(end.as_ref())?.subtract(&own).abs()));
+    let (low, high) = (low?, high?);
+    Some(if low.compare(&high)? == Ordering::Less { high } else { low })
+}
+
+fn number(term: Option<&Shared>) -> Option<Number> {
+    if let Ok(Value::Number(number)) = Value::of(term?) { Some(number) } else { None }
+}

@@ -1,0 +1,258 @@
+//! Makes the reference's choices, in another way for each evaluation, until all were made.
+
+use std::cell::{OnceCell, RefCell};
+use std::ops::ControlFlow;
+use std::rc::Rc;
+
+use foldhash::HashMap;
+use optbench_api::algebra::{Algebra, Pattern, Var, VarSet};
+use optbench_reference::oracle::{
+    Bias, Choices, Convention, FirstChoices, Keyed, Possible, Shared, Site, Solution,
+};
+use oxrdf::{Literal, NamedNode, Term};
+
+use super::exposed::Exposure;
+use crate::answer::Answer;
+use crate::fit::{Cut, Selections, Window, number_alike};
+use crate::freedom;
+
+const MAX_SELECTIONS: usize = 2_000;
+const STEPS_PER_SLICE: usize = 1_000_000;
+/// Starts the IRIs that stand for open values. No RDF file can hold an IRI with a space.
+const PLACEHOLDER: &str = "open value ";
+
+/// The choices of one evaluation, in the order in which they come up.
+pub(super) struct Script<'a> {
+    query: &'a Algebra,
+    answer: &'a Answer,
+    passed_through: VarSet,
+    /// Language tags as the query or the answer spells them, by their lower case.
+    tag_spellings: OnceCell<HashMap<String, String>>,
+    decisions: RefCell<Vec<Decision>>,
+    has_left_options_out: std::cell::Cell<bool>,
+}
+
+struct Decision {
+    chosen: usize,
+    options: usize,
+    /// For a slice, the rows of each option.
+    selections: Rc<[Vec<usize>]>,
+}
+
+impl<'a> Script<'a> {
+    pub fn new(query: &'a Algebra, answer: &'a Answer) -> Self {
+        Self {
+            query,
+            answer,
+            passed_through: freedom::passed_through(query),
+            tag_spellings: OnceCell::new(),
+            decisions: RefCell::default(),
+            has_left_options_out: false.into(),
+        }
+    }
+
+    /// Turns to the next way to choose, like an odometer. Returns whether there is one.
+    pub fn advance(&self) -> bool {
+        let mut decisions = self.decisions.borrow_mut();
+        while decisions.pop_if(|last| last.chosen + 1 >= last.options).is_some() {}
+        decisions.last_mut().map(|last| last.chosen += 1).is_some()
+    }
+
+    pub fn is_exhaustive(&self) -> bool {
+        !self.has_left_options_out.get()
+    }
+
+    /// The choices for one evaluation. A `biased` one repeats those of the last unbiased one.
+    pub fn perform(
+        &self,
+        exposure: Option<Exposure>,
+        biased: Option<(Site, Bias)>,
+    ) -> Performance<'_> {
+        Performance { script: self, exposure, biased, notes: RefCell::default() }
+    }
+
+    /// The store has lost the data's spelling, so any that occurs will do. Failing that, it is
+    /// the one that BCP 47 recommends (section 2.1.1).
+    fn in_original_case(&self, tag: &str) -> String {
+        let spellings = self.tag_spellings.get_or_init(|| {
+            let query = self.query.to_string();
+            let cells = self.answer.kept.iter().flatten().flatten();
+            let quoted = cells.chain([&query]).flat_map(|text| text.split('"'));
+            let tags = quoted.filter(|text| text.len() <= 35 && text.contains(char::is_uppercase));
+            tags.map(|tag| (tag.to_ascii_lowercase(), tag.to_owned())).collect()
+        });
+        let recommended = |(position, subtag): (usize, &str)| match subtag.len() {
+            2 if position > 0 => subtag.to_ascii_uppercase(),
+            4 if position > 0 => subtag[..1].to_ascii_uppercase() + &subtag[1..],
+            _ => subtag.to_owned(),
+        };
+        spellings.get(tag).cloned().unwrap_or_else(|| {
+            tag.split('-').enumerate().map(recommended).collect::<Vec<_>>().join("-")
+        })
+    }
+}
+
+pub(super) struct Performance<'a> {
+    script: &'a Script<'a>,
+    exposure: Option<Exposure>,
+    biased: Option<(Site, Bias)>,
+    notes: RefCell<Notes>,
+}
+
+/// What came up during one evaluation.
+#[derive(Default)]
+pub(super) struct Notes {
+    decisions_made: usize,
+    conventions: Vec<(Convention, bool)>,
+    keeps_tag_case: Option<bool>,
+    /// The operations that could not be exact.
+    pub sites: Vec<Site>,
+    /// What each placeholder stands for.
+    pub open: Vec<Possible>,
+    /// The rows that the exposed slice chooses among, and how.
+    pub exposed: Option<(Vec<Keyed>, Cut)>,
+}
+
+/// The number of the open value that a term stands for.
+pub(super) fn placeholder(term: &Term) -> Option<usize> {
+    let Term::NamedNode(iri) = term else { return None };
+    iri.as_str().strip_prefix(PLACEHOLDER)?.parse().ok()
+}
+
+impl Performance<'_> {
+    pub fn finish(self) -> Notes {
+        self.notes.into_inner()
+    }
+
+    /// The next decision of the script, which `new` makes if the script ends here.
+    fn decide(&self, new: impl FnOnce() -> Decision) -> (usize, Rc<[Vec<usize>]>) {
+        let number = self.notes.borrow().decisions_made;
+        self.notes.borrow_mut().decisions_made += 1;
+        if let Some(decision) = self.script.decisions.borrow().get(number) {
+            return (decision.chosen, decision.selections.clone());
+        }
+        let decision = new();
+        let first = (0, decision.selections.clone());
+        if self.biased.is_none() {
+            self.script.decisions.borrow_mut().push(decision);
+        }
+        first
+    }
+
+    fn choose(&self, options: usize) -> usize {
+        if options < 2 {
+            return 0;
+        }
+        let (chosen, _) = self.decide(|| Decision { chosen: 0, options, selections: Rc::new([]) });
+        // After a bias or a RAND, the decision may have been made for other options.
+        chosen.min(options - 1)
+    }
+
+    fn selections(&self, rows: &[Keyed], cut: &Cut) -> Decision {
+        struct Collect(Vec<Vec<usize>>);
+        impl Selections for Collect {
+            fn visit(&mut self, members: &[usize]) -> ControlFlow<()> {
+                self.0.push(members.to_vec());
+                match self.0.len() {
+                    MAX_SELECTIONS => ControlFlow::Break(()),
+                    _ => ControlFlow::Continue(()),
+                }
+            }
+        }
+        let identities = number_alike(rows.iter().map(|row| &row.solution));
+        let keyed: Vec<_> =
+            identities.into_iter().zip(rows.iter().map(|row| &row.keys[..])).collect();
+        let (mut all, mut steps) = (Collect(Vec::new()), STEPS_PER_SLICE + 4 * rows.len());
+        if Window::new(&keyed, cut).for_each_selection(&mut all, &mut steps).is_break() {
+            self.script.has_left_options_out.set(true);
+        }
+        Decision { chosen: 0, options: all.0.len(), selections: all.0.into() }
+    }
+}
+
+impl Choices for Performance<'_> {
+    fn sequence(&self, pattern: &Pattern, rows: Vec<Keyed>) -> Vec<Solution> {
+        let modifiers = pattern.modifiers();
+        if !modifiers.is_sliced() && !modifiers.reduced {
+            // Only the outermost order shows in the answer.
+            let unsorted = rows.into_iter().map(|row| Keyed { keys: Vec::new(), ..row });
+            return FirstChoices.sequence(pattern, unsorted.collect());
+        }
+        let cut = Cut::of(&modifiers);
+        if let Some(exposure) = self.exposure.filter(|exposure| exposure.is_of(pattern)) {
+            let tagged = exposure.tag(&rows);
+            self.notes.borrow_mut().exposed = Some((rows, cut));
+            return tagged;
+        }
+        let (chosen, selections) = self.decide(|| self.selections(&rows, &cut));
+        match selections.get(chosen) {
+            Some(members) => members
+                .iter()
+                .filter_map(|&member| Some(rows.get(member)?.solution.clone()))
+                .collect(),
+            None => FirstChoices.sequence(pattern, rows),
+        }
+    }
+
+    fn aggregate(&self, var: Var, possible: Possible) -> Option<Shared> {
+        let can_stay_open = self.script.passed_through.contains(var)
+            && match &possible {
+                Possible::OneOf(values) => {
+                    let blank_nodes = values.iter().flatten().filter(|term| term.is_blank_node());
+                    values.len() > 1 && blank_nodes.count() < 2
+                }
+                Possible::Concatenation { parts, .. } => parts.len() > 1,
+            };
+        if can_stay_open {
+            let open = &mut self.notes.borrow_mut().open;
+            open.push(possible);
+            let iri = NamedNode::new_unchecked(format!("{PLACEHOLDER}{}", open.len() - 1));
+            return Some(Shared::new(iri.into()));
+        }
+        match possible {
+            Possible::OneOf(mut values) => values.swap_remove(self.choose(values.len())),
+            Possible::Concatenation { mut parts, separator } => {
+                let mut ordered = Vec::new();
+                parts.sort_unstable();
+                let mut alike: Vec<&[String]> = parts.chunk_by(|a, b| a == b).collect();
+                while !alike.is_empty() {
+                    let chosen = self.choose(alike.len());
+                    ordered.extend(alike[chosen].split_off_first().map(String::as_str));
+                    if alike[chosen].is_empty() {
+                        alike.swap_remove(chosen);
+                    }
+                }
+                Some(Shared::new(Literal::from(ordered.join(&separator)).into()))
+            }
+        }
+    }
+
+    fn bias(&self, site: Site) -> Bias {
+        let sites = &mut self.notes.borrow_mut().sites;
+        if !sites.contains(&site) {
+            sites.push(site);
+        }
+        self.biased.filter(|(own, _)| *own == site).map_or(Bias::None, |(_, bias)| bias)
+    }
+
+    fn language_tag(&self, tag: &str) -> String {
+        let original = self.script.in_original_case(tag);
+        if original == tag {
+            return original;
+        }
+        let known = self.notes.borrow().keeps_tag_case;
+        let keeps_case = known.unwrap_or_else(|| self.choose(2) == 1);
+        self.notes.borrow_mut().keeps_tag_case = Some(keeps_case);
+        if keeps_case { original } else { tag.to_owned() }
+    }
+
+    fn follows(&self, convention: Convention) -> bool {
+        if let Some(known) = self.notes.borrow().conventions.iter().find(|own| own.0 == convention)
+        {
+            return known.1;
+        }
+        let follows = self.choose(2) == 1;
+        self.notes.borrow_mut().conventions.push((convention, follows));
+        follows
+    }
+}

@@ -1,0 +1,90 @@
+//! What the judge says of an answer.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use crate::answer::{Answer, Columns, Reading, Spelling, is_blank};
+
+#[derive(Clone, Debug)]
+pub enum Verdict {
+    /// Nothing is wrong with what was `checked`. Anything else is named as `unchecked`.
+    Right {
+        checked: String,
+        unchecked: Vec<String>,
+    },
+    Wrong(Difference),
+    /// Nothing could be checked, for this reason.
+    Undecided(String),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Difference {
+    summary: String,
+    /// Rows as `?name=term` pairs, against one right answer.
+    missing: Vec<String>,
+    extra: Vec<String>,
+}
+
+impl Difference {
+    pub(crate) fn new(summary: impl Into<String>) -> Self {
+        Self { summary: summary.into(), ..Self::default() }
+    }
+
+    pub(crate) fn between(
+        actual: &Answer,
+        expected: &Answer,
+        reading: &Reading,
+        spelling: Spelling,
+    ) -> Self {
+        let columns = Columns::new(&expected.columns, actual, reading, spelling);
+        let kept = actual.comparable_rows(&columns).zip(expected.comparable_rows(&columns));
+        let mut surplus: BTreeMap<String, isize> = BTreeMap::new();
+        for (rows, sign) in kept.iter().flat_map(|(ours, theirs)| [(ours, 1), (theirs, -1)]) {
+            for row in rows {
+                *surplus.entry(describe(row, &columns.names)).or_default() += sign;
+            }
+        }
+        surplus.retain(|_, count| *count != 0);
+        let is_respelt = !actual.has_the_bag_of(expected, spelling)
+            && actual.has_the_bag_of(expected, Spelling::ByValue);
+        let mut difference = Self::new(if actual.rows != expected.rows {
+            format!("{} rows instead of {}", actual.rows, expected.rows)
+        } else if is_respelt {
+            "only the spelling of numbers or dates differs, which a suite with `verify: values` accepts".into()
+        } else if actual.has_the_bag_of(expected, spelling) && !actual.links_blank_nodes {
+            "the rows are not in the order of ORDER BY".into()
+        } else if kept.is_some() && surplus.is_empty() {
+            "the rows share their blank nodes differently, or are out of order".into()
+        } else {
+            format!("{} rows, as expected, but other ones", actual.rows)
+        });
+        for (row, count) in surplus {
+            let side = if count < 0 { &mut difference.missing } else { &mut difference.extra };
+            side.extend(std::iter::repeat_n(row, count.unsigned_abs()));
+        }
+        difference
+    }
+}
+
+/// A row's bound cells, with all blank nodes alike.
+pub(crate) fn describe(row: &[String], names: &[String]) -> String {
+    let bound = names.iter().zip(row).filter(|(_, text)| !text.is_empty());
+    let cells: Vec<String> = bound
+        .map(|(name, text)| format!("?{name}={}", if is_blank(text) { "_:" } else { text }))
+        .collect();
+    if cells.is_empty() { "a row that binds nothing".to_owned() } else { cells.join(" ") }
+}
+
+impl fmt::Display for Difference {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const SHOWN: usize = 8;
+        f.write_str(&self.summary)?;
+        for (label, rows) in [("missing", &self.missing), ("extra", &self.extra)] {
+            rows.iter().take(SHOWN).try_for_each(|row| write!(f, "\n  {label}: {row}"))?;
+            if rows.len() > SHOWN {
+                write!(f, "\n  {label}: {} more", rows.len() - SHOWN)?;
+            }
+        }
+        Ok(())
+    }
+}

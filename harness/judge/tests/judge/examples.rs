@@ -1,0 +1,297 @@
+//! Right and wrong answers, case by case.
+
+use optbench_api::Rows;
+use optbench_judge::{Answer, Criteria, Source, Spelling, Verdict};
+
+use crate::support::{Quads, condense, judge, parse, run};
+
+/// A query on its data.
+struct Case {
+    data: Quads,
+    query: String,
+}
+
+fn case(data: &str, query: &str) -> Case {
+    Case { data: Quads::parse(data), query: query.to_owned() }
+}
+
+/// `:s0 :v 0 . :s1 :v 1 .` and so on.
+fn numbered(count: usize) -> String {
+    (0..count).map(|number| format!(":s{number} :v {number} . ")).collect()
+}
+
+impl Case {
+    /// Rows are separated by `;`, and cells by `,`. A cell is a term of Turtle, or `-` if unbound.
+    fn rows(&self, expected: &Rows, rows: &str) -> Rows {
+        let term = |cell: &str| {
+            (cell.trim() != "-")
+                .then(|| Quads::parse(&format!(":s :p {cell} .")).0.remove(0).object)
+        };
+        let mut answer = expected.clone();
+        answer.rows =
+            rows.split_terminator(';').map(|row| row.split(',').map(term).collect()).collect();
+        answer
+    }
+
+    /// By the reference, by an engine as witness, and by comparing two answers alone.
+    fn verdicts(&self, rows: &str) -> [&'static str; 3] {
+        let (query, reference) = (parse(&self.query), self.data.reference());
+        let expected = run(&reference, &query).unwrap();
+        let sources = [Some(Source::Reference(&reference)), Some(Source::Engine(&reference)), None];
+        sources.map(|source| match judge(&query, &self.rows(&expected, rows), &expected, source) {
+            Verdict::Right { unchecked, .. } if unchecked.is_empty() => "right",
+            Verdict::Right { .. } | Verdict::Undecided(_) => "unchecked",
+            Verdict::Wrong(_) => "wrong",
+        })
+    }
+
+    #[track_caller]
+    fn accepts(self, answers: &[&str]) -> Self {
+        for rows in answers {
+            let [by_reference, by_witness, alone] = self.verdicts(rows);
+            assert_eq!([by_reference, by_witness], ["right"; 2], "{rows}");
+            assert_ne!(alone, "wrong", "{rows}");
+        }
+        self
+    }
+
+    #[track_caller]
+    fn refuses(self, answers: &[&str]) -> Self {
+        for rows in answers {
+            let [by_reference, by_witness, alone] = self.verdicts(rows);
+            assert_eq!([by_reference, by_witness], ["wrong"; 2], "{rows}");
+            assert_ne!(alone, "right", "{rows}");
+        }
+        self
+    }
+}
+
+#[test]
+fn bags_ignore_order_but_not_duplicates_or_columns() {
+    case("", "SELECT ?a ?b { VALUES (?a ?b) { (1 2) (1 2) (3 UNDEF) } }")
+        .accepts(&["3,-; 1,2; 1,2"])
+        .refuses(&["1,2; 3,-; 3,-", "1,2; 1,2; -,3", "1,2; 3,-"]);
+}
+
+#[test]
+fn order_by_holds_for_every_type_that_has_an_order() {
+    for sorted in [
+        "'1'^^xsd:nonNegativeInteger; '2'^^xsd:unsignedByte; 2.5; '3'^^xsd:float; 4e0",
+        "100000000000000000000; 100000000000000000001",
+        "0.00000000000000000000001; 0.00000000000000000000002",
+        "'2001-01-01T02:00:00+05:00'^^xsd:dateTime; '2001-01-01T00:00:00Z'^^xsd:dateTime",
+        "'2000-01-01T00:00:00'^^xsd:dateTime; '2001-01-01T00:00:00Z'^^xsd:dateTime",
+        "'0999-01-01'^^xsd:date; '2001-01-01'^^xsd:date",
+        "false; '1'^^xsd:boolean",
+        "'Z'; 'a'; 'é'",
+        "_:node; :a; :b; 'x'@en",
+    ] {
+        let reversed = sorted.split(';').rev().collect::<Vec<_>>().join(";");
+        case(
+            &format!(":s :v {} .", reversed.replace(';', ",")),
+            "SELECT ?v { ?s :v ?v } ORDER BY ?v",
+        )
+        .accepts(&[sorted])
+        .refuses(&[&reversed]);
+    }
+}
+
+#[test]
+fn literals_without_an_order_may_stand_anywhere_among_literals() {
+    case(":s :v 1, 3, 'n/a', 'True'^^xsd:boolean .", "SELECT ?v { ?s :v ?v } ORDER BY ?v")
+        .accepts(&["1; 'n/a'; 'True'^^xsd:boolean; 3", "'True'^^xsd:boolean; 'n/a'; 1; 3"])
+        .refuses(&["3; 'n/a'; 1; 'True'^^xsd:boolean"]);
+    case(":s :v 1, 2, 3, 'n/a' .", "SELECT ?v { ?s :v ?v } ORDER BY ?v LIMIT 2 OFFSET 1")
+        .accepts(&["1; 2", "2; 3", "'n/a'; 2", "2; 'n/a'"])
+        .refuses(&["1; 3", "3; 'n/a'", "'n/a'; 1", "'n/a'; 3"]);
+}
+
+#[test]
+fn ties_may_come_in_any_order_and_be_cut_anywhere() {
+    let data = ":a :v 5 . :b :v 5.0 . :c :v 6 . :d :v 4 .";
+    case(data, "SELECT ?s { ?s :v ?v } ORDER BY ?v")
+        .accepts(&[":d; :a; :b; :c", ":d; :b; :a; :c"])
+        .refuses(&[":d; :a; :c; :b"]);
+    case(data, "SELECT ?s { ?s :v ?v } ORDER BY DESC(?v) LIMIT 2")
+        .accepts(&[":c; :a", ":c; :b"])
+        .refuses(&[":a; :b", ":c; :d", ":c"]);
+    case(":a :v 1, 9 . :b :v 5 .", "SELECT DISTINCT ?s { ?s :v ?v } ORDER BY ?v")
+        .accepts(&[":a; :b"])
+        .refuses(&[":b; :a"]);
+}
+
+#[test]
+fn a_limit_over_many_rows_is_checked_in_full() {
+    case(&numbered(300), "SELECT ?a ?b { ?s :v ?a . ?t :v ?b } ORDER BY ?a LIMIT 2 OFFSET 599")
+        .accepts(&["1,17; 2,299"])
+        .refuses(&["1,17; 1,18", "1,17; 2,300", "0,0; 2,0"]);
+}
+
+#[test]
+fn an_inner_limit_may_keep_any_rows_but_must_keep_them() {
+    let data = numbered(500);
+    case(&data, "SELECT ?v { { SELECT ?s { ?s :v ?x } LIMIT 3 } ?s :v ?v }")
+        .accepts(&["499; 7; 250"])
+        .refuses(&["", "1; 2", "1; 2; 3; 4", "1; 1; 2", "1; 2; 500"]);
+    case(&data, "SELECT ?v { { SELECT ?v { ?s :v ?v } LIMIT 3 } FILTER(?v > 1) }")
+        .accepts(&["400", "2; 3; 4"])
+        .refuses(&["", "1; 400"]);
+    case(&data, "CONSTRUCT { ?s :w [] } { ?s :v ?v } LIMIT 2")
+        .accepts(&[":s400,:w,_:x; :s3,:w,_:y"])
+        .refuses(&["", ":s400,:w,_:x", ":s400,:w,_:x; :s3,:w,_:x"]);
+    case(&numbered(6), "SELECT (SUM(?v) AS ?sum) { SELECT ?v { ?s :v ?v } LIMIT 2 }")
+        .accepts(&["1", "9"])
+        .refuses(&["0", "10"]);
+}
+
+#[test]
+fn blank_nodes_compare_by_structure() {
+    case("_:a :v 1 . _:b :v 2 . _:c :v 3 .", "SELECT ?s ?v { ?s :v ?v } LIMIT 2")
+        .accepts(&["_:x,3; _:y,1"])
+        .refuses(&["_:x,1; _:x,2"]);
+    // Each node is once left and once right in both, so no count tells two cycles from one.
+    case("_:a :v _:b . _:b :v _:a . _:c :v _:d . _:d :v _:c .", "SELECT ?s ?v { ?s :v ?v }")
+        .accepts(&["_:w,_:x; _:y,_:z; _:x,_:w; _:z,_:y"])
+        .refuses(&["_:a,_:b; _:b,_:c; _:c,_:d; _:d,_:a"]);
+}
+
+#[test]
+fn sample_and_group_concat_give_their_groups_values_and_no_others() {
+    let data = ":a :v 'x', 'y z', 'y' . :b :v 'w' .";
+    case(data, "SELECT ?s (SAMPLE(?v) AS ?one) { ?s :v ?v } GROUP BY ?s")
+        .accepts(&[":a,'y'; :b,'w'", ":b,'w'; :a,'y z'"])
+        .refuses(&[":a,'w'; :b,'w'", ":a,-; :b,'w'", ":a,'x'"]);
+    case(data, "SELECT DISTINCT ?s (GROUP_CONCAT(?v) AS ?all) { ?s :v ?v } GROUP BY ?s")
+        .accepts(&[":a,'y y z x'; :b,'w'", ":a,'y z x y'; :b,'w'"])
+        .refuses(&[":a,'z y x y'; :b,'w'", ":a,'x y'; :b,'w'", ""]);
+    case(data, "SELECT (UCASE(SAMPLE(?v)) AS ?one) { ?s :v ?v }")
+        .accepts(&["'Y Z'"])
+        .refuses(&["'V'"]);
+    case(&numbered(300), "SELECT (SAMPLE(?v) AS ?one) { ?s :v ?v } GROUP BY (?v < 150)")
+        .accepts(&["299; 149"])
+        .refuses(&["1; 2"]);
+}
+
+#[test]
+fn min_and_max_may_take_any_value_that_could_sort_first() {
+    case(":s :v 1, 1.0, 2, 'n/a' .", "SELECT (MIN(?v) AS ?least) { ?s :v ?v }")
+        .refuses(&["2", "-"]);
+    for rows in ["1", "1.0", "'n/a'"] {
+        let verdicts = case(":s :v 1, 1.0, 2, 'n/a' .", "SELECT (MIN(?v) AS ?least) { ?s :v ?v }")
+            .verdicts(rows);
+        assert_eq!(verdicts[..2], ["right"; 2]);
+    }
+}
+
+#[test]
+fn reduced_keeps_at_least_one_of_each_row() {
+    case(":a :v 1, 2 . :b :v 1 . :c :v 1 .", "SELECT REDUCED ?v { ?s :v ?v } ORDER BY ?v")
+        .accepts(&["1; 2", "1; 1; 2"])
+        .refuses(&["1; 1; 1", "1; 2; 2", "2; 1"]);
+}
+
+#[test]
+fn numbers_have_slack_only_where_rounding_can_differ() {
+    let sum = "SELECT (SUM(?v) AS ?sum) { ?s :v ?v }";
+    let cancelling = case(":s :v 0.1e0, 0.2e0, -0.3e0 .", sum).refuses(&["1e-14", "0.0"]);
+    assert_eq!(cancelling.verdicts("2.7755575615628914e-17")[..2], ["right"; 2]);
+    case(":s :v 1e0, 2e0, 4e0 .", sum).accepts(&["70e-1"]).refuses(&["7.000000000000001e0"]);
+    case(":s :v 0.1e0, 0.2e0 .", sum).refuses(&["0.3e0"]);
+    case(":s :v 0.1, 0.2, 0.4 .", sum).accepts(&["0.70"]).refuses(&["0.7000000000000000001"]);
+    case(":s :v 0.1e0, 0.2e0, 0.3e0 .", "SELECT (SUM(?v) * 10 AS ?sum) { ?s :v ?v }")
+        .accepts(&["6e0", "6.000000000000001e0"])
+        .refuses(&["6.0000001e0"]);
+    case(":s :v '123456'^^xsd:float .", "SELECT (MAX(?v) AS ?most) { ?s :v ?v }")
+        .accepts(&["'1.23456E5'^^xsd:float"])
+        .refuses(&["'123460'^^xsd:float"]);
+    case("", "SELECT (2 / 3 AS ?third) (1 / 4 AS ?quarter) {}")
+        .accepts(&["0.666666666666666666666667,0.25", "0.6666666666666667,0.250"])
+        .refuses(&["0.66666667,0.25", "0.666666666666666666,0.2500000000000000001"]);
+}
+
+#[test]
+fn sums_that_differ_only_by_rounding_may_sort_either_way() {
+    let data = ":a :v 0.1e0, 0.2e0, 0.3e0 . :b :v 0.3e0, 0.2e0, 0.1e0 . :c :v 0.5e0 .";
+    case(data, "SELECT ?s { ?s :v ?v } GROUP BY ?s ORDER BY DESC(SUM(?v)) LIMIT 1")
+        .accepts(&[":a", ":b"])
+        .refuses(&[":c"]);
+}
+
+#[test]
+fn a_language_tag_may_keep_its_case() {
+    let data = ":a :v 'colour'@en-GB, 'color'@en-US .";
+    let filtered = case(data, "SELECT ?v { ?s :v ?v FILTER(LANG(?v) = 'en-GB') }");
+    assert_eq!(filtered.verdicts("'colour'@en-GB")[..2], ["right"; 2]);
+    filtered.accepts(&[""]).refuses(&["'color'@en-US"]);
+    let shown = case(data, "SELECT (LANG(?v) AS ?tag) { ?s :v ?v }");
+    assert_eq!(shown.verdicts("'en-GB'; 'en-US'")[..2], ["right"; 2]);
+}
+
+#[test]
+fn a_description_is_any_true_one_of_its_resources() {
+    case(":a :v :b, [ :v 1 ] . :c :v :a . :d :v :e .", "DESCRIBE :a")
+        .accepts(&[":a,:v,:b", ":c,:v,:a; :a,:v,_:x; _:x,:v,1"])
+        .refuses(&["", ":d,:v,:e", ":a,:v,:e", ":a,:v,_:x; _:x,:v,:e", ":a,:v,:b; :a,:v,:b"]);
+}
+
+#[test]
+fn what_cannot_be_checked_is_named() {
+    let unchecked = |query: &str, rows: &str| {
+        let case = case(&numbered(5), query);
+        let (query, reference) = (parse(query), case.data.reference());
+        let expected = run(&reference, &query).unwrap();
+        match judge(&query, &case.rows(&expected, rows), &expected, None) {
+            Verdict::Right { unchecked, .. } => unchecked.join("; "),
+            Verdict::Undecided(cause) => cause,
+            Verdict::Wrong(_) => "wrong".to_owned(),
+        }
+    };
+    for (query, rows, named) in [
+        ("SELECT (RAND() AS ?r) {}", "0.5e0", "the values of ?r, from RAND, NOW or UUID"),
+        ("SELECT ?v { ?s :v ?v } LIMIT 1", "4", "which rows LIMIT and OFFSET keep"),
+        ("SELECT ?v { ?s :v ?v } ORDER BY ?v LIMIT 2", "0; 2", "wrong"),
+        ("SELECT (SAMPLE(?v) AS ?x) { ?s :v ?v }", "3", "the values of ?x"),
+        ("SELECT (SUM(?v) AS ?x) { ?s :v ?v }", "11", "wrong"),
+        (
+            "SELECT ?v { ?s :v ?v } ORDER BY ?s",
+            "4; 3; 2; 1; 0",
+            "the order by keys that are not columns",
+        ),
+    ] {
+        assert_eq!(unchecked(query, rows), named, "{query}");
+    }
+}
+
+#[test]
+fn another_spelling_is_told_from_another_value() {
+    let criteria = Criteria::of(&parse("SELECT ?s ?v { ?s ?p ?v }"));
+    let answer = |literal: &str| {
+        let reference = Quads::parse(&format!("_:n :v {literal} .")).reference();
+        let whole =
+            condense(&criteria, &run(&reference, &parse("SELECT ?s ?v { ?s ?p ?v }")).unwrap());
+        Answer::from_fingerprint(&whole.fingerprint()).unwrap()
+    };
+    for (actual, expected, is_same_value) in [
+        ("3.5", "3.50", true),
+        ("7", "'07'^^xsd:byte", true),
+        (
+            "'2001-01-01T00:00:00Z'^^xsd:dateTime",
+            "'2001-01-01T00:00:00.0+00:00'^^xsd:dateTime",
+            true,
+        ),
+        ("3.5", "3.60", false),
+        ("7", "7e0", false),
+        ("'48.857'^^xsd:float", "'48.85661'^^xsd:float", false),
+        ("0.10000000000000000001", "0.1", false),
+    ] {
+        let is_right = |spelling| {
+            let verdict = criteria.judge(&answer(actual), &answer(expected), spelling, || None);
+            matches!(verdict, Verdict::Right { .. })
+        };
+        assert_eq!(
+            [Spelling::Exact, Spelling::ByValue].map(is_right),
+            [false, is_same_value],
+            "{actual}"
+        );
+    }
+}

@@ -1,0 +1,152 @@
+//! spareval's answers must be right by our reference. The native engines are compared with the
+//! reference alone, so a misreading of the standard that they share with it would show only here.
+
+use optbench_api::algebra::{
+    Aggregate, AggregateFunction, Algebra, Expression, Function, Operator, Pattern, PropertyPath,
+};
+use optbench_api::{Context, Query, Rows};
+use optbench_judge::{Source, Verdict};
+use optbench_workloads::random::{self, Fragment};
+use spareval::QueryEvaluator;
+
+use crate::support::{Quads, judge, run};
+
+/// The random generators' literals that spareval respells, cannot hold or does not trim, and others in their place.
+const AWKWARD_LITERALS: [(&str, &str); 26] = [
+    ("' 1.5 '", "'1.5'"),
+    ("'2001-01-01T00:00:00.000Z'", "'2002-01-01T00:00:00Z'"),
+    ("'2000-02-29T24:00:00'", "'2000-02-29T23:00:00'"),
+    ("'0'^^xsd:boolean", "false"),
+    (" 01", " 11"),
+    ("(01", "(11"),
+    ("'+2'^^xsd:int", "4"),
+    ("'07'^^xsd:byte", "5"),
+    ("'300'^^xsd:byte", "300"),
+    ("'3'^^xsd:nonNegativeInteger", "3"),
+    ("9007199254740993", "93"),
+    ("9007199254740992e0", "'92'^^xsd:double"),
+    ("9223372036854775807", "807"),
+    ("9223372036854775808", "808"),
+    ("1000000000000000000001", "1001"),
+    ("0.00000000000000000000000000166", "0.125"),
+    ("123456789012345678901234567890.5", "90.5"),
+    ("2.50", "2.5"),
+    ("1.0", "1.5"),
+    ("0.1e0", "'0.1'^^xsd:double"),
+    ("0.2e0", "'0.2'^^xsd:double"),
+    ("-0.3e0", "'-0.3'^^xsd:double"),
+    ("2.5e0", "'2.5'^^xsd:double"),
+    ("-0e0", "'0'^^xsd:double"),
+    ("1e0", "'1'^^xsd:double"),
+    ("1.5e-7", "'0.15'^^xsd:double"),
+];
+
+/// Where spareval is known to depart from the standard.
+fn departs(query: &Algebra) -> bool {
+    let is_plain = |pattern: &Pattern| {
+        let mut is_plain = true;
+        pattern.walk(&mut |node| {
+            is_plain &= matches!(node, Pattern::Bgp(_) | Pattern::Join { .. } | Pattern::Union(_));
+        });
+        is_plain
+    };
+    // It does not merge the graphs of several FROM clauses.
+    let mut departs = query.dataset.as_ref().is_some_and(|own| own.default.len() > 1);
+    query.pattern.walk(&mut |node| {
+        departs |= match node {
+            // It binds the graph's name too early.
+            Pattern::Graph { input, name } => name.var().is_some() && !is_plain(input),
+            // It drops the duplicates of `|`, and a constant's path of length zero.
+            Pattern::Path { subject, path, object } => {
+                let has_constant = subject.var().is_none() || object.var().is_none();
+                has_alternative(path) || has_constant && path.to_string().contains(['*', '?'])
+            }
+            Pattern::Group { input, aggregates, .. } => {
+                aggregates.iter().any(|(_, own)| match own {
+                    // It concatenates only strings, and keeps their language.
+                    Aggregate::Call {
+                        function: AggregateFunction::GroupConcat { .. },
+                        argument,
+                        ..
+                    } => {
+                        !matches!(argument, Expression::Call(Operator::Function(Function::Str), _))
+                    }
+                    // It takes a pattern's blank nodes for variables.
+                    Aggregate::CountDistinctRows(counted) => {
+                        counted.len() < input.possible().iter().count()
+                    }
+                    _ => false,
+                })
+            }
+            _ => false,
+        };
+        for expression in node.expressions() {
+            expression.walk(&mut |node| {
+                departs |= match node {
+                    // It joins instead of substituting.
+                    Expression::Exists(pattern) => !is_plain(pattern),
+                    // It has Rust's regular expressions, and not XPath's.
+                    Expression::Call(Operator::Function(Function::Replace), _) => true,
+                    Expression::Call(Operator::Function(Function::Regex), arguments) => {
+                        format!("{:?}", &arguments[1..]).contains(['\\', '?'])
+                    }
+                    _ => false,
+                };
+            });
+        }
+    });
+    departs
+}
+
+/// Outside a repetition, which has no duplicates anyway.
+fn has_alternative(path: &PropertyPath) -> bool {
+    match path {
+        PropertyPath::Alternative(..) => true,
+        PropertyPath::Reverse(inner) => has_alternative(inner),
+        PropertyPath::Sequence(first, second) => has_alternative(first) || has_alternative(second),
+        _ => false,
+    }
+}
+
+#[test]
+fn spareval_agrees_wherever_it_follows_the_standard() {
+    let count = std::env::var("QUERIES").map_or(4_000, |count| count.parse().unwrap());
+    let (mut compared, mut disagreements) = (0, 0);
+    for seed in 0..count {
+        let tame = |text: String| {
+            AWKWARD_LITERALS
+                .iter()
+                .fold(text, |text, (awkward, plain)| text.replace(awkward, plain))
+        };
+        let (data, text) =
+            (tame(random::graph(seed)), tame(random::query(seed, Fragment::for_seed(seed))));
+        let (data, query) = (Quads::parse(&data), Algebra::parse(&text, None).unwrap());
+        if departs(&query) {
+            continue;
+        }
+        let reference = data.reference();
+        let Ok(expected) = run(&reference, &query) else { continue };
+        let (quads, mut theirs) = (data.0.iter().collect::<oxrdf::Dataset>(), Rows::default());
+        let parsed = optbench_reference::parse(&Query::new(&text, None)).unwrap();
+        let results =
+            QueryEvaluator::new().without_optimizations().prepare(&parsed).execute(&quads);
+        optbench_reference::deliver(results, &Context::default(), &mut theirs).unwrap();
+        compared += 1;
+        if let Verdict::Wrong(difference) =
+            judge(&query, &theirs, &expected, Some(Source::Reference(&reference)))
+        {
+            disagreements += 1;
+            println!(
+                "query {seed}: {}{}\n",
+                text.split_once('\n').unwrap().1,
+                difference
+                    .to_string()
+                    .replace("http://www.w3.org/2001/XMLSchema#", "")
+                    .replace("http://example.org/", ":")
+            );
+        }
+    }
+    println!("{compared} of {count} queries compared");
+    assert_eq!(disagreements, 0);
+    assert!(compared * 3 > count * 2);
+}

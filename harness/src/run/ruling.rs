@@ -1,0 +1,104 @@
+//! What the evidence says about an engine's answers.
+
+use optbench_judge::{Answer, Criteria, Verdict};
+use optbench_reports::{Evidence, Status};
+
+use crate::suite::Task;
+use crate::worker::{Failure, Ran};
+
+/// On one answer.
+pub(super) struct Ruling {
+    pub evidence: Evidence,
+    pub checked: String,
+    pub unchecked: Vec<String>,
+    /// Why the answer earns no time.
+    pub fault: Option<Failure>,
+}
+
+impl Ruling {
+    pub fn new(evidence: Evidence, verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Right { checked, unchecked } => {
+                Self { evidence, checked, unchecked, fault: None }
+            }
+            Verdict::Undecided(cause) => Self::without_evidence(cause),
+            Verdict::Wrong(difference) => {
+                Self::against(evidence, Status::Wrong, difference.to_string())
+            }
+        }
+    }
+
+    pub fn without_evidence(cause: String) -> Self {
+        Self { evidence: Evidence::None, checked: cause, unchecked: Vec::new(), fault: None }
+    }
+
+    pub fn against(evidence: Evidence, status: Status, message: String) -> Self {
+        let fault = Some(Failure::new(status, message));
+        Self { evidence, checked: String::new(), unchecked: Vec::new(), fault }
+    }
+
+    pub fn is_disputed(&self) -> bool {
+        self.fault.as_ref().is_some_and(|fault| fault.status == Status::Disputed)
+    }
+
+    /// The ruling on a task: its weakest evidence, all that was unchecked, and its first fault.
+    fn on_task(task: &Task, mut rulings: Vec<Self>) -> Self {
+        let (mut unchecked, mut faults) = (Vec::new(), Vec::new());
+        for (query, ruling) in task.queries.iter().zip(&mut rulings) {
+            let name =
+                if task.queries.len() > 1 { format!("{}: ", query.name) } else { String::new() };
+            unchecked.extend(ruling.unchecked.iter().map(|what| format!("{name}{what}")));
+            faults.extend(
+                ruling.fault.take().map(|own| Failure::new(own.status, name + &own.message)),
+            );
+        }
+        let strength = |ruling: &Self| {
+            let weak = [Evidence::None, Evidence::Agreement, Evidence::Pinned];
+            weak.iter().position(|&own| own == ruling.evidence).unwrap_or(weak.len())
+        };
+        let weakest = rulings.into_iter().min_by_key(strength);
+        let fault = faults.into_iter().min_by_key(|fault| fault.status != Status::Wrong);
+        Self { unchecked, fault, ..weakest.unwrap_or(Self::without_evidence(String::new())) }
+    }
+}
+
+/// An engine's answers to a task, as they were checked.
+pub(super) struct Check {
+    pub ruling: Ruling,
+    pub fingerprints: String,
+    pub rows: u64,
+    /// Whether every run must give as many rows.
+    fixes_rows: bool,
+}
+
+impl Check {
+    /// Takes an answer and a ruling for each of the task's queries.
+    pub fn new(
+        task: &Task,
+        criteria: &[Criteria],
+        answers: &[Answer],
+        rulings: Vec<Ruling>,
+    ) -> Self {
+        Self {
+            ruling: Ruling::on_task(task, rulings),
+            fingerprints: answers.iter().map(Answer::fingerprint).collect::<Vec<_>>().join(" "),
+            rows: answers.iter().map(|answer| answer.rows).sum(),
+            fixes_rows: criteria.iter().all(Criteria::fixes_rows),
+        }
+    }
+
+    /// Lets a timed run stand, if it can on this check.
+    pub fn vouch_for(&self, ran: Ran) -> Result<Ran, Failure> {
+        if let Some(fault) = &self.ruling.fault {
+            return Err(fault.clone());
+        }
+        if self.fixes_rows && ran.rows != self.rows {
+            let message = format!(
+                "a timed run gave {} rows, but the checked answer has {}",
+                ran.rows, self.rows
+            );
+            return Err(Failure::new(Status::Wrong, message));
+        }
+        Ok(ran)
+    }
+}

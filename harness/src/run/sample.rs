@@ -1,0 +1,51 @@
+//! Turns what a worker reports into the rows of a run folder.
+
+use optbench_reports::{Measurement, Opening};
+
+use super::ruling::Check;
+use crate::suite::Task;
+use crate::worker::{Failure, Opened, Ran};
+
+pub(super) fn opening(dataset: &str, engine: &str, opened: Opened) -> Opening {
+    let mut opening = Opening::default();
+    opening.dataset = dataset.to_owned();
+    opening.engine = engine.to_owned();
+    opening.open_ns = opened.open_ns;
+    opening.memory_bytes = opened.memory_bytes;
+    opening.mapped_bytes = opened.mapped_bytes;
+    opening.phases_ns = opened.phases_ns;
+    opening.counters = opened.counters;
+    opening
+}
+
+pub(super) fn note_check(sample: &mut Measurement, check: &Check) {
+    sample.evidence = check.ruling.evidence;
+    sample.checked.clone_from(&check.ruling.checked);
+    sample.unchecked = check.ruling.unchecked.join("; ");
+    sample.digest.clone_from(&check.fingerprints);
+    sample.rows = Some(check.rows);
+}
+
+pub(super) fn note_run(sample: &mut Measurement, task: &Task, ran: Ran) {
+    sample.rows = Some(ran.rows);
+    sample.total_ns = Some(ran.total_ns);
+    sample.first_row_ns = ran.first_row_ns;
+    sample.peak_memory_bytes = Some(ran.peak_memory_bytes);
+    [sample.first_rows_ns, sample.percent_rows_ns, sample.percent_rows_triples] = ran.responses;
+    sample.phases_ns = ran.phases_ns;
+    sample.counters = ran.counters;
+    sample.fallbacks = ran.fallbacks.join("; ");
+    if sample.counters.get("rewritten_queries").is_some()
+        && let Some(percent) = task.recovered(&ran.shared)
+    {
+        sample.counters.0.push(("recovered_percent".to_owned(), percent));
+    }
+}
+
+/// A failure has no times.
+pub(super) fn note_failure(sample: &mut Measurement, failure: Failure) {
+    sample.status = failure.status;
+    sample.stage = failure.stage;
+    sample.message = failure.message;
+    (sample.total_ns, sample.first_row_ns, sample.peak_memory_bytes) = (None, None, None);
+}

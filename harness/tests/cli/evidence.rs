@@ -1,0 +1,82 @@
+//! Who decides when engines disagree, and what a run says it left unchecked.
+
+use crate::support::{Sandbox, columns};
+
+/// A `command` engine that gives these rows of `?v` to every query.
+fn mock(sandbox: &Sandbox, name: &str, rows: &[&str]) -> String {
+    let reply = format!("{{\"columns\": [\"v\"]}}\n{}\n{{\"done\": true}}\n", rows.join("\n"));
+    let script = format!(
+        "read load; echo '{{\"ready\": true}}'; while read query; do cat {name}.reply; done"
+    );
+    sandbox.write(&format!("{name}.reply"), reply).write(&format!("{name}.sh"), script);
+    format!("{{ name: {name}, command: [sh, {name}.sh] }}")
+}
+
+fn measure(
+    sandbox: &Sandbox,
+    query: &str,
+    engines: &[&str],
+    more: &str,
+) -> Vec<crate::support::Sample> {
+    sandbox
+        .write_prefixed("numbers.ttl", ":a :v 1 . :b :v 2 . :c :v 2 .")
+        .write_prefixed("query.rq", query);
+    sandbox.measure(&format!(
+        "datasets: numbers.ttl\nqueries: query.rq\nengines: [{}]\nwarmups: 0\nrepetitions: 1\n{more}",
+        engines.join(", ")
+    ))
+}
+
+#[test]
+fn a_third_engine_decides_what_the_reference_declines() {
+    let sandbox = Sandbox::new();
+    let query =
+        "SELECT ?v { :a :v ?v FILTER('P1D'^^xsd:dayTimeDuration < 'P2D'^^xsd:dayTimeDuration) }";
+    let samples = measure(&sandbox, query, &[&mock(&sandbox, "liar", &["7"]), "hybrid"], "");
+    assert_eq!(columns(&samples, &["status", "evidence"]), ["wrong agreement", "ok agreement"]);
+    assert!(samples[1]["checked"].ends_with("with oxigraph"), "{samples:?}");
+}
+
+#[test]
+fn a_disagreement_that_nothing_decides_is_disputed_even_across_sittings() {
+    let sandbox = Sandbox::new();
+    let engines = [mock(&sandbox, "one", &["1"]), mock(&sandbox, "other", &["2"])];
+    let samples = measure(&sandbox, "SELECT (:own(1) AS ?v) {}", &[&engines[0], &engines[1]], "");
+    assert_eq!(columns(&samples, &["status", "total_ns"]), ["disputed "; 2]);
+    for (options, expected) in [
+        ("--engine one --overwrite", &["ok"][..]),
+        ("--engine other", &["disputed"; 2]),
+        ("--engine other --rerun", &["disputed"; 2]),
+    ] {
+        sandbox.ok(&format!("run suite.yaml --out run {options}"));
+        let samples = sandbox.table("run/measurements.csv");
+        assert_eq!(columns(&samples, &["status"]), expected);
+        assert_eq!(samples[0]["total_ns"].is_empty(), samples.len() == 2);
+    }
+}
+
+#[test]
+fn the_reference_decides_between_counts_and_allows_those_of_reduced() {
+    let sandbox = Sandbox::new();
+    let engines = [mock(&sandbox, "two", &["1", "2"]), mock(&sandbox, "one", &["1"])];
+    let engines = ["hybrid", &engines[0], &engines[1]];
+    let statuses =
+        |query| columns(&measure(&sandbox, query, &engines, "verify: rows"), &["status"]);
+    assert_eq!(statuses("SELECT ?v { ?s :v ?v }"), ["ok", "wrong", "wrong"]);
+    assert_eq!(statuses("SELECT REDUCED ?v { ?s :v ?v }"), ["ok", "ok", "wrong"]);
+}
+
+#[test]
+fn a_sample_names_what_was_left_unchecked() {
+    let sandbox = Sandbox::new();
+    let unchecked = |query, more| {
+        columns(&measure(&sandbox, query, &["hybrid", "oxigraph"], more), &["status", "unchecked"])
+    };
+    assert_eq!(unchecked("SELECT ?v { ?s :v ?v } LIMIT 1", ""), ["ok "; 2]);
+    assert_eq!(unchecked("SELECT ?v { ?s :v ?v }", "verify: rows"), ["ok the rows themselves"; 2]);
+    assert_eq!(
+        unchecked("SELECT ?v (RAND() AS ?r) { ?s :v ?v }", ""),
+        ["ok the values of ?r, from RAND, NOW or UUID"; 2]
+    );
+    assert!(sandbox.read("run/report.html").contains("the values of ?r"));
+}
