@@ -38,6 +38,10 @@ lint:
     cargo fmt --all --check
     cargo clippy --workspace --all-targets -- -D warnings
 
+# Check that programs written against the release still compile
+api *release:
+    scripts/check-api.sh {{ release }}
+
 # Measure the ratios of docs/performance.md, beside the installed peers
 perf *options: build
     python3 scripts/perf/ratios.py {{ options }}
