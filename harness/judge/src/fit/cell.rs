@@ -65,7 +65,7 @@ impl Open {
     }
 
     /// Whether it may be this term, which is no blank node. Each try uses up one of the `steps`.
-    pub(super) fn allows(&self, text: &str, steps: &mut usize) -> bool {
+    pub fn allows(&self, text: &str, steps: &mut usize) -> bool {
         match (self, View::of(text.as_bytes())) {
             (Self::OneOf(texts), _) => texts.contains(text),
             (Self::Concatenation { parts, separator }, Some(View::String(joined, ""))) => {

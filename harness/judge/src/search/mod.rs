@@ -15,7 +15,8 @@ mod witness;
 
 use std::time::Instant;
 
-use optbench_api::algebra::{Algebra, Form};
+use foldhash::HashSet;
+use optbench_api::algebra::{Algebra, Expression, Form, Pattern, SortKey};
 use optbench_api::{Engine, Result};
 use optbench_reference::oracle::{Dataset, Reference};
 use script::Script;
@@ -68,6 +69,7 @@ pub fn search(
     if query.form == Form::Describe {
         return describe::check(engine, query, answer);
     }
+    let query = &without_visible_order(query, answer);
     let (evaluated, data, is_exact) = match source {
         Source::Reference(reference) => (query.clone(), reference.data().clone(), true),
         Source::Engine(engine) => match witness::testify(engine, query)? {
@@ -107,6 +109,35 @@ pub fn search(
         }
     }
     Ok(Finding::Unfinished)
+}
+
+/// The order by the answer's own columns was checked as the rows streamed past. It need not be
+/// searched, unless it decides what a slice keeps, or leaves ties to keys that are no columns.
+fn without_visible_order(query: &Algebra, answer: &Answer) -> Algebra {
+    let modifiers = query.modifiers();
+    let column = |key: &SortKey| {
+        let Expression::Var(var) = key.value else { return None };
+        let name = query.columns().contains(&var).then(|| query.variables.name(var))?;
+        answer.columns.iter().position(|own| own == name)
+    };
+    let visible: Vec<usize> = modifiers.order.iter().map_while(column).collect();
+    let has_no_ties = |rows: &Vec<Row>| {
+        let mut seen = HashSet::default();
+        rows.iter().all(|row| seen.insert(visible.iter().map(|&own| &row[own]).collect::<Vec<_>>()))
+    };
+    let is_checked =
+        visible.len() == modifiers.order.len() || answer.kept.as_ref().is_some_and(has_no_ties);
+    let mut unordered = query.clone();
+    if query.form == Form::Select && !modifiers.is_sliced() && is_checked {
+        let mut below = &mut unordered.pattern;
+        while let Pattern::Distinct { input } | Pattern::Reduced { input } = below {
+            below = input;
+        }
+        if let Pattern::Project { input, .. } = below {
+            **input = modifiers.body.clone();
+        }
+    }
+    unordered
 }
 
 /// Without the `rows`, only their `count` is fitted.

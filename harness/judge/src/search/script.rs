@@ -1,11 +1,13 @@
 //! Makes the reference's choices, in another way for each evaluation, until all were made.
 
 use std::cell::{OnceCell, RefCell};
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use foldhash::HashMap;
 use optbench_api::algebra::{Algebra, Pattern, Var, VarSet};
+use optbench_api::term;
 use optbench_reference::oracle::{
     Bias, Choices, Convention, FirstChoices, Keyed, Possible, Shared, Site, Solution,
 };
@@ -13,7 +15,7 @@ use oxrdf::{Literal, NamedNode, Term};
 
 use super::exposed::Exposure;
 use crate::answer::Answer;
-use crate::fit::{Cut, Selections, Window, number_alike};
+use crate::fit::{Cut, Open, Selections, Window, number_alike};
 use crate::freedom;
 
 const MAX_SELECTIONS: usize = 2_000;
@@ -25,6 +27,7 @@ const PLACEHOLDER: &str = "open value ";
 pub(super) struct Script<'a> {
     query: &'a Algebra,
     answer: &'a Answer,
+    answer_texts: OnceCell<BTreeSet<String>>,
     passed_through: VarSet,
     /// Language tags as the query or the answer spells them, by their lower case.
     tag_spellings: OnceCell<HashMap<String, String>>,
@@ -44,6 +47,7 @@ impl<'a> Script<'a> {
         Self {
             query,
             answer,
+            answer_texts: OnceCell::new(),
             passed_through: freedom::passed_through(query),
             tag_spellings: OnceCell::new(),
             decisions: RefCell::default(),
@@ -71,13 +75,19 @@ impl<'a> Script<'a> {
         Performance { script: self, exposure, biased, notes: RefCell::default() }
     }
 
+    /// The distinct cells of the answer. A choice that gives one of them is likely the engine's.
+    fn answer_texts(&self) -> &BTreeSet<String> {
+        let cells = self.answer.kept.iter().flatten().flatten();
+        self.answer_texts.get_or_init(|| cells.cloned().collect())
+    }
+
     /// The store has lost the data's spelling, so any that occurs will do. Failing that, it is
     /// the one that BCP 47 recommends (section 2.1.1).
     fn in_original_case(&self, tag: &str) -> String {
         let spellings = self.tag_spellings.get_or_init(|| {
             let query = self.query.to_string();
-            let cells = self.answer.kept.iter().flatten().flatten();
-            let quoted = cells.chain([&query]).flat_map(|text| text.split('"'));
+            let texts = self.answer_texts().iter().chain([&query]);
+            let quoted = texts.flat_map(|text| text.split('"'));
             let tags = quoted.filter(|text| text.len() <= 35 && text.contains(char::is_uppercase));
             tags.map(|tag| (tag.to_ascii_lowercase(), tag.to_owned())).collect()
         });
@@ -148,6 +158,29 @@ impl Performance<'_> {
         chosen.min(options - 1)
     }
 
+    /// The orders that the answer shows are tried first, and then all.
+    fn concatenate(&self, mut parts: Vec<String>, separator: String) -> Option<Shared> {
+        let length = term::text(&Literal::from(parts.join(&separator))).len();
+        let open = Open::Concatenation { parts: parts.clone(), separator: separator.clone() };
+        let texts = self.script.answer_texts().iter().filter(|text| text.len() == length);
+        let shown: Vec<_> =
+            texts.filter(|text| parts.len() > 2 && open.allows(text, &mut 1000)).collect();
+        if let Some(text) = shown.get(self.choose(shown.len() + 1)) {
+            return term::parse(text.as_bytes()).map(Shared::new);
+        }
+        parts.sort_unstable();
+        let mut alike: Vec<&[String]> = parts.chunk_by(|a, b| a == b).collect();
+        let mut ordered = Vec::new();
+        while !alike.is_empty() {
+            let chosen = self.choose(alike.len());
+            ordered.extend(alike[chosen].split_off_first().map(String::as_str));
+            if alike[chosen].is_empty() {
+                alike.swap_remove(chosen);
+            }
+        }
+        Some(Shared::new(Literal::from(ordered.join(&separator)).into()))
+    }
+
     fn selections(&self, rows: &[Keyed], cut: &Cut) -> Decision {
         struct Collect(Vec<Vec<usize>>);
         impl Selections for Collect {
@@ -210,20 +243,16 @@ impl Choices for Performance<'_> {
             return Some(Shared::new(iri.into()));
         }
         match possible {
-            Possible::OneOf(mut values) => values.swap_remove(self.choose(values.len())),
-            Possible::Concatenation { mut parts, separator } => {
-                let mut ordered = Vec::new();
-                parts.sort_unstable();
-                let mut alike: Vec<&[String]> = parts.chunk_by(|a, b| a == b).collect();
-                while !alike.is_empty() {
-                    let chosen = self.choose(alike.len());
-                    ordered.extend(alike[chosen].split_off_first().map(String::as_str));
-                    if alike[chosen].is_empty() {
-                        alike.swap_remove(chosen);
-                    }
-                }
-                Some(Shared::new(Literal::from(ordered.join(&separator)).into()))
+            Possible::OneOf(mut values) => {
+                let texts = self.script.answer_texts();
+                let text =
+                    |term: &Shared| String::from_utf8_lossy(&term::text(&**term)).into_owned();
+                values.sort_by_cached_key(|value| {
+                    !value.as_ref().is_some_and(|own| texts.contains(&*text(own)))
+                });
+                values.swap_remove(self.choose(values.len()))
             }
+            Possible::Concatenation { parts, separator } => self.concatenate(parts, separator),
         }
     }
 

@@ -11,8 +11,9 @@ use spareval::QueryEvaluator;
 
 use crate::support::{Quads, judge, run};
 
-/// The random generators' literals that spareval respells, cannot hold or does not trim, and others in their place.
-const AWKWARD_LITERALS: [(&str, &str); 26] = [
+/// The random generators' literals that spareval respells, cannot hold, does not trim or cannot compare, and others in their place.
+const AWKWARD_LITERALS: [(&str, &str); 27] = [
+    ("'NaN'^^xsd:double", "'INF'^^xsd:double"),
     ("' 1.5 '", "'1.5'"),
     ("'2001-01-01T00:00:00.000Z'", "'2002-01-01T00:00:00Z'"),
     ("'2000-02-29T24:00:00'", "'2000-02-29T23:00:00'"),
@@ -71,6 +72,10 @@ fn departs(query: &Algebra) -> bool {
                     } => {
                         !matches!(argument, Expression::Call(Operator::Function(Function::Str), _))
                     }
+                    // An error among the values makes its count an error.
+                    Aggregate::Call { function: AggregateFunction::Count, argument, .. } => {
+                        !matches!(argument, Expression::Var(_))
+                    }
                     // It takes a pattern's blank nodes for variables.
                     Aggregate::CountDistinctRows(counted) => {
                         counted.len() < input.possible().iter().count()
@@ -80,11 +85,18 @@ fn departs(query: &Algebra) -> bool {
             }
             _ => false,
         };
+        if let Pattern::Filter { .. } | Pattern::LeftJoin { .. } = node {
+            departs |= node.expressions().into_iter().any(may_have_a_language);
+        }
         for expression in node.expressions() {
             expression.walk(&mut |node| {
                 departs |= match node {
                     // It joins instead of substituting.
                     Expression::Exists(pattern) => !is_plain(pattern),
+                    Expression::Call(Operator::If, arguments) => may_have_a_language(&arguments[0]),
+                    Expression::Call(Operator::Not | Operator::And | Operator::Or, arguments) => {
+                        arguments.iter().any(may_have_a_language)
+                    }
                     // It has Rust's regular expressions, and not XPath's.
                     Expression::Call(Operator::Function(Function::Replace), _) => true,
                     Expression::Call(Operator::Function(Function::Regex), arguments) => {
@@ -96,6 +108,19 @@ fn departs(query: &Algebra) -> bool {
         }
     });
     departs
+}
+
+/// For a condition. spareval gives a string with a language no effective boolean value.
+fn may_have_a_language(condition: &Expression) -> bool {
+    use Function::{Concat, LCase, StrAfter, StrBefore, StrLang, SubStr, UCase};
+    match condition {
+        Expression::Var(_) | Expression::Constant(_) => true,
+        Expression::Call(Operator::Function(function), _) => {
+            matches!(function, Concat | LCase | StrAfter | StrBefore | StrLang | SubStr | UCase)
+        }
+        Expression::Call(operator, _) => matches!(operator, Operator::If | Operator::Coalesce),
+        _ => false,
+    }
 }
 
 /// Outside a repetition, which has no duplicates anyway.
