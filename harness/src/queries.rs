@@ -6,10 +6,16 @@ use anyhow::{Result, anyhow, bail, ensure};
 use optbench_algebra::{Algebra, Form, ParseError, split_prologue};
 use optbench_api::suggest;
 use optbench_workloads::{PinnedAnswer, QuerySet, Walks};
+use serde::{Deserialize, Serialize};
 
 use crate::data::Data;
 use crate::files::{list, read_text};
-use crate::worker::QueryText;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct QueryText {
+    pub text: String,
+    pub base_iri: Option<String>,
+}
 
 /// A query that is known to parse.
 #[derive(Clone, Debug)]

@@ -7,8 +7,7 @@ use optbench_reference::oracle::Shared;
 use crate::answer::{Answer, Columns, Reading, Row, SortColumn, Spelling};
 use crate::fit::{Candidate, Cell, Cut, Fit, Table};
 use crate::freedom::{self, Origin, Tainted};
-use crate::search::Finding;
-use crate::verdict::{Difference, Verdict};
+use crate::verdict::{Difference, Finding, Verdict};
 
 /// Enough rows to show what differs.
 const ROWS_FOR_DIFFERENCES: usize = 20_000;

@@ -21,5 +21,5 @@ mod verdict;
 
 pub use answer::{Answer, Condenser, Reading, Row, Spelling};
 pub use criteria::Criteria;
-pub use search::{Finding, Source, search};
-pub use verdict::{Difference, Verdict};
+pub use search::{Source, search};
+pub use verdict::{Difference, Finding, Verdict};

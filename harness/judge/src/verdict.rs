@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 use crate::answer::{Answer, Columns, Reading, Spelling, is_blank};
 
 #[derive(Clone, Debug)]
@@ -15,6 +17,19 @@ pub enum Verdict {
     Wrong(Difference),
     /// Nothing could be checked, for this reason.
     Undecided(String),
+}
+
+/// What a search among the right answers says of an answer.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Finding {
+    /// It is a right answer, but for what is named.
+    Fits { unchecked: Vec<String> },
+    /// It is none of the right answers. With the cause, if comparing it with one would not show it.
+    Refuted(Option<String>),
+    /// It is none of those that were tried. Arithmetic may allow others, for this reason.
+    Open(String),
+    /// It is none of those that were tried, which were not all.
+    Unfinished,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -11,8 +11,7 @@ use super::expected;
 use super::outcome::Outcome;
 use super::rig::Rig;
 use crate::files;
-use crate::queries::{self, NamedQuery};
-use crate::worker::QueryText;
+use crate::queries::{self, NamedQuery, QueryText};
 
 pub(super) struct Case {
     pub name: String,

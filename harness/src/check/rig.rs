@@ -12,8 +12,8 @@ use optbench_store::{Loader, Source, Store};
 use tempfile::TempDir;
 
 use super::outcome::Outcome;
-use crate::queries::NamedQuery;
-use crate::worker::{Failure, Limits, QueryText, Worker};
+use crate::queries::{NamedQuery, QueryText};
+use crate::worker::{Failure, Limits, Worker};
 
 pub struct Rig {
     pub(super) is_opt_plus: bool,

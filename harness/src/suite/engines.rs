@@ -6,8 +6,8 @@ use anyhow::{Context, Result, bail, ensure};
 use optbench_api::{Registry, Spec};
 use serde::Deserialize;
 
-use super::file::Yaml;
 use super::values::TextOr;
+use super::yaml::Yaml;
 use crate::files;
 
 const MAX_SPEC_BYTES: usize = 64 << 10;

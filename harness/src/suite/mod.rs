@@ -4,19 +4,20 @@ mod engines;
 mod file;
 mod tasks;
 mod values;
+mod yaml;
 
 use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 pub use engines::{NamedEngine, choose_engine, load_engines};
-pub use file::Yaml;
 use file::{DatasetEntry, SuiteFile};
 use optbench_api::Registry;
 use optbench_reports::Settings;
 use optbench_workloads::lubm::Lubm;
 pub use tasks::{Task, select};
 pub use values::{parse_duration, parse_size};
+pub use yaml::Yaml;
 
 use crate::data::Data;
 use crate::files;

@@ -15,11 +15,9 @@ use optbench_reports::{Answers, Stage, Status, bytes};
 use serde::de::DeserializeOwned;
 use tempfile::TempDir;
 
-use super::messages::{
-    Delivery, Failure, Guest, Opened, QueryText, Ran, Reply, Request, SentReply,
-};
+use super::messages::{Delivery, Failure, Guest, Opened, Ran, Reply, Request, SentReply};
 use crate::memory::OUT_OF_MEMORY;
-use crate::queries::NamedQuery;
+use crate::queries::{NamedQuery, QueryText};
 
 /// How much of the end of a worker's error stream is kept.
 const LAST_WORDS_BYTES: usize = 600;

@@ -8,11 +8,7 @@ use optbench_judge::{Answer, Reading, Spelling};
 use optbench_reports::{Stage, Status, Totals};
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct QueryText {
-    pub text: String,
-    pub base_iri: Option<String>,
-}
+use crate::queries::QueryText;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Request {

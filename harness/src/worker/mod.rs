@@ -8,5 +8,5 @@ mod meter;
 mod server;
 
 pub use client::{Limits, Worker};
-pub use messages::{Failure, Opened, QueryText, Ran};
+pub use messages::{Failure, Opened, Ran};
 pub use server::serve;

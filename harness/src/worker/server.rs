@@ -15,9 +15,10 @@ use serde::Serialize;
 
 use super::arrivals::Arrivals;
 use super::companions::Companions;
-use super::messages::{Delivery, Failure, Guest, Opened, QueryText, Ran, Request, SentReply};
+use super::messages::{Delivery, Failure, Guest, Opened, Ran, Request, SentReply};
 use super::meter::Meter;
 use crate::memory;
+use crate::queries::QueryText;
 
 static SCRATCH: OnceLock<PathBuf> = OnceLock::new();
 

@@ -1,7 +1,7 @@
 //! Random conditions, values and aggregates.
 
+use super::literals::Kind;
 use super::query::{Fragment, Generator};
-use super::typed::Kind;
 use super::{LITERALS, NODES, pick};
 
 impl Generator {

@@ -1,8 +1,8 @@
 //! Random query forms and solution modifiers.
 
+use super::literals::Kind;
 use super::pick;
 use super::query::{Fragment, Generator};
-use super::typed::Kind;
 
 impl Generator {
     pub(super) fn query(&mut self) -> String {

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::typed::Kind;
+use super::literals::Kind;
 use super::{GRAPHS, LITERALS, NODES, PREDICATES, PREFIX, pick};
 
 /// A data set of up to 30 quads between a few nodes, and up to 20 with awkward literals, as TriG.

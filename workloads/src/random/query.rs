@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::typed::Kind;
+use super::literals::Kind;
 use super::{GRAPHS, LITERALS, NODES, PREDICATES, PREFIX, pick};
 
 pub(super) const VARIABLES: [&str; 5] = ["?x", "?y", "?z", "?u", "?v"];

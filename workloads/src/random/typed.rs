@@ -1,79 +1,14 @@
-//! Random numbers, strings and dates, and expressions on them.
-//!
-//! The literals are those that implementations get wrong: other spellings of one value, derived
-//! types, more digits than 64 bits hold, times without a zone, and ill-formed ones.
+//! Random expressions on numbers, strings and dates.
 
-use fastrand::Rng;
-
+use super::literals::Kind;
 use super::pick;
 use super::query::Generator;
 
-#[rustfmt::skip]
-const NUMBERS: [&str; 34] = [
-    "0", "1", "2", "-3", "7", "01", "'+2'^^xsd:int", "'07'^^xsd:byte", "'300'^^xsd:byte",
-    "'3'^^xsd:nonNegativeInteger", "9007199254740993", "9223372036854775807",
-    "-9223372036854775808", "1000000000000000000001", "1.0", "2.50", "-2.5", "0.1", "0.5",
-    "0.00000000000000000000000000166", "123456789012345678901234567890.5", "1e0", "0.1e0", "0.2e0",
-    "-0.3e0", "-0e0", "2.5e0", "9007199254740992e0", "1.5e-7", "'0.1'^^xsd:float",
-    "'16777216'^^xsd:float", "'NaN'^^xsd:double", "'-INF'^^xsd:double", "'one'^^xsd:integer",
-];
-#[rustfmt::skip]
-const STRINGS: [&str; 20] = [
-    "''", "'x'", "'xy'", "'X y'", "'abab'", "'a.b$'", r"'a\nb'", "'é'", "'ß😀'", "'12'", "' 1.5 '",
-    "'1e3'", "'true'", "'2001-01-01T00:00:00Z'", "'x'@en", "'xy'@en", "''@en", "'x'@en-gb",
-    "'Ab'@de", "'x'^^:unknown",
-];
-const TIMES: [&str; 14] = [
-    "'2001-01-01T00:00:00Z'^^xsd:dateTime",
-    "'2001-01-01T00:00:00.000Z'^^xsd:dateTime",
-    "'2001-01-01T01:00:00+01:00'^^xsd:dateTime",
-    "'2000-12-31T23:30:15.25-05:30'^^xsd:dateTime",
-    "'2001-01-01T06:00:00'^^xsd:dateTime",
-    "'2000-02-29T24:00:00'^^xsd:dateTime",
-    "'-0044-03-15T12:00:00Z'^^xsd:dateTime",
-    "'2001-02-30T00:00:00Z'^^xsd:dateTime",
-    "'2001-01-01'^^xsd:date",
-    "'2001-01-01Z'^^xsd:date",
-    "'1999-12-31+14:00'^^xsd:date",
-    "true",
-    "'0'^^xsd:boolean",
-    "'True'^^xsd:boolean",
-];
 #[rustfmt::skip]
 const PATTERNS: [&str; 18] = [
     "^x", "y$", "a|b", "(a)(b)?", r"(ab)\\1", "[a-x-[b]]+", r"\\w\\s", r"\\d+", r"\\p{Lu}",
     r"\\P{IsBasicLatin}", "a.b", "^b", "x*", ".+?", "X Y", r"[^\\i]", "(?i)x", r"\\bx",
 ];
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
-    Number,
-    String,
-    /// Dates, and the few booleans.
-    Time,
-}
-
-impl Kind {
-    pub fn random(random: &mut Rng) -> Self {
-        [Self::Number, Self::Number, Self::String, Self::Time][random.usize(..4)]
-    }
-
-    pub fn predicate(self) -> &'static str {
-        match self {
-            Self::Number => ":number",
-            Self::String => ":string",
-            Self::Time => ":time",
-        }
-    }
-
-    pub fn literal(self, random: &mut Rng) -> &'static str {
-        match self {
-            Self::Number => pick(random, &NUMBERS),
-            Self::String => pick(random, &STRINGS),
-            Self::Time => pick(random, &TIMES),
-        }
-    }
-}
 
 impl Generator {
     pub(super) fn typed_triple(&mut self) -> String {

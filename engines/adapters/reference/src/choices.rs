@@ -2,8 +2,9 @@
 
 use optbench_api::algebra::{Pattern, Var};
 
-use crate::patterns::{Keyed, apply_modifiers};
+use crate::modifiers::{Keyed, apply_modifiers};
 use crate::solution::{Shared, Solution};
+use crate::values::Bias;
 
 /// Each method's default is the first choice, which the reference makes as an engine.
 pub trait Choices {
@@ -67,14 +68,6 @@ pub enum Site {
     Average(Var),
     /// So does the `/` whose operands are at this address.
     Division(usize),
-}
-
-/// Where a result lies in the range that a conforming implementation can give.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Bias {
-    None,
-    Lowest,
-    Highest,
 }
 
 /// A second reading of the standard, which an engine may follow throughout.

@@ -8,7 +8,7 @@ use optbench_api::{Error, Result, Sink, TRIPLE_COLUMNS};
 use oxrdf::Term;
 
 use crate::dataset::Triple;
-use crate::patterns::Evaluator;
+use crate::evaluator::Evaluator;
 use crate::solution::{Shared, Solution, resolve};
 
 impl Evaluator<'_> {

@@ -7,8 +7,10 @@
 
 mod choices;
 mod dataset;
+mod evaluator;
 mod expressions;
 mod forms;
+mod modifiers;
 mod patterns;
 mod solution;
 mod spareval;
@@ -24,11 +26,12 @@ pub use self::spareval::{FAMILY, deliver, parse};
 #[doc(hidden)]
 pub mod oracle {
     pub use crate::Reference;
-    pub use crate::choices::{Bias, Choices, Convention, FirstChoices, Possible, Site};
+    pub use crate::choices::{Choices, Convention, FirstChoices, Possible, Site};
     pub use crate::dataset::Dataset;
-    pub use crate::patterns::{Evaluator, Keyed, apply_modifiers};
+    pub use crate::evaluator::Evaluator;
+    pub use crate::modifiers::Keyed;
     pub use crate::solution::{Shared, Solution};
-    pub use crate::values::{Key, Number, Value};
+    pub use crate::values::{Bias, Key, Number, Value};
 }
 
 pub const ENTRY: Entry =
@@ -69,7 +72,7 @@ impl Reference {
 impl Engine for Reference {
     fn execute(&self, query: &Query, context: &Context, sink: &mut dyn Sink) -> Result {
         let (query, choices) = (query.algebra()?, choices::FirstChoices);
-        patterns::Evaluator::new(query, &self.data, self.semantics, &choices, context).answer(sink)
+        evaluator::Evaluator::new(query, &self.data, self.semantics, &choices, context).answer(sink)
     }
 
     fn semantics(&self) -> Semantics {

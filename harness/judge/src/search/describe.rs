@@ -2,14 +2,16 @@
 //! holds only triples of the data, and mentions each resource about which the data says something.
 
 use foldhash::HashSet;
-use optbench_api::algebra::{Algebra, Bgp, Pattern, Slot, TriplePattern, Var};
+use optbench_api::algebra::{
+    Algebra, Bgp, Expression, Function, Operator, Pattern, Slot, TriplePattern, Var,
+};
 use optbench_api::{Engine, Result, term};
 use oxrdf::Term;
 
-use super::Finding;
 use super::witness::select;
 use crate::answer::{Answer, Row};
 use crate::freedom::{self, Origin, Tainted};
+use crate::verdict::Finding;
 
 /// Each takes a query.
 const MAX_TRIPLES: usize = 5_000;
@@ -74,7 +76,6 @@ impl Data<'_> {
 
     /// Whether the default graph or a named one has the triples, with blank nodes for the variables.
     fn has(&mut self, triples: &[TriplePattern]) -> Result<bool> {
-        use optbench_api::algebra::{Expression, Function, Operator};
         let bgp: Bgp = triples.iter().cloned().collect();
         let is_blank = |var| {
             Expression::Call(Operator::Function(Function::IsBlank), vec![Expression::Var(var)])

@@ -20,12 +20,12 @@ use optbench_api::algebra::{Algebra, Expression, Form, Pattern, SortKey};
 use optbench_api::{Engine, Result};
 use optbench_reference::oracle::{Dataset, Reference};
 use script::Script;
-use serde::{Deserialize, Serialize};
 use tabulate::{Tabulated, Tabulator};
 
 use crate::answer::{Answer, Row, Spelling};
 use crate::fit::{Fit, Window};
 use crate::freedom::{Origin, Tainted};
+use crate::verdict::Finding;
 
 const MAX_SCRIPTS: usize = 5_000;
 
@@ -43,18 +43,6 @@ impl<'a> Source<'a> {
             Self::Engine(engine) => engine,
         }
     }
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Finding {
-    /// It is a right answer, but for what is named.
-    Fits { unchecked: Vec<String> },
-    /// It is none of the right answers. With the cause, if comparing it with one would not show it.
-    Refuted(Option<String>),
-    /// It is none of those that were tried. Arithmetic may allow others, for this reason.
-    Open(String),
-    /// It is none of those that were tried, which were not all.
-    Unfinished,
 }
 
 /// Fails if the source cannot evaluate the query. It starts no new try after the `deadline`.

@@ -5,7 +5,7 @@ use oxrdf::{NamedNode, Term};
 use oxsdatatypes::{Date, DateTime};
 
 use super::{Outcome, Stop, beyond_the_standard, boolean, simple, typed};
-use crate::patterns::Evaluator;
+use crate::evaluator::Evaluator;
 use crate::solution::Shared;
 use crate::values::{Number, Value, XSD};
 

@@ -10,7 +10,7 @@ use sha2::Digest;
 
 use super::strings::{self, simple_text};
 use super::{Labelled, Outcome, Stop, boolean, lexical_form, simple};
-use crate::patterns::Evaluator;
+use crate::evaluator::Evaluator;
 use crate::solution::Shared;
 use crate::values::{Number, Value};
 

@@ -16,7 +16,7 @@ use optbench_api::{Error, Result};
 use oxrdf::{Literal, NamedNode, Term};
 
 use crate::choices::{Convention, Site};
-use crate::patterns::{Evaluator, Scope};
+use crate::evaluator::{Evaluator, Scope};
 use crate::solution::{Shared, Solution};
 use crate::values::{Number, Value, XSD};
 

@@ -8,7 +8,7 @@ use oxsdatatypes::{DateTime, TimezoneOffset};
 
 use super::{Outcome, Stop, beyond_the_standard, boolean};
 use crate::choices::{Convention, Site};
-use crate::patterns::Evaluator;
+use crate::evaluator::Evaluator;
 use crate::solution::Shared;
 use crate::values::{Number, Value};
 

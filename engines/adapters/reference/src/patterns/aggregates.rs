@@ -4,8 +4,8 @@ use foldhash::{HashMap, HashSet};
 use optbench_api::algebra::{Aggregate, AggregateFunction, Var};
 use optbench_api::{Error, Result};
 
-use super::{Evaluator, Scope};
 use crate::choices::{Convention, Possible, Site};
+use crate::evaluator::{Evaluator, Scope};
 use crate::expressions::{Outcome, Stop, lexical_form, or_unbound};
 use crate::solution::{Shared, Solution, restrict};
 use crate::values::{Key, Number, Value};

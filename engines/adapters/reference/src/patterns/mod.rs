@@ -1,55 +1,20 @@
 //! Graph patterns: the algebra's operators (section 18.5) and their evaluation (18.6).
 
 mod aggregates;
-mod modifiers;
 mod paths;
+mod projection;
 
-use std::cell::Cell;
 use std::rc::Rc;
 
-pub use modifiers::{Keyed, apply_modifiers};
-use optbench_api::algebra::{Algebra, Expression, Pattern, Slot, TriplePattern, Var, VarSet};
-use optbench_api::{Context, Error, Result, Semantics};
-use oxrdf::{BlankNode, Term};
+use optbench_api::algebra::{Expression, Pattern, Slot, TriplePattern, Var, VarSet};
+use optbench_api::{Error, Result, Semantics};
+use oxrdf::Term;
 
-use crate::choices::{Choices, Convention};
-use crate::dataset::{Dataset, Graph};
-use crate::solution::{Partners, Shared, Solution, are_compatible, bind, merge, resolve, restrict};
+use crate::choices::Convention;
+use crate::evaluator::{Evaluator, Scope};
+use crate::solution::{Partners, Solution, are_compatible, bind, merge, resolve, restrict};
 
-/// One evaluation of a query.
-pub struct Evaluator<'a> {
-    pub(crate) query: &'a Algebra,
-    pub(crate) data: Dataset,
-    semantics: Semantics,
-    pub(crate) choices: &'a dyn Choices,
-    pub(crate) context: &'a Context,
-    blank_nodes_made: Cell<u64>,
-}
-
-/// Where a pattern is evaluated.
-#[derive(Clone, Copy)]
-pub(crate) struct Scope<'a> {
-    /// The active graph.
-    pub graph: &'a Graph,
-    /// What an enclosing EXISTS substitutes for variables. Every leaf starts from it.
-    pub substituted: &'a Solution,
-}
-
-impl<'a> Evaluator<'a> {
-    pub fn new(
-        query: &'a Algebra,
-        data: &Dataset,
-        semantics: Semantics,
-        choices: &'a dyn Choices,
-        context: &'a Context,
-    ) -> Self {
-        let data = match &query.dataset {
-            Some(clause) => data.described_by(clause),
-            None => data.clone(),
-        };
-        Self { query, data, semantics, choices, context, blank_nodes_made: Cell::new(0) }
-    }
-
+impl Evaluator<'_> {
     /// The solutions of a pattern in the default graph.
     pub fn solutions(&self, pattern: &Pattern) -> Result<Vec<Solution>> {
         self.evaluate(pattern, Scope { graph: &self.data.default, substituted: &Solution::new() })
@@ -235,16 +200,11 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Section 18.6: whether the pattern has a match once the solution is substituted in it.
+    /// This is the one way from expressions back to patterns.
     pub(crate) fn exists(&self, pattern: &Pattern, row: &Solution, scope: Scope) -> Result<bool> {
         let mentioned: VarSet = pattern.mentioned();
         let substituted = &restrict(row, &mentioned.to_vec());
         Ok(!self.evaluate(pattern, Scope { substituted, ..scope })?.is_empty())
-    }
-
-    /// A blank node that is neither in the data nor has been made before.
-    pub(crate) fn blank_node(&self) -> Shared {
-        let number = self.blank_nodes_made.replace(self.blank_nodes_made.get() + 1);
-        Rc::new(BlankNode::new_unchecked(format!("made-by-query-{number}")).into())
     }
 }
 

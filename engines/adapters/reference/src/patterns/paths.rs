@@ -5,9 +5,9 @@ use optbench_api::Result;
 use optbench_api::algebra::{PropertyPath, Slot};
 use oxrdf::{NamedNode, Term};
 
-use super::{Evaluator, Scope};
 use crate::choices::Convention;
 use crate::dataset::{Graph, Triple};
+use crate::evaluator::{Evaluator, Scope};
 use crate::solution::{Shared, Solution, bind, resolve};
 
 /// The two ends of a match.

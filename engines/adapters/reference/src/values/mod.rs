@@ -1,13 +1,16 @@
 //! What terms mean: the operand data types of section 17.1.
 
 mod number;
+mod numerals;
 mod order;
+mod rounding;
 
 pub use number::Number;
 use optbench_api::Result;
 pub use order::Key;
 use oxrdf::{Literal, Term};
 use oxsdatatypes::{Date, DateTime};
+pub use rounding::Bias;
 
 pub(crate) const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 

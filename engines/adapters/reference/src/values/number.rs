@@ -1,37 +1,15 @@
 //! Numbers, and XPath's operators on them (XPath Functions 3.1, section 4).
 
 use std::cmp::Ordering;
-use std::fmt;
 
 use bigdecimal::num_bigint::BigInt;
 use bigdecimal::{BigDecimal, RoundingMode, Signed, Zero};
 use optbench_api::{Error, Result};
 
-use crate::choices::Bias;
-
 /// The most digits that an integer or decimal may have.
 const MAX_DIGITS: u64 = 10_000;
 /// The digits that a quotient without an end keeps: after the point, and after its leading zeros.
 const QUOTIENT_DIGITS: i64 = 18;
-/// The fewest digits that an implementation may keep (XML Schema 1.1 part 2, section 5.4).
-const LEAST_PRECISION: i64 = 16;
-
-/// The types derived from `xsd:integer`, with their least and greatest values.
-const INTEGER_TYPES: [(&str, Option<i128>, Option<i128>); 13] = [
-    ("integer", None, None),
-    ("nonPositiveInteger", None, Some(0)),
-    ("negativeInteger", None, Some(-1)),
-    ("nonNegativeInteger", Some(0), None),
-    ("positiveInteger", Some(1), None),
-    ("long", Some(i64::MIN as i128), Some(i64::MAX as i128)),
-    ("int", Some(i32::MIN as i128), Some(i32::MAX as i128)),
-    ("short", Some(i16::MIN as i128), Some(i16::MAX as i128)),
-    ("byte", Some(i8::MIN as i128), Some(i8::MAX as i128)),
-    ("unsignedLong", Some(0), Some(u64::MAX as i128)),
-    ("unsignedInt", Some(0), Some(u32::MAX as i128)),
-    ("unsignedShort", Some(0), Some(u16::MAX as i128)),
-    ("unsignedByte", Some(0), Some(u8::MAX as i128)),
-];
 
 /// In the order of promotion.
 #[derive(Clone, Debug)]
@@ -70,30 +48,6 @@ macro_rules! arithmetic {
 }
 
 impl Number {
-    pub(crate) fn is_type(name: &str) -> bool {
-        ["decimal", "float", "double"].contains(&name)
-            || INTEGER_TYPES.iter().any(|(own, ..)| *own == name)
-    }
-
-    /// The value of `text` in the XSD type of this name, if that is numeric and has such a value.
-    pub(crate) fn parse(text: &str, name: &str) -> Result<Option<Self>> {
-        let number = match name {
-            "decimal" if is_decimal(text) => exact(text).map(Self::Decimal),
-            "float" if is_floating(text) => text.parse().ok().map(Self::Float),
-            "double" if is_floating(text) => text.parse().ok().map(Self::Double),
-            _ if is_integer(text) => {
-                let own_type = INTEGER_TYPES.iter().find(|(own, ..)| *own == name);
-                own_type.zip(exact(text)).and_then(|((_, least, greatest), value)| {
-                    let is_in_range = least.is_none_or(|least| value >= least)
-                        && greatest.is_none_or(|greatest| value <= greatest);
-                    is_in_range.then_some(Self::Integer(value))
-                })
-            }
-            _ => None,
-        };
-        number.map(Self::within_limit).transpose()
-    }
-
     pub(crate) fn within_limit(self) -> Result<Self> {
         if self.exact().is_some_and(|value| plain_digits(value) > MAX_DIGITS) {
             return Err(Error::Unsupported(format!(
@@ -117,7 +71,7 @@ impl Number {
         matches!(self, Self::Integer(_))
     }
 
-    fn exact(&self) -> Option<&BigDecimal> {
+    pub(super) fn exact(&self) -> Option<&BigDecimal> {
         match self {
             Self::Integer(value) | Self::Decimal(value) => Some(value),
             Self::Float(_) | Self::Double(_) => None,
@@ -237,107 +191,6 @@ impl Number {
             |value| if value - value.floor() >= 0.5 { value.ceil() } else { value.floor() },
         )
     }
-
-    /// How far the sum of these numbers can move with the order of adding them, if at all.
-    pub(crate) fn error_of_adding(numbers: &[Self]) -> Option<Self> {
-        if numbers.len() < 3 || numbers.iter().all(|number| number.exact().is_some()) {
-            return None;
-        }
-        let has_floats = numbers.iter().any(|number| matches!(number, Self::Float(_)));
-        let precision = if has_floats { f32::MANTISSA_DIGITS } else { f64::MANTISSA_DIGITS };
-        let doubles = || numbers.iter().map(Self::to_double);
-        let magnitude: f64 = doubles().map(f64::abs).sum();
-        // No partial sum is rounded if each term is a whole multiple of the total's last place.
-        let last_place = (magnitude.log2().floor() + 1.0 - f64::from(precision)).exp2();
-        if !magnitude.is_normal() || doubles().all(|value| value % last_place == 0.0) {
-            return None;
-        }
-        // Each addition errs by at most half of that place, in our order and in the engine's.
-        Some(Self::Double(numbers.len() as f64 * last_place))
-    }
-
-    /// How far another implementation's decimal quotient may lie from this one, if at all.
-    pub(crate) fn error_of_dividing(&self) -> Option<Self> {
-        let Self::Decimal(value) = self else { return None };
-        let whole_digits = (value.order_of_magnitude() + 1).max(1);
-        let kept_places = LEAST_PRECISION - whole_digits;
-        (value.normalized().fractional_digit_count() > kept_places.max(0))
-            .then(|| Self::Decimal(BigDecimal::new(1.into(), kept_places)))
-    }
-
-    /// The number at one end of its range of error. It keeps its type.
-    pub(crate) fn biased(self, bias: Bias, error: Self) -> Self {
-        let error = if let Self::Float(_) = self { Self::Float(error.to_float()) } else { error };
-        match bias {
-            Bias::None => self,
-            Bias::Lowest => self.subtract(&error),
-            Bias::Highest => self.add(&error),
-        }
-    }
-
-    /// The canonical spelling of XML Schema 1.0, which gives every decimal a point and every
-    /// floating-point number an exponent.
-    pub(crate) fn schema_spelling(&self) -> String {
-        let plain = self.to_string();
-        match self {
-            Self::Decimal(_) if !plain.contains('.') => plain + ".0",
-            Self::Float(value) if value.is_finite() => scientific(format!("{value:E}")),
-            Self::Double(value) if value.is_finite() => scientific(format!("{value:E}")),
-            _ => plain,
-        }
-    }
-}
-
-/// As XPath casts a number to a string (section 19.1.2.2).
-impl fmt::Display for Number {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let is_plain = |value: f64| value == 0.0 || (1e-6..1e6).contains(&value.abs());
-        match self {
-            Self::Integer(value) | Self::Decimal(value) => {
-                f.write_str(&value.normalized().to_plain_string())
-            }
-            _ if self.to_double().is_nan() => f.write_str("NaN"),
-            _ if self.to_double() == f64::INFINITY => f.write_str("INF"),
-            _ if self.to_double() == f64::NEG_INFINITY => f.write_str("-INF"),
-            Self::Float(value) if value.abs() == 1e-6 || is_plain(f64::from(*value)) => {
-                write!(f, "{value}")
-            }
-            Self::Double(value) if is_plain(*value) => write!(f, "{value}"),
-            Self::Float(value) => f.write_str(&scientific(format!("{value:E}"))),
-            Self::Double(value) => f.write_str(&scientific(format!("{value:E}"))),
-        }
-    }
-}
-
-fn scientific(text: String) -> String {
-    if text.contains('.') { text } else { text.replace('E', ".0E") }
-}
-
-fn unsigned(text: &str) -> &str {
-    text.strip_prefix(['+', '-']).unwrap_or(text)
-}
-
-fn is_digits(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
-}
-
-fn is_integer(text: &str) -> bool {
-    is_digits(unsigned(text))
-}
-
-fn is_decimal(text: &str) -> bool {
-    is_digits(&unsigned(text).replacen('.', "", 1))
-}
-
-fn is_floating(text: &str) -> bool {
-    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-    text == "NaN" || unsigned(text) == "INF" || is_decimal(mantissa) && is_integer(exponent)
-}
-
-fn exact(text: &str) -> Option<BigDecimal> {
-    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
-    let digits: BigInt = format!("{whole}{fraction}").parse().ok()?;
-    Some(BigDecimal::new(digits, fraction.len() as i64))
 }
 
 /// The digits that it takes to write a number without an exponent, and without needless zeros.

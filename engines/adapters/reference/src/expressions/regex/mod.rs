@@ -191,7 +191,10 @@ impl Regex {
                         && self.repeats(repetition, done + 1, text, end, own, rest)
                 })
         };
-        if *is_greedy { go_on(own) || stop(own) } else { stop(own) || go_on(own) }
+        if *is_greedy {
+            return go_on(own) || stop(own);
+        }
+        stop(own) || go_on(own)
     }
 }
 

@@ -1,0 +1,55 @@
+//! How far another implementation's sums and quotients may lie from ours.
+
+use bigdecimal::BigDecimal;
+
+use super::number::Number;
+
+/// The fewest digits that an implementation may keep (XML Schema 1.1 part 2, section 5.4).
+const LEAST_PRECISION: i64 = 16;
+
+/// Where a result lies in the range that a conforming implementation can give.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bias {
+    None,
+    Lowest,
+    Highest,
+}
+
+impl Number {
+    /// How far the sum of these numbers can move with the order of adding them, if at all.
+    pub(crate) fn error_of_adding(numbers: &[Self]) -> Option<Self> {
+        if numbers.len() < 3 || numbers.iter().all(|number| number.exact().is_some()) {
+            return None;
+        }
+        let has_floats = numbers.iter().any(|number| matches!(number, Self::Float(_)));
+        let precision = if has_floats { f32::MANTISSA_DIGITS } else { f64::MANTISSA_DIGITS };
+        let doubles = || numbers.iter().map(Self::to_double);
+        let magnitude: f64 = doubles().map(f64::abs).sum();
+        // No partial sum is rounded if each term is a whole multiple of the total's last place.
+        let last_place = (magnitude.log2().floor() + 1.0 - f64::from(precision)).exp2();
+        if !magnitude.is_normal() || doubles().all(|value| value % last_place == 0.0) {
+            return None;
+        }
+        // Each addition errs by at most half of that place, in our order and in the engine's.
+        Some(Self::Double(numbers.len() as f64 * last_place))
+    }
+
+    /// How far another implementation's decimal quotient may lie from this one, if at all.
+    pub(crate) fn error_of_dividing(&self) -> Option<Self> {
+        let Self::Decimal(value) = self else { return None };
+        let whole_digits = (value.order_of_magnitude() + 1).max(1);
+        let kept_places = LEAST_PRECISION - whole_digits;
+        (value.normalized().fractional_digit_count() > kept_places.max(0))
+            .then(|| Self::Decimal(BigDecimal::new(1.into(), kept_places)))
+    }
+
+    /// The number at one end of its range of error. It keeps its type.
+    pub(crate) fn biased(self, bias: Bias, error: Self) -> Self {
+        let error = if let Self::Float(_) = self { Self::Float(error.to_float()) } else { error };
+        match bias {
+            Bias::None => self,
+            Bias::Lowest => self.subtract(&error),
+            Bias::Highest => self.add(&error),
+        }
+    }
+}
