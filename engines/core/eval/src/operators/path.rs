@@ -5,7 +5,7 @@
 
 use foldhash::{HashMap, HashSet};
 use optbench_algebra::{PropertyPath, Slot, TriplePattern, Variables};
-use optbench_api::{Id, Result};
+use optbench_api::{Error, Id, Result};
 use oxrdf::NamedNode;
 
 use crate::environment::Environment;
@@ -38,15 +38,54 @@ pub(crate) fn path(
     let goal = if let Slot::Term(term) = to { Some(environment.terms.intern(term)) } else { None };
     let is_cycle = from == to;
     let mut rows = Table::new(&request.vars);
-    walker.walk(path, backwards, starts.as_deref(), &mut |start, end| {
+    let visit: Visit = &mut |start, end| {
         if goal.is_none_or(|goal| goal == end) && (!is_cycle || start == end) {
             rows.push(
                 request.vars.iter().map(|&var| if from.var() == Some(var) { start } else { end }),
             );
         }
         rows.flush_if_full(output)
-    })?;
+    };
+    match (from, starts.as_deref()) {
+        (Slot::Term(_), Some(&[start])) if has_sequence(path) && !walker.is_node(start)? => (0
+            ..matches_outside_graph(path, goal.is_some()))
+            .try_for_each(|_| visit(start, start))?,
+        (_, starts) => walker.walk(path, backwards, starts, visit)?,
+    }
     rows.flush(output)
+}
+
+fn has_sequence(path: &PropertyPath) -> bool {
+    use PropertyPath::*;
+    match path {
+        NamedNode(_) | NegatedPropertySet(_) => false,
+        Sequence(..) => true,
+        Alternative(first, second) => has_sequence(first) || has_sequence(second),
+        Reverse(inner) | ZeroOrOne(inner) | ZeroOrMore(inner) | OneOrMore(inner) => {
+            has_sequence(inner)
+        }
+    }
+}
+
+/// How often a path leads from a constant that the graph lacks to itself (section 18.4).
+///
+/// A step of length zero gives that constant only if it is one of the step's own ends. A sequence
+/// joins its halves on a variable, so it matches only with the constant at both of its ends.
+fn matches_outside_graph(path: &PropertyPath, ends_in_constant: bool) -> usize {
+    use PropertyPath::*;
+    match path {
+        ZeroOrOne(_) | ZeroOrMore(_) => 1,
+        OneOrMore(inner) => matches_outside_graph(inner, false).min(1),
+        Reverse(inner) => matches_outside_graph(inner, ends_in_constant),
+        Alternative(first, second) => {
+            matches_outside_graph(first, ends_in_constant)
+                + matches_outside_graph(second, ends_in_constant)
+        }
+        Sequence(first, second) if ends_in_constant => {
+            matches_outside_graph(first, false) * matches_outside_graph(second, false)
+        }
+        Sequence(..) | NamedNode(_) | NegatedPropertySet(_) => 0,
+    }
 }
 
 struct Walker<'a> {
@@ -151,6 +190,16 @@ impl Walker<'_> {
             }
         }
         Ok(())
+    }
+
+    fn is_node(&self, id: Id) -> Result<bool> {
+        let stop_at_an_edge = |backwards| {
+            self.edges(None, &[], backwards, Some(&[id]), &mut |_, _| Err(Error::Stopped))
+        };
+        match [false, true].into_iter().try_for_each(stop_at_an_edge) {
+            Err(Error::Stopped) => Ok(true),
+            outcome => outcome.map(|()| false),
+        }
     }
 
     /// The graph's subjects and objects, or those among `within`.

@@ -129,6 +129,19 @@ fn paths_count_routes_but_closures_do_not() {
 }
 
 #[test]
+fn a_nested_sequence_treats_an_absent_constant_as_a_written_one_does() {
+    let count = |body: &str| rows(":a :p :b .", &format!("SELECT (COUNT(*) AS ?n) {{ {body} }}"));
+    for path in [":p*/:q?", "(:p*/:q?)|:r", "(:p*/:q?)+"] {
+        assert_eq!(count(&format!(":absent {path} ?x")), "n=0", "{path}");
+        assert_eq!(count(&format!("?x {path} :absent")), "n=0", "{path}");
+        assert_eq!(count(&format!(":b {path} ?x")), "n=1", "{path}");
+    }
+    assert_eq!(count(":absent :p*/:q? :absent"), "n=1");
+    assert_eq!(count(":absent (:p*/:q?)|:r* :absent"), "n=2");
+    assert_eq!(count(":absent (:p*/:q?)|:r* :a"), "n=0");
+}
+
+#[test]
 fn construct_drops_duplicates_and_what_is_no_triple() {
     let query = "CONSTRUCT { ?who :is :owner . ?age :of ?who } { ?who :owns [] ; :age ?age }";
     let expected =
