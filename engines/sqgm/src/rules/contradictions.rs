@@ -116,8 +116,10 @@ impl<'a> Comparison<'a> {
         };
         // Against an xsd:float, constants are rounded to seven digits, and near ones may meet.
         let are_apart = low - high > 1e-5 * low.abs().max(high.abs()) + 1e-30;
-        let are_same =
-            self.constant == upper.constant || low == high && f64::from(low as f32) == low;
+        // Against a double the value is rounded, so it may be both above 1 and at most 1e0.
+        let is_double =
+            |term: &Term| matches!(term, Term::Literal(l) if l.datatype() == xsd::DOUBLE);
+        let are_same = low == high && is_double(self.constant) == is_double(upper.constant);
         let both_include = self.allowed.contains(&Equal) && upper.allowed.contains(&Equal);
         self.var == upper.var
             && !self.allowed.contains(&Less)
