@@ -1,7 +1,7 @@
 use optbench_api::Entry;
 use optbench_testing::{
     Fixture, Outcome, assert_avoids_traps, assert_golden, assert_page,
-    assert_right_on_a_large_graph, assert_right_on_random_queries,
+    assert_right_on_a_large_graph, assert_right_on_random_queries, assert_stops_when_cancelled,
 };
 use optbench_workloads::QuerySet;
 use optbench_workloads::lubm::Lubm;
@@ -41,6 +41,11 @@ fn golden_files() {
 #[test]
 fn every_variant_avoids_the_traps() {
     assert_avoids_traps(ENGINES, &VARIANTS);
+}
+
+#[test]
+fn stops_when_cancelled() {
+    assert_stops_when_cancelled(ENGINES, &VARIANTS[..7], 1);
 }
 
 #[test]

@@ -225,6 +225,8 @@ impl<'a> Join<'a> {
             Access::Lookup { matrix, ranks, row, column, checks } => {
                 let Some(index) = ranks.get(state.row[*row]) else { return Ok(false) };
                 if !checks {
+                    // Checking in the scan alone is too rare: one row can lead to every result.
+                    state.context.check()?;
                     return bind_each(matrix.row_at(index), *column, state).map(|()| true);
                 }
                 matrix.row_at(index).contains(state.row[*column])

@@ -4,7 +4,7 @@ use optbench_api::{Context, Entry};
 use optbench_store::{Loader, Store};
 use optbench_testing::{
     Fixture, Outcome, assert_avoids_traps, assert_golden, assert_page,
-    assert_right_on_a_large_graph, assert_right_on_random_queries,
+    assert_right_on_a_large_graph, assert_right_on_random_queries, assert_stops_when_cancelled,
 };
 use optbench_workloads::QuerySet;
 use optbench_workloads::lubm::Lubm;
@@ -31,6 +31,11 @@ fn golden_files() {
 #[test]
 fn both_modes_avoid_the_traps() {
     assert_avoids_traps(ENGINES, &MODES);
+}
+
+#[test]
+fn stops_when_cancelled() {
+    assert_stops_when_cancelled(ENGINES, &MODES, 1);
 }
 
 #[test]

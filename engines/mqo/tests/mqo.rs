@@ -1,6 +1,7 @@
 use optbench_api::{Context, Entry};
 use optbench_testing::{
-    Fixture, LARGE_QUERIES, Outcome, assert_avoids_traps, assert_golden, assert_page, large_graph,
+    Fixture, LARGE_QUERIES, Outcome, assert_avoids_traps, assert_golden, assert_page,
+    assert_stops_when_cancelled, large_graph,
 };
 use optbench_workloads::BatchShape;
 use optbench_workloads::lubm::Lubm;
@@ -50,6 +51,11 @@ fn golden_files() {
 #[test]
 fn a_query_is_a_batch_of_one() {
     assert_avoids_traps(ENGINES, &SHARING[..7]);
+}
+
+#[test]
+fn stops_when_cancelled() {
+    assert_stops_when_cancelled(ENGINES, &["mqo", "mqo:force=true"], 1);
 }
 
 #[test]

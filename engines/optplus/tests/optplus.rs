@@ -3,7 +3,7 @@ use std::time::Duration;
 use optbench_api::{Context, Entry, Error};
 use optbench_testing::{
     Fixture, Outcome, assert_avoids_traps, assert_page, assert_right_on_a_large_graph,
-    assert_right_on_random_queries,
+    assert_right_on_random_queries, assert_stops_when_cancelled,
 };
 use optbench_workloads::QuerySet;
 use optbench_workloads::lubm::Lubm;
@@ -37,6 +37,11 @@ fn nlj_is_the_standard_optional() {
     );
     assert_avoids_traps(ENGINES, &specs);
     assert_right_on_a_large_graph(ENGINES, &specs, 1);
+}
+
+#[test]
+fn stops_when_cancelled() {
+    assert_stops_when_cancelled(ENGINES, &ALGORITHMS, 1);
 }
 
 #[test]

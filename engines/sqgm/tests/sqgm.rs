@@ -1,7 +1,7 @@
 use optbench_api::{Context, Entry, OptionKind};
 use optbench_testing::{
     Fixture, Outcome, assert_avoids_traps, assert_golden, assert_page,
-    assert_right_on_a_large_graph, assert_right_on_random_queries,
+    assert_right_on_a_large_graph, assert_right_on_random_queries, assert_stops_when_cancelled,
 };
 use optbench_workloads::QuerySet;
 use optbench_workloads::lubm::Lubm;
@@ -47,6 +47,11 @@ fn golden_files() {
 #[test]
 fn every_host_avoids_the_traps() {
     assert_avoids_traps(ENGINES, &["sqgm", "sqgm:host=reference"]);
+}
+
+#[test]
+fn stops_when_cancelled() {
+    assert_stops_when_cancelled(ENGINES, &["sqgm"], 1);
 }
 
 #[test]
