@@ -11,20 +11,22 @@ fn lubm(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("lubm");
     group.throughput(Throughput::Elements(triples)).sample_size(10);
     group.bench_function("write", |bencher| {
-        bencher.iter(|| lubm.write(&mut std::io::sink(), &|| ()))
+        bencher.iter(|| lubm.write(&mut std::io::sink(), &|| ()).unwrap())
     });
     let mut load = |name, fill: &dyn Fn(&Loader)| {
         group.bench_function(name, |bencher| {
             bencher.iter(|| {
                 let loader = Loader::unlimited();
                 fill(&loader);
-                loader.into_store().unwrap()
+                let store = loader.into_store().unwrap();
+                assert_eq!(store.quads(), triples, "the throughput counts these triples");
+                store
             })
         });
     };
     load("feed the store", &|loader| lubm.feed(loader, &|| ()).unwrap());
     load("load N-Triples", &|loader| {
-        drop(loader.add_sources(&[Source::file(file.path()).unwrap()], false))
+        loader.add_sources(&[Source::file(file.path()).unwrap()], false).unwrap();
     });
 }
 

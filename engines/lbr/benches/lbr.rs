@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use criterion::{BatchSize, Criterion, Throughput, criterion_group, criterion_main};
+use optbench_api::{Context, Discard, Query};
 use optbench_lbr::bitmat::{BitMat, Dimension, Mask, Row};
 use optbench_testing::{Fixture, Outcome};
 use optbench_workloads::QuerySet;
@@ -21,13 +22,19 @@ fn fold_and_unfold(criterion: &mut Criterion) {
         ("runs", BitMat::of_rows((0..).zip(runs.iter().map(|runs| Row::Runs(runs))))),
     ] {
         let mut group = criterion.benchmark_group(form);
-        group.throughput(Throughput::Elements(matrix.triples() as u64));
         for (dimension, rows, columns) in
             [(Dimension::Rows, Some(&mask), None), (Dimension::Columns, None, Some(&mask))]
         {
+            // Folding to the rows reads no row's bits.
+            let read = if dimension == Dimension::Rows { starts.len() } else { matrix.triples() };
+            group.throughput(Throughput::Elements(read as u64));
             group.bench_function(format!("fold {dimension:?}"), |bencher| {
                 bencher.iter(|| matrix.fold(dimension))
             });
+            let mut unfolded = matrix.clone();
+            unfolded.unfold(rows, columns);
+            assert!((1..matrix.triples()).contains(&unfolded.triples()), "the mask must prune");
+            group.throughput(Throughput::Elements(matrix.triples() as u64));
             group.bench_function(format!("unfold {dimension:?}"), |bencher| {
                 bencher.iter_batched_ref(
                     || matrix.clone(),
@@ -42,15 +49,14 @@ fn fold_and_unfold(criterion: &mut Criterion) {
 fn join(criterion: &mut Criterion) {
     let engine = Fixture::lubm(&[optbench_lbr::ENTRY], Lubm::new(13, 0, 0).unwrap()).open("lbr");
     for query in &QuerySet::named("lbr-lubm").unwrap().queries()[..3] {
-        let counting = query.text.replace("SELECT *", "SELECT (COUNT(*) AS ?rows)");
+        assert!(!Outcome::of(&*engine, &query.text).answers[0].rows.is_empty(), "{}", query.name);
+        // The join makes every column of every row, and the sink does not decode them.
         let join_time = |_| -> Duration {
-            Outcome::of(&*engine, &counting)
-                .recording
-                .phases
-                .iter()
-                .find(|(name, _)| *name == "join")
-                .unwrap()
-                .1
+            let context = Context::default();
+            engine.execute(&Query::new(&*query.text, None), &context, &mut Discard).unwrap();
+            let recording = context.finish();
+            assert!(recording.fallbacks.is_empty(), "{:?}", recording.fallbacks);
+            recording.phases.iter().find(|(name, _)| *name == "join").unwrap().1
         };
         criterion.bench_function(&format!("multi-way join {}", query.name), |bencher| {
             bencher.iter_custom(|runs| (0..runs).map(join_time).sum())
