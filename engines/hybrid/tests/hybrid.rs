@@ -1,6 +1,6 @@
 use optbench_api::{Context, Entry};
 use optbench_testing::{
-    Fixture, LARGE_QUERIES, Outcome, assert_avoids_traps, assert_golden,
+    Fixture, LARGE_QUERIES, Outcome, assert_avoids_traps, assert_golden, assert_page,
     assert_right_on_a_large_graph, assert_right_on_random_queries, assert_stops_when_cancelled,
     large_graph,
 };
@@ -30,6 +30,11 @@ fn counting(query: &str) -> String {
 #[test]
 fn golden_files() {
     assert_golden(ENGINES, "tests/golden");
+}
+
+#[test]
+fn the_manual_shows_what_the_engine_does() {
+    assert_page(ENGINES, "../../docs/engines/hybrid.md");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 use optbench_api::Entry;
 use optbench_testing::{
-    assert_avoids_traps, assert_golden, assert_right_on_a_large_graph,
+    assert_avoids_traps, assert_golden, assert_page, assert_right_on_a_large_graph,
     assert_right_on_random_queries, assert_stops_when_cancelled,
 };
 
@@ -10,6 +10,11 @@ const SPECS: [&str; 2] = ["native", "native:sideways=false"];
 #[test]
 fn golden_files() {
     assert_golden(ENGINES, "tests/golden");
+}
+
+#[test]
+fn the_manual_shows_what_the_engine_does() {
+    assert_page(ENGINES, "../../docs/engines/native.md");
 }
 
 #[test]

@@ -11,7 +11,7 @@ const ENGINES: &[Entry] = &[
     optbench_optplus::ENTRY,
     optbench_mqo::ENTRY,
     optbench_hybrid::ENTRY,
-    optbench_hybrid::NATIVE,
+    optbench_native::ENTRY,
 ];
 
 /// What `explain --format svg` makes of these sections.

@@ -12,7 +12,7 @@
 //! table that does not decline decides, and `explain --analyze` shows its name. Estimates are apart
 //! from the rules, in [`start_costs`], [`frontier`] and [`statistics`].
 //!
-//! Each rule's example is in `tests/golden`, with a case in which it declines.
+//! Each rule has a file in `tests/golden` in which it fires, and one in which it declines.
 
 mod count;
 mod frontier;
@@ -91,6 +91,14 @@ mod tests {
             assert!(golden_plan(rule).contains(rule), "{rule} does not fire");
             let other = golden_plan(&format!("{rule}-declines"));
             assert!(other.contains("== Steps") && !other.contains(rule), "{rule} does not decline");
+        }
+    }
+
+    #[test]
+    fn the_manual_lists_each_rule() {
+        let page = read_to_string("../../docs/engines/hybrid.md").unwrap();
+        for rule in rule_names() {
+            assert!(page.contains(&format!("\n| `{rule}` |")), "{rule} has no row");
         }
     }
 }
