@@ -41,7 +41,8 @@ def main() -> None:
         request = json.loads(line)
         try:
             if request["request"] == "load":
-                store.bulk_load(path=request["data"], format=RdfFormat.N_QUADS)
+                # The data may have been told to keep bad IRIs.
+                store.bulk_load(path=request["data"], format=RdfFormat.N_QUADS, lenient=True)
                 send(ready=True)
             else:
                 answer(store, request["text"], request["base_iri"])

@@ -6,7 +6,9 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use optbench_reports::file_stem;
-use optbench_store::{FORMAT_VERSION, PartialFile, Source, Store, file_iri};
+use optbench_store::{
+    FORMAT_VERSION, PartialFile, READER_VERSION, Source, Store, Tolerance, file_iri,
+};
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
 /// A larger file is known by its size and times instead of its contents.
@@ -26,9 +28,18 @@ pub fn store_path(name: &str) -> PathBuf {
 }
 
 /// A path that changes whenever loading the files could give another store.
-pub fn store_path_of_files(name: &str, sources: &[Source], lenient: bool) -> Result<PathBuf> {
-    let mut hasher = Xxh3::with_seed(lenient.into());
-    for path in sources.iter().map(Source::path) {
+pub fn store_path_of_files(
+    name: &str,
+    sources: &[Source],
+    tolerance: Tolerance,
+) -> Result<PathBuf> {
+    let mut hasher = Xxh3::new();
+    hasher.update(format!("{READER_VERSION} {tolerance:?}\n").as_bytes());
+    // The files of one archive share its path.
+    let mut paths: Vec<_> = sources.iter().map(Source::path).collect();
+    paths.dedup();
+    hasher.update(&sources.len().to_le_bytes());
+    for path in paths {
         let mut add = || {
             let metadata = fs::metadata(path)?;
             hasher.update(format!("{}\n{}\n", file_iri(path), metadata.len()).as_bytes());

@@ -7,20 +7,38 @@ use std::time::Instant;
 use anstream::eprintln;
 use anyhow::{Context, Result, bail, ensure};
 use optbench_reports::{bytes, duration};
-use optbench_store::{Loader, Source, Store};
+use optbench_store::{Listing, Loader, Source, Store, Tolerance};
 use optbench_workloads::lubm::Lubm;
 
+use crate::skipped::SkipList;
 use crate::{cache, memory, progress};
 
 /// Less data than this loads faster than a cached store is found.
 const SMALL_BYTES: u64 = 1 << 20;
+
+// The flags of every command that reads RDF files.
+#[derive(clap::Args)]
+pub struct ToleranceOptions {
+    /// Skip and list bad statements in the data, instead of stopping at the first
+    #[arg(long)]
+    lenient: bool,
+    /// Keep invalid IRIs in the data as they are, as most stores do
+    #[arg(long)]
+    keep_bad_iris: bool,
+}
+
+impl ToleranceOptions {
+    pub fn get(&self) -> Tolerance {
+        Tolerance::new(self.lenient, self.keep_bad_iris)
+    }
+}
 
 #[derive(Clone, Debug)]
 pub enum Data {
     Lubm(Lubm),
     Files {
         sources: Vec<Source>,
-        lenient: bool,
+        tolerance: Tolerance,
     },
     Store(PathBuf),
     /// Ranges that the SQL engines read in place. Its store is empty.
@@ -29,7 +47,7 @@ pub enum Data {
 
 impl Data {
     /// Reads `lubm:N`, one store file, or RDF files and folders of them.
-    pub fn parse(names: &[PathBuf], lenient: bool) -> Result<Self> {
+    pub fn parse(names: &[PathBuf], tolerance: Tolerance) -> Result<Self> {
         let generator = |name: &Path| name.to_str()?.strip_prefix("lubm:").map(str::to_owned);
         match names {
             [] => {
@@ -48,9 +66,13 @@ impl Data {
                 "{}: a generator or a store cannot be combined with other data; name it alone, or write it out as RDF",
                 name.display()
             );
-            sources.extend(Source::find(name)?);
+            let listing = Listing::of(name)?;
+            for path in &listing.passed_over {
+                eprintln!("Passed over {}: it is hidden, or not named as RDF", path.display());
+            }
+            sources.extend(listing.sources);
         }
-        Ok(Self::Files { sources, lenient })
+        Ok(Self::Files { sources, tolerance })
     }
 
     /// The generator with its parameters, or the files' names.
@@ -77,7 +99,12 @@ impl Data {
             format!("{}: the folder cannot be made; check its path", folder.display())
         })?;
         let loader = Loader::new(budget.try_into().unwrap_or(usize::MAX), folder);
-        self.feed(&loader)?;
+        let skipped = self.feed(&loader)?;
+        // The list comes first, so that no store lacks its list.
+        skipped.save(path).with_context(|| {
+            format!("{}: nothing can be written beside it; check the folder", path.display())
+        })?;
+        skipped.show(Some(path));
         let spinner = progress::spinner(format!("indexing {}", self.describe()));
         let store = loader.save(path)?;
         drop(spinner);
@@ -89,30 +116,32 @@ impl Data {
             store.quads(),
             bytes(store.bytes())
         );
-        Ok(store)
+        Ok(self.warn_if_empty(store))
     }
 
-    fn feed(&self, loader: &Loader) -> Result<()> {
+    fn feed(&self, loader: &Loader) -> Result<SkipList> {
         match self {
             Self::Lubm(lubm) => {
                 let bar = progress::bar(lubm.universities().into())
                     .with_message(format!("generating {lubm}"));
                 lubm.feed(loader, &|| bar.inc(1))?;
+                Ok(SkipList::default())
             }
-            Self::Files { sources, lenient } => {
-                let spinner = progress::spinner(format!("reading {}", self.describe()));
-                let skipped = loader.add_sources(sources, *lenient)?;
-                drop(spinner);
-                if let Some(first) = skipped.first {
-                    let plural = if skipped.lines == 1 { "" } else { "s" };
-                    eprintln!("Skipped {} bad line{plural}. The first: {first}", skipped.lines);
-                }
+            Self::Files { sources, tolerance } => {
+                let _spinner = progress::spinner(format!("reading {}", self.describe()));
+                Ok(SkipList::of(&loader.add_sources_with(sources, *tolerance)?))
             }
             Self::Store(path) | Self::Parquet(path) => {
                 bail!("{}: this is a store already; name RDF files or lubm:N", path.display())
             }
         }
-        Ok(())
+    }
+
+    fn warn_if_empty(&self, store: Store) -> Store {
+        if store.quads() == 0 {
+            eprintln!("Warning: there are no triples in {}", self.describe());
+        }
+        store
     }
 
     /// A verified store in a file that workers can map: the user's own, or one in the cache.
@@ -125,10 +154,19 @@ impl Data {
         let size =
             |source: &Source| fs::metadata(source.path()).map_or(0, |metadata| metadata.len());
         match self {
-            Self::Files { sources, .. } if sources.iter().map(size).sum::<u64>() < SMALL_BYTES => {
+            Self::Files { sources, tolerance }
+                if sources.iter().map(size).sum::<u64>() < SMALL_BYTES =>
+            {
                 let loader = Loader::unlimited();
-                self.feed(&loader)?;
-                Ok(loader.into_store()?)
+                let skipped = self.feed(&loader)?;
+                // A long list goes where it would be if the store were cached.
+                let save = || {
+                    let path =
+                        cache::store_path_of_files(&self.describe(), sources, *tolerance).ok()?;
+                    skipped.save(&path).ok().map(|()| path)
+                };
+                skipped.show(skipped.is_long().then(save).flatten().as_deref());
+                Ok(self.warn_if_empty(loader.into_store()?))
             }
             _ => self.open_verifying(cache::verify_once),
         }
@@ -140,15 +178,19 @@ impl Data {
     ) -> Result<Store> {
         let open = |path: &Path| Store::open(path).and_then(|store| verify(&store).map(|()| store));
         let path = match self {
-            Self::Store(path) => return Ok(open(path)?),
+            Self::Store(path) => return Ok(self.warn_if_empty(open(path)?)),
             Self::Parquet(_) => return Ok(Loader::unlimited().into_store()?),
             Self::Lubm(lubm) => cache::store_path(&lubm.to_string()),
-            Self::Files { sources, lenient } => {
-                cache::store_path_of_files(&self.describe(), sources, *lenient)?
+            Self::Files { sources, tolerance } => {
+                cache::store_path_of_files(&self.describe(), sources, *tolerance)?
             }
         };
         // A cached store that is missing or damaged is simply built again.
-        open(&path).or_else(|_| self.build(&path, None))
+        let (Ok(store), Ok(skipped)) = (open(&path), SkipList::read(&path)) else {
+            return self.build(&path, None);
+        };
+        skipped.show(Some(&path));
+        Ok(self.warn_if_empty(store))
     }
 }
 

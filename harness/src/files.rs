@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, ensure};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 
 /// Of a suite, or a file of queries.
 const MAX_FILE_BYTES: u64 = 64 << 20;
@@ -29,11 +30,13 @@ fn padded(text: &str) -> Vec<u8> {
     parts.flat_map(pad).collect()
 }
 
-/// A text file's contents, without a byte-order mark.
+/// A text file's contents, from UTF-8 or UTF-16, without a byte-order mark.
 pub fn read_text(path: &Path) -> Result<String> {
     let mut bytes = Vec::new();
+    let mut decoder = DecodeReaderBytesBuilder::new();
+    decoder.utf8_passthru(true);
     fs::File::open(path)
-        .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
+        .and_then(|file| decoder.build(file).take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
         .map_err(|cause| anyhow!("{}: {cause}; check the path", path.display()))?;
     ensure!(
         bytes.len() as u64 <= MAX_FILE_BYTES,

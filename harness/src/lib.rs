@@ -19,6 +19,7 @@ mod progress;
 mod queries;
 mod reproduce;
 mod run;
+mod skipped;
 mod suite;
 mod tsv;
 mod worker;

@@ -30,7 +30,7 @@ pub struct Options {
 
 pub fn analyze(options: &Options) -> Result<()> {
     let store = (!options.data.is_empty())
-        .then(|| Data::parse(&options.data, false)?.open_file())
+        .then(|| Data::parse(&options.data, Default::default())?.open_file())
         .transpose()?;
     let document = crate::analyze::analyze(
         &options.logs,

@@ -9,7 +9,7 @@ use optbench_store::{PartialFile, folder_of};
 use optbench_workloads::Walks;
 use optbench_workloads::lubm::Lubm;
 
-use crate::data::Data;
+use crate::data::{Data, ToleranceOptions};
 use crate::{progress, queries};
 
 #[derive(clap::Subcommand)]
@@ -45,6 +45,8 @@ pub enum Generator {
         /// RDF files, folders of them, a store file, or lubm:N (repeatable)
         #[arg(long, required = true)]
         data: Vec<PathBuf>,
+        #[command(flatten)]
+        tolerance: ToleranceOptions,
         #[arg(long, default_value_t = 100, value_name = "N")]
         count: u32,
         #[arg(long, default_value_t = 0)]
@@ -74,9 +76,9 @@ pub fn generate(generator: &Generator) -> Result<()> {
                 &format!("lubm-{start}+{universities}"),
             )?)
         }
-        Generator::Queries { data, count, seed, filters, out } => {
+        Generator::Queries { data, tolerance, count, seed, filters, out } => {
             let walks = Walks::new(*count, *seed).with_filters(*filters);
-            for query in queries::generate(walks, &Data::parse(data, false)?)? {
+            for query in queries::generate(walks, &Data::parse(data, tolerance.get())?)? {
                 let path = out.join(format!("{}.rq", query.name));
                 write_whole(&path, |file| file.write_all(query.text.text.as_bytes()).map(|()| 0))
                     .map_err(|cause| {
@@ -96,7 +98,7 @@ fn write_lubm(lubm: Lubm, out: &Path) -> Result<()> {
     };
     let written = match &*out.extension().unwrap_or_default().to_string_lossy().to_lowercase() {
         _ if out == Path::new("-") => write(&mut io::stdout().lock()),
-        "bz2" | "zst" => bail!(
+        "bz2" | "xz" | "zip" | "zst" => bail!(
             "{}: only gzip is written; end the name in .gz, or pipe `--out -` to a compressor",
             out.display()
         ),

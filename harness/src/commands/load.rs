@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use optbench_store::Store;
 
-use crate::data::Data;
+use crate::data::{Data, ToleranceOptions};
 use crate::suite::parse_size;
 
 #[derive(clap::Args)]
@@ -18,9 +18,8 @@ pub struct Options {
     data: Vec<PathBuf>,
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
-    /// Skip and count bad lines, instead of stopping at the first
-    #[arg(long)]
-    lenient: bool,
+    #[command(flatten)]
+    tolerance: ToleranceOptions,
     /// Spill to the output's folder beyond this [default: a quarter of the machine's]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     memory: Option<u64>,
@@ -34,5 +33,5 @@ pub fn load(options: &Options) -> Result<()> {
         "{}: this exists and is not a store; remove it, or choose another --out",
         out.display()
     );
-    Data::parse(&options.data, options.lenient)?.build(out, options.memory).map(drop)
+    Data::parse(&options.data, options.tolerance.get())?.build(out, options.memory).map(drop)
 }

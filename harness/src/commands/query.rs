@@ -12,7 +12,7 @@ use optbench_store::Source;
 
 use super::formats::{AnswerWriter, Format};
 use super::{EngineOptions, Engines};
-use crate::data::Data;
+use crate::data::{Data, ToleranceOptions};
 use crate::memory;
 use crate::queries::{self, NamedQuery};
 use crate::suite::parse_size;
@@ -24,9 +24,8 @@ pub struct Job {
     /// RDF files, folders of them, a store file, or lubm:N (repeatable)
     #[arg(long, required = true)]
     data: Vec<PathBuf>,
-    /// Skip and count bad lines of data, instead of stopping at the first
-    #[arg(long)]
-    lenient: bool,
+    #[command(flatten)]
+    tolerance: ToleranceOptions,
     /// Stop beyond this much memory [default: three quarters of the machine's]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     memory: Option<u64>,
@@ -38,7 +37,7 @@ pub struct Job {
 impl Job {
     /// A shell expands `--data *.ttl` into further arguments, which are data too.
     fn is_data(path: &Path) -> bool {
-        path.is_file() && Source::file(path).is_ok()
+        path.is_file() && Source::find(path).is_ok()
     }
 
     pub fn queries(&self) -> Result<Vec<NamedQuery>> {
@@ -59,7 +58,7 @@ impl Job {
             .chain(self.queries.iter().filter(|path| Self::is_data(path)))
             .cloned()
             .collect();
-        let dataset: Arc<dyn Dataset> = Arc::new(Data::parse(&data, self.lenient)?.open()?);
+        let dataset: Arc<dyn Dataset> = Arc::new(Data::parse(&data, self.tolerance.get())?.open()?);
         memory::limit(self.memory.unwrap_or_else(|| memory::installed() / 4 * 3));
         Ok(engines.registry.open(
             &engine.spec,
@@ -137,7 +136,7 @@ pub fn query(options: &Options, engines: &Engines) -> Result<()> {
                 })?)
             }
         };
-        AnswerWriter::new(options.format, &query.algebra.form, BufWriter::new(output))
+        AnswerWriter::new(options.format, &query.algebra.form, Box::new(BufWriter::new(output)))
     };
     let mut writers: Vec<_> = queries.iter().map(writer).collect::<Result<_>>()?;
     let context = Context::default();

@@ -13,7 +13,7 @@ use crate::data::Data;
 use crate::{analyze, pictures, queries};
 
 pub(super) fn gather(facts: &Facts, registry: &Registry) -> Result<Vec<Block>> {
-    let open = |data: &String| Data::parse(&[data.into()], false)?.open_file();
+    let open = |data: &String| Data::parse(&[data.into()], Default::default())?.open_file();
     Ok(match facts {
         Facts::Sizes(data) => vec![sizes(data, &open(data)?)],
         Facts::Selectivities(data) => vec![selectivities(data, &open(data)?)],

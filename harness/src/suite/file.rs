@@ -43,6 +43,8 @@ pub(super) struct DatasetEntry {
     pub parquet: Option<String>,
     #[serde(default)]
     pub lenient: bool,
+    #[serde(default)]
+    pub keep_bad_iris: bool,
 }
 
 impl From<String> for DatasetEntry {

@@ -14,6 +14,7 @@ pub use engines::{NamedEngine, choose_engine, load_engines};
 use file::{DatasetEntry, SuiteFile};
 use optbench_api::Registry;
 use optbench_reports::Settings;
+use optbench_store::Tolerance;
 use optbench_workloads::lubm::Lubm;
 pub use tasks::{Task, select};
 pub use values::{parse_duration, parse_size};
@@ -110,7 +111,9 @@ impl Suite {
 fn dataset(entry: &DatasetEntry, base: &Path) -> Result<NamedData> {
     let has_generator_keys =
         entry.seed.is_some() || entry.start.is_some() || entry.inferred || entry.extended;
-    ensure!(!entry.lenient || entry.file.is_some(), "`lenient` belongs to `file`; remove it");
+    for (key, is_set) in [("lenient", entry.lenient), ("keep_bad_iris", entry.keep_bad_iris)] {
+        ensure!(!is_set || entry.file.is_some(), "`{key}` belongs to `file`; remove it");
+    }
     ensure!(
         !has_generator_keys || entry.lubm.is_some(),
         "`seed`, `start`, `inferred` and `extended` belong to `lubm`; remove them"
@@ -129,8 +132,8 @@ fn dataset(entry: &DatasetEntry, base: &Path) -> Result<NamedData> {
             let resolve = |file: &String| {
                 if file.starts_with("lubm:") { file.into() } else { base.join(file) }
             };
-            let data =
-                Data::parse(&files.0.iter().map(resolve).collect::<Vec<_>>(), entry.lenient)?;
+            let tolerance = Tolerance::new(entry.lenient, entry.keep_bad_iris);
+            let data = Data::parse(&files.0.iter().map(resolve).collect::<Vec<_>>(), tolerance)?;
             let name = files
                 .0
                 .first()

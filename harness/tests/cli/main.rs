@@ -12,9 +12,11 @@ mod faults;
 mod formats;
 #[cfg(unix)]
 mod limits;
+mod manifests;
 mod manual;
 mod peers;
 mod query;
+mod real_files;
 mod reproduce;
 mod run;
 mod shared;

@@ -9,9 +9,12 @@ use sha2::{Digest, Sha256};
 
 use crate::support::{Sandbox, columns};
 
+fn path(name: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../shared").join(name)
+}
+
 pub fn read(name: &str) -> String {
-    fs::read_to_string(PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../shared").join(name))
-        .unwrap()
+    fs::read_to_string(path(name)).unwrap()
 }
 
 fn records(table: &str) -> impl Iterator<Item = Vec<&str>> {
@@ -73,4 +76,58 @@ fn the_pinned_digests_are_those_of_the_published_answers() {
     }
     let suite = "datasets: [lubm:1, lubm:13, lubm:50]\nqueries: be-tree-lubm\nengines: betree\nwarmups: 0\nrepetitions: 1";
     assert_eq!(columns(&sandbox.measure(suite), &["status", "evidence"]), ["ok pinned"; 36]);
+}
+
+/// Every native engine whose answers follow the standard, which those of OPT+ do not.
+const NATIVE_ENGINES: [&str; 6] = ["hybrid", "native", "betree", "lbr", "sqgm", "mqo"];
+
+/// Loads files of `shared/real`, and returns the number of triples.
+fn load_real(sandbox: &Sandbox, files: &[&str], option: &str) -> usize {
+    let mut load = sandbox.command(&format!("load --out real.store {option}"));
+    let ended = load.args(files.iter().map(|file| path(&format!("real/{file}")))).output().unwrap();
+    assert!(ended.status.success(), "{ended:?}");
+    real_answer(sandbox, "hybrid", "SELECT * { ?s ?p ?o }").len()
+}
+
+fn real_answer(sandbox: &Sandbox, engine: &str, query: &str) -> Vec<String> {
+    let answer =
+        sandbox.write("q.rq", query).ok(&format!("query --engine {engine} --data real.store q.rq"));
+    answer.lines().skip(1).map(str::to_owned).collect()
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn brick_gives_the_published_rows() {
+    let (sandbox, table) = (Sandbox::new(), read("real/brick/rows.tsv"));
+    for (column, building, option, triples) in [
+        (1, "brick/soda.ttl.gz", "", 3_774),
+        (2, "brick/ghc.ttl.gz", "--lenient", 55_134),
+        (3, "brick/ghc.ttl.gz", "--keep-bad-iris", 55_728),
+    ] {
+        assert_eq!(load_real(&sandbox, &[building], option), triples);
+        load_real(&sandbox, &["brick/brick.ttl.gz", building], option);
+        assert_eq!(records(&table).count(), 10);
+        for record in records(&table) {
+            let query = read(&format!("real/brick/queries/{}.rq", record[0]));
+            for engine in NATIVE_ENGINES {
+                let rows = real_answer(&sandbox, engine, &query).len();
+                assert_eq!(rows.to_string(), record[column], "{engine} {option} {record:?}");
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn qudt_gives_the_published_rows() {
+    let sandbox = Sandbox::new();
+    assert_eq!(load_real(&sandbox, &["qudt/units.ttl.gz"], ""), 60_457);
+    for engine in NATIVE_ENGINES {
+        let [tiny, largest, wide] = ["tiny-units", "largest-units", "wide-kinds"].map(|name| {
+            real_answer(&sandbox, engine, &read(&format!("real/qudt/queries/{name}.rq")))
+        });
+        assert_eq!([tiny.len(), largest.len(), wide.len()], [211, 45, 78], "{engine}");
+        assert!(largest[0].contains("/PlanckPressure>"), "{engine}");
+        assert!(largest[44].contains("/PebiBIT-PER-M3>"), "{engine}");
+    }
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use optbench_api::{Context, Dataset, Engine, Entry, Error, Query, Registry, Result, Sink, term};
-use optbench_store::{Loader, Source};
+use optbench_store::{Loader, Source, Tolerance};
 use oxrdf::TermRef;
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -54,8 +54,10 @@ pub fn serve(entry: Entry) -> io::Result<()> {
 
 fn load(entry: Entry, data: PathBuf, threads: usize) -> Result<Box<dyn Engine>> {
     let loader = Loader::unlimited();
+    // The data was checked when it was first read, and may have been told to keep bad IRIs.
+    let tolerance = Tolerance::new(false, true);
     let store = Source::find(&data)
-        .and_then(|sources| loader.add_sources(&sources, false))
+        .and_then(|sources| loader.add_sources_with(&sources, tolerance))
         .and_then(|_| loader.into_store());
     let dataset: Arc<dyn Dataset> = Arc::new(store.map_err(Error::failed)?);
     Registry::new([entry]).open(entry.name, &dataset, threads, &Context::default())

@@ -5,7 +5,7 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use optbench_api::{Error, Result, Setup};
-use optbench_store::Store;
+use optbench_store::{Store, with_escaped_iris};
 use oxrdf::{GraphNameRef, QuadRef};
 use tempfile::TempDir;
 
@@ -70,6 +70,8 @@ impl Workspace {
                 number += 1;
                 // A blank node's label holds only within a file.
                 let part = if has_blank_node(quad) { 0 } else { number / 100_000 % parts };
+                let escaped = with_escaped_iris(quad);
+                let quad = escaped.as_ref().map_or(quad, QuadRef::from);
                 writeln!(files[part], "{quad} .").map_err(disk_error)
             })?;
             files.iter_mut().try_for_each(Write::flush).map_err(disk_error)

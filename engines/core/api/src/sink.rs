@@ -1,6 +1,6 @@
 //! Where an engine sends its answer.
 
-use oxrdf::{Term, TermRef};
+use oxrdf::{Literal, NamedNode, Term, TermParseError, TermRef};
 
 use crate::{Chunk, Decoder, Error, Result, TermTexts, term};
 
@@ -28,7 +28,7 @@ pub trait Sink {
     /// Takes `rows` rows of `width` cells as lines of the W3C's TSV format, each with its line feed.
     fn lines(&mut self, text: &[u8], _rows: usize, width: usize) -> Result {
         let parse = |cell: &str| {
-            let term = (!cell.is_empty()).then(|| cell.parse::<Term>());
+            let term = (!cell.is_empty()).then(|| parse_cell(cell));
             term.transpose().map_err(|error| {
                 Error::Failed(format!(
                     "`{}` is no RDF term: {error}",
@@ -62,6 +62,24 @@ pub trait Sink {
         }
         Ok(())
     }
+}
+
+/// Data may keep bad IRIs, so an answer may have them too, with or without escapes.
+fn parse_cell(cell: &str) -> Result<Term, TermParseError> {
+    let any_iri = |text: &str| {
+        let iri = text.strip_prefix('<')?.strip_suffix('>')?;
+        let unescaped =
+            format!("\"{iri}\"").parse::<Literal>().ok().filter(|_| iri.contains("\\u00"));
+        Some(NamedNode::new_unchecked(unescaped.as_ref().map_or(iri, Literal::value)))
+    };
+    let with_any_datatype = || {
+        let (value, datatype) = cell.split_at(cell.rfind('"')? + 1);
+        let (value, datatype) =
+            (value.parse::<Literal>().ok()?, any_iri(datatype.strip_prefix("^^")?)?);
+        Some(Literal::new_typed_literal(value.value(), datatype).into())
+    };
+    cell.parse()
+        .or_else(|error| any_iri(cell).map(Term::from).or_else(with_any_datatype).ok_or(error))
 }
 
 /// A sink that keeps the whole answer.

@@ -38,6 +38,7 @@ fn remedy(cause: &io::Error) -> &'static str {
         io::ErrorKind::NotFound => "check the path",
         io::ErrorKind::PermissionDenied => "check its permissions",
         io::ErrorKind::StorageFull => "free some disk space",
+        io::ErrorKind::Unsupported => "unpack it first",
         io::ErrorKind::UnexpectedEof | io::ErrorKind::InvalidData | io::ErrorKind::InvalidInput => {
             "the file is cut short or damaged, so fetch it again"
         }

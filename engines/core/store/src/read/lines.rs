@@ -2,68 +2,19 @@
 //!
 //! Nearly every line of a real dump already spells its terms as the dictionary does.
 //! Such lines are cut up in place, and a term is validated only when it is first seen.
-//! Any other line goes to oxttl, which also words every error.
+//! Any other line goes to oxttl, which also words the errors of syntax.
 
-use std::io::Read;
-
-use memchr::{memchr, memchr_iter, memrchr2};
+use memchr::memchr;
 use optbench_api::term::{self, View};
-use oxrdf::{BlankNode, GraphName, Literal, NamedNodeRef};
-use oxrdfio::{RdfFormat, RdfParser};
+use oxrdf::{BlankNode, GraphName, Literal, NamedNodeRef, Quad};
+use oxttl::{NQuadsParser, NTriplesParser, TurtleSyntaxError};
 
-use super::document::{cause_of, relabel};
-use super::source::Reader;
-use super::{Faults, Numbered, Source};
+use super::blocks::Block;
+use super::faults::{Faults, Flaw};
+use super::terms::{self, is_plain_web_iri};
+use super::{Format, Numbered, Tolerance};
 use crate::error::Result;
-use crate::{Batch, Error, Local};
-
-const BLOCK_BYTES: u64 = 1 << 20;
-const MAX_LINE_BYTES: usize = 64 << 20;
-
-pub(super) struct Block {
-    first_line: u64,
-    text: Vec<u8>,
-}
-
-pub(super) struct Blocks {
-    reader: Reader,
-    /// The start of a line that the last block cut.
-    carried: Vec<u8>,
-    next_line: u64,
-}
-
-impl Blocks {
-    pub fn new(reader: Reader) -> Self {
-        Self { reader, carried: Vec::new(), next_line: 1 }
-    }
-
-    pub fn next(&mut self, source: &Source) -> Result<Option<Block>> {
-        let mut text = std::mem::take(&mut self.carried);
-        loop {
-            let start = text.len();
-            text.reserve(BLOCK_BYTES as usize);
-            let read = self.reader.by_ref().take(BLOCK_BYTES).read_to_end(&mut text);
-            if read.map_err(Error::io(source.path()))? < BLOCK_BYTES as usize {
-                break;
-            }
-            if let Some(end) = memrchr2(b'\n', b'\r', &text[start..]) {
-                self.carried = text.split_off(start + end + 1);
-                break;
-            }
-            if text.len() > MAX_LINE_BYTES {
-                return Err(Error::Syntax {
-                    path: source.path().to_owned(),
-                    line: self.next_line,
-                    cause: format!("the line is longer than {} MiB", MAX_LINE_BYTES >> 20),
-                    remedy: "check that the file is N-Triples or N-Quads",
-                });
-            }
-        }
-        let first_line = self.next_line;
-        self.next_line += memchr_iter(b'\n', &text).count() as u64;
-        Ok((!text.is_empty()).then_some(Block { first_line, text }))
-    }
-}
+use crate::{Batch, Local};
 
 pub(super) fn read(source: Numbered, block: &Block, batch: &mut Batch, faults: &Faults) -> Result {
     let mut reader = LineReader { source, batch, buffer: Vec::new() };
@@ -72,12 +23,12 @@ pub(super) fn read(source: Numbered, block: &Block, batch: &mut Batch, faults: &
         let line = &block.text[start..end];
         if !line.is_empty()
             && reader.add_plain(line).is_none()
-            && let Err(cause) = reader.add_parsed(line)
+            && let Err(flaw) = reader.add_parsed(line, faults.tolerance)
         {
-            faults.bad_line(source, number, cause)?;
+            faults.bad_statement(source, Some(number), flaw)?;
         }
         reader.batch.flush_if_full()?;
-        number += u64::from(block.text.get(end) == Some(&b'\n'));
+        number += u64::from(!block.text[end..].starts_with(b"\r\n"));
         start = end + 1;
     }
     Ok(())
@@ -97,7 +48,7 @@ impl LineReader<'_, '_> {
         let predicate = cut_term(&mut line).filter(|text| text[0] == b'<')?;
         let object = cut_term(&mut line)?;
         let graph = match self.source.1.format {
-            Some(RdfFormat::NQuads) if line != b"." => {
+            Format::NQuads if line != b"." => {
                 Some(cut_term(&mut line).filter(|text| text[0] != b'"')?)
             }
             _ => None,
@@ -128,7 +79,7 @@ impl LineReader<'_, '_> {
         Some(self.batch.intern(&self.buffer))
     }
 
-    fn add_parsed(&mut self, line: &[u8]) -> std::result::Result<(), String> {
+    fn add_parsed(&mut self, line: &[u8], tolerance: Tolerance) -> std::result::Result<(), Flaw> {
         let (index, source) = self.source;
         // Files joined with `cat` keep their byte-order marks.
         let mut line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
@@ -138,18 +89,39 @@ impl LineReader<'_, '_> {
             resolved = [b"<", source.base_iri.as_bytes(), b">", rest].concat();
             line = &resolved;
         }
-        let parser = RdfParser::from_format(source.format.unwrap_or(RdfFormat::NTriples))
-            .with_default_graph(source.graph.clone().map_or(GraphName::DefaultGraph, Into::into));
-        let quads: Vec<_> = parser
-            .for_slice(line)
-            .collect::<std::result::Result<_, _>>()
-            .map_err(|error| cause_of(&error))?;
+        let quads = match parse(line, source.format, true) {
+            Ok(quads) => quads,
+            Err(error) => {
+                // If a term alone is at fault, our own check says which, or lets it pass.
+                let syntax = |_| Flaw::new(error.message());
+                let quads = parse(line, source.format, false).map_err(syntax)?;
+                quads.iter().try_for_each(|quad| terms::check(quad, tolerance))?;
+                if !tolerance.keeps_bad_iris {
+                    return Err(Flaw::new(error.message()));
+                }
+                quads
+            }
+        };
         for mut quad in quads {
-            relabel(&mut quad, |node| scoped(index, node.as_str()));
+            terms::relabel(&mut quad, |node| scoped(index, node.as_str()));
+            source.place_in_graph(&mut quad);
             self.batch.add_quad(quad.as_ref());
         }
         Ok(())
     }
+}
+
+fn parse(
+    line: &[u8],
+    format: Format,
+    validates: bool,
+) -> std::result::Result<Vec<Quad>, TurtleSyntaxError> {
+    if format == Format::NQuads {
+        let parser = if validates { NQuadsParser::new() } else { NQuadsParser::new().lenient() };
+        return parser.for_slice(line).collect();
+    }
+    let parser = if validates { NTriplesParser::new() } else { NTriplesParser::new().lenient() };
+    parser.for_slice(line).map(|triple| Ok(triple?.in_graph(GraphName::DefaultGraph))).collect()
 }
 
 fn scoped(source_index: usize, label: &str) -> BlankNode {
@@ -189,37 +161,4 @@ fn is_term_text(text: &[u8], buffer: &mut Vec<u8>) -> bool {
     buffer.clear();
     term::write(view.as_term(), buffer);
     valid && buffer == text
-}
-
-/// Most IRIs are of this kind, which is valid and far quicker to recognise than to parse.
-fn is_plain_web_iri(iri: &str) -> bool {
-    let Some(rest) = iri.strip_prefix("http://").or_else(|| iri.strip_prefix("https://")) else {
-        return false;
-    };
-    let is_plain =
-        |byte: u8| byte.is_ascii_alphanumeric() | matches!(byte, b'-'..=b'/' | b'_' | b'~' | b'#');
-    // Without an early exit, these loops take many bytes at a time.
-    rest.bytes().fold(true, |all, byte| all & is_plain(byte))
-        && rest.bytes().filter(|&byte| byte == b'#').count() <= 1
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_plain_web_iri_is_one_that_the_parser_accepts() {
-        let mut random = fastrand::Rng::with_seed(1);
-        let pieces = ["a", "Z", "0", "/", ".", "-", "_", "~", "#", ":", "%", " ", "[", "@", "é"];
-        let mut accepted = 0;
-        for _ in 0..20_000 {
-            let mut iri = random.choice(["http://", "https://", "http:", ""]).unwrap().to_owned();
-            (0..random.usize(0..8)).for_each(|_| iri.push_str(random.choice(pieces).unwrap()));
-            if is_plain_web_iri(&iri) {
-                assert!(NamedNodeRef::new(&iri).is_ok(), "{iri}");
-                accepted += 1;
-            }
-        }
-        assert!(accepted > 1000);
-    }
 }

@@ -1,38 +1,52 @@
-//! RDF files: finding them, telling their format, and undoing their compression.
+//! RDF files: finding them in folders and archives, and telling their format.
 
 use std::fs::{self, File};
-use std::io::{self, BufReader, Cursor, Read};
-use std::path::{Path, PathBuf};
+use std::io;
+use std::path::{Component, Path, PathBuf};
 
-use oxrdf::NamedNode;
-use oxrdfio::RdfFormat;
+use oxrdf::{NamedNode, Quad};
 
+use super::unpack::{self, Member, Reader};
 use crate::Error;
 use crate::error::Result;
 
-const FORMATS: [(&str, RdfFormat); 10] = [
-    ("nt", RdfFormat::NTriples),
-    ("ntriples", RdfFormat::NTriples),
-    ("nq", RdfFormat::NQuads),
-    ("nquads", RdfFormat::NQuads),
-    ("ttl", RdfFormat::Turtle),
-    ("turtle", RdfFormat::Turtle),
-    ("trig", RdfFormat::TriG),
-    ("rdf", RdfFormat::RdfXml),
-    ("owl", RdfFormat::RdfXml),
-    ("xml", RdfFormat::RdfXml),
-];
-const COMPRESSED: [&str; 6] = ["gz", "gzip", "bz2", "bzip2", "zst", "zstd"];
-const NAMING: &str = "name RDF files .nt, .nq, .ttl, .trig, .rdf, .owl, .xml or .hdt, with .gz, .bz2 or .zst if compressed";
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Format {
+    NTriples,
+    NQuads,
+    Turtle,
+    TriG,
+    RdfXml,
+    JsonLd,
+    Hdt,
+}
 
-pub(super) type Reader = Box<dyn Read + Send>;
+const FORMATS: [(&str, Format); 13] = [
+    ("nt", Format::NTriples),
+    ("ntriples", Format::NTriples),
+    ("nq", Format::NQuads),
+    ("nquads", Format::NQuads),
+    ("ttl", Format::Turtle),
+    ("turtle", Format::Turtle),
+    // Nearly all data that is published as Notation3 keeps to its subset Turtle.
+    ("n3", Format::Turtle),
+    ("trig", Format::TriG),
+    ("rdf", Format::RdfXml),
+    ("owl", Format::RdfXml),
+    ("xml", Format::RdfXml),
+    ("jsonld", Format::JsonLd),
+    ("hdt", Format::Hdt),
+];
+const COMPRESSED: [&str; 7] = ["gz", "gzip", "bz2", "bzip2", "xz", "zst", "zstd"];
+const NAMING: &str = "name RDF files .nt, .nq, .ttl, .n3, .trig, .rdf, .owl, .xml, .jsonld or .hdt, with .gz, .bz2, .xz or .zst if compressed, or put them in a .zip";
 
 /// One RDF file to load.
 #[derive(Clone, Debug)]
 pub struct Source {
     path: PathBuf,
-    /// `None` is HDT.
-    pub(super) format: Option<RdfFormat>,
+    /// Where the file is, if `path` is a ZIP archive.
+    member: Option<Member>,
+    pub(super) format: Format,
     pub(super) base_iri: String,
     pub(super) graph: Option<NamedNode>,
 }
@@ -45,22 +59,13 @@ impl Source {
             path: path.to_owned(),
             cause: format!("the file's name does not tell its format; {NAMING}"),
         })?;
-        Ok(Self { path: path.to_owned(), format, base_iri: file_iri(path), graph: None })
+        let (base_iri, path) = (file_iri(path), path.to_owned());
+        Ok(Self { path, member: None, format, base_iri, graph: None })
     }
 
-    /// A file, or the RDF files in and below a folder in the order of their names.
-    /// Hidden files, and files named as no RDF format, are passed over.
+    /// The sources of [`Listing::of`].
     pub fn find(path: &Path) -> Result<Vec<Self>> {
-        if !path.is_dir() {
-            return Ok(vec![Self::file(path)?]);
-        }
-        let mut sources = Vec::new();
-        collect(path, &mut Vec::new(), &mut sources)?;
-        if sources.is_empty() {
-            let cause = format!("the folder holds no RDF file; {NAMING}");
-            return Err(Error::Format { path: path.to_owned(), cause });
-        }
-        Ok(sources)
+        Ok(Listing::of(path)?.sources)
     }
 
     /// Puts the file's default graph into the named graph `name`.
@@ -68,85 +73,136 @@ impl Source {
         Self { graph: Some(name), ..self }
     }
 
+    /// The file on disk, which is the archive for a file inside one.
     pub fn path(&self) -> &Path {
         &self.path
     }
 
-    pub(super) fn has_line_format(&self) -> bool {
-        matches!(self.format, Some(RdfFormat::NTriples | RdfFormat::NQuads))
+    /// What messages call it: its path, continued into the archive that it may be in.
+    pub fn name(&self) -> PathBuf {
+        self.member
+            .as_ref()
+            .map_or_else(|| self.path.clone(), |member| self.path.join(&member.name))
     }
 
-    pub(super) fn open(&self) -> Result<Reader> {
-        open_text(&self.path)
+    pub(super) fn place_in_graph(&self, quad: &mut Quad) {
+        if let Some(graph) = &self.graph
+            && quad.graph_name.is_default_graph()
+        {
+            quad.graph_name = graph.clone().into();
+        }
+    }
+
+    pub(super) fn io_error(&self, cause: io::Error) -> Error {
+        Error::Io { path: self.name(), cause }
+    }
+
+    pub(super) fn open_bytes(&self) -> Result<Reader> {
+        let stored = match &self.member {
+            Some(member) => member.open(&self.path),
+            None => File::open(&self.path).map(|file| Box::new(file) as Reader),
+        };
+        stored.and_then(unpack::decompressed).map_err(|cause| self.io_error(cause))
+    }
+
+    /// The contents as UTF-8.
+    pub(super) fn open_text(&self) -> Result<Reader> {
+        let bytes = self.open_bytes()?;
+        match self.format {
+            Format::RdfXml => unpack::decoded_xml(bytes).map_err(|cause| self.io_error(cause)),
+            _ => Ok(unpack::decoded(bytes)),
+        }
     }
 }
 
-/// A file's text, decompressed and without a byte-order mark. Its first bytes
-/// tell the compression, since downloads are often unpacked and not renamed.
-pub fn open_text(path: &Path) -> Result<Box<dyn Read + Send>> {
-    let open = || {
-        let (magic, raw) = peek(Box::new(File::open(path)?))?;
-        let raw = BufReader::with_capacity(1 << 16, raw);
-        peek(match magic[..] {
-            [0x1f, 0x8b, ..] => Box::new(flate2::bufread::MultiGzDecoder::new(raw)),
-            [b'B', b'Z', b'h', b'1'..=b'9'] => Box::new(bzip2::bufread::MultiBzDecoder::new(raw)),
-            [0x28, 0xb5, 0x2f, 0xfd] | [0x50..=0x5f, 0x2a, 0x4d, 0x18] => {
-                let mut decoder = zstd::Decoder::with_buffer(raw)?;
-                decoder.window_log_max(31)?;
-                Box::new(decoder)
-            }
-            _ => Box::new(raw),
-        })
-    };
-    let (start, mut text) = open().map_err(Error::io(path))?;
-    match start[..] {
-        [0xef, 0xbb, 0xbf, ..] => text.read_exact(&mut [0; 3]).map_err(Error::io(path))?,
-        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => {
-            let cause = "the file is in UTF-16; save it as UTF-8".to_owned();
+/// What a path holds.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Listing {
+    pub sources: Vec<Source>,
+    /// Hidden files and folders, and files that are named as no RDF format.
+    pub passed_over: Vec<PathBuf>,
+}
+
+impl Listing {
+    /// A file, or the files in a ZIP archive or in and below a folder, in the order of their names.
+    pub fn of(path: &Path) -> Result<Self> {
+        let mut listing = Self::default();
+        if path.is_dir() {
+            listing.add_folder(path, &mut Vec::new())?;
+        } else if is_archive(path) {
+            listing.add_archive(path)?;
+        } else {
+            listing.sources.push(Source::file(path)?);
+        }
+        if listing.sources.is_empty() {
+            let container = if path.is_dir() { "folder" } else { "archive" };
+            let cause = format!("the {container} holds no RDF file; {NAMING}");
             return Err(Error::Format { path: path.to_owned(), cause });
         }
-        _ => {}
+        Ok(listing)
     }
-    Ok(text)
+
+    fn add_folder(&mut self, folder: &Path, visited: &mut Vec<PathBuf>) -> Result {
+        // Symbolic links can lead in a circle.
+        let real = folder.canonicalize().map_err(Error::io(folder))?;
+        if visited.contains(&real) {
+            return Ok(());
+        }
+        visited.push(real);
+        let list =
+            || fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>();
+        let mut paths = list().map_err(Error::io(folder))?;
+        paths.sort();
+        for path in paths {
+            if path.file_name().is_some_and(|name| is_hidden(name.as_ref())) {
+                self.passed_over.push(path);
+            } else if path.is_dir() {
+                self.add_folder(&path, visited)?;
+            } else if is_archive(&path) {
+                self.add_archive(&path)?;
+            } else if format_of(&path).is_some() {
+                self.sources.push(Source::file(&path)?);
+            } else {
+                self.passed_over.push(path);
+            }
+        }
+        Ok(())
+    }
+
+    fn add_archive(&mut self, archive: &Path) -> Result {
+        let archive_iri = file_iri(archive);
+        for member in Member::list(archive).map_err(Error::io(archive))? {
+            match format_of(&member.name).filter(|_| !is_hidden(&member.name)) {
+                Some(format) => self.sources.push(Source {
+                    path: archive.to_owned(),
+                    format,
+                    base_iri: format!("{archive_iri}/{}", percent_encoded(&member.name)),
+                    member: Some(member),
+                    graph: None,
+                }),
+                None => self.passed_over.push(archive.join(member.name)),
+            }
+        }
+        Ok(())
+    }
 }
 
-/// Up to four bytes from the start, and a reader that still begins with them.
-fn peek(mut reader: Reader) -> io::Result<(Vec<u8>, Reader)> {
-    let mut start = Vec::new();
-    reader.by_ref().take(4).read_to_end(&mut start)?;
-    Ok((start.clone(), Box::new(Cursor::new(start).chain(reader))))
+fn is_hidden(relative: &Path) -> bool {
+    relative.components().any(
+        |part| matches!(part, Component::Normal(name) if name.as_encoded_bytes().starts_with(b".")),
+    )
 }
 
-fn format_of(path: &Path) -> Option<Option<RdfFormat>> {
+fn is_archive(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip"))
+}
+
+fn format_of(path: &Path) -> Option<Format> {
     let name = path.file_name()?.to_string_lossy().to_lowercase();
     let (_, extensions) = name.split_once('.')?;
     let extension = extensions.rsplit('.').find(|extension| !COMPRESSED.contains(extension))?;
-    let format = FORMATS.iter().find(|(known, _)| *known == extension).map(|(_, format)| *format);
-    (format.is_some() || extension == "hdt").then_some(format)
-}
-
-fn collect(folder: &Path, visited: &mut Vec<PathBuf>, sources: &mut Vec<Source>) -> Result {
-    // Symbolic links can lead in a circle.
-    let real = folder.canonicalize().map_err(Error::io(folder))?;
-    if visited.contains(&real) {
-        return Ok(());
-    }
-    visited.push(real);
-    let list =
-        || fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>();
-    let mut paths = list().map_err(Error::io(folder))?;
-    paths.retain(|path| {
-        !path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
-    });
-    paths.sort();
-    for path in paths {
-        if path.is_dir() {
-            collect(&path, visited, sources)?;
-        } else if format_of(&path).is_some() {
-            sources.push(Source::file(&path)?);
-        }
-    }
-    Ok(())
+    FORMATS.iter().find(|(known, _)| *known == extension).map(|(_, format)| *format)
 }
 
 /// The `file:` IRI of a path, against which the file's relative IRIs resolve.
@@ -155,8 +211,13 @@ pub fn file_iri(path: &Path) -> String {
         .canonicalize()
         .or_else(|_| std::path::absolute(path))
         .unwrap_or_else(|_| path.to_owned());
-    let mut iri = String::from(if absolute.starts_with("/") { "file://" } else { "file:///" });
-    for &byte in absolute.as_os_str().as_encoded_bytes() {
+    let scheme = if absolute.starts_with("/") { "file://" } else { "file:///" };
+    scheme.to_owned() + &percent_encoded(&absolute)
+}
+
+fn percent_encoded(path: &Path) -> String {
+    let mut iri = String::new();
+    for &byte in path.as_os_str().as_encoded_bytes() {
         match byte {
             _ if char::from(byte) == std::path::MAIN_SEPARATOR => iri.push('/'),
             _ if byte.is_ascii_alphanumeric() || b"-._~:".contains(&byte) => {

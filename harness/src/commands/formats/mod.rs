@@ -1,12 +1,16 @@
 //! Writes answers in the W3C's formats.
 
-use std::io::Write;
+mod xml;
+
+use std::io::{self, Write};
 
 use optbench_algebra::Form;
 use optbench_api::{Chunk, Decoder, Error, Result, Sink};
-use oxrdf::{TermRef, TripleRef, Variable};
+use optbench_store::with_escaped_iris;
+use oxrdf::{GraphNameRef, LiteralRef, QuadRef, TermRef, TripleRef, Variable};
 use oxrdfio::{RdfFormat, RdfSerializer, WriterQuadSerializer};
 use sparesults::{QueryResultsFormat, QueryResultsSerializer, WriterSolutionsSerializer};
+use xml::{RdfXmlWriter, XmlCharacters};
 
 use crate::tsv::{TsvWriter, write_error};
 
@@ -50,15 +54,18 @@ impl Format {
     }
 }
 
-pub enum AnswerWriter<W: Write> {
-    Tsv(TsvWriter<W>),
-    Rows(RowWriter<W>),
-    Truth { format: QueryResultsFormat, output: W, truth: bool },
-    Graph(GraphWriter<W>),
+type Output = Box<dyn Write>;
+
+pub enum AnswerWriter {
+    Tsv(TsvWriter<Output>),
+    Rows(RowWriter),
+    Truth { format: QueryResultsFormat, output: Output, truth: bool },
+    Graph(GraphWriter),
 }
 
-impl<W: Write> AnswerWriter<W> {
-    pub fn new(format: Format, form: &Form, output: W) -> anyhow::Result<Self> {
+impl AnswerWriter {
+    pub fn new(format: Format, form: &Form, output: Output) -> anyhow::Result<Self> {
+        let output = if format == Format::Xml { Box::new(XmlCharacters(output)) } else { output };
         Ok(match (form, format.for_rows()) {
             (Form::Select, Some(QueryResultsFormat::Tsv)) => Self::Tsv(TsvWriter::new(output)),
             (Form::Select, Some(format)) => {
@@ -68,7 +75,8 @@ impl<W: Write> AnswerWriter<W> {
             (Form::Select | Form::Ask, None) => {
                 anyhow::bail!("only CONSTRUCT and DESCRIBE give RDF; choose tsv, csv, json or xml")
             }
-            _ => Self::Graph(GraphWriter(
+            _ if format == Format::Xml => Self::Graph(GraphWriter::Xml(RdfXmlWriter::new(output)?)),
+            _ => Self::Graph(GraphWriter::Text(
                 RdfSerializer::from_format(format.for_graphs()).for_writer(output),
             )),
         })
@@ -84,7 +92,8 @@ impl<W: Write> AnswerWriter<W> {
             Self::Truth { format, output, truth } => QueryResultsSerializer::from_format(format)
                 .serialize_boolean_to_writer(output, truth)
                 .and_then(|mut output| writeln!(output).map(|()| output)),
-            Self::Graph(GraphWriter(serializer)) => serializer.finish(),
+            Self::Graph(GraphWriter::Text(serializer)) => serializer.finish(),
+            Self::Graph(GraphWriter::Xml(writer)) => writer.finish(),
         };
         finished.and_then(|mut output| output.flush()).map_err(write_error)
     }
@@ -103,7 +112,7 @@ impl<W: Write> AnswerWriter<W> {
     }
 }
 
-impl<W: Write> Sink for AnswerWriter<W> {
+impl Sink for AnswerWriter {
     fn start(&mut self, columns: &[&str]) -> Result {
         self.sink(0).map_or(Ok(()), |sink| sink.start(columns))
     }
@@ -117,13 +126,13 @@ impl<W: Write> Sink for AnswerWriter<W> {
     }
 }
 
-pub struct RowWriter<W: Write> {
+pub struct RowWriter {
     format: QueryResultsFormat,
-    output: Option<W>,
-    started: Option<(Vec<Variable>, WriterSolutionsSerializer<W>)>,
+    output: Option<Output>,
+    started: Option<(Vec<Variable>, WriterSolutionsSerializer<Output>)>,
 }
 
-impl<W: Write> Sink for RowWriter<W> {
+impl Sink for RowWriter {
     fn start(&mut self, columns: &[&str]) -> Result {
         let variables: Vec<Variable> =
             columns.iter().map(|&name| Variable::new_unchecked(name)).collect();
@@ -142,20 +151,38 @@ impl<W: Write> Sink for RowWriter<W> {
             .started
             .as_mut()
             .ok_or_else(|| Error::failed("the engine sent a row before its columns"))?;
-        serializer
-            .serialize(
-                variables
-                    .iter()
-                    .zip(cells)
-                    .filter_map(|(variable, cell)| Some((variable, (*cell)?))),
-            )
-            .map_err(write_error)
+        // CSV has only text, and sparesults would not quote an IRI with a comma in it.
+        let is_csv = self.format == QueryResultsFormat::Csv;
+        let bindings = variables.iter().zip(cells).filter_map(|(variable, cell)| match (*cell)? {
+            TermRef::NamedNode(iri) if is_csv => {
+                Some((variable, LiteralRef::new_simple_literal(iri.as_str()).into()))
+            }
+            term => Some((variable, term)),
+        });
+        serializer.serialize(bindings).map_err(write_error)
     }
 }
 
-pub struct GraphWriter<W: Write>(WriterQuadSerializer<W>);
+pub enum GraphWriter {
+    /// N-Triples or Turtle.
+    Text(WriterQuadSerializer<Output>),
+    Xml(RdfXmlWriter<Output>),
+}
 
-impl<W: Write> Sink for GraphWriter<W> {
+impl GraphWriter {
+    fn write(&mut self, triple: TripleRef<'_>) -> io::Result<()> {
+        match self {
+            Self::Xml(writer) => writer.write(triple),
+            Self::Text(serializer) => {
+                let quad = triple.in_graph(GraphNameRef::DefaultGraph);
+                serializer
+                    .serialize_quad(with_escaped_iris(quad).as_ref().map_or(quad, QuadRef::from))
+            }
+        }
+    }
+}
+
+impl Sink for GraphWriter {
     fn start(&mut self, _: &[&str]) -> Result {
         Ok(())
     }
@@ -170,6 +197,6 @@ impl<W: Write> Sink for GraphWriter<W> {
             }
             _ => return Err(Error::failed("the engine sent a row that is no triple")),
         };
-        self.0.serialize_triple(triple).map_err(write_error)
+        self.write(triple).map_err(write_error)
     }
 }
