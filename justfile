@@ -16,7 +16,7 @@ reproduce paper *options: build
 build:
     cargo build --release
 
-# Install Virtuoso, Jena, Sophia, DuckDB and Spark, or those named
+# Install all peers, or those named
 peers *names: build
     {{ optbench }} peers {{ names }}
 
@@ -54,7 +54,7 @@ microbench *filter:
 mutants *options:
     cargo mutants --workspace --shuffle --output target {{ options }}
 
-# Fuzz one of the readers for a time: store, protocol, log or n_quads
+# Fuzz one of the readers for a time: store, protocol, log, n_quads or turtle
 fuzz target seconds="60":
     mkdir -p scripts/fuzz/corpus/{{ quote(target) }}
     cargo fuzz run --fuzz-dir scripts/fuzz --sanitizer none {{ quote(target) }} scripts/fuzz/corpus/{{ quote(target) }} scripts/fuzz/seeds -- -max_total_time={{ quote(seconds) }} -timeout=10

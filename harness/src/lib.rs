@@ -29,7 +29,7 @@ use std::process::ExitCode;
 use anstream::eprintln;
 use optbench_api::{Entry, Registry};
 
-/// The built-in engines.
+/// The built-in engines, except the peers, which have a table of their own.
 const ENGINES: &[Entry] = &[
     optbench_betree::ENTRY,
     optbench_lbr::ENTRY,
@@ -40,11 +40,6 @@ const ENGINES: &[Entry] = &[
     optbench_native::ENTRY,
     optbench_oxigraph::ENTRY,
     optbench_reference::ENTRY,
-    optbench_external::VIRTUOSO,
-    optbench_external::JENA,
-    optbench_external::SOPHIA,
-    optbench_sql::DUCKDB,
-    optbench_sql::SPARK,
     optbench_external::COMMAND,
     optbench_external::ENDPOINT,
     optbench_example::ENTRY,
@@ -56,7 +51,11 @@ const STACK_BYTES: usize = 1 << 30;
 
 /// Runs the command line, with `more_engines` beside the built-in ones.
 pub fn main(more_engines: &[Entry]) -> ExitCode {
-    let registry = Registry::new(ENGINES.iter().chain(more_engines).copied());
+    let peers = optbench_external::peers::TABLE
+        .iter()
+        .map(|peer| if peer.runs_sql() { optbench_sql::entry(peer) } else { peer.entry() });
+    let registry =
+        Registry::new(ENGINES.iter().copied().chain(peers).chain(more_engines.iter().copied()));
     let thread = std::thread::Builder::new()
         .stack_size(STACK_BYTES)
         .spawn(move || commands::main(&registry));

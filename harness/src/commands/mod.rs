@@ -8,6 +8,7 @@ mod explain;
 mod formats;
 mod generate;
 mod load;
+mod peers;
 mod query;
 mod report;
 mod reproduce;
@@ -21,7 +22,6 @@ use anstream::eprintln;
 use anyhow::Result;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use optbench_api::Registry;
-use optbench_external::peers;
 
 use crate::suite::{self, NamedEngine};
 
@@ -87,11 +87,7 @@ enum Command {
     #[command(after_help = "Example:\n  optbench engines --engines engines.yaml")]
     Engines,
     /// Install real systems to compare with
-    #[command(after_help = "Example:\n  optbench peers virtuoso duckdb")]
-    Peers {
-        #[arg(value_parser = peers::NAMES, default_values = peers::NAMES)]
-        names: Vec<String>,
-    },
+    Peers(peers::Options),
     /// List the cached stores and indexes
     #[command(after_help = "Example:\n  optbench cache --clear")]
     Cache {
@@ -151,7 +147,7 @@ pub fn main(registry: &Registry) -> ExitCode {
         Command::Generate(generator) => generate::generate(&generator),
         Command::Load(options) => load::load(&options),
         Command::Engines => engines::list(&engines),
-        Command::Peers { names } => peers::install(&names).map_err(Into::into),
+        Command::Peers(options) => peers::install(&options),
         Command::Cache { clear } => cache::cache(clear),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -2,6 +2,7 @@
 
 use std::time::SystemTime;
 
+use optbench_external::peers::Peer;
 use optbench_reports::{DatasetRecord, EngineRecord, Manifest, QueryRecord, TaskRecord, bytes};
 use optbench_store::Store;
 use sysinfo::System;
@@ -57,6 +58,13 @@ pub(super) fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
     ];
     manifest.versions =
         versions.map(|(name, version)| (name.to_owned(), version.to_owned())).into();
+    // A peer can also be the host or the backend of another engine.
+    let words =
+        suite.engines.iter().flat_map(|engine| engine.spec.split([':', '=', ',', '(', ')']));
+    for peer in words.filter_map(Peer::named) {
+        let version = peer.installed_version().unwrap_or_else(|| "unknown".to_owned());
+        manifest.versions.insert(peer.name.to_owned(), version);
+    }
     let processor = System::new().ok().and_then(|mut system| {
         system.refresh_cpu_list(sysinfo::CpuRefreshKind::nothing());
         Some(system.cpus().first()?.brand().to_owned())

@@ -15,9 +15,7 @@ impl Yaml<'_> {
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
         serde_saphyr::from_str(&self.text).map_err(|error| {
             let line = error.location().map_or(1, |location| location.line());
-            let message = error.without_snippet().to_string();
-            let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-            anyhow!("{}, line {line}: {}", self.path.display(), with_remedy(cause))
+            anyhow!("{}, line {line}: {}", self.path.display(), explain(&error))
         })
     }
 
@@ -31,25 +29,32 @@ impl Yaml<'_> {
     }
 }
 
-fn with_remedy(cause: &str) -> String {
-    if cause.starts_with("budget breached") {
-        return "the YAML is too large or too deep once its aliases are expanded; split it, or name folders in place of their files".to_owned();
-    }
-    if ["invalid u32", "invalid u64"].iter().any(|sign| cause.contains(sign)) {
-        return "this is no whole number; write one, without quotes or a sign".to_owned();
-    }
-    for (prefix, noun) in [("unknown field `", "key"), ("unknown variant `", "value")] {
-        if let Some((word, expected)) =
-            cause.split_once(prefix).and_then(|(_, rest)| rest.split_once('`'))
-        {
-            let words = expected.split(|c: char| !c.is_alphanumeric() && c != '_');
-            let known = words.filter(|word| !["", "expected", "one", "of", "or"].contains(word));
-            return format!("unknown {noun} `{word}`; {}", suggest(word, known));
+/// The cause and the remedy.
+fn explain(error: &serde_saphyr::Error) -> String {
+    use serde_saphyr::Error;
+    let unknown = |noun: &str, word: &str, known: &[&str]| {
+        format!("unknown {noun} `{word}`; {}", suggest(word, known.iter().copied()))
+    };
+    match error.without_snippet() {
+        Error::AliasError { error, .. } => explain(error),
+        Error::Budget { .. }
+        | Error::AliasReplayLimitExceeded { .. }
+        | Error::AliasExpansionLimitExceeded { .. }
+        | Error::AliasReplayStackDepthExceeded { .. } => {
+            "the YAML is too large or too deep once its aliases are expanded; split it, or name folders in place of their files".to_owned()
         }
-    }
-    match cause.split_once("missing field ") {
-        Some((_, key)) => format!("the key {key} is missing; add it"),
-        None if cause.contains("; ") => cause.to_owned(),
-        None => format!("{cause}; correct the YAML there"),
+        Error::InvalidScalar { ty: "u32" | "u64", .. } => {
+            "this is no whole number; write one, without quotes or a sign".to_owned()
+        }
+        Error::SerdeUnknownField { field, expected, .. } => unknown("key", field, expected),
+        Error::SerdeUnknownVariant { variant, expected, .. } => unknown("value", variant, expected),
+        Error::SerdeMissingField { field, .. } => format!("the key `{field}` is missing; add it"),
+        // Our own values, such as times and sizes, give their remedy.
+        Error::Message { msg, .. } => msg.clone(),
+        other => {
+            let message = other.to_string();
+            let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+            format!("{cause}; correct the YAML there")
+        }
     }
 }

@@ -6,6 +6,7 @@ use std::net::TcpListener;
 use crate::support::{Sample, Sandbox, columns, wait_until};
 
 const TSV: &str = "200 OK\r\nContent-Type: text/tab-separated-values";
+const JSON: &str = "200 OK\r\nContent-Type: application/sparql-results+json";
 const ANN: &str = "<http://example.org/ann>\t7\n";
 
 /// `answer` gets a request for `owners.rq`, and gives the reply's head and body.
@@ -78,6 +79,9 @@ fn a_part_of_the_answer_is_truncated() {
         serve(5, |_| (format!("{TSV}\r\nX-SPARQL-MaxRows: 2"), format!("?who\t?age\n{ANN}{ANN}"))),
         serve(5, |_| (format!("{TSV}\r\nX-SQL-State: S1TAT"), "?who\t?age\n".into())),
         serve(5, |_| (format!("{TSV}\r\nContent-Length: 900"), format!("?who\t?age\n{ANN}"))),
+        serve(5, |_| {
+            (JSON.into(), r#"{"head": {"vars": ["who"]}, "results": {"bindings": [{"#.into())
+        }),
     ];
     for url in urls {
         let sample = outcome(&url, "");
@@ -85,6 +89,12 @@ fn a_part_of_the_answer_is_truncated() {
     }
     let just_fits = serve(5, |request| (format!("{TSV}\r\nX-SPARQL-MaxRows: 3"), whole(request).1));
     assert_eq!(outcome(&just_fits, "")["status"], "ok");
+}
+
+#[test]
+fn a_garbled_answer_is_an_error_whatever_its_words() {
+    let url = serve(5, |_| (TSV.into(), format!("?who\t?age\nunexpected end of file\t7\n{ANN}")));
+    assert_eq!(outcome(&url, "")["status"], "error");
 }
 
 #[test]

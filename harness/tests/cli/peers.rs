@@ -15,18 +15,36 @@ fn assert_confirmed(samples: &[Sample], count: usize) {
 }
 
 #[test]
+fn the_help_and_the_list_of_engines_name_every_peer() {
+    let sandbox = Sandbox::new();
+    let (help, engines) = (sandbox.ok("peers --help"), sandbox.ok("engines"));
+    for peer in peers::TABLE {
+        assert!(help.contains(&format!("(version {})", peer.version)), "{help}");
+        assert!(engines.contains(peer.summary), "{engines}");
+    }
+}
+
+#[test]
 #[ignore = "needs the peers"]
 fn every_peer_answers_and_hosts() {
-    let samples = Sandbox::new().measure(
-        "datasets: [{ lubm: 1 }]
+    let names: Vec<&str> = peers::TABLE.iter().map(|peer| peer.name).collect();
+    let sandbox = Sandbox::new();
+    let samples = sandbox.measure(&format!(
+        "datasets: [{{ lubm: 1 }}]
 queries: [sqgm-lubm/s01, be-tree-lubm/q2.4]
-engines: [virtuoso, jena, sophia, duckdb, spark, betree:backend=virtuoso, betree:host=spark, sqgm:host=duckdb]
+engines: [{}, betree:backend=virtuoso, betree:host=spark, sqgm:host=duckdb]
 warmups: 0
 repetitions: 1
 timeout: 5min
 ",
-    );
-    assert_confirmed(&samples, 2 * 8);
+        names.join(", ")
+    ));
+    assert_confirmed(&samples, 2 * (names.len() + 3));
+    let manifest: serde_json::Value = serde_json::from_str(&sandbox.read("run/run.json")).unwrap();
+    for peer in peers::TABLE {
+        let version = manifest["versions"][peer.name].as_str().unwrap();
+        assert!(version.starts_with(peer.version), "{} has version {version}", peer.name);
+    }
 }
 
 #[test]

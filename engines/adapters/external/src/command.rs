@@ -8,7 +8,7 @@ use optbench_api::{
 };
 use serde_json::json;
 
-use crate::{Conversation, Workspace, peers, process};
+use crate::{Conversation, Workspace, process};
 
 pub const COMMAND: Entry =
     Entry::new("command", "a program that speaks the engine protocol", |setup| {
@@ -27,33 +27,16 @@ pub const COMMAND: Entry =
         OptionSpec::new("folder", OptionKind::Text, ".", "where it runs"),
     ]);
 
-pub const SOPHIA: Entry = Entry::new("sophia", "Sophia 0.10 in memory", |setup| {
-    open(setup, Workspace::new(setup, "sophia")?, Command::new(peers::sophia()))
-})
-// It parses with spargebra, as the reference does, but evaluates on its own.
-.installed_if(|| peers::sophia().exists());
-
-pub const JENA: Entry = Entry::new("jena", "Apache Jena's ARQ in memory", |setup| {
-    let mut java = Command::new("java");
-    java.arg(format!("-Xmx{}m", setup.memory_bytes() / 10 * 8 / (1 << 20)));
-    java.args([
-        "-XX:+UseParallelGC",
-        "-XX:+ExitOnOutOfMemoryError",
-        "-XX:+DisplayVMOutputToStderr",
-        "-Xss64m",
-        "-cp",
-    ]);
-    java.arg(format!("{0}:{0}/jars/*", peers::jena().display())).arg("JenaWorker");
-    open(setup, Workspace::new(setup, "jena")?, java)
-})
-.installed_if(|| peers::jena().join("JenaWorker.class").exists());
-
 struct Program {
     conversation: RefCell<Conversation>,
     _workspace: Workspace,
 }
 
-fn open(setup: &Setup, workspace: Workspace, mut command: Command) -> Result<Box<dyn Engine>> {
+pub(crate) fn open(
+    setup: &Setup,
+    workspace: Workspace,
+    mut command: Command,
+) -> Result<Box<dyn Engine>> {
     let scratch = workspace.once("scratch", |_| Ok(()))?;
     let data = json!({ "data": workspace.export(setup)?, "scratch": scratch });
     let conversation = Conversation::start(&mut command, setup, data)?.into();

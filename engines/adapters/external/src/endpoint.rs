@@ -14,7 +14,7 @@ use oxrdf::Term;
 use sparesults::QueryResultsFormat;
 
 use crate::Workspace;
-use crate::http::Client;
+use crate::http::{Client, Failure};
 use crate::process::{Guardian, Owned, command_of};
 
 const fn text(key: &'static str, summary: &'static str) -> OptionSpec {
@@ -124,17 +124,18 @@ pub(crate) fn wait_for(client: &Client, server: &mut Owned) -> Result {
             (_, Ok(Some(status))) if !status.success() => {
                 return Err(Error::Crashed(format!("the server ended with {status}")));
             }
-            (Err(error), _) if Instant::now() < deadline && is_starting(&error) => {
+            (Err(failure), _) if Instant::now() < deadline && is_starting(&failure) => {
                 std::thread::sleep(Duration::from_millis(50))
             }
-            (outcome, _) => return outcome.map(drop),
+            (outcome, _) => return outcome.map(drop).map_err(Error::from),
         }
     }
 }
 
-fn is_starting(error: &Error) -> bool {
-    matches!(error, Error::Crashed(_))
-        || ["HTTP 404", "HTTP 50"].iter().any(|status| error.to_string().starts_with(status))
+/// A server that is starting gives no answer, or has no endpoint or no database yet.
+fn is_starting(failure: &Failure) -> bool {
+    matches!(failure.error, Error::Crashed(_))
+        || failure.status.is_some_and(|status| status == 404 || status.is_server_error())
 }
 
 impl Endpoint {
@@ -155,7 +156,7 @@ impl Endpoint {
             let start = Instant::now();
             client.ask(&empty_query(), &mut Discard).map(|_| start.elapsed())
         };
-        let mut times = (0..21).map(time).collect::<Result<Vec<_>>>()?;
+        let mut times = (0..21).map(time).collect::<Result<Vec<_>, _>>()?;
         times.sort();
         setup.context().add_time("empty_query", times[10]);
         Ok(Box::new(Self { client, cap, _server: server }))

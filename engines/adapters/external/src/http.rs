@@ -1,5 +1,7 @@
 //! A client of the SPARQL 1.1 Protocol.
 
+use std::cell::Cell;
+use std::fmt::Display;
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use std::sync::Arc;
 
@@ -9,6 +11,7 @@ use oxrdf::{Term, TermRef};
 use oxrdfio::{RdfFormat, RdfParser};
 use sparesults::{QueryResultsFormat, QueryResultsParser, ReaderQueryResultsParserOutput};
 use ureq::Agent;
+use ureq::http::StatusCode;
 use ureq::tls::{Certificate, RootCerts, TlsConfig};
 
 pub(crate) struct Client {
@@ -26,6 +29,25 @@ pub(crate) struct Receipt {
     pub rows: u64,
     /// Virtuoso's notice that the answer reached its cap on rows.
     pub is_at_cap: bool,
+}
+
+/// Why a request failed.
+pub(crate) struct Failure {
+    pub error: Error,
+    /// The status of a reply that refused it.
+    pub status: Option<StatusCode>,
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self { error, status: None }
+    }
+}
+
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Self {
+        failure.error
+    }
 }
 
 impl Client {
@@ -59,7 +81,7 @@ impl Client {
         })
     }
 
-    pub fn ask(&self, query: &Query, sink: &mut dyn Sink) -> Result<Receipt> {
+    pub fn ask(&self, query: &Query, sink: &mut dyn Sink) -> Result<Receipt, Failure> {
         // Most queries need no parsing here, which would be on the endpoint's clock.
         let lower = query.text().to_ascii_lowercase();
         let is_plain =
@@ -97,7 +119,8 @@ impl Client {
             return Err(Error::Truncated(format!(
                 "the server sent a partial answer. {}",
                 header("x-sql-message")
-            )));
+            ))
+            .into());
         }
         if head.status != 200 {
             let mut start = Vec::new();
@@ -105,13 +128,14 @@ impl Client {
             let message =
                 format!("HTTP {}: {}", head.status, String::from_utf8_lossy(&start).trim());
             // A refusal may repeat the credentials.
-            return Err(Error::Failed(match (&self.authorization, head.status.as_u16()) {
+            let error = Error::Failed(match (&self.authorization, head.status.as_u16()) {
                 (_, 401 | 403) => format!("HTTP {}; check the credentials", head.status),
                 (Some(secret), _) => {
                     message.replace(secret.rsplit(' ').next().unwrap_or(secret), "…")
                 }
                 _ => message,
-            }));
+            });
+            return Err(Failure { error, status: Some(head.status) });
         }
         if header("server").starts_with("Virtuoso") {
             body = Box::new(VirtuosoLabels {
@@ -119,6 +143,7 @@ impl Client {
                 line: Default::default(),
             });
         }
+        let body = Body { reader: body, has_ended: &Cell::new(false) };
         let media_type = header("content-type");
         let unknown = || {
             Error::Failed(format!(
@@ -149,7 +174,8 @@ impl Client {
     }
 }
 
-fn solutions(format: QueryResultsFormat, body: impl Read, sink: &mut dyn Sink) -> Result<u64> {
+fn solutions(format: QueryResultsFormat, body: Body, sink: &mut dyn Sink) -> Result<u64> {
+    let unreadable = body.explainer();
     let mut solutions =
         match QueryResultsParser::from_format(format).for_reader(body).map_err(unreadable)? {
             ReaderQueryResultsParserOutput::Solutions(solutions) => solutions,
@@ -175,7 +201,8 @@ fn boolean(truth: bool, sink: &mut dyn Sink) -> Result<u64> {
     if truth { sink.row(&[]).map(|()| 1) } else { Ok(0) }
 }
 
-fn triples(format: RdfFormat, body: impl Read, sink: &mut dyn Sink) -> Result<u64> {
+fn triples(format: RdfFormat, body: Body, sink: &mut dyn Sink) -> Result<u64> {
+    let unreadable = body.explainer();
     sink.start(&TRIPLE_COLUMNS)?;
     // A document may repeat a triple, but its graph holds it once.
     let mut seen = std::collections::HashSet::new();
@@ -190,13 +217,36 @@ fn triples(format: RdfFormat, body: impl Read, sink: &mut dyn Sink) -> Result<u6
     Ok(seen.len() as u64)
 }
 
-fn unreadable(cause: impl Into<io::Error>) -> Error {
-    let cause = cause.into();
-    let broke_off = matches!(cause.kind(), ErrorKind::UnexpectedEof | ErrorKind::ConnectionReset)
-        || cause.to_string().to_lowercase().contains("unexpected end of file");
-    match broke_off {
-        true => Error::Truncated(format!("the answer broke off: {cause}")),
-        false => Error::Failed(format!("the answer cannot be read: {cause}")),
+/// A reply's body, which notes when it has no more to give.
+struct Body<'a> {
+    reader: Box<dyn Read>,
+    has_ended: &'a Cell<bool>,
+}
+
+impl<'a> Body<'a> {
+    /// A parser that fails after it has asked for more text in vain has met a cut answer.
+    fn explainer<E: Display>(&self) -> impl Fn(E) -> Error + Copy + use<'a, E> {
+        let has_ended = self.has_ended;
+        move |cause| {
+            if has_ended.get() {
+                Error::Truncated(format!("the answer broke off: {cause}"))
+            } else {
+                Error::Failed(format!("the answer cannot be read: {cause}"))
+            }
+        }
+    }
+}
+
+impl Read for Body<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.reader.read(buffer);
+        self.has_ended.set(match &read {
+            Ok(length) => *length == 0,
+            Err(cause) => {
+                matches!(cause.kind(), ErrorKind::UnexpectedEof | ErrorKind::ConnectionReset)
+            }
+        });
+        read
     }
 }
 

@@ -3,7 +3,7 @@
 use std::net::TcpListener;
 use std::process::{Command, Stdio};
 
-use optbench_api::{Engine, Entry, Error, Result, Setup};
+use optbench_api::{Engine, Error, Result, Setup};
 use optbench_store::Store;
 use oxrdf::Term;
 
@@ -12,13 +12,10 @@ use crate::endpoint::{Endpoint, wait_for};
 use crate::http::Client;
 use crate::process::Owned;
 
-pub const VIRTUOSO: Entry = Entry::new("virtuoso", "Virtuoso Open Source 7, over HTTP", open)
-    .installed_if(|| Command::new("virtuoso-t").arg("-?").output().is_ok());
-
 const PAGE_BYTES: f64 = 8192.0;
 const GRAPH: &str = "urn:optbench:default";
 
-fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
+pub(crate) fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
     let (workspace, store) = (Workspace::new(setup, "virtuoso")?, Store::of(setup.dataset())?);
     let is_loaded = workspace.path("loaded").exists();
     if !is_loaded {

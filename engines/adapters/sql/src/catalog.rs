@@ -38,10 +38,14 @@ impl Catalog {
                 (Ranges::open(&folder)?, Some(store))
             }
         };
+        Ok(Self::over(files, store, dialect))
+    }
+
+    pub fn over(files: Ranges, store: Option<Arc<Store>>, dialect: Dialect) -> Self {
         let mut tables: Vec<i64> = files.predicates.keys().copied().collect();
         tables.sort_by_key(|predicate| Reverse(files.predicates[predicate]));
         tables.truncate(if files.rows() < MIN_TRIPLES_FOR_TABLES { 0 } else { MAX_TABLES });
-        Ok(Self { dialect, files, store, tables })
+        Self { dialect, files, store, tables }
     }
 
     /// What makes `terms`, `triples` and the predicates' tables from the files.

@@ -15,32 +15,41 @@ pub use export::{Ranges, write_range};
 use optbench_api::{
     Context, Engine, Entry, OptionKind, OptionSpec, Query, Result, Section, Setup, Sink,
 };
-use optbench_external::{Conversation, Workspace, peers};
+use optbench_external::peers::{self, Peer};
+use optbench_external::{Conversation, Workspace};
 use serde_json::json;
 
 /// The two share their translation, so that their agreement proves nothing.
 const FAMILY: &str = "sql";
 
-pub const DUCKDB: Entry =
-    Entry::new("duckdb", "SQL on DuckDB, in memory", |setup| open(setup, Dialect::DuckDb))
-        .in_family(FAMILY)
-        .installed_if(|| peers::has_python_peer("duckdb"));
+pub const DUCKDB: Entry = entry(Peer::named("duckdb").unwrap());
+pub const SPARK: Entry = entry(Peer::named("spark").unwrap());
 
-pub const SPARK: Entry =
-    Entry::new("spark", "SQL on Apache Spark", |setup| open(setup, Dialect::Spark))
-        .in_family(FAMILY)
-        .installed_if(|| peers::has_python_peer("spark"))
-        .with_options(&[OptionSpec::new(
-            "master",
-            OptionKind::Text,
-            "local",
-            "such as spark://host:7077",
-        )]);
+const SPARK_OPTIONS: &[OptionSpec] =
+    &[OptionSpec::new("master", OptionKind::Text, "local", "such as spark://host:7077")];
+
+/// The entry of a peer that [runs SQL](Peer::runs_sql).
+pub const fn entry(peer: &Peer) -> Entry {
+    let entry = peer.entry_opened_by(open).in_family(FAMILY);
+    match Dialect::of(peer.name) {
+        Dialect::DuckDb => entry,
+        Dialect::Spark => entry.with_options(SPARK_OPTIONS),
+    }
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Dialect {
     DuckDb,
     Spark,
+}
+
+impl Dialect {
+    const fn of(peer: &str) -> Self {
+        match peer.as_bytes() {
+            b"spark" => Self::Spark,
+            _ => Self::DuckDb,
+        }
+    }
 }
 
 struct Sql {
@@ -49,8 +58,8 @@ struct Sql {
     _workspace: Workspace,
 }
 
-fn open(setup: &Setup, dialect: Dialect) -> Result<Box<dyn Engine>> {
-    let name = if dialect == Dialect::Spark { "spark" } else { "duckdb" };
+fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
+    let (name, dialect) = (setup.name(), Dialect::of(setup.name()));
     let workspace = Workspace::new(setup, name)?;
     let catalog = setup.context().phase("export", || Catalog::new(setup, &workspace, dialect))?;
     let mut python = Command::new(peers::python());

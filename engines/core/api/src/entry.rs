@@ -12,7 +12,15 @@ pub struct Entry {
     /// Engines of one family share evaluation code, so their agreement proves nothing.
     pub family: &'static str,
     pub(crate) open: fn(&Setup) -> Result<Box<dyn Engine>>,
-    is_installed: fn() -> bool,
+    installation: Installation,
+}
+
+/// How to tell whether an engine can run on this machine.
+#[derive(Clone, Copy, Debug)]
+enum Installation {
+    BuiltIn,
+    If(fn() -> bool),
+    IfNamed(fn(&str) -> bool),
 }
 
 impl Entry {
@@ -22,7 +30,14 @@ impl Entry {
         summary: &'static str,
         open: fn(&Setup) -> Result<Box<dyn Engine>>,
     ) -> Self {
-        Self { name, summary, options: &[], family: name, open, is_installed: || true }
+        Self {
+            name,
+            summary,
+            options: &[],
+            family: name,
+            open,
+            installation: Installation::BuiltIn,
+        }
     }
 
     pub const fn with_options(mut self, options: &'static [OptionSpec]) -> Self {
@@ -32,13 +47,24 @@ impl Entry {
 
     /// For a peer, which `optbench peers` installs.
     pub const fn installed_if(mut self, is_installed: fn() -> bool) -> Self {
-        self.is_installed = is_installed;
+        self.installation = Installation::If(is_installed);
+        self
+    }
+
+    /// As [`Entry::installed_if`], for entries that share a test. It gets the entry's name.
+    pub const fn installed_if_named(mut self, is_installed: fn(&str) -> bool) -> Self {
+        self.installation = Installation::IfNamed(is_installed);
         self
     }
 
     /// What to tell the user if the engine cannot run on this machine.
     pub fn absence(&self) -> Option<String> {
-        (!(self.is_installed)())
+        let is_installed = match self.installation {
+            Installation::BuiltIn => true,
+            Installation::If(test) => test(),
+            Installation::IfNamed(test) => test(self.name),
+        };
+        (!is_installed)
             .then(|| format!("{0} is not installed; run `optbench peers {0}`", self.name))
     }
 

@@ -19,6 +19,11 @@ pub struct Setup<'a> {
 }
 
 impl Setup<'_> {
+    /// The name of the engine, for entries that share their `open`.
+    pub fn name(&self) -> &str {
+        self.spec.name()
+    }
+
     pub fn dataset(&self) -> &Arc<dyn Dataset> {
         self.dataset
     }

@@ -2,6 +2,9 @@
 //!
 //! A variable is a column of ids, and is NULL where it is unbound. Bags stay bags.
 
+#[cfg(test)]
+mod tests;
+
 use std::collections::BTreeMap;
 
 use optbench_algebra::{
