@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use crate::error::Result;
-use crate::results::{Estimate, Measure, Results};
-use crate::{Error, Status, Table, duration};
+use crate::document::{Entry, Sheet};
+use crate::folder::{Check, Error, Experiment, Result, Status};
+use crate::results::{Cell, Estimate, Measure, Results};
+use crate::text::{duration, ratio};
 
 #[non_exhaustive]
 pub struct Changes {
@@ -30,8 +31,8 @@ fn changes(
     {
         return Err("its `answers` or `threads` differ");
     }
-    let is_same_work = |[dataset, query, _]: &[String; 3]| {
-        let work = |run: &crate::Experiment| {
+    let is_same_work = |[dataset, query, _]: &[&str; 3]| {
+        let work = |run: &Experiment| {
             let data = run.datasets.iter().find(|data| data.name == *dataset)?;
             let queries = &run.tasks.iter().find(|task| task.name == *query)?.queries;
             Some((
@@ -41,16 +42,15 @@ fn changes(
         };
         work(before).zip(work(after)).is_none_or(|(before, after)| before == after)
     };
-    let mut keys: Vec<_> = old.samples.keys().collect();
+    let mut keys: Vec<_> = old.cells.iter().map(Cell::key).collect();
     keys.sort();
-    if !keys.iter().any(|&key| new.samples.contains_key(key)) {
+    if !keys.iter().any(|&key| new.cell(key).is_some()) {
         return Err("it has no data set, query and engine in common with the other");
     }
     let (mut rows, mut regressions) = (Vec::new(), 0);
     let compared = keys.iter().filter(|key| is_same_work(key)).count();
     for key in &keys {
-        let [before, after] = [old, new]
-            .map(|run| run.estimate(key.each_ref().map(String::as_str), &Measure::default()));
+        let [before, after] = [old, new].map(|run| run.estimate(*key, &Measure::default()));
         let (change, is_regression) = match (before, after) {
             _ if !is_same_work(key) => ("other data or text; not compared".into(), false),
             (Some(before), Some(after)) => match change(before, after, tolerance) {
@@ -62,11 +62,16 @@ fn changes(
             }
         };
         regressions += usize::from(is_regression);
-        let text = |time: Option<Estimate>| match time {
-            Some(Estimate { status: Status::Ok, value, .. }) => duration(value),
-            other => other.map(|failed| failed.status.to_string()).unwrap_or_default(),
+        let entry = |time: Option<Estimate>| match time {
+            Some(time) if time.status == Status::Ok => {
+                Entry::checked(duration(time.value), time.check)
+            }
+            Some(failed) => Entry::failure(failed.status),
+            None => Entry::default(),
         };
-        rows.push([&key[..], &[text(before), text(after), change]].concat());
+        let mut row = Vec::from(key.map(Entry::words));
+        row.extend([entry(before), entry(after), Entry::words(change)]);
+        rows.push(row);
     }
     let mut title = format!(
         "Changed beyond the noise: {} of {}. Regressions: {regressions}.",
@@ -79,30 +84,38 @@ fn changes(
     if before.settings.repetitions.min(after.settings.repetitions) < 2 {
         title += " One repetition shows no noise, so no change of time can be seen.";
     }
-    let table = Table::new(
-        "changes",
-        &title,
-        ["data set", "query", "engine", "old", "new", "change"],
-        rows,
-    );
-    Ok(Changes {
-        text: if table.rows.is_empty() { title + "\n" } else { table.to_text() },
-        regressions,
-    })
+    title.extend([("old", old), ("new", new)].into_iter().filter_map(doubts));
+    let header = ["data set", "query", "engine", "old", "new", "change"];
+    let sheet = Sheet::new("changes", &title, header, rows);
+    let text = if sheet.rows.is_empty() { title + "\n" } else { sheet.to_text() };
+    Ok(Changes { text, regressions })
+}
+
+/// Counts a run's disputed and unchecked results, since the table shows only those that changed.
+fn doubts((name, run): (&str, &Results)) -> Option<String> {
+    let disputed = run.cells.iter().filter(|cell| cell.status() == Status::Disputed).count();
+    let with = |check: Check| {
+        (run.cells.iter().filter(|own| own.check() == check).count(), check.describe())
+    };
+    let counts = [(disputed, "disputed"), with(Check::Absent), with(Check::Partial)];
+    let counts = counts.iter().filter(|(count, _)| *count > 0);
+    let parts: Vec<String> = counts.map(|(count, what)| format!("{count} {what}")).collect();
+    (!parts.is_empty()).then(|| format!("\nResults of the {name} run: {}.", parts.join(", ")))
 }
 
 /// In words, and whether it is a regression.
 fn change(before: Estimate, after: Estimate, tolerance: f64) -> Option<(String, bool)> {
-    let ratio = after.over(before);
+    let factor = after.over(before);
     match (before.status, after.status) {
-        (Status::Ok, Status::Ok) if ratio.low > 1.0 && ratio.value > tolerance => {
-            Some((format!("{} slower", crate::ratio(ratio.value)), true))
+        (Status::Ok, Status::Ok) if factor.low > 1.0 && factor.value > tolerance => {
+            Some((format!("{} slower", ratio(factor.value)), true))
         }
-        (Status::Ok, Status::Ok) if ratio.high < 1.0 && ratio.value * tolerance < 1.0 => {
-            Some((format!("{} faster", crate::ratio(1.0 / ratio.value)), false))
+        (Status::Ok, Status::Ok) if factor.high < 1.0 && factor.value * tolerance < 1.0 => {
+            Some((format!("{} faster", ratio(1.0 / factor.value)), false))
         }
         (old, new) if old == new => None,
         (_, Status::Ok) => Some(("answered now".into(), false)),
+        (old, Status::Disputed) => Some(("disputed now".into(), old != Status::Wrong)),
         (Status::Ok, _) => Some(("fails now".into(), true)),
         (_, new) => Some(("fails in another way".into(), new == Status::Wrong)),
     }
@@ -111,16 +124,31 @@ fn change(before: Estimate, after: Estimate, tolerance: f64) -> Option<(String, 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Manifest, Measurement};
+    use crate::examples::{self, failed, timed};
+    use crate::folder::{Evidence, Measurement};
 
     fn run(engine: &str, times: &[u64]) -> Results {
-        let sample = |&time: &u64| Measurement {
-            engine: engine.into(),
-            total_ns: Some(time),
-            status: if time == 0 { Status::Wrong } else { Status::Ok },
-            ..Measurement::default()
+        let sample = |&time: &u64| match time {
+            0 => failed("q", engine, Status::Wrong),
+            _ => timed("q", engine, time),
         };
-        Results::new(Manifest::default(), times.iter().map(sample).collect())
+        examples::run(times.iter().map(sample))
+    }
+
+    #[test]
+    fn disputes_and_missing_checks_are_named() {
+        let old = run("a", &[100, 101]);
+        let disputed = examples::run([failed("q", "a", Status::Disputed)]);
+        let found = changes(&old, &disputed, 1.1).unwrap();
+        assert!(found.regressions == 1 && found.text.contains("disputed now"), "{}", found.text);
+        assert_eq!(changes(&run("a", &[0]), &disputed, 1.1).unwrap().regressions, 0);
+
+        let unchecked = |time| Measurement { evidence: Evidence::None, ..timed("q", "a", time) };
+        let text = |times: [u64; 2]| {
+            changes(&old, &examples::run(times.map(unchecked)), 1.1).unwrap().text
+        };
+        assert!(text([10, 10]).contains("?10.0 ns") && text([10, 10]).contains("? not checked."));
+        assert!(text([100, 101]).contains("Results of the new run: 1 not checked."));
     }
 
     #[test]
@@ -147,9 +175,7 @@ mod tests {
     fn other_data_is_no_change() {
         let [old, new] = ["old", "new"].map(|fingerprint| {
             let mut results = run("a", &[100, 101]);
-            let experiment = &mut results.manifest.experiment;
-            experiment.datasets.push_mut(Default::default()).fingerprint = fingerprint.into();
-            experiment.tasks.push(Default::default());
+            results.manifest.experiment.datasets[0].fingerprint = fingerprint.into();
             results
         });
         let text = changes(&old, &new, 1.1).unwrap().text;

@@ -1,5 +1,15 @@
 //! Numbers and names as people read them.
 
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Unit {
+    #[default]
+    Count,
+    Nanoseconds,
+    Percent,
+}
+
 /// Three significant digits, or all before the point.
 pub(crate) fn significant(value: f64) -> String {
     let decimals = match value.abs() {
@@ -42,11 +52,7 @@ pub(crate) fn compact(value: f64) -> String {
         .into_iter()
         .find(|(scale, _)| value.abs() >= *scale)
         .unwrap_or((1.0, ""));
-    if value.abs() >= 1e12 {
-        format!("{value:.0e}")
-    } else {
-        format!("{}{suffix}", (value / scale * 1e6).round() / 1e6 + 0.0)
-    }
+    format!("{}{suffix}", (value / scale * 1e9).round() / 1e9 + 0.0)
 }
 
 pub fn ratio(value: f64) -> String {
@@ -85,6 +91,15 @@ pub(crate) fn shorten(text: &str, most: usize) -> String {
     }
 }
 
+/// Keeps both ends of a name, since like names often differ only in their last characters.
+pub(crate) fn shorten_middle(text: &str, most: usize) -> String {
+    let mut characters: Vec<char> = text.chars().collect();
+    if characters.len() > most {
+        characters.splice(most / 2..characters.len() - (most - 1) / 2, ['…']);
+    }
+    characters.into_iter().collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -102,6 +117,11 @@ mod tests {
     fn long_names_stay_apart() {
         let [a, b] = ["a", "b"].map(|middle| file_stem(&format!("{0}{middle}{0}", "x".repeat(70))));
         assert!(a != b && a.len() == 60 && file_stem(&a) == a);
+    }
+
+    #[test]
+    fn a_shortened_label_keeps_its_end() {
+        assert_eq!(shorten_middle("min_selectivity=0.1", 10), "min_s…=0.1");
     }
 
     #[test]

@@ -47,4 +47,4 @@ experiments:
       timeout: 15s
       warmups: 0
       repetitions: 2
-    show: [{ title: "Spark: the twelve queries", kind: bars }]
+    show: [{ title: "Spark: the twelve queries", kind: bars, engines: [hybrid, spark] }]

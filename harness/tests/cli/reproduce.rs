@@ -82,7 +82,7 @@ fn the_page_sorts_changes_its_baseline_and_keeps_names_as_text() {
     let sandbox = hostile_run();
     let probe = r#"<script>
         const table = [...document.querySelectorAll("table")].find((t) => t.rows[0].cells[1].textContent === "rows");
-        const order = () => [...table.rows].slice(1).map((row) => row.cells[0].textContent).join("<");
+        const order = () => [...table.rows].slice(1).map((row) => row.cells[0].firstChild.textContent).join("<");
         const shown = () => document.querySelector("section .scroll:not([hidden]) tr").cells[1].textContent;
         const seen = [document.title, shown()];
         for (const _ of [1, 2]) { table.rows[0].cells[1].click(); seen.push(order()); }

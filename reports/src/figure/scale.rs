@@ -1,94 +1,116 @@
-//! Axes: their ranges, ticks and labels.
+//! Fits one of plotters' axes to some values, and labels its ticks in their unit.
 
-use serde::{Deserialize, Serialize};
+use std::ops::Range;
 
-use crate::text::{compact, duration};
+use plotters::coord::combinators::{IntoLogRange, LogCoord};
+use plotters::coord::ranged1d::{DefaultFormatting, KeyPointHint, Ranged};
+use plotters::coord::types::RangedCoordf64;
+use plotters::prelude::{Cartesian2d, ChartContext, SVGBackend};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Unit {
-    #[default]
-    Count,
-    Nanoseconds,
-    Percent,
+use super::data::Axis;
+use crate::text::{Unit, compact, duration};
+
+/// A plot's area, with its two axes.
+pub(super) type Frame<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Scale, Scale>>;
+
+/// plotters tells linear from logarithmic axes by their types. This chooses at run time.
+#[derive(Clone)]
+pub(super) struct Scale {
+    range: Range<f64>,
+    is_logarithmic: bool,
+    unit: Unit,
+    ticks: Vec<f64>,
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Axis {
-    pub label: String,
-    pub unit: Unit,
-    pub is_logarithmic: bool,
-}
-
-impl Axis {
-    pub fn linear(label: &str, unit: Unit) -> Self {
-        Self { label: label.to_owned(), unit, is_logarithmic: false }
+impl Scale {
+    /// A linear scale includes zero, and a logarithmic one whole decades.
+    pub fn fit(axis: &Axis, values: &[f64], most_ticks: usize) -> Self {
+        // Beyond these bounds, the ratio of the two ends overflows.
+        let can_show =
+            |value: &f64| value.abs() < 1e150 && (*value > 1e-150 || !axis.is_logarithmic);
+        let shown = || values.iter().copied().filter(can_show);
+        let least = shown().reduce(f64::min).unwrap_or(1.0);
+        let most = shown().reduce(f64::max).unwrap_or(1.0);
+        let most_ticks = most_ticks.max(3);
+        let (range, mut ticks);
+        if axis.is_logarithmic {
+            let low = least.log10().floor();
+            let high = most.log10().ceil().max(low + 1.0);
+            // Without the slack, rounding can cost the tick at either end.
+            range = 10f64.powf(low - 1e-9)..10f64.powf(high + 1e-9);
+            ticks = LogCoord::from(range.clone().log_scale()).key_points(most_ticks);
+        } else {
+            let high = if most > 0.0 || least < 0.0 { most.max(0.0) } else { 1.0 };
+            range = 1.05 * least.min(0.0)..1.05 * high;
+            ticks = RangedCoordf64::from(range.clone()).key_points(most_ticks + 1);
+            if axis.unit == Unit::Count && shown().all(|value| value.fract() == 0.0) {
+                ticks.retain(|tick| (tick - tick.round()).abs() < 1e-6);
+            }
+        }
+        Self { range, is_logarithmic: axis.is_logarithmic, unit: axis.unit, ticks }
     }
 
-    pub fn log(label: &str, unit: Unit) -> Self {
-        Self { label: label.to_owned(), unit, is_logarithmic: true }
+    /// A slot around each whole number below `count`, and no ticks.
+    pub fn categories(count: usize) -> Self {
+        let range = -0.5..count as f64 - 0.5;
+        Self { range, is_logarithmic: false, unit: Unit::Count, ticks: Vec::new() }
     }
 
-    pub(super) fn title(&self) -> String {
-        if self.is_logarithmic { format!("{} (log)", self.label) } else { self.label.clone() }
+    /// For an axis on which nothing was measured.
+    pub fn remove_ticks(&mut self) {
+        self.ticks.clear();
     }
 
-    pub(super) fn tick_label(&self, value: f64) -> String {
+    /// Makes room above `value`, such as for a bar's mark.
+    pub fn leave_room_above(&mut self, value: f64) {
+        let Range { start, end } = self.range;
+        let needed = if self.is_logarithmic {
+            value * (end / start).powf(0.1)
+        } else {
+            value + 0.1 * (end - start)
+        };
+        if needed.is_finite() {
+            self.range.end = end.max(needed);
+        }
+    }
+
+    /// All ticks of an axis have one notation.
+    pub fn label(&self, tick: f64) -> String {
         match self.unit {
-            Unit::Nanoseconds if value != 0.0 => {
-                let text = duration(value);
+            Unit::Nanoseconds if tick != 0.0 => {
+                let text = duration(tick);
                 let (number, unit) = text.split_once(' ').unwrap_or_default();
                 format!("{} {unit}", number.parse::<f64>().unwrap_or_default())
             }
-            Unit::Percent => format!("{}%", compact(value)),
-            _ => compact(value),
+            Unit::Percent => format!("{}%", compact(tick)),
+            _ if tick != 0.0 && self.ticks.iter().any(|tick| tick.abs() >= 0.999e12) => {
+                format!("{tick:.1e}").replace(".0e", "e")
+            }
+            _ => compact(tick),
         }
     }
 }
 
-/// An axis fitted to some values.
-pub(super) struct Scale {
-    is_logarithmic: bool,
-    /// The ends, as logarithms if the axis is logarithmic.
-    low: f64,
-    high: f64,
-    pub ticks: Vec<f64>,
-}
+impl Ranged for Scale {
+    type FormatOption = DefaultFormatting;
+    type ValueType = f64;
 
-impl Scale {
-    /// A linear scale includes zero. There are at most `most_ticks` steps.
-    pub fn fit(axis: &Axis, values: impl Iterator<Item = f64>, most_ticks: f64) -> Self {
-        let values =
-            values.filter(|value| value.is_finite() && (*value > 0.0 || !axis.is_logarithmic));
-        let range = values.fold(None, |range: Option<(f64, f64)>, value| {
-            Some(range.map_or((value, value), |(a, b)| (a.min(value), b.max(value))))
-        });
-        let (least, most) = range.unwrap_or((1.0, 1.0));
-        let (low, high, step) = if axis.is_logarithmic {
-            let (low, high) = (least.log10().floor(), most.log10().ceil());
-            (low, high.max(low + 1.0), ((high - low) / most_ticks).ceil().max(1.0))
+    /// A value beyond the range, such as zero on a logarithmic scale, lands on its end.
+    fn map(&self, value: &f64, pixels: (i32, i32)) -> i32 {
+        let value = value.max(self.range.start).min(self.range.end);
+        if self.is_logarithmic {
+            LogCoord::from(self.range().log_scale()).map(&value, pixels)
         } else {
-            let (least, most) =
-                (least.min(0.0), if most > 0.0 || least < 0.0 { most.max(0.0) } else { 1.0 });
-            let rough = (most - least) / most_ticks;
-            let decade = 10f64.powf(rough.log10().floor());
-            let step = [1.0, 2.0, 2.5, 5.0, 10.0]
-                .map(|factor| factor * decade)
-                .into_iter()
-                .find(|&step| step >= rough)
-                .unwrap_or(rough);
-            ((least / step).floor() * step, (most / step - 1e-9).ceil() * step, step)
-        };
-        let ticks =
-            (0..=((high - low) / step + 1e-9) as u32).map(|index| low + f64::from(index) * step);
-        let ticks =
-            ticks.map(|tick| if axis.is_logarithmic { 10f64.powf(tick) } else { tick }).collect();
-        Self { is_logarithmic: axis.is_logarithmic, low, high, ticks }
+            RangedCoordf64::from(self.range()).map(&value, pixels)
+        }
     }
 
-    /// From 0 at the low end to 1 at the high one.
-    pub fn share(&self, value: f64) -> f64 {
-        let value = if self.is_logarithmic { value.max(f64::MIN_POSITIVE).log10() } else { value };
-        ((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0)
+    fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
+        if hint.weight().allow_light_points() { Vec::new() } else { self.ticks.clone() }
+    }
+
+    fn range(&self) -> Range<f64> {
+        self.range.clone()
     }
 }
 
@@ -96,27 +118,35 @@ impl Scale {
 mod tests {
     use super::*;
 
-    fn labels(axis: &Axis, values: &[f64]) -> Vec<String> {
-        Scale::fit(axis, values.iter().copied(), 4.0)
-            .ticks
-            .iter()
-            .map(|&tick| axis.tick_label(tick))
-            .collect()
+    fn labels(axis: &Axis, values: &[f64]) -> String {
+        let scale = Scale::fit(axis, values, 5);
+        scale.ticks.iter().map(|&tick| scale.label(tick)).collect::<Vec<_>>().join(", ")
     }
 
     #[test]
-    fn ticks_are_round_and_cover_the_values() {
-        assert_eq!(
-            labels(&Axis::log("", Unit::Nanoseconds), &[3e5, 0.0, 2e7]),
-            ["100 µs", "1 ms", "10 ms", "100 ms"]
-        );
-        assert_eq!(
-            labels(&Axis::linear("", Unit::Percent), &[-12.0, 61.0]),
-            ["-20%", "0%", "20%", "40%", "60%", "80%"]
-        );
-        assert_eq!(
-            labels(&Axis::linear("", Unit::Count), &[0.0]),
-            ["0", "0.25", "0.5", "0.75", "1"]
-        );
+    fn ticks_are_round_and_in_the_unit() {
+        let time = Axis::log("", Unit::Nanoseconds);
+        assert_eq!(labels(&time, &[3e5, 0.0, 2e7]), "100 µs, 1 ms, 10 ms, 100 ms");
+        assert_eq!(labels(&Axis::linear("", Unit::Percent), &[-12.0, 61.0]), "0%, 20%, 40%, 60%");
+    }
+
+    #[test]
+    fn counts_have_whole_ticks_in_one_notation() {
+        let count = Axis::linear("", Unit::Count);
+        assert_eq!(labels(&count, &[0.0]), "0, 1");
+        assert_eq!(labels(&count, &[1.0, 2.0]), "0, 1, 2");
+        assert_eq!(labels(&count, &[0.1, 2.0]), "0, 0.5, 1, 1.5, 2");
+        assert_eq!(labels(&Axis::log("", Unit::Count), &[2e10, 5e12]), "1e10, 1e11, 1e12, 1e13");
+    }
+
+    #[test]
+    fn any_values_give_an_axis() {
+        let odd = [0.0, -1.0, 1e-200, 1e200, f64::MAX, f64::INFINITY, f64::NAN];
+        for axis in [Axis::linear("", Unit::Count), Axis::log("", Unit::Count)] {
+            for (a, b) in odd.iter().flat_map(|a| odd.map(|b| (*a, b))) {
+                let scale = Scale::fit(&axis, &[a, b], 5);
+                assert!(scale.ticks.len() < 20 && (0..=100).contains(&scale.map(&a, (0, 100))));
+            }
+        }
     }
 }

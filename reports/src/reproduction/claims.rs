@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::folder::{Check, Status, TaskRecord};
 use crate::results::{Estimate, Measure, Results};
-use crate::{Status, ratio};
+use crate::text::{file_stem, ratio, shorten};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -53,10 +54,41 @@ enum Across {
 
 /// In this order, the least is the verdict on all of several, and the greatest on any.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Verdict {
+pub(super) enum Verdict {
+    NotRun,
     DoesNotHold,
     Inconclusive,
     Holds,
+}
+
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::NotRun => "not-run",
+            Self::DoesNotHold => "does-not-hold",
+            Self::Inconclusive => "inconclusive",
+            Self::Holds => "holds",
+        }
+    }
+}
+
+/// A claim, and what a run says of it.
+pub(super) struct Judgement {
+    pub paper: String,
+    pub claim: String,
+    pub paper_value: String,
+    pub section: String,
+    /// With the names of the paper's file, and in words.
+    pub rule: String,
+    pub rule_in_words: String,
+    /// To its experiment, from the page that shows it.
+    pub link: String,
+    pub verdict: Verdict,
+    pub measured: String,
+    /// The weakest among the answers that it rests on.
+    pub check: Check,
+    /// The queries on which a claim about each query fails.
+    pub broken_by: Vec<String>,
 }
 
 impl Operand {
@@ -65,38 +97,66 @@ impl Operand {
         let data = if self.smallest { datasets.first() } else { datasets.last() }?;
         let estimate = results.estimate([&data.name, query, &self.engine], &self.measure)?;
         let triples = if self.per_triple { data.triples as f64 } else { 1.0 };
-        Some(estimate.over(Estimate {
-            value: triples,
-            low: triples,
-            high: triples,
-            status: Status::Ok,
-        }))
+        Some(estimate.over(Estimate::exactly(triples)))
     }
 
-    fn describe(&self) -> String {
+    fn describe(&self, name: fn(&Measure) -> String) -> String {
         let per_triple = if self.per_triple { " per triple" } else { "" };
         let smallest = if self.smallest { " on the smallest data" } else { "" };
-        format!("{}{per_triple} of {}{smallest}", self.measure.0, self.engine)
+        format!("{}{per_triple} of {}{smallest}", name(&self.measure), self.engine)
     }
 }
 
 impl Claim {
-    /// Its line of `claims.csv`.
-    pub fn row(&self, paper: &str, results: Option<&Results>) -> Vec<String> {
-        let (measured, verdict) = match results.and_then(|results| self.judge(results)) {
-            Some((measured, Verdict::Holds)) => (measured, "holds"),
-            Some((measured, Verdict::DoesNotHold)) => (measured, "does-not-hold"),
-            Some((measured, Verdict::Inconclusive)) => (measured, "inconclusive"),
-            None => (String::new(), "not-run"),
+    /// `results` are those of its experiment, if that was run.
+    pub fn judge(&self, paper: &str, results: Option<&Results>) -> Judgement {
+        let tasks = results.map(|results| results.queries(&self.queries)).unwrap_or_default();
+        let names: Vec<String> = tasks.iter().map(|task| task.name.clone()).collect();
+        let named =
+            if self.queries.is_empty() || names.is_empty() { &self.queries } else { &names };
+        let mut judgement = Judgement {
+            paper: paper.to_owned(),
+            claim: self.claim.clone(),
+            paper_value: self.paper_value.clone(),
+            section: self.section.clone(),
+            rule: self.rule(|measure| measure.0.clone(), &self.queries),
+            rule_in_words: shorten(&self.rule(Measure::name, named), 300),
+            link: format!("#{}", file_stem(&self.experiment)),
+            verdict: Verdict::NotRun,
+            measured: String::new(),
+            check: Check::Full,
+            broken_by: Vec::new(),
         };
-        [paper, &self.claim, &self.paper_value, &measured, verdict, &self.section, &self.rule()]
-            .map(str::to_owned)
-            .into()
+        let found: Vec<_> = tasks.iter().map(|task| self.estimate(task, results?)).collect();
+        if found.iter().all(Option::is_none) {
+            return judgement;
+        }
+        // A query that was not measured can still decide the matter.
+        let each: Vec<_> = found.iter().map(|one| one.unwrap_or(Estimate::UNKNOWN)).collect();
+        let judged = match self.across {
+            Across::Mean => vec![Estimate::mean(&each)],
+            Across::Each | Across::Any => each.clone(),
+        };
+        let verdicts = judged.iter().map(|&one| self.verdict(one));
+        let verdict = if self.across == Across::Any { verdicts.max() } else { verdicts.min() };
+        judgement.verdict = verdict.unwrap_or(Verdict::NotRun);
+        judgement.measured = self.range(&judged) + &describe_failures(&each);
+        judgement.check = Estimate::mean(&each).check;
+        if self.across == Across::Each {
+            let broken = names
+                .into_iter()
+                .zip(each)
+                .filter(|(_, one)| self.verdict(*one) == Verdict::DoesNotHold);
+            judgement.broken_by = broken.map(|(name, _)| name).collect();
+        }
+        judgement
     }
 
-    fn rule(&self) -> String {
-        let over =
-            self.over.as_ref().map_or(String::new(), |over| format!(" over {}", over.describe()));
+    fn rule(&self, name: fn(&Measure) -> String, queries: &[String]) -> String {
+        let over = self
+            .over
+            .as_ref()
+            .map_or(String::new(), |over| format!(" over {}", over.describe(name)));
         let bound = |sign, bound: Option<f64>| {
             bound.map_or(String::new(), |bound| format!(" {sign} {}", self.format(bound)))
         };
@@ -105,11 +165,10 @@ impl Claim {
             Across::Any => "on any of",
             Across::Mean => "by geometric mean over",
         };
-        let queries =
-            if self.queries.is_empty() { "the queries".into() } else { self.queries.join(", ") };
+        let queries = if queries.is_empty() { "the queries".into() } else { queries.join(", ") };
         format!(
             "{}{over}{}{}, {across} {queries}",
-            self.of.describe(),
+            self.of.describe(name),
             bound("≥", self.at_least),
             bound("≤", self.at_most)
         )
@@ -119,31 +178,19 @@ impl Claim {
         if self.over.is_some() { ratio(value) } else { self.of.measure.format(value) }
     }
 
-    fn judge(&self, results: &Results) -> Option<(String, Verdict)> {
-        let estimate = |task: &crate::TaskRecord| {
-            let mut own = self.of.estimate(&task.name, results)?;
-            if self.grows {
-                own.high = f64::INFINITY;
-            }
-            Some(match &self.over {
-                Some(over) => own.over(over.estimate(&task.name, results)?),
-                None => own,
-            })
-        };
-        let found: Vec<Option<Estimate>> =
-            results.queries(&self.queries).into_iter().map(estimate).collect();
-        found.iter().flatten().next()?;
-        // A query that was not measured can still decide the matter.
-        let unknown =
-            Estimate { value: f64::NAN, low: 0.0, high: f64::INFINITY, status: Status::Ok };
-        let mut all: Vec<Estimate> = found.into_iter().map(|one| one.unwrap_or(unknown)).collect();
-        let failures = all.iter().filter(|one| one.status != Status::Ok).count();
-        if self.across == Across::Mean {
-            all = vec![Estimate::mean(&all)];
+    fn estimate(&self, task: &TaskRecord, results: &Results) -> Option<Estimate> {
+        let mut own = self.of.estimate(&task.name, results)?;
+        if self.grows {
+            own.high = f64::INFINITY;
         }
-        let verdicts = all.iter().map(|&one| self.verdict(one));
-        let verdict = if self.across == Across::Any { verdicts.max() } else { verdicts.min() }?;
+        match &self.over {
+            Some(over) => Some(own.over(over.estimate(&task.name, results)?)),
+            None => Some(own),
+        }
+    }
 
+    /// The least and the greatest value.
+    fn range(&self, all: &[Estimate]) -> String {
         let values = || all.iter().map(|one| one.value).filter(|value| !value.is_nan());
         let mut ends: Vec<String> = [f64::min, f64::max]
             .into_iter()
@@ -151,11 +198,7 @@ impl Claim {
             .map(|value| self.format(value))
             .collect();
         ends.dedup();
-        let mut measured = if ends.is_empty() { "no value".into() } else { ends.join(" to ") };
-        if failures > 0 {
-            measured += &format!(" ({failures} failed; a timeout counts as its limit)");
-        }
-        Some((measured, verdict))
+        if ends.is_empty() { "no value".into() } else { ends.join(" to ") }
     }
 
     fn verdict(&self, Estimate { low, high, .. }: Estimate) -> Verdict {
@@ -170,35 +213,48 @@ impl Claim {
     }
 }
 
+fn describe_failures(all: &[Estimate]) -> String {
+    let disputed = all.iter().filter(|one| one.status == Status::Disputed).count();
+    let failed = all.iter().filter(|one| one.status != Status::Ok).count() - disputed;
+    let mut text = String::new();
+    if failed > 0 {
+        text += &format!(" ({failed} failed; a timeout counts as its limit)");
+    }
+    if disputed > 0 {
+        text += &format!(" ({disputed} disputed)");
+    }
+    text
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{DatasetRecord, Manifest, Measurement, TaskRecord};
+    use crate::examples::{failed, run, timed};
+    use crate::folder::{Evidence, Measurement};
 
     const TIMEOUT: u64 = 1000;
     const WRONG: u64 = 0;
+    const DISPUTED: u64 = 1;
+    const UNCHECKED: u64 = 2;
 
-    /// The verdict on "new takes at most half of old's time", where old takes 100 or 101.
-    fn verdict(across: Across, times: &[&[u64]]) -> String {
-        let (mut manifest, mut samples) = (Manifest::default(), Vec::new());
-        manifest.experiment.settings.timeout_ns = TIMEOUT;
-        manifest.experiment.datasets.push(DatasetRecord::default());
+    fn verdict(across: Across, times: &[&[u64]]) -> &'static str {
+        judge(across, times).verdict.name()
+    }
+
+    /// Judges "new takes at most half of old's time", where old takes 100 or 101.
+    fn judge(across: Across, times: &[&[u64]]) -> Judgement {
+        let mut samples = Vec::new();
         for (query, own) in times.iter().enumerate() {
-            manifest
-                .experiment
-                .tasks
-                .push(TaskRecord { name: query.to_string(), ..TaskRecord::default() });
+            let query = &query.to_string();
             for (engine, times) in [("old", &[100, 101][..]), ("new", own)] {
-                samples.extend(times.iter().map(|&time| Measurement {
-                    query: query.to_string(),
-                    engine: engine.into(),
-                    total_ns: Some(time),
-                    status: match time {
-                        TIMEOUT => Status::Timeout,
-                        WRONG => Status::Wrong,
-                        _ => Status::Ok,
-                    },
-                    ..Measurement::default()
+                samples.extend(times.iter().map(|&time| match time {
+                    TIMEOUT => failed(query, engine, Status::Timeout),
+                    WRONG => failed(query, engine, Status::Wrong),
+                    DISPUTED => failed(query, engine, Status::Disputed),
+                    UNCHECKED => {
+                        Measurement { evidence: Evidence::None, ..timed(query, engine, time) }
+                    }
+                    _ => timed(query, engine, time),
                 }));
             }
         }
@@ -210,7 +266,14 @@ mod tests {
             at_most: Some(0.5),
             ..Claim::default()
         };
-        claim.row("", Some(&Results::new(manifest, samples))).remove(4)
+        claim.judge("", Some(&run(samples)))
+    }
+
+    #[test]
+    fn a_judgement_names_disputes_missing_checks_and_what_broke_it() {
+        let judgement = judge(Across::Each, &[&[UNCHECKED; 2], &[DISPUTED], &[90, 91]]);
+        assert_eq!(judgement.measured, "0.0199× to 0.900× (1 disputed)");
+        assert_eq!((judgement.check, judgement.broken_by), (Check::Absent, vec!["2".to_owned()]));
     }
 
     #[test]
@@ -234,7 +297,7 @@ mod tests {
     #[test]
     fn a_failure_or_a_gap_never_supports_a_claim() {
         assert_eq!(verdict(Across::Each, &[&[TIMEOUT]]), "does-not-hold");
-        for doubtful in [&[WRONG][..], &[10], &[]] {
+        for doubtful in [&[WRONG][..], &[DISPUTED], &[10], &[]] {
             for across in [Across::Each, Across::Mean] {
                 assert_eq!(verdict(across, &[&[10, 11], doubtful]), "inconclusive");
             }

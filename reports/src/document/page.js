@@ -1,0 +1,47 @@
+"use strict";
+
+// Sorting. A cell such as "1.5 ms" or "> 12×" sorts by its quantity, and any other as text.
+const UNITS = { ns: 1, µs: 1e3, ms: 1e6, s: 1e9, min: 6e10, kB: 1e3, MB: 1e6, GB: 1e9, TB: 1e12 };
+
+function sortKey(cell) {
+  const text = cell?.firstChild?.textContent ?? "";
+  if (cell?.dataset.sort) return { number: Number(cell.dataset.sort), text };
+  const match = text.match(/^(?:> )?(-?[\d,]*\.?\d+(?:e\d+)?) ?(\p{L}*)/u);
+  return { number: match ? match[1].replaceAll(",", "") * (UNITS[match[2]] ?? 1) : null, text };
+}
+
+function sortBy(header, order) {
+  const body = header.closest("table").tBodies[0];
+  const sign = order === "ascending" ? 1 : -1;
+  for (const other of header.parentNode.cells) other.ariaSort = other === header ? order : null;
+  const rows = [...body.rows].map((row) => ({ row, ...sortKey(row.cells[header.cellIndex]) }));
+  // Failures that have no number stay last in either direction.
+  rows.sort(
+    (a, b) =>
+      (a.number === null) - (b.number === null) ||
+      sign * (a.number - b.number || a.text.localeCompare(b.text, "en", { numeric: true })),
+  );
+  body.append(...rows.map(({ row }) => row));
+}
+
+for (const header of document.querySelectorAll("th")) {
+  header.tabIndex = 0;
+  header.onkeydown = (event) => event.key === "Enter" && header.click();
+  header.onclick = () => sortBy(header, header.ariaSort === "ascending" ? "descending" : "ascending");
+}
+
+// The page holds the speed-ups over each engine, and shows those over the chosen one.
+for (const choice of document.querySelectorAll("select.baseline")) {
+  const tables = [...choice.closest("section").querySelectorAll(".scroll")];
+  const show = () => {
+    const sorted = tables.find((table) => !table.hidden)?.querySelector("th[aria-sort]");
+    tables.forEach((table, index) => (table.hidden = index !== choice.selectedIndex));
+    const headers = [...tables[choice.selectedIndex].querySelectorAll("th")];
+    const same = headers.find((header) => header.textContent === sorted?.textContent);
+    if (same) sortBy(same, sorted.ariaSort);
+  };
+  choice.onchange = show;
+  // On the way back from another page, a browser restores the choice without a change event.
+  addEventListener("pageshow", show);
+  show();
+}

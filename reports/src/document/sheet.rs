@@ -1,0 +1,128 @@
+//! A table whose entries carry marks, and the legend that follows from them.
+
+use crate::folder::{Check, DISPUTED_LEGEND, Status};
+use crate::results::Cell;
+
+/// Longer text is a sentence, which may be wrapped.
+pub(super) const LONGEST_WORD: usize = 28;
+const FALLBACK_LEGEND: &str = "† partly evaluated by another algorithm; the report says which.";
+
+#[derive(Clone, Default)]
+pub(crate) struct Entry {
+    pub text: String,
+    /// A small second line, which only a page shows.
+    pub note: String,
+    /// Where the text leads on a page.
+    pub link: String,
+    /// The number by which a page sorts it, if its text is not that number.
+    pub sorts_as: Option<f64>,
+    /// Words are set flush left, and numbers flush right.
+    pub is_words: bool,
+    pub is_fastest: bool,
+    /// It stands out on a page.
+    pub is_alarming: bool,
+    pub is_disputed: bool,
+    pub has_fallback: bool,
+    pub check: Check,
+}
+
+impl Entry {
+    pub fn new(text: impl Into<String>) -> Self {
+        Self { text: text.into(), ..Self::default() }
+    }
+
+    pub fn words(text: impl Into<String>) -> Self {
+        Self { is_words: true, ..Self::new(text) }
+    }
+
+    /// A number that rests on answers with this check.
+    pub fn checked(text: impl Into<String>, check: Check) -> Self {
+        Self { check, ..Self::new(text) }
+    }
+
+    pub fn failure(status: Status) -> Self {
+        let is_disputed = status == Status::Disputed;
+        Self { is_alarming: true, is_disputed, ..Self::new(status.to_string()) }
+    }
+
+    /// A cell's median time with its marks, or its failure.
+    pub fn time(cell: &Cell, format: fn(f64) -> String) -> Self {
+        let Some(time) = cell.time else { return Self::failure(cell.status()) };
+        let has_fallback = !cell.outcome().fallbacks.is_empty();
+        Self { has_fallback, ..Self::checked(format(time.value), cell.check()) }
+    }
+
+    pub(super) fn marks(&self) -> String {
+        format!("{}{}", if self.has_fallback { "†" } else { "" }, self.check.mark())
+    }
+
+    /// The marks come first, so that digits stay aligned.
+    pub(super) fn marked_text(&self) -> String {
+        format!("{}{}{}", self.marks(), if self.is_fastest { "*" } else { "" }, self.text)
+    }
+
+    pub(super) fn is_sentence(&self) -> bool {
+        self.is_words && self.text.chars().count() > LONGEST_WORD
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Sheet {
+    /// The name of its files.
+    pub stem: String,
+    pub title: String,
+    pub header: Vec<String>,
+    pub rows: Vec<Vec<Entry>>,
+    /// Rows such as means, which stay last when a page sorts the others.
+    pub totals: Vec<Vec<Entry>>,
+}
+
+impl Sheet {
+    pub fn new<T: Into<String>>(
+        stem: impl Into<String>,
+        title: impl Into<String>,
+        header: impl IntoIterator<Item = T>,
+        rows: impl IntoIterator<Item = Vec<Entry>>,
+    ) -> Self {
+        Self {
+            stem: stem.into(),
+            title: title.into(),
+            header: header.into_iter().map(Into::into).collect(),
+            rows: rows.into_iter().collect(),
+            totals: Vec::new(),
+        }
+    }
+
+    pub(super) fn all_rows(&self) -> impl Iterator<Item = &Vec<Entry>> {
+        self.rows.iter().chain(&self.totals)
+    }
+
+    pub(super) fn column(&self, index: usize) -> impl Iterator<Item = &Entry> {
+        self.all_rows().filter_map(move |row| row.get(index))
+    }
+
+    pub(super) fn is_flush_left(&self, column: usize) -> bool {
+        column == 0 || self.column(column).any(|entry| entry.is_words)
+    }
+
+    /// A sentence for each mark in the table.
+    pub fn legend(&self) -> Vec<String> {
+        legend(&self.all_rows().flatten().collect::<Vec<_>>())
+    }
+}
+
+pub(super) fn legend(entries: &[&Entry]) -> Vec<String> {
+    let mut sentences = Vec::new();
+    if entries.iter().any(|entry| entry.has_fallback) {
+        sentences.push(FALLBACK_LEGEND.to_owned());
+    }
+    for check in [Check::Partial, Check::Absent] {
+        if entries.iter().any(|entry| entry.check == check) {
+            sentences.push(format!("{} {}.", check.mark(), check.describe()));
+        }
+    }
+    if entries.iter().any(|entry| entry.is_disputed) {
+        sentences.push(DISPUTED_LEGEND.to_owned());
+    }
+    sentences
+}

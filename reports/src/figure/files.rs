@@ -1,0 +1,133 @@
+//! A figure is drawn once, as SVG. Its PDF and PNG are made from that.
+
+use std::fmt::Display;
+use std::path::Path;
+
+use plotters::prelude::{IntoDrawingArea, SVGBackend};
+use resvg::tiny_skia::{Pixmap, Transform};
+use resvg::usvg::{Options, Tree};
+
+use super::chart::Chart;
+use super::layout::{DOTS_PER_INCH, Layout};
+use crate::folder::{Error, Result};
+use crate::text::file_stem;
+
+pub(crate) const CHART_FORMATS: [&str; 3] = ["pdf", "svg", "png"];
+pub(crate) const PICTURE_FORMATS: [&str; 2] = ["pdf", "svg"];
+const PIXELS_PER_UNIT: u32 = 2;
+
+/// Writes the chart into `folder` in each format, and returns the SVG.
+pub(crate) fn save_chart(folder: &Path, chart: &Chart) -> Result<String> {
+    let svg = to_svg(chart)?;
+    let tree = parse(&svg)?;
+    let contents = [to_pdf(&tree)?, svg.clone().into(), to_png(&tree)?];
+    write(folder, &chart.stem, CHART_FORMATS.into_iter().zip(contents))?;
+    Ok(svg)
+}
+
+pub(crate) fn save_picture(folder: &Path, stem: &str, svg: &str) -> Result {
+    write(folder, stem, PICTURE_FORMATS.into_iter().zip([to_pdf(&parse(svg)?)?, svg.into()]))
+}
+
+fn write(
+    folder: &Path,
+    stem: &str,
+    files: impl Iterator<Item = (&'static str, Vec<u8>)>,
+) -> Result {
+    std::fs::create_dir_all(folder).map_err(Error::io(folder))?;
+    for (extension, contents) in files {
+        let path = folder.join(format!("{}.{extension}", file_stem(stem)));
+        std::fs::write(&path, contents).map_err(Error::io(&path))?;
+    }
+    Ok(())
+}
+
+fn failed(cause: impl Display) -> Error {
+    Error::Drawing(cause.to_string())
+}
+
+fn to_svg(chart: &Chart) -> Result<String> {
+    let layout = Layout::of(chart);
+    let mut svg = String::new();
+    let canvas = SVGBackend::with_string(&mut svg, layout.size()).into_drawing_area();
+    layout.draw(&canvas).and_then(|()| canvas.present()).map_err(failed)?;
+    drop(canvas);
+    Ok(svg)
+}
+
+/// The font comes with the program, so that a figure looks the same on any machine.
+fn parse(svg: &str) -> Result<Tree> {
+    let mut options = Options::default();
+    let fonts = options.fontdb_mut();
+    fonts.load_font_data(dejavu::sans::regular().to_vec());
+    fonts.set_sans_serif_family("DejaVu Sans");
+    fonts.set_serif_family("DejaVu Sans");
+    fonts.set_monospace_family("DejaVu Sans");
+    Tree::from_str(svg, &options).map_err(failed)
+}
+
+fn to_pdf(tree: &Tree) -> Result<Vec<u8>> {
+    svg2pdf::to_pdf(tree, Default::default(), svg2pdf::PageOptions { dpi: DOTS_PER_INCH })
+        .map_err(failed)
+}
+
+fn to_png(tree: &Tree) -> Result<Vec<u8>> {
+    let size = tree.size().to_int_size();
+    let mut pixels = Pixmap::new(PIXELS_PER_UNIT * size.width(), PIXELS_PER_UNIT * size.height())
+        .ok_or_else(|| failed("it is too large"))?;
+    let zoom = PIXELS_PER_UNIT as f32;
+    resvg::render(tree, Transform::from_scale(zoom, zoom), &mut pixels.as_mut());
+    pixels.encode_png().map_err(failed)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::examples::{failed, run, timed};
+    use crate::figure::{Axis, Datum, Plot, Trace};
+    use crate::folder::{Measurement, Stage, Status};
+    use crate::results::Measure;
+    use crate::text::Unit;
+
+    /// One nameless trace of the samples' times.
+    fn svg_of(samples: Vec<Measurement>, categories: &[&str]) -> String {
+        let cells = run(samples).cells;
+        let datum = |(x, cell)| Datum::of(f64::from(x), cell, &Measure::default());
+        let data = (0..).zip(&cells).filter_map(datum).collect();
+        let plot = Plot {
+            y: Axis::log("time", Unit::Nanoseconds),
+            categories: categories.iter().map(|&name| name.to_owned()).collect(),
+            traces: vec![Trace { name: String::new(), style: 1, data }],
+            ..Plot::default()
+        };
+        to_svg(&Chart { plots: vec![plot], ..Chart::default() }).unwrap()
+    }
+
+    #[test]
+    fn a_line_breaks_at_each_failure_and_marks_it_above_the_frame() {
+        let timeout = |query| failed(query, "e", Status::Timeout);
+        let svg = svg_of(
+            vec![timed("a", "e", 10), timeout("b"), timed("c", "e", 100), timeout("d")],
+            &[],
+        );
+        let points = |line: &str| -> Vec<String> {
+            let list = line.split("points=\"").nth(1).unwrap().split('"').next().unwrap();
+            list.split_whitespace().map(str::to_owned).collect()
+        };
+        let height = |line| points(line)[0].split(',').nth(1).unwrap().parse::<i32>().unwrap();
+        let heights: Vec<i32> =
+            svg.lines().filter(|line| line.starts_with("<polygon")).map(height).collect();
+        let [low, high, first_failure, second_failure] = heights[..] else { panic!("{svg}") };
+        assert!(low > high && high > first_failure + 10 && first_failure == second_failure);
+        let strokes = svg.lines().filter(|line| line.contains("stroke-width=\"2\""));
+        assert!(strokes.clone().count() >= 2 && strokes.map(points).all(|own| own.len() <= 1));
+        assert!(svg.contains("over the limit of 100 µs"));
+    }
+
+    #[test]
+    fn a_timeout_off_the_clock_is_not_drawn_as_slow() {
+        let sample = Measurement { stage: Stage::Opening, ..failed("a", "e", Status::Timeout) };
+        let svg = svg_of(vec![sample], &["a"]);
+        assert!(svg.contains("timeout, opening") && !svg.contains("over the limit"));
+    }
+}

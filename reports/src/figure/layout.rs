@@ -1,0 +1,141 @@
+//! Sets a chart's title, legend, plots and footnotes one below another.
+
+use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
+
+use super::canvas::{self, Canvas, Drawn, FONT_SIZE, LINE_HEIGHT, Pixel, SMALL_FONT_SIZE, colour};
+use super::chart::{Chart, Plot, Trace};
+use super::plot::{self, Margins};
+use crate::folder::Check;
+use crate::text::shorten;
+
+/// The width of a paper's column, at which labels are about seven points.
+const COLUMN_WIDTH: i32 = 500;
+const PAGE_WIDTH: i32 = 1050;
+/// This makes a column 3.33 inches wide, and a page 7.
+pub(super) const DOTS_PER_INCH: f32 = 150.0;
+/// With the gaps between their groups.
+const MOST_BARS_IN_A_COLUMN: usize = 32;
+const INDENT: i32 = 12;
+
+pub(super) struct Layout<'a> {
+    chart: &'a Chart,
+    width: i32,
+    columns: usize,
+    margins: Margins,
+    plot_height: i32,
+    title: Vec<String>,
+    legend: Vec<(&'a Trace, String, Pixel)>,
+    footnotes: Vec<String>,
+}
+
+impl<'a> Layout<'a> {
+    pub fn of(chart: &'a Chart) -> Self {
+        let bars = |plot: &Plot| plot.categories.len() * (plot.traces.len() + 1);
+        let has_many_bars = chart.plots.iter().any(|plot| bars(plot) > MOST_BARS_IN_A_COLUMN);
+        let columns = match chart.plots.len() {
+            _ if has_many_bars => 1,
+            few @ ..=3 => few.max(1),
+            4 => 2,
+            _ => 3,
+        };
+        let width = if columns == 1 && !has_many_bars { COLUMN_WIDTH } else { PAGE_WIDTH };
+        let margins = Margins::of(&chart.plots, width / columns as i32);
+        let title = wrap(&chart.title, width, FONT_SIZE);
+        let footnotes = chart.footnotes();
+        Self {
+            chart,
+            width,
+            columns,
+            margins,
+            plot_height: margins.top + margins.bottom + if has_many_bars { 310 } else { 210 },
+            legend: legend(chart, width, LINE_HEIGHT * title.len() as i32 + 16),
+            title,
+            footnotes: footnotes
+                .iter()
+                .flat_map(|note| wrap(note, width, SMALL_FONT_SIZE))
+                .collect(),
+        }
+    }
+
+    fn top_of_plots(&self) -> i32 {
+        let below_title = LINE_HEIGHT * self.title.len() as i32;
+        self.legend.last().map_or(below_title, |(_, _, (_, y))| *y) + 14
+    }
+
+    fn bottom_of_plots(&self) -> i32 {
+        self.top_of_plots()
+            + self.plot_height * self.chart.plots.len().div_ceil(self.columns) as i32
+    }
+
+    pub fn size(&self) -> (u32, u32) {
+        let height = self.bottom_of_plots() + LINE_HEIGHT * self.footnotes.len() as i32;
+        (self.width as u32, height as u32)
+    }
+
+    pub fn draw(&self, canvas: &Canvas) -> Drawn {
+        canvas.fill(&WHITE)?;
+        let write = |lines: &[String], top: i32, size: i32| {
+            (0..).zip(lines).try_for_each(|(index, line)| {
+                canvas::text(canvas, line, (INDENT, top + LINE_HEIGHT * index), size, HPos::Left)
+            })
+        };
+        write(&self.title, 12, FONT_SIZE)?;
+        write(&self.footnotes, self.bottom_of_plots() + 8, SMALL_FONT_SIZE)?;
+        for &(trace, ref label, (x, y)) in &self.legend {
+            if self.chart.plots.iter().any(Plot::has_bars) {
+                canvas::bar(canvas, [(x, y - 8), (x + 16, y + 8)], trace.style)?;
+            } else {
+                let stroke = colour(trace.style).stroke_width(2);
+                canvas.draw(&PathElement::new([(x - 2, y), (x + 18, y)], stroke))?;
+                canvas::marker(canvas, (x + 8, y), trace.style, Check::Full)?;
+            }
+            canvas::text(canvas, label, (x + 23, y), FONT_SIZE, HPos::Left)?;
+        }
+        let plot_width = self.width / self.columns as i32;
+        for (index, plot) in self.chart.plots.iter().enumerate() {
+            let left = plot_width * (index % self.columns) as i32;
+            let top = self.top_of_plots() + self.plot_height * (index / self.columns) as i32;
+            let area = canvas.clone().shrink((left, top), (plot_width, self.plot_height));
+            plot::draw(canvas, &area, plot, self.margins)?;
+        }
+        Ok(())
+    }
+}
+
+/// Each name once, in rows from `top`. plotters' own legend would cover a plot, and serve only one.
+fn legend(chart: &Chart, width: i32, top: i32) -> Vec<(&Trace, String, Pixel)> {
+    let (mut x, mut y) = (INDENT, top);
+    let mut entries: Vec<(&Trace, String, Pixel)> = Vec::new();
+    for trace in chart.plots.iter().flat_map(|plot| &plot.traces) {
+        if trace.name.is_empty() || entries.iter().any(|(known, ..)| known.name == trace.name) {
+            continue;
+        }
+        let label = shorten(&trace.name, characters_in(width, FONT_SIZE) - 5);
+        let needed = 40 + canvas::text_width(&label, FONT_SIZE);
+        if x + needed > width {
+            (x, y) = (INDENT, y + LINE_HEIGHT);
+        }
+        entries.push((trace, label, (x, y)));
+        x += needed;
+    }
+    entries
+}
+
+fn characters_in(width: i32, size: i32) -> usize {
+    (f64::from(width - INDENT) / canvas::advance(size)) as usize
+}
+
+fn wrap(text: &str, width: i32, size: i32) -> Vec<String> {
+    let most = characters_in(width, size);
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if line.chars().count() + 1 + word.chars().count() <= most => {
+                line.extend([" ", word])
+            }
+            _ => lines.push(shorten(word, most)),
+        }
+    }
+    lines
+}

@@ -1,0 +1,111 @@
+//! One plot: its margins, its axes and its grid, and then its bars or lines.
+
+use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
+
+use super::canvas::{self, Canvas, Drawn, FONT_SIZE, GRID, INK, LINE_HEIGHT, SMALL_FONT_SIZE};
+use super::chart::Plot;
+use super::scale::Scale;
+use super::{bars, lines};
+use crate::folder::Check;
+use crate::text::shorten;
+
+/// The room around a frame.
+#[derive(Clone, Copy)]
+pub(super) struct Margins {
+    left: i32,
+    right: i32,
+    pub top: i32,
+    pub bottom: i32,
+}
+
+impl Margins {
+    /// Enough for any of the plots, so that their frames line up. Each plot is `width` wide.
+    pub fn of(plots: &[Plot], width: i32) -> Self {
+        let mut margins = Self { left: 88, right: 28, top: 14, bottom: 50 };
+        for plot in plots {
+            let mut top = 14 + if plot.title.is_empty() { 0 } else { LINE_HEIGHT };
+            if plot.has_bars() {
+                let labels = bars::upright_label_height(plot, width - margins.left - margins.right);
+                let title = if plot.x.label.is_empty() { 0 } else { LINE_HEIGHT };
+                margins.bottom = margins.bottom.max(labels.unwrap_or(0) + title + 8);
+            } else {
+                top += lines::lanes_height(plot);
+                for word in lines::lanes(plot) {
+                    let needed = canvas::text_width(&word, SMALL_FONT_SIZE) + 8;
+                    margins.left = margins.left.max(needed.min(width / 2));
+                }
+            }
+            margins.top = margins.top.max(top);
+        }
+        margins
+    }
+}
+
+/// Draws into `area`, which is a part of `canvas`.
+pub(super) fn draw<'a>(
+    canvas: &Canvas<'a>,
+    area: &Canvas<'a>,
+    plot: &Plot,
+    margins: Margins,
+) -> Drawn {
+    let width = area.dim_in_pixel().0 as i32;
+    let frame_width = width - margins.left - margins.right;
+    let title = shorten(&plot.title, (f64::from(width) / canvas::advance(FONT_SIZE)) as usize - 8);
+    canvas::text(area, &title, (margins.left + frame_width / 2, 16), FONT_SIZE, HPos::Center)?;
+
+    let (x, y) = (x_scale(plot, frame_width), y_scale(plot));
+    let mut frame = ChartBuilder::on(area)
+        .margin_top(margins.top)
+        .margin_right(margins.right)
+        .margin_left(margins.left - 84)
+        .margin_bottom(4)
+        .y_label_area_size(84)
+        .x_label_area_size(margins.bottom - 4)
+        .build_cartesian_2d(x.clone(), y.clone())?;
+    frame
+        .configure_mesh()
+        .bold_line_style(GRID)
+        .axis_style(INK)
+        .set_all_tick_mark_size(4)
+        .label_style(canvas::font(FONT_SIZE))
+        .x_desc(canvas::printable(&plot.x.title()))
+        .y_desc(canvas::printable(&plot.y.title()))
+        .x_label_formatter(&|&tick| x.label(tick))
+        .y_label_formatter(&|&tick| y.label(tick))
+        .draw()?;
+    if plot.has_bars() {
+        bars::draw(canvas, &mut frame, plot)
+    } else {
+        lines::draw(canvas, &mut frame, plot)
+    }
+}
+
+fn x_scale(plot: &Plot, frame_width: i32) -> Scale {
+    if plot.has_bars() {
+        return Scale::categories(plot.categories.len());
+    }
+    let values: Vec<f64> = plot.data().map(|datum| datum.x).collect();
+    Scale::fit(&plot.x, &values, frame_width as usize / 70)
+}
+
+fn y_scale(plot: &Plot) -> Scale {
+    let mut values = Vec::new();
+    for datum in plot.data() {
+        values.extend(datum.interval.into_iter().flatten().chain(datum.measured()));
+    }
+    let most = values.iter().copied().fold(0.0, f64::max);
+    if plot.has_bars() && plot.y.is_logarithmic {
+        // Even the shortest bar must rise above the axis.
+        let least = values.iter().copied().filter(|&value| value > 0.0).reduce(f64::min);
+        values.extend(least.map(|least| 0.7 * least));
+    }
+    let mut scale = Scale::fit(&plot.y, &values, 6);
+    if values.is_empty() {
+        scale.remove_ticks();
+    }
+    if plot.has_bars() && plot.data().any(|datum| datum.check != Check::Full) {
+        scale.leave_room_above(most);
+    }
+    scale
+}

@@ -1,0 +1,86 @@
+//! `measurements.csv` as Parquet.
+
+use std::fs::File;
+use std::path::Path;
+use std::sync::Arc;
+
+use parquet::data_type::{ByteArrayType, Int64Type};
+use parquet::file::writer::SerializedFileWriter;
+use parquet::schema::parser::parse_message_type;
+
+use super::error::{Error, Result};
+use super::measurement::Measurement;
+
+type Texts = (&'static str, fn(&Measurement) -> String);
+type Numbers = (&'static str, fn(&Measurement) -> Option<u64>);
+
+const TEXTS: [Texts; 18] = [
+    ("dataset", |sample| sample.dataset.clone()),
+    ("query", |sample| sample.query.clone()),
+    ("engine", |sample| sample.engine.clone()),
+    ("status", |sample| sample.status.to_string()),
+    ("evidence", |sample| sample.evidence.to_string()),
+    ("checked", |sample| sample.checked.clone()),
+    ("digest", |sample| sample.digest.clone()),
+    ("semantics", |sample| sample.semantics.clone()),
+    ("phases_ns", |sample| sample.phases_ns.to_string()),
+    ("counters", |sample| sample.counters.to_string()),
+    ("first_rows_ns", |sample| sample.first_rows_ns.to_string()),
+    ("percent_rows_ns", |sample| sample.percent_rows_ns.to_string()),
+    ("percent_rows_triples", |sample| sample.percent_rows_triples.to_string()),
+    ("fallbacks", |sample| sample.fallbacks.clone()),
+    ("message", |sample| sample.message.clone()),
+    ("plan", |sample| sample.plan.clone()),
+    ("unchecked", |sample| sample.unchecked.clone()),
+    ("stage", |sample| sample.stage.to_string()),
+];
+const NUMBERS: [Numbers; 5] = [
+    ("repetition", |sample| Some(sample.repetition.into())),
+    ("rows", |sample| sample.rows),
+    ("total_ns", |sample| sample.total_ns),
+    ("first_row_ns", |sample| sample.first_row_ns),
+    ("peak_memory_bytes", |sample| sample.peak_memory_bytes),
+];
+
+pub(crate) fn write_parquet(folder: &Path, samples: &[Measurement]) -> Result {
+    let path = folder.join("measurements.parquet");
+    let file = File::create(&path).map_err(Error::io(&path))?;
+    write_to(file, samples).map_err(|cause| Error::io(&path)(std::io::Error::other(cause)))
+}
+
+fn write_to(file: File, samples: &[Measurement]) -> parquet::errors::Result<()> {
+    let texts = TEXTS.map(|(name, _)| format!("required binary {name} (STRING);")).concat();
+    let numbers = NUMBERS.map(|(name, _)| format!("optional int64 {name};")).concat();
+    let schema = parse_message_type(&format!("message samples {{ {texts} {numbers} }}"))?;
+    let mut writer = SerializedFileWriter::new(file, Arc::new(schema), Default::default())?;
+    let mut group = writer.next_row_group()?;
+    for (_, of) in TEXTS {
+        let Some(mut column) = group.next_column()? else { break };
+        let values: Vec<_> = samples.iter().map(|sample| of(sample).into_bytes().into()).collect();
+        column.typed::<ByteArrayType>().write_batch(&values, None, None)?;
+        column.close()?;
+    }
+    for (_, of) in NUMBERS {
+        let Some(mut column) = group.next_column()? else { break };
+        let values: Vec<i64> = samples.iter().filter_map(of).map(|value| value as i64).collect();
+        let is_set: Vec<i16> = samples.iter().map(|sample| of(sample).is_some().into()).collect();
+        column.typed::<Int64Type>().write_batch(&values, Some(&is_set), None)?;
+        column.close()?;
+    }
+    group.close()?;
+    writer.close().map(drop)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_columns_are_those_of_the_csv() {
+        let json = serde_json::to_value(Measurement::default()).unwrap();
+        for (name, of) in TEXTS {
+            assert_eq!(json[name], of(&Measurement::default()), "{name}");
+        }
+        assert_eq!(json.as_object().unwrap().len(), TEXTS.len() + NUMBERS.len());
+    }
+}

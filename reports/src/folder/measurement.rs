@@ -1,0 +1,292 @@
+//! The rows of `measurements.csv` and `openings.csv`.
+
+use std::fmt;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+/// One sample.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Measurement {
+    #[serde(with = "cell")]
+    pub dataset: String,
+    #[serde(with = "cell")]
+    pub query: String,
+    #[serde(with = "cell")]
+    pub engine: String,
+    /// From 1.
+    pub repetition: u32,
+    pub status: Status,
+    pub rows: Option<u64>,
+    /// Only an `ok` sample has times.
+    pub total_ns: Option<u64>,
+    pub first_row_ns: Option<u64>,
+    pub peak_memory_bytes: Option<u64>,
+    #[serde(default)]
+    pub evidence: Evidence,
+    /// What the evidence established, and with whom.
+    #[serde(default, with = "cell")]
+    pub checked: String,
+    #[serde(default)]
+    pub digest: String,
+    #[serde(default)]
+    pub semantics: String,
+    #[serde(default)]
+    pub phases_ns: Totals,
+    #[serde(default)]
+    pub counters: Totals,
+    /// The times at which the first 10, 20, … 100 rows had arrived.
+    #[serde(default)]
+    pub first_rows_ns: Totals,
+    /// The times at which 10%, 20%, … 100% of the rows had arrived.
+    #[serde(default)]
+    pub percent_rows_ns: Totals,
+    /// The triples retrieved until then, by an engine that counts them.
+    #[serde(default)]
+    pub percent_rows_triples: Totals,
+    #[serde(default, with = "cell")]
+    pub fallbacks: String,
+    #[serde(default, with = "cell")]
+    pub message: String,
+    /// What `explain` shows, in the first repetition only.
+    #[serde(default, with = "lines")]
+    pub plan: String,
+    /// What of the answer the evidence left unchecked. It is empty after a full check.
+    #[serde(default, with = "cell")]
+    pub unchecked: String,
+    /// What the engine was doing when it failed.
+    #[serde(default)]
+    pub stage: Stage,
+}
+
+impl Measurement {
+    /// Whether the query is known to take longer than the limit. A timeout off the clock says
+    /// nothing about that.
+    pub(crate) fn is_over_the_limit(&self) -> bool {
+        self.status == Status::Timeout && self.stage == Stage::Timing
+    }
+
+    /// A failure has no number that a missing check could put in doubt.
+    pub(crate) fn check(&self) -> Check {
+        if self.status != Status::Ok {
+            Check::Full
+        } else if self.evidence == Evidence::None {
+            Check::Absent
+        } else if self.unchecked.is_empty() {
+            Check::Full
+        } else {
+            Check::Partial
+        }
+    }
+
+    /// What was left unchecked, in words. `None` after a full check.
+    pub(crate) fn left_unchecked(&self) -> Option<String> {
+        match self.check() {
+            Check::Full => None,
+            Check::Partial => Some(self.unchecked.clone()),
+            Check::Absent if self.checked.is_empty() => Some("the whole answer".to_owned()),
+            Check::Absent => Some(format!("the whole answer ({})", self.checked)),
+        }
+    }
+}
+
+/// How much of an answer was checked. A number that rests on several answers takes the greatest.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Check {
+    #[default]
+    Full,
+    Partial,
+    Absent,
+}
+
+impl Check {
+    /// The sign beside a number.
+    pub fn mark(self) -> &'static str {
+        match self {
+            Self::Full => "",
+            Self::Partial => "‡",
+            Self::Absent => "?",
+        }
+    }
+
+    pub fn describe(self) -> &'static str {
+        match self {
+            Self::Full => "checked",
+            Self::Partial => "checked only in part",
+            Self::Absent => "not checked",
+        }
+    }
+}
+
+pub(crate) const DISPUTED_LEGEND: &str = "disputed: engines disagree, and nothing decides.";
+
+/// What it took to open an engine on a data set.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Opening {
+    #[serde(with = "cell")]
+    pub dataset: String,
+    #[serde(with = "cell")]
+    pub engine: String,
+    pub open_ns: u64,
+    pub memory_bytes: u64,
+    /// Read-only files that the engine maps. The memory limit does not count them.
+    pub mapped_bytes: u64,
+    #[serde(default)]
+    pub phases_ns: Totals,
+    #[serde(default)]
+    pub counters: Totals,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Status {
+    #[default]
+    Ok,
+    Wrong,
+    Truncated,
+    Timeout,
+    OutOfMemory,
+    Crashed,
+    Unsupported,
+    Error,
+    /// Engines disagree, and nothing decides between them.
+    Disputed,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+/// The part of a task in which a sample ended. Only `Timing` is on the clock.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Stage {
+    #[default]
+    Timing,
+    /// Starting the engine, and loading the data into it.
+    Opening,
+    /// Fetching the full answer, to check it.
+    Checking,
+}
+
+impl fmt::Display for Stage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+/// What an answer was checked against.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Evidence {
+    #[default]
+    None,
+    Reference,
+    Pinned,
+    Agreement,
+}
+
+impl fmt::Display for Evidence {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+impl Evidence {
+    pub(crate) fn describe(self) -> &'static str {
+        match self {
+            Self::None => "not checked",
+            Self::Reference => "reference evaluator",
+            Self::Pinned => "pinned digest",
+            Self::Agreement => "independent engine",
+        }
+    }
+}
+
+/// Named numbers, written `name=value;name=value`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Totals(pub Vec<(String, f64)>);
+
+impl Totals {
+    /// The entries whose names are numbers.
+    pub fn numbered(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.0.iter().filter_map(|(name, value)| Some((name.parse().ok()?, *value)))
+    }
+
+    pub fn get(&self, name: &str) -> Option<f64> {
+        self.0.iter().find(|(known, _)| known == name).map(|(_, value)| *value)
+    }
+}
+
+impl fmt::Display for Totals {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let pair = |(name, value): &(String, f64)| {
+            let name = name.replace(|c: char| !c.is_alphanumeric(), "_");
+            if value.abs() < 1e18 { format!("{name}={value}") } else { format!("{name}={value:e}") }
+        };
+        f.write_str(&self.0.iter().map(pair).collect::<Vec<_>>().join(";"))
+    }
+}
+
+impl Serialize for Totals {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Totals {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let text = String::deserialize(deserializer)?;
+        let pair = |pair: &str| {
+            pair.split_once('=')
+                .and_then(|(name, value)| Some((name.to_owned(), value.parse().ok()?)))
+        };
+        let pairs: Option<_> = text.split(';').filter(|pair| !pair.is_empty()).map(pair).collect();
+        pairs.map(Self).ok_or_else(|| {
+            serde::de::Error::custom(format!("`{text}` is not a list of name=value"))
+        })
+    }
+}
+
+/// Users' text in a CSV cell: on one line, and never a spreadsheet formula.
+pub(crate) fn as_cell(text: &str) -> String {
+    let is_number = text.trim_end_matches('%').parse::<f64>().is_ok();
+    let guard = if !is_number && text.trim_start().starts_with(['=', '+', '-', '@', '\'']) {
+        "'"
+    } else {
+        ""
+    };
+    format!("{guard}{}", text.replace(char::is_control, " "))
+}
+
+mod cell {
+    use super::*;
+
+    pub fn serialize<S: Serializer>(text: &str, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&as_cell(text))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
+        let text = String::deserialize(deserializer)?;
+        Ok(text.strip_prefix('\'').map_or_else(|| text.clone(), str::to_owned))
+    }
+}
+
+/// Several lines in one cell. A sample keeps to one line, so that an unfinished one can be told.
+mod lines {
+    use super::*;
+
+    pub fn serialize<S: Serializer>(text: &str, serializer: S) -> Result<S::Ok, S::Error> {
+        cell::serialize(&text.replace('\n', "␤"), serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
+        Ok(cell::deserialize(deserializer)?.replace('␤', "\n"))
+    }
+}

@@ -1,0 +1,24 @@
+//! The time and the size of each engine's index.
+
+use crate::document::{Entry, Page, Sheet};
+use crate::folder::{Opening, Result, read_openings};
+use crate::reproduction::exhibit::View;
+use crate::text::{bytes, duration};
+
+pub(super) fn draw(view: &View, page: &mut Page) -> Result {
+    let row = |opening: &Opening| {
+        let size = |name| opening.counters.get(name).map(|size| bytes(size as u64));
+        let time = opening.phases_ns.get("index").or(opening.phases_ns.get("load")).map(duration);
+        let texts = [
+            Some(opening.engine.clone()),
+            time,
+            size("index_bytes"),
+            size("run_length_index_bytes"),
+        ];
+        texts.map(|text| Entry::new(text.unwrap_or("–".into()))).into()
+    };
+    let mut openings = read_openings(view.run_folder)?;
+    openings.retain(|opening| opening.counters.get("index_bytes").is_some());
+    let header = ["engine", "built in", "on disk", "with run lengths only"];
+    page.publish(&Sheet::new(view.stem(), &view.exhibit.title, header, openings.iter().map(row)))
+}

@@ -1,0 +1,130 @@
+//! The one aggregation of samples: polars groups them, and takes the median of any measure.
+
+use std::collections::BTreeMap;
+
+use polars::prelude::{Column, DataFrame, PolarsResult};
+
+use super::estimate::Estimate;
+use super::measure::Measure;
+use super::statistics::Median;
+use crate::folder::{Check, Measurement, Status, Totals};
+
+/// The samples of one engine on one query and data set.
+pub(crate) struct Cell {
+    /// At least one.
+    samples: Vec<Measurement>,
+    limit_ns: f64,
+    /// `None` if any sample failed.
+    pub time: Option<Median>,
+}
+
+/// In the order of their first samples.
+pub(super) fn group(samples: &[Measurement], limit_ns: f64) -> PolarsResult<Vec<Cell>> {
+    if samples.is_empty() {
+        return Ok(Vec::new());
+    }
+    let column = |name: &str, of: fn(&Measurement) -> &str| {
+        Column::new(name.into(), samples.iter().map(of).collect::<Vec<_>>())
+    };
+    let keys = vec![
+        column("dataset", |sample| &sample.dataset),
+        column("query", |sample| &sample.query),
+        column("engine", |sample| &sample.engine),
+    ];
+    let frame = DataFrame::new(samples.len(), keys)?;
+    let groups = frame.group_by_stable(["dataset", "query", "engine"])?.into_groups();
+    let mut cells = Vec::new();
+    for rows in groups.as_list_chunked().series_iter().flatten() {
+        let own = rows.idx()?.iter().flatten().map(|row| samples[row as usize].clone());
+        let mut cell = Cell { samples: own.collect(), limit_ns, time: None };
+        cell.time = cell.median(&Measure::default());
+        cells.push(cell);
+    }
+    Ok(cells)
+}
+
+impl Cell {
+    /// The first sample that failed or, if none did, the first of all.
+    pub fn outcome(&self) -> &Measurement {
+        self.samples.iter().find(|sample| sample.status != Status::Ok).unwrap_or(&self.samples[0])
+    }
+
+    pub fn status(&self) -> Status {
+        self.outcome().status
+    }
+
+    /// The data set, the query and the engine.
+    pub fn key(&self) -> [&str; 3] {
+        let sample = &self.samples[0];
+        [&sample.dataset, &sample.query, &sample.engine]
+    }
+
+    /// The sample with the weakest check. A resumed run can check its later samples otherwise.
+    pub fn least_checked(&self) -> &Measurement {
+        let weakest = self.samples.iter().rev().max_by_key(|sample| sample.check());
+        weakest.filter(|_| self.status() == Status::Ok).unwrap_or(self.outcome())
+    }
+
+    pub fn check(&self) -> Check {
+        self.least_checked().check()
+    }
+
+    pub(super) fn is_finished(&self, repetitions: u32) -> bool {
+        self.samples.len() >= repetitions as usize || self.status() != Status::Ok
+    }
+
+    /// `None` if no sample has the measure, or if any failed.
+    pub fn median(&self, measure: &Measure) -> Option<Median> {
+        if self.status() != Status::Ok {
+            return None;
+        }
+        Median::of(self.samples.iter().filter_map(|sample| measure.of(sample)))
+    }
+
+    /// The median of the measure with this name.
+    pub fn value(&self, measure: &str) -> Option<f64> {
+        Some(self.median(&Measure::new(measure))?.value)
+    }
+
+    /// The median of each phase.
+    pub fn phases_ns(&self) -> Totals {
+        let median =
+            |(name, _): &(String, f64)| Some((name.clone(), self.value(&format!("phase:{name}"))?));
+        Totals(self.samples[0].phases_ns.0.iter().filter_map(median).collect())
+    }
+
+    /// `None` if no sample has the measure. A timeout has the limit as its time and lower bound.
+    pub fn estimate(&self, measure: &Measure) -> Option<Estimate> {
+        let unknown = Estimate { status: self.status(), check: self.check(), ..Estimate::UNKNOWN };
+        if self.outcome().is_over_the_limit() && measure.is_total_time() {
+            return Some(Estimate { value: self.limit_ns, low: self.limit_ns, ..unknown });
+        }
+        if self.status() != Status::Ok {
+            return Some(unknown);
+        }
+        let Median { value, low, high, samples } = self.median(measure)?;
+        // One sample of a time shows no noise, so it bounds nothing.
+        if measure.is_timed() && samples < 2 {
+            return Some(Estimate { value, ..unknown });
+        }
+        Some(Estimate { value, low, high, ..unknown })
+    }
+}
+
+/// Such as "lbr: 1 disputed, 2 timeout; jena: 1 wrong". `None` if no cell failed.
+pub(crate) fn count_failures<'a>(cells: impl Iterator<Item = &'a Cell>) -> Option<String> {
+    let mut engines: BTreeMap<&str, BTreeMap<String, usize>> = BTreeMap::new();
+    for failed in cells.map(Cell::outcome).filter(|outcome| outcome.status != Status::Ok) {
+        *engines
+            .entry(&failed.engine)
+            .or_default()
+            .entry(failed.status.to_string())
+            .or_default() += 1;
+    }
+    let mut parts = Vec::new();
+    for (engine, statuses) in engines {
+        let counts: Vec<_> = statuses.iter().map(|(status, n)| format!("{n} {status}")).collect();
+        parts.push(format!("{engine}: {}", counts.join(", ")));
+    }
+    (!parts.is_empty()).then(|| parts.join("; "))
+}

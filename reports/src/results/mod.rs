@@ -1,0 +1,90 @@
+//! A run's results. Every number in a report, a comparison or a claim comes from a [`Cell`].
+
+mod cell;
+mod estimate;
+mod measure;
+mod statistics;
+
+use std::collections::HashMap;
+use std::path::Path;
+
+pub(crate) use cell::{Cell, count_failures};
+pub(crate) use estimate::Estimate;
+pub(crate) use measure::Measure;
+use polars::prelude::PolarsResult;
+pub(crate) use statistics::Median;
+
+use crate::folder::{self, Error, Manifest, Measurement, Result, TaskRecord};
+
+pub(crate) struct Results {
+    pub manifest: Manifest,
+    /// In the order in which they were taken.
+    pub samples: Vec<Measurement>,
+    pub cells: Vec<Cell>,
+    /// Where `cells` has each key.
+    places: HashMap<[String; 3], usize>,
+}
+
+impl Results {
+    pub fn read(path: &Path) -> Result<Self> {
+        Self::new(folder::read_manifest(path)?, folder::read_measurements(path)?)
+            .map_err(|error| Error::damaged(path, error))
+    }
+
+    pub fn new(manifest: Manifest, samples: Vec<Measurement>) -> PolarsResult<Self> {
+        let cells = cell::group(&samples, manifest.experiment.settings.timeout_ns as f64)?;
+        let places = cells.iter().map(|cell| cell.key().map(str::to_owned)).zip(0..).collect();
+        Ok(Self { manifest, samples, cells, places })
+    }
+
+    /// The key is the data set, the query and the engine. `None` if that was not measured.
+    pub fn cell(&self, key: [&str; 3]) -> Option<&Cell> {
+        Some(&self.cells[*self.places.get(&key.map(str::to_owned))?])
+    }
+
+    pub fn estimate(&self, key: [&str; 3], measure: &Measure) -> Option<Estimate> {
+        self.cell(key)?.estimate(measure)
+    }
+
+    /// An engine without any sample may not be installed.
+    pub fn was_run(&self, engine: &str) -> bool {
+        self.cells.iter().any(|cell| cell.outcome().engine == engine)
+    }
+
+    /// Says what is missing, if anything is.
+    pub fn gaps(&self) -> Option<String> {
+        let experiment = &self.manifest.experiment;
+        let engines = experiment.engines.iter().enumerate();
+        let engines: Vec<_> = engines.filter(|(_, engine)| self.was_run(&engine.name)).collect();
+        let is_finished = |cell: &Cell| cell.is_finished(experiment.settings.repetitions);
+        let (mut all, mut whole) = (0, 0);
+        for (index, data) in experiment.datasets.iter().enumerate() {
+            for task in experiment.tasks.iter().filter(|own| !own.omitted_datasets.contains(&index))
+            {
+                for (index, engine) in &engines {
+                    if !task.omitted_engines.contains(index) {
+                        let cell = self.cell([&data.name, &task.name, &engine.name]);
+                        all += 1;
+                        whole += usize::from(cell.is_some_and(is_finished));
+                    }
+                }
+            }
+        }
+        (whole < all || all == 0).then(|| {
+            format!("This run is unfinished: {whole} of its {all} results have all their samples. It resumes in the same folder.")
+        })
+    }
+
+    /// The queries with one of these names or sweeps, or all. A name that ends in `*` is a prefix.
+    pub fn queries(&self, wanted: &[String]) -> Vec<&TaskRecord> {
+        let names = |task: &TaskRecord, name: &String| {
+            task.name == *name
+                || task.sweep.as_ref().is_some_and(|sweep| sweep.name == *name)
+                || name.strip_suffix('*').is_some_and(|prefix| task.name.starts_with(prefix))
+        };
+        let tasks = self.manifest.experiment.tasks.iter();
+        tasks
+            .filter(|task| wanted.is_empty() || wanted.iter().any(|name| names(task, name)))
+            .collect()
+    }
+}

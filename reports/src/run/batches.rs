@@ -1,0 +1,56 @@
+//! The table of batches, with each engine's savings and phases.
+
+use super::summary::Summary;
+use crate::document::{Entry, Sheet};
+use crate::results::Cell;
+use crate::text::{duration, ratio};
+
+const PHASES: [&str; 4] = ["clustering", "rewriting", "execution", "distribution"];
+
+/// `None` if no batch was measured.
+pub(super) fn table(summary: &Summary) -> Option<Sheet> {
+    let mut rows = Vec::new();
+    let batches =
+        summary.tasks.iter().zip(&summary.cells).filter(|(task, _)| task.queries.len() > 1);
+    for (task, cells) in batches {
+        let cells: Vec<&Cell> = cells.iter().flatten().copied().collect();
+        for &cell in &cells {
+            let counter = |name: &str, unit: &str| {
+                cell.outcome().counters.get(name).map(|value| format!("{value:.0}{unit}"))
+            };
+            let counters = [counter("rewritten_queries", ""), counter("recovered_percent", "%")];
+            let phases = PHASES.map(|phase| cell.value(&format!("phase:{phase}")).map(duration));
+            let mut row = vec![
+                Entry::new(&task.name),
+                Entry::words(&cell.outcome().engine),
+                Entry::time(cell, duration),
+                saving(cell, cells[0]).unwrap_or_default(),
+            ];
+            row.extend(
+                counters.into_iter().chain(phases).map(|own| Entry::new(own.unwrap_or_default())),
+            );
+            rows.push(row);
+        }
+    }
+    let title = "Batches. Savings are over the first engine. Recovered are the queries whose planted subquery was shared whole.";
+    let header =
+        ["batch", "engine", "time", "saving", "queries run", "recovered"].into_iter().chain(PHASES);
+    (!rows.is_empty()).then(|| Sheet::new(summary.stem("batches"), title, header, rows))
+}
+
+fn saving(cell: &Cell, baseline: &Cell) -> Option<Entry> {
+    let (own, base) = (cell.time?, baseline.time?);
+    let share = own.value / base.value;
+    let percent = if own.ties(&base) { 0.0 } else { 100.0 * (1.0 - share) };
+    let text = if own.ties(&base) {
+        "tie".to_owned()
+    } else if share > 2.0 {
+        format!("{} slower", ratio(share))
+    } else {
+        format!("{percent:.0}%")
+    };
+    Some(Entry {
+        sorts_as: Some(percent),
+        ..Entry::checked(text, cell.check().max(baseline.check()))
+    })
+}

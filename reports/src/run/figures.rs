@@ -1,0 +1,133 @@
+//! The figures of a run's report.
+
+use super::summary::Summary;
+use crate::figure::{Axis, Chart, Datum, Plot, Trace};
+use crate::folder::{EngineRecord, TaskRecord};
+use crate::results::{Cell, Measure, count_failures};
+use crate::text::{Unit, file_stem, shorten};
+
+/// A figure holds this many bars at most. Further queries go into further figures.
+const MAX_BARS: usize = 72;
+const MAX_PLOTS: usize = 12;
+
+fn part_suffix(part: usize, parts: usize) -> String {
+    if parts > 1 { format!("-part-{}", part + 1) } else { String::new() }
+}
+
+/// Each engine's times on the queries, which are given as their numbers with their places on x.
+fn time_plot(summary: &Summary, queries: &[(usize, f64)]) -> Plot {
+    let trace = |(engine, record): (usize, &EngineRecord)| {
+        let datum = |&(query, x): &(usize, f64)| {
+            Datum::of(x, summary.cells[query][engine]?, &Measure::default())
+        };
+        Trace::of(record, queries.iter().filter_map(datum).collect())
+    };
+    let traces = summary.engines.iter().copied().enumerate().map(trace);
+    let traces = traces.filter(|trace| !trace.data.is_empty()).collect();
+    Plot { y: Axis::log("time", Unit::Nanoseconds), traces, ..Plot::default() }
+}
+
+/// Bars of the time per query.
+pub(super) fn times(summary: &Summary) -> Vec<Chart> {
+    let queries: Vec<usize> = (0..summary.tasks.len()).collect();
+    let parts = queries.len().div_ceil((MAX_BARS / summary.engines.len()).clamp(1, 16));
+    let title = format!(
+        "{}, {}: median of {} with its {}",
+        shorten(&summary.title(), 70),
+        summary.settings.answers.describe(),
+        summary.settings.repetitions,
+        if summary.settings.repetitions < 6 { "range" } else { "95% interval" }
+    );
+    let chart = |(part, queries): (usize, &[usize])| {
+        let places: Vec<_> = queries.iter().copied().zip((0..).map(f64::from)).collect();
+        let categories = queries.iter().map(|&query| summary.tasks[query].name.clone()).collect();
+        Chart {
+            stem: summary.stem("time") + &part_suffix(part, parts),
+            title: title.clone(),
+            plots: vec![Plot { categories, ..time_plot(summary, &places) }],
+            notes: Vec::new(),
+        }
+    };
+    queries.chunks(queries.len().div_ceil(parts)).enumerate().map(chart).collect()
+}
+
+/// Time against each swept parameter.
+pub(super) fn sweeps(summary: &Summary) -> Vec<Chart> {
+    let tasks = summary.tasks.iter().enumerate();
+    let swept: Vec<_> =
+        tasks.filter_map(|(query, task)| Some((query, task.sweep.as_ref()?))).collect();
+    let mut charts = Vec::new();
+    for steps in swept.chunk_by(|a, b| a.1.name == b.1.name) {
+        let name = &steps[0].1.name;
+        let places: Vec<_> = steps.iter().map(|(query, sweep)| (*query, sweep.value)).collect();
+        charts.push(Chart {
+            stem: format!("{}-{}", summary.stem("sweep"), file_stem(name)),
+            title: summary.title(),
+            plots: vec![Plot { x: Axis::linear(name, Unit::Count), ..time_plot(summary, &places) }],
+            notes: Vec::new(),
+        });
+    }
+    charts
+}
+
+/// Rows against time, a plot per query, for the summaries of one data set.
+pub(super) fn responses(summaries: &[Summary], tasks: &[TaskRecord]) -> Vec<Chart> {
+    let mut plots: Vec<Plot> = tasks.iter().map(|task| response_plot(summaries, task)).collect();
+    plots.retain(|plot| !plot.traces.is_empty());
+    let (number, name) = (summaries[0].number, &summaries[0].dataset.name);
+    let parts = plots.len().div_ceil(MAX_PLOTS);
+    let chart = |part: usize| {
+        let plots: Vec<Plot> = plots.drain(..plots.len().min(MAX_PLOTS)).collect();
+        let is_shown = |cell: &&Cell| plots.iter().any(|plot| plot.title == cell.outcome().query);
+        let failures =
+            count_failures(summaries.iter().flat_map(Summary::all_cells).filter(is_shown));
+        Chart {
+            stem: format!("rows-{number}-{}{}", file_stem(name), part_suffix(part, parts)),
+            title: format!(
+                "{}: when the rows arrive, by the engines that answered",
+                shorten(name, 50)
+            ),
+            notes: failures
+                .map(|own| format!("Failures have no curve. {own}."))
+                .into_iter()
+                .collect(),
+            plots,
+        }
+    };
+    (0..parts).map(chart).collect()
+}
+
+fn response_plot(summaries: &[Summary], task: &TaskRecord) -> Plot {
+    let mut traces = Vec::new();
+    for summary in summaries {
+        let Some(query) = summary.tasks.iter().position(|own| own.name == task.name) else {
+            continue;
+        };
+        for (engine, cell) in summary.engines.iter().zip(&summary.cells[query]) {
+            let Some(data) = cell.and_then(response) else { continue };
+            let mut trace = Trace::of(engine, data);
+            if summary.is_opt_plus {
+                trace.name += " (OPT+ answers)";
+            }
+            traces.push(trace);
+        }
+    }
+    let (x, y) = (Axis::log("time", Unit::Nanoseconds), Axis::log("rows", Unit::Count));
+    Plot { title: task.name.clone(), x, y, traces, ..Plot::default() }
+}
+
+/// `None` unless several rows arrived at known times.
+fn response(cell: &Cell) -> Option<Vec<Datum>> {
+    let outcome = cell.outcome();
+    let rows = outcome.rows.filter(|&rows| rows > 1 && !outcome.percent_rows_ns.0.is_empty())?;
+    let mut arrivals = vec![(1.0, cell.value("first_row")?)];
+    for count in [10.0, 30.0, 100.0] {
+        arrivals.extend(cell.value(&format!("first_rows:{count}")).map(|time| (count, time)));
+    }
+    for (percent, _) in outcome.percent_rows_ns.numbered() {
+        let count = (rows as f64 * percent / 100.0).ceil();
+        arrivals.extend(cell.value(&format!("percent_rows:{percent}")).map(|time| (count, time)));
+    }
+    arrivals.sort_by(|a, b| a.0.total_cmp(&b.0));
+    Some(arrivals.into_iter().map(|(rows, time)| Datum::new(time, rows, cell.check())).collect())
+}

@@ -1,0 +1,25 @@
+//! The report of one run: a page with figures and tables, and a summary for the terminal.
+
+mod batches;
+mod figures;
+mod page;
+mod summary;
+mod tables;
+mod terminal;
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+
+use crate::document::Report;
+use crate::folder::{self, Error, Result};
+use crate::results::Results;
+
+pub(crate) fn report(folder: &Path, results: &Results) -> Result<Report> {
+    folder::write_parquet(folder, &results.samples)?;
+    let summaries = summary::summarise(results).map_err(|cause| Error::damaged(folder, cause))?;
+    let page = page::write(folder, results, &summaries, &folder::read_openings(folder)?)?;
+    let mut text = summaries.iter().map(terminal::render).collect::<Vec<_>>().join("\n");
+    text.extend(results.gaps().map(|gaps| format!("\n{gaps}\n")));
+    Ok(Report { text, page })
+}

@@ -1,0 +1,174 @@
+//! The page of a run, from top to bottom.
+
+use std::path::{Path, PathBuf};
+
+use super::summary::Summary;
+use super::{batches, figures, tables};
+use crate::document::{Entry, Page, Sheet};
+use crate::figure::Chart;
+use crate::folder::{MEASUREMENTS, Manifest, Opening, Result};
+use crate::results::Results;
+use crate::text::{bytes, count, duration};
+
+pub(super) fn write(
+    folder: &Path,
+    results: &Results,
+    summaries: &[Summary],
+    openings: &[Opening],
+) -> Result<PathBuf> {
+    let (experiment, settings) =
+        (&results.manifest.experiment, &results.manifest.experiment.settings);
+    let mut page = Page::new(folder, &format!("optbench: {}", experiment.name));
+    results.gaps().iter().for_each(|gaps| page.element("h3", gaps));
+    page.element(
+        "p",
+        &format!(
+            "Each time runs from the query's text to its last row, {}. Warm-ups: {}. Timed repetitions: {}, with the \
+             engines taking turns. Limits: {} and {}. Threads: {}. Answers are checked outside the timed \
+             runs, in full unless a mark says otherwise, and a wrong or disputed one earns no time.",
+            settings.answers.describe(),
+            settings.warmups,
+            settings.repetitions,
+            duration(settings.timeout_ns as f64),
+            bytes(settings.memory_bytes),
+            settings.threads,
+        ),
+    );
+    page.link("Every sample, as CSV", MEASUREMENTS);
+    for of_dataset in summaries.chunk_by(|a, b| a.number == b.number) {
+        of_dataset.iter().try_for_each(|summary| ranking(&mut page, summary))?;
+        page.element("h2", &format!("{}: all engines", of_dataset[0].dataset.name));
+        draw(&mut page, figures::responses(of_dataset, &experiment.tasks))?;
+        opening_costs(&mut page, of_dataset, openings)?;
+    }
+    setting(&mut page, &results.manifest);
+    page.save()
+}
+
+fn draw(page: &mut Page, charts: Vec<Chart>) -> Result {
+    charts.iter().try_for_each(|chart| page.chart(chart))
+}
+
+fn ranking(page: &mut Page, summary: &Summary) -> Result {
+    page.element("h2", &format!("{}: {} triples", summary.title(), count(summary.dataset.triples)));
+    summary.remarks().iter().for_each(|remark| page.element("p", remark));
+    draw(page, figures::times(summary))?;
+    standings(page, summary)?;
+    times(page, summary)?;
+    speed_ups(page, summary)?;
+    batches::table(summary).iter().try_for_each(|sheet| page.publish(sheet))?;
+    draw(page, figures::sweeps(summary))?;
+    for sheet in [tables::failures(summary), tables::unchecked(summary)] {
+        // Even an empty one is saved, in place of any from before the run resumed.
+        if sheet.rows.is_empty() { page.save_table(&sheet) } else { page.publish(&sheet) }?;
+    }
+    details(page, summary);
+    Ok(())
+}
+
+fn standings(page: &mut Page, summary: &Summary) -> Result {
+    let (all, common) = (summary.shared_queries().len(), summary.common_queries());
+    if all == 0 {
+        return Ok(());
+    }
+    let names: Vec<&str> = common.iter().map(|&query| summary.tasks[query].name.as_str()).collect();
+    let list = if (1..all).contains(&common.len()) {
+        format!(": {}", names.join(", "))
+    } else {
+        String::new()
+    };
+    let sheet = tables::standings(summary);
+    page.element("h3", &sheet.title);
+    page.element(
+        "p",
+        &format!(
+            "Geometric means of the medians, with speed-ups over {}. “All” covers {all} queries and counts a failure as \
+             the timeout, {}. “Common” covers the {} that every engine answered{list}.",
+            summary.engines[0].name,
+            duration(summary.timeout_ns()),
+            common.len(),
+        ),
+    );
+    page.table(&sheet);
+    page.offer(&sheet, "")
+}
+
+fn times(page: &mut Page, summary: &Summary) -> Result {
+    page.element("h3", "Time per query");
+    page.element(
+        "p",
+        "Medians over their 95% intervals, which under six samples are the samples' whole range. The fastest engine is \
+         shaded, with any whose interval overlaps its own. An unchecked answer does not compete with a checked one.",
+    );
+    page.table(&tables::times(summary));
+    page.offer(&tables::milliseconds(summary), "For a paper:")?;
+    page.offer(&tables::medians(summary), "For a program:")
+}
+
+fn speed_ups(page: &mut Page, summary: &Summary) -> Result {
+    if summary.engines.len() < 2 {
+        return Ok(());
+    }
+    page.markup(
+        "<section><h3><label>Speed-up over <select class=\"baseline\" autocomplete=\"off\">",
+    );
+    summary.engine_names().for_each(|name| page.element("option", name));
+    page.markup("</select></label></h3>\n");
+    let sheets: Vec<Sheet> =
+        (0..summary.engines.len()).map(|own| tables::speed_ups(summary, own)).collect();
+    sheets.iter().for_each(|sheet| page.table(sheet));
+    page.markup("</section>\n");
+    page.offer(&sheets[0], &format!("Over {}:", summary.engines[0].name))
+}
+
+fn details(page: &mut Page, summary: &Summary) {
+    page.element("h3", "Queries, checks, plans, phases and counters");
+    for (task, cells) in summary.tasks.iter().zip(&summary.cells) {
+        page.markup("<details>");
+        page.element("summary", &task.name);
+        page.table(&tables::details(cells));
+        task.queries.iter().for_each(|query| page.element("pre", &query.text));
+        let outcomes = cells.iter().flatten().map(|cell| cell.outcome());
+        for outcome in outcomes.filter(|outcome| !outcome.plan.is_empty()) {
+            page.markup("<details>");
+            page.element("summary", &format!("The plans of {}", outcome.engine));
+            page.element("pre", &outcome.plan);
+            page.markup("</details>\n");
+        }
+        page.markup("</details>\n");
+    }
+}
+
+fn opening_costs(page: &mut Page, summaries: &[Summary], openings: &[Opening]) -> Result {
+    let sheet = tables::openings(summaries, openings);
+    page.element("h3", &sheet.title);
+    page.element(
+        "p",
+        "An engine that maps the store opens at once, and its index is the store with any files of its own. One that \
+         copies the data pays for that here, off the clock; without a file, its index is its memory once open. The peak is \
+         that of its hungriest query: the heap inside optbench, plus the resident size of any process that it started.",
+    );
+    page.table(&sheet);
+    page.offer(&sheet, "")
+}
+
+fn setting(page: &mut Page, manifest: &Manifest) {
+    let row = |name: &str, value: &str| vec![Entry::new(name), Entry::words(value)];
+    let mut rows = vec![row("started", &manifest.started)];
+    rows.extend(
+        manifest.machine.iter().chain(&manifest.versions).map(|(name, own)| row(name, own)),
+    );
+    for data in &manifest.experiment.datasets {
+        let size = bytes(data.store_bytes);
+        rows.push(row(
+            &data.name,
+            &format!("{}; store of {size}; fingerprint {}", data.source, data.fingerprint),
+        ));
+    }
+    page.element("h2", "Setting");
+    page.table(&Sheet::new("", "", ["", ""], rows));
+    page.element(
+        "p",
+        "The paper engines share one store and one set of operators. Oxigraph runs in memory.",
+    );
+}

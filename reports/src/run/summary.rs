@@ -1,0 +1,206 @@
+//! The results that may be ranked against each other, and each engine's standing among them.
+
+use crate::folder::{Check, DatasetRecord, EngineRecord, Experiment, Settings, TaskRecord};
+use crate::results::{Cell, Estimate, Median, Results};
+use crate::text::{count, file_stem, shorten};
+
+/// The results on one data set, of the engines whose answers mean the same.
+pub(super) struct Summary<'a> {
+    /// Of the data set, from 1.
+    pub number: usize,
+    pub dataset: &'a DatasetRecord,
+    pub is_opt_plus: bool,
+    pub settings: &'a Settings,
+    /// Those that have any sample here. Methods take their numbers in these two lists.
+    pub tasks: Vec<&'a TaskRecord>,
+    pub engines: Vec<&'a EngineRecord>,
+    /// By task, then by engine. `None` has not been measured.
+    pub cells: Vec<Vec<Option<&'a Cell>>>,
+}
+
+/// One engine's results over the queries of a data set.
+pub(super) struct Standing {
+    pub answered: usize,
+    /// The geometric mean over the queries that every engine answered.
+    pub common: Option<Estimate>,
+    /// The geometric mean over all shared queries, with each failure taking the timeout.
+    pub penalised: Option<Estimate>,
+}
+
+/// The summaries that have samples. The error names a sample that the manifest does not list.
+pub(super) fn summarise(results: &Results) -> Result<Vec<Summary<'_>>, String> {
+    let Experiment { datasets, tasks, engines, .. } = &results.manifest.experiment;
+    for [dataset, query, engine] in results.cells.iter().map(Cell::key) {
+        let is_listed = datasets.iter().any(|own| own.name == dataset)
+            && tasks.iter().any(|own| own.name == query)
+            && engines.iter().any(|own| own.name == engine);
+        if !is_listed {
+            return Err(format!("run.json does not list `{engine}` on `{query}` and `{dataset}`"));
+        }
+    }
+    let mut summaries = Vec::new();
+    for (number, dataset) in (1..).zip(datasets) {
+        summaries.extend([false, true].map(|plus| Summary::new(results, number, dataset, plus)));
+    }
+    summaries.retain(|summary| !summary.engines.is_empty());
+    Ok(summaries)
+}
+
+impl<'a> Summary<'a> {
+    fn new(
+        results: &'a Results,
+        number: usize,
+        dataset: &'a DatasetRecord,
+        is_opt_plus: bool,
+    ) -> Self {
+        let Experiment { tasks, engines, settings, .. } = &results.manifest.experiment;
+        let cell = |task: &TaskRecord, engine: &EngineRecord| {
+            let cell = results.cell([&dataset.name, &task.name, &engine.name])?;
+            ((cell.outcome().semantics == "opt-plus") == is_opt_plus).then_some(cell)
+        };
+        let tasks: Vec<_> = tasks
+            .iter()
+            .filter(|task| engines.iter().any(|own| cell(task, own).is_some()))
+            .collect();
+        let engines: Vec<_> = engines
+            .iter()
+            .filter(|engine| tasks.iter().any(|own| cell(own, engine).is_some()))
+            .collect();
+        let row = |task: &&TaskRecord| engines.iter().map(|engine| cell(task, engine)).collect();
+        let cells = tasks.iter().map(row).collect();
+        Self { number, dataset, is_opt_plus, settings, tasks, engines, cells }
+    }
+
+    pub fn title(&self) -> String {
+        format!("{}{}", self.dataset.name, if self.is_opt_plus { ", OPT+ answers" } else { "" })
+    }
+
+    /// The name of its files of one kind.
+    pub fn stem(&self, kind: &str) -> String {
+        let end = if self.is_opt_plus { "-opt-plus" } else { "" };
+        format!("{kind}-{}-{}{end}", self.number, file_stem(&self.dataset.name))
+    }
+
+    pub fn timeout_ns(&self) -> f64 {
+        self.settings.timeout_ns as f64
+    }
+
+    pub fn engine_names(&self) -> impl Iterator<Item = &str> {
+        self.engines.iter().map(|engine| engine.name.as_str())
+    }
+
+    pub fn all_cells(&self) -> impl Iterator<Item = &'a Cell> {
+        self.cells.iter().flatten().flatten().copied()
+    }
+
+    pub fn cells_of(&self, engine: usize) -> impl Iterator<Item = &'a Cell> {
+        self.cells.iter().filter_map(move |row| row[engine])
+    }
+
+    /// The query's cells that have a time.
+    fn answers(&self, query: usize) -> impl Iterator<Item = &'a Cell> {
+        self.cells[query].iter().flatten().copied().filter(|cell| cell.time.is_some())
+    }
+
+    /// What a reader must know before comparing the times.
+    pub fn remarks(&self) -> Vec<String> {
+        let mut remarks = Vec::new();
+        if self.is_opt_plus {
+            remarks.push("OPT+ gives more rows than OPTIONAL by design, so these engines are not ranked against the others.".to_owned());
+        }
+        for (engine, name) in self.engine_names().enumerate() {
+            if self.cells_of(engine).any(|cell| cell.value("phase:simulated_delay").is_some()) {
+                remarks.push(format!(
+                    "The times of {name} include a simulated delay. No network was used."
+                ));
+            }
+        }
+        for (_, name) in self.engine_names().enumerate().filter(|(own, _)| !self.has_answers(*own))
+        {
+            remarks.push(format!(
+                "{name} answered no query, and does not narrow those that all engines have in common."
+            ));
+        }
+        let partial =
+            self.tasks.iter().zip(&self.cells).filter(|(_, row)| row.iter().any(Option::is_none));
+        let names: Vec<&str> = partial.map(|(task, _)| task.name.as_str()).collect();
+        if !names.is_empty() {
+            remarks.push(format!(
+                "The means leave out what not every engine was run on: {}.",
+                shorten(&names.join(", "), 200)
+            ));
+        }
+        remarks
+    }
+
+    pub fn time(&self, query: usize, engine: usize) -> Option<Median> {
+        self.cells[query][engine]?.time
+    }
+
+    /// The queries that every engine has been run on. Standings cover only these.
+    pub fn shared_queries(&self) -> Vec<usize> {
+        (0..self.tasks.len())
+            .filter(|&query| self.cells[query].iter().all(Option::is_some))
+            .collect()
+    }
+
+    fn has_answers(&self, engine: usize) -> bool {
+        self.cells_of(engine).any(|cell| cell.time.is_some())
+    }
+
+    /// The queries that every engine answered, but for engines that answered none.
+    pub fn common_queries(&self) -> Vec<usize> {
+        let engines: Vec<usize> =
+            (0..self.engines.len()).filter(|&own| self.has_answers(own)).collect();
+        let is_common = |query| engines.iter().all(|&engine| self.time(query, engine).is_some());
+        let mut queries = self.shared_queries();
+        queries.retain(|&query| !engines.is_empty() && is_common(query));
+        queries
+    }
+
+    pub fn standing(&self, engine: usize) -> Standing {
+        let median = |&query: &usize| {
+            let cell = self.cells[query][engine]?;
+            // A mean of logarithms cannot take a time of zero.
+            Some(Estimate { check: cell.check(), ..Estimate::exactly(cell.time?.value.max(1.0)) })
+        };
+        let mean = |times: Vec<Estimate>| (!times.is_empty()).then(|| Estimate::mean(&times));
+        let (shared, penalty) = (self.shared_queries(), Estimate::exactly(self.timeout_ns()));
+        Standing {
+            answered: shared.iter().filter_map(median).count(),
+            common: mean(self.common_queries().iter().filter_map(median).collect()),
+            penalised: mean(shared.iter().map(|query| median(query).unwrap_or(penalty)).collect()),
+        }
+    }
+
+    /// Whether no engine beats this one on the query by more than the noise. An answer that
+    /// nothing checked competes only if no other was checked either.
+    pub fn is_fastest(&self, query: usize, engine: usize) -> bool {
+        let is_checked = |cell: &Cell| cell.check() != Check::Absent;
+        let any_is_checked = self.answers(query).any(is_checked);
+        let competes = |cell: &&Cell| is_checked(cell) || !any_is_checked;
+        let times = self.answers(query).filter(competes).filter_map(|cell| cell.time);
+        let best = times.min_by(|a, b| a.value.total_cmp(&b.value));
+        let own = self.cells[query][engine].filter(competes).and_then(|cell| cell.time);
+        own.zip(best).is_some_and(|(own, best)| own.ties(&best))
+    }
+
+    /// The number of rows, by the engines whose answers stand.
+    pub fn rows(&self, query: usize) -> String {
+        let mut counts: Vec<u64> =
+            self.answers(query).filter_map(|cell| cell.outcome().rows).collect();
+        counts.sort_unstable();
+        counts.dedup();
+        counts.into_iter().map(count).collect::<Vec<_>>().join(" / ")
+    }
+
+    /// The kinds of evidence behind the query's times.
+    pub fn evidence(&self, query: usize) -> String {
+        let mut kinds = Vec::new();
+        for cell in self.answers(query) {
+            let kind = cell.least_checked().evidence.describe();
+            kinds.extend((!kinds.contains(&kind)).then_some(kind));
+        }
+        kinds.join(", ")
+    }
+}

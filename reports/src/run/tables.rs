@@ -1,0 +1,293 @@
+//! The tables of a run's report.
+
+use super::summary::{Standing, Summary};
+use crate::document::{Entry, Sheet};
+use crate::folder::{Opening, Stage, Status, Totals};
+use crate::results::{Cell, Estimate};
+use crate::text::{bytes, duration, quantity, ratio, shorten, significant};
+
+pub(super) fn mean(mean: Option<Estimate>, format: fn(f64) -> String) -> Entry {
+    mean.map(|mean| Entry::checked(format(mean.value), mean.check)).unwrap_or_default()
+}
+
+/// How many times faster than the baseline an engine is, by one of their means.
+pub(super) fn mean_speed_up(baseline: Option<Estimate>, own: Option<Estimate>) -> Entry {
+    mean(baseline.zip(own).map(|(baseline, own)| baseline.over(own)), ratio)
+}
+
+fn time(nanoseconds: Option<f64>) -> Entry {
+    Entry::new(nanoseconds.map(duration).unwrap_or_default())
+}
+
+fn size(size: Option<f64>) -> Entry {
+    Entry::new(size.filter(|&size| size > 0.0).map(|size| bytes(size as u64)).unwrap_or_default())
+}
+
+fn totals(phases_ns: &Totals, counters: &Totals) -> Entry {
+    let phases = phases_ns.0.iter().map(|(name, value)| format!("{name} {}", duration(*value)));
+    let counters = counters.0.iter().map(|(name, value)| format!("{name} {}", quantity(*value)));
+    Entry::words(phases.chain(counters).collect::<Vec<_>>().join(", ").replace('_', " "))
+}
+
+/// A row for each query: its name, its number of rows, and an entry for each engine.
+pub(super) fn by_query(
+    summary: &Summary,
+    entry: impl Fn(&Cell, usize, usize) -> Entry,
+) -> Vec<Vec<Entry>> {
+    let row = |(query, cells): (usize, &Vec<Option<&Cell>>)| {
+        let mut row = vec![Entry::new(&summary.tasks[query].name), Entry::new(summary.rows(query))];
+        for (engine, cell) in cells.iter().enumerate() {
+            row.push(cell.map(|cell| entry(cell, query, engine)).unwrap_or_default());
+        }
+        row
+    };
+    summary.cells.iter().enumerate().map(row).collect()
+}
+
+pub(super) fn standings(summary: &Summary) -> Sheet {
+    let (all, baseline) = (summary.shared_queries().len(), summary.standing(0));
+    let row = |(engine, name): (usize, &str)| {
+        let Standing { answered, common, penalised } = summary.standing(engine);
+        vec![
+            Entry::new(name),
+            Entry::new(format!("{answered} of {all}")),
+            mean(penalised, duration),
+            mean_speed_up(baseline.penalised, penalised),
+            mean(common, duration),
+            mean_speed_up(baseline.common, common),
+        ]
+    };
+    let header = ["engine", "answered", "all", "speed-up", "common", "speed-up"];
+    Sheet::new(
+        summary.stem("summary"),
+        "Summary",
+        header,
+        summary.engine_names().enumerate().map(row),
+    )
+}
+
+/// For a page: each median with its interval, and each query with its evidence.
+pub(super) fn times(summary: &Summary) -> Sheet {
+    let mut rows = by_query(summary, |cell, query, engine| {
+        let mut entry = Entry::time(cell, duration);
+        let outcome = cell.outcome();
+        entry.is_fastest = summary.is_fastest(query, engine);
+        entry.sorts_as = outcome.is_over_the_limit().then_some(summary.timeout_ns());
+        if let Some(time) = cell.time {
+            // A narrow column may break the interval at its dash, and nowhere else.
+            let [low, high] = [time.low, time.high].map(|end| duration(end).replace(' ', "\u{a0}"));
+            entry.note = format!("{low}\u{a0}– {high}");
+        } else if outcome.stage != Stage::Timing {
+            entry.note = format!("while {}", outcome.stage);
+        }
+        entry
+    });
+    for (query, row) in rows.iter_mut().enumerate() {
+        row[0].note = summary.evidence(query);
+    }
+    let header = ["query, checked by", "rows"].into_iter().chain(summary.engine_names());
+    Sheet::new("", "", header, rows)
+}
+
+/// For a paper: all in milliseconds, with the mean over the queries that every engine answered.
+pub(super) fn milliseconds(summary: &Summary) -> Sheet {
+    let format = |nanoseconds: f64| significant(nanoseconds / 1e6);
+    let rows = by_query(summary, |cell, _, _| Entry::time(cell, format));
+    let header = ["query, in ms", "rows"].into_iter().chain(summary.engine_names());
+    let mut sheet = Sheet::new(summary.stem("time"), summary.title(), header, rows);
+    let common = summary.common_queries().len();
+    if common > 1 {
+        let mut row = vec![Entry::new(format!("geom. mean of {common}")), Entry::default()];
+        row.extend(
+            (0..summary.engines.len()).map(|own| mean(summary.standing(own).common, format)),
+        );
+        sheet.totals.push(row);
+    }
+    sheet
+}
+
+/// For a program: plain numbers, and a row for each query and engine.
+pub(super) fn medians(summary: &Summary) -> Sheet {
+    let row = |cell: &Cell| {
+        let (outcome, least_checked) = (cell.outcome(), cell.least_checked());
+        let rows = outcome.rows.map(|rows| rows.to_string()).unwrap_or_default();
+        let times =
+            cell.time.map(|time| [time.value, time.low, time.high].map(|own| own.to_string()));
+        let mut row =
+            vec![outcome.query.clone(), outcome.engine.clone(), outcome.status.to_string(), rows];
+        row.extend(times.unwrap_or_default());
+        row.extend([outcome.fallbacks.clone(), least_checked.evidence.to_string()]);
+        row.push(least_checked.left_unchecked().unwrap_or_default());
+        row.into_iter().map(Entry::new).collect()
+    };
+    let header = [
+        "query",
+        "engine",
+        "status",
+        "rows",
+        "median_ns",
+        "low_ns",
+        "high_ns",
+        "fallbacks",
+        "evidence",
+        "unchecked",
+    ];
+    Sheet::new(summary.stem("medians"), summary.title(), header, summary.all_cells().map(row))
+}
+
+/// How many times faster than `baseline` the engine is on the query.
+pub(super) fn speed_up(summary: &Summary, query: usize, engine: usize, baseline: usize) -> Entry {
+    let Some(cell) = summary.cells[query][engine] else { return Entry::default() };
+    let Some(own) = cell.time else { return Entry::failure(cell.status()) };
+    let Some(base) = summary.cells[query][baseline] else { return Entry::new("no baseline") };
+    let check = cell.check().max(base.check());
+    match base.time {
+        Some(base) if own.ties(&base) => {
+            Entry { sorts_as: Some(1.0), ..Entry::checked("tie", check) }
+        }
+        Some(base) => Entry::checked(ratio(base.value / own.value), check),
+        None if base.outcome().is_over_the_limit() => {
+            Entry::checked(format!("> {}", ratio(summary.timeout_ns() / own.value)), check)
+        }
+        None => Entry::new("no baseline"),
+    }
+}
+
+pub(super) fn speed_ups(summary: &Summary, baseline: usize) -> Sheet {
+    let others = || (0..summary.engines.len()).filter(|&engine| engine != baseline);
+    let row = |name: String, entry: &dyn Fn(usize) -> Entry| -> Vec<Entry> {
+        [Entry::new(name)].into_iter().chain(others().map(entry)).collect()
+    };
+    let rows = summary.tasks.iter().enumerate().map(|(query, task)| {
+        row(task.name.clone(), &|engine| speed_up(summary, query, engine, baseline))
+    });
+    let header =
+        ["query"].into_iter().chain(others().map(|own| summary.engines[own].name.as_str()));
+    let mut sheet = Sheet::new(summary.stem("speedups"), "", header, rows);
+    let (all, common) = (summary.shared_queries().len(), summary.common_queries().len());
+    let base = summary.standing(baseline);
+    if all > 0 {
+        let entry = |own| mean_speed_up(base.penalised, summary.standing(own).penalised);
+        sheet.totals.push(row(format!("all {all}"), &entry));
+    }
+    if (1..all).contains(&common) {
+        let entry = |own| mean_speed_up(base.common, summary.standing(own).common);
+        sheet.totals.push(row(format!("common {common}"), &entry));
+    }
+    sheet
+}
+
+pub(super) fn failures(summary: &Summary) -> Sheet {
+    let failed = summary.all_cells().map(Cell::outcome).filter(|own| own.status != Status::Ok);
+    let rows = failed.map(|outcome| {
+        vec![
+            Entry::new(&outcome.query),
+            Entry::words(&outcome.engine),
+            Entry { is_words: true, ..Entry::failure(outcome.status) },
+            Entry::words(&outcome.message),
+        ]
+    });
+    Sheet::new(
+        summary.stem("failures"),
+        "Failures",
+        ["query", "engine", "outcome", "message"],
+        rows,
+    )
+}
+
+/// A row for each engine and each thing that was left unchecked, with the queries concerned.
+pub(super) fn unchecked(summary: &Summary) -> Sheet {
+    let mut rows = Vec::new();
+    for (engine, name) in summary.engine_names().enumerate() {
+        let mut gaps: Vec<(String, Vec<&Cell>)> = Vec::new();
+        for cell in summary.cells_of(engine) {
+            let Some(what) = cell.least_checked().left_unchecked() else { continue };
+            match gaps.iter_mut().find(|(known, _)| *known == what) {
+                Some((_, cells)) => cells.push(cell),
+                None => gaps.push((what, vec![cell])),
+            }
+        }
+        for (what, cells) in gaps {
+            let queries: Vec<&str> =
+                cells.iter().map(|cell| cell.outcome().query.as_str()).collect();
+            let what = Entry { check: cells[0].check(), ..Entry::words(what) };
+            rows.push(vec![
+                Entry::new(name),
+                what,
+                Entry::words(shorten(&queries.join(", "), 400)),
+            ]);
+        }
+    }
+    let header = ["engine", "left unchecked", "queries"];
+    Sheet::new(summary.stem("unchecked"), "What was left unchecked", header, rows)
+}
+
+/// Everything else that is known of one query.
+pub(super) fn details(cells: &[Option<&Cell>]) -> Sheet {
+    let row = |cell: &&Cell| {
+        let (outcome, sample) = (cell.outcome(), cell.least_checked());
+        let mut check = match outcome.status {
+            Status::Ok => format!("{}: {}", sample.evidence.describe(), sample.checked),
+            failure => format!("{failure}: {}", outcome.message),
+        };
+        if !sample.unchecked.is_empty() {
+            check += &format!("; left unchecked: {}", sample.unchecked);
+        }
+        vec![
+            Entry::new(&outcome.engine),
+            Entry::time(cell, duration),
+            time(cell.value("first_row")),
+            time(cell.value("first_rows:100")),
+            time(cell.value("percent_rows:50")),
+            size(cell.value("memory")),
+            Entry::words(check),
+            totals(&cell.phases_ns(), &outcome.counters),
+            Entry::words(&outcome.fallbacks),
+        ]
+    };
+    let header = [
+        "engine",
+        "total",
+        "first row",
+        "100 rows",
+        "half the rows",
+        "peak memory",
+        "check",
+        "phases and counters",
+        "fallbacks",
+    ];
+    Sheet::new("", "", header, cells.iter().flatten().map(row))
+}
+
+/// The summaries are those of one data set.
+pub(super) fn openings(summaries: &[Summary], openings: &[Opening]) -> Sheet {
+    let row = |opening: &Opening| {
+        let cells = summaries.iter().flat_map(Summary::all_cells);
+        let own = cells.filter(|cell| cell.outcome().engine == opening.engine);
+        let mut counters = opening.counters.clone();
+        counters.0.retain(|(name, _)| name != "index_bytes");
+        vec![
+            Entry::new(&opening.engine),
+            time(Some(opening.phases_ns.get("load").unwrap_or(opening.open_ns as f64))),
+            size(opening.counters.get("index_bytes").or(Some(opening.mapped_bytes as f64))),
+            size(Some(opening.memory_bytes as f64)),
+            size(own.filter_map(|cell| cell.value("memory")).reduce(f64::max)),
+            totals(&opening.phases_ns, &counters),
+        ]
+    };
+    let own = openings.iter().filter(|opening| opening.dataset == summaries[0].dataset.name);
+    let header = [
+        "engine",
+        "load time",
+        "index on disk",
+        "memory once open",
+        "peak memory",
+        "phases and counters",
+    ];
+    Sheet::new(
+        summaries[0].stem("openings"),
+        "Loading, index size and memory",
+        header,
+        own.map(row),
+    )
+}

@@ -1,0 +1,96 @@
+//! A summary as plain text.
+
+use super::summary::{Standing, Summary};
+use super::{batches, tables};
+use crate::document::{Entry, Sheet};
+use crate::folder::Status;
+use crate::results::{Cell, Estimate};
+use crate::text::{count, duration, shorten};
+
+const MESSAGE_CHARACTERS: usize = 200;
+
+pub(super) fn render(summary: &Summary) -> String {
+    let (all, common) = (summary.shared_queries().len(), summary.common_queries().len());
+    let mut sheet = times(summary);
+    if all > 0 {
+        add_mean(&mut sheet, summary, all, |standing| standing.penalised);
+    }
+    if (1..all).contains(&common) {
+        add_mean(&mut sheet, summary, common, |standing| standing.common);
+    }
+
+    let mut lines = vec![
+        format!(
+            "{}: {} triples, {}, median of {}\n",
+            summary.title(),
+            count(summary.dataset.triples),
+            summary.settings.answers.describe(),
+            summary.settings.repetitions,
+        ),
+        sheet.to_columns() + "\n",
+        "* fastest, or within the noise of the fastest. Means are geometric.".to_owned(),
+    ];
+    if (0..summary.engines.len()).any(|engine| summary.standing(engine).answered < all) {
+        let limit = duration(summary.timeout_ns());
+        lines.push(format!(
+            "The mean of {all} and its speed-up count a failure as the timeout, {limit}."
+        ));
+    }
+    if (1..all).contains(&common) {
+        lines.push(format!("The mean of {common} covers the queries that every engine answered."));
+    }
+    lines.extend(summary.remarks());
+    lines.extend(sheet.legend());
+    lines.extend(messages(summary));
+    let mut text = lines.join("\n") + "\n";
+    text.extend(batches::table(summary).map(|sheet| format!("\n{}", sheet.to_text())));
+    text
+}
+
+fn times(summary: &Summary) -> Sheet {
+    let mut rows = tables::by_query(summary, |cell, query, engine| Entry {
+        is_fastest: summary.is_fastest(query, engine),
+        ..Entry::time(cell, duration)
+    });
+    for (query, row) in rows.iter_mut().enumerate() {
+        row.push(Entry::words(summary.evidence(query)));
+    }
+    let mut header = vec!["query".to_owned(), "rows".to_owned()];
+    header.extend(summary.engine_names().map(|name| name.replace(':', "\n").replace(',', ",\n")));
+    header.push("checked by".to_owned());
+    Sheet::new("", "", header, rows)
+}
+
+fn add_mean(
+    sheet: &mut Sheet,
+    summary: &Summary,
+    queries: usize,
+    of: fn(Standing) -> Option<Estimate>,
+) {
+    let means: Vec<_> = (0..summary.engines.len()).map(|own| of(summary.standing(own))).collect();
+    let row = |name: &str, entry: &dyn Fn(Option<Estimate>) -> Entry| -> Vec<Entry> {
+        let start = [Entry::new(name), Entry::default()];
+        start.into_iter().chain(means.iter().copied().map(entry)).collect()
+    };
+    sheet.totals.extend([
+        row("", &|_| Entry::default()),
+        row(&format!("mean of {queries}"), &|own| tables::mean(own, duration)),
+        row("speed-up", &|own| tables::mean_speed_up(means[0], own)),
+    ]);
+}
+
+/// Those of the failures that their status does not explain.
+fn messages(summary: &Summary) -> Vec<String> {
+    let outcomes = || summary.all_cells().map(Cell::outcome);
+    let mut lines = Vec::new();
+    for own in outcomes() {
+        if !matches!(own.status, Status::Ok | Status::OutOfMemory) && !own.is_over_the_limit() {
+            let message = shorten(&own.message, MESSAGE_CHARACTERS);
+            lines.push(format!("{}: {} on {}: {message}", own.status, own.engine, own.query));
+        }
+    }
+    if outcomes().any(|outcome| outcome.message.chars().count() > MESSAGE_CHARACTERS) {
+        lines.push("The report has these messages in full.".to_owned());
+    }
+    lines
+}

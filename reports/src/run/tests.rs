@@ -1,0 +1,96 @@
+use super::summary::summarise;
+use super::{report, tables};
+use crate::examples::{failed, run, timed};
+use crate::folder::{Evidence, Measurement, Stage, Status};
+use crate::results::Measure;
+
+#[test]
+fn failing_a_query_never_improves_a_standing() {
+    let results = run([
+        timed("easy", "honest", 10),
+        timed("easy", "quitter", 10),
+        timed("hard", "honest", 1000),
+        timed("hard", "quitter", 1),
+        failed("hard", "quitter", Status::Wrong),
+    ]);
+    let summary = &summarise(&results).unwrap()[0];
+    let [honest, quitter] = [0, 1].map(|engine| summary.standing(engine));
+    assert_eq!((honest.answered, quitter.answered), (2, 1));
+    assert_eq!(honest.common, quitter.common);
+    assert_eq!([honest, quitter].map(|own| own.penalised.unwrap().value.round()), [100.0, 1000.0]);
+    assert_eq!(tables::speed_up(summary, 1, 1, 0).text, "wrong");
+}
+
+#[test]
+fn only_a_timeout_on_the_clock_bounds_a_speed_up() {
+    let closed = Measurement { stage: Stage::Opening, ..failed("q", "closed", Status::Timeout) };
+    let results = run([timed("q", "quick", 1000), failed("q", "slow", Status::Timeout), closed]);
+    let summary = &summarise(&results).unwrap()[0];
+    let speed_ups = [1, 2].map(|baseline| tables::speed_up(summary, 0, 0, baseline).text);
+    assert_eq!(speed_ups, ["> 100×", "no baseline"]);
+    assert_eq!(summary.common_queries(), [0]);
+    let bound = |engine| results.estimate(["data", "q", engine], &Measure::default()).unwrap().low;
+    assert_eq!(["slow", "closed"].map(bound), [100_000.0, 0.0]);
+}
+
+fn unchecked(sample: Measurement) -> Measurement {
+    Measurement { evidence: Evidence::None, ..sample }
+}
+
+#[test]
+fn an_unchecked_answer_does_not_outrank_a_checked_one() {
+    let results = run([
+        timed("mixed", "a", 100),
+        unchecked(timed("mixed", "b", 1)),
+        unchecked(timed("neither", "a", 100)),
+        unchecked(timed("neither", "b", 1)),
+    ]
+    .into_iter()
+    .flat_map(|sample| [sample.clone(), sample]));
+    let summary = &summarise(&results).unwrap()[0];
+    let fastest = [0, 1].map(|query| [0, 1].map(|engine| summary.is_fastest(query, engine)));
+    assert_eq!(fastest, [[true, false], [false, true]]);
+}
+
+#[test]
+fn every_format_shows_disputes_and_missing_checks_with_a_legend() {
+    let partial =
+        Measurement { unchecked: "the order of the rows".into(), ..timed("q", "part", 2000) };
+    let samples = [
+        timed("q", "whole", 1000),
+        partial,
+        // Only one of its samples lacks a check.
+        timed("q", "none", 4000),
+        unchecked(timed("q", "none", 4000)),
+        failed("q", "other", Status::Disputed),
+    ];
+    let results = run(samples.into_iter().flat_map(|sample| [sample.clone(), sample]));
+    let folder = tempfile::tempdir().unwrap();
+    let terminal = report(folder.path(), &results).unwrap().text;
+    let read = |name: &str| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    let in_files = &["‡0.00200", "?0.00400"][..];
+    for (text, marks) in [
+        (terminal, &["‡2.00 µs", "?4.00 µs", "?0.250×"][..]),
+        (read("report.html"), &["4.00 µs<span class=\"mark\"> ?", "the order of the rows"]),
+        (read("tables/time-1-data.csv"), in_files),
+        (read("tables/time-1-data.md"), in_files),
+        (read("tables/time-1-data.tex").replace("\\ddag{}", "‡"), &["‡ 0.00200", "? 0.00400"]),
+        (read("tables/speedups-1-data.md"), &["| q | ‡0.500× | ?0.250× | disputed |"]),
+        (read("figures/time-1-data.svg"), &["\n‡\n", "\n?\n", "\ndisputed\n"]),
+    ] {
+        let legend = ["‡ checked only in part", "? not checked", "disputed: engines disagree"];
+        for words in marks.iter().chain(&legend) {
+            assert!(text.contains(words), "{words} is not in {text}");
+        }
+    }
+    let medians = read("tables/medians-1-data.csv");
+    assert!(medians.contains("q,none,ok,,4000,4000,4000,,none,the whole answer\n"), "{medians}");
+}
+
+#[test]
+fn a_fully_checked_run_has_no_marks() {
+    let folder = tempfile::tempdir().unwrap();
+    report(folder.path(), &run([timed("q", "e", 1000)])).unwrap();
+    let table = std::fs::read_to_string(folder.path().join("tables/time-1-data.csv")).unwrap();
+    assert_eq!(table, "\"query, in ms\",rows,e\nq,,0.00100\n");
+}
