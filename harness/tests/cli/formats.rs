@@ -39,3 +39,34 @@ fn a_run_of_version_1_is_drawn_and_a_damaged_or_newer_one_is_refused() {
     sandbox.write("run/run.json", &manifest[..100]);
     sandbox.refuses("report run", &["run.json", "damaged"]);
 }
+
+#[test]
+fn a_reproduction_of_version_1_gives_the_same_claims() {
+    let sandbox = Sandbox::new();
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/fixtures/version-1/reproduction");
+    for name in [
+        "claims.csv",
+        "pets/paper.json",
+        "pets/sizes/facts.json",
+        "pets/shares/facts.json",
+        "pets/owners/run.json",
+        "pets/owners/measurements.csv",
+        "pets/owners/openings.csv",
+    ] {
+        sandbox.write(&format!("out/{name}"), std::fs::read(folder.join(name)).unwrap());
+    }
+    let claims = |names: &[&str]| crate::support::columns(&sandbox.table("out/claims.csv"), names);
+    let released = ["paper", "claim", "paper_value", "measured", "verdict", "section", "rule"];
+    let expected = claims(&released);
+    std::fs::remove_file(sandbox.path("out/claims.csv")).unwrap();
+
+    sandbox.ok("report out");
+    assert_eq!(claims(&released), expected);
+    assert_eq!(claims(&["verdict"]), ["holds", "does-not-hold", "inconclusive", "not-run"]);
+    assert_eq!(claims(&["broken_by"])[1], "names");
+    assert!(sandbox.read("out/pets/tables/sizes-table.md").contains("| pets.ttl | 5 |"));
+    for figure in ["figure-1", "shares-figure"] {
+        assert!(sandbox.path(format!("out/pets/figures/{figure}.pdf")).exists(), "{figure}");
+    }
+}
