@@ -173,3 +173,14 @@ impl<'q> Tree<'q> {
             .fold(self.possible.clone(), |all, constraint| all.union(&constraint.vars))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// No query text gives one, but a program can. As a slave, it would have no branch to enter.
+    #[test]
+    fn a_union_without_branches_is_left_to_the_shared_operators() {
+        assert!(Tree::normal_form(&Pattern::Union(Vec::new())).is_err());
+    }
+}

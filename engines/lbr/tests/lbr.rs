@@ -177,6 +177,9 @@ fn an_equality_of_terms_prunes_as_a_shared_variable_does() {
         (2 + 2, "?a :owns ?pet . ?other :eats ?food FILTER(?pet = ?other && ?other = ?pet)"),
         // The master binds one of the two.
         (3 + 2, "?a :owns ?pet OPTIONAL { ?other :eats ?food FILTER(?pet = ?other) }"),
+        (3 + 2, "?a :owns ?pet OPTIONAL { ?other :eats ?food FILTER(?other = ?pet) }"),
+        // One of the two is out of the filter's scope, so no value of the other passes.
+        (0, "{ ?a :owns ?pet FILTER(?pet = ?other) } ?other :eats ?food . ?a :feeds ?food"),
     ] {
         let left = checked(group).counter("triples_after_pruning");
         assert_eq!(left, f64::from(triples_left), "{group}");

@@ -1,6 +1,7 @@
-use optbench_api::{Context, Entry};
+use optbench_api::oxrdf::{Literal, TermRef};
+use optbench_api::{Context, Engine, Entry, Query, Result, Section, Sink};
 use optbench_testing::{
-    Fixture, LARGE_QUERIES, Outcome, assert_avoids_traps, assert_golden, assert_page,
+    Fixture, LARGE_QUERIES, Outcome, PROLOGUE, assert_avoids_traps, assert_golden, assert_page,
     assert_stops_when_cancelled, large_graph,
 };
 use optbench_workloads::BatchShape;
@@ -139,4 +140,77 @@ fn random_batches_keep_their_answers() {
             .collect();
         assert_unchanged(&Fixture::new(ENGINES, &random::graph(seed)), &SHARING[..7], &queries);
     }
+}
+
+const PAIR_DATA: &str = ":x :p :y ; :q 1, 2 ; :r 3 .";
+const PAIR: [&str; 2] =
+    ["SELECT * { ?s :p ?o ; :q ?n FILTER(?n > 1) }", "SELECT DISTINCT ?n { ?s :p ?o ; :r ?n }"];
+
+fn run_pair_on(host: Entry, options: &str) -> Result<Outcome> {
+    let fixture = Fixture::new(&[optbench_mqo::ENTRY, host], PAIR_DATA);
+    let engine = fixture.open(&format!("mqo:host={},{options}", host.name));
+    Outcome::of_batch(&*engine, &PAIR, Context::explaining())
+}
+
+#[test]
+fn a_host_may_number_its_terms_in_its_own_way() {
+    let host = Entry::new("renumbered", "has further terms, which shift its ids", |_| {
+        Ok(Fixture::new(ENGINES, &format!(":a :b :c, 0 . {PAIR_DATA}")).open("native"))
+    });
+    let outcome = run_pair_on(host, "force=true").unwrap();
+    assert_eq!(outcome.counter("rewritten_queries"), 1.0);
+    assert_eq!([outcome.lines_of(0), outcome.lines_of(1)], [["n=2 o=:y s=:x"], ["n=3"]]);
+}
+
+/// Notes each query that it gets, and answers it with one row that has this tag.
+struct Tagger(i64);
+
+impl Engine for Tagger {
+    fn execute(&self, query: &Query, context: &Context, sink: &mut dyn Sink) -> Result {
+        context.explain(|| Section::notes("Received", vec![query.text().to_owned()]));
+        sink.start(&["tag"])?;
+        sink.row(&[Some(Literal::from(self.0).as_ref().into())])
+    }
+}
+
+#[test]
+fn a_tag_that_names_no_query_is_an_error() {
+    let host = Entry::new("tagger", "", |_| Ok(Box::new(Tagger(2))));
+    let error = run_pair_on(host, "force=true").err().unwrap().to_string();
+    assert!(error.contains("which no query has"), "{error}");
+}
+
+#[test]
+fn a_probe_asks_for_the_rows_of_the_common_subquery_alone() {
+    let host = Entry::new("tagger", "", |_| Ok(Box::new(Tagger(0))));
+    let sections = run_pair_on(host, "force=true,probe=true").unwrap().recording.sections;
+    let probe = &sections.iter().find(|section| section.title == "Received").unwrap().notes[0];
+    assert_eq!(
+        probe.split_whitespace().collect::<Vec<_>>().join(" "),
+        "SELECT ?tag ?v0 ?v1 WHERE { ?v0 <http://example.org/p> ?v1 . }"
+    );
+}
+
+struct StartCounter(usize);
+
+impl Sink for StartCounter {
+    fn start(&mut self, _: &[&str]) -> Result {
+        self.0 += 1;
+        Ok(())
+    }
+
+    fn row(&mut self, _: &[Option<TermRef<'_>>]) -> Result {
+        Ok(())
+    }
+}
+
+#[test]
+fn each_answer_starts_once_whether_it_is_materialised_streamed_or_unshared() {
+    let queries = [PAIR[0], "SELECT ?s { ?s :p ?o }", "SELECT ?s { ?s :other ?o }"]
+        .map(|text| Query::new(format!("{PROLOGUE}{text}"), None));
+    let mut counters = [0; 3].map(StartCounter);
+    let mut sinks = counters.each_mut().map(|counter| counter as &mut dyn Sink);
+    let engine = Fixture::new(ENGINES, PAIR_DATA).open("mqo:force=true");
+    engine.execute_batch(&queries, &Context::default(), &mut sinks).unwrap();
+    assert_eq!(counters.map(|counter| counter.0), [1; 3]);
 }

@@ -51,3 +51,17 @@ fn rewritten_size(pattern: &Pattern) -> f64 {
             _ => pattern.children().into_iter().map(rewritten_size).sum::<f64>().max(1.0),
         }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_query_that_rewriting_takes_past_the_limit_is_refused() {
+        let union = |branches| Box::new(Pattern::Union(vec![Pattern::default(); branches]));
+        let optional = |right| Pattern::LeftJoin { left: union(9_999), right, condition: None };
+        assert!(everywhere(&mut optional(union(2))).is_ok());
+        assert!(everywhere(&mut optional(union(3))).is_err());
+        assert!(everywhere(&mut union(20_001)).is_ok());
+    }
+}

@@ -73,6 +73,11 @@ fn each_rule_fires_declines_and_can_be_switched_off() {
             "?x :p ?n GRAPH :g { ?x :q ?m }",
         ),
         (
+            "merge-joined-gpos",
+            "?x :p ?n OPTIONAL { ?x :q ?m } ?x :r ?z",
+            "?x :p ?n OPTIONAL { ?x :q ?m } ?y :r ?z",
+        ),
+        (
             "lower-join",
             "?x :p ?n OPTIONAL { ?x :q ?m } ?x :r ?y",
             "?x :p ?n OPTIONAL { ?x :q ?y } ?x :r ?y",
@@ -226,6 +231,7 @@ fn a_contradiction_removes_only_what_needs_its_rows() {
     let never = "{ ?x :p ?n FILTER(false) }";
     for (patterns_left, group) in [
         (0, format!("?x :q ?m {never}")),
+        (0, format!("{{ ?x :q ?m }} UNION {{ ?x :r ?y }} {never}")),
         (0, format!("{never} OPTIONAL {{ ?x :q ?m }}")),
         (0, format!("{never} MINUS {{ ?x :q ?m }}")),
         (1, format!("?x :q ?m OPTIONAL {{ {never} }}")),

@@ -57,3 +57,32 @@ pub(crate) fn lower_join(flow: &mut Dataflow) -> bool {
     flow.provider.refresh_placeholders();
     true
 }
+
+/// MergeAllJoinedGPOs never reaches these cases, but another rewrite rule may.
+#[cfg(test)]
+mod tests {
+    use optbench_algebra::Algebra;
+
+    use super::*;
+    use crate::model::Model;
+
+    #[test]
+    fn a_join_is_lowered_only_if_it_is_inner_and_the_entry_rule_allows_it() {
+        for (applies, last) in
+            [(true, "?s :r ?m"), (false, "?s :r ?n"), (false, "OPTIONAL { ?s :r ?m }")]
+        {
+            let text =
+                format!("PREFIX : <e:> SELECT * {{ ?s :p ?o OPTIONAL {{ ?s :q ?n }} {last} }}");
+            let mut model = Model::of(&Algebra::parse(&text, None).unwrap());
+            assert_eq!(lower_join(&mut model.root), applies, "{last}");
+        }
+    }
+
+    #[test]
+    fn a_merge_with_a_contradiction_is_one() {
+        let inputs = [Operator::default(), Operator::contradiction()];
+        let mut flow = Dataflow::from(Operator::new(Kind::Join, inputs));
+        assert!(merge_joined_gpos(&mut flow));
+        assert!(flow.provider.graph_pattern().unwrap().contradiction);
+    }
+}
