@@ -42,7 +42,7 @@ pub(crate) struct Optional {
     pub cells: Vec<usize>,
 }
 
-/// The cells that a row needs for a pattern's variables. At least one, so that a row is never empty.
+/// The cells that a row needs for a pattern's variables: at least one, so that it is never empty.
 pub(crate) fn variable_cells(pattern: &Pattern) -> usize {
     pattern.possible().iter().last().map_or(1, |var| var.index() + 1)
 }
