@@ -76,9 +76,9 @@ impl AnswerWriter {
                 anyhow::bail!("only CONSTRUCT and DESCRIBE give RDF; choose tsv, csv, json or xml")
             }
             _ if format == Format::Xml => Self::Graph(GraphWriter::Xml(RdfXmlWriter::new(output)?)),
-            _ => Self::Graph(GraphWriter::Text(
+            _ => Self::Graph(GraphWriter::Text(Box::new(
                 RdfSerializer::from_format(format.for_graphs()).for_writer(output),
-            )),
+            ))),
         })
     }
 
@@ -165,7 +165,7 @@ impl Sink for RowWriter {
 
 pub enum GraphWriter {
     /// N-Triples or Turtle.
-    Text(WriterQuadSerializer<Output>),
+    Text(Box<WriterQuadSerializer<Output>>),
     Xml(RdfXmlWriter<Output>),
 }
 

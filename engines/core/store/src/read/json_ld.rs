@@ -3,9 +3,10 @@
 use std::io::Read;
 
 use oxjsonld::{JsonLdErrorCode, JsonLdParser};
+use oxrdf::Quad;
 
-use super::Document;
 use super::faults::Flaw;
+use super::{Document, Tolerance, terms};
 use crate::Error;
 use crate::error::Result;
 
@@ -17,9 +18,17 @@ pub(super) fn read(document: &mut Document) -> Result {
     if text.trim_ascii().is_empty() {
         return Ok(());
     }
-    // A validating parser drops a statement with a bad term in silence.
-    let parser = JsonLdParser::new().lenient().with_base_iri(&source.base_iri);
-    for quad in parser.map_err(|cause| document.bad_base(cause))?.for_slice(&text) {
+    let parser = JsonLdParser::new().with_base_iri(&source.base_iri);
+    let mut parser = parser.map_err(|cause| document.bad_base(cause))?;
+    // The validating parser drops a statement with a bad term in silence. The lenient one shows it,
+    // but also reads the nodes under a key that is no property, so it serves only where it must.
+    let is_bad = |quad: Quad| {
+        is_property(quad.predicate.as_str()) && terms::check(&quad, Tolerance::default()).is_err()
+    };
+    if parser.clone().lenient().for_slice(&text).map_while(|quad| quad.ok()).any(is_bad) {
+        parser = parser.lenient();
+    }
+    for quad in parser.for_slice(&text) {
         match quad {
             Ok(quad) if !is_property(quad.predicate.as_str()) => {}
             Ok(quad) => document.check_and_add(quad, None)?,

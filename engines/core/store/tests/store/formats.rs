@@ -14,7 +14,8 @@ fn every_format_gives_the_same_triples() {
     let xml = "<?xml version='1.0'?>\n<r:RDF xmlns:r='http://www.w3.org/1999/02/22-rdf-syntax-ns#' xmlns:e='e:'>
         <r:Description r:about='e:a'><e:p xml:lang='fr'>caf\u{e9}</e:p><e:q r:resource='e:b'/></r:Description></r:RDF>\n";
     let json = r#"{"@id": "e:a", "p": {"@value": "café", "@language": "fr"},
-        "q": "e:b", "unmapped": 1, "@context": {"p": "e:p", "q": {"@id": "e:q", "@type": "@id"}}}"#;
+        "q": "e:b", "unmapped": {"@id": "e:c", "p": 1},
+        "@context": {"p": "e:p", "q": {"@id": "e:q", "@type": "@id"}}}"#;
     let lines = n_triples();
     for (name, text) in [
         ("a.nt", &*lines),
