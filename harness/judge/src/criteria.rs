@@ -18,12 +18,13 @@ const ROWS_FOR_FITTING: usize = 200_000;
 #[derive(Clone, Debug)]
 pub struct Criteria {
     pub reading: Reading,
-    /// Why right answers may have other rows altogether, and another number of them.
+    /// Why right answers may have other rows altogether.
     open_rows: Option<&'static str>,
+    fixes_rows: bool,
     /// The open columns that differ only by rounding.
     rounded: Vec<String>,
     offset: usize,
-    is_sliced: bool,
+    limit: Option<usize>,
     /// Whether the answer's own columns cannot show its order.
     hides_keys: bool,
 }
@@ -44,13 +45,16 @@ impl Criteria {
         };
         let [volatile, chosen, rounded] =
             [Origin::Volatile, Origin::Chosen, Origin::Rounded].map(|own| Tainted::by(own, query));
-        let open_rows = if query.form == Form::Describe {
+        let open_values = if query.form == Form::Describe {
             Some("the standard leaves the triples of DESCRIBE to the engine")
         } else if volatile.decides_rows(query) {
             Some("the rows depend on RAND, NOW or UUID")
         } else if chosen.decides_rows(query) {
             Some("the rows depend on what SAMPLE or GROUP_CONCAT gives")
-        } else if freedom::has_inner_cut(query) {
+        } else {
+            None
+        };
+        let open_cuts = if freedom::has_inner_cut(query) {
             Some("the rows depend on what an inner LIMIT, OFFSET or REDUCED keeps")
         } else {
             modifiers.reduced.then_some("REDUCED may drop any duplicates")
@@ -63,29 +67,37 @@ impl Criteria {
                 order: modifiers.order.iter().map_while(sort_column).collect(),
                 kept_rows: ROWS_FOR_DIFFERENCES,
             },
-            open_rows,
+            open_rows: open_values.or(open_cuts),
+            fixes_rows: open_values.is_none()
+                && (open_cuts.is_none() || is_select && freedom::has_fixed_size(&query.pattern)),
             rounded: names(&rounded.vars.difference(&chosen.vars)),
-            offset: modifiers.offset,
-            is_sliced: is_select && modifiers.is_sliced(),
+            offset: if is_select { modifiers.offset } else { 0 },
+            limit: modifiers.limit.filter(|_| is_select),
             hides_keys: is_select && modifiers.order.iter().any(|key| sort_column(key).is_none()),
         };
-        if criteria.has_choices() || criteria.hides_keys {
+        if criteria.has_choices() || criteria.hides_keys || !freedom::extremes(query).is_empty() {
             criteria.reading.kept_rows = ROWS_FOR_FITTING;
         }
         criteria
     }
 
     fn has_choices(&self) -> bool {
-        self.open_rows.is_some() || self.is_sliced || !self.reading.open.is_empty()
+        self.open_rows.is_some()
+            || self.offset > 0
+            || self.limit.is_some()
+            || !self.reading.open.is_empty()
     }
 
     /// Whether all right answers have the same number of rows.
     pub fn fixes_rows(&self) -> bool {
-        self.open_rows.is_none()
+        self.fixes_rows
     }
 
     /// What can be found wrong with an answer without any evidence.
     pub fn fault_of(&self, actual: &Answer) -> Option<Difference> {
+        if let Some(limit) = self.limit.filter(|&limit| actual.rows > limit as u64) {
+            return Some(Difference::new(format!("{} rows under LIMIT {limit}", actual.rows)));
+        }
         let row = actual.misplaced_row?;
         Some(Difference::new(format!("row {row} sorts before a row above it")))
     }
@@ -129,15 +141,8 @@ impl Criteria {
                 unchecked.push("the order by keys that are not columns".into());
                 self.right("the bag of rows", unchecked)
             }
-            (finding, None) => {
-                let cause = match finding {
-                    Some(Finding::Open(cause)) => Some(cause),
-                    _ => None,
-                };
-                let unsearchable = cause.filter(|_| !self.has_choices()).map(Verdict::Undecided);
-                let in_part = || self.compare_in_part(actual, expected, spelling);
-                unsearchable.or_else(in_part).unwrap_or_else(wrong)
-            }
+            (Some(Finding::Open(cause)), None) => Verdict::Undecided(cause),
+            (_, None) => self.compare_in_part(actual, expected, spelling).unwrap_or_else(wrong),
         }
     }
 
@@ -185,16 +190,20 @@ impl Criteria {
         expected: &Answer,
         spelling: Spelling,
     ) -> Option<Verdict> {
+        if self.fixes_rows && actual.rows != expected.rows {
+            return None;
+        }
         if let Some(cause) = self.open_rows {
             return Some(Verdict::Undecided(cause.to_owned()));
         }
-        if actual.rows != expected.rows || !self.has_choices() {
-            return None;
-        }
-        if self.is_sliced {
+        // A LIMIT that was not reached has cut nothing off.
+        if self.offset > 0 || self.limit == Some(expected.rows as usize) {
             let unchecked = vec!["which rows LIMIT and OFFSET keep".into()];
             return (!self.is_one_a_later_window(actual, expected, spelling))
                 .then(|| self.right("the number of rows", unchecked));
+        }
+        if self.reading.open.is_empty() {
+            return None;
         }
         let fixed = actual.fixed_digest.zip(expected.fixed_digest);
         let loosely = |name: &String, text| match self.reading.open.contains(name) {

@@ -13,6 +13,8 @@ use optbench_api::algebra::{
 pub(crate) enum Origin {
     /// RAND, NOW, UUID and STRUUID, whose values nothing can check.
     Volatile,
+    /// The same without NOW, which is at least known to within an hour.
+    Random,
     /// SAMPLE and GROUP_CONCAT.
     Chosen,
     /// SUM, AVG and `/`, whose last digits may be the implementation's.
@@ -24,6 +26,7 @@ impl Origin {
         use Function::{Now, Rand, StrUuid, Uuid};
         match self {
             Self::Volatile => matches!(operator, Operator::Function(Rand | Now | Uuid | StrUuid)),
+            Self::Random => matches!(operator, Operator::Function(Rand | Uuid | StrUuid)),
             Self::Chosen => false,
             Self::Rounded => *operator == Operator::Divide,
         }
@@ -88,7 +91,7 @@ impl Tainted {
         found
     }
 
-    /// Whether rows are joined, grouped, told apart or cut off by these values.
+    /// Whether rows are joined, grouped or told apart by these values.
     pub fn is_key(&self, query: &Algebra) -> bool {
         let is_key_of = |node: &Pattern| match node {
             Pattern::Join { left, right }
@@ -100,13 +103,17 @@ impl Tainted {
             Pattern::Distinct { input } => {
                 input.possible().intersects(&self.vars) && !shows_its_group_keys(input)
             }
-            Pattern::Slice { .. } if !std::ptr::eq(node, &query.pattern) => {
-                node.modifiers().order.iter().any(|key| self.reaches(&key.value))
-            }
             _ => false,
         };
-        let makes_triples = matches!(query.form, Form::Construct(_)) && !self.vars.is_empty();
-        makes_triples || operands_first(&query.pattern).into_iter().any(is_key_of)
+        operands_first(&query.pattern).into_iter().any(is_key_of)
+    }
+
+    /// Whether MIN, MAX or SAMPLE picks among these values, so that those of two rows can meet.
+    pub fn is_picked_from(&self, query: &Algebra) -> bool {
+        use AggregateFunction::{Max, Min, Sample};
+        aggregates(query).any(|(_, aggregate)| {
+            matches!(aggregate, Aggregate::Call { function: Min | Max | Sample, argument, .. } if self.reaches(argument))
+        })
     }
 
     /// Whether these values can decide which rows there are.
@@ -115,8 +122,61 @@ impl Tainted {
             matches!(node, Pattern::Filter { .. } | Pattern::LeftJoin { .. })
                 && node.expressions().into_iter().any(|condition| self.reaches(condition))
         };
-        self.is_key(query) || operands_first(&query.pattern).into_iter().any(is_condition_of)
+        let is_inner_order_of = |node: &Pattern| {
+            let is_inner = query.form != Form::Select || !std::ptr::eq(node, &query.pattern);
+            matches!(node, Pattern::Slice { .. })
+                && is_inner
+                && node.modifiers().order.iter().any(|key| self.reaches(&key.value))
+        };
+        let makes_triples = matches!(query.form, Form::Construct(_)) && !self.vars.is_empty();
+        let mut nodes = operands_first(&query.pattern).into_iter();
+        makes_triples
+            || self.is_key(query)
+            || nodes.any(|node| is_condition_of(node) || is_inner_order_of(node))
     }
+}
+
+fn aggregates(query: &Algebra) -> impl Iterator<Item = &(Var, Aggregate)> {
+    operands_first(&query.pattern).into_iter().flat_map(|node| match node {
+        Pattern::Group { aggregates, .. } => &aggregates[..],
+        _ => &[],
+    })
+}
+
+/// The variables that MIN or MAX sets. Mostly those have one right value.
+pub(crate) fn extremes(query: &Algebra) -> VarSet {
+    use AggregateFunction::{Max, Min};
+    let is_extreme = |own: &Aggregate| matches!(own, Aggregate::Call { function: Min | Max, .. });
+    aggregates(query).filter(|(_, own)| is_extreme(own)).map(|(var, _)| *var).collect()
+}
+
+/// Whether the pattern has as many rows whichever rows its slices keep.
+pub(crate) fn has_fixed_size(pattern: &Pattern) -> bool {
+    match pattern {
+        Pattern::Group { keys, .. } if keys.is_empty() => true,
+        Pattern::Slice { .. }
+        | Pattern::Project { .. }
+        | Pattern::OrderBy { .. }
+        | Pattern::Extend { .. }
+        | Pattern::Union(_) => pattern.children().into_iter().all(has_fixed_size),
+        _ => !has_cut(pattern),
+    }
+}
+
+fn has_cut(pattern: &Pattern) -> bool {
+    let is_cut = |node: &Pattern| matches!(node, Pattern::Slice { .. } | Pattern::Reduced { .. });
+    operands_first(pattern).into_iter().any(is_cut)
+}
+
+/// The variables that the query has outside one of its parts.
+pub(crate) fn outside(query: &Algebra, part: &Pattern) -> VarSet {
+    let (mut rest, mut is_removed) = (query.pattern.clone(), false);
+    rest.rewrite(&mut |node| {
+        if !is_removed && node == part {
+            (*node, is_removed) = (Pattern::default(), true);
+        }
+    });
+    rest.mentioned()
 }
 
 fn operands_first(pattern: &Pattern) -> Vec<&Pattern> {
@@ -153,8 +213,7 @@ pub(crate) fn has_inner_cut(query: &Algebra) -> bool {
         Form::Select | Form::Ask => query.modifiers().body,
         _ => &query.pattern,
     };
-    let is_cut = |node: &Pattern| matches!(node, Pattern::Slice { .. } | Pattern::Reduced { .. });
-    operands_first(below).into_iter().any(is_cut)
+    has_cut(below)
 }
 
 /// The variables of the aggregates whose values are only copied to a SELECT's columns. No
@@ -192,9 +251,5 @@ pub(crate) fn passed_through(query: &Algebra) -> VarSet {
         }
         query.form == Form::Select && !copies.is_key(query)
     };
-    let aggregates = nodes.iter().flat_map(|node| match node {
-        Pattern::Group { aggregates, .. } => &aggregates[..],
-        _ => &[],
-    });
-    aggregates.map(|(var, _)| *var).filter(|&var| is_passed_through(var)).collect()
+    aggregates(query).map(|(var, _)| *var).filter(|&var| is_passed_through(var)).collect()
 }

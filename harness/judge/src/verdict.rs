@@ -26,7 +26,8 @@ pub enum Finding {
     Fits { unchecked: Vec<String> },
     /// It is none of the right answers. With the cause, if comparing it with one would not show it.
     Refuted(Option<String>),
-    /// It is none of those that were tried. Arithmetic may allow others, for this reason.
+    /// It is none of those that were tried. Others are right too, for this reason, which a
+    /// comparison of two answers would not allow for.
     Open(String),
     /// It is none of those that were tried, which were not all.
     Unfinished,

@@ -89,7 +89,7 @@ impl Earlier {
             return Ok(());
         }
         Ok(folder.amend(self.indexes(task, engine), |sample| {
-            sample::note_check(sample, check);
+            sample::note_check(sample, check, None);
             check.ruling.fault.iter().for_each(|fault| sample::note_failure(sample, fault.clone()));
         })?)
     }

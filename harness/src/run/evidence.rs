@@ -22,7 +22,8 @@ use crate::worker::{Limits, Worker};
 
 /// The reference evaluates without optimising, so it is asked only about small data.
 const REFERENCE_TRIPLES: u64 = 250_000;
-const REFERENCE_TRIPLES_WITH_PIN: u64 = 20_000;
+/// The limit where a digest is pinned, or where the answers are too large to fetch.
+const REFERENCE_TRIPLES_IF_TINY: u64 = 20_000;
 /// In a dispute it is worth loading this much, which takes it some seconds and about 2 GB.
 const REFERENCE_TRIPLES_IN_DISPUTE: u64 = 10_000_000;
 const LEAST_PATIENCE: Duration = Duration::from_millis(250);
@@ -262,13 +263,12 @@ impl<'a> Examiner<'a> {
             .or_insert_with(|| Worker::reference(semantics, path, self.limits))
     }
 
-    /// The reference's answer, if it is quick to get. Answers that were too large to fetch are too
-    /// large for it as well.
+    /// The reference's answer, if it is quick to get.
     fn ask_reference_in_passing(&mut self, question: &Question, has_pin: bool) -> Option<Answer> {
-        if self.batch_is_too_hard
-            || !self.can_load(if has_pin { REFERENCE_TRIPLES_WITH_PIN } else { REFERENCE_TRIPLES })
-            || question.answers.iter().all(|(_, answer)| answer.is_only_counted())
-        {
+        let are_counted = question.answers.iter().all(|(_, answer)| answer.is_only_counted());
+        let most_triples =
+            if has_pin || are_counted { REFERENCE_TRIPLES_IF_TINY } else { REFERENCE_TRIPLES };
+        if question.answers.is_empty() || self.batch_is_too_hard || !self.can_load(most_triples) {
             return None;
         }
         let reply = self.ask_reference(question, self.patience);

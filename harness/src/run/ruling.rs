@@ -67,8 +67,8 @@ pub(super) struct Check {
     pub ruling: Ruling,
     pub fingerprints: String,
     pub rows: u64,
-    /// Whether every run must give as many rows.
-    fixes_rows: bool,
+    /// For each query, its number of rows and whether every run must give as many.
+    sizes: Vec<(u64, bool)>,
 }
 
 impl Check {
@@ -83,7 +83,11 @@ impl Check {
             ruling: Ruling::on_task(task, rulings),
             fingerprints: answers.iter().map(Answer::fingerprint).collect::<Vec<_>>().join(" "),
             rows: answers.iter().map(|answer| answer.rows).sum(),
-            fixes_rows: criteria.iter().all(Criteria::fixes_rows),
+            sizes: answers
+                .iter()
+                .map(|own| own.rows)
+                .zip(criteria.iter().map(Criteria::fixes_rows))
+                .collect(),
         }
     }
 
@@ -92,13 +96,25 @@ impl Check {
         if let Some(fault) = &self.ruling.fault {
             return Err(fault.clone());
         }
-        if self.fixes_rows && ran.rows != self.rows {
-            let message = format!(
-                "a timed run gave {} rows, but the checked answer has {}",
-                ran.rows, self.rows
-            );
-            return Err(Failure::new(Status::Wrong, message));
+        for (&(rows, is_fixed), timed) in self.sizes.iter().zip(&ran.answers) {
+            if is_fixed && timed.rows != rows {
+                let message = format!(
+                    "a timed run gave {} rows, but the checked answer has {rows}",
+                    timed.rows
+                );
+                return Err(Failure::new(Status::Wrong, message));
+            }
         }
         Ok(ran)
+    }
+
+    /// What is unchecked about a run that was vouched for.
+    pub fn unchecked(&self, ran: Option<&Ran>) -> String {
+        let is_other_answer = ran.is_some_and(|ran| ran.rows != self.rows);
+        let of_run =
+            is_other_answer.then_some("this run's rows, which are not as many as the checked ones");
+        let all: Vec<&str> =
+            self.ruling.unchecked.iter().map(String::as_str).chain(of_run).collect();
+        all.join("; ")
     }
 }

@@ -18,10 +18,10 @@ pub(super) fn opening(dataset: &str, engine: &str, opened: Opened) -> Opening {
     opening
 }
 
-pub(super) fn note_check(sample: &mut Measurement, check: &Check) {
+pub(super) fn note_check(sample: &mut Measurement, check: &Check, ran: Option<&Ran>) {
     sample.evidence = check.ruling.evidence;
     sample.checked.clone_from(&check.ruling.checked);
-    sample.unchecked = check.ruling.unchecked.join("; ");
+    sample.unchecked = check.unchecked(ran);
     sample.digest.clone_from(&check.fingerprints);
     sample.rows = Some(check.rows);
 }

@@ -221,7 +221,9 @@ impl<'a> Session<'a> {
         sample.engine.clone_from(&self.suite.engines[cell.engine].name);
         sample.repetition = cell.repetitions_done;
         sample.semantics.clone_from(&cell.semantics);
-        cell.check.iter().for_each(|check| sample::note_check(&mut sample, check));
+        cell.check
+            .iter()
+            .for_each(|check| sample::note_check(&mut sample, check, cell.latest.as_ref().ok()));
         match cell.latest.clone() {
             Ok(ran) => {
                 if sample.repetition == 1 && ran.total_ns < MAX_EXPLAINED_NS {

@@ -73,9 +73,15 @@ pub enum Site {
 /// A second reading of the standard, which an engine may follow throughout.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Convention {
-    /// The operator table has none of the extensions that section 17.3.1 allows. With them, dates
-    /// and strings of one language are ordered, and values of different types are unequal.
+    /// The operator table has none of the extensions that section 17.3.1 allows. With them,
+    /// strings of one language are ordered, and values of different types are unequal.
     NoExtensions,
+    /// `xsd:date`, which is an extension too, is a type like any unknown one.
+    NoDates,
+    /// GROUP_CONCAT takes only strings, as CONCAT does. Otherwise it takes STR of any value.
+    ConcatenatesOnlyStrings,
+    /// NOW() is an hour earlier. The engine's was between that and ours.
+    EarlierNow,
     /// A time without a zone is in XPath's implicit zone, taken to be UTC. Otherwise it is in any
     /// zone, as in XML Schema, and a comparison that depends on which is an error.
     ImplicitTimezone,

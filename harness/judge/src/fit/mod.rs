@@ -73,6 +73,11 @@ impl Cut {
         }
     }
 
+    /// How many of so many rows the slice keeps.
+    pub fn length(&self, rows: usize) -> usize {
+        rows.saturating_sub(self.offset).min(self.limit.unwrap_or(usize::MAX))
+    }
+
     pub fn is_sliced(&self) -> bool {
         self.offset > 0 || self.limit.is_some()
     }

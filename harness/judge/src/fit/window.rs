@@ -90,10 +90,8 @@ impl Window {
 
     /// How many rows the window may have.
     pub fn lengths(&self) -> RangeInclusive<usize> {
-        let sliced = |rows: usize| {
-            rows.saturating_sub(self.cut.offset).min(self.cut.limit.unwrap_or(usize::MAX))
-        };
-        sliced(self.rows.iter().map(|row| row.least).sum())..=sliced(self.most_in_all)
+        let least = self.rows.iter().map(|row| row.least).sum();
+        self.cut.length(least)..=self.cut.length(self.most_in_all)
     }
 
     /// If a window of this length must hold everything, a member and a count for each row.

@@ -1,37 +1,50 @@
 //! DESCRIBE. The standard leaves a description to the engine (section 16.4), so any is right that
 //! holds only triples of the data, and mentions each resource about which the data says something.
 
+use std::collections::BTreeMap;
+
 use foldhash::HashSet;
 use optbench_api::algebra::{
     Algebra, Bgp, Expression, Function, Operator, Pattern, Slot, TriplePattern, Var,
 };
 use optbench_api::{Engine, Result, term};
 use oxrdf::Term;
+use oxrdf::vocab::xsd;
 
 use super::witness::select;
-use crate::answer::{Answer, Row};
+use crate::answer::{Answer, Row, Spelling};
 use crate::freedom::{self, Origin, Tainted};
 use crate::verdict::Finding;
 
 /// Each takes a query.
 const MAX_TRIPLES: usize = 5_000;
-/// Triples that blank nodes link are looked up together, this many at a time.
-const MAX_LINKED_TRIPLES: usize = 6;
+/// The triples of one blank node are looked up together, this many at a time.
+const MAX_LINKED_TRIPLES: usize = 4;
 
-pub(super) fn check(engine: &dyn Engine, query: &Algebra, answer: &Answer) -> Result<Finding> {
+pub(super) fn check(
+    engine: &dyn Engine,
+    query: &Algebra,
+    answer: &Answer,
+    spelling: Spelling,
+) -> Result<Finding> {
     let Some(rows) = &answer.kept else { return Ok(Finding::Unfinished) };
     let refuted = |cause: String| Ok(Finding::Refuted(Some(cause)));
     let mut seen = HashSet::default();
     if let Some(row) = rows.iter().find(|row| !seen.insert(*row)) {
         return refuted(format!("the description has {} twice", row.join(" ")));
     }
-    let mut data = Data { engine, query: query.clone() };
+    let mut data = Data { engine, query: query.clone(), spelling };
     let Some(triples) = rows.iter().map(|row| data.as_pattern(row)).collect::<Option<Bgp>>() else {
         return refuted("the description has a row that is no triple".to_owned());
     };
     let mut unchecked = Vec::new();
-    let linked = triples.components(|triple| triple.vars().collect());
-    let mut parts = linked.iter().flat_map(|part| part.triples().chunks(MAX_LINKED_TRIPLES));
+    let mut of_blank_nodes: BTreeMap<Var, Vec<TriplePattern>> = BTreeMap::new();
+    for triple in triples.triples() {
+        triple.vars().for_each(|node| of_blank_nodes.entry(node).or_default().push(triple.clone()));
+    }
+    let ground = triples.triples().chunks(1).filter(|own| own[0].vars().next().is_none());
+    let mut parts =
+        ground.chain(of_blank_nodes.values().flat_map(|own| own.chunks(MAX_LINKED_TRIPLES)));
     for part in parts.by_ref().take(MAX_TRIPLES) {
         if !data.has(part)? {
             let shown = part[0].slots().map(|slot| match slot {
@@ -55,6 +68,7 @@ pub(super) fn check(engine: &dyn Engine, query: &Algebra, answer: &Answer) -> Re
 struct Data<'a> {
     engine: &'a dyn Engine,
     query: Algebra,
+    spelling: Spelling,
 }
 
 impl Data<'_> {
@@ -76,12 +90,28 @@ impl Data<'_> {
 
     /// Whether the default graph or a named one has the triples, with blank nodes for the variables.
     fn has(&mut self, triples: &[TriplePattern]) -> Result<bool> {
-        let bgp: Bgp = triples.iter().cloned().collect();
         let is_blank = |var| {
             Expression::Call(Operator::Function(Function::IsBlank), vec![Expression::Var(var)])
         };
-        let condition = Expression::all(bgp.vars().iter().map(is_blank));
-        let mut pattern = Pattern::Bgp(bgp);
+        let mut conditions: Vec<_> =
+            triples.iter().flat_map(TriplePattern::vars).map(is_blank).collect();
+        let mut triples = triples.to_vec();
+        for (number, triple) in triples.iter_mut().enumerate() {
+            if let Slot::Term(Term::Literal(literal)) = &triple.object
+                && self.spelling == Spelling::ByValue
+                && literal.datatype() != xsd::STRING
+            {
+                let stored = self.var(&number.to_string());
+                let operands =
+                    vec![Expression::Var(stored), Expression::Constant(literal.clone().into())];
+                let tests = [Operator::SameTerm, Operator::Equal]
+                    .map(|own| Expression::Call(own, operands.clone()));
+                conditions.push(Expression::Call(Operator::Or, tests.into()));
+                triple.object = Slot::Var(stored);
+            }
+        }
+        let condition = Expression::all(conditions);
+        let mut pattern = Pattern::Bgp(triples.into_iter().collect());
         if let Some(condition) = condition {
             pattern = Pattern::Filter { input: pattern.into(), condition };
         }

@@ -112,6 +112,9 @@ impl Exposed {
         answer: Option<&[Row]>,
         fit: &dyn Fn(&[&Candidate]) -> Fit,
     ) -> Fit {
+        if answer.is_some_and(|answer| self.rules_out(table, outer, answer)) {
+            return Fit::Differs;
+        }
         let guided = answer.map(|answer| match Guide::new(self, table, outer, answer) {
             Some(guide) => self.try_selections(table, Some(guide), fit),
             None => Fit::Differs,
@@ -123,19 +126,38 @@ impl Exposed {
         }
     }
 
+    /// Whether the answer has a row that no selection adds, or fewer rows than all of them give.
+    fn rules_out(&self, table: &Table, outer: &Cut, answer: &[Row]) -> bool {
+        let signatures = Signatures::new(&table.rows.iter().collect::<Vec<_>>());
+        let possible: HashSet<u64> =
+            table.rows.iter().map(|row| signatures.of_candidate(row)).collect();
+        let mut sizes: Vec<usize> = self.additions.iter().map(Vec::len).collect();
+        sizes.sort_unstable();
+        let fewest_kept = *self.window().lengths().start();
+        let mut fewest = self.base.len() + sizes[..fewest_kept].iter().sum::<usize>();
+        if outer.duplicates != Duplicates::Kept {
+            fewest = fewest.min(1);
+        }
+        answer.len() < outer.length(fewest)
+            || answer.iter().any(|row| !possible.contains(&signatures.of_answer(row)))
+    }
+
+    fn window(&self) -> Window {
+        let keys = self.choices.iter().map(|row| &row.keys[..]);
+        Window::new(&self.identities.iter().copied().zip(keys).collect::<Vec<_>>(), &self.cut)
+    }
+
     fn try_selections(
         &self,
         table: &Table,
         guide: Option<Guide>,
         fit: &dyn Fn(&[&Candidate]) -> Fit,
     ) -> Fit {
-        let keys = self.choices.iter().map(|row| &row.keys[..]);
-        let rows: Vec<_> = self.identities.iter().copied().zip(keys).collect();
         let rows_left = STEPS + 2 * table.rows.len();
         let mut trial =
             Trial { exposed: self, table, guide, fit, outcome: Fit::Differs, rows_left };
-        let mut steps = STEPS + 4 * rows.len();
-        match Window::new(&rows, &self.cut).for_each_selection(&mut trial, &mut steps) {
+        let mut steps = STEPS + 4 * self.choices.len();
+        match self.window().for_each_selection(&mut trial, &mut steps) {
             ControlFlow::Break(()) if trial.outcome != Fit::Fits => Fit::TooCostly,
             _ => trial.outcome,
         }

@@ -55,7 +55,7 @@ pub fn search(
 ) -> Result<Finding> {
     let engine = source.engine();
     if query.form == Form::Describe {
-        return describe::check(engine, query, answer);
+        return describe::check(engine, query, answer, spelling);
     }
     let query = &without_visible_order(query, answer);
     let (evaluated, data, is_exact) = match source {
@@ -67,9 +67,13 @@ pub fn search(
     };
     let tabulator = Tabulator::new(query, evaluated, data, engine.semantics(), answer, spelling);
     let rows = answer.comparable_rows(&tabulator.columns);
-    let script = Script::new(query, answer);
-    let mut is_finished = is_exact && !Tainted::by(Origin::Volatile, query).decides_rows(query);
+    let script = Script::new(query, tabulator.query(), answer);
+    let mut is_finished = is_exact && !Tainted::by(Origin::Random, query).decides_rows(query);
     let mut doubt = None;
+    let unfinished = || match script.has_met_tied_extremes() {
+        true => Finding::Open("MIN or MAX has several right values".to_owned()),
+        false => Finding::Unfinished,
+    };
     for _ in 0..MAX_SCRIPTS {
         for table in tabulator.tables(&script)? {
             match fit(&table, rows.as_deref(), answer.rows as usize) {
@@ -80,7 +84,7 @@ pub fn search(
                     return Ok(Finding::Fits { unchecked: vec!["the rows themselves".into()] });
                 }
                 // The number of rows alone says less than the digests can.
-                Fit::Fits => return Ok(Finding::Unfinished),
+                Fit::Fits => return Ok(unfinished()),
                 Fit::Differs => doubt = doubt.or(table.doubt),
                 Fit::TooCostly => is_finished = false,
             }
@@ -89,14 +93,14 @@ pub fn search(
             return Ok(match doubt {
                 Some(cause) => Finding::Open(cause.to_owned()),
                 None if is_finished && script.is_exhaustive() => Finding::Refuted(None),
-                None => Finding::Unfinished,
+                None => unfinished(),
             });
         }
         if Instant::now() > deadline {
             break;
         }
     }
-    Ok(Finding::Unfinished)
+    Ok(unfinished())
 }
 
 /// The order by the answer's own columns was checked as the rows streamed past. It need not be

@@ -7,9 +7,47 @@
 use std::cmp::Ordering;
 
 use foldhash::HashMap;
-use optbench_reference::oracle::{Number, Shared, Value};
+use optbench_reference::oracle::{Bias, Keyed, Number, Shared, Site, Value};
 
 use crate::fit::Cell;
+
+/// Which way one operation errs, each time that it is applied.
+#[derive(Clone, Copy)]
+pub(super) struct Biased {
+    pub site: Site,
+    pub is_high: bool,
+    /// The applications whose numbers have this bit err the other way. Over all bits, any two err
+    /// in opposite ways once, so that their difference moves too.
+    pub opposite_bit: usize,
+}
+
+impl Biased {
+    pub fn at(self, site: Site, application: usize) -> Bias {
+        if site != self.site {
+            return Bias::None;
+        }
+        let is_opposite = application & self.opposite_bit != 0;
+        if self.is_high != is_opposite { Bias::Highest } else { Bias::Lowest }
+    }
+}
+
+/// Whether two rows have floating-point keys so close that rounding could decide their order.
+pub(super) fn has_near_keys(rows: &[Keyed]) -> bool {
+    let range = |(row, key): (usize, &Option<Shared>)| {
+        let value = number(key.as_ref())?;
+        let share = match value {
+            Number::Float(_) => 1e-3,
+            Number::Double(_) => 1e-9,
+            _ => return None,
+        };
+        let (value, slack) = (value.to_double(), value.to_double().abs() * share);
+        Some((value - slack, value + slack, row))
+    };
+    (0..rows.first().map_or(0, |row| row.keys.len())).any(|key| {
+        let ranges = rows.iter().map(|row| &row.keys[key]).enumerate().filter_map(range);
+        !overlapping(ranges.collect()).is_empty()
+    })
+}
 
 /// A row before the outermost modifiers.
 pub(super) struct Evaluated {
@@ -66,14 +104,15 @@ impl Slack {
     }
 
     /// Rows whose keys lie within each other's slack may come in either order, so they get one key.
-    pub fn tie_near_keys(&self, rows: &mut [Evaluated]) {
+    /// Returns `false` if a key had to be given up, because nothing bounds how it moves.
+    pub fn tie_near_keys(&self, rows: &mut [Evaluated]) -> bool {
         for key in 0..rows.first().map_or(0, |row| row.keys.len()) {
             let column = self.columns + key;
             if !self.distances.keys().any(|(_, own)| *own == column) {
                 continue;
             }
             let mut ranges = Vec::new();
-            for (row, own) in rows.iter_mut().enumerate() {
+            for (row, own) in rows.iter().enumerate() {
                 let value = number(own.keys[key].as_ref()).map(|value| value.to_double());
                 match (value, self.distances.get(&(row, column))) {
                     (Some(value), None) => ranges.push((value, value, row)),
@@ -84,7 +123,10 @@ impl Slack {
                             row,
                         ));
                     }
-                    (_, Some(_)) => own.keys[key..].fill(None),
+                    (_, Some(_)) => {
+                        rows.iter_mut().for_each(|own| own.keys[key..].fill(None));
+                        return false;
+                    }
                     (None, None) => {}
                 }
             }
@@ -101,6 +143,7 @@ impl Slack {
                 }
             }
         }
+        true
     }
 }
 

@@ -1,6 +1,6 @@
 //! Makes the reference's choices, in another way for each evaluation, until all were made.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 use std::rc::Rc;
@@ -14,8 +14,9 @@ use optbench_reference::oracle::{
 use oxrdf::{Literal, NamedNode, Term};
 
 use super::exposed::Exposure;
+use super::rounding::{Biased, has_near_keys};
 use crate::answer::Answer;
-use crate::fit::{Cut, Open, Selections, Window, number_alike};
+use crate::fit::{Cut, Duplicates, Open, Selections, Window, number_alike};
 use crate::freedom;
 
 const MAX_SELECTIONS: usize = 2_000;
@@ -26,13 +27,17 @@ const PLACEHOLDER: &str = "open value ";
 /// The choices of one evaluation, in the order in which they come up.
 pub(super) struct Script<'a> {
     query: &'a Algebra,
+    /// The version of the query that the reference is given.
+    evaluated: &'a Algebra,
     answer: &'a Answer,
     answer_texts: OnceCell<BTreeSet<String>>,
     passed_through: VarSet,
+    extremes: VarSet,
     /// Language tags as the query or the answer spells them, by their lower case.
     tag_spellings: OnceCell<HashMap<String, String>>,
     decisions: RefCell<Vec<Decision>>,
-    has_left_options_out: std::cell::Cell<bool>,
+    has_left_options_out: Cell<bool>,
+    has_met_tied_extremes: Cell<bool>,
 }
 
 struct Decision {
@@ -43,15 +48,18 @@ struct Decision {
 }
 
 impl<'a> Script<'a> {
-    pub fn new(query: &'a Algebra, answer: &'a Answer) -> Self {
+    pub fn new(query: &'a Algebra, evaluated: &'a Algebra, answer: &'a Answer) -> Self {
         Self {
             query,
+            evaluated,
             answer,
             answer_texts: OnceCell::new(),
             passed_through: freedom::passed_through(query),
+            extremes: freedom::extremes(query),
             tag_spellings: OnceCell::new(),
             decisions: RefCell::default(),
             has_left_options_out: false.into(),
+            has_met_tied_extremes: false.into(),
         }
     }
 
@@ -66,12 +74,12 @@ impl<'a> Script<'a> {
         !self.has_left_options_out.get()
     }
 
+    pub fn has_met_tied_extremes(&self) -> bool {
+        self.has_met_tied_extremes.get()
+    }
+
     /// The choices for one evaluation. A `biased` one repeats those of the last unbiased one.
-    pub fn perform(
-        &self,
-        exposure: Option<Exposure>,
-        biased: Option<(Site, Bias)>,
-    ) -> Performance<'_> {
+    pub fn perform(&self, exposure: Option<Exposure>, biased: Option<Biased>) -> Performance<'_> {
         Performance { script: self, exposure, biased, notes: RefCell::default() }
     }
 
@@ -105,7 +113,7 @@ impl<'a> Script<'a> {
 pub(super) struct Performance<'a> {
     script: &'a Script<'a>,
     exposure: Option<Exposure>,
-    biased: Option<(Site, Bias)>,
+    biased: Option<Biased>,
     notes: RefCell<Notes>,
 }
 
@@ -115,12 +123,20 @@ pub(super) struct Notes {
     decisions_made: usize,
     conventions: Vec<(Convention, bool)>,
     keeps_tag_case: Option<bool>,
-    /// The operations that could not be exact.
-    pub sites: Vec<Site>,
+    /// The operations that could not be exact, and how often.
+    pub sites: Vec<(Site, usize)>,
+    /// Whether an inner slice sorts by sums of floats that another order of adding could swap.
+    pub sorts_near_sums: bool,
     /// What each placeholder stands for.
     pub open: Vec<Possible>,
     /// The rows that the exposed slice chooses among, and how.
     pub exposed: Option<(Vec<Keyed>, Cut)>,
+}
+
+impl Notes {
+    pub fn adds_floats(&self) -> bool {
+        self.sites.iter().any(|(site, _)| matches!(site, Site::Sum(_)))
+    }
 }
 
 /// The number of the open value that a term stands for.
@@ -181,7 +197,7 @@ impl Performance<'_> {
         Some(Shared::new(Literal::from(ordered.join(&separator)).into()))
     }
 
-    fn selections(&self, rows: &[Keyed], cut: &Cut) -> Decision {
+    fn selections(&self, slice: &Pattern, rows: &[Keyed], cut: &Cut) -> Decision {
         struct Collect(Vec<Vec<usize>>);
         impl Selections for Collect {
             fn visit(&mut self, members: &[usize]) -> ControlFlow<()> {
@@ -192,7 +208,13 @@ impl Performance<'_> {
                 }
             }
         }
-        let identities = number_alike(rows.iter().map(|row| &row.solution));
+        // Rows that differ only in what nothing else looks at can stand in for each other.
+        let seen = freedom::outside(self.script.evaluated, slice);
+        let counts = |var: &Var| cut.duplicates != Duplicates::Kept || seen.contains(*var);
+        let identities =
+            number_alike(rows.iter().map(|row| -> Vec<_> {
+                row.solution.iter().filter(|(var, _)| counts(var)).collect()
+            }));
         let keyed: Vec<_> =
             identities.into_iter().zip(rows.iter().map(|row| &row.keys[..])).collect();
         let (mut all, mut steps) = (Collect(Vec::new()), STEPS_PER_SLICE + 4 * rows.len());
@@ -212,12 +234,14 @@ impl Choices for Performance<'_> {
             return FirstChoices.sequence(pattern, unsorted.collect());
         }
         let cut = Cut::of(&modifiers);
+        let adds_floats = self.notes.borrow().adds_floats();
+        self.notes.borrow_mut().sorts_near_sums |= adds_floats && has_near_keys(&rows);
         if let Some(exposure) = self.exposure.filter(|exposure| exposure.is_of(pattern)) {
             let tagged = exposure.tag(&rows);
             self.notes.borrow_mut().exposed = Some((rows, cut));
             return tagged;
         }
-        let (chosen, selections) = self.decide(|| self.selections(&rows, &cut));
+        let (chosen, selections) = self.decide(|| self.selections(pattern, &rows, &cut));
         match selections.get(chosen) {
             Some(members) => members
                 .iter()
@@ -228,6 +252,11 @@ impl Choices for Performance<'_> {
     }
 
     fn aggregate(&self, var: Var, possible: Possible) -> Option<Shared> {
+        if self.script.extremes.contains(var)
+            && matches!(&possible, Possible::OneOf(own) if own.len() > 1)
+        {
+            self.script.has_met_tied_extremes.set(true);
+        }
         let can_stay_open = self.script.passed_through.contains(var)
             && match &possible {
                 Possible::OneOf(values) => {
@@ -258,10 +287,12 @@ impl Choices for Performance<'_> {
 
     fn bias(&self, site: Site) -> Bias {
         let sites = &mut self.notes.borrow_mut().sites;
-        if !sites.contains(&site) {
-            sites.push(site);
-        }
-        self.biased.filter(|(own, _)| *own == site).map_or(Bias::None, |(_, bias)| bias)
+        let known = sites.iter().position(|(own, _)| *own == site).unwrap_or_else(|| {
+            sites.push((site, 0));
+            sites.len() - 1
+        });
+        sites[known].1 += 1;
+        self.biased.map_or(Bias::None, |biased| biased.at(site, sites[known].1))
     }
 
     fn language_tag(&self, tag: &str) -> String {

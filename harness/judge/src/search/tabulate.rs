@@ -2,10 +2,10 @@
 
 use optbench_api::algebra::{Algebra, Form, Pattern, Var};
 use optbench_api::{Context, Result, Semantics, TRIPLE_COLUMNS, term};
-use optbench_reference::oracle::{Bias, Dataset, Evaluator, Possible, Shared, Site, Solution};
+use optbench_reference::oracle::{Dataset, Evaluator, Possible, Shared, Solution};
 
 use super::exposed::{Exposed, Exposure};
-use super::rounding::{Evaluated, Slack};
+use super::rounding::{Biased, Evaluated, Slack};
 use super::script::{Notes, Script, placeholder};
 use crate::answer::{Answer, Columns, Spelling};
 use crate::criteria::Criteria;
@@ -21,6 +21,8 @@ pub(super) struct Tabulator {
     cut: Cut,
     exposure: Option<Exposure>,
     rounded_values_are_keys: bool,
+    /// Whether those of different rows can end up in one expression.
+    rounded_values_meet: bool,
     pub columns: Columns,
 }
 
@@ -64,6 +66,7 @@ impl Tabulator {
                 TRIPLE_COLUMNS.map(String::from).into_iter().filter(|_| query.form != Form::Ask),
             );
         }
+        let rounded = Tainted::by(Origin::Rounded, query);
         Self {
             exposure: Exposure::of(&mut evaluated),
             query: evaluated,
@@ -71,9 +74,14 @@ impl Tabulator {
             semantics,
             vars,
             cut,
-            rounded_values_are_keys: Tainted::by(Origin::Rounded, query).is_key(query),
+            rounded_values_are_keys: rounded.is_key(query),
+            rounded_values_meet: rounded.is_picked_from(query),
             columns: Columns::new(&names, answer, &Criteria::of(query).reading, spelling),
         }
+    }
+
+    pub fn query(&self) -> &Algebra {
+        &self.query
     }
 
     /// The table under the script's present choices. If rounding decides which rows there are,
@@ -81,15 +89,20 @@ impl Tabulator {
     pub fn tables(&self, script: &Script) -> Result<Vec<Tabulated>> {
         let (rows, notes) = self.evaluate(script, None)?;
         let (mut slack, mut others) = (Slack::none(&rows), Vec::new());
-        for &site in &notes.sites {
-            let lowest = self.evaluate(script, Some((site, Bias::Lowest)))?;
-            let highest = self.evaluate(script, Some((site, Bias::Highest)))?;
-            if !slack.widen(&rows, [&lowest.0, &highest.0]) {
-                others.extend([lowest, highest]);
+        for &(site, applications) in &notes.sites {
+            let bits = (0..usize::BITS).map(|bit| 1 << bit).take_while(|&bit| bit <= applications);
+            for opposite_bit in [0].into_iter().chain(bits.filter(|_| self.rounded_values_meet)) {
+                let biased =
+                    |is_high| self.evaluate(script, Some(Biased { site, is_high, opposite_bit }));
+                let (lowest, highest) = (biased(false)?, biased(true)?);
+                if !slack.widen(&rows, [&lowest.0, &highest.0]) {
+                    others.extend([lowest, highest]);
+                }
             }
         }
-        let adds_floats = notes.sites.iter().any(|site| matches!(site, Site::Sum(_)));
-        let is_in_doubt = !others.is_empty() || adds_floats && self.rounded_values_are_keys;
+        let is_in_doubt = !others.is_empty()
+            || notes.sorts_near_sums
+            || notes.adds_floats() && self.rounded_values_are_keys;
         let mut tables = vec![self.table(rows, &slack, notes)];
         for (rows, notes) in others {
             let slack = Slack::none(&rows);
@@ -100,11 +113,7 @@ impl Tabulator {
         Ok(tables)
     }
 
-    fn evaluate(
-        &self,
-        script: &Script,
-        biased: Option<(Site, Bias)>,
-    ) -> Result<(Vec<Evaluated>, Notes)> {
+    fn evaluate(&self, script: &Script, biased: Option<Biased>) -> Result<(Vec<Evaluated>, Notes)> {
         let (choices, context) = (script.perform(self.exposure, biased), Context::default());
         let evaluator = Evaluator::new(&self.query, &self.data, self.semantics, &choices, &context);
         let origin = |solution: &Solution| self.exposure.and_then(|own| own.origin(solution));
@@ -125,7 +134,7 @@ impl Tabulator {
     }
 
     fn table(&self, mut rows: Vec<Evaluated>, slack: &Slack, notes: Notes) -> Tabulated {
-        slack.tie_near_keys(&mut rows);
+        let has_all_keys = slack.tie_near_keys(&mut rows);
         let identities = number_alike(rows.iter().map(|row| &row.terms));
         let candidate = |(number, (row, identity)): (usize, (&Evaluated, usize))| {
             let cell = |column: usize| {
@@ -141,13 +150,15 @@ impl Tabulator {
             rows.iter().zip(identities).enumerate().map(candidate).collect();
         let has_free_cell =
             |row: &Candidate| row.cells.iter().any(|cell| matches!(cell, Cell::Any));
-        let unchecked = candidates.iter().any(has_free_cell);
+        let unchecked = !has_all_keys || candidates.iter().any(has_free_cell);
         Tabulated {
             exposed: notes.exposed.map(|(choices, cut)| Exposed::new(choices, cut, &rows)),
             table: Table { open: self.open_values(notes.open, &candidates), rows: candidates },
             cut: self.cut.clone(),
             unchecked: unchecked
-                .then(|| "values made from rounded numbers".into())
+                .then(|| {
+                    "values and sort keys that are made from rounded numbers, and are none".into()
+                })
                 .into_iter()
                 .collect(),
             doubt: None,

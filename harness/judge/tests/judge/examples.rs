@@ -250,6 +250,7 @@ fn what_cannot_be_checked_is_named() {
         ("SELECT (RAND() AS ?r) {}", "0.5e0", "the values of ?r, from RAND, NOW or UUID"),
         ("SELECT ?v { ?s :v ?v } LIMIT 1", "4", "which rows LIMIT and OFFSET keep"),
         ("SELECT ?v { ?s :v ?v } ORDER BY ?v LIMIT 2", "0; 2", "wrong"),
+        ("SELECT ?v { ?s :v ?v } LIMIT 9", "0; 1; 2; 3; 7", "wrong"),
         ("SELECT (SAMPLE(?v) AS ?x) { ?s :v ?v }", "3", "the values of ?x"),
         ("SELECT (SUM(?v) AS ?x) { ?s :v ?v }", "11", "wrong"),
         (
@@ -294,4 +295,64 @@ fn another_spelling_is_told_from_another_value() {
             "{actual}"
         );
     }
+}
+
+#[test]
+fn an_inner_limit_fixes_counts_and_cannot_invent_rows_under_an_outer_one() {
+    let data = numbered(60);
+    case(&data, "SELECT (COUNT(*) AS ?n) { SELECT ?s { ?s :v ?v } LIMIT 10 }")
+        .refuses(&["999", ""]);
+    case(&data, "SELECT ?v { { SELECT ?s { ?s :v ?x } LIMIT 10 } ?s :v ?v } LIMIT 2")
+        .accepts(&["59; 30"])
+        .refuses(&["", "1; 2; 3", "1; 60"]);
+    let sums = ":a :v 0.1e0, 0.2e0, 0.3e0 . :b :v 10.1e0, 10.2e0, 10.3e0 .";
+    case(
+        sums,
+        "SELECT ?s { { SELECT ?s { ?s :v ?v } GROUP BY ?s ORDER BY DESC(SUM(?v)) LIMIT 1 } }",
+    )
+    .refuses(&[":a", ""]);
+}
+
+#[test]
+fn the_errors_of_two_rows_do_not_cancel() {
+    case(":s :v 1, 2 .", "SELECT (MAX(?r) - MIN(?r) AS ?range) { ?s :v ?v BIND(?v / 3 AS ?r) }")
+        .accepts(&["0.333333333333333333333334"])
+        .refuses(&["0.3334"]);
+}
+
+#[test]
+fn too_many_right_answers_to_try_make_none_wrong() {
+    let labels: String =
+        (0..20).map(|own| format!(":s{own} :v 'a{own}'@fr, 'b{own}'@en . ")).collect();
+    let rows: String = (0..20).map(|own| format!("'{}{own}';", ["a", "b"][own % 2])).collect();
+    let verdicts =
+        case(&labels, "SELECT (STR(MIN(?v)) AS ?m) { ?s :v ?v } GROUP BY ?s").verdicts(&rows);
+    assert_eq!(verdicts[..2], ["unchecked"; 2]);
+    let by_text = case(
+        ":a :v 1 . :b :v 2 . :c :v 0 . :d :v 0 .",
+        "SELECT ?s { ?s :v ?v } ORDER BY STR(?v / 3)",
+    );
+    assert_eq!(by_text.verdicts(":b; :a; :c; :d")[..2], ["unchecked"; 2]);
+}
+
+#[test]
+fn now_is_known_well_enough_to_compare_with_old_dates() {
+    let past = case(
+        ":a :v '2000-01-01T00:00:00Z'^^xsd:dateTime .",
+        "SELECT ?s { ?s :v ?v FILTER(?v < NOW()) }",
+    );
+    assert_eq!(past.verdicts("")[..2], ["wrong", "unchecked"]);
+}
+
+#[test]
+fn a_long_list_is_described_in_any_order() {
+    let items: String = (0..40).map(|number| format!("{number} ")).collect();
+    let (reference, query) =
+        (Quads::parse(&format!(":a :v ({items}) .")).reference(), parse("DESCRIBE :a"));
+    let expected = run(&reference, &query).unwrap();
+    let mut other = expected.clone();
+    fastrand::Rng::with_seed(1).shuffle(&mut other.rows[1..]);
+    other.rows.pop();
+    let verdict = judge(&query, &other, &expected, Some(Source::Reference(&reference)));
+    assert!(matches!(verdict, Verdict::Right { unchecked, .. } if unchecked.is_empty()));
 }

@@ -64,7 +64,7 @@ fn departs(query: &Algebra) -> bool {
             }
             Pattern::Group { input, aggregates, .. } => {
                 aggregates.iter().any(|(_, own)| match own {
-                    // It concatenates only strings, and keeps their language.
+                    // It keeps the language of what it concatenates.
                     Aggregate::Call {
                         function: AggregateFunction::GroupConcat { .. },
                         argument,

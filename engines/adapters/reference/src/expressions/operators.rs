@@ -92,7 +92,10 @@ impl Evaluator<'_> {
             (Value::String(a), Value::String(b)) => a.cmp(b),
             (Value::Boolean(a), Value::Boolean(b)) => a.cmp(b),
             (Value::DateTime(a), Value::DateTime(b)) => self.compare_instants(*a, *b)?,
-            (Value::Date(a), Value::Date(b)) if self.has_extensions() => {
+            (Value::Date(_), Value::Date(_)) if self.choices.follows(Convention::NoDates) => {
+                return Err(Stop::Error);
+            }
+            (Value::Date(a), Value::Date(b)) => {
                 self.compare_instants(first_instant(*a)?, first_instant(*b)?)?
             }
             (Value::Tagged(a, language), Value::Tagged(b, other))

@@ -1,17 +1,22 @@
 //! Functions on dates and times (section 17.4.5).
 
+use std::time::Duration;
+
 use optbench_api::algebra::Function;
 use oxrdf::Term;
 use oxsdatatypes::DateTime;
 
 use super::{Outcome, Stop, beyond_the_standard, simple, typed};
+use crate::choices::Convention;
 use crate::evaluator::Evaluator;
 use crate::solution::Shared;
 use crate::values::{Number, Value};
 
 impl Evaluator<'_> {
     pub(super) fn now(&self) -> Shared {
-        typed(humantime::format_rfc3339_micros(self.context.now()).to_string(), "dateTime")
+        let hours_ago = u64::from(self.choices.follows(Convention::EarlierNow));
+        let now = self.context.now() - Duration::from_hours(hours_ago);
+        typed(humantime::format_rfc3339_micros(now).to_string(), "dateTime")
     }
 
     /// As an extension, a date has the parts that it shares with a dateTime.
@@ -19,7 +24,10 @@ impl Evaluator<'_> {
         use Function::*;
         let instant: DateTime = match Value::of(time)? {
             Value::DateTime(instant) => instant,
-            Value::Date(date) if !matches!(part, Hours | Minutes | Seconds) => {
+            Value::Date(date)
+                if !matches!(part, Hours | Minutes | Seconds)
+                    && !self.choices.follows(Convention::NoDates) =>
+            {
                 date.try_into().map_err(|_| Stop::Error)?
             }
             other if other.is_other_temporal() => {

@@ -3,6 +3,7 @@
 use foldhash::{HashMap, HashSet};
 use optbench_api::algebra::{Aggregate, AggregateFunction, Var};
 use optbench_api::{Error, Result};
+use oxrdf::Term;
 
 use crate::choices::{Convention, Possible, Site};
 use crate::evaluator::{Evaluator, Scope};
@@ -62,6 +63,12 @@ impl Evaluator<'_> {
             AggregateFunction::Min => self.extreme(values, |a, b| a.precedes(b)),
             AggregateFunction::Max => self.extreme(values, |a, b| b.precedes(a)),
             AggregateFunction::Sample => sample(values),
+            AggregateFunction::GroupConcat { .. }
+                if !values.iter().flatten().all(|term| is_string(term))
+                    && self.choices.follows(Convention::ConcatenatesOnlyStrings) =>
+            {
+                Possible::OneOf(vec![None])
+            }
             AggregateFunction::GroupConcat { separator } => {
                 concatenation(&values, separator.as_deref().unwrap_or(" "))
             }
@@ -148,6 +155,10 @@ fn sample(values: Values) -> Possible {
     let mut values = distinct(values);
     values.sort_by_key(Option::is_none);
     one_of(values)
+}
+
+fn is_string(term: &Term) -> bool {
+    matches!(Value::of(term), Ok(Value::String(_) | Value::Tagged(..)))
 }
 
 fn concatenation(values: &Values, separator: &str) -> Possible {
