@@ -12,7 +12,7 @@ use oxrdf::vocab::xsd;
 use oxrdf::{Literal, Term, TermRef};
 use sparesults::{QueryResultsFormat, QueryResultsParser, SliceQueryResultsParserOutput};
 
-use super::manifest::Document;
+use super::document::Document;
 use crate::files::read_text;
 
 const RESULT_SET: &str = "http://www.w3.org/2001/sw/DataAccess/tests/result-set#";

@@ -6,13 +6,12 @@ use std::path::{Path, PathBuf};
 use anstream::eprintln;
 use anyhow::{Context, Result, ensure};
 use optbench_algebra::{Algebra, ParseError};
-use optbench_api::Dataset;
 use optbench_store::{Loader, Source, file_iri};
-use oxrdf::vocab::rdf;
 use oxrdf::{NamedNode, Term};
 use percent_encoding::percent_decode_str;
 
 use super::case::{Case, Kind};
+use super::document::Document;
 use crate::files;
 
 const MANIFEST: &str = "http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#";
@@ -23,60 +22,6 @@ const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 
 const ENTAILMENT: &str = "tests of entailment";
 const RDF_12: &str = "tests of RDF 1.2";
-
-/// A small RDF file.
-pub(super) struct Document {
-    pub triples: Vec<[Term; 3]>,
-}
-
-impl Document {
-    pub fn read(path: &Path) -> Result<Self> {
-        let (loader, mut triples) = (Loader::unlimited(), Vec::new());
-        loader.add_sources(&[Source::file(path)?], false)?;
-        loader.into_store()?.for_each_quad(&mut |quad| {
-            triples.push([
-                quad.subject.into_owned().into(),
-                quad.predicate.into_owned().into(),
-                quad.object.into_owned(),
-            ]);
-            Ok(())
-        })?;
-        Ok(Self { triples })
-    }
-
-    /// The subjects and objects of a predicate.
-    pub fn with<'a>(
-        &'a self,
-        predicate: &str,
-    ) -> impl Iterator<Item = (&'a Term, &'a Term)> + use<'a> {
-        let predicate = Term::from(NamedNode::new_unchecked(predicate));
-        self.triples
-            .iter()
-            .filter(move |triple| triple[1] == predicate)
-            .map(|[subject, _, object]| (subject, object))
-    }
-
-    pub fn objects(&self, subject: &Term, predicate: &str) -> Vec<&Term> {
-        self.with(predicate)
-            .filter(|(known, _)| *known == subject)
-            .map(|(_, object)| object)
-            .collect()
-    }
-
-    /// The items of every list that is an object of `predicate`.
-    fn list_items(&self, predicate: &str) -> Vec<&Term> {
-        let cells = |head| {
-            std::iter::successors(Some(head), |cell: &&Term| {
-                self.objects(cell, rdf::REST.as_str()).pop()
-            })
-            .take(self.triples.len())
-        };
-        self.with(predicate)
-            .flat_map(|(_, head)| cells(head))
-            .flat_map(|cell| self.objects(cell, rdf::FIRST.as_str()))
-            .collect()
-    }
-}
 
 fn iri(term: &Term) -> &str {
     if let Term::NamedNode(iri) = term { iri.as_str() } else { "" }

@@ -1,6 +1,7 @@
 //! `optbench check`: finds where an engine is wrong.
 
 mod case;
+mod document;
 mod expected;
 mod manifest;
 mod outcome;

@@ -8,8 +8,8 @@ use optbench_api::Id;
 use crate::adjacency::edge;
 use crate::error::Result;
 use crate::format::{DEFAULT_GRAPH, Output, PREDICATE_INDEX, Partition};
-use crate::load::{GraphWriter, Scratch};
-use crate::store::map_bytes;
+use crate::graph_writer::GraphWriter;
+use crate::scratch::{Scratch, map_bytes};
 use crate::{Adjacency, Error};
 
 /// The default graph, a named graph, or a merge of several.

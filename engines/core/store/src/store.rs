@@ -6,7 +6,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use memmap2::{Mmap, MmapMut};
+use memmap2::Mmap;
 use optbench_api::term::View;
 use optbench_api::{Dataset, Id};
 use oxrdf::{GraphNameRef, QuadRef, TermRef, TripleRef};
@@ -182,14 +182,4 @@ impl Dataset for Store {
         }
         Ok(())
     }
-}
-
-/// Copies bytes into a mapping, which is aligned as a mapped file is.
-pub(crate) fn map_bytes(bytes: &[u8]) -> Result<Mmap> {
-    let copy = || {
-        let mut map = MmapMut::map_anon(bytes.len())?;
-        map.copy_from_slice(bytes);
-        map.make_read_only()
-    };
-    copy().map_err(Error::io(Path::new("memory")))
 }

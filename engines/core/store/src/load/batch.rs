@@ -11,9 +11,9 @@ use optbench_api::term;
 use oxrdf::{GraphNameRef, QuadRef, TermRef};
 
 use super::Loader;
-use super::scratch::Buffer;
 use crate::dictionary::common_prefix;
 use crate::error::Result;
+use crate::scratch::Buffer;
 use crate::varint;
 
 /// A term's number within one [`Batch`]. It is valid until the batch is next flushed.

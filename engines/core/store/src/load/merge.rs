@@ -6,13 +6,13 @@ use std::collections::binary_heap::PeekMut;
 
 use optbench_api::{Id, UNBOUND};
 
-use super::GraphWriter;
 use super::batch::Run;
-use super::scratch::{Buffer, Scratch};
 use crate::adjacency::edge;
 use crate::dictionary::DictionaryWriter;
 use crate::error::Result;
 use crate::format::{DEFAULT_GRAPH, Footer, Output, PREDICATE_INDEX};
+use crate::graph_writer::GraphWriter;
+use crate::scratch::{Buffer, Scratch};
 use crate::{Error, varint};
 
 /// Reads a run's terms in order. Cursors compare by their current term.

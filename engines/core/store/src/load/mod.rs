@@ -6,21 +6,17 @@
 //! budget lives in mapped temporary files.
 
 mod batch;
-mod graph_writer;
 mod merge;
-mod scratch;
 
 use std::io::Write;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 pub use batch::{Batch, Local};
-pub(crate) use graph_writer::GraphWriter;
-pub(crate) use scratch::Scratch;
 
 use crate::error::Result;
 use crate::format::{Footer, Header, MAGIC, Output, VERSION};
-use crate::store::map_bytes;
+use crate::scratch::{Scratch, map_bytes};
 use crate::{Error, PartialFile, Store};
 
 /// Collects quads from any number of threads, and writes them as a store.

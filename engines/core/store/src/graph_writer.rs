@@ -2,11 +2,11 @@
 
 use optbench_api::Id;
 
-use super::scratch::{Buffer, Scratch};
 use crate::Error;
 use crate::adjacency::{self, Edge, edge, key_of};
 use crate::error::Result;
 use crate::format::{AdjacencyRecord, Output, PREDICATE_INDEX, Partition};
+use crate::scratch::{Buffer, Scratch};
 
 /// Up to this many, trying every predicate is about as fast as an index of each node's
 /// predicates, which would take up to sixteen bytes per triple.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use bytemuck::Pod;
-use memmap2::MmapMut;
+use memmap2::{Mmap, MmapMut};
 
 use crate::Error;
 use crate::error::Result;
@@ -90,4 +90,14 @@ impl<T: Pod> std::ops::DerefMut for Buffer<T> {
             Self::File(map) => bytemuck::cast_slice_mut(map),
         }
     }
+}
+
+/// Copies bytes into a mapping, which is aligned as a mapped file is.
+pub(crate) fn map_bytes(bytes: &[u8]) -> Result<Mmap> {
+    let copy = || {
+        let mut map = MmapMut::map_anon(bytes.len())?;
+        map.copy_from_slice(bytes);
+        map.make_read_only()
+    };
+    copy().map_err(Error::io(Path::new("memory")))
 }
