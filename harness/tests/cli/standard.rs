@@ -21,6 +21,7 @@ fn patterns_and_stored_terms() {
         ("SELECT ?g { GRAPH ?g { ?s :p ?o MINUS { ?x :p ?y } } }", "g=:g | g=:h"),
         ("SELECT * { GRAPH ?g { SELECT (COUNT(*) AS ?n) { ?s :p ?o } } }", "g=:g n=1 | g=:h n=1"),
         ("SELECT ?s FROM :g FROM :g { ?s :p ?o }", "s=:a"),
+        ("SELECT ?g FROM NAMED :absent FROM NAMED :absent { GRAPH ?g {} }", "g=:absent"),
     ] {
         for engine in ENGINES {
             assert_eq!(

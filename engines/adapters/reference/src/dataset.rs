@@ -1,5 +1,6 @@
 //! RDF data sets (section 13), as lists of triples.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
@@ -95,9 +96,14 @@ impl Dataset {
 
     /// The data set that FROM and FROM NAMED make of this one's named graphs (section 13.2).
     pub(crate) fn described_by(&self, clause: &DatasetClause) -> Self {
+        // Each IRI provides one graph, which is empty if no triple is stored under that name.
         let listed = |names: &[NamedNode]| -> Vec<(Shared, Rc<Graph>)> {
-            let is_listed = |name: &Term| names.iter().any(|own| TermRef::from(own) == name.into());
-            self.named.iter().filter(|(name, _)| is_listed(name)).cloned().collect()
+            let graph = |name: &NamedNode| {
+                let name = Term::from(name.clone());
+                let stored = self.named.iter().find(|(own, _)| **own == name).cloned();
+                stored.unwrap_or_else(|| (name.into(), Rc::default()))
+            };
+            names.iter().collect::<BTreeSet<_>>().into_iter().map(graph).collect()
         };
         let (mut default, mut seen) = (Graph::default(), HashSet::default());
         for (_, graph) in listed(&clause.default) {
