@@ -26,22 +26,63 @@ fn combine(a: &Bgp, b: &Bgp) -> Bgp {
     a.triples().iter().chain(new).cloned().collect()
 }
 
+/// What becomes of a group that is joined to others, as in `{ A OPTIONAL { B } } { C OPTIONAL { D } }`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum NestedGroups {
+    /// Its braces go if its first BGP then coalesces. The counts of Table III need this reading.
+    Flatten,
+    /// It stays a node of its own, as Definition 8 also allows.
+    Keep,
+}
+
 /// Splits every BGP into connected ones, and coalesces siblings until all are maximal.
-pub(crate) fn coalesce(plan: &mut Pattern) {
-    let (mut group, bgp) = match plan {
-        Pattern::Bgp(bgp) => (Pattern::default(), bgp.clone()),
-        Pattern::Join { left, right } if let Pattern::Bgp(bgp) = &**right => {
-            coalesce(left);
-            (std::mem::take(&mut **left), bgp.clone())
+pub(crate) fn coalesce(plan: &mut Pattern, nested: NestedGroups) {
+    match plan {
+        Pattern::Bgp(_) => *plan = append(Pattern::default(), std::mem::take(plan), nested),
+        Pattern::Join { left, right } => {
+            coalesce(left, nested);
+            if !matches!(**right, Pattern::Bgp(_)) {
+                coalesce(right, nested);
+            }
+            *plan = append(std::mem::take(left), std::mem::take(right), nested);
         }
-        _ => return plan.children_mut().into_iter().for_each(coalesce),
-    };
-    for part in bgp.components(subject_and_object_vars) {
-        if !coalesce_with_sibling(&mut group, &part) {
-            group = Pattern::join(group, Pattern::Bgp(part));
-        }
+        _ => plan.children_mut().into_iter().for_each(|child| coalesce(child, nested)),
     }
-    *plan = group;
+}
+
+/// Joins `operand` to the end of `group`.
+fn append(mut group: Pattern, operand: Pattern, nested: NestedGroups) -> Pattern {
+    let opens = nested == NestedGroups::Flatten && can_open(&group, &operand);
+    match operand {
+        Pattern::Bgp(bgp) => {
+            for part in bgp.components(subject_and_object_vars) {
+                if !coalesce_with_sibling(&mut group, &part) {
+                    group = Pattern::join(group, Pattern::Bgp(part));
+                }
+            }
+            group
+        }
+        Pattern::Join { left, right } if opens => {
+            append(append(group, *left, nested), *right, nested)
+        }
+        Pattern::LeftJoin { left, right, condition } if opens => {
+            Pattern::LeftJoin { left: append(group, *left, nested).into(), right, condition }
+        }
+        other => Pattern::Join { left: group.into(), right: other.into() },
+    }
+}
+
+/// Whether `group` may move below the operators of a nested group, and there meets a BGP that it
+/// coalesces with.
+fn can_open(group: &Pattern, nested: &Pattern) -> bool {
+    let (Pattern::Join { left, .. } | Pattern::LeftJoin { left, .. }) = nested else {
+        return false;
+    };
+    nested.admits(&group.possible())
+        && match &**left {
+            Pattern::Bgp(first) => coalesce_with_sibling(&mut group.clone(), first),
+            further => can_open(group, further),
+        }
 }
 
 /// Coalesces `bgp`, which is joined to the end of `group`, with an earlier sibling.

@@ -5,21 +5,43 @@ use std::collections::HashMap;
 
 use optbench_algebra::{Bgp, Pattern};
 use optbench_api::Result;
-use optbench_eval::{ActiveGraph, Estimate, Executor};
+use optbench_eval::{ActiveGraph, Estimate, Executor, PlannedJoin};
 
 use crate::path::{Path, ancestors};
 use crate::rewrite::{Coalesced, Insertion};
 
+/// The cost of one join of a BGP's plan.
+#[derive(Clone, Copy)]
+pub(crate) enum JoinCost {
+    /// Section V-A2, for gStore: each row reads the shortest of its lists of neighbours.
+    WorstCaseOptimal,
+    /// For Jena, from the paper's long version (arXiv 2303.13844): the smaller side is hashed.
+    Binary,
+}
+
+impl JoinCost {
+    fn of(self, join: &PlannedJoin) -> f64 {
+        let (left, right) = (join.left_rows.max(1.0), join.right_rows);
+        match self {
+            Self::WorstCaseOptimal => left * join.average_size,
+            Self::Binary => 2.0 * left.min(right) + left.max(right),
+        }
+    }
+}
+
 pub(crate) struct CostModel<'a> {
     pub executor: &'a Executor<'a>,
+    /// Without one, a BGP costs what the back end's own planner says.
+    join_cost: Option<JoinCost>,
     /// The graph around the BGP that is being considered.
     graph: ActiveGraph,
     estimates: HashMap<Bgp, Estimate>,
 }
 
 impl<'a> CostModel<'a> {
-    pub fn new(executor: &'a Executor<'a>) -> Self {
-        Self { executor, graph: executor.default_graph().clone(), estimates: HashMap::new() }
+    pub fn new(executor: &'a Executor<'a>, join_cost: Option<JoinCost>) -> Self {
+        let graph = executor.default_graph().clone();
+        Self { executor, join_cost, graph, estimates: HashMap::new() }
     }
 
     /// Estimates from now on in the graph that is active at `path`. The first graph stands
@@ -39,12 +61,14 @@ impl<'a> CostModel<'a> {
         self.estimates
     }
 
-    /// Section V-A2: the back end's estimate, of at least one row.
+    /// Section V-A2: at least one row, estimated by sampling, and the sum of the joins' costs.
     fn bgp(&mut self, bgp: &Bgp) -> Result<Estimate> {
         if let Some(known) = self.estimates.get(bgp) {
             return Ok(*known);
         }
-        let Estimate { rows, cost } = self.executor.estimate(bgp, &self.graph)?;
+        let (backend, terms) = (self.executor.backend(), self.executor.terms());
+        let (Estimate { rows, cost }, joins) = backend.estimate_joins(bgp, &self.graph, terms)?;
+        let cost = self.join_cost.map_or(cost, |own| joins.iter().map(|join| own.of(join)).sum());
         Ok(*self.estimates.entry(bgp.clone()).or_insert(Estimate { rows: rows.max(1.0), cost }))
     }
 
@@ -113,5 +137,29 @@ impl<'a> CostModel<'a> {
         let algebra_delta =
             algebra(new_right, &coalesced.after)? - algebra(right, &coalesced.before)?;
         Ok(algebra_delta + self.coalescing(coalesced)?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use optbench_algebra::Algebra;
+    use optbench_api::Context;
+    use optbench_eval::NativeBackend;
+    use optbench_testing::Fixture;
+
+    use super::*;
+
+    #[test]
+    fn a_bgp_costs_the_sum_of_its_joins() {
+        // One head is scanned, and is extended by a predicate with 6 triples for 2 subjects.
+        let data = ":ann :heads :art ; :teaches :a . :bob :teaches :b, :c, :d, :e, :f .";
+        let text = "PREFIX : <http://example.org/> SELECT * { ?x :heads :art ; :teaches ?y }";
+        let (query, context) = (Algebra::parse(text, None).unwrap(), Context::default());
+        let backend = NativeBackend::new(Fixture::new(&[], data).store());
+        let executor = Executor::new(&query, &backend, &context);
+        let Pattern::Bgp(bgp) = query.pattern.where_clause() else { panic!("not a BGP") };
+        let cost = |kind| CostModel::new(&executor, Some(kind)).bgp(bgp).unwrap().cost;
+        assert_eq!(cost(JoinCost::WorstCaseOptimal), 1.0 + 1.0 * 3.0);
+        assert_eq!(cost(JoinCost::Binary), (2.0 + 1.0) + (2.0 + 6.0));
     }
 }

@@ -14,7 +14,8 @@ mod rewrite;
 mod select;
 mod tree;
 
-use cost::CostModel;
+use coalesce::NestedGroups;
+use cost::{CostModel, JoinCost};
 use optbench_api::{
     Context, Engine, Entry, OptionKind, OptionSpec, Query, Result, Section, Setup, Sink,
 };
@@ -46,6 +47,24 @@ pub const ENTRY: Entry =
                 "false",
                 "transform and prune wherever it is legal, whatever the cost",
             ),
+            OptionSpec::new(
+                "groups",
+                OptionKind::Choice(&["flatten", "keep"]),
+                "flatten",
+                "whether BGPs coalesce across the braces of joined groups",
+            ),
+            OptionSpec::new(
+                "costs",
+                OptionKind::Choice(&["wco", "binary", "planner"]),
+                "wco",
+                "a BGP's cost: the paper's for either kind of join, or our planner's",
+            ),
+            OptionSpec::new(
+                "joins",
+                OptionKind::Choice(&["stream", "materialise"]),
+                "stream",
+                "whether a join holds even a very large left side, as in the paper",
+            ),
         ]);
 
 /// Section VII-A: `cp` prunes with sets smaller than this share of the triples.
@@ -57,6 +76,9 @@ struct BeTree {
     transforms: bool,
     prunes: bool,
     force: bool,
+    nested_groups: NestedGroups,
+    join_cost: Option<JoinCost>,
+    materialises: bool,
 }
 
 fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
@@ -72,6 +94,16 @@ fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
         prunes: matches!(variant, "cp" | "full"),
         host,
         force: setup.flag("force"),
+        nested_groups: match setup.value("groups") {
+            "keep" => NestedGroups::Keep,
+            _ => NestedGroups::Flatten,
+        },
+        join_cost: match setup.value("costs") {
+            "wco" => Some(JoinCost::WorstCaseOptimal),
+            "binary" => Some(JoinCost::Binary),
+            _ => None,
+        },
+        materialises: setup.value("joins") == "materialise",
     }))
 }
 
@@ -80,18 +112,19 @@ impl Engine for BeTree {
         let query = context.phase("parse", || query.algebra())?;
         let executor = Executor::new(query, &*self.backend, context);
         let mut plan = query.pattern.clone();
-        coalesce::coalesce(&mut plan);
+        coalesce::coalesce(&mut plan, self.nested_groups);
         // Metrics start below the modifiers, so that counting the rows does not change them.
         let tree = Tree::of(plan.where_clause());
         context.count("bgp_count", tree.bgp_count() as f64);
-        context.count("depth", tree.depth() as f64);
+        context.count("depth", Tree::of(query.pattern.where_clause()).depth() as f64);
         context.explain(|| Section::diagram("BE-tree", tree.diagram(&query.variables)));
 
-        let mut costs = CostModel::new(&executor);
+        let mut costs = CostModel::new(&executor, self.join_cost);
         if self.transforms {
             let policy = Policy {
                 force: self.force,
                 leave_to_pruning: self.prunes && !self.force && self.host.is_none(),
+                nested_groups: self.nested_groups,
             };
             context.phase("transformation", || select::transform(&mut plan, &mut costs, policy))?;
         }
@@ -106,11 +139,12 @@ impl Engine for BeTree {
 
         // Only transformation makes estimates, so only `full` has an adaptive threshold.
         let fixed_threshold = FIXED_THRESHOLD_SHARE * self.backend.triples() as f64;
-        let evaluation = Evaluation::new(match (self.prunes, self.force) {
+        let pruning = match (self.prunes, self.force) {
             (false, _) => Pruning::Never,
             (true, true) => Pruning::Always,
             (true, false) => Pruning::Below { estimates: costs.into_estimates(), fixed_threshold },
-        });
+        };
+        let evaluation = Evaluation::new(pruning, self.materialises);
         let outcome = executor.with_strategy(&evaluation).answer(&plan, sink);
         evaluation.report(&plan, context);
         outcome

@@ -12,6 +12,8 @@ use optbench_algebra::{Bgp, Pattern, Var};
 use optbench_api::{Context, Result};
 use optbench_eval::{Candidates, Estimate, Executor, Output, Request, Strategy, Table};
 
+use crate::path::bgps;
+
 pub(crate) enum Pruning {
     Never,
     Always,
@@ -25,7 +27,9 @@ pub(crate) enum Pruning {
 
 pub(crate) struct Evaluation {
     pruning: Pruning,
-    /// The rows that each BGP gave, by its address in the plan.
+    /// Whether each join holds its whole left side, as in Algorithm 1.
+    materialises: bool,
+    /// The most rows that each BGP gave, by its address in the plan.
     bgp_rows: RefCell<HashMap<*const Pattern, usize>>,
     pruned_bgps: Cell<usize>,
 }
@@ -38,8 +42,8 @@ impl Strategy for Evaluation {
         request: &Request,
         output: Output,
     ) -> Result {
-        match (pattern, &self.pruning) {
-            (Pattern::Bgp(bgp), _) => {
+        match pattern {
+            Pattern::Bgp(bgp) => {
                 let (threshold, vars) = (self.threshold(bgp), bgp.vars());
                 let candidates = request
                     .candidates
@@ -51,17 +55,24 @@ impl Strategy for Evaluation {
                         rows += chunk.rows();
                         output(chunk)
                     });
-                *self.bgp_rows.borrow_mut().entry(pattern).or_default() += rows;
+                let mut bgp_rows = self.bgp_rows.borrow_mut();
+                let most = bgp_rows.entry(pattern).or_default();
+                *most = rows.max(*most);
                 outcome
             }
-            (_, Pruning::Never) => executor.apply(pattern, request, output),
-            (Pattern::Join { .. } | Pattern::LeftJoin { .. } | Pattern::Minus { .. }, _) => {
-                // With no useful candidates, the right side is evaluated once for all left rows.
-                let highest = self.highest_threshold();
-                let useful = |left: &Table, shared: &[Var]| {
-                    Candidates::of(left, shared).filter(|_, set| (set.size() as f64) < highest)
+            Pattern::Join { right, .. }
+            | Pattern::LeftJoin { right, .. }
+            | Pattern::Minus { right, .. } => {
+                let highest = self.highest_threshold(right);
+                let useful = |left: &Table, shared: &[Var]| match self.pruning {
+                    Pruning::Never => Candidates::default(),
+                    _ => {
+                        Candidates::of(left, shared).filter(|_, set| (set.size() as f64) < highest)
+                    }
                 };
-                executor.join(pattern, request, &useful, output)
+                // A left side with fewer rows than the threshold is sure to prune.
+                let held_rows = if self.materialises { usize::MAX } else { highest as usize };
+                executor.join_whole(pattern, request, held_rows, &useful, output)
             }
             _ => executor.apply(pattern, request, output),
         }
@@ -69,8 +80,8 @@ impl Strategy for Evaluation {
 }
 
 impl Evaluation {
-    pub fn new(pruning: Pruning) -> Self {
-        Self { pruning, bgp_rows: RefCell::default(), pruned_bgps: Cell::new(0) }
+    pub fn new(pruning: Pruning, materialises: bool) -> Self {
+        Self { pruning, materialises, bgp_rows: RefCell::default(), pruned_bgps: Cell::new(0) }
     }
 
     fn threshold(&self, bgp: &Bgp) -> f64 {
@@ -83,13 +94,10 @@ impl Evaluation {
         }
     }
 
-    fn highest_threshold(&self) -> f64 {
-        match &self.pruning {
-            Pruning::Below { estimates, fixed_threshold } => {
-                estimates.values().map(|estimate| estimate.rows).fold(*fixed_threshold, f64::max)
-            }
-            _ => self.threshold(&Bgp::default()),
-        }
+    /// Of the BGPs in `operand`. A property path, which has no estimate, takes candidates too.
+    fn highest_threshold(&self, operand: &Pattern) -> f64 {
+        let thresholds = bgps(operand).into_iter().map(|(_, bgp)| self.threshold(bgp));
+        thresholds.fold(self.threshold(&Bgp::default()), f64::max)
     }
 
     pub fn report(&self, plan: &Pattern, context: &Context) {

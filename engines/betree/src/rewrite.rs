@@ -2,7 +2,7 @@
 
 use optbench_algebra::{Bgp, Pattern};
 
-use crate::coalesce::{are_coalescable, coalesce};
+use crate::coalesce::{NestedGroups, are_coalescable, coalesce};
 use crate::path::{Path, bgps, node_mut};
 
 /// A group after a BGP has been put into it.
@@ -25,14 +25,14 @@ pub(crate) struct Coalesced {
 /// The paper inserts unconditionally. Here the BGP stops above any operator that the entry
 /// rule closes to it: put first in `{ ?x :q ?z OPTIONAL { ?z :r ?y } }`, `?x :p ?y` would
 /// hide the inner OPTIONAL's conflicting matches for `?y`.
-pub(crate) fn insert(bgp: &Bgp, original: &Pattern) -> Insertion {
+pub(crate) fn insert(bgp: &Bgp, original: &Pattern, nested: NestedGroups) -> Insertion {
     let (mut group, vars) = (original.clone(), bgp.vars());
     let mut leftmost = &mut group;
     while !matches!(leftmost, Pattern::Union(_)) && leftmost.admits(&vars) {
         leftmost = leftmost.children_mut().swap_remove(0);
     }
     *leftmost = Pattern::join(Pattern::Bgp(bgp.clone()), std::mem::take(leftmost));
-    coalesce(&mut group);
+    coalesce(&mut group, nested);
 
     let (old, new) = (bgps(original), bgps(&group));
     let missing_from = |these: &[(Path, &Bgp)], those: &[(Path, &Bgp)]| -> Vec<(Path, Bgp)> {

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use optbench_algebra::{Bgp, Pattern};
 use optbench_api::{Result, Section};
 
+use crate::coalesce::NestedGroups;
 use crate::cost::CostModel;
 use crate::path::{Path, ancestors, bgps, node, path_of};
 use crate::rewrite::{self, Insertion, insert};
@@ -16,6 +17,7 @@ pub(crate) struct Policy {
     pub force: bool,
     /// Section VI's special case: skips a transformation that pruning is equivalent to.
     pub leave_to_pruning: bool,
+    pub nested_groups: NestedGroups,
 }
 
 /// Algorithm 3: considers each BGP of the original plan at most once, the lowest first.
@@ -68,8 +70,10 @@ impl Selector<'_, '_> {
                 self.decline("merge", bgp, None);
                 return Ok(());
             }
-            let branches: Vec<Insertion> =
-                branches.iter().map(|branch| insert(bgp, branch)).collect();
+            let branches: Vec<Insertion> = branches
+                .iter()
+                .map(|branch| insert(bgp, branch, self.policy.nested_groups))
+                .collect();
             if branches.iter().any(|branch| branch.coalesced.is_some()) {
                 options.push((self.costs.merge(bgp, union, &branches)?, operand, branches));
             }
@@ -94,7 +98,7 @@ impl Selector<'_, '_> {
             self.decline("inject", bgp, None);
             return Ok(());
         }
-        let insertion = insert(bgp, right);
+        let insertion = insert(bgp, right, self.policy.nested_groups);
         let Some(coalesced) = &insertion.coalesced else { return Ok(()) };
         let delta = self.costs.inject(left, right, &insertion.group, coalesced)?;
         if delta < 0.0 || self.policy.force {
@@ -170,8 +174,10 @@ fn relevant_optionals(plan: &Pattern, path: &[usize]) -> Vec<Path> {
     optionals
 }
 
+/// Whether nothing but BGPs, and OPTIONALs on them, can restrict what follows.
 fn has_only_bgps(plan: &Pattern) -> bool {
     match plan {
+        Pattern::LeftJoin { left, .. } => has_only_bgps(left),
         Pattern::Join { left, right } => has_only_bgps(left) && has_only_bgps(right),
         _ => matches!(plan, Pattern::Bgp(_)),
     }

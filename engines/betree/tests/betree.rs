@@ -31,6 +31,7 @@ fn the_manual_shows_what_the_engine_does() {
 #[test]
 fn random_queries_keep_their_answers() {
     assert_right_on_random_queries(ENGINES, &VARIANTS[..7]);
+    assert_right_on_random_queries(ENGINES, &["betree:groups=keep,costs=binary,joins=materialise"]);
 }
 
 #[test]
@@ -136,6 +137,7 @@ fn full_leaves_a_transformation_to_pruning_only_after_bgps() {
         ([0, 0], format!("?a :heads :art {union}")),
         ([1, 0], format!("{union} ?a :heads :art")),
         ([0, 0], format!("?x :teaches :law . ?a :heads :art {optional}")),
+        ([0, 0], format!("?a :heads :art {optional} OPTIONAL {{ ?a :teaches ?d }}")),
         ([0, 1], format!("?a :heads :art {union} {optional}")),
     ] {
         let found = counters(SCHOOL, VARIANTS[3], &group, ["merges", "injects"]);
@@ -166,5 +168,32 @@ fn full_prunes_with_fewer_candidates_than_the_bgp_has_estimated_rows() {
         data.extend(teachers.iter().map(|who| format!(" {who} :teaches 1, 2, 3 .")));
         let found = counters(&data, VARIANTS[3], group, ["injects", "pruned_bgps"]);
         assert_eq!(found, [0, pruned], "{teachers:?}");
+    }
+}
+
+#[test]
+fn the_queries_have_the_bgp_counts_of_table_3() {
+    let (fixture, queries) = (Fixture::new(ENGINES, ""), QuerySet::named("be-tree-lubm").unwrap());
+    let counts = |spec: &str| -> Vec<f64> {
+        queries
+            .queries()
+            .iter()
+            .map(|own| fixture.run(spec, &own.text).counter("bgp_count"))
+            .collect()
+    };
+    assert_eq!(counts("betree"), [9., 3., 4., 4., 6., 9., 3., 4., 4., 2., 2., 2.]);
+    assert_eq!(counts("betree:groups=keep")[6..9], [4., 6., 6.]);
+}
+
+#[test]
+fn a_nested_group_opens_only_if_that_is_sound_and_its_first_bgp_then_coalesces() {
+    for (bgps, nested) in [
+        (2, "?a :writes ?text OPTIONAL { ?a :teaches ?what }"),
+        (3, "?b :writes ?text OPTIONAL { ?b :teaches ?what }"),
+        // The OPTIONAL would see `?school`.
+        (3, "?a :writes ?text OPTIONAL { ?a :teaches ?school }"),
+    ] {
+        let group = format!("?a :heads ?school {{ {nested} }}");
+        assert_eq!(counters(SCHOOL, VARIANTS[0], &group, ["bgp_count"]), [bgps], "{nested}");
     }
 }

@@ -9,6 +9,7 @@ use crate::answer::{answer, start_answer};
 use crate::environment::Environment;
 use crate::evaluator::Evaluator;
 use crate::explain::{Trace, draw};
+use crate::join::{BLOCK_ROWS, Blocks};
 use crate::table::rearrange;
 use crate::{
     ActiveGraph, BgpBackend, Candidates, Condition, Estimate, Output, Request, Table, Terms,
@@ -216,7 +217,24 @@ impl<'a> Executor<'a> {
         pass: &dyn Fn(&Table, &[Var]) -> Candidates,
         output: Output,
     ) -> Result {
-        operators::join(self, pattern, request, pass, output)
+        operators::join(self, pattern, request, Blocks::default(), pass, output)
+    }
+
+    /// Like [`Self::join`], but candidates come from the whole left side or not at all, so that they
+    /// never make the right side run again.
+    ///
+    /// It holds at least `held_rows` left rows to that end. A longer left side streams past the whole
+    /// right side. Under a LIMIT this is just [`Self::join`].
+    pub fn join_whole(
+        &self,
+        pattern: &Pattern,
+        request: &Request,
+        held_rows: usize,
+        pass: &dyn Fn(&Table, &[Var]) -> Candidates,
+        output: Output,
+    ) -> Result {
+        let blocks = Blocks { first_rows: held_rows.max(BLOCK_ROWS), each_prunes: false };
+        operators::join(self, pattern, request, blocks, pass, output)
     }
 
     /// Evaluates the pattern's top operator in the usual way, and its operands by the

@@ -42,7 +42,7 @@ mod value;
 pub use backend::{BgpBackend, HostBackend, NativeBackend};
 pub use bgp::{Extension, Kernels, Pipeline};
 pub use candidates::{Candidates, IdSet};
-pub use estimate::Estimate;
+pub use estimate::{Estimate, PlannedJoin};
 pub use executor::{Executor, Plain, Sideways, Strategy};
 pub use explain::{label, shorten_iris};
 pub use expression::Condition;

@@ -7,9 +7,10 @@ use oxrdf::{NamedNode, Term, TermRef};
 
 use super::{BgpBackend, NativeBackend};
 use crate::table::position;
-use crate::{ActiveGraph, Candidates, Estimate, IdSet, Output, Request, Table, Terms};
+use crate::{ActiveGraph, Candidates, Estimate, IdSet, Output, PlannedJoin, Request, Table, Terms};
 
-/// Sends each BGP to a host engine as a SELECT query, with candidates as VALUES.
+/// Sends each BGP to a host engine as a SELECT query, with the smallest set of candidates as VALUES.
+/// The other sets sift the rows that come back: as VALUES, they would make a Cartesian product.
 ///
 /// An [`Engine`] offers no estimates, so they come from the native store, which holds the
 /// same data. Plans are then the same on every host, and only the BGP evaluator differs.
@@ -43,10 +44,19 @@ impl BgpBackend for HostBackend {
     }
 
     fn estimate(&self, bgp: &Bgp, graph: &ActiveGraph, terms: &Terms) -> Result<Estimate> {
+        Ok(self.estimate_joins(bgp, graph, terms)?.0)
+    }
+
+    fn estimate_joins(
+        &self,
+        bgp: &Bgp,
+        graph: &ActiveGraph,
+        terms: &Terms,
+    ) -> Result<(Estimate, Vec<PlannedJoin>)> {
         let stored = Terms::new(self.statistics.dictionary());
         let names = graph_iris(graph, terms)?
             .map(|names| names.iter().map(|name| stored.intern(name)).collect());
-        self.statistics.estimate(
+        self.statistics.estimate_joins(
             bgp,
             &names.map_or(ActiveGraph::Default, ActiveGraph::merge),
             &stored,
@@ -66,11 +76,13 @@ impl BgpBackend for HostBackend {
         let count = bgp.vars().iter().last().map_or(0, |var| var.index() + 1);
         (0..count).for_each(|index| _ = variables.named(&format!("v{index}")));
         let (bgp, pinned) = without_blank_nodes(bgp, &mut variables, terms);
-        let checked = request.widened(&pinned.iter().map(|(var, _)| var).collect());
-
         let vars = bgp.vars();
-        let sendable = request.candidates.iter().filter(|(var, _)| vars.contains(*var));
-        let values = sendable
+        let candidates = request.candidates.filter(|var, _| vars.contains(var));
+        let sieves = pinned.and(&candidates);
+        let checked = request.widened(&sieves.iter().map(|(var, _)| var).collect());
+
+        let values = candidates
+            .iter()
             .min_by_key(|(_, set)| set.size())
             .and_then(|(var, set)| values(var, set, terms));
         let input = Pattern::join(values.unwrap_or_default(), Pattern::Bgp(bgp)).into();
@@ -83,7 +95,7 @@ impl BgpBackend for HostBackend {
 
         let mut sink = Interner {
             names: checked.vars.iter().map(|&var| variables.name(var)).collect(),
-            pinned: pinned
+            sieves: sieves
                 .iter()
                 .filter_map(|(var, set)| Some((position(&checked.vars, var)?, set)))
                 .collect(),
@@ -143,7 +155,8 @@ fn graph_iris(graph: &ActiveGraph, terms: &Terms) -> Result<Option<Vec<NamedNode
 /// Turns the host's rows into chunks.
 struct Interner<'a> {
     names: Vec<&'a str>,
-    pinned: Vec<(usize, &'a IdSet)>,
+    /// Columns, each with the only values that a row may have there.
+    sieves: Vec<(usize, &'a IdSet)>,
     /// Where the host put each of `names`.
     columns: Vec<Option<usize>>,
     row: Vec<Id>,
@@ -167,7 +180,7 @@ impl Sink for Interner<'_> {
         };
         self.row.clear();
         self.row.extend(self.columns.iter().map(id));
-        if self.pinned.iter().all(|(column, set)| set.contains(self.row[*column])) {
+        if self.sieves.iter().all(|(column, set)| set.contains(self.row[*column])) {
             self.rows.push(self.row.iter().copied());
         }
         Ok(())

@@ -9,7 +9,7 @@ use optbench_algebra::{Bgp, Variables};
 use optbench_api::{Context, Id, Result};
 use optbench_store::Dictionary;
 
-use crate::{ActiveGraph, Estimate, Output, Request, Terms};
+use crate::{ActiveGraph, Estimate, Output, PlannedJoin, Request, Terms};
 
 /// Estimates and evaluates basic graph patterns.
 pub trait BgpBackend {
@@ -23,6 +23,16 @@ pub trait BgpBackend {
     fn graph_names(&self, terms: &Terms) -> Vec<Id>;
 
     fn estimate(&self, bgp: &Bgp, graph: &ActiveGraph, terms: &Terms) -> Result<Estimate>;
+
+    /// The estimate, and the joins of the plan behind it if the back end can tell them.
+    fn estimate_joins(
+        &self,
+        bgp: &Bgp,
+        graph: &ActiveGraph,
+        terms: &Terms,
+    ) -> Result<(Estimate, Vec<PlannedJoin>)> {
+        Ok((self.estimate(bgp, graph, terms)?, Vec::new()))
+    }
 
     /// Sends the BGP's rows to `output`. The request names only variables of the BGP.
     fn evaluate(

@@ -8,7 +8,7 @@ use optbench_store::{Dictionary, Graph, MergedGraph, Store};
 
 use super::BgpBackend;
 use crate::bgp::{Kernels, plan};
-use crate::{ActiveGraph, Candidates, Estimate, Output, Request, Terms};
+use crate::{ActiveGraph, Candidates, Estimate, Output, PlannedJoin, Request, Terms};
 
 pub struct NativeBackend {
     store: Arc<Store>,
@@ -70,6 +70,17 @@ impl BgpBackend for NativeBackend {
 
     fn estimate(&self, bgp: &Bgp, graph: &ActiveGraph, terms: &Terms) -> Result<Estimate> {
         Ok(plan(bgp, self.graph(graph)?, &Candidates::default(), terms).estimate())
+    }
+
+    fn estimate_joins(
+        &self,
+        bgp: &Bgp,
+        graph: &ActiveGraph,
+        terms: &Terms,
+    ) -> Result<(Estimate, Vec<PlannedJoin>)> {
+        let no_candidates = Candidates::default();
+        let plan = plan(bgp, self.graph(graph)?, &no_candidates, terms);
+        Ok((plan.estimate(), plan.joins()))
     }
 
     fn evaluate(

@@ -6,8 +6,8 @@ use optbench_api::{Chunk, Context, Result};
 use super::intersect::Kernels;
 use super::pipeline::Pipeline;
 use super::step::Step;
-use crate::join::{JoinSpec, Kind, join_streams};
-use crate::{Candidates, Estimate, Output};
+use crate::join::{Blocks, JoinSpec, Kind, join_streams};
+use crate::{Candidates, Estimate, Output, PlannedJoin};
 
 pub(crate) enum Plan<'a> {
     /// A constant rules out every row.
@@ -31,6 +31,23 @@ impl Plan<'_> {
                 steps.last().map_or(Estimate { rows: 1.0, cost: 0.0 }, |step| step.estimate)
             }
             Self::HashJoin { estimate, .. } => *estimate,
+        }
+    }
+
+    pub fn joins(&self) -> Vec<PlannedJoin> {
+        match self {
+            Self::Nothing => Vec::new(),
+            Self::Pipeline { steps, .. } => {
+                let rows_before =
+                    [1.0].into_iter().chain(steps.iter().map(|own| own.estimate.rows));
+                steps.iter().zip(rows_before).map(|(step, rows)| step.as_join(rows)).collect()
+            }
+            Self::HashJoin { left, right, estimate } => {
+                let (left_rows, right_rows) = (left.estimate().rows, right.estimate().rows);
+                let average_size = estimate.rows / left_rows.max(1.0);
+                let own = PlannedJoin { left_rows, right_rows, average_size };
+                [left.joins(), right.joins(), vec![own]].concat()
+            }
         }
     }
 
@@ -69,7 +86,7 @@ impl Plan<'_> {
                         output: wanted,
                         condition: None,
                     },
-                    None,
+                    Blocks::default(),
                     |output| left.run(&left_vars, kernels, context, output),
                     |_| Candidates::default(),
                     |_, output| right.run(&right_vars, kernels, context, output),

@@ -95,7 +95,7 @@ impl Sample {
         let is_exact = self.is_exact && picks == read;
         let kept = (cells.len() / self.width) as f64;
         let (read_per_row, fan_out) = match self.rows() as f64 {
-            0.0 => (typical_reads(source), typical_reads(source) / (1 + checks.len()) as f64),
+            0.0 => (source.average_size(), source.average_size() / (1 + checks.len()) as f64),
             // A sample that dies out shows that rows are rare, not that there are none.
             rows if kept == 0.0 && !is_exact => {
                 (read as f64 / rows, 0.5 * (read as f64 / picks.max(1) as f64).max(1.0) / rows)
@@ -116,21 +116,6 @@ impl Sample {
             cost: cost + rows * (per_row + read_per_row * per_read),
         };
         Self { cells, is_exact, estimate, ..*self }
-    }
-}
-
-/// What statistics say that a step reads per row, for when no sample is left.
-fn typical_reads(source: &Source) -> f64 {
-    match source {
-        Source::Input => 1.0,
-        Source::Scan { ids, .. } => ids.len() as f64,
-        Source::Extend { from, .. } => {
-            let degrees = from.iter().map(|(_, adjacency)| {
-                adjacency.values().len() as f64 / adjacency.keys().len() as f64
-            });
-            degrees.fold(f64::INFINITY, f64::min)
-        }
-        Source::Match { unbound, .. } => 1.0 + 2.0 * unbound.len() as f64,
     }
 }
 

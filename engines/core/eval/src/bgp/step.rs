@@ -4,8 +4,8 @@ use optbench_api::Id;
 use optbench_store::{Adjacency, Graph};
 
 use super::problem::{Node, Restriction};
-use crate::Estimate;
 use crate::table::indexes_where;
+use crate::{Estimate, PlannedJoin};
 
 /// Binds one or more variables in each input row, then drops the rows that fail a check.
 #[derive(Clone)]
@@ -27,6 +27,23 @@ pub(super) enum Source<'a> {
     Extend { slot: usize, from: Vec<(usize, Adjacency<'a>)>, narrowest: Option<&'a [Id]> },
     /// Matches a pattern whose predicate is a variable. `unbound` are its new variables.
     Match { graph: Graph<'a>, nodes: [Node; 3], unbound: Vec<usize> },
+}
+
+impl Source<'_> {
+    /// What statistics say that it reads for each row.
+    pub fn average_size(&self) -> f64 {
+        match self {
+            Self::Input => 1.0,
+            Self::Scan { ids, .. } => ids.len() as f64,
+            Self::Extend { from, .. } => {
+                let degrees = from.iter().map(|(_, adjacency)| {
+                    adjacency.values().len() as f64 / adjacency.keys().len() as f64
+                });
+                degrees.fold(f64::INFINITY, f64::min)
+            }
+            Self::Match { unbound, .. } => 1.0 + 2.0 * unbound.len() as f64,
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -79,6 +96,18 @@ fn rows_with_edge(adjacency: &Adjacency, keys: &[Id], value: impl Fn(usize) -> I
 }
 
 impl Step<'_> {
+    /// The step as a join of `left_rows` rows with the triples of its patterns.
+    pub(super) fn as_join(&self, left_rows: f64) -> PlannedJoin {
+        let right_rows = match &self.source {
+            Source::Input | Source::Scan { .. } => self.source.average_size(),
+            Source::Extend { from, .. } => {
+                from.iter().map(|(_, adjacency)| adjacency.values().len() as f64).sum()
+            }
+            Source::Match { graph, .. } => graph.triples() as f64,
+        };
+        PlannedJoin { left_rows, right_rows, average_size: self.source.average_size() }
+    }
+
     pub fn binds(&self) -> Vec<usize> {
         match &self.source {
             Source::Scan { slot, .. } | Source::Extend { slot, .. } => vec![*slot],

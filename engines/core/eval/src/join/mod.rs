@@ -73,26 +73,41 @@ fn join_table<'a>(
     Ok(Right::Built(join.into()))
 }
 
-/// Joins two streams. The right one is started once per block of left rows, with the
-/// candidates that `pass` derives from that block.
+/// How the left side of a join is cut into blocks.
+#[derive(Clone, Copy)]
+pub(crate) struct Blocks {
+    pub first_rows: usize,
+    /// Whether a block gives candidates although more left rows may follow. The right side is then
+    /// evaluated again for those.
+    pub each_prunes: bool,
+}
+
+impl Default for Blocks {
+    fn default() -> Self {
+        Self { first_rows: BLOCK_ROWS, each_prunes: true }
+    }
+}
+
+/// Joins two streams. The right one is started for a block of left rows, with the candidates that
+/// `pass` derives from that block. Once it has been held whole, it serves all later left rows.
 pub(crate) fn join_streams(
     spec: &JoinSpec,
-    first_block_rows: Option<usize>,
+    blocks: Blocks,
     left: impl FnOnce(Output) -> Result,
     pass: impl Fn(&Table) -> Candidates,
     right: impl Fn(Candidates, Output) -> Result,
     output: Output,
 ) -> Result {
-    let join_block = |block: &mut Table, output: Output| {
-        let candidates = pass(block);
+    let join_block = |block: &mut Table, prunes: bool, output: Output| {
+        let candidates = if prunes { pass(block) } else { Candidates::default() };
         let is_whole = candidates.is_empty();
         Ok::<_, Error>((
             join_table(spec, block, |output| right(candidates, output), output)?,
             is_whole,
         ))
     };
-    let mut block_rows = first_block_rows.unwrap_or(BLOCK_ROWS);
-    let mut block = Table::new(spec.left);
+    let (mut block, mut block_rows) = (Table::new(spec.left), blocks.first_rows);
+    let mut is_only_block = true;
     let mut whole_right: Option<Box<HashJoin>> = None;
     left(&mut |chunk| {
         if let Some(join) = &mut whole_right {
@@ -100,8 +115,9 @@ pub(crate) fn join_streams(
         }
         block.append(chunk);
         if block.rows() >= block_rows {
+            is_only_block = false;
             block_rows = block_rows.max(block_rows.saturating_mul(8).min(BLOCK_ROWS));
-            match join_block(&mut block, output)? {
+            match join_block(&mut block, blocks.each_prunes, output)? {
                 (Right::Built(join), true) => whole_right = Some(join),
                 (Right::Built(_), false) => {}
                 // A block as large as the right side pays for evaluating that again.
@@ -111,7 +127,7 @@ pub(crate) fn join_streams(
         Ok(())
     })?;
     if block.rows() > 0 {
-        join_block(&mut block, output)?;
+        join_block(&mut block, blocks.each_prunes || is_only_block, output)?;
     }
     Ok(())
 }

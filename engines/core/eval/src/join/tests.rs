@@ -3,7 +3,7 @@
 use optbench_algebra::{Var, Variables};
 use optbench_api::{Chunk, Id, Result, UNBOUND};
 
-use super::{IndexedTable, JoinSpec, Kind, PairFilter, join_streams};
+use super::{Blocks, IndexedTable, JoinSpec, Kind, PairFilter, join_streams};
 use crate::{Candidates, Output, Table, indexes_where};
 
 /// Two shared variables, then one of the left side's own and one of the right side's.
@@ -116,7 +116,10 @@ fn every_kind_of_join_agrees_with_nested_loops_whichever_side_is_built() {
                     let actual = sorted_rows(|output| {
                         join_streams(
                             &spec,
-                            first_block_rows,
+                            first_block_rows.map_or(Blocks::default(), |first_rows| Blocks {
+                                first_rows,
+                                each_prunes: true,
+                            }),
                             |output| left_table.clone().flush(output),
                             |_| Candidates::default(),
                             |_, output| right_table.clone().flush(output),
@@ -148,4 +151,32 @@ fn an_indexed_table_joins_like_nested_loops() {
         assert!(actual.len() > Chunk::MAX_ROWS);
         assert!(actual == projected(&nested_loops(Kind::Inner, false, &left, &right), 4));
     }
+}
+
+#[test]
+fn candidates_of_a_whole_side_never_make_the_right_side_run_again() {
+    let right = table(&random_rows(2, 50, 3, 1, 0.0), &[3, 1, 0]);
+    // For each run of the right side, whether it had candidates.
+    let runs = |left_rows: u32, each_prunes: bool| {
+        let left = table(&random_rows(1, left_rows, 2, 1, 0.0), &[0, 1, 2]);
+        let (kind, runs) = (Kind::Inner, std::cell::RefCell::new(Vec::new()));
+        let spec =
+            JoinSpec { kind, left: left.vars(), right: right.vars(), output: &[], condition: None };
+        let run_right = |candidates: Candidates, output: crate::Output| {
+            runs.borrow_mut().push(!candidates.is_empty());
+            right.clone().flush(output)
+        };
+        join_streams(
+            &spec,
+            Blocks { first_rows: 2000, each_prunes },
+            |output| left.clone().flush(output),
+            |block| Candidates::of(block, &vars()[..1]),
+            run_right,
+            &mut |_| Ok(()),
+        )
+        .unwrap();
+        runs.into_inner()
+    };
+    assert_eq!([runs(1500, false), runs(9000, false)], [[true], [false]]);
+    assert_eq!(runs(9000, true), [true, true]);
 }

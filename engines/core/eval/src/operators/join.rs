@@ -5,14 +5,15 @@ use optbench_api::{Chunk, Error, Result};
 
 use crate::evaluator::Evaluator;
 use crate::expression::Condition;
-use crate::join::{BLOCK_ROWS, JoinSpec, Kind, PairFilter, join_streams};
+use crate::join::{BLOCK_ROWS, Blocks, JoinSpec, Kind, PairFilter, join_streams};
 use crate::{Candidates, Output, Request, Table};
 
-/// As [`Executor::join`](crate::Executor::join) describes.
+/// As [`Executor::join`](crate::Executor::join) describes. `blocks` apply unless few rows are wanted.
 pub(crate) fn join(
     evaluator: &dyn Evaluator,
     pattern: &Pattern,
     request: &Request,
+    blocks: Blocks,
     pass: &dyn Fn(&Table, &[Var]) -> Candidates,
     output: Output,
 ) -> Result {
@@ -47,15 +48,17 @@ pub(crate) fn join(
         condition: condition.as_ref().map(|condition| condition as _),
     };
     // Small first blocks give early rows. But each block would see other random values.
-    let first_block_rows = match request.wanted_rows {
-        _ if !is_deterministic(right) => Some(usize::MAX),
-        Some(rows) => Some(rows.clamp(Chunk::MAX_ROWS, BLOCK_ROWS)),
-        None => None,
+    let blocks = match request.wanted_rows {
+        _ if !is_deterministic(right) => Blocks { first_rows: usize::MAX, ..blocks },
+        Some(rows) => {
+            Blocks { first_rows: rows.clamp(Chunk::MAX_ROWS, BLOCK_ROWS), each_prunes: true }
+        }
+        None => blocks,
     };
     let shared = shared.to_vec();
     join_streams(
         &spec,
-        first_block_rows,
+        blocks,
         |output| evaluator.run(left, &left_request, output),
         |block| pass(block, &shared),
         |candidates, output| {
