@@ -21,6 +21,7 @@ pub(crate) struct Evaluation<'a> {
     pub index: &'a Index,
     /// Whether every slave that matches in part is undone inside the join.
     pub backtracks: bool,
+    pub loading: init::Loading,
 }
 
 impl Strategy for Evaluation<'_> {
@@ -119,11 +120,20 @@ impl Part<'_> {
         let before: Vec<usize> = sources.iter().map(|source| source[0].matrix.triples()).collect();
         let orders = jvars.orders(&supernodes, &before);
         let mut loaded = context.phase("init", || {
-            init::load(&supernodes, sources, &orders.bottom_up, executor, request)
+            init::load(
+                evaluation.loading,
+                &supernodes,
+                sources,
+                &orders.bottom_up,
+                executor,
+                request,
+            )
         })?;
+        let triples_loaded: usize = loaded.iter().map(|pattern| pattern.matrix.triples()).sum();
         context.phase("prune", || prune_triples(&supernodes, &orders, &mut loaded));
         let after: Vec<usize> = loaded.iter().map(|pattern| pattern.matrix.triples()).collect();
         context.count("triples_before_pruning", before.iter().sum::<usize>() as f64);
+        context.count("triples_loaded", triples_loaded as f64);
         context.count("triples_after_pruning", after.iter().sum::<usize>() as f64);
         context.explain(|| explain::pruning(&supernodes, &orders, [&before, &after], executor));
 

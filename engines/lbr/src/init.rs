@@ -59,9 +59,29 @@ pub(crate) fn sources<'a>(
     }
 }
 
-/// Loads masters before slaves, and among peers the selective ones first. Stops at the first
-/// absolute master without triples, and leaves all empty.
+/// The order and the form in which BitMats are loaded.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Loading {
+    /// Section 5: in the order written, with the earlier join variable as the rows.
+    Paper,
+    /// Ours: the selective patterns first, each in the form of which the least is read.
+    Selective,
+}
+
+/// For each variable, the values that the patterns loaded so far leave it.
+type Known = Vec<Option<Values>>;
+
+#[derive(Clone)]
+enum Values {
+    /// The fold of this pattern, which is taken only if a later one needs it.
+    Of(usize),
+    Mask(Rc<Mask>),
+}
+
+/// Loads masters before slaves. Stops at the first absolute master without triples, and leaves all
+/// empty.
 pub(crate) fn load<'a>(
+    loading: Loading,
     supernodes: &Supernodes,
     mut sources: Vec<Vec<Loaded<'a>>>,
     bottom_up: &[Var],
@@ -70,32 +90,32 @@ pub(crate) fn load<'a>(
 ) -> Result<Vec<Loaded<'a>>> {
     let mut loaded: Vec<Loaded> =
         sources.iter().map(|source| Loaded::empty(source[0].vars)).collect();
-    // For each peers so far, the latest pattern with each variable. Its fold is the smallest.
-    let mut latest: Vec<Vec<Option<usize>>> = Vec::new();
+    let mut known_by_peers: Vec<Known> = Vec::new();
     for peers in &supernodes.peers {
-        let mut known = peers
-            .master
-            .map_or_else(|| vec![None; supernodes.variables], |master| latest[master].clone());
-        let (mut waiting, mut constraints): (Vec<usize>, _) =
-            (peers.patterns.clone().collect(), peers.early_constraints.clone());
-        let rank = |index: usize, known: &[Option<usize>], sources: &[Vec<Loaded>]| {
-            (
-                supernodes.patterns[index].vars().all(|var| known[var.index()].is_none()),
-                sources[index][0].matrix.triples(),
-            )
-        };
-        while let Some(next) =
-            (0..waiting.len()).min_by_key(|&place| rank(waiting[place], &known, &sources))
-        {
+        let mut known = peers.master.map_or_else(
+            || vec![None; supernodes.variables],
+            |master| known_by_peers[master].clone(),
+        );
+        let mut waiting: Vec<usize> = peers.patterns.clone().collect();
+        let mut constraints = peers.early_constraints.clone();
+        while let Some(next) = loading.next_pattern(&waiting, &sources, &known) {
             let index = waiting.remove(next);
-            let mut mask = |var: Option<Var>| Some(loaded[known[var?.index()]?].fold(var?));
-            let choices = std::mem::take(&mut sources[index])
-                .into_iter()
-                .map(|source| (source.vars.map(&mut mask), source));
-            let (masks, mut chosen) = choices
-                .min_by_key(|(masks, source)| loading_rank(source, &masks[0], bottom_up))
+            let mut values = |var: Option<Var>| match known[var?.index()].as_ref()? {
+                Values::Of(pattern) => Some(loaded[*pattern].fold(var?)),
+                Values::Mask(mask) => Some(mask.clone()),
+            };
+            let forms = std::mem::take(&mut sources[index]).into_iter();
+            let (masks, mut chosen) = forms
+                .map(|form| (form.vars.map(&mut values), form))
+                .min_by_key(|(masks, form)| loading.rank(form, &masks[0], bottom_up))
                 .expect("a pattern has a source");
-            chosen.matrix.unfold(masks[0].as_deref(), masks[1].as_deref());
+            // Table 6.2 counts every full professor for Q4 to Q6, so the paper takes the one row of
+            // an absolute master as it is.
+            let is_taken_whole =
+                loading == Loading::Paper && peers.master.is_none() && chosen.vars[0].is_none();
+            if !is_taken_whole {
+                chosen.matrix.unfold(masks[0].as_deref(), masks[1].as_deref());
+            }
             let vars = chosen.vars;
             for (var, condition) in
                 constraints.extract_if(.., |(var, _)| vars.contains(&Some(*var)))
@@ -103,26 +123,54 @@ pub(crate) fn load<'a>(
                 let passing = filter(&chosen.fold(var), var, condition, executor, request)?;
                 chosen.unfold(var, &passing.into());
             }
-            vars.into_iter().flatten().for_each(|var| known[var.index()] = Some(index));
+            for (var, earlier) in vars.into_iter().zip(masks) {
+                let Some(var) = var else { continue };
+                known[var.index()] = Some(match earlier.filter(|_| is_taken_whole) {
+                    Some(earlier) => Values::Mask(earlier.and(&chosen.fold(var)).into()),
+                    None => Values::Of(index),
+                });
+            }
             if peers.master.is_none() && chosen.matrix.triples() == 0 {
                 loaded.iter_mut().for_each(Loaded::clear);
                 return Ok(loaded);
             }
             loaded[index] = chosen;
         }
-        latest.push(known);
+        known_by_peers.push(known);
     }
     Ok(loaded)
 }
 
-/// The paper takes the matrix whose rows come first in the bottom-up order. Before that, this
-/// takes the one of which active pruning reads the smaller share.
-fn loading_rank(source: &Loaded, row_mask: &Option<Rc<Mask>>, bottom_up: &[Var]) -> (u64, usize) {
-    let share = row_mask
-        .as_ref()
-        .map_or(1.0, |mask| mask.count() as f64 / source.matrix.row_count().max(1) as f64);
-    let place = bottom_up.iter().position(|&var| Some(var) == source.vars[0]);
-    (share.min(1.0).to_bits(), place.unwrap_or(usize::MAX))
+impl Loading {
+    /// The place in `waiting` of the pattern to load next.
+    fn next_pattern(
+        self,
+        waiting: &[usize],
+        sources: &[Vec<Loaded>],
+        known: &Known,
+    ) -> Option<usize> {
+        if self == Self::Paper {
+            return (!waiting.is_empty()).then_some(0);
+        }
+        (0..waiting.len()).min_by_key(|&place| {
+            let source = &sources[waiting[place]][0];
+            let is_unconnected =
+                source.vars.iter().flatten().all(|var| known[var.index()].is_none());
+            (is_unconnected, source.matrix.triples())
+        })
+    }
+
+    /// Of a pattern's S-O and O-S matrices, the one with the lower rank is loaded.
+    fn rank(self, form: &Loaded, row_mask: &Option<Rc<Mask>>, bottom_up: &[Var]) -> (u64, usize) {
+        let share_read = match (self, row_mask) {
+            (Self::Selective, Some(mask)) => {
+                mask.count() as f64 / form.matrix.row_count().max(1) as f64
+            }
+            _ => 1.0,
+        };
+        let place = bottom_up.iter().position(|&var| Some(var) == form.vars[0]);
+        (share_read.min(1.0).to_bits(), place.unwrap_or(usize::MAX))
+    }
 }
 
 /// The values of `var` that pass, each tested once.

@@ -23,6 +23,7 @@ mod tree;
 
 use evaluate::Evaluation;
 use index::Index;
+use init::Loading;
 use optbench_api::{Context, Engine, Entry, OptionKind, OptionSpec, Query, Result, Setup, Sink};
 use optbench_eval::{Executor, NativeBackend};
 use plan::Plan;
@@ -30,24 +31,35 @@ use plan::Plan;
 pub const ENTRY: Entry =
     Entry::new("lbr", "Left Bit Right: semi-joins on bit matrices (Atre)", open)
         .in_family(optbench_eval::FAMILY)
-        .with_options(&[OptionSpec::new(
-            "slaves",
-            OptionKind::Choice(&["best-match", "backtrack"]),
-            "best-match",
-            "how an OPTIONAL that matches only in part is undone",
-        )]);
+        .with_options(&[
+            OptionSpec::new(
+                "slaves",
+                OptionKind::Choice(&["best-match", "backtrack"]),
+                "best-match",
+                "how an OPTIONAL that matches only in part is undone",
+            ),
+            OptionSpec::new(
+                "init",
+                OptionKind::Choice(&["paper", "selective"]),
+                "paper",
+                "load the BitMats in the order written, or the selective ones first",
+            ),
+        ]);
 
 struct Lbr {
     backend: NativeBackend,
     index: Index,
     backtracks: bool,
+    loading: Loading,
 }
 
 fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
     let backend = NativeBackend::open(setup)?;
     let index = Index::open(backend.store())?;
     index.report(setup.context());
-    Ok(Box::new(Lbr { backend, index, backtracks: setup.value("slaves") == "backtrack" }))
+    let backtracks = setup.value("slaves") == "backtrack";
+    let loading = if setup.value("init") == "paper" { Loading::Paper } else { Loading::Selective };
+    Ok(Box::new(Lbr { backend, index, backtracks, loading }))
 }
 
 impl Engine for Lbr {
@@ -61,6 +73,7 @@ impl Engine for Lbr {
             backend: &self.backend,
             index: &self.index,
             backtracks: self.backtracks,
+            loading: self.loading,
         };
         let executor = Executor::new(query, &self.backend, context).with_strategy(&evaluation);
         if context.is_explaining() {

@@ -11,7 +11,7 @@ use optbench_workloads::lubm::Lubm;
 use optbench_workloads::random;
 
 const ENGINES: &[Entry] = &[optbench_lbr::ENTRY];
-const MODES: [&str; 2] = ["lbr", "lbr:slaves=backtrack"];
+const MODES: [&str; 2] = ["lbr", "lbr:slaves=backtrack,init=selective"];
 
 #[test]
 fn the_manual_shows_what_the_engine_does() {
@@ -213,4 +213,20 @@ fn a_join_of_unions_is_distributed_up_to_256_combinations() {
         let outcome = checked(&format!("{} {}", union(left), union(right)));
         assert_eq!(!outcome.recording.fallbacks.is_empty(), falls_back, "{left} by {right}");
     }
+}
+
+#[test]
+fn the_papers_init_loads_every_full_professor_as_table_6_2_shows() {
+    let fixture = Fixture::lubm(ENGINES, Lubm::new(1, 0, 12).unwrap());
+    let professors =
+        "SELECT * { ?x a <http://swat.cse.lehigh.edu/onto/univ-bench.owl#FullProfessor> }";
+    let professors = fixture.run("lbr", professors).counter("rows");
+    let q6 = &QuerySet::named("lbr-lubm").unwrap().queries()[5].text;
+    let [paper, selective] = ["lbr", "lbr:init=selective"].map(|spec| fixture.run(spec, q6));
+    // Seven of them work for the department.
+    assert_eq!(
+        paper.counter("triples_loaded"),
+        selective.counter("triples_loaded") + professors - 7.0
+    );
+    assert_eq!(paper.counter("triples_after_pruning"), selective.counter("triples_after_pruning"));
 }
