@@ -10,36 +10,67 @@ use optbench_api::{
     Context, Engine, Entry, OptionKind, OptionSpec, Query, Result, Section, Setup, Sink,
 };
 use optbench_eval::lookup::{self, Decision, Group, GroupEnv, PlanInput, Planner, Start, Step};
-use optbench_eval::{Executor, FAMILY, NativeBackend, Output, Plain, Request, Sideways, Strategy};
+use optbench_eval::{
+    BgpBackend, Executor, FAMILY, HostBackend, NativeBackend, Output, Plain, Request, Sideways,
+    Strategy,
+};
 
 pub const ENTRY: Entry =
     Entry::new("native", "The shared operators, BGP by BGP in the order written", open)
         .in_family(FAMILY)
-        .with_options(&[OptionSpec::new(
-            "sideways",
-            OptionKind::Flag,
-            "true",
-            "look each row up in what follows, as Jena does",
-        )]);
-
-struct Native {
-    backend: NativeBackend,
-    /// Without it, each operand is evaluated on its own.
-    is_sideways: bool,
-}
+        .with_options(&[
+            OptionSpec::new(
+                "sideways",
+                OptionKind::Flag,
+                "true",
+                "look each row up in what follows, as Jena does",
+            ),
+            OptionSpec::new(
+                "backend",
+                OptionKind::Engine,
+                "native",
+                "what evaluates the BGPs; another engine gets each as one query, on its own",
+            ),
+        ]);
 
 fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
     let backend = NativeBackend::open(setup)?;
-    Ok(Box::new(Native { backend, is_sideways: setup.flag("sideways") }))
+    Ok(match setup.engine("backend")? {
+        Some(host) => Box::new(BgpByBgp(HostBackend::new(host, backend))),
+        None if setup.flag("sideways") => Box::new(Native { backend }),
+        None => Box::new(BgpByBgp(backend)),
+    })
+}
+
+fn execute(
+    query: &Query,
+    backend: &dyn BgpBackend,
+    strategy: &dyn Strategy,
+    context: &Context,
+    sink: &mut dyn Sink,
+) -> Result {
+    let query = context.phase("parse", || query.algebra())?;
+    let executor = Executor::new(query, backend, context).with_strategy(strategy);
+    context.explain(|| Section::diagram("Plan", executor.diagram(&query.pattern)));
+    executor.answer(&query.pattern, sink)
+}
+
+/// Evaluates each BGP on its own, and joins their rows by hashing.
+struct BgpByBgp<B>(B);
+
+impl<B: BgpBackend> Engine for BgpByBgp<B> {
+    fn execute(&self, query: &Query, context: &Context, sink: &mut dyn Sink) -> Result {
+        execute(query, &self.0, &Plain, context, sink)
+    }
+}
+
+struct Native {
+    backend: NativeBackend,
 }
 
 impl Engine for Native {
     fn execute(&self, query: &Query, context: &Context, sink: &mut dyn Sink) -> Result {
-        let query = context.phase("parse", || query.algebra())?;
-        let strategy: &dyn Strategy = if self.is_sideways { self } else { &Plain };
-        let executor = Executor::new(query, &self.backend, context).with_strategy(strategy);
-        context.explain(|| Section::diagram("Plan", executor.diagram(&query.pattern)));
-        executor.answer(&query.pattern, sink)
+        execute(query, &self.backend, self, context, sink)
     }
 }
 

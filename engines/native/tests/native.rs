@@ -23,6 +23,11 @@ fn both_settings_avoid_the_traps() {
 }
 
 #[test]
+fn another_engine_can_evaluate_the_bgps() {
+    assert_avoids_traps(ENGINES, &["native:backend=reference"]);
+}
+
+#[test]
 fn answers_survive_chunk_and_morsel_boundaries() {
     assert_right_on_a_large_graph(ENGINES, &SPECS, 1);
 }

@@ -5,7 +5,7 @@
 use crate::merge_all::MERGE_ALL_JOINED_GPOS;
 use crate::model::{Dataflow, Operator};
 use crate::rewrite::{RewriteRule, RuleEngine, exhaustively};
-use crate::rules::{constraints, contradictions, rule, variables};
+use crate::rules::{constraints, contradictions, our_rule, rule, variables};
 
 struct Heuristic {
     /// The rewrite rule runs if the model has such an operator.
@@ -24,8 +24,8 @@ const HEURISTICS: &[Heuristic] = &[
             "move-all-constraints",
             &[
                 rule("attach-constraints", constraints::attach),
-                rule("move-constraints-down", constraints::move_down),
-                rule("move-condition-into-optional", constraints::move_into_optional),
+                our_rule("move-constraints-down", constraints::move_down),
+                our_rule("move-condition-into-optional", constraints::move_into_optional),
                 rule("drop-repeated-constraints", constraints::drop_repeated),
             ],
         ),
@@ -46,7 +46,7 @@ const HEURISTICS: &[Heuristic] = &[
         precondition: |operator| operator.inputs.len() > 1,
         rewrite_rule: exhaustively(
             "trim-all-variables",
-            &[rule("trim-variables", variables::trim)],
+            &[our_rule("trim-variables", variables::trim)],
         ),
     },
 ];

@@ -26,6 +26,12 @@ pub const ENTRY: Entry =
         .with_options(&[
             OptionSpec::HOST,
             OptionSpec::new(
+                "rules",
+                OptionKind::Choice(&["paper", "all"]),
+                "paper",
+                "the rules that the paper describes, or ours too",
+            ),
+            OptionSpec::new(
                 "off",
                 OptionKind::Subset(&heuristics::RULE_NAMES),
                 "none",
@@ -36,11 +42,13 @@ pub const ENTRY: Entry =
 struct Sqgm {
     host: Box<dyn Engine>,
     switched_off: Vec<String>,
+    applies_our_rules: bool,
 }
 
 fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
     let switched_off = setup.value("off").split('+').map(str::to_owned).collect();
-    Ok(Box::new(Sqgm { host: setup.host()?, switched_off }))
+    let applies_our_rules = setup.value("rules") == "all";
+    Ok(Box::new(Sqgm { host: setup.host()?, switched_off, applies_our_rules }))
 }
 
 impl Engine for Sqgm {
@@ -49,7 +57,7 @@ impl Engine for Sqgm {
         let mut model = context.phase("translation", || Model::of(query));
         context.explain(|| Section::diagram("Query graph model", model.diagram(&query.variables)));
 
-        let mut rule_engine = RuleEngine::new(&self.switched_off);
+        let mut rule_engine = RuleEngine::new(&self.switched_off, self.applies_our_rules);
         context.phase("rewriting", || heuristics::apply(&mut model.root, &mut rule_engine));
         context.count("rules_fired", rule_engine.rules_fired() as f64);
         context.explain(|| Section::notes("Rules that fired", rule_engine.describe()));

@@ -35,13 +35,14 @@ fn exhaust(flow: &mut Dataflow, rules: &[&'static Rule], fired: &mut Vec<&'stati
 /// The paper's rule engine.
 pub(crate) struct RuleEngine<'a> {
     switched_off: &'a [String],
+    applies_our_rules: bool,
     /// The rewrite rules that ran, each with the transformation rules that it fired.
     history: Vec<(&'static str, Vec<&'static Rule>)>,
 }
 
 impl<'a> RuleEngine<'a> {
-    pub fn new(switched_off: &'a [String]) -> Self {
-        Self { switched_off, history: Vec::new() }
+    pub fn new(switched_off: &'a [String], applies_our_rules: bool) -> Self {
+        Self { switched_off, applies_our_rules, history: Vec::new() }
     }
 
     fn is_on(&self, name: &str) -> bool {
@@ -50,8 +51,9 @@ impl<'a> RuleEngine<'a> {
 
     pub fn apply(&mut self, rewrite_rule: &RewriteRule, root: &mut Dataflow) {
         if self.is_on(rewrite_rule.name) {
-            let rules: Vec<&Rule> =
-                rewrite_rule.rules.iter().filter(|rule| self.is_on(rule.name)).collect();
+            let applies =
+                |rule: &&Rule| self.is_on(rule.name) && (self.applies_our_rules || !rule.is_ours);
+            let rules: Vec<&Rule> = rewrite_rule.rules.iter().filter(applies).collect();
             let mut fired = Vec::new();
             (rewrite_rule.reach_goal)(root, &rules, &mut fired);
             self.history.push((rewrite_rule.name, fired));

@@ -7,6 +7,7 @@ use optbench_workloads::QuerySet;
 use optbench_workloads::lubm::Lubm;
 
 const ENGINES: &[Entry] = &[optbench_sqgm::ENTRY, optbench_native::ENTRY];
+const ALL_RULES: &str = "sqgm:rules=all";
 const DATA: &str =
     ":a :p 1 ; :q 2, 7 ; :r :b . :b :p 0.1, '0.1'^^xsd:float, 'x' ; :q 2.5 . :g { :a :p 3 ; :q 4 }";
 
@@ -36,7 +37,7 @@ fn the_manual_shows_what_the_engine_does() {
 
 #[test]
 fn random_queries_keep_their_answers() {
-    assert_right_on_random_queries(ENGINES, &["sqgm"]);
+    assert_right_on_random_queries(ENGINES, &["sqgm", ALL_RULES]);
 }
 
 #[test]
@@ -46,7 +47,7 @@ fn golden_files() {
 
 #[test]
 fn every_host_avoids_the_traps() {
-    assert_avoids_traps(ENGINES, &["sqgm", "sqgm:host=reference"]);
+    assert_avoids_traps(ENGINES, &["sqgm", ALL_RULES, "sqgm:host=reference,rules=all"]);
 }
 
 #[test]
@@ -56,7 +57,7 @@ fn stops_when_cancelled() {
 
 #[test]
 fn answers_survive_chunk_boundaries() {
-    assert_right_on_a_large_graph(ENGINES, &["sqgm"], 1);
+    assert_right_on_a_large_graph(ENGINES, &["sqgm", ALL_RULES], 1);
 }
 
 #[test]
@@ -135,30 +136,31 @@ fn each_rule_fires_declines_and_can_be_switched_off() {
         ("trim-variables", "?x :p ?n OPTIONAL { ?x :q ?m }", "?x :p 1 OPTIONAL { ?x :q 2 }"),
     ];
     for (rule, firing, declining) in cases {
-        assert!(fires("sqgm", rule, firing), "{rule}: {firing}");
-        assert!(!fires("sqgm", rule, declining), "{rule}: {declining}");
-        assert!(!fires(&format!("sqgm:off={rule}"), rule, firing), "{rule}");
+        assert!(fires(ALL_RULES, rule, firing), "{rule}: {firing}");
+        assert!(!fires(ALL_RULES, rule, declining), "{rule}: {declining}");
+        assert!(!fires(&format!("{ALL_RULES},off={rule}"), rule, firing), "{rule}");
     }
-    let OptionKind::Subset(names) = optbench_sqgm::ENTRY.options[1].kind else { panic!() };
+    let off = optbench_sqgm::ENTRY.options.iter().find(|option| option.key == "off").unwrap();
+    let OptionKind::Subset(names) = off.kind else { panic!("`off` takes a list of rules") };
     for name in names {
         let (rule, firing, _) = cases
             .iter()
-            .find(|(_, firing, _)| fires("sqgm", name, firing))
+            .find(|(_, firing, _)| fires(ALL_RULES, name, firing))
             .unwrap_or_else(|| panic!("no case for {name}"));
-        assert!(!fires(&format!("sqgm:off={name}"), name, firing), "{rule}");
+        assert!(!fires(&format!("{ALL_RULES},off={name}"), name, firing), "{rule}");
     }
 }
 
 #[test]
 fn a_contradiction_leaves_the_host_no_pattern_to_match() {
     let query = "SELECT (COUNT(*) AS ?rows) { ?x :p ?n OPTIONAL { ?x :q ?m } { ?x :r ?y } UNION { ?y :r ?x } FILTER(?n < 0 && ?n > 9) }";
-    assert!(!section("sqgm", query, "Query for the host").contains("example.org"));
+    assert!(!section(ALL_RULES, query, "Query for the host").contains("example.org"));
 }
 
 #[test]
 fn the_41_queries_keep_their_answers() {
     let fixture = Fixture::lubm(ENGINES, Lubm::new(1, 0, 0).unwrap());
-    let [rewriter, peer] = ["sqgm", "oxigraph"].map(|spec| fixture.open(spec));
+    let [rewriter, peer] = [ALL_RULES, "oxigraph"].map(|spec| fixture.open(spec));
     let (queries, mut unchanged, mut empty) =
         (QuerySet::named("sqgm-lubm").unwrap().queries(), 0, 0);
     for query in &queries {
@@ -177,8 +179,9 @@ fn the_41_queries_keep_their_answers() {
 
 #[test]
 fn a_contradiction_is_found_exactly_where_no_value_passes() {
-    let is_contradiction =
-        |filter: &str| fires("sqgm", "detect-contradiction", &format!("?x :q ?n FILTER({filter})"));
+    let is_contradiction = |filter: &str| {
+        fires(ALL_RULES, "detect-contradiction", &format!("?x :q ?n FILTER({filter})"))
+    };
     let comparisons = [
         ("<", [true, false, false]),
         ("<=", [true, true, false]),
@@ -241,7 +244,8 @@ fn a_contradiction_removes_only_what_needs_its_rows() {
         (2, format!("{{ ?x :q ?m }} UNION {never} UNION {{ ?x :r ?y }}")),
         (0, format!("{never} BIND(1 AS ?one)")),
     ] {
-        let rewritten = section("sqgm", &format!("SELECT * {{ {group} }}"), "Query for the host");
+        let rewritten =
+            section(ALL_RULES, &format!("SELECT * {{ {group} }}"), "Query for the host");
         assert_eq!(rewritten.matches("example.org").count(), patterns_left, "{group}");
     }
 }
@@ -254,6 +258,14 @@ fn constraints_pass_minus_and_bind_unless_they_are_random_or_read_the_new_variab
         (false, "?x :p ?n BIND(1 AS ?one) FILTER(?n = ?one)"),
         (false, "?x :p ?n MINUS { ?x :r ?y } FILTER(?n = 1 || RAND() < 2)"),
     ] {
-        assert_eq!(fires("sqgm", "move-constraints-down", group), expected, "{group}");
+        assert_eq!(fires(ALL_RULES, "move-constraints-down", group), expected, "{group}");
+    }
+}
+
+#[test]
+fn only_the_rules_of_the_paper_apply_by_default() {
+    let group = "?x :p ?n OPTIONAL { ?x :r ?y } ?x :q ?m FILTER(?n > 1)";
+    for (rule, by_default) in [("merge-joined-gpos", true), ("move-constraints-down", false)] {
+        assert_eq!([fires("sqgm", rule, group), fires(ALL_RULES, rule, group)], [by_default, true]);
     }
 }
