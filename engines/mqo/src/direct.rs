@@ -8,7 +8,7 @@ use optbench_eval::{
     Strategy, Table, Terms,
 };
 
-use crate::parts::Batch;
+use crate::parts::{self, Batch};
 use crate::refine::Cluster;
 
 /// The cost of keeping one cell and reading it again, against one for reading a neighbour.
@@ -55,7 +55,7 @@ pub(crate) fn run(
     let first = batch.queries[batch.parts[cluster.members[0]].query];
     let rows =
         Executor::new(first, backend, context).collect(&Pattern::Bgp(bgp), &Request::new(vars))?;
-    cluster.embeddings().try_for_each(|(index, patterns)| {
+    cluster.embeddings().try_for_each(|parts::Member { part: index, common: patterns }| {
         let (part, query) = (&batch.parts[index], batch.queries[batch.parts[index].query]);
         let member = Member {
             backend,

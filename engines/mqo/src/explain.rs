@@ -3,23 +3,20 @@
 use optbench_api::{Context, Diagram, Section};
 use optbench_eval::shorten_iris;
 
-use crate::parts::Batch;
-use crate::refine::Cluster;
+use crate::parts::{Batch, Member};
 
 /// Queries are numbered from 1, in the batch's order.
-pub(crate) fn describe(batch: &Batch, clusters: &[Cluster], alone: &[usize], context: &Context) {
-    for (index, patterns) in
-        clusters.iter().filter(|cluster| cluster.members.len() > 1).flat_map(Cluster::embeddings)
-    {
-        if batch.parts[index].number == 0 {
-            context.share(batch.parts[index].query, patterns.to_vec());
+pub(crate) fn describe(batch: &Batch, groups: &[Vec<Member>], alone: &[usize], context: &Context) {
+    for member in groups.iter().filter(|members| members.len() > 1).flatten() {
+        if batch.parts[member.part].number == 0 {
+            context.share(batch.parts[member.part].query, member.common.to_vec());
         }
     }
     context.explain(|| {
         let mut diagram = Diagram::default();
-        for (number, cluster) in clusters.iter().enumerate() {
+        for (number, members) in groups.iter().enumerate() {
             let mut group = None;
-            for (index, patterns) in cluster.embeddings() {
+            for &Member { part: index, common: patterns } in members {
                 let part = &batch.parts[index];
                 let names = &batch.queries[part.query].variables;
                 let show = |triple| format!("\n{}", shorten_iris(&names.show_triple(triple)));

@@ -3,24 +3,31 @@
 //!
 //! A batch is cut into `parts`, which are BGPs. `bootstrap` groups them roughly, and `refine`
 //! merges those for which `common` finds a subquery worth sharing. `rewrite` makes one query
-//! of each cluster, and `distribute` hands its rows out. `direct` is a variant of our own.
+//! of each cluster, `distribute` runs it, and a `distributor` hands its rows out. `direct` is a
+//! variant of our own.
 
 mod bootstrap;
 mod common;
 mod direct;
 mod distribute;
+mod distributor;
 mod explain;
+mod fan_out;
 mod materialised;
+mod output;
 mod parts;
 mod refine;
 mod rewrite;
 
+use distribute::Sharing;
 use optbench_api::{
-    Context, Engine, Entry, Error, OptionKind, OptionSpec, Query, Result, Setup, Sink,
+    Context, Discard, Engine, Entry, Error, OptionKind, OptionSpec, Query, Result, Setup, Sink,
 };
 use optbench_eval::NativeBackend;
-use parts::Batch;
+use output::{Stopwatch, TimedSink};
+use parts::{Batch, Member};
 use refine::{Cluster, Criterion, Refiner};
+use rewrite::Form;
 
 const VARIANTS: [&str; 6] = ["none", "structure", "full", "no-k-means", "k-means-only", "direct"];
 
@@ -35,6 +42,18 @@ pub const ENTRY: Entry =
                 "the paper's five, and `direct`, which needs no rewriting",
             ),
             OptionSpec::HOST,
+            OptionSpec::new(
+                "form",
+                OptionKind::Choice(&["siblings", "union"]),
+                "siblings",
+                "an OPTIONAL for each query, as in the paper, or one around a UNION of them",
+            ),
+            OptionSpec::new(
+                "pairs",
+                OptionKind::Choice(&["heap", "list"]),
+                "heap",
+                "where the most alike clusters are found; `list` takes the paper's time for that",
+            ),
             OptionSpec::new(
                 "force",
                 OptionKind::Flag,
@@ -51,6 +70,8 @@ pub const ENTRY: Entry =
 
 struct Mqo {
     variant: String,
+    form: Form,
+    uses_heap: bool,
     force: bool,
     probe: bool,
     host: Box<dyn Engine>,
@@ -68,6 +89,8 @@ fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
     let (host, backend) = (setup.host()?, NativeBackend::open(setup)?);
     Ok(Box::new(Mqo {
         variant,
+        form: if setup.value("form") == "union" { Form::Union } else { Form::Siblings },
+        uses_heap: setup.value("pairs") == "heap",
         force: setup.flag("force"),
         probe: setup.flag("probe"),
         host,
@@ -86,64 +109,103 @@ impl Engine for Mqo {
         context: &Context,
         sinks: &mut [&mut dyn Sink],
     ) -> Result {
+        let output = Stopwatch::default();
+        let mut timed: Vec<TimedSink> = sinks
+            .iter_mut()
+            .map(|sink| TimedSink { sink: &mut **sink, stopwatch: &output })
+            .collect();
+        let mut sinks: Vec<&mut dyn Sink> = timed.iter_mut().map(|sink| sink as _).collect();
         if self.variant == "none" {
             context.count("rewritten_queries", queries.len() as f64);
-            return context.phase("execution", || self.host.execute_batch(queries, context, sinks));
-        }
-        let is_direct = self.variant == "direct";
-        let parsed = context
-            .phase("parse", || queries.iter().map(Query::algebra).collect::<Result<Vec<_>>>())?;
-        let (batch, clusters) = context.phase("clustering", || {
-            let batch = Batch::new(parsed, !is_direct, self.backend.store(), context);
-            let mut clusters = self.cluster(&batch, context);
-            if is_direct && !self.force {
-                clusters.retain(|cluster| direct::pays(&batch, cluster, &self.backend));
-            }
-            (batch, clusters)
-        });
-
-        // A query none of whose parts is shared with another query runs as it was written.
-        let mut is_shared = vec![false; queries.len()];
-        for cluster in &clusters {
-            let query = |part: usize| batch.parts[part].query;
-            if cluster.members.iter().any(|&part| {
-                query(part) != query(cluster.members[0]) || self.force && part != cluster.members[0]
-            }) {
-                cluster.members.iter().for_each(|&part| is_shared[query(part)] = true);
-            }
-        }
-        let clusters: Vec<Cluster> = clusters
-            .into_iter()
-            .filter(|cluster| is_shared[batch.parts[cluster.members[0]].query])
-            .collect();
-        let alone: Vec<usize> = (0..queries.len()).filter(|&query| !is_shared[query]).collect();
-        context.count("rewritten_queries", (clusters.len() + alone.len()) as f64);
-        explain::describe(&batch, &clusters, &alone, context);
-
-        for cluster in clusters.iter().filter(|_| self.probe) {
-            let query = Query::from(rewrite::common_part(&batch, cluster));
-            context.phase("common", || {
-                self.host.execute(&query, context, &mut optbench_api::Discard)
-            })?;
-        }
-        if is_direct {
-            context.phase("execution", || {
-                clusters.iter().try_for_each(|cluster| {
-                    direct::run(&batch, cluster, &self.backend, context, sinks)
-                })
+            output.phase_without(context, "execution", || {
+                self.host.execute_batch(queries, context, &mut sinks)
             })?;
         } else {
-            distribute::run(&batch, &clusters, &*self.host, &self.backend, context, sinks)?;
+            self.share(queries, context, &output, &mut sinks)?;
         }
-        context.phase("execution", || {
-            alone
-                .iter()
-                .try_for_each(|&query| self.host.execute(&queries[query], context, sinks[query]))
-        })
+        context.add_time("output", output.total());
+        Ok(())
     }
 }
 
 impl Mqo {
+    fn share(
+        &self,
+        queries: &[Query],
+        context: &Context,
+        output: &Stopwatch,
+        sinks: &mut [&mut dyn Sink],
+    ) -> Result {
+        let (is_direct, backend) = (self.variant == "direct", &self.backend);
+        let parsed = context
+            .phase("parse", || queries.iter().map(Query::algebra).collect::<Result<Vec<_>>>())?;
+        let (batch, mut clusters) = context.phase("clustering", || {
+            let batch = Batch::new(parsed, !is_direct, backend.store(), context);
+            let mut clusters = self.cluster(&batch, context);
+            if is_direct && !self.force {
+                clusters.retain(|cluster| direct::pays(&batch, cluster, backend));
+            }
+            (batch, clusters)
+        });
+        let is_shared = self.shared_queries(&batch, &clusters);
+        clusters.retain(|cluster| is_shared[batch.parts[cluster.members[0]].query]);
+        let alone: Vec<usize> = (0..queries.len()).filter(|&query| !is_shared[query]).collect();
+        let groups = self.groups(&batch, &clusters, context);
+        context.count("rewritten_queries", (groups.len() + alone.len()) as f64);
+        explain::describe(&batch, &groups, &alone, context);
+
+        for members in groups.iter().filter(|_| self.probe) {
+            let query = Query::from(rewrite::common_part(&batch, &members[0]));
+            context.phase("common", || self.host.execute(&query, context, &mut Discard))?;
+        }
+        if is_direct {
+            output.phase_without(context, "execution", || {
+                clusters
+                    .iter()
+                    .try_for_each(|own| direct::run(&batch, own, backend, context, sinks))
+            })?;
+        } else {
+            let (form, host) = (self.form, &*self.host);
+            Sharing { batch: &batch, form, host, backend, context, output }.run(&groups, sinks)?;
+        }
+        output.phase_without(context, "unshared", || {
+            alone.iter().try_for_each(|&own| self.host.execute(&queries[own], context, sinks[own]))
+        })
+    }
+
+    /// A query none of whose parts is shared with another query runs as it was written.
+    fn shared_queries(&self, batch: &Batch, clusters: &[Cluster]) -> Vec<bool> {
+        let mut is_shared = vec![false; batch.queries.len()];
+        let query = |part: usize| batch.parts[part].query;
+        for Cluster { members, .. } in clusters {
+            let spans_queries = members.iter().any(|&part| query(part) != query(members[0]));
+            if spans_queries || self.force && members.len() > 1 {
+                members.iter().for_each(|&part| is_shared[query(part)] = true);
+            }
+        }
+        is_shared
+    }
+
+    /// The members of each query to run: a cluster's, unless its siblings would multiply too much.
+    fn groups<'a>(
+        &self,
+        batch: &Batch,
+        clusters: &'a [Cluster],
+        context: &Context,
+    ) -> Vec<Vec<Member<'a>>> {
+        let whole = clusters.iter().map(|cluster| cluster.embeddings().collect());
+        if self.form == Form::Union || self.variant == "direct" {
+            return whole.collect();
+        }
+        let groups: Vec<_> = whole.flat_map(|members| fan_out::split(batch, members)).collect();
+        if groups.len() > clusters.len() {
+            context.fallback(
+                "a cluster is split where its OPTIONALs could multiply; see `form=union`",
+            );
+        }
+        groups
+    }
+
     /// Steps 1 and 2 of Figure 4.
     fn cluster(&self, batch: &Batch, context: &Context) -> Vec<Cluster> {
         let criterion = match &*self.variant {
@@ -157,7 +219,7 @@ impl Mqo {
             "direct" if !self.force => bootstrap::by_start(batch),
             _ => bootstrap::k_means(&batch.parts),
         };
-        let refiner = Refiner { batch, criterion, context };
+        let refiner = Refiner { batch, criterion, uses_heap: self.uses_heap, context };
         let clusters = groups.iter().flat_map(|group| {
             if self.variant == "k-means-only" {
                 refiner.as_one(group)

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 use optbench_algebra::{Algebra, Bgp, Form, Pattern, Slot, TriplePattern, Var};
-use optbench_api::Context;
+use optbench_api::{Context, UNBOUND};
 use optbench_store::Store;
 use oxrdf::Term;
 
@@ -28,8 +28,51 @@ pub(crate) struct Batch<'q> {
     pub queries: Vec<&'q Algebra>,
     /// Query after query.
     pub parts: Vec<Part>,
-    /// By label, the share of the triples that match.
-    pub selectivities: Vec<f64>,
+    /// By label.
+    statistics: Vec<Statistics>,
+    /// In all graphs.
+    triples: u64,
+}
+
+/// A part in a cluster.
+#[derive(Clone, Copy)]
+pub(crate) struct Member<'a> {
+    pub part: usize,
+    /// The numbers of its patterns that the cluster has in common.
+    pub common: &'a [usize],
+}
+
+/// The store knows a pattern's matches exactly, where the paper estimates from histograms.
+pub(crate) struct Statistics {
+    matches: u64,
+    most_per_subject: u64,
+    most_per_object: u64,
+}
+
+impl Statistics {
+    fn of(places: [Place; 3], store: &Store) -> Self {
+        let ids = places.map(|place| match place {
+            Place::Constant(term) => Some(store.dictionary().find(term).unwrap_or(UNBOUND - 1)),
+            Place::Variable(_) => None,
+        });
+        let matches = store.default_graph().count_matches(ids);
+        let predicate = ids[1].and_then(|id| store.default_graph().predicate(id));
+        let degrees =
+            predicate.map(|own| [own.forward, own.backward].map(|side| side.max_degree()));
+        let [most_per_subject, most_per_object] =
+            degrees.map_or([matches; 2], |degrees| degrees.map(|own| matches.min(own as u64)));
+        Self { matches, most_per_subject, most_per_object }
+    }
+
+    /// When these of its subject, predicate and object are known.
+    pub fn most_matches(&self, is_known: [bool; 3]) -> u64 {
+        match is_known {
+            [true, true, true] => 1,
+            [true, ..] => self.most_per_subject,
+            [.., true] => self.most_per_object,
+            _ => self.matches,
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -47,7 +90,7 @@ impl<'q> Batch<'q> {
         store: &Store,
         context: &Context,
     ) -> Self {
-        let (mut parts, mut selectivities) = (Vec::new(), Vec::new());
+        let (mut parts, mut statistics) = (Vec::new(), Vec::new());
         let mut labels: HashMap<[Place; 3], (Label, u32)> = HashMap::default();
         let mut predicates: HashMap<Place, u32> = HashMap::default();
         for (query, algebra) in queries.iter().enumerate() {
@@ -64,9 +107,9 @@ impl<'q> Batch<'q> {
                     ),
                 });
                 *labels.entry(places).or_insert_with(|| {
-                    selectivities.push(selectivity(places, store));
+                    statistics.push(Statistics::of(places, store));
                     let next = predicates.len() as u32;
-                    (selectivities.len() as Label - 1, *predicates.entry(places[1]).or_insert(next))
+                    (statistics.len() as Label - 1, *predicates.entry(places[1]).or_insert(next))
                 })
             };
             for (number, own) in
@@ -81,29 +124,21 @@ impl<'q> Batch<'q> {
                 parts.push(Part { query, number, bgp, labels, predicates });
             }
         }
-        Self { queries, parts, selectivities }
+        Self { queries, parts, statistics, triples: store.quads() }
     }
 
+    pub fn statistics(&self, label: Label) -> &Statistics {
+        &self.statistics[label as usize]
+    }
+
+    /// The share of the triples that match. Half a triple is added, so that no cost is zero.
     pub fn selectivity(&self, label: Label) -> f64 {
-        self.selectivities[label as usize]
+        (self.statistics(label).matches as f64 + 0.5) / (self.triples + 1) as f64
     }
 
     pub fn most_selective(&self, labels: impl Iterator<Item = Label>) -> Label {
         labels.min_by_key(|&label| (self.selectivity(label).to_bits(), label)).unwrap_or_default()
     }
-}
-
-/// The store knows each pattern's matches exactly, where the paper estimates from histograms.
-/// Half a triple is added, so that no cost is zero.
-fn selectivity(places: [Place; 3], store: &Store) -> f64 {
-    let id = |place| {
-        if let Place::Constant(term) = place {
-            Some(store.dictionary().find(term).unwrap_or(optbench_api::UNBOUND - 1))
-        } else {
-            None
-        }
-    };
-    (store.default_graph().count_matches(places.map(id)) as f64 + 0.5) / (store.quads() + 1) as f64
 }
 
 /// The pattern below a query's filters, BINDs, grouping and modifiers.

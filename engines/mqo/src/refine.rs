@@ -7,7 +7,7 @@ use optbench_api::Context;
 
 use crate::bootstrap::similarity;
 use crate::common::CommonSubquery;
-use crate::parts::{Batch, Label};
+use crate::parts::{Batch, Label, Member};
 
 /// The paper leaves Formula 1's Δ open. Here each OPTIONAL costs this share of the common
 /// pattern, since it looks at least one value up for each of that pattern's rows.
@@ -40,15 +40,49 @@ impl Cluster {
         &self.subqueries[0]
     }
 
-    /// Each member with the numbers of its common patterns.
-    pub fn embeddings(&self) -> impl Iterator<Item = (usize, &[usize])> {
-        self.members.iter().copied().zip(self.common().embeddings())
+    pub fn embeddings(&self) -> impl Iterator<Item = Member<'_>> {
+        let members = self.members.iter().zip(self.common().embeddings());
+        members.map(|(&part, common)| Member { part, common })
+    }
+}
+
+/// The bits of two clusters' similarity, and their numbers. Among equals, the latest cluster comes
+/// first, so a cluster keeps growing.
+type Pair = (u32, usize, Reverse<usize>);
+
+/// The pairs of clusters that are still to be tested. Both kinds give them in the same order.
+enum Pairs {
+    /// Searched anew for each test, which takes the (|Q| × |Q|)² steps that Section V-A states.
+    List(Vec<Pair>),
+    Heap(BinaryHeap<Pair>),
+}
+
+impl Pairs {
+    fn push(&mut self, pair: Pair) {
+        match self {
+            Self::List(list) => list.push(pair),
+            Self::Heap(heap) => heap.push(pair),
+        }
+    }
+
+    /// The most alike of the pairs whose clusters have not been merged into others.
+    fn pop(&mut self, clusters: &[Option<Cluster>]) -> Option<Pair> {
+        let is_live = |&(_, b, Reverse(a)): &Pair| clusters[a].is_some() && clusters[b].is_some();
+        match self {
+            Self::List(list) => {
+                list.retain(is_live);
+                let best = (0..list.len()).max_by_key(|&index| list[index])?;
+                Some(list.swap_remove(best))
+            }
+            Self::Heap(heap) => std::iter::from_fn(|| heap.pop()).find(is_live),
+        }
     }
 }
 
 pub(crate) struct Refiner<'a> {
     pub batch: &'a Batch<'a>,
     pub criterion: Criterion,
+    pub uses_heap: bool,
     pub context: &'a Context,
 }
 
@@ -66,23 +100,21 @@ impl Refiner<'_> {
 
     /// Tests each pair of clusters once, the most alike first.
     pub fn refine(&self, group: &[usize]) -> Vec<Cluster> {
-        let (mut clusters, mut pairs): (Vec<Option<Cluster>>, _) = (Vec::new(), BinaryHeap::new());
-        let add = |new: Cluster, clusters: &mut Vec<Option<Cluster>>, pairs: &mut BinaryHeap<_>| {
+        let mut clusters: Vec<Option<Cluster>> = Vec::new();
+        let mut pairs =
+            if self.uses_heap { Pairs::Heap(BinaryHeap::new()) } else { Pairs::List(Vec::new()) };
+        let add = |new: Cluster, clusters: &mut Vec<Option<Cluster>>, pairs: &mut Pairs| {
             for (index, other) in clusters.iter().enumerate() {
-                let alike = other
-                    .as_ref()
-                    .map_or(0.0, |other| similarity(&new.predicates, &other.predicates));
-                // Among equals, the latest cluster comes first, so a cluster keeps growing.
-                pairs.extend((alike > 0.0).then_some((
-                    alike.to_bits(),
-                    clusters.len(),
-                    Reverse(index),
-                )));
+                let Some(other) = other else { continue };
+                let alike = similarity(&new.predicates, &other.predicates);
+                if alike > 0.0 {
+                    pairs.push((alike.to_bits(), clusters.len(), Reverse(index)));
+                }
             }
             clusters.push(Some(new));
         };
         group.iter().for_each(|&part| add(self.singleton(part), &mut clusters, &mut pairs));
-        while let Some((_, b, Reverse(a))) = pairs.pop() {
+        while let Some((_, b, Reverse(a))) = pairs.pop(&clusters) {
             if let Some(merged) =
                 clusters[a].as_ref().zip(clusters[b].as_ref()).and_then(|(a, b)| self.merge(a, b))
             {

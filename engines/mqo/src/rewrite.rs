@@ -1,85 +1,167 @@
-//! Section III-C: one query for a cluster.
+//! Section III-C: one query for the members of a cluster.
 //!
-//! The paper gives each member an OPTIONAL of its own, and tells their rows apart by which
-//! columns are bound. SPARQL multiplies sibling OPTIONALs, and a member may bind no column of
-//! its own. So the members are branches of one OPTIONAL here, each with a tag:
+//! The paper gives each member an OPTIONAL of its own:
+//!
+//! `GP OPTIONAL { GP1 } OPTIONAL { GP2 }`
+//!
+//! SPARQL multiplies the matches of such siblings, which `fan_out` bounds and `distribute` undoes.
+//! Our other form needs neither, but Virtuoso answers it wrongly and Jena slowly:
 //!
 //! `GP OPTIONAL { { GP1 BIND(0 AS ?tag) } UNION { GP2 BIND(1 AS ?tag) } }`
 
-use optbench_algebra::{Algebra, Expression, Pattern, Slot, TriplePattern, Var, VarSet, Variables};
+use optbench_algebra::{Algebra, Bgp, Expression, Pattern, Slot, Var, VarSet, Variables};
 use oxrdf::Literal;
 
-use crate::parts::Batch;
-use crate::refine::Cluster;
+use crate::fan_out::most_matches;
+use crate::parts::{Batch, Member};
 
 pub(crate) const TAG: &str = "tag";
 
-/// The query, and for each member the name of each variable that is `needed` of it.
-/// A cluster of one part is just that part.
-pub(crate) fn rewrite(
-    batch: &Batch,
-    cluster: &Cluster,
-    needed: &[Vec<Var>],
-) -> (Algebra, Vec<Vec<Option<String>>>) {
-    let mut variables = Variables::default();
-    let tag = variables.named(TAG);
-    let (mut common, mut branches, mut columns, mut names) =
-        (None, Vec::new(), VarSet::default(), Vec::new());
-    for (number, (index, patterns)) in cluster.embeddings().enumerate() {
-        // Common variables come first, in the same order for all. Branches can reuse the others.
-        let part = &batch.parts[index];
-        let order =
-            part.vars_of(&patterns.iter().copied().chain(0..part.labels.len()).collect::<Vec<_>>());
-        let new: Vec<Var> =
-            (0..order.len()).map(|place| variables.named(&format!("v{place}"))).collect();
-        let renamed = |var: Var| Some(new[order.iter().position(|&own| own == var)?]);
-        let rename = |triple: &TriplePattern| {
-            triple.map(|slot| slot.var().and_then(renamed).map_or_else(|| slot.clone(), Slot::Var))
-        };
-
-        common.get_or_insert_with(|| {
-            Pattern::Bgp(patterns.iter().map(|&index| rename(&part.bgp.triples()[index])).collect())
-        });
-        let input = Pattern::Bgp(part.remainder(patterns).map(rename).collect()).into();
-        branches.push(Pattern::Extend {
-            input,
-            var: tag,
-            value: Expression::Constant(Literal::from(number as i64).into()),
-        });
-        columns.extend(needed[index].iter().copied().filter_map(renamed));
-        names.push(
-            needed[index]
-                .iter()
-                .map(|&var| Some(variables.name(renamed(var)?).to_owned()))
-                .collect(),
-        );
-    }
-    let mut input = common.unwrap_or_default();
-    if branches.len() > 1 {
-        input = Pattern::LeftJoin {
-            left: input.into(),
-            right: Pattern::Union(branches).into(),
-            condition: None,
-        };
-    }
-    // A SELECT needs a column, even if that is never bound.
-    columns.insert(tag);
-    (
-        Algebra::select(
-            Pattern::Project { input: input.into(), vars: columns.to_vec() },
-            variables,
-        ),
-        names,
-    )
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Form {
+    Siblings,
+    Union,
 }
 
-/// The cluster's query without its OPTIONAL.
-pub(crate) fn common_part(batch: &Batch, cluster: &Cluster) -> Algebra {
-    let mut query = rewrite(batch, cluster, &vec![Vec::new(); batch.parts.len()]).0;
-    query.pattern.rewrite(&mut |pattern| match pattern {
-        Pattern::LeftJoin { left, .. } => *pattern = std::mem::take(left),
-        Pattern::Project { input, vars } => vars.extend(input.possible().iter()),
-        _ => {}
-    });
-    query
+pub(crate) struct Rewritten {
+    pub query: Algebra,
+    /// Whether a row belongs to the one member that its tag names.
+    pub is_tagged: bool,
+    pub members: Vec<Recipient>,
+}
+
+/// How a member's rows are found in the rewritten query's, by the names of its columns.
+pub(crate) struct Recipient {
+    pub part: usize,
+    /// One for each variable that is needed. `None` is never bound.
+    pub columns: Vec<Option<String>>,
+    /// A column that is bound just if the member's OPTIONAL matched. Without one, all rows are its own.
+    pub marker: Option<String>,
+    /// If a sibling can repeat its rows, the columns that tell them apart: all of its variables.
+    pub identity: Option<Vec<String>>,
+}
+
+/// A member under the rewritten query's variables.
+struct Renamed {
+    common: Bgp,
+    remainder: Bgp,
+    /// Each variable with its new name. Common ones come first, in the same order for all members.
+    vars: Vec<(Var, Var)>,
+    common_vars: usize,
+}
+
+impl Renamed {
+    /// The variables that are the member's alone end in `suffix`.
+    fn new(batch: &Batch, member: &Member, suffix: &str, variables: &mut Variables) -> Self {
+        let part = &batch.parts[member.part];
+        let common_vars = part.vars_of(member.common).len();
+        let all: Vec<usize> = member.common.iter().copied().chain(0..part.labels.len()).collect();
+        let mut vars = Vec::new();
+        for (place, var) in part.vars_of(&all).into_iter().enumerate() {
+            let suffix = if place < common_vars { "" } else { suffix };
+            vars.push((var, variables.named(&format!("v{place}{suffix}"))));
+        }
+        let rename = |slot: &Slot| match vars.iter().find(|(old, _)| Some(*old) == slot.var()) {
+            Some((_, new)) => Slot::Var(*new),
+            None => slot.clone(),
+        };
+        let common = member.common.iter().map(|&index| part.bgp.triples()[index].map(rename));
+        let remainder = part.remainder(member.common).map(|triple| triple.map(rename));
+        Self { common: common.collect(), remainder: remainder.collect(), vars, common_vars }
+    }
+
+    fn new_name(&self, var: Var) -> Option<Var> {
+        self.vars.iter().find(|(old, _)| *old == var).map(|(_, new)| *new)
+    }
+
+    fn remainder_binding(&self, var: Var, number: usize) -> Pattern {
+        let value = Expression::Constant(Literal::from(number as i64).into());
+        Pattern::Extend { input: Pattern::Bgp(self.remainder.clone()).into(), var, value }
+    }
+
+    /// Its OPTIONAL among siblings, if it needs one, with its marker.
+    ///
+    /// The paper tests the projected columns, which also accepts a failed match if all are common.
+    fn sibling(&self, number: usize, variables: &mut Variables) -> Option<(Pattern, Var)> {
+        if self.remainder.triples().is_empty() {
+            return None;
+        }
+        Some(match self.vars.get(self.common_vars) {
+            Some(&(_, own)) => (Pattern::Bgp(self.remainder.clone()), own),
+            None => {
+                let marker = variables.named(&format!("matched_{number}"));
+                (self.remainder_binding(marker, 1), marker)
+            }
+        })
+    }
+}
+
+/// `needed` has the variables that are wanted of each part. A single member is just its own BGP.
+pub(crate) fn rewrite(
+    batch: &Batch,
+    members: &[Member],
+    form: Form,
+    needed: &[Vec<Var>],
+) -> Rewritten {
+    let mut variables = Variables::default();
+    let tag = variables.named(TAG);
+    let is_tagged = form == Form::Union && members.len() > 1;
+    let has_siblings = form == Form::Siblings && members.len() > 1;
+    let multiplies: Vec<bool> =
+        members.iter().map(|member| has_siblings && most_matches(batch, member) > 1.0).collect();
+    let multipliers = multiplies.iter().filter(|&&own| own).count();
+
+    let (mut pattern, mut branches) = (Pattern::default(), Vec::new());
+    let (mut projected, mut recipients) = (VarSet::default(), Vec::new());
+    for (number, member) in members.iter().enumerate() {
+        let suffix = if has_siblings { format!("_{number}") } else { String::new() };
+        let own = Renamed::new(batch, member, &suffix, &mut variables);
+        if number == 0 {
+            pattern = Pattern::Bgp(own.common.clone());
+        }
+        let mut marker = None;
+        if is_tagged {
+            branches.push(own.remainder_binding(tag, number));
+        } else if !has_siblings {
+            let whole = own.common.triples().iter().chain(own.remainder.triples());
+            pattern = Pattern::Bgp(whole.cloned().collect());
+        } else if let Some((sibling, var)) = own.sibling(number, &mut variables) {
+            pattern = optional(pattern, sibling);
+            marker = Some(var);
+        }
+
+        let mut project = |var: Var| {
+            projected.insert(var);
+            variables.name(var).to_owned()
+        };
+        let is_repeated = multipliers > usize::from(multiplies[number]);
+        let columns = needed[member.part].iter().map(|&var| own.new_name(var).map(&mut project));
+        recipients.push(Recipient {
+            part: member.part,
+            columns: columns.collect(),
+            marker: marker.map(&mut project),
+            identity: is_repeated.then(|| own.vars.iter().map(|(_, new)| project(*new)).collect()),
+        });
+    }
+    if is_tagged {
+        pattern = optional(pattern, Pattern::Union(branches));
+    }
+    // A SELECT needs a column, even if that is never bound.
+    if is_tagged || projected.is_empty() {
+        projected.insert(tag);
+    }
+    let pattern = Pattern::Project { input: pattern.into(), vars: projected.to_vec() };
+    Rewritten { query: Algebra::select(pattern, variables), is_tagged, members: recipients }
+}
+
+fn optional(left: Pattern, right: Pattern) -> Pattern {
+    Pattern::LeftJoin { left: left.into(), right: right.into(), condition: None }
+}
+
+/// The common subquery alone.
+pub(crate) fn common_part(batch: &Batch, member: &Member) -> Algebra {
+    let mut variables = Variables::default();
+    let common = Renamed::new(batch, member, "", &mut variables).common;
+    let vars = common.vars().to_vec();
+    Algebra::select(Pattern::Project { input: Pattern::Bgp(common).into(), vars }, variables)
 }

@@ -1,3 +1,5 @@
+use std::time::{Duration, Instant};
+
 use optbench_api::oxrdf::{Literal, TermRef};
 use optbench_api::{Context, Engine, Entry, Query, Result, Section, Sink};
 use optbench_testing::{
@@ -9,7 +11,7 @@ use optbench_workloads::lubm::Lubm;
 use optbench_workloads::random;
 
 const ENGINES: &[Entry] = &[optbench_mqo::ENTRY, optbench_native::ENTRY];
-const SHARING: [&str; 8] = [
+const SHARING: [&str; 10] = [
     "mqo",
     "mqo:force=true",
     "mqo:variant=structure",
@@ -17,7 +19,9 @@ const SHARING: [&str; 8] = [
     "mqo:variant=k-means-only",
     "mqo:variant=direct",
     "mqo:variant=direct,force=true",
+    "mqo:form=union,force=true",
     "mqo:host=oxigraph,force=true",
+    "mqo:host=oxigraph,form=union,force=true",
 ];
 
 fn run(fixture: &Fixture, spec: &str, queries: &[&str]) -> Outcome {
@@ -51,7 +55,7 @@ fn golden_files() {
 
 #[test]
 fn a_query_is_a_batch_of_one() {
-    assert_avoids_traps(ENGINES, &SHARING[..7]);
+    assert_avoids_traps(ENGINES, &SHARING[..8]);
 }
 
 #[test]
@@ -80,7 +84,8 @@ fn each_query_gets_exactly_its_own_rows() {
             expected,
             "{spec}"
         );
-        assert!(!spec.contains("force") || outcome.counter("rewritten_queries") == 2.0, "{spec}");
+        let is_whole = spec.contains("direct,force") || spec.contains("union");
+        assert!(!is_whole || outcome.counter("rewritten_queries") == 2.0, "{spec}");
     }
 }
 
@@ -88,7 +93,7 @@ fn each_query_gets_exactly_its_own_rows() {
 fn answers_survive_chunk_boundaries() {
     assert_unchanged(
         &Fixture::new(ENGINES, &large_graph()),
-        &[SHARING[0], SHARING[1], SHARING[6]],
+        &[SHARING[0], SHARING[1], SHARING[6], SHARING[7]],
         &LARGE_QUERIES,
     );
 }
@@ -138,7 +143,7 @@ fn random_batches_keep_their_answers() {
             .map(String::as_str)
             .filter(|query| query.contains("SELECT") && !query.contains("LIMIT"))
             .collect();
-        assert_unchanged(&Fixture::new(ENGINES, &random::graph(seed)), &SHARING[..7], &queries);
+        assert_unchanged(&Fixture::new(ENGINES, &random::graph(seed)), &SHARING[..8], &queries);
     }
 }
 
@@ -176,18 +181,19 @@ impl Engine for Tagger {
 #[test]
 fn a_tag_that_names_no_query_is_an_error() {
     let host = Entry::new("tagger", "", |_| Ok(Box::new(Tagger(2))));
-    let error = run_pair_on(host, "force=true").err().unwrap().to_string();
+    let error = run_pair_on(host, "force=true,form=union").err().unwrap().to_string();
     assert!(error.contains("which no query has"), "{error}");
 }
 
 #[test]
 fn a_probe_asks_for_the_rows_of_the_common_subquery_alone() {
     let host = Entry::new("tagger", "", |_| Ok(Box::new(Tagger(0))));
-    let sections = run_pair_on(host, "force=true,probe=true").unwrap().recording.sections;
+    let sections =
+        run_pair_on(host, "force=true,probe=true,form=union").unwrap().recording.sections;
     let probe = &sections.iter().find(|section| section.title == "Received").unwrap().notes[0];
     assert_eq!(
         probe.split_whitespace().collect::<Vec<_>>().join(" "),
-        "SELECT ?tag ?v0 ?v1 WHERE { ?v0 <http://example.org/p> ?v1 . }"
+        "SELECT ?v0 ?v1 WHERE { ?v0 <http://example.org/p> ?v1 . }"
     );
 }
 
@@ -213,4 +219,62 @@ fn each_answer_starts_once_whether_it_is_materialised_streamed_or_unshared() {
     let engine = Fixture::new(ENGINES, PAIR_DATA).open("mqo:force=true");
     engine.execute_batch(&queries, &Context::default(), &mut sinks).unwrap();
     assert_eq!(counters.map(|counter| counter.0), [1; 3]);
+}
+
+#[test]
+fn siblings_that_could_multiply_too_much_are_split() {
+    let data: String =
+        (0..9).map(|value| format!(":a :p {value} ; :one 1 ; :head :b . ")).collect();
+    let fixture = Fixture::new(ENGINES, &data);
+    // Two siblings with nine matches each fit one query. Any number with one match do.
+    for (predicate, queries_run) in [(":p", 3.0), (":one", 1.0)] {
+        let query = format!("SELECT ?x {{ ?x :head ?school ; {predicate} ?value . }}");
+        let mut batch = vec![query.as_str(); 6];
+        batch.push("SELECT ?x { ?x :head ?school }");
+        let outcome = &assert_unchanged(&fixture, &["mqo:force=true"], &batch)[0];
+        assert_eq!(outcome.counter("rewritten_queries"), queries_run, "{predicate}");
+        assert_eq!(outcome.recording.fallbacks.is_empty(), queries_run == 1.0);
+    }
+}
+
+#[test]
+fn a_list_of_pairs_gives_the_clusters_that_a_heap_does() {
+    let fixture = Fixture::lubm(ENGINES, Lubm::new(1, 0, 0).unwrap().with_extension(true));
+    let mut shape = BatchShape::default();
+    shape.queries = 30;
+    let batch = shape.generate().unwrap();
+    let queries: Vec<&str> = batch.iter().map(|(query, _)| &*query.text).collect();
+    let [heap, list] =
+        ["mqo", "mqo:pairs=list"].map(|spec| run(&fixture, spec, &queries).recording.shared);
+    assert!(!heap.is_empty() && heap == list);
+}
+
+/// Takes its time over each chunk.
+struct SlowSink;
+
+impl Sink for SlowSink {
+    fn start(&mut self, _: &[&str]) -> Result {
+        Ok(())
+    }
+
+    fn row(&mut self, _: &[Option<TermRef<'_>>]) -> Result {
+        std::thread::sleep(Duration::from_millis(20));
+        Ok(())
+    }
+}
+
+#[test]
+fn the_time_in_the_sinks_is_a_phase_of_its_own() {
+    let queries = PAIR.map(|text| Query::new(format!("{PROLOGUE}{text}"), None));
+    for spec in ["mqo:force=true", "mqo:variant=none"] {
+        let (engine, context) = (Fixture::new(ENGINES, PAIR_DATA).open(spec), Context::default());
+        let start = Instant::now();
+        engine.execute_batch(&queries, &context, &mut [&mut SlowSink, &mut SlowSink]).unwrap();
+        let (elapsed, phases) = (start.elapsed(), context.finish().phases);
+        let of = |wanted: &[&str]| -> Duration {
+            phases.iter().filter(|(name, _)| wanted.contains(name)).map(|(_, time)| *time).sum()
+        };
+        assert!(of(&["output"]) >= Duration::from_millis(40), "{phases:?}");
+        assert!(of(&["output", "execution", "distribution"]) <= elapsed, "{phases:?}");
+    }
 }
