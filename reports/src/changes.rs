@@ -51,15 +51,16 @@ fn changes(
     let compared = keys.iter().filter(|key| is_same_work(key)).count();
     for key in &keys {
         let [before, after] = [old, new].map(|run| run.estimate(*key, &Measure::default()));
-        let (change, is_regression) = match (before, after) {
+        let (change, is_regression) = match (&before, &after) {
             _ if !is_same_work(key) => ("other data or text; not compared".into(), false),
-            (Some(before), Some(after)) => match change(before, after, tolerance) {
+            (Some(before), Some(after)) => match change(before, after, tolerance, compared) {
                 Some(change) => change,
                 None => continue,
             },
-            (before, _) => {
-                ("missing".into(), before.is_some_and(|before| before.status == Status::Ok))
-            }
+            (before, _) => (
+                "missing".into(),
+                before.as_ref().is_some_and(|before| before.status == Status::Ok),
+            ),
         };
         regressions += usize::from(is_regression);
         let entry = |time: Option<Estimate>| match time {
@@ -103,15 +104,22 @@ fn doubts((name, run): (&str, &Results)) -> Option<String> {
     (!parts.is_empty()).then(|| format!("\nResults of the {name} run: {}.", parts.join(", ")))
 }
 
-/// In words, and whether it is a regression.
-fn change(before: Estimate, after: Estimate, tolerance: f64) -> Option<(String, bool)> {
-    let factor = after.over(before);
+/// In words, and whether it is a regression. It is one of `compared` results, any of which could be unlucky.
+fn change(
+    before: &Estimate,
+    after: &Estimate,
+    tolerance: f64,
+    compared: usize,
+) -> Option<(String, bool)> {
+    let factor = after.value / before.value;
     match (before.status, after.status) {
-        (Status::Ok, Status::Ok) if factor.low > 1.0 && factor.value > tolerance => {
-            Some((format!("{} slower", ratio(factor.value)), true))
+        (Status::Ok, Status::Ok) if before.is_below(after, compared) && factor > tolerance => {
+            Some((format!("{} slower", ratio(factor)), true))
         }
-        (Status::Ok, Status::Ok) if factor.high < 1.0 && factor.value * tolerance < 1.0 => {
-            Some((format!("{} faster", ratio(1.0 / factor.value)), false))
+        (Status::Ok, Status::Ok)
+            if after.is_below(before, compared) && factor * tolerance < 1.0 =>
+        {
+            Some((format!("{} faster", ratio(1.0 / factor)), false))
         }
         (old, new) if old == new => None,
         (_, Status::Ok) => Some(("answered now".into(), false)),

@@ -34,5 +34,5 @@ pub fn run(samples: impl IntoIterator<Item = Measurement>) -> Results {
             experiment.engines.push(EngineRecord { name, style, ..Default::default() });
         }
     }
-    Results::new(manifest, samples).unwrap()
+    Results::new(manifest, samples, Vec::new()).unwrap()
 }

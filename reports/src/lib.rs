@@ -36,7 +36,7 @@ pub use folder::{
     Measurement, Opening, QueryRecord, RunFolder, Settings, Stage, Status, Sweep, TaskRecord,
     Totals, Verify,
 };
-pub use reproduction::{Experiment as PaperExperiment, Facts, Paper};
+pub use reproduction::{Experiment as PaperExperiment, Facts, FurtherSamples, Paper};
 pub use text::{Unit, bytes, count, duration, file_stem, ratio};
 
 /// Draws the figures and the page of the run, or of the reproduced papers, in `folder`.

@@ -1,86 +1,188 @@
 name: be-tree
 title: "Pang, Zou, Özsu and Chen: SPARQL queries with OPTIONAL and UNION"
 needs: $needs
+budget: $budget
 scales: # tiny, default, paper
   needs:
     - 30 seconds, 1 GB of memory and 0.1 GB of disk
-    - a minute, 4 GB of memory and 0.3 GB of disk
-    - a day, 256 GB of memory and 100 GB of disk
+    - 4 minutes, 4 GB of memory and 0.3 GB of disk
+    - 40 minutes, 24 GB of memory and 45 GB of disk
+  budget: [none, 10s, 40s]
   data: ["lubm:1", "lubm:13", "lubm:4000"]
   table_data: ["lubm:1", "lubm:50", "lubm:4000"]
-  foreign_data: ["lubm:1", "lubm:1", "lubm:4000"]
-  series: [["lubm:1", "lubm:3"], ["lubm:1", "lubm:13", "lubm:50"], ["lubm:4000", "lubm:7500", "lubm:11250", "lubm:15000"]]
+  foreign_data: ["lubm:1", "lubm:1", "lubm:2"]
+  series: [["lubm:1", "lubm:3"], ["lubm:1", "lubm:13", "lubm:50"], ["lubm:1000", "lubm:4000", "lubm:10000"]]
   is_smaller: [true, true, false]
-  timeout: [300ms, 3s, 2000s]
-  memory: [1GB, 4GB, 240GB]
+  lacks_universities: [true, false, false]
+  without_peers: [The tiny scale starts no peer., null, null]
+  timeout: [300ms, 3s, 30s]
+  foreign_timeout: [300ms, 2s, 5s]
+  long_timeout: [30s, 30s, 2000s]
+  memory: [1GB, 4GB, 20GB]
   repetitions: [2, 5, 3]
+  warmups: [1, 1, 0]
 
 experiments:
-  - { name: sizes, title: "Table II: LUBM", facts: { sizes: $table_data } }
-  - { name: sizes-dbpedia, title: "Table II: DBpedia", facts: { sizes: $dbpedia } }
-  - { name: sizes-yago, title: "Table II: YAGO", facts: { sizes: $yago } }
+  - name: sizes
+    title: "Table II: LUBM"
+    facts: { sizes: $table_data }
+    printed: [[in the paper, 534355247, 86990882, 18, 44658530]]
+  - name: sizes-dbpedia
+    title: "Table II: DBpedia"
+    facts: { sizes: $dbpedia }
+    printed: [[in the paper, 830030460, 96375582, 57471, 59825935]]
+  - name: sizes-yago
+    title: "Table II: YAGO"
+    facts: { sizes: $yago }
+    printed: [[in the paper, 230677128, 99313763, 108, 153988292]]
 
   - name: lubm
-    title: "Table III and Figure 13: the queries on LUBM, and against LBR"
-    stand_in: $table_data for 534 million triples, and our store for gStore.
+    title: "Table III: the queries on LUBM"
+    stand_in: $table_data for the paper's 534 million triples. `hybrid` checks the counts.
     suite:
       datasets: $table_data
       queries: be-tree-lubm
-      engines: [betree, lbr]
-      repetitions: $repetitions
+      engines: [betree, hybrid]
+      answers: count
+      verify: rows
+      warmups: 0
+      repetitions: 1
+      timeout: $long_timeout
       memory: $memory
     show:
       - title: "Table III: query statistics on LUBM"
         kind: table
-        columns: &statistics
+        operators: true
+        columns:
           - [BGPs, betree, "counter:bgp_count"]
           - [depth, betree, "counter:depth"]
           - [rows, betree, rows]
-      - { title: "Figure 13: full against LBR", kind: bars, queries: ["q2.*"] }
+        printed:
+          q1.1: [U, 9, 2, 645666]
+          q1.2: [O, 3, 2, 44653510]
+          q1.3: [O, 4, 4, 76]
+          q1.4: [O, 4, 4, 5583]
+          q1.5: [UO, 6, 3, 4348]
+          q1.6: [UO, 9, 3, 37]
+          q2.1: [O, 3, 1, 4176432]
+          q2.2: [O, 4, 3, 8698]
+          q2.3: [O, 4, 3, 13124940]
+          q2.4: [O, 2, 3, 10]
+          q2.5: [O, 2, 2, 10]
+          q2.6: [O, 2, 2, 7]
 
   - name: variants
     title: "Figures 10 and 11: the four variants"
-    stand_in: $data for 534 million triples, and our store for gStore.
-    suite: &variants
+    stand_in: >-
+      $data for 534 million triples, and our store for gStore. As in Algorithm 1, each operand is evaluated whole.
+      Rows are counted, so that printing does not hide the execution. The limit is $timeout, where the paper's is 2,000 s.
+    suite:
       datasets: $data
       queries: &group-1
         [be-tree-lubm/q1.1, be-tree-lubm/q1.2, be-tree-lubm/q1.3, be-tree-lubm/q1.4, be-tree-lubm/q1.5, be-tree-lubm/q1.6]
       engines: &four
-        - { name: base, engine: "betree:variant=base" }
-        - { name: TT, engine: "betree:variant=tt" }
-        - { name: CP, engine: "betree:variant=cp" }
-        - { name: full, engine: "betree:variant=full" }
+        - { name: base, engine: "betree:variant=base,joins=materialise" }
+        - { name: TT, engine: "betree:variant=tt,joins=materialise" }
+        - { name: CP, engine: "betree:variant=cp,joins=materialise" }
+        - &full { name: full, engine: "betree:variant=full,joins=materialise" }
+      answers: count
+      verify: rows
       timeout: $timeout
+      warmups: $warmups
       repetitions: $repetitions
       memory: $memory
     show:
-      - { title: "Figure 10a: execution time", kind: bars }
+      - title: "Figure 10a: execution time"
+        kind: bars
+        in_paper: TT, CP and full are all faster than base. Full is the fastest, except that CP is a little ahead on q1.2.
       - { title: "Figure 10b: transformation time", kind: bars, engines: [TT, full], measure: "phase:transformation" }
-      - { title: "Figure 11: join space", kind: bars, measure: "counter:join_space", label: join space }
+      - title: "Figure 10c: peak memory"
+        kind: bars
+        measure: memory
+        in_paper: The optimised variants need less memory. Base runs out of it on 13 of 24 queries, and full on none.
+      - title: "Figure 11: join space"
+        kind: bars
+        measure: "counter:join_space"
+        label: join space
+        in_paper: TT and CP have smaller join spaces than base, and full the smallest.
 
-  - name: foreign
-    title: "Figure 10 on a foreign back end"
-    stand_in: $foreign_data for 534 million triples, and $host for Jena and Blazegraph.
+  - name: jena
+    title: "Figure 10 on Jena"
+    not_run: $without_peers
+    stand_in: $foreign_data for 534 million triples. Jena answers each BGP, and our operators combine the rows.
     suite:
       datasets: $foreign_data
       queries: *group-1
       engines:
-        - { name: base, engine: "betree:variant=base,backend=($host)" }
-        - { name: TT, engine: "betree:variant=tt,backend=($host)" }
-        - { name: CP, engine: "betree:variant=cp,backend=($host)" }
-        - { name: full, engine: "betree:variant=full,backend=($host)" }
-      timeout: $timeout
+        - { name: base, engine: "betree:variant=base,joins=materialise,costs=binary,backend=jena" }
+        - { name: TT, engine: "betree:variant=tt,joins=materialise,costs=binary,backend=jena" }
+        - { name: CP, engine: "betree:variant=cp,joins=materialise,costs=binary,backend=jena" }
+        - { name: full, engine: "betree:variant=full,joins=materialise,costs=binary,backend=jena" }
+      answers: count
+      timeout: $foreign_timeout
       repetitions: $repetitions
       memory: $memory
     show:
-      - { title: "Figure 10c: execution time on $host", kind: bars }
-      - { title: "Figure 10d: transformation time on $host", kind: bars, engines: [TT, full], measure: "phase:transformation" }
+      - { title: "Figure 10d: execution time on Jena", kind: bars, in_paper: The trends are those of gStore. }
+      - { title: "Figure 10e: transformation time on Jena", kind: bars, engines: [TT, full], measure: "phase:transformation" }
+
+  - name: foreign
+    title: "Figure 10 on a third back end"
+    stand_in: $foreign_data for 534 million triples, and $host for Blazegraph.
+    suite:
+      datasets: $foreign_data
+      queries: *group-1
+      engines:
+        - { name: base, engine: "betree:variant=base,joins=materialise,costs=binary,backend=($host)" }
+        - { name: TT, engine: "betree:variant=tt,joins=materialise,costs=binary,backend=($host)" }
+        - { name: CP, engine: "betree:variant=cp,joins=materialise,costs=binary,backend=($host)" }
+        - { name: full, engine: "betree:variant=full,joins=materialise,costs=binary,backend=($host)" }
+      answers: count
+      timeout: $foreign_timeout
+      repetitions: $repetitions
+      memory: $memory
+    show:
+      - title: "Figure 10f: execution time on $host"
+        kind: bars
+        in_paper: The trends on Blazegraph are the same, but on q1.3 and q1.6 the gain does not pay for the overhead.
+      - { title: "Figure 10g: transformation time on $host", kind: bars, engines: [TT, full], measure: "phase:transformation" }
 
   - name: scale
     title: "Figure 12: larger data"
-    stand_in: The sizes below for 0.5 to 2 billion triples.
-    suite: { datasets: $series, queries: *group-1, engines: betree, repetitions: $repetitions, memory: $memory }
-    show: [{ title: "Figure 12: full on growing data", kind: growth }]
+    stand_in: The sizes below for 0.5 to 2 billion triples. `hybrid` checks the counts.
+    suite:
+      datasets: $series
+      queries: *group-1
+      engines: [*full, hybrid]
+      answers: count
+      verify: rows
+      timeout: $long_timeout
+      warmups: $warmups
+      repetitions: $repetitions
+      memory: $memory
+    show:
+      - title: "Figure 12: full on growing data"
+        kind: growth
+        engines: [full]
+        in_paper: Time grows almost linearly, and faster for q1.1 and q1.2, whose answers grow with the data.
+
+  - name: against-lbr
+    title: "Figure 13: against LBR"
+    stand_in: $table_data for 534 million triples, and our store for gStore. Both engines write their rows as terms.
+    suite:
+      datasets: $table_data
+      queries: [be-tree-lubm/q2.1, be-tree-lubm/q2.2, be-tree-lubm/q2.3, be-tree-lubm/q2.4, be-tree-lubm/q2.5, be-tree-lubm/q2.6]
+      engines: [*full, lbr]
+      verify: rows
+      timeout: $long_timeout
+      open_timeout: 1h
+      warmups: $warmups
+      repetitions: $repetitions
+      memory: $memory
+    show:
+      - title: "Figure 13: full against LBR"
+        kind: bars
+        in_paper: Full is faster on all six, and by more on q2.4 to q2.6 than on q2.1 to q2.3.
 
   - name: dbpedia
     title: "Table IV and Figure 10 on DBpedia"
@@ -88,97 +190,212 @@ experiments:
     suite:
       datasets: $dbpedia
       queries: be-tree-dbpedia
-      engines: [betree:variant=base, betree:variant=tt, betree:variant=cp, betree, lbr]
+      engines:
+        - { name: base, engine: "betree:variant=base,joins=materialise" }
+        - { name: TT, engine: "betree:variant=tt,joins=materialise" }
+        - { name: CP, engine: "betree:variant=cp,joins=materialise" }
+        - *full
+        - lbr
+      answers: count
+      verify: rows
       timeout: $timeout
+      open_timeout: 12h
       repetitions: $repetitions
       memory: $memory
     show:
-      - { title: "Table IV: query statistics on DBpedia", kind: table, columns: *statistics }
-      - { title: "Figure 10e: execution time on DBpedia", kind: bars }
+      - title: "Table IV: query statistics on DBpedia"
+        kind: table
+        operators: true
+        columns:
+          - [BGPs, full, "counter:bgp_count"]
+          - [depth, full, "counter:depth"]
+          - [rows, full, rows]
+        printed:
+          q1.1: [U, 6, 2, 153325]
+          q1.2: [UO, 4, 3, 610434]
+          q1.3: [O, 5, 5, 1192]
+          q1.4: [UO, 7, 5, 92041]
+          q1.5: [UO, 6, 3, 3699995]
+          q1.6: [UO, 10, 4, 176]
+          q2.1: [O, 5, 3, 490876]
+          q2.2: [O, 2, 2, 55054]
+          q2.3: [O, 2, 2, 61318]
+          q2.4: [O, 3, 2, 4757]
+          q2.5: [O, 2, 2, 5330]
+          q2.6: [O, 9, 2, 36]
+      - { title: "Figure 10h: execution time on DBpedia", kind: bars }
 
   - name: yago
     title: "Figure 10 on YAGO"
     stand_in: Your queries for the paper's, and our store for gStore.
-    suite: { datasets: $yago, queries: $yago_queries, engines: *four, timeout: $timeout, repetitions: $repetitions, memory: $memory }
-    show: [{ title: "Figure 10f: execution time on YAGO", kind: bars }]
+    suite:
+      datasets: $yago
+      queries: $yago_queries
+      engines: *four
+      answers: count
+      verify: rows
+      timeout: $timeout
+      repetitions: $repetitions
+      memory: $memory
+    show: [{ title: "Figure 10i: execution time on YAGO", kind: bars }]
 
 claims:
   - claim: Tree transformation beats the baseline on every query.
-    section: "VII-A"
-    paper_value: "faster on all"
+    section: VII-A
+    paper_value: faster on all
     experiment: variants
+    figure: Figure 10a
     of: { engine: TT }
     over: { engine: base }
     at_most: 1
   - claim: Candidate pruning beats the baseline on every query.
-    section: "VII-A"
-    paper_value: "faster on all"
+    section: VII-A
+    paper_value: faster on all
     experiment: variants
+    figure: Figure 10a
     of: { engine: CP }
     over: { engine: base }
     at_most: 1
-  - claim: Both together beat the baseline by an order of magnitude on some query.
-    section: "VII-A"
-    paper_value: "over 10×"
+  - claim: Both together beat the baseline on every query, and on some by over an order of magnitude.
+    section: VII-A
+    paper_value: up to over 10×
     experiment: variants
+    figure: Figure 10a
     of: { engine: base }
     over: { engine: full }
-    across: any
-    at_least: 10
-  - claim: Both together also win on another BGP engine.
-    section: "VII-A"
-    paper_value: "similar trends"
-    experiment: foreign
+    at_least: 1
+    magnitude: { across: any, at_least: 10 }
+  - claim: Both together perform best, ahead of transformation alone.
+    section: VII-A
+    paper_value: best on all
+    experiment: variants
+    figure: Figure 10a
     of: { engine: full }
-    over: { engine: base }
+    over: { engine: TT }
     across: mean
     at_most: 1
-  - claim: Both together never have a larger join space than transformation alone.
-    section: "VII-A"
-    paper_value: "smallest on all"
+    magnitude: { at_most: 1 }
+  - claim: Both together perform best, ahead of pruning alone, except on q1.2.
+    section: VII-A
+    paper_value: best on all but q1.2
     experiment: variants
+    figure: Figure 10a
+    queries: [q1.1, q1.3, q1.4, q1.5, q1.6]
+    of: { engine: full }
+    over: { engine: CP }
+    across: mean
+    at_most: 1
+    magnitude: { at_most: 1 }
+  - claim: The optimisations need less memory than the baseline.
+    section: VII-A
+    paper_value: less
+    experiment: variants
+    figure: Figure 10c
+    of: { engine: full, measure: memory }
+    over: { engine: base, measure: memory }
+    across: mean
+    at_most: 1
+  - claim: Both together beat the baseline on Jena too.
+    section: VII-A
+    paper_value: faster on all
+    experiment: jena
+    figure: Figure 10d
+    of: { engine: base }
+    over: { engine: full }
+    at_least: 1
+    magnitude: { across: any, at_least: 10 }
+  - claim: The trend is the same on a third BGP engine.
+    section: VII-A
+    paper_value: similar trends
+    experiment: foreign
+    figure: Figure 10f
+    of: { engine: base }
+    over: { engine: full }
+    across: mean
+    at_least: 1
+  - claim: Both together never have a larger join space than transformation alone.
+    section: VII-A
+    paper_value: smallest on all
+    experiment: variants
+    figure: Figure 11
     of: { engine: full, measure: "counter:join_space" }
     over: { engine: TT, measure: "counter:join_space" }
     at_most: 1
-  - claim: The full version beats LBR on each of LBR's queries.
-    section: "VII-B"
-    paper_value: "faster on all"
-    experiment: lubm
-    queries: ["q2.*"]
-    of: { engine: betree }
-    over: { engine: lbr }
-    at_most: 1
+  - claim: The full version beats LBR on LBR's three large queries.
+    section: VII-B
+    paper_value: faster on all
+    experiment: against-lbr
+    figure: Figure 13
+    queries: [q2.1, q2.2, q2.3]
+    of: { engine: lbr }
+    over: { engine: full }
+    at_least: 1
+  - claim: The full version beats LBR on LBR's three selective queries.
+    section: VII-B
+    paper_value: faster on all
+    experiment: against-lbr
+    figure: Figure 13
+    queries: [q2.4, q2.5, q2.6]
+    of: { engine: lbr }
+    over: { engine: full }
+    at_least: 1
   - claim: Time grows no faster than about linearly with the data.
-    section: "VII-C"
-    paper_value: "almost linear"
+    section: VII-C
+    paper_value: almost linear
     experiment: scale
-    of: { engine: betree, per_triple: true }
-    over: { engine: betree, per_triple: true, smallest: true }
+    figure: Figure 12
+    of: { engine: full, per_triple: true }
+    over: { engine: full, per_triple: true, smallest: true }
     at_most: 2
+  - claim: The queries have the printed numbers of BGPs.
+    section: Table III
+    paper_value: 2 to 9
+    experiment: lubm
+    figure: Table III
+    of: { engine: betree, measure: "counter:bgp_count" }
+    empty: counted
+    equals: { q1.1: 9, q1.2: 3, q1.3: 4, q1.4: 4, q1.5: 6, q1.6: 9, q2.1: 3, q2.2: 4, q2.3: 4, q2.4: 2, q2.5: 2, q2.6: 2 }
+  - claim: Six selective queries have the printed numbers of rows.
+    section: Table III
+    paper_value: 7 to 5,583
+    experiment: lubm
+    figure: Table III
+    of: { engine: betree, measure: rows }
+    grows: $lacks_universities
+    equals: { q1.3: 76, q1.4: 5583, q1.5: 4348, q2.4: 10, q2.5: 10, q2.6: 7 }
+  - claim: Three large queries have the printed numbers of rows, as far as the data's size is known.
+    section: Table III
+    paper_value: 4 to 45 million
+    experiment: lubm
+    figure: Table III
+    of: { engine: betree, measure: rows }
+    grows: $is_smaller
+    equals: { q1.2: 44653510, q2.1: 4176432, q2.3: 13124940 }
+    within: 0.01
   - claim: q1.1 has 645,666 rows.
-    section: "Table III"
+    section: Table III
     paper_value: "645,666"
     experiment: lubm
-    queries: [q1.1]
+    figure: Table III
     of: { engine: betree, measure: rows }
     grows: $is_smaller
-    at_least: 645666
-    at_most: 645666
+    equals: { q1.1: 645666 }
+    within: 0.01
   - claim: q1.6 has 37 rows.
-    section: "Table III"
+    section: Table III
     paper_value: "37"
     experiment: lubm
-    queries: [q1.6]
+    figure: Table III
     of: { engine: betree, measure: rows }
-    grows: $is_smaller
-    at_least: 37
-    at_most: 37
+    grows: $lacks_universities
+    equals: { q1.6: 37 }
+    cause: The printed query has exactly 37 rows without its two OPTIONALs, so the table seems to count the rows before them.
   - claim: q2.2 has 8,698 rows.
-    section: "Table III"
+    section: Table III
     paper_value: "8,698"
     experiment: lubm
-    queries: [q2.2]
+    figure: Table III
     of: { engine: betree, measure: rows }
     grows: $is_smaller
-    at_least: 8698
-    at_most: 8698
+    equals: { q2.2: 8698 }
+    within: 0.01

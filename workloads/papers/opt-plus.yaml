@@ -1,15 +1,16 @@
 name: opt-plus
 title: "Cheng and Hartig: OPT+"
 needs: $needs
+budget: $budget
 scales: # tiny, default, paper
   needs:
     - 40 seconds, 1 GB of memory and 0.1 GB of disk
-    - 2 minutes, 1 GB of memory and 0.1 GB of disk
-    - an hour, 4 GB of memory and 1 GB of disk; with DBpedia and a log, a day
-  # The reference evaluator can check one university.
-  data: ["lubm:1", "lubm:1", "lubm:50"]
+    - 3 minutes, 1 GB of memory and 0.1 GB of disk
+    - 10 minutes, 4 GB of memory and 1 GB of disk; with DBpedia and a log, a day
+  budget: [none, 10s, 20s]
+  data: ["lubm:1", "lubm:1", "lubm:9"]
   delay: [10us, 100us, 1ms]
-  generated: [5, 30, 1000]
+  generated: [5, 30, 200]
   logged: [20, 1000, 60000]
   repetitions: [2, 5, 5]
 
@@ -41,16 +42,29 @@ experiments:
       - title: "Table 4: rows"
         kind: table
         columns: &rows [[OPTIONAL, NLJ (OPT), rows], [OPT+, NLJ+, rows]]
-      - { title: "Figure 4a: time to a share of the rows", kind: curves, measure: percent_rows, engines: [NLJ+, mNLJ+, OPT+-like] }
-      - { title: "Figure 5a: time to the first rows", kind: curves, measure: first_rows }
-      - { title: "Figure 6a: triples retrieved for a share of the rows", kind: curves, measure: percent_triples, label: triples, engines: [NLJ+, mNLJ+, OPT+-like] }
-      - { title: "Figure 7a: total time", kind: bars, engines: [NLJ+, mNLJ+, OPT+-like] }
+        printed: &printed-rows { Q1: [21862, 21862], Q2: [21862, 43724], Q3: [65618, 87480], Q4: [809372, 810486] }
+      - title: "Figure 4: time to a share of the rows"
+        kind: curves
+        measure: percent_rows
+        engines: &three [NLJ+, mNLJ+, OPT+-like]
+        in_paper: OPT+-like is the slowest on Q1 to Q3. mNLJ+ is the fastest on those, and NLJ+ beats it on Q4.
+      - title: "Figure 5: time to the first rows"
+        kind: curves
+        measure: first_rows
+        in_paper: On Q1, OPT+-like gives its first row after 81 ms. On Q2 and Q3, every time is below 1 ms.
+      - title: "Figure 6: triples retrieved for a share of the rows"
+        kind: curves
+        measure: percent_triples
+        label: triples
+        engines: *three
+        in_paper: OPT+-like retrieves the triples of the left side twice.
+      - { title: "Figure 7: total time", kind: bars, engines: *three, in_paper: OPT+-like typically takes longest. }
 
   - name: delayed
-    title: "Figures 4 to 7 with a simulated delay"
-    stand_in: As above, and a simulated wait of $delay for each request and page in place of a remote source.
+    title: "Beyond the paper: Figures 4 to 7 with a simulated delay"
+    stand_in: One university, and a simulated wait of $delay for each request and page in place of a remote source.
     suite:
-      datasets: $data
+      datasets: "lubm:1"
       queries: opt-plus-lubm
       engines:
         - { name: NLJ (OPT), engine: "optplus:algorithm=nlj,backend=hdt,delay=$delay" }
@@ -61,89 +75,147 @@ experiments:
       repetitions: 2
       timeout: 10min
     show:
-      - { title: "Figure 4b: time to a share of the rows, simulated delay", kind: curves, measure: percent_rows, engines: [NLJ+, mNLJ+, OPT+-like] }
-      - { title: "Figure 5b: time to the first rows, simulated delay", kind: curves, measure: first_rows }
-      - { title: "Figure 6b: triples retrieved for a share of the rows, simulated delay", kind: curves, measure: percent_triples, label: triples, engines: [NLJ+, mNLJ+, OPT+-like] }
-      - { title: "Figure 7b: total time, simulated delay", kind: bars, engines: [NLJ+, mNLJ+, OPT+-like] }
+      - { title: "Figure 4 delayed: time to a share of the rows", kind: curves, measure: percent_rows, engines: *three }
+      - { title: "Figure 5 delayed: time to the first rows", kind: curves, measure: first_rows }
+      - { title: "Figure 6 delayed: triples retrieved for a share of the rows", kind: curves, measure: percent_triples, label: triples, engines: *three }
+      - { title: "Figure 7 delayed: total time", kind: bars, engines: *three }
 
   - name: workload
     title: "Figures 8 and 9: many queries"
-    stand_in: Generated queries on $data for a log of DBpedia 3.5.1.
-    suite: { datasets: $data, queries: [{ generate: $generated }], engines: *four, timeout: 1s, repetitions: $repetitions }
+    stand_in: $generated generated queries on one university, for 60,000 from a log of DBpedia 3.5.1.
+    suite: { datasets: "lubm:1", queries: [{ generate: $generated }], engines: *four, timeout: 10s, repetitions: $repetitions }
     show:
-      - { title: "Figure 8a: the three ways to run OPT+", kind: wins, measure: percent_rows, engines: [NLJ+, mNLJ+, OPT+-like] }
-      - { title: "Figure 9a: OPT+ against OPTIONAL", kind: wins, measure: first_rows, engines: [NLJ (OPT), NLJ+] }
-      - { title: "Figure 9a-modified: mNLJ+ against OPTIONAL", kind: wins, measure: first_rows, engines: [NLJ (OPT), mNLJ+] }
+      - title: "Figures 8a and 8b: how often each way to run OPT+ answers first, and its mean response time"
+        kind: wins
+        measure: percent_rows
+        engines: *three
+        in_paper: Of 20,797 queries, mNLJ+ wins far more than NLJ+, and OPT+-like fewer than 100.
+          On average OPT+-like is two orders of magnitude slower, and NLJ+ slightly faster than mNLJ+.
+      - title: "Figure 8c: the lead of NLJ+ and of mNLJ+ where it wins"
+        kind: leads
+        measure: percent_rows
+        engines: [NLJ+, mNLJ+]
+        in_paper: mNLJ+ wins by little, and NLJ+ by much.
+      - { title: "Figure 8d: timeouts and empty answers", kind: outcomes }
+      - title: "Figure 9a: NLJ+ against OPTIONAL"
+        kind: wins
+        measure: first_rows
+        engines: [NLJ (OPT), NLJ+]
+        in_paper: NLJ+ is first on most of the 41 queries with a hundred rows.
+      - { title: "Figure 9b: the winner's lead", kind: leads, measure: first_rows, engines: [NLJ (OPT), NLJ+], in_paper: Below 1 ms. }
+      - title: "Figure 9c: mNLJ+ against OPTIONAL"
+        kind: wins
+        measure: first_rows
+        engines: [NLJ (OPT), mNLJ+]
+        in_paper: mNLJ+ is first on most of those queries.
+      - { title: "Figure 9d: the winner's lead", kind: leads, measure: first_rows, engines: [NLJ (OPT), mNLJ+], in_paper: Below 1 ms. }
 
   - name: extremes-dbpedia
     title: "Table 4 and Figures 4 to 7 on DBpedia"
     suite: { datasets: $dbpedia, queries: opt-plus-dbpedia, engines: *four, repetitions: $repetitions, open_timeout: 12h }
     show:
-      - { title: "Table 4c: rows on DBpedia", kind: table, columns: *rows }
-      - { title: "Figure 4c: time to a share of the rows, DBpedia", kind: curves, measure: percent_rows, engines: [NLJ+, mNLJ+, OPT+-like] }
-      - { title: "Figure 5c: time to the first rows, DBpedia", kind: curves, measure: first_rows }
-      - { title: "Figure 6c: triples retrieved for a share of the rows, DBpedia", kind: curves, measure: percent_triples, label: triples, engines: [NLJ+, mNLJ+, OPT+-like] }
-      - { title: "Figure 7c: total time, DBpedia", kind: bars, engines: [NLJ+, mNLJ+, OPT+-like] }
+      - { title: "Table 4 on DBpedia: rows", kind: table, columns: *rows, printed: *printed-rows }
+      - { title: "Figure 4 on DBpedia: time to a share of the rows", kind: curves, measure: percent_rows, engines: *three }
+      - { title: "Figure 5 on DBpedia: time to the first rows", kind: curves, measure: first_rows }
+      - { title: "Figure 6 on DBpedia: triples retrieved for a share of the rows", kind: curves, measure: percent_triples, label: triples, engines: *three }
+      - { title: "Figure 7 on DBpedia: total time", kind: bars, engines: *three }
 
   - name: workload-dbpedia
     title: "Figures 8 and 9 on DBpedia and your log"
     suite:
       datasets: $dbpedia
-      queries: [{ log: $log, limit: $logged }]
+      queries: [{ log: $log, sample: $logged }]
       engines: *four
       timeout: 10s
       repetitions: $repetitions
       open_timeout: 12h
     show:
-      - { title: "Figure 8b: the three ways to run OPT+", kind: wins, measure: percent_rows, engines: [NLJ+, mNLJ+, OPT+-like] }
-      - { title: "Figure 9b: OPT+ against OPTIONAL", kind: wins, measure: first_rows, engines: [NLJ (OPT), NLJ+] }
-      - { title: "Figure 9b-modified: mNLJ+ against OPTIONAL", kind: wins, measure: first_rows, engines: [NLJ (OPT), mNLJ+] }
+      - { title: "Figures 8a and 8b on DBpedia: wins and mean response times", kind: wins, measure: percent_rows, engines: *three }
+      - { title: "Figure 8c on DBpedia: the lead of NLJ+ and of mNLJ+ where it wins", kind: leads, measure: percent_rows, engines: [NLJ+, mNLJ+] }
+      - { title: "Figure 8d on DBpedia: timeouts and empty answers", kind: outcomes }
+      - { title: "Figure 9a on DBpedia: NLJ+ against OPTIONAL", kind: wins, measure: first_rows, engines: [NLJ (OPT), NLJ+] }
+      - { title: "Figure 9b on DBpedia: the winner's lead", kind: leads, measure: first_rows, engines: [NLJ (OPT), NLJ+] }
+      - { title: "Figure 9c on DBpedia: mNLJ+ against OPTIONAL", kind: wins, measure: first_rows, engines: [NLJ (OPT), mNLJ+] }
+      - { title: "Figure 9d on DBpedia: the winner's lead", kind: leads, measure: first_rows, engines: [NLJ (OPT), mNLJ+] }
 
 claims:
+  - claim: In real logs, OPT+ leaves many answers as they are, and enlarges a sizeable part.
+    section: 8, C1.1 and C1.2
+    paper_value: Table 3
+    not_testable: >-
+      It is about what people ask of DBpedia, so no generated workload bears on it. With --log and --dbpedia,
+      Table 3 shows it for your own log.
   - claim: OPT+ can more than double an answer.
-    section: "8, C1.3"
-    paper_value: "for some queries"
+    section: 8, C1.3
+    paper_value: for some queries
     experiment: workload
+    figure: Figure 8d
     of: { engine: NLJ+, measure: rows }
     over: { engine: NLJ (OPT), measure: rows }
     across: any
-    at_least: 2
-  - claim: OPT+ brings the first rows no great advantage on a local store.
-    section: "8, C2.1"
-    paper_value: "under 1 ms apart"
+    at_least: 2.001
+  - claim: NLJ+ brings the first hundred rows less than a millisecond sooner than OPTIONAL.
+    section: 8, C2.1
+    paper_value: under 1 ms
+    experiment: workload
+    figure: Figure 9b
+    of: { engine: NLJ (OPT), measure: "first_rows:100" }
+    minus: { engine: NLJ+, measure: "first_rows:100" }
+    empty: left-out
+    across: most
+    at_most: 1000000
+  - claim: mNLJ+ brings the first hundred rows less than a millisecond sooner than OPTIONAL.
+    section: 8, C2.1
+    paper_value: under 1 ms
+    experiment: workload
+    figure: Figure 9d
+    of: { engine: NLJ (OPT), measure: "first_rows:100" }
+    minus: { engine: mNLJ+, measure: "first_rows:100" }
+    empty: left-out
+    across: most
+    at_most: 1000000
+  - claim: Rewriting to joins and UNIONs answers later than mNLJ+ on Q1 to Q3.
+    section: 7.4, C2.2
+    paper_value: the worst on each
     experiment: extremes
-    of: { engine: NLJ (OPT), measure: "first_rows:10" }
-    over: { engine: NLJ+, measure: "first_rows:10" }
-    across: mean
-    at_most: 2
-  - claim: Rewriting to joins and UNIONs answers later than NLJ+.
-    section: "8, C2.2"
-    paper_value: "typically worse"
-    experiment: extremes
+    figure: Figure 4
+    queries: [Q1, Q2, Q3]
+    of: { engine: OPT+-like, measure: "percent_rows:10" }
+    over: { engine: mNLJ+, measure: "percent_rows:10" }
+    at_least: 1
+  - claim: That rewriting typically answers later than NLJ+.
+    section: 8, C2.2
+    paper_value: typically worse
+    experiment: workload
+    figure: Figures 8a and 8b
     of: { engine: OPT+-like, measure: "percent_rows:50" }
     over: { engine: NLJ+, measure: "percent_rows:50" }
-    across: mean
+    empty: left-out
+    across: total
     at_least: 1
   - claim: That rewriting retrieves more triples.
-    section: "8, C2.2"
-    paper_value: "more"
+    section: 8, C2.2
+    paper_value: more
     experiment: extremes
+    figure: Figure 6
     of: { engine: OPT+-like, measure: "percent_triples:100" }
     over: { engine: NLJ+, measure: "percent_triples:100" }
-    at_least: 1.01
-  - claim: mNLJ+ answers sooner than NLJ+ on some query.
-    section: "8, C2.3"
-    paper_value: "in some cases"
+    at_least: 1.0001
+  - claim: mNLJ+ answers sooner than NLJ+ where left rows have few partners.
+    section: 7.4, C2.3
+    paper_value: on Q1 to Q3
     experiment: extremes
-    of: { engine: mNLJ+, measure: "percent_rows:50" }
-    over: { engine: NLJ+, measure: "percent_rows:50" }
-    across: any
+    figure: Figure 4
+    queries: [Q1, Q2, Q3]
+    of: { engine: mNLJ+, measure: "percent_rows:10" }
+    over: { engine: NLJ+, measure: "percent_rows:10" }
     at_most: 1
-  - claim: NLJ+ answers sooner than mNLJ+ on some query.
-    section: "8, C2.3"
-    paper_value: "in some cases"
+  - claim: NLJ+ answers sooner than mNLJ+ where left rows have many partners.
+    section: 7.4, C2.3
+    paper_value: on Q4
     experiment: extremes
+    figure: Figure 4
+    queries: [Q4]
     of: { engine: NLJ+, measure: "percent_rows:10" }
     over: { engine: mNLJ+, measure: "percent_rows:10" }
-    across: any
     at_most: 1

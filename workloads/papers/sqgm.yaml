@@ -1,77 +1,121 @@
 name: sqgm
 title: "Hartig and Heese: the SPARQL query graph model"
 needs: $needs
+budget: $budget
 scales: # tiny, default, paper
   needs:
     - 30 seconds, 1 GB of memory and 0.1 GB of disk
     - 3 minutes, 3 GB of memory and 0.1 GB of disk
-    - 10 minutes, 3 GB of memory and 0.1 GB of disk
-  data: [["lubm:1"], ["lubm:1", "lubm:5", "lubm:10"], ["lubm:1", "lubm:5", "lubm:10"]]
-  repetitions: [2, 3, 11]
+    - 5 minutes, 3 GB of memory and 0.1 GB of disk
+  budget: [none, 10s, 20s]
+  data: [["lubm:1"], ["lubm:1", "lubm:5"], ["lubm:1", "lubm:5", "lubm:10"]]
+  host_data: ["lubm:1", "lubm:1", "lubm:5"]
+  without_peers: [The tiny scale starts no peer., null, null]
+  repetitions: [2, 3, 5]
 
 experiments:
   - name: model
     title: "Figures 3 and 4: the model of Figure 2's query, before and after rewriting"
     facts: { plans: { engine: sqgm, data: "lubm:1", query: sqgm-lubm/s01 } }
 
+  - name: database
+    title: "Figure 6: in front of a relational database"
+    not_run: $without_peers
+    stand_in: >-
+      DuckDB for the paper's database. Like Jena's fast path, our operators send it one statement for each
+      basic graph pattern, and join the rows themselves.
+    suite:
+      datasets: $data
+      queries: sqgm-lubm/s01
+      engines:
+        - { name: original, engine: "native:backend=duckdb" }
+        - { name: rewritten, engine: "sqgm:host=(native:backend=duckdb)" }
+      repetitions: 5
+    show:
+      - { title: "Figure 6: Figure 2's query on a database", kind: growth, in_paper: The rewritten query is about 2.4 times as fast. }
+
   - name: savings
-    title: "Figure 6, and the savings over 41 queries"
-    stand_in: Our own 41 queries for the paper's unpublished ones. The native operators and $host for Jena on a relational database.
+    title: The savings over 41 queries
+    stand_in: >-
+      Our own 41 queries for the paper's unpublished ones, and the native operators for Jena on a relational database.
+      `all rules` adds three rules of ours, for which the paper gets no credit.
     suite:
       datasets: $data
       queries: sqgm-lubm
-      engines: [native, sqgm, { name: host, engine: $host }, { name: sqgm on host, engine: "sqgm:host=($host)" }]
-      timeout: 3s
+      engines: [native, sqgm, { name: all rules, engine: "sqgm:rules=all" }]
+      timeout: 30s
       repetitions: $repetitions
     show:
-      - { title: "Figure 6a: Figure 2's query on the native host", kind: growth, queries: [s01], engines: [native, sqgm] }
-      - { title: "Figure 6b: Figure 2's query on $host", kind: growth, queries: [s01], engines: [host, sqgm on host] }
+      - { title: "Figure 6b: Figure 2's query on the native operators", kind: growth, queries: [s01], engines: [native, sqgm] }
       - title: "Savings: each query without and with rewriting"
         kind: table
         columns:
-          - [native, native, time]
+          - [original, native, time]
           - [rewritten, sqgm, time]
-          - [$host, host, time]
-          - [rewritten, sqgm on host, time]
+          - [all rules, all rules, time]
           - [translation and rewriting, sqgm, "phase:translation+phase:rewriting"]
           - [rules fired, sqgm, "counter:rules_fired"]
 
+  - name: host
+    title: In front of another engine
+    stand_in: Our 41 queries on $host_data, and $host for Jena.
+    suite:
+      datasets: $host_data
+      queries: sqgm-lubm
+      engines: [{ name: original, engine: $host }, { name: rewritten, engine: "sqgm:host=($host)" }]
+      timeout: 3s
+      repetitions: $repetitions
+    show:
+      - title: "Savings on the host: each query without and with rewriting"
+        kind: table
+        columns: [[original, original, time], [rewritten, rewritten, time]]
+
 claims:
-  - claim: Rewriting makes Figure 2's query at least twice as fast.
+  - claim: Merging lets a database answer Figure 2's query about 2.4 times as fast.
     section: "4"
-    paper_value: "2.4×"
-    experiment: savings
-    queries: [s01]
-    of: { engine: native }
-    over: { engine: sqgm }
-    at_least: 2
+    paper_value: 2.4×
+    experiment: database
+    figure: Figure 6
+    of: { engine: original }
+    over: { engine: rewritten }
+    at_least: 1
+    magnitude: { at_least: 2.35 }
   - claim: Parsing and transforming a query take under a millisecond.
     section: "4"
-    paper_value: "under 1 ms"
+    paper_value: under 1 ms
     experiment: savings
+    figure: Savings
     of: { engine: sqgm, measure: "phase:parse+phase:translation+phase:rewriting" }
+    empty: counted
     at_most: 1000000
-  - claim: Rewriting saves most of the time over the 41 queries.
+  - claim: Rewriting saves most of the total time of the 41 queries.
     section: "4"
-    paper_value: "0.13× (87% saved)"
+    paper_value: 0.13× (87% saved)
     experiment: savings
+    figure: Savings
     of: { engine: sqgm }
     over: { engine: native }
-    across: mean
-    at_most: 0.2
+    empty: counted
+    across: total
+    at_most: 1
+    magnitude: { across: total, at_most: 0.13 }
   - claim: Rewriting also pays in front of an existing engine.
     section: "4"
-    paper_value: "0.13× on Jena"
-    experiment: savings
-    of: { engine: sqgm on host }
-    over: { engine: host }
-    across: mean
+    paper_value: 0.13× on Jena
+    experiment: host
+    figure: Savings on the host
+    of: { engine: rewritten }
+    over: { engine: original }
+    empty: counted
+    across: total
     at_most: 1
-  - claim: Some query, such as a contradiction, becomes ten times as fast.
+  - claim: A query with a contradiction is answered at once.
     section: "4"
-    paper_value: "answered at once"
+    paper_value: without execution
     experiment: savings
+    figure: Savings
+    queries: [s24]
     of: { engine: native }
     over: { engine: sqgm }
-    across: any
-    at_least: 10
+    empty: counted
+    at_least: 1

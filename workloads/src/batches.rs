@@ -1,6 +1,8 @@
 //! Batches of star, chain and circle queries with planted common subqueries, for extended LUBM
 //! (Le et al., ICDE 2012, Section V and Table I).
 
+use std::ops::Range;
+
 use fastrand::Rng;
 
 use crate::NamedQuery;
@@ -21,6 +23,9 @@ pub struct BatchShape {
     pub min_selectivity: f64,
     /// No predicate is more frequent than this, as far as enough others are left.
     pub max_selectivity: f64,
+    /// No predicate outside the common subqueries is rarer than this. With `None`, all are more
+    /// frequent than each common subquery's rarest. The paper sets no such limit, which is 0.
+    pub rest_min_selectivity: Option<f64>,
     /// The queries that have a common subquery, in percent.
     pub shared: f64,
     pub seed: u64,
@@ -35,6 +40,7 @@ impl Default for BatchShape {
             seed_size: None,
             min_selectivity: 1.0,
             max_selectivity: 100.0,
+            rest_min_selectivity: None,
             shared: 90.0,
             seed: 0,
         }
@@ -48,13 +54,22 @@ pub struct Planted {
     pub patterns: usize,
 }
 
+/// The predicates that a batch is made of, by their numbers. A higher one is more frequent.
+struct Predicates {
+    /// One for each common subquery, of which it is the rarest.
+    marks: Range<usize>,
+    /// For the other patterns of a common subquery, and for the rest of a query.
+    for_seeds: Vec<usize>,
+    for_rest: Vec<usize>,
+}
+
 /// The numbers of a pattern's person, predicate and integer.
 type Edge = [usize; 3];
 
 impl BatchShape {
     /// The error says which parameter is out of range.
     pub fn generate(&self) -> Result<Vec<(NamedQuery, Option<Planted>)>, &'static str> {
-        let seed_size = self.seed_size.unwrap_or(self.size / 2).max(1);
+        let seed_size = self.patterns_of_a_seed();
         if !((1..=100_000).contains(&self.queries)
             && (1..=20).contains(&self.size)
             && (1..=25).contains(&self.seeds))
@@ -71,23 +86,13 @@ impl BatchShape {
                 "`seed_size` must be at most `size`, `shared` a percentage, and selectivities above 0",
             );
         }
-        // The rarest predicates in range mark one seed each. The others are drawn by frequency.
-        let below = |percent: f64| {
-            (0..PREDICATES).filter(|&predicate| 100.0 * selectivity(predicate) < percent).count()
-        };
-        let least = self.seeds + self.size + 2;
-        let first = below(self.min_selectivity.min(self.max_selectivity))
-            .saturating_sub(self.seeds / 2)
-            .min(PREDICATES - least);
-        let pool: Vec<usize> =
-            (first + self.seeds..below(self.max_selectivity).max(first + least)).collect();
-
+        let predicates = self.predicates();
         let random = &mut Rng::with_seed(self.seed);
         let seed = |number: usize| {
             let mut edges = structure(seed_size, random);
             let marked = random.usize(..seed_size);
-            edges[marked][1] = first + number;
-            fill(&mut edges, &pool, random);
+            edges[marked][1] = predicates.marks.start + number;
+            fill(&mut edges, &predicates.for_seeds, random);
             edges
         };
         let seeds: Vec<Vec<Edge>> = (0..self.seeds).map(seed).collect();
@@ -99,7 +104,7 @@ impl BatchShape {
         let query = |(index, seed): (usize, Option<usize>)| {
             let start = seed.map_or(Vec::new(), |seed| seeds[seed].clone());
             let mut edges = unite(structure(self.size - start.len(), random), start, random);
-            fill(&mut edges, &pool, random);
+            fill(&mut edges, &predicates.for_rest, random);
             let lines: String = edges
                 .iter()
                 .map(|[person, predicate, value]| {
@@ -116,6 +121,44 @@ impl BatchShape {
             )
         };
         Ok(planted.into_iter().enumerate().map(query).collect())
+    }
+
+    /// The `min_selectivity` and `max_selectivity` that a valid shape's batch really has. There are
+    /// only 50 predicates, and a query needs several, so these can be far from what was asked for.
+    pub fn reached_selectivities(&self) -> [f64; 2] {
+        let Predicates { marks, for_seeds, for_rest } = self.predicates();
+        let mean_of_marks = marks.clone().map(selectivity).sum::<f64>() / marks.len() as f64;
+        let commonest = for_seeds.into_iter().chain(for_rest).chain(marks).max().unwrap_or(0);
+        [100.0 * mean_of_marks, 100.0 * selectivity(commonest)]
+    }
+
+    fn patterns_of_a_seed(&self) -> usize {
+        self.seed_size.unwrap_or(self.size / 2).max(1)
+    }
+
+    fn predicates(&self) -> Predicates {
+        let below = |percent: f64| {
+            (0..PREDICATES).filter(|&predicate| 100.0 * selectivity(predicate) < percent).count()
+        };
+        // No query has a predicate twice, and a little choice should remain.
+        let choice = self.size + 2;
+        let above_marks = match self.rest_min_selectivity {
+            Some(_) => self.patterns_of_a_seed() - 1,
+            None => choice,
+        };
+        let first = below(self.min_selectivity.min(self.max_selectivity))
+            .saturating_sub(self.seeds / 2)
+            .min(PREDICATES - self.seeds - above_marks);
+        let marks = first..first + self.seeds;
+        let end = below(self.max_selectivity).max(marks.end + above_marks).max(self.seeds + choice);
+        let start = self
+            .rest_min_selectivity
+            .map_or(marks.end, |least| below(least).min(end - self.seeds - choice));
+        Predicates {
+            for_seeds: (marks.end..end).collect(),
+            for_rest: (start..end).filter(|predicate| !marks.contains(predicate)).collect(),
+            marks,
+        }
     }
 }
 
@@ -173,5 +216,54 @@ fn fill(edges: &mut [Edge], pool: &[usize], random: &mut Rng) {
             point < 0.0
         };
         edges[open][1] = *free.iter().find(passes).unwrap_or(&free[0]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The mean over the seeds of the rarest predicate, and the commonest of all, from the texts.
+    fn selectivities_in(shape: &BatchShape) -> [f64; 2] {
+        let (mut rarest, mut commonest) = (vec![0.0; shape.seeds], 0.0);
+        for (query, planted) in shape.generate().unwrap() {
+            let numbers = query.text.split(":P").skip(1).map(|own| own.split(' ').next().unwrap());
+            let own: Vec<f64> =
+                numbers.map(|own| 100.0 * selectivity(own.parse::<usize>().unwrap() - 1)).collect();
+            commonest = own.iter().copied().fold(commonest, f64::max);
+            if let Some(Planted { seed, patterns }) = planted {
+                rarest[seed] = own[..patterns].iter().copied().fold(f64::INFINITY, f64::min);
+            }
+        }
+        [rarest.iter().sum::<f64>() / shape.seeds as f64, commonest]
+    }
+
+    #[test]
+    fn a_batch_has_the_selectivities_that_its_shape_reports() {
+        for rest_min_selectivity in [None, Some(0.0), Some(9.0)] {
+            for percent in [0.1, 0.5, 1.0, 2.0, 4.0] {
+                let usual = BatchShape { rest_min_selectivity, ..BatchShape::default() };
+                for shape in [
+                    BatchShape { min_selectivity: percent, ..usual },
+                    BatchShape { max_selectivity: percent, ..usual },
+                ] {
+                    let (reported, found) =
+                        (shape.reached_selectivities(), selectivities_in(&shape));
+                    assert!(
+                        (0..2).all(|end| (reported[end] - found[end]).abs() < 1e-9),
+                        "{shape:?}"
+                    );
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn without_a_limit_on_the_rest_each_setting_of_table_1_gives_another_batch() {
+        let usual = BatchShape { rest_min_selectivity: Some(0.0), ..BatchShape::default() };
+        let reached = [0.1, 0.5, 1.0, 2.0, 4.0].map(|min_selectivity| {
+            BatchShape { min_selectivity, ..usual }.reached_selectivities()[0]
+        });
+        assert!(reached.is_sorted_by(|a, b| 1.3 * a < *b), "{reached:?}");
     }
 }

@@ -80,6 +80,26 @@ impl Difference {
         }
         difference
     }
+
+    /// What is wrong, with one row of each kind as an example.
+    pub fn in_brief(&self) -> String {
+        let examples = [("missing", self.missing.first()), ("extra", self.extra.first())];
+        let examples =
+            examples.into_iter().filter_map(|(label, row)| Some(format!("{label}: {}", row?)));
+        [self.summary.clone()].into_iter().chain(examples).collect::<Vec<_>>().join("; ")
+    }
+
+    /// Up to `most` missing rows and as many extra ones, and the number of the others.
+    pub fn lines(&self, most: usize) -> Vec<String> {
+        let mut lines = Vec::new();
+        for (label, rows) in [("missing", &self.missing), ("extra", &self.extra)] {
+            lines.extend(rows.iter().take(most).map(|row| format!("{label}: {row}")));
+            lines.extend(
+                (rows.len() > most).then(|| format!("{label}: {} more", rows.len() - most)),
+            );
+        }
+        lines
+    }
 }
 
 /// A row's bound cells, with all blank nodes alike.
@@ -93,14 +113,7 @@ pub(crate) fn describe(row: &[String], names: &[String]) -> String {
 
 impl fmt::Display for Difference {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const SHOWN: usize = 8;
         f.write_str(&self.summary)?;
-        for (label, rows) in [("missing", &self.missing), ("extra", &self.extra)] {
-            rows.iter().take(SHOWN).try_for_each(|row| write!(f, "\n  {label}: {row}"))?;
-            if rows.len() > SHOWN {
-                write!(f, "\n  {label}: {} more", rows.len() - SHOWN)?;
-            }
-        }
-        Ok(())
+        self.lines(8).iter().try_for_each(|line| write!(f, "\n  {line}"))
     }
 }

@@ -11,6 +11,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use growth::Growth;
+use optbench_algebra::{Algebra, Form, Pattern};
 use optbench_reports::Document;
 use optbench_store::Store;
 use usage::Usage;
@@ -57,6 +58,35 @@ pub fn optional_queries(path: &Path, limit: usize) -> Result<Vec<NamedQuery>> {
         }
     })?;
     Ok(queries)
+}
+
+/// Sections 5.1 and 7.3: `SELECT *` around the WHERE clauses of distinct queries with an OPTIONAL, each
+/// of which is as likely to be drawn.
+pub fn sample_patterns(path: &Path, size: usize, seed: u64) -> Result<Vec<NamedQuery>> {
+    let (mut usage, mut random) = (Usage::new(""), fastrand::Rng::with_seed(seed));
+    let (mut reservoir, mut seen) = (Vec::new(), 0);
+    log::read(path, &mut |name, entry| {
+        let Some(query) = usage.add(name, entry) else { return };
+        seen += 1;
+        if reservoir.len() < size {
+            reservoir.push((seen, query));
+        } else if let Some(place) = reservoir.get_mut(random.usize(..seen)) {
+            *place = (seen, query);
+        }
+    })?;
+    reservoir.sort_by_key(|(number, _)| *number);
+    let named = |(number, query): &(usize, Algebra)| {
+        NamedQuery::parse(&format!("l{number}"), &select_all(query).to_string(), None).ok()
+    };
+    Ok(reservoir.iter().filter_map(named).collect())
+}
+
+fn select_all(query: &Algebra) -> Algebra {
+    let body = query.pattern.where_clause();
+    let mut all = query.with_pattern(body.clone());
+    all.form = Form::Select;
+    all.pattern = Pattern::Project { input: body.clone().into(), vars: all.columns() };
+    all
 }
 
 fn percent(part: u64, whole: u64) -> f64 {

@@ -62,7 +62,7 @@ pub fn run(options: &Options, engines: &Engines) -> Result<()> {
         (_, true) => Existing::Rerun,
         _ => Existing::Keep,
     };
-    if run::measure(&suite, &selection, &folder, existing)? == 0 {
+    if run::measure(&suite, &selection, &folder, existing, &|| Ok(Vec::new()))? == 0 {
         eprintln!(
             "{} already holds these samples. Measure them again with --rerun.",
             folder.display()

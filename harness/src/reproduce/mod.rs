@@ -4,21 +4,26 @@ mod facts;
 mod template;
 
 use std::path::Path;
+use std::time::Duration;
 
 use anstream::eprintln;
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use optbench_api::Registry;
 use optbench_reports::{Facts, Paper, file_stem};
 pub use template::{Inputs, Scale, read};
 
 use crate::run::{self, Existing, Filter};
-use crate::suite::Suite;
+use crate::suite::{Suite, parse_duration};
+
+/// For further samples in each experiment, unless the paper's file has a `budget`.
+const BUDGET: Duration = Duration::from_secs(20);
 
 /// A paper whose suites have been checked.
 pub struct Plan {
     pub paper: Paper,
     /// For each experiment.
     suites: Vec<Option<Suite>>,
+    budget: Duration,
 }
 
 impl Plan {
@@ -49,7 +54,13 @@ impl Plan {
                 format!("{}, experiment `{}`", source.display(), experiment.name)
             })?);
         }
-        Ok(Self { paper, suites })
+        let budget = match paper.budget.as_deref() {
+            Some("none") => Duration::ZERO,
+            Some(text) => parse_duration(text)
+                .map_err(|cause| anyhow!("{}, `budget`: {cause}", source.display()))?,
+            None => BUDGET,
+        };
+        Ok(Self { paper, suites, budget })
     }
 
     pub fn run(&self, out: &Path, existing: Existing, registry: &Registry) -> Result<()> {
@@ -60,7 +71,9 @@ impl Plan {
                 eprintln!("{}, {}: not run. {reason}", self.paper.name, experiment.name);
             } else if let Some(suite) = suite {
                 eprintln!("{}, {}", self.paper.name, experiment.name);
-                run::measure(suite, &Filter::default().select(suite)?, &path, existing)?;
+                let further =
+                    || Ok(self.paper.further_samples(&experiment.name, &path, self.budget)?);
+                run::measure(suite, &Filter::default().select(suite)?, &path, existing, &further)?;
             }
         }
         // Only now is it certain that the folder holds no run of another scale.

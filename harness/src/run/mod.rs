@@ -13,7 +13,7 @@ use std::path::Path;
 
 use anstream::eprintln;
 use anyhow::Result;
-use optbench_reports::RunFolder;
+use optbench_reports::{FurtherSamples, RunFolder};
 use session::Session;
 
 use crate::progress;
@@ -105,12 +105,17 @@ pub enum Existing {
     Overwrite,
 }
 
-/// Measures whatever the folder lacks of the selection. Returns the number of new samples.
+/// Says, from what the folder holds by now, which samples to take beyond the suite's repetitions.
+pub type Further<'a> = &'a dyn Fn() -> Result<Vec<FurtherSamples>>;
+
+/// Measures whatever the folder lacks of the selection, and then what `further` asks for. Returns the
+/// number of new samples.
 pub fn measure(
     suite: &Suite,
     selection: &Selection,
     path: &Path,
     existing: Existing,
+    further: Further,
 ) -> Result<usize> {
     let stores =
         suite.datasets.iter().map(|entry| entry.data.open_file()).collect::<Result<Vec<_>>>()?;
@@ -140,9 +145,44 @@ pub fn measure(
         let mut session =
             Session::new(suite, &suite.datasets[index], &stores[index], &mut folder, &bar);
         for (task, engines) in selection.on(index, suite) {
-            session.measure(task, &engines)?;
+            session.measure(task, &engines, suite.settings.repetitions)?;
             bar.inc(1);
+        }
+        // Now, while the engines have the data loaded.
+        extend(&mut session, suite, selection, index, further)?;
+    }
+    // A comparison of two data sets is open only once both have been measured.
+    let mut is_growing = selection.datasets.len() > 1;
+    while std::mem::take(&mut is_growing) {
+        for &index in &selection.datasets {
+            let mut session =
+                Session::new(suite, &suite.datasets[index], &stores[index], &mut folder, &bar);
+            is_growing |= extend(&mut session, suite, selection, index, further)?;
         }
     }
     Ok(folder.measurements().len() - earlier)
+}
+
+/// Takes further samples on one data set for as long as any are wanted. Returns whether it took any.
+fn extend(
+    session: &mut Session,
+    suite: &Suite,
+    selection: &Selection,
+    dataset: usize,
+    further: Further,
+) -> Result<bool> {
+    let at_first = session.samples();
+    loop {
+        let (before, mut wanted) = (session.samples(), further()?);
+        wanted.retain(|own| own.dataset == suite.datasets[dataset].name);
+        for (task, mut engines) in selection.on(dataset, suite) {
+            if let Some(wanted) = wanted.iter().find(|own| own.query == task.name) {
+                engines.retain(|&engine| wanted.engines.contains(&suite.engines[engine].name));
+                session.extend(task, &engines, wanted.repetitions)?;
+            }
+        }
+        if session.samples() == before {
+            return Ok(before > at_first);
+        }
+    }
 }

@@ -1,10 +1,13 @@
 //! What the evidence says about an engine's answers.
 
-use optbench_judge::{Answer, Criteria, Verdict};
+use optbench_judge::{Answer, Criteria, Difference, Verdict};
 use optbench_reports::{Evidence, Status};
 
 use crate::suite::Task;
 use crate::worker::{Failure, Ran};
+
+/// A sample keeps this many missing rows, and as many extra ones.
+const KEPT_ROWS: usize = 100;
 
 /// On one answer.
 pub(super) struct Ruling {
@@ -22,9 +25,7 @@ impl Ruling {
                 Self { evidence, checked, unchecked, fault: None }
             }
             Verdict::Undecided(cause) => Self::without_evidence(cause),
-            Verdict::Wrong(difference) => {
-                Self::against(evidence, Status::Wrong, difference.to_string())
-            }
+            Verdict::Wrong(difference) => Self::against(evidence, Status::Wrong, "", &difference),
         }
     }
 
@@ -32,8 +33,16 @@ impl Ruling {
         Self { evidence: Evidence::None, checked: cause, unchecked: Vec::new(), fault: None }
     }
 
-    pub fn against(evidence: Evidence, status: Status, message: String) -> Self {
-        let fault = Some(Failure::new(status, message));
+    /// The message starts with `preface`.
+    pub fn against(
+        evidence: Evidence,
+        status: Status,
+        preface: &str,
+        difference: &Difference,
+    ) -> Self {
+        let failure = Failure::new(status, format!("{preface}{}", difference.in_brief()));
+        let fault =
+            Some(Failure { differing_rows: difference.lines(KEPT_ROWS).join("\n"), ..failure });
         Self { evidence, checked: String::new(), unchecked: Vec::new(), fault }
     }
 
@@ -49,7 +58,7 @@ impl Ruling {
                 if task.queries.len() > 1 { format!("{}: ", query.name) } else { String::new() };
             unchecked.extend(ruling.unchecked.iter().map(|what| format!("{name}{what}")));
             faults.extend(
-                ruling.fault.take().map(|own| Failure::new(own.status, name + &own.message)),
+                ruling.fault.take().map(|own| Failure { message: name + &own.message, ..own }),
             );
         }
         let strength = |ruling: &Self| {

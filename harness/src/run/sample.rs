@@ -47,5 +47,6 @@ pub(super) fn note_failure(sample: &mut Measurement, failure: Failure) {
     sample.status = failure.status;
     sample.stage = failure.stage;
     sample.message = failure.message;
+    sample.differing_rows = failure.differing_rows;
     (sample.total_ns, sample.first_row_ns, sample.peak_memory_bytes) = (None, None, None);
 }

@@ -73,13 +73,23 @@ impl<'a> Session<'a> {
         Self { suite, data, workers, examiner, earlier, folder, bar }
     }
 
-    pub fn measure(&mut self, task: &Task, engines: &[usize]) -> Result<()> {
-        let mut cells = self.open(task, engines)?;
+    /// Takes further samples of a task that this session has measured.
+    pub fn extend(&mut self, task: &Task, engines: &[usize], repetitions: u32) -> Result<()> {
+        self.earlier = Earlier::new(self.suite, &self.data.name, self.folder);
+        self.measure(task, engines, repetitions)
+    }
+
+    pub fn samples(&self) -> usize {
+        self.folder.measurements().len()
+    }
+
+    /// Until each engine has failed, or has `repetitions` samples.
+    pub fn measure(&mut self, task: &Task, engines: &[usize], repetitions: u32) -> Result<()> {
+        let mut cells = self.open(task, engines, repetitions)?;
         self.check(task, &mut cells)?;
         cells.iter_mut().try_for_each(|cell| self.record(task, cell))?;
 
         let mut random = fastrand::Rng::with_seed(xxh3_64(task.name.as_bytes()));
-        let repetitions = self.suite.settings.repetitions;
         while !cells.is_empty() {
             cells.retain(|cell| cell.latest.is_ok() && cell.repetitions_done < repetitions);
             // Engines take turns, and none always follows the same other one.
@@ -94,12 +104,11 @@ impl<'a> Session<'a> {
 
     /// Opens each engine that still has samples to give, and times its first run. That comes before
     /// the check, which has more patience, so that a slow engine is waited for only once.
-    fn open(&mut self, task: &Task, engines: &[usize]) -> Result<Vec<Cell>> {
+    fn open(&mut self, task: &Task, engines: &[usize], repetitions: u32) -> Result<Vec<Cell>> {
         let mut cells = Vec::new();
         for &engine in engines {
             let repetitions_done = self.earlier.repetitions(task, engine);
-            if repetitions_done >= self.suite.settings.repetitions
-                || self.earlier.has_failed(task, engine, self.folder)
+            if repetitions_done >= repetitions || self.earlier.has_failed(task, engine, self.folder)
             {
                 continue;
             }

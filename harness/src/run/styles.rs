@@ -1,16 +1,18 @@
 //! Gives each engine the same colour in every figure.
 
+use xxhash_rust::xxh3::xxh3_64;
+
 use crate::suite::NamedEngine;
 
-/// By style. An engine with other options, or of another name, takes a style that is free.
+/// By style. Engines that share one are seldom in the same run.
 const USUAL: [&[&str]; 13] = [
-    &["betree:variant=base"],
-    &["betree:variant=tt"],
-    &["betree:variant=cp"],
+    &["betree:variant=base", "mqo:variant=none"],
+    &["betree:variant=tt", "mqo:variant=structure"],
+    &["betree:variant=cp", "mqo:variant=direct"],
     &["betree:variant=full", "betree"],
     &["lbr"],
     &["sqgm"],
-    &["optplus", "optplus:algorithm=nlj+"],
+    &["optplus", "optplus:algorithm=nlj+", "optplus:algorithm=nlj"],
     &["hybrid"],
     &["mqo"],
     &["native"],
@@ -19,19 +21,19 @@ const USUAL: [&[&str]; 13] = [
     &["duckdb"],
 ];
 
+/// Any other engine takes the first free style from one that its notation decides.
 pub(super) fn assign(engines: &[NamedEngine]) -> Vec<usize> {
-    let usual =
-        |engine: &NamedEngine| USUAL.iter().position(|specs| specs.contains(&&*engine.spec));
-    let mut free =
-        (0..).filter(|style| !engines.iter().any(|engine| usual(engine) == Some(*style)));
-    let mut styles = Vec::new();
+    let mut styles: Vec<Option<usize>> = Vec::new();
     for engine in engines {
-        styles.push(
-            usual(engine)
-                .filter(|style| !styles.contains(style))
-                .or_else(|| free.next())
-                .unwrap_or_default(),
-        );
+        let usual = USUAL.iter().position(|specs| specs.contains(&&*engine.spec));
+        styles.push(usual.filter(|&style| !styles.contains(&Some(style))));
     }
-    styles
+    for (index, engine) in engines.iter().enumerate() {
+        if styles[index].is_none() {
+            let first = xxh3_64(engine.spec.as_bytes()) as usize % USUAL.len();
+            let mut choices = (first..USUAL.len()).chain(0..);
+            styles[index] = choices.find(|&style| !styles.contains(&Some(style)));
+        }
+    }
+    styles.into_iter().flatten().collect()
 }

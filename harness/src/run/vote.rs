@@ -4,7 +4,7 @@
 //! other. Any engine can contradict another. Then the better confirmed answer stands, and if
 //! neither is, both are disputed.
 
-use optbench_judge::{Answer, Criteria, Finding, Spelling, Verdict};
+use optbench_judge::{Answer, Criteria, Difference, Finding, Spelling, Verdict};
 use optbench_reports::{Evidence, Status};
 
 use super::ruling::Ruling;
@@ -30,7 +30,7 @@ pub(super) type Search<'a> = &'a mut dyn FnMut(usize, &Answer) -> Option<Finding
 struct Opinions {
     /// From voters that are independent of it and of each other.
     confirmations: Vec<(usize, Ruling)>,
-    objections: Vec<(usize, String)>,
+    objections: Vec<(usize, Difference)>,
     /// Why one that could have confirmed it did not.
     doubt: Option<String>,
 }
@@ -60,9 +60,8 @@ pub(super) fn vote(voters: &[Voter], criteria: &Criteria, search: Search) -> Vec
                 true => (Status::Wrong, "which more independent engines confirm"),
                 false => (Status::Disputed, "and nothing decides between them"),
             };
-            let message =
-                format!("disagrees with {}, {standing}: {difference}", voters[*objector].name);
-            return Ruling::against(Evidence::Agreement, status, message);
+            let preface = format!("disagrees with {}, {standing}: ", voters[*objector].name);
+            return Ruling::against(Evidence::Agreement, status, &preface, difference);
         }
         let fullest = opinions.confirmations.into_iter().min_by_key(|(_, own)| own.unchecked.len());
         match fullest {
@@ -94,9 +93,7 @@ fn opinions(judged: usize, voters: &[Voter], criteria: &Criteria, search: Search
             can_confirm.then(|| search(number, own.answer))?
         });
         match verdict {
-            Verdict::Wrong(difference) => {
-                opinions.objections.push((number, difference.to_string()))
-            }
+            Verdict::Wrong(difference) => opinions.objections.push((number, difference)),
             Verdict::Right { .. } if can_confirm => {
                 opinions.confirmations.push((number, Ruling::new(Evidence::Agreement, verdict)));
             }

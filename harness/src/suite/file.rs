@@ -69,6 +69,8 @@ pub(super) struct QueryEntry {
     /// A log, of whose distinct queries with OPTIONAL the first `limit` are taken.
     pub log: Option<String>,
     pub limit: Option<usize>,
+    /// Instead, this many of them, drawn evenly and cut down to their WHERE clauses.
+    pub sample: Option<usize>,
     /// How many queries to generate for the first data set.
     pub generate: Option<u32>,
     #[serde(default)]
@@ -92,8 +94,17 @@ impl QueryEntry {
         let (is_generated, is_planted) = (self.generate.is_some(), self.planted.is_some());
         for (key, is_misplaced, owner) in [
             ("limit", self.limit.is_some() && self.log.is_none(), "`log`"),
+            (
+                "sample",
+                self.sample.is_some() && (self.log.is_none() || self.limit.is_some()),
+                "`log` without `limit`",
+            ),
             ("filters", self.filters && !is_generated, "`generate`"),
-            ("seed", self.seed != 0 && !is_generated && !is_planted, "`generate` or `planted`"),
+            (
+                "seed",
+                self.seed != 0 && !is_generated && !is_planted && self.sample.is_none(),
+                "`generate`, `planted` or `sample`",
+            ),
             (
                 "name",
                 self.name.is_some() && self.batch.is_none() && !is_planted,

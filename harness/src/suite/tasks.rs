@@ -11,6 +11,7 @@ use optbench_workloads::{BatchShape, Planted, Walks};
 use super::file::QueryEntry;
 use super::values::List;
 use super::{NamedData, NamedEngine};
+use crate::analyze;
 use crate::queries::{self, NamedQuery};
 
 /// What one sample times: a query, or a batch of them.
@@ -80,9 +81,10 @@ pub(super) fn read(
             .collect()
     };
     let mut tasks: Vec<Task> = match (&entry.file, entry.generate, &entry.batch, &entry.planted) {
-        (None, None, None, None) if let Some(log) = &entry.log => each(
-            crate::analyze::optional_queries(&base.join(log), entry.limit.unwrap_or(usize::MAX))?,
-        ),
+        (None, None, None, None) if let Some(log) = &entry.log => each(match entry.sample {
+            Some(size) => analyze::sample_patterns(&base.join(log), size, entry.seed)?,
+            None => analyze::optional_queries(&base.join(log), entry.limit.unwrap_or(usize::MAX))?,
+        }),
         _ if entry.log.is_some() => bail!("`log` is an entry of its own; list it apart"),
         (Some(name), None, None, None) => each(queries::load(Path::new(name), base)?),
         (None, Some(count), None, None) => {
@@ -134,22 +136,30 @@ fn planted(entry: &QueryEntry, parameters: &BTreeMap<String, List<f64>>) -> Resu
                 .with_context(|| format!("`{key}` is an empty list; give it a value"))?,
         )?;
     }
-    let task = |name: String, shape: BatchShape, sweep| {
+    let task = |name: String, shape: BatchShape| -> Result<Task> {
         let (queries, planted): (Vec<_>, _) =
             shape.generate().map_err(|cause| anyhow!("{cause}; correct that"))?.into_iter().unzip();
         let queries = queries
             .iter()
             .map(|query| NamedQuery::parse(&query.name, &query.text, None))
             .collect::<Result<_, _>>()?;
-        Ok(Task { name, queries, planted, sweep, ..Task::default() })
+        Ok(Task { name, queries, planted, ..Task::default() })
     };
     match parameters.iter().filter(|(_, values)| values.0.len() > 1).collect::<Vec<_>>()[..] {
-        [] => Ok(vec![task(entry.name.clone().unwrap_or("planted".to_owned()), shape, None)?]),
+        [] => Ok(vec![task(entry.name.clone().unwrap_or("planted".to_owned()), shape)?]),
         [(key, List(values))] => {
             let name = entry.name.as_ref().unwrap_or(key);
             let point = |&value: &f64| {
                 set(&mut shape, key, value)?;
-                task(format!("{name}={value}"), shape, Some(Sweep { name: name.clone(), value }))
+                let mut task = task(format!("{name}={value}"), shape)?;
+                // An axis shows what the batch really has.
+                let value = match &**key {
+                    "min_selectivity" => shape.reached_selectivities()[0],
+                    "max_selectivity" => shape.reached_selectivities()[1],
+                    _ => value,
+                };
+                task.sweep = Some(Sweep { name: name.clone(), value });
+                Ok(task)
             };
             values.iter().map(point).collect()
         }
@@ -170,6 +180,7 @@ fn set(shape: &mut BatchShape, key: &str, value: f64) -> Result<()> {
         "seed_size" => shape.seed_size = Some(whole()?),
         "min_selectivity" => shape.min_selectivity = value,
         "max_selectivity" => shape.max_selectivity = value,
+        "rest_min_selectivity" => shape.rest_min_selectivity = Some(value),
         "shared" => shape.shared = value,
         _ => bail!(
             "unknown key `{key}`; {}",
@@ -182,6 +193,7 @@ fn set(shape: &mut BatchShape, key: &str, value: f64) -> Result<()> {
                     "seed_size",
                     "min_selectivity",
                     "max_selectivity",
+                    "rest_min_selectivity",
                     "shared"
                 ]
             )

@@ -53,11 +53,18 @@ pub struct Failure {
     pub status: Status,
     pub stage: Stage,
     pub message: String,
+    /// Of a wrong or disputed answer, as a sample keeps them.
+    pub differing_rows: String,
 }
 
 impl Failure {
     pub fn new(status: Status, message: impl Into<String>) -> Self {
-        Self { status, stage: Stage::Timing, message: message.into() }
+        Self {
+            status,
+            stage: Stage::Timing,
+            message: message.into(),
+            differing_rows: String::new(),
+        }
     }
 
     /// Marks a failure off the clock.

@@ -140,6 +140,7 @@ fn latex(character: char) -> String {
         '<' | '>' | '|' => format!("${character}$"),
         'µ' => "$\\mu$".into(),
         '×' => "$\\times$".into(),
+        '∞' => "$\\infty$".into(),
         '≤' => "$\\leq$".into(),
         '≥' => "$\\geq$".into(),
         '†' => "\\dag{}".into(),

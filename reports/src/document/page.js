@@ -32,13 +32,18 @@ for (const header of document.querySelectorAll("th")) {
 
 // The page holds the speed-ups over each engine, and shows those over the chosen one.
 for (const choice of document.querySelectorAll("select.baseline")) {
-  const tables = [...choice.closest("section").querySelectorAll(".scroll")];
+  const parts = [...choice.closest("section").querySelectorAll(".choice")];
   const show = () => {
-    const sorted = tables.find((table) => !table.hidden)?.querySelector("th[aria-sort]");
-    tables.forEach((table, index) => (table.hidden = index !== choice.selectedIndex));
-    const headers = [...tables[choice.selectedIndex].querySelectorAll("th")];
-    const same = headers.find((header) => header.textContent === sorted?.textContent);
-    if (same) sortBy(same, sorted.ariaSort);
+    const before = parts.find((part) => !part.hidden).querySelectorAll("table");
+    parts.forEach((part, index) => (part.hidden = index !== choice.selectedIndex));
+    parts[choice.selectedIndex].querySelectorAll("table").forEach((table, index) => {
+      const sorted = before[index].querySelector("th[aria-sort]");
+      if (!sorted) return;
+      // The column of the same name, since a baseline has none of its own.
+      const named = [...table.querySelectorAll("th")].filter((own) => own.textContent === sorted.textContent);
+      const same = named.find((own) => own.cellIndex === sorted.cellIndex) ?? named[0];
+      if (same) sortBy(same, sorted.ariaSort);
+    });
   };
   choice.onchange = show;
   // On the way back from another page, a browser restores the choice without a change event.

@@ -49,30 +49,64 @@ impl Page {
         self.html += &format!("<h2 id=\"{}\">{}</h2>\n", escape(id), escape(title));
     }
 
+    pub fn subsection(&mut self, id: &str, title: &str) {
+        self.html += &format!("<h3 id=\"{}\">{}</h3>\n", escape(id), escape(title));
+    }
+
+    /// Terms, each with its text.
+    pub fn facts(&mut self, facts: &[(&str, String)]) {
+        self.markup("<dl>");
+        for (term, text) in facts {
+            self.element("dt", term);
+            self.element("dd", text);
+        }
+        self.markup("</dl>\n");
+    }
+
+    /// Preformatted lines, each of which may be highlighted.
+    pub fn marked_lines(&mut self, lines: &[(String, bool)]) {
+        self.markup("<pre>");
+        for (line, is_marked) in lines {
+            if *is_marked {
+                self.element("mark", line)
+            } else {
+                self.html += &(escape(line) + "\n")
+            }
+        }
+        self.markup("</pre>\n");
+    }
+
+    /// Texts with their paths, in small type on one line after `label`.
+    pub fn links(&mut self, label: &str, links: &[(&str, String)]) {
+        let links: Vec<String> = links.iter().map(|(text, path)| anchor(text, path)).collect();
+        self.html += &format!("<p class=\"files\">{} {}</p>\n", escape(label), links.join(" · "));
+    }
+
     pub fn link(&mut self, text: &str, path: &str) {
         self.html += &format!("<p>{}</p>\n", anchor(text, path));
     }
 
     pub fn chart(&mut self, chart: &Chart) -> Result {
         let svg = figure::save_chart(&self.folder.join("figures"), chart)?;
-        let files = file_links("figures", &chart.stem, &figure::CHART_FORMATS);
-        self.html += &format!("<figure>{svg}{files}</figure>\n");
+        let caption = caption(&chart.title, &chart.stem, &figure::CHART_FORMATS);
+        let id = escape(&file_stem(&chart.stem));
+        self.html += &format!("<figure id=\"{id}\">{svg}{caption}</figure>\n");
         Ok(())
     }
 
     /// For an SVG that was read from a file. A browser runs no script in an image.
     pub fn picture(&mut self, stem: &str, svg: &str) -> Result {
         figure::save_picture(&self.folder.join("figures"), stem, svg)?;
-        let files = file_links("figures", stem, &figure::PICTURE_FORMATS);
+        let caption = caption("", stem, &figure::PICTURE_FORMATS);
         let data = BASE64_STANDARD.encode(svg);
         self.html +=
-            &format!("<figure><img src=\"data:image/svg+xml;base64,{data}\">{files}</figure>\n");
+            &format!("<figure><img src=\"data:image/svg+xml;base64,{data}\">{caption}</figure>\n");
         Ok(())
     }
 
     /// Shows the table under its title, and offers its files.
     pub fn publish(&mut self, sheet: &Sheet) -> Result {
-        self.element("h3", &sheet.title);
+        self.subsection(&file_stem(&sheet.stem), &sheet.title);
         self.table(sheet);
         self.offer(sheet, "")
     }
@@ -148,8 +182,9 @@ fn links(folder: &str, stem: &str, extensions: &[&str]) -> String {
     extensions.iter().map(link).collect::<Vec<_>>().join(" · ")
 }
 
-fn file_links(folder: &str, stem: &str, extensions: &[&str]) -> String {
-    format!("<figcaption class=\"files\">{}</figcaption>", links(folder, stem, extensions))
+fn caption(title: &str, stem: &str, extensions: &[&str]) -> String {
+    let links = links("figures", stem, extensions);
+    format!("<figcaption>{} <span class=\"files\">{links}</span></figcaption>", escape(title))
 }
 
 fn cell(entry: &Entry, is_left: bool) -> String {
@@ -158,6 +193,7 @@ fn cell(entry: &Entry, is_left: bool) -> String {
         (entry.is_sentence(), "sentence"),
         (entry.is_fastest, "fastest"),
         (entry.is_alarming, "failed"),
+        (entry.is_quoted, "quoted"),
     ];
     let classes: Vec<&str> = classes.iter().filter(|(holds, _)| *holds).map(|own| own.1).collect();
     let mut html = format!("<td class=\"{}\"", classes.join(" "));

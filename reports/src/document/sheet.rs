@@ -21,6 +21,8 @@ pub(crate) struct Entry {
     pub is_fastest: bool,
     /// It stands out on a page.
     pub is_alarming: bool,
+    /// It is a paper's value, and not ours.
+    pub is_quoted: bool,
     pub is_disputed: bool,
     pub has_fallback: bool,
     pub check: Check,

@@ -10,6 +10,7 @@ use crate::text::duration;
 pub(crate) struct Chart {
     /// The name of its files.
     pub stem: String,
+    /// A page shows it below the picture, where a paper has its caption.
     pub title: String,
     pub plots: Vec<Plot>,
     /// Sentences below the plots. Those that explain marks are added by themselves.
@@ -56,13 +57,14 @@ impl Datum {
 
     /// A cell's median with its interval, or its failure. `None` if it lacks the measure.
     pub fn of(x: f64, cell: &Cell, measure: &Measure) -> Option<Self> {
-        let Estimate { value, low, high, status, check } = cell.estimate(measure)?;
+        let Estimate { value, status, check, .. } = cell.estimate(measure)?;
         let y = match status {
             Status::Ok => Value::Measured(value),
             Status::Timeout if value.is_finite() => Value::OverLimit(value),
             _ => Value::Failed(status, cell.outcome().stage),
         };
-        Some(Self { x, y, interval: high.is_finite().then_some([low, high]), check })
+        let median = cell.median(measure).filter(|median| median.low < median.high);
+        Some(Self { x, y, interval: median.map(|own| [own.low, own.high]), check })
     }
 
     pub fn measured(&self) -> Option<f64> {

@@ -1,4 +1,4 @@
-//! Sets a chart's title, legend, plots and footnotes one below another.
+//! Sets a chart's legend, plots and footnotes one below another.
 
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
@@ -24,7 +24,6 @@ pub(super) struct Layout<'a> {
     columns: usize,
     margins: Margins,
     plot_height: i32,
-    title: Vec<String>,
     legend: Vec<(&'a Trace, String, Pixel)>,
     footnotes: Vec<String>,
 }
@@ -41,7 +40,6 @@ impl<'a> Layout<'a> {
         };
         let width = if columns == 1 && !has_many_bars { COLUMN_WIDTH } else { PAGE_WIDTH };
         let margins = Margins::of(&chart.plots, width / columns as i32);
-        let title = wrap(&chart.title, width, FONT_SIZE);
         let footnotes = chart.footnotes();
         Self {
             chart,
@@ -49,8 +47,7 @@ impl<'a> Layout<'a> {
             columns,
             margins,
             plot_height: margins.top + margins.bottom + if has_many_bars { 310 } else { 210 },
-            legend: legend(chart, width, LINE_HEIGHT * title.len() as i32 + 16),
-            title,
+            legend: legend(chart, width, 14),
             footnotes: footnotes
                 .iter()
                 .flat_map(|note| wrap(note, width, SMALL_FONT_SIZE))
@@ -59,8 +56,7 @@ impl<'a> Layout<'a> {
     }
 
     fn top_of_plots(&self) -> i32 {
-        let below_title = LINE_HEIGHT * self.title.len() as i32;
-        self.legend.last().map_or(below_title, |(_, _, (_, y))| *y) + 14
+        self.legend.last().map_or(0, |(_, _, (_, y))| *y + 14)
     }
 
     fn bottom_of_plots(&self) -> i32 {
@@ -75,13 +71,10 @@ impl<'a> Layout<'a> {
 
     pub fn draw(&self, canvas: &Canvas) -> Drawn {
         canvas.fill(&WHITE)?;
-        let write = |lines: &[String], top: i32, size: i32| {
-            (0..).zip(lines).try_for_each(|(index, line)| {
-                canvas::text(canvas, line, (INDENT, top + LINE_HEIGHT * index), size, HPos::Left)
-            })
-        };
-        write(&self.title, 12, FONT_SIZE)?;
-        write(&self.footnotes, self.bottom_of_plots() + 8, SMALL_FONT_SIZE)?;
+        for (index, line) in (0..).zip(&self.footnotes) {
+            let at = (INDENT, self.bottom_of_plots() + 8 + LINE_HEIGHT * index);
+            canvas::text(canvas, line, at, SMALL_FONT_SIZE, HPos::Left)?;
+        }
         for &(trace, ref label, (x, y)) in &self.legend {
             if self.chart.plots.iter().any(Plot::has_bars) {
                 canvas::bar(canvas, [(x, y - 8), (x + 16, y + 8)], trace.style)?;

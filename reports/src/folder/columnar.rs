@@ -14,7 +14,7 @@ use super::measurement::Measurement;
 type Texts = (&'static str, fn(&Measurement) -> String);
 type Numbers = (&'static str, fn(&Measurement) -> Option<u64>);
 
-const TEXTS: [Texts; 18] = [
+const TEXTS: [Texts; 19] = [
     ("dataset", |sample| sample.dataset.clone()),
     ("query", |sample| sample.query.clone()),
     ("engine", |sample| sample.engine.clone()),
@@ -33,6 +33,7 @@ const TEXTS: [Texts; 18] = [
     ("plan", |sample| sample.plan.clone()),
     ("unchecked", |sample| sample.unchecked.clone()),
     ("stage", |sample| sample.stage.to_string()),
+    ("differing_rows", |sample| sample.differing_rows.clone()),
 ];
 const NUMBERS: [Numbers; 5] = [
     ("repetition", |sample| Some(sample.repetition.into())),

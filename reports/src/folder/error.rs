@@ -16,9 +16,8 @@ pub enum Error {
     #[error("{}: the file is damaged ({cause}); restore it, or run the suite into a new folder", path.display())]
     Damaged { path: PathBuf, cause: String },
     #[error(
-        "{}: the run has format version {version}, and this optbench reads up to {}; upgrade optbench",
-        path.display(),
-        super::manifest::FORMAT_VERSION
+        "{}: the run has format version {version}, which is newer than this optbench; upgrade optbench",
+        path.display()
     )]
     Newer { path: PathBuf, version: u64 },
     #[error("{}: another optbench is writing this folder; wait for it, or choose another with --out", .0.display())]

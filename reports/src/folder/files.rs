@@ -54,21 +54,19 @@ pub(crate) fn write_json(path: &Path, value: &impl Serialize) -> Result {
     replace(path, &serde_json::to_vec_pretty(value).map_err(|error| Error::damaged(path, error))?)
 }
 
-/// Refuses a file whose `format_version` is newer than this build's.
-pub(crate) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
+/// Refuses a file whose `format_version` is above `newest`.
+pub(crate) fn read_json<T: DeserializeOwned>(path: &Path, newest: u64) -> Result<T> {
     let text = fs::read(path).map_err(Error::io(path))?;
     let json: serde_json::Value =
         serde_json::from_slice(&text).map_err(|error| Error::damaged(path, error))?;
     match json["format_version"].as_u64() {
-        Some(version) if version > FORMAT_VERSION => {
-            Err(Error::Newer { path: path.to_owned(), version })
-        }
+        Some(version) if version > newest => Err(Error::Newer { path: path.to_owned(), version }),
         _ => serde_json::from_value(json).map_err(|error| Error::damaged(path, error)),
     }
 }
 
 pub(crate) fn read_manifest(folder: &Path) -> Result<Manifest> {
-    read_json(&folder.join(MANIFEST)).map_err(|error| match error {
+    read_json(&folder.join(MANIFEST), FORMAT_VERSION).map_err(|error| match error {
         Error::Io { cause, .. } if cause.kind() == ErrorKind::NotFound => {
             Error::NotARun(folder.to_owned())
         }

@@ -135,10 +135,14 @@ pub enum Verify {
 impl Experiment {
     /// What differs from `other`, in a word.
     pub(crate) fn difference(&self, other: &Self) -> Option<&'static str> {
+        // Colours may change between versions.
+        let engines = |own: &Self| -> Vec<_> {
+            own.engines.iter().map(|engine| (engine.name.clone(), engine.spec.clone())).collect()
+        };
         let parts = [
             (self.datasets != other.datasets, "data"),
             (self.tasks != other.tasks, "queries"),
-            (self.engines != other.engines, "engines"),
+            (engines(self) != engines(other), "engines"),
             (self.settings != other.settings, "settings"),
         ];
         parts.into_iter().find(|(differs, _)| *differs).map(|(_, part)| part)

@@ -57,6 +57,9 @@ pub struct Measurement {
     /// What the engine was doing when it failed.
     #[serde(default)]
     pub stage: Stage,
+    /// Of a wrong or disputed answer, a line for each row that is `missing: ` or `extra: `.
+    #[serde(default, with = "lines")]
+    pub differing_rows: String,
 }
 
 impl Measurement {

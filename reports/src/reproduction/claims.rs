@@ -1,306 +1,248 @@
-//! A paper's claims as rules over measurements.
+//! A paper's claims, as its file states them.
+
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::folder::{Check, Status, TaskRecord};
+use crate::folder::{DatasetRecord, Stage, Status};
 use crate::results::{Estimate, Measure, Results};
-use crate::text::{file_stem, ratio, shorten};
+use crate::text::ratio;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Claim {
-    claim: String,
-    section: String,
-    paper_value: String,
+    pub claim: String,
+    pub section: String,
+    pub paper_value: String,
+    /// Why no stand-in can bear on it. It then needs no experiment and no rule.
+    pub not_testable: Option<String>,
+    #[serde(default)]
     pub experiment: String,
+    /// The words before the colon in the title of the exhibit that shows it.
+    pub figure: Option<String>,
     #[serde(default)]
-    queries: Vec<String>,
-    of: Operand,
-    /// With it, the bounds are on the ratio of the two.
-    over: Option<Operand>,
+    pub queries: Vec<String>,
     #[serde(default)]
-    across: Across,
-    at_least: Option<f64>,
-    at_most: Option<f64>,
+    pub of: Operand,
+    /// With one of these, the bounds are on the ratio or the difference of the two.
+    pub over: Option<Operand>,
+    pub minus: Option<Operand>,
+    /// The rule of the direction: who wins.
+    #[serde(default)]
+    pub across: Across,
+    pub at_least: Option<f64>,
+    pub at_most: Option<f64>,
+    /// In place of those bounds, the paper's value for each query, and the share by which ours may differ.
+    #[serde(default)]
+    pub equals: BTreeMap<String, f64>,
+    #[serde(default)]
+    pub within: f64,
+    /// The rule of the size: whether the effect reaches the paper's.
+    pub magnitude: Option<Rule>,
     /// The paper's data holds this run's and more, so its value can only be greater.
     #[serde(default)]
-    grows: bool,
+    pub grows: bool,
+    #[serde(default)]
+    pub empty: Empty,
+    /// What an experiment has shown to be the reason, where either rule fails.
+    pub cause: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Rule {
+    #[serde(default)]
+    pub across: Across,
+    pub at_least: Option<f64>,
+    pub at_most: Option<f64>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Operand {
-    engine: String,
+pub(super) struct Operand {
+    pub engine: String,
     #[serde(default)]
-    measure: Measure,
+    pub measure: Measure,
     /// Takes the first data set instead of the last.
     #[serde(default)]
-    smallest: bool,
+    pub smallest: bool,
     /// Divides by the data set's triples.
     #[serde(default)]
-    per_triple: bool,
+    pub per_triple: bool,
 }
 
 /// How the queries' values are combined.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum Across {
+pub(super) enum Across {
     #[default]
     Each,
     Any,
+    /// More than half.
+    Most,
     /// The geometric mean.
     Mean,
+    Total,
 }
 
-/// In this order, the least is the verdict on all of several, and the greatest on any.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Verdict {
-    NotRun,
-    DoesNotHold,
-    Inconclusive,
-    Holds,
-}
-
-impl Verdict {
-    pub fn name(self) -> &'static str {
+impl Across {
+    /// Among so many comparisons, from the worst to the best, the one that gives the verdict.
+    pub fn deciding_rank(self, comparisons: usize) -> usize {
         match self {
-            Self::NotRun => "not-run",
-            Self::DoesNotHold => "does-not-hold",
-            Self::Inconclusive => "inconclusive",
-            Self::Holds => "holds",
+            Self::Any => comparisons.saturating_sub(1),
+            Self::Most => comparisons.saturating_sub(1) / 2,
+            Self::Each | Self::Mean | Self::Total => 0,
         }
     }
 }
 
-/// A claim, and what a run says of it.
-pub(super) struct Judgement {
-    pub paper: String,
-    pub claim: String,
-    pub paper_value: String,
-    pub section: String,
-    /// With the names of the paper's file, and in words.
-    pub rule: String,
-    pub rule_in_words: String,
-    /// To its experiment, from the page that shows it.
-    pub link: String,
-    pub verdict: Verdict,
-    pub measured: String,
-    /// The weakest among the answers that it rests on.
-    pub check: Check,
-    /// The queries on which a claim about each query fails.
-    pub broken_by: Vec<String>,
+/// What becomes of a query that has no rows, and whose time says little about an algorithm.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Empty {
+    #[default]
+    Inconclusive,
+    Counted,
+    /// So is a query with too few rows for the measure.
+    LeftOut,
 }
 
 impl Operand {
-    fn estimate(&self, query: &str, results: &Results) -> Option<Estimate> {
+    pub fn dataset<'a>(&self, results: &'a Results) -> Option<&'a DatasetRecord> {
         let datasets = &results.manifest.experiment.datasets;
-        let data = if self.smallest { datasets.first() } else { datasets.last() }?;
-        let estimate = results.estimate([&data.name, query, &self.engine], &self.measure)?;
-        let triples = if self.per_triple { data.triples as f64 } else { 1.0 };
-        Some(estimate.over(Estimate::exactly(triples)))
+        if self.smallest { datasets.first() } else { datasets.last() }
     }
 
-    fn describe(&self, name: fn(&Measure) -> String) -> String {
+    pub fn estimate(&self, query: &str, results: &Results) -> Option<Estimate> {
+        let data = self.dataset(results)?;
+        let cell = results.cell([&data.name, query, &self.engine])?;
+        let is_out_of_memory =
+            cell.status() == Status::OutOfMemory && cell.outcome().stage == Stage::Timing;
+        let estimate = match &*self.measure.0 {
+            // As in the papers, an engine that runs out of memory has given no answer in time.
+            "time" if is_out_of_memory => cell.over_the_limit(),
+            "memory" if is_out_of_memory => {
+                let limit = results.manifest.experiment.settings.memory_bytes as f64;
+                Estimate::at_least(limit, limit).resting_on(cell.status(), cell.check())
+            }
+            _ => cell.estimate(&self.measure)?,
+        };
+        let triples = if self.per_triple { data.triples as f64 } else { 1.0 };
+        Some(estimate.over(&Estimate::exactly(triples)))
+    }
+
+    pub fn has_empty_answer(&self, query: &str, results: &Results) -> bool {
+        let cell =
+            self.dataset(results).and_then(|own| results.cell([&own.name, query, &self.engine]));
+        cell.is_some_and(|cell| cell.status() == Status::Ok && cell.outcome().rows == Some(0))
+    }
+
+    fn describe(&self, measure: &str) -> String {
         let per_triple = if self.per_triple { " per triple" } else { "" };
         let smallest = if self.smallest { " on the smallest data" } else { "" };
-        format!("{}{per_triple} of {}{smallest}", name(&self.measure), self.engine)
+        format!("{measure}{per_triple} of {}{smallest}", self.engine)
     }
 }
 
 impl Claim {
-    /// `results` are those of its experiment, if that was run.
-    pub fn judge(&self, paper: &str, results: Option<&Results>) -> Judgement {
-        let tasks = results.map(|results| results.queries(&self.queries)).unwrap_or_default();
-        let names: Vec<String> = tasks.iter().map(|task| task.name.clone()).collect();
-        let named =
-            if self.queries.is_empty() || names.is_empty() { &self.queries } else { &names };
-        let mut judgement = Judgement {
-            paper: paper.to_owned(),
-            claim: self.claim.clone(),
-            paper_value: self.paper_value.clone(),
-            section: self.section.clone(),
-            rule: self.rule(|measure| measure.0.clone(), &self.queries),
-            rule_in_words: shorten(&self.rule(Measure::name, named), 300),
-            link: format!("#{}", file_stem(&self.experiment)),
-            verdict: Verdict::NotRun,
-            measured: String::new(),
-            check: Check::Full,
-            broken_by: Vec::new(),
-        };
-        let found: Vec<_> = tasks.iter().map(|task| self.estimate(task, results?)).collect();
-        if found.iter().all(Option::is_none) {
-            return judgement;
-        }
-        // A query that was not measured can still decide the matter.
-        let each: Vec<_> = found.iter().map(|one| one.unwrap_or(Estimate::UNKNOWN)).collect();
-        let judged = match self.across {
-            Across::Mean => vec![Estimate::mean(&each)],
-            Across::Each | Across::Any => each.clone(),
-        };
-        let verdicts = judged.iter().map(|&one| self.verdict(one));
-        let verdict = if self.across == Across::Any { verdicts.max() } else { verdicts.min() };
-        judgement.verdict = verdict.unwrap_or(Verdict::NotRun);
-        judgement.measured = self.range(&judged) + &describe_failures(&each);
-        judgement.check = Estimate::mean(&each).check;
-        if self.across == Across::Each {
-            let broken = names
-                .into_iter()
-                .zip(each)
-                .filter(|(_, one)| self.verdict(*one) == Verdict::DoesNotHold);
-            judgement.broken_by = broken.map(|(name, _)| name).collect();
-        }
-        judgement
+    pub fn direction(&self) -> Rule {
+        Rule { across: self.across, at_least: self.at_least, at_most: self.at_most }
     }
 
-    fn rule(&self, name: fn(&Measure) -> String, queries: &[String]) -> String {
-        let over = self
-            .over
-            .as_ref()
-            .map_or(String::new(), |over| format!(" over {}", over.describe(name)));
-        let bound = |sign, bound: Option<f64>| {
-            bound.map_or(String::new(), |bound| format!(" {sign} {}", self.format(bound)))
+    /// Where the paper makes it.
+    pub fn place(&self) -> String {
+        let is_numbered =
+            self.section.starts_with(|own: char| own.is_numeric() || "IVX".contains(own));
+        format!("{}{}", if is_numbered { "Section " } else { "" }, self.section)
+    }
+
+    pub fn operands(&self) -> impl Iterator<Item = &Operand> {
+        [&self.of].into_iter().chain(&self.over).chain(&self.minus)
+    }
+
+    /// The names that choose its queries. None stands for all.
+    pub fn wanted_queries(&self) -> Vec<String> {
+        self.queries.iter().chain(self.equals.keys()).cloned().collect()
+    }
+
+    /// Rejects a rule that could not fail, or whose keys contradict each other.
+    pub fn check(&self) -> Result<(), String> {
+        let is_bounded = |rule: &Rule| rule.at_least.is_some() || rule.at_most.is_some();
+        let rules = || [self.direction()].into_iter().chain(self.magnitude);
+        let is_combined = |rule: Rule| matches!(rule.across, Across::Mean | Across::Total);
+        let fault = match self {
+            Self { not_testable: Some(_), .. } => return Ok(()),
+            _ if self.of.engine.is_empty() => "needs `of`, or else `not_testable`",
+            Self { over: Some(_), minus: Some(_), .. } => "has both `over` and `minus`; keep one",
+            _ if !self.equals.is_empty() && rules().any(is_combined) => {
+                "compares each query with `equals`; remove `across`"
+            }
+            _ if !self.magnitude.iter().all(is_bounded) => "needs a bound under `magnitude`",
+            _ => return Ok(()),
         };
+        Err(format!("the claim `{}` {fault}", self.claim))
+    }
+
+    pub fn format(&self, value: f64) -> String {
+        match self.over {
+            _ if value.is_infinite() => if value > 0.0 { "∞" } else { "-∞" }.to_owned(),
+            Some(_) => ratio(value),
+            None if value < 0.0 => format!("-{}", self.of.measure.format(-value)),
+            None => self.of.measure.format(value),
+        }
+    }
+
+    /// With the names of the paper's file, for programs.
+    pub fn rule_in_symbols(&self) -> String {
+        let operand = |own: &Operand| own.describe(&own.measure.0);
+        let mut text = operand(&self.of);
+        text.extend(self.over.iter().map(|own| format!(" over {}", operand(own))));
+        text.extend(self.minus.iter().map(|own| format!(" minus {}", operand(own))));
+        for (sign, bound) in [("≥", self.at_least), ("≤", self.at_most)] {
+            text.extend(bound.map(|bound| format!(" {sign} {}", self.format(bound))));
+        }
+        text.extend((!self.equals.is_empty()).then_some(" = the paper's"));
         let across = match self.across {
             Across::Each => "on each of",
             Across::Any => "on any of",
+            Across::Most => "on most of",
             Across::Mean => "by geometric mean over",
+            Across::Total => "in total over",
         };
+        let queries = self.wanted_queries();
         let queries = if queries.is_empty() { "the queries".into() } else { queries.join(", ") };
-        format!(
-            "{}{over}{}{}, {across} {queries}",
-            self.of.describe(name),
-            bound("≥", self.at_least),
-            bound("≤", self.at_most)
-        )
+        format!("{text}, {across} {queries}")
     }
 
-    fn format(&self, value: f64) -> String {
-        if self.over.is_some() { ratio(value) } else { self.of.measure.format(value) }
-    }
+    /// As a sentence about `queries`, which is a phrase such as "the 6 queries".
+    pub fn rule_in_words(&self, rule: Rule, queries: &str, is_single: bool) -> String {
+        let operand = |own: &Operand| own.describe(&own.measure.name());
+        let mut subject = format!("the {}", operand(&self.of));
+        subject.extend(self.over.iter().map(|own| format!(", divided by the {},", operand(own))));
+        subject.extend(self.minus.iter().map(|own| format!(", less the {},", operand(own))));
+        let bound = |value: f64| match self.over {
+            Some(_) => value.to_string(),
 
-    fn estimate(&self, task: &TaskRecord, results: &Results) -> Option<Estimate> {
-        let mut own = self.of.estimate(&task.name, results)?;
-        if self.grows {
-            own.high = f64::INFINITY;
-        }
-        match &self.over {
-            Some(over) => Some(own.over(over.estimate(&task.name, results)?)),
-            None => Some(own),
-        }
-    }
-
-    /// The least and the greatest value.
-    fn range(&self, all: &[Estimate]) -> String {
-        let values = || all.iter().map(|one| one.value).filter(|value| !value.is_nan());
-        let mut ends: Vec<String> = [f64::min, f64::max]
-            .into_iter()
-            .filter_map(|end| values().reduce(end))
-            .map(|value| self.format(value))
-            .collect();
-        ends.dedup();
-        if ends.is_empty() { "no value".into() } else { ends.join(" to ") }
-    }
-
-    fn verdict(&self, Estimate { low, high, .. }: Estimate) -> Verdict {
-        let (least, most) = (self.at_least.unwrap_or(0.0), self.at_most.unwrap_or(f64::INFINITY));
-        if least <= low && high <= most {
-            Verdict::Holds
-        } else if high < least || most < low {
-            Verdict::DoesNotHold
-        } else {
-            Verdict::Inconclusive
-        }
-    }
-}
-
-fn describe_failures(all: &[Estimate]) -> String {
-    let disputed = all.iter().filter(|one| one.status == Status::Disputed).count();
-    let failed = all.iter().filter(|one| one.status != Status::Ok).count() - disputed;
-    let mut text = String::new();
-    if failed > 0 {
-        text += &format!(" ({failed} failed; a timeout counts as its limit)");
-    }
-    if disputed > 0 {
-        text += &format!(" ({disputed} disputed)");
-    }
-    text
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::examples::{failed, run, timed};
-    use crate::folder::{Evidence, Measurement};
-
-    const TIMEOUT: u64 = 1000;
-    const WRONG: u64 = 0;
-    const DISPUTED: u64 = 1;
-    const UNCHECKED: u64 = 2;
-
-    fn verdict(across: Across, times: &[&[u64]]) -> &'static str {
-        judge(across, times).verdict.name()
-    }
-
-    /// Judges "new takes at most half of old's time", where old takes 100 or 101.
-    fn judge(across: Across, times: &[&[u64]]) -> Judgement {
-        let mut samples = Vec::new();
-        for (query, own) in times.iter().enumerate() {
-            let query = &query.to_string();
-            for (engine, times) in [("old", &[100, 101][..]), ("new", own)] {
-                samples.extend(times.iter().map(|&time| match time {
-                    TIMEOUT => failed(query, engine, Status::Timeout),
-                    WRONG => failed(query, engine, Status::Wrong),
-                    DISPUTED => failed(query, engine, Status::Disputed),
-                    UNCHECKED => {
-                        Measurement { evidence: Evidence::None, ..timed(query, engine, time) }
-                    }
-                    _ => timed(query, engine, time),
-                }));
-            }
-        }
-        let operand = |engine: &str| Operand { engine: engine.into(), ..Operand::default() };
-        let claim = Claim {
-            of: operand("new"),
-            over: Some(operand("old")),
-            across,
-            at_most: Some(0.5),
-            ..Claim::default()
+            None => self.format(value),
         };
-        claim.judge("", Some(&run(samples)))
-    }
-
-    #[test]
-    fn a_judgement_names_disputes_missing_checks_and_what_broke_it() {
-        let judgement = judge(Across::Each, &[&[UNCHECKED; 2], &[DISPUTED], &[90, 91]]);
-        assert_eq!(judgement.measured, "0.0199× to 0.900× (1 disputed)");
-        assert_eq!((judgement.check, judgement.broken_by), (Check::Absent, vec!["2".to_owned()]));
-    }
-
-    #[test]
-    fn each_verdict_appears() {
-        let (fast, slow, noisy): (&[u64], &[u64], &[u64]) = (&[10, 11], &[90, 91], &[40, 60]);
-        for (across, times, expected) in [
-            (Across::Each, &[fast, fast][..], "holds"),
-            (Across::Each, &[fast, slow], "does-not-hold"),
-            (Across::Each, &[fast, noisy], "inconclusive"),
-            (Across::Each, &[noisy, slow], "does-not-hold"),
-            (Across::Each, &[&[]], "not-run"),
-            (Across::Any, &[fast, slow], "holds"),
-            (Across::Any, &[noisy, slow], "inconclusive"),
-            (Across::Mean, &[fast, slow], "holds"),
-            (Across::Mean, &[slow, slow], "does-not-hold"),
-        ] {
-            assert_eq!(verdict(across, times), expected, "{across:?} {times:?}");
-        }
-    }
-
-    #[test]
-    fn a_failure_or_a_gap_never_supports_a_claim() {
-        assert_eq!(verdict(Across::Each, &[&[TIMEOUT]]), "does-not-hold");
-        for doubtful in [&[WRONG][..], &[DISPUTED], &[10], &[]] {
-            for across in [Across::Each, Across::Mean] {
-                assert_eq!(verdict(across, &[&[10, 11], doubtful]), "inconclusive");
+        let predicate = match (rule.at_least, rule.at_most) {
+            (None, None) if self.within > 0.0 => {
+                format!("within {}% of the paper's", 100.0 * self.within)
             }
-        }
+            (None, None) => "the paper's".to_owned(),
+            (Some(least), None) => format!("at least {}", bound(least)),
+            (None, Some(most)) => format!("at most {}", bound(most)),
+            (Some(least), Some(most)) if least == most => format!("exactly {}", bound(most)),
+            (Some(least), Some(most)) => format!("between {} and {}", bound(least), bound(most)),
+        };
+        let scope = match rule.across {
+            _ if is_single => "On",
+            Across::Each => "On each of",
+            Across::Any => "On at least one of",
+            Across::Most => "On more than half of",
+            Across::Mean => "By geometric mean over",
+            Across::Total => "Summed over",
+        };
+        format!("{scope} {queries}, {subject} must be {predicate}.")
     }
 }

@@ -1,14 +1,14 @@
 //! A figure or table that a paper's file asks for, and what every kind of them is drawn with.
 
-use std::path::Path;
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::document::Page;
+use crate::document::{Entry, Page, Sheet};
 use crate::figure::{Axis, Chart, Datum, Plot, Trace};
 use crate::folder::{DatasetRecord, EngineRecord, Result, TaskRecord};
 use crate::results::{Cell, Measure, Results};
-use crate::text::Unit;
+use crate::text::{Unit, file_stem};
 
 /// The points of a response curve: a number of rows, or a percentage of them.
 pub(super) const CURVE_STEPS: [u32; 10] = [10, 20, 30, 40, 50, 60, 70, 80, 90, 100];
@@ -32,13 +32,47 @@ pub(super) struct Exhibit {
     /// A table's: title, engine and measure.
     #[serde(default)]
     pub columns: Vec<(String, String, Measure)>,
+    /// Whether a table starts with each query's type: U for UNION, O for OPTIONAL.
+    #[serde(default)]
+    pub operators: bool,
+    /// For a query, the paper's value in each of a table's columns.
+    #[serde(default)]
+    pub printed: BTreeMap<String, Vec<Printed>>,
+    /// What the paper's text says of it, which stands below it.
+    in_paper: Option<String>,
+}
+
+/// A value of the paper's.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(untagged)]
+pub(super) enum Printed {
+    /// In the unit of its column's measure.
+    Number(f64),
+    Text(String),
+}
+
+impl Printed {
+    pub fn format(&self, measure: &Measure) -> String {
+        match self {
+            Self::Number(value) => measure.format(*value),
+            Self::Text(text) => text.clone(),
+        }
+    }
+
+    pub fn entry(&self, measure: &Measure) -> Entry {
+        Entry { is_quoted: true, ..Entry::new(self.format(measure)) }
+    }
+}
+
+/// The name of an exhibit's files, and of its place on the page.
+pub(super) fn stem_of(title: &str) -> String {
+    file_stem(&title.split(':').next().unwrap_or_default().to_lowercase())
 }
 
 /// The part of a run that an exhibit shows.
 pub(super) struct View<'a> {
     pub exhibit: &'a Exhibit,
     pub results: &'a Results,
-    pub run_folder: &'a Path,
     pub datasets: &'a [DatasetRecord],
     /// The one that a figure of a single data set shows.
     pub last_dataset: &'a DatasetRecord,
@@ -50,7 +84,7 @@ pub(super) struct View<'a> {
 
 impl<'a> View<'a> {
     /// `None` if the run has no data set.
-    pub fn new(exhibit: &'a Exhibit, results: &'a Results, run_folder: &'a Path) -> Option<Self> {
+    pub fn new(exhibit: &'a Exhibit, results: &'a Results) -> Option<Self> {
         let experiment = &results.manifest.experiment;
         let mut wanted: Vec<&str> = exhibit.engines.iter().map(String::as_str).collect();
         if wanted.is_empty() {
@@ -63,7 +97,6 @@ impl<'a> View<'a> {
         Some(Self {
             exhibit,
             results,
-            run_folder,
             datasets: &experiment.datasets,
             last_dataset: experiment.datasets.last()?,
             queries: results.queries(&exhibit.queries),
@@ -74,7 +107,12 @@ impl<'a> View<'a> {
 
     /// The name of its files.
     pub fn stem(&self) -> String {
-        self.exhibit.title.split(':').next().unwrap_or_default().to_lowercase().replace(' ', "-")
+        stem_of(&self.exhibit.title)
+    }
+
+    /// An engine's number among [`Self::engines`].
+    pub fn place_of(&self, engine: &str) -> usize {
+        self.engines.iter().position(|known| known.name == engine).unwrap_or_default()
     }
 
     pub fn cell(&self, data: &DatasetRecord, query: &TaskRecord, engine: &str) -> Option<&'a Cell> {
@@ -134,13 +172,29 @@ impl<'a> View<'a> {
         }
     }
 
-    /// Adds the chart to the page, or says that it is empty.
+    /// Adds the chart to the page, or says why there is nothing to compare.
     pub fn show(&self, page: &mut Page, chart: &Chart) -> Result {
-        if chart.plots.is_empty() {
-            page.element("p", &format!("{}. Nothing was measured for it.", self.exhibit.title));
-            return Ok(());
+        let title = &self.exhibit.title;
+        if self.engines.len() < 2 && !self.absent_engines.is_empty() {
+            let absent = self.absent_engines.join(", ");
+            page.element("p", &format!("{title}. It is not drawn, since {absent} did not run."));
+        } else if chart.plots.is_empty() {
+            page.element("p", &format!("{title}. Nothing was measured for it."));
+        } else {
+            page.chart(chart)?;
         }
-        page.chart(chart)
+        self.quote(page);
+        Ok(())
+    }
+
+    pub fn publish(&self, page: &mut Page, sheet: &Sheet) -> Result {
+        page.publish(sheet).inspect(|()| self.quote(page))
+    }
+
+    fn quote(&self, page: &mut Page) {
+        if let Some(text) = &self.exhibit.in_paper {
+            page.element("blockquote", &format!("In the paper: {text}"));
+        }
     }
 }
 

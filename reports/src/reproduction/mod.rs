@@ -2,12 +2,19 @@
 //!
 //! A paper's folder holds `paper.json`, and a run folder or a `facts.json` for each experiment.
 
+mod card;
 mod claims;
 mod exhibit;
+mod judgement;
 mod kinds;
 mod pages;
 mod paper;
+mod responses;
+mod sampling;
+#[cfg(test)]
+mod tests;
 mod verdicts;
 
 pub(crate) use pages::report;
 pub use paper::{Experiment, Facts, Paper};
+pub use sampling::FurtherSamples;

@@ -4,70 +4,91 @@ use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::claims::Judgement;
-use super::exhibit::View;
-use super::paper::{Experiment, FACTS, PAPER, Paper};
-use super::{kinds, verdicts};
+use super::exhibit::{View, stem_of};
+use super::judgement::Judgement;
+use super::paper::{Experiment, FACTS, PAPER, PAPER_VERSION, Paper};
+use super::verdicts::Listed;
+use super::{card, kinds, verdicts};
 use crate::document::{Block, Page, Report};
 use crate::folder::{Check, EngineRecord, Error, MANIFEST, Result, read_json};
-use crate::results::{Results, count_failures};
+use crate::results::{Measure, Results, count_failures};
 use crate::run;
 use crate::text::{count, file_stem};
 
 /// `None` unless `folder` is a paper's, or holds such folders.
 pub(crate) fn report(folder: &Path) -> Result<Option<Report>> {
     if folder.join(PAPER).is_file() {
-        let drawn = draw_paper(folder)?;
-        return Ok(Some(Report { text: verdicts::to_text(&drawn.judgements), page: drawn.page }));
+        let paper = read_json(&folder.join(PAPER), PAPER_VERSION)?;
+        let drawn = draw_paper(folder, &paper)?;
+        return Ok(Some(Report { text: verdicts::to_text(&drawn.list("")), page: drawn.page }));
     }
-    let mut papers: Vec<_> =
+    let mut paths: Vec<_> =
         fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
-    papers.retain(|path| path.join(PAPER).is_file());
-    papers.sort();
-    if papers.is_empty() || folder.join(MANIFEST).exists() {
+    paths.retain(|path| path.join(PAPER).is_file());
+    paths.sort();
+    if paths.is_empty() || folder.join(MANIFEST).exists() {
         return Ok(None);
     }
+    let read = |path: &PathBuf| read_json(&path.join(PAPER), PAPER_VERSION);
+    let papers: Vec<Paper> = paths.iter().map(read).collect::<Result<_>>()?;
+    let drawn = paths.iter().zip(&papers).map(|(path, paper)| draw_paper(path, paper));
+    let drawn: Vec<DrawnPaper> = drawn.collect::<Result<_>>()?;
+
     let mut page = Page::new(folder, "optbench: the papers' claims");
     let mut all = Vec::new();
-    for path in &papers {
-        let drawn = draw_paper(path)?;
+    for (path, drawn) in paths.iter().zip(&drawn) {
         let link = format!("{}/report.html", path.file_name().unwrap_or_default().display());
-        page.link(&drawn.title, &link);
-        for mut judgement in drawn.judgements {
-            judgement.link.insert_str(0, &link);
-            all.push(judgement);
-        }
+        page.link(&title(drawn.paper), &link);
+        all.extend(drawn.list(&link));
     }
     verdicts::publish(&mut page, folder, &all)?;
     Ok(Some(Report { text: verdicts::to_text(&all), page: page.save()? }))
 }
 
-struct DrawnPaper {
-    title: String,
+struct DrawnPaper<'a> {
+    paper: &'a Paper,
     page: PathBuf,
-    judgements: Vec<Judgement>,
+    judgements: Vec<Judgement<'a>>,
 }
 
-fn draw_paper(folder: &Path) -> Result<DrawnPaper> {
-    let paper: Paper = read_json(&folder.join(PAPER))?;
-    let runs = read_runs(folder, &paper)?;
-    let mut judgements = Vec::new();
-    for claim in &paper.claims {
-        judgements.push(claim.judge(&paper.name, runs.get(claim.experiment.as_str())));
+impl DrawnPaper<'_> {
+    /// `page` leads to the paper's page.
+    fn list(&self, page: &str) -> Vec<Listed<'_>> {
+        let listed = |(index, judgement)| {
+            let link = format!("{page}#{}", card::id(index));
+            Listed { paper: &self.paper.name, link, judgement }
+        };
+        self.judgements.iter().enumerate().map(listed).collect()
     }
-    let title = format!("{}, at the {} scale", paper.title, paper.scale);
-    let mut page = Page::new(folder, &title);
-    verdicts::publish(&mut page, folder, &judgements)?;
+}
+
+fn title(paper: &Paper) -> String {
+    format!("{}, at the {} scale", paper.title, paper.scale)
+}
+
+fn draw_paper<'a>(folder: &Path, paper: &'a Paper) -> Result<DrawnPaper<'a>> {
+    let runs = read_runs(folder, paper)?;
+    let judgements = paper.claims.iter().map(|own| Judgement::of(own, runs.get(&*own.experiment)));
+    let mut drawn = DrawnPaper { paper, page: PathBuf::new(), judgements: judgements.collect() };
+    let mut page = Page::new(folder, &title(paper));
+    verdicts::publish(&mut page, folder, &drawn.list(""))?;
+
+    let numbered = || drawn.judgements.iter().enumerate();
+    let (untestable, testable): (Vec<_>, Vec<_>) =
+        numbered().partition(|(_, own)| own.claim.not_testable.is_some());
     for experiment in &paper.experiments {
-        page.section(&file_stem(&experiment.name), &experiment.title);
-        for (claim, judgement) in paper.claims.iter().zip(&judgements) {
-            if claim.experiment == experiment.name {
-                verdicts::link_back(&mut page, judgement);
-            }
-        }
-        draw_experiment(&mut page, folder, experiment, runs.get(experiment.name.as_str()))?;
+        page.section(&format!("experiment-{}", file_stem(&experiment.name)), &experiment.title);
+        let mut own = testable.clone();
+        own.retain(|(_, own)| file_stem(&own.claim.experiment) == file_stem(&experiment.name));
+        draw_experiment(&mut page, folder, experiment, runs.get(&*experiment.name), &own)?;
+        own.iter().for_each(|(index, judgement)| card::draw(&mut page, *index, judgement));
     }
-    Ok(DrawnPaper { title, page: page.save()?, judgements })
+    if !untestable.is_empty() {
+        page.section("not-testable", "Claims that no stand-in can test");
+        untestable.iter().for_each(|(index, judgement)| card::draw(&mut page, *index, judgement));
+    }
+    drawn.page = page.save()?;
+    Ok(drawn)
 }
 
 /// By the names of their experiments.
@@ -89,6 +110,7 @@ fn draw_experiment(
     folder: &Path,
     experiment: &Experiment,
     results: Option<&Results>,
+    claims: &[(usize, &Judgement)],
 ) -> Result {
     if let Some(reason) = &experiment.not_run {
         page.element("p", &format!("Not run. {reason}"));
@@ -102,14 +124,28 @@ fn draw_experiment(
         for exhibit in &experiment.show {
             let draw = kinds::named(&exhibit.kind)
                 .map_err(|cause| Error::damaged(&folder.join(PAPER), cause))?;
-            if let Some(view) = View::new(exhibit, results, &path) {
+            if let Some(view) = View::new(exhibit, results) {
                 draw(&view, page)?;
+            }
+            let is_shown = |figure: &String| stem_of(figure) == stem_of(&exhibit.title);
+            let shown = claims.iter().filter(|(_, own)| own.claim.figure.iter().any(is_shown));
+            for (index, Judgement { claim, direction, .. }) in shown {
+                let link = (claim.claim.as_str(), format!("#{}", card::id(*index)));
+                page.links(&format!("{}:", direction.verdict.name()), &[link]);
             }
         }
         run::report(&path, results)?;
         page.link("All samples, checks and plans", &format!("{stem}/report.html"));
     } else if path.join(FACTS).exists() {
-        for mut block in read_json::<Vec<Block>>(&path.join(FACTS))? {
+        let mut printed = &experiment.printed[..];
+        for mut block in read_json::<Vec<Block>>(&path.join(FACTS), PAPER_VERSION)? {
+            if let Block::Table(table) = &mut block {
+                let amount = Measure::new("rows");
+                let rows = std::mem::take(&mut printed).iter();
+                table
+                    .rows
+                    .extend(rows.map(|row| row.iter().map(|own| own.format(&amount)).collect()));
+            }
             block.prefix_stem(&stem);
             block.add_to(page)?;
         }
@@ -138,10 +174,10 @@ fn setting(results: &Results) -> String {
         .map(|data| format!("{} ({} triples)", data.name, count(data.triples)))
         .collect();
     let mut sentences = vec![format!(
-        "On {}, {}. Medians of {}.",
+        "On {}, {}. Medians of {} samples.",
         data.join(", "),
         experiment.settings.answers.describe(),
-        experiment.settings.repetitions
+        results.repetitions()
     )];
     sentences.extend(results.gaps());
 

@@ -2,18 +2,23 @@
 
 use std::fs;
 use std::path::Path;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
 use super::claims::Claim;
-use super::exhibit::Exhibit;
+use super::exhibit::{Exhibit, Printed, stem_of};
 use super::kinds;
+use super::sampling::{self, FurtherSamples};
 use crate::document::Block;
-use crate::folder::{self, Error, FORMAT_VERSION, Result};
+use crate::folder::{self, Error, Result};
+use crate::results::Results;
 use crate::text::file_stem;
 
 pub(super) const PAPER: &str = "paper.json";
 pub(super) const FACTS: &str = "facts.json";
+/// Version 2 has further keys, all of which have defaults.
+pub(super) const PAPER_VERSION: u64 = 2;
 
 /// A paper's file, with the values of one scale filled in.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -27,6 +32,8 @@ pub struct Paper {
     pub needs: String,
     #[serde(default)]
     pub scale: String,
+    /// The time that each experiment may spend on further samples, such as `20s`.
+    pub budget: Option<String>,
     pub experiments: Vec<Experiment>,
     #[serde(default)]
     pub(super) claims: Vec<Claim>,
@@ -43,6 +50,9 @@ pub struct Experiment {
     pub not_run: Option<String>,
     pub suite: Option<serde_json::Value>,
     pub facts: Option<Facts>,
+    /// The paper's rows for the first table of the facts.
+    #[serde(default)]
+    pub(super) printed: Vec<Vec<Printed>>,
     #[serde(default)]
     pub(super) show: Vec<Exhibit>,
 }
@@ -63,29 +73,51 @@ pub enum Facts {
 
 impl Paper {
     pub fn save(&self, folder: &Path) -> Result {
-        write_json(folder, PAPER, &Self { format_version: FORMAT_VERSION, ..self.clone() })
+        write_json(folder, PAPER, &Self { format_version: PAPER_VERSION, ..self.clone() })
     }
 
-    /// Rejects an unknown kind of figure, a claim about an experiment that the paper lacks, and two
-    /// experiments in one folder.
-    pub fn check(&self) -> std::result::Result<(), String> {
-        for exhibit in self.experiments.iter().flat_map(|experiment| &experiment.show) {
-            kinds::named(&exhibit.kind)?;
+    /// What the run of an experiment in `folder` should measure next, to decide its open claims.
+    pub fn further_samples(
+        &self,
+        experiment: &str,
+        folder: &Path,
+        budget: Duration,
+    ) -> Result<Vec<FurtherSamples>> {
+        let claims: Vec<&Claim> =
+            self.claims.iter().filter(|claim| claim.experiment == experiment).collect();
+        if claims.is_empty() || budget.is_zero() {
+            return Ok(Vec::new());
         }
-        let count = |name: &str| {
-            self.experiments
-                .iter()
-                .filter(|other| file_stem(&other.name) == file_stem(name))
-                .count()
-        };
-        let mut names = self
-            .claims
-            .iter()
-            .map(|claim| &claim.experiment)
-            .chain(self.experiments.iter().map(|own| &own.name));
-        names.find(|name| count(name) != 1).map_or(Ok(()), |name| {
-            Err(format!("{} experiments are named `{name}`; there must be one", count(name)))
-        })
+        Ok(sampling::choose(&claims, &Results::read(folder)?, budget))
+    }
+
+    /// Rejects an unknown kind of figure, two experiments in one folder, and a claim that is malformed
+    /// or names an experiment or a figure that the paper lacks.
+    pub fn check(&self) -> std::result::Result<(), String> {
+        for experiment in &self.experiments {
+            experiment.show.iter().try_for_each(|exhibit| kinds::named(&exhibit.kind).map(drop))?;
+            self.experiment(&experiment.name)?;
+        }
+        for claim in self.claims.iter().filter(|claim| claim.not_testable.is_none()) {
+            claim.check()?;
+            let exhibits = &self.experiment(&claim.experiment)?.show;
+            if let Some(figure) = &claim.figure
+                && exhibits.iter().all(|exhibit| stem_of(&exhibit.title) != stem_of(figure))
+            {
+                return Err(format!("the experiment `{}` shows no `{figure}`", claim.experiment));
+            }
+        }
+        Ok(())
+    }
+
+    fn experiment(&self, name: &str) -> std::result::Result<&Experiment, String> {
+        let named = self.experiments.iter().filter(|own| file_stem(&own.name) == file_stem(name));
+        match named.collect::<Vec<_>>()[..] {
+            [only] => Ok(only),
+            ref all => {
+                Err(format!("{} experiments are named `{name}`; there must be one", all.len()))
+            }
+        }
     }
 }
 

@@ -1,13 +1,14 @@
-//! The verdicts on claims, for a terminal, a page and a program.
+//! The verdicts on claims in brief: for a terminal, for a program, and as a page's first table.
 
 use std::path::Path;
 
-use super::claims::{Judgement, Verdict};
+use super::claims::Across;
+use super::judgement::{Comparison, Finding, Judgement, LOOKS, Verdict};
 use crate::document::{Entry, Page, Sheet};
-use crate::folder::{Check, Result, replace};
+use crate::folder::{Check, Result, Status, replace};
 use crate::text::shorten;
 
-const COLUMNS: [&str; 9] = [
+const COLUMNS: [&str; 13] = [
     "paper",
     "claim",
     "paper_value",
@@ -17,33 +18,59 @@ const COLUMNS: [&str; 9] = [
     "rule",
     "check",
     "broken_by",
+    "magnitude",
+    "interval",
+    "samples",
+    "cause",
 ];
 
-pub(super) fn to_text(judgements: &[Judgement]) -> String {
+/// A judgement among those of one or all papers.
+pub(super) struct Listed<'a> {
+    pub paper: &'a str,
+    /// To its card.
+    pub link: String,
+    pub judgement: &'a Judgement<'a>,
+}
+
+pub(super) fn to_text(all: &[Listed]) -> String {
     let mut text = String::new();
-    for own in judgements {
-        text += &format!("{:<13}  {}: {}\n", own.verdict.name(), own.paper, own.claim);
-        text += &format!("{:15}paper: {}; here: {}", "", own.paper_value, own.measured);
-        if own.check != Check::Full {
-            text += &format!(" ({})", own.check.describe());
+    for Listed { paper, judgement, .. } in all {
+        let Judgement { claim, direction, magnitude, .. } = judgement;
+        text += &format!("{:<13}  {paper}: {}\n", direction.verdict.name(), claim.claim);
+        let mut facts = vec![format!("paper: {}", claim.paper_value)];
+        if !direction.comparisons.is_empty() {
+            facts.push(format!("here: {}", measured(judgement)));
+            facts.extend(interval(judgement, direction).map(|own| format!("interval: {own}")));
+            facts.extend(magnitude.iter().map(|own| format!("size: {}", own.verdict.name())));
         }
-        text += "\n";
+        facts.extend(
+            (judgement.check() != Check::Full).then(|| judgement.check().describe().into()),
+        );
+        text += &format!("{:15}{}\n", "", facts.join("; "));
+        text.extend(reason(judgement).map(|reason| format!("{:15}{reason}\n", "")));
     }
     text
 }
 
 /// Writes `claims.csv`, and adds the verdicts to the page if there are any.
-pub(super) fn publish(page: &mut Page, folder: &Path, judgements: &[Judgement]) -> Result {
-    let csv = Sheet::new("", "", COLUMNS, judgements.iter().map(row_for_programs)).to_csv();
-    if !judgements.is_empty() {
+pub(super) fn publish(page: &mut Page, folder: &Path, all: &[Listed]) -> Result {
+    let csv = Sheet::new("", "", COLUMNS, all.iter().map(row_for_programs)).to_csv();
+    if !all.is_empty() {
         page.section("claims", "Claims");
         page.element(
             "p",
-            "Intervals decide, not the medians that are shown. A claim holds if the whole interval of its value lies \
-             within the rule's bounds, does not hold if it lies outside them, and is inconclusive otherwise.",
+            &format!(
+                "The verdict says whether the effect goes the paper's way, and the size whether it reaches the paper's. \
+                 Intervals decide, not the medians: a rule holds if the whole interval lies within its bounds, and does \
+                 not hold if it lies outside them. Each has 95% confidence, over all of its queries and the {LOOKS} \
+                 points at which sampling may stop. Ratios within 5% of a bound are always inconclusive."
+            ),
         );
-        let header = ["paper", "claim", "in the paper", "here", "verdict"];
-        let sheet = Sheet::new("claims", "Claims", header, judgements.iter().map(row_for_people));
+        let has_one_paper = all.iter().all(|own| own.paper == all[0].paper);
+        let skipped = usize::from(has_one_paper);
+        let header = ["paper", "claim", "in the paper", "here", "verdict", "size"];
+        let rows = all.iter().map(|own| row_for_people(own).split_off(skipped));
+        let sheet = Sheet::new("claims", "Claims", header.into_iter().skip(skipped), rows);
         page.table(&sheet);
         page.offer(&sheet, "")?;
         // Whichever of the two a program reads, it gets the same columns.
@@ -52,42 +79,134 @@ pub(super) fn publish(page: &mut Page, folder: &Path, judgements: &[Judgement]) 
     replace(&folder.join("claims.csv"), &csv)
 }
 
-/// Leads from an experiment to the verdict on a claim about it.
-pub(super) fn link_back(page: &mut Page, judgement: &Judgement) {
-    page.link(&format!("{} ({})", judgement.claim, judgement.verdict.name()), "#claims");
+/// The least and the greatest of the values, and the failures behind them.
+pub(super) fn measured(judgement: &Judgement) -> String {
+    if judgement.direction.comparisons.is_empty() {
+        return String::new();
+    }
+    let mut text = values(judgement, &judgement.direction);
+    let failed = judgement.count(|status| ![Status::Ok, Status::Disputed].contains(&status));
+    if failed > 0 {
+        text += &format!(" ({failed} failed; a timeout counts as its limit)");
+    }
+    let disputed = judgement.count(|status| status == Status::Disputed);
+    if disputed > 0 {
+        text += &format!(" ({disputed} disputed)");
+    }
+    text
 }
 
-fn row_for_programs(own: &Judgement) -> Vec<Entry> {
-    let check = if own.verdict == Verdict::NotRun { "" } else { own.check.describe() };
-    let broken_by = own.broken_by.join(", ");
-    let (verdict, rule) = (own.verdict.name(), own.rule.as_str());
+pub(super) fn values(judgement: &Judgement, finding: &Finding) -> String {
+    let values =
+        || finding.comparisons.iter().map(|own| own.estimate.value).filter(|own| !own.is_nan());
+    let ends = [f64::min, f64::max].into_iter().filter_map(|end| values().reduce(end));
+    let mut ends: Vec<String> = ends.map(|value| judgement.claim.format(value)).collect();
+    ends.dedup();
+    if ends.is_empty() { "no value".into() } else { ends.join(" to ") }
+}
+
+/// The comparison on which the verdict turns: the worst for a rule about each query, the best for
+/// one about any.
+fn deciding(finding: &Finding) -> Option<&Comparison> {
+    let mut all: Vec<&Comparison> = finding.comparisons.iter().collect();
+    let margin = |own: &Comparison| match finding.rule.at_most {
+        Some(_) => -own.interval[1],
+        None => own.interval[0],
+    };
+    all.sort_by(|a, b| a.verdict.cmp(&b.verdict).then(margin(a).total_cmp(&margin(b))));
+    all.get(finding.rule.across.deciding_rank(all.len())).copied()
+}
+
+pub(super) fn describe_interval(judgement: &Judgement, comparison: &Comparison) -> Option<String> {
+    let [low, high] = comparison.interval.map(|end| judgement.claim.format(end));
+    (!comparison.estimate.value.is_nan() && low != high).then(|| format!("{low} to {high}"))
+}
+
+/// That of the deciding comparison. `None` if its value is exact or unknown.
+pub(super) fn interval(judgement: &Judgement, finding: &Finding) -> Option<String> {
+    let deciding = deciding(finding)?;
+    let interval = describe_interval(judgement, deciding)?;
+    Some(match finding.comparisons.len() {
+        1 => interval,
+        _ => format!("{interval} on {}", deciding.queries[0]),
+    })
+}
+
+/// Why a claim fails, is left open or cannot be tested.
+pub(super) fn reason(judgement: &Judgement) -> Option<String> {
+    if judgement.findings().any(|own| own.verdict == Verdict::DoesNotHold) {
+        return judgement.claim.cause.clone();
+    }
+    let direction = &judgement.direction;
+    if direction.verdict != Verdict::Inconclusive {
+        return judgement.claim.not_testable.clone();
+    }
+    let open = deciding(direction)?;
+    let why = match open.estimate.rounds() {
+        _ if open.is_empty => "an answer is empty",
+        _ if open.estimate.value.is_nan() => "an engine failed or was not measured",
+        None if judgement.claim.grows => "the data is smaller than the paper's",
+        None => "no engine answered within the limits",
+        Some(0) => "there are too few samples",
+        Some(_) => "the interval includes the bound",
+    };
+    let place = match (&open.queries[..], direction.rule.across) {
+        ([query], Across::Each) if direction.comparisons.len() > 1 => format!(" on {query}"),
+        _ => String::new(),
+    };
+    Some(format!("Open{place}, because {why}."))
+}
+
+fn row_for_programs(Listed { paper, judgement, .. }: &Listed) -> Vec<Entry> {
+    let Judgement { claim, direction, magnitude, .. } = judgement;
+    let was_run = !direction.comparisons.is_empty();
+    let rule = if claim.not_testable.is_some() { String::new() } else { claim.rule_in_symbols() };
+    let samples = deciding(direction).and_then(|own| own.estimate.rounds());
     [
-        own.paper.as_str(),
-        &own.claim,
-        &own.paper_value,
-        &own.measured,
-        verdict,
-        &own.section,
-        rule,
-        check,
-        &broken_by,
+        *paper,
+        &claim.claim,
+        &claim.paper_value,
+        &measured(judgement),
+        direction.verdict.name(),
+        &claim.section,
+        &rule,
+        if was_run { judgement.check().describe() } else { "" },
+        &direction.broken_by().join(", "),
+        magnitude.as_ref().map_or("", |own| own.verdict.name()),
+        &interval(judgement, direction).unwrap_or_default(),
+        &samples.map(|rounds| rounds.to_string()).unwrap_or_default(),
+        &reason(judgement).unwrap_or_default(),
     ]
     .map(Entry::new)
     .into()
 }
 
-fn row_for_people(own: &Judgement) -> Vec<Entry> {
-    let rule = format!("In the paper: {}. Rule: {}", own.section, own.rule_in_words);
-    let mut verdict = Entry::words(own.verdict.name());
-    verdict.is_alarming = own.verdict == Verdict::DoesNotHold;
-    if !own.broken_by.is_empty() {
-        verdict.note = format!("on {}", shorten(&own.broken_by.join(", "), 80));
-    }
+pub(super) fn entry(verdict: Verdict) -> Entry {
+    Entry { is_alarming: verdict == Verdict::DoesNotHold, ..Entry::words(verdict.name()) }
+}
+
+fn row_for_people(Listed { paper, link, judgement }: &Listed) -> Vec<Entry> {
+    let Judgement { claim, direction, magnitude, .. } = judgement;
+    let verdict = |finding: &Finding| {
+        let broken_by = finding.broken_by().join(", ");
+        let note = (!broken_by.is_empty()).then(|| format!("on {}", shorten(&broken_by, 40)));
+        Entry { note: note.unwrap_or_default(), ..entry(finding.verdict) }
+    };
+    let interval = interval(judgement, direction).map(|own| format!("interval: {own}"));
     vec![
-        Entry::new(&own.paper),
-        Entry { note: rule, link: own.link.clone(), ..Entry::words(&own.claim) },
-        Entry::words(&own.paper_value),
-        Entry { check: own.check, ..Entry::words(&own.measured) },
-        verdict,
+        Entry::new(*paper),
+        Entry {
+            note: reason(judgement).unwrap_or_default(),
+            link: link.clone(),
+            ..Entry::words(&claim.claim)
+        },
+        Entry { note: claim.place(), ..Entry::words(&claim.paper_value) },
+        Entry {
+            check: judgement.check(),
+            note: interval.unwrap_or_default(),
+            ..Entry::words(measured(judgement))
+        },
+        verdict(direction),
+        magnitude.as_ref().map(verdict).unwrap_or_default(),
     ]
 }

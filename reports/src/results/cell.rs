@@ -7,19 +7,25 @@ use polars::prelude::{Column, DataFrame, PolarsResult};
 use super::estimate::Estimate;
 use super::measure::Measure;
 use super::statistics::Median;
-use crate::folder::{Check, Measurement, Status, Totals};
+use crate::folder::{Check, Measurement, Opening, Status, Totals};
 
 /// The samples of one engine on one query and data set.
 pub(crate) struct Cell {
     /// At least one.
     samples: Vec<Measurement>,
+    /// Of its engine on its data set.
+    opening: Opening,
     limit_ns: f64,
     /// `None` if any sample failed.
     pub time: Option<Median>,
 }
 
 /// In the order of their first samples.
-pub(super) fn group(samples: &[Measurement], limit_ns: f64) -> PolarsResult<Vec<Cell>> {
+pub(super) fn group(
+    samples: &[Measurement],
+    openings: &[Opening],
+    limit_ns: f64,
+) -> PolarsResult<Vec<Cell>> {
     if samples.is_empty() {
         return Ok(Vec::new());
     }
@@ -36,7 +42,11 @@ pub(super) fn group(samples: &[Measurement], limit_ns: f64) -> PolarsResult<Vec<
     let mut cells = Vec::new();
     for rows in groups.as_list_chunked().series_iter().flatten() {
         let own = rows.idx()?.iter().flatten().map(|row| samples[row as usize].clone());
-        let mut cell = Cell { samples: own.collect(), limit_ns, time: None };
+        let samples: Vec<Measurement> = own.collect();
+        let Measurement { dataset, engine, .. } = &samples[0];
+        let opening = openings.iter().find(|own| own.dataset == *dataset && own.engine == *engine);
+        let mut cell =
+            Cell { opening: opening.cloned().unwrap_or_default(), samples, limit_ns, time: None };
         cell.time = cell.median(&Measure::default());
         cells.push(cell);
     }
@@ -78,7 +88,11 @@ impl Cell {
         if self.status() != Status::Ok {
             return None;
         }
-        Median::of(self.samples.iter().filter_map(|sample| measure.of(sample)))
+        Median::of(self.values(measure))
+    }
+
+    fn values(&self, measure: &Measure) -> impl Iterator<Item = f64> {
+        self.samples.iter().filter_map(|sample| measure.of(sample, &self.opening))
     }
 
     /// The median of the measure with this name.
@@ -93,21 +107,35 @@ impl Cell {
         Totals(self.samples[0].phases_ns.0.iter().filter_map(median).collect())
     }
 
-    /// `None` if no sample has the measure. A timeout has the limit as its time and lower bound.
+    /// `None` if no sample has the measure.
     pub fn estimate(&self, measure: &Measure) -> Option<Estimate> {
-        let unknown = Estimate { status: self.status(), check: self.check(), ..Estimate::UNKNOWN };
         if self.outcome().is_over_the_limit() && measure.is_total_time() {
-            return Some(Estimate { value: self.limit_ns, low: self.limit_ns, ..unknown });
+            return Some(self.over_the_limit());
         }
-        if self.status() != Status::Ok {
-            return Some(unknown);
-        }
-        let Median { value, low, high, samples } = self.median(measure)?;
-        // One sample of a time shows no noise, so it bounds nothing.
-        if measure.is_timed() && samples < 2 {
-            return Some(Estimate { value, ..unknown });
-        }
-        Some(Estimate { value, low, high, ..unknown })
+        let estimate = if self.status() == Status::Ok {
+            let median =
+                if measure.is_total_time() { self.time } else { self.median(measure) }?.value;
+            if measure.is_timed() || self.values(measure).any(|value| value != median) {
+                Estimate::of_samples(median, self.values(measure))
+            } else {
+                Estimate::exactly(median)
+            }
+        } else {
+            Estimate::UNKNOWN
+        };
+        Some(estimate.resting_on(self.status(), self.check()))
+    }
+
+    /// `None` if any sample failed.
+    pub fn time_estimate(&self) -> Option<Estimate> {
+        self.time.and_then(|_| self.estimate(&Measure::default()))
+    }
+
+    /// The time of a query that gave no answer, which is shown as the limit. That one run may have been
+    /// unlucky, so the usual time is only taken to be over half the limit, or over any that it did give.
+    pub fn over_the_limit(&self) -> Estimate {
+        let low = self.values(&Measure::default()).fold(self.limit_ns / 2.0, f64::min);
+        Estimate::at_least(self.limit_ns, low).resting_on(self.status(), self.check())
     }
 }
 

@@ -1,55 +1,173 @@
 //! Arithmetic on values that noise or a failure leave uncertain.
+//!
+//! Engines take turns, so their samples come in rounds. A ratio, a total or a mean is worked out for
+//! each round, which cancels the machine's drift, and only the result gets an interval.
 
-use super::statistics::geometric_mean;
+use super::statistics::{geometric_mean, interval};
 use crate::folder::{Check, Status};
 
-/// A value, and the bounds within which the true one lies.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// How often an interval may miss the true value.
+pub(crate) const ERROR_RATE: f64 = 0.05;
+
+/// Two processes of one engine differ by a few percent, however many samples they give. So each
+/// sample is uncertain by this factor either way, and a ratio within 5% of 1 is always a tie.
+const PROCESS_BIAS: f64 = 1.025;
+
+type Range = [f64; 2];
+
+#[derive(Clone, Debug, PartialEq)]
+enum Bounds {
+    /// Free of noise.
+    Fixed(Range),
+    ByRound(Vec<Range>),
+}
+
+/// A value, and what bounds the true one.
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Estimate {
+    /// From the medians.
     pub value: f64,
-    pub low: f64,
-    pub high: f64,
+    bounds: Bounds,
     pub status: Status,
     pub check: Check,
 }
 
 impl Estimate {
-    pub const UNKNOWN: Self = Self { low: 0.0, high: f64::INFINITY, ..Self::exactly(f64::NAN) };
+    pub const UNKNOWN: Self = Self::at_least(f64::NAN, 0.0);
 
     pub const fn exactly(value: f64) -> Self {
-        Self { value, low: value, high: value, status: Status::Ok, check: Check::Full }
+        Self::within(value, [value, value])
     }
 
-    pub fn over(self, below: Self) -> Self {
+    pub const fn at_least(value: f64, low: f64) -> Self {
+        Self::within(value, [low, f64::INFINITY])
+    }
+
+    const fn within(value: f64, range: Range) -> Self {
+        Self { value, bounds: Bounds::Fixed(range), status: Status::Ok, check: Check::Full }
+    }
+
+    /// Takes the samples in the order of their rounds.
+    pub fn of_samples(median: f64, samples: impl Iterator<Item = f64>) -> Self {
+        let rounds = samples.map(|sample| [sample / PROCESS_BIAS, sample * PROCESS_BIAS]);
+        Self { bounds: Bounds::ByRound(rounds.collect()), ..Self::exactly(median) }
+    }
+
+    /// The same estimate, as the outcome of answers with this status and check.
+    pub fn resting_on(self, status: Status, check: Check) -> Self {
+        Self { status, check, ..self }
+    }
+
+    /// `None` if it is free of noise.
+    pub fn rounds(&self) -> Option<usize> {
+        match &self.bounds {
+            Bounds::Fixed(_) => None,
+            Bounds::ByRound(rounds) => Some(rounds.len()),
+        }
+    }
+
+    pub fn first_rounds(mut self, count: usize) -> Self {
+        if let Bounds::ByRound(rounds) = &mut self.bounds {
+            rounds.truncate(count);
+        }
+        self
+    }
+
+    /// Misses the true value with at most this probability, and always holds [`Self::value`].
+    pub fn interval(&self, error_rate: f64) -> Range {
+        let [low, high] = match &self.bounds {
+            Bounds::Fixed(range) => *range,
+            Bounds::ByRound(rounds) => [0, 1].map(|end| {
+                interval(rounds.iter().map(|range| range[end]).collect(), error_rate)[end]
+            }),
+        };
+        [low.min(self.value), high.max(self.value)]
+    }
+
+    /// Whether this is the smaller beyond noise, as one of so many comparisons.
+    pub fn is_below(&self, other: &Self, comparisons: usize) -> bool {
+        self.over(other).interval(ERROR_RATE / comparisons.max(1) as f64)[1] < 1.0
+    }
+
+    /// Of values that are not negative.
+    pub fn over(&self, below: &Self) -> Self {
         let quotient = |a: f64, b: f64, otherwise| {
             Some(a / b).filter(|ratio| !ratio.is_nan()).unwrap_or(otherwise)
         };
-        Self {
-            value: self.value / below.value,
-            low: quotient(self.low, below.high, 0.0),
-            high: quotient(self.high, below.low, f64::INFINITY),
-            status: status_of(&[self, below]),
-            check: self.check.max(below.check),
-        }
+        self.combine(below, self.value / below.value, |a, b| {
+            [quotient(a[0], b[1], 0.0), quotient(a[1], b[0], f64::INFINITY)]
+        })
+    }
+
+    pub fn minus(&self, other: &Self) -> Self {
+        self.combine(other, self.value - other.value, |a, b| [a[0] - b[1], a[1] - b[0]])
+    }
+
+    pub fn total(all: &[Self]) -> Self {
+        all.iter().fold(Self::exactly(0.0), |sum, next| {
+            sum.combine(next, sum.value + next.value, |a, b| [a[0] + b[0], a[1] + b[1]])
+        })
     }
 
     /// The geometric mean.
     pub fn mean(all: &[Self]) -> Self {
-        let mean = |of: fn(&Self) -> f64| geometric_mean(all.iter().map(of)).unwrap_or(f64::NAN);
-        Self {
-            value: mean(|one| one.value),
-            low: mean(|one| one.low),
-            high: mean(|one| one.high),
-            status: status_of(all),
-            check: all.iter().map(|one| one.check).max().unwrap_or_default(),
-        }
+        let value = geometric_mean(all.iter().map(|one| one.value)).unwrap_or(f64::NAN);
+        let share = 1.0 / all.len() as f64;
+        all.iter().fold(Self::exactly(1.0), |mean, next| {
+            mean.combine(next, value, |a, b| [0, 1].map(|end| a[end] * b[end].powf(share)))
+        })
+    }
+
+    /// Only the rounds that both have are kept.
+    fn combine(&self, other: &Self, value: f64, ends: impl Fn(Range, Range) -> Range) -> Self {
+        let at = |bounds: &Bounds, round: usize| match bounds {
+            Bounds::Fixed(range) => *range,
+            Bounds::ByRound(rounds) => rounds[round],
+        };
+        let in_round = |round| ends(at(&self.bounds, round), at(&other.bounds, round));
+        let bounds = match self.rounds().into_iter().chain(other.rounds()).min() {
+            Some(rounds) => Bounds::ByRound((0..rounds).map(in_round).collect()),
+            None => Bounds::Fixed(in_round(0)),
+        };
+        // The first failure, unless a dispute would hide behind it.
+        let status = match (self.status, other.status) {
+            (Status::Ok, status) | (_, status @ Status::Disputed) | (status, _) => status,
+        };
+        Self { value, bounds, status, check: self.check.max(other.check) }
     }
 }
 
-/// The first failure, unless a dispute would hide behind it.
-fn status_of(parts: &[Estimate]) -> Status {
-    if parts.iter().any(|part| part.status == Status::Disputed) {
-        return Status::Disputed;
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn timed(samples: &[f64]) -> Estimate {
+        Estimate::of_samples(samples[samples.len() / 2], samples.iter().copied())
     }
-    parts.iter().map(|part| part.status).find(|&status| status != Status::Ok).unwrap_or_default()
+
+    #[test]
+    fn drift_that_hits_both_engines_cancels() {
+        let (quick, slow) = (timed(&[10.0, 20.0, 40.0]), timed(&[12.0, 24.0, 48.0]));
+        assert!(quick.is_below(&slow, 1) && !slow.is_below(&quick, 1));
+        assert!(!quick.is_below(&timed(&[48.0, 24.0, 12.0]), 1));
+    }
+
+    #[test]
+    fn a_few_percent_are_a_tie_however_steady() {
+        assert!(!timed(&[100.0; 50]).is_below(&timed(&[104.0; 50]), 1));
+        assert!(timed(&[100.0; 50]).is_below(&timed(&[106.0; 50]), 1));
+    }
+
+    #[test]
+    fn one_sample_bounds_nothing() {
+        assert!(!timed(&[1.0]).is_below(&timed(&[1000.0]), 1));
+    }
+
+    #[test]
+    fn totals_weigh_slow_queries_and_means_do_not() {
+        let [old, new] = [[1.0, 100.0], [4.0, 25.0]].map(|times| times.map(Estimate::exactly));
+        assert_eq!(Estimate::total(&new).over(&Estimate::total(&old)).value, 29.0 / 101.0);
+        let [low, high] = Estimate::mean(&new).over(&Estimate::mean(&old)).interval(ERROR_RATE);
+        assert!((low - 1.0).abs() < 1e-9 && (high - 1.0).abs() < 1e-9);
+    }
 }

@@ -2,17 +2,19 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::folder::Measurement;
+use crate::folder::{Measurement, Opening};
 use crate::text::{Unit, bytes, duration, quantity};
 
 /// `time`, `first_row`, `rows`, `memory`, `phase:NAME`, `counter:NAME`, `first_rows:N`,
-/// `percent_rows:N` or `percent_triples:N`; a sum of them with `+`; or two sums with `/`.
+/// `percent_rows:N`, `percent_triples:N` or `opening:NAME`; a sum of them with `+`, less one more
+/// after ` - `; or two of those with `/`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "String")]
 pub(crate) struct Measure(pub String);
 
+const LESS: &str = " - ";
 const TIMES: [&str; 5] = ["time", "first_row", "phase", "first_rows", "percent_rows"];
-const AMOUNTS: [&str; 4] = ["rows", "memory", "counter", "percent_triples"];
+const AMOUNTS: [&str; 5] = ["rows", "memory", "counter", "percent_triples", "opening"];
 
 impl Default for Measure {
     fn default() -> Self {
@@ -27,6 +29,7 @@ impl TryFrom<String> for Measure {
         let known = [&TIMES[..], &AMOUNTS].concat();
         match text
             .split(['+', '/'])
+            .flat_map(|part| part.split(LESS))
             .all(|part| known.contains(&part.split(':').next().unwrap_or(part)))
         {
             true => Ok(Self(text)),
@@ -48,7 +51,7 @@ impl Measure {
     pub fn name(&self) -> String {
         let one = |part: &str| match part.split_once(':').unwrap_or((part, "")) {
             ("phase", name) => format!("{name} time"),
-            ("counter", name) => name.to_owned(),
+            ("counter" | "opening", name) => name.to_owned(),
             ("first_rows" | "percent_rows", "") => "time".to_owned(),
             ("first_rows", x) => format!("time to {x} rows"),
             ("percent_rows", x) => format!("time to {x}% of the rows"),
@@ -56,14 +59,16 @@ impl Measure {
             ("percent_triples", x) => format!("triples for {x}% of the rows"),
             ("first_row", _) => "time to the first row".to_owned(),
             ("memory", _) => "peak memory in bytes".to_owned(),
+            ("rows", _) => "number of rows".to_owned(),
             (other, _) => other.to_owned(),
         };
         let sum = |parts: &str| parts.split('+').map(one).collect::<Vec<_>>().join(" + ");
-        self.0.split('/').map(sum).collect::<Vec<_>>().join(" as a share of ").replace('_', " ")
+        let net = |parts: &str| parts.split(LESS).map(sum).collect::<Vec<_>>().join(" without ");
+        self.0.split('/').map(net).collect::<Vec<_>>().join(" as a share of ").replace('_', " ")
     }
 
     pub(super) fn is_timed(&self) -> bool {
-        TIMES.contains(&self.0.split([':', '+', '/']).next().unwrap_or_default())
+        TIMES.contains(&self.0.split([':', '+', '/', ' ']).next().unwrap_or_default())
     }
 
     pub fn unit(&self) -> Unit {
@@ -88,7 +93,7 @@ impl Measure {
         Self(format!("{}:{x}", self.0))
     }
 
-    pub(super) fn of(&self, sample: &Measurement) -> Option<f64> {
+    pub(super) fn of(&self, sample: &Measurement, opening: &Opening) -> Option<f64> {
         let one = |part: &str| match part.split_once(':').unwrap_or((part, "")) {
             ("phase", name) => sample.phases_ns.get(name),
             ("counter", name) => sample.counters.get(name),
@@ -96,16 +101,21 @@ impl Measure {
             ("percent_rows", x) => sample.percent_rows_ns.get(x),
             ("percent_triples", x) => sample.percent_rows_triples.get(x),
             ("first_row", _) => sample.first_row_ns.map(|value| value as f64),
+            ("opening", name) => opening.counters.get(name).or(opening.phases_ns.get(name)),
             ("rows", _) => sample.rows.map(|value| value as f64),
             ("memory", _) => sample.peak_memory_bytes.map(|value| value as f64),
             _ => sample.total_ns.map(|value| value as f64),
         };
         let sum = |parts: &str| parts.split('+').filter_map(one).reduce(|a, b| a + b);
+        let net = |parts: &str| match parts.split_once(LESS) {
+            Some((whole, part)) => Some((sum(whole)? - sum(part).unwrap_or(0.0)).max(0.0)),
+            None => sum(parts),
+        };
         match self.0.split_once('/') {
             Some((part, whole)) => {
-                Some(100.0 * sum(part)? / sum(whole).filter(|&whole| whole > 0.0)?)
+                Some(100.0 * net(part)? / net(whole).filter(|&whole| whole > 0.0)?)
             }
-            None => sum(&self.0),
+            None => net(&self.0),
         }
     }
 }

@@ -9,17 +9,17 @@ use std::collections::HashMap;
 use std::path::Path;
 
 pub(crate) use cell::{Cell, count_failures};
-pub(crate) use estimate::Estimate;
+pub(crate) use estimate::{ERROR_RATE, Estimate};
 pub(crate) use measure::Measure;
 use polars::prelude::PolarsResult;
-pub(crate) use statistics::Median;
 
-use crate::folder::{self, Error, Manifest, Measurement, Result, TaskRecord};
+use crate::folder::{self, Error, Manifest, Measurement, Opening, Result, TaskRecord};
 
 pub(crate) struct Results {
     pub manifest: Manifest,
     /// In the order in which they were taken.
     pub samples: Vec<Measurement>,
+    pub openings: Vec<Opening>,
     pub cells: Vec<Cell>,
     /// Where `cells` has each key.
     places: HashMap<[String; 3], usize>,
@@ -27,14 +27,20 @@ pub(crate) struct Results {
 
 impl Results {
     pub fn read(path: &Path) -> Result<Self> {
-        Self::new(folder::read_manifest(path)?, folder::read_measurements(path)?)
+        let (manifest, samples) = (folder::read_manifest(path)?, folder::read_measurements(path)?);
+        Self::new(manifest, samples, folder::read_openings(path)?)
             .map_err(|error| Error::damaged(path, error))
     }
 
-    pub fn new(manifest: Manifest, samples: Vec<Measurement>) -> PolarsResult<Self> {
-        let cells = cell::group(&samples, manifest.experiment.settings.timeout_ns as f64)?;
+    pub fn new(
+        manifest: Manifest,
+        samples: Vec<Measurement>,
+        openings: Vec<Opening>,
+    ) -> PolarsResult<Self> {
+        let cells =
+            cell::group(&samples, &openings, manifest.experiment.settings.timeout_ns as f64)?;
         let places = cells.iter().map(|cell| cell.key().map(str::to_owned)).zip(0..).collect();
-        Ok(Self { manifest, samples, cells, places })
+        Ok(Self { manifest, samples, openings, cells, places })
     }
 
     /// The key is the data set, the query and the engine. `None` if that was not measured.
@@ -44,6 +50,15 @@ impl Results {
 
     pub fn estimate(&self, key: [&str; 3], measure: &Measure) -> Option<Estimate> {
         self.cell(key)?.estimate(measure)
+    }
+
+    /// Such as "5", or "5 to 40" after a reproduction has taken further samples.
+    pub fn repetitions(&self) -> String {
+        let least = self.manifest.experiment.settings.repetitions;
+        match self.samples.iter().map(|sample| sample.repetition).max() {
+            Some(most) if most > least => format!("{least} to {most}"),
+            _ => least.to_string(),
+        }
     }
 
     /// An engine without any sample may not be installed.

@@ -2,10 +2,11 @@
 
 use super::summary::Summary;
 use crate::document::{Entry, Sheet};
-use crate::results::Cell;
+use crate::results::{Cell, ERROR_RATE};
 use crate::text::{duration, ratio};
 
-const PHASES: [&str; 4] = ["clustering", "rewriting", "execution", "distribution"];
+const PHASES: [&str; 6] =
+    ["clustering", "rewriting", "execution", "unshared", "distribution", "output"];
 
 /// `None` if no batch was measured.
 pub(super) fn table(summary: &Summary) -> Option<Sheet> {
@@ -39,18 +40,19 @@ pub(super) fn table(summary: &Summary) -> Option<Sheet> {
 }
 
 fn saving(cell: &Cell, baseline: &Cell) -> Option<Entry> {
-    let (own, base) = (cell.time?, baseline.time?);
-    let share = own.value / base.value;
-    let percent = if own.ties(&base) { 0.0 } else { 100.0 * (1.0 - share) };
-    let text = if own.ties(&base) {
-        "tie".to_owned()
-    } else if share > 2.0 {
-        format!("{} slower", ratio(share))
+    let share = cell.time_estimate()?.over(&baseline.time_estimate()?);
+    let [low, high] = share.interval(ERROR_RATE);
+    let percent = |share: f64| 100.0 * (1.0 - share);
+    let (text, note) = if (low..=high).contains(&1.0) {
+        ("tie".to_owned(), String::new())
+    } else if share.value > 2.0 {
+        (format!("{} slower", ratio(share.value)), format!("{} – {}", ratio(low), ratio(high)))
     } else {
-        format!("{percent:.0}%")
+        (
+            format!("{:.0}%", percent(share.value)),
+            format!("{:.0}% to {:.0}%", percent(high), percent(low)),
+        )
     };
-    Some(Entry {
-        sorts_as: Some(percent),
-        ..Entry::checked(text, cell.check().max(baseline.check()))
-    })
+    let sorts_as = Some(if note.is_empty() { 0.0 } else { percent(share.value) });
+    Some(Entry { sorts_as, note, ..Entry::checked(text, share.check) })
 }

@@ -32,11 +32,15 @@ pub(super) fn times(summary: &Summary) -> Vec<Chart> {
     let queries: Vec<usize> = (0..summary.tasks.len()).collect();
     let parts = queries.len().div_ceil((MAX_BARS / summary.engines.len()).clamp(1, 16));
     let title = format!(
-        "{}, {}: median of {} with its {}",
+        "{}, {}: the median of {} samples, with its {}",
         shorten(&summary.title(), 70),
         summary.settings.answers.describe(),
-        summary.settings.repetitions,
-        if summary.settings.repetitions < 6 { "range" } else { "95% interval" }
+        summary.repetitions,
+        if summary.settings.repetitions < 6 {
+            "range (a 95% interval from six on)"
+        } else {
+            "95% interval"
+        }
     );
     let chart = |(part, queries): (usize, &[usize])| {
         let places: Vec<_> = queries.iter().copied().zip((0..).map(f64::from)).collect();

@@ -3,6 +3,7 @@
 mod batches;
 mod figures;
 mod page;
+mod plans;
 mod summary;
 mod tables;
 mod terminal;
@@ -18,7 +19,7 @@ use crate::results::Results;
 pub(crate) fn report(folder: &Path, results: &Results) -> Result<Report> {
     folder::write_parquet(folder, &results.samples)?;
     let summaries = summary::summarise(results).map_err(|cause| Error::damaged(folder, cause))?;
-    let page = page::write(folder, results, &summaries, &folder::read_openings(folder)?)?;
+    let page = page::write(folder, results, &summaries)?;
     let mut text = summaries.iter().map(terminal::render).collect::<Vec<_>>().join("\n");
     text.extend(results.gaps().map(|gaps| format!("\n{gaps}\n")));
     Ok(Report { text, page })

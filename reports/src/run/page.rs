@@ -2,20 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use super::summary::Summary;
-use super::{batches, figures, tables};
+use super::summary::{Standing, Summary};
+use super::{batches, figures, plans, tables};
 use crate::document::{Entry, Page, Sheet};
 use crate::figure::Chart;
 use crate::folder::{MEASUREMENTS, Manifest, Opening, Result};
 use crate::results::Results;
 use crate::text::{bytes, count, duration};
 
-pub(super) fn write(
-    folder: &Path,
-    results: &Results,
-    summaries: &[Summary],
-    openings: &[Opening],
-) -> Result<PathBuf> {
+pub(super) fn write(folder: &Path, results: &Results, summaries: &[Summary]) -> Result<PathBuf> {
     let (experiment, settings) =
         (&results.manifest.experiment, &results.manifest.experiment.settings);
     let mut page = Page::new(folder, &format!("optbench: {}", experiment.name));
@@ -28,7 +23,7 @@ pub(super) fn write(
              runs, in full unless a mark says otherwise, and a wrong or disputed one earns no time.",
             settings.answers.describe(),
             settings.warmups,
-            settings.repetitions,
+            results.repetitions(),
             duration(settings.timeout_ns as f64),
             bytes(settings.memory_bytes),
             settings.threads,
@@ -39,7 +34,7 @@ pub(super) fn write(
         of_dataset.iter().try_for_each(|summary| ranking(&mut page, summary))?;
         page.element("h2", &format!("{}: all engines", of_dataset[0].dataset.name));
         draw(&mut page, figures::responses(of_dataset, &experiment.tasks))?;
-        opening_costs(&mut page, of_dataset, openings)?;
+        opening_costs(&mut page, of_dataset, &results.openings)?;
     }
     setting(&mut page, &results.manifest);
     page.save()
@@ -53,44 +48,17 @@ fn ranking(page: &mut Page, summary: &Summary) -> Result {
     page.element("h2", &format!("{}: {} triples", summary.title(), count(summary.dataset.triples)));
     summary.remarks().iter().for_each(|remark| page.element("p", remark));
     draw(page, figures::times(summary))?;
-    standings(page, summary)?;
-    times(page, summary)?;
     speed_ups(page, summary)?;
+    times(page, summary)?;
     batches::table(summary).iter().try_for_each(|sheet| page.publish(sheet))?;
     draw(page, figures::sweeps(summary))?;
     for sheet in [tables::failures(summary), tables::unchecked(summary)] {
         // Even an empty one is saved, in place of any from before the run resumed.
         if sheet.rows.is_empty() { page.save_table(&sheet) } else { page.publish(&sheet) }?;
     }
+    differences(page, summary);
     details(page, summary);
     Ok(())
-}
-
-fn standings(page: &mut Page, summary: &Summary) -> Result {
-    let (all, common) = (summary.shared_queries().len(), summary.common_queries());
-    if all == 0 {
-        return Ok(());
-    }
-    let names: Vec<&str> = common.iter().map(|&query| summary.tasks[query].name.as_str()).collect();
-    let list = if (1..all).contains(&common.len()) {
-        format!(": {}", names.join(", "))
-    } else {
-        String::new()
-    };
-    let sheet = tables::standings(summary);
-    page.element("h3", &sheet.title);
-    page.element(
-        "p",
-        &format!(
-            "Geometric means of the medians, with speed-ups over {}. “All” covers {all} queries and counts a failure as \
-             the timeout, {}. “Common” covers the {} that every engine answered{list}.",
-            summary.engines[0].name,
-            duration(summary.timeout_ns()),
-            common.len(),
-        ),
-    );
-    page.table(&sheet);
-    page.offer(&sheet, "")
 }
 
 fn times(page: &mut Page, summary: &Summary) -> Result {
@@ -98,27 +66,76 @@ fn times(page: &mut Page, summary: &Summary) -> Result {
     page.element(
         "p",
         "Medians over their 95% intervals, which under six samples are the samples' whole range. The fastest engine is \
-         shaded, with any whose interval overlaps its own. An unchecked answer does not compete with a checked one.",
+         shaded, with any that it does not beat beyond the noise. An unchecked answer does not compete with a checked one.",
     );
     page.table(&tables::times(summary));
     page.offer(&tables::milliseconds(summary), "For a paper:")?;
     page.offer(&tables::medians(summary), "For a program:")
 }
 
+/// The summary and the speed-up on each query, once for each baseline. A script shows the chosen one.
 fn speed_ups(page: &mut Page, summary: &Summary) -> Result {
-    if summary.engines.len() < 2 {
-        return Ok(());
-    }
+    let engines = 0..summary.engines.len();
+    let standings: Vec<Standing> = engines.clone().map(|own| summary.standing(own)).collect();
+    let sheets = |baseline: usize| {
+        let overall = (!summary.shared_queries().is_empty())
+            .then(|| tables::standings(summary, &standings, baseline));
+        let by_query =
+            (engines.len() > 1).then(|| tables::speed_ups(summary, &standings, baseline));
+        overall.into_iter().chain(by_query)
+    };
     page.markup(
         "<section><h3><label>Speed-up over <select class=\"baseline\" autocomplete=\"off\">",
     );
     summary.engine_names().for_each(|name| page.element("option", name));
     page.markup("</select></label></h3>\n");
-    let sheets: Vec<Sheet> =
-        (0..summary.engines.len()).map(|own| tables::speed_ups(summary, own)).collect();
-    sheets.iter().for_each(|sheet| page.table(sheet));
+    page.element("p", &explain_means(summary));
+    for baseline in engines.clone() {
+        page.markup("<div class=\"choice\">");
+        sheets(baseline).for_each(|sheet| page.table(&sheet));
+        page.markup("</div>\n");
+    }
     page.markup("</section>\n");
-    page.offer(&sheets[0], &format!("Over {}:", summary.engines[0].name))
+    let baseline = &summary.engines[0].name;
+    sheets(0).try_for_each(|own| page.offer(&own, &format!("{}, over {baseline}:", own.title)))
+}
+
+fn explain_means(summary: &Summary) -> String {
+    let mut text =
+        "A speed-up stands over its 95% interval, and is a tie if that includes 1.".to_owned();
+    let (all, common) = (summary.shared_queries().len(), summary.common_queries());
+    if all > 0 {
+        text += &format!(
+            " Means are geometric. “All” covers {all} queries and counts a failure as the timeout, {}. “Common” \
+             covers the {} that every engine answered",
+            duration(summary.timeout_ns()),
+            common.len(),
+        );
+        if (1..all).contains(&common.len()) {
+            let names: Vec<&str> =
+                common.iter().map(|&own| summary.tasks[own].name.as_str()).collect();
+            text += &format!(": {}", names.join(", "));
+        }
+        text += ".";
+    }
+    text
+}
+
+fn differences(page: &mut Page, summary: &Summary) {
+    let outcomes = summary.all_cells().map(|cell| cell.outcome());
+    for outcome in outcomes.filter(|outcome| !outcome.differing_rows.is_empty()) {
+        page.markup("<details>");
+        page.element(
+            "summary",
+            &format!("The differing rows of {} on {}", outcome.engine, outcome.query),
+        );
+        page.table(&tables::differing_rows(outcome));
+        page.element(
+            "p",
+            "For all rows, write both answers with `optbench query`, sort them and compare.",
+        );
+        page.markup("</details>\n");
+    }
 }
 
 fn details(page: &mut Page, summary: &Summary) {
@@ -129,12 +146,7 @@ fn details(page: &mut Page, summary: &Summary) {
         page.table(&tables::details(cells));
         task.queries.iter().for_each(|query| page.element("pre", &query.text));
         let outcomes = cells.iter().flatten().map(|cell| cell.outcome());
-        for outcome in outcomes.filter(|outcome| !outcome.plan.is_empty()) {
-            page.markup("<details>");
-            page.element("summary", &format!("The plans of {}", outcome.engine));
-            page.element("pre", &outcome.plan);
-            page.markup("</details>\n");
-        }
+        plans::draw(page, &outcomes.filter(|own| !own.plan.is_empty()).collect::<Vec<_>>());
         page.markup("</details>\n");
     }
 }

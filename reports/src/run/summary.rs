@@ -1,7 +1,7 @@
 //! The results that may be ranked against each other, and each engine's standing among them.
 
 use crate::folder::{Check, DatasetRecord, EngineRecord, Experiment, Settings, TaskRecord};
-use crate::results::{Cell, Estimate, Median, Results};
+use crate::results::{Cell, Estimate, Results};
 use crate::text::{count, file_stem, shorten};
 
 /// The results on one data set, of the engines whose answers mean the same.
@@ -11,6 +11,8 @@ pub(super) struct Summary<'a> {
     pub dataset: &'a DatasetRecord,
     pub is_opt_plus: bool,
     pub settings: &'a Settings,
+    /// Such as "5" or "5 to 40".
+    pub repetitions: String,
     /// Those that have any sample here. Methods take their numbers in these two lists.
     pub tasks: Vec<&'a TaskRecord>,
     pub engines: Vec<&'a EngineRecord>,
@@ -68,7 +70,8 @@ impl<'a> Summary<'a> {
             .collect();
         let row = |task: &&TaskRecord| engines.iter().map(|engine| cell(task, engine)).collect();
         let cells = tasks.iter().map(row).collect();
-        Self { number, dataset, is_opt_plus, settings, tasks, engines, cells }
+        let repetitions = results.repetitions();
+        Self { number, dataset, is_opt_plus, settings, repetitions, tasks, engines, cells }
     }
 
     pub fn title(&self) -> String {
@@ -133,8 +136,8 @@ impl<'a> Summary<'a> {
         remarks
     }
 
-    pub fn time(&self, query: usize, engine: usize) -> Option<Median> {
-        self.cells[query][engine]?.time
+    fn time(&self, query: usize, engine: usize) -> Option<Estimate> {
+        self.cells[query][engine]?.time_estimate()
     }
 
     /// The queries that every engine has been run on. Standings cover only these.
@@ -159,17 +162,15 @@ impl<'a> Summary<'a> {
     }
 
     pub fn standing(&self, engine: usize) -> Standing {
-        let median = |&query: &usize| {
-            let cell = self.cells[query][engine]?;
-            // A mean of logarithms cannot take a time of zero.
-            Some(Estimate { check: cell.check(), ..Estimate::exactly(cell.time?.value.max(1.0)) })
-        };
+        let median = |&query: &usize| self.time(query, engine);
         let mean = |times: Vec<Estimate>| (!times.is_empty()).then(|| Estimate::mean(&times));
         let (shared, penalty) = (self.shared_queries(), Estimate::exactly(self.timeout_ns()));
         Standing {
             answered: shared.iter().filter_map(median).count(),
             common: mean(self.common_queries().iter().filter_map(median).collect()),
-            penalised: mean(shared.iter().map(|query| median(query).unwrap_or(penalty)).collect()),
+            penalised: mean(
+                shared.iter().map(|query| median(query).unwrap_or(penalty.clone())).collect(),
+            ),
         }
     }
 
@@ -179,10 +180,12 @@ impl<'a> Summary<'a> {
         let is_checked = |cell: &Cell| cell.check() != Check::Absent;
         let any_is_checked = self.answers(query).any(is_checked);
         let competes = |cell: &&Cell| is_checked(cell) || !any_is_checked;
-        let times = self.answers(query).filter(competes).filter_map(|cell| cell.time);
-        let best = times.min_by(|a, b| a.value.total_cmp(&b.value));
-        let own = self.cells[query][engine].filter(competes).and_then(|cell| cell.time);
-        own.zip(best).is_some_and(|(own, best)| own.ties(&best))
+        let times: Vec<Estimate> =
+            self.answers(query).filter(competes).filter_map(Cell::time_estimate).collect();
+        let best = times.iter().min_by(|a, b| a.value.total_cmp(&b.value));
+        let own = self.cells[query][engine].filter(competes).and_then(Cell::time_estimate);
+        // Any of the others could have been the best by luck.
+        own.zip(best).is_some_and(|(own, best)| !best.is_below(&own, times.len() - 1))
     }
 
     /// The number of rows, by the engines whose answers stand.

@@ -2,17 +2,28 @@
 
 use super::summary::{Standing, Summary};
 use crate::document::{Entry, Sheet};
-use crate::folder::{Opening, Stage, Status, Totals};
-use crate::results::{Cell, Estimate};
+use crate::folder::{Measurement, Opening, Stage, Status, Totals};
+use crate::results::{Cell, ERROR_RATE, Estimate};
 use crate::text::{bytes, duration, quantity, ratio, shorten, significant};
 
-pub(super) fn mean(mean: Option<Estimate>, format: fn(f64) -> String) -> Entry {
+pub(super) fn mean(mean: Option<&Estimate>, format: fn(f64) -> String) -> Entry {
     mean.map(|mean| Entry::checked(format(mean.value), mean.check)).unwrap_or_default()
 }
 
-/// How many times faster than the baseline an engine is, by one of their means.
-pub(super) fn mean_speed_up(baseline: Option<Estimate>, own: Option<Estimate>) -> Entry {
-    mean(baseline.zip(own).map(|(baseline, own)| baseline.over(own)), ratio)
+/// How many times faster than the baseline an engine is, with the interval, or else "tie".
+pub(super) fn faster(baseline: Option<&Estimate>, own: Option<&Estimate>) -> Entry {
+    let Some(factor) = baseline.zip(own).map(|(baseline, own)| baseline.over(own)) else {
+        return Entry::default();
+    };
+    let [low, high] = factor.interval(ERROR_RATE);
+    let mut entry = Entry::checked(ratio(factor.value), factor.check);
+    if (low..=high).contains(&1.0) {
+        (entry.text, entry.sorts_as) = ("tie".to_owned(), Some(1.0));
+    }
+    if high.is_finite() && low < high {
+        entry.note = format!("{}\u{a0}–\u{a0}{}", ratio(low), ratio(high));
+    }
+    entry
 }
 
 fn time(nanoseconds: Option<f64>) -> Entry {
@@ -44,17 +55,22 @@ pub(super) fn by_query(
     summary.cells.iter().enumerate().map(row).collect()
 }
 
-pub(super) fn standings(summary: &Summary) -> Sheet {
-    let (all, baseline) = (summary.shared_queries().len(), summary.standing(0));
+/// `standings` are those of the summary's engines.
+pub(super) fn standings(summary: &Summary, standings: &[Standing], baseline: usize) -> Sheet {
+    let all = summary.shared_queries().len();
     let row = |(engine, name): (usize, &str)| {
-        let Standing { answered, common, penalised } = summary.standing(engine);
+        let Standing { answered, common, penalised } = &standings[engine];
+        let speed_up = |base: &Option<Estimate>, own: &Option<Estimate>| match engine == baseline {
+            true => Entry { sorts_as: Some(1.0), ..Entry::new("baseline") },
+            false => faster(base.as_ref(), own.as_ref()),
+        };
         vec![
             Entry::new(name),
             Entry::new(format!("{answered} of {all}")),
-            mean(penalised, duration),
-            mean_speed_up(baseline.penalised, penalised),
-            mean(common, duration),
-            mean_speed_up(baseline.common, common),
+            mean(penalised.as_ref(), duration),
+            speed_up(&standings[baseline].penalised, penalised),
+            mean(common.as_ref(), duration),
+            speed_up(&standings[baseline].common, common),
         ]
     };
     let header = ["engine", "answered", "all", "speed-up", "common", "speed-up"];
@@ -99,7 +115,8 @@ pub(super) fn milliseconds(summary: &Summary) -> Sheet {
     if common > 1 {
         let mut row = vec![Entry::new(format!("geom. mean of {common}")), Entry::default()];
         row.extend(
-            (0..summary.engines.len()).map(|own| mean(summary.standing(own).common, format)),
+            (0..summary.engines.len())
+                .map(|own| mean(summary.standing(own).common.as_ref(), format)),
         );
         sheet.totals.push(row);
     }
@@ -142,10 +159,7 @@ pub(super) fn speed_up(summary: &Summary, query: usize, engine: usize, baseline:
     let Some(base) = summary.cells[query][baseline] else { return Entry::new("no baseline") };
     let check = cell.check().max(base.check());
     match base.time {
-        Some(base) if own.ties(&base) => {
-            Entry { sorts_as: Some(1.0), ..Entry::checked("tie", check) }
-        }
-        Some(base) => Entry::checked(ratio(base.value / own.value), check),
+        Some(_) => faster(base.time_estimate().as_ref(), cell.time_estimate().as_ref()),
         None if base.outcome().is_over_the_limit() => {
             Entry::checked(format!("> {}", ratio(summary.timeout_ns() / own.value)), check)
         }
@@ -153,7 +167,7 @@ pub(super) fn speed_up(summary: &Summary, query: usize, engine: usize, baseline:
     }
 }
 
-pub(super) fn speed_ups(summary: &Summary, baseline: usize) -> Sheet {
+pub(super) fn speed_ups(summary: &Summary, standings: &[Standing], baseline: usize) -> Sheet {
     let others = || (0..summary.engines.len()).filter(|&engine| engine != baseline);
     let row = |name: String, entry: &dyn Fn(usize) -> Entry| -> Vec<Entry> {
         [Entry::new(name)].into_iter().chain(others().map(entry)).collect()
@@ -163,15 +177,15 @@ pub(super) fn speed_ups(summary: &Summary, baseline: usize) -> Sheet {
     });
     let header =
         ["query"].into_iter().chain(others().map(|own| summary.engines[own].name.as_str()));
-    let mut sheet = Sheet::new(summary.stem("speedups"), "", header, rows);
+    let mut sheet = Sheet::new(summary.stem("speedups"), "Each query", header, rows);
     let (all, common) = (summary.shared_queries().len(), summary.common_queries().len());
-    let base = summary.standing(baseline);
+    let base = &standings[baseline];
     if all > 0 {
-        let entry = |own| mean_speed_up(base.penalised, summary.standing(own).penalised);
+        let entry = |own: usize| faster(base.penalised.as_ref(), standings[own].penalised.as_ref());
         sheet.totals.push(row(format!("all {all}"), &entry));
     }
     if (1..all).contains(&common) {
-        let entry = |own| mean_speed_up(base.common, summary.standing(own).common);
+        let entry = |own: usize| faster(base.common.as_ref(), standings[own].common.as_ref());
         sheet.totals.push(row(format!("common {common}"), &entry));
     }
     sheet
@@ -193,6 +207,15 @@ pub(super) fn failures(summary: &Summary) -> Sheet {
         ["query", "engine", "outcome", "message"],
         rows,
     )
+}
+
+/// The rows by which a wrong or disputed answer differs.
+pub(super) fn differing_rows(outcome: &Measurement) -> Sheet {
+    let row = |line: &str| {
+        let (side, cells) = line.split_once(": ").unwrap_or(("", line));
+        vec![Entry::new(side), Entry::words(cells)]
+    };
+    Sheet::new("", "", ["in its answer", "row"], outcome.differing_rows.lines().map(row))
 }
 
 /// A row for each engine and each thing that was left unchecked, with the queries concerned.

@@ -25,7 +25,7 @@ pub(super) fn render(summary: &Summary) -> String {
             summary.title(),
             count(summary.dataset.triples),
             summary.settings.answers.describe(),
-            summary.settings.repetitions,
+            summary.repetitions,
         ),
         sheet.to_columns() + "\n",
         "* fastest, or within the noise of the fastest. Means are geometric.".to_owned(),
@@ -68,14 +68,16 @@ fn add_mean(
     of: fn(Standing) -> Option<Estimate>,
 ) {
     let means: Vec<_> = (0..summary.engines.len()).map(|own| of(summary.standing(own))).collect();
-    let row = |name: &str, entry: &dyn Fn(Option<Estimate>) -> Entry| -> Vec<Entry> {
+    let row = |name: &str, entry: &dyn Fn(Option<&Estimate>) -> Entry| -> Vec<Entry> {
         let start = [Entry::new(name), Entry::default()];
-        start.into_iter().chain(means.iter().copied().map(entry)).collect()
+        start.into_iter().chain(means.iter().map(Option::as_ref).map(entry)).collect()
     };
+    let mut speed_ups = row("speed-up", &|own| tables::faster(means[0].as_ref(), own));
+    speed_ups[2] = Entry::new("baseline");
     sheet.totals.extend([
         row("", &|_| Entry::default()),
         row(&format!("mean of {queries}"), &|own| tables::mean(own, duration)),
-        row("speed-up", &|own| tables::mean_speed_up(means[0], own)),
+        speed_ups,
     ]);
 }
 

@@ -1,7 +1,7 @@
 //! The time and the size of each engine's index.
 
 use crate::document::{Entry, Page, Sheet};
-use crate::folder::{Opening, Result, read_openings};
+use crate::folder::{Opening, Result};
 use crate::reproduction::exhibit::View;
 use crate::text::{bytes, duration};
 
@@ -17,8 +17,8 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
         ];
         texts.map(|text| Entry::new(text.unwrap_or("–".into()))).into()
     };
-    let mut openings = read_openings(view.run_folder)?;
-    openings.retain(|opening| opening.counters.get("index_bytes").is_some());
+    let openings = view.results.openings.iter();
+    let openings = openings.filter(|opening| opening.counters.get("index_bytes").is_some());
     let header = ["engine", "built in", "on disk", "with run lengths only"];
-    page.publish(&Sheet::new(view.stem(), &view.exhibit.title, header, openings.iter().map(row)))
+    view.publish(page, &Sheet::new(view.stem(), &view.exhibit.title, header, openings.map(row)))
 }

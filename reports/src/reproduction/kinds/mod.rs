@@ -4,6 +4,8 @@ mod bars;
 mod curves;
 mod growth;
 mod indexes;
+mod leads;
+mod outcomes;
 mod shapes;
 mod sweep;
 mod table;
@@ -20,6 +22,8 @@ const KINDS: &[(&str, Draw)] = &[
     ("curves", curves::draw),
     ("growth", growth::draw),
     ("indexes", indexes::draw),
+    ("leads", leads::draw),
+    ("outcomes", outcomes::draw),
     ("shapes", shapes::draw),
     ("sweep", sweep::draw),
     ("table", table::draw),
@@ -42,30 +46,39 @@ mod tests {
     /// A new kind is tested by being in the table.
     #[test]
     fn every_kind_shows_disputes_and_missing_checks() {
-        let answered = |query, engine| Measurement {
+        let answered = |query, engine, time| Measurement {
             rows: Some(500),
             evidence: Evidence::None,
-            first_rows_ns: Totals(vec![("10".into(), 50.0), ("20".into(), 60.0)]),
+            first_rows_ns: Totals(vec![("10".into(), 50.0), ("20".into(), time)]),
             ..timed(query, engine, 100)
         };
         let disputed = failed("b", "two", Status::Disputed);
-        let mut results =
-            run([answered("a", "one"), answered("a", "two"), answered("b", "one"), disputed]);
+        let mut results = run([
+            answered("a", "one", 60.0),
+            answered("a", "two", 70.0),
+            answered("b", "one", 60.0),
+            disputed,
+        ]);
         for (value, task) in [1.0, 2.0].into_iter().zip(&mut results.manifest.experiment.tasks) {
             task.sweep = Some(Sweep { name: "size".into(), value });
             task.queries.push(QueryRecord::default());
         }
         // An index is built before any query is answered.
         for &(kind, draw) in KINDS.iter().filter(|(kind, _)| *kind != "indexes") {
-            let measure = if ["curves", "wins"].contains(&kind) { "first_rows" } else { "time" };
+            let measure =
+                if ["curves", "leads", "wins"].contains(&kind) { "first_rows" } else { "time" };
             let exhibit = serde_json::json!({
                 "title": "Exhibit", "kind": kind, "measure": measure, "columns": [["t", "two", "time"]],
             });
             let exhibit = serde_json::from_value(exhibit).unwrap();
             let folder = tempfile::tempdir().unwrap();
             let mut page = Page::new(folder.path(), "");
-            draw(&View::new(&exhibit, &results, folder.path()).unwrap(), &mut page).unwrap();
-            let file = if kind == "table" { "tables/exhibit.md" } else { "figures/exhibit.svg" };
+            draw(&View::new(&exhibit, &results).unwrap(), &mut page).unwrap();
+            let file = if ["outcomes", "table"].contains(&kind) {
+                "tables/exhibit.md"
+            } else {
+                "figures/exhibit.svg"
+            };
             let text = std::fs::read_to_string(folder.path().join(file)).unwrap();
             assert!(text.contains("disputed") && text.contains("not checked"), "{kind}: {text}");
         }

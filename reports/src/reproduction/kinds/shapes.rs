@@ -2,7 +2,7 @@
 
 use crate::document::{Entry, Page, Sheet};
 use crate::figure::{Axis, Datum, Plot, Trace};
-use crate::folder::{EngineRecord, QueryRecord, Result, Status, TaskRecord};
+use crate::folder::{Check, EngineRecord, QueryRecord, Result, Status, TaskRecord};
 use crate::reproduction::exhibit::View;
 use crate::results::{Estimate, Measure, count_failures};
 use crate::text::{Unit, duration};
@@ -42,7 +42,7 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
         ),
     );
     let mut chart = view.chart([plot(view, &groups)]);
-    chart.title += &format!("; failures count as {}", duration(limit));
+    chart.notes.push(format!("A failure counts as {}.", duration(limit)));
     chart.notes.extend(count_failures(view.cells()).map(|own| format!("Failures of {own}.")));
     view.show(page, &chart)?;
 
@@ -71,10 +71,8 @@ fn group(view: &View, &(name, has_shape): &Shape, limit: f64) -> Option<Group> {
         .and_then(|cell| cell.estimate(&Measure::default()))
     {
         Some(time) if time.status == Status::Ok => time,
-        other => Estimate {
-            status: other.map_or(Status::Timeout, |failed| failed.status),
-            ..Estimate::exactly(limit)
-        },
+        other => Estimate::exactly(limit)
+            .resting_on(other.map_or(Status::Timeout, |failed| failed.status), Check::Full),
     };
     let times =
         view.engines.iter().map(|engine| queries.iter().map(|own| time(own, engine)).collect());
@@ -122,7 +120,7 @@ fn podium(view: &View, group: &Group) -> Entry {
     ranked.truncate(4);
     let mut text = ranked[0].1.name.clone();
     for pair in ranked.windows(2) {
-        let sign = if pair[0].0.high < pair[1].0.low { "<" } else { "~" };
+        let sign = if pair[0].0.is_below(&pair[1].0, ranked.len() - 1) { "<" } else { "~" };
         text += &format!(" {sign} {}", pair[1].1.name);
     }
     let check = ranked.iter().map(|(mean, _)| mean.check).max().unwrap_or_default();

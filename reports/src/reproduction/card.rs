@@ -1,0 +1,102 @@
+//! One claim in full, so that a reviewer can check it against the paper.
+
+use super::claims::Across;
+use super::exhibit::stem_of;
+use super::judgement::{Comparison, Finding, Judgement};
+use super::verdicts;
+use crate::document::{Entry, Page, Sheet};
+use crate::folder::{MEASUREMENTS, Status};
+use crate::text::file_stem;
+
+/// Up to this many queries are named in a rule.
+const NAMED_QUERIES: usize = 6;
+
+/// Of the claim with this index in its paper.
+pub(super) fn id(index: usize) -> String {
+    format!("claim-{}", index + 1)
+}
+
+pub(super) fn draw(page: &mut Page, index: usize, judgement: &Judgement) {
+    let claim = judgement.claim;
+    page.markup("<article>");
+    page.subsection(&id(index), &claim.claim);
+    let mut facts = vec![("In the paper", format!("{} ({})", claim.paper_value, claim.place()))];
+    facts.push(("Verdict", describe(judgement, &judgement.direction)));
+    facts.extend(judgement.magnitude.iter().map(|own| ("Size", describe(judgement, own))));
+    facts.extend(verdicts::reason(judgement).map(|reason| ("Why", reason)));
+    page.facts(&facts);
+
+    let mut links = Vec::new();
+    if !judgement.queries.is_empty() {
+        page.markup("<details>");
+        page.element("summary", "Each value with its interval");
+        judgement.findings().for_each(|finding| page.table(&comparisons(judgement, finding)));
+        page.markup("</details>");
+        let run = file_stem(&claim.experiment);
+        links.extend(claim.figure.iter().map(|own| (own.as_str(), format!("#{}", stem_of(own)))));
+        links.push(("the samples", format!("{run}/{MEASUREMENTS}")));
+        links.push(("checks and plans", format!("{run}/report.html")));
+    }
+    links.push(("all claims", "#claims".to_owned()));
+    page.links("See", &links);
+    page.markup("</article>\n");
+}
+
+/// The verdict, the rule and our value, as sentences.
+fn describe(judgement: &Judgement, finding: &Finding) -> String {
+    let mut text = format!("{}.", finding.verdict.name());
+    if judgement.claim.not_testable.is_some() {
+        return text;
+    }
+    let names: Vec<&str> = judgement.queries.iter().map(|(name, _)| name.as_str()).collect();
+    let queries = match &names[..] {
+        [] => "its queries".to_owned(),
+        [only] => (*only).to_owned(),
+        [earlier @ .., last] if names.len() <= NAMED_QUERIES => {
+            format!("{} and {last}", earlier.join(", "))
+        }
+        _ => format!("the {} queries", names.len()),
+    };
+    text +=
+        &format!(" {}", judgement.claim.rule_in_words(finding.rule, &queries, names.len() == 1));
+    if !finding.comparisons.is_empty() {
+        text += &format!(" Here it is {}", verdicts::values(judgement, finding));
+        text.extend(
+            verdicts::interval(judgement, finding).map(|own| format!(", with the interval {own}")),
+        );
+        text += ".";
+    }
+    text
+}
+
+fn comparisons(judgement: &Judgement, finding: &Finding) -> Sheet {
+    let claim = judgement.claim;
+    let row = |own: &Comparison| {
+        let name = match finding.rule.across {
+            Across::Mean => "geometric mean",
+            Across::Total => "total",
+            _ => &own.queries[0],
+        };
+        let mut value = match own.estimate.value {
+            _ if own.is_empty => Entry::new("no rows"),
+            value if value.is_nan() => Entry::new("–"),
+            value => Entry::checked(claim.format(value), own.estimate.check),
+        };
+        if own.estimate.status != Status::Ok {
+            value.note = format!("with a {}", own.estimate.status);
+        }
+        let mut row = vec![Entry::new(name), value];
+        row.extend(claim.equals.get(name).map(|&printed| Entry::new(claim.format(printed))));
+        row.extend([
+            Entry::new(verdicts::describe_interval(judgement, own).unwrap_or_default()),
+            Entry::new(own.estimate.rounds().map(|own| own.to_string()).unwrap_or_default()),
+            verdicts::entry(own.verdict),
+        ]);
+        row
+    };
+    let is_direction = std::ptr::eq(finding, &judgement.direction);
+    let mut header = vec!["query", "here"];
+    header.extend((!claim.equals.is_empty()).then_some("in the paper"));
+    header.extend(["interval", "rounds", if is_direction { "verdict" } else { "size" }]);
+    Sheet::new("", "", header, finding.comparisons.iter().map(row))
+}

@@ -1,0 +1,215 @@
+//! Judges a claim's rules by intervals.
+//!
+//! A verdict may be wrong five times in a hundred. That allowance is divided evenly among the queries
+//! that a rule tests apart, and among the [`LOOKS`] at which sampling may stop (Bonferroni).
+
+use super::claims::{Across, Claim, Empty, Operand, Rule};
+use crate::folder::{Check, Status};
+use crate::results::{ERROR_RATE, Estimate, Results};
+
+/// A rule is judged on the suite's repetitions, and then on two, four and eight times as many.
+pub(super) const LOOKS: usize = 4;
+const FEWEST_ROUNDS: usize = 3;
+/// Within this factor, an interval is mostly the bias of a process, which more samples do not lessen.
+const NARROW: f64 = 1.15;
+
+/// In this order, the least is the verdict on all of several, and the greatest on any.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Verdict {
+    NotTestable,
+    NotRun,
+    DoesNotHold,
+    Inconclusive,
+    Holds,
+}
+
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::NotTestable => "not-testable",
+            Self::NotRun => "not-run",
+            Self::DoesNotHold => "does-not-hold",
+            Self::Inconclusive => "inconclusive",
+            Self::Holds => "holds",
+        }
+    }
+}
+
+/// One value against a rule's bounds: a query's, or the mean or total of several.
+pub(super) struct Comparison {
+    pub queries: Vec<String>,
+    pub estimate: Estimate,
+    pub interval: [f64; 2],
+    pub verdict: Verdict,
+    pub is_empty: bool,
+    /// The samples that each engine needs for the next look, if that may decide it.
+    pub next_look: Option<usize>,
+}
+
+/// What a run says of one rule.
+pub(super) struct Finding {
+    pub rule: Rule,
+    pub verdict: Verdict,
+    pub comparisons: Vec<Comparison>,
+}
+
+/// A claim, and what a run says of it.
+pub(super) struct Judgement<'a> {
+    pub claim: &'a Claim,
+    pub direction: Finding,
+    pub magnitude: Option<Finding>,
+    /// Each query with its value.
+    pub queries: Vec<(String, Estimate)>,
+}
+
+/// A query's part in a claim.
+struct Evidence {
+    query: String,
+    /// `of`, and then `over` or `minus` if there is one.
+    operands: Vec<Estimate>,
+    is_empty: bool,
+}
+
+impl<'a> Judgement<'a> {
+    /// `results` are those of its experiment, if that was run.
+    pub fn of(claim: &'a Claim, results: Option<&Results>) -> Self {
+        let results = results.filter(|_| claim.not_testable.is_none());
+        let evidence = results.map(|results| gather(claim, results)).unwrap_or_default();
+        let first_look = results.map_or(0, |own| own.manifest.experiment.settings.repetitions);
+        let find = |rule| Finding::of(claim, rule, &evidence, first_look as usize);
+        Self {
+            claim,
+            direction: find(claim.direction()),
+            magnitude: claim.magnitude.map(find),
+            queries: evidence
+                .iter()
+                .map(|own| (own.query.clone(), relate(claim, &own.operands)))
+                .collect(),
+        }
+    }
+
+    pub fn findings(&self) -> impl Iterator<Item = &Finding> {
+        [&self.direction].into_iter().chain(&self.magnitude)
+    }
+
+    /// The weakest among the answers that it rests on.
+    pub fn check(&self) -> Check {
+        self.queries.iter().map(|(_, own)| own.check).max().unwrap_or_default()
+    }
+
+    /// The number of its queries on which an engine ended so.
+    pub fn count(&self, ended: impl Fn(Status) -> bool) -> usize {
+        self.queries.iter().filter(|(_, own)| ended(own.status)).count()
+    }
+}
+
+/// Nothing, if no query was measured.
+fn gather(claim: &Claim, results: &Results) -> Vec<Evidence> {
+    let (mut all, mut is_measured) = (Vec::new(), false);
+    for task in results.queries(&claim.wanted_queries()) {
+        let estimate = |operand: &Operand| operand.estimate(&task.name, results);
+        let found: Option<Vec<Estimate>> = claim.operands().map(estimate).collect();
+        let is_empty = claim.empty != Empty::Counted
+            && claim.of.measure.0 != "rows"
+            && claim.operands().any(|own| own.has_empty_answer(&task.name, results));
+        if claim.empty == Empty::LeftOut && (is_empty || found.is_none()) {
+            continue;
+        }
+        is_measured |= found.is_some();
+        // A query that was not measured can still decide the matter.
+        let mut operands = found
+            .filter(|_| !is_empty)
+            .unwrap_or_else(|| claim.operands().map(|_| Estimate::UNKNOWN).collect());
+        if claim.grows {
+            let Estimate { value, status, check, .. } = operands[0];
+            let low = operands[0].interval(ERROR_RATE)[0];
+            operands[0] = Estimate::at_least(value, low).resting_on(status, check);
+        }
+        all.push(Evidence { query: task.name.clone(), operands, is_empty });
+    }
+    if is_measured { all } else { Vec::new() }
+}
+
+fn relate(claim: &Claim, operands: &[Estimate]) -> Estimate {
+    match operands {
+        [of, over] if claim.over.is_some() => of.over(over),
+        [of, minus] => of.minus(minus),
+        _ => operands[0].clone(),
+    }
+}
+
+impl Finding {
+    fn of(claim: &Claim, rule: Rule, evidence: &[Evidence], first_look: usize) -> Self {
+        if evidence.is_empty() {
+            let is_testable = claim.not_testable.is_none();
+            let verdict = if is_testable { Verdict::NotRun } else { Verdict::NotTestable };
+            return Self { rule, verdict, comparisons: Vec::new() };
+        }
+        let (per_comparison, combine): (usize, fn(&[Estimate]) -> Estimate) = match rule.across {
+            Across::Mean => (evidence.len(), Estimate::mean),
+            Across::Total => (evidence.len(), Estimate::total),
+            Across::Each | Across::Any | Across::Most => (1, Estimate::total),
+        };
+        let error_rate = ERROR_RATE / (LOOKS * evidence.len() / per_comparison) as f64;
+        let compare = |together: &[Evidence]| {
+            let operand = |index: usize| {
+                combine(&together.iter().map(|own| own.operands[index].clone()).collect::<Vec<_>>())
+            };
+            let operands: Vec<Estimate> = (0..claim.operands().count()).map(operand).collect();
+            let bounds = match claim.equals.get(&together[0].query) {
+                Some(printed) => [1.0 - claim.within, 1.0 + claim.within].map(|own| own * printed),
+                None => [
+                    rule.at_least.unwrap_or(f64::NEG_INFINITY),
+                    rule.at_most.unwrap_or(f64::INFINITY),
+                ],
+            };
+            Comparison::of(together, relate(claim, &operands), bounds, first_look, error_rate)
+        };
+        let comparisons: Vec<Comparison> = evidence.chunks(per_comparison).map(compare).collect();
+
+        let mut verdicts: Vec<Verdict> = comparisons.iter().map(|own| own.verdict).collect();
+        verdicts.sort();
+        Self { rule, verdict: verdicts[rule.across.deciding_rank(verdicts.len())], comparisons }
+    }
+
+    /// The queries on which a rule about each query fails.
+    pub fn broken_by(&self) -> Vec<&str> {
+        let failed = self.comparisons.iter().filter(|own| own.verdict == Verdict::DoesNotHold);
+        let failed = failed.filter(|_| self.rule.across == Across::Each);
+        failed.map(|own| own.queries[0].as_str()).collect()
+    }
+}
+
+impl Comparison {
+    fn of(
+        evidence: &[Evidence],
+        estimate: Estimate,
+        [least, most]: [f64; 2],
+        first_look: usize,
+        error_rate: f64,
+    ) -> Self {
+        let looks = (0..LOOKS).map(|look| first_look << look);
+        let rounds = estimate.rounds().unwrap_or(usize::MAX);
+        // Samples between two looks, as of an interrupted run, would be a look of their own.
+        let used = looks.clone().filter(|&look| look <= rounds && look >= FEWEST_ROUNDS).max();
+        let estimate = estimate.first_rounds(used.unwrap_or(0));
+        let [low, high] = estimate.interval(error_rate);
+        let verdict = if least <= low && high <= most {
+            Verdict::Holds
+        } else if high < least || most < low {
+            Verdict::DoesNotHold
+        } else {
+            Verdict::Inconclusive
+        };
+        let is_narrow = low > 0.0 && high < NARROW * low;
+        let is_open = verdict == Verdict::Inconclusive && !estimate.value.is_nan() && !is_narrow;
+        Self {
+            queries: evidence.iter().map(|own| own.query.clone()).collect(),
+            interval: [low, high],
+            verdict,
+            is_empty: evidence.iter().any(|own| own.is_empty),
+            next_look: looks.into_iter().find(|&look| is_open && look > rounds),
+            estimate,
+        }
+    }
+}
