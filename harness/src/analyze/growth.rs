@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use optbench_algebra::{Algebra, Form, Pattern};
+use optbench_algebra::{Algebra, Form, Pattern, VarSet};
 use optbench_reports::{
     Answers, Axis, Block, Figure, Panel, Point, Series, Table, Unit, count, ratio,
 };
@@ -56,16 +56,10 @@ impl Growth {
     /// remain once it is projected to the query's columns.
     pub fn add(&mut self, name: String, query: &Algebra) {
         let (body, columns) = (query.pattern.where_clause(), query.columns());
-        let mut all = query.with_pattern(body.clone());
-        all.form = Form::Select;
-        let vars = if columns.is_empty()
-            || !optbench_algebra::VarSet::from(&columns[..]).is_subset(&body.possible())
-        {
-            all.columns()
-        } else {
-            columns
-        };
-        all.pattern = Pattern::Project { input: body.clone().into(), vars };
+        let mut all = select_all(query);
+        if !columns.is_empty() && VarSet::from(&columns[..]).is_subset(&body.possible()) {
+            all.pattern = Pattern::Project { input: body.clone().into(), vars: columns };
+        }
         let distinct = all.with_pattern(Pattern::Distinct { input: all.pattern.clone().into() });
         let mut rows = |query: &Algebra| {
             let query = [NamedQuery::parse(&name, &query.to_string(), None).ok()?];
@@ -178,4 +172,13 @@ pub(super) fn report(logs: &[Growth]) -> Vec<Block> {
     let header = ["log", "query", "rows", "rows with OPT+", "duplicates", "duplicates with OPT+"];
     blocks.push(Block::Table(Table::new("growth-per-query", "Each pair", header, each)));
     blocks
+}
+
+/// `SELECT *` around the query's WHERE clause.
+pub(super) fn select_all(query: &Algebra) -> Algebra {
+    let body = query.pattern.where_clause();
+    let mut all = query.with_pattern(body.clone());
+    all.form = Form::Select;
+    all.pattern = Pattern::Project { input: body.clone().into(), vars: all.columns() };
+    all
 }

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use growth::Growth;
-use optbench_algebra::{Algebra, Form, Pattern};
+use optbench_algebra::Algebra;
 use optbench_reports::Document;
 use optbench_store::Store;
 use usage::Usage;
@@ -76,17 +76,9 @@ pub fn sample_patterns(path: &Path, size: usize, seed: u64) -> Result<Vec<NamedQ
     })?;
     reservoir.sort_by_key(|(number, _)| *number);
     let named = |(number, query): &(usize, Algebra)| {
-        NamedQuery::parse(&format!("l{number}"), &select_all(query).to_string(), None).ok()
+        NamedQuery::parse(&format!("l{number}"), &growth::select_all(query).to_string(), None).ok()
     };
     Ok(reservoir.iter().filter_map(named).collect())
-}
-
-fn select_all(query: &Algebra) -> Algebra {
-    let body = query.pattern.where_clause();
-    let mut all = query.with_pattern(body.clone());
-    all.form = Form::Select;
-    all.pattern = Pattern::Project { input: body.clone().into(), vars: all.columns() };
-    all
 }
 
 fn percent(part: u64, whole: u64) -> f64 {

@@ -39,6 +39,23 @@ fn growth_is_measured_in_rows_and_duplicates() {
 }
 
 #[test]
+fn a_sample_of_a_log_reaches_past_its_start_and_drops_the_modifiers() {
+    let query =
+        |number| format!("SELECT ?s {{ ?s ?p ?o OPTIONAL {{ ?s <e:p{number}> ?x }} }} LIMIT 1\n");
+    let drawn = |seed: u32| {
+        let sandbox = Sandbox::new();
+        sandbox.write("my.log", (1..=200).map(query).collect::<String>());
+        let samples = sandbox.measure(&format!(
+            "datasets: pets.ttl\nqueries: [{{ log: my.log, sample: 4, seed: {seed} }}]\nengines: hybrid\nrepetitions: 1"
+        ));
+        assert!(samples.len() == 4 && samples.iter().all(|own| own["rows"] != "1"), "{samples:?}");
+        columns(&samples, &["query"])
+    };
+    assert_eq!(drawn(1), drawn(1));
+    assert_ne!(drawn(1), drawn(2));
+}
+
+#[test]
 #[ignore = "needs ../shared"]
 fn wdbench_has_108_queries_that_are_not_well_designed() {
     let sandbox = Sandbox::new();

@@ -41,7 +41,7 @@ fn a_run_of_version_1_is_drawn_and_a_damaged_or_newer_one_is_refused() {
 }
 
 #[test]
-fn a_reproduction_of_version_1_gives_the_same_claims() {
+fn a_reproduction_of_version_1_gives_the_same_values() {
     let sandbox = Sandbox::new();
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR"))
         .join("tests/fixtures/version-1/reproduction");
@@ -57,13 +57,14 @@ fn a_reproduction_of_version_1_gives_the_same_claims() {
         sandbox.write(&format!("out/{name}"), std::fs::read(folder.join(name)).unwrap());
     }
     let claims = |names: &[&str]| crate::support::columns(&sandbox.table("out/claims.csv"), names);
-    let released = ["paper", "claim", "paper_value", "measured", "verdict", "section", "rule"];
+    let released = ["paper", "claim", "paper_value", "measured", "section", "rule"];
     let expected = claims(&released);
     std::fs::remove_file(sandbox.path("out/claims.csv")).unwrap();
 
     sandbox.ok("report out");
     assert_eq!(claims(&released), expected);
-    assert_eq!(claims(&["verdict"]), ["holds", "does-not-hold", "inconclusive", "not-run"]);
+    // The first claim has two samples, which that release took for a verdict.
+    assert_eq!(claims(&["verdict"]), ["inconclusive", "does-not-hold", "inconclusive", "not-run"]);
     assert_eq!(claims(&["broken_by"])[1], "names");
     assert!(sandbox.read("out/pets/tables/sizes-table.md").contains("| pets.ttl | 5 |"));
     for figure in ["figure-1", "shares-figure"] {

@@ -14,6 +14,7 @@ mod formats;
 mod limits;
 mod manifests;
 mod manual;
+mod pages;
 mod peers;
 mod query;
 mod real_files;

@@ -49,6 +49,36 @@ timeout: 5min
 
 #[test]
 #[ignore = "needs the peers"]
+fn virtuoso_and_jena_answer_the_rewriting_of_a_batch() {
+    let sandbox = Sandbox::new();
+    // Two of them have several matches for one head, and the last adds no variable.
+    let rests =
+        ["?x ub:teacherOf ?course", "?paper ub:publicationAuthor ?x", "?x a ub:FullProfessor"];
+    for (number, rest) in rests.iter().enumerate() {
+        let prefix = "PREFIX ub: <http://swat.cse.lehigh.edu/onto/univ-bench.owl#>";
+        sandbox.write(
+            &format!("{number}.rq"),
+            format!("{prefix} SELECT * {{ ?x ub:headOf ?d . {rest} }}"),
+        );
+    }
+    let samples = sandbox.measure(
+        "datasets: [{ lubm: 1 }]
+queries: [{ batch: [0.rq, 1.rq, 2.rq] }]
+engines: ['mqo:force=true,host=virtuoso', 'mqo:force=true,host=jena']
+warmups: 0
+repetitions: 1
+timeout: 5min
+",
+    );
+    assert_confirmed(&samples, 2);
+    assert!(
+        samples.iter().all(|own| own["counters"].contains("rewritten_queries=1")),
+        "{samples:?}"
+    );
+}
+
+#[test]
+#[ignore = "needs the peers"]
 fn sql_is_right_on_random_queries() {
     let output = Sandbox::new().ok("check --engine duckdb --random 600");
     let passed: u32 = output.lines().last().unwrap().split(' ').next().unwrap().parse().unwrap();

@@ -1,10 +1,8 @@
-//! Reproductions and comparisons, and their output in a browser and in LaTeX.
-
-use std::process::Command;
+//! Reproductions and comparisons.
 
 use crate::support::{Sandbox, columns};
 
-const PAPER: &str = r#"name: pets
+pub const PAPER: &str = r#"name: pets
 title: Pets
 needs: nothing
 scales: { rows: [3, 4, 5] }
@@ -18,7 +16,7 @@ experiments:
       - { title: "Table 1: rows", kind: table, columns: [[rows, hybrid, rows]] }
   - { name: large, title: Large, suite: { datasets: $dbpedia, queries: owners.rq, engines: hybrid } }
 claims:
-  - { claim: Rows, section: "1", paper_value: some, experiment: owners, of: { engine: hybrid, measure: rows }, at_least: $rows }
+  - { claim: Rows, section: "1", paper_value: some, experiment: owners, figure: Table 1, of: { engine: hybrid, measure: rows }, at_least: $rows }
   - { claim: Large, section: "2", paper_value: fast, experiment: large, of: { engine: hybrid }, at_most: 1 }
 "#;
 
@@ -55,7 +53,7 @@ fn a_regression_fails_a_comparison_only_on_request() {
     for (out, engine) in
         [("old", "optplus:algorithm=nlj"), ("new", "'optplus:algorithm=nlj,delay=100ms'")]
     {
-        sandbox.write("s.yaml", format!("datasets: pets.ttl\nqueries: owners.rq\nrepetitions: 2\nengines: [{{ name: e, engine: {engine} }}]"));
+        sandbox.write("s.yaml", format!("datasets: pets.ttl\nqueries: owners.rq\nrepetitions: 5\nengines: [{{ name: e, engine: {engine} }}]"));
         sandbox.ok(&format!("run s.yaml --out {out}"));
     }
     assert!(sandbox.ok("compare old new").contains("slower"));
@@ -63,70 +61,19 @@ fn a_regression_fails_a_comparison_only_on_request() {
     assert!(sandbox.ok("compare new old --fail-on-regression").contains("faster"));
 }
 
-const HOSTILE: &str =
-    r#"<script>document.title='owned'</script> "=cmd" 100% \input{x} ../日本_$^~#&"#;
-
-fn hostile_run() -> Sandbox {
+#[test]
+fn an_open_verdict_takes_more_samples_once_and_only_with_a_budget() {
     let sandbox = Sandbox::new();
-    sandbox.write_prefixed("names.rq", &format!("# {HOSTILE}\nSELECT * {{ ?pet :name ?name }}"));
-    let name = serde_json::to_string(HOSTILE).unwrap();
-    sandbox.measure(&format!(
-        "datasets: [{{ name: {name}, file: pets.ttl }}]\nqueries: [owners.rq, names.rq]\nengines: [betree, {{ name: {name}, engine: lbr }}, oxigraph]"
-    ));
-    sandbox
-}
-
-#[test]
-#[ignore = "needs chromium"]
-fn the_page_sorts_changes_its_baseline_and_keeps_names_as_text() {
-    let sandbox = hostile_run();
-    let probe = r#"<script>
-        const table = [...document.querySelectorAll("table")].find((t) => t.rows[0].cells[1].textContent === "rows");
-        const order = () => [...table.rows].slice(1).map((row) => row.cells[0].firstChild.textContent).join("<");
-        const shown = () => document.querySelector("section .scroll:not([hidden]) tr").cells[1].textContent;
-        const seen = [document.title, shown()];
-        for (const _ of [1, 2]) { table.rows[0].cells[1].click(); seen.push(order()); }
-        const choice = document.querySelector("select.baseline");
-        choice.selectedIndex = 2;
-        choice.dispatchEvent(new Event("change"));
-        seen.push(shown(), performance.getEntriesByType("resource").length, document.body.textContent.includes("== BE-tree"));
-        document.body.textContent = seen.slice(2).join(" ").replaceAll("<", ",") + " " + seen[0] + " " + seen[1].slice(1, 7);
-    </script>"#;
-    sandbox.write("probe.html", sandbox.read("run/report.html") + probe);
-    let mut chromium = Command::new("chromium");
-    chromium.args([
-        "--headless",
-        "--no-sandbox",
-        "--disable-background-networking",
-        "--user-data-dir=profile",
-        "--dump-dom",
-    ]);
-    let page =
-        chromium.arg(sandbox.path("probe.html")).current_dir(sandbox.path("")).output().unwrap();
-    let page = String::from_utf8_lossy(&page.stdout);
-    let body = page.split("<body>").nth(1).unwrap();
-    assert!(
-        body.starts_with("names,owners owners,names betree 0 true optbench: suite script"),
-        "{body:.300}"
-    );
-}
-
-#[test]
-#[ignore = "needs LaTeX"]
-fn a_table_and_a_figure_compile_in_latex() {
-    let sandbox = hostile_run();
-    for (folder, extension) in [("tables", "tex"), ("figures", "pdf")] {
-        let mut files =
-            sandbox.path("run").join(folder).read_dir().unwrap().map(|file| file.unwrap().path());
-        let file = files.find(|file| file.extension().unwrap() == extension).unwrap();
-        std::fs::copy(file, sandbox.path(format!("part.{extension}"))).unwrap();
-    }
-    sandbox.write("paper.tex", r"\documentclass{article}\usepackage{graphicx}\begin{document}\input{part.tex}\includegraphics{part.pdf}\end{document}");
-    let mut latex = Command::new("pdflatex");
-    let ended = latex
-        .args(["-halt-on-error", "-interaction=nonstopmode", "paper.tex"])
-        .current_dir(sandbox.path(""))
-        .output()
-        .unwrap();
-    assert!(ended.status.success(), "{}", String::from_utf8_lossy(&ended.stdout));
+    let claim = "  - { claim: Quick, section: '3', paper_value: quick, experiment: owners, of: { engine: hybrid }, at_most: 1e11 }";
+    let reproduce = |budget: &str| {
+        sandbox.write("pets.yaml", format!("{PAPER}{claim}\nbudget: {budget}"));
+        sandbox.ok("reproduce pets.yaml --out out");
+        let samples = sandbox.table("out/pets/owners/measurements.csv");
+        let samples = samples.iter().filter(|sample| sample["engine"] == "hybrid").count();
+        (samples, sandbox.table("out/claims.csv")[2]["verdict"].clone())
+    };
+    assert_eq!(reproduce("none"), (2, "inconclusive".into()));
+    let (samples, verdict) = reproduce("1min");
+    assert!([4, 8, 16].contains(&samples) && verdict == "holds", "{samples} {verdict}");
+    assert_eq!(reproduce("1min"), (samples, verdict));
 }
