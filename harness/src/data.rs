@@ -197,20 +197,23 @@ impl Data {
 fn parse_lubm(parameters: &str) -> Result<Lubm> {
     let malformed = || {
         format!(
-            "`lubm:{parameters}` is malformed; write lubm:N, then any of ,seed=S ,start=I ,inferred ,extended"
+            "`lubm:{parameters}` is malformed; write lubm:N, then any of ,seed=S ,start=I ,degrees=D ,inferred ,extended"
         )
     };
     let mut parts = parameters.split(',').map(str::trim);
     let universities = parts.next().unwrap_or_default().parse().ok().with_context(malformed)?;
-    let (mut seed, mut start, mut inferred, mut extended) = (0, 0, false, false);
+    let (mut seed, mut start, mut degrees) = (0, 0, None);
+    let (mut inferred, mut extended) = (false, false);
     for part in parts {
         match part.split_once('=').unwrap_or((part, "true")) {
             ("seed", value) => seed = value.parse().ok().with_context(malformed)?,
             ("start", value) => start = value.parse().ok().with_context(malformed)?,
+            ("degrees", value) => degrees = Some(value.parse().ok().with_context(malformed)?),
             ("inferred", value) => inferred = value.parse().ok().with_context(malformed)?,
             ("extended", value) => extended = value.parse().ok().with_context(malformed)?,
             _ => bail!(malformed()),
         }
     }
-    Ok(Lubm::new(universities, seed, start)?.with_inference(inferred).with_extension(extended))
+    let lubm = Lubm::new(universities, seed, start)?.with_degrees(degrees)?;
+    Ok(lubm.with_inference(inferred).with_extension(extended))
 }

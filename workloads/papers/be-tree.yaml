@@ -8,17 +8,23 @@ scales: # tiny, default, paper
     - 4 minutes, 4 GB of memory and 0.3 GB of disk
     - 40 minutes, 24 GB of memory and 45 GB of disk
   budget: [none, 10s, 40s]
-  data: ["lubm:1", "lubm:13", "lubm:4000"]
-  table_data: ["lubm:1", "lubm:50", "lubm:4000"]
+  # With `degrees=100000`, 4,000 universities have the rows of Table III exactly. On few universities,
+  # the official range is kept, without which q1.1 and q2.2 would have next to no rows.
+  data: ["lubm:1", "lubm:13", &paper "lubm:4000,degrees=100000"]
+  table_data: ["lubm:1,degrees=100000", "lubm:50,degrees=100000", *paper]
+  lbr_data: ["lubm:1", "lubm:50", *paper]
   foreign_data: ["lubm:1", "lubm:1", "lubm:2"]
-  series: [["lubm:1", "lubm:3"], ["lubm:1", "lubm:13", "lubm:50"], ["lubm:1000", "lubm:4000", "lubm:10000"]]
+  series:
+    - ["lubm:1", "lubm:3"]
+    - ["lubm:1", "lubm:13", "lubm:50"]
+    - ["lubm:1000,degrees=100000", *paper, "lubm:10000,degrees=100000"]
   is_smaller: [true, true, false]
   lacks_universities: [true, false, false]
   without_peers: [The tiny scale starts no peer., null, null]
   timeout: [300ms, 3s, 30s]
   foreign_timeout: [300ms, 2s, 5s]
   long_timeout: [30s, 30s, 2000s]
-  memory: [1GB, 4GB, 20GB]
+  memory: [1GB, 4GB, 14GB]
   repetitions: [2, 5, 3]
   warmups: [1, 1, 0]
 
@@ -38,7 +44,9 @@ experiments:
 
   - name: lubm
     title: "Table III: the queries on LUBM"
-    stand_in: $table_data for the paper's 534 million triples. `hybrid` checks the counts.
+    stand_in: >-
+      $table_data for the paper's 534 million triples. Its counts show that its generator drew degrees among
+      100,000 universities, where the official one has 1,000. `hybrid` gives the same counts.
     suite:
       datasets: $table_data
       queries: be-tree-lubm
@@ -149,7 +157,7 @@ experiments:
 
   - name: scale
     title: "Figure 12: larger data"
-    stand_in: The sizes below for 0.5 to 2 billion triples. `hybrid` checks the counts.
+    stand_in: The sizes below for 0.5 to 2 billion triples. `hybrid` gives the same counts.
     suite:
       datasets: $series
       queries: *group-1
@@ -168,9 +176,9 @@ experiments:
 
   - name: against-lbr
     title: "Figure 13: against LBR"
-    stand_in: $table_data for 534 million triples, and our store for gStore. Both engines write their rows as terms.
+    stand_in: $lbr_data for 534 million triples, and our store for gStore. Both engines write their rows as terms.
     suite:
-      datasets: $table_data
+      datasets: $lbr_data
       queries: [be-tree-lubm/q2.1, be-tree-lubm/q2.2, be-tree-lubm/q2.3, be-tree-lubm/q2.4, be-tree-lubm/q2.5, be-tree-lubm/q2.6]
       engines: [*full, lbr]
       verify: rows
@@ -293,7 +301,7 @@ claims:
     figure: Figure 10c
     of: { engine: full, measure: memory }
     over: { engine: base, measure: memory }
-    across: mean
+    across: most
     at_most: 1
   - claim: Both together beat the baseline on Jena too.
     section: VII-A
@@ -363,24 +371,14 @@ claims:
     of: { engine: betree, measure: rows }
     grows: $lacks_universities
     equals: { q1.3: 76, q1.4: 5583, q1.5: 4348, q2.4: 10, q2.5: 10, q2.6: 7 }
-  - claim: Three large queries have the printed numbers of rows, as far as the data's size is known.
+  - claim: Five large queries have the printed numbers of rows.
     section: Table III
-    paper_value: 4 to 45 million
+    paper_value: 8,698 to 44,653,510
     experiment: lubm
     figure: Table III
     of: { engine: betree, measure: rows }
     grows: $is_smaller
-    equals: { q1.2: 44653510, q2.1: 4176432, q2.3: 13124940 }
-    within: 0.01
-  - claim: q1.1 has 645,666 rows.
-    section: Table III
-    paper_value: "645,666"
-    experiment: lubm
-    figure: Table III
-    of: { engine: betree, measure: rows }
-    grows: $is_smaller
-    equals: { q1.1: 645666 }
-    within: 0.01
+    equals: { q1.1: 645666, q1.2: 44653510, q2.1: 4176432, q2.2: 8698, q2.3: 13124940 }
   - claim: q1.6 has 37 rows.
     section: Table III
     paper_value: "37"
@@ -390,12 +388,3 @@ claims:
     grows: $lacks_universities
     equals: { q1.6: 37 }
     cause: The printed query has exactly 37 rows without its two OPTIONALs, so the table seems to count the rows before them.
-  - claim: q2.2 has 8,698 rows.
-    section: Table III
-    paper_value: "8,698"
-    experiment: lubm
-    figure: Table III
-    of: { engine: betree, measure: rows }
-    grows: $is_smaller
-    equals: { q2.2: 8698 }
-    within: 0.01

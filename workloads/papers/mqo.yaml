@@ -20,15 +20,17 @@ scales: # tiny, default, paper
   seeds: [[2, 3], [5, 7, 10], [5, 6, 7, 8, 9, 10]]
   size: [[5, 7], [5, 7, 9], [5, 6, 7, 8, 9]]
   selectivity: [[0.1, 2], [0.1, 1, 4], [0.1, 0.5, 1, 2, 4]]
-  timeout: [500ms, 10s, 10min]
-  repetitions: [2, 3, 3]
+  checker: [oxigraph, duckdb, duckdb]
+  timeout: [500ms, 20s, 2min]
+  repetitions: [2, 5, 5]
   # Another store is slower, so it gets less data and fewer points.
   without_peers: [The tiny scale starts no peer., null, null]
-  foreign_batch: [3, 20, 100]
-  foreign_kappa: [1, 2, 6]
-  foreign_queries: [[2, 4], [12, 32], [60, 160]]
-  foreign_seeds: [[1, 2], [2, 4], [5, 10]]
-  foreign_timeout: [500ms, 10s, 1min]
+  foreign_batch: [3, 20, 20]
+  foreign_kappa: [1, 2, 2]
+  foreign_queries: [[2, 4], [12, 32], [12, 32]]
+  foreign_seeds: [[1, 2], [2, 4], [2, 4]]
+  foreign_timeout: [500ms, 10s, 10s]
+  foreign_repetitions: [2, 3, 3]
 
 experiments:
   - name: selectivities
@@ -41,7 +43,7 @@ experiments:
     stand_in: >-
       $data_name, and the native operators, warm, for Jena TDB with cold caches. As in the paper, a time covers
       rewriting, execution and distribution. Writing the rows as text, which no variant can save, is shown apart.
-      `direct` is our own variant, for which the paper gets no credit.
+      `direct` is our own variant, for which the paper gets no credit. The variants must agree on the number of rows.
     suite:
       datasets: [$data]
       queries:
@@ -232,10 +234,27 @@ experiments:
         label: time
         in_paper: From 3 to 9 million triples, MQO saves 50% to 65%.
 
+  - name: check
+    title: The answers against an independent engine
+    stand_in: Only the batch with Table I's default values, since $checker is too slow for all of them.
+    suite:
+      datasets: [$data]
+      queries: [{ planted: { queries: $batch, rest_min_selectivity: 0 } }]
+      engines: [*none, *structure, *cost, *direct, $checker]
+      warmups: 0
+      repetitions: 1
+      timeout: 5min
+    show:
+      - title: "Rows: the default batch"
+        kind: table
+        columns: [[No-MQO, No-MQO, rows], [MQO-S, MQO-S, rows], [MQO, MQO, rows], [direct, direct, rows]]
+
   - name: virtuoso
     title: "Figures 27 to 32 on Virtuoso"
     not_run: $without_peers
-    stand_in: One university, batches of $foreign_batch queries and the two ends of each range. `native` checks the rows.
+    stand_in: >-
+      One university, batches of $foreign_batch queries and the two ends of each range. `native` checks the rows.
+      The rewritten queries have a DISTINCT that removes no row, without which Virtuoso 7.2 loses values.
     suite:
       datasets: [{ lubm: 1, extended: true }]
       queries: &sweeps
@@ -253,7 +272,8 @@ experiments:
       verify: rows
       warmups: 0
       timeout: $foreign_timeout
-      repetitions: $repetitions
+      memory: 4GB
+      repetitions: $foreign_repetitions
     show:
       - { title: "Figure 27a: evaluation time on Virtuoso", kind: sweep, queries: [queries], x_label: "queries in the batch", engines: [No-MQO, MQO-S, MQO] }
       - { title: "Figure 28a: evaluation time on Virtuoso", kind: sweep, queries: [min_selectivity], x_label: "least selectivity in the common subquery, percent", engines: [No-MQO, MQO-S, MQO] }
@@ -265,19 +285,20 @@ experiments:
   - name: jena
     title: "Figures 27 to 32 on Jena, the paper's main store"
     not_run: $without_peers
-    stand_in: As above.
+    stand_in: As above, without the DISTINCT, and with Jena's graphs in memory for TDB with cold caches.
     suite:
       datasets: [{ lubm: 1, extended: true }]
       queries: *sweeps
       engines:
         - { name: No-MQO, engine: jena }
-        - { name: MQO-S, engine: "mqo:variant=structure,host=(jena)" }
-        - { name: MQO, engine: "mqo:host=(jena)" }
+        - { name: MQO-S, engine: "mqo:variant=structure,form=siblings,host=(jena)" }
+        - { name: MQO, engine: "mqo:form=siblings,host=(jena)" }
         - native
       verify: rows
       warmups: 0
       timeout: $foreign_timeout
-      repetitions: $repetitions
+      memory: 4GB
+      repetitions: $foreign_repetitions
     show:
       - { title: "Figure 27b: evaluation time on Jena", kind: sweep, queries: [queries], x_label: "queries in the batch", engines: [No-MQO, MQO-S, MQO] }
       - { title: "Figure 28b: evaluation time on Jena", kind: sweep, queries: [min_selectivity], x_label: "least selectivity in the common subquery, percent", engines: [No-MQO, MQO-S, MQO] }
@@ -285,6 +306,26 @@ experiments:
       - { title: "Figure 30b: evaluation time on Jena", kind: sweep, queries: [seed_size], x_label: "patterns in the common subquery", engines: [No-MQO, MQO-S, MQO] }
       - { title: "Figure 31b: evaluation time on Jena", kind: sweep, queries: [size], x_label: "patterns in a query", engines: [No-MQO, MQO-S, MQO] }
       - { title: "Figure 32b: evaluation time on Jena", kind: sweep, queries: [seeds], x_label: "common subqueries", engines: [No-MQO, MQO-S, MQO] }
+
+  - name: jena-common
+    title: Figure 17 on Jena
+    not_run: $without_peers
+    stand_in: As above.
+    suite:
+      datasets: [{ lubm: 1, extended: true }]
+      queries: [{ planted: { queries: $foreign_batch, seeds: $foreign_kappa, rest_min_selectivity: 0, seed_size: [1, 3, 5] } }]
+      engines: [{ name: MQO probed, engine: "mqo:form=siblings,probe=true,host=(jena)" }, jena, native]
+      verify: rows
+      timeout: $foreign_timeout
+      memory: 4GB
+      repetitions: $foreign_repetitions
+    show:
+      - title: "Figure 17b: the common subqueries alone on Jena, against the whole execution"
+        kind: sweep
+        x_label: patterns in the common subquery
+        engines: [MQO probed]
+        measure: "phase:common/phase:execution"
+        label: share
 
   - name: foreign
     title: "Figures 27 to 32 on a third store"
@@ -300,7 +341,8 @@ experiments:
       verify: rows
       warmups: 0
       timeout: $foreign_timeout
-      repetitions: $repetitions
+      memory: 4GB
+      repetitions: $foreign_repetitions
     show:
       - { title: "Figure 27c: evaluation time on $host", kind: sweep, queries: [queries], x_label: "queries in the batch", engines: [No-MQO, MQO-S, MQO] }
       - { title: "Figure 28c: evaluation time on $host", kind: sweep, queries: [min_selectivity], x_label: "least selectivity in the common subquery, percent", engines: [No-MQO, MQO-S, MQO] }

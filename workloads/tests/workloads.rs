@@ -98,3 +98,17 @@ fn a_generated_batch_has_connected_queries_of_its_size() {
         }
     }
 }
+
+#[test]
+fn a_wider_range_of_degrees_names_and_declares_further_universities() {
+    let official = Lubm::new(1, 0, 0).unwrap();
+    let declared = |lubm| {
+        let text = String::from_utf8(n_triples(lubm)).unwrap();
+        text.lines().filter(|line| line.ends_with("#University> .")).count()
+    };
+    let wide = official.with_degrees(Some(100_000)).unwrap();
+    assert!(declared(official) <= 1000 && declared(wide) > 3000);
+    assert_eq!(wide.to_string(), "lubm:1,degrees=100000");
+    assert_eq!(official.with_degrees(Some(1000)).unwrap().to_string(), "lubm:1");
+    assert!(official.with_degrees(Some(0)).is_err());
+}

@@ -44,9 +44,9 @@ pub const ENTRY: Entry =
             OptionSpec::HOST,
             OptionSpec::new(
                 "form",
-                OptionKind::Choice(&["siblings", "union"]),
-                "siblings",
-                "an OPTIONAL for each query, as in the paper, or one around a UNION of them",
+                OptionKind::Choice(&["auto", "siblings", "distinct", "union"]),
+                "auto",
+                "the paper's OPTIONAL for each query; those under DISTINCT, which `auto` gives a host; or one around a UNION",
             ),
             OptionSpec::new(
                 "pairs",
@@ -81,7 +81,8 @@ struct Mqo {
 
 fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
     let variant = setup.value("variant").to_owned();
-    if variant == "direct" && setup.value("host") != OptionSpec::HOST.default {
+    let has_host = setup.value("host") != OptionSpec::HOST.default;
+    if variant == "direct" && has_host {
         return Err(Error::Invalid(
             "mqo:variant=direct runs on the native store only; remove `host`".into(),
         ));
@@ -89,7 +90,12 @@ fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
     let (host, backend) = (setup.host()?, NativeBackend::open(setup)?);
     Ok(Box::new(Mqo {
         variant,
-        form: if setup.value("form") == "union" { Form::Union } else { Form::Siblings },
+        form: match setup.value("form") {
+            "union" => Form::Union,
+            "distinct" => Form::Distinct,
+            "auto" if has_host => Form::Distinct,
+            _ => Form::Siblings,
+        },
         uses_heap: setup.value("pairs") == "heap",
         force: setup.flag("force"),
         probe: setup.flag("probe"),

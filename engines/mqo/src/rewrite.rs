@@ -20,6 +20,9 @@ pub(crate) const TAG: &str = "tag";
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Form {
     Siblings,
+    /// Siblings under a DISTINCT of all variables, which removes no row. Without it, Virtuoso 7.2
+    /// leaves literals of the OPTIONALs unbound in a few rows.
+    Distinct,
     Union,
 }
 
@@ -106,7 +109,8 @@ pub(crate) fn rewrite(
     let mut variables = Variables::default();
     let tag = variables.named(TAG);
     let is_tagged = form == Form::Union && members.len() > 1;
-    let has_siblings = form == Form::Siblings && members.len() > 1;
+    let has_siblings = form != Form::Union && members.len() > 1;
+    let is_distinct = form == Form::Distinct && has_siblings;
     let multiplies: Vec<bool> =
         members.iter().map(|member| has_siblings && most_matches(batch, member) > 1.0).collect();
     let multipliers = multiplies.iter().filter(|&&own| own).count();
@@ -142,6 +146,9 @@ pub(crate) fn rewrite(
             marker: marker.map(&mut project),
             identity: is_repeated.then(|| own.vars.iter().map(|(_, new)| project(*new)).collect()),
         });
+        if is_distinct {
+            own.vars.iter().for_each(|(_, new)| drop(project(*new)));
+        }
     }
     if is_tagged {
         pattern = optional(pattern, Pattern::Union(branches));
@@ -150,7 +157,10 @@ pub(crate) fn rewrite(
     if is_tagged || projected.is_empty() {
         projected.insert(tag);
     }
-    let pattern = Pattern::Project { input: pattern.into(), vars: projected.to_vec() };
+    pattern = Pattern::Project { input: pattern.into(), vars: projected.to_vec() };
+    if is_distinct {
+        pattern = Pattern::Distinct { input: pattern.into() };
+    }
     Rewritten { query: Algebra::select(pattern, variables), is_tagged, members: recipients }
 }
 

@@ -11,7 +11,7 @@ use optbench_workloads::lubm::Lubm;
 use optbench_workloads::random;
 
 const ENGINES: &[Entry] = &[optbench_mqo::ENTRY, optbench_native::ENTRY];
-const SHARING: [&str; 10] = [
+const SHARING: [&str; 11] = [
     "mqo",
     "mqo:force=true",
     "mqo:variant=structure",
@@ -20,6 +20,7 @@ const SHARING: [&str; 10] = [
     "mqo:variant=direct",
     "mqo:variant=direct,force=true",
     "mqo:form=union,force=true",
+    "mqo:form=distinct,force=true",
     "mqo:host=oxigraph,force=true",
     "mqo:host=oxigraph,form=union,force=true",
 ];

@@ -24,6 +24,9 @@ pub enum Generator {
         /// The number of the first university
         #[arg(long, default_value_t = 0)]
         start: u64,
+        /// Draw degrees among this many universities, in place of the official 1,000
+        #[arg(long, value_name = "N")]
+        degrees: Option<u64>,
         /// Add the triples that follow from the ontology
         #[arg(long)]
         inferred: bool,
@@ -61,8 +64,18 @@ pub enum Generator {
 
 pub fn generate(generator: &Generator) -> Result<()> {
     match generator {
-        Generator::Lubm { universities, seed, start, inferred, extended, parquet, out } => {
+        Generator::Lubm {
+            universities,
+            seed,
+            start,
+            degrees,
+            inferred,
+            extended,
+            parquet,
+            out,
+        } => {
             let lubm = Lubm::new(*universities, *seed, *start)?
+                .with_degrees(*degrees)?
                 .with_inference(*inferred)
                 .with_extension(*extended);
             if !parquet {

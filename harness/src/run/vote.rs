@@ -78,6 +78,7 @@ pub(super) fn vote(voters: &[Voter], criteria: &Criteria, search: Search) -> Vec
 
 fn opinions(judged: usize, voters: &[Voter], criteria: &Criteria, search: Search) -> Opinions {
     let (own, mut opinions) = (&voters[judged], Opinions::default());
+    let mut agreeing_relatives: Vec<(usize, Verdict)> = Vec::new();
     for (number, other) in voters.iter().enumerate() {
         if number == judged || criteria.fault_of(other.answer).is_some() {
             continue;
@@ -98,8 +99,19 @@ fn opinions(judged: usize, voters: &[Voter], criteria: &Criteria, search: Search
                 opinions.confirmations.push((number, Ruling::new(Evidence::Agreement, verdict)));
             }
             Verdict::Undecided(cause) if can_confirm => opinions.doubt = Some(cause),
-            Verdict::Right { .. } | Verdict::Undecided(_) => {}
+            Verdict::Right { .. } => agreeing_relatives.push((number, verdict)),
+            Verdict::Undecided(_) => {}
         }
+    }
+    // A rewriter on a host shares code with both sides, but two that confirm each other confirm it.
+    if opinions.confirmations.is_empty() {
+        let agreeing: Vec<&Voter> = agreeing_relatives.iter().map(|own| &voters[own.0]).collect();
+        let confirmed = agreeing_relatives.into_iter().find(|(number, _)| {
+            agreeing.iter().any(|other| other.is_independent_of(&voters[*number]))
+        });
+        opinions.confirmations.extend(
+            confirmed.map(|(number, verdict)| (number, Ruling::new(Evidence::Agreement, verdict))),
+        );
     }
     opinions
 }

@@ -34,6 +34,7 @@ pub(super) struct DatasetEntry {
     pub lubm: Option<u64>,
     pub seed: Option<u64>,
     pub start: Option<u64>,
+    pub degrees: Option<u64>,
     #[serde(default)]
     pub inferred: bool,
     #[serde(default)]

@@ -110,13 +110,13 @@ impl Suite {
 
 fn dataset(entry: &DatasetEntry, base: &Path) -> Result<NamedData> {
     let has_generator_keys =
-        entry.seed.is_some() || entry.start.is_some() || entry.inferred || entry.extended;
+        entry.seed.or(entry.start).or(entry.degrees).is_some() || entry.inferred || entry.extended;
     for (key, is_set) in [("lenient", entry.lenient), ("keep_bad_iris", entry.keep_bad_iris)] {
         ensure!(!is_set || entry.file.is_some(), "`{key}` belongs to `file`; remove it");
     }
     ensure!(
         !has_generator_keys || entry.lubm.is_some(),
-        "`seed`, `start`, `inferred` and `extended` belong to `lubm`; remove them"
+        "`seed`, `start`, `degrees`, `inferred` and `extended` belong to `lubm`; remove them"
     );
     let (data, name) = match (entry.lubm, &entry.file) {
         (None, None) if let Some(folder) = &entry.parquet => {
@@ -125,7 +125,8 @@ fn dataset(entry: &DatasetEntry, base: &Path) -> Result<NamedData> {
         }
         _ if entry.parquet.is_some() => bail!("`parquet` is a data set of its own; list it apart"),
         (Some(universities), None) => {
-            let lubm = Lubm::new(universities, entry.seed.unwrap_or(0), entry.start.unwrap_or(0))?;
+            let lubm = Lubm::new(universities, entry.seed.unwrap_or(0), entry.start.unwrap_or(0))?
+                .with_degrees(entry.degrees)?;
             (Data::Lubm(lubm.with_inference(entry.inferred).with_extension(entry.extended)), None)
         }
         (None, Some(files)) => {

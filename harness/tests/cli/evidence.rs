@@ -67,6 +67,22 @@ fn the_reference_decides_between_counts_and_allows_those_of_reduced() {
 }
 
 #[test]
+fn two_engines_that_confirm_each_other_confirm_one_that_shares_code_with_both() {
+    let sandbox = Sandbox::new();
+    // The reference declines durations.
+    let query =
+        "SELECT ?v { :a :v ?v FILTER('P1D'^^xsd:dayTimeDuration < 'P2D'^^xsd:dayTimeDuration) }";
+    let (other, both) =
+        (mock(&sandbox, "other", &["1"]), "{ name: both, engine: 'sqgm:host=other' }");
+    let evidence = |engines: &[&str]| {
+        let _ = std::fs::remove_dir_all(sandbox.path("run"));
+        columns(&measure(&sandbox, query, engines, ""), &["evidence"])
+    };
+    assert_eq!(evidence(&[&other, both]), ["none"; 2]);
+    assert_eq!(evidence(&[&other, both, "hybrid"]), ["agreement"; 3]);
+}
+
+#[test]
 fn a_sample_names_what_was_left_unchecked() {
     let sandbox = Sandbox::new();
     let unchecked = |query, more| {

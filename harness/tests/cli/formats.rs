@@ -1,15 +1,32 @@
 //! Files of released formats, which every later version must open. They are never regenerated.
 
-use crate::support::{Sandbox, sorted_lines};
+use std::path::Path;
 
-fn with_fixtures() -> Sandbox {
+use crate::support::{Sandbox, columns, sorted_lines};
+
+/// A sandbox with copies of these files of a fixture, under `to`.
+fn with_copies(fixture: &str, to: &str, names: &[&str]) -> Sandbox {
     let sandbox = Sandbox::new();
-    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/version-1");
-    for name in ["pets.store", "run/run.json", "run/measurements.csv", "run/openings.csv"] {
-        sandbox.write(name, std::fs::read(folder.join(name)).unwrap());
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(fixture);
+    for name in names {
+        sandbox.write(&format!("{to}/{name}"), std::fs::read(folder.join(name)).unwrap());
     }
     sandbox
 }
+
+fn with_fixtures() -> Sandbox {
+    let names = ["pets.store", "run/run.json", "run/measurements.csv", "run/openings.csv"];
+    with_copies("version-1", ".", &names)
+}
+
+const REPRODUCTION: &[&str] = &[
+    "claims.csv",
+    "pets/paper.json",
+    "pets/sizes/facts.json",
+    "pets/owners/run.json",
+    "pets/owners/measurements.csv",
+    "pets/owners/openings.csv",
+];
 
 #[test]
 fn a_store_of_version_1_opens_whole() {
@@ -42,21 +59,9 @@ fn a_run_of_version_1_is_drawn_and_a_damaged_or_newer_one_is_refused() {
 
 #[test]
 fn a_reproduction_of_version_1_gives_the_same_values() {
-    let sandbox = Sandbox::new();
-    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("tests/fixtures/version-1/reproduction");
-    for name in [
-        "claims.csv",
-        "pets/paper.json",
-        "pets/sizes/facts.json",
-        "pets/shares/facts.json",
-        "pets/owners/run.json",
-        "pets/owners/measurements.csv",
-        "pets/owners/openings.csv",
-    ] {
-        sandbox.write(&format!("out/{name}"), std::fs::read(folder.join(name)).unwrap());
-    }
-    let claims = |names: &[&str]| crate::support::columns(&sandbox.table("out/claims.csv"), names);
+    let names = [REPRODUCTION, &["pets/shares/facts.json"]].concat();
+    let sandbox = with_copies("version-1/reproduction", "out", &names);
+    let claims = |names: &[&str]| columns(&sandbox.table("out/claims.csv"), names);
     let released = ["paper", "claim", "paper_value", "measured", "section", "rule"];
     let expected = claims(&released);
     std::fs::remove_file(sandbox.path("out/claims.csv")).unwrap();
@@ -70,4 +75,17 @@ fn a_reproduction_of_version_1_gives_the_same_values() {
     for figure in ["figure-1", "shares-figure"] {
         assert!(sandbox.path(format!("out/pets/figures/{figure}.pdf")).exists(), "{figure}");
     }
+}
+
+#[test]
+fn a_reproduction_of_version_2_gives_the_same_verdicts_and_printed_values() {
+    let sandbox = with_copies("version-2/reproduction", "out", REPRODUCTION);
+    let released = ["claim", "measured", "verdict", "magnitude", "interval", "samples", "cause"];
+    let claims = || columns(&sandbox.table("out/claims.csv"), &released);
+    let expected = claims();
+    std::fs::remove_file(sandbox.path("out/claims.csv")).unwrap();
+
+    sandbox.ok("report out");
+    assert_eq!(claims(), expected);
+    assert!(sandbox.read("out/pets/tables/table-1.md").contains("| O | 4 |"));
 }

@@ -79,6 +79,21 @@ timeout: 5min
 
 #[test]
 #[ignore = "needs the peers"]
+fn virtuoso_keeps_the_literals_of_many_sibling_optionals() {
+    let samples = Sandbox::new().measure(
+        "datasets: [{ lubm: 1, extended: true }]
+queries: [{ planted: { queries: 20, seeds: 2, seed_size: 5, rest_min_selectivity: 0 } }]
+engines: ['mqo:host=virtuoso']
+warmups: 0
+repetitions: 1
+timeout: 5min
+",
+    );
+    assert_confirmed(&samples, 1);
+}
+
+#[test]
+#[ignore = "needs the peers"]
 fn sql_is_right_on_random_queries() {
     let output = Sandbox::new().ok("check --engine duckdb --random 600");
     let passed: u32 = output.lines().last().unwrap().split(' ').next().unwrap().parse().unwrap();

@@ -1,6 +1,7 @@
 //! The table of batches, with each engine's savings and phases.
 
 use super::summary::Summary;
+use super::tables::undecided;
 use crate::document::{Entry, Sheet};
 use crate::results::{Cell, ERROR_RATE};
 use crate::text::{duration, ratio};
@@ -44,7 +45,7 @@ fn saving(cell: &Cell, baseline: &Cell) -> Option<Entry> {
     let [low, high] = share.interval(ERROR_RATE);
     let percent = |share: f64| 100.0 * (1.0 - share);
     let (text, note) = if (low..=high).contains(&1.0) {
-        ("tie".to_owned(), String::new())
+        (undecided(share.value).to_owned(), String::new())
     } else if share.value > 2.0 {
         (format!("{} slower", ratio(share.value)), format!("{} – {}", ratio(low), ratio(high)))
     } else {

@@ -101,8 +101,9 @@ fn speed_ups(page: &mut Page, summary: &Summary) -> Result {
 }
 
 fn explain_means(summary: &Summary) -> String {
-    let mut text =
-        "A speed-up stands over its 95% interval, and is a tie if that includes 1.".to_owned();
+    let mut text = "A speed-up stands over its 95% interval. If that includes 1, it is a tie, or \
+                    unclear where one time is still 1.5 times the other."
+        .to_owned();
     let (all, common) = (summary.shared_queries().len(), summary.common_queries());
     if all > 0 {
         text += &format!(

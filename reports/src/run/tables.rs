@@ -10,7 +10,13 @@ pub(super) fn mean(mean: Option<&Estimate>, format: fn(f64) -> String) -> Entry 
     mean.map(|mean| Entry::checked(format(mean.value), mean.check)).unwrap_or_default()
 }
 
-/// How many times faster than the baseline an engine is, with the interval, or else "tie".
+/// What stands in place of a ratio whose interval includes 1. Times that lie far apart are no tie:
+/// they lack samples.
+pub(super) fn undecided(ratio: f64) -> &'static str {
+    if ratio.max(1.0 / ratio) < 1.5 { "tie" } else { "unclear" }
+}
+
+/// How many times faster than the baseline an engine is, with the interval.
 pub(super) fn faster(baseline: Option<&Estimate>, own: Option<&Estimate>) -> Entry {
     let Some(factor) = baseline.zip(own).map(|(baseline, own)| baseline.over(own)) else {
         return Entry::default();
@@ -18,7 +24,7 @@ pub(super) fn faster(baseline: Option<&Estimate>, own: Option<&Estimate>) -> Ent
     let [low, high] = factor.interval(ERROR_RATE);
     let mut entry = Entry::checked(ratio(factor.value), factor.check);
     if (low..=high).contains(&1.0) {
-        (entry.text, entry.sorts_as) = ("tie".to_owned(), Some(1.0));
+        (entry.text, entry.sorts_as) = (undecided(factor.value).to_owned(), Some(1.0));
     }
     if high.is_finite() && low < high {
         entry.note = format!("{}\u{a0}–\u{a0}{}", ratio(low), ratio(high));

@@ -34,6 +34,13 @@ fn only_a_timeout_on_the_clock_bounds_a_speed_up() {
     assert_eq!(["slow", "closed"].map(bound), [50_000.0, 0.0]);
 }
 
+#[test]
+fn times_far_apart_are_no_tie_even_without_an_interval() {
+    let results = run([timed("q", "a", 100), timed("q", "b", 110), timed("q", "c", 5000)]);
+    let summary = &summarise(&results).unwrap()[0];
+    assert_eq!([1, 2].map(|own| tables::speed_up(summary, 0, own, 0).text), ["tie", "unclear"]);
+}
+
 fn unchecked(sample: Measurement) -> Measurement {
     Measurement { evidence: Evidence::None, ..sample }
 }

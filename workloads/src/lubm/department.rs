@@ -1,6 +1,5 @@
 //! What a university holds. The order of the draws decides the data, so it must not change.
 
-use super::DEGREE_UNIVERSITIES;
 use super::ontology::Word::{self, *};
 use super::part::Piece::{Number, Text, Within};
 use super::part::{Part, Term};
@@ -15,7 +14,7 @@ const RANKS: [Rank; 4] = [
     (Lecturer, (5, 7), (0, 5)),
 ];
 
-pub(super) fn generate_university(number: u32, seed: u32, part: &mut Part) {
+pub(super) fn generate_university(number: u32, seed: u32, degrees: u32, part: &mut Part) {
     let mut random = Random::for_university(number, seed);
     let university = part.declare_university(number);
     add_name(part, university, University, number);
@@ -26,7 +25,7 @@ pub(super) fn generate_university(number: u32, seed: u32, part: &mut Part) {
         part.add_type(department, Department);
         add_name(part, department, Department, index);
         part.add(department, subOrganizationOf, university);
-        Builder { part, random: &mut random, host, department, phone }.fill();
+        Builder { part, random: &mut random, host, department, phone, degrees }.fill();
     }
 }
 
@@ -42,6 +41,8 @@ struct Builder<'a> {
     host: String,
     department: Term,
     phone: Term,
+    /// The universities that a degree can name.
+    degrees: u32,
 }
 
 /// What a department's faculty offers its students.
@@ -124,7 +125,7 @@ impl Builder<'_> {
     }
 
     fn degree(&mut self, person: Term, property: Word) {
-        let university = self.part.university(self.random.below(DEGREE_UNIVERSITIES));
+        let university = self.part.university(self.random.below(self.degrees));
         self.part.add(person, property, university);
     }
 

@@ -19,8 +19,9 @@ use optbench_store::Loader;
 use part::Part;
 use rayon::prelude::*;
 
-/// Degrees name this many universities, however many are generated.
-const DEGREE_UNIVERSITIES: u32 = 1000;
+/// The official generator's degrees name this many universities, however many it generates.
+const OFFICIAL_DEGREES: u32 = 1000;
+const MAX_DEGREES: u64 = 10_000_000;
 
 /// The parameters of a data set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,16 +29,19 @@ pub struct Lubm {
     universities: u32,
     seed: u32,
     start: u32,
+    degrees: u32,
     inferred: bool,
     extended: bool,
 }
 
 #[derive(Debug, thiserror::Error)]
-#[error("LUBM needs at least one university, and a seed and university numbers below 2^31")]
+#[error(
+    "LUBM needs at least one university, a seed and university numbers below 2^31, and `degrees` from 1 to {MAX_DEGREES}"
+)]
 pub struct OutOfRange;
 
 /// Which universities some degree has named.
-type Named = [AtomicBool; DEGREE_UNIVERSITIES as usize];
+type Named = [AtomicBool];
 
 impl Lubm {
     /// The universities numbered from `start`. Papers write LUBM(`universities`, `seed`).
@@ -50,10 +54,20 @@ impl Lubm {
             universities: universities as u32,
             seed: seed as u32,
             start: start as u32,
+            degrees: OFFICIAL_DEGREES,
             inferred: false,
             extended: false,
         })
         .ok_or(OutOfRange)
+    }
+
+    /// Among how many universities degrees are drawn. `None` is the official 1,000. With 100,000,
+    /// the data is that of the BE-tree paper.
+    pub fn with_degrees(self, universities: Option<u64>) -> Result<Self, OutOfRange> {
+        match universities.unwrap_or(OFFICIAL_DEGREES.into()) {
+            degrees @ 1..=MAX_DEGREES => Ok(Self { degrees: degrees as u32, ..self }),
+            _ => Err(OutOfRange),
+        }
     }
 
     /// Whether to add what follows from the benchmark's ontology.
@@ -70,7 +84,7 @@ impl Lubm {
     fn earlier_counts(&self) -> Vec<Counts> {
         let count = |part: &mut Part, number| {
             part.clear();
-            department::generate_university(number, self.seed, part);
+            department::generate_university(number, self.seed, self.degrees, part);
             extension::count(number, self.seed, part)
         };
         let each: Vec<Counts> = self
@@ -96,9 +110,13 @@ impl Lubm {
         self.start..self.start + self.universities
     }
 
+    fn none_named(&self) -> Box<Named> {
+        (0..self.degrees).map(|_| AtomicBool::new(false)).collect()
+    }
+
     fn university(&self, number: u32, named: &Named, earlier: &[Counts], part: &mut Part) {
         part.clear();
-        department::generate_university(number, self.seed, part);
+        department::generate_university(number, self.seed, self.degrees, part);
         part.foreign_universities()
             .for_each(|other| named[other as usize].store(true, Ordering::Relaxed));
         if self.inferred {
@@ -113,7 +131,7 @@ impl Lubm {
     fn outsiders(&self, named: &Named) -> Part {
         let mut part = Part::default();
         part.clear();
-        for number in (0..DEGREE_UNIVERSITIES).filter(|number| !self.numbers().contains(number)) {
+        for number in (0..self.degrees).filter(|number| !self.numbers().contains(number)) {
             if named[number as usize].load(Ordering::Relaxed) {
                 part.declare_university(number);
             }
@@ -127,7 +145,7 @@ impl Lubm {
     /// Writes N-Triples, university by university, and returns the number of triples.
     /// `progress` is called after each university.
     pub fn write(&self, out: &mut dyn Write, progress: &dyn Fn()) -> io::Result<u64> {
-        let named: Named = std::array::from_fn(|_| AtomicBool::new(false));
+        let named = self.none_named();
         let mut slots: Vec<(Part, Vec<u8>)> =
             (0..rayon::current_num_threads()).map(|_| Default::default()).collect();
         let (mut triples, earlier) = (0, self.earlier_counts());
@@ -155,7 +173,7 @@ impl Lubm {
         loader: &Loader,
         progress: &(dyn Fn() + Sync),
     ) -> Result<(), optbench_store::Error> {
-        let named: Named = std::array::from_fn(|_| AtomicBool::new(false));
+        let named = self.none_named();
         let (next, earlier) = (AtomicU32::new(self.start), self.earlier_counts());
         let outcomes = rayon::broadcast(|_| {
             let (mut batch, mut part) = (loader.batch(), Part::default());
@@ -181,8 +199,12 @@ impl Lubm {
 impl std::fmt::Display for Lubm {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "lubm:{}", self.universities)?;
-        for (key, value) in [("seed", self.seed), ("start", self.start)] {
-            if value != 0 {
+        for (key, value, default) in [
+            ("seed", self.seed, 0),
+            ("start", self.start, 0),
+            ("degrees", self.degrees, OFFICIAL_DEGREES),
+        ] {
+            if value != default {
                 write!(f, ",{key}={value}")?;
             }
         }

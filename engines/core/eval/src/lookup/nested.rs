@@ -46,6 +46,45 @@ pub(super) struct NestedJoin {
     wanted: Vec<Var>,
     outer_picker: Picker,
     inner_picker: Picker,
+    held: Held,
+}
+
+/// An OPTIONAL's few matches, which wait to leave in one chunk with the rows that have none.
+/// Otherwise each OPTIONAL of a sequence would halve the chunks, down to single rows.
+struct Held {
+    outer_rows: Vec<u32>,
+    added: Vec<Vec<Id>>,
+}
+
+/// Takes rows of the input's chunk, and the columns that the inner side adds to them.
+type Join<'a> = &'a mut dyn FnMut(&[u32], &Chunk) -> Result;
+
+impl Held {
+    /// From this many rows on, matches are not worth copying.
+    const MAX_PIECE: usize = Chunk::MAX_ROWS / 2;
+
+    fn add(&mut self, outer_rows: &[u32], found: &Chunk, send: Join) -> Result {
+        if self.outer_rows.len() + outer_rows.len() > Chunk::MAX_ROWS {
+            self.flush(send)?;
+        }
+        self.outer_rows.extend_from_slice(outer_rows);
+        for (column, ids) in self.added.iter_mut().zip(found.columns()) {
+            column.extend_from_slice(ids);
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self, send: Join) -> Result {
+        let added = Chunk::new(self.added.iter().map(Vec::as_slice), self.outer_rows.len());
+        send(&self.outer_rows, &added)?;
+        self.clear();
+        Ok(())
+    }
+
+    fn clear(&mut self) {
+        self.outer_rows.clear();
+        self.added.iter_mut().for_each(Vec::clear);
+    }
 }
 
 impl NestedJoin {
@@ -54,6 +93,7 @@ impl NestedJoin {
         let mut joined: Vec<Var> = wanted.iter().copied().filter(|v| input.contains(v)).collect();
         let carried = joined.len();
         joined.extend(wanted.iter().filter(|var| !input.contains(var)));
+        let added = vec![Vec::new(); joined.len() - carried];
         Self {
             inner,
             keys,
@@ -63,6 +103,7 @@ impl NestedJoin {
             wanted: wanted.to_vec(),
             outer_picker: Picker::default(),
             inner_picker: Picker::default(),
+            held: Held { outer_rows: Vec::new(), added },
         }
     }
 
@@ -79,15 +120,25 @@ impl NestedJoin {
         output: Output,
     ) -> Result {
         let added = self.added().len();
-        let Self { joined, wanted, outer_picker, inner_picker, .. } = self;
+        let is_optional = self.inner == Inner::Optional;
+        let Self { joined, wanted, outer_picker, inner_picker, held, .. } = self;
+        // A push that was stopped leaves rows of its own chunk behind.
+        held.clear();
         let carried = &joined[..self.carried];
         let outer = rearrange(chunk, input, carried);
-        let mut matched = vec![false; chunk.rows()];
-        let mut join = |outer_rows: &[u32], found: &Chunk| {
-            outer_rows.iter().for_each(|&row| matched[row as usize] = true);
+        let mut send = |outer_rows: &[u32], found: &Chunk| {
             let outer = outer_picker.pick(outer.columns().iter().copied(), outer_rows);
             let columns = outer.columns().iter().chain(&found.columns()[..added]).copied();
             output(&rearrange(&Chunk::new(columns, outer_rows.len()), joined, wanted))
+        };
+        let mut matched = vec![false; chunk.rows()];
+        let mut join = |outer_rows: &[u32], found: &Chunk| {
+            outer_rows.iter().for_each(|&row| matched[row as usize] = true);
+            if is_optional && outer_rows.len() < Held::MAX_PIECE {
+                held.add(outer_rows, found, &mut send)
+            } else {
+                send(outer_rows, found)
+            }
         };
 
         let keys = rearrange(chunk, input, &self.keys);
@@ -97,13 +148,18 @@ impl NestedJoin {
             inner_side(&with_origins(&keys), &mut |found| join(found.column(added), found))?;
         }
 
-        if self.inner != Inner::Optional {
+        if !is_optional {
             return Ok(());
         }
         let unmatched = indexes_where(matched.iter().map(|matched| !matched));
-        outer_picker.emit(&outer, carried.len(), &unmatched, &mut |rows| {
-            output(&rearrange(rows, carried, wanted))
-        })
+        if held.outer_rows.is_empty() {
+            return outer_picker.emit(&outer, carried.len(), &unmatched, &mut |rows| {
+                output(&rearrange(rows, carried, wanted))
+            });
+        }
+        let unbound = Chunk::new(vec![Chunk::UNBOUND_COLUMN; added], unmatched.len());
+        held.add(&unmatched, &unbound, &mut send)?;
+        held.flush(&mut send)
     }
 }
 
@@ -113,7 +169,7 @@ fn once_per_key(
     keys: &Chunk,
     added: usize,
     picker: &mut Picker,
-    join: &mut dyn FnMut(&[u32], &Chunk) -> Result,
+    join: Join,
 ) -> Result {
     let (mut table, mut numbers) = (KeyTable::new(keys.columns().len()), Vec::new());
     table.insert(keys.columns(), keys.rows(), &mut numbers);
@@ -137,4 +193,24 @@ fn once_per_key(
         }
         Ok(())
     })
+}
+
+#[test]
+fn an_optional_keeps_a_small_chunk_whole() {
+    let mut variables = optbench_algebra::Variables::default();
+    let [key, value] = ["key", "value"].map(|name| variables.named(name));
+    let mut join = NestedJoin::new(Inner::Optional, vec![key], &[key], &[key, value]);
+    let mut chunks: Vec<Vec<Vec<Id>>> = Vec::new();
+    join.push(
+        &Chunk::new([&[10, 11, 12][..]], 3),
+        &[key],
+        &mut |_, found| found(&Chunk::new([&[21, 22][..], &[1, 1]], 2)),
+        &mut |rows| {
+            chunks.push(rows.columns().iter().map(|column| column.to_vec()).collect());
+            Ok(())
+        },
+    )
+    .unwrap();
+    let unbound = optbench_api::UNBOUND;
+    assert_eq!(chunks, [[[11, 11, 10, 12], [21, 22, unbound, unbound]]]);
 }
