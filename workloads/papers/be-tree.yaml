@@ -26,12 +26,12 @@ scales: # tiny, default, paper
   long_timeout: [30s, 30s, 2000s]
   memory: [1GB, 4GB, 14GB]
   repetitions: [2, 5, 3]
-  warmups: [1, 1, 0]
 
 experiments:
   - name: sizes
     title: "Table II: LUBM"
     facts: { sizes: $table_data }
+    stand_in: Our data has no file headers, and so lacks their triples and their predicate owl:imports.
     printed: [[in the paper, 534355247, 86990882, 18, 44658530]]
   - name: sizes-dbpedia
     title: "Table II: DBpedia"
@@ -61,6 +61,7 @@ experiments:
       - title: "Table III: query statistics on LUBM"
         kind: table
         operators: true
+        in_paper: Its depths count braces that our parser drops, and that of q2.1 is less than its definition gives.
         columns:
           - [BGPs, betree, "counter:bgp_count"]
           - [depth, betree, "counter:depth"]
@@ -83,7 +84,8 @@ experiments:
     title: "Figures 10 and 11: the four variants"
     stand_in: >-
       $data for 534 million triples, and our store for gStore. As in Algorithm 1, each operand is evaluated whole.
-      Rows are counted, so that printing does not hide the execution. The limit is $timeout, where the paper's is 2,000 s.
+      Rows are counted, so that printing does not hide the execution. The limits are $timeout and $memory, where the
+      paper's are 2,000 s and 256 GB. The letters of the panels are ours.
     suite:
       datasets: $data
       queries: &group-1
@@ -96,7 +98,6 @@ experiments:
       answers: count
       verify: rows
       timeout: $timeout
-      warmups: $warmups
       repetitions: $repetitions
       memory: $memory
     show:
@@ -165,7 +166,6 @@ experiments:
       answers: count
       verify: rows
       timeout: $long_timeout
-      warmups: $warmups
       repetitions: $repetitions
       memory: $memory
     show:
@@ -184,7 +184,6 @@ experiments:
       verify: rows
       timeout: $long_timeout
       open_timeout: 1h
-      warmups: $warmups
       repetitions: $repetitions
       memory: $memory
     show:
@@ -264,7 +263,7 @@ claims:
     of: { engine: CP }
     over: { engine: base }
     at_most: 1
-  - claim: Both together beat the baseline on every query, and on some by over an order of magnitude.
+  - claim: Both together beat the baseline on every query.
     section: VII-A
     paper_value: up to over 10×
     experiment: variants
@@ -273,7 +272,7 @@ claims:
     over: { engine: full }
     at_least: 1
     magnitude: { across: any, at_least: 10 }
-  - claim: Both together perform best, ahead of transformation alone.
+  - claim: On average, both together beat transformation alone.
     section: VII-A
     paper_value: best on all
     experiment: variants
@@ -283,7 +282,7 @@ claims:
     across: mean
     at_most: 1
     magnitude: { at_most: 1 }
-  - claim: Both together perform best, ahead of pruning alone, except on q1.2.
+  - claim: On average, both together beat pruning alone, leaving q1.2 aside.
     section: VII-A
     paper_value: best on all but q1.2
     experiment: variants
@@ -294,7 +293,16 @@ claims:
     across: mean
     at_most: 1
     magnitude: { at_most: 1 }
-  - claim: The optimisations need less memory than the baseline.
+  - claim: Under nested OPTIONALs, pruning does more than transformation.
+    section: VII-A
+    paper_value: on q1.3 and q1.4
+    experiment: variants
+    figure: Figure 10a
+    queries: [q1.3, q1.4]
+    of: { engine: CP }
+    over: { engine: TT }
+    at_most: 1
+  - claim: Both together need less memory than the baseline.
     section: VII-A
     paper_value: less
     experiment: variants
@@ -329,6 +337,14 @@ claims:
     of: { engine: full, measure: "counter:join_space" }
     over: { engine: TT, measure: "counter:join_space" }
     at_most: 1
+  - claim: Both together never have a larger join space than pruning alone.
+    section: VII-A
+    paper_value: smallest on all
+    experiment: variants
+    figure: Figure 11
+    of: { engine: full, measure: "counter:join_space" }
+    over: { engine: CP, measure: "counter:join_space" }
+    at_most: 1
   - claim: The full version beats LBR on LBR's three large queries.
     section: VII-B
     paper_value: faster on all
@@ -347,6 +363,12 @@ claims:
     of: { engine: lbr }
     over: { engine: full }
     at_least: 1
+  - claim: The gain over LBR is orders of magnitude, and greatest on the selective queries.
+    section: VII-B
+    paper_value: orders of magnitude
+    not_testable: >-
+      It measures the authors' own implementation of LBR. Ours answers the selective queries in microseconds,
+      where LBR's paper needs over a second.
   - claim: Time grows no faster than about linearly with the data.
     section: VII-C
     paper_value: almost linear

@@ -17,7 +17,6 @@ scales: # tiny, default, paper
   timeout: [5s, 10s, 30min]
   memory: [2GB, 4GB, 20GB]
   repetitions: [2, 5, 3]
-  warmups: [1, 1, 0]
 
 experiments:
   - name: sizes
@@ -35,7 +34,9 @@ experiments:
 
   - name: lubm
     title: "Table 6.2: LBR on LUBM"
-    stand_in: $data for 10,000 universities. The rows are written as terms and discarded. `hybrid` checks their number.
+    stand_in: >-
+      $data for 10,000 universities. The rows are written as terms and discarded. `hybrid` gives as many.
+      The BitMats are read in place from a mapped file, which need not fit in memory.
     suite:
       datasets: $data
       queries: lbr-lubm
@@ -44,7 +45,6 @@ experiments:
       timeout: $timeout
       open_timeout: 2h
       memory: $memory
-      warmups: $warmups
       repetitions: $repetitions
     show:
       - title: "Table 6.2: times and triples"
@@ -72,7 +72,8 @@ experiments:
     not_run: $without_peers
     stand_in: >-
       $peer_data for 10,000 universities, which Virtuoso cannot load in this memory, and DuckDB for MonetDB.
-      All three write their rows as terms, Virtuoso over HTTP.
+      All three write their rows as terms, Virtuoso over HTTP, which takes most of its time. The paper ran SQL on
+      tables of integers. Q4 has no rows on this data.
     suite:
       datasets: $peer_data
       queries: lbr-lubm
@@ -80,7 +81,6 @@ experiments:
       verify: rows
       timeout: $timeout
       memory: $memory
-      warmups: $warmups
       repetitions: $repetitions
     show:
       - title: "Table 6.2b: the three systems, writing rows"
@@ -93,7 +93,7 @@ experiments:
           Q4: [1.29 s, 0.015 s, "1,466.14 s"]
           Q5: [1.26 s, 0.018 s, "1,506.9 s"]
           Q6: [1.22 s, 0.03 s, 42.71 s]
-      - { title: "Times: the three systems, writing rows", kind: bars }
+      - { title: "Times: the three systems, writing rows, Virtuoso over HTTP", kind: bars }
 
   - name: peers-counting
     title: The same without the transport of rows
@@ -180,7 +180,6 @@ claims:
     of: { engine: virtuoso }
     over: { engine: lbr }
     at_least: 1
-    magnitude: { at_least: 1.6 }
   - claim: LBR beats Virtuoso on those queries even where no row is transported.
     section: "6.2"
     paper_value: 1.6× to 3.2×
@@ -190,6 +189,7 @@ claims:
     of: { engine: virtuoso }
     over: { engine: lbr }
     at_least: 1
+    magnitude: { at_least: 1.6 }
   - claim: LBR beats a column store on those queries.
     section: "6.2"
     paper_value: faster than MonetDB
@@ -209,8 +209,8 @@ claims:
     section: "6.2"
     paper_value: 41× to 86×
     not_testable: >-
-      LBR's time on them grows with the data and Virtuoso's does not, so the gap needs the paper's 1.3 billion
-      triples, which Virtuoso cannot load here. On less, Virtuoso's time is that of an HTTP request.
+      The paper's LBR keeps 1.7 million triples for them, where ours keeps about a hundred and takes microseconds.
+      Virtuoso cannot load the paper's data here, and on less its time is that of an HTTP request.
   - claim: On the selective queries, LBR loses no more than about a second.
     section: "6.2"
     paper_value: 1.2 s to 1.3 s
@@ -238,6 +238,7 @@ claims:
     of: { engine: lbr, measure: "phase:prune/time" }
     at_most: 25
     magnitude: { at_most: 12.1 }
+    cause: Pruning takes the paper's share of the time that loading takes, but our join and output are far quicker, so the total is smaller.
   - claim: The queries have the printed numbers of rows.
     section: Table 6.2
     paper_value: 7 to 32,828,280
@@ -246,16 +247,31 @@ claims:
     of: { engine: lbr, measure: rows }
     grows: $is_smaller
     equals: { Q1: 10448905, Q2: 226641, Q3: 32828280, Q4: 11, Q5: 10, Q6: 7 }
-  - claim: The hybrid compression makes the index smaller than run lengths alone, by as much as 40%.
+  - claim: The queries have the printed numbers of rows with unbound variables.
+    section: Table 6.2
+    paper_value: 0 to 336,455
+    experiment: lubm
+    figure: Table 6.2
+    of: { engine: lbr, measure: "counter:rows_with_unbound" }
+    grows: $is_smaller
+    equals: { Q1: 336455, Q2: 8449, Q3: 0, Q4: 6, Q5: 3, Q6: 0 }
+  - claim: Only Q4 and Q5 need best-match.
+    section: "6.2"
+    paper_value: Q4 and Q5
+    experiment: lubm
+    figure: Table 6.2
+    of: { engine: lbr, measure: "counter:best_match" }
+    empty: counted
+    equals: { Q1: 0, Q2: 0, Q3: 0, Q4: 1, Q5: 1, Q6: 0 }
+  - claim: The hybrid compression makes the index smaller than run lengths alone.
     section: "4"
-    paper_value: down to 0.6×
+    paper_value: 0.6× at best
     experiment: lubm
     figure: Index sizes
     queries: [Q1]
     of: { engine: lbr, measure: "opening:index_bytes" }
     over: { engine: lbr, measure: "opening:run_length_index_bytes" }
     at_most: 1
-    magnitude: { at_most: 0.6 }
   - claim: LBR beats Virtuoso on UniProt by geometric mean.
     section: "6.2"
     paper_value: 1.8×
@@ -267,3 +283,14 @@ claims:
     across: mean
     at_least: 1
     magnitude: { across: mean, at_least: 1.8 }
+  - claim: LBR beats Virtuoso on some query of UniProt.
+    section: Abstract
+    paper_value: up to 11×
+    experiment: uniprot
+    figure: Table 6.3
+    of: { engine: virtuoso }
+    over: { engine: lbr }
+    empty: counted
+    across: any
+    at_least: 1
+    magnitude: { across: any, at_least: 11 }

@@ -7,7 +7,7 @@ scales: # tiny, default, paper
     - 50 seconds, 2 GB of memory and 0.1 GB of disk
     - 10 minutes, 6 GB of memory and 0.5 GB of disk
     - 30 minutes, 16 GB of memory and 1 GB of disk
-  budget: [none, 10s, 20s]
+  budget: [none, 15s, 60s]
   data: [{ lubm: 1, extended: true }, { lubm: 4, extended: true }, { lubm: 14, extended: true }]
   data_name: ["lubm:1,extended", "lubm:4,extended", "lubm:14,extended"]
   series:
@@ -30,7 +30,7 @@ scales: # tiny, default, paper
   foreign_queries: [[2, 4], [12, 32], [12, 32]]
   foreign_seeds: [[1, 2], [2, 4], [2, 4]]
   foreign_timeout: [500ms, 10s, 10s]
-  foreign_repetitions: [2, 3, 3]
+  foreign_repetitions: [2, 4, 4]
 
 experiments:
   - name: selectivities
@@ -47,13 +47,13 @@ experiments:
     suite:
       datasets: [$data]
       queries:
-        - planted: { queries: $queries, rest_min_selectivity: 0 }
+        - planted: { queries: $queries }
           engines: [No-MQO, MQO-S, MQO, MQO-KM, direct, MQO-C, MQO-noKM-C]
-        - planted: { queries: $batch, rest_min_selectivity: 0, seed_size: $seed_size }
+        - planted: { queries: $batch, seed_size: $seed_size }
           engines: [No-MQO, MQO-S, MQO, direct, MQO-S probed, MQO probed]
-        - { planted: { queries: $batch, rest_min_selectivity: 0, seeds: $seeds }, engines: &main [No-MQO, MQO-S, MQO, direct] }
-        - { planted: { queries: $batch, rest_min_selectivity: 0, size: $size }, engines: *main }
-        - { planted: { queries: $batch, rest_min_selectivity: 0, min_selectivity: $selectivity }, engines: *main }
+        - { planted: { queries: $batch, seeds: $seeds }, engines: &main [No-MQO, MQO-S, MQO, direct] }
+        - { planted: { queries: $batch, size: $size }, engines: *main }
+        - { planted: { queries: $batch, min_selectivity: $selectivity }, engines: *main }
         - { planted: { queries: $batch, rest_min_selectivity: 0, max_selectivity: $selectivity }, engines: *main }
       engines:
         - &none { name: No-MQO, engine: "mqo:variant=none" }
@@ -221,7 +221,7 @@ experiments:
     stand_in: The native operators, warm, for Jena TDB with cold caches.
     suite:
       datasets: $series
-      queries: [{ planted: { queries: $batch, rest_min_selectivity: 0 } }]
+      queries: [{ planted: { queries: $batch } }]
       engines: [*none, *structure, *cost, *direct]
       verify: rows
       warmups: 0
@@ -234,12 +234,32 @@ experiments:
         label: time
         in_paper: From 3 to 9 million triples, MQO saves 50% to 65%.
 
+  - name: other-reading
+    title: The default batch under the other reading of Table I
+    stand_in: >-
+      Table I lets no pattern of a query be rarer than 1%, and the other experiments follow it, but for Figures 24
+      and 25. The paper's prose applies that floor only to the common subqueries. A query then often has a rarer
+      pattern of its own.
+    suite:
+      datasets: [$data]
+      queries:
+        - { name: floor on all patterns, planted: { queries: $batch } }
+        - { name: floor on the common subqueries, planted: { queries: $batch, rest_min_selectivity: 0 } }
+      engines: [*none, *cost]
+      verify: rows
+      timeout: $timeout
+      repetitions: $repetitions
+    show:
+      - title: "Readings: evaluation time"
+        kind: table
+        columns: [[No-MQO, No-MQO, "time - phase:output"], [MQO, MQO, "time - phase:output"], [queries run, MQO, "counter:rewritten_queries"]]
+
   - name: check
     title: The answers against an independent engine
     stand_in: Only the batch with Table I's default values, since $checker is too slow for all of them.
     suite:
       datasets: [$data]
-      queries: [{ planted: { queries: $batch, rest_min_selectivity: 0 } }]
+      queries: [{ planted: { queries: $batch } }]
       engines: [*none, *structure, *cost, *direct, $checker]
       warmups: 0
       repetitions: 1
@@ -254,23 +274,22 @@ experiments:
     not_run: $without_peers
     stand_in: >-
       One university, batches of $foreign_batch queries and the two ends of each range. `native` checks the rows.
-      The rewritten queries have a DISTINCT that removes no row, without which Virtuoso 7.2 loses values.
+      The rewritten queries have a LIMIT that no answer reaches, without which Virtuoso 7.2 loses values.
     suite:
       datasets: [{ lubm: 1, extended: true }]
       queries: &sweeps
-        - planted: { queries: $foreign_queries, seeds: $foreign_kappa, rest_min_selectivity: 0 }
-        - planted: { queries: $foreign_batch, seeds: $foreign_kappa, rest_min_selectivity: 0, min_selectivity: [0.1, 4] }
+        - planted: { queries: $foreign_queries, seeds: $foreign_kappa }
+        - planted: { queries: $foreign_batch, seeds: $foreign_kappa, min_selectivity: [0.1, 4] }
         - planted: { queries: $foreign_batch, seeds: $foreign_kappa, rest_min_selectivity: 0, max_selectivity: [0.1, 4] }
-        - planted: { queries: $foreign_batch, seeds: $foreign_kappa, rest_min_selectivity: 0, seed_size: [1, 5] }
-        - planted: { queries: $foreign_batch, seeds: $foreign_kappa, rest_min_selectivity: 0, size: [5, 9] }
-        - planted: { queries: $foreign_batch, seeds: $foreign_seeds, rest_min_selectivity: 0 }
+        - planted: { queries: $foreign_batch, seeds: $foreign_kappa, seed_size: [1, 5] }
+        - planted: { queries: $foreign_batch, seeds: $foreign_kappa, size: [5, 9] }
+        - planted: { queries: $foreign_batch, seeds: $foreign_seeds }
       engines:
         - { name: No-MQO, engine: virtuoso }
         - { name: MQO-S, engine: "mqo:variant=structure,host=(virtuoso)" }
         - { name: MQO, engine: "mqo:host=(virtuoso)" }
         - native
       verify: rows
-      warmups: 0
       timeout: $foreign_timeout
       memory: 4GB
       repetitions: $foreign_repetitions
@@ -283,9 +302,9 @@ experiments:
       - { title: "Figure 32a: evaluation time on Virtuoso", kind: sweep, queries: [seeds], x_label: "common subqueries", engines: [No-MQO, MQO-S, MQO] }
 
   - name: jena
-    title: "Figures 27 to 32 on Jena, the paper's main store"
+    title: "Figures 12 to 25 on Jena, the paper's main store"
     not_run: $without_peers
-    stand_in: As above, without the DISTINCT, and with Jena's graphs in memory for TDB with cold caches.
+    stand_in: As above, without the LIMIT, and with Jena's graphs in memory for TDB with cold caches.
     suite:
       datasets: [{ lubm: 1, extended: true }]
       queries: *sweeps
@@ -295,17 +314,16 @@ experiments:
         - { name: MQO, engine: "mqo:form=siblings,host=(jena)" }
         - native
       verify: rows
-      warmups: 0
       timeout: $foreign_timeout
       memory: 4GB
       repetitions: $foreign_repetitions
     show:
-      - { title: "Figure 27b: evaluation time on Jena", kind: sweep, queries: [queries], x_label: "queries in the batch", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 28b: evaluation time on Jena", kind: sweep, queries: [min_selectivity], x_label: "least selectivity in the common subquery, percent", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 29b: evaluation time on Jena", kind: sweep, queries: [max_selectivity], x_label: "greatest selectivity, percent", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 30b: evaluation time on Jena", kind: sweep, queries: [seed_size], x_label: "patterns in the common subquery", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 31b: evaluation time on Jena", kind: sweep, queries: [size], x_label: "patterns in a query", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 32b: evaluation time on Jena", kind: sweep, queries: [seeds], x_label: "common subqueries", engines: [No-MQO, MQO-S, MQO] }
+      - { title: "Figure 12 on Jena: evaluation time", kind: sweep, queries: [queries], x_label: "queries in the batch", engines: [No-MQO, MQO-S, MQO] }
+      - { title: "Figure 23 on Jena: evaluation time", kind: sweep, queries: [min_selectivity], x_label: "least selectivity in the common subquery, percent", engines: [No-MQO, MQO-S, MQO] }
+      - { title: "Figure 25 on Jena: evaluation time", kind: sweep, queries: [max_selectivity], x_label: "greatest selectivity, percent", engines: [No-MQO, MQO-S, MQO] }
+      - { title: "Figure 16 on Jena: evaluation time", kind: sweep, queries: [seed_size], x_label: "patterns in the common subquery", engines: [No-MQO, MQO-S, MQO] }
+      - { title: "Figure 21 on Jena: evaluation time", kind: sweep, queries: [size], x_label: "patterns in a query", engines: [No-MQO, MQO-S, MQO] }
+      - { title: "Figure 19 on Jena: evaluation time", kind: sweep, queries: [seeds], x_label: "common subqueries", engines: [No-MQO, MQO-S, MQO] }
 
   - name: jena-common
     title: Figure 17 on Jena
@@ -313,14 +331,14 @@ experiments:
     stand_in: As above.
     suite:
       datasets: [{ lubm: 1, extended: true }]
-      queries: [{ planted: { queries: $foreign_batch, seeds: $foreign_kappa, rest_min_selectivity: 0, seed_size: [1, 3, 5] } }]
+      queries: [{ planted: { queries: $foreign_batch, seeds: $foreign_kappa, seed_size: [1, 3, 5] } }]
       engines: [{ name: MQO probed, engine: "mqo:form=siblings,probe=true,host=(jena)" }, jena, native]
       verify: rows
       timeout: $foreign_timeout
       memory: 4GB
       repetitions: $foreign_repetitions
     show:
-      - title: "Figure 17b: the common subqueries alone on Jena, against the whole execution"
+      - title: "Figure 17 on Jena: the common subqueries alone, against the whole execution"
         kind: sweep
         x_label: patterns in the common subquery
         engines: [MQO probed]
@@ -344,15 +362,15 @@ experiments:
       memory: 4GB
       repetitions: $foreign_repetitions
     show:
-      - { title: "Figure 27c: evaluation time on $host", kind: sweep, queries: [queries], x_label: "queries in the batch", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 28c: evaluation time on $host", kind: sweep, queries: [min_selectivity], x_label: "least selectivity in the common subquery, percent", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 29c: evaluation time on $host", kind: sweep, queries: [max_selectivity], x_label: "greatest selectivity, percent", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 30c: evaluation time on $host", kind: sweep, queries: [seed_size], x_label: "patterns in the common subquery", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 31c: evaluation time on $host", kind: sweep, queries: [size], x_label: "patterns in a query", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 32c: evaluation time on $host", kind: sweep, queries: [seeds], x_label: "common subqueries", engines: [No-MQO, MQO-S, MQO] }
+      - { title: "Figure 27b: evaluation time on $host", kind: sweep, queries: [queries], x_label: "queries in the batch", engines: [No-MQO, MQO-S, MQO] }
+      - { title: "Figure 28b: evaluation time on $host", kind: sweep, queries: [min_selectivity], x_label: "least selectivity in the common subquery, percent", engines: [No-MQO, MQO-S, MQO] }
+      - { title: "Figure 29b: evaluation time on $host", kind: sweep, queries: [max_selectivity], x_label: "greatest selectivity, percent", engines: [No-MQO, MQO-S, MQO] }
+      - { title: "Figure 30b: evaluation time on $host", kind: sweep, queries: [seed_size], x_label: "patterns in the common subquery", engines: [No-MQO, MQO-S, MQO] }
+      - { title: "Figure 31b: evaluation time on $host", kind: sweep, queries: [size], x_label: "patterns in a query", engines: [No-MQO, MQO-S, MQO] }
+      - { title: "Figure 32b: evaluation time on $host", kind: sweep, queries: [seeds], x_label: "common subqueries", engines: [No-MQO, MQO-S, MQO] }
 
 claims:
-  - claim: Bootstrapping by k-means makes clustering an order of magnitude faster.
+  - claim: Bootstrapping by k-means makes clustering faster.
     section: V-A
     paper_value: about 10×
     experiment: native
@@ -362,7 +380,7 @@ claims:
     over: { engine: MQO-C, measure: "phase:clustering" }
     at_least: 1
     magnitude: { across: any, at_least: 10 }
-  - claim: k-means alone saves less than a tenth of the time.
+  - claim: On the native operators, k-means alone saves less than a tenth of the time.
     section: V-A
     paper_value: 0.9× or more
     experiment: native
@@ -372,7 +390,7 @@ claims:
     over: { engine: No-MQO, measure: "time - phase:output" }
     across: mean
     at_least: 0.9
-  - claim: MQO runs fewer queries, by up to 60%.
+  - claim: MQO runs fewer queries.
     section: V-A
     paper_value: down to 0.4×
     experiment: native
@@ -382,7 +400,7 @@ claims:
     over: { engine: No-MQO, measure: "counter:rewritten_queries" }
     at_most: 0.999
     magnitude: { across: any, at_most: 0.4 }
-  - claim: MQO saves time at every size of batch, and up to 60%.
+  - claim: On the native operators, MQO saves time at every size of batch.
     section: V-A
     paper_value: down to 0.4×
     experiment: native
@@ -392,7 +410,7 @@ claims:
     over: { engine: No-MQO, measure: "time - phase:output" }
     at_most: 1
     magnitude: { across: any, at_most: 0.4 }
-  - claim: Clustering and distribution are a small part of the time.
+  - claim: On the native operators, clustering and distribution are a small part of the time.
     section: V-A
     paper_value: under 2%
     experiment: native
@@ -401,7 +419,7 @@ claims:
     of: { engine: MQO, measure: "phase:clustering+phase:distribution/time - phase:output" }
     at_most: 25
     magnitude: { at_most: 2 }
-  - claim: Choosing by cost beats choosing by structure alone.
+  - claim: On the native operators, choosing by cost beats choosing by structure alone.
     section: V-A
     paper_value: always better
     experiment: native
@@ -410,7 +428,7 @@ claims:
     of: { engine: MQO, measure: "time - phase:output" }
     over: { engine: MQO-S, measure: "time - phase:output" }
     at_most: 1
-  - claim: Most of a rewritten query's time goes into its common subquery.
+  - claim: On the native operators, most of a rewritten query's time goes into its common subquery.
     section: V-A
     paper_value: over 90%
     experiment: native
@@ -419,7 +437,15 @@ claims:
     of: { engine: MQO probed, measure: "phase:common/phase:execution" }
     at_least: 50
     magnitude: { at_least: 90 }
-  - claim: MQO saves at least 40% of the time at every size of query.
+  - claim: On Jena, most of a rewritten query's time goes into its common subquery.
+    section: V-A
+    paper_value: over 90%
+    experiment: jena-common
+    figure: Figure 17 on Jena
+    of: { engine: MQO probed, measure: "phase:common/phase:execution" }
+    at_least: 50
+    magnitude: { at_least: 90 }
+  - claim: On the native operators, MQO saves time at every size of query.
     section: V-A
     paper_value: 0.3× to 0.6×
     experiment: native
@@ -429,7 +455,7 @@ claims:
     over: { engine: No-MQO, measure: "time - phase:output" }
     at_most: 1
     magnitude: { at_most: 0.6 }
-  - claim: MQO saves at least half of the time on the largest data.
+  - claim: On the native operators, MQO saves time on the largest data.
     section: V-A
     paper_value: 0.35× to 0.5×
     experiment: data
@@ -438,7 +464,7 @@ claims:
     over: { engine: No-MQO, measure: "time - phase:output" }
     at_most: 1
     magnitude: { at_most: 0.5 }
-  - claim: MQO saves time on Virtuoso too, in almost all experiments 40% or more.
+  - claim: MQO saves time on Virtuoso.
     section: V-A
     paper_value: 0.25× to 0.6×
     experiment: virtuoso
@@ -448,21 +474,74 @@ claims:
     across: mean
     at_most: 1
     magnitude: { across: mean, at_most: 0.6 }
-  - claim: MQO saves time on Jena, typically 40% or more.
+  - claim: On Jena, MQO saves time as the batch grows.
     section: V-A
-    paper_value: 0.25× to 0.6×
+    paper_value: down to 0.4×
     experiment: jena
-    figure: Figure 27b
+    figure: Figure 12 on Jena
+    queries: [queries]
+    of: { engine: MQO }
+    over: { engine: No-MQO }
+    across: mean
+    at_most: 1
+    magnitude: { across: any, at_most: 0.4 }
+  - claim: On Jena, MQO saves time as the common subquery grows.
+    section: V-A
+    paper_value: down to 0.25×
+    experiment: jena
+    figure: Figure 16 on Jena
+    queries: [seed_size]
+    of: { engine: MQO }
+    over: { engine: No-MQO }
+    across: mean
+    at_most: 1
+    magnitude: { across: any, at_most: 0.25 }
+  - claim: On Jena, MQO saves time as the queries grow.
+    section: V-A
+    paper_value: 0.3× to 0.6×
+    experiment: jena
+    figure: Figure 21 on Jena
+    queries: [size]
     of: { engine: MQO }
     over: { engine: No-MQO }
     across: mean
     at_most: 1
     magnitude: { across: mean, at_most: 0.6 }
-  - claim: MQO saves time on a third store.
+  - claim: On Jena, MQO saves time as the common subquery becomes less selective.
+    section: V-A
+    paper_value: 0.5× to 0.9×
+    experiment: jena
+    figure: Figure 23 on Jena
+    queries: [min_selectivity]
+    of: { engine: MQO }
+    over: { engine: No-MQO }
+    across: mean
+    at_most: 1
+    magnitude: { across: mean, at_most: 0.9 }
+  - claim: On Jena, MQO saves time as the other patterns become less selective.
+    section: V-A
+    paper_value: at most 0.5×
+    experiment: jena
+    figure: Figure 25 on Jena
+    queries: [max_selectivity]
+    of: { engine: MQO }
+    over: { engine: No-MQO }
+    across: mean
+    at_most: 1
+    magnitude: { across: mean, at_most: 0.5 }
+  - claim: On Jena, clustering and distribution are a small part of the time.
+    section: V-A
+    paper_value: under 2%
+    experiment: jena
+    queries: [queries]
+    of: { engine: MQO, measure: "phase:clustering+phase:distribution/time" }
+    at_most: 25
+    magnitude: { at_most: 2 }
+  - claim: MQO saves time on a third store, here $host.
     section: V-A
     paper_value: 0.25× to 0.6× on Sesame
     experiment: foreign
-    figure: Figure 27c
+    figure: Figure 27b
     of: { engine: MQO }
     over: { engine: No-MQO }
     across: mean

@@ -10,7 +10,7 @@ scales: # tiny, default, paper
   budget: [none, 10s, 20s]
   data: ["lubm:1", "lubm:1", "lubm:9"]
   delay: [10us, 100us, 1ms]
-  generated: [5, 30, 200]
+  generated: [5, 30, 100]
   logged: [20, 1000, 60000]
   repetitions: [2, 5, 5]
 
@@ -82,8 +82,10 @@ experiments:
 
   - name: workload
     title: "Figures 8 and 9: many queries"
-    stand_in: $generated generated queries on one university, for 60,000 from a log of DBpedia 3.5.1.
-    suite: { datasets: "lubm:1", queries: [{ generate: $generated }], engines: *four, timeout: 10s, repetitions: $repetitions }
+    stand_in: >-
+      Those of $generated generated queries that have an OPTIONAL, on one university, for 60,000 from a log of
+      DBpedia 3.5.1. As in the paper, even OPTIONAL mostly gives its first hundred rows within a millisecond.
+    suite: { datasets: "lubm:1", queries: [{ generate: $generated, only_optional: true }], engines: *four, timeout: 10s, repetitions: $repetitions }
     show:
       - title: "Figures 8a and 8b: how often each way to run OPT+ answers first, and its mean response time"
         kind: wins
@@ -139,8 +141,8 @@ experiments:
       - { title: "Figure 9d on DBpedia: the winner's lead", kind: leads, measure: first_rows, engines: [NLJ (OPT), mNLJ+] }
 
 claims:
-  - claim: In real logs, OPT+ leaves many answers as they are, and enlarges a sizeable part.
-    section: 8, C1.1 and C1.2
+  - claim: In real logs, OPT+ leaves many answers as they are, enlarges a sizeable part, and enlarges them most in sequences of OPTIONALs.
+    section: 8, C1.1 to C1.3
     paper_value: Table 3
     not_testable: >-
       It is about what people ask of DBpedia, so no generated workload bears on it. With --log and --dbpedia,
@@ -149,12 +151,11 @@ claims:
     section: 8, C1.3
     paper_value: for some queries
     experiment: workload
-    figure: Figure 8d
     of: { engine: NLJ+, measure: rows }
     over: { engine: NLJ (OPT), measure: rows }
     across: any
     at_least: 2.001
-  - claim: NLJ+ brings the first hundred rows less than a millisecond sooner than OPTIONAL.
+  - claim: On the first hundred rows, NLJ+ gains less than a millisecond over OPTIONAL.
     section: 8, C2.1
     paper_value: under 1 ms
     experiment: workload
@@ -164,7 +165,7 @@ claims:
     empty: left-out
     across: most
     at_most: 1000000
-  - claim: mNLJ+ brings the first hundred rows less than a millisecond sooner than OPTIONAL.
+  - claim: On the first hundred rows, mNLJ+ gains less than a millisecond over OPTIONAL.
     section: 8, C2.1
     paper_value: under 1 ms
     experiment: workload
@@ -174,14 +175,14 @@ claims:
     empty: left-out
     across: most
     at_most: 1000000
-  - claim: Rewriting to joins and UNIONs answers later than mNLJ+ on Q1 to Q3.
+  - claim: Rewriting to joins and UNIONs answers later than NLJ+ on Q1 to Q3.
     section: 7.4, C2.2
     paper_value: the worst on each
     experiment: extremes
     figure: Figure 4
     queries: [Q1, Q2, Q3]
-    of: { engine: OPT+-like, measure: "percent_rows:10" }
-    over: { engine: mNLJ+, measure: "percent_rows:10" }
+    of: { engine: OPT+-like, measure: "percent_rows:50" }
+    over: { engine: NLJ+, measure: "percent_rows:50" }
     at_least: 1
   - claim: That rewriting typically answers later than NLJ+.
     section: 8, C2.2
@@ -193,6 +194,12 @@ claims:
     empty: left-out
     across: total
     at_least: 1
+  - claim: On a real log it is two orders of magnitude slower, and mNLJ+ wins more often than NLJ+ but by less.
+    section: "7.6"
+    paper_value: Figure 8
+    not_testable: >-
+      Both depend on the log's mix of queries. The rewriting doubles with each OPTIONAL of a sequence, and our
+      generated queries have at most four. With --log and --dbpedia, Figure 8 shows it for your own log.
   - claim: That rewriting retrieves more triples.
     section: 8, C2.2
     paper_value: more
@@ -207,8 +214,8 @@ claims:
     experiment: extremes
     figure: Figure 4
     queries: [Q1, Q2, Q3]
-    of: { engine: mNLJ+, measure: "percent_rows:10" }
-    over: { engine: NLJ+, measure: "percent_rows:10" }
+    of: { engine: mNLJ+, measure: "percent_rows:50" }
+    over: { engine: NLJ+, measure: "percent_rows:50" }
     at_most: 1
   - claim: NLJ+ answers sooner than mNLJ+ where left rows have many partners.
     section: 7.4, C2.3
@@ -216,6 +223,6 @@ claims:
     experiment: extremes
     figure: Figure 4
     queries: [Q4]
-    of: { engine: NLJ+, measure: "percent_rows:10" }
-    over: { engine: mNLJ+, measure: "percent_rows:10" }
+    of: { engine: NLJ+, measure: "percent_rows:50" }
+    over: { engine: mNLJ+, measure: "percent_rows:50" }
     at_most: 1

@@ -12,6 +12,7 @@ scales: # tiny, default, paper
   host_data: ["lubm:1", "lubm:1", "lubm:5"]
   without_peers: [The tiny scale starts no peer., null, null]
   repetitions: [2, 3, 5]
+  database_repetitions: [2, 8, 15]
 
 experiments:
   - name: model
@@ -31,7 +32,7 @@ experiments:
         - { name: original, engine: "native:backend=duckdb" }
         - { name: rewritten, engine: "sqgm:host=(native:backend=duckdb)" }
         - oxigraph
-      repetitions: 5
+      repetitions: $database_repetitions
     show:
       - { title: "Figure 6: Figure 2's query on a database", kind: growth, engines: [original, rewritten], in_paper: The rewritten query is about 2.4 times as fast. }
 
@@ -39,6 +40,7 @@ experiments:
     title: The savings over 41 queries
     stand_in: >-
       Our own 41 queries for the paper's unpublished ones, and the native operators for Jena on a relational database.
+      The paper expects merging to pay only on a database, and on half of our queries none of its rules fires.
       `all rules` adds three rules of ours, for which the paper gets no credit. Oxigraph checks the answers.
     suite:
       datasets: $data
@@ -47,7 +49,6 @@ experiments:
       timeout: 5s
       repetitions: $repetitions
     show:
-      - { title: "Figure 6b: Figure 2's query on the native operators", kind: growth, queries: [s01], engines: [native, sqgm] }
       - title: "Savings: each query without and with rewriting"
         kind: table
         columns:
@@ -96,7 +97,7 @@ claims:
     at_most: 1000000
   - claim: Rewriting shortens the total time of 41 queries.
     section: "4"
-    paper_value: 0.13× (87% saved)
+    paper_value: about 87% saved on average
     experiment: savings
     figure: Savings
     of: { engine: sqgm }
@@ -106,13 +107,13 @@ claims:
     at_most: 1
   - claim: That saving is about 87%.
     section: "4"
-    paper_value: 0.13×
+    paper_value: about 87% saved on average
     not_testable: >-
-      A total depends on the queries in it. The paper's are not published, and it credits part of its saving
-      to a single query with a contradiction.
+      That depends on the queries. The paper's are not published, and it credits part of its saving to a single
+      query with a contradiction, which is why we read its average as a total.
   - claim: Rewriting also pays in front of an existing engine.
     section: "4"
-    paper_value: 0.13× on Jena
+    paper_value: the same 87%, in front of Jena
     experiment: host
     figure: Savings on the host
     of: { engine: rewritten }
@@ -129,4 +130,4 @@ claims:
     of: { engine: native }
     over: { engine: sqgm }
     empty: counted
-    at_least: 1
+    at_least: 10

@@ -24,7 +24,7 @@ pub struct BatchShape {
     /// No predicate is more frequent than this, as far as enough others are left.
     pub max_selectivity: f64,
     /// No predicate outside the common subqueries is rarer than this. With `None`, all are more
-    /// frequent than each common subquery's rarest. The paper sets no such limit, which is 0.
+    /// frequent than each common subquery's rarest. Table I says so; the paper's prose would allow 0.
     pub rest_min_selectivity: Option<f64>,
     /// The queries that have a common subquery, in percent.
     pub shared: f64,

@@ -14,10 +14,10 @@ use optbench_api::{Context, Error, Id, Result};
 use optbench_store::{Adjacency, Sidecar, Store};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
-use crate::bitmat::{BitMat, Row, count_runs, row_at};
+use crate::bitmat::{BitMat, Row, row_at, run_lengths};
 
 /// A new layout gets a new suffix, and so a new file.
-const SUFFIX: &str = "bitmats-1";
+const SUFFIX: &str = "bitmats-2";
 /// In place of a graph's id.
 pub(crate) const DEFAULT_GRAPH: Id = Id::MAX;
 /// A larger file is only checked to be whole.
@@ -177,7 +177,7 @@ impl Writer<'_> {
         for (_, ids) in adjacency.lists() {
             let row = Row::encode(ids, &mut runs);
             words += row.words().len();
-            self.footer.saved_bytes += 4 * (2 * count_runs(ids) - row.words().len()) as u64;
+            self.footer.saved_bytes += 4 * (run_lengths(ids) - row.words().len()) as u64;
             self.put(&[row.end_mark(words)])?;
         }
         if adjacency.values().len() >= 1 << 31 {

@@ -44,9 +44,9 @@ pub const ENTRY: Entry =
             OptionSpec::HOST,
             OptionSpec::new(
                 "form",
-                OptionKind::Choice(&["auto", "siblings", "distinct", "union"]),
+                OptionKind::Choice(&["auto", "siblings", "limited", "union"]),
                 "auto",
-                "the paper's OPTIONAL for each query; those under DISTINCT, which `auto` gives a host; or one around a UNION",
+                "the paper's OPTIONAL for each query; those under a LIMIT, which `auto` gives a host; or one around a UNION",
             ),
             OptionSpec::new(
                 "pairs",
@@ -92,8 +92,8 @@ fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
         variant,
         form: match setup.value("form") {
             "union" => Form::Union,
-            "distinct" => Form::Distinct,
-            "auto" if has_host => Form::Distinct,
+            "limited" => Form::Limited,
+            "auto" if has_host => Form::Limited,
             _ => Form::Siblings,
         },
         uses_heap: setup.value("pairs") == "heap",

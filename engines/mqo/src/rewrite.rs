@@ -16,13 +16,14 @@ use crate::fan_out::most_matches;
 use crate::parts::{Batch, Member};
 
 pub(crate) const TAG: &str = "tag";
+const UNREACHED_LIMIT: u64 = 1_000_000_000_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Form {
     Siblings,
-    /// Siblings under a DISTINCT of all variables, which removes no row. Without it, Virtuoso 7.2
-    /// leaves literals of the OPTIONALs unbound in a few rows.
-    Distinct,
+    /// Siblings under a LIMIT that no answer reaches. Without one, Virtuoso 7.2 leaves literals of
+    /// the OPTIONALs unbound in a few rows.
+    Limited,
     Union,
 }
 
@@ -110,7 +111,6 @@ pub(crate) fn rewrite(
     let tag = variables.named(TAG);
     let is_tagged = form == Form::Union && members.len() > 1;
     let has_siblings = form != Form::Union && members.len() > 1;
-    let is_distinct = form == Form::Distinct && has_siblings;
     let multiplies: Vec<bool> =
         members.iter().map(|member| has_siblings && most_matches(batch, member) > 1.0).collect();
     let multipliers = multiplies.iter().filter(|&&own| own).count();
@@ -146,9 +146,6 @@ pub(crate) fn rewrite(
             marker: marker.map(&mut project),
             identity: is_repeated.then(|| own.vars.iter().map(|(_, new)| project(*new)).collect()),
         });
-        if is_distinct {
-            own.vars.iter().for_each(|(_, new)| drop(project(*new)));
-        }
     }
     if is_tagged {
         pattern = optional(pattern, Pattern::Union(branches));
@@ -158,8 +155,9 @@ pub(crate) fn rewrite(
         projected.insert(tag);
     }
     pattern = Pattern::Project { input: pattern.into(), vars: projected.to_vec() };
-    if is_distinct {
-        pattern = Pattern::Distinct { input: pattern.into() };
+    if form == Form::Limited && has_siblings {
+        let limit = usize::try_from(UNREACHED_LIMIT).ok();
+        pattern = Pattern::Slice { input: pattern.into(), offset: 0, limit };
     }
     Rewritten { query: Algebra::select(pattern, variables), is_tagged, members: recipients }
 }

@@ -20,7 +20,7 @@ const SHARING: [&str; 11] = [
     "mqo:variant=direct",
     "mqo:variant=direct,force=true",
     "mqo:form=union,force=true",
-    "mqo:form=distinct,force=true",
+    "mqo:form=limited,force=true",
     "mqo:host=oxigraph,force=true",
     "mqo:host=oxigraph,form=union,force=true",
 ];

@@ -50,7 +50,7 @@ impl Inputs {
             (
                 "dbpedia",
                 self.dbpedia.as_deref(),
-                "the English dump from downloads.dbpedia.org: 3.9 for be-tree, 3.5.1 for opt-plus",
+                "the English dump from downloads.dbpedia.org: 3.9 for be-tree, 2014 for lbr, 3.5.1 for opt-plus",
             ),
             ("uniprot", self.uniprot.as_deref(), "the RDF release from uniprot.org"),
             ("yago", self.yago.as_deref(), "YAGO 4.5 from yago-knowledge.org"),

@@ -78,6 +78,9 @@ pub(super) struct QueryEntry {
     pub seed: u64,
     #[serde(default)]
     pub filters: bool,
+    /// Keeps only the generated queries that have an OPTIONAL.
+    #[serde(default)]
+    pub only_optional: bool,
     /// Files, folders and sets whose queries are timed together.
     pub batch: Option<List<String>>,
     /// The parameters of a generated batch. One of them can be a list, to sweep over.
@@ -100,6 +103,7 @@ impl QueryEntry {
                 self.sample.is_some() && (self.log.is_none() || self.limit.is_some()),
                 "`log` without `limit`",
             ),
+            ("only_optional", self.only_optional && !is_generated, "`generate`"),
             ("filters", self.filters && !is_generated, "`generate`"),
             (
                 "seed",

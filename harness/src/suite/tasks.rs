@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use optbench_algebra::Pattern;
 use optbench_api::suggest;
 use optbench_reports::Sweep;
 use optbench_workloads::{BatchShape, Planted, Walks};
@@ -91,10 +92,10 @@ pub(super) fn read(
             let first = own_datasets
                 .first()
                 .context("queries are generated for the first data set; name one")?;
-            each(queries::generate(
-                Walks::new(count, entry.seed).with_filters(entry.filters),
-                &datasets[*first].data,
-            )?)
+            let walks = Walks::new(count, entry.seed).with_filters(entry.filters);
+            let mut generated = queries::generate(walks, &datasets[*first].data)?;
+            generated.retain(|query| !entry.only_optional || has_optional(query));
+            each(generated)
         }
         (None, None, Some(List(names)), None) => {
             let first = names
@@ -121,6 +122,12 @@ pub(super) fn read(
         (task.datasets, task.engines) = (own_datasets.clone(), own_engines.clone())
     });
     Ok(tasks)
+}
+
+fn has_optional(query: &NamedQuery) -> bool {
+    let mut is_found = false;
+    query.algebra.pattern.walk(&mut |part| is_found |= matches!(part, Pattern::LeftJoin { .. }));
+    is_found
 }
 
 /// One batch, or one for each value of the parameter that has several.

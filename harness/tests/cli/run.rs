@@ -148,6 +148,13 @@ fn queries_are_generated_into_a_folder_or_by_the_suite() {
     };
     let from_files = answers("made");
     assert_eq!((from_files.len(), &from_files), (5, &answers("{ generate: 5, seed: 3 }")));
+
+    sandbox.ok("generate queries --data pets.ttl --count 30 --out more");
+    let has_optional =
+        |number| sandbox.read(&format!("more/g0-{number:02}.rq")).contains("OPTIONAL");
+    let expected = (1..=30).filter(|&number| has_optional(number)).count();
+    assert!(expected < 30);
+    assert_eq!(answers("{ generate: 30, only_optional: true }").len(), expected);
 }
 
 #[test]

@@ -69,8 +69,10 @@ pub(super) fn draw(canvas: &Canvas, frame: &mut Frame, plot: &Plot) -> Drawn {
                     canvas::upright(canvas, &word, (middle, rows.start + 8), size, HPos::Right)?;
                 }
                 Value::Failed(..) | Value::Missing(_) => {
-                    canvas::bar(canvas, [(left, base - 4), (right, base)], trace.style)?;
-                    canvas::upright(canvas, &word, (middle, base - 9), size, HPos::Left)?;
+                    // Even the shortest bar would read as the best value.
+                    let ink = colour(trace.style).stroke_width(2);
+                    canvas.draw(&Cross::new((middle, base - 7), 4, ink))?;
+                    canvas::upright(canvas, &word, (middle, base - 16), size, HPos::Left)?;
                 }
             }
         }

@@ -2,7 +2,7 @@
 
 use super::claims::Across;
 use super::exhibit::stem_of;
-use super::judgement::{Comparison, Finding, Judgement};
+use super::judgement::{Comparison, Finding, Judgement, Verdict};
 use super::verdicts;
 use crate::document::{Entry, Page, Sheet};
 use crate::folder::{MEASUREMENTS, Status};
@@ -21,6 +21,7 @@ pub(super) fn draw(page: &mut Page, index: usize, judgement: &Judgement) {
     page.markup("<article>");
     page.subsection(&id(index), &claim.claim);
     let mut facts = vec![("In the paper", format!("{} ({})", claim.paper_value, claim.place()))];
+    facts.extend(judgement.dataset.iter().map(|name| ("Judged on", name.clone())));
     facts.push(("Verdict", describe(judgement, &judgement.direction)));
     facts.extend(judgement.magnitude.iter().map(|own| ("Size", describe(judgement, own))));
     facts.extend(verdicts::reason(judgement).map(|reason| ("Why", reason)));
@@ -71,6 +72,7 @@ fn describe(judgement: &Judgement, finding: &Finding) -> String {
 
 fn comparisons(judgement: &Judgement, finding: &Finding) -> Sheet {
     let claim = judgement.claim;
+    let asks_for_some = matches!(finding.rule.across, Across::Any | Across::Most);
     let row = |own: &Comparison| {
         let name = match finding.rule.across {
             Across::Mean => "geometric mean",
@@ -90,7 +92,11 @@ fn comparisons(judgement: &Judgement, finding: &Finding) -> Sheet {
         row.extend([
             Entry::new(verdicts::describe_interval(judgement, own).unwrap_or_default()),
             Entry::new(own.estimate.rounds().map(|own| own.to_string()).unwrap_or_default()),
-            verdicts::entry(own.verdict),
+            match own.verdict {
+                // One query refutes nothing where the rule asks only for some.
+                Verdict::DoesNotHold if asks_for_some => Entry::words("not on this one"),
+                verdict => verdicts::entry(verdict),
+            },
         ]);
         row
     };

@@ -143,7 +143,8 @@ impl<'a> View<'a> {
         if self.exhibit.measure.0 == "first_rows" { "first rows" } else { "percent of the rows" }
     }
 
-    /// A trace for each engine. The y axis is logarithmic if the values span more than a factor of 20.
+    /// A trace for each engine. The y axis is logarithmic if the values span more than a factor of 20,
+    /// unless they are percentages.
     pub fn plot(&self, x_label: &str, data_of: impl Fn(&str) -> Vec<Datum>) -> Plot {
         let traces = self.engines.iter().map(|engine| Trace::of(engine, data_of(&engine.name)));
         let traces = traces.filter(|trace| !trace.data.is_empty()).collect();
@@ -151,10 +152,11 @@ impl<'a> View<'a> {
         let values: Vec<f64> =
             plot.data().filter_map(Datum::measured).filter(|&y| y > 0.0).collect();
         let most = values.iter().copied().fold(0.0, f64::max);
+        let unit = self.exhibit.measure.unit();
         plot.y = Axis {
             label: self.exhibit.label.clone().unwrap_or_else(|| self.exhibit.measure.name()),
-            unit: self.exhibit.measure.unit(),
-            is_logarithmic: values.iter().any(|value| most > 20.0 * value),
+            unit,
+            is_logarithmic: unit != Unit::Percent && values.iter().any(|value| most > 20.0 * value),
         };
         plot
     }

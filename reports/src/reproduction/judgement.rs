@@ -56,6 +56,8 @@ pub(super) struct Finding {
 /// A claim, and what a run says of it.
 pub(super) struct Judgement<'a> {
     pub claim: &'a Claim,
+    /// The data set that it is judged on.
+    pub dataset: Option<String>,
     pub direction: Finding,
     pub magnitude: Option<Finding>,
     /// Each query with its value.
@@ -79,6 +81,7 @@ impl<'a> Judgement<'a> {
         let find = |rule| Finding::of(claim, rule, &evidence, first_look as usize);
         Self {
             claim,
+            dataset: results.and_then(|own| claim.of.dataset(own)).map(|own| own.name.clone()),
             direction: find(claim.direction()),
             magnitude: claim.magnitude.map(find),
             queries: evidence

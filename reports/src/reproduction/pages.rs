@@ -174,7 +174,7 @@ fn setting(results: &Results) -> String {
         .map(|data| format!("{} ({} triples)", data.name, count(data.triples)))
         .collect();
     let mut sentences = vec![format!(
-        "On {}, {}. Medians of {} samples.",
+        "On {}, {}. Medians of {} samples; whiskers are 95% intervals, or the range of under six samples.",
         data.join(", "),
         experiment.settings.answers.describe(),
         results.repetitions()

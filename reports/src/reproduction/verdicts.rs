@@ -63,7 +63,7 @@ pub(super) fn publish(page: &mut Page, folder: &Path, all: &[Listed]) -> Result 
                 "The verdict says whether the effect goes the paper's way, and the size whether it reaches the paper's. \
                  Intervals decide, not the medians: a rule holds if the whole interval lies within its bounds, and does \
                  not hold if it lies outside them. Each has 95% confidence, over all of its queries and the {LOOKS} \
-                 points at which sampling may stop. Ratios within 5% of a bound are always inconclusive."
+                 points at which sampling may stop. A ratio's interval also allows 5% for the bias of two processes."
             ),
         );
         let has_one_paper = all.iter().all(|own| own.paper == all[0].paper);
@@ -146,7 +146,7 @@ pub(super) fn reason(judgement: &Judgement) -> Option<String> {
         _ if open.is_empty => "an answer is empty",
         _ if open.estimate.value.is_nan() => "an engine failed or was not measured",
         None if judgement.claim.grows => "the data is smaller than the paper's",
-        None => "no engine answered within the limits",
+        None => "an engine passed a limit, which leaves its time unknown",
         Some(0) => "there are too few samples",
         Some(_) => "the interval includes the bound",
     };

@@ -9,7 +9,7 @@ pub use mask::Mask;
 pub(crate) use mask::Ranks;
 use optbench_api::Id;
 pub use row::Row;
-pub(crate) use row::count_runs;
+pub(crate) use row::run_lengths;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dimension {

@@ -4,8 +4,8 @@ use optbench_api::Id;
 
 /// Whichever of two forms takes fewer words.
 ///
-/// The paper stores the lengths of runs. Their running sums take as many words, and let the
-/// join test a bit by binary search.
+/// The paper stores the lengths of runs. Their running sums need none for the last zeros, and let
+/// the join test a bit by binary search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Row<'a> {
     Positions(&'a [Id]),
@@ -76,6 +76,16 @@ impl<'a> Row<'a> {
     }
 }
 
-pub(crate) fn count_runs(ids: &[Id]) -> usize {
+/// The integers of a row in Section 4's run-length encoding, which ends with the last zeros.
+pub(crate) fn run_lengths(ids: &[Id]) -> usize {
+    2 * count_runs(ids) + usize::from(ids.first() != Some(&0))
+}
+
+fn count_runs(ids: &[Id]) -> usize {
     ids.len() - ids.windows(2).filter(|pair| pair[0] + 1 == pair[1]).count()
+}
+
+#[test]
+fn the_two_rows_of_section_4_take_four_and_five_run_lengths() {
+    assert_eq!([run_lengths(&[0, 1, 2, 5, 6, 7, 8]), run_lengths(&[2, 5])], [4, 5]);
 }

@@ -17,14 +17,22 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
         });
         Plot { title: title.to_owned(), ..plot }
     };
+    let queries = Axis::linear("queries", Unit::Count);
     let mut chart = view.chart([
-        Plot { y: Axis::linear("queries", Unit::Count), ..plot("first, beyond the noise", wins) },
+        Plot { y: queries.clone(), ..plot("first, by the median", wins_by_median) },
+        Plot { y: queries, ..plot("first, beyond the noise", wins) },
         plot("mean over the queries", mean),
     ]);
     let queries = steps.first().map_or(0, |step| step.times.len());
     chart.notes.push(format!("Over the {queries} queries that have enough rows."));
     chart.notes.extend(responses::left_out(view));
     view.show(page, &chart)
+}
+
+/// As the OPT+ paper counts them.
+fn wins_by_median(step: &Step, own: usize) -> f64 {
+    let is_first = |row: &&Vec<Estimate>| row.iter().all(|other| row[own].value <= other.value);
+    step.times.iter().filter(is_first).count() as f64
 }
 
 fn wins(step: &Step, own: usize) -> f64 {
