@@ -46,7 +46,7 @@ experiments:
     title: "Table III: the queries on LUBM"
     stand_in: >-
       $table_data for the paper's 534 million triples. Its counts show that its generator drew degrees among
-      100,000 universities, where the official one has 1,000. `hybrid` gives the same counts.
+      100,000 universities, where the official one has 1,000. Our hybrid engine gives the same counts.
     suite:
       datasets: $table_data
       queries: be-tree-lubm
@@ -158,7 +158,7 @@ experiments:
 
   - name: scale
     title: "Figure 12: larger data"
-    stand_in: The sizes below for 0.5 to 2 billion triples. `hybrid` gives the same counts.
+    stand_in: The sizes below for 0.5 to 2 billion triples. Our hybrid engine gives the same counts.
     suite:
       datasets: $series
       queries: *group-1

@@ -35,7 +35,7 @@ experiments:
   - name: lubm
     title: "Table 6.2: LBR on LUBM"
     stand_in: >-
-      $data for 10,000 universities. The rows are written as terms and discarded. `hybrid` gives as many.
+      $data for 10,000 universities. The rows are written as terms and discarded. Our hybrid engine gives as many.
       The BitMats are read in place from a mapped file, which need not fit in memory.
     suite:
       datasets: $data

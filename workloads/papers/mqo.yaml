@@ -43,7 +43,7 @@ experiments:
     stand_in: >-
       $data_name, and the native operators, warm, for Jena TDB with cold caches. As in the paper, a time covers
       rewriting, execution and distribution. Writing the rows as text, which no variant can save, is shown apart.
-      `direct` is our own variant, for which the paper gets no credit. The variants must agree on the number of rows.
+      The direct variant is our own, for which the paper gets no credit. The variants must agree on the number of rows.
     suite:
       datasets: [$data]
       queries:
@@ -273,7 +273,7 @@ experiments:
     title: "Figures 27 to 32 on Virtuoso"
     not_run: $without_peers
     stand_in: >-
-      One university, batches of $foreign_batch queries and the two ends of each range. `native` checks the rows.
+      One university, batches of $foreign_batch queries and the two ends of each range. The native engine checks the rows.
       The rewritten queries have a LIMIT that no answer reaches, without which Virtuoso 7.2 loses values.
     suite:
       datasets: [{ lubm: 1, extended: true }]
@@ -410,6 +410,9 @@ claims:
     over: { engine: No-MQO, measure: "time - phase:output" }
     at_most: 1
     magnitude: { across: any, at_most: 0.4 }
+    cause: >-
+      Warm in memory, the common subquery is only a small part of the work (Figure 17), and the lookups of the
+      OPTIONALs remain however it is shared.
   - claim: On the native operators, clustering and distribution are a small part of the time.
     section: V-A
     paper_value: under 2%
@@ -419,6 +422,7 @@ claims:
     of: { engine: MQO, measure: "phase:clustering+phase:distribution/time - phase:output" }
     at_most: 25
     magnitude: { at_most: 2 }
+    cause: A batch runs in a fraction of a second here; on Jena the same work is under 2%.
   - claim: On the native operators, choosing by cost beats choosing by structure alone.
     section: V-A
     paper_value: always better
@@ -437,6 +441,9 @@ claims:
     of: { engine: MQO probed, measure: "phase:common/phase:execution" }
     at_least: 50
     magnitude: { at_least: 90 }
+    cause: >-
+      Each row of the common subquery is looked up in every OPTIONAL, and warm in memory a lookup costs the same in
+      both places, where the paper read a cold disk.
   - claim: On Jena, most of a rewritten query's time goes into its common subquery.
     section: V-A
     paper_value: over 90%
@@ -445,6 +452,9 @@ claims:
     of: { engine: MQO probed, measure: "phase:common/phase:execution" }
     at_least: 50
     magnitude: { at_least: 90 }
+    cause: >-
+      Each row of the common subquery is looked up in every OPTIONAL, and warm in memory a lookup costs the same in
+      both places, where the paper read a cold disk.
   - claim: On the native operators, MQO saves time at every size of query.
     section: V-A
     paper_value: 0.3× to 0.6×
@@ -455,6 +465,9 @@ claims:
     over: { engine: No-MQO, measure: "time - phase:output" }
     at_most: 1
     magnitude: { at_most: 0.6 }
+    cause: >-
+      Warm in memory, the common subquery is only a small part of the work (Figure 17), and the lookups of the
+      OPTIONALs remain however it is shared.
   - claim: On the native operators, MQO saves time on the largest data.
     section: V-A
     paper_value: 0.35× to 0.5×
@@ -464,6 +477,9 @@ claims:
     over: { engine: No-MQO, measure: "time - phase:output" }
     at_most: 1
     magnitude: { at_most: 0.5 }
+    cause: >-
+      Warm in memory, the common subquery is only a small part of the work (Figure 17), and the lookups of the
+      OPTIONALs remain however it is shared.
   - claim: MQO saves time on Virtuoso.
     section: V-A
     paper_value: 0.25× to 0.6×
@@ -546,3 +562,6 @@ claims:
     over: { engine: No-MQO }
     across: mean
     at_most: 1
+    cause: >-
+      Oxigraph matches each OPTIONAL on its own, where patterns that only the common subquery links form a Cartesian
+      product, and runs out of memory even if that subquery has one row. Sesame itself is untested.

@@ -41,7 +41,7 @@ experiments:
     stand_in: >-
       Our own 41 queries for the paper's unpublished ones, and the native operators for Jena on a relational database.
       The paper expects merging to pay only on a database, and on half of our queries none of its rules fires.
-      `all rules` adds three rules of ours, for which the paper gets no credit. Oxigraph checks the answers.
+      The column "all rules" adds three rules of ours, for which the paper gets no credit. Oxigraph checks the answers.
     suite:
       datasets: $data
       queries: sqgm-lubm
