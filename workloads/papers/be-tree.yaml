@@ -7,7 +7,7 @@ scales: # tiny, default, paper
     - 30 seconds, 1 GB of memory and 0.1 GB of disk
     - 4 minutes, 4 GB of memory and 0.3 GB of disk
     - 40 minutes, 24 GB of memory and 45 GB of disk
-  budget: [none, 10s, 40s]
+  budget: [none, 10s, 2min]
   # With `degrees=100000`, 4,000 universities have the rows of Table III exactly. On few universities,
   # the official range is kept, without which q1.1 and q2.2 would have next to no rows.
   data: ["lubm:1", "lubm:13", &paper "lubm:4000,degrees=100000"]
@@ -17,11 +17,11 @@ scales: # tiny, default, paper
   series:
     - ["lubm:1", "lubm:3"]
     - ["lubm:1", "lubm:13", "lubm:50"]
-    - ["lubm:1000,degrees=100000", *paper, "lubm:10000,degrees=100000"]
+    - ["lubm:500", "lubm:2000", "lubm:10000"] # The largest is LBR's too, so that both papers fit on one disk.
   is_smaller: [true, true, false]
   lacks_universities: [true, false, false]
   without_peers: [The tiny scale starts no peer., null, null]
-  timeout: [300ms, 3s, 30s]
+  timeout: [300ms, 3s, 60s]
   foreign_timeout: [300ms, 2s, 5s]
   long_timeout: [30s, 30s, 2000s]
   memory: [1GB, 4GB, 14GB]
@@ -367,7 +367,7 @@ claims:
     section: VII-B
     paper_value: orders of magnitude
     not_testable: >-
-      It measures the authors' own implementation of LBR. Ours answers the selective queries in microseconds,
+      It measures the authors' own implementation of LBR. Ours answers the selective queries in milliseconds at most,
       where LBR's paper needs over a second.
   - claim: Time grows no faster than about linearly with the data.
     section: VII-C

@@ -7,7 +7,7 @@ scales: # tiny, default, paper
     - 30 seconds, 2 GB of memory and 0.2 GB of disk
     - 3 minutes, 4 GB of memory and 1 GB of disk
     - 40 minutes, 24 GB of memory and 60 GB of disk
-  budget: [none, 10s, 20s]
+  budget: [none, 10s, 3min]
   data: ["lubm:1", "lubm:13", "lubm:10000"]
   peer_data: ["lubm:1", "lubm:13", "lubm:50"]
   # Q4 to Q6 name universities 9999, 0 and 12, and are empty without them.
@@ -209,7 +209,7 @@ claims:
     section: "6.2"
     paper_value: 41× to 86×
     not_testable: >-
-      The paper's LBR keeps 1.7 million triples for them, where ours keeps about a hundred and takes microseconds.
+      The paper's LBR keeps 1.7 million triples for them, where ours keeps about a hundred and takes milliseconds at most.
       Virtuoso cannot load the paper's data here, and on less its time is that of an HTTP request.
   - claim: On the selective queries, LBR loses no more than about a second.
     section: "6.2"

@@ -220,11 +220,11 @@ impl<'a> Executor<'a> {
         operators::join(self, pattern, request, Blocks::default(), pass, output)
     }
 
-    /// Like [`Self::join`], but candidates come from the whole left side or not at all, so that they
-    /// never make the right side run again.
+    /// Like [`Self::join`], but candidates never make a large right side run for each block.
     ///
-    /// It holds at least `held_rows` left rows to that end. A longer left side streams past the whole
-    /// right side. Under a LIMIT this is just [`Self::join`].
+    /// It holds at least `held_rows` left rows, so that they come from the whole left side. The blocks of a
+    /// longer one give them while they leave few right rows, and then stream past the whole right side.
+    /// Under a LIMIT this is just [`Self::join`].
     pub fn join_whole(
         &self,
         pattern: &Pattern,
@@ -233,7 +233,7 @@ impl<'a> Executor<'a> {
         pass: &dyn Fn(&Table, &[Var]) -> Candidates,
         output: Output,
     ) -> Result {
-        let blocks = Blocks { first_rows: held_rows.max(BLOCK_ROWS), each_prunes: false };
+        let blocks = Blocks { first_rows: held_rows.max(BLOCK_ROWS), always_prunes: false };
         operators::join(self, pattern, request, blocks, pass, output)
     }
 

@@ -22,13 +22,14 @@ pub(crate) const BLOCK_ROWS: usize = 1 << 21;
 /// Below this, building the left side costs too little to look for a smaller right side.
 const TRIVIAL_ROWS: usize = 1024;
 
+/// A run of the right side is small if its block has this many times its rows.
+const SMALL_RUN_FACTOR: usize = 16;
+
 /// How the right side turned out.
-enum Right<'a> {
-    /// It was the smaller side, and can be probed with further left rows.
-    Built(Box<HashJoin<'a>>),
-    Streamed {
-        rows: usize,
-    },
+struct Right<'a> {
+    rows: usize,
+    /// If it was the smaller side, it can be probed with further left rows.
+    built: Option<Box<HashJoin<'a>>>,
 }
 
 /// Joins `left`, which it empties, with the rows of `right`, and builds the smaller side.
@@ -65,26 +66,26 @@ fn join_table<'a>(
     })?;
     if let Some(join) = streaming {
         join.finish(output)?;
-        return Ok(Right::Streamed { rows });
+        return Ok(Right { rows, built: None });
     }
     let mut join = HashJoin::new(spec, Side::Right, held)?;
     left.chunks().try_for_each(|chunk| join.probe(&chunk, output))?;
     left.clear();
-    Ok(Right::Built(join.into()))
+    Ok(Right { rows, built: Some(join.into()) })
 }
 
 /// How the left side of a join is cut into blocks.
 #[derive(Clone, Copy)]
 pub(crate) struct Blocks {
     pub first_rows: usize,
-    /// Whether a block gives candidates although more left rows may follow. The right side is then
-    /// evaluated again for those.
-    pub each_prunes: bool,
+    /// Candidates make the right side run again for the next block. Unless this is set, blocks give
+    /// them only for as long as those runs are small.
+    pub always_prunes: bool,
 }
 
 impl Default for Blocks {
     fn default() -> Self {
-        Self { first_rows: BLOCK_ROWS, each_prunes: true }
+        Self { first_rows: BLOCK_ROWS, always_prunes: true }
     }
 }
 
@@ -107,7 +108,7 @@ pub(crate) fn join_streams(
         ))
     };
     let (mut block, mut block_rows) = (Table::new(spec.left), blocks.first_rows);
-    let mut is_only_block = true;
+    let mut prunes = true;
     let mut whole_right: Option<Box<HashJoin>> = None;
     left(&mut |chunk| {
         if let Some(join) = &mut whole_right {
@@ -115,19 +116,21 @@ pub(crate) fn join_streams(
         }
         block.append(chunk);
         if block.rows() >= block_rows {
-            is_only_block = false;
+            let left_rows = block.rows();
             block_rows = block_rows.max(block_rows.saturating_mul(8).min(BLOCK_ROWS));
-            match join_block(&mut block, blocks.each_prunes, output)? {
-                (Right::Built(join), true) => whole_right = Some(join),
-                (Right::Built(_), false) => {}
+            let (right, is_whole) = join_block(&mut block, prunes, output)?;
+            prunes &= blocks.always_prunes || right.rows <= left_rows / SMALL_RUN_FACTOR;
+            match right.built {
+                Some(join) if is_whole => whole_right = Some(join),
+                Some(_) => {}
                 // A block as large as the right side pays for evaluating that again.
-                (Right::Streamed { rows }, _) => block_rows = block_rows.max(rows),
+                None => block_rows = block_rows.max(right.rows),
             }
         }
         Ok(())
     })?;
     if block.rows() > 0 {
-        join_block(&mut block, blocks.each_prunes || is_only_block, output)?;
+        join_block(&mut block, prunes, output)?;
     }
     Ok(())
 }

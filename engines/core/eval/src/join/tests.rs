@@ -118,7 +118,7 @@ fn every_kind_of_join_agrees_with_nested_loops_whichever_side_is_built() {
                             &spec,
                             first_block_rows.map_or(Blocks::default(), |first_rows| Blocks {
                                 first_rows,
-                                each_prunes: true,
+                                always_prunes: true,
                             }),
                             |output| left_table.clone().flush(output),
                             |_| Candidates::default(),
@@ -154,10 +154,10 @@ fn an_indexed_table_joins_like_nested_loops() {
 }
 
 #[test]
-fn candidates_of_a_whole_side_never_make_the_right_side_run_again() {
-    let right = table(&random_rows(2, 50, 3, 1, 0.0), &[3, 1, 0]);
+fn candidates_make_only_a_small_right_side_run_for_each_block() {
     // For each run of the right side, whether it had candidates.
-    let runs = |left_rows: u32, each_prunes: bool| {
+    let runs = |left_rows: u32, right_rows: u32, always_prunes: bool| {
+        let right = table(&random_rows(2, right_rows, 3, 1, 0.0), &[3, 1, 0]);
         let left = table(&random_rows(1, left_rows, 2, 1, 0.0), &[0, 1, 2]);
         let (kind, runs) = (Kind::Inner, std::cell::RefCell::new(Vec::new()));
         let spec =
@@ -168,7 +168,7 @@ fn candidates_of_a_whole_side_never_make_the_right_side_run_again() {
         };
         join_streams(
             &spec,
-            Blocks { first_rows: 2000, each_prunes },
+            Blocks { first_rows: 2000, always_prunes },
             |output| left.clone().flush(output),
             |block| Candidates::of(block, &vars()[..1]),
             run_right,
@@ -177,6 +177,8 @@ fn candidates_of_a_whole_side_never_make_the_right_side_run_again() {
         .unwrap();
         runs.into_inner()
     };
-    assert_eq!([runs(1500, false), runs(9000, false)], [[true], [false]]);
-    assert_eq!(runs(9000, true), [true, true]);
+    assert_eq!(runs(1500, 1000, false), [true]);
+    assert_eq!(runs(30_000, 50, false), [true, true, true]);
+    assert_eq!(runs(30_000, 1000, false), [true, false]);
+    assert_eq!(runs(30_000, 1000, true), [true, true, true]);
 }

@@ -51,7 +51,7 @@ pub(crate) fn join(
     let blocks = match request.wanted_rows {
         _ if !is_deterministic(right) => Blocks { first_rows: usize::MAX, ..blocks },
         Some(rows) => {
-            Blocks { first_rows: rows.clamp(Chunk::MAX_ROWS, BLOCK_ROWS), each_prunes: true }
+            Blocks { first_rows: rows.clamp(Chunk::MAX_ROWS, BLOCK_ROWS), always_prunes: true }
         }
         None => blocks,
     };
