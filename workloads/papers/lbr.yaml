@@ -6,7 +6,7 @@ scales: # tiny, default, paper
   needs:
     - 30 seconds, 2 GB of memory and 0.2 GB of disk
     - 3 minutes, 4 GB of memory and 1 GB of disk
-    - 40 minutes, 24 GB of memory and 60 GB of disk
+    - 45 minutes, 24 GB of memory and 45 GB of disk
   budget: [none, 10s, 3min]
   data: ["lubm:1", "lubm:13", "lubm:10000"]
   peer_data: ["lubm:1", "lubm:13", "lubm:50"]
@@ -238,7 +238,9 @@ claims:
     of: { engine: lbr, measure: "phase:prune/time" }
     at_most: 25
     magnitude: { at_most: 12.1 }
-    cause: Pruning takes the paper's share of the time that loading takes, but our join and output are far quicker, so the total is smaller.
+    cause: >-
+      Our pruning takes no longer than the paper's, but on Q1 and Q3 our join and output take a seventh to a tenth of
+      its time, so the total is far smaller.
   - claim: The queries have the printed numbers of rows.
     section: Table 6.2
     paper_value: 7 to 32,828,280

@@ -6,7 +6,7 @@ scales: # tiny, default, paper
   needs:
     - 50 seconds, 2 GB of memory and 0.1 GB of disk
     - 10 minutes, 6 GB of memory and 0.5 GB of disk
-    - 30 minutes, 16 GB of memory and 1 GB of disk
+    - 30 minutes, 12 GB of memory and 1 GB of disk
   budget: [none, 15s, 60s]
   data: [{ lubm: 1, extended: true }, { lubm: 4, extended: true }, { lubm: 14, extended: true }]
   data_name: ["lubm:1,extended", "lubm:4,extended", "lubm:14,extended"]
@@ -380,6 +380,9 @@ claims:
     over: { engine: MQO-C, measure: "phase:clustering" }
     at_least: 1
     magnitude: { across: any, at_least: 10 }
+    cause: >-
+      Our gain grows with the batch up to the number of k-means sets, which is four for the paper's largest batch
+      (Figure 9).
   - claim: On the native operators, k-means alone saves less than a tenth of the time.
     section: V-A
     paper_value: 0.9× or more
@@ -411,8 +414,8 @@ claims:
     at_most: 1
     magnitude: { across: any, at_most: 0.4 }
     cause: >-
-      Warm in memory, the common subquery is only a small part of the work (Figure 17), and the lookups of the
-      OPTIONALs remain however it is shared.
+      Lookups under OPTIONALs cost our operators what sharing saves, for the direct variant shares without them and
+      takes about half the time.
   - claim: On the native operators, clustering and distribution are a small part of the time.
     section: V-A
     paper_value: under 2%
@@ -466,8 +469,8 @@ claims:
     at_most: 1
     magnitude: { at_most: 0.6 }
     cause: >-
-      Warm in memory, the common subquery is only a small part of the work (Figure 17), and the lookups of the
-      OPTIONALs remain however it is shared.
+      Lookups under OPTIONALs cost our operators what sharing saves, for the direct variant shares without them and
+      takes about half the time.
   - claim: On the native operators, MQO saves time on the largest data.
     section: V-A
     paper_value: 0.35× to 0.5×
@@ -478,8 +481,8 @@ claims:
     at_most: 1
     magnitude: { at_most: 0.5 }
     cause: >-
-      Warm in memory, the common subquery is only a small part of the work (Figure 17), and the lookups of the
-      OPTIONALs remain however it is shared.
+      Lookups under OPTIONALs cost our operators what sharing saves, for the direct variant shares without them and
+      takes about half the time.
   - claim: MQO saves time on Virtuoso.
     section: V-A
     paper_value: 0.25× to 0.6×

@@ -6,7 +6,7 @@ scales: # tiny, default, paper
   needs:
     - 40 seconds, 1 GB of memory and 0.1 GB of disk
     - 3 minutes, 1 GB of memory and 0.1 GB of disk
-    - 10 minutes, 4 GB of memory and 1 GB of disk; with DBpedia and a log, a day
+    - 6 minutes, 5 GB of memory and 1 GB of disk; with DBpedia and a log, a day
   budget: [none, 10s, 20s]
   data: ["lubm:1", "lubm:1", "lubm:9"]
   delay: [10us, 100us, 1ms]
