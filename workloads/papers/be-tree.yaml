@@ -6,7 +6,7 @@ scales: # tiny, default, paper
   needs:
     - 30 seconds, 1 GB of memory and 0.1 GB of disk
     - 4 minutes, 4 GB of memory and 0.3 GB of disk
-    - 45 minutes, 24 GB of memory and 55 GB of disk
+    - 45 minutes, 24 GB of memory and 45 GB of disk
   budget: [none, 10s, 2min]
   # With `degrees=100000`, 4,000 universities have the rows of Table III exactly. On few universities,
   # the official range is kept, without which q1.1 and q2.2 would have next to no rows.
