@@ -148,3 +148,16 @@ impl Experiment {
         parts.into_iter().find(|(differs, _)| *differs).map(|(_, part)| part)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Sweep;
+
+    /// Otherwise a run with this sweep would count as another, and could not resume.
+    #[test]
+    fn a_measured_value_of_a_sweep_reads_back_exactly() {
+        let sweep = Sweep { name: "selectivity".into(), value: 0.11866582155850333 };
+        let text = serde_json::to_string(&sweep).unwrap();
+        assert_eq!(serde_json::from_str::<Sweep>(&text).unwrap(), sweep);
+    }
+}
