@@ -413,7 +413,7 @@ claims:
     over: { engine: No-MQO, measure: "time - phase:output" }
     at_most: 1
     magnitude: { across: any, at_most: 0.4 }
-    cause: >-
+    cause: &optional-lookups >-
       Lookups under OPTIONALs cost our operators what sharing saves, for the direct variant shares without them and
       takes about half the time.
   - claim: On the native operators, clustering and distribution are a small part of the time.
@@ -444,7 +444,7 @@ claims:
     of: { engine: MQO probed, measure: "phase:common/phase:execution" }
     at_least: 50
     magnitude: { at_least: 90 }
-    cause: >-
+    cause: &warm-lookups >-
       Each row of the common subquery is looked up in every OPTIONAL, and warm in memory a lookup costs the same in
       both places, where the paper read a cold disk.
   - claim: On Jena, most of a rewritten query's time goes into its common subquery.
@@ -455,9 +455,7 @@ claims:
     of: { engine: MQO probed, measure: "phase:common/phase:execution" }
     at_least: 50
     magnitude: { at_least: 90 }
-    cause: >-
-      Each row of the common subquery is looked up in every OPTIONAL, and warm in memory a lookup costs the same in
-      both places, where the paper read a cold disk.
+    cause: *warm-lookups
   - claim: On the native operators, MQO saves time at every size of query.
     section: V-A
     paper_value: 0.3× to 0.6×
@@ -468,9 +466,7 @@ claims:
     over: { engine: No-MQO, measure: "time - phase:output" }
     at_most: 1
     magnitude: { at_most: 0.6 }
-    cause: >-
-      Lookups under OPTIONALs cost our operators what sharing saves, for the direct variant shares without them and
-      takes about half the time.
+    cause: *optional-lookups
   - claim: On the native operators, MQO saves time on the largest data.
     section: V-A
     paper_value: 0.35× to 0.5×
@@ -480,9 +476,7 @@ claims:
     over: { engine: No-MQO, measure: "time - phase:output" }
     at_most: 1
     magnitude: { at_most: 0.5 }
-    cause: >-
-      Lookups under OPTIONALs cost our operators what sharing saves, for the direct variant shares without them and
-      takes about half the time.
+    cause: *optional-lookups
   - claim: MQO saves time on Virtuoso.
     section: V-A
     paper_value: 0.25× to 0.6×
