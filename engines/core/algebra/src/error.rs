@@ -1,6 +1,6 @@
 //! Why a query is refused, in words for its author.
 
-use crate::lexer::{split_prologue, tokens};
+use crate::lexer::undeclared_prefixes;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -24,7 +24,7 @@ pub(crate) fn syntax_error(text: &str, message: &str) -> ParseError {
     let (line, column, expected): (usize, usize, _) = located.unwrap_or((1, 1, message));
     // The parser does not always say that a prefix is what it stumbled over.
     let is_reached = |(offset, _): &(usize, &str)| text[..*offset].matches('\n').count() < line;
-    if let Some((offset, prefix)) = undeclared_prefix(text).filter(is_reached) {
+    if let Some((offset, prefix)) = undeclared_prefixes(text).next().filter(is_reached) {
         let before = &text[..offset];
         return ParseError::Syntax {
             line: before.matches('\n').count() + 1,
@@ -51,14 +51,4 @@ pub(crate) fn syntax_error(text: &str, message: &str) -> ParseError {
         ),
     };
     ParseError::Syntax { line, column, cause }
-}
-
-fn undeclared_prefix(text: &str) -> Option<(usize, &str)> {
-    let (prologue, body) = split_prologue(text);
-    let declared: Vec<&str> = tokens(prologue).map(|(_, token)| token).collect();
-    tokens(body).find_map(|(offset, token)| {
-        let prefix = &token[..=token.find(':')?];
-        let is_name = token.starts_with(|c: char| c.is_alphabetic() || c == ':');
-        (is_name && !declared.contains(&prefix)).then_some((prologue.len() + offset, prefix))
-    })
 }

@@ -2,7 +2,7 @@
 
 /// The tokens of `text` with their offsets. Comments are skipped. Strings, IRIs and
 /// names come whole, and any other character alone.
-pub(crate) fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
+pub fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let mut at = 0;
     std::iter::from_fn(move || {
         loop {
@@ -40,19 +40,25 @@ fn iri_length(text: &str) -> Option<usize> {
     text[end..].starts_with('>').then_some(end + 1)
 }
 
+/// Bounds the look ahead, so that a long text like `a-a-a-…` takes linear time.
+const LONGEST_PREFIX: usize = 256;
+
 fn name_length(text: &str) -> usize {
-    let mut escaped = false;
-    let mut prefixed = false;
-    let end = text.find(|c: char| {
-        let inside = escaped
-            || c.is_alphanumeric()
-            || "_:?$@\\".contains(c)
-            || prefixed && ".-%".contains(c);
-        escaped = !escaped && c == '\\';
-        prefixed |= c == ':';
-        !inside
-    });
-    end.unwrap_or(text.len())
+    let run = |extra: &str| {
+        let mut escaped = false;
+        let end = text.find(|c: char| {
+            let inside = escaped || c.is_alphanumeric() || extra.contains(c);
+            escaped = !escaped && c == '\\';
+            !inside
+        });
+        end.unwrap_or(text.len())
+    };
+    // A prefix may hold dots and hyphens, as in `dbpedia-owl:`. In `a.:b` and `1-b:c` there is none.
+    let is_prefixed = text.starts_with(|c: char| c.is_alphabetic() || c == '_' || c == ':')
+        && (text.char_indices().take(LONGEST_PREFIX))
+            .find(|(_, c)| !c.is_alphanumeric() && !"_.-".contains(*c))
+            .is_some_and(|(end, c)| c == ':' && !text[..end].ends_with('.'));
+    if is_prefixed { run("_:\\.-%") } else { run("_?$@") }
 }
 
 /// Splits a query after its BASE and PREFIX declarations.
@@ -63,12 +69,23 @@ pub fn split_prologue(text: &str) -> (&str, &str) {
     };
     let mut previous_is_prefix = false;
     let body = tokens(text).find(|(_, token)| {
-        // A prefix such as `a.b:` spans several tokens, and ends at its IRI.
+        // A declaration ends at its IRI.
         let inside = previous_is_prefix || is_declaration(token);
         previous_is_prefix = inside && !token.starts_with('<');
         !inside
     });
     text.split_at(body.map_or(text.len(), |(offset, _)| offset))
+}
+
+/// Each use of a prefix that the query does not declare, with its offset and its colon.
+pub fn undeclared_prefixes(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let (prologue, body) = split_prologue(text);
+    let declared: Vec<&str> = tokens(prologue).map(|(_, token)| token).collect();
+    tokens(body).filter_map(move |(offset, token)| {
+        let prefix = &token[..=token.find(':')?];
+        let is_name = token.starts_with(|c: char| c.is_alphabetic() || c == ':');
+        (is_name && !declared.contains(&prefix)).then_some((prologue.len() + offset, prefix))
+    })
 }
 
 #[cfg(test)]
@@ -80,6 +97,13 @@ mod tests {
         let text = "{ <a#(> \"\\\"(\" '''('x''' # (\n ?a<2 :b\\( }";
         let found: Vec<_> = tokens(text).map(|(_, token)| token).collect();
         assert_eq!(found, ["{", "<a#(>", "\"\\\"(\"", "'''('x'''", "?a", "<", "2", ":b\\(", "}"]);
+    }
+
+    #[test]
+    fn a_prefix_may_hold_hyphens_and_dots() {
+        let text = "PREFIX a-b: <e:> ASK { ?s a-b:p c.d-e:f . ?s a.:g ?o FILTER(?o-h:i(1-j:k())) }";
+        let found: Vec<_> = undeclared_prefixes(text).map(|(_, prefix)| prefix).collect();
+        assert_eq!(found, ["c.d-e:", ":", "h:", "j:"]);
     }
 
     #[test]
