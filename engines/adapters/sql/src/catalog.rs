@@ -52,11 +52,18 @@ impl Catalog {
     pub fn statements(&self) -> Vec<String> {
         // Ranges repeat the terms, and a few triples, that they have in common.
         let select = if self.files.triples.len() > 1 { "SELECT DISTINCT" } else { "SELECT" };
-        let (table, view) = match self.dialect {
-            Dialect::DuckDb => ("CREATE TABLE", "CREATE VIEW"),
-            Dialect::Spark => ("CACHE TABLE", "CREATE TEMPORARY VIEW"),
+        let (table, view, fail) = match self.dialect {
+            Dialect::DuckDb => ("CREATE TABLE", "CREATE VIEW", "error"),
+            Dialect::Spark => ("CACHE TABLE", "CREATE TEMPORARY VIEW", "raise_error"),
         };
         let mut statements = vec![format!("{table} terms AS {select} id, text FROM all_terms")];
+        // Two terms with one hash would join as if they were equal.
+        statements.extend(self.store.is_none().then(|| {
+            format!(
+                "SELECT {fail}('two terms of the ranges have one id: ' || min(text) || ' and ' || max(text) \
+                 || '; write the ranges again, with another seed') FROM terms GROUP BY id HAVING min(text) <> max(text)"
+            )
+        }));
         let mut parts = Vec::new();
         for p in &self.tables {
             statements

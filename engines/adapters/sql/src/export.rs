@@ -133,7 +133,7 @@ impl Ranges {
     pub fn open(folder: &Path) -> Result<Self> {
         let invalid = |path: &Path, cause: &dyn std::fmt::Display| {
             Error::Invalid(format!(
-                "{}: {cause}; write it with `optbench generate lubm --parquet`",
+                "{}: {cause}; write it with `optbench generate`, and its flag --parquet",
                 path.display()
             ))
         };
