@@ -2,6 +2,7 @@
 
 fn main() {
     println!("cargo::rerun-if-changed=queries");
+    println!("cargo::rerun-if-changed=templates");
     println!("cargo::rerun-if-changed=suites");
     println!("cargo::rerun-if-changed=papers");
 }

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anstream::eprintln;
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use optbench_reports::{bytes, duration};
 use optbench_store::{Listing, Loader, Source, Store, Tolerance};
-use optbench_workloads::lubm::Lubm;
+use optbench_workloads::Generated;
 
 use crate::skipped::SkipList;
 use crate::{cache, memory, progress};
@@ -35,7 +35,7 @@ impl ToleranceOptions {
 
 #[derive(Clone, Debug)]
 pub enum Data {
-    Lubm(Lubm),
+    Generated(Generated),
     Files {
         sources: Vec<Source>,
         tolerance: Tolerance,
@@ -46,15 +46,18 @@ pub enum Data {
 }
 
 impl Data {
-    /// Reads `lubm:N`, one store file, or RDF files and folders of them.
+    /// Reads a generator such as `lubm:13`, one store file, or RDF files and folders of them.
     pub fn parse(names: &[PathBuf], tolerance: Tolerance) -> Result<Self> {
-        let generator = |name: &Path| name.to_str()?.strip_prefix("lubm:").map(str::to_owned);
+        let generator = |name: &Path| Generated::parse(name.to_str()?);
         match names {
             [] => {
-                bail!("no data is named; give RDF files, a folder of them, a store file or lubm:N")
+                bail!(
+                    "no data is named; give RDF files, a folder of them, a store file, or a generator such as lubm:13"
+                )
             }
-            [name] if let Some(parameters) = generator(name) => {
-                return parse_lubm(&parameters).map(Self::Lubm);
+            [name] if let Some(generated) = generator(name) => {
+                let malformed = |cause| anyhow!("`{}` is malformed: {cause}", name.display());
+                return generated.map(Self::Generated).map_err(malformed);
             }
             [path] if Store::is_store_file(path) => return Ok(Self::Store(path.clone())),
             _ => {}
@@ -80,7 +83,7 @@ impl Data {
         let name =
             |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         match self {
-            Self::Lubm(lubm) => lubm.to_string(),
+            Self::Generated(generated) => generated.to_string(),
             Self::Store(path) | Self::Parquet(path) => name(path),
             Self::Files { sources, .. } => match &sources[..] {
                 [only] => name(only.path()),
@@ -121,10 +124,11 @@ impl Data {
 
     fn feed(&self, loader: &Loader) -> Result<SkipList> {
         match self {
-            Self::Lubm(lubm) => {
-                let bar = progress::bar(lubm.universities().into())
-                    .with_message(format!("generating {lubm}"));
-                lubm.feed(loader, &|| bar.inc(1))?;
+            Self::Generated(generated) => {
+                let parts = generated.parts();
+                let bar =
+                    progress::bar(parts.count()).with_message(format!("generating {generated}"));
+                parts.feed(loader, &|| bar.inc(1))?;
                 Ok(SkipList::default())
             }
             Self::Files { sources, tolerance } => {
@@ -132,7 +136,7 @@ impl Data {
                 Ok(SkipList::of(&loader.add_sources_with(sources, *tolerance)?))
             }
             Self::Store(path) | Self::Parquet(path) => {
-                bail!("{}: this is a store already; name RDF files or lubm:N", path.display())
+                bail!("{}: this is a store already; name RDF files or a generator", path.display())
             }
         }
     }
@@ -180,7 +184,7 @@ impl Data {
         let path = match self {
             Self::Store(path) => return Ok(self.warn_if_empty(open(path)?)),
             Self::Parquet(_) => return Ok(Loader::unlimited().into_store()?),
-            Self::Lubm(lubm) => cache::store_path(&lubm.to_string()),
+            Self::Generated(generated) => cache::store_path(&generated.to_string()),
             Self::Files { sources, tolerance } => {
                 cache::store_path_of_files(&self.describe(), sources, *tolerance)?
             }
@@ -192,28 +196,4 @@ impl Data {
         skipped.show(Some(&path));
         Ok(self.warn_if_empty(store))
     }
-}
-
-fn parse_lubm(parameters: &str) -> Result<Lubm> {
-    let malformed = || {
-        format!(
-            "`lubm:{parameters}` is malformed; write lubm:N, then any of ,seed=S ,start=I ,degrees=D ,inferred ,extended"
-        )
-    };
-    let mut parts = parameters.split(',').map(str::trim);
-    let universities = parts.next().unwrap_or_default().parse().ok().with_context(malformed)?;
-    let (mut seed, mut start, mut degrees) = (0, 0, None);
-    let (mut inferred, mut extended) = (false, false);
-    for part in parts {
-        match part.split_once('=').unwrap_or((part, "true")) {
-            ("seed", value) => seed = value.parse().ok().with_context(malformed)?,
-            ("start", value) => start = value.parse().ok().with_context(malformed)?,
-            ("degrees", value) => degrees = Some(value.parse().ok().with_context(malformed)?),
-            ("inferred", value) => inferred = value.parse().ok().with_context(malformed)?,
-            ("extended", value) => extended = value.parse().ok().with_context(malformed)?,
-            _ => bail!(malformed()),
-        }
-    }
-    let lubm = Lubm::new(universities, seed, start)?.with_degrees(degrees)?;
-    Ok(lubm.with_inference(inferred).with_extension(extended))
 }

@@ -21,7 +21,7 @@ pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// The text with all its numbers at one width.
-fn padded(text: &str) -> Vec<u8> {
+pub fn padded(text: &str) -> Vec<u8> {
     let parts = text.as_bytes().chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
     let pad = |part: &[u8]| {
         let zeros = if part[0].is_ascii_digit() { 20usize.saturating_sub(part.len()) } else { 0 };

@@ -23,6 +23,7 @@ mod skipped;
 mod suite;
 mod tsv;
 mod worker;
+mod yaml;
 
 use std::process::ExitCode;
 

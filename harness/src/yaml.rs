@@ -21,11 +21,15 @@ impl Yaml<'_> {
 
     /// The file, and the line at or after `key` that holds `value`.
     pub fn place(&self, key: &str, value: &str) -> String {
+        format!("{}, line {}", self.path.display(), self.line(key, value))
+    }
+
+    pub fn line(&self, key: &str, value: &str) -> usize {
         let lines =
             || (1..).zip(self.text.lines()).filter(|(_, line)| !line.trim_start().starts_with('#'));
         let start = lines().find(|(_, line)| line.starts_with(key)).map_or(1, |(number, _)| number);
         let found = lines().find(|(number, line)| *number >= start && line.contains(value));
-        format!("{}, line {}", self.path.display(), found.map_or(start, |(number, _)| number))
+        found.map_or(start, |(number, _)| number)
     }
 }
 

@@ -32,9 +32,9 @@ pub use diagram::{Graph, draw_graphs};
 pub use document::{Block, Document, Report, Table};
 pub use figure::{Axis, Figure, Panel, Point, Series};
 pub use folder::{
-    Answers, DatasetRecord, EngineRecord, Error, Evidence, Experiment, FORMAT_VERSION, Manifest,
-    Measurement, Opening, QueryRecord, RunFolder, Settings, Stage, Status, Sweep, TaskRecord,
-    Totals, Verify,
+    Answers, DatasetRecord, EngineRecord, Error, Evidence, Experiment, FORMAT_VERSION, Group,
+    Manifest, Measurement, Opening, QueryRecord, RunFolder, Settings, Stage, Status, Sweep,
+    TaskRecord, Totals, Verify,
 };
 pub use reproduction::{Experiment as PaperExperiment, Facts, FurtherSamples, Paper};
 pub use text::{Unit, bytes, count, duration, file_stem, ratio};

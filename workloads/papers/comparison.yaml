@@ -1,5 +1,5 @@
 name: comparison
-title: All engines and installed peers on the same queries
+title: Which technique wins where, on LUBM, WatDiv and BSBM
 needs: $needs
 scales: # tiny, default, paper
   needs:
@@ -7,6 +7,15 @@ scales: # tiny, default, paper
     - 10 minutes, 12 GB of memory and 1 GB of disk
     - 3 hours, 48 GB of memory and 5 GB of disk
   data: ["lubm:1", "lubm:13", "lubm:50"]
+  watdiv: ["watdiv:1", "watdiv:50", "watdiv:1000"]
+  bsbm: ["bsbm:100", "bsbm:10000", "bsbm:300000"]
+  instances: [1, 2, 5]
+  optional: [watdiv-optional/F4-optional, watdiv-optional, watdiv-optional]
+  union: [watdiv-union/F4-union, watdiv-union, watdiv-union]
+  basic: [watdiv-basic/F4, watdiv-basic, watdiv-basic]
+  explore: [bsbm-explore/explore7, bsbm-explore, bsbm-explore]
+  bi: [bsbm-bi/bi6, bsbm-bi, bsbm-bi]
+  lubm: [be-tree-lubm/q2.4, be-tree-lubm, be-tree-lubm]
   generated: [2, 4, 100]
   timeout: [300ms, 2s, 30s]
   repetitions: [2, 3, 5]
@@ -14,11 +23,69 @@ scales: # tiny, default, paper
     - [hybrid, betree, lbr, sqgm, "optplus:algorithm=nlj", mqo, native, duckdb]
     - &all [hybrid, betree, lbr, sqgm, "optplus:algorithm=nlj", mqo, native, virtuoso, duckdb, jena, sophia, oxigraph]
     - *all
+  # It confirms the answers. The tiny data is small enough for the reference.
+  witness: [oxigraph, virtuoso, virtuoso]
   spark_engines: [[hybrid], [hybrid, spark], [hybrid, spark]]
 
 experiments:
+  # Each technique stands beside the baseline that lacks only that technique.
+  - name: techniques
+    title: The five techniques on three benchmarks
+    suite:
+      datasets: &three [{ name: LUBM, file: $data }, { name: WatDiv, file: $watdiv }, { name: BSBM, file: $bsbm }]
+      queries:
+        - { file: $lubm, datasets: LUBM }
+        - { file: $basic, datasets: WatDiv, instances: $instances }
+        - { file: $optional, datasets: WatDiv, instances: $instances }
+        - { file: $union, datasets: WatDiv, instances: $instances }
+        - { file: $explore, datasets: BSBM, instances: $instances }
+        - { file: $bi, datasets: BSBM, instances: $instances }
+      engines:
+        - { name: base, engine: "betree:variant=base" }
+        - betree
+        - lbr
+        - native
+        - sqgm
+        - { name: NLJ, engine: "optplus:algorithm=nlj" }
+        - hybrid
+        - $witness
+      verify: values
+      memory: 6GB
+      timeout: $timeout
+      repetitions: $repetitions
+    show: [{ title: "Techniques: time by the shape of the query", kind: shapes }]
+
+  # MQO's subject is a batch, and OPT+'s the first rows.
+  - name: batches
+    title: MQO on the instances of templates, run together
+    suite:
+      datasets: *three
+      queries:
+        - { name: LUBM, batch: $lubm, datasets: LUBM }
+        - { name: WatDiv, batch: $basic, datasets: WatDiv, instances: $instances }
+        - { name: BSBM, batch: $explore, datasets: BSBM, instances: $instances }
+      engines: [native, mqo, "mqo:variant=direct", $witness]
+      verify: values
+      timeout: 1min
+      repetitions: $repetitions
+    show: [{ title: "Batches: time", kind: bars }]
+
+  - name: first-rows
+    title: OPT+ against OPTIONAL, to the first row
+    suite:
+      datasets: *three
+      queries:
+        - { file: $lubm, datasets: LUBM }
+        - { file: $optional, datasets: WatDiv, instances: 1 }
+        - { file: bsbm-explore/explore7, datasets: BSBM, instances: $instances }
+      engines: [{ name: NLJ, engine: "optplus:algorithm=nlj" }, { name: NLJ+, engine: "optplus:algorithm=nlj+" }]
+      verify: rows
+      timeout: $timeout
+      repetitions: $repetitions
+    show: [{ title: "First rows: time", kind: bars, measure: first_row }]
+
   - name: shapes
-    title: By the shape of the query
+    title: All engines and installed peers on LUBM
     suite:
       datasets: $data
       queries: [be-tree-lubm, ill-designed-lubm, { generate: $generated }]

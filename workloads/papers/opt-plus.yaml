@@ -18,6 +18,8 @@ experiments:
   - name: usage
     title: "Table 2 and Figure 2: OPTIONAL in your log"
     facts: { usage: { log: $log } }
+    printed:
+      - [DBpedia 3.5.1 in the paper, 6036916, "1,740,941 (28.8%)", "630,004 (10.4%)", "1,599,087 (26.5%)", "574,720 (9.5%)", "", ""]
   - name: growth
     title: "Table 3 and Figure 3: how OPT+ grows the answers of your log"
     facts: { usage: { log: $log, data: $dbpedia } }

@@ -1,11 +1,19 @@
 //! What optbench measures with: data generators, query sets and query generators.
 
 mod batches;
+mod bsbm;
+mod features;
+mod generation;
+mod generators;
 pub mod lubm;
 mod query_sets;
 pub mod random;
 mod walks;
+mod watdiv;
 
 pub use batches::{BatchShape, Planted};
+pub use features::Features;
+pub use generation::{Generator, Parameter, ParameterKind};
+pub use generators::{Generated, Parts};
 pub use query_sets::{NamedQuery, PinnedAnswer, QuerySet, papers, suite};
 pub use walks::Walks;

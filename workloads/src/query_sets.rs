@@ -3,8 +3,8 @@
 use include_dir::{Dir, include_dir};
 
 static QUERIES: Dir = include_dir!("$CARGO_MANIFEST_DIR/queries");
+static TEMPLATES: Dir = include_dir!("$CARGO_MANIFEST_DIR/templates");
 static SUITES: Dir = include_dir!("$CARGO_MANIFEST_DIR/suites");
-
 static PAPERS: Dir = include_dir!("$CARGO_MANIFEST_DIR/papers");
 
 /// The name and the text of each file that `optbench reproduce` knows.
@@ -19,7 +19,7 @@ pub fn suite(name: &str) -> Option<&'static str> {
     SUITES.get_file(format!("{name}.yaml"))?.contents_utf8()
 }
 
-/// A folder of `workloads/queries`.
+/// A folder of `workloads/queries` or `workloads/templates`.
 #[derive(Clone, Copy, Debug)]
 pub struct QuerySet(&'static Dir<'static>);
 
@@ -44,12 +44,18 @@ pub struct PinnedAnswer {
 }
 
 impl QuerySet {
+    /// The sets whose queries run as they are.
     pub fn all() -> impl Iterator<Item = Self> {
         QUERIES.dirs().map(Self)
     }
 
+    /// The sets whose queries have placeholders to fill from the data.
+    pub fn templates() -> impl Iterator<Item = Self> {
+        TEMPLATES.dirs().map(Self)
+    }
+
     pub fn named(name: &str) -> Option<Self> {
-        Self::all().find(|set| set.name() == name)
+        Self::all().chain(Self::templates()).find(|set| set.name() == name)
     }
 
     pub fn name(&self) -> &'static str {

@@ -38,6 +38,7 @@ pub(super) struct Growth {
     timeout: Duration,
     pairs: Vec<Pair>,
     failed: u64,
+    not_run: u64,
 }
 
 impl Growth {
@@ -49,7 +50,12 @@ impl Growth {
         };
         let workers = ["lbr", "optplus"]
             .map(|spec| Worker::new(spec, store.path().unwrap_or(Path::new("")), limits));
-        Self { log: log.to_owned(), workers, timeout, pairs: Vec::new(), failed: 0 }
+        Self { log: log.to_owned(), workers, timeout, pairs: Vec::new(), failed: 0, not_run: 0 }
+    }
+
+    /// Notes the queries that only the log's own server can run.
+    pub fn without(self, not_run: u64) -> Self {
+        Self { not_run, ..self }
     }
 
     /// Rows are those of the WHERE clause alone, as in the paper. Duplicates are those that
@@ -136,6 +142,11 @@ pub(super) fn report(logs: &[Growth]) -> Vec<Block> {
         summary,
     ))];
     blocks.extend(logs.iter().filter(|log| log.failed > 0).map(|log| Block::Text(format!("{} pairs of {} are left out, since one of the two ran out of time or memory, or failed.", log.failed, log.log))));
+    for Growth { not_run, log, .. } in logs.iter().filter(|log| log.not_run > 0) {
+        blocks.push(Block::Text(format!(
+            "{not_run} queries of {log} are left out, since they need Virtuoso's built-ins, options or inference."
+        )));
+    }
 
     let panel = |label: &str, of: fn(&Pair) -> f64| {
         let series = |(style, log): (usize, &Growth)| {

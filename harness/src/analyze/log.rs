@@ -6,12 +6,13 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use super::log_line::query_of;
-use crate::queries;
+use crate::queries::{self, Prefixes};
 
 /// Three times the longest query, which percent-encoding can triple.
 const MAX_LINE_BYTES: u64 = 12 << 20;
 
 /// One record of a log.
+#[derive(Clone, Copy)]
 pub(super) enum Entry<'a> {
     Query(&'a str),
     /// A web server's line for some other request.
@@ -21,9 +22,13 @@ pub(super) enum Entry<'a> {
 
 /// Calls `visit` with each entry's name: the query's own, or else its line number.
 /// Query files, folders and built-in sets count as logs too.
-pub(super) fn read(path: &Path, visit: &mut dyn FnMut(&dyn Fn() -> String, Entry)) -> Result<()> {
+pub(super) fn read(
+    path: &Path,
+    prefixes: &Prefixes,
+    visit: &mut dyn FnMut(&dyn Fn() -> String, Entry),
+) -> Result<()> {
     if !path.is_file() || queries::is_query_file(path) {
-        let queries = queries::load(path, Path::new(""))?;
+        let queries = queries::load(path, prefixes)?;
         queries
             .iter()
             .for_each(|query| visit(&|| query.name.clone(), Entry::Query(&query.text.text)));

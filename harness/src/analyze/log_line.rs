@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use percent_encoding::percent_decode_str;
 
-pub(super) fn query_of(line: &str) -> Option<Cow<'_, str>> {
+pub(super) fn query_of<'a>(line: &'a str) -> Option<Cow<'a, str>> {
     let decode = |text: &str| {
         Some(percent_decode_str(&text.replace('+', " ")).decode_utf8_lossy().into_owned().into())
     };
@@ -21,21 +21,40 @@ pub(super) fn query_of(line: &str) -> Option<Cow<'_, str>> {
             format!("SELECT * WHERE {{ {}\n}}", quoted.as_deref().unwrap_or(pattern)).into(),
         );
     }
-    // A query itself can hold such a parameter, but only in an IRI or a string, after `<` or `{`.
+    // A query itself can look like a request, but only in an IRI or a string, after `<` or `{`.
     let before_query_syntax = &line[..line.find(['{', '<']).unwrap_or(line.len())];
-    let parameter = ["?query=", "&query=", "\"query=", " query="]
-        .iter()
-        .find_map(|key| Some(before_query_syntax.find(key)? + key.len()));
-    if let Some(start) = parameter.or(line.starts_with("query=").then_some(6)) {
-        return decode(line[start..].split(['&', ' ', '"', '\t']).next()?);
+    if let Some(start) = request_start(before_query_syntax) {
+        // What follows the request, such as its Referer field, is not the request.
+        let request = line[start..].split([' ', '"', '\t']).next()?;
+        let parameters = request.split_once('?').map_or(request, |(_, parameters)| parameters);
+        let find = |text: &'a str| text.split('&').find_map(|own| own.strip_prefix("query="));
+        let query = find(request).or_else(|| find(parameters))?;
+        return decode(query).filter(|query: &Cow<str>| !query.trim().is_empty());
     }
     // Wikidata's logs have the encoded query as their first column.
     let first = line.split('\t').next()?;
     if !first.contains(' ') && first.contains('%') {
         return decode(first);
     }
-    let is_other_request = before_query_syntax.contains(" HTTP/") || first == "anonymizedQuery";
-    (!is_other_request).then(|| line.into())
+    // A server's line has a time in square brackets, and then a quoted field.
+    let is_other = before_query_syntax.contains("] \"") || before_query_syntax.contains(" HTTP/");
+    (!is_other && first != "anonymizedQuery").then(|| line.into())
+}
+
+/// The offset of the first word that is the address of a request, or its parameters.
+fn request_start(line: &str) -> Option<usize> {
+    let is_request = |word: &str| {
+        word.starts_with("query=") || word.contains("?query=") || word.contains("&query=")
+    };
+    let mut offset = 0;
+    line.split([' ', '"', '\t']).find_map(|word| {
+        let (start, before) = (offset, &line[..offset]);
+        offset += word.len() + 1;
+        let follows_method =
+            ["GET ", "POST ", "HEAD ", "OPTIONS "].iter().any(|own| before.ends_with(own));
+        let is_quoted_path = before.ends_with('"') && word.starts_with('/');
+        (follows_method || is_quoted_path || is_request(word)).then_some(start)
+    })
 }
 
 #[cfg(test)]
@@ -61,6 +80,19 @@ mod tests {
             query_of("7,?s ?p \"a,b\" .").as_deref(),
             Some("SELECT * WHERE { ?s ?p \"a,b\" .\n}")
         );
-        assert_eq!(query_of("host [01/Jul/2009] \"GET /page/Rome HTTP/1.1\" 200 12"), None);
+    }
+
+    #[test]
+    fn only_the_request_can_hold_the_query() {
+        for line in [
+            r#"host [01/Jul/2009] "GET /page/Rome HTTP/1.1" 200 12"#,
+            r#"host [01/Jul/2009] "GET / HTTP/1.1" 200 12 "http://example.org/sparql?query=ASK+%7B%7D""#,
+            r#"host [01/Jul/2009] "POST /sparql HTTP/1.1" 200 12 "/sparql?query=ASK+%7B%7D" "-""#,
+            r#"host [01/Jul/2009] "GET /sparql?query=&format=json HTTP/1.1" 400 12"#,
+            r#"host [01/Jul/2009] "R" "/sparql?format=text%2Fhtml""#,
+            r#"host [01/Jul/2009] "-" 408 0"#,
+        ] {
+            assert_eq!(query_of(line), None, "{line}");
+        }
     }
 }

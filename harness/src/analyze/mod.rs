@@ -1,14 +1,17 @@
 //! `optbench analyze`: how logs use OPTIONAL (Section 4 of the OPT+ paper), and by how much
 //! OPT+ would grow their answers (Section 5).
 
+mod dialect;
 mod growth;
 mod log;
 mod log_line;
+mod reading;
 mod usage;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use anstream::eprintln;
 use anyhow::Result;
 use growth::Growth;
 use optbench_algebra::Algebra;
@@ -17,24 +20,24 @@ use optbench_store::Store;
 use usage::Usage;
 
 use crate::progress;
-use crate::queries::NamedQuery;
+use crate::queries::{NamedQuery, Prefixes};
 
 /// With a store, each distinct query that has an OPTIONAL runs on it, within the timeout.
-pub fn analyze(logs: &[PathBuf], data: Option<(&Store, Duration)>) -> Result<Document> {
+pub fn analyze(
+    paths: &[PathBuf],
+    prefixes: &Prefixes,
+    data: Option<(&Store, Duration)>,
+) -> Result<Document> {
     let (mut usages, mut growths) = (Vec::new(), Vec::new());
-    for path in logs {
-        let name = path.file_name().map_or(&**path, Path::new).display().to_string();
-        let spinner = progress::spinner(format!("reading {name}"));
-        let (mut usage, mut growth) =
-            (Usage::new(&name), data.map(|(store, timeout)| Growth::new(&name, store, timeout)));
-        log::read(path, &mut |name, entry| {
-            if let Some((query, growth)) = usage.add(name, entry).zip(growth.as_mut()) {
-                growth.add(name(), &query);
-            }
+    for path in paths {
+        let log = Log::new(path, prefixes);
+        let _spinner = progress::spinner(format!("reading {}", log.name));
+        let mut growth = data.map(|(store, timeout)| Growth::new(&log.name, store, timeout));
+        let usage = log.read(&mut |name, query| {
+            growth.iter_mut().for_each(|growth| growth.add(name(), &query));
         })?;
-        drop(spinner);
+        growths.extend(growth.map(|growth| growth.without(usage.only_analysed)));
         usages.push(usage);
-        growths.extend(growth);
     }
     let mut blocks = usage::report(&usages);
     if data.is_some() {
@@ -43,42 +46,74 @@ pub fn analyze(logs: &[PathBuf], data: Option<(&Store, Duration)>) -> Result<Doc
     Ok(Document { title: "optbench: OPTIONAL in query logs".to_owned(), blocks })
 }
 
-/// The first distinct queries of a log that have an OPTIONAL, numbered from 1.
-pub fn optional_queries(path: &Path, limit: usize) -> Result<Vec<NamedQuery>> {
-    let (mut usage, mut queries) = (Usage::new(""), Vec::new());
-    log::read(path, &mut |name, entry| {
-        if queries.len() < limit
-            && let Some(algebra) = usage.add(name, entry)
-        {
-            queries.extend(NamedQuery::parse(
-                &format!("l{}", queries.len() + 1),
-                &algebra.to_string(),
-                None,
-            ));
-        }
-    })?;
-    Ok(queries)
+pub struct Log {
+    path: PathBuf,
+    name: String,
+    prefixes: Prefixes,
 }
 
-/// Sections 5.1 and 7.3: `SELECT *` around the WHERE clauses of distinct queries with an OPTIONAL, each
-/// of which is as likely to be drawn.
-pub fn sample_patterns(path: &Path, size: usize, seed: u64) -> Result<Vec<NamedQuery>> {
-    let (mut usage, mut random) = (Usage::new(""), fastrand::Rng::with_seed(seed));
-    let (mut reservoir, mut seen) = (Vec::new(), 0);
-    log::read(path, &mut |name, entry| {
-        let Some(query) = usage.add(name, entry) else { return };
-        seen += 1;
-        if reservoir.len() < size {
-            reservoir.push((seen, query));
-        } else if let Some(place) = reservoir.get_mut(random.usize(..seen)) {
-            *place = (seen, query);
+impl Log {
+    /// `prefixes` are the user's, beside those that DBpedia declares.
+    pub fn new(path: &Path, prefixes: &Prefixes) -> Self {
+        let name = path.file_name().map_or(path, Path::new).display().to_string();
+        Self { path: path.to_owned(), name, prefixes: reading::with_predeclared(prefixes) }
+    }
+
+    /// Visits each distinct query that has an OPTIONAL and can be run, with its name.
+    fn read(&self, visit: &mut dyn FnMut(&dyn Fn() -> String, Algebra)) -> Result<Usage> {
+        let mut usage = Usage::new(&self.name);
+        log::read(&self.path, &self.prefixes, &mut |name, entry| {
+            if let Some(query) = usage.add(name, entry, &self.prefixes) {
+                visit(name, query);
+            }
+        })?;
+        Ok(usage)
+    }
+
+    /// The same for a suite, which says what it could not take.
+    fn take(&self, visit: &mut dyn FnMut(Algebra)) -> Result<()> {
+        let usage = self.read(&mut |_, query| visit(query))?;
+        if usage.not_runnable() > 0 {
+            eprintln!(
+                "{}: {} distinct queries with OPTIONAL do not parse, or need their own server; `optbench analyze` says why",
+                self.name,
+                usage.not_runnable()
+            );
         }
-    })?;
-    reservoir.sort_by_key(|(number, _)| *number);
-    let named = |(number, query): &(usize, Algebra)| {
-        NamedQuery::parse(&format!("l{number}"), &growth::select_all(query).to_string(), None).ok()
-    };
-    Ok(reservoir.iter().filter_map(named).collect())
+        Ok(())
+    }
+
+    /// The first distinct queries that have an OPTIONAL, numbered from 1.
+    pub fn optional_queries(&self, limit: usize) -> Result<Vec<NamedQuery>> {
+        let mut queries = Vec::new();
+        self.take(&mut |query| {
+            if queries.len() < limit {
+                let name = format!("l{}", queries.len() + 1);
+                queries.extend(NamedQuery::parse(&name, &query.to_string(), None));
+            }
+        })?;
+        Ok(queries)
+    }
+
+    /// Sections 5.1 and 7.3: `SELECT *` around the WHERE clauses of distinct queries with an OPTIONAL,
+    /// each of which is as likely to be drawn.
+    pub fn sample_patterns(&self, size: usize, seed: u64) -> Result<Vec<NamedQuery>> {
+        let (mut reservoir, mut seen, mut random) = (Vec::new(), 0, fastrand::Rng::with_seed(seed));
+        self.take(&mut |query| {
+            seen += 1;
+            if reservoir.len() < size {
+                reservoir.push((seen, query));
+            } else if let Some(place) = reservoir.get_mut(random.usize(..seen)) {
+                *place = (seen, query);
+            }
+        })?;
+        reservoir.sort_by_key(|(number, _)| *number);
+        let named = |(number, query): &(usize, Algebra)| {
+            NamedQuery::parse(&format!("l{number}"), &growth::select_all(query).to_string(), None)
+                .ok()
+        };
+        Ok(reservoir.iter().filter_map(named).collect())
+    }
 }
 
 fn percent(part: u64, whole: u64) -> f64 {

@@ -1,12 +1,16 @@
 //! Section 4: how often a log has OPTIONALs, and how they are combined.
 
+use std::collections::BTreeMap;
+
 use foldhash::HashMap;
 use optbench_algebra::{Algebra, Shape};
 use optbench_reports::{Axis, Block, Figure, Panel, Point, Series, Table, Unit, count};
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::log::Entry;
+use super::reading::{self, Refusal};
 use super::{percent, with_share};
+use crate::queries::Prefixes;
 
 /// A property of a query, with its name.
 type Named<T> = (&'static str, fn(&Shape) -> T);
@@ -17,6 +21,8 @@ struct Seen {
     has_keyword: bool,
     /// `None` if it does not parse.
     shape: Option<Shape>,
+    /// What was translated, or else why it was refused.
+    causes: Vec<&'static str>,
 }
 
 pub(super) struct Usage {
@@ -24,7 +30,10 @@ pub(super) struct Usage {
     /// By the hash of the text, so that memory does not grow with the queries' length.
     queries: HashMap<u128, Seen>,
     other_lines: u64,
-    first_error: Option<String>,
+    /// Whether each cause is a refusal, and where it first came up.
+    first_places: BTreeMap<(bool, &'static str), String>,
+    /// The distinct queries with OPTIONAL that are analysed, but that only their server can run.
+    pub only_analysed: u64,
 }
 
 impl Usage {
@@ -33,12 +42,18 @@ impl Usage {
             name: name.to_owned(),
             queries: HashMap::default(),
             other_lines: 0,
-            first_error: None,
+            first_places: BTreeMap::new(),
+            only_analysed: 0,
         }
     }
 
-    /// Returns the query if it is new and has an OPTIONAL.
-    pub fn add(&mut self, name: &dyn Fn() -> String, entry: Entry) -> Option<Algebra> {
+    /// Returns the query if it is new, has an OPTIONAL and can be run.
+    pub fn add(
+        &mut self,
+        name: &dyn Fn() -> String,
+        entry: Entry,
+        prefixes: &Prefixes,
+    ) -> Option<Algebra> {
         let text = match entry {
             Entry::Query(text) => text,
             Entry::TooLong => "",
@@ -47,24 +62,38 @@ impl Usage {
                 return None;
             }
         };
-        let mut new = None;
-        let seen = self.queries.entry(xxh3_128(text.as_bytes())).or_insert_with(|| {
-            // Endpoints resolve relative IRIs against an address of their own.
-            let parsed = Algebra::parse(text, Some("http://example.org/"));
-            new = parsed
-                .map_err(|error| {
-                    self.first_error.get_or_insert_with(|| format!("{}: {error}", name()))
-                })
-                .ok();
-            let shape = new.as_ref().map(|query| query.pattern.shape());
-            let has_keyword = shape.map_or_else(
-                || text.to_ascii_uppercase().contains("OPTIONAL"),
-                |shape| shape.optionals > 0,
-            );
-            Seen { times: 0, has_keyword, shape }
-        });
-        seen.times += 1;
-        new.filter(|_| seen.has_keyword)
+        let key = xxh3_128(text.as_bytes());
+        if let Some(seen) = self.queries.get_mut(&key) {
+            seen.times += 1;
+            return None;
+        }
+        let reading = match entry {
+            Entry::TooLong => {
+                Err(Refusal { cause: "too long", message: "it is over 12 MB".into() })
+            }
+            _ => reading::read(text, prefixes),
+        };
+        let shape = reading.as_ref().ok().map(|own| own.query.pattern.shape());
+        let has_keyword = shape.map_or_else(
+            || text.to_ascii_uppercase().contains("OPTIONAL"),
+            |shape| shape.optionals > 0,
+        );
+        let causes = reading.as_ref().map_or_else(|own| vec![own.cause], |own| own.forms.clone());
+        for cause in &causes {
+            self.first_places.entry((reading.is_err(), cause)).or_insert_with(|| match &reading {
+                Ok(_) => name(),
+                Err(refusal) => format!("{}: {}", name(), refusal.message),
+            });
+        }
+        self.queries.insert(key, Seen { times: 1, has_keyword, shape, causes });
+        let reading = reading.ok().filter(|_| has_keyword)?;
+        self.only_analysed += u64::from(!reading.can_run);
+        reading.can_run.then_some(reading.query)
+    }
+
+    /// The distinct queries with OPTIONAL that [`Self::add`] did not return.
+    pub fn not_runnable(&self) -> u64 {
+        self.only_analysed + self.count(&|seen| seen.has_keyword && seen.shape.is_none())[1]
     }
 
     /// The queries that `counts`, with their repetitions and without.
@@ -83,6 +112,35 @@ impl Usage {
     fn most(&self, of: fn(&Shape) -> u32) -> u32 {
         self.queries.values().filter_map(|seen| seen.shape.as_ref().map(of)).max().unwrap_or(0)
     }
+}
+
+/// A table of the translations, and one of the refusals, if there are any.
+fn causes(logs: &[Usage]) -> Vec<Block> {
+    let table = |are_refusals: bool, stem: &str, title: &str| {
+        let mut rows = Vec::new();
+        for log in logs {
+            let causes = log.first_places.iter().filter(|(key, _)| key.0 == are_refusals);
+            for ((_, cause), place) in causes {
+                let [all, distinct] = log.count(&|seen| seen.causes.contains(cause));
+                let [optional, _] =
+                    log.count(&|seen| seen.has_keyword && seen.causes.contains(cause));
+                let [all, distinct, optional] = [all, distinct, optional].map(count);
+                rows.push(vec![
+                    log.name.clone(),
+                    (*cause).to_owned(),
+                    all,
+                    distinct,
+                    optional,
+                    place.clone(),
+                ]);
+            }
+        }
+        let header = ["log", "cause", "queries", "distinct", "with OPTIONAL", "the first"];
+        (!rows.is_empty()).then(|| Block::Table(Table::new(stem, title, header, rows)))
+    };
+    let translations =
+        table(false, "translations", "What was translated into SPARQL. A query can have several.");
+    translations.into_iter().chain(table(true, "refusals", "Why queries were not parsed")).collect()
 }
 
 pub(super) fn report(logs: &[Usage]) -> Vec<Block> {
@@ -115,13 +173,7 @@ pub(super) fn report(logs: &[Usage]) -> Vec<Block> {
         header,
         basics,
     ))];
-    blocks.extend(logs.iter().filter_map(|log| {
-        Some(Block::Text(format!(
-            "The first of {} that does not parse is {}",
-            log.name,
-            log.first_error.as_ref()?
-        )))
-    }));
+    blocks.extend(causes(logs));
 
     let features: [Named<bool>; 8] = [
         ("one OPTIONAL", |shape| shape.optionals == 1),

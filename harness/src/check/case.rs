@@ -87,8 +87,9 @@ impl Case {
             Kind::Answers { data, queries } => {
                 rig.load(data)?;
                 let read = |(path, _): &(PathBuf, PathBuf)| {
-                    let query: NamedQuery =
-                        queries::read_file(path)?.pop().context("a query file is never empty")?;
+                    let query: NamedQuery = queries::load(path, &Default::default())?
+                        .pop()
+                        .context("a query file is never empty")?;
                     let criteria = Criteria::of(&query.algebra);
                     Ok((query, criteria))
                 };

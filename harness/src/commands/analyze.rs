@@ -7,6 +7,7 @@ use anyhow::Result;
 
 use super::print;
 use crate::data::Data;
+use crate::queries::Prefixes;
 use crate::suite::parse_duration;
 
 #[derive(clap::Args)]
@@ -17,6 +18,9 @@ pub struct Options {
     /// Files with a query, a web server's request or WDBench's `id,pattern` on each line; query files; built-in sets
     #[arg(required = true, value_name = "LOG")]
     logs: Vec<PathBuf>,
+    /// A prefix that the queries need not declare, beside DBpedia's (repeatable)
+    #[arg(long = "prefix", value_name = "NAME=IRI", value_parser = Prefixes::parse_one)]
+    prefixes: Vec<Prefixes>,
     /// Also measure how OPT+ grows each answer on this data (repeatable)
     #[arg(long)]
     data: Vec<PathBuf>,
@@ -34,6 +38,7 @@ pub fn analyze(options: &Options) -> Result<()> {
         .transpose()?;
     let document = crate::analyze::analyze(
         &options.logs,
+        &options.prefixes.iter().fold(Prefixes::default(), Prefixes::with),
         store.as_ref().map(|store| (store, options.timeout)),
     )?;
     print(&document.to_text())?;

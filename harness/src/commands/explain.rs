@@ -59,8 +59,8 @@ impl Sink for Counter {
 }
 
 pub fn explain(options: &Options, engines: &Engines) -> Result<()> {
-    let queries = options.job.queries()?;
-    let engine = options.job.open(engines)?;
+    let (queries, material) = options.job.queries()?;
+    let engine = options.job.open(engines, &material)?;
     let (context, start) = (Context::explaining(), Instant::now());
     let mut counters: Vec<Counter> =
         queries.iter().map(|_| Counter(options.analyze.then_some(0))).collect();

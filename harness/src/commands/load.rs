@@ -13,7 +13,7 @@ use crate::suite::parse_size;
   optbench load dumps/ --lenient --out dbpedia.store
   optbench load lubm:500 --out lubm-500.store")]
 pub struct Options {
-    /// RDF files, folders of them, or lubm:N
+    /// RDF files, folders of them, or a generator such as lubm:13
     #[arg(required = true)]
     data: Vec<PathBuf>,
     #[arg(long, value_name = "FILE")]

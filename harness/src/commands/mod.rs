@@ -80,7 +80,7 @@ enum Command {
         subcommand,
         after_help = "Example:\n  optbench generate lubm --universities 13 --out lubm.nt.gz"
     )]
-    Generate(generate::Generator),
+    Generate(generate::Output),
     /// Build a store file
     Load(load::Options),
     /// List the engines and their options
@@ -144,7 +144,7 @@ pub fn main(registry: &Registry) -> ExitCode {
             outcome => outcome.map(drop),
         },
         Command::Analyze(options) => analyze::analyze(&options),
-        Command::Generate(generator) => generate::generate(&generator),
+        Command::Generate(output) => generate::generate(&output),
         Command::Load(options) => load::load(&options),
         Command::Engines => engines::list(&engines),
         Command::Peers(options) => peers::install(&options),

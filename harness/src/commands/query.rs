@@ -14,14 +14,14 @@ use super::formats::{AnswerWriter, Format};
 use super::{EngineOptions, Engines};
 use crate::data::{Data, ToleranceOptions};
 use crate::memory;
-use crate::queries::{self, NamedQuery};
+use crate::queries::{self, Draw, Material, NamedQuery};
 use crate::suite::parse_size;
 
 #[derive(clap::Args)]
 pub struct Job {
     #[command(flatten)]
     engine: EngineOptions,
-    /// RDF files, folders of them, a store file, or lubm:N (repeatable)
+    /// RDF files, folders of them, a store file, or a generator such as lubm:13 (repeatable)
     #[arg(long, required = true)]
     data: Vec<PathBuf>,
     #[command(flatten)]
@@ -29,7 +29,7 @@ pub struct Job {
     /// Stop beyond this much memory [default: three quarters of the machine's]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     memory: Option<u64>,
-    /// Query files, folders of them, built-in sets, or SET/QUERY
+    /// Query files, folders of them, built-in sets, or SET/QUERY. A template gives its first instance
     #[arg(required = true, value_name = "QUERY")]
     queries: Vec<PathBuf>,
 }
@@ -40,25 +40,24 @@ impl Job {
         path.is_file() && Source::find(path).is_ok()
     }
 
-    pub fn queries(&self) -> Result<Vec<NamedQuery>> {
-        let names = self.queries.iter().filter(|path| !Self::is_data(path));
-        let queries = names
-            .map(|name| queries::load(name, Path::new("")))
-            .collect::<Result<Vec<_>>>()?
-            .concat();
-        ensure!(!queries.is_empty(), "only data files are named; add a query file");
-        Ok(queries)
+    /// The queries, and the data that they are for.
+    pub fn queries(&self) -> Result<(Vec<NamedQuery>, Material)> {
+        let (further_data, names): (Vec<_>, Vec<_>) =
+            self.queries.iter().partition(|path| Self::is_data(path));
+        let mut sources = Vec::new();
+        for name in names {
+            sources.extend(queries::find(name, Path::new(""), &Default::default())?);
+        }
+        ensure!(!sources.is_empty(), "only data files are named; add a query file");
+        let data: Vec<PathBuf> = self.data.iter().chain(further_data).cloned().collect();
+        let mut material = Material::new(Data::parse(&data, self.tolerance.get())?);
+        let queries = sources.iter().map(|source| source.queries(&mut material, Draw::FIRST));
+        Ok((queries.collect::<Result<Vec<_>>>()?.concat(), material))
     }
 
-    pub fn open(&self, engines: &Engines) -> Result<Box<dyn Engine>> {
+    pub fn open(&self, engines: &Engines, material: &Material) -> Result<Box<dyn Engine>> {
         let engine = self.engine.resolve(engines)?;
-        let data: Vec<PathBuf> = self
-            .data
-            .iter()
-            .chain(self.queries.iter().filter(|path| Self::is_data(path)))
-            .cloned()
-            .collect();
-        let dataset: Arc<dyn Dataset> = Arc::new(Data::parse(&data, self.tolerance.get())?.open()?);
+        let dataset: Arc<dyn Dataset> = material.store()?;
         memory::limit(self.memory.unwrap_or_else(|| memory::installed() / 4 * 3));
         Ok(engines.registry.open(
             &engine.spec,
@@ -107,7 +106,7 @@ pub struct Options {
 }
 
 pub fn query(options: &Options, engines: &Engines) -> Result<()> {
-    let queries = options.job.queries()?;
+    let (queries, material) = options.job.queries()?;
     ensure!(
         queries.len() == 1 || options.out.is_some(),
         "{} queries need a file each; name a folder with --out",
@@ -120,7 +119,7 @@ pub fn query(options: &Options, engines: &Engines) -> Result<()> {
             query.name
         );
     }
-    let engine = options.job.open(engines)?;
+    let engine = options.job.open(engines, &material)?;
     let writer = |query: &NamedQuery| {
         let output: Box<dyn Write> = match &options.out {
             None => Box::new(io::stdout().lock()),

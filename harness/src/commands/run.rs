@@ -15,11 +15,15 @@ use crate::suite::Suite;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   optbench run bench
+  optbench run features --data my-data.ttl
   optbench run my-suite.yaml --out runs/mine
   optbench run my-suite.yaml --out runs/mine --rerun --engine oxigraph --query q1.1")]
 pub struct Options {
-    /// A suite file, or a built-in suite such as `bench`
+    /// A suite file, or a built-in suite: bench, watdiv, bsbm, sp2bench or features
     suite: PathBuf,
+    /// Measure on these files, this store or this generator, in place of the suite's data sets (repeatable)
+    #[arg(long)]
+    data: Vec<PathBuf>,
     /// The run folder. An unfinished run in it resumes [default: a new folder in runs/]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -31,13 +35,14 @@ pub struct Options {
     /// Discard whatever run the folder holds
     #[arg(long, conflicts_with = "rerun")]
     overwrite: bool,
-    /// Check the suite and show what would be measured, without loading or writing anything
+    /// Check the suite and show what would be measured, without starting an engine
     #[arg(long)]
     dry_run: bool,
 }
 
 pub fn run(options: &Options, engines: &Engines) -> Result<()> {
-    let suite = Suite::load(&options.suite, engines.list.as_deref(), engines.registry)?;
+    let suite =
+        Suite::load(&options.suite, &options.data, engines.list.as_deref(), engines.registry)?;
     let selection = options.filter.select(&suite)?;
     if options.dry_run {
         return print(&describe(&suite, &selection));

@@ -21,6 +21,7 @@ pub(super) fn gather(facts: &Facts, registry: &Registry) -> Result<Vec<Block>> {
             let store = data.as_ref().map(open).transpose()?;
             analyze::analyze(
                 &[log.into()],
+                &Default::default(),
                 store.as_ref().map(|store| (store, Duration::from_secs(10))),
             )?
             .blocks
@@ -29,7 +30,7 @@ pub(super) fn gather(facts: &Facts, registry: &Registry) -> Result<Vec<Block>> {
             let (dataset, context): (Arc<dyn Dataset>, _) =
                 (Arc::new(open(data)?), Context::explaining());
             let engine = registry.open(engine, &dataset, 1, &Context::default())?;
-            for query in queries::load(Path::new(query), Path::new(""))? {
+            for query in queries::load(Path::new(query), &Default::default())? {
                 engine.execute(
                     &Query::new(query.text.text, query.text.base_iri),
                     &context,

@@ -40,6 +40,7 @@ impl Plan {
                 Suite::parse(
                     &source.with_file_name(file_stem(&experiment.name)),
                     suite.to_string(),
+                    &[],
                     engine_list,
                     registry,
                 )

@@ -8,7 +8,7 @@ use optbench_reports::Paper;
 use serde_json::Value;
 
 use crate::files;
-use crate::suite::Yaml;
+use crate::yaml::Yaml;
 
 /// In the order of each list under a file's `scales`.
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]

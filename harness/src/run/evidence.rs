@@ -244,10 +244,11 @@ impl<'a> Examiner<'a> {
     }
 
     fn pinned(&self, question: &Question) -> Option<Answer> {
-        let Data::Lubm(lubm) = self.data else { return None };
+        let Data::Generated(generated) = self.data else { return None };
         let mut pins = question.query.pinned.iter();
-        let pin = pins
-            .find(|pin| pin.dataset == lubm.to_string() && pin.semantics == question.semantics)?;
+        let pin = pins.find(|pin| {
+            pin.dataset == generated.to_string() && pin.semantics == question.semantics
+        })?;
         Some(Answer::pinned(pin.rows, pin.digest))
     }
 

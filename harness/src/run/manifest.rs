@@ -20,6 +20,7 @@ pub(super) fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
     for (entry, store) in suite.datasets.iter().zip(stores) {
         let record = experiment.datasets.push_mut(DatasetRecord::default());
         (record.name, record.source) = (entry.name.clone(), entry.data.describe());
+        record.left_out.clone_from(&entry.left_out);
         record.fingerprint = format!("{:032x}", store.fingerprint());
         (record.triples, record.store_bytes) = (store.quads(), store.bytes());
         if let Data::Parquet(folder) = &entry.data
@@ -32,6 +33,7 @@ pub(super) fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
     for task in &suite.tasks {
         let record = experiment.tasks.push_mut(TaskRecord::default());
         (record.name, record.sweep) = (task.name.clone(), task.sweep.clone());
+        record.group.clone_from(&task.group);
         let others = |own: &[usize], all| (0..all).filter(|index| !own.contains(index)).collect();
         record.omitted_datasets = others(&task.datasets, suite.datasets.len());
         record.omitted_engines = others(&task.engines, suite.engines.len());

@@ -7,8 +7,8 @@ use optbench_api::{Registry, Spec};
 use serde::Deserialize;
 
 use super::values::TextOr;
-use super::yaml::Yaml;
 use crate::files;
+use crate::yaml::Yaml;
 
 const MAX_SPEC_BYTES: usize = 64 << 10;
 

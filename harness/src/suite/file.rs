@@ -6,8 +6,10 @@ use anyhow::{Result, ensure};
 use optbench_reports::{Answers, Verify};
 use serde::Deserialize;
 
+use super::datasets::DatasetEntry;
 use super::engines::EngineEntry;
 use super::values::{List, Size, TextOr, Time};
+use crate::queries::Prefixes;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -15,6 +17,8 @@ pub(super) struct SuiteFile {
     pub datasets: List<TextOr<DatasetEntry>>,
     pub queries: List<TextOr<QueryEntry>>,
     pub engines: List<TextOr<EngineEntry>>,
+    #[serde(default)]
+    pub prefixes: Prefixes,
     #[serde(default)]
     pub answers: Answers,
     #[serde(default)]
@@ -29,44 +33,11 @@ pub(super) struct SuiteFile {
 
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct DatasetEntry {
-    pub name: Option<String>,
-    pub lubm: Option<u64>,
-    pub seed: Option<u64>,
-    pub start: Option<u64>,
-    pub degrees: Option<u64>,
-    #[serde(default)]
-    pub inferred: bool,
-    #[serde(default)]
-    pub extended: bool,
-    pub file: Option<List<String>>,
-    /// A folder of ranges, for the SQL engines.
-    pub parquet: Option<String>,
-    #[serde(default)]
-    pub lenient: bool,
-    #[serde(default)]
-    pub keep_bad_iris: bool,
-}
-
-impl From<String> for DatasetEntry {
-    fn from(data: String) -> Self {
-        Self { file: Some(List(vec![data])), ..Self::default() }
-    }
-}
-
-impl DatasetEntry {
-    /// Text by which the entry can be found in the file.
-    pub fn mention(&self) -> String {
-        let file = self.file.as_ref().and_then(|files| files.0.first().cloned());
-        file.or(self.lubm.map(|universities| universities.to_string())).unwrap_or_default()
-    }
-}
-
-#[derive(Default, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub(super) struct QueryEntry {
     /// A file, a folder or a built-in set.
     pub file: Option<String>,
+    /// Of each template in a file or a batch.
+    pub instances: Option<u32>,
     /// A log, of whose distinct queries with OPTIONAL the first `limit` are taken.
     pub log: Option<String>,
     pub limit: Option<usize>,
@@ -96,7 +67,9 @@ impl QueryEntry {
     /// Refuses a key that this kind of entry would ignore.
     pub fn check_keys(&self) -> Result<()> {
         let (is_generated, is_planted) = (self.generate.is_some(), self.planted.is_some());
+        let is_drawn = self.file.is_some() || self.batch.is_some();
         for (key, is_misplaced, owner) in [
+            ("instances", self.instances.is_some() && !is_drawn, "`file` or `batch`"),
             ("limit", self.limit.is_some() && self.log.is_none(), "`log`"),
             (
                 "sample",
@@ -107,8 +80,8 @@ impl QueryEntry {
             ("filters", self.filters && !is_generated, "`generate`"),
             (
                 "seed",
-                self.seed != 0 && !is_generated && !is_planted && self.sample.is_none(),
-                "`generate`, `planted` or `sample`",
+                self.seed != 0 && self.log.is_some() && self.sample.is_none(),
+                "templates, `generate`, `planted` or `sample`",
             ),
             (
                 "name",

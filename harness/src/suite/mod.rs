@@ -1,27 +1,27 @@
 //! Suites: what to measure, read from YAML and checked before anything runs.
 
+mod datasets;
 mod engines;
 mod file;
 mod tasks;
 mod values;
-mod yaml;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
+use datasets::DatasetEntry;
+pub use datasets::NamedData;
 pub use engines::{NamedEngine, choose_engine, load_engines};
-use file::{DatasetEntry, SuiteFile};
+use file::SuiteFile;
 use optbench_api::Registry;
 use optbench_reports::Settings;
-use optbench_store::Tolerance;
-use optbench_workloads::lubm::Lubm;
 pub use tasks::{Task, select};
 pub use values::{parse_duration, parse_size};
-pub use yaml::Yaml;
 
-use crate::data::Data;
 use crate::files;
+use crate::queries::Material;
+use crate::yaml::Yaml;
 
 pub struct Suite {
     pub name: String,
@@ -32,24 +32,26 @@ pub struct Suite {
     pub open_timeout: Duration,
 }
 
-pub struct NamedData {
-    pub name: String,
-    pub data: Data,
-}
-
 impl Suite {
     /// Reads a suite file or, if there is none at `path`, the built-in suite of that name.
-    pub fn load(path: &Path, engine_list: Option<&Path>, registry: &Registry) -> Result<Self> {
+    /// Any `data` takes the place of its data sets.
+    pub fn load(
+        path: &Path,
+        data: &[PathBuf],
+        engine_list: Option<&Path>,
+        registry: &Registry,
+    ) -> Result<Self> {
         let built_in =
             path.to_str().filter(|_| !path.is_file()).and_then(optbench_workloads::suite);
         let text = built_in.map_or_else(|| files::read_text(path), |text| Ok(text.to_owned()))?;
-        Self::parse(path, text, engine_list, registry)
+        Self::parse(path, text, data, engine_list, registry)
     }
 
     /// `path` is where the text comes from.
     pub fn parse(
         path: &Path,
         text: String,
+        data: &[PathBuf],
         engine_list: Option<&Path>,
         registry: &Registry,
     ) -> Result<Self> {
@@ -58,17 +60,34 @@ impl Suite {
         let base = path.parent().unwrap_or(Path::new(""));
 
         let datasets = file.datasets.0.iter().map(|entry| {
-            dataset(&entry.0, base).with_context(|| yaml.place("datasets", &entry.0.mention()))
+            entry.0.resolve(base).with_context(|| yaml.place("datasets", &entry.0.mention()))
         });
-        let datasets: Vec<NamedData> = datasets.collect::<Result<_>>()?;
+        let mut datasets: Vec<NamedData> = match data {
+            [] => datasets.collect::<Result<_>>()?,
+            names => vec![DatasetEntry::of(names).resolve(Path::new(""))?],
+        };
+        ensure!(
+            !datasets.is_empty(),
+            "{}: the list is empty; give it at least one entry, or name the data with --data",
+            yaml.place("datasets", "")
+        );
         let listed = load_engines(engine_list, registry)?;
         let engines = engines::resolve_all(&file.engines.0, &yaml, "engines", &listed, registry)?;
 
+        let mut reader = tasks::Reader {
+            base,
+            prefixes: &file.prefixes,
+            datasets: &datasets,
+            materials: datasets.iter().map(|own| Material::new(own.data.clone())).collect(),
+            engines: &engines,
+        };
         let mut tasks = Vec::new();
         for values::TextOr(entry) in &file.queries.0 {
             let place = || yaml.place("queries", entry.file.as_deref().unwrap_or("{"));
-            tasks.extend(tasks::read(entry, base, &datasets, &engines).with_context(place)?);
+            tasks.extend(reader.read(entry).with_context(place)?);
         }
+        let materials = reader.materials;
+        datasets.iter_mut().zip(materials).for_each(|(own, made)| own.left_out = made.left_out);
 
         let check = |key: &str, names: Vec<&String>, remedy: &str| {
             check_names(&names, remedy).with_context(|| yaml.place(key, ""))
@@ -106,45 +125,6 @@ impl Suite {
         let open_timeout = file.open_timeout.map_or(Duration::from_secs(3600), |timeout| timeout.0);
         Ok(Self { name, datasets, tasks, engines, settings, open_timeout })
     }
-}
-
-fn dataset(entry: &DatasetEntry, base: &Path) -> Result<NamedData> {
-    let has_generator_keys =
-        entry.seed.or(entry.start).or(entry.degrees).is_some() || entry.inferred || entry.extended;
-    for (key, is_set) in [("lenient", entry.lenient), ("keep_bad_iris", entry.keep_bad_iris)] {
-        ensure!(!is_set || entry.file.is_some(), "`{key}` belongs to `file`; remove it");
-    }
-    ensure!(
-        !has_generator_keys || entry.lubm.is_some(),
-        "`seed`, `start`, `degrees`, `inferred` and `extended` belong to `lubm`; remove them"
-    );
-    let (data, name) = match (entry.lubm, &entry.file) {
-        (None, None) if let Some(folder) = &entry.parquet => {
-            optbench_sql::Ranges::open(&base.join(folder))?;
-            (Data::Parquet(base.join(folder)), Some(folder.clone()))
-        }
-        _ if entry.parquet.is_some() => bail!("`parquet` is a data set of its own; list it apart"),
-        (Some(universities), None) => {
-            let lubm = Lubm::new(universities, entry.seed.unwrap_or(0), entry.start.unwrap_or(0))?
-                .with_degrees(entry.degrees)?;
-            (Data::Lubm(lubm.with_inference(entry.inferred).with_extension(entry.extended)), None)
-        }
-        (None, Some(files)) => {
-            let resolve = |file: &String| {
-                if file.starts_with("lubm:") { file.into() } else { base.join(file) }
-            };
-            let tolerance = Tolerance::new(entry.lenient, entry.keep_bad_iris);
-            let data = Data::parse(&files.0.iter().map(resolve).collect::<Vec<_>>(), tolerance)?;
-            let name = files
-                .0
-                .first()
-                .and_then(|file| Path::new(file).file_name())
-                .filter(|_| files.0.len() == 1 && !matches!(data, Data::Lubm(_)));
-            (data, name.map(|name| name.to_string_lossy().into_owned()))
-        }
-        _ => bail!("a data set needs exactly one of `lubm: N`, `file: PATH` and `parquet: FOLDER`"),
-    };
-    Ok(NamedData { name: entry.name.clone().or(name).unwrap_or_else(|| data.describe()), data })
 }
 
 fn check_names(names: &[&String], remedy: &str) -> Result<()> {

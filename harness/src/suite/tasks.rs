@@ -6,14 +6,14 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use optbench_algebra::Pattern;
 use optbench_api::suggest;
-use optbench_reports::Sweep;
+use optbench_reports::{Group, Sweep};
 use optbench_workloads::{BatchShape, Planted, Walks};
 
 use super::file::QueryEntry;
 use super::values::List;
 use super::{NamedData, NamedEngine};
 use crate::analyze;
-use crate::queries::{self, NamedQuery};
+use crate::queries::{self, Draw, Material, NamedQuery, Prefixes, Source};
 
 /// What one sample times: a query, or a batch of them.
 #[derive(Default)]
@@ -23,12 +23,18 @@ pub struct Task {
     /// For each query of a generated batch.
     pub planted: Vec<Option<Planted>>,
     pub sweep: Option<Sweep>,
+    pub group: Option<Group>,
     /// Of the suite's data sets and engines, the numbers of those that the task is for.
     pub datasets: Vec<usize>,
     pub engines: Vec<usize>,
 }
 
 impl Task {
+    fn of(query: NamedQuery) -> Self {
+        let (name, group) = (query.name.clone(), query.group.clone());
+        Self { name, group, queries: vec![query], ..Self::default() }
+    }
+
     /// The percentage of planted queries that had their whole common subquery shared.
     pub fn recovered(&self, shared: &[(usize, Vec<usize>)]) -> Option<f64> {
         let is_recovered =
@@ -62,66 +68,98 @@ pub fn select<'a>(
         .collect())
 }
 
-pub(super) fn read(
-    entry: &QueryEntry,
-    base: &Path,
-    datasets: &[NamedData],
-    engines: &[NamedEngine],
-) -> Result<Vec<Task>> {
-    entry.check_keys()?;
-    let listed =
-        |names: &Option<List<String>>| names.as_ref().map_or(Vec::new(), |names| names.0.clone());
-    let own_datasets =
-        select("data set", &listed(&entry.datasets), datasets.iter().map(|data| &data.name))?;
-    let own_engines =
-        select("engine", &listed(&entry.engines), engines.iter().map(|engine| &engine.name))?;
-    let each = |queries: Vec<NamedQuery>| {
-        queries
-            .into_iter()
-            .map(|query| Task { name: query.name.clone(), queries: vec![query], ..Task::default() })
-            .collect()
-    };
-    let mut tasks: Vec<Task> = match (&entry.file, entry.generate, &entry.batch, &entry.planted) {
-        (None, None, None, None) if let Some(log) = &entry.log => each(match entry.sample {
-            Some(size) => analyze::sample_patterns(&base.join(log), size, entry.seed)?,
-            None => analyze::optional_queries(&base.join(log), entry.limit.unwrap_or(usize::MAX))?,
-        }),
-        _ if entry.log.is_some() => bail!("`log` is an entry of its own; list it apart"),
-        (Some(name), None, None, None) => each(queries::load(Path::new(name), base)?),
-        (None, Some(count), None, None) => {
-            let first = own_datasets
-                .first()
-                .context("queries are generated for the first data set; name one")?;
-            let walks = Walks::new(count, entry.seed).with_filters(entry.filters);
-            let mut generated = queries::generate(walks, &datasets[*first].data)?;
-            generated.retain(|query| !entry.only_optional || has_optional(query));
-            each(generated)
+/// What the entries of one suite have in common.
+pub(super) struct Reader<'a> {
+    pub base: &'a Path,
+    pub prefixes: &'a Prefixes,
+    pub datasets: &'a [NamedData],
+    /// For each data set.
+    pub materials: Vec<Material>,
+    pub engines: &'a [NamedEngine],
+}
+
+impl Reader<'_> {
+    pub fn read(&mut self, entry: &QueryEntry) -> Result<Vec<Task>> {
+        entry.check_keys()?;
+        let listed =
+            |names: &Option<List<String>>| names.as_ref().map_or(Vec::new(), |own| own.0.clone());
+        let datasets = self.datasets.iter().map(|data| &data.name);
+        let datasets = select("data set", &listed(&entry.datasets), datasets)?;
+        let engines = self.engines.iter().map(|engine| &engine.name);
+        let engines = select("engine", &listed(&entry.engines), engines)?;
+        let draw = Draw::new(entry.instances, entry.seed)?;
+        let mut tasks =
+            match (&entry.file, &entry.log, entry.generate, &entry.batch, &entry.planted) {
+                (Some(name), None, None, None, None) => self.each(name, &datasets, draw)?,
+                (None, Some(log), None, None, None) => {
+                    let log = analyze::Log::new(&self.base.join(log), self.prefixes);
+                    let queries = match entry.sample {
+                        Some(size) => log.sample_patterns(size, entry.seed)?,
+                        None => log.optional_queries(entry.limit.unwrap_or(usize::MAX))?,
+                    };
+                    queries.into_iter().map(Task::of).collect()
+                }
+                (None, None, Some(count), None, None) => {
+                    let walks =
+                        Source::Walks(Walks::new(count, entry.seed).with_filters(entry.filters));
+                    let mut generated = walks.queries(&mut self.materials[datasets[0]], draw)?;
+                    generated.retain(|query| !entry.only_optional || has_optional(query));
+                    generated.into_iter().map(Task::of).collect()
+                }
+                (None, None, None, Some(List(names)), None) => {
+                    vec![self.batch(entry.name.as_deref(), names, datasets[0], draw)?]
+                }
+                (None, None, None, None, Some(parameters)) => planted(entry, parameters)?,
+                _ => bail!(
+                    "an entry needs exactly one of `file`, `log`, `generate`, `batch` and `planted`"
+                ),
+            };
+        for task in &mut tasks {
+            task.engines.clone_from(&engines);
+            if task.datasets.is_empty() {
+                task.datasets.clone_from(&datasets);
+            }
         }
-        (None, None, Some(List(names)), None) => {
-            let first = names
-                .first()
-                .and_then(|name| Path::new(name).file_stem())
-                .context("the batch is empty; list its queries")?;
-            let queries = names
-                .iter()
-                .map(|name| queries::load(Path::new(name), base))
-                .collect::<Result<Vec<_>>>()?
-                .concat();
-            vec![Task {
-                name: entry.name.clone().unwrap_or_else(|| first.display().to_string()),
-                queries,
-                ..Task::default()
-            }]
+        Ok(tasks)
+    }
+
+    /// A task for each query. Those that are made from data are made for each data set.
+    fn each(&mut self, name: &str, datasets: &[usize], draw: Draw) -> Result<Vec<Task>> {
+        let mut tasks = Vec::new();
+        for source in queries::find(Path::new(name), self.base, self.prefixes)? {
+            let is_for_each = source.needs_data() && datasets.len() > 1;
+            for &dataset in &datasets[..if is_for_each { datasets.len() } else { 1 }] {
+                let data = &self.datasets[dataset].name;
+                let queries = source.queries(&mut self.materials[dataset], draw);
+                for query in queries.with_context(|| format!("on {data}"))? {
+                    let task = tasks.push_mut(Task::of(query));
+                    if is_for_each {
+                        (task.name, task.datasets) =
+                            (format!("{}@{data}", task.name), vec![dataset]);
+                    }
+                }
+            }
         }
-        (None, None, None, Some(parameters)) => planted(entry, parameters)?,
-        _ => {
-            bail!("an entry needs exactly one of `file`, `log`, `generate`, `batch` and `planted`")
+        Ok(tasks)
+    }
+
+    fn batch(
+        &mut self,
+        name: Option<&str>,
+        names: &[String],
+        dataset: usize,
+        draw: Draw,
+    ) -> Result<Task> {
+        let first = names.first().and_then(|name| Path::new(name).file_stem()?.to_str());
+        let first = first.context("the batch is empty; list its queries")?;
+        let mut queries = Vec::new();
+        for name in names {
+            for source in queries::find(Path::new(name), self.base, self.prefixes)? {
+                queries.extend(source.queries(&mut self.materials[dataset], draw)?);
+            }
         }
-    };
-    tasks.iter_mut().for_each(|task| {
-        (task.datasets, task.engines) = (own_datasets.clone(), own_engines.clone())
-    });
-    Ok(tasks)
+        Ok(Task { name: name.unwrap_or(first).to_owned(), queries, ..Task::default() })
+    }
 }
 
 fn has_optional(query: &NamedQuery) -> bool {

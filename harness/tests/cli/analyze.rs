@@ -12,7 +12,7 @@ fn a_log_is_counted_with_what_does_not_parse() {
         "host \"GET /about HTTP/1.1\" 200",
     ];
     let text = sandbox.write("my.log", log.join("\r\n")).ok("analyze my.log --out analysis");
-    assert!(text.contains("does not parse is line 5"), "{text}");
+    assert!(text.contains("unbalanced") && text.contains("line 5"), "{text}");
     let names =
         ["queries", "with OPTIONAL", "analysed", "distinct analysed", "not parsed", "other lines"];
     assert_eq!(
@@ -25,6 +25,38 @@ fn a_log_is_counted_with_what_does_not_parse() {
             .contains("not well designed,1 (33.3%),1 (50.0%)")
     );
     assert!(sandbox.path("analysis/figures/sequences.svg").exists());
+}
+
+#[test]
+fn translations_and_refusals_are_counted_and_only_what_keeps_its_meaning_runs() {
+    let sandbox = Sandbox::new();
+    let log = [
+        "SELECT ?a, ?b { ?a my:owns ?pet OPTIONAL { ?a my:age ?b } }",
+        "SELECT ?a, ?b { ?a my:owns ?pet OPTIONAL { ?a my:age ?b } }",
+        "SELECT * { ?a rdfs:label ?l . ?l bif:contains 'x' OPTIONAL { ?a dbpedia-owl:age ?b } }",
+        "ASK { ?a other:p ?b }",
+        "buy cheap watches",
+    ];
+    sandbox.write("my.log", log.join("\n"));
+    sandbox.ok("analyze my.log --prefix my=http://example.org/ --data pets.ttl --out analysis");
+    let table = |stem: &str, names: &[&str]| {
+        columns(&sandbox.table(&format!("analysis/tables/{stem}.csv")), names)
+    };
+    assert_eq!(
+        table("translations", &["cause", "queries", "distinct"]),
+        [
+            "a `bif:` or `sql:` built-in 1 1",
+            "a predeclared prefix 3 2",
+            "commas between the selected variables 2 1"
+        ]
+    );
+    assert_eq!(
+        table("refusals", &["cause", "queries"]),
+        ["an unknown prefix 1", "not SPARQL at all 1"]
+    );
+    assert_eq!(table("growth-per-query", &["query", "rows", "rows with OPT+"]), ["line 1 3 5"]);
+    let suite = "datasets: pets.ttl\nqueries: { log: my.log }\nprefixes: { my: 'http://example.org/' }\nengines: lbr\nrepetitions: 1\n";
+    assert_eq!(columns(&sandbox.measure(suite), &["query", "rows"]), ["l1 3"]);
 }
 
 #[test]

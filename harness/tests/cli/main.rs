@@ -2,6 +2,7 @@
 
 mod analyze;
 mod bad_input;
+mod benchmarks;
 #[cfg(unix)]
 mod commands;
 #[cfg(unix)]
@@ -26,3 +27,4 @@ mod standard;
 mod support;
 #[cfg(unix)]
 mod text;
+mod workloads;

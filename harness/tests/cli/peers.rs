@@ -167,3 +167,28 @@ timeout: 5min
         assert!(sandbox.path(worker).read_dir().unwrap().count() > 0, "{worker} ran no executor");
     }
 }
+
+#[test]
+#[ignore = "needs the peers"]
+fn two_terms_with_one_id_stop_the_load_of_ranges() {
+    let sandbox = Sandbox::new();
+    for range in ["1/2", "2/2"] {
+        sandbox.ok(&format!("generate bsbm --products 2 --range {range} --parquet --out ranges"));
+    }
+    sandbox.write("q.rq", "SELECT * { ?offer a <http://purl.org/stuff/rev#Review> }");
+    let suite = "datasets: { parquet: ranges }\nqueries: q.rq\nengines: [duckdb, spark]\nwarmups: 0\nrepetitions: 1\n";
+    assert!(sandbox.measure(suite).iter().all(|sample| sample["rows"] == "20"));
+
+    let [first, second] =
+        [1, 2].map(|k| sandbox.path(format!("ranges/bsbm-0+2.{k}-of-2.terms.parquet")));
+    let forge = format!(
+        "import duckdb; duckdb.sql(\"COPY (SELECT min(id) AS id, '<e:twin>' AS text FROM '{}') TO '{}'\")",
+        first.display(),
+        second.display()
+    );
+    assert!(Command::new(peers::python()).args(["-c", &forge]).status().unwrap().success());
+    for sample in sandbox.measure(suite) {
+        let message = &sample["message"];
+        assert!(message.contains("have one id") && message.contains("<e:twin>"), "{sample:?}");
+    }
+}

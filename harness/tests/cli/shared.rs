@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256};
 
 use crate::support::{Sandbox, columns};
 
-fn path(name: &str) -> PathBuf {
+pub fn path(name: &str) -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../shared").join(name)
 }
 
@@ -17,7 +17,7 @@ pub fn read(name: &str) -> String {
     fs::read_to_string(path(name)).unwrap()
 }
 
-fn records(table: &str) -> impl Iterator<Item = Vec<&str>> {
+pub fn records(table: &str) -> impl Iterator<Item = Vec<&str>> {
     table.lines().skip(1).map(|line| line.split('\t').collect())
 }
 

@@ -1,7 +1,8 @@
 //! A table whose entries carry marks, and the legend that follows from them.
 
 use crate::folder::{Check, DISPUTED_LEGEND, Status};
-use crate::results::Cell;
+use crate::results::{Cell, Estimate};
+use crate::text::duration;
 
 /// Longer text is a sentence, which may be wrapped.
 pub(super) const LONGEST_WORD: usize = 28;
@@ -52,6 +53,20 @@ impl Entry {
         let Some(time) = cell.time else { return Self::failure(cell.status()) };
         let has_fallback = !cell.outcome().fallbacks.is_empty();
         Self { has_fallback, ..Self::checked(format(time.value), cell.check()) }
+    }
+
+    /// The geometric mean of penalised times, with the number of failures in brackets.
+    pub fn mean_time(times: &[Estimate]) -> Self {
+        let mean = Estimate::mean(times);
+        let failures = times.iter().filter(|time| time.status != Status::Ok).count();
+        let disputed = times.iter().filter(|time| time.status == Status::Disputed).count();
+        let mut text = duration(mean.value);
+        if disputed > 0 {
+            text += &format!(" ({failures}; {disputed} disputed)");
+        } else if failures > 0 {
+            text += &format!(" ({failures})");
+        }
+        Self { is_disputed: disputed > 0, ..Self::checked(text, mean.check) }
     }
 
     pub(super) fn marks(&self) -> String {

@@ -38,6 +38,9 @@ pub struct DatasetRecord {
     pub fingerprint: String,
     pub triples: u64,
     pub store_bytes: u64,
+    /// A sentence for each kind of query that was asked for, and that the data cannot serve.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub left_out: Vec<String>,
 }
 
 /// What one sample times: a query, or a batch of them.
@@ -48,11 +51,44 @@ pub struct TaskRecord {
     pub queries: Vec<QueryRecord>,
     #[serde(default)]
     pub sweep: Option<Sweep>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub group: Option<Group>,
     /// The numbers of the data sets and engines that it is not for.
     #[serde(default)]
     pub omitted_datasets: Vec<usize>,
     #[serde(default)]
     pub omitted_engines: Vec<usize>,
+}
+
+/// The tasks that a report shows as one.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Group {
+    /// They differ only in their constants.
+    Template(String),
+    /// They exercise one feature of SPARQL.
+    Family(String),
+}
+
+impl Group {
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Template(_) => "template",
+            Self::Family(_) => "family",
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        let (Self::Template(name) | Self::Family(name)) = self;
+        name
+    }
+}
+
+impl TaskRecord {
+    pub(crate) fn is_instance(&self) -> bool {
+        matches!(self.group, Some(Group::Template(_)))
+    }
 }
 
 /// A task's place in a series of tasks that differ in one parameter.

@@ -16,7 +16,7 @@ pub(crate) use files::{
     write_json,
 };
 pub use manifest::{
-    Answers, DatasetRecord, EngineRecord, Experiment, FORMAT_VERSION, Manifest, QueryRecord,
+    Answers, DatasetRecord, EngineRecord, Experiment, FORMAT_VERSION, Group, Manifest, QueryRecord,
     Settings, Sweep, TaskRecord, Verify,
 };
 pub(crate) use measurement::{Check, DISPUTED_LEGEND, as_cell};

@@ -121,10 +121,12 @@ impl<'a> View<'a> {
 
     /// Those of its queries and engines on the last data set.
     pub fn cells(&self) -> impl Iterator<Item = &'a Cell> {
+        self.cells_on(self.last_dataset)
+    }
+
+    pub fn cells_on(&self, data: &DatasetRecord) -> impl Iterator<Item = &'a Cell> {
         self.queries.iter().flat_map(move |query| {
-            self.engines
-                .iter()
-                .filter_map(move |own| self.cell(self.last_dataset, query, &own.name))
+            self.engines.iter().filter_map(move |own| self.cell(data, query, &own.name))
         })
     }
 

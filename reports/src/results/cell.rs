@@ -131,6 +131,13 @@ impl Cell {
         self.time.and_then(|_| self.estimate(&Measure::default()))
     }
 
+    /// The time as a mean counts it: a failure takes the limit.
+    pub fn penalised_time(&self) -> Estimate {
+        self.time_estimate().unwrap_or_else(|| {
+            Estimate::exactly(self.limit_ns).resting_on(self.status(), Check::Full)
+        })
+    }
+
     /// The time of a query that gave no answer, which is shown as the limit. That one run may have been
     /// unlucky, so the usual time is only taken to be over half the limit, or over any that it did give.
     pub fn over_the_limit(&self) -> Estimate {

@@ -1,10 +1,11 @@
 //! The figures of a run's report.
 
+use super::groups::Groups;
 use super::summary::Summary;
 use crate::figure::{Axis, Chart, Datum, Plot, Trace};
 use crate::folder::{EngineRecord, TaskRecord};
 use crate::results::{Cell, Measure, count_failures};
-use crate::text::{Unit, file_stem, shorten};
+use crate::text::{Unit, duration, file_stem, shorten};
 
 /// A figure holds this many bars at most. Further queries go into further figures.
 const MAX_BARS: usize = 72;
@@ -14,27 +15,54 @@ fn part_suffix(part: usize, parts: usize) -> String {
     if parts > 1 { format!("-part-{}", part + 1) } else { String::new() }
 }
 
-/// Each engine's times on the queries, which are given as their numbers with their places on x.
-fn time_plot(summary: &Summary, queries: &[(usize, f64)]) -> Plot {
+/// Each engine's times on some items, which are given as their numbers with their places on x.
+/// `datum` takes a place, an item and an engine.
+fn plot(
+    summary: &Summary,
+    items: &[(usize, f64)],
+    datum: &dyn Fn(f64, usize, usize) -> Option<Datum>,
+) -> Plot {
     let trace = |(engine, record): (usize, &EngineRecord)| {
-        let datum = |&(query, x): &(usize, f64)| {
-            Datum::of(x, summary.cells[query][engine]?, &Measure::default())
-        };
-        Trace::of(record, queries.iter().filter_map(datum).collect())
+        Trace::of(record, items.iter().filter_map(|&(item, x)| datum(x, item, engine)).collect())
     };
     let traces = summary.engines.iter().copied().enumerate().map(trace);
     let traces = traces.filter(|trace| !trace.data.is_empty()).collect();
     Plot { y: Axis::log("time", Unit::Nanoseconds), traces, ..Plot::default() }
 }
 
-/// Bars of the time per query.
+fn time_plot(summary: &Summary, queries: &[(usize, f64)]) -> Plot {
+    plot(summary, queries, &|x, query, engine| {
+        Datum::of(x, summary.cells[query][engine]?, &Measure::default())
+    })
+}
+
+/// Bars for the named items, in as many figures as they need.
+fn bars(
+    summary: &Summary,
+    [kind, about]: [&str; 2],
+    items: Vec<(usize, String)>,
+    plot: impl Fn(&[(usize, f64)]) -> Plot,
+) -> Vec<Chart> {
+    let parts = items.len().div_ceil((MAX_BARS / summary.engines.len()).clamp(1, 16));
+    let (data, answers) = (shorten(&summary.title(), 70), summary.settings.answers.describe());
+    let chart = |(part, items): (usize, &[(usize, String)])| {
+        let places: Vec<_> = items.iter().map(|own| own.0).zip((0..).map(f64::from)).collect();
+        let categories = items.iter().map(|own| own.1.clone()).collect();
+        Chart {
+            stem: summary.stem(kind) + &part_suffix(part, parts),
+            title: format!("{data}, {answers}: {about}"),
+            plots: vec![Plot { categories, ..plot(&places) }],
+            notes: Vec::new(),
+        }
+    };
+    items.chunks(items.len().div_ceil(parts.max(1)).max(1)).enumerate().map(chart).collect()
+}
+
+/// Bars of the time per query. The instances of a template are drawn only as one.
 pub(super) fn times(summary: &Summary) -> Vec<Chart> {
-    let queries: Vec<usize> = (0..summary.tasks.len()).collect();
-    let parts = queries.len().div_ceil((MAX_BARS / summary.engines.len()).clamp(1, 16));
-    let title = format!(
-        "{}, {}: the median of {} samples, with its {}",
-        shorten(&summary.title(), 70),
-        summary.settings.answers.describe(),
+    let tasks = summary.tasks.iter().enumerate().filter(|(_, task)| !task.is_instance());
+    let about = format!(
+        "the median of {} samples, with its {}",
         summary.repetitions,
         if summary.settings.repetitions < 6 {
             "range (a 95% interval from six on)"
@@ -42,17 +70,22 @@ pub(super) fn times(summary: &Summary) -> Vec<Chart> {
             "95% interval"
         }
     );
-    let chart = |(part, queries): (usize, &[usize])| {
-        let places: Vec<_> = queries.iter().copied().zip((0..).map(f64::from)).collect();
-        let categories = queries.iter().map(|&query| summary.tasks[query].name.clone()).collect();
-        Chart {
-            stem: summary.stem("time") + &part_suffix(part, parts),
-            title: title.clone(),
-            plots: vec![Plot { categories, ..time_plot(summary, &places) }],
-            notes: Vec::new(),
-        }
-    };
-    queries.chunks(queries.len().div_ceil(parts)).enumerate().map(chart).collect()
+    let queries = tasks.map(|(query, task)| (query, task.name.clone())).collect();
+    bars(summary, ["time", &about], queries, |places| time_plot(summary, places))
+}
+
+/// Bars of the mean time of each template or family.
+pub(super) fn group_times(summary: &Summary, groups: &Groups) -> Vec<Chart> {
+    let about = format!("the geometric mean of each {}", groups.kind);
+    let names = groups.names().into_iter().enumerate().collect();
+    let mut charts = bars(summary, ["groups", &about], names, |places| {
+        plot(summary, places, &|x, group, engine| groups.datum(x, group, engine))
+    });
+    if let Some(failures) = count_failures(summary.all_cells()) {
+        let note = format!("A failure counts as {}. {failures}.", duration(summary.timeout_ns()));
+        charts.iter_mut().for_each(|chart| chart.notes.push(note.clone()));
+    }
+    charts
 }
 
 /// Time against each swept parameter.
@@ -74,9 +107,10 @@ pub(super) fn sweeps(summary: &Summary) -> Vec<Chart> {
     charts
 }
 
-/// Rows against time, a plot per query, for the summaries of one data set.
+/// Rows against time, a plot per query without a group, for the summaries of one data set.
 pub(super) fn responses(summaries: &[Summary], tasks: &[TaskRecord]) -> Vec<Chart> {
-    let mut plots: Vec<Plot> = tasks.iter().map(|task| response_plot(summaries, task)).collect();
+    let tasks = tasks.iter().filter(|task| task.group.is_none());
+    let mut plots: Vec<Plot> = tasks.map(|task| response_plot(summaries, task)).collect();
     plots.retain(|plot| !plot.traces.is_empty());
     let (number, name) = (summaries[0].number, &summaries[0].dataset.name);
     let parts = plots.len().div_ceil(MAX_PLOTS);

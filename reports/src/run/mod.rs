@@ -2,6 +2,7 @@
 
 mod batches;
 mod figures;
+mod groups;
 mod page;
 mod plans;
 mod summary;

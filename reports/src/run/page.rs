@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::groups::Groups;
 use super::summary::{Standing, Summary};
 use super::{batches, figures, plans, tables};
 use crate::document::{Entry, Page, Sheet};
@@ -47,6 +48,14 @@ fn draw(page: &mut Page, charts: Vec<Chart>) -> Result {
 fn ranking(page: &mut Page, summary: &Summary) -> Result {
     page.element("h2", &format!("{}: {} triples", summary.title(), count(summary.dataset.triples)));
     summary.remarks().iter().for_each(|remark| page.element("p", remark));
+    if let Some(groups) = Groups::of(summary) {
+        page.element(
+            "p",
+            &format!("{} Below a time stands its ratio to the least.", groups.explain()),
+        );
+        page.publish(&groups.table())?;
+        draw(page, figures::group_times(summary, &groups))?;
+    }
     draw(page, figures::times(summary))?;
     speed_ups(page, summary)?;
     times(page, summary)?;

@@ -101,13 +101,13 @@ impl<'a> Summary<'a> {
     }
 
     /// The query's cells that have a time.
-    fn answers(&self, query: usize) -> impl Iterator<Item = &'a Cell> {
+    pub fn answers(&self, query: usize) -> impl Iterator<Item = &'a Cell> {
         self.cells[query].iter().flatten().copied().filter(|cell| cell.time.is_some())
     }
 
     /// What a reader must know before comparing the times.
     pub fn remarks(&self) -> Vec<String> {
-        let mut remarks = Vec::new();
+        let mut remarks = self.dataset.left_out.clone();
         if self.is_opt_plus {
             remarks.push("OPT+ gives more rows than OPTIONAL by design, so these engines are not ranked against the others.".to_owned());
         }
@@ -197,10 +197,10 @@ impl<'a> Summary<'a> {
         counts.into_iter().map(count).collect::<Vec<_>>().join(" / ")
     }
 
-    /// The kinds of evidence behind the query's times.
-    pub fn evidence(&self, query: usize) -> String {
+    /// The kinds of evidence behind the queries' times.
+    pub fn evidence(&self, queries: &[usize]) -> String {
         let mut kinds = Vec::new();
-        for cell in self.answers(query) {
+        for cell in queries.iter().flat_map(|&query| self.answers(query)) {
             let kind = cell.least_checked().evidence.describe();
             kinds.extend((!kinds.contains(&kind)).then_some(kind));
         }

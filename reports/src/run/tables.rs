@@ -105,7 +105,7 @@ pub(super) fn times(summary: &Summary) -> Sheet {
         entry
     });
     for (query, row) in rows.iter_mut().enumerate() {
-        row[0].note = summary.evidence(query);
+        row[0].note = summary.evidence(&[query]);
     }
     let header = ["query, checked by", "rows"].into_iter().chain(summary.engine_names());
     Sheet::new("", "", header, rows)

@@ -1,5 +1,6 @@
 //! A summary as plain text.
 
+use super::groups::Groups;
 use super::summary::{Standing, Summary};
 use super::{batches, tables};
 use crate::document::{Entry, Sheet};
@@ -11,7 +12,8 @@ const MESSAGE_CHARACTERS: usize = 200;
 
 pub(super) fn render(summary: &Summary) -> String {
     let (all, common) = (summary.shared_queries().len(), summary.common_queries().len());
-    let mut sheet = times(summary);
+    let groups = Groups::of(summary);
+    let mut sheet = groups.as_ref().map_or_else(|| times(summary), |own| by_group(summary, own));
     if all > 0 {
         add_mean(&mut sheet, summary, all, |standing| standing.penalised);
     }
@@ -30,6 +32,7 @@ pub(super) fn render(summary: &Summary) -> String {
         sheet.to_columns() + "\n",
         "* fastest, or within the noise of the fastest. Means are geometric.".to_owned(),
     ];
+    lines.extend(groups.as_ref().map(Groups::explain));
     if (0..summary.engines.len()).any(|engine| summary.standing(engine).answered < all) {
         let limit = duration(summary.timeout_ns());
         lines.push(format!(
@@ -53,12 +56,27 @@ fn times(summary: &Summary) -> Sheet {
         ..Entry::time(cell, duration)
     });
     for (query, row) in rows.iter_mut().enumerate() {
-        row.push(Entry::words(summary.evidence(query)));
+        row.push(Entry::words(summary.evidence(&[query])));
     }
-    let mut header = vec!["query".to_owned(), "rows".to_owned()];
-    header.extend(summary.engine_names().map(|name| name.replace(':', "\n").replace(',', ",\n")));
-    header.push("checked by".to_owned());
-    Sheet::new("", "", header, rows)
+    let header = ["query", "rows"].into_iter().chain(summary.engine_names());
+    with_evidence(Sheet::new("", "", header, rows), summary)
+}
+
+fn by_group(summary: &Summary, groups: &Groups) -> Sheet {
+    let mut sheet = groups.table();
+    for (row, queries) in sheet.rows.iter_mut().zip(groups.queries()) {
+        row.push(Entry::words(summary.evidence(queries)));
+    }
+    with_evidence(sheet, summary)
+}
+
+/// Names the last column, and breaks the engines' names before it into lines.
+fn with_evidence(mut sheet: Sheet, summary: &Summary) -> Sheet {
+    for name in sheet.header.iter_mut().rev().take(summary.engines.len()) {
+        *name = name.replace(':', "\n").replace(',', ",\n");
+    }
+    sheet.header.push("checked by".to_owned());
+    sheet
 }
 
 fn add_mean(
@@ -68,12 +86,13 @@ fn add_mean(
     of: fn(Standing) -> Option<Estimate>,
 ) {
     let means: Vec<_> = (0..summary.engines.len()).map(|own| of(summary.standing(own))).collect();
+    let first = sheet.header.len() - 1 - means.len();
     let row = |name: &str, entry: &dyn Fn(Option<&Estimate>) -> Entry| -> Vec<Entry> {
-        let start = [Entry::new(name), Entry::default()];
-        start.into_iter().chain(means.iter().map(Option::as_ref).map(entry)).collect()
+        let start = [Entry::new(name)].into_iter().chain((1..first).map(|_| Entry::default()));
+        start.chain(means.iter().map(Option::as_ref).map(entry)).collect()
     };
     let mut speed_ups = row("speed-up", &|own| tables::faster(means[0].as_ref(), own));
-    speed_ups[2] = Entry::new("baseline");
+    speed_ups[first] = Entry::new("baseline");
     sheet.totals.extend([
         row("", &|_| Entry::default()),
         row(&format!("mean of {queries}"), &|own| tables::mean(own, duration)),

@@ -1,9 +1,10 @@
 //! What a university holds. The order of the draws decides the data, so it must not change.
 
+use super::campus::Campus;
 use super::ontology::Word::{self, *};
-use super::part::Piece::{Number, Text, Within};
-use super::part::{Part, Term};
 use super::random::Random;
+use crate::generation::Piece::{Number, Text, Within};
+use crate::generation::Term;
 
 /// Each rank of faculty, with the range of its size and of each member's publications.
 type Rank = (Word, (u32, u32), (u32, u32));
@@ -14,29 +15,29 @@ const RANKS: [Rank; 4] = [
     (Lecturer, (5, 7), (0, 5)),
 ];
 
-pub(super) fn generate_university(number: u32, seed: u32, degrees: u32, part: &mut Part) {
+pub(super) fn generate_university(number: u32, seed: u32, degrees: u32, campus: &mut Campus) {
     let mut random = Random::for_university(number, seed);
-    let university = part.declare_university(number);
-    add_name(part, university, University, number);
-    let phone = part.term(&[Text("\"xxx-xxx-xxxx\"")]);
+    let university = campus.declare_university(number);
+    add_name(campus, university, University, number);
+    let phone = campus.term(&[Text("\"xxx-xxx-xxxx\"")]);
     for index in 0..random.between((15, 25)) {
         let host = format!("Department{index}.University{number}.edu");
-        let department = part.term(&[Text("<http://www."), Text(&host), Text(">")]);
-        part.add_type(department, Department);
-        add_name(part, department, Department, index);
-        part.add(department, subOrganizationOf, university);
-        Builder { part, random: &mut random, host, department, phone, degrees }.fill();
+        let department = campus.term(&[Text("<http://www."), Text(&host), Text(">")]);
+        campus.add_type(department, Department);
+        add_name(campus, department, Department, index);
+        campus.add(department, subOrganizationOf, university);
+        Builder { campus, random: &mut random, host, department, phone, degrees }.fill();
     }
 }
 
-fn add_name(part: &mut Part, subject: Term, class: Word, index: u32) {
-    let literal = part.term(&[Text("\""), Text(class.spelling()), Number(index), Text("\"")]);
-    part.add(subject, name, literal);
+fn add_name(campus: &mut Campus, subject: Term, class: Word, index: u32) {
+    let literal = campus.term(&[Text("\""), Text(class.spelling()), Number(index), Text("\"")]);
+    campus.add(subject, name, literal);
 }
 
 /// Fills one department.
 struct Builder<'a> {
-    part: &'a mut Part,
+    campus: &'a mut Campus,
     random: &'a mut Random,
     host: String,
     department: Term,
@@ -69,7 +70,7 @@ impl Builder<'_> {
         for (rank, size) in sizes.into_iter().enumerate() {
             (0..size).for_each(|index| self.faculty_member(rank, index, &mut staff));
         }
-        self.part.add(staff.by_rank[0][head as usize], headOf, self.department);
+        self.campus.add(staff.by_rank[0][head as usize], headOf, self.department);
         (0..undergraduates).for_each(|index| self.undergraduate(index, &staff));
         let graduates: Vec<Term> =
             (0..graduates).map(|index| self.graduate(index, &staff)).collect();
@@ -79,31 +80,33 @@ impl Builder<'_> {
         for (&assistant, course) in
             teachers.iter().zip(self.random.sample(teaching, &staff.courses))
         {
-            self.part.add_type(assistant, TeachingAssistant);
-            self.part.add(assistant, teachingAssistantOf, course);
+            self.campus.add_type(assistant, TeachingAssistant);
+            self.campus.add(assistant, teachingAssistantOf, course);
         }
-        researchers.iter().for_each(|&assistant| self.part.add_type(assistant, ResearchAssistant));
+        researchers
+            .iter()
+            .for_each(|&assistant| self.campus.add_type(assistant, ResearchAssistant));
         for index in 0..groups {
             let group = self.instance(self.department, ResearchGroup, index);
-            self.part.add(group, subOrganizationOf, self.department);
+            self.campus.add(group, subOrganizationOf, self.department);
         }
     }
 
     fn instance(&mut self, owner: Term, class: Word, index: u32) -> Term {
-        let term = self.part.term(&[
+        let term = self.campus.term(&[
             Within(owner),
             Text("/"),
             Text(class.spelling()),
             Number(index),
             Text(">"),
         ]);
-        self.part.add_type(term, class);
+        self.campus.add_type(term, class);
         term
     }
 
     fn named(&mut self, owner: Term, class: Word, index: u32) -> Term {
         let term = self.instance(owner, class, index);
-        add_name(self.part, term, class, index);
+        add_name(self.campus, term, class, index);
         term
     }
 
@@ -117,21 +120,21 @@ impl Builder<'_> {
             Text(&self.host),
             Text("\""),
         ];
-        let address = self.part.term(&address);
-        self.part.add(person, emailAddress, address);
-        self.part.add(person, telephone, self.phone);
-        self.part.add(person, belongs, self.department);
+        let address = self.campus.term(&address);
+        self.campus.add(person, emailAddress, address);
+        self.campus.add(person, telephone, self.phone);
+        self.campus.add(person, belongs, self.department);
         person
     }
 
     fn degree(&mut self, person: Term, property: Word) {
-        let university = self.part.university(self.random.below(self.degrees));
-        self.part.add(person, property, university);
+        let university = self.campus.university(self.random.below(self.degrees));
+        self.campus.add(person, property, university);
     }
 
     fn choose_advisor(&mut self, student: Term, staff: &Staff) {
         let rank = &staff.by_rank[self.random.below(3) as usize];
-        self.part.add(student, advisor, rank[self.random.below(rank.len() as u32) as usize]);
+        self.campus.add(student, advisor, rank[self.random.below(rank.len() as u32) as usize]);
     }
 
     /// Draws how many of `items` to take, then which.
@@ -151,7 +154,7 @@ impl Builder<'_> {
                 // The official generator makes this draw and ignores it.
                 self.random.below(100 - courses.len() as u32);
                 let course = self.named(self.department, kind, courses.len() as u32);
-                self.part.add(person, teacherOf, course);
+                self.campus.add(person, teacherOf, course);
                 courses.push(course);
             }
         }
@@ -160,12 +163,12 @@ impl Builder<'_> {
         }
         if class != Lecturer {
             let interest =
-                self.part.term(&[Text("\"Research"), Number(self.random.below(30)), Text("\"")]);
-            self.part.add(person, researchInterest, interest);
+                self.campus.term(&[Text("\"Research"), Number(self.random.below(30)), Text("\"")]);
+            self.campus.add(person, researchInterest, interest);
         }
         for number in 0..self.random.between(publications) {
             let publication = self.named(person, Publication, number);
-            self.part.add(publication, publicationAuthor, person);
+            self.campus.add(publication, publicationAuthor, person);
             staff.publications.push(publication);
         }
     }
@@ -173,7 +176,7 @@ impl Builder<'_> {
     fn undergraduate(&mut self, index: u32, staff: &Staff) {
         let student = self.person(UndergraduateStudent, index, memberOf);
         for course in self.some_of((2, 4), &staff.courses) {
-            self.part.add(student, takesCourse, course);
+            self.campus.add(student, takesCourse, course);
         }
         if self.random.below(5) == 0 {
             self.choose_advisor(student, staff);
@@ -183,14 +186,14 @@ impl Builder<'_> {
     fn graduate(&mut self, index: u32, staff: &Staff) -> Term {
         let student = self.person(GraduateStudent, index, memberOf);
         for course in self.some_of((1, 3), &staff.graduate_courses) {
-            self.part.add(student, takesCourse, course);
+            self.campus.add(student, takesCourse, course);
         }
         self.degree(student, undergraduateDegreeFrom);
         // Whether to have an advisor, which a graduate student always does.
         self.random.below(1);
         self.choose_advisor(student, staff);
         for publication in self.some_of((0, 5), &staff.publications) {
-            self.part.add(publication, publicationAuthor, student);
+            self.campus.add(publication, publicationAuthor, student);
         }
         student
     }

@@ -4,9 +4,10 @@
 //! with a probability that rises geometrically from 2.5% for the first to 100% for the last.
 //! As in the paper, a triple's object is the number of earlier triples with its predicate.
 
+use super::campus::Campus;
 use super::ontology::Word;
-use super::part::{Part, Piece, Term};
 use super::random::Random;
+use crate::generation::{Piece, Term};
 
 pub(crate) const PREDICATES: usize = 50;
 pub(crate) const NAMESPACE: &str = "http://example.org/lubm-extension#";
@@ -26,27 +27,27 @@ pub(crate) fn selectivity(predicate: usize) -> f64 {
 }
 
 /// Each person of a university with each predicate that they get.
-fn draws(university: u32, seed: u32, part: &Part) -> Vec<(Term, usize)> {
+fn draws(university: u32, seed: u32, campus: &Campus) -> Vec<(Term, usize)> {
     // No university has this number, so the stream is not the one that made the people.
     let mut random = Random::for_university(university ^ 1 << 31, seed);
     let millionths: [u32; PREDICATES] =
         std::array::from_fn(|predicate| (1e6 * probability(predicate)).round() as u32);
-    let people = part.triples.iter().filter(|triple| triple[1] == Word::emailAddress as Term);
+    let people = campus.triples.iter().filter(|triple| triple[1] == Word::emailAddress as Term);
     let all = people.flat_map(|triple| (0..PREDICATES).map(|predicate| (triple[0], predicate)));
     all.filter(|&(_, predicate)| random.below(1_000_000) < millionths[predicate]).collect()
 }
 
-pub(super) fn count(university: u32, seed: u32, part: &Part) -> Counts {
+pub(super) fn count(university: u32, seed: u32, campus: &Campus) -> Counts {
     let mut counts = [0; PREDICATES];
-    draws(university, seed, part).into_iter().for_each(|(_, predicate)| counts[predicate] += 1);
+    draws(university, seed, campus).into_iter().for_each(|(_, predicate)| counts[predicate] += 1);
     counts
 }
 
 /// `next` has the triples of the earlier universities.
-pub(super) fn add(university: u32, seed: u32, mut next: Counts, part: &mut Part) {
-    let draws = draws(university, seed, part);
+pub(super) fn add(university: u32, seed: u32, mut next: Counts, campus: &mut Campus) {
+    let draws = draws(university, seed, campus);
     let predicates: [Term; PREDICATES] = std::array::from_fn(|index| {
-        part.term(&[
+        campus.term(&[
             Piece::Text("<"),
             Piece::Text(NAMESPACE),
             Piece::Text("P"),
@@ -55,12 +56,12 @@ pub(super) fn add(university: u32, seed: u32, mut next: Counts, part: &mut Part)
         ])
     });
     for (person, predicate) in draws {
-        let object = part.term(&[
+        let object = campus.term(&[
             Piece::Text("\""),
             Piece::Number(next[predicate]),
             Piece::Text("\"^^<http://www.w3.org/2001/XMLSchema#integer>"),
         ]);
         next[predicate] += 1;
-        part.triples.push([person, predicates[predicate], object]);
+        campus.triples.push([person, predicates[predicate], object]);
     }
 }

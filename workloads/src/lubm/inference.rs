@@ -5,31 +5,32 @@
 
 use foldhash::HashSet;
 
+use super::campus::Campus;
 use super::ontology::{
     DEFINITIONS, DOMAINS, INVERSES, RANGES, SUBCLASSES, SUBPROPERTIES, TRANSITIVE, Word,
 };
-use super::part::{Part, Term};
+use crate::generation::Term;
 
 const TYPE: Term = Word::a as Term;
 
-pub(super) fn close(part: &mut Part) {
-    let foreign: HashSet<Term> = part.foreign_terms().collect();
-    let mut known: HashSet<[Term; 3]> = part.triples.iter().copied().collect();
+pub(super) fn close(campus: &mut Campus) {
+    let foreign: HashSet<Term> = campus.foreign_terms().collect();
+    let mut known: HashSet<[Term; 3]> = campus.triples.iter().copied().collect();
     let mut followed = 0;
     loop {
         // Rules with one premise follow each triple once, and the others wait for a pause.
-        let consequences = match part.triples.get(followed) {
+        let consequences = match campus.triples.get(followed) {
             Some(&triple) => from_one(triple),
-            None => from_several(&part.triples, &known),
+            None => from_several(&campus.triples, &known),
         };
-        let is_pause = followed == part.triples.len();
+        let is_pause = followed == campus.triples.len();
         followed += usize::from(!is_pause);
         let is_ours =
             |&[subject, property, _]: &[Term; 3]| property != TYPE || !foreign.contains(&subject);
-        part.triples.extend(
+        campus.triples.extend(
             consequences.into_iter().filter(|triple| is_ours(triple) && known.insert(*triple)),
         );
-        if is_pause && followed == part.triples.len() {
+        if is_pause && followed == campus.triples.len() {
             return;
         }
     }

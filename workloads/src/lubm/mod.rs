@@ -3,25 +3,48 @@
 //! It equals the output of the official generator, UBA 1.7, triple for triple, without
 //! that program's repeated triples and file headers.
 
+mod campus;
 mod department;
 pub(crate) mod extension;
 mod inference;
 mod ontology;
-mod part;
 mod random;
 
 use std::io::{self, Write};
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 
+use campus::Campus;
 use extension::Counts;
 use optbench_store::Loader;
-use part::Part;
 use rayon::prelude::*;
+
+use crate::generation::{self, Generator, Parameter, Part, Plan, Values};
 
 /// The official generator's degrees name this many universities, however many it generates.
 const OFFICIAL_DEGREES: u32 = 1000;
 const MAX_DEGREES: u64 = 10_000_000;
+const MAX_NUMBER: u64 = (1 << 31) - 1;
+
+pub(crate) const GENERATOR: Generator = Generator {
+    name: "lubm",
+    about: "The Lehigh University Benchmark, equal to the official generator's output",
+    parameters: &[
+        Parameter::size("universities", "Each has about 130,000 triples", MAX_NUMBER),
+        Parameter::number("seed", "Another seed gives other data", 0, [0, MAX_NUMBER]),
+        Parameter::number("start", "The number of the first university", 0, [0, MAX_NUMBER]),
+        Parameter::number(
+            "degrees",
+            "Draw degrees among this many universities",
+            OFFICIAL_DEGREES as u64,
+            [1, MAX_DEGREES],
+        ),
+        Parameter::switch("inferred", "Add the triples that follow from the ontology"),
+        Parameter::switch("extended", "Add the 50 predicates of the multi-query paper"),
+    ],
+    check: |values| Lubm::of(values).map(drop).map_err(|cause| format!("{cause}; correct that")),
+    plan: |values| Box::new(Lubm::of(values).expect("the values were checked").plan()),
+};
 
 /// The parameters of a data set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,16 +63,13 @@ pub struct Lubm {
 )]
 pub struct OutOfRange;
 
-/// Which universities some degree has named.
-type Named = [AtomicBool];
-
 impl Lubm {
     /// The universities numbered from `start`. Papers write LUBM(`universities`, `seed`).
     pub fn new(universities: u64, seed: u64, start: u64) -> Result<Self, OutOfRange> {
         let fits = universities >= 1
             && [universities, seed, start.saturating_add(universities - 1)]
                 .iter()
-                .all(|&n| n < 1 << 31);
+                .all(|&n| n <= MAX_NUMBER);
         fits.then_some(Self {
             universities: universities as u32,
             seed: seed as u32,
@@ -59,6 +79,12 @@ impl Lubm {
             extended: false,
         })
         .ok_or(OutOfRange)
+    }
+
+    fn of(values: &Values) -> Result<Self, OutOfRange> {
+        let lubm = Self::new(values.get("universities"), values.get("seed"), values.get("start"))?
+            .with_degrees(Some(values.get("degrees")))?;
+        Ok(lubm.with_inference(values.is_on("inferred")).with_extension(values.is_on("extended")))
     }
 
     /// Among how many universities degrees are drawn. `None` is the official 1,000. With 100,000,
@@ -82,17 +108,13 @@ impl Lubm {
 
     /// For each university of extended data, the further triples of those before it.
     fn earlier_counts(&self) -> Vec<Counts> {
-        let count = |part: &mut Part, number| {
-            part.clear();
-            department::generate_university(number, self.seed, self.degrees, part);
-            extension::count(number, self.seed, part)
+        let count = |number| {
+            let mut campus = Campus::new(Part::default());
+            department::generate_university(number, self.seed, self.degrees, &mut campus);
+            extension::count(number, self.seed, &campus)
         };
-        let each: Vec<Counts> = self
-            .numbers()
-            .into_par_iter()
-            .filter(|_| self.extended)
-            .map_init(Part::default, count)
-            .collect();
+        let each: Vec<Counts> =
+            self.numbers().into_par_iter().filter(|_| self.extended).map(count).collect();
         let mut total = [0; extension::PREDICATES];
         each.iter()
             .map(|counts| {
@@ -110,61 +132,15 @@ impl Lubm {
         self.start..self.start + self.universities
     }
 
-    fn none_named(&self) -> Box<Named> {
-        (0..self.degrees).map(|_| AtomicBool::new(false)).collect()
-    }
-
-    fn university(&self, number: u32, named: &Named, earlier: &[Counts], part: &mut Part) {
-        part.clear();
-        department::generate_university(number, self.seed, self.degrees, part);
-        part.foreign_universities()
-            .for_each(|other| named[other as usize].store(true, Ordering::Relaxed));
-        if self.inferred {
-            inference::close(part);
-        }
-        if let Some(counts) = earlier.get((number - self.start) as usize) {
-            extension::add(number, self.seed, *counts, part);
-        }
-    }
-
-    /// The types of the universities that only degrees mention.
-    fn outsiders(&self, named: &Named) -> Part {
-        let mut part = Part::default();
-        part.clear();
-        for number in (0..self.degrees).filter(|number| !self.numbers().contains(number)) {
-            if named[number as usize].load(Ordering::Relaxed) {
-                part.declare_university(number);
-            }
-        }
-        if self.inferred {
-            inference::close(&mut part);
-        }
-        part
+    fn plan(&self) -> Universities {
+        let is_named = (0..self.degrees).map(|_| AtomicBool::new(false)).collect();
+        Universities { lubm: *self, is_named, earlier: self.earlier_counts() }
     }
 
     /// Writes N-Triples, university by university, and returns the number of triples.
     /// `progress` is called after each university.
     pub fn write(&self, out: &mut dyn Write, progress: &dyn Fn()) -> io::Result<u64> {
-        let named = self.none_named();
-        let mut slots: Vec<(Part, Vec<u8>)> =
-            (0..rayon::current_num_threads()).map(|_| Default::default()).collect();
-        let (mut triples, earlier) = (0, self.earlier_counts());
-        for first in self.numbers().step_by(slots.len()) {
-            let count = slots.len().min((self.numbers().end - first) as usize);
-            slots[..count].par_iter_mut().enumerate().for_each(|(offset, (part, text))| {
-                self.university(first + offset as u32, &named, &earlier, part);
-                part.write(text);
-            });
-            for (part, text) in &slots[..count] {
-                out.write_all(text)?;
-                triples += part.triples.len() as u64;
-                progress();
-            }
-        }
-        let (outsiders, text) = (self.outsiders(&named), &mut slots[0].1);
-        outsiders.write(text);
-        out.write_all(text)?;
-        Ok(triples + outsiders.triples.len() as u64)
+        generation::write(&self.plan(), 0..self.universities.into(), out, progress)
     }
 
     /// Hands the triples straight to a store's loader, on all threads.
@@ -173,25 +149,51 @@ impl Lubm {
         loader: &Loader,
         progress: &(dyn Fn() + Sync),
     ) -> Result<(), optbench_store::Error> {
-        let named = self.none_named();
-        let (next, earlier) = (AtomicU32::new(self.start), self.earlier_counts());
-        let outcomes = rayon::broadcast(|_| {
-            let (mut batch, mut part) = (loader.batch(), Part::default());
-            loop {
-                let number = next.fetch_add(1, Ordering::Relaxed);
-                if !self.numbers().contains(&number) {
-                    return batch.finish();
-                }
-                self.university(number, &named, &earlier, &mut part);
-                part.feed(&mut batch);
-                batch.flush_if_full()?;
-                progress();
+        generation::feed(&self.plan(), 0..self.universities.into(), loader, progress)
+    }
+}
+
+/// Each university is a part.
+struct Universities {
+    lubm: Lubm,
+    /// Which universities some degree has named.
+    is_named: Vec<AtomicBool>,
+    earlier: Vec<Counts>,
+}
+
+impl Plan for Universities {
+    fn parts(&self) -> u64 {
+        self.lubm.universities.into()
+    }
+
+    fn make(&self, index: u64, part: &mut Part) {
+        let Lubm { seed, start, degrees, inferred, .. } = self.lubm;
+        let (number, mut campus) = (start + index as u32, Campus::new(std::mem::take(part)));
+        department::generate_university(number, seed, degrees, &mut campus);
+        for other in campus.foreign_universities() {
+            self.is_named[other as usize].store(true, Ordering::Relaxed);
+        }
+        if inferred {
+            inference::close(&mut campus);
+        }
+        if let Some(counts) = self.earlier.get(index as usize) {
+            extension::add(number, seed, *counts, &mut campus);
+        }
+        *part = campus.part;
+    }
+
+    /// The types of the universities that only degrees mention.
+    fn finish(&self, part: &mut Part) {
+        let mut campus = Campus::new(std::mem::take(part));
+        for (number, is_named) in (0..).zip(&self.is_named) {
+            if is_named.load(Ordering::Relaxed) && !self.lubm.numbers().contains(&number) {
+                campus.declare_university(number);
             }
-        });
-        outcomes.into_iter().collect::<Result<(), _>>()?;
-        let mut batch = loader.batch();
-        self.outsiders(&named).feed(&mut batch);
-        batch.finish()
+        }
+        if self.lubm.inferred {
+            inference::close(&mut campus);
+        }
+        *part = campus.part;
     }
 }
 

@@ -1,113 +1,111 @@
-//! `optbench generate`.
+//! `optbench generate` with a subcommand for each data generator.
 
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use anstream::eprintln;
 use anyhow::{Result, anyhow, bail};
-use optbench_store::{PartialFile, folder_of};
-use optbench_workloads::Walks;
-use optbench_workloads::lubm::Lubm;
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
+use optbench_store::Loader;
+use optbench_workloads::{Generator, Parameter, ParameterKind};
 
-use crate::data::{Data, ToleranceOptions};
-use crate::{progress, queries};
+use super::file::{unwritable, write_whole};
+use crate::progress;
 
-#[derive(clap::Subcommand)]
-pub enum Generator {
-    /// The Lehigh University Benchmark, equal to the official generator's output
-    #[command(after_help = "Example:\n  optbench generate lubm --universities 13 --out lubm.nt.gz")]
-    Lubm {
-        #[arg(long, value_name = "N")]
-        universities: u64,
-        #[arg(long, default_value_t = 0)]
-        seed: u64,
-        /// The number of the first university
-        #[arg(long, default_value_t = 0)]
-        start: u64,
-        /// Draw degrees among this many universities, in place of the official 1,000
-        #[arg(long, value_name = "N")]
-        degrees: Option<u64>,
-        /// Add the triples that follow from the ontology
-        #[arg(long)]
-        inferred: bool,
-        /// Add the 50 predicates of the multi-query paper
-        #[arg(long)]
-        extended: bool,
-        /// Add this range of universities to the folder `--out`, as Parquet for the SQL engines
-        #[arg(long, conflicts_with = "extended")]
-        parquet: bool,
-        /// `-` is standard output. A name that ends in .gz is compressed
-        #[arg(long, value_name = "FILE")]
-        out: PathBuf,
-    },
-    /// Varied OPTIONAL and UNION queries with answers, for any data
-    #[command(
-        after_help = "Example:\n  optbench generate queries --data data.ttl --count 20 --filters --out queries"
-    )]
-    Queries {
-        /// RDF files, folders of them, a store file, or lubm:N (repeatable)
-        #[arg(long, required = true)]
-        data: Vec<PathBuf>,
-        #[command(flatten)]
-        tolerance: ToleranceOptions,
-        #[arg(long, default_value_t = 100, value_name = "N")]
-        count: u32,
-        #[arg(long, default_value_t = 0)]
-        seed: u64,
-        /// Give about half of them a FILTER
-        #[arg(long)]
-        filters: bool,
-        #[arg(long, value_name = "DIR")]
-        out: PathBuf,
-    },
+pub struct Options {
+    generator: &'static Generator,
+    /// For each of its parameters.
+    values: Vec<String>,
+    target: Target,
 }
 
-pub fn generate(generator: &Generator) -> Result<()> {
-    match generator {
-        Generator::Lubm {
-            universities,
-            seed,
-            start,
-            degrees,
-            inferred,
-            extended,
-            parquet,
-            out,
-        } => {
-            let lubm = Lubm::new(*universities, *seed, *start)?
-                .with_degrees(*degrees)?
-                .with_inference(*inferred)
-                .with_extension(*extended);
-            if !parquet {
-                return write_lubm(lubm, out);
-            }
-            let loader = optbench_store::Loader::unlimited();
-            lubm.feed(&loader, &|| ())?;
-            Ok(optbench_sql::write_range(
-                &loader.into_store()?,
-                out,
-                &format!("lubm-{start}+{universities}"),
-            )?)
-        }
-        Generator::Queries { data, tolerance, count, seed, filters, out } => {
-            let walks = Walks::new(*count, *seed).with_filters(*filters);
-            for query in queries::generate(walks, &Data::parse(data, tolerance.get())?)? {
-                let path = out.join(format!("{}.rq", query.name));
-                write_whole(&path, |file| file.write_all(query.text.text.as_bytes()).map(|()| 0))
-                    .map_err(|cause| {
-                    anyhow!("{}: {cause}; check the folder and the free disk space", path.display())
-                })?;
-            }
-            eprintln!("Wrote {count} queries");
-            Ok(())
-        }
+#[derive(Args)]
+struct Target {
+    /// Write only the K-th of N ranges, which together hold the whole
+    #[arg(long, value_name = "K/N", value_parser = parse_range)]
+    range: Option<[u32; 2]>,
+    /// Add the data to the folder `--out` as a range, in Parquet for the SQL engines
+    #[arg(long)]
+    parquet: bool,
+    /// `-` is standard output. A name that ends in .gz is compressed
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+}
+
+fn parse_range(text: &str) -> Result<[u32; 2], &'static str> {
+    let numbers = text.split_once('/').and_then(|(k, n)| Some([k.parse().ok()?, n.parse().ok()?]));
+    numbers.filter(|&[k, n]| (1..=n).contains(&k)).ok_or("write it as 2/4, and count from 1")
+}
+
+fn flag(parameter: &Parameter) -> Arg {
+    let flag =
+        Arg::new(parameter.name).long(parameter.name.replace('_', "-")).help(parameter.about);
+    let number = || flag.clone().value_name("N").allow_negative_numbers(true);
+    match parameter.kind {
+        ParameterKind::Switch => flag.action(ArgAction::SetTrue),
+        ParameterKind::Number { default } => number().default_value(default.to_string()),
+        _ => number().required(true),
     }
 }
 
-fn write_lubm(lubm: Lubm, out: &Path) -> Result<()> {
-    let bar = progress::bar(lubm.universities().into()).with_message(format!("generating {lubm}"));
+impl clap::Subcommand for Options {
+    fn augment_subcommands(command: Command) -> Command {
+        command.subcommands(Generator::all().iter().map(
+            |Generator { name, about, parameters, .. }| {
+                let size = parameters[0].name;
+                Target::augment_args(Command::new(name).args(parameters.iter().map(flag)))
+                    .about(about)
+                    .after_help(format!(
+                        "Example:\n  optbench generate {name} --{size} 10 --out {name}.nt.gz"
+                    ))
+            },
+        ))
+    }
+
+    fn augment_subcommands_for_update(command: Command) -> Command {
+        Self::augment_subcommands(command)
+    }
+
+    fn has_subcommand(name: &str) -> bool {
+        Generator::named(name).is_some()
+    }
+}
+
+impl FromArgMatches for Options {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let (generator, matches) = (matches.subcommand())
+            .and_then(|(name, matches)| Some((Generator::named(name)?, matches)))
+            .ok_or_else(|| clap::Error::new(clap::error::ErrorKind::MissingSubcommand))?;
+        let value = |parameter: &Parameter| match parameter.kind {
+            ParameterKind::Switch => matches.get_flag(parameter.name).to_string(),
+            _ => matches.get_one::<String>(parameter.name).cloned().unwrap_or_default(),
+        };
+        let values = generator.parameters.iter().map(value).collect();
+        Ok(Self { generator, values, target: Target::from_arg_matches(matches)? })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|options| *self = options)
+    }
+}
+
+pub fn generate(Options { generator, values, target }: &Options) -> Result<()> {
+    let options = generator.parameters.iter().zip(values).map(|(own, value)| (own.name, &**value));
+    let generated = generator.with(&values[0], options.skip(1)).map_err(|cause| anyhow!(cause))?;
+    let (mut parts, mut name) = (generated.parts(), generated.extent());
+    if let Some([number, ranges]) = target.range {
+        parts = parts.range(number - 1, ranges);
+        name += &format!(".{number}-of-{ranges}");
+    }
+    let bar = progress::bar(parts.count()).with_message(format!("generating {generated}"));
+    if target.parquet {
+        let loader = Loader::unlimited();
+        parts.feed(&loader, &|| bar.inc(1))?;
+        return Ok(optbench_sql::write_range(&loader.into_store()?, &target.out, &name)?);
+    }
+    let out = &target.out;
     let write = |output: &mut dyn Write| {
-        lubm.write(output, &|| bar.inc(1)).and_then(|triples| output.flush().map(|()| triples))
+        parts.write(output, &|| bar.inc(1)).and_then(|triples| output.flush().map(|()| triples))
     };
     let written = match &*out.extension().unwrap_or_default().to_string_lossy().to_lowercase() {
         _ if out == Path::new("-") => write(&mut io::stdout().lock()),
@@ -125,28 +123,7 @@ fn write_lubm(lubm: Lubm, out: &Path) -> Result<()> {
     match written {
         Ok(triples) => eprintln!("Wrote {triples} triples"),
         Err(cause) if cause.kind() == ErrorKind::BrokenPipe => {}
-        Err(cause) => {
-            return Err(anyhow!(
-                "{}: {cause}; check the folder and the free disk space",
-                out.display()
-            ));
-        }
+        Err(cause) => return Err(unwritable(out, cause)),
     }
     Ok(())
-}
-
-/// Writes a file under another name first, so that a part is never taken for the whole.
-fn write_whole(
-    path: &Path,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<u64>,
-) -> io::Result<u64> {
-    // A device, a pipe or a link is written through, and not replaced.
-    if path.symlink_metadata().is_ok_and(|metadata| !metadata.is_file()) {
-        return write(&mut std::fs::File::create(path)?);
-    }
-    std::fs::create_dir_all(folder_of(path))?;
-    let mut partial = PartialFile::create(path)?;
-    let triples = write(partial.file())?;
-    partial.finish()?;
-    Ok(triples)
 }

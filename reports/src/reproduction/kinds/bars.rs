@@ -6,12 +6,16 @@ use crate::reproduction::exhibit::{View, title_among};
 
 pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     let plots = view.datasets.iter().map(|data| {
+        let mut queries = view.queries.clone();
+        queries.retain(|query| {
+            view.engines.iter().any(|own| view.cell(data, query, &own.name).is_some())
+        });
         let mut plot = view.plot("", |engine| {
-            let queries = view.queries.iter().enumerate();
+            let queries = queries.iter().enumerate();
             queries.filter_map(|(x, query)| view.datum(x as f64, data, query, engine)).collect()
         });
         plot.title = title_among(view.datasets.len(), &data.name);
-        plot.categories = view.queries.iter().map(|query| query.name.clone()).collect();
+        plot.categories = queries.iter().map(|query| query.name.clone()).collect();
         plot
     });
     view.show(page, &view.chart(plots))

@@ -2,19 +2,20 @@
 
 use crate::document::{Entry, Page, Sheet};
 use crate::figure::{Axis, Datum, Plot, Trace};
-use crate::folder::{Check, EngineRecord, QueryRecord, Result, Status, TaskRecord};
+use crate::folder::{DatasetRecord, EngineRecord, QueryRecord, Result, TaskRecord};
 use crate::reproduction::exhibit::View;
-use crate::results::{Estimate, Measure, count_failures};
-use crate::text::{Unit, duration};
+use crate::results::{Cell, Estimate, count_failures};
+use crate::text::{Unit, duration, file_stem};
 
 const FEW_ROWS: f64 = 1000.0;
 
 /// A name, and a test of a query with its number of rows.
 type Shape = (&'static str, fn(&QueryRecord, f64) -> bool);
 
-const SHAPES: [Shape; 8] = [
+const SHAPES: [Shape; 9] = [
     ("all", |_, _| true),
-    ("flat", |query, _| query.nesting < 2),
+    ("neither", |query, _| query.nesting == 0 && !query.has_union),
+    ("flat", |query, _| query.nesting == 1),
     ("nested", |query, _| query.nesting >= 2),
     ("UNION", |query, _| query.has_union),
     ("few rows", |_, rows| rows < FEW_ROWS),
@@ -31,52 +32,61 @@ struct Group {
 }
 
 pub(super) fn draw(view: &View, page: &mut Page) -> Result {
-    let limit = view.results.manifest.experiment.settings.timeout_ns as f64;
-    let groups: Vec<Group> = SHAPES.iter().filter_map(|shape| group(view, shape, limit)).collect();
+    let limit = duration(view.results.manifest.experiment.settings.timeout_ns as f64);
+    let groups_on = |data| SHAPES.iter().filter_map(|shape| group(view, data, shape)).collect();
+    let groups: Vec<(&str, Vec<Group>)> =
+        view.datasets.iter().map(|data| (data.name.as_str(), groups_on(data))).collect();
     page.element(
         "p",
         &format!(
-            "Geometric means. A failure counts as the timeout, {}, and the table gives their number in brackets. Nested \
-             queries have an OPTIONAL inside another, and few rows are under {FEW_ROWS}.",
-            duration(limit)
+            "Geometric means. A failure counts as the timeout, {limit}, and the table gives their number in brackets. \
+             Flat queries have an OPTIONAL, nested ones have one inside another, and “neither” has no OPTIONAL and no \
+             UNION. Few rows are under {FEW_ROWS}."
         ),
     );
-    let mut chart = view.chart([plot(view, &groups)]);
-    chart.notes.push(format!("A failure counts as {}.", duration(limit)));
-    chart.notes.extend(count_failures(view.cells()).map(|own| format!("Failures of {own}.")));
-    view.show(page, &chart)?;
+    for (data, (name, groups)) in view.datasets.iter().zip(&groups) {
+        let mut chart = view.chart([plot(view, groups)]);
+        if view.datasets.len() > 1 {
+            chart.stem += &format!("-{}", file_stem(name));
+            chart.title += &format!(", on {name}");
+        }
+        chart.notes.push(format!("A failure counts as {limit}."));
+        let failures = count_failures(view.cells_on(data));
+        chart.notes.extend(failures.map(|own| format!("Failures of {own}.")));
+        view.show(page, &chart)?;
+    }
 
-    let header =
-        ["shape", "queries"].into_iter().chain(view.engines.iter().map(|own| own.name.as_str()));
-    page.publish(&Sheet::new(view.stem(), &view.exhibit.title, header, groups.iter().map(means)))?;
+    let rows = |entries: &dyn Fn(&Group) -> Vec<Entry>| {
+        let all = groups.iter().flat_map(|(data, own)| own.iter().map(move |own| (*data, own)));
+        let row = |(data, group): (&str, &Group)| {
+            [vec![Entry::new(data), Entry::words(group.name)], entries(group)].concat()
+        };
+        all.map(row).collect::<Vec<_>>()
+    };
+    let engines = view.engines.iter().map(|own| own.name.as_str());
+    let header = ["data", "shape", "queries"].into_iter().chain(engines);
+    page.publish(&Sheet::new(view.stem(), &view.exhibit.title, header, rows(&means)))?;
     page.publish(&Sheet::new(
         format!("{}-order", view.stem()),
         "The fastest four; ~ is within the noise",
-        ["shape", "order"],
-        groups.iter().map(|group| vec![Entry::new(group.name), podium(view, group)]),
+        ["data", "shape", "order"],
+        rows(&|group| vec![podium(view, group)]),
     ))
 }
 
-/// `None` if no query that was answered has the shape.
-fn group(view: &View, &(name, has_shape): &Shape, limit: f64) -> Option<Group> {
-    let cell = |query: &TaskRecord, engine: &EngineRecord| {
-        view.cell(view.last_dataset, query, &engine.name)
+/// `None` if no query has the shape that some engine answered and all were run on.
+fn group(view: &View, data: &DatasetRecord, &(name, has_shape): &Shape) -> Option<Group> {
+    let cells_of = |task: &&TaskRecord| {
+        let cells = view.engines.iter().map(|engine| view.cell(data, task, &engine.name));
+        let cells: Vec<&Cell> = cells.collect::<Option<_>>()?;
+        let rows = cells.iter().find_map(|cell| cell.value("rows"))?;
+        has_shape(task.queries.first()?, rows).then_some(cells)
     };
-    let mut queries = view.queries.clone();
-    queries.retain(|task| {
-        let rows = view.engines.iter().find_map(|engine| cell(task, engine)?.value("rows"));
-        rows.zip(task.queries.first()).is_some_and(|(rows, query)| has_shape(query, rows))
-    });
-    let time = |query: &TaskRecord, engine: &EngineRecord| match cell(query, engine)
-        .and_then(|cell| cell.estimate(&Measure::default()))
-    {
-        Some(time) if time.status == Status::Ok => time,
-        other => Estimate::exactly(limit)
-            .resting_on(other.map_or(Status::Timeout, |failed| failed.status), Check::Full),
-    };
+    let queries: Vec<Vec<&Cell>> = view.queries.iter().filter_map(cells_of).collect();
     let times =
-        view.engines.iter().map(|engine| queries.iter().map(|own| time(own, engine)).collect());
-    (!queries.is_empty()).then(|| Group { name, times: times.collect() })
+        |engine: usize| queries.iter().map(|cells| cells[engine].penalised_time()).collect();
+    (!queries.is_empty())
+        .then(|| Group { name, times: (0..view.engines.len()).map(times).collect() })
 }
 
 fn plot(view: &View, groups: &[Group]) -> Plot {
@@ -96,20 +106,8 @@ fn plot(view: &View, groups: &[Group]) -> Plot {
 }
 
 fn means(group: &Group) -> Vec<Entry> {
-    let mut row = vec![Entry::new(group.name), Entry::new(group.times[0].len().to_string())];
-    for times in &group.times {
-        let mean = Estimate::mean(times);
-        let failures = times.iter().filter(|time| time.status != Status::Ok).count();
-        let disputed = times.iter().filter(|time| time.status == Status::Disputed).count();
-        let mut text = duration(mean.value);
-        if disputed > 0 {
-            text += &format!(" ({failures}; {disputed} disputed)");
-        } else if failures > 0 {
-            text += &format!(" ({failures})");
-        }
-        row.push(Entry { is_disputed: disputed > 0, ..Entry::checked(text, mean.check) });
-    }
-    row
+    let means = group.times.iter().map(|times| Entry::mean_time(times));
+    [Entry::new(group.times[0].len().to_string())].into_iter().chain(means).collect()
 }
 
 /// Such as "a < b ~ c < d".

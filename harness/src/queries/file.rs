@@ -1,0 +1,142 @@
+//! The forms of a query file.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use optbench_reports::Group;
+use optbench_workloads::Features;
+use serde::Deserialize;
+
+use super::prefixes::Prefixes;
+use super::source::Source;
+use super::written::Written;
+use crate::files::{list, read_text};
+use crate::yaml::Yaml;
+
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    !name.starts_with('.') && extensions.iter().any(|extension| name.ends_with(extension))
+}
+
+/// Those that are taken from a folder, and that are no logs.
+pub fn is_query_file(path: &Path) -> bool {
+    has_extension(path, &[".rq", ".sparql", ".benchmark.tsv", ".benchmark.yaml"])
+}
+
+pub(super) fn holds_queries(path: &Path) -> bool {
+    path.is_file() || list(path).is_ok_and(|paths| paths.iter().any(|own| is_query_file(own)))
+}
+
+pub(super) fn read_folder(folder: &Path, prefixes: &Prefixes) -> Result<Vec<Source>> {
+    let mut sources = Vec::new();
+    for path in list(folder)?.iter().filter(|path| is_query_file(path)) {
+        sources.extend(read(path, prefixes)?);
+    }
+    ensure!(
+        !sources.is_empty(),
+        "{}: the folder holds no query; name query files .rq or .sparql",
+        folder.display()
+    );
+    Ok(sources)
+}
+
+/// Reads one query or template, one on each line, or a benchmark in one of Sparqloscope's forms.
+pub(super) fn read(path: &Path, prefixes: &Prefixes) -> Result<Vec<Source>> {
+    let whole = Written {
+        name: path.file_stem().unwrap_or_default().to_string_lossy().replace(char::is_control, " "),
+        text: read_text(path)?,
+        base_iri: Some(optbench_store::file_iri(path)),
+        prefixes: prefixes.clone(),
+        file: path.display().to_string(),
+        line: None,
+    };
+    if has_extension(path, &[".yaml", ".yml"]) {
+        return read_yaml(path, &whole);
+    }
+    let as_whole = match Source::of(whole.clone()) {
+        Ok(source) => return Ok(vec![source]),
+        Err(error) => error,
+    };
+    let lines: Vec<(usize, &str)> = (1..)
+        .zip(whole.text.lines())
+        .filter(|(_, line)| !line.trim().is_empty() && !line.trim_start().starts_with('#'))
+        .collect();
+    let &(_, first) = lines
+        .first()
+        .with_context(|| format!("{}: the file holds no query; write one in it", path.display()))?;
+    let is_query = |text: &str| whole.parse(text).is_ok();
+    if lines.len() > 1 && is_query(first) {
+        let numbered = |&(number, line): &(usize, &str)| {
+            Source::of(whole.part(&format!("{}-{number}", whole.name), line, number))
+        };
+        return lines.iter().map(numbered).collect();
+    }
+    if !has_extension(path, &[".tsv"]) && !cells(first).is_some_and(|(_, text)| is_query(&text)) {
+        return Err(as_whole);
+    }
+    let named = |&(number, line): &(usize, &str)| {
+        let (name, text) = cells(line).with_context(|| {
+            format!("{}: the line has no tab; write a name, a tab and a query", whole.place(number))
+        })?;
+        // A description follows the name in square brackets.
+        let name = name.split_once(" [").map_or(&*name, |(name, _)| name);
+        published(whole.part(name.trim(), &text, number))
+    };
+    lines.iter().map(named).collect()
+}
+
+impl Written {
+    fn part(&self, name: &str, text: &str, line: usize) -> Self {
+        Self {
+            name: name.to_owned(),
+            text: text.to_owned(),
+            base_iri: self.base_iri.clone(),
+            prefixes: self.prefixes.clone(),
+            file: self.file.clone(),
+            line: Some(line),
+        }
+    }
+}
+
+/// The two cells of a line, without the quotes that a spreadsheet adds.
+fn cells(line: &str) -> Option<(String, String)> {
+    let unquote = |cell: &str| match cell.strip_prefix('"').and_then(|own| own.strip_suffix('"')) {
+        Some(quoted) => quoted.replace("\"\"", "\""),
+        None => cell.to_owned(),
+    };
+    line.split_once('\t').map(|(name, text)| (unquote(name), unquote(text.trim())))
+}
+
+fn read_yaml(path: &Path, whole: &Written) -> Result<Vec<Source>> {
+    #[derive(Deserialize)]
+    struct Benchmark {
+        queries: Vec<Entry>,
+    }
+
+    #[derive(Deserialize)]
+    struct Entry {
+        name: String,
+        query: String,
+    }
+
+    let yaml = Yaml { path, text: whole.text.clone() };
+    let Benchmark { queries } = yaml.parse()?;
+    ensure!(!queries.is_empty(), "{}: the list is empty; add a query", yaml.place("queries", ""));
+    let read = |Entry { name, query }: &Entry| {
+        published(whole.part(name, query, yaml.line("queries", &format!("name: {name}"))))
+    };
+    queries.iter().map(read).collect()
+}
+
+/// A query under a name that its file gives it.
+fn published(written: Written) -> Result<Source> {
+    let name = &written.name;
+    ensure!(
+        !name.is_empty() && !name.contains(|c: char| c.is_control() || c == '/' || c == '\\'),
+        "{}: the name {name:?} is empty, or holds a slash or a control character; choose another",
+        written.place(1)
+    );
+    let mut query = written.parse(&written.text)?;
+    query.group = Features::published_family(name).map(|family| Group::Family(family.to_owned()));
+    Ok(Source::Query(query.into()))
+}

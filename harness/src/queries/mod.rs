@@ -1,0 +1,87 @@
+//! Queries from files, folders and built-in sets, and those that are made from the data.
+
+mod file;
+mod prefixes;
+mod query;
+mod source;
+mod template;
+mod written;
+
+use std::path::Path;
+
+use anyhow::{Result, bail, ensure};
+pub use file::is_query_file;
+use optbench_api::suggest;
+use optbench_workloads::QuerySet;
+pub use prefixes::Prefixes;
+pub use query::{NamedQuery, QueryText};
+pub use source::{Draw, Material, Source};
+use written::Written;
+
+use crate::files::padded;
+
+const FEATURES: &str = "features";
+
+/// Reads a file or folder below `base`, a built-in set, or `SET/QUERY`.
+pub fn find(name: &Path, base: &Path, prefixes: &Prefixes) -> Result<Vec<Source>> {
+    let path = base.join(name);
+    let written = name.to_string_lossy();
+    if written == FEATURES && !file::holds_queries(&path) {
+        return Ok(vec![Source::Features]);
+    }
+    let (set_name, wanted) =
+        written.split_once('/').map_or((&*written, None), |(set, query)| (set, Some(query)));
+    match QuerySet::named(set_name) {
+        // A folder of data may well have its benchmark's name.
+        Some(set) if !file::holds_queries(&path) => built_in(set, wanted),
+        _ if path.is_dir() => file::read_folder(&path, prefixes),
+        _ if path.exists() => file::read(&path, prefixes),
+        _ => {
+            let sets = QuerySet::all().chain(QuerySet::templates()).map(|set| set.name());
+            bail!(
+                "{}: no such file, folder or built-in set; check the path, or for a set: {}",
+                path.display(),
+                suggest(set_name, sets.chain([FEATURES]))
+            )
+        }
+    }
+}
+
+/// The same, where there is no data to make queries from.
+pub fn load(name: &Path, prefixes: &Prefixes) -> Result<Vec<NamedQuery>> {
+    let query = |source| match source {
+        Source::Query(query) => Ok(*query),
+        _ => bail!(
+            "{}: these queries are made from data; write them out first, with `optbench generate queries`",
+            name.display()
+        ),
+    };
+    find(name, Path::new(""), prefixes)?.into_iter().map(query).collect()
+}
+
+fn built_in(set: QuerySet, wanted: Option<&str>) -> Result<Vec<Source>> {
+    let mut all = set.queries();
+    all.sort_by_cached_key(|query| padded(&query.name));
+    let read = |query: &optbench_workloads::NamedQuery| {
+        let mut source = Source::of(Written {
+            name: query.name.clone(),
+            text: query.text.clone(),
+            file: format!("{}/{}", set.name(), query.name),
+            ..Written::default()
+        })?;
+        if let Source::Query(query) = &mut source {
+            query.pinned = set.pinned_answers(&query.name);
+        }
+        Ok(source)
+    };
+    let chosen = all.iter().filter(|query| wanted.is_none_or(|wanted| wanted == query.name));
+    let sources: Vec<Source> = chosen.map(read).collect::<Result<_>>()?;
+    let wanted = wanted.unwrap_or_default();
+    ensure!(
+        !sources.is_empty(),
+        "`{}/{wanted}` is no built-in query; {}",
+        set.name(),
+        suggest(wanted, all.iter().map(|query| query.name.as_str()))
+    );
+    Ok(sources)
+}

@@ -1,0 +1,124 @@
+//! From an entry under `datasets` to its data.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow, bail, ensure};
+use optbench_api::suggest;
+use optbench_store::Tolerance;
+use optbench_workloads::{Generated, Generator};
+use serde::Deserialize;
+
+use super::values::List;
+use crate::data::Data;
+
+pub struct NamedData {
+    pub name: String,
+    pub data: Data,
+    /// A sentence for each kind of the suite's queries that it cannot serve.
+    pub left_out: Vec<String>,
+}
+
+#[derive(Default, Deserialize)]
+pub(super) struct DatasetEntry {
+    name: Option<String>,
+    file: Option<List<String>>,
+    /// A folder of ranges, for the SQL engines.
+    parquet: Option<String>,
+    #[serde(default)]
+    lenient: bool,
+    #[serde(default)]
+    keep_bad_iris: bool,
+    /// A generator with its size, and its other parameters.
+    #[serde(flatten)]
+    generator: BTreeMap<String, serde_json::Value>,
+}
+
+impl From<String> for DatasetEntry {
+    fn from(data: String) -> Self {
+        Self { file: Some(List(vec![data])), ..Self::default() }
+    }
+}
+
+impl DatasetEntry {
+    /// The files or the generator that the command line names.
+    pub fn of(names: &[PathBuf]) -> Self {
+        let names = names.iter().map(|name| name.to_string_lossy().into_owned());
+        Self { file: Some(List(names.collect())), ..Self::default() }
+    }
+
+    /// Text by which the entry can be found in the file.
+    pub fn mention(&self) -> String {
+        let file = self.file.as_ref().and_then(|files| files.0.first().cloned());
+        let size = self.generator.iter().find(|(key, _)| Generator::named(key).is_some());
+        let key = size.or(self.generator.first_key_value());
+        file.or(key.map(|(key, value)| format!("{key}: {}", text(value)))).unwrap_or_default()
+    }
+
+    pub fn resolve(&self, base: &Path) -> Result<NamedData> {
+        for (key, is_set) in [("lenient", self.lenient), ("keep_bad_iris", self.keep_bad_iris)] {
+            ensure!(!is_set || self.file.is_some(), "`{key}` belongs to `file`; remove it");
+        }
+        let (data, name) = match (self.generated()?, &self.file, &self.parquet) {
+            (Some(generated), None, None) => (Data::Generated(generated), None),
+            (None, Some(List(files)), None) => {
+                let is_generator = |file: &String| Generated::parse(file).is_some();
+                let resolve = |file| if is_generator(file) { file.into() } else { base.join(file) };
+                let paths: Vec<PathBuf> = files.iter().map(resolve).collect();
+                let name = match &files[..] {
+                    [only] if !is_generator(only) => Path::new(only).file_name(),
+                    _ => None,
+                };
+                let data = Data::parse(&paths, Tolerance::new(self.lenient, self.keep_bad_iris))?;
+                (data, name.map(|name| name.to_string_lossy().into_owned()))
+            }
+            (None, None, Some(folder)) => {
+                optbench_sql::Ranges::open(&base.join(folder))?;
+                (Data::Parquet(base.join(folder)), Some(folder.clone()))
+            }
+            _ => bail!(
+                "a data set needs exactly one of `file: PATH`, `parquet: FOLDER` and a generator such as `lubm: 13`"
+            ),
+        };
+        let name = self.name.clone().or(name).unwrap_or_else(|| data.describe());
+        Ok(NamedData { name, data, left_out: Vec::new() })
+    }
+
+    fn generated(&self) -> Result<Option<Generated>> {
+        let set = self.generator.iter().filter(|(_, value)| !value.is_null());
+        let mut values: BTreeMap<&str, String> =
+            set.map(|(key, own)| (&**key, text(own))).collect();
+        let generator = values.keys().find_map(|key| Generator::named(key));
+        let size = generator.and_then(|generator| values.remove(generator.name));
+        for (key, value) in &values {
+            let has_key = |own: &Generator| own.parameters[1..].iter().any(|own| own.name == *key);
+            let owner = Generator::all().iter().find(|own| has_key(own));
+            match (generator, owner) {
+                (Some(own), _) if has_key(own) => {}
+                (None, Some(_)) if value == "false" => {}
+                (_, Some(owner)) => {
+                    bail!("`{key}` belongs to a generator such as `{}`; remove it", owner.name)
+                }
+                _ if Generator::named(key).is_some() => {
+                    bail!("`{key}` is a data set of its own; list it apart")
+                }
+                _ => bail!("unknown key `{key}`; {}", suggest(key, keys(generator))),
+            }
+        }
+        let options = values.iter().map(|(key, value)| (*key, value.as_str()));
+        let generated = generator.zip(size).map(|(generator, size)| generator.with(&size, options));
+        generated.transpose().map_err(|cause| anyhow!(cause))
+    }
+}
+
+fn keys(generator: Option<&'static Generator>) -> Vec<&'static str> {
+    let further: Vec<&str> = match generator {
+        Some(generator) => generator.parameters[1..].iter().map(|own| own.name).collect(),
+        None => Generator::all().iter().map(|own| own.name).collect(),
+    };
+    [vec!["name", "file", "parquet", "lenient", "keep_bad_iris"], further].concat()
+}
+
+fn text(value: &serde_json::Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}

@@ -1,0 +1,141 @@
+//! The results by template or by family.
+
+use super::summary::Summary;
+use crate::document::{Entry, Sheet};
+use crate::figure::Datum;
+use crate::folder::{Group, Status};
+use crate::results::{Cell, Estimate};
+use crate::text::{count, duration, ratio};
+
+/// A summary's queries, in groups. One without a template or a family is a group of its own.
+pub(super) struct Groups<'a> {
+    summary: &'a Summary<'a>,
+    /// "template" or "family", or "group" for a mix.
+    pub kind: &'static str,
+    /// A name, and the numbers of its queries.
+    members: Vec<(&'a str, Vec<usize>)>,
+}
+
+impl<'a> Groups<'a> {
+    /// `None` if no query has a group.
+    pub fn of(summary: &'a Summary<'a>) -> Option<Self> {
+        let kinds = summary.tasks.iter().filter_map(|task| task.group.as_ref().map(Group::kind));
+        let kind = kinds.reduce(|one, other| if one == other { one } else { "group" })?;
+        let mut members: Vec<(&str, Vec<usize>)> = Vec::new();
+        for (query, task) in summary.tasks.iter().enumerate() {
+            let is_alike =
+                |first: usize| task.group.is_some() && summary.tasks[first].group == task.group;
+            match members.iter_mut().find(|(_, queries)| is_alike(queries[0])) {
+                Some((_, queries)) => queries.push(query),
+                None => {
+                    members.push((task.group.as_ref().map_or(&task.name, Group::name), vec![query]))
+                }
+            }
+        }
+        Some(Self { summary, kind, members })
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        self.members.iter().map(|(name, _)| (*name).to_owned()).collect()
+    }
+
+    pub fn queries(&self) -> impl Iterator<Item = &[usize]> {
+        self.members.iter().map(|(_, queries)| &queries[..])
+    }
+
+    pub fn explain(&self) -> String {
+        format!(
+            "Each time is the geometric mean over the queries of a {}. A failure counts as the timeout, {}, and \
+             their number is in brackets.",
+            self.kind,
+            duration(self.summary.timeout_ns())
+        )
+    }
+
+    /// `None` unless the engine was run on all of the group's queries.
+    fn cells(&self, group: usize, engine: usize) -> Option<Vec<&Cell>> {
+        self.members[group].1.iter().map(|&query| self.summary.cells[query][engine]).collect()
+    }
+
+    /// The times if any cell has an answer, and else the first failure.
+    fn times(&self, group: usize, engine: usize) -> Option<Result<Vec<Estimate>, &Cell>> {
+        let cells = self.cells(group, engine)?;
+        Some(match cells.iter().any(|cell| cell.time.is_some()) {
+            true => Ok(cells.into_iter().map(Cell::penalised_time).collect()),
+            false => Err(cells[0]),
+        })
+    }
+
+    pub fn datum(&self, x: f64, group: usize, engine: usize) -> Option<Datum> {
+        match self.times(group, engine)? {
+            Ok(times) => {
+                let mean = Estimate::mean(&times);
+                Some(Datum::new(x, mean.value, mean.check))
+            }
+            Err(failure) => Datum::of(x, failure, &Default::default()),
+        }
+    }
+
+    /// The rows of each of the group's queries that some engine answered.
+    fn rows(&self, group: usize) -> Vec<u64> {
+        let rows =
+            |&query: &usize| self.summary.answers(query).find_map(|cell| cell.outcome().rows);
+        self.members[group].1.iter().filter_map(rows).collect()
+    }
+
+    /// A row for each group: its name, its number of queries, their rows, and each engine's time.
+    pub fn table(&self) -> Sheet {
+        let row = |(group, (name, queries)): (usize, &(&str, Vec<usize>))| {
+            let mut row = vec![Entry::new(*name), Entry::new(queries.len().to_string())];
+            let rows = self.rows(group);
+            let empty = rows.iter().filter(|&&rows| rows == 0).count();
+            row.extend(match rows.len() {
+                0 => Default::default(),
+                known => [
+                    Entry::new(count(rows.iter().sum::<u64>().div_ceil(known as u64))),
+                    Entry::new(format!("{:.0}%", 100.0 * empty as f64 / known as f64)),
+                ],
+            });
+            row.extend(self.entries(group));
+            row
+        };
+        let header = [self.kind, "queries", "mean rows", "empty"];
+        Sheet::new(
+            self.summary.stem("groups"),
+            format!("Time by {}", self.kind),
+            header.into_iter().chain(self.summary.engine_names()),
+            self.members.iter().enumerate().map(row),
+        )
+    }
+
+    /// Each engine's mean. On a page, its ratio to the least stands below it.
+    fn entries(&self, group: usize) -> Vec<Entry> {
+        let all: Vec<_> =
+            (0..self.summary.engines.len()).map(|own| self.times(group, own)).collect();
+        let is_whole = |times: &&Vec<Estimate>| times.iter().all(|own| own.status == Status::Ok);
+        let means: Vec<Estimate> = all
+            .iter()
+            .flatten()
+            .flatten()
+            .filter(is_whole)
+            .map(|own| Estimate::mean(own))
+            .collect();
+        let best = means.iter().min_by(|a, b| a.value.total_cmp(&b.value));
+        let entry = |(engine, times): (usize, &Option<Result<Vec<Estimate>, &Cell>>)| match times {
+            None => Entry::default(),
+            Some(Err(failure)) => Entry::failure(failure.status()),
+            Some(Ok(times)) => {
+                let (mean, mut entry) = (Estimate::mean(times), Entry::mean_time(times));
+                let mut cells = self.cells(group, engine).into_iter().flatten();
+                entry.has_fallback = cells.any(|cell| !cell.outcome().fallbacks.is_empty());
+                entry.sorts_as = Some(mean.value);
+                if let Some(best) = best {
+                    entry.is_fastest = is_whole(&times) && !best.is_below(&mean, means.len() - 1);
+                    entry.note = ratio(mean.value / best.value);
+                }
+                entry
+            }
+        };
+        all.iter().enumerate().map(entry).collect()
+    }
+}
