@@ -1,6 +1,6 @@
 # A query for each feature of SPARQL: `optbench run features`, or with `--data FILE` on your own data.
 datasets:
-  - bsbm: 1000
+  - bsbm: 600
 queries: features
 engines: [native, hybrid, oxigraph]
 repetitions: 3

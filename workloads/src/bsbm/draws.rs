@@ -10,6 +10,7 @@ pub(super) enum Stream {
     Features,
     Type,
     Feature,
+    Profiles,
     Producers,
     Producer,
     Vendors,

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::draws::{Runs, Stream};
+use crate::generation::Strata;
 
 /// Types are numbered breadth first, from the root's 1.
 pub(super) struct Hierarchy {
@@ -26,9 +27,15 @@ impl Hierarchy {
                 _ => 8,
             };
             let share = depth.min(level + 1);
-            for parent in last_level.clone().flat_map(|own| (0..children).map(move |_| own)) {
+            let (least, most) = (35 * share / shares, 75 * share / shares);
+            let strata = Strata::new(last_level.len() as u32 * children, &mut random);
+            for (index, parent) in
+                (0..).zip(last_level.clone().flat_map(|own| (0..children).map(move |_| own)))
+            {
                 parents.push(parent);
-                features.push(random.within(35 * share / shares..=75 * share / shares));
+                features.push(
+                    least + (strata.unit(index, &mut random) * f64::from(most - least + 1)) as u32,
+                );
             }
             last_level = last_level.end..parents.len() as u32 + 2;
         }

@@ -6,7 +6,7 @@ use super::draws::{Runs, Stream, bell, country, size};
 use super::hierarchy::Hierarchy;
 use super::vocabulary::Writer;
 use crate::generation::Piece::{Number, Text, Within};
-use crate::generation::{Calendar, Part, Plan, Random, Term, Words};
+use crate::generation::{Calendar, Part, Plan, Random, Strata, Term, Words};
 
 const TODAY: &str = "2008-06-20";
 
@@ -108,14 +108,16 @@ impl Site {
         self.publish(producer, "bsbm:Producer", producer, day, out);
         self.describe_company(producer, ("Producer", number), random, out);
         let days = self.days("2000-10-20", "2007-01-23");
+        let profiles = Strata::new(self.product_count, &mut Stream::Profiles.at(self.seed, 0));
         for product in self.products.of(number) {
+            let profile = profiles.unit(product - 1, random);
             let product = out.owned(("Producer", number), "Product", product);
             self.publish(product, "bsbm:Product", producer, pick(random, &days), out);
             out.add(product, "bsbm:producer", producer);
             out.add_string(product, "rdfs:label", &self.words.text(1..=3, random));
             out.add_string(product, "rdfs:comment", &self.words.text(50..=150, random));
             self.classify(product, random, out);
-            self.add_properties(product, random, out);
+            self.add_properties(product, profile, random, out);
         }
     }
 
@@ -134,10 +136,11 @@ impl Site {
         }
     }
 
-    fn add_properties(&self, product: Term, random: &mut Random, out: &mut Writer) {
-        let probabilities = match random.below(5) {
-            0 | 1 => [1.0, 1.0, 1.0, 1.0, 1.0, 0.0],
-            2 => [1.0, 1.0, 1.0, 0.5, 0.25, 0.0],
+    /// `profile` is a uniform draw, which decides how likely the last three properties are.
+    fn add_properties(&self, product: Term, profile: f64, random: &mut Random, out: &mut Writer) {
+        let probabilities = match profile {
+            ..0.4 => [1.0, 1.0, 1.0, 1.0, 1.0, 0.0],
+            ..0.6 => [1.0, 1.0, 1.0, 0.5, 0.25, 0.0],
             _ => [1.0, 1.0, 1.0, 0.0, 0.25, 0.5],
         };
         for (number, probability) in (1..).zip(probabilities) {

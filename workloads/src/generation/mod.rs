@@ -12,5 +12,5 @@ pub(crate) use parameters::Values;
 pub use parameters::{Generator, Parameter, ParameterKind};
 pub(crate) use part::{Part, Piece, Term};
 pub(crate) use plan::{Plan, feed, write};
-pub(crate) use random::{Permutation, Random};
+pub(crate) use random::{Permutation, Random, Strata};
 pub(crate) use words::Words;

@@ -80,6 +80,24 @@ impl Permutation {
     }
 }
 
+/// Uniform draws for the members of a set, one from each equal slice of the range from 0 to 1.
+///
+/// Each member's chances are as with independent draws, but a coin of probability p comes up for almost
+/// exactly that share of them. So no seed gives data of an unusual size.
+pub(crate) struct Strata(Permutation);
+
+impl Strata {
+    pub fn new(members: u32, random: &mut Random) -> Self {
+        Self(Permutation::new(members, random))
+    }
+
+    /// From 0 to just below 1. Members are numbered from 0.
+    pub fn unit(&self, member: u32, random: &mut Random) -> f64 {
+        let within = f64::from(random.below(1 << 16)) / f64::from(1 << 16);
+        (f64::from(self.0.get(member)) + within) / f64::from(self.0.count)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

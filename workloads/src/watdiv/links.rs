@@ -3,14 +3,15 @@
 use foldhash::HashMap;
 
 use super::model::{ASSOCIATIONS, Association, Draws, Entities, Kind, Pick, Spread, TYPE};
-use crate::generation::{Permutation, Random};
+use crate::generation::{Permutation, Random, Strata};
 
 /// The subjects of a part.
 pub(super) const BLOCK: u32 = 500;
 /// An exclusive draw is dropped after this many picks of an object that is taken.
 const ATTEMPTS: i32 = 49;
-/// In the place of random numbers, this stands for no subject.
+/// In the place of random numbers, these stand for no subject.
 const SHUFFLE: u32 = u32::MAX;
+const STRATA: u32 = u32::MAX - 1;
 
 impl Spread {
     pub fn draw(self, random: &mut Random) -> f64 {
@@ -76,7 +77,19 @@ impl Links {
         Deck { order: Permutation::new(count, &mut self.random(row, SHUFFLE)), dealt }
     }
 
-    pub fn includes(&self, entities: Entities, entity: u32) -> bool {
+    /// Whether a row of the model that covers this share of some entities applies to one of them.
+    pub fn covers(
+        &self,
+        row: usize,
+        (entities, share): (Entities, f64),
+        entity: u32,
+        random: &mut Random,
+    ) -> bool {
+        let strata = || Strata::new(entities.kind.count(self.scale), &mut self.random(row, STRATA));
+        (share >= 1.0 || strata().unit(entity, random) < share) && self.includes(entities, entity)
+    }
+
+    fn includes(&self, entities: Entities, entity: u32) -> bool {
         let Some(wanted) = entities.of_type else { return true };
         let mut is_found = false;
         for (row, _) in rows_of(entities.kind).filter(|(_, own)| own.predicate == TYPE) {
@@ -93,7 +106,7 @@ impl Links {
     /// How many objects the subject gets, and the random numbers that choose them.
     fn draws(&self, row: usize, subject: u32, dealt: u32) -> (u32, Random) {
         let (association, mut random) = (&ASSOCIATIONS[row], self.random(row, subject));
-        if !random.coin(association.cover) || !self.includes(association.subjects, subject) {
+        if !self.covers(row, (association.subjects, association.cover), subject, &mut random) {
             return (0, random);
         }
         let wanted = match association.draws {

@@ -65,7 +65,12 @@ impl WatDiv {
                 attributes.map(|&(name, literal)| (predicate(part, name), literal)).collect();
             for &(number, subject) in subjects {
                 let mut random = Random::at(self.seed, [row, number]);
-                if random.coin(group.probability) && self.links.includes(group.subjects, number) {
+                if self.links.covers(
+                    row as usize,
+                    (group.subjects, group.probability),
+                    number,
+                    &mut random,
+                ) {
                     for &(predicate, literal) in &attributes {
                         let object = self.literal(literal, &mut random, part);
                         part.triples.push([subject, predicate, object]);
