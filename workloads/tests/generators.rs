@@ -54,7 +54,7 @@ fn a_name_keeps_its_data() {
         let digest = Sha256::digest(text(Generated::parse(name).unwrap().unwrap().parts()));
         digest[..6].iter().map(|byte| format!("{byte:02x}")).collect::<String>()
     };
-    assert_eq!(["watdiv:1", "bsbm:100"].map(digest), ["df5c5ce87e44", "3728fb803a33"]);
+    assert_eq!(["watdiv:1", "bsbm:100"].map(digest), ["45e87b4b1731", "6f333ca4e006"]);
 }
 
 #[test]

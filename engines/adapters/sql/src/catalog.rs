@@ -57,11 +57,14 @@ impl Catalog {
             Dialect::Spark => ("CACHE TABLE", "CREATE TEMPORARY VIEW", "raise_error"),
         };
         let mut statements = vec![format!("{table} terms AS {select} id, text FROM all_terms")];
-        // Two terms with one hash would join as if they were equal.
+        // Two terms with one hash would join as if they were equal. Spark computes a group's
+        // columns before its HAVING, so the failure is raised from an outer query.
         statements.extend(self.store.is_none().then(|| {
             format!(
-                "SELECT {fail}('two terms of the ranges have one id: ' || min(text) || ' and ' || max(text) \
-                 || '; write the ranges again, with another seed') FROM terms GROUP BY id HAVING min(text) <> max(text)"
+                "SELECT CASE WHEN count(*) > 0 THEN {fail}('two terms of the ranges have one id: ' \
+                 || min(pair) || '; write the ranges again, with another seed') END \
+                 FROM (SELECT min(text) || ' and ' || max(text) AS pair FROM terms \
+                 GROUP BY id HAVING min(text) <> max(text)) AS clashes"
             )
         }));
         let mut parts = Vec::new();
