@@ -58,7 +58,7 @@ impl Engine for Hybrid {
         let executor = Executor::new(query, backend, context).with_strategy(&evaluation);
         executor.terms().reuse_texts(planner.techniques.decoding);
 
-        let pattern = plan::rewrite(&query.pattern, &planner.techniques, context);
+        let pattern = plan::rewrite(&executor, &planner.techniques);
         context.explain(|| Section::diagram("Plan", executor.diagram(&pattern)));
         evaluation.answer(&executor, &pattern, sink)
     }

@@ -2,7 +2,9 @@
 
 use optbench_algebra::{Pattern, Var};
 use optbench_api::{Id, Result, UNBOUND};
-use optbench_eval::{ActiveGraph, Executor, NativeBackend, Output, Request, Strategy, Table};
+use optbench_eval::{
+    ActiveGraph, Executor, NativeBackend, Output, Request, Sideways, Strategy, Table,
+};
 
 use crate::best_match::{BestMatch, LateFilter, MAX_PARTIAL_SLAVES};
 use crate::index::{DEFAULT_GRAPH, Index};
@@ -33,7 +35,7 @@ impl Strategy for Evaluation<'_> {
         output: Output,
     ) -> Result {
         let Some(trees) = self.plan.trees(pattern) else {
-            return executor.apply(pattern, request, output);
+            return Sideways.evaluate(executor, pattern, request, output);
         };
         let graph = match request.graph {
             ActiveGraph::Default => DEFAULT_GRAPH,
@@ -42,7 +44,7 @@ impl Strategy for Evaluation<'_> {
                 executor
                     .context()
                     .fallback("the ordinary algebra evaluates patterns in a merge of graphs");
-                return executor.apply(pattern, request, output);
+                return Sideways.evaluate(executor, pattern, request, output);
             }
         };
         let vars = pattern.possible();

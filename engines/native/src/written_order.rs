@@ -11,7 +11,10 @@ pub fn source<'a>(env: &GroupEnv<'a>, elements: &[&'a Element<'a>]) -> Source<'a
     if let Some(union) = elements.first().filter(|first| first.is_union()) {
         return Source::Union(union);
     }
-    let bgp = leading_bgp(elements);
+    let bgp = match elements {
+        [first, ..] if first.is_table() => &elements[..1],
+        _ => leading_bgp(elements),
+    };
     let mut domains = Domain::all(env, bgp);
     Domain::keep_smallest(&mut domains);
     let Some(&smallest) = domains.first() else { return Source::EmptyRow };

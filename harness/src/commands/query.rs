@@ -26,7 +26,7 @@ pub struct Job {
     data: Vec<PathBuf>,
     #[command(flatten)]
     tolerance: ToleranceOptions,
-    /// Stop beyond this much memory [default: three quarters of the machine's]
+    /// Spill to disk, or else stop, beyond this much memory [default: three quarters of the machine's]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     memory: Option<u64>,
     /// Query files, folders of them, built-in sets, or SET/QUERY. A template gives its first instance
@@ -58,8 +58,9 @@ impl Job {
     pub fn open(&self, engines: &Engines, material: &Material) -> Result<Box<dyn Engine>> {
         let engine = self.engine.resolve(engines)?;
         let dataset: Arc<dyn Dataset> = material.store()?;
-        memory::limit(self.memory.unwrap_or_else(|| memory::installed() / 4 * 3));
-        Ok(engines.registry.open(
+        let memory_bytes = self.memory.unwrap_or_else(|| memory::installed() / 4 * 3);
+        memory::limit(memory_bytes);
+        Ok(engines.registry.clone().with_resources(memory_bytes, None).open(
             &engine.spec,
             &dataset,
             self.engine.threads.get(),

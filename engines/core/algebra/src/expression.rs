@@ -86,6 +86,48 @@ impl Expression {
         conjuncts.into_iter().reduce(|a, b| Self::Call(Operator::And, vec![a, b]))
     }
 
+    pub fn has_exists(&self) -> bool {
+        let mut found = false;
+        self.walk(&mut |node| found |= matches!(node, Self::Exists(_)));
+        found
+    }
+
+    /// The expression with the values that BINDs give in place of their variables. `None` if EXISTS
+    /// mentions one, or if the result would be large, as a chain of BINDs can double it at each step.
+    pub fn inlining(&self, bindings: &[(Var, Self)]) -> Option<Self> {
+        const MAX_ADDED_NODES: usize = 1000;
+        let value_of = |var: &Var| bindings.iter().find(|own| own.0 == *var).map(|own| &own.1);
+        let mut added = 0;
+        self.walk(&mut |node| match node {
+            Self::Var(var) | Self::Bound(var) => {
+                value_of(var).iter().for_each(|own| own.walk(&mut |_| added += 2))
+            }
+            Self::Exists(pattern)
+                if pattern.mentioned().iter().any(|var| value_of(&var).is_some()) =>
+            {
+                added += MAX_ADDED_NODES
+            }
+            _ => {}
+        });
+        (added < MAX_ADDED_NODES).then(|| self.replacing(&value_of))
+    }
+
+    fn replacing<'v>(&self, value_of: &dyn Fn(&Var) -> Option<&'v Self>) -> Self {
+        match self {
+            Self::Var(var) if let Some(value) = value_of(var) => value.clone(),
+            Self::Bound(var) if let Some(value) = value_of(var) => {
+                let has_value = Self::Call(Operator::SameTerm, vec![value.clone(), value.clone()]);
+                let otherwise = Self::Constant(oxrdf::Literal::from(false).into());
+                Self::Call(Operator::Coalesce, vec![has_value, otherwise])
+            }
+            Self::Call(operator, arguments) => Self::Call(
+                operator.clone(),
+                arguments.iter().map(|own| own.replacing(value_of)).collect(),
+            ),
+            _ => self.clone(),
+        }
+    }
+
     pub fn is_deterministic(&self) -> bool {
         let mut deterministic = self.has_deterministic_operators();
         self.walk(&mut |node| {

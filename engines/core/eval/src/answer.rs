@@ -1,13 +1,15 @@
 //! The four query forms.
 
-use optbench_algebra::{Algebra, Form, Pattern, Slot, TriplePattern, VarSet, Variables};
+use optbench_algebra::{
+    Algebra, Expression, Form, Pattern, Slot, TriplePattern, VarSet, Variables,
+};
 use optbench_api::{Chunk, Id, Result, Sink, TRIPLE_COLUMNS, UNBOUND};
 use oxrdf::Term;
 
 use crate::environment::Environment;
 use crate::evaluator::Evaluator;
 use crate::key_table::KeyTable;
-use crate::operators::slice;
+use crate::operators::{Lifetime, extend, slice};
 use crate::table::{Picker, position};
 use crate::{Candidates, IdSet, Output, Request};
 
@@ -32,6 +34,13 @@ pub(crate) fn answer(evaluator: &dyn Evaluator, pattern: &Pattern, sink: &mut dy
         Form::Ask => slice(evaluator, pattern, 0, Some(1), &request.with_vars(Vec::new()), output),
         Form::Construct(template) => construct(evaluator, template, pattern, &request, output),
         Form::Describe => describe(evaluator, pattern, &request, output),
+        // The sink writes each row at once, so what is computed for it need not be kept.
+        _ if let Pattern::Project { input, .. } = pattern
+            && matches!(**input, Pattern::Extend { value: Expression::Call(..), .. })
+            && !context.is_explaining() =>
+        {
+            extend(evaluator, input, &request, Lifetime::Chunk, output)
+        }
         _ => evaluator.run(pattern, &request, output),
     }
 }

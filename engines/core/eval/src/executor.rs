@@ -6,10 +6,11 @@ use optbench_algebra::{Algebra, Bgp, Expression, Pattern, Slot, Var, VarSet};
 use optbench_api::{Context, Diagram, Error, Id, Result, Section, Sink};
 
 use crate::answer::{answer, start_answer};
-use crate::environment::Environment;
-use crate::evaluator::Evaluator;
+use crate::environment::{Environment, Shared};
+use crate::evaluator::{Breaker, Consumer, Evaluator};
 use crate::explain::{Trace, draw};
 use crate::join::{BLOCK_ROWS, Blocks};
+use crate::operators::{Binds, Lifetime};
 use crate::table::rearrange;
 use crate::{
     ActiveGraph, BgpBackend, Candidates, Condition, Estimate, Output, Request, Table, Terms,
@@ -62,6 +63,49 @@ pub trait Strategy {
         request: &Request,
         output: Output,
     ) -> Result;
+
+    /// Sends the rows of `pattern` to an operator that needs them all. An engine with threads can
+    /// give each a [`Consumer`] of its own.
+    fn gather(
+        &self,
+        executor: &Executor,
+        pattern: &Pattern,
+        request: &Request,
+        target: Gather,
+    ) -> Result {
+        target.alone(executor, pattern, request)
+    }
+
+    /// Whether [`Self::gather`] has threads or weights to offer, for which DISTINCT gives up streaming.
+    fn prefers_gathering(&self) -> bool {
+        false
+    }
+}
+
+/// An operator that needs all its rows: grouping, sorting or DISTINCT. Threads can share it.
+#[derive(Clone, Copy)]
+pub struct Gather<'a>(&'a dyn Breaker);
+
+impl<'a> Gather<'a> {
+    /// For the thread of this executor.
+    pub fn consumer<'e>(self, executor: &'e Executor) -> Result<Box<dyn Consumer + 'e>>
+    where
+        'a: 'e,
+    {
+        self.0.consumer(executor)
+    }
+
+    /// Whether equal rows may come as one, with their number.
+    pub fn takes_weights(self) -> bool {
+        self.0.takes_weights()
+    }
+
+    /// Evaluates the pattern as any other operand, into one consumer.
+    pub fn alone(self, executor: &Executor, pattern: &Pattern, request: &Request) -> Result {
+        let mut consumer = self.consumer(executor)?;
+        executor.run(pattern, request, &mut |chunk| consumer.push(chunk, None))?;
+        consumer.finish()
+    }
 }
 
 /// Evaluates each operand on its own, in the order written.
@@ -110,8 +154,23 @@ pub struct Executor<'a> {
 
 impl<'a> Executor<'a> {
     pub fn new(query: &'a Algebra, backend: &'a dyn BgpBackend, context: &'a Context) -> Self {
+        Self::helping(query, backend, context, Shared::new(backend))
+    }
+
+    /// What [`Self::helping`] needs.
+    pub fn shared(&self) -> Shared {
+        self.environment.shared.clone()
+    }
+
+    /// For a further thread of the same query.
+    pub fn helping(
+        query: &'a Algebra,
+        backend: &'a dyn BgpBackend,
+        context: &'a Context,
+        shared: Shared,
+    ) -> Self {
         Self {
-            environment: Environment::new(query, backend, context),
+            environment: Environment::new(query, backend, context, shared),
             strategy: &Plain,
             in_exists: Cell::new(false),
             trace: context.is_explaining().then(Trace::default),
@@ -262,13 +321,18 @@ impl<'a> Executor<'a> {
             Pattern::Filter { input, condition } => {
                 operators::filter(self, input, condition, request, output)
             }
-            Pattern::Extend { .. } => operators::extend(self, pattern, request, output),
+            Pattern::Extend { .. } => {
+                operators::extend(self, pattern, request, Lifetime::Query, output)
+            }
             Pattern::Graph { input, name } => operators::graph(self, input, name, request, output),
             Pattern::Group { input, keys, aggregates } => {
                 operators::group(self, input, keys, aggregates, request, output)
             }
             Pattern::OrderBy { input, keys } => {
-                operators::order_by(self, input, keys, request, output)
+                let is_limited =
+                    |&(address, _): &(usize, _)| address == std::ptr::from_ref(pattern).addr();
+                let limit = request.top_rows.filter(is_limited).map(|(_, rows)| rows);
+                operators::order_by(self, input, keys, limit, request, output)
             }
             Pattern::Project { input, vars } => {
                 // A variable of the same name that is not projected is another variable.
@@ -300,11 +364,33 @@ impl Evaluator for Executor<'_> {
         Executor::run(self, pattern, request, output)
     }
 
+    fn gather(&self, pattern: &Pattern, request: &Request, breaker: &dyn Breaker) -> Result {
+        self.context().check()?;
+        let strategy = if self.in_exists.get() { &Sideways } else { self.strategy };
+        strategy.gather(self, pattern, request, Gather(breaker))
+    }
+
+    fn prefers_gathering(&self) -> bool {
+        !self.in_exists.get() && self.strategy.prefers_gathering()
+    }
+
     fn run_in_exists(&self, pattern: &Pattern, request: &Request, output: Output) -> Result {
         let outer = self.in_exists.replace(true);
         let outcome = Executor::run(self, pattern, request, output);
         self.in_exists.set(outer);
         outcome
+    }
+}
+
+impl<'a> Binds<'a> {
+    /// `request` is what is wanted of `pattern`.
+    pub fn new(
+        executor: &'a Executor<'_>,
+        pattern: &'a Pattern,
+        request: &Request,
+        lifetime: Lifetime,
+    ) -> Self {
+        Self::compile(executor, pattern, request, lifetime)
     }
 }
 

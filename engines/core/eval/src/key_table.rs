@@ -33,9 +33,18 @@ impl KeyTable {
         self.table.len()
     }
 
+    /// What it holds at most, which is while it doubles.
+    pub(crate) fn bytes(&self) -> usize {
+        self.size() * (56 + 12 * self.keys.len())
+    }
+
     /// The keys by number, column by column.
     pub fn keys(&self) -> &[Vec<Id>] {
         &self.keys
+    }
+
+    pub(crate) fn into_keys(self) -> Vec<Vec<Id>> {
+        self.keys
     }
 
     fn encode(&mut self, columns: &[&[Id]], rows: usize) {
@@ -122,7 +131,7 @@ fn same(keys: &[Vec<Id>], number: u32, columns: &[&[Id]], row: usize) -> bool {
 
 /// Folds a 128-bit product, so that every input bit reaches both ends of the hash.
 #[inline]
-fn mix(code: u64) -> u64 {
+pub(crate) fn mix(code: u64) -> u64 {
     let product = u128::from(code ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
     (product >> 64) as u64 ^ product as u64
 }

@@ -9,8 +9,10 @@
 //! | Modules | Job |
 //! |---|---|
 //! | `value` | Numbers, dates, casts, regular expressions and their order |
+//! | `value_index` | The value and the rank of each stored term |
 //! | `terms`, `table`, `key_table`, `expansion`, `candidates`, `request`, `estimate` | Ids and rows |
-//! | `join` | Hash joins of two streams |
+//! | `memory` | The query's budget, and rows on disk |
+//! | `equalities`, `join` | Which filters are joins, and hash joins of two streams |
 //! | `bgp`, `backend` | Planning and matching BGPs |
 //! | `environment`, `evaluator` | What a query's operators share, and their one way to recurse |
 //! | `expression`, `operators`, `answer` | The algebra, and the four query forms |
@@ -22,6 +24,7 @@ mod backend;
 mod bgp;
 mod candidates;
 mod environment;
+mod equalities;
 mod estimate;
 mod evaluator;
 mod executor;
@@ -31,6 +34,7 @@ mod expression;
 mod join;
 mod key_table;
 pub mod lookup;
+mod memory;
 mod operators;
 mod request;
 mod table;
@@ -38,16 +42,21 @@ mod terms;
 #[cfg(test)]
 mod test_support;
 mod value;
+mod value_index;
 
 pub use backend::{BgpBackend, HostBackend, NativeBackend};
 pub use bgp::{Extension, Kernels, Pipeline};
 pub use candidates::{Candidates, IdSet};
+pub use environment::Shared;
+pub use equalities::{equated_sides, joins_by_value};
 pub use estimate::{Estimate, PlannedJoin};
-pub use executor::{Executor, Plain, Sideways, Strategy};
+pub use evaluator::Consumer;
+pub use executor::{Executor, Gather, Plain, Sideways, Strategy};
 pub use explain::{label, shorten_iris};
 pub use expression::Condition;
 pub use join::IndexedTable;
 pub use key_table::KeyTable;
+pub use operators::{Binds, Lifetime};
 pub use request::{ActiveGraph, Request};
 pub use table::{Output, Picker, Table, emit_count, indexes_where, rearrange};
 pub use terms::Terms;

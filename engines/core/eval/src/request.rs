@@ -19,6 +19,8 @@ pub struct Request {
     pub graph: ActiveGraph,
     /// A hint that the consumer will stop after about this many rows.
     pub wanted_rows: Option<usize>,
+    /// The address of an ORDER BY, and the number of its first rows that a LIMIT can keep.
+    pub(crate) top_rows: Option<(usize, usize)>,
 }
 
 impl Request {
@@ -34,6 +36,7 @@ impl Request {
             candidates: self.candidates.clone(),
             graph: self.graph.clone(),
             wanted_rows: self.wanted_rows,
+            top_rows: self.top_rows,
         }
     }
 
@@ -49,6 +52,7 @@ impl Request {
             candidates,
             graph: self.graph.clone(),
             wanted_rows: self.wanted_rows,
+            top_rows: self.top_rows,
         }
     }
 

@@ -21,6 +21,11 @@ impl Table {
         Self { vars: vars.to_vec(), columns: vec![Vec::new(); vars.len()], rows: 0 }
     }
 
+    /// For columns that stand for no variables.
+    pub(crate) fn of_width(width: usize) -> Self {
+        Self { vars: Vec::new(), columns: vec![Vec::new(); width], rows: 0 }
+    }
+
     pub fn vars(&self) -> &[Var] {
         &self.vars
     }

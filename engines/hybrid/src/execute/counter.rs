@@ -2,13 +2,13 @@
 //!
 //! Like a pipeline's stages, each counter is planned when its first rows arrive. Counts saturate.
 
-use optbench_algebra::{Var, VarSet};
-use optbench_api::{Chunk, Diagram, Result};
+use optbench_algebra::{TriplePattern, Var, VarSet};
+use optbench_api::{Chunk, Context, Diagram, Result};
 use optbench_eval::lookup::{
-    Decision, Elements, GroupEnv, Kind, PlanInput, ShareWork, Start, StepLabel, needs_new_plan,
-    run_starts, vars_of, with_origins, without,
+    Decision, Element, Elements, GroupEnv, Kind, PlanInput, ShareWork, Start, StepLabel, TableJoin,
+    needs_new_plan, run_starts, vars_of, with_origins, without,
 };
-use optbench_eval::{Condition, KeyTable, Picker, Pipeline, indexes_where, rearrange};
+use optbench_eval::{Condition, KeyTable, Output, Picker, Pipeline, indexes_where, rearrange};
 use optbench_store::Adjacency;
 
 use crate::plan::{CountMemo, CountStep, count_step};
@@ -31,6 +31,19 @@ pub(super) fn run<'a>(
     };
     run_starts(env, starts, open, push, Counter::draw)?;
     Ok(total)
+}
+
+/// Sends those values of a start's morsel that have any rows, each with the number of its rows.
+pub(super) fn weigh(
+    counter: &mut Counter,
+    morsel: &Chunk,
+    vars: &[Var],
+    send: &mut dyn FnMut(&Chunk, &[u64]) -> Result,
+) -> Result {
+    let mut weights = counter.counts(morsel, vars)?;
+    let found = indexes_where(weights.iter().map(|&weight| weight > 0));
+    weights.retain(|&weight| weight > 0);
+    Picker::default().emit(morsel, vars.len(), &found, &mut |values| send(values, &weights))
 }
 
 pub(super) struct Counter<'a> {
@@ -56,16 +69,31 @@ enum Operator<'a> {
     One,
     NoMatch,
     Degree(Adjacency<'a>),
+    Matches(&'a TriplePattern),
     Filter(Condition<'a>),
     Multiply(Vec<Counter<'a>>),
     Add(Vec<Counter<'a>>),
     AtLeastOne(Box<Counter<'a>>),
     /// The lookups give the keys of `rest`, and then the origin.
     Lookup {
-        lookups: Pipeline<'a>,
+        lookups: Lookups<'a>,
         description: Vec<String>,
         rest: Box<Counter<'a>>,
     },
+}
+
+enum Lookups<'a> {
+    Triples(Pipeline<'a>),
+    Table(Box<TableJoin<'a>>),
+}
+
+impl Lookups<'_> {
+    fn push(&mut self, chunk: &Chunk, context: &Context, output: Output) -> Result {
+        match self {
+            Self::Triples(pipeline) => pipeline.push(chunk, context, output),
+            Self::Table(join) => join.push(chunk, output),
+        }
+    }
 }
 
 struct Memo {
@@ -152,7 +180,7 @@ impl<'a> Counter<'a> {
     }
 
     /// The count of each row, for rows with the columns `vars`.
-    fn counts(&mut self, chunk: &Chunk, vars: &[Var]) -> Result<Vec<u64>> {
+    pub fn counts(&mut self, chunk: &Chunk, vars: &[Var]) -> Result<Vec<u64>> {
         let chunk = &rearrange(chunk, vars, &self.keys);
         self.prepare_for(chunk);
         self.recall_or_apply(chunk)
@@ -186,6 +214,7 @@ impl<'a> Counter<'a> {
         match step {
             CountStep::NoMatch => Operator::NoMatch,
             CountStep::Degree(index) => Operator::Degree(index),
+            CountStep::Matches(triple) => Operator::Matches(triple),
             CountStep::Filter(filter) => {
                 Operator::Filter(self.env.condition(filter).expect("the element is a filter"))
             }
@@ -195,13 +224,29 @@ impl<'a> Counter<'a> {
             CountStep::Add(branches) => Operator::Add(branches.into_iter().map(child).collect()),
             CountStep::AtLeastOne(inner) => Operator::AtLeastOne(Box::new(child(inner))),
             CountStep::Lookup(triples, extension) => {
-                let bound = bound.union(&vars_of(&triples));
-                let rest = Box::new(self.child(without(&self.elements, &triples), &bound));
-                let wanted = [&rest.keys[..], &[self.env.origin]].concat();
-                let lookups = self.env.lookups(&extension, &wanted);
+                let (rest, wanted) = self.rest_after(&triples);
+                let lookups = Lookups::Triples(self.env.lookups(&extension, &wanted));
                 Operator::Lookup { lookups, description: self.env.describe(&extension), rest }
             }
+            CountStep::Table(table) => {
+                let (rest, wanted) = self.rest_after(&[table]);
+                let input = [&self.keys[..], &[self.env.origin]].concat();
+                let join = Box::new(TableJoin::new(self.env, table, &input, &wanted));
+                Operator::Lookup {
+                    description: join.describe(),
+                    lookups: Lookups::Table(join),
+                    rest,
+                }
+            }
         }
+    }
+
+    /// The counter for the other elements, and the columns that lead to it.
+    fn rest_after(&self, taken: &[&'a Element<'a>]) -> (Box<Self>, Vec<Var>) {
+        let bound = vars_of(taken).union(&self.keys[..].into());
+        let rest = Box::new(self.child(without(&self.elements, taken), &bound));
+        let wanted = [&rest.keys[..], &[self.env.origin]].concat();
+        (rest, wanted)
     }
 
     /// Applies the operator only to the keys that the memo lacks.
@@ -231,6 +276,14 @@ impl<'a> Counter<'a> {
                 let mut ranges = Vec::with_capacity(rows);
                 index.ranges(chunk.column(0), &mut ranges);
                 Ok(ranges.iter().map(|range| u64::from(range.end - range.start)).collect())
+            }
+            Operator::Matches(triple) => {
+                let column =
+                    |var| keys.iter().position(|&key| key == var).map(|at| chunk.column(at));
+                let slots =
+                    triple.slots().map(|own| (self.env.id(own), own.var().and_then(column)));
+                let ids = |row: usize| slots.map(|(id, column)| id.or(column.map(|ids| ids[row])));
+                Ok((0..rows).map(|row| self.env.graph.count_matches(ids(row))).collect())
             }
             Operator::Filter(condition) => {
                 let mut counts = vec![0; rows];
@@ -267,7 +320,7 @@ impl<'a> Counter<'a> {
     }
 
     /// Adds this counter and its children below `parent`, as far as rows have reached them.
-    fn draw(&self, parent: usize, diagram: &mut Diagram) {
+    pub fn draw(&self, parent: usize, diagram: &mut Diagram) {
         use std::slice::from_ref;
         if self.planned_rows == 0 {
             return;
@@ -276,6 +329,7 @@ impl<'a> Counter<'a> {
             Operator::One => ("One", &[], &[]),
             Operator::NoMatch => ("No match", &[], &[]),
             Operator::Degree(_) => ("Degree", &[], &[]),
+            Operator::Matches(_) => ("Matches", &[], &[]),
             Operator::Filter(_) => ("Filter", &[], &[]),
             Operator::Multiply(parts) => ("Multiply", &[], parts),
             Operator::Add(branches) => ("Add", &[], branches),

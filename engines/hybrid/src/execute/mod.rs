@@ -7,6 +7,7 @@
 //! |---|---|---|
 //! | Rows | [`lookup::run`] | [`threads`], each with a pipeline of its own |
 //! | Their number | [`counter`] | [`threads`], each with a counter of its own |
+//! | To group or sort them | Either of those, into one consumer | [`threads`], each with a consumer of its own too |
 
 mod counter;
 mod destination;
@@ -18,12 +19,14 @@ mod thread_tests;
 mod threads;
 mod worker;
 
-use destination::Destination;
+use counter::Counter;
+use destination::{Destination, Format};
 use optbench_algebra::{Form, Pattern};
 use optbench_api::{Chunk, Error, Result, Sink};
-use optbench_eval::lookup::{self, Group, GroupEnv};
+use optbench_eval::lookup::{self, Group, GroupEnv, Start};
 use optbench_eval::{
-    Candidates, Executor, NativeBackend, Output, Plain, Request, Sideways, Strategy, emit_count,
+    Binds, Candidates, Executor, Gather, NativeBackend, Output, Plain, Request, Sideways, Strategy,
+    emit_count,
 };
 use oxrdf::Literal;
 pub(crate) use threads::Helpers;
@@ -61,11 +64,48 @@ impl Strategy for Evaluation<'_> {
                 executor.apply(pattern, request, output)
             }
             Method::Pipeline(group) => {
-                self.run(executor, &group, request, Destination::Rows(output))
+                self.run(executor, &group, None, request, Destination::Rows(output))
+            }
+            _ if let Some(group) = self.group_below_binds(executor, pattern) => {
+                self.run(executor, &group, Some(pattern), request, Destination::Rows(output))
             }
             Method::WithCandidates => Sideways.evaluate(executor, pattern, request, output),
             Method::Plain => Plain.evaluate(executor, pattern, request, output),
         }
+    }
+
+    fn gather(
+        &self,
+        executor: &Executor,
+        pattern: &Pattern,
+        request: &Request,
+        target: Gather,
+    ) -> Result {
+        if let Pattern::Project { input, vars } = pattern {
+            let candidates = request.candidates.filter(|var, _| vars.contains(&var));
+            return self.gather(executor, input, &request.with_candidates(candidates), target);
+        }
+        let techniques = &self.planner.techniques;
+        let group = plan::group_of(pattern, techniques).filter(|_| !request.vars.is_empty());
+        let Some(group) = group else { return target.alone(executor, pattern, request) };
+        let env = &GroupEnv::new(executor, self.backend, request)?;
+        let weighted = match request.vars[..] {
+            [key] if techniques.factorising && target.takes_weights() => {
+                plan::weighted_start(env, group.to_elements(), key, techniques)
+            }
+            _ => None,
+        };
+        let is_weighted = weighted.is_some();
+        let starts = weighted
+            .unwrap_or_else(|| plan::starts(env, group.to_elements(), Goal::Rows, techniques));
+        let mut consumer = target.consumer(executor)?;
+        let destination = Destination::Gather { target, consumer: &mut *consumer, is_weighted };
+        self.run_starts(self.job(&group, &starts, request, &destination), env, None, destination)?;
+        consumer.finish()
+    }
+
+    fn prefers_gathering(&self) -> bool {
+        true
     }
 }
 
@@ -76,14 +116,32 @@ impl Evaluation<'_> {
         if self.helpers.is_some()
             && matches!(query.form, Form::Select)
             && let Pattern::Project { input, vars } = pattern
-            && let Some(group) = plan::group_of(input, &self.planner.techniques)
+            && let Some((group, binds)) = (plan::group_of(input, &self.planner.techniques)
+                .map(|own| (own, None)))
+            .or_else(|| Some((self.group_below_binds(executor, input)?, Some(&**input))))
         {
             sink.start(&vars.iter().map(|&var| query.variables.name(var)).collect::<Vec<_>>())?;
             let mut request = Request::new(vars.clone());
             request.graph = executor.default_graph().clone();
-            return self.run(executor, &group, &request, Destination::Answer(sink));
+            return self.run(executor, &group, binds, &request, Destination::Answer(sink));
         }
         executor.answer(pattern, sink)
+    }
+
+    /// The group below a chain of BINDs, if there are helpers to share those.
+    fn group_below_binds<'q>(
+        &self,
+        executor: &Executor,
+        pattern: &'q Pattern,
+    ) -> Option<Group<'q>> {
+        let Pattern::Extend { input, .. } = pattern else { return None };
+        if self.helpers.is_none() || executor.context().is_explaining() {
+            None
+        } else if let Pattern::Extend { .. } = **input {
+            self.group_below_binds(executor, input)
+        } else {
+            plan::group_of(input, &self.planner.techniques)
+        }
     }
 
     /// In the order written and on one thread, a lone BGP is evaluated as `native` does it.
@@ -95,37 +153,75 @@ impl Evaluation<'_> {
 
     fn count(&self, executor: &Executor, group: &Group, request: &Request) -> Result<i64> {
         let mut count = 0;
-        self.run(executor, group, &request.with_vars(Vec::new()), Destination::Count(&mut count))?;
+        self.run(
+            executor,
+            group,
+            None,
+            &request.with_vars(Vec::new()),
+            Destination::Count(&mut count),
+        )?;
         count
             .try_into()
             .map_err(|_| Error::Unsupported("the answer has more than 2^63 rows".into()))
     }
 
+    /// `top` is the chain of BINDs above the group, if the request is for that.
     fn run(
         &self,
         executor: &Executor,
         group: &Group,
+        top: Option<&Pattern>,
         request: &Request,
         destination: Destination,
     ) -> Result {
-        let (backend, planner) = (self.backend, self.planner);
-        let env = &GroupEnv::new(executor, backend, request)?;
+        let binds = top.map(|top| Binds::new(executor, top, request, destination.lifetime()));
+        let env =
+            &GroupEnv::new(executor, self.backend, binds.as_ref().map_or(request, Binds::request))?;
         let goal = if let Destination::Count(_) = destination { Goal::Count } else { Goal::Rows };
-        let starts = &plan::starts(env, group.to_elements(), goal, &planner.techniques);
+        let starts = &plan::starts(env, group.to_elements(), goal, &self.planner.techniques);
+        let job = Job { binds: top, ..self.job(group, starts, request, &destination) };
+        self.run_starts(job, env, binds.as_ref(), destination)
+    }
 
-        if let Some(pool) = self.helpers.and_then(|helpers| helpers.reserve(group, env)) {
-            let job = Job { group, starts, planner, format: destination.format() };
-            return threads::run(job, env, backend, &pool, destination);
+    fn job<'j, 'd: 'j>(
+        &'j self,
+        group: &'j Group,
+        starts: &'j [Start],
+        request: &'j Request,
+        destination: &Destination<'d>,
+    ) -> Job<'j> {
+        let (format, target) = (destination.format(), destination.target());
+        Job { group, starts, planner: self.planner, format, binds: None, request, target }
+    }
+
+    fn run_starts(
+        &self,
+        job: Job,
+        env: &GroupEnv,
+        binds: Option<&Binds>,
+        mut destination: Destination,
+    ) -> Result {
+        let Job { starts, planner, .. } = job;
+        if let Some(pool) = self.helpers.and_then(|helpers| helpers.reserve(env)) {
+            return threads::run(job, env, binds, self.backend, &pool, destination);
         }
-        match destination {
-            Destination::Count(count) => {
-                *count = counter::run(env, &planner.techniques, starts)?;
-                Ok(())
-            }
-            Destination::Rows(output) => lookup::run(env, planner, starts, output),
-            Destination::Answer(sink) => {
-                lookup::run(env, planner, starts, &mut |chunk| sink.chunk(chunk, executor.terms()))
-            }
+        if let Destination::Count(count) = destination {
+            *count = counter::run(env, &planner.techniques, starts)?;
+            return Ok(());
+        }
+        if job.format == Format::Weighted {
+            let open = |start: &_| Counter::after_start(env, &planner.techniques, start);
+            let push = |counter: &mut Counter, start: &Start, morsel: &Chunk| {
+                counter::weigh(counter, morsel, &start.vars, &mut |values, weights| {
+                    destination.weighted(values, weights)
+                })
+            };
+            return lookup::run_starts(env, starts, open, push, Counter::draw);
+        }
+        let output: Output = &mut |chunk| destination.chunk(chunk, env.executor.terms());
+        match binds {
+            Some(binds) => lookup::run(env, planner, starts, &mut |rows| binds.apply(rows, output)),
+            None => lookup::run(env, planner, starts, output),
         }
     }
 }

@@ -97,8 +97,9 @@ impl Member<'_> {
     pub fn send(&self, message: Message) -> Result {
         let mut state = self.queue.state();
         // A leader that counts has no chunks between which it would look at its messages.
-        if let (Message::Count(count), Some(Message::Count(total))) =
-            (&message, state.messages.back_mut())
+        if !state.has_leader_left
+            && let (Message::Count(count), Some(Message::Count(total))) =
+                (&message, state.messages.back_mut())
         {
             *total = total.saturating_add(*count);
             return Ok(());

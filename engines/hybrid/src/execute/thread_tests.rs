@@ -89,17 +89,32 @@ fn a_helper_writes_its_rows_as_text() {
 }
 
 #[test]
-fn no_helper_joins_a_group_with_a_bind_or_candidates_or_a_limit() {
+fn a_helper_takes_part_in_every_operator() {
     let fixture = two_threads();
     for query in [
         "SELECT * { ?a :next ?b BIND(:unstored AS ?c) }",
-        "SELECT * { VALUES ?a { :unstored :n1 :n2 } ?a :next ?b }",
-        "SELECT * { ?a :next ?b } LIMIT 6000",
+        "SELECT * { ?a :next ?b BIND(CONCAT(STR(?a), STR(?b)) AS ?c) }",
+        "SELECT * { ?a :next ?b { SELECT DISTINCT ?b { ?b :size ?n } } }",
+        "SELECT * { ?a :next ?b MINUS { ?b :size 7 } }",
+        "SELECT * { ?a :in+ ?b }",
+        "SELECT DISTINCT ?n ?m { ?a :size ?n ; :next ?b . ?b :size ?m }",
+        "SELECT ?n (COUNT(*) AS ?rows) { ?a :size ?n } GROUP BY ?n",
+        "SELECT ?k (SUM(?n * 2) AS ?sum) (COUNT(DISTINCT ?b) AS ?ends) (MAX(?n) AS ?most)
+            { ?a :size ?n ; :likes ?b } GROUP BY (STRLEN(STR(?a)) AS ?k)",
+        "SELECT * { ?a :size ?n } ORDER BY DESC(?n) ?a OFFSET 5 LIMIT 300",
     ] {
         let (outcome, is_helped) = is_helped(|| fixture.run("hybrid", query));
-        assert!(!is_helped, "{query}");
+        assert!(is_helped, "{query}");
         assert_answer(&fixture, query, &outcome.answers[0]);
     }
+}
+
+#[test]
+fn no_helper_joins_a_group_that_a_limit_can_stop() {
+    let (fixture, query) = (two_threads(), "SELECT * { ?a :next ?b } LIMIT 6000");
+    let (outcome, is_helped) = is_helped(|| fixture.run("hybrid", query));
+    assert!(!is_helped);
+    assert_answer(&fixture, query, &outcome.answers[0]);
 }
 
 #[test]

@@ -3,12 +3,12 @@
 //! All run the same [`Worker`]. Only the leader has the destination, so helpers send it messages.
 
 use std::cell::Cell;
-use std::sync::{Mutex, MutexGuard};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use optbench_api::{Chunk, Error, Result, TermTexts};
-use optbench_eval::lookup::{Group, GroupEnv};
-use optbench_eval::{Executor, NativeBackend, Terms};
+use optbench_eval::lookup::GroupEnv;
+use optbench_eval::{Binds, Consumer, Executor, NativeBackend, Terms};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::destination::{Destination, Format, Message};
@@ -37,51 +37,54 @@ impl Helpers {
         Ok(Self(Mutex::new(pool)))
     }
 
-    /// The threads, if they are free and can share this group.
-    pub(super) fn reserve(
-        &self,
-        group: &Group,
-        env: &GroupEnv,
-    ) -> Option<MutexGuard<'_, ThreadPool>> {
-        // A BIND or a candidate can be a term that only this thread has an id for.
-        let has_common_ids = group.binds_only_stored_terms() && env.request.candidates.is_empty();
-        let wants_all_rows = env.request.wanted_rows.is_none();
-        if has_common_ids && wants_all_rows && !env.executor.context().is_explaining() {
-            self.0.try_lock().ok()
-        } else {
-            None
-        }
+    /// The threads, if they are free and all the rows are wanted.
+    pub(super) fn reserve(&self, env: &GroupEnv) -> Option<MutexGuard<'_, ThreadPool>> {
+        let can_share =
+            env.request.wanted_rows.is_none() && !env.executor.context().is_explaining();
+        can_share.then(|| self.0.try_lock().ok()).flatten()
     }
 }
 
 pub(super) fn run(
     job: Job,
     env: &GroupEnv,
+    binds: Option<&Binds>,
     backend: &NativeBackend,
     pool: &ThreadPool,
     destination: Destination,
 ) -> Result {
-    let queue = &Queue::default();
+    let (queue, late_failure) = (&Queue::default(), &Mutex::new(Ok(())));
     let (query, context, request) = (env.executor.query(), env.executor.context(), env.request);
+    let shared = &env.executor.shared();
     let run_helper = move || {
-        let member = queue.join(Role::Helper);
-        let executor = Executor::new(query, backend, context);
+        let executor = Executor::helping(query, backend, context, shared.clone());
         executor.terms().reuse_texts(job.planner.techniques.decoding);
-        let env = GroupEnv::new(&executor, backend, request);
-        if let Err(error) = env.and_then(|env| help(job, &env, &member)) {
+        let member = queue.join(Role::Helper);
+        match GroupEnv::new(&executor, backend, request)
+            .and_then(|env| help(job, &executor, &env, &member))
+        {
             // This fails only if the leader has left, and wants no more.
-            let _ = member.send(Message::Failed(error));
+            Err(error) => drop(member.send(Message::Failed(error))),
+            Ok(consumer) => {
+                // The threads merge their consumers side by side, after the leader's last message.
+                drop(member);
+                if let Some(Err(error)) = consumer.map(Consumer::finish) {
+                    *late_failure.lock().unwrap_or_else(PoisonError::into_inner) = Err(error);
+                }
+            }
         }
     };
     pool.in_place_scope(|scope| {
         let wake_helpers = || scope.spawn_broadcast(move |_, _| run_helper());
-        lead(job, env, &queue.join(Role::Leader), &wake_helpers, destination)
-    })
+        lead(job, env, binds, &queue.join(Role::Leader), &wake_helpers, destination)
+    })?;
+    std::mem::replace(&mut late_failure.lock().unwrap_or_else(PoisonError::into_inner), Ok(()))
 }
 
 fn lead(
     job: Job,
     env: &GroupEnv,
+    binds: Option<&Binds>,
     member: &Member,
     wake_helpers: &dyn Fn(),
     destination: Destination,
@@ -96,13 +99,34 @@ fn lead(
         }
     };
     let mut outlet = LeaderOutlet { destination, terms: env.executor.terms(), member, has_helpers };
-    Worker { job, env, member, time_alone: LEADER_TIME_ALONE, call_helpers }.run(&mut outlet)
+    Worker { job, env, binds, member, time_alone: LEADER_TIME_ALONE, call_helpers }.run(&mut outlet)
 }
 
-fn help(job: Job, env: &GroupEnv, member: &Member) -> Result {
-    let (texts, lines, rows) = Default::default();
-    let mut outlet = HelperOutlet { env, member, format: job.format, texts, lines, rows };
-    Worker { job, env, member, time_alone: TIME_ALONE, call_helpers: &|| () }.run(&mut outlet)
+/// Returns the helper's consumer, if the job has them.
+fn help<'e>(
+    job: Job<'e>,
+    executor: &'e Executor,
+    env: &GroupEnv,
+    member: &Member,
+) -> Result<Option<Box<dyn Consumer + 'e>>> {
+    let binds = job.binds.map(|top| Binds::new(executor, top, job.request, job.format.lifetime()));
+    let (binds, call_helpers) = (binds.as_ref(), &|| ());
+    let worker = Worker { job, env, binds, member, time_alone: TIME_ALONE, call_helpers };
+    let Some(target) = job.target else {
+        let (texts, lines, rows) = Default::default();
+        worker.run(&mut HelperOutlet {
+            job,
+            terms: executor.terms(),
+            member,
+            texts,
+            lines,
+            rows,
+        })?;
+        return Ok(None);
+    };
+    let mut consumer = target.consumer(executor)?;
+    worker.run(&mut ConsumerOutlet { consumer: &mut *consumer, member })?;
+    Ok(Some(consumer))
 }
 
 /// Writes the leader's own results to the destination, and after each what the helpers have sent.
@@ -116,6 +140,11 @@ struct LeaderOutlet<'a, 'd> {
 impl Outlet for LeaderOutlet<'_, '_> {
     fn chunk(&mut self, chunk: &Chunk) -> Result {
         self.destination.chunk(chunk, self.terms)?;
+        self.flush()
+    }
+
+    fn weighted(&mut self, values: &Chunk, weights: &[u64]) -> Result {
+        self.destination.weighted(values, weights)?;
         self.flush()
     }
 
@@ -137,9 +166,9 @@ impl Outlet for LeaderOutlet<'_, '_> {
 
 /// Sends a helper's results to the leader, as lines of text if the destination takes those.
 struct HelperOutlet<'a> {
-    env: &'a GroupEnv<'a>,
+    job: Job<'a>,
+    terms: &'a Terms<'a>,
     member: &'a Member<'a>,
-    format: Format,
     texts: TermTexts,
     /// The lines that are not yet sent, and their number.
     lines: Vec<u8>,
@@ -148,18 +177,22 @@ struct HelperOutlet<'a> {
 
 impl Outlet for HelperOutlet<'_> {
     fn chunk(&mut self, chunk: &Chunk) -> Result {
-        let Self { env, member, format, texts, lines, rows } = self;
-        if *format != Format::Lines {
-            return member.send(Message::Rows(table_of(&env.request.vars, chunk)));
+        let Self { job, terms, member, texts, lines, rows } = self;
+        if job.format != Format::Lines {
+            return member.send(Message::Rows(table_of(&job.request.vars, chunk)));
         }
-        texts.write_lines(chunk, env.executor.terms(), lines, |lines| {
+        texts.write_lines(chunk, *terms, lines, |lines| {
             *rows += 1;
             if lines.len() < LINES_BYTES {
                 Ok(())
             } else {
-                member.send(take_lines(env, lines, rows))
+                member.send(take_lines(job, lines, rows))
             }
         })
+    }
+
+    fn weighted(&mut self, _: &Chunk, _: &[u64]) -> Result {
+        unreachable!("only a consumer takes weights")
     }
 
     fn message(&mut self, message: Message) -> Result {
@@ -170,11 +203,38 @@ impl Outlet for HelperOutlet<'_> {
         if self.rows == 0 {
             return Ok(());
         }
-        self.member.send(take_lines(self.env, &mut self.lines, &mut self.rows))
+        self.member.send(take_lines(&self.job, &mut self.lines, &mut self.rows))
     }
 }
 
-fn take_lines(env: &GroupEnv, lines: &mut Vec<u8>, rows: &mut usize) -> Message {
+fn take_lines(job: &Job, lines: &mut Vec<u8>, rows: &mut usize) -> Message {
     let text = std::mem::replace(lines, Vec::with_capacity(LINES_BYTES + 4096));
-    Message::Lines { text, rows: std::mem::take(rows), width: env.request.vars.len() }
+    Message::Lines { text, rows: std::mem::take(rows), width: job.request.vars.len() }
+}
+
+/// Keeps a helper's results in its own consumer. It sends only their number, which fails once the
+/// leader has left.
+struct ConsumerOutlet<'a> {
+    consumer: &'a mut dyn Consumer,
+    member: &'a Member<'a>,
+}
+
+impl Outlet for ConsumerOutlet<'_> {
+    fn chunk(&mut self, chunk: &Chunk) -> Result {
+        self.consumer.push(chunk, None)?;
+        self.message(Message::Count(chunk.rows() as u64))
+    }
+
+    fn weighted(&mut self, values: &Chunk, weights: &[u64]) -> Result {
+        self.consumer.push(values, Some(weights))?;
+        self.message(Message::Count(values.rows() as u64))
+    }
+
+    fn message(&mut self, message: Message) -> Result {
+        self.member.send(message)
+    }
+
+    fn flush(&mut self) -> Result {
+        Ok(())
+    }
 }

@@ -7,15 +7,18 @@ use std::cell::Cell;
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
-use optbench_algebra::Var;
+use optbench_algebra::{Pattern, Var};
 use optbench_api::{Chunk, Result};
-use optbench_eval::Table;
 use optbench_eval::lookup::{Element, Elements, Group, GroupEnv, ShareWork, Stage, Start};
+use optbench_eval::{Binds, Gather, Request, Table};
 
-use super::counter::Counter;
+use super::counter::{Counter, weigh};
 use super::destination::{Format, Message};
 use super::queue::{Item, Member, Task};
 use crate::plan::RulePlanner;
+
+/// A weighted value cannot be shared as tasks, and a few of them can stand for all the work.
+const WEIGHTED_MORSEL: usize = 4;
 
 /// What all threads have in common.
 #[derive(Clone, Copy)]
@@ -24,11 +27,18 @@ pub(super) struct Job<'a> {
     pub starts: &'a [Start<'a>],
     pub planner: &'a RulePlanner,
     pub format: Format,
+    /// The BINDs on top of the group, which each thread computes for its own rows.
+    pub binds: Option<&'a Pattern>,
+    /// What is wanted after those.
+    pub request: &'a Request,
+    pub target: Option<Gather<'a>>,
 }
 
 /// Takes a worker's results. The leader's writes to the destination, and a helper's to the leader.
 pub(super) trait Outlet {
     fn chunk(&mut self, chunk: &Chunk) -> Result;
+
+    fn weighted(&mut self, values: &Chunk, weights: &[u64]) -> Result;
 
     fn message(&mut self, message: Message) -> Result;
 
@@ -39,6 +49,7 @@ pub(super) trait Outlet {
 pub(super) struct Worker<'a> {
     pub job: Job<'a>,
     pub env: &'a GroupEnv<'a>,
+    pub binds: Option<&'a Binds<'a>>,
     pub member: &'a Member<'a>,
     /// For how long it works on one morsel or task before it shares that.
     pub time_alone: Duration,
@@ -52,11 +63,16 @@ impl<'a> Worker<'a> {
         let share_work: ShareWork =
             &|elements, vars, chunk| self.offer(elements, vars, chunk, busy_since.get());
 
+        let is_weighted = self.job.format == Format::Weighted;
+        let morsel_size = if is_weighted { WEIGHTED_MORSEL } else { Start::SMALL_MORSEL };
         for start in self.job.starts {
             let mut pipeline = Pipeline::after_start(self, start, share_work);
-            while let Some(morsel) = start.next_morsel(Start::SMALL_MORSEL) {
+            while let Some(morsel) = start.next_morsel(morsel_size) {
                 self.env.executor.context().check()?;
                 busy_since.set(Instant::now());
+                if !start.is_exhausted() {
+                    (self.call_helpers)();
+                }
                 pipeline.push(&morsel, &start.vars, outlet)?;
             }
             pipeline.report_count(outlet)?;
@@ -91,8 +107,10 @@ impl<'a> Worker<'a> {
         chunk: &Chunk,
         busy_since: Instant,
     ) -> bool {
-        // Finished rows are no work, unless they are to be decoded.
-        if elements.is_empty() && self.job.format != Format::Lines {
+        // Finished rows are no work, unless they are to be extended, decoded or consumed.
+        let is_finished =
+            matches!(self.job.format, Format::Rows | Format::Count) && self.binds.is_none();
+        if elements.is_empty() && is_finished {
             return false;
         }
         (self.call_helpers)();
@@ -108,18 +126,22 @@ impl<'a> Worker<'a> {
 
 /// What a worker pushes its morsels or tasks into.
 enum Pipeline<'a> {
-    Rows(Stage<'a>),
+    Rows(Stage<'a>, Option<&'a Binds<'a>>),
+    Weights(Counter<'a>),
     Count { counter: Counter<'a>, share_work: ShareWork<'a>, total: u64 },
 }
 
 impl<'a> Pipeline<'a> {
     fn after_start(worker: &Worker<'a>, start: &Start<'a>, share_work: ShareWork<'a>) -> Self {
         let (env, planner) = (worker.env, worker.job.planner);
-        if worker.job.format == Format::Count {
-            let counter = Counter::after_start(env, &planner.techniques, start);
-            Self::Count { counter, share_work, total: 0 }
-        } else {
-            Self::Rows(Stage::after_start(env, planner, start).sharing(share_work))
+        let counter = || Counter::after_start(env, &planner.techniques, start);
+        match worker.job.format {
+            Format::Count => Self::Count { counter: counter(), share_work, total: 0 },
+            Format::Weighted => Self::Weights(counter()),
+            _ => Self::Rows(
+                Stage::after_start(env, planner, start).sharing(share_work),
+                worker.binds,
+            ),
         }
     }
 
@@ -134,13 +156,22 @@ impl<'a> Pipeline<'a> {
             let counter = Counter::new(env, &planner.techniques, elements, &vars.into());
             Self::Count { counter, share_work, total: 0 }
         } else {
-            Self::Rows(Stage::new(env, planner, elements, vars.to_vec()).sharing(share_work))
+            Self::Rows(
+                Stage::new(env, planner, elements, vars.to_vec()).sharing(share_work),
+                worker.binds,
+            )
         }
     }
 
     fn push(&mut self, chunk: &Chunk, vars: &[Var], outlet: &mut dyn Outlet) -> Result {
         match self {
-            Self::Rows(stage) => stage.push(chunk, &mut |rows| outlet.chunk(rows)),
+            Self::Rows(stage, None) => stage.push(chunk, &mut |rows| outlet.chunk(rows)),
+            Self::Rows(stage, Some(binds)) => {
+                stage.push(chunk, &mut |rows| binds.apply(rows, &mut |rows| outlet.chunk(rows)))
+            }
+            Self::Weights(counter) => {
+                weigh(counter, chunk, vars, &mut |values, weights| outlet.weighted(values, weights))
+            }
             Self::Count { counter, share_work, total } => {
                 *total = total.saturating_add(counter.total(chunk, vars, *share_work)?);
                 Ok(())

@@ -1,7 +1,8 @@
 //! The rules of a factorised count, which counts each row's extensions without making them.
 //!
-//! Where these two decline, the [step rules](super::step) choose, and their step is counted.
+//! Where these decline, the [step rules](super::step) choose, and their step is counted.
 
+use optbench_algebra::TriplePattern;
 use optbench_eval::Extension;
 use optbench_eval::lookup::{
     Decision, Element, Elements, Kind, PlanInput, Step, components, merged, vars_of,
@@ -18,6 +19,8 @@ pub(crate) enum CountStep<'a> {
     NoMatch,
     /// The number of the key's edges in an index.
     Degree(Adjacency<'a>),
+    /// The number of a triple pattern's matches, from the sizes of the store's lists.
+    Matches(&'a TriplePattern),
     /// One if the row passes, and else none.
     Filter(&'a Element<'a>),
     /// The product of the parts' counts.
@@ -28,13 +31,15 @@ pub(crate) enum CountStep<'a> {
     AtLeastOne(Elements<'a>),
     /// The sum of the other elements' counts over the matches of these triple patterns.
     Lookup(Elements<'a>, Extension<'a>),
+    /// The same over the rows of a path or of VALUES.
+    Table(&'a Element<'a>),
 }
 
 pub(super) type Rule = for<'a> fn(PlanInput<'a, '_>) -> Option<CountStep<'a>>;
 
 /// The first that does not decline decides.
-pub(super) const RULES: [(&str, Rule); 2] =
-    [("independent-parts", independent_parts), ("degree", degree)];
+pub(super) const RULES: [(&str, Rule); 3] =
+    [("independent-parts", independent_parts), ("degree", degree), ("statistics", statistics)];
 
 /// The elements hold no BIND, which changes no count.
 pub(crate) fn count_step<'a>(
@@ -83,6 +88,19 @@ fn degree<'a>(input: PlanInput<'a, '_>) -> Option<CountStep<'a>> {
     Some(CountStep::Degree(index))
 }
 
+/// Counts the matches of a last pattern with a variable predicate by the sizes that the store keeps.
+///
+/// ```sparql
+/// SELECT (COUNT(*) AS ?n) { ?s ?p ?o }
+/// ```
+///
+/// It declines if a variable comes twice, which the sizes know nothing of.
+fn statistics<'a>(input: PlanInput<'a, '_>) -> Option<CountStep<'a>> {
+    let [only] = input.elements else { return None };
+    let triple = only.triple().filter(|own| own.predicate.var().is_some())?;
+    (triple.vars().count() == only.vars.iter().count()).then_some(CountStep::Matches(triple))
+}
+
 fn counted<'a>(step: Step<'a>, elements: &[&'a Element<'a>]) -> CountStep<'a> {
     match step {
         Step::Lookup(_, None) => CountStep::NoMatch,
@@ -93,6 +111,7 @@ fn counted<'a>(step: Step<'a>, elements: &[&'a Element<'a>]) -> CountStep<'a> {
             Kind::Union { branches, .. } => {
                 CountStep::Add(branches.iter().map(|own| merged(elements, element, own)).collect())
             }
+            Kind::Table(_) => CountStep::Table(element),
             _ => CountStep::Filter(element),
         },
         Step::Product(_) => unreachable!("a product has independent parts"),

@@ -32,6 +32,8 @@ pub(super) struct Reachable<'a> {
     pub triples: Elements<'a>,
     /// The UNIONs that have a bound variable.
     pub unions: Elements<'a>,
+    /// The paths and VALUES that have a bound variable.
+    pub tables: Elements<'a>,
     /// Whether the rows lead to anything.
     pub is_connected: bool,
     /// Whether some patterns are left out of `triples`, because a count need not expand them.
@@ -56,6 +58,7 @@ impl<'a, 'r> Frontier<'a, 'r> {
         self.reachable.get_or_init(|| {
             let (elements, bound) = (self.input.elements, &self.bound);
             let unions = select(elements, |own| own.is_union() && own.vars.intersects(bound));
+            let tables = select(elements, |own| own.is_table() && own.vars.intersects(bound));
             let mut parts = components(&select(elements, Element::is_triple), bound);
             let mut triples = Elements::new();
             for part in &parts {
@@ -64,7 +67,7 @@ impl<'a, 'r> Frontier<'a, 'r> {
                     triples.extend(part);
                 }
             }
-            let is_connected = !triples.is_empty() || !unions.is_empty();
+            let is_connected = !triples.is_empty() || !unions.is_empty() || !tables.is_empty();
             if !is_connected && !parts.is_empty() {
                 triples = parts.swap_remove(0);
             }
@@ -76,7 +79,7 @@ impl<'a, 'r> Frontier<'a, 'r> {
             if triples.len() > MAX_CUT_TRIPLES && !self.filters.is_empty() {
                 triples = nearest(triples, bound);
             }
-            Reachable { triples, unions, is_connected, omits_leaves }
+            Reachable { triples, unions, tables, is_connected, omits_leaves }
         })
     }
 

@@ -50,7 +50,8 @@ impl CountMemo {
                 let meets_hub = extension.order().any(|var| is_behind_hub(extension, var));
                 extension.estimate().cost + if meets_hub { UNSEEN_HUB_COST } else { 0.0 }
             }
-            CountStep::Filter(_) => FILTER_COST,
+            CountStep::Filter(_) | CountStep::Matches(_) => FILTER_COST,
+            CountStep::Table(_) => UNSEEN_HUB_COST,
             CountStep::Multiply(_) | CountStep::Add(_) => {
                 let unbound = vars_of(input.elements).difference(&input.bound());
                 DEGREE_COST * unbound.iter().count() as f64

@@ -10,11 +10,12 @@
 //!
 //! A rule is a plain function that returns a choice, or `None` to decline. The first rule of a
 //! table that does not decline decides, and `explain --analyze` shows its name. Estimates are apart
-//! from the rules, in [`start_costs`], [`frontier`] and [`statistics`].
+//! from the rules, in [`domains`], [`start_costs`], [`frontier`] and [`statistics`].
 //!
 //! Each rule has a file in `tests/golden` in which it fires, and one in which it declines.
 
 mod count;
+mod domains;
 mod frontier;
 mod goal;
 mod joins;
@@ -33,7 +34,7 @@ pub(crate) use method::{Method, group_of, method};
 use optbench_api::Chunk;
 use optbench_eval::lookup::{BuildSide, Decision, LookupCost, PlanInput, Planner, SemiJoin, Step};
 pub(crate) use rewrite::rewrite;
-pub(crate) use start::starts;
+pub(crate) use start::{starts, weighted_start};
 
 use crate::techniques::Techniques;
 
@@ -71,7 +72,7 @@ mod tests {
     use super::*;
 
     fn rule_names() -> Vec<&'static str> {
-        let mut names = vec!["semi-join", "hash-join", "memo"];
+        let mut names = vec!["weighted-keys", "semi-join", "hash-join", "memo"];
         names.extend(rewrite::RULES.map(|(name, _)| name));
         names.extend(start::RULES.map(|(name, _)| name));
         names.extend(step::RULES.map(|(name, _)| name));

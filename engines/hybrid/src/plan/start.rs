@@ -3,7 +3,8 @@
 //! Most groups start from a *domain*: a sorted list in the store that holds all values of one
 //! variable. The first four rules take no sample, which would cost a small query more than it saves.
 
-use optbench_eval::lookup::{Decision, Element, Elements, GroupEnv, Source, Start};
+use optbench_algebra::Var;
+use optbench_eval::lookup::{Decision, Domain, Element, Elements, GroupEnv, Source, Start};
 use optbench_native::written_order;
 
 use super::goal::Goal;
@@ -31,6 +32,44 @@ pub(crate) fn starts<'a>(
     techniques: &Techniques,
 ) -> Vec<Start<'a>> {
     Start::all(elements, &|elements| source(env, elements, goal, techniques))
+}
+
+/// `weighted-keys`: for an operator that reads one variable and takes weights, starts from that
+/// variable's values and counts the rows of each.
+///
+/// ```sparql
+/// SELECT ?y (COUNT(*) AS ?n) { ?x :knows ?y } GROUP BY ?y
+/// ```
+///
+/// Each value is then grouped, added or compared once. The rule declines if making the rows from another
+/// start costs less.
+pub(crate) fn weighted_start<'a>(
+    env: &'a GroupEnv<'a>,
+    elements: Elements<'a>,
+    key: Var,
+    techniques: &Techniques,
+) -> Option<Vec<Start<'a>>> {
+    let costs = StartCosts::new(env, &elements, Goal::Rows, techniques);
+    let is_alone = elements.len() == 1;
+    let domain = match costs.domains.iter().find(|own| own.var == key) {
+        Some(&domain) if is_alone && costs.domains.iter().all(|own| own.ids.len() > 1) => domain,
+        Some(&domain) => {
+            costs.cheapest_of(&[domain], Goal::Count).filter(|(_, cost)| *cost <= costs.least())?.0
+        }
+        None if is_alone
+            && elements[0].triple()?.predicate.var() == Some(key)
+            && costs.domains.is_empty() =>
+        {
+            let slots = elements[0].triple()?.slots().map(|slot| env.id(slot));
+            Domain::listed(
+                env,
+                key,
+                env.graph.candidate_predicates(slots).map(|own| own.id).collect(),
+            )
+        }
+        None => return None,
+    };
+    Some(Start::all(elements.clone(), &|_| Decision::by("weighted-keys", Source::Domain(domain))))
 }
 
 fn source<'a>(

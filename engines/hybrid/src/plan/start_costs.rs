@@ -2,13 +2,13 @@
 
 use std::cell::OnceCell;
 
-use optbench_algebra::{Expression, Operator, Var, VarSet};
+use optbench_algebra::VarSet;
 use optbench_api::Chunk;
 use optbench_eval::lookup::{
-    Domain, Element, Elements, GroupEnv, Kind, cheapest_domain, select, variable_predicate_cost,
+    Domain, Element, Elements, GroupEnv, cheapest_domain, select, variable_predicate_cost,
 };
-use oxrdf::{NamedNode, Term};
 
+use super::domains::Domains;
 use super::goal::{Goal, core_of};
 use crate::techniques::Techniques;
 
@@ -23,7 +23,7 @@ pub(super) struct StartCosts<'a, 'r> {
     pub triples: Elements<'a>,
     /// Each variable's smallest domain, the smallest first.
     pub domains: Vec<Domain<'a>>,
-    /// The variables whose domains a filter has narrowed to one IRI.
+    /// The variables whose domains a filter has narrowed to one term or none.
     pub narrowed: VarSet,
     pub unions: Elements<'a>,
     cheapest_domain: OnceCell<Option<(Domain<'a>, f64)>>,
@@ -38,15 +38,7 @@ impl<'a, 'r> StartCosts<'a, 'r> {
         techniques: &'r Techniques,
     ) -> Self {
         let triples = select(elements, Element::is_triple);
-        let (mut domains, mut narrowed) = (Domain::all(env, &triples), VarSet::default());
-        for (var, iri) in elements.iter().filter_map(|element| equated_with_iri(element)) {
-            let id = env.executor.terms().intern(iri);
-            for domain in domains.iter_mut().filter(|domain| domain.var == var) {
-                domain.ids = domain.ids.binary_search(&id).map_or(&[], |at| &domain.ids[at..=at]);
-            }
-            narrowed.insert(var);
-        }
-        Domain::keep_smallest(&mut domains);
+        let Domains { domains, narrowed } = Domains::of(env, elements);
         // To start from a UNION is to merge the triple patterns beside it into its branches.
         let may_split_unions = techniques.merging || triples.is_empty();
         let unions = select(elements, |element| may_split_unions && element.is_union());
@@ -83,13 +75,16 @@ impl<'a, 'r> StartCosts<'a, 'r> {
     }
 
     pub fn cheapest_domain(&self) -> Option<(Domain<'a>, f64)> {
-        let cost_of = |domain: &Domain<'a>, mut reached: Elements<'a>| {
-            if self.goal == Goal::Count {
+        *self.cheapest_domain.get_or_init(|| self.cheapest_of(&self.domains, self.goal))
+    }
+
+    pub fn cheapest_of(&self, domains: &[Domain<'a>], goal: Goal) -> Option<(Domain<'a>, f64)> {
+        cheapest_domain(domains, &self.triples, |domain, mut reached| {
+            if goal == Goal::Count {
                 reached = core_of(reached, self.elements, &[domain.var][..].into(), 0);
             }
             domain.cost(self.env, &reached, self.pass_rate(domain))
-        };
-        *self.cheapest_domain.get_or_init(|| cheapest_domain(&self.domains, &self.triples, cost_of))
+        })
     }
 
     /// The UNION whose branches cost least in all, if that is less than any domain costs.
@@ -132,18 +127,4 @@ impl<'a, 'r> StartCosts<'a, 'r> {
         let filters = self.elements.iter().filter(|element| element.needs == vars[..].into());
         filters.filter_map(rate_of).product()
     }
-}
-
-/// For a filter that equates a variable with an IRI, which only that very term passes.
-fn equated_with_iri<'q>(element: &Element<'q>) -> Option<(Var, &'q NamedNode)> {
-    use Expression::{Call, Constant};
-    let Kind::Filter(Call(Operator::Equal | Operator::SameTerm, sides)) = element.kind else {
-        return None;
-    };
-    let ([Expression::Var(var), Constant(Term::NamedNode(iri))]
-    | [Constant(Term::NamedNode(iri)), Expression::Var(var)]) = &sides[..]
-    else {
-        return None;
-    };
-    element.needs.contains(*var).then_some((*var, iri))
 }

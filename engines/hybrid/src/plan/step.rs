@@ -16,9 +16,11 @@ use crate::techniques::Techniques;
 pub(super) type Rule = for<'a> fn(&Frontier<'a, '_>) -> Option<Choice<'a>>;
 
 /// The first that does not decline decides. If all decline, the next element goes as written.
-pub(super) const RULES: [(&str, Rule); 10] = [
+pub(super) const RULES: [(&str, Rule); 12] = [
     ("filter-early", filter_early),
+    ("anchored-table", anchored_table),
     ("cross-product", cross_product),
+    ("path-next", path_next),
     ("union-next", union_next),
     ("merge-union", merge_union),
     ("filter-before-hub", filter_before_hub),
@@ -68,6 +70,20 @@ fn filter_early<'a>(frontier: &Frontier<'a, '_>) -> Option<Choice<'a>> {
     Some(Choice::Apply(ready))
 }
 
+/// Joins VALUES, or a path with a constant end, as soon as one of its variables is bound.
+///
+/// ```sparql
+/// ?x a ?class ; :knows ?y . ?class :subClassOf* :Person
+/// ```
+///
+/// Its rows are found once, and testing a row against them costs less than any lookup.
+fn anchored_table<'a>(frontier: &Frontier<'a, '_>) -> Option<Choice<'a>> {
+    let is_ready = |own: &&&Element| {
+        own.is_anchored() && (own.vars.is_empty() || own.vars.intersects(&frontier.bound))
+    };
+    frontier.input.elements.iter().find(is_ready).map(|table| Choice::Apply(table))
+}
+
 /// When the rows lead to nothing more, takes a part that shares no variable with them.
 ///
 /// ```sparql
@@ -86,8 +102,30 @@ fn cross_product<'a>(frontier: &Frontier<'a, '_>) -> Option<Choice<'a>> {
         !vars.is_empty() && !vars.intersects(bound)
     };
     let part = components(frontier.input.elements, bound).into_iter().find(is_apart)?;
-    let is_mandatory = part.iter().any(|element| element.is_triple() || element.is_union());
+    let is_mandatory =
+        part.iter().any(|element| element.is_triple() || element.is_union() || element.is_table());
     is_mandatory.then_some(Choice::Product(part))
+}
+
+/// Follows a path from its bound end, when no triple pattern can be looked up.
+///
+/// ```sparql
+/// ?x a :Firm . ?y a :Person . ?x :owns+ ?y
+/// ```
+///
+/// The path links the patterns, which would otherwise be multiplied. It goes after those that are
+/// reachable, since a search costs more than a lookup. Where nothing is bound, an anchored table goes first.
+fn path_next<'a>(frontier: &Frontier<'a, '_>) -> Option<Choice<'a>> {
+    let (reachable, elements) = (frontier.reachable(), frontier.input.elements);
+    let table = if reachable.is_connected {
+        let has_both_ends = reachable.tables.iter().find(|own| own.vars.is_subset(&frontier.bound));
+        has_both_ends.or(reachable.tables.first()).filter(|_| reachable.triples.is_empty())
+    } else {
+        let has_others = elements.iter().any(|own| own.is_triple() || own.is_union());
+        let anchored = elements.iter().find(|own| own.is_anchored());
+        anchored.or_else(|| elements.iter().find(|own| own.is_table() && !has_others))
+    };
+    table.map(|table| Choice::Apply(table))
 }
 
 /// Takes a UNION when no triple pattern can be looked up. Of several, it takes the one that gives

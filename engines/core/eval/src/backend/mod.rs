@@ -44,6 +44,11 @@ pub trait BgpBackend {
         output: Output,
     ) -> Result;
 
+    /// Itself, if it is optbench's own store. Operators then use its indexes and its memory limit.
+    fn as_native(&self) -> Option<&NativeBackend> {
+        None
+    }
+
     /// How [`Self::evaluate`] would go about it, in a few lines for `explain`.
     fn describe(
         &self,

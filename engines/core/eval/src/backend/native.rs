@@ -8,16 +8,22 @@ use optbench_store::{Dictionary, Graph, MergedGraph, Store};
 
 use super::BgpBackend;
 use crate::bgp::{Kernels, plan};
+use crate::memory::Allowance;
+use crate::value_index::{ValueFile, ValueIndex};
 use crate::{ActiveGraph, Candidates, Estimate, Output, PlannedJoin, Request, Terms};
 
 pub struct NativeBackend {
     store: Arc<Store>,
     kernels: Kernels,
+    values: Option<ValueFile>,
+    allowance: Allowance,
 }
 
 impl NativeBackend {
+    /// It has no memory limit, and does without the value index if that cannot be written.
     pub fn new(store: Arc<Store>) -> Self {
-        Self { store, kernels: Kernels::default() }
+        let values = ValueFile::open(&store).ok();
+        Self { store, kernels: Kernels::default(), values, allowance: Allowance::UNLIMITED }
     }
 
     pub fn with_kernels(self, kernels: Kernels) -> Self {
@@ -26,7 +32,23 @@ impl NativeBackend {
 
     /// The back end for the data set that an engine is being opened on.
     pub fn open(setup: &Setup) -> Result<Self> {
-        Store::of(setup.dataset()).map(Self::new)
+        let store = Store::of(setup.dataset())?;
+        let values = ValueFile::open(&store)?;
+        values.report(setup.context());
+        Ok(Self {
+            store,
+            kernels: Kernels::default(),
+            values: Some(values),
+            allowance: Allowance::of(setup),
+        })
+    }
+
+    pub(crate) fn values(&self) -> ValueIndex<'_> {
+        self.values.as_ref().map_or(ValueIndex::EMPTY, ValueFile::index)
+    }
+
+    pub(crate) fn allowance(&self) -> Allowance {
+        self.allowance.clone()
     }
 
     pub(crate) fn kernels(&self) -> Kernels {
@@ -58,6 +80,10 @@ impl NativeBackend {
 impl BgpBackend for NativeBackend {
     fn dictionary(&self) -> Dictionary<'_> {
         self.store.dictionary()
+    }
+
+    fn as_native(&self) -> Option<&Self> {
+        Some(self)
     }
 
     fn triples(&self) -> u64 {

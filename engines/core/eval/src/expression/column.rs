@@ -8,7 +8,7 @@ use optbench_api::{Id, Result, UNBOUND};
 use oxrdf::{LiteralRef, NamedNodeRef, TermRef};
 
 use crate::Terms;
-use crate::value::{Datum, Number, Outcome, XSD, unless_type_error};
+use crate::value::{Datum, Number, Outcome, Packed, XSD, unless_type_error};
 
 #[derive(Clone, Debug)]
 pub(super) enum Value {
@@ -85,8 +85,19 @@ impl Column {
         }
     }
 
-    /// Replaces ids with their text.
+    /// Replaces ids with their number or, failing that, their text.
     pub fn decode(&mut self, terms: &Terms) {
+        for value in &mut self.values.0 {
+            if let Value::Term(id) = *value
+                && let Some(number) = terms.known(id).and_then(Packed::number)
+            {
+                *value = Value::Number(number);
+            }
+        }
+        self.spell_terms(terms);
+    }
+
+    fn spell_terms(&mut self, terms: &Terms) {
         let (mut last, mut start) = (UNBOUND, 0);
         for value in &mut self.values.0 {
             if let Value::Term(id) = *value {
@@ -101,7 +112,7 @@ impl Column {
 
     /// Replaces every value but errors with its text.
     pub fn spell(&mut self, terms: &Terms) {
-        self.decode(terms);
+        self.spell_terms(terms);
         self.spell_computed();
     }
 
@@ -151,14 +162,34 @@ impl Column {
         Cells(self.values.0.iter().map(truth).collect())
     }
 
-    pub fn into_ids(mut self, rows: usize, terms: &Terms) -> Vec<Id> {
+    /// The rows of this column that `numbers` name.
+    pub fn pick(&self, numbers: &[u32]) -> Self {
+        Self::build(numbers.len(), |row, texts| Some(self.copy(numbers[row] as usize, texts)))
+    }
+
+    /// Adds so many rows of another column.
+    pub fn append(&mut self, other: &Self, rows: usize) {
+        let mut texts = Texts { text: std::mem::take(&mut self.text), ..Texts::default() };
+        self.values.0.extend((0..rows).map(|row| other.copy(row, &mut texts)));
+        self.text = texts.text;
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(self.values()) + self.text.len()
+    }
+
+    /// `id_of` numbers the texts.
+    pub fn into_ids(mut self, rows: usize, terms: &Terms, id_of: impl Fn(&[u8]) -> Id) -> Vec<Id> {
+        for value in &mut self.values.0 {
+            if let Value::Number(Number::Integer(natural)) = *value
+                && Terms::FREE_INTEGERS.contains(&natural)
+            {
+                *value = Value::Term(terms.integer(natural));
+            }
+        }
         self.spell_computed();
         let id = |row| {
-            if let Value::Term(id) = *self.get(row) {
-                id
-            } else {
-                terms.intern_text(self.text(row))
-            }
+            if let Value::Term(id) = *self.get(row) { id } else { id_of(self.text(row)) }
         };
         if self.is_constant() { vec![id(0); rows] } else { (0..rows).map(id).collect() }
     }
@@ -233,6 +264,9 @@ fn write_typed(value: &dyn Display, name: &str, out: &mut Vec<u8>) {
 }
 
 pub(crate) fn intern_number(number: &Number, terms: &Terms) -> Id {
+    if let Number::Integer(value) = number {
+        return terms.integer(*value);
+    }
     let mut text = Vec::with_capacity(72);
     write_typed(number, number.type_name(), &mut text);
     terms.intern_text(&text)

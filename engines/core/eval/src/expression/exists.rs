@@ -1,16 +1,17 @@
 //! EXISTS, tested once for each distinct binding of the outer variables that it mentions.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 
-use optbench_algebra::{Pattern, Slot, Var, VarSet};
-use optbench_api::{Chunk, Error, Result};
+use optbench_algebra::{Pattern, Slot, TriplePattern, Var, VarSet};
+use optbench_api::{Chunk, Error, Result, UNBOUND};
 use oxrdf::Term;
 
 use crate::evaluator::Evaluator;
 use crate::join::Matcher;
 use crate::key_table::KeyTable;
 use crate::table::position;
-use crate::{ActiveGraph, Candidates, Request, Table};
+use crate::{ActiveGraph, Candidates, Request, Table, joins_by_value};
 
 pub(super) struct Exists<'a> {
     pattern: &'a Pattern,
@@ -38,6 +39,9 @@ impl<'a> Exists<'a> {
     }
 
     pub fn test(&self, evaluator: &dyn Evaluator, chunk: &Chunk) -> Result<Vec<bool>> {
+        if let Some(found) = self.probe(evaluator, chunk)? {
+            return Ok(found);
+        }
         let (bindings, outcomes) = &mut *self.tested.borrow_mut();
         let mut numbers = Vec::with_capacity(chunk.rows());
         bindings.insert(chunk.select(&self.columns).columns(), chunk.rows(), &mut numbers);
@@ -48,7 +52,9 @@ impl<'a> Exists<'a> {
         ));
         if new.rows() > 0 {
             outcomes.extend(if self.is_semi_join {
-                self.semi_join(evaluator, new)?
+                self.semi_join(evaluator, self.pattern, new)?
+            } else if let Some(joined) = self.joined_by_value(evaluator, &new) {
+                self.semi_join(evaluator, &joined, new)?
             } else {
                 self.substitute_each(evaluator, &new)?
             });
@@ -56,15 +62,78 @@ impl<'a> Exists<'a> {
         Ok(numbers.into_iter().map(|number| outcomes[number as usize]).collect())
     }
 
+    /// One triple pattern with a constant predicate is looked up in the index, row by row.
+    fn probe(&self, evaluator: &dyn Evaluator, chunk: &Chunk) -> Result<Option<Vec<bool>>> {
+        let Pattern::Bgp(bgp) = self.pattern else { return Ok(None) };
+        let [TriplePattern { subject, predicate: Slot::Term(name), object }] = bgp.triples() else {
+            return Ok(None);
+        };
+        let is_bound = self.columns.iter().all(|&column| !chunk.column(column).contains(&UNBOUND));
+        let graph =
+            evaluator.environment().indexes(&self.graph)?.filter(|_| is_bound && subject != object);
+        let Some(graph) = graph else { return Ok(None) };
+        let Some(predicate) = graph.predicate(evaluator.terms().intern(name)) else {
+            return Ok(Some(vec![false; chunk.rows()]));
+        };
+        let known = |slot: &Slot| match slot {
+            Slot::Term(term) => Some(Cow::from(vec![evaluator.terms().intern(term); chunk.rows()])),
+            Slot::Var(var) => {
+                position(&self.vars, *var).map(|own| chunk.column(self.columns[own]).into())
+            }
+        };
+        let (index, keys, values) = match (known(subject), known(object)) {
+            (Some(subjects), objects) => (predicate.forward, subjects, objects),
+            (None, Some(objects)) => (predicate.backward, objects, None),
+            (None, None) => return Ok(Some(vec![true; chunk.rows()])),
+        };
+        let mut ranges = Vec::with_capacity(chunk.rows());
+        index.ranges(&keys, &mut ranges);
+        Ok(Some(match values {
+            None => ranges.iter().map(|range| !range.is_empty()).collect(),
+            Some(values) => ranges
+                .into_iter()
+                .zip(&*values)
+                .map(|(range, &own)| index.holds(range, own))
+                .collect(),
+        }))
+    }
+
+    /// The pattern joined with all the bindings at once, if its filter equates it with them.
+    fn joined_by_value(&self, evaluator: &dyn Evaluator, bindings: &Table) -> Option<Pattern> {
+        let Pattern::Filter { input, condition } = self.pattern else { return None };
+        let join = |rows| Pattern::Filter {
+            input: Pattern::Join {
+                left: Pattern::Values { vars: self.vars.clone(), rows }.into(),
+                right: input.clone(),
+            }
+            .into(),
+            condition: condition.clone(),
+        };
+        let are_bound = bindings.columns().iter().all(|column| !column.contains(&UNBOUND));
+        let is_join = are_bound
+            && condition.is_deterministic()
+            && substitution_is_join(input, &self.vars[..].into());
+        let row = |row: usize| {
+            bindings.columns().iter().map(|own| evaluator.terms().term(own[row])).collect()
+        };
+        (is_join && joins_by_value(&join(Vec::new())))
+            .then(|| join((0..bindings.rows()).map(row).collect()))
+    }
+
     /// Tests many bindings with one evaluation, which stops when all have a match.
-    fn semi_join(&self, evaluator: &dyn Evaluator, bindings: Table) -> Result<Vec<bool>> {
+    fn semi_join(
+        &self,
+        evaluator: &dyn Evaluator,
+        pattern: &Pattern,
+        bindings: Table,
+    ) -> Result<Vec<bool>> {
         let mut request = Request::new(self.vars.clone());
         request.candidates = Candidates::of(&bindings, &self.vars);
         request.graph = self.graph.clone();
         let mut unmatched = bindings.rows();
         let mut matched = vec![false; unmatched];
         let mut matcher = Matcher::new(bindings, &self.vars)?;
-        let outcome = evaluator.run_in_exists(self.pattern, &request, &mut |chunk| {
+        let outcome = evaluator.run_in_exists(pattern, &request, &mut |chunk| {
             matcher.probe(chunk, |_, matches| {
                 for position in matches.ranges.iter().flat_map(Clone::clone) {
                     let row = matches.built_rows.map_or(position, |rows| rows[position as usize]);

@@ -1,26 +1,37 @@
 //! Expressions, evaluated a column at a time.
 //!
 //! Terms stay ids until an operator needs their text, and computed values get an id only
-//! if they leave the expression.
+//! if they leave the expression. Three shortcuts come before the general evaluator: a `kernel` for
+//! numbers and dates, a `memo` for a call on one variable, and a `list` for IN.
 
 mod column;
 mod exists;
 mod functions;
+mod kernel;
+mod list;
+mod memo;
 mod operators;
 #[cfg(test)]
 mod tests;
+mod typed;
+
+use std::cell::RefCell;
 
 pub(crate) use column::intern_number;
 use column::{Column, Value};
 use exists::Exists;
 use functions::{RegexCache, Site};
+use kernel::Kernel;
+use list::List;
+use memo::Memo;
 use optbench_algebra::{Expression, Operator, Var, VarSet};
 use optbench_api::{Chunk, Error, Id, Result, UNBOUND};
+pub(crate) use typed::Typed;
 
 use crate::evaluator::Evaluator;
 use crate::table::{Picker, indexes_where, position};
 use crate::value::Datum;
-use crate::{ActiveGraph, Request};
+use crate::{ActiveGraph, Request, Terms};
 
 /// The rows that an expression is evaluated on.
 pub(crate) struct Input<'a> {
@@ -54,6 +65,16 @@ struct Call<'a> {
     operator: &'a Operator,
     arguments: Vec<Node<'a>>,
     regexes: RegexCache,
+    kernel: Option<Kernel>,
+    memo: Option<RefCell<Memo>>,
+    list: Option<List>,
+}
+
+/// Which shortcuts a call may have. One that has a shortcut does not pass it on to its arguments.
+#[derive(Clone, Copy)]
+struct Shortcuts {
+    kernel: bool,
+    memo: bool,
 }
 
 impl<'a> Node<'a> {
@@ -62,6 +83,7 @@ impl<'a> Node<'a> {
         expression: &'a Expression,
         vars: &[Var],
         graph: &ActiveGraph,
+        allowed: Shortcuts,
     ) -> Self {
         match expression {
             Expression::Var(var) => {
@@ -74,14 +96,28 @@ impl<'a> Node<'a> {
                 Self::Constant(Value::Term(evaluator.terms().intern(term)))
             }
             Expression::Exists(pattern) => Self::Exists(Exists::new(pattern, vars, graph).into()),
-            Expression::Call(operator, arguments) => Self::Call(Box::new(Call {
-                operator,
-                arguments: arguments
-                    .iter()
-                    .map(|argument| Self::new(evaluator, argument, vars, graph))
-                    .collect(),
-                regexes: RegexCache::default(),
-            })),
+            Expression::Call(operator, arguments) => {
+                let terms = evaluator.terms();
+                let kernel = allowed.kernel.then(|| Kernel::new(expression, vars, terms)).flatten();
+                let list =
+                    (*operator == Operator::In).then(|| List::of(&arguments[1..], terms)).flatten();
+                let memo = (allowed.memo && list.is_none())
+                    .then(|| only_column(expression, vars))
+                    .flatten();
+                let allowed = Shortcuts {
+                    kernel: allowed.kernel && kernel.is_none(),
+                    memo: allowed.memo && memo.is_none(),
+                };
+                let compile = |argument| Self::new(evaluator, argument, vars, graph, allowed);
+                Self::Call(Box::new(Call {
+                    operator,
+                    arguments: arguments.iter().map(compile).collect(),
+                    regexes: RegexCache::default(),
+                    kernel,
+                    memo: memo.map(|column| Memo::new(column).into()),
+                    list,
+                }))
+            }
             _ => Self::Unknown,
         }
     }
@@ -98,25 +134,9 @@ impl<'a> Node<'a> {
                 exists.test(evaluator, input.chunk)?.into_iter().map(Value::Boolean).collect()
             }
             Self::Call(call) => {
-                let evaluated =
-                    call.arguments.iter().map(|argument| argument.evaluate(evaluator, input));
-                let mut arguments = evaluated.collect::<Result<Vec<_>>>()?;
-                // A call on constants is computed once for the chunk.
-                let is_constant =
-                    call.operator.is_deterministic() && arguments.iter().all(Column::is_constant);
-                let rows = if is_constant { 1 } else { input.chunk.rows() };
-                match call.operator {
-                    Operator::Function(function) => {
-                        let site = Site {
-                            environment: evaluator.environment(),
-                            regexes: &call.regexes,
-                            first_row: input.first_row,
-                        };
-                        functions::apply(function, &mut arguments, rows, &site)?
-                    }
-                    operator => {
-                        operators::apply(operator, &mut arguments, rows, evaluator.terms())?
-                    }
+                match call.typed(input.chunk, evaluator.terms()).and_then(|own| own.to_column()) {
+                    Some(column) => column,
+                    None => call.evaluate(evaluator, input)?,
                 }
             }
             Self::Unknown => {
@@ -128,6 +148,56 @@ impl<'a> Node<'a> {
     }
 }
 
+/// The one column on which the expression's value depends.
+fn only_column(expression: &Expression, vars: &[Var]) -> Option<usize> {
+    let read = expression.vars();
+    let mut columns = read.iter().filter_map(|var| position(vars, var));
+    let is_plain = || expression.is_deterministic() && !expression.has_exists();
+    columns.next().filter(|_| columns.next().is_none() && is_plain())
+}
+
+impl Call<'_> {
+    fn typed(&self, chunk: &Chunk, terms: &Terms) -> Option<Typed> {
+        self.kernel.as_ref()?.evaluate(chunk, terms)
+    }
+
+    /// Without the kernel.
+    fn evaluate(&self, evaluator: &dyn Evaluator, input: &Input) -> Result<Column> {
+        let compute = |chunk: &Chunk| self.compute(evaluator, &Input { chunk, ..*input });
+        match &self.memo {
+            Some(memo) => memo.borrow_mut().evaluate(input.chunk, compute),
+            None => compute(input.chunk),
+        }
+    }
+
+    fn compute(&self, evaluator: &dyn Evaluator, input: &Input) -> Result<Column> {
+        let terms = evaluator.terms();
+        let mut arguments = Vec::new();
+        for argument in &self.arguments {
+            let values = argument.evaluate(evaluator, input)?;
+            let list = self.list.as_ref().filter(|_| arguments.is_empty());
+            if let Some(found) = list.and_then(|list| list.test(&values, terms)) {
+                return Ok(found);
+            }
+            arguments.push(values);
+        }
+        // A call on constants is computed once for the chunk.
+        let is_constant =
+            self.operator.is_deterministic() && arguments.iter().all(Column::is_constant);
+        let rows = if is_constant { 1 } else { input.chunk.rows() };
+        let Operator::Function(function) = self.operator else {
+            return operators::apply(self.operator, &mut arguments, rows, terms);
+        };
+        let (environment, first_row) = (evaluator.environment(), input.first_row);
+        functions::apply(
+            function,
+            &mut arguments,
+            rows,
+            &Site { environment, regexes: &self.regexes, first_row },
+        )
+    }
+}
+
 impl<'a> Compiled<'a> {
     /// For chunks with the columns `vars`. Any other variable is unbound.
     pub fn new(
@@ -136,15 +206,46 @@ impl<'a> Compiled<'a> {
         vars: &[Var],
         graph: &ActiveGraph,
     ) -> Self {
-        Self { evaluator, root: Node::new(evaluator, expression, vars, graph) }
+        let root =
+            Node::new(evaluator, expression, vars, graph, Shortcuts { kernel: true, memo: true });
+        Self { evaluator, root }
+    }
+
+    /// The column that it is, if it is just a variable.
+    pub fn column(&self) -> Option<usize> {
+        if let Node::Column(index) = self.root { Some(index) } else { None }
+    }
+
+    /// The rows' values, if they are all of one packed kind.
+    pub fn typed(&self, chunk: &Chunk) -> Option<Typed> {
+        match &self.root {
+            Node::Column(index) => Typed::gather(chunk.column(*index), self.evaluator.terms()),
+            Node::Call(call) => call.typed(chunk, self.evaluator.terms()),
+            _ => None,
+        }
     }
 
     /// Each row's value, which is unbound after an error.
     pub fn ids(&self, input: &Input) -> Result<Vec<Id>> {
-        Ok(self
-            .root
-            .evaluate(self.evaluator, input)?
-            .into_ids(input.chunk.rows(), self.evaluator.terms()))
+        self.ids_by(input, |text| self.evaluator.terms().intern_text(text))
+    }
+
+    /// The same, where `id_of` numbers the texts that are computed.
+    pub fn ids_by(&self, input: &Input, id_of: impl Fn(&[u8]) -> Id) -> Result<Vec<Id>> {
+        let terms = self.evaluator.terms();
+        let column = match &self.root {
+            Node::Column(index) => return Ok(input.chunk.column(*index).to_vec()),
+            Node::Call(call) => {
+                let typed = call.typed(input.chunk, terms);
+                if let Some(naturals) = typed.as_ref().and_then(Typed::naturals) {
+                    return Ok(naturals.iter().map(|&own| terms.integer(own)).collect());
+                }
+                let column = typed.and_then(|own| own.to_column());
+                column.map_or_else(|| call.evaluate(self.evaluator, input), Ok)?
+            }
+            root => root.evaluate(self.evaluator, input)?,
+        };
+        Ok(column.into_ids(input.chunk.rows(), terms, id_of))
     }
 
     /// Visits each row's value, which gets no id.
@@ -153,6 +254,9 @@ impl<'a> Compiled<'a> {
         input: &Input,
         mut visit: impl FnMut(usize, &Datum) -> Result,
     ) -> Result {
+        if let Some(numbers) = self.typed(input.chunk).as_ref().and_then(Typed::numbers) {
+            return numbers.enumerate().try_for_each(|(row, own)| visit(row, &Datum::Number(own)));
+        }
         let mut column = self.root.evaluate(self.evaluator, input)?;
         column.decode(self.evaluator.terms());
         let data = column.data();
@@ -160,6 +264,9 @@ impl<'a> Compiled<'a> {
     }
 
     fn true_rows(&self, chunk: &Chunk) -> Result<Vec<u32>> {
+        if let Some(rows) = self.typed(chunk).and_then(|typed| typed.true_rows()) {
+            return Ok(rows);
+        }
         let truths = self
             .root
             .evaluate(self.evaluator, &Input::new(self.evaluator, chunk))?

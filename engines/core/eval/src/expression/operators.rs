@@ -6,8 +6,8 @@ use optbench_algebra::Operator;
 use optbench_api::{Error, Id, Result};
 
 use super::column::{Column, Value};
+use crate::Terms;
 use crate::value::{Datum, Outcome};
-use crate::{IdSet, Terms};
 
 pub(super) fn apply(
     operator: &Operator,
@@ -127,18 +127,6 @@ fn same_term(arguments: &mut [Column], rows: usize, terms: &Terms) -> Column {
 }
 
 fn membership(arguments: &mut [Column], rows: usize, terms: &Terms) -> Result<Column> {
-    let resource = |column: &Column| {
-        id_of(column.get(0)).filter(|_| column.is_constant() && has_only_resources(column, terms))
-    };
-    let listed: Option<Vec<Id>> = arguments[1..].iter().map(resource).collect();
-    if let Some(set) = listed
-        .filter(|ids| !ids.is_empty() && has_only_ids(&arguments[0]))
-        .and_then(|ids| IdSet::of(&ids))
-    {
-        return Ok(Column::build(rows, |row, _| {
-            Some(Value::Boolean(set.contains(id_of(arguments[0].get(row))?)))
-        }));
-    }
     let mut tests = Vec::new();
     for index in 1..arguments.len() {
         arguments.swap(1, index);

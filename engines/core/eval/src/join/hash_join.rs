@@ -30,7 +30,7 @@ pub(crate) struct JoinSpec<'a> {
     pub left: &'a [Var],
     pub right: &'a [Var],
     pub output: &'a [Var],
-    /// A left join's condition. Its columns begin with `output`.
+    /// Its columns begin with `output`.
     pub condition: Option<&'a dyn PairFilter>,
 }
 
@@ -137,8 +137,13 @@ impl<'a> HashJoin<'a> {
                     }
                     return output(&joined);
                 };
-                let (passed, left_rows) = (condition.select(&joined)?, left_rows());
-                passed.iter().for_each(|&pair| matched[left_rows[pair as usize] as usize] = true);
+                let passed = condition.select(&joined)?;
+                if spec.kind == Kind::Left {
+                    let left_rows = left_rows();
+                    passed
+                        .iter()
+                        .for_each(|&pair| matched[left_rows[pair as usize] as usize] = true);
+                }
                 picker.emit(&joined, spec.output.len(), &passed, output)
             })
         })?;

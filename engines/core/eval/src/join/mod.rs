@@ -11,7 +11,7 @@ use hash_join::{HashJoin, Side};
 pub(crate) use hash_join::{JoinSpec, Kind, PairFilter};
 pub use indexed::IndexedTable;
 pub(crate) use matcher::Matcher;
-use optbench_api::{Error, Result};
+use optbench_api::{Chunk, Error, Result};
 
 use crate::{Candidates, Output, Table};
 
@@ -24,6 +24,12 @@ const TRIVIAL_ROWS: usize = 1024;
 
 /// A run of the right side is small if its block has this many times its rows.
 const SMALL_RUN_FACTOR: usize = 16;
+
+/// What an index and the marks of a join take for each row, beside its cells.
+const ROW_BYTES: usize = 48;
+
+/// Takes left rows, and returns whether the join does well in the memory that it has.
+pub(crate) type LeftOutput<'a> = &'a mut dyn FnMut(&Chunk) -> Result<bool>;
 
 /// How the right side turned out.
 struct Right<'a> {
@@ -91,10 +97,14 @@ impl Default for Blocks {
 
 /// Joins two streams. The right one is started for a block of left rows, with the candidates that
 /// `pass` derives from that block. Once it has been held whole, it serves all later left rows.
+///
+/// `memory` is told the bytes that a block may take, and cuts it short by refusing. If the right side is
+/// too large as well, `left` is told so by a `false` from its output, and may keep its further rows.
 pub(crate) fn join_streams(
     spec: &JoinSpec,
     blocks: Blocks,
-    left: impl FnOnce(Output) -> Result,
+    memory: &mut dyn FnMut(usize) -> bool,
+    left: impl FnOnce(LeftOutput) -> Result,
     pass: impl Fn(&Table) -> Candidates,
     right: impl Fn(Candidates, Output) -> Result,
     output: Output,
@@ -112,10 +122,11 @@ pub(crate) fn join_streams(
     let mut whole_right: Option<Box<HashJoin>> = None;
     left(&mut |chunk| {
         if let Some(join) = &mut whole_right {
-            return join.probe(chunk, output);
+            return join.probe(chunk, output).map(|()| true);
         }
         block.append(chunk);
-        if block.rows() >= block_rows {
+        let fits = memory(block.rows() * (ROW_BYTES + 8 * (spec.left.len() + spec.right.len())));
+        if block.rows() >= block_rows || !fits {
             let left_rows = block.rows();
             block_rows = block_rows.max(block_rows.saturating_mul(8).min(BLOCK_ROWS));
             let (right, is_whole) = join_block(&mut block, prunes, output)?;
@@ -124,10 +135,11 @@ pub(crate) fn join_streams(
                 Some(join) if is_whole => whole_right = Some(join),
                 Some(_) => {}
                 // A block as large as the right side pays for evaluating that again.
-                None => block_rows = block_rows.max(right.rows),
+                None if fits => block_rows = block_rows.max(right.rows),
+                None => return Ok(false),
             }
         }
-        Ok(())
+        Ok(true)
     })?;
     if block.rows() > 0 {
         join_block(&mut block, prunes, output)?;

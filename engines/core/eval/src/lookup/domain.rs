@@ -1,6 +1,6 @@
 //! The lists of values that a group can start from, and what it costs to start from each.
 
-use optbench_algebra::{Slot, Var, VarSet};
+use optbench_algebra::{Pattern, PropertyPath, Slot, Var, VarSet};
 use optbench_api::{Chunk, Id};
 use optbench_store::Adjacency;
 
@@ -31,7 +31,8 @@ impl<'a> Domain<'a> {
     /// What it costs to estimate the cost of one start, in the units of an estimate.
     pub const TRIAL_COST: f64 = 4000.0;
 
-    /// The domains that the triple patterns give, and the request's candidates for their variables.
+    /// The domains that triple patterns give, and the request's candidates for the variables of those
+    /// and of any tables among them.
     pub fn all(env: &GroupEnv<'a>, triples: &[&'a Element<'a>]) -> Vec<Self> {
         let mut domains: Vec<Self> =
             triples.iter().flat_map(|triple| Self::of_triple(env, triple)).flatten().collect();
@@ -59,6 +60,37 @@ impl<'a> Domain<'a> {
             domain(&triple.subject, &triple.object, predicate.map(|p| [p.forward, p.backward])),
             domain(&triple.object, &triple.subject, predicate.map(|p| [p.backward, p.forward])),
         ]
+    }
+
+    /// One that is made for this evaluation. The ids may come in any order, and more than once.
+    pub fn listed(env: &'a GroupEnv<'a>, var: Var, mut ids: Vec<Id>) -> Self {
+        ids.sort_unstable();
+        ids.dedup();
+        Self { var, ids: env.lists.alloc(ids), answers: None }
+    }
+
+    /// The columns of an [anchored](Element::is_anchored) table, unless it has more than `most` rows.
+    pub fn of_anchored(env: &'a GroupEnv<'a>, table: &'a Element<'a>, most: usize) -> Vec<Self> {
+        let request = env.request_for(table.vars.to_vec());
+        let rows = table.table().and_then(|pattern| env.rows_of(pattern, &request, most).ok());
+        let columns = rows.iter().flat_map(|rows| request.vars.iter().zip(rows.columns()));
+        let domain = |(&var, column): (&Var, &Vec<Id>)| {
+            let domain = Self::listed(env, var, column.clone());
+            let is_whole = request.vars.len() == 1 && domain.ids.len() == column.len();
+            Self { answers: is_whole.then_some(table), ..domain }
+        };
+        columns.map(domain).collect()
+    }
+
+    /// The subjects from which a path such as `?x :p+ ?y` can leave.
+    pub fn of_closure(env: &GroupEnv<'a>, table: &Element) -> Option<Self> {
+        let Pattern::Path { subject, path: PropertyPath::OneOrMore(step), .. } = table.table()?
+        else {
+            return None;
+        };
+        let PropertyPath::NamedNode(name) = &**step else { return None };
+        let predicate = env.graph.predicate(env.executor.terms().intern(name))?;
+        Some(Self { var: subject.var()?, ids: predicate.forward.keys(), answers: None })
     }
 
     /// Keeps each variable's smallest domain, and puts the smallest of those first.

@@ -1,7 +1,9 @@
 //! A pattern as a list of elements that can be evaluated in any order, once each has what it needs.
 
-use optbench_algebra::{Expression, Pattern, TriplePattern, Var, VarSet};
+use optbench_algebra::{Expression, Pattern, Slot, TriplePattern, Var, VarSet};
 use oxrdf::Term;
+
+use crate::joins_by_value;
 
 /// Nested joins, OPTIONALs and filters, flattened into one list.
 #[derive(Default)]
@@ -37,6 +39,8 @@ pub enum Kind<'q> {
         certain: VarSet,
     },
     Optional(Group<'q>),
+    /// A path, or VALUES without UNDEF. The shared operator gives its rows.
+    Table(&'q Pattern),
     /// One conjunct of a FILTER.
     Filter(&'q Expression),
     /// A BIND of a constant.
@@ -54,6 +58,21 @@ impl<'q> Element<'q> {
 
     pub fn is_triple(&self) -> bool {
         matches!(self.kind, Kind::Triple { .. })
+    }
+
+    pub fn table(&self) -> Option<&'q Pattern> {
+        if let Kind::Table(pattern) = self.kind { Some(pattern) } else { None }
+    }
+
+    pub fn is_table(&self) -> bool {
+        self.table().is_some()
+    }
+
+    /// Whether it is VALUES, or a path with a constant end, whose rows follow from the query alone.
+    pub fn is_anchored(&self) -> bool {
+        self.table().is_some_and(|own| {
+            !matches!(own, Pattern::Path { subject: Slot::Var(_), object: Slot::Var(_), .. })
+        })
     }
 
     pub fn is_union(&self) -> bool {
@@ -77,6 +96,7 @@ impl<'q> Group<'q> {
     pub fn of(pattern: &'q Pattern) -> Option<Self> {
         let element = |kind, vars| Element { kind, vars, needs: VarSet::default() };
         match pattern {
+            _ if joins_by_value(pattern) => None,
             Pattern::Bgp(bgp) => {
                 let triple = |(index, pattern): (usize, &'q TriplePattern)| {
                     element(
@@ -88,6 +108,15 @@ impl<'q> Group<'q> {
                     elements: bgp.triples().iter().enumerate().map(triple).collect(),
                     certain: bgp.vars(),
                     possible: bgp.vars(),
+                    private: VarSet::default(),
+                })
+            }
+            Pattern::Path { .. } | Pattern::Values { .. } => {
+                let vars = pattern.possible();
+                (pattern.certain() == vars).then(|| Self {
+                    elements: vec![element(Kind::Table(pattern), vars.clone())],
+                    certain: vars.clone(),
+                    possible: vars,
                     private: VarSet::default(),
                 })
             }
@@ -168,16 +197,6 @@ impl<'q> Group<'q> {
     /// All its elements, none of which is evaluated yet.
     pub fn to_elements(&self) -> Elements<'_> {
         self.elements.iter().collect()
-    }
-
-    /// Whether all its rows hold only terms of the store, which every thread numbers alike.
-    pub fn binds_only_stored_terms(&self) -> bool {
-        self.elements.iter().all(|element| match &element.kind {
-            Kind::Union { branches, .. } => branches.iter().all(Self::binds_only_stored_terms),
-            Kind::Optional(inner) => inner.binds_only_stored_terms(),
-            Kind::Bind(..) => false,
-            Kind::Triple { .. } | Kind::Filter(_) => true,
-        })
     }
 }
 

@@ -1,11 +1,12 @@
 //! What one thread evaluates a group against.
 
-use optbench_algebra::{Bgp, Slot, Var};
-use optbench_api::{Chunk, Id, Result};
+use optbench_algebra::{Bgp, Pattern, Slot, Var};
+use optbench_api::{Chunk, Error, Id, Result};
 use optbench_store::Graph;
+use typed_arena::Arena;
 
 use super::group::{Element, Kind};
-use crate::{Condition, Executor, Extension, Kernels, NativeBackend, Pipeline, Request};
+use crate::{Condition, Executor, Extension, Kernels, NativeBackend, Pipeline, Request, Table};
 
 /// The query, the request and the graph of one evaluation of a group, on one thread.
 #[non_exhaustive]
@@ -16,6 +17,8 @@ pub struct GroupEnv<'a> {
     /// The column that tells which input row a row extends. It is no variable of the query.
     pub origin: Var,
     kernels: Kernels,
+    /// Domains that are made for this evaluation.
+    pub(super) lists: Arena<Vec<Id>>,
 }
 
 impl<'a> GroupEnv<'a> {
@@ -30,6 +33,7 @@ impl<'a> GroupEnv<'a> {
             graph: backend.graph(&request.graph)?,
             origin: executor.query().variables.spare(),
             kernels: backend.kernels(),
+            lists: Arena::with_capacity(1),
         })
     }
 
@@ -64,6 +68,26 @@ impl<'a> GroupEnv<'a> {
         let Kind::Filter(condition) = element.kind else { return None };
         let request = self.request.with_vars(Vec::new());
         Some(Condition::new(self.executor, condition, &request, &element.needs))
+    }
+
+    /// For all rows of a part of the group. Under an OPTIONAL, the group's candidates would lose some.
+    pub(super) fn request_for(&self, vars: Vec<Var>) -> Request {
+        Request { graph: self.request.graph.clone(), ..Request::new(vars) }
+    }
+
+    /// The rows of a path or of VALUES, or [`Error::Stopped`] if there are more than `most`.
+    pub(super) fn rows_of(
+        &self,
+        pattern: &Pattern,
+        request: &Request,
+        most: usize,
+    ) -> Result<Table> {
+        let mut table = Table::new(&request.vars);
+        self.executor.apply(pattern, request, &mut |chunk| {
+            table.append(chunk);
+            if table.rows() > most { Err(Error::Stopped) } else { Ok(()) }
+        })?;
+        Ok(table)
     }
 
     /// The id of a constant.

@@ -14,9 +14,11 @@ mod group;
 mod group_env;
 mod nested;
 mod planner;
+mod ranges;
 mod run;
 mod stage;
 mod start;
+mod table_join;
 
 pub use decision::Decision;
 pub use domain::{Domain, cheapest_domain, variable_predicate_cost};
@@ -28,3 +30,4 @@ pub use planner::{BuildSide, LookupCost, PlanInput, Planner, SemiJoin, Step, nee
 pub use run::{run, run_starts};
 pub use stage::{ShareWork, Stage};
 pub use start::{Source, Start};
+pub use table_join::TableJoin;

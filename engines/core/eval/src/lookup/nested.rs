@@ -9,6 +9,10 @@ use optbench_api::{Chunk, Id, Result};
 
 use crate::{KeyTable, Output, Picker, indexes_where, rearrange};
 
+/// Each join of a sequence copies the columns of all before it. Wide rows leave in smaller chunks, so
+/// that memory does not grow with the square of the sequence's length.
+const MAX_CARRIED_CELLS: usize = 1 << 15;
+
 /// The chunk with a last column that holds each row's own number: its origin.
 pub fn with_origins<'a>(chunk: &Chunk<'a>) -> Chunk<'a> {
     static ORIGINS: [Id; Chunk::MAX_ROWS] = {
@@ -126,10 +130,14 @@ impl NestedJoin {
         held.clear();
         let carried = &joined[..self.carried];
         let outer = rearrange(chunk, input, carried);
+        let piece = (MAX_CARRIED_CELLS / carried.len().max(1)).max(1);
         let mut send = |outer_rows: &[u32], found: &Chunk| {
-            let outer = outer_picker.pick(outer.columns().iter().copied(), outer_rows);
-            let columns = outer.columns().iter().chain(&found.columns()[..added]).copied();
-            output(&rearrange(&Chunk::new(columns, outer_rows.len()), joined, wanted))
+            (0..).step_by(piece).zip(outer_rows.chunks(piece)).try_for_each(|(first, rows)| {
+                let outer = outer_picker.pick(outer.columns().iter().copied(), rows);
+                let found = found.columns()[..added].iter().map(|column| &column[first..]);
+                let columns = outer.columns().iter().copied().chain(found);
+                output(&rearrange(&Chunk::new(columns, rows.len()), joined, wanted))
+            })
         };
         let mut matched = vec![false; chunk.rows()];
         let mut join = |outer_rows: &[u32], found: &Chunk| {
@@ -152,7 +160,7 @@ impl NestedJoin {
             return Ok(());
         }
         let unmatched = indexes_where(matched.iter().map(|matched| !matched));
-        if held.outer_rows.is_empty() {
+        if held.outer_rows.is_empty() && unmatched.len() <= piece {
             return outer_picker.emit(&outer, carried.len(), &unmatched, &mut |rows| {
                 output(&rearrange(rows, carried, wanted))
             });

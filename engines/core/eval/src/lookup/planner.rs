@@ -66,7 +66,7 @@ impl<'a> PlanInput<'a, '_> {
 pub enum Step<'a> {
     /// Triple patterns, with the plan for their lookups unless they have no match.
     Lookup(Elements<'a>, Option<Extension<'a>>),
-    /// One filter, OPTIONAL, UNION or BIND.
+    /// One element that is no triple pattern.
     Apply(&'a Element<'a>),
     /// Elements that share no variable with the rows.
     Product(Elements<'a>),

@@ -10,6 +10,7 @@ use super::group_env::GroupEnv;
 use super::nested::{Inner, NestedJoin};
 use super::planner::{BuildSide, LookupCost, PlanInput, Planner, SemiJoin, Step, needs_new_plan};
 use super::start::Start;
+use super::table_join::TableJoin;
 use crate::{
     Condition, IndexedTable, Output, Picker, Pipeline, Table, indexes_where, rearrange,
     shorten_iris,
@@ -55,6 +56,10 @@ enum Operator<'a> {
     },
     HashJoin {
         table: Box<IndexedTable>,
+        next: Box<Stage<'a>>,
+    },
+    Table {
+        join: Box<TableJoin<'a>>,
         next: Box<Stage<'a>>,
     },
     Filter {
@@ -161,6 +166,7 @@ impl<'a> Stage<'a> {
             Operator::HashJoin { table, next } => {
                 table.join(chunk, input, &next.input.clone(), &mut |rows| next.push(rows, output))
             }
+            Operator::Table { join, next } => join.push(chunk, &mut |rows| next.push(rows, output)),
             Operator::Filter { condition, picker, next, .. } => {
                 let passed = condition.select(&rearrange(chunk, input, condition.vars()))?;
                 let kept = rearrange(chunk, input, &next.input);
@@ -214,6 +220,11 @@ impl<'a> Stage<'a> {
                     self.nested_join(Inner::Optional, &[element], group.to_elements(), sample)
                 }
                 Kind::Union { branches, certain } => self.union(element, branches, certain, sample),
+                Kind::Table(_) => {
+                    let next = self.stage_after(&[element]);
+                    let join = TableJoin::new(self.env, element, &self.input, &next.input).into();
+                    Operator::Table { join, next }
+                }
                 Kind::Bind(var, term) => Operator::Bind {
                     var: *var,
                     column: vec![self.env.executor.terms().intern(*term); Chunk::MAX_ROWS],
@@ -332,6 +343,7 @@ impl Stage<'_> {
             Operator::NoMatch | Operator::Emit => {}
             Operator::Lookup { next, .. }
             | Operator::HashJoin { next, .. }
+            | Operator::Table { next, .. }
             | Operator::Filter { next, .. }
             | Operator::Bind { next, .. } => next.draw(parent, diagram),
             Operator::Union(branches) => {
@@ -365,6 +377,10 @@ impl Stage<'_> {
                 let names = &self.env.executor.query().variables;
                 details.push(shorten_iris(&names.show_expression(expression)));
                 "Filter"
+            }
+            Operator::Table { join, .. } => {
+                details = join.describe();
+                "Join"
             }
             Operator::Bind { .. } => "Bind",
             Operator::Union(_) => "Union",

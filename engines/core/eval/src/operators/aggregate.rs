@@ -2,258 +2,307 @@
 //!
 //! COUNT and SAMPLE skip an error or an unbound value. It leaves the others unbound.
 
-use optbench_algebra::{Aggregate, AggregateFunction, Var};
+use std::cmp::Ordering;
+
+use optbench_algebra::AggregateFunction;
 use optbench_api::term::View;
-use optbench_api::{Chunk, Error, Id, Result, TermTexts, UNBOUND};
+use optbench_api::{Decoder, Error, Id, Result, TermTexts, UNBOUND};
 use oxrdf::LiteralRef;
 
-use super::ranks::ranks;
-use crate::evaluator::Evaluator;
+use crate::Terms;
 use crate::expression::{Compiled, Input, intern_number};
-use crate::key_table::KeyTable;
-use crate::table::{Picker, rearrange};
-use crate::value::{Datum, Number, Ties, unless_type_error};
-use crate::{Request, Terms};
+use crate::value::{Datum, Number, Outcome, Ties, unless_type_error};
 
-pub(super) struct Accumulator<'a> {
-    argument: Argument<'a>,
-    /// With DISTINCT, the groups and arguments already added.
-    seen: Option<KeyTable>,
-    state: State<'a>,
+/// Some rows, each with the number of its group and perhaps a weight.
+#[derive(Clone, Copy)]
+pub(super) struct Members<'a> {
+    /// `None` where all are in the first group.
+    pub groups: Option<&'a [u32]>,
+    pub weights: Option<&'a [u64]>,
+    pub rows: usize,
 }
 
-enum Argument<'a> {
-    /// `*`, with the input's columns and those that it stands for.
-    Row {
-        from: &'a [Var],
-        vars: &'a [Var],
-    },
-    Value(Compiled<'a>),
+impl Members<'_> {
+    #[inline]
+    pub fn group(&self, row: usize) -> usize {
+        self.groups.map_or(0, |groups| groups[row] as usize)
+    }
+
+    #[inline]
+    fn weight(&self, row: usize) -> u64 {
+        self.weights.map_or(1, |weights| weights[row])
+    }
+
+    fn total_weight(&self) -> u64 {
+        self.weights
+            .map_or(self.rows as u64, |all| all.iter().fold(0, |sum, &own| own.saturating_add(sum)))
+    }
 }
+
+/// A sum, and the number of its terms.
+type Total = Option<(Number, u64)>;
 
 /// One entry per group. `None` marks a group in which an error occurred.
-enum State<'a> {
-    Count(Vec<i64>),
+pub(super) enum State {
+    Count(Vec<u64>),
     Sum {
-        totals: Vec<Option<(Number, i64)>>,
+        totals: Vec<Total>,
         average: bool,
     },
-    /// MIN or MAX. A group without rows so far is unbound.
+    /// MIN or MAX, by the order that a better value has. A group without rows so far is unbound.
     Extreme {
         best: Vec<Option<Id>>,
-        greatest: bool,
+        better: Ordering,
     },
     Sample(Vec<Id>),
+    /// A text is `Some(None)` until its group has a row.
     Concat {
-        texts: Vec<Option<(String, bool)>>,
-        separator: &'a str,
+        texts: Vec<Option<Option<String>>>,
+        separator: String,
+        bytes: usize,
     },
 }
 
-impl<'a> Accumulator<'a> {
-    pub fn new(
-        evaluator: &'a dyn Evaluator,
-        aggregate: &'a Aggregate,
-        input: &'a Request,
-    ) -> Result<Self> {
-        let (function, argument, distinct) = match aggregate {
-            Aggregate::Call { function, argument, distinct } => (function, argument, *distinct),
-            _ => {
-                let counted = if let Aggregate::CountDistinctRows(vars) = aggregate {
-                    Some(&vars[..])
-                } else {
-                    None
-                };
-                return Ok(Self {
-                    argument: Argument::Row {
-                        from: &input.vars,
-                        vars: counted.unwrap_or_default(),
-                    },
-                    seen: counted.map(|vars| KeyTable::new(1 + vars.len())),
-                    state: State::Count(Vec::new()),
-                });
-            }
-        };
-        let state = match function {
-            AggregateFunction::Count => State::Count(Vec::new()),
-            AggregateFunction::Sum => State::Sum { totals: Vec::new(), average: false },
-            AggregateFunction::Avg => State::Sum { totals: Vec::new(), average: true },
-            AggregateFunction::Min => State::Extreme { best: Vec::new(), greatest: false },
-            AggregateFunction::Max => State::Extreme { best: Vec::new(), greatest: true },
-            AggregateFunction::Sample => State::Sample(Vec::new()),
+impl State {
+    pub fn new(function: &AggregateFunction) -> Result<Self> {
+        Ok(match function {
+            AggregateFunction::Count => Self::Count(Vec::new()),
+            AggregateFunction::Sum => Self::Sum { totals: Vec::new(), average: false },
+            AggregateFunction::Avg => Self::Sum { totals: Vec::new(), average: true },
+            AggregateFunction::Min => Self::Extreme { best: Vec::new(), better: Ordering::Less },
+            AggregateFunction::Max => Self::Extreme { best: Vec::new(), better: Ordering::Greater },
+            AggregateFunction::Sample => Self::Sample(Vec::new()),
             AggregateFunction::GroupConcat { separator } => {
-                State::Concat { texts: Vec::new(), separator: separator.as_deref().unwrap_or(" ") }
+                let separator = separator.as_deref().unwrap_or(" ").to_owned();
+                Self::Concat { texts: Vec::new(), separator, bytes: 0 }
             }
             AggregateFunction::Custom(name) => {
                 return Err(Error::Unsupported(format!("the aggregate {name} is unknown")));
             }
-        };
-        let argument =
-            Argument::Value(Compiled::new(evaluator, argument, &input.vars, &input.graph));
-        Ok(Self { argument, seen: distinct.then(|| KeyTable::new(2)), state })
+        })
     }
 
-    /// `numbers` are the rows' groups, or `None` where all are in one.
-    pub fn add(
-        &mut self,
-        evaluator: &dyn Evaluator,
-        chunk: &Chunk,
-        numbers: Option<&[u32]>,
-        groups: usize,
-    ) -> Result {
-        static FIRST_GROUP: [u32; Chunk::MAX_ROWS] = [0; Chunk::MAX_ROWS];
-        self.state.grow(groups);
-        let ids;
-        let arguments = match (&self.argument, &mut self.state) {
-            (Argument::Row { .. }, State::Count(counts))
-                if numbers.is_none() && self.seen.is_none() =>
-            {
-                counts[0] += chunk.rows() as i64;
-                return Ok(());
-            }
-            (Argument::Row { from, vars }, _) => rearrange(chunk, from, vars),
-            (Argument::Value(value), State::Sum { totals, .. }) if self.seen.is_none() => {
-                // Sums need no ids for the numbers that they add.
-                let groups = numbers.unwrap_or(&FIRST_GROUP);
-                return value.for_each_value(&Input::new(evaluator, chunk), |row, value| {
-                    add_to(&mut totals[groups[row] as usize], value)
-                });
-            }
-            (Argument::Value(value), _) => {
-                ids = value.ids(&Input::new(evaluator, chunk))?;
-                Chunk::new([&ids[..]], chunk.rows())
-            }
-        };
-        let columns = [numbers.unwrap_or(&FIRST_GROUP)]
-            .into_iter()
-            .chain(arguments.columns().iter().copied());
-        let mut rows = Chunk::new(columns, chunk.rows());
-        let mut picker = Picker::default();
-        if let Some(seen) = &mut self.seen {
-            let new = seen.first_seen(rows.columns(), rows.rows());
-            rows = picker.pick(rows.columns().iter().copied(), &new);
-        }
-        let ids = matches!(self.argument, Argument::Value(_)).then(|| rows.column(1));
-        self.state.add(rows.column(0), ids, evaluator.terms())
-    }
-
-    /// Each group's result.
-    pub fn finish(self, groups: usize, terms: &Terms) -> Result<Vec<Id>> {
-        self.state.finish(groups, terms)
-    }
-}
-
-/// Adds to a sum and its count.
-#[inline]
-fn add_to(total: &mut Option<(Number, i64)>, value: &Datum) -> Result {
-    if let Some((sum, count)) = total {
-        let added = unless_type_error(value.number().and_then(|number| sum.add(number)))?;
-        *total = added.map(|sum| (sum, *count + 1));
-    }
-    Ok(())
-}
-
-impl State<'_> {
-    fn grow(&mut self, groups: usize) {
+    pub fn grow(&mut self, groups: usize) {
         match self {
             Self::Count(counts) => counts.resize(groups, 0),
             Self::Sum { totals, .. } => totals.resize(groups, Some((Number::Integer(0), 0))),
             Self::Extreme { best, .. } => best.resize(groups, Some(UNBOUND)),
             Self::Sample(samples) => samples.resize(groups, UNBOUND),
-            Self::Concat { texts, .. } => texts.resize(groups, Some((String::new(), false))),
+            Self::Concat { texts, .. } => texts.resize(groups, Some(None)),
         }
     }
 
-    /// `ids` are the arguments, of which `COUNT(*)` has none.
-    fn add(&mut self, groups: &[u32], ids: Option<&[Id]>, terms: &Terms) -> Result {
-        let values = ids.unwrap_or(groups);
-        let rows = groups.iter().map(|&group| group as usize).zip(values.iter().copied());
-        let decoded = || {
-            let mut texts = TermTexts::default();
-            optbench_api::Decoder::decode(terms, values, &mut texts);
-            texts
-        };
+    /// What it holds at most, which is while it doubles.
+    pub fn bytes(&self) -> usize {
+        3 * match self {
+            Self::Count(counts) => size_of_val(&counts[..]),
+            Self::Sum { totals, .. } => size_of_val(&totals[..]),
+            Self::Extreme { best, .. } => size_of_val(&best[..]),
+            Self::Sample(samples) => size_of_val(&samples[..]),
+            Self::Concat { texts, bytes, .. } => size_of_val(&texts[..]) + bytes,
+        }
+    }
+
+    /// `COUNT(*)`.
+    pub fn add_rows(&mut self, members: Members) {
+        let Self::Count(counts) = self else { return };
+        let mut add = |group: usize, weight| counts[group] = counts[group].saturating_add(weight);
+        match members.groups {
+            None => add(0, members.total_weight()),
+            Some(groups) => {
+                (0..members.rows).for_each(|row| add(groups[row] as usize, members.weight(row)))
+            }
+        }
+    }
+
+    /// Counts and sums need no ids for the values that are computed for them.
+    pub fn add_values(
+        &mut self,
+        members: Members,
+        value: &Compiled,
+        input: &Input,
+        terms: &Terms,
+    ) -> Result {
+        match (&mut *self, value.column()) {
+            (Self::Sum { totals, .. }, _) => {
+                let at_once = || value.typed(input.chunk)?.sum(members.weights);
+                if let Some(sum) = members.groups.is_none().then(at_once).flatten() {
+                    return add_sum(&mut totals[0], Ok(&sum), members.total_weight());
+                }
+                value.for_each_value(input, |row, datum| {
+                    add_term(&mut totals[members.group(row)], datum, members.weight(row))
+                })
+            }
+            (_, Some(column)) => self.add_ids(members, input.chunk.column(column), terms),
+            (Self::Count(counts), None) => value.for_each_value(input, |row, datum| {
+                let count = &mut counts[members.group(row)];
+                *count = count.saturating_add(if let Datum::Error = datum {
+                    0
+                } else {
+                    members.weight(row)
+                });
+                Ok(())
+            }),
+            _ => self.add_ids(members, &value.ids(input)?, terms),
+        }
+    }
+
+    /// GROUP_CONCAT takes no weights.
+    pub fn add_ids(&mut self, members: Members, ids: &[Id], terms: &Terms) -> Result {
+        let mut rows = ids.iter().enumerate().map(|(row, &id)| (row, members.group(row), id));
         match self {
             Self::Count(counts) => {
-                rows.for_each(|(group, id)| counts[group] += i64::from(id != UNBOUND))
+                for (row, group, _) in rows.filter(|(.., id)| *id != UNBOUND) {
+                    counts[group] = counts[group].saturating_add(members.weight(row));
+                }
             }
             Self::Sum { totals, .. } => {
-                let texts = decoded();
-                for (row, (group, _)) in rows.enumerate() {
-                    add_to(&mut totals[group], &Datum::of(texts.get(row)))?;
+                let mut text = Vec::new();
+                for (row, group, id) in rows {
+                    text.clear();
+                    add_term(&mut totals[group], &terms.datum(id, &mut text), members.weight(row))?;
                 }
             }
             Self::Sample(samples) => {
-                rows.for_each(|(group, id)| samples[group] = samples[group].min(id))
+                rows.for_each(|(_, group, id)| samples[group] = samples[group].min(id))
             }
-            Self::Extreme { best, greatest } => {
-                let incumbents =
-                    groups.iter().map(|&group| best[group as usize].unwrap_or(UNBOUND));
-                let contenders: Vec<Id> = values.iter().copied().chain(incumbents).collect();
-                let ranked = ranks(&contenders, Ties::SameValue, terms)?;
-                let mut best_ranks = foldhash::HashMap::<usize, u32>::default();
-                for (row, (group, id)) in rows.enumerate() {
-                    let best_rank = best_ranks.entry(group).or_insert(ranked[values.len() + row]);
-                    let is_better =
-                        if *greatest { ranked[row] > *best_rank } else { ranked[row] < *best_rank };
-                    if id == UNBOUND {
-                        best[group] = None;
-                    } else if best[group].is_some_and(|incumbent| incumbent == UNBOUND || is_better)
-                    {
-                        (best[group], *best_rank) = (Some(id), ranked[row]);
-                    }
-                }
-            }
-            Self::Concat { texts, separator } => {
-                let decoded = decoded();
-                for (row, (group, _)) in rows.enumerate() {
+            Self::Extreme { best, better } => rows.try_for_each(|(_, group, id)| {
+                challenge(&mut best[group], (id != UNBOUND).then_some(id), *better, terms)
+            })?,
+            Self::Concat { texts, separator, bytes } => {
+                let mut decoded = TermTexts::default();
+                terms.decode(ids, &mut decoded);
+                for (row, group, _) in rows {
                     let view = View::of(decoded.get(row));
                     let part = match &view {
                         Some(View::String(value, _) | View::Typed(value, _)) => Some(&**value),
                         Some(View::Iri(iri)) => Some(*iri),
                         Some(View::Blank(_)) | None => None,
                     };
-                    match (&mut texts[group], part) {
-                        (Some((text, started)), Some(part)) => {
-                            text.extend([
-                                if std::mem::replace(started, true) { *separator } else { "" },
-                                part,
-                            ]);
-                        }
-                        (text, _) => *text = None,
-                    }
+                    *bytes += part.map_or(0, str::len);
+                    append(&mut texts[group], part, separator);
                 }
             }
         }
         Ok(())
     }
 
-    fn finish(mut self, groups: usize, terms: &Terms) -> Result<Vec<Id>> {
-        self.grow(groups);
-        Ok(match self {
-            Self::Count(counts) => counts
-                .into_iter()
-                .map(|count| intern_number(&Number::Integer(count), terms))
-                .collect(),
+    /// Adds another thread's state, whose groups have these numbers here.
+    pub fn merge(&mut self, other: Self, groups: &[u32], terms: &Terms) -> Result {
+        let groups = groups.iter().map(|&group| group as usize);
+        match (self, other) {
+            (Self::Count(counts), Self::Count(more)) => groups
+                .zip(more)
+                .for_each(|(group, own)| counts[group] = counts[group].saturating_add(own)),
+            (Self::Sum { totals, .. }, Self::Sum { totals: more, .. }) => {
+                for (group, total) in groups.zip(more) {
+                    match total {
+                        Some((sum, count)) => add_sum(&mut totals[group], Ok(&sum), count)?,
+                        None => totals[group] = None,
+                    }
+                }
+            }
+            (Self::Extreme { best, better }, Self::Extreme { best: more, .. }) => {
+                let mut others = groups.zip(more).filter(|(_, id)| *id != Some(UNBOUND));
+                others
+                    .try_for_each(|(group, id)| challenge(&mut best[group], id, *better, terms))?
+            }
+            (Self::Sample(samples), Self::Sample(more)) => {
+                groups.zip(more).for_each(|(group, id)| samples[group] = samples[group].min(id))
+            }
+            (
+                Self::Concat { texts, separator, bytes },
+                Self::Concat { texts: more, bytes: added, .. },
+            ) => {
+                *bytes += added;
+                for (group, text) in groups.zip(more) {
+                    match (&mut texts[group], text) {
+                        (_, Some(None)) => {}
+                        (own @ Some(None), text) => *own = text,
+                        (own, text) => append(own, text.flatten().as_deref(), separator),
+                    }
+                }
+            }
+            _ => unreachable!("all threads compute the same aggregates"),
+        }
+        Ok(())
+    }
+
+    /// Each group's result.
+    pub fn finish(self, terms: &Terms) -> Result<Vec<Id>> {
+        match self {
+            Self::Count(counts) => {
+                counts.into_iter().map(|count| Ok(terms.integer(signed(count)?))).collect()
+            }
             Self::Sum { totals, average } => {
-                let result = |total: Option<(Number, i64)>| match total {
+                let result = |total: Total| match total {
                     None => Ok(UNBOUND),
                     Some((sum, count)) if average && count > 0 => {
-                        Ok(intern_number(&sum.divide(&Number::Integer(count))?, terms))
+                        Ok(intern_number(&sum.divide(&Number::Integer(signed(count)?))?, terms))
                     }
                     Some((sum, _)) => Ok(intern_number(&sum, terms)),
                 };
-                totals.into_iter().map(result).collect::<Result<_>>()?
+                totals.into_iter().map(result).collect()
             }
             Self::Extreme { best, .. } => {
-                best.into_iter().map(|id| id.unwrap_or(UNBOUND)).collect()
+                Ok(best.into_iter().map(|id| id.unwrap_or(UNBOUND)).collect())
             }
-            Self::Sample(samples) => samples,
+            Self::Sample(samples) => Ok(samples),
             Self::Concat { texts, .. } => {
-                let intern =
-                    |(text, _): (String, bool)| terms.intern(LiteralRef::new_simple_literal(&text));
-                texts.into_iter().map(|text| text.map_or(UNBOUND, intern)).collect()
+                let intern = |text: Option<String>| {
+                    terms.intern(LiteralRef::new_simple_literal(&text.unwrap_or_default()))
+                };
+                Ok(texts.into_iter().map(|text| text.map_or(UNBOUND, intern)).collect())
             }
-        })
+        }
+    }
+}
+
+fn signed(count: u64) -> Result<i64> {
+    count.try_into().map_err(|_| Error::Unsupported("a group has more than 2^63 rows".into()))
+}
+
+/// Adds a value so many times.
+#[inline]
+fn add_term(total: &mut Total, value: &Datum, times: u64) -> Result {
+    match value.number() {
+        Ok(number) if times > 1 => {
+            let product = number.multiply(&Number::Integer(signed(times)?));
+            add_sum(total, product.as_ref().map_err(|failure| *failure), times)
+        }
+        number => add_sum(total, number, times),
+    }
+}
+
+/// Adds the sum of so many terms.
+#[inline]
+fn add_sum(total: &mut Total, part: Outcome<&Number>, terms: u64) -> Result {
+    if let Some((sum, count)) = total {
+        match unless_type_error(part.and_then(|part| sum.add(part)))? {
+            Some(added) => (*sum, *count) = (added, count.saturating_add(terms)),
+            None => *total = None,
+        }
+    }
+    Ok(())
+}
+
+/// `None` is an error.
+#[inline]
+fn challenge(best: &mut Option<Id>, id: Option<Id>, better: Ordering, terms: &Terms) -> Result {
+    match best.zip(id) {
+        Some((incumbent, id))
+            if incumbent != UNBOUND && terms.compare(id, incumbent, Ties::SameValue)? != better => {
+        }
+        contest => *best = contest.map(|(_, id)| id),
+    }
+    Ok(())
+}
+
+/// `None` is an error.
+fn append(text: &mut Option<Option<String>>, part: Option<&str>, separator: &str) {
+    match (text.as_mut(), part) {
+        (Some(Some(text)), Some(part)) => text.extend([separator, part]),
+        (Some(first), Some(part)) => *first = Some(part.to_owned()),
+        _ => *text = None,
     }
 }

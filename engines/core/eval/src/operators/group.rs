@@ -1,12 +1,19 @@
-//! GROUP BY.
+//! GROUP BY. Each thread groups its own rows, and the threads' groups are then merged.
+//!
+//! When the budget is spent, the groups in memory go on taking their rows. The rows of any other
+//! group are scattered on disk, and each part is grouped afterwards.
 
-use optbench_algebra::{Aggregate, Pattern, Var, VarSet};
-use optbench_api::Result;
+use optbench_algebra::{Aggregate, AggregateFunction, Expression, Pattern, Var, VarSet};
+use optbench_api::{Chunk, Id, Result};
 
-use super::aggregate::Accumulator;
-use crate::evaluator::Evaluator;
-use crate::key_table::KeyTable;
-use crate::table::{chunks, rearrange};
+use super::aggregate::Members;
+use super::bindings::{Bindings, plain};
+use super::groups::{Call, Groups};
+use super::merger::Merger;
+use crate::evaluator::{Breaker, Consumer, Evaluator};
+use crate::expression::{Compiled, Input};
+use crate::memory::Spill;
+use crate::table::{Picker, chunks, indexes_where, rearrange};
 use crate::{Output, Request};
 
 pub(crate) fn group(
@@ -17,42 +24,211 @@ pub(crate) fn group(
     request: &Request,
     output: Output,
 ) -> Result {
-    let keys = VarSet::from(keys).to_vec();
-    let mut inner = request.with_vars(keys.clone());
-    inner.candidates = request.candidates.filter(|var, _| keys.contains(&var));
-    inner.wanted_rows = None;
-    let wanted: Vec<_> = aggregates.iter().filter(|(var, _)| request.vars.contains(var)).collect();
-    for (_, aggregate) in &wanted {
-        let read = match aggregate {
-            Aggregate::CountDistinctRows(vars) => vars[..].into(),
-            _ => aggregate.argument().map(|argument| argument.vars()).unwrap_or_default(),
+    let mut vars = VarSet::from(keys).to_vec();
+    let (key_count, mut values, mut calls) =
+        (vars.len(), plain(&vars).collect::<Vec<_>>(), Vec::new());
+    for (var, aggregate) in aggregates.iter().filter(|(var, _)| request.vars.contains(var)) {
+        let (function, is_distinct, arguments) = match aggregate {
+            Aggregate::Call { function, argument, distinct } => {
+                (function, *distinct, vec![argument.clone()])
+            }
+            Aggregate::CountDistinctRows(counted) => {
+                (&AggregateFunction::Count, true, plain(counted).collect())
+            }
+            _ => (&AggregateFunction::Count, false, Vec::new()),
         };
-        inner = inner.widened(&read.intersection(&input.possible()));
+        let counts_rows = aggregate.argument().is_none();
+        calls.push(Call { function, is_distinct, arguments: arguments.len(), counts_rows });
+        values.extend(arguments);
+        vars.push(*var);
     }
-    let mut accumulators = wanted
-        .iter()
-        .map(|(_, aggregate)| Accumulator::new(evaluator, aggregate, &inner))
-        .collect::<Result<Vec<_>>>()?;
+    let (bindings, values) = Bindings::below(input, values);
+    let mut inner = request.with_vars(bindings.columns(&values));
+    inner.candidates =
+        request.candidates.filter(|var, _| keys.contains(&var) && !bindings.binds(var));
+    inner.wanted_rows = None;
 
-    let mut groups = KeyTable::new(keys.len());
-    let mut numbers = Vec::new();
-    evaluator.run(input, &inner, &mut |chunk| {
-        if !keys.is_empty() {
-            numbers.clear();
-            groups.insert(&chunk.columns()[..keys.len()], chunk.rows(), &mut numbers);
-        }
-        let numbers = (!keys.is_empty()).then_some(&numbers[..]);
-        accumulators.iter_mut().try_for_each(|accumulator| {
-            accumulator.add(evaluator, chunk, numbers, groups.size().max(1))
+    let grouping =
+        Grouping { request: &inner, values, keys: key_count, calls, merged: Merger::new() };
+    evaluator.gather(bindings.base, &inner, &grouping)?;
+    let mut grouper = grouping.grouper(evaluator, 0)?;
+    if let Some(merged) = grouping.merged.take() {
+        grouper.groups = merged;
+    }
+    grouper.take_back_overflow()?;
+    grouper.drain(&mut |chunk| output(&rearrange(chunk, &vars, &request.vars)))
+}
+
+struct Grouping<'a> {
+    request: &'a Request,
+    /// The keys, and then the arguments of each call.
+    values: Vec<Expression>,
+    keys: usize,
+    calls: Vec<Call<'a>>,
+    merged: Merger<Groups>,
+}
+
+impl Grouping<'_> {
+    fn grouper<'a>(&'a self, evaluator: &'a dyn Evaluator, depth: u32) -> Result<Grouper<'a>> {
+        let compile =
+            |value| Compiled::new(evaluator, value, &self.request.vars, &self.request.graph);
+        let reservation = evaluator.environment().reservation();
+        Ok(Grouper {
+            grouping: self,
+            evaluator,
+            values: self.values.iter().map(compile).collect(),
+            groups: Groups::new(self.keys, &self.calls, evaluator.terms(), reservation)?,
+            depth,
         })
-    })?;
-
-    // Without keys there is one group, even of no rows.
-    let count = if keys.is_empty() { 1 } else { groups.size() };
-    let mut columns = groups.keys().to_vec();
-    for accumulator in accumulators {
-        columns.push(accumulator.finish(count, evaluator.terms())?);
     }
-    let vars: Vec<Var> = keys.iter().copied().chain(wanted.iter().map(|(var, _)| *var)).collect();
-    chunks(&columns, count).try_for_each(|chunk| output(&rearrange(&chunk, &vars, &request.vars)))
+}
+
+impl Breaker for Grouping<'_> {
+    fn consumer<'a>(&'a self, evaluator: &'a dyn Evaluator) -> Result<Box<dyn Consumer + 'a>> {
+        Ok(Box::new(self.grouper(evaluator, 0)?))
+    }
+
+    fn takes_weights(&self) -> bool {
+        self.values.iter().all(Expression::is_deterministic)
+            && !self
+                .calls
+                .iter()
+                .any(|call| matches!(call.function, AggregateFunction::GroupConcat { .. }))
+    }
+}
+
+/// One thread's part in the grouping, or that of one part of the overflow.
+struct Grouper<'a> {
+    grouping: &'a Grouping<'a>,
+    evaluator: &'a dyn Evaluator,
+    values: Vec<Compiled<'a>>,
+    groups: Groups,
+    /// How often its rows have been on disk.
+    depth: u32,
+}
+
+impl Consumer for Grouper<'_> {
+    fn push(&mut self, chunk: &Chunk, weights: Option<&[u64]>) -> Result {
+        let rows = chunk.rows();
+        if !self.groups.has_keys() {
+            return self.aggregate(chunk, Members { groups: None, weights, rows });
+        }
+        let input = Input::new(self.evaluator, chunk);
+        let keys = self.values[..self.grouping.keys].iter().map(|key| key.ids(&input));
+        let keys = keys.collect::<Result<Vec<_>>>()?;
+        let keys = Chunk::new(keys.iter().map(Vec::as_slice), rows);
+        if !self.groups.overflow.is_empty() {
+            return self.push_known(chunk, &keys, weights);
+        }
+        let mut numbers = Vec::with_capacity(rows);
+        self.groups.keys.insert(keys.columns(), rows, &mut numbers);
+        self.groups.grow();
+        self.aggregate(chunk, Members { groups: Some(&numbers), weights, rows })?;
+        if !self.groups.reserve() {
+            self.groups.overflow.push(self.new_overflow()?);
+        }
+        Ok(())
+    }
+
+    fn finish(self: Box<Self>) -> Result {
+        self.grouping.merged.add(self.groups, |a, b| a.merge(b, self.evaluator.terms()))
+    }
+}
+
+impl Grouper<'_> {
+    fn aggregate(&mut self, chunk: &Chunk, members: Members) -> Result {
+        let mut values = &self.values[self.grouping.keys..];
+        for ((state, seen), call) in self.groups.states.iter_mut().zip(&self.grouping.calls) {
+            let (input, arguments) = (Input::new(self.evaluator, chunk), &values[..call.arguments]);
+            values = &values[call.arguments..];
+            match (seen, arguments) {
+                (Some(seen), _) => {
+                    let ids =
+                        arguments.iter().map(|own| own.ids(&input)).collect::<Result<Vec<_>>>()?;
+                    seen.add(members, &ids.iter().map(Vec::as_slice).collect::<Vec<_>>());
+                }
+                (None, [value]) => {
+                    state.add_values(members, value, &input, self.evaluator.terms())?
+                }
+                (None, _) => state.add_rows(members),
+            }
+        }
+        Ok(())
+    }
+
+    /// A row on disk ends in the two halves of its weight.
+    fn new_overflow(&self) -> Result<Spill> {
+        self.evaluator.environment().spill(self.grouping.request.vars.len() + 2)
+    }
+
+    /// Aggregates the rows of the groups in memory, and spills the others.
+    fn push_known(&mut self, chunk: &Chunk, keys: &Chunk, weights: Option<&[u64]>) -> Result {
+        let (mut is_new, mut known, mut numbers) =
+            (vec![true; chunk.rows()], Vec::new(), Vec::new());
+        self.groups.keys.find(keys.columns(), keys.rows(), |row, number| {
+            is_new[row] = false;
+            known.push(row as u32);
+            numbers.push(number);
+        });
+        let weight = |row: usize| weights.map_or(1, |all| all[row]);
+        let (mut picker, mut key_picker) = (Picker::default(), Picker::default());
+        if !known.is_empty() {
+            let weights: Vec<u64> = known.iter().map(|&row| weight(row as usize)).collect();
+            let members =
+                Members { groups: Some(&numbers), weights: Some(&weights), rows: known.len() };
+            self.aggregate(&picker.pick(chunk.columns().iter().copied(), &known), members)?;
+        }
+        let halves = [0, 32].map(|shift| {
+            (0..chunk.rows()).map(|row| (weight(row) >> shift) as Id).collect::<Vec<_>>()
+        });
+        let columns = [chunk.columns(), &[&halves[0], &halves[1]]].concat();
+        let new = indexes_where(is_new.into_iter());
+        let (rows, keys) = (
+            picker.pick(columns.into_iter(), &new),
+            key_picker.pick(keys.columns().iter().copied(), &new),
+        );
+        self.groups.overflow[0].scatter(
+            &rows,
+            keys.columns(),
+            self.depth,
+            self.evaluator.environment().context,
+        )
+    }
+
+    fn replay(&mut self, spill: &Spill, part: usize) -> Result {
+        spill.replay(part, self.evaluator.environment().context, &mut |rows| {
+            let (columns, halves) = rows.columns().split_at(rows.columns().len() - 2);
+            let weight = |(&low, &high): (&Id, &Id)| u64::from(high) << 32 | u64::from(low);
+            let weights: Vec<u64> = halves[0].iter().zip(halves[1]).map(weight).collect();
+            self.push(&Chunk::new(columns.iter().copied(), rows.rows()), Some(&weights))
+        })
+    }
+
+    /// One thread may have spilled the rows of a group that another has in memory.
+    fn take_back_overflow(&mut self) -> Result {
+        if !self.groups.is_merged || self.groups.overflow.is_empty() {
+            return Ok(());
+        }
+        let own = vec![self.new_overflow()?];
+        let spills = std::mem::replace(&mut self.groups.overflow, own);
+        spills
+            .iter()
+            .try_for_each(|spill| (0..spill.parts()).try_for_each(|part| self.replay(spill, part)))
+    }
+
+    /// Sends the groups in memory, and then those of each part on disk.
+    fn drain(mut self, output: Output) -> Result {
+        let (count, overflow) = (self.groups.count(), std::mem::take(&mut self.groups.overflow));
+        let columns = self.groups.into_columns(&self.grouping.calls, self.evaluator.terms())?;
+        chunks(&columns, count).try_for_each(|chunk| output(&chunk))?;
+        drop(columns);
+        for spill in &overflow {
+            for part in 0..spill.parts() {
+                let mut grouper = self.grouping.grouper(self.evaluator, self.depth + 1)?;
+                grouper.replay(spill, part)?;
+                grouper.drain(output)?;
+            }
+        }
+        Ok(())
+    }
 }

@@ -2,17 +2,29 @@
 //! [`Evaluator`](crate::evaluator::Evaluator) and pushes chunks to its output.
 
 mod aggregate;
+mod bindings;
+mod distinct;
+mod extend;
+mod grace;
 mod group;
+mod groups;
 mod join;
+mod merger;
 mod order;
 mod path;
 mod ranks;
+mod seen;
+mod sort;
 mod streaming;
 #[cfg(test)]
 mod tests;
+mod value_keys;
 
+pub(crate) use distinct::distinct;
+pub(crate) use extend::extend;
+pub use extend::{Binds, Lifetime};
 pub(crate) use group::group;
 pub(crate) use join::join;
 pub(crate) use order::order_by;
 pub(crate) use path::path;
-pub(crate) use streaming::{distinct, extend, filter, graph, slice, values};
+pub(crate) use streaming::{filter, graph, slice, values};

@@ -1,68 +1,198 @@
-//! ORDER BY.
+//! ORDER BY. Each thread computes the keys of its own rows, and under a LIMIT keeps only the first.
+//! When the budget is spent, it sorts what it has and writes that to disk as a run.
 
-use optbench_algebra::{Pattern, SortKey, VarSet};
+use std::cmp::Ordering;
+
+use optbench_algebra::{Expression, Pattern, SortKey};
 use optbench_api::{Chunk, Error, Id, Result};
 
-use super::ranks::ranks;
-use crate::evaluator::Evaluator;
+use super::bindings::{Bindings, plain};
+use super::merger::Merger;
+use super::sort::Directions;
+use crate::evaluator::{Breaker, Consumer, Evaluator};
 use crate::expression::{Compiled, Input};
+use crate::memory::{Reservation, Spill};
 use crate::table::Picker;
-use crate::value::Ties;
-use crate::{Output, Request};
+use crate::{Output, Request, Table, value};
 
+/// Beyond its limit, a top-k gathers at least this many rows before it drops the surplus.
+const SURPLUS_ROWS: usize = 256;
+
+/// No row after the first `limit` is wanted.
 pub(crate) fn order_by(
     evaluator: &dyn Evaluator,
     input: &Pattern,
     keys: &[SortKey],
+    limit: Option<usize>,
     request: &Request,
     output: Output,
 ) -> Result {
-    let read = keys.iter().fold(VarSet::default(), |read, key| read.union(&key.value.vars()));
-    let table =
-        evaluator.collect(input, &request.widened(&read.intersection(&input.possible())))?;
-    let count = u32::try_from(table.rows())
-        .map_err(|_| Error::Unsupported("ORDER BY has more than 2^32 rows".into()))?;
+    let values = keys.iter().map(|key| key.value.clone()).chain(plain(&request.vars));
+    let (bindings, values) = Bindings::below(input, values.collect());
+    let mut inner = request.with_vars(bindings.columns(&values));
+    inner.candidates = request.candidates.filter(|var, _| !bindings.binds(var));
+    inner.wanted_rows = None;
+    let directions = Directions(keys.iter().map(|key| key.descending).collect());
+    let sorting = Sorting { request: &inner, values, directions, limit, merged: Merger::new() };
+    evaluator.gather(bindings.base, &inner, &sorting)?;
 
-    // Each key is ranked once. Rows then sort by integers alone.
-    let mut rank_columns = Vec::new();
-    for (index, key) in keys.iter().enumerate() {
-        let value = Compiled::new(evaluator, &key.value, table.vars(), &request.graph);
-        let mut ids: Vec<Id> = Vec::with_capacity(table.rows());
-        for chunk in table.chunks() {
-            evaluator.environment().context.check()?;
-            ids.extend(value.ids(&Input::new(evaluator, &chunk))?);
-        }
-        let is_last = index + 1 == keys.len();
-        let ties = if is_last { Ties::SameValue } else { Ties::EqualWhenPromoted };
-        let mut ranked = ranks(&ids, ties, evaluator.terms())?;
-        if key.descending {
-            ranked.iter_mut().for_each(|rank| *rank = !*rank);
-        }
-        rank_columns.push(ranked);
-    }
-    let first_rank = |row: u32| rank_columns.first().map_or(0, |ranks| ranks[row as usize]);
-    let mut rows: Vec<(u32, u32)> = (0..count).map(|row| (first_rank(row), row)).collect();
-    let later_ranks = |row: u32| rank_columns.iter().skip(1).map(move |ranks| ranks[row as usize]);
-    let compare = |a: &(u32, u32), b: &(u32, u32)| {
-        a.0.cmp(&b.0).then_with(|| later_ranks(a.1).cmp(later_ranks(b.1))).then(a.1.cmp(&b.1))
+    let Some(mut held) = sorting.merged.take() else { return Ok(()) };
+    let output: Output = &mut |chunk| {
+        output(&Chunk::new(chunk.columns()[keys.len()..].iter().copied(), chunk.rows()))
     };
+    if held.runs.is_empty() {
+        return sorting.directions.sort(&held.rows, request.wanted_rows, evaluator.terms(), output);
+    }
+    sorting.write_run(&mut held, evaluator)?;
+    let context = evaluator.environment().context;
+    sorting.directions.merge(&held.runs, sorting.values.len(), evaluator.terms(), context, output)
+}
 
-    // Under a LIMIT the rest is usually never sorted.
-    let wanted = request.wanted_rows.filter(|&wanted| wanted < rows.len());
-    if let Some(wanted) = wanted {
-        rows.select_nth_unstable_by(wanted, compare);
+struct Sorting<'a> {
+    request: &'a Request,
+    /// The keys, and then the columns that are wanted.
+    values: Vec<Expression>,
+    directions: Directions,
+    limit: Option<usize>,
+    merged: Merger<Held>,
+}
+
+/// Rows with a column for each of the sorting's values.
+struct Held {
+    rows: Table,
+    runs: Vec<Spill>,
+    reservation: Reservation,
+}
+
+impl Held {
+    /// Returns whether the budget allows more. Cells take twice their size as a table doubles.
+    fn reserve(&mut self, keys: usize) -> bool {
+        self.reservation.hold(self.rows.rows() * (8 * self.rows.columns().len() + 4 * keys + 8))
     }
-    let (first, rest) = rows.split_at_mut(wanted.unwrap_or(0));
-    let mut picker = Picker::default();
-    for part in [first, rest] {
-        part.sort_unstable_by(compare);
-        for rows in part.chunks(Chunk::MAX_ROWS) {
-            let rows: Vec<u32> = rows.iter().map(|&(_, row)| row).collect();
-            output(
-                &picker
-                    .pick(table.columns()[..request.vars.len()].iter().map(Vec::as_slice), &rows),
-            )?;
+}
+
+impl Sorting<'_> {
+    fn write_run(&self, held: &mut Held, evaluator: &dyn Evaluator) -> Result {
+        let environment = evaluator.environment();
+        if held.runs.is_empty() {
+            held.runs.push(environment.spill(self.values.len())?);
         }
+        let rows = std::mem::replace(&mut held.rows, Table::of_width(self.values.len()));
+        let (part, spill) = (held.runs[0].parts(), &mut held.runs[0]);
+        self.directions.sort(&rows, None, evaluator.terms(), &mut |chunk| {
+            spill.add(part, chunk, environment.context)
+        })?;
+        held.reserve(self.directions.keys());
+        Ok(())
     }
-    Ok(())
+}
+
+impl Breaker for Sorting<'_> {
+    fn consumer<'a>(&'a self, evaluator: &'a dyn Evaluator) -> Result<Box<dyn Consumer + 'a>> {
+        let compile =
+            |value| Compiled::new(evaluator, value, &self.request.vars, &self.request.graph);
+        let (rows, reservation) =
+            (Table::of_width(self.values.len()), evaluator.environment().reservation());
+        let (values, held) = (
+            self.values.iter().map(compile).collect(),
+            Held { rows, runs: Vec::new(), reservation },
+        );
+        Ok(Box::new(Sorter { sorting: self, evaluator, values, held, last_kept: None }))
+    }
+}
+
+/// One thread's part in the sorting.
+struct Sorter<'a> {
+    sorting: &'a Sorting<'a>,
+    evaluator: &'a dyn Evaluator,
+    values: Vec<Compiled<'a>>,
+    held: Held,
+    /// Once the limit is reached, the keys that a row must come before.
+    last_kept: Option<Vec<Id>>,
+}
+
+impl Consumer for Sorter<'_> {
+    fn push(&mut self, chunk: &Chunk, _: Option<&[u64]>) -> Result {
+        self.evaluator.environment().context.check()?;
+        let Some(last_kept) = &self.last_kept else { return self.hold(chunk) };
+        let earlier = self.rows_before(chunk, last_kept)?;
+        Picker::default().emit(chunk, chunk.columns().len(), &earlier, &mut |rows| self.hold(rows))
+    }
+
+    fn finish(self: Box<Self>) -> Result {
+        self.sorting.merged.add(self.held, |mut held, other| {
+            other.rows.chunks().for_each(|chunk| held.rows.append(&chunk));
+            held.runs.extend(other.runs);
+            held.reserve(self.sorting.directions.keys());
+            Ok(held)
+        })
+    }
+}
+
+impl Sorter<'_> {
+    fn hold(&mut self, chunk: &Chunk) -> Result {
+        let input = Input::new(self.evaluator, chunk);
+        let columns =
+            self.values.iter().map(|value| value.ids(&input)).collect::<Result<Vec<_>>>()?;
+        self.held.rows.append(&Chunk::new(columns.iter().map(Vec::as_slice), chunk.rows()));
+        if let Some(limit) = self.sorting.limit
+            && self.held.rows.rows() >= limit.saturating_add(limit.max(SURPLUS_ROWS))
+        {
+            self.keep_first(limit)?;
+        }
+        if !self.held.reserve(self.sorting.directions.keys()) {
+            self.sorting.write_run(&mut self.held, self.evaluator)?;
+        }
+        Ok(())
+    }
+
+    fn keep_first(&mut self, limit: usize) -> Result {
+        let (directions, mut kept) = (&self.sorting.directions, Table::of_width(self.values.len()));
+        let outcome =
+            directions.sort(&self.held.rows, Some(limit), self.evaluator.terms(), &mut |chunk| {
+                kept.append(chunk);
+                if kept.rows() >= limit { Err(Error::Stopped) } else { Ok(()) }
+            });
+        if kept.rows() < limit {
+            return outcome;
+        }
+        // A random key would be drawn anew for a row that has passed the test.
+        let keys = &self.sorting.values[..directions.keys()];
+        let last = kept.columns()[..keys.len()].iter().map(|column| column[limit - 1]);
+        self.last_kept = keys.iter().all(Expression::is_deterministic).then(|| last.collect());
+        self.held.rows = kept;
+        Ok(())
+    }
+
+    /// The rows that come before these keys. A later key is computed only for the rows that tie so far.
+    fn rows_before(&self, chunk: &Chunk, keys: &[Id]) -> Result<Vec<u32>> {
+        let (terms, directions) = (self.evaluator.terms(), &self.sorting.directions);
+        let (mut earlier, mut tied) = (Vec::new(), (0..chunk.rows() as u32).collect::<Vec<_>>());
+        let (mut picker, mut text) = (Picker::default(), Vec::new());
+        for (key, (value, &limit)) in self.values.iter().zip(keys).enumerate() {
+            let (rows, ties) = (std::mem::take(&mut tied), directions.ties(key));
+            let mut place = |row: u32, order| match directions.directed(key, order) {
+                Ordering::Less => earlier.push(row),
+                Ordering::Equal => tied.push(row),
+                Ordering::Greater => {}
+            };
+            if let Some(ids) = value.column().map(|column| chunk.column(column)) {
+                for row in rows {
+                    place(row, terms.compare(ids[row as usize], limit, ties)?);
+                }
+            } else if !rows.is_empty() {
+                text.clear();
+                let (limit, picked) = (
+                    terms.datum(limit, &mut text),
+                    picker.pick(chunk.columns().iter().copied(), &rows),
+                );
+                value.for_each_value(&Input::new(self.evaluator, &picked), |index, own| {
+                    place(rows[index], value::compare(own.clone(), limit.clone(), ties)?);
+                    Ok(())
+                })?;
+            }
+        }
+        earlier.sort_unstable();
+        Ok(earlier)
+    }
 }

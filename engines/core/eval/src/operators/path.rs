@@ -6,6 +6,7 @@
 use foldhash::{HashMap, HashSet};
 use optbench_algebra::{PropertyPath, Slot, TriplePattern, Variables};
 use optbench_api::{Error, Id, Result};
+use optbench_store::Adjacency;
 use oxrdf::NamedNode;
 
 use crate::environment::Environment;
@@ -32,14 +33,21 @@ pub(crate) fn path(
         // A path of length zero leads from a constant to itself, even outside the graph.
         Slot::Term(term) => Some(vec![environment.terms.intern(term)]),
         Slot::Var(var) => {
-            request.candidates.get(*var).map(|set| walker.nodes(Some(set.sorted()))).transpose()?
+            let nodes = |set: &IdSet| match has_empty_steps(path) {
+                true => walker.nodes(Some(set.sorted())),
+                false => Ok(set.sorted().to_vec()),
+            };
+            request.candidates.get(*var).map(nodes).transpose()?
         }
     };
     let goal = if let Slot::Term(term) = to { Some(environment.terms.intern(term)) } else { None };
-    let is_cycle = from == to;
+    let (is_cycle, ends) = (from == to, to.var().and_then(|var| request.candidates.get(var)));
     let mut rows = Table::new(&request.vars);
     let visit: Visit = &mut |start, end| {
-        if goal.is_none_or(|goal| goal == end) && (!is_cycle || start == end) {
+        if goal.is_none_or(|goal| goal == end)
+            && ends.is_none_or(|set| set.contains(end))
+            && (!is_cycle || start == end)
+        {
             rows.push(
                 request.vars.iter().map(|&var| if from.var() == Some(var) { start } else { end }),
             );
@@ -53,6 +61,19 @@ pub(crate) fn path(
         (_, starts) => walker.walk(path, backwards, starts, visit)?,
     }
     rows.flush(output)
+}
+
+/// Whether a part of it can match without a triple, which it does only from a node of the graph.
+fn has_empty_steps(path: &PropertyPath) -> bool {
+    use PropertyPath::*;
+    match path {
+        NamedNode(_) | NegatedPropertySet(_) => false,
+        ZeroOrOne(_) | ZeroOrMore(_) => true,
+        Sequence(first, second) | Alternative(first, second) => {
+            has_empty_steps(first) || has_empty_steps(second)
+        }
+        Reverse(inner) | OneOrMore(inner) => has_empty_steps(inner),
+    }
 }
 
 fn has_sequence(path: &PropertyPath) -> bool {
@@ -147,6 +168,15 @@ impl Walker<'_> {
         visit: Visit,
     ) -> Result {
         let (reflexive, transitive) = (*times.start() == 0, *times.end() > 1);
+        if let Some(indexes) = self.indexes(path, backwards)?.filter(|_| transitive) {
+            let all = (starts.is_none() && reflexive).then(|| self.nodes(None)).transpose()?;
+            return self.search(
+                indexes,
+                reflexive,
+                starts.or(all.as_deref()).unwrap_or(indexes[0].keys()),
+                visit,
+            );
+        }
         // First the steps that can be reached at all, a frontier at a time.
         let mut next: HashMap<Id, Vec<Id>> = HashMap::default();
         let mut expanded: HashSet<Id> = starts.unwrap_or_default().iter().copied().collect();
@@ -186,6 +216,55 @@ impl Walker<'_> {
                         visit(start, end)?;
                         pending.extend(transitive.then_some(end));
                     }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// For one predicate in optbench's own store: the index that leads along it, and its inverse.
+    fn indexes(&self, path: &PropertyPath, backwards: bool) -> Result<Option<[Adjacency<'_>; 2]>> {
+        let name = match path {
+            PropertyPath::NamedNode(name) => self.environment.terms.intern(name),
+            PropertyPath::Reverse(inner) => return self.indexes(inner, !backwards),
+            _ => return Ok(None),
+        };
+        let predicate =
+            self.environment.indexes(self.graph)?.and_then(|graph| graph.predicate(name));
+        Ok(predicate.map(|own| {
+            if backwards { [own.backward, own.forward] } else { [own.forward, own.backward] }
+        }))
+    }
+
+    /// Visits what each start reaches, by a search of the index itself.
+    fn search(
+        &self,
+        [along, inverse]: [Adjacency; 2],
+        reflexive: bool,
+        starts: &[Id],
+        visit: Visit,
+    ) -> Result {
+        // A bit for each node that an edge leads to. A search clears only those that it has set.
+        let mut marks = vec![0u64; inverse.keys().len().div_ceil(64)];
+        let (mut marked, mut pending) = (Vec::new(), Vec::new());
+        for &start in starts {
+            self.environment.context.check()?;
+            marked.drain(..).for_each(|word| marks[word] = 0);
+            let mut is_new = |node| {
+                inverse.position(node).is_none_or(|own| {
+                    let (word, bit) = (&mut marks[own / 64], 1 << (own % 64));
+                    marked.extend((*word == 0).then_some(own / 64));
+                    std::mem::replace(word, *word | bit) & bit == 0
+                })
+            };
+            if reflexive && is_new(start) {
+                visit(start, start)?;
+            }
+            pending.push(start);
+            while let Some(node) = pending.pop() {
+                for &end in along.neighbours(node).iter().filter(|&&end| is_new(end)) {
+                    visit(start, end)?;
+                    pending.push(end);
                 }
             }
         }

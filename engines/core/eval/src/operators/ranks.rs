@@ -1,13 +1,38 @@
-//! Terms as ranks, so that ORDER BY, MIN and MAX compare integers.
+//! Terms as ranks, so that ORDER BY compares integers.
 
 use optbench_api::{Decoder, Id, Result, TermTexts};
 
 use crate::Terms;
 use crate::key_table::KeyTable;
-use crate::value::{Datum, Ties, rank};
+use crate::value::{Datum, Packing, Ties, rank};
 
-/// Each id's rank among `ids`. Each distinct term is decoded once.
+/// Numbers that are in the order of the ids' values.
 pub(super) fn ranks(ids: &[Id], ties: Ties, terms: &Terms) -> Result<Vec<u32>> {
+    stored_ranks(ids, ties, terms)
+        .or_else(|| integers(ids, terms))
+        .map_or_else(|| decoded_ranks(ids, ties, terms), Ok)
+}
+
+/// The store's ranks tell a decimal from a double that `=` finds equal to it.
+fn stored_ranks(ids: &[Id], ties: Ties, terms: &Terms) -> Option<Vec<u32>> {
+    let ranks = ids.iter().map(|&id| terms.values.rank(id)).collect::<Option<_>>()?;
+    let has = |test: fn(Packing) -> bool| {
+        ids.iter().filter_map(|&id| terms.known(id)).any(|own| test(own.kind))
+    };
+    let may_tie =
+        || has(Packing::is_floating) && has(|kind| kind.scale().is_some() || kind == Packing::NONE);
+    (ties == Ties::SameValue || !may_tie()).then_some(ranks)
+}
+
+/// Counts are their own ranks.
+fn integers(ids: &[Id], terms: &Terms) -> Option<Vec<u32>> {
+    let value =
+        |&id| terms.known(id).filter(|own| own.kind == Packing::INTEGER)?.bits.try_into().ok();
+    ids.iter().map(value).collect()
+}
+
+/// Each distinct term is decoded once.
+fn decoded_ranks(ids: &[Id], ties: Ties, terms: &Terms) -> Result<Vec<u32>> {
     let (mut distinct, mut numbers) = (KeyTable::new(1), Vec::with_capacity(ids.len()));
     distinct.insert(&[ids], ids.len(), &mut numbers);
     let mut texts = TermTexts::default();

@@ -1,13 +1,14 @@
 //! The operators that pass each chunk on as it comes.
 
-use optbench_algebra::{Expression, Pattern, Slot, Var, VarSet};
+use optbench_algebra::{Expression, Pattern, Slot, Var};
 use optbench_api::{Chunk, Error, Result, UNBOUND};
 use oxrdf::Term;
 
+use super::bindings::{Bindings, plain};
+use super::join::filter_as_join;
 use crate::evaluator::Evaluator;
 use crate::expression::{Compiled, Condition, Input};
-use crate::key_table::KeyTable;
-use crate::table::{Picker, indexes_where, position, rearrange};
+use crate::table::{Picker, indexes_where, position};
 use crate::{ActiveGraph, Candidates, Output, Request, Table};
 
 pub(crate) fn values(
@@ -34,46 +35,24 @@ pub(crate) fn filter(
     request: &Request,
     output: Output,
 ) -> Result {
-    let condition = Condition::compile(evaluator, condition, request, &input.possible());
-    let mut picker = Picker::default();
-    evaluator.run(input, &request.with_vars(condition.vars().to_vec()), &mut |chunk| {
-        picker.emit(chunk, request.vars.len(), &condition.select(chunk)?, output)
-    })
-}
-
-/// Evaluates a whole chain of BINDs, so that `BNODE("x")` is one node throughout a row.
-pub(crate) fn extend(
-    evaluator: &dyn Evaluator,
-    mut pattern: &Pattern,
-    request: &Request,
-    output: Output,
-) -> Result {
-    let mut read = VarSet::from(&request.vars[..]);
-    let mut bindings = Vec::new();
-    while let Pattern::Extend { input, var, value } = pattern {
-        if read.contains(*var) {
-            read = read.difference(&[*var][..].into()).union(&value.vars());
-            bindings.insert(0, (*var, value));
-        }
-        pattern = input;
+    if let Some(outcome) = filter_as_join(evaluator, input, condition, request, output) {
+        return outcome;
     }
-    let input_request = request.with_vars(read.intersection(&pattern.possible()).to_vec());
-    let mut vars = input_request.vars.clone();
-    let mut compiled = Vec::new();
-    for (var, value) in bindings {
-        compiled.push(Compiled::new(evaluator, value, &vars, &request.graph));
-        vars.push(var);
-    }
-    evaluator.run(pattern, &input_request, &mut |chunk| {
-        let first_row = evaluator.environment().reserve_blank_nodes(chunk.rows());
-        let mut computed = Vec::new();
-        for value in &compiled {
-            let columns = chunk.columns().iter().copied().chain(computed.iter().map(Vec::as_slice));
-            let ids = value.ids(&Input { chunk: &Chunk::new(columns, chunk.rows()), first_row })?;
-            computed.push(ids);
-        }
-        let columns = chunk.columns().iter().copied().chain(computed.iter().map(Vec::as_slice));
-        output(&rearrange(&Chunk::new(columns, chunk.rows()), &vars, &request.vars))
+    let readers = plain(&request.vars).chain([condition.clone()]).collect();
+    let (bindings, readers) = Bindings::below(input, readers);
+    let (wanted, condition) = (&readers[..request.vars.len()], &readers[request.vars.len()]);
+    let mut inner = request.with_vars(bindings.columns(wanted));
+    inner.candidates = request.candidates.filter(|var, _| !bindings.binds(var));
+    let condition = Condition::compile(evaluator, condition, &inner, &bindings.base.possible());
+    let compile = |value| Compiled::new(evaluator, value, &inner.vars, &inner.graph);
+    let (values, mut picker) = (wanted.iter().map(compile).collect::<Vec<_>>(), Picker::default());
+    evaluator.run(bindings.base, &inner.with_vars(condition.vars().to_vec()), &mut |chunk| {
+        picker.emit(chunk, inner.vars.len(), &condition.select(chunk)?, &mut |rows| {
+            let input = Input::new(evaluator, rows);
+            let columns =
+                values.iter().map(|value| value.ids(&input)).collect::<Result<Vec<_>>>()?;
+            output(&Chunk::new(columns.iter().map(Vec::as_slice), rows.rows()))
+        })
     })
 }
 
@@ -110,24 +89,6 @@ pub(crate) fn graph(
     Ok(())
 }
 
-pub(crate) fn distinct(
-    evaluator: &dyn Evaluator,
-    input: &Pattern,
-    request: &Request,
-    output: Output,
-) -> Result {
-    let all = request.widened(&input.possible());
-    let (mut seen, mut picker) = (KeyTable::new(all.vars.len()), Picker::default());
-    evaluator.run(input, &all, &mut |chunk| {
-        picker.emit(
-            chunk,
-            request.vars.len(),
-            &seen.first_seen(chunk.columns(), chunk.rows()),
-            output,
-        )
-    })
-}
-
 pub(crate) fn slice(
     evaluator: &dyn Evaluator,
     input: &Pattern,
@@ -142,6 +103,12 @@ pub(crate) fn slice(
     // Pruning below a slice would change which rows it keeps.
     let mut inner = request.with_candidates(Candidates::default());
     inner.wanted_rows = limit.or(request.wanted_rows).map(|rows| rows.saturating_add(offset));
+    let mut below = input;
+    while let Pattern::Project { input, .. } = below {
+        below = input;
+    }
+    inner.top_rows =
+        limit.map(|rows| (std::ptr::from_ref(below).addr(), rows.saturating_add(offset)));
     let (mut to_skip, mut to_take) = (offset, limit.unwrap_or(usize::MAX));
     let outcome = evaluator.run(input, &inner, &mut |chunk| {
         let skipped = to_skip.min(chunk.rows());

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
+use std::hash::BuildHasher;
 
 use optbench_api::term::View;
 
@@ -134,6 +135,28 @@ impl<'a> Datum<'a> {
                 _ => return Err(Failure::TypeError),
             },
             _ => false,
+        })
+    }
+
+    /// A hash on which any two values agree that `=` finds equal. `None` for a number so near the
+    /// middle of two floats that it equals one as a float, and rounds to the other as a double.
+    pub fn equality_hash(&self) -> Option<u64> {
+        let hasher = foldhash::fast::FixedState::default();
+        Some(match self {
+            Self::Blank(text) | Self::Iri(text) => hasher.hash_one(text),
+            Self::String(text, _) | Self::Other(text, _) => hasher.hash_one(text),
+            Self::Number(number) => {
+                // Comparing with a float rounds any number to one. Adding zero turns -0 into 0.
+                let [direct, by_double] =
+                    [number.to_f32(), number.to_f64() as f32].map(|own| own + 0.0);
+                let bits = if direct.is_nan() { 0 } else { direct.to_bits() };
+                return (direct == by_double || direct.is_nan()).then(|| hasher.hash_one(bits));
+            }
+            Self::Moment(moment) => {
+                hasher.hash_one(moment.timeline().map_or(0, |seconds| seconds.to_f64().to_bits()))
+            }
+            Self::Boolean(truth) => hasher.hash_one(truth),
+            Self::Error | Self::OverlongNumber | Self::Duration(_) => 0,
         })
     }
 

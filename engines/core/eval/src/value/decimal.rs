@@ -4,7 +4,7 @@
 
 use std::cmp::Ordering;
 use std::fmt;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use bigdecimal::num_bigint::BigInt;
 use bigdecimal::{BigDecimal, RoundingMode, Signed, ToPrimitive, Zero};
@@ -23,7 +23,7 @@ pub(crate) enum Decimal {
         units: i128,
         scale: u32,
     },
-    Long(Rc<BigDecimal>),
+    Long(Arc<BigDecimal>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +33,19 @@ pub(crate) enum Rounding {
     /// To the nearest integer, and upwards from a half, as `fn:round` does.
     Nearest,
     TowardZero,
+}
+
+impl Rounding {
+    #[inline]
+    pub fn of(self, value: f64) -> f64 {
+        match self {
+            Self::Floor => value.floor(),
+            Self::Ceiling => value.ceil(),
+            Self::Nearest if value.fract() == -0.5 => value.ceil(),
+            Self::Nearest => value.round(),
+            Self::TowardZero => value.trunc(),
+        }
+    }
 }
 
 #[inline]
@@ -101,7 +114,7 @@ impl Decimal {
         Ok(short.unwrap_or_else(|| Self::Long(value.into())))
     }
 
-    pub(super) fn to_long(&self) -> Rc<BigDecimal> {
+    pub(super) fn to_long(&self) -> Arc<BigDecimal> {
         match self {
             Self::Short { units, scale } => {
                 BigDecimal::new((*units).into(), (*scale).into()).into()

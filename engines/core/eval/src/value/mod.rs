@@ -10,6 +10,7 @@ mod failure;
 mod moment;
 mod number;
 mod order;
+mod packed;
 mod regex;
 
 pub(crate) use cast::cast;
@@ -19,6 +20,7 @@ pub(crate) use duration::Duration;
 pub(crate) use failure::{Failure, Outcome, unless_type_error};
 pub(crate) use moment::{Moment, MomentKind};
 pub(crate) use number::Number;
-pub(crate) use order::{Ties, rank};
+pub(crate) use order::{Ties, class_order, compare, rank, total_order};
+pub(crate) use packed::{Packed, Packing};
 
 pub(crate) use self::regex::Regex;

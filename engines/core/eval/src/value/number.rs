@@ -108,7 +108,7 @@ impl Number {
     }
 
     #[inline]
-    pub(super) fn to_f64(&self) -> f64 {
+    pub fn to_f64(&self) -> f64 {
         match self {
             Self::Integer(value) => *value as f64,
             Self::LongInteger(value) | Self::Decimal(value) => value.to_f64(),
@@ -231,18 +231,11 @@ impl Number {
 
     /// Gives a whole number of the same type.
     pub fn round(&self, rounding: Rounding) -> Outcome<Self> {
-        let round = |value: f64| match rounding {
-            Rounding::Floor => value.floor(),
-            Rounding::Ceiling => value.ceil(),
-            Rounding::Nearest if value.fract() == -0.5 => value.ceil(),
-            Rounding::Nearest => value.round(),
-            Rounding::TowardZero => value.trunc(),
-        };
         Ok(match self {
             Self::Integer(_) | Self::LongInteger(_) => self.clone(),
             Self::Decimal(value) => Self::Decimal(value.round(rounding)?),
-            Self::Float(value) => Self::Float(round((*value).into()) as f32),
-            Self::Double(value) => Self::Double(round(*value)),
+            Self::Float(value) => Self::Float(rounding.of((*value).into()) as f32),
+            Self::Double(value) => Self::Double(rounding.of(*value)),
         })
     }
 }

@@ -43,6 +43,30 @@ pub(crate) fn rank<'a>(values: impl Iterator<Item = Datum<'a>>, ties: Ties) -> O
     Ok(ranks)
 }
 
+/// The order of two values.
+pub(crate) fn compare(a: Datum, b: Datum, ties: Ties) -> Outcome<Ordering> {
+    let (a, b) = (Key::of(a)?, Key::of(b)?);
+    let is_tie = ties == Ties::EqualWhenPromoted && a.equals_number(&b);
+    Ok(if is_tie { Ordering::Equal } else { a.cmp(&b) })
+}
+
+/// The same, with the numbers that are too long to compare after everything else.
+pub(crate) fn total_order(a: Datum, b: Datum) -> Ordering {
+    let key = |datum| Key::of(datum).map_err(drop);
+    key(a).cmp(&key(b))
+}
+
+/// Equal if `<` may compare the values, and otherwise their order.
+pub(crate) fn class_order(a: Datum, b: Datum) -> Ordering {
+    match (&a, &b) {
+        (Datum::Number(_), Datum::Number(_)) | (Datum::String(..), Datum::String(..)) => {
+            Ordering::Equal
+        }
+        (Datum::Moment(a), Datum::Moment(b)) => a.kind.cmp(&b.kind),
+        _ => total_order(a, b),
+    }
+}
+
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Key<'a> {
     Unbound,

@@ -1,0 +1,130 @@
+//! Expressions on columns of one packed type, as plain loops over integers and doubles.
+//!
+//! A kernel declines a chunk that has an unbound variable, mixed types or an overflow. The general
+//! evaluator then takes that chunk, so a kernel never needs to give an error.
+
+use optbench_algebra::{Expression, Function, Operator, Var};
+use optbench_api::{Chunk, Id, UNBOUND};
+
+use super::typed::Typed;
+use crate::Terms;
+use crate::table::position;
+use crate::value::{Packed, Packing, Rounding};
+
+pub(super) enum Kernel {
+    Column(usize),
+    Constant(Id, Packed),
+    Unary(fn(Typed) -> Option<Typed>, Box<Self>),
+    Binary(fn(Typed, Typed) -> Option<Typed>, Box<[Self; 2]>),
+    Equal(Box<[Self; 2]>),
+    If(Box<[Self; 3]>),
+}
+
+impl Kernel {
+    /// `None` if the expression has an operator without a kernel.
+    pub fn new(expression: &Expression, vars: &[Var], terms: &Terms) -> Option<Self> {
+        use Operator::*;
+        let compile = |own| Self::new(own, vars, terms);
+        let (operator, arguments) = match expression {
+            Expression::Var(var) => return position(vars, *var).map(Self::Column),
+            Expression::Constant(term) => {
+                let id = terms.intern(term);
+                return Some(Self::Constant(id, terms.packed(id)));
+            }
+            Expression::Call(operator, arguments) => (operator, &arguments[..]),
+            _ => return None,
+        };
+        Some(match (operator, arguments) {
+            (Equal, [a, b]) => Self::Equal([compile(a)?, compile(b)?].into()),
+            (If, [condition, a, b]) => {
+                let parts = [compile(condition)?, compile(a)?, compile(b)?];
+                parts[1..]
+                    .iter()
+                    .all(|own| own.is_computed(terms))
+                    .then(|| Self::If(parts.into()))?
+            }
+            (_, [only]) => Self::Unary(unary(operator)?, compile(only)?.into()),
+            (_, [a, b]) => Self::Binary(binary(operator)?, [compile(a)?, compile(b)?].into()),
+            _ => return None,
+        })
+    }
+
+    /// Whether its terms are the canonical forms of its values, as a stored `01` is not.
+    pub fn is_computed(&self, terms: &Terms) -> bool {
+        match self {
+            Self::Column(_) => false,
+            Self::Constant(id, value) => {
+                value.kind == Packing::INTEGER && terms.integer(value.bits) == *id
+            }
+            _ => true,
+        }
+    }
+
+    pub fn evaluate(&self, chunk: &Chunk, terms: &Terms) -> Option<Typed> {
+        let evaluate = |own: &Self| own.evaluate(chunk, terms);
+        match self {
+            Self::Column(index) => Typed::gather(chunk.column(*index), terms),
+            Self::Constant(id, value) => Typed::repeat(*id, *value, chunk.rows(), terms),
+            Self::Unary(apply, argument) => apply(evaluate(argument)?),
+            Self::Binary(apply, both) => apply(evaluate(&both[0])?, evaluate(&both[1])?),
+            Self::Equal(both) => equal_ids(both, chunk, terms).or_else(|| {
+                evaluate(&both[0])?.compare(evaluate(&both[1])?, |order| order.is_eq())
+            }),
+            Self::If(parts) => {
+                evaluate(&parts[0])?.choose(evaluate(&parts[1])?, evaluate(&parts[2])?)
+            }
+        }
+    }
+}
+
+/// `=` where the ids decide: one side has only IRIs and blank nodes, or both have only those and strings.
+fn equal_ids(sides: &[Kernel; 2], chunk: &Chunk, terms: &Terms) -> Option<Typed> {
+    let [a, b] = sides.each_ref().map(|side| match side {
+        Kernel::Column(index) => Some(chunk.column(*index)),
+        Kernel::Constant(id, _) => Some(std::slice::from_ref(id)),
+        _ => None,
+    });
+    let (a, b) = (a?, b?);
+    let equal_only_themselves =
+        |ids: &[Id]| ids.iter().all(|&id| terms.packed(id).kind.equals_only_itself());
+    let has_resources =
+        |ids: &[Id], other: &[Id]| terms.values.are_resources(ids) && !other.contains(&UNBOUND);
+    (has_resources(a, b)
+        || has_resources(b, a)
+        || equal_only_themselves(b) && equal_only_themselves(a))
+    .then(|| match (a, b) {
+        ([one], [other]) => Typed::truths(std::iter::repeat_n(one == other, chunk.rows())),
+        ([one], ids) | (ids, [one]) => Typed::truths(ids.iter().map(|id| id == one)),
+        _ => Typed::truths(a.iter().zip(b).map(|(a, b)| a == b)),
+    })
+}
+
+fn unary(operator: &Operator) -> Option<fn(Typed) -> Option<Typed>> {
+    Some(match operator {
+        Operator::Not => Typed::not,
+        Operator::Function(Function::Abs) => Typed::abs,
+        Operator::Function(Function::Ceil) => |own| own.round(Rounding::Ceiling),
+        Operator::Function(Function::Floor) => |own| own.round(Rounding::Floor),
+        Operator::Function(Function::Round) => |own| own.round(Rounding::Nearest),
+        Operator::Function(Function::Year) => |own| own.field(Packed::YEAR),
+        Operator::Function(Function::Month) => |own| own.field(Packed::MONTH),
+        Operator::Function(Function::Day) => |own| own.field(Packed::DAY),
+        _ => return None,
+    })
+}
+
+fn binary(operator: &Operator) -> Option<fn(Typed, Typed) -> Option<Typed>> {
+    Some(match operator {
+        Operator::And => |a, b| a.connect(b, |a, b| a & b),
+        Operator::Or => |a, b| a.connect(b, |a, b| a | b),
+        Operator::Less => |a, b| a.compare(b, |order| order.is_lt()),
+        Operator::LessOrEqual => |a, b| a.compare(b, |order| order.is_le()),
+        Operator::Greater => |a, b| a.compare(b, |order| order.is_gt()),
+        Operator::GreaterOrEqual => |a, b| a.compare(b, |order| order.is_ge()),
+        Operator::Add => |a, b| a.add(b, i64::overflowing_add, |a, b| a + b),
+        Operator::Subtract => |a, b| a.add(b, i64::overflowing_sub, |a, b| a - b),
+        Operator::Multiply => Typed::multiply,
+        Operator::Divide => Typed::divide,
+        _ => return None,
+    })
+}

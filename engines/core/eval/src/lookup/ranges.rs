@@ -1,0 +1,101 @@
+//! Narrows a domain to the values that its filters can pass, by the value index.
+
+use std::ops::Range;
+
+use optbench_algebra::{Expression, Function, Operator, Var};
+use optbench_api::{Id, term};
+use oxrdf::Term;
+
+use super::domain::Domain;
+use super::group::{Element, Kind};
+use super::group_env::GroupEnv;
+use crate::Terms;
+use crate::value::Datum;
+use crate::value_index::Test;
+
+impl<'a> Domain<'a> {
+    /// Drops the values that a range, a prefix or a list among the elements rules out, if at most `most`
+    /// terms of the whole store pass those. The filters must still be tested on what is left.
+    pub fn narrow(&mut self, env: &'a GroupEnv<'a>, elements: &[&Element], most: usize) {
+        let terms = env.executor.terms();
+        let filters = elements.iter().filter(|own| own.needs.contains(self.var));
+        let filters = filters.filter_map(|own| {
+            if let Kind::Filter(filter) = own.kind { Some(filter) } else { None }
+        });
+        let spans = filters.clone().filter_map(|filter| span(filter, self.var, terms));
+        let common = spans.reduce(|a, b| a.start.max(b.start)..a.end.min(b.end));
+        let in_range = common
+            .filter(|span| span.len() <= most)
+            .map(|span| terms.values.sorted().get(span).unwrap_or_default().to_vec());
+        let listed = || filters.clone().find_map(|filter| listed(filter, self.var, terms, most));
+        let Some(mut ids) = in_range.or_else(listed) else { return };
+        ids.retain(|id| self.ids.binary_search(id).is_ok());
+        self.ids = Self::listed(env, self.var, ids).ids;
+    }
+}
+
+/// For a comparison of the variable with a constant, the part of the sorted literals that can pass.
+fn span(filter: &Expression, var: Var, terms: &Terms) -> Option<Range<usize>> {
+    use Expression::{Call, Constant};
+    let Call(operator, arguments) = filter else { return None };
+    let (constant, is_flipped) = match &arguments[..] {
+        [Expression::Var(own), Constant(constant)] if *own == var => (constant, false),
+        [Constant(constant), Expression::Var(own)] if *own == var => (constant, true),
+        _ => return None,
+    };
+    let test = match (operator, is_flipped) {
+        (Operator::Equal | Operator::SameTerm, _) => Test::Equal,
+        (Operator::Greater | Operator::GreaterOrEqual, false)
+        | (Operator::Less | Operator::LessOrEqual, true) => Test::AtLeast,
+        (Operator::Less | Operator::LessOrEqual, false)
+        | (Operator::Greater | Operator::GreaterOrEqual, true) => Test::AtMost,
+        (Operator::Function(Function::StrStarts), false) => Test::StartsWith,
+        (Operator::Function(Function::Regex), false) => {
+            let prefix = Datum::String(anchored_prefix(constant)?.into(), "");
+            return terms.values.span(terms.stored(), Test::StartsWith, &prefix);
+        }
+        _ => return None,
+    };
+    terms.values.span(terms.stored(), test, &Datum::of(&term::text(constant)))
+}
+
+/// What every match of a pattern such as `^abc` starts with.
+fn anchored_prefix(pattern: &Term) -> Option<&str> {
+    let Term::Literal(pattern) = pattern else { return None };
+    let rest = pattern.value().strip_prefix('^').filter(|rest| !rest.contains('|'))?;
+    let (plain, after) = rest.split_at(
+        rest.find(|own: char| !own.is_alphanumeric() && own != ' ').unwrap_or(rest.len()),
+    );
+    // A quantifier may make the last character optional.
+    let end = if after.starts_with(['?', '*', '{']) {
+        plain.char_indices().next_back()?.0
+    } else {
+        plain.len()
+    };
+    Some(&plain[..end])
+}
+
+/// The terms that can pass `?var IN (…)` with a list of constants.
+fn listed(filter: &Expression, var: Var, terms: &Terms, most: usize) -> Option<Vec<Id>> {
+    let Expression::Call(Operator::In, arguments) = filter else { return None };
+    let mut ids = Vec::new();
+    for item in
+        arguments.strip_prefix(&[Expression::Var(var)]).filter(|items| items.len() <= most)?
+    {
+        let Expression::Constant(constant) = item else { return None };
+        let id = terms.intern(constant);
+        if terms.packed(id).kind.equals_only_itself() {
+            ids.push(id);
+        } else {
+            let span = terms.values.span(
+                terms.stored(),
+                Test::Equal,
+                &Datum::of(&term::text(constant)),
+            )?;
+            ids.extend(
+                terms.values.sorted().get(span).filter(|own| ids.len() + own.len() <= most)?,
+            );
+        }
+    }
+    Some(ids)
+}

@@ -1,0 +1,85 @@
+//! DISTINCT.
+
+use optbench_algebra::Pattern;
+use optbench_api::Result;
+
+use super::group::group;
+use crate::environment::Environment;
+use crate::evaluator::Evaluator;
+use crate::key_table::KeyTable;
+use crate::memory::Spill;
+use crate::table::{Picker, indexes_where};
+use crate::{Output, Request};
+
+pub(crate) fn distinct(
+    evaluator: &dyn Evaluator,
+    input: &Pattern,
+    request: &Request,
+    output: Output,
+) -> Result {
+    let all = request.widened(&input.possible());
+    let mut is_ordered = false;
+    input.walk(&mut |part| is_ordered |= matches!(part, Pattern::OrderBy { .. }));
+    if evaluator.prefers_gathering()
+        && !is_ordered
+        && request.wanted_rows.is_none()
+        && !all.vars.is_empty()
+    {
+        let projected = if let Pattern::Project { input, .. } = input { input } else { input };
+        return group(evaluator, projected, &all.vars, &[], request, output);
+    }
+    let filter = FirstRows {
+        environment: evaluator.environment(),
+        width: all.vars.len(),
+        wanted: request.vars.len(),
+        is_ordered,
+    };
+    filter.pass(0, &|output| evaluator.run(input, &all, output), output)
+}
+
+/// Passes each row on when it first comes.
+struct FirstRows<'a> {
+    environment: &'a Environment<'a>,
+    width: usize,
+    /// So many of the first columns are sent.
+    wanted: usize,
+    is_ordered: bool,
+}
+
+impl FirstRows<'_> {
+    /// Once the budget is spent, the rows that it does not know go to disk for further passes. They are
+    /// scattered unless their order must be kept.
+    fn pass(&self, depth: u32, input: &dyn Fn(Output) -> Result, output: Output) -> Result {
+        let (context, mut reservation) = (self.environment.context, self.environment.reservation());
+        let (mut seen, mut picker) = (KeyTable::new(self.width), Picker::default());
+        let mut overflow: Option<Spill> = None;
+        input(&mut |chunk| {
+            let Some(spill) = &mut overflow else {
+                picker.emit(
+                    chunk,
+                    self.wanted,
+                    &seen.first_seen(chunk.columns(), chunk.rows()),
+                    output,
+                )?;
+                if !reservation.hold(seen.bytes()) {
+                    overflow = Some(self.environment.spill(self.width)?);
+                }
+                return Ok(());
+            };
+            let mut is_new = vec![true; chunk.rows()];
+            seen.find(chunk.columns(), chunk.rows(), |row, _| is_new[row] = false);
+            let new =
+                picker.pick(chunk.columns().iter().copied(), &indexes_where(is_new.into_iter()));
+            if self.is_ordered {
+                spill.add(0, &new, context)
+            } else {
+                spill.scatter(&new, new.columns(), depth, context)
+            }
+        })?;
+        drop((seen, reservation));
+        let Some(spill) = overflow else { return Ok(()) };
+        (0..spill.parts()).try_for_each(|part| {
+            self.pass(depth + 1, &|output| spill.replay(part, context, output), output)
+        })
+    }
+}

@@ -1,0 +1,86 @@
+//! The bytes of a value index: a header, and then its four arrays from the widest to the narrowest.
+
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut, from_bytes, from_bytes_mut};
+use optbench_api::Id;
+use xxhash_rust::xxh3::xxh3_64;
+
+/// The rank of a number that is too long to compare.
+pub(super) const UNRANKED: u32 = u32::MAX;
+/// Hashing a larger index would slow each opening down.
+const VERIFIED_BYTES: usize = 256 << 20;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Header {
+    /// Of all that follows it.
+    hash: u64,
+    terms: u32,
+    literals: u32,
+    /// The least and the greatest stored integer.
+    pub integers: [i64; 2],
+    pub build_ns: u64,
+}
+
+/// The arrays, to read or to fill.
+#[derive(Clone, Copy)]
+pub(super) struct Arrays<Bits, Ids, Kinds> {
+    /// For each literal, its [`Packed`](crate::value::Packed) value.
+    pub bits: Bits,
+    pub kinds: Kinds,
+    /// For each term, its place in the order of ORDER BY, above 0. Equal values share one.
+    pub ranks: Ids,
+    /// The literals in that order.
+    pub sorted: Ids,
+}
+
+pub(super) type Read<'a> = Arrays<&'a [i64], &'a [Id], &'a [u8]>;
+pub(super) type Write<'a> = Arrays<&'a mut [i64], &'a mut [Id], &'a mut [u8]>;
+
+pub(super) fn length(terms: Id, literals: Id) -> usize {
+    size_of::<Header>() + 4 * terms as usize + 13 * literals as usize
+}
+
+pub(super) fn read(bytes: &[u8]) -> (&Header, Read<'_>) {
+    let (header, rest) = bytes.split_at(size_of::<Header>());
+    let header: &Header = from_bytes(header);
+    let (bits, rest) = rest.split_at(8 * header.literals as usize);
+    let (ranks, rest) = rest.split_at(4 * header.terms as usize);
+    let (sorted, kinds) = rest.split_at(4 * header.literals as usize);
+    (
+        header,
+        Arrays {
+            bits: cast_slice(bits),
+            kinds,
+            ranks: cast_slice(ranks),
+            sorted: cast_slice(sorted),
+        },
+    )
+}
+
+/// Lets `fill` write the header's facts and the arrays, and then seals them.
+pub(super) fn write(
+    bytes: &mut [u8],
+    terms: Id,
+    literals: Id,
+    fill: impl FnOnce(&mut Header, Write),
+) {
+    let (header, rest) = bytes.split_at_mut(size_of::<Header>());
+    let header: &mut Header = from_bytes_mut(header);
+    (header.terms, header.literals) = (terms, literals);
+    let (bits, rest) = rest.split_at_mut(8 * literals as usize);
+    let (ranks, rest) = rest.split_at_mut(4 * terms as usize);
+    let (sorted, kinds) = rest.split_at_mut(4 * literals as usize);
+    let (bits, ranks, sorted) =
+        (cast_slice_mut(bits), cast_slice_mut(ranks), cast_slice_mut(sorted));
+    fill(header, Arrays { bits, kinds, ranks, sorted });
+    let hash = xxh3_64(&bytes[8..]);
+    bytes[..8].copy_from_slice(&hash.to_ne_bytes());
+}
+
+pub(super) fn is_sound(bytes: &[u8], terms: Id, literals: Id) -> bool {
+    bytes.len() == length(terms, literals) && {
+        let header: &Header = from_bytes(&bytes[..size_of::<Header>()]);
+        (header.terms, header.literals) == (terms, literals)
+            && (bytes.len() > VERIFIED_BYTES || header.hash == xxh3_64(&bytes[8..]))
+    }
+}
