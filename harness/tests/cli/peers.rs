@@ -100,6 +100,38 @@ fn sql_is_right_on_random_queries() {
     assert!(passed > 150, "{output}");
 }
 
+#[test]
+#[ignore = "needs the peers"]
+fn sql_computes_groups_and_sorts_typed_values() {
+    let sandbox = Sandbox::new();
+    let row = |n: i32| {
+        format!(
+            ":n{n} :count {:03} ; :price {}.{} ; :ratio {n}.5e0 ; :name 'é{}' ; :day '20{:02}-{:02}-09'^^xsd:date ;
+             :time '2020-01-{:02}T10:00:00.25Z'^^xsd:dateTime {}.\n",
+            n % 7 - 3, n * 37 % 1000 - 300, n % 40, n % 11, n % 20, 1 + n % 12, 1 + n % 28,
+            if n % 3 == 0 { "; :extra 2 " } else { "" },
+        )
+    };
+    let prologue = "PREFIX : <e:> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#>\n";
+    sandbox.write("typed.ttl", format!("{prologue}{}", (0..60).map(row).collect::<String>()));
+    let queries = [
+        "SELECT ?s (?p * ?c - 0.001 AS ?v) (?p * ?p * ?p * ?p * -?c AS ?w) { ?s :price ?p ; :count ?c FILTER(?p > ?c) }",
+        "SELECT (SUM(?p) AS ?a) (AVG(?p) AS ?b) (AVG(?c) AS ?d) (MIN(?c) AS ?e) { ?s :price ?p ; :count ?c }",
+        "SELECT (SUM(?p) AS ?a) (AVG(?p) AS ?b) (MAX(?p) AS ?c) { ?s :price ?p FILTER(?p > 5000) }",
+        "SELECT ?m (SUM(?r) AS ?a) (COUNT(DISTINCT ?n) AS ?b) { ?s :day ?d ; :ratio ?r ; :name ?n } GROUP BY (MONTH(?d) AS ?m)",
+        "SELECT ?c (SUM(?e) AS ?a) (COUNT(?e) AS ?b) { ?s :count ?c OPTIONAL { ?s :extra ?e } } GROUP BY ?c HAVING(?c != 0)",
+        "SELECT * { ?s :time ?t ; :ratio ?r FILTER(?t <= '2020-01-05T10:00:00.25Z'^^xsd:dateTime && ?r >= 2.5) }",
+        "SELECT * { ?s :name ?n OPTIONAL { ?s :extra ?e } } ORDER BY ?e DESC(?n) ?s OFFSET 30 LIMIT 20",
+        "SELECT DISTINCT ?v { { ?s :count ?v } UNION { ?s :extra ?v } } ORDER BY DESC(ABS(?v))",
+        "SELECT ?s ?t { ?s :count ?c . ?t :price ?p FILTER(?c * 100 = ?p) }",
+    ];
+    for (index, query) in queries.iter().enumerate() {
+        sandbox.write(&format!("typed/q{index}.rq"), format!("{prologue}{query}"));
+    }
+    let suite = "datasets: typed.ttl\nqueries: typed\nengines: [duckdb, spark]\nwarmups: 0\nrepetitions: 1\ntimeout: 2min\n";
+    assert_confirmed(&sandbox.measure(suite), 2 * queries.len());
+}
+
 struct Daemon(Child);
 
 impl Drop for Daemon {

@@ -10,7 +10,7 @@ use optbench_store::Store;
 use oxrdf::Term;
 
 use crate::Dialect;
-use crate::export::{self, Ranges};
+use crate::export::{self, Ranges, Types};
 
 /// Each table costs a statement at load time. Further predicates are read from `triples`.
 const MAX_TABLES: usize = 256;
@@ -69,8 +69,9 @@ impl Catalog {
         }));
         let mut parts = Vec::new();
         for p in &self.tables {
-            statements
-                .push(format!("{table} p{p} AS {select} s, o FROM all_triples WHERE p = {p}"));
+            let rows =
+                self.with_values(*p, &format!("{select} s, o FROM all_triples WHERE p = {p}"));
+            statements.push(format!("{table} p{p} AS {rows}"));
             parts.push(format!("SELECT s, CAST({p} AS BIGINT) AS p, o FROM p{p}"));
         }
         if self.tables.len() < self.files.predicates.len().max(1) {
@@ -92,7 +93,28 @@ impl Catalog {
         }
     }
 
-    pub fn has_table(&self, predicate: i64) -> bool {
-        self.tables.contains(&predicate)
+    pub fn types(&self, predicate: i64) -> Types {
+        self.files.types.get(&predicate).copied().unwrap_or_default()
+    }
+
+    /// The predicate's own rows, unless they are to be read from `triples`.
+    pub fn table(&self, predicate: i64) -> Option<String> {
+        if self.tables.contains(&predicate) {
+            return Some(format!("p{predicate}"));
+        }
+        let rows = format!("SELECT s, o FROM triples WHERE p = {predicate}");
+        let typed = self.with_values(predicate, &rows);
+        (typed != rows).then(|| format!("({typed})"))
+    }
+
+    /// Adds the objects' values as the column `x`, if they have a type of SQL.
+    fn with_values(&self, predicate: i64, rows: &str) -> String {
+        let lexical = r#"replace(split_part(text, '"', 2), 'Z', '')"#;
+        match self.types(predicate)[1].and_then(|kind| self.dialect.cast(lexical, kind)) {
+            Some(value) => {
+                format!("SELECT s, o, {value} AS x FROM ({rows}) r JOIN terms ON id = o")
+            }
+            None => rows.to_owned(),
+        }
     }
 }

@@ -19,9 +19,16 @@ use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
 use parquet::schema::parser::parse_message_type;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
+use crate::types::Type;
+
 const GROUP_ROWS: usize = 1 << 19;
 /// In a triples file's metadata: its predicates' ids and sizes, as JSON. It ends in the version.
 const PREDICATES_KEY: &str = "optbench.predicates.1";
+/// The same for the types of each predicate's subjects and objects. A file without it has no types.
+const TYPES_KEY: &str = "optbench.types.1";
+
+/// Those of a predicate's subjects and of its objects.
+pub(crate) type Types = [Option<Type>; 2];
 
 /// A term's number in every range, which needs no common dictionary.
 pub(crate) fn hashed_id(text: &[u8]) -> i64 {
@@ -117,7 +124,33 @@ fn write_triples(store: &Store, file: File, number: &dyn Fn(Id) -> i64) -> Parqu
         PREDICATES_KEY.into(),
         serde_json::json!(sizes).to_string(),
     ));
+    let types: Vec<_> = predicates()
+        .map(|own| {
+            (
+                number(own.id),
+                [own.forward, own.backward].map(|side| common_type(store, side.keys())),
+            )
+        })
+        .collect();
+    writer.append_key_value_metadata(KeyValue::new(
+        TYPES_KEY.into(),
+        serde_json::json!(types).to_string(),
+    ));
     writer.close().map(drop)
+}
+
+fn common_type(store: &Store, ids: &[Id]) -> Option<Type> {
+    let (dictionary, mut text) = (store.dictionary(), Vec::new());
+    let mut types = ids.iter().map(|&id| {
+        if dictionary.sigil(id) == b'<' {
+            return Some(Type::Iri);
+        }
+        text.clear();
+        dictionary.write(id, &mut text);
+        Type::of(&text)
+    });
+    let first = types.next()??;
+    types.try_fold(first, |common, own| Type::merge(Some(common), own))
 }
 
 /// A folder of Parquet files that were written apart. Only the SQL engines can open it.
@@ -127,6 +160,7 @@ pub struct Ranges {
     pub(crate) terms: Vec<PathBuf>,
     /// The rows of each predicate.
     pub(crate) predicates: BTreeMap<i64, u64>,
+    pub(crate) types: BTreeMap<i64, Types>,
 }
 
 impl Ranges {
@@ -151,15 +185,20 @@ impl Ranges {
             };
             let reader = SerializedFileReader::try_from(path.as_path())
                 .map_err(|cause| invalid(&path, &cause))?;
-            let mut pairs =
-                reader.metadata().file_metadata().key_value_metadata().into_iter().flatten();
-            let sizes = pairs.find(|pair| pair.key == PREDICATES_KEY).and_then(|pair| {
-                serde_json::from_str::<Vec<(i64, u64)>>(pair.value.as_ref()?).ok()
-            });
+            let pairs = reader.metadata().file_metadata().key_value_metadata();
+            let json = |key| pairs?.iter().find(|pair| pair.key == key)?.value.as_deref();
+            let sizes = json(PREDICATES_KEY)
+                .and_then(|own| serde_json::from_str::<Vec<(i64, u64)>>(own).ok());
+            let types =
+                json(TYPES_KEY).and_then(|own| serde_json::from_str::<Vec<(i64, Types)>>(own).ok());
+            let types: BTreeMap<i64, Types> = types.into_iter().flatten().collect();
             for (predicate, rows) in
                 sizes.ok_or_else(|| invalid(&path, &"this version did not write the file"))?
             {
                 *ranges.predicates.entry(predicate).or_default() += rows;
+                let own = types.get(&predicate).copied().unwrap_or_default();
+                let common = ranges.types.entry(predicate).or_insert(own);
+                *common = [0, 1].map(|side| Type::merge(common[side], own[side]));
             }
             ranges.terms.push(format!("{stem}.terms.parquet").into());
             ranges.triples.push(path);

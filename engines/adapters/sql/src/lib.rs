@@ -1,11 +1,13 @@
 //! DuckDB and Spark as SPARQL engines.
 //!
 //! The data is exported to Parquet as numbered terms (`export`) and loaded into one table
-//! per predicate (`catalog`). Both systems then get the same SQL (`translate`).
+//! per predicate (`catalog`), with a column of values if
+//! all its objects have one of the `types`. Both systems then get the same SQL (`translate`).
 
 mod catalog;
 mod export;
 mod translate;
+mod types;
 
 use std::cell::RefCell;
 use std::process::Command;
@@ -18,6 +20,7 @@ use optbench_api::{
 use optbench_external::peers::{self, Peer};
 use optbench_external::{Conversation, Workspace};
 use serde_json::json;
+use types::Type;
 
 /// The two share their translation, so that their agreement proves nothing.
 const FAMILY: &str = "sql";
@@ -49,6 +52,12 @@ impl Dialect {
             b"spark" => Self::Spark,
             _ => Self::DuckDb,
         }
+    }
+
+    /// A value of the type, from SQL that gives a value or its lexical form.
+    fn cast(self, sql: &str, kind: Type) -> Option<String> {
+        let timestamp = if self == Self::Spark { "TIMESTAMP_NTZ" } else { "TIMESTAMP" };
+        Some(format!("TRY_CAST({sql} AS {})", kind.in_sql(timestamp)?))
     }
 }
 

@@ -1,23 +1,23 @@
 //! SPARQL's algebra as SQL, one common table expression for each operator.
 //!
-//! A variable is a column of ids, and is NULL where it is unbound. Bags stay bags.
+//! A variable is a column of ids, and is NULL where it is unbound. If the data gives it a type, its
+//! values come along in a second column. Bags stay bags.
 
+mod expression;
+mod group;
+mod join;
+mod relation;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeMap;
-
-use optbench_algebra::{
-    Aggregate, Algebra, Bgp, Expression, Form, Operator, Pattern, Slot, Var, VarSet,
-};
+use expression::number_text;
+use optbench_algebra::{Algebra, Expression, Form, Pattern, SortKey, Var, VarSet};
 use optbench_api::{Error, Result, term};
 use oxrdf::Term;
-use oxrdf::vocab::xsd;
+use relation::{Cell, Cells, NULL, Order, Relation, cell_of, select_list};
 
 use crate::Dialect;
 use crate::catalog::Catalog;
-
-const NULL: &str = "CAST(NULL AS BIGINT)";
 
 /// The answer's columns, and SQL that gives each of its rows as one line of TSV.
 pub(crate) fn query(query: &Algebra, catalog: &Catalog) -> Result<(Vec<String>, String)> {
@@ -30,13 +30,18 @@ pub(crate) fn query(query: &Algebra, catalog: &Catalog) -> Result<(Vec<String>, 
     let mut translator = Translator { catalog, steps: Vec::new(), constants: Vec::new() };
     let root = translator.pattern(&query.pattern)?;
     let (mut cells, mut joins) = (Vec::new(), String::new());
+    let columns = root.cells("r");
     for &var in &vars {
-        let (id, alias) = (root.column("r", var), format!("t{}", var.index()));
-        cells.push(if root.counts.contains(var) {
-            format!("concat('\"', CAST({id} AS STRING), '\"^^{}')", xsd::INTEGER)
-        } else {
-            joins += &format!("\nLEFT JOIN terms {alias} ON {alias}.id = {id}");
-            format!("coalesce({alias}.text, {})", translator.constant_text(&id))
+        let (cell, alias) = (cell_of(&columns, var), format!("t{}", var.index()));
+        cells.push(match (&cell.id, &cell.text) {
+            (Some(id), _) => {
+                joins += &format!("\nLEFT JOIN terms {alias} ON {alias}.id = {id}");
+                format!("coalesce({alias}.text, {})", translator.constant_text(id))
+            }
+            (_, Some(text)) => format!("coalesce({text}, '')"),
+            _ => cell
+                .typed()
+                .map(|(kind, value)| format!("coalesce({}, '')", number_text(kind, value)))?,
         });
     }
     let line = if cells.is_empty() {
@@ -44,9 +49,9 @@ pub(crate) fn query(query: &Algebra, catalog: &Catalog) -> Result<(Vec<String>, 
     } else {
         format!("concat_ws(chr(9), {})", cells.join(", "))
     };
-    let limit = if query.form == Form::Ask { " LIMIT 1" } else { "" };
+    let last = if query.form == Form::Ask { " LIMIT 1".into() } else { root.order.clause() };
     let sql = format!(
-        "WITH {}\nSELECT {line} FROM {} r{joins}{limit}",
+        "WITH {}\nSELECT {line} FROM {} r{joins}{last}",
         translator.steps.join(",\n"),
         root.name
     );
@@ -55,36 +60,6 @@ pub(crate) fn query(query: &Algebra, catalog: &Catalog) -> Result<(Vec<String>, 
 
 fn unsupported<T>(what: &str) -> Result<T> {
     Err(Error::Unsupported(format!("the translation to SQL does not cover {what}")))
-}
-
-/// An operator's result.
-#[derive(Clone, Default)]
-struct Relation {
-    name: String,
-    vars: VarSet,
-    /// The variables that are never NULL, and so can be joined by plain equality.
-    certain: VarSet,
-    /// The variables that hold a count in place of an id.
-    counts: VarSet,
-}
-
-impl Relation {
-    fn column(&self, alias: &str, var: Var) -> String {
-        if self.vars.contains(var) { format!("{alias}.v{}", var.index()) } else { NULL.into() }
-    }
-
-    fn columns(&self, alias: &str) -> Columns {
-        self.vars.iter().map(|var| (var, self.column(alias, var))).collect()
-    }
-}
-
-/// The SQL for each variable in scope.
-type Columns = BTreeMap<Var, String>;
-
-/// SQL has no rows without columns, so every list starts with a constant.
-fn select_list(columns: &Columns) -> String {
-    let named = columns.iter().map(|(var, sql)| format!(", {sql} AS v{}", var.index()));
-    named.fold("1 AS one".into(), |list, column| list + &column)
 }
 
 fn joined(parts: &[String], operator: &str, if_none: &str) -> String {
@@ -99,16 +74,16 @@ struct Translator<'a> {
 }
 
 impl Translator<'_> {
-    fn step(&mut self, sql: String, vars: VarSet, certain: VarSet) -> Relation {
+    fn step(&mut self, sql: String, shape: Cells, certain: VarSet) -> Relation {
         let name = format!("r{}", self.steps.len());
         self.steps.push(format!("{name} AS ({sql})"));
-        Relation { name, vars, certain, counts: VarSet::default() }
+        Relation { name, shape, certain, order: Order::default() }
     }
 
-    fn select(&mut self, columns: &Columns, rest: &str, certain: VarSet) -> Relation {
-        let vars: VarSet = columns.keys().copied().collect();
-        let certain = certain.intersection(&vars);
-        self.step(format!("SELECT {} {rest}", select_list(columns)), vars, certain)
+    /// `rest` follows the list of columns.
+    fn select(&mut self, cells: Cells, rest: &str, certain: &VarSet) -> Relation {
+        let certain = certain.intersection(&cells.keys().copied().collect());
+        self.step(format!("SELECT {} {rest}", select_list(&cells)), cells, certain)
     }
 
     /// A term that the data lacks gets a negative id.
@@ -139,16 +114,6 @@ impl Translator<'_> {
         if cases.is_empty() { "''".into() } else { format!("CASE {id}{cases} ELSE '' END") }
     }
 
-    /// An operand whose values are compared or mixed with ids.
-    fn operand(&mut self, pattern: &Pattern) -> Result<Relation> {
-        let relation = self.pattern(pattern)?;
-        if relation.counts.is_empty() {
-            Ok(relation)
-        } else {
-            unsupported("computing with a count")
-        }
-    }
-
     fn pattern(&mut self, pattern: &Pattern) -> Result<Relation> {
         Ok(match pattern {
             Pattern::Bgp(bgp) => self.bgp(bgp),
@@ -160,86 +125,85 @@ impl Translator<'_> {
             Pattern::Minus { left, right } => self.join("ANTI JOIN", left, right, None)?,
             Pattern::Union(branches) if !branches.is_empty() => self.union(branches)?,
             Pattern::Filter { input, condition } => {
-                let input = self.operand(input)?;
-                let columns = input.columns("r");
-                let condition = self.condition(condition, &columns, true)?;
+                let input = self.pattern(input)?;
+                let cells = input.cells("r");
+                let condition = self.condition(condition, &cells, true)?;
                 self.select(
-                    &columns,
+                    cells,
                     &format!("FROM {} r WHERE {condition}", input.name),
-                    input.certain,
+                    &input.certain,
                 )
             }
             Pattern::Extend { input, var, value } => {
                 let mut input = self.pattern(input)?;
-                let mut columns = input.columns("r");
-                match value {
-                    Expression::Var(source) if input.counts.contains(*source) => {
-                        input.counts.insert(*var)
-                    }
-                    Expression::Constant(_) => input.certain.insert(*var),
-                    _ => {}
-                }
-                columns.insert(*var, self.term(value, &columns)?);
-                let rest = format!("FROM {} r", input.name);
-                Relation { counts: input.counts, ..self.select(&columns, &rest, input.certain) }
+                let mut cells = input.cells("r");
+                input.certain.extend(matches!(value, Expression::Constant(_)).then_some(*var));
+                cells.insert(*var, self.cell(value, &cells)?);
+                self.select(cells, &format!("FROM {} r", input.name), &input.certain)
             }
             Pattern::Group { input, keys, aggregates } => self.group(input, keys, aggregates)?,
+            Pattern::OrderBy { input, keys } => self.order_by(input, keys)?,
             Pattern::Project { input, vars } => {
                 let input = self.pattern(input)?;
-                let mut columns = input.columns("r");
-                columns.retain(|var, _| vars.contains(var));
-                let (counts, rest) =
-                    (input.counts.intersection(&vars[..].into()), format!("FROM {} r", input.name));
-                Relation { counts, ..self.select(&columns, &rest, input.certain) }
+                let mut cells = input.cells("r");
+                cells.retain(|var, _| vars.contains(var));
+                let rest = format!("{} FROM {} r", input.order.columns(), input.name);
+                Relation {
+                    order: input.order,
+                    ..self.select(cells, rest.trim_start(), &input.certain)
+                }
             }
             Pattern::Reduced { input } => self.pattern(input)?,
-            Pattern::Distinct { input } => self.modify(input, "DISTINCT ", "")?,
-            Pattern::Slice { input, offset, limit } => {
-                let limit = limit.map_or(String::new(), |limit| {
-                    format!(" LIMIT {}", limit.min(i32::MAX as usize))
-                });
-                self.modify(input, "", &format!("{limit} OFFSET {offset}"))?
+            Pattern::Distinct { input } => {
+                let input = self.pattern(input)?;
+                if !input.order.vars.is_subset(&input.vars()) {
+                    return unsupported("DISTINCT with an order by what is not selected");
+                }
+                self.modify(format!("SELECT DISTINCT * FROM {}", input.name), input)
             }
-            Pattern::OrderBy { .. } => return unsupported("ORDER BY"),
+            Pattern::Slice { input, offset, limit } => {
+                let input = self.pattern(input)?;
+                let limit = limit
+                    .map_or(String::new(), |own| format!(" LIMIT {}", own.min(i32::MAX as usize)));
+                self.modify(
+                    format!(
+                        "SELECT * FROM {}{}{limit} OFFSET {offset}",
+                        input.name,
+                        input.order.clause()
+                    ),
+                    input,
+                )
+            }
             Pattern::Path { .. } => return unsupported("property paths"),
             Pattern::Graph { .. } => return unsupported("named graphs"),
             _ => return unsupported("this operator"),
         })
     }
 
-    fn modify(&mut self, input: &Pattern, before: &str, after: &str) -> Result<Relation> {
-        let input = self.pattern(input)?;
-        let sql = format!("SELECT {before}* FROM {}{after}", input.name);
-        Ok(Relation { counts: input.counts, ..self.step(sql, input.vars, input.certain) })
+    /// For SQL that keeps all columns.
+    fn modify(&mut self, sql: String, input: Relation) -> Relation {
+        Relation { order: input.order, ..self.step(sql, input.shape, input.certain) }
     }
 
-    fn bgp(&mut self, bgp: &Bgp) -> Relation {
-        let (mut columns, mut tables, mut conditions) = (Columns::new(), Vec::new(), Vec::new());
-        for (index, triple) in bgp.triples().iter().enumerate() {
-            let own_table = match &triple.predicate {
-                Slot::Term(predicate) => {
-                    Some(self.id(predicate)).filter(|&id| self.catalog.has_table(id))
-                }
-                Slot::Var(_) => None,
+    /// Adds the keys as columns. A LIMIT above, or the answer itself, sorts by them.
+    fn order_by(&mut self, input: &Pattern, keys: &[SortKey]) -> Result<Relation> {
+        let input = self.pattern(input)?;
+        let (cells, mut order) = (input.cells("r"), Order::default());
+        let (mut columns, mut joins) = (String::new(), String::new());
+        for (index, key) in keys.iter().enumerate() {
+            let cell = self.cell(&key.value, &cells)?;
+            let sql = if cell.kind.is_some_and(|kind| !kind.has_values()) {
+                joins += &format!(" LEFT JOIN terms t{index} ON t{index}.id = {}", cell.id()?);
+                format!("substring(t{index}.text, 2, length(t{index}.text) - 2)")
+            } else {
+                cell.typed()?.1.to_owned()
             };
-            tables.push(
-                own_table.map_or(format!("triples t{index}"), |id| format!("p{id} t{index}")),
-            );
-            for (slot, position) in triple.slots().into_iter().zip(["s", "p", "o"]) {
-                let column = format!("t{index}.{position}");
-                match slot {
-                    Slot::Term(_) if position == "p" && own_table.is_some() => {}
-                    Slot::Term(term) => conditions.push(format!("{column} = {}", self.id(term))),
-                    Slot::Var(var) => match columns.get(var) {
-                        Some(first) => conditions.push(format!("{column} = {first}")),
-                        None => drop(columns.insert(*var, column)),
-                    },
-                }
-            }
+            columns += &format!(", {sql} AS k{index}");
+            order.is_descending.push(key.descending);
+            order.vars = order.vars.union(&key.value.vars());
         }
-        let rest =
-            format!("FROM {} WHERE {}", tables.join(", "), joined(&conditions, " AND ", "TRUE"));
-        self.select(&columns, if tables.is_empty() { "" } else { &rest }, bgp.vars())
+        let rest = format!("{columns} FROM {} r{joins}", input.name);
+        Ok(Relation { order, ..self.select(cells, &rest, &input.certain) })
     }
 
     fn values(&mut self, vars: &[Var], rows: &[Vec<Option<Term>>], certain: VarSet) -> Relation {
@@ -257,140 +221,6 @@ impl Translator<'_> {
             tuples.join(", "),
             !rows.is_empty()
         );
-        self.step(sql, vars.into(), certain)
-    }
-
-    fn join(
-        &mut self,
-        kind: &str,
-        left: &Pattern,
-        right: &Pattern,
-        filter: Option<&Expression>,
-    ) -> Result<Relation> {
-        let (left, right) = (self.operand(left)?, self.operand(right)?);
-        let mut merged = right.columns("b");
-        merged.extend(left.columns("a"));
-        let (mut conditions, mut both_bound) = (Vec::new(), Vec::new());
-        let keys = left.certain.intersection(&right.certain);
-        for var in left.vars.intersection(&right.vars).iter() {
-            let (a, b) = (left.column("a", var), right.column("b", var));
-            // An unbound variable is compatible with any value.
-            conditions.push(if keys.contains(var) {
-                format!("{a} = {b}")
-            } else {
-                format!("coalesce({a} = {b}, TRUE)")
-            });
-            both_bound.push(format!("coalesce({a} = {b}, FALSE)"));
-            if !left.certain.contains(var) {
-                merged.insert(var, format!("coalesce({a}, {b})"));
-            }
-        }
-        conditions.extend(filter.map(|filter| self.condition(filter, &merged, true)).transpose()?);
-        let certain =
-            if kind == "JOIN" { left.certain.union(&right.certain) } else { left.certain.clone() };
-        if kind == "ANTI JOIN" {
-            merged = left.columns("a");
-            conditions.extend(keys.is_empty().then(|| joined(&both_bound, " OR ", "FALSE")));
-        }
-        let rest = format!(
-            "FROM {} a {kind} {} b ON {}",
-            left.name,
-            right.name,
-            joined(&conditions, " AND ", "TRUE")
-        );
-        Ok(self.select(&merged, &rest, certain))
-    }
-
-    fn union(&mut self, branches: &[Pattern]) -> Result<Relation> {
-        let branches: Vec<Relation> =
-            branches.iter().map(|branch| self.operand(branch)).collect::<Result<_>>()?;
-        let vars = branches.iter().fold(VarSet::default(), |vars, branch| vars.union(&branch.vars));
-        let certain =
-            branches.iter().fold(vars.clone(), |vars, branch| vars.intersection(&branch.certain));
-        let padded = |branch: &Relation| {
-            let columns = vars.iter().map(|var| (var, branch.column("r", var))).collect();
-            format!("SELECT {} FROM {} r", select_list(&columns), branch.name)
-        };
-        let sql = branches.iter().map(padded).collect::<Vec<_>>().join(" UNION ALL ");
-        Ok(self.step(sql, vars, certain))
-    }
-
-    fn group(
-        &mut self,
-        input: &Pattern,
-        keys: &[Var],
-        aggregates: &[(Var, Aggregate)],
-    ) -> Result<Relation> {
-        let input = self.operand(input)?;
-        let mut columns: Columns = keys.iter().map(|&key| (key, input.column("r", key))).collect();
-        let by: Vec<String> = columns.values().cloned().collect();
-        if aggregates.iter().any(|(_, aggregate)| *aggregate != Aggregate::CountRows)
-            || aggregates.is_empty() && by.is_empty()
-        {
-            return unsupported("aggregates other than COUNT(*)");
-        }
-        columns.extend(aggregates.iter().map(|(var, _)| (*var, "count(*)".to_owned())));
-        let by = if by.is_empty() { String::new() } else { format!(" GROUP BY {}", by.join(", ")) };
-        let relation = self.select(&columns, &format!("FROM {} r{by}", input.name), input.certain);
-        Ok(Relation { counts: aggregates.iter().map(|(var, _)| *var).collect(), ..relation })
-    }
-
-    fn term(&mut self, expression: &Expression, columns: &Columns) -> Result<String> {
-        match expression {
-            Expression::Var(var) => Ok(columns.get(var).map_or(NULL, String::as_str).into()),
-            Expression::Constant(term) => Ok(self.value(term)),
-            _ => unsupported("computed values"),
-        }
-    }
-
-    /// SQL's NULL stands for SPARQL's error, whose logic is the same. Where `is_positive`,
-    /// no negation lies above, so an error may pass for false.
-    fn condition(
-        &mut self,
-        expression: &Expression,
-        columns: &Columns,
-        is_positive: bool,
-    ) -> Result<String> {
-        let equals_only_itself = |expression: &Expression| match expression {
-            Expression::Constant(Term::Literal(literal)) => {
-                is_positive && literal.datatype() == xsd::STRING
-            }
-            other => matches!(other, Expression::Constant(_)),
-        };
-        let (operator, arguments) = match expression {
-            Expression::Bound(var) => {
-                return Ok(format!(
-                    "({} IS NOT NULL)",
-                    self.term(&Expression::Var(*var), columns)?
-                ));
-            }
-            Expression::Constant(Term::Literal(truth)) if truth.datatype() == xsd::BOOLEAN => {
-                return Ok(matches!(truth.value(), "true" | "1").to_string());
-            }
-            Expression::Call(operator, arguments) => (operator, &arguments[..]),
-            _ => return unsupported("EXISTS, or a value as a condition"),
-        };
-        match (operator, arguments) {
-            (Operator::Not, [inner]) => {
-                Ok(format!("(NOT {})", self.condition(inner, columns, false)?))
-            }
-            (Operator::And | Operator::Or, _) => {
-                let parts: Vec<String> = arguments
-                    .iter()
-                    .map(|part| self.condition(part, columns, is_positive))
-                    .collect::<Result<_>>()?;
-                Ok(if *operator == Operator::And {
-                    joined(&parts, " AND ", "TRUE")
-                } else {
-                    joined(&parts, " OR ", "FALSE")
-                })
-            }
-            (Operator::SameTerm | Operator::Equal, [a, b])
-                if *operator == Operator::SameTerm || arguments.iter().any(equals_only_itself) =>
-            {
-                Ok(format!("({} = {})", self.term(a, columns)?, self.term(b, columns)?))
-            }
-            _ => unsupported("filters on values, beyond equality with an IRI or a string"),
-        }
+        self.step(sql, vars.iter().map(|&var| (var, Cell::of_id(NULL))).collect(), certain)
     }
 }
