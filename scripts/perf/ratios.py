@@ -1,56 +1,30 @@
 """Measures the ratios of docs/performance.md, and prints them as Markdown. `just perf` runs this."""
 
 import argparse
+import os
 import subprocess
+import sys
 import time
-from collections.abc import Iterator
 from pathlib import Path
-from statistics import geometric_mean
 
+import language
+import orders
+import sales
 import skewed
 from runs import Bench, Run
+from summaries import Rows, over_virtuoso, quotients, ratios, summary
 
 TWELVE = "be-tree-lubm"
 PAPERS = ["betree", "lbr", "sqgm", "optplus:algorithm=nlj", "mqo"]
 PEERS = ["virtuoso", "duckdb", "oxigraph"]
 SWITCHES = [
-    *["lookups", "pruning", "reordering", "merging", "semi-joins", "hashing"],
+    *["lookups", "pruning", "reordering", "merging", "hashing"],
     *["intersections", "galloping", "simd", "factorising", "memos", "decoding"],
 ]
 # Oxigraph keeps everything in memory, and needs about 2.5 GB for 50 universities.
 OXIGRAPH_UNIVERSITIES = 100
 # These queries, and no others, are kept out of tuning.
 UNSEEN_SEED = 20_261
-
-Ratios = dict[str, float]
-Rows = Iterator[tuple[str, str]]
-
-
-def ratios(run: Run, others: list[str], queries: list[str], own: str = "hybrid") -> Ratios:
-    """For each query, the best time of `others` over that of `own`."""
-    times = {query: (run.best(others, query), run.seconds(own, query)) for query in queries}
-    return {query: above / below for query, (above, below) in times.items() if above and below}
-
-
-def over_virtuoso(run: Run, queries: list[str]) -> Ratios:
-    """Without Virtuoso's time for an empty query, but with at least a quarter of its time."""
-    if "virtuoso" not in run.openings:
-        return {}
-    empty = run.opening_seconds("virtuoso", "empty_query")
-    return {
-        query: ratio * max(0.25, 1 - empty / (run.seconds("virtuoso", query) or 1))
-        for query, ratio in ratios(run, ["virtuoso"], queries).items()
-    }
-
-
-def summary(values: Ratios) -> str:
-    if not values:
-        return "no query"
-    least, most = min(values, key=values.__getitem__), max(values, key=values.__getitem__)
-    return (
-        f"{geometric_mean(values.values()):.2f}× over {len(values)} queries; "
-        f"least {values[least]:.2f}× ({least}), most {values[most]:.2f}× ({most})"
-    )
 
 
 def loading_seconds(bench: Bench, size: int) -> float:
@@ -118,11 +92,6 @@ def alone(bench: Bench, size: int, threads: int, answers: str) -> Run:
     )
 
 
-def quotients(above: Run, below: Run, least_seconds: float = 0) -> Ratios:
-    times = {q: (above.seconds("hybrid", q), below.seconds("hybrid", q)) for q in above.queries()}
-    return {query: a / b for query, (a, b) in times.items() if a and b and a > least_seconds}
-
-
 def copy_seconds(size: int) -> float:
     source, target = bytearray(b"x") * size, bytearray(b"y") * size
     start = time.perf_counter()
@@ -155,6 +124,7 @@ def machine(bench: Bench, size: int) -> Rows:
 
 def switches(bench: Bench, size: int) -> Rows:
     data, hubs = skewed.prepare(bench.folder)
+    joins = sales.write_queries(bench.folder / "sales-joins", sales.JOIN_QUERIES)
     # Pruning only has work where lookups are off.
     engines = {switch: f"hybrid:off={switch}" for switch in SWITCHES}
     engines["pruning"] = "hybrid:off=lookups+pruning"
@@ -171,6 +141,7 @@ def switches(bench: Bench, size: int) -> Rows:
         for name, dataset, queries in [
             (f"twelve-{size}", f"lubm:{size}", TWELVE),
             ("hubs", data, hubs),
+            ("sales", sales.prepare(bench.folder), joins),
         ]
         for answers in ["count", "terms"]
     }
@@ -199,14 +170,26 @@ def other_data(bench: Bench) -> Rows:
     yield "Samples without a time", run.failures()
 
 
+def timed_checks(bench: Bench, programs: list[Path]) -> Rows:
+    """Each finds optbench in the variable OPTBENCH."""
+    for program in programs:
+        environment = os.environ | {"OPTBENCH": str(bench.program)}
+        done = subprocess.run([program], env=environment, stdout=sys.stderr, check=False)
+        yield str(program), "fails" if done.returncode else "passes"
+
+
 def main() -> None:
     parts = {"peers": peers, "papers": papers, "machine": machine}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", type=Path, default=Path("target/release/optbench"))
     parser.add_argument("--out", type=Path, default=Path("runs/perf"), help="a run in it resumes")
     parser.add_argument("--universities", type=int, nargs="+", default=[50, 500])
-    names = [*parts, "switches", "skewed"]
-    parser.add_argument("--only", nargs="+", choices=names, default=names)
+    parser.add_argument("--sp2bench", type=Path, help="a file from SP²Bench's generator")
+    parser.add_argument("--permute", type=Path, help="a folder of queries to run in many orders")
+    parser.add_argument("--data", type=Path, nargs="+", default=[], help="the data for --permute")
+    parser.add_argument("--checks", type=Path, nargs="+", help="programs that fail if slow")
+    names = [*parts, "switches", "skewed", *language.PARTS]
+    parser.add_argument("--only", nargs="*", choices=names, default=names)
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
     bench = Bench(options.program.resolve(), options.out)
@@ -218,6 +201,13 @@ def main() -> None:
         tables.append(("both", switches(bench, min(options.universities))))
     if "skewed" in options.only:
         tables.append(("skewed", other_data(bench)))
+    tables += [(name, part(bench)) for name, part in language.PARTS.items() if name in options.only]
+    if options.sp2bench:
+        tables.append(("SP²Bench", language.sp2bench(bench, options.sp2bench.resolve())))
+    if options.permute:
+        tables.append((options.permute.name, orders.permuted(bench, options.permute, options.data)))
+    if options.checks:
+        tables.append(("checks", timed_checks(bench, options.checks)))
     lines = [
         f"| {data} | {measure} | {result} |" for data, rows in tables for measure, result in rows
     ]
