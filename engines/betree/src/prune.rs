@@ -77,6 +77,10 @@ impl Strategy for Evaluation {
             _ => executor.apply(pattern, request, output),
         }
     }
+
+    fn takes_parts_of_bgps(&self) -> bool {
+        true
+    }
 }
 
 impl Evaluation {

@@ -7,6 +7,7 @@ pub(crate) const NAMES: [&str; 12] = [
     "pruning",
     "reordering",
     "merging",
+    // It switches nothing, and is accepted for the suites that name it.
     "semi-joins",
     "hashing",
     "intersections",
@@ -27,7 +28,6 @@ pub(crate) struct Techniques {
     pub reordering: bool,
     /// Taking a UNION ahead of triple patterns, which merges those into its branches.
     pub merging: bool,
-    pub semi_joins: bool,
     /// Hash joins in place of lookups that prove costly.
     pub hashing: bool,
     pub kernels: Kernels,
@@ -52,7 +52,6 @@ impl Techniques {
             pruning: is_on("pruning"),
             reordering: is_on("reordering"),
             merging: is_on("merging"),
-            semi_joins: is_on("semi-joins"),
             hashing: is_on("hashing") && is_on("reordering"),
             kernels,
             // Counting without expanding relies on the freedom to reorder.

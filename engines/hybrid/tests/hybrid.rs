@@ -96,30 +96,6 @@ fn a_count_far_beyond_enumeration_is_exact_or_refused() {
 }
 
 #[test]
-fn a_semi_join_runs_ahead_of_the_expansions() {
-    let edges = |node: usize| {
-        format!(
-            ":n{node} a :T ; :some 1, 2 {}.",
-            if node.is_multiple_of(5) {
-                format!("; :many {}", (0..40).map(|n| n.to_string()).collect::<Vec<_>>().join(","))
-            } else {
-                String::new()
-            }
-        )
-    };
-    let fixture = Fixture::new(ENGINES, &(0..500).map(edges).collect::<String>());
-    let query = "SELECT * { VALUES ?t { :T } { ?n a :T OPTIONAL { ?n :some ?a ; :many ?b } } }";
-    for (spec, is_reduced) in [("hybrid", true), ("hybrid:off=semi-joins", false)] {
-        let outcome =
-            Outcome::of_batch(&*fixture.open(spec), &[query], Context::explaining()).unwrap();
-        assert!(outcome.lines() == fixture.run("oxigraph", query).lines(), "{spec}");
-        let mut diagrams =
-            outcome.recording.sections.iter().filter_map(|section| section.diagram.as_ref());
-        assert_eq!(diagrams.any(|diagram| diagram.to_string().contains("semi-join")), is_reduced);
-    }
-}
-
-#[test]
 fn lookups_through_a_hub_give_way_to_a_hash_join() {
     let fixture = Fixture::new(ENGINES, &large_graph()).with_threads(2);
     for optional in [
@@ -163,6 +139,117 @@ fn a_filter_that_names_an_iri_is_a_start() {
         assert!(answers[0].sorted_lines() == expected, "{group}");
         assert!(recording.sections.iter().any(|own| own.to_string().contains(start)), "{group}");
     }
+}
+
+/// On the large graph, a product of any two of a group's parts would have millions of rows.
+#[test]
+fn no_order_of_a_group_makes_a_product() {
+    let fixture = Fixture::new(ENGINES, &large_graph());
+    let largest_input = |outcome: &Outcome| {
+        let text: String = outcome.recording.sections.iter().map(ToString::to_string).collect();
+        let words: Vec<&str> = text.split([' ', '(']).collect();
+        let counts = words.windows(2).filter(|pair| pair[1].starts_with("rows"));
+        counts.filter_map(|pair| pair[0].parse::<usize>().ok()).max().unwrap()
+    };
+    for [first, second, third, rest] in [
+        ["?a :size ?n .", "?b :size ?m .", "?a :next? ?b .", ""],
+        ["?a :size ?n .", "?b :size ?m .", "{ SELECT DISTINCT ?a ?b { ?a :next ?b } }", ""],
+        ["?a :size ?n .", "?b :next ?c .", "?b :size ?m .", "FILTER(STR(?a) = STR(?c))"],
+        ["?a :next ?b BIND(STR(?b) AS ?s)", "?a :size ?n .", "?b :size ?m .", ""],
+        ["{ ?a :next ?b MINUS { ?b :size 7 } }", "?a :size ?n .", "?b :size ?m .", ""],
+    ] {
+        let orders = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
+        let answers = orders.map(|order| {
+            let group = order.map(|place| [first, second, third][place]).join(" ");
+            let query = format!("SELECT ?a ?b ?n ?m {{ {group} {rest} }}");
+            let outcome =
+                Outcome::of_batch(&*fixture.open("hybrid"), &[&query], Context::explaining())
+                    .unwrap();
+            assert!(largest_input(&outcome) < 20_000, "{query}");
+            outcome.answers[0].sorted_lines()
+        });
+        assert!(!answers[0].is_empty() && answers.iter().all(|own| *own == answers[0]), "{third}");
+    }
+}
+
+#[test]
+fn a_range_or_a_prefix_or_a_list_is_a_start() {
+    let line = |n: usize| {
+        format!(":n{n} :price {n}.5 ; :name 'name {n}' ; :day '{}-01-01'^^xsd:date .", 1000 + n)
+    };
+    let fixture = Fixture::new(ENGINES, &(0..2000).map(line).collect::<String>());
+    for (group, values) in [
+        ("?a :price ?v FILTER(?v > 10 && 2e1 > ?v)", 10),
+        ("?a :day ?v FILTER(?v >= '2990-01-01'^^xsd:date)", 10),
+        ("?a :name ?v FILTER(STRSTARTS(?v, 'name 199'))", 11),
+        ("?a :name ?v FILTER(REGEX(?v, '^name 1990?'))", 11),
+        ("?a :price ?v FILTER(?v IN (1.50, 2.5e0, 3))", 2),
+    ] {
+        let query = format!("SELECT * {{ {group} }}");
+        let outcome =
+            Outcome::of_batch(&*fixture.open("hybrid"), &[&query], Context::explaining()).unwrap();
+        assert_eq!(outcome.lines(), fixture.run("reference", &query).lines(), "{group}");
+        let start = format!("Start from {values} values of ?v");
+        assert!(
+            outcome.recording.sections.iter().any(|own| own.to_string().contains(&start)),
+            "{group}"
+        );
+    }
+}
+
+#[test]
+fn operators_spill_what_exceeds_the_budget() {
+    let pairs = "?a :size ?n . ?d :size ?n";
+    let data: String = (0..1000).map(|node| format!(":n{node} :size {} .", node % 9)).collect();
+    let fixture = Fixture::new(ENGINES, &data);
+    for (query, is_ordered) in [
+        (format!("SELECT * {{ {pairs} }} ORDER BY DESC(?n) ?d ?a"), true),
+        (format!("SELECT DISTINCT ?d ?a {{ {pairs} }} ORDER BY ?d ?a"), true),
+        (format!("SELECT DISTINCT ?a ?d {{ {pairs} }}"), false),
+        (
+            format!(
+                "SELECT ?d ?a (SUM(?n) AS ?s) (COUNT(DISTINCT ?n) AS ?k) {{ {pairs} }} GROUP BY ?d ?a"
+            ),
+            false,
+        ),
+        (
+            format!(
+                "SELECT * {{ {{ SELECT ?a ?d {{ {pairs} }} }} {{ SELECT ?a ?d ?n {{ {pairs} }} }} }}"
+            ),
+            false,
+        ),
+    ] {
+        let expected = fixture.run("hybrid", &query);
+        assert!(expected.recording.counters.iter().all(|(name, _)| *name != "spilled_bytes"));
+        for threads in [1, 3] {
+            let small =
+                Fixture::new(ENGINES, &data).with_threads(threads).with_memory(600_000, None);
+            let outcome = small.run("hybrid", &query);
+            assert!(
+                outcome.recording.counters.iter().any(|(name, _)| *name == "spilled_bytes"),
+                "{query}"
+            );
+            assert!(outcome.lines() == expected.lines(), "{query}");
+            assert!(
+                !is_ordered || outcome.lines_in_order() == expected.lines_in_order(),
+                "{query}"
+            );
+        }
+    }
+}
+
+#[test]
+fn rows_that_cannot_be_spilled_give_the_folder_and_the_remedy() {
+    let fixture =
+        Fixture::new(ENGINES, &large_graph()).with_memory(1000, Some("Cargo.toml/rows".into()));
+    let query = "SELECT * { ?a :likes ?b } ORDER BY ?b";
+    let error =
+        Outcome::of_batch(&*fixture.open("hybrid"), &[query], Context::default()).err().unwrap();
+    assert!(
+        error.to_string().starts_with("Cargo.toml/rows: ")
+            && error.to_string().contains("free some disk"),
+        "{error}"
+    );
 }
 
 #[test]

@@ -67,6 +67,10 @@ impl Strategy for Evaluation<'_> {
         executor.context().count("rows_with_unbound", rows_with_unbound as f64);
         outcome.and_then(|()| table.flush(output))
     }
+
+    fn takes_parts_of_bgps(&self) -> bool {
+        true
+    }
 }
 
 /// The evaluation of one well-designed part, in one graph.

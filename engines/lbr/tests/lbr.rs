@@ -137,11 +137,11 @@ fn the_index_is_built_once_and_again_only_if_it_is_damaged_or_stale() {
             panic!("not one index")
         };
         let recording = context.finish();
-        assert!(
-            recording.counters[0].1 < recording.counters[1].1,
-            "the hybrid encoding saves nothing"
-        );
-        (index.clone(), recording.phases)
+        let [.., (_, hybrid), (_, run_lengths)] = recording.counters[..] else {
+            panic!("no sizes")
+        };
+        assert!(hybrid < run_lengths, "the hybrid encoding saves nothing");
+        (index.clone(), recording.phases.into_iter().find(|(name, _)| *name == "index").unwrap())
     };
     save(0);
     let (index, built) = open();

@@ -96,6 +96,10 @@ impl Strategy for Native {
         });
         lookup::run(&env, self, &starts, output)
     }
+
+    fn takes_parts_of_bgps(&self) -> bool {
+        true
+    }
 }
 
 impl Planner for Native {

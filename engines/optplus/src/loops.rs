@@ -94,6 +94,10 @@ impl Strategy for Evaluation<'_> {
         loops.run(&plan, &mut row, &mut |row| loops.emit(row, &request.vars))?;
         loops.flush()
     }
+
+    fn takes_parts_of_bgps(&self) -> bool {
+        true
+    }
 }
 
 /// Takes a row, which it leaves as it found it.

@@ -62,7 +62,11 @@ fn a_product_streams_until_its_pipe_closes_or_stops_at_its_limit() {
     );
 
     sandbox.write("sorted.rq", sandbox.read("product.rq") + " ORDER BY ?a");
-    let ended = sandbox.run("query --data lubm:1 --memory 200MB sorted.rq");
+    let ended = sandbox.run("query --data lubm:1 --memory 20MB sorted.rq");
+    assert!(ended.errors.contains("16 times the memory limit on disk"), "{}", ended.errors);
+
+    sandbox.write("text.rq", "SELECT (GROUP_CONCAT(?a) AS ?all) { ?a ?b ?c . ?d ?e ?f }");
+    let ended = sandbox.run("query --data lubm:1 --memory 200MB text.rq");
     assert!(ended.code == Some(3) && ended.errors.contains("memory limit"), "{}", ended.errors);
 }
 

@@ -39,6 +39,9 @@ pub(crate) trait Evaluator {
     /// Whether [`Self::gather`] has threads or weights to offer, for which DISTINCT gives up streaming.
     fn prefers_gathering(&self) -> bool;
 
+    /// Whether [`Self::run`] takes a BGP that the query does not have.
+    fn takes_parts_of_bgps(&self) -> bool;
+
     /// Evaluates the pattern of an EXISTS, whose rows no outer operator gets.
     fn run_in_exists(&self, pattern: &Pattern, request: &Request, output: Output) -> Result;
 

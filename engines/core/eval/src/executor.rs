@@ -80,6 +80,12 @@ pub trait Strategy {
     fn prefers_gathering(&self) -> bool {
         false
     }
+
+    /// Whether it may be asked for parts of a BGP, so that a filter which equates them becomes a hash join.
+    /// By default it meets only the query's own BGPs, and can tell them by [`Bgp::is_same`].
+    fn takes_parts_of_bgps(&self) -> bool {
+        false
+    }
 }
 
 /// An operator that needs all its rows: grouping, sorting or DISTINCT. Threads can share it.
@@ -98,6 +104,15 @@ impl<'a> Gather<'a> {
     /// Whether equal rows may come as one, with their number.
     pub fn takes_weights(self) -> bool {
         self.0.takes_weights()
+    }
+
+    /// Puts a join or a filter at the top of the pattern ahead of each thread's consumer, and gathers its
+    /// operand by the strategy. Any other pattern goes [alone](Self::alone).
+    pub fn through(self, executor: &Executor, pattern: &Pattern, request: &Request) -> Result {
+        if operators::gather_through(executor, pattern, request, self.0)? {
+            return Ok(());
+        }
+        self.alone(executor, pattern, request)
     }
 
     /// Evaluates the pattern as any other operand, into one consumer.
@@ -121,6 +136,10 @@ impl Strategy for Plain {
     ) -> Result {
         executor.apply(pattern, request, output)
     }
+
+    fn takes_parts_of_bgps(&self) -> bool {
+        true
+    }
 }
 
 /// Hands every left result to the right side, as substitution would.
@@ -140,6 +159,10 @@ impl Strategy for Sideways {
             }
             _ => executor.apply(pattern, request, output),
         }
+    }
+
+    fn takes_parts_of_bgps(&self) -> bool {
+        true
     }
 }
 
@@ -372,6 +395,10 @@ impl Evaluator for Executor<'_> {
 
     fn prefers_gathering(&self) -> bool {
         !self.in_exists.get() && self.strategy.prefers_gathering()
+    }
+
+    fn takes_parts_of_bgps(&self) -> bool {
+        self.in_exists.get() || self.strategy.takes_parts_of_bgps()
     }
 
     fn run_in_exists(&self, pattern: &Pattern, request: &Request, output: Output) -> Result {

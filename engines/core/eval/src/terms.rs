@@ -34,6 +34,8 @@ pub struct Terms<'a> {
     first_integer: Id,
     /// Direct-mapped by value.
     recent_integers: RefCell<Vec<(i64, Id)>>,
+    /// The values of the numbers that this thread has added, from the first id after the dictionary's.
+    added_values: RefCell<Vec<Option<Packed>>>,
     passing: RefCell<(Vec<u8>, Vec<Span>)>,
     buffers: Cell<[Vec<u8>; 2]>,
     reuses_texts: Cell<bool>,
@@ -67,13 +69,14 @@ impl<'a> Terms<'a> {
 
     pub(crate) fn with(stored: Dictionary<'a>, values: ValueIndex<'a>, met: SharedTerms) -> Self {
         let first_integer = if stored.terms() < 1 << 31 { FIRST_INTEGER } else { UNBOUND };
-        let (recent_integers, passing, buffers) = Default::default();
+        let (recent_integers, added_values, passing, buffers) = Default::default();
         Self {
             stored,
             values,
             met,
             first_integer,
             recent_integers,
+            added_values,
             passing,
             buffers,
             reuses_texts: true.into(),
@@ -139,6 +142,19 @@ impl<'a> Terms<'a> {
             None if text.is_empty() => UNBOUND,
             None => self.meet(text),
         }
+    }
+
+    /// Also keeps the value, so that sorting by it or adding it needs no parsing.
+    pub(crate) fn intern_packed(&self, text: &[u8], value: Packed) -> Id {
+        let id = self.intern_text(text);
+        if (self.stored.terms()..self.first_integer).contains(&id) {
+            let (mut values, place) =
+                (self.added_values.borrow_mut(), (id - self.stored.terms()) as usize);
+            let length = values.len().max(place + 1);
+            values.resize(length, None);
+            values[place] = Some(value);
+        }
+        id
     }
 
     fn meet(&self, text: &[u8]) -> Id {
@@ -238,8 +254,10 @@ impl<'a> Terms<'a> {
     #[inline]
     pub(crate) fn known(&self, id: Id) -> Option<Packed> {
         self.values.packed(id).or_else(|| {
-            let is_integer = (self.first_integer..FIRST_PASSING).contains(&id);
-            is_integer.then(|| Packed { kind: Packing::INTEGER, bits: (id - FIRST_INTEGER).into() })
+            if (self.first_integer..FIRST_PASSING).contains(&id) {
+                return Some(Packed { kind: Packing::INTEGER, bits: (id - FIRST_INTEGER).into() });
+            }
+            *self.added_values.borrow().get(id.checked_sub(self.stored.terms())? as usize)?
         })
     }
 
@@ -263,9 +281,8 @@ impl<'a> Terms<'a> {
     /// The order of ORDER BY.
     #[inline]
     pub(crate) fn compare(&self, a: Id, b: Id, ties: Ties) -> Result<Ordering> {
-        let is_exact = |id| {
-            self.known(id).is_some_and(|own| own.kind != Packing::NONE && !own.kind.is_floating())
-        };
+        // Only a float or a double can tie with a value of another rank.
+        let is_exact = |id| self.known(id).is_none_or(|own| !own.kind.is_floating());
         match (self.values.rank(a), self.values.rank(b)) {
             (Some(x), Some(y))
                 if x == y || ties == Ties::SameValue || is_exact(a) && is_exact(b) =>

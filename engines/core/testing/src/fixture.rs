@@ -59,6 +59,11 @@ impl Fixture {
         Self { threads, ..self }
     }
 
+    /// With the folder for what does not fit, if that is not the system's.
+    pub fn with_memory(self, bytes: u64, scratch: Option<std::path::PathBuf>) -> Self {
+        Self { registry: self.registry.with_resources(bytes, scratch), ..self }
+    }
+
     pub fn store(&self) -> Arc<Store> {
         Store::of(&self.dataset).unwrap()
     }

@@ -86,8 +86,13 @@ impl Strategy for Evaluation<'_> {
             return self.gather(executor, input, &request.with_candidates(candidates), target);
         }
         let techniques = &self.planner.techniques;
-        let group = plan::group_of(pattern, techniques).filter(|_| !request.vars.is_empty());
-        let Some(group) = group else { return target.alone(executor, pattern, request) };
+        let group = match plan::group_of(pattern, techniques) {
+            Some(group) if !request.vars.is_empty() => group,
+            None if self.can_share(executor) && techniques.pruning => {
+                return target.through(executor, pattern, request);
+            }
+            _ => return target.alone(executor, pattern, request),
+        };
         let env = &GroupEnv::new(executor, self.backend, request)?;
         let weighted = match request.vars[..] {
             [key] if techniques.factorising && target.takes_weights() => {
@@ -105,6 +110,10 @@ impl Strategy for Evaluation<'_> {
     }
 
     fn prefers_gathering(&self) -> bool {
+        true
+    }
+
+    fn takes_parts_of_bgps(&self) -> bool {
         true
     }
 }
@@ -128,6 +137,10 @@ impl Evaluation<'_> {
         executor.answer(pattern, sink)
     }
 
+    fn can_share(&self, executor: &Executor) -> bool {
+        self.helpers.is_some() && !executor.context().is_explaining()
+    }
+
     /// The group below a chain of BINDs, if there are helpers to share those.
     fn group_below_binds<'q>(
         &self,
@@ -135,7 +148,7 @@ impl Evaluation<'_> {
         pattern: &'q Pattern,
     ) -> Option<Group<'q>> {
         let Pattern::Extend { input, .. } = pattern else { return None };
-        if self.helpers.is_none() || executor.context().is_explaining() {
+        if !self.can_share(executor) {
             None
         } else if let Pattern::Extend { .. } = **input {
             self.group_below_binds(executor, input)

@@ -97,6 +97,8 @@ fn a_helper_takes_part_in_every_operator() {
         "SELECT * { ?a :next ?b { SELECT DISTINCT ?b { ?b :size ?n } } }",
         "SELECT * { ?a :next ?b MINUS { ?b :size 7 } }",
         "SELECT * { ?a :in+ ?b }",
+        "SELECT (SUM(?n) AS ?sum) { ?a :size ?n ; :in ?hub FILTER(?n < ?most)
+            { SELECT ?hub (MAX(?m) AS ?most) { VALUES (?hub ?m) { (:hub 9) (:hub 40) } } GROUP BY ?hub } }",
         "SELECT DISTINCT ?n ?m { ?a :size ?n ; :next ?b . ?b :size ?m }",
         "SELECT ?n (COUNT(*) AS ?rows) { ?a :size ?n } GROUP BY ?n",
         "SELECT ?k (SUM(?n * 2) AS ?sum) (COUNT(DISTINCT ?b) AS ?ends) (MAX(?n) AS ?most)

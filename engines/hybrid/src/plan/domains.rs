@@ -23,10 +23,22 @@ impl<'a> Domains<'a> {
         let matched = select(elements, |element| element.is_triple() || element.is_table());
         let (mut domains, mut narrowed) = (Domain::all(env, &matched), VarSet::default());
         for (var, iri) in elements.iter().filter_map(|element| equated_with_iri(element)) {
-            if vars_of(&matched).contains(var) {
-                domains.push(Domain::listed(env, var, vec![env.executor.terms().intern(iri)]));
-                narrowed.insert(var);
+            let id = env.executor.terms().intern(iri);
+            // A variable predicate, for one, has no domain yet.
+            if vars_of(&matched).contains(var) && domains.iter().all(|own| own.var != var) {
+                domains.push(Domain::listed(env, var, vec![id]));
             }
+            for domain in domains.iter_mut().filter(|own| own.var == var) {
+                domain.ids = domain.ids.binary_search(&id).map_or(&[], |at| &domain.ids[at..=at]);
+            }
+            narrowed.insert(var);
+        }
+        let stored = vars_of(&select(elements, Element::is_triple));
+        for filter in select(elements, Element::is_filter) {
+            let implied = Domain::of_exists(env, filter)
+                .into_iter()
+                .chain(Domain::of_blank_nodes(env, filter));
+            domains.extend(implied.filter(|own| stored.contains(own.var)));
         }
         Domain::keep_smallest(&mut domains);
 

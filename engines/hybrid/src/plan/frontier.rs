@@ -73,7 +73,7 @@ impl<'a, 'r> Frontier<'a, 'r> {
             }
             let with_leaves = triples.len();
             if self.goal == Goal::Count {
-                triples = core_of(triples, elements, bound, 1);
+                triples = core_of(triples, elements, bound);
             }
             let omits_leaves = triples.len() < with_leaves;
             if triples.len() > MAX_CUT_TRIPLES && !self.filters.is_empty() {

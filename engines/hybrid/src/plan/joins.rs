@@ -1,56 +1,18 @@
-//! Two rules that spare lookups: a semi-join ahead of them, and a hash join in their place.
+//! The rule that puts a hash join in the place of lookups.
 
 use optbench_algebra::{Var, VarSet};
 use optbench_eval::lookup::{
-    BuildSide, Decision, Element, Elements, LookupCost, PlanInput, SemiJoin, components, select,
-    vars_of,
+    BuildSide, Decision, Element, Elements, LookupCost, PlanInput, components, select, vars_of,
 };
 
 use super::goal::Goal;
 use super::start::starts;
 use super::start_costs::StartCosts;
-use super::statistics::outgoing_edge;
 use crate::techniques::Techniques;
 
-/// On how many rows a semi-join is tried.
-const SAMPLED_ROWS: usize = 32;
 /// Lookups that have cost less than this are not worth a second thought.
 const LEAST_REVIEWED_COST: f64 = 200_000.0;
 const MAX_BUILD_ROWS: f64 = 1.6e7;
-
-/// `semi-join`: before the next step, drops the rows that lack a mandatory edge, as LBR does.
-///
-/// ```sparql
-/// ?x :knows ?y . ?x :owns ?z    # few own anything, but those own much
-/// ```
-///
-/// `:owns` multiplies the rows on the whole, so it is looked up last, after `:knows` has expanded
-/// rows that are bound to fail. The rule fires for an edge that most sampled rows lack. It declines
-/// if the edge shrinks the rows on the whole, as that one is looked up first anyway.
-pub(super) fn semi_joins<'a>(
-    input: PlanInput<'a, '_>,
-    techniques: &Techniques,
-) -> Vec<SemiJoin<'a>> {
-    let PlanInput { env, elements, vars, sample } = input;
-    if !techniques.semi_joins || elements.len() < 2 || sample.rows() < SAMPLED_ROWS {
-        return Vec::new();
-    }
-    let bound = input.bound();
-    let semi_join = |element: &&Element| {
-        let (var, index) = outgoing_edge(env, element, &bound)?;
-        let column = vars.iter().position(|&own| own == var)?;
-        let ids = sample.column(column).iter().step_by(sample.rows() / SAMPLED_ROWS);
-        let (mut rows_with_edge, mut edges) = (0, 0);
-        for &id in ids.take(SAMPLED_ROWS) {
-            let degree = index.neighbours(id).len();
-            rows_with_edge += degree.min(1);
-            edges += degree;
-        }
-        (rows_with_edge < SAMPLED_ROWS / 2 && edges > SAMPLED_ROWS)
-            .then_some(SemiJoin { column, index })
-    };
-    elements.iter().filter_map(semi_join).collect()
-}
 
 /// `hash-join`: once lookups have cost twice as much as matching their patterns from those
 /// patterns' own best start, does that, and probes the result with the remaining rows.

@@ -20,8 +20,8 @@ const LEAST_REPEATS: usize = 4;
 
 /// What a memo costs for each row, in the units of an estimate.
 const MEMO_COST: f64 = 8.0;
-/// What a filter and a degree are taken to cost for each row.
-const FILTER_COST: f64 = 16.0;
+/// What the matches of a variable predicate, and a degree, are taken to cost for each row.
+const MATCHES_COST: f64 = 16.0;
 const DEGREE_COST: f64 = 2.0;
 /// A sample may have missed the hubs, and those are the keys that repeat.
 const UNSEEN_HUB_COST: f64 = 4.0 * MEMO_COST;
@@ -50,12 +50,14 @@ impl CountMemo {
                 let meets_hub = extension.order().any(|var| is_behind_hub(extension, var));
                 extension.estimate().cost + if meets_hub { UNSEEN_HUB_COST } else { 0.0 }
             }
-            CountStep::Filter(_) | CountStep::Matches(_) => FILTER_COST,
+            CountStep::Matches(_) => MATCHES_COST,
             CountStep::Table(_) => UNSEEN_HUB_COST,
             CountStep::Multiply(_) | CountStep::Add(_) => {
                 let unbound = vars_of(input.elements).difference(&input.bound());
                 DEGREE_COST * unbound.iter().count() as f64
             }
+            // An expression has a memo of its own.
+            CountStep::Filter(_) => 0.0,
             CountStep::NoMatch | CountStep::Degree(_) | CountStep::AtLeastOne(_) => 0.0,
         };
         (techniques.memos && step_cost > MEMO_COST).then_some(Self { step_cost })

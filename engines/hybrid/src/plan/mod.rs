@@ -6,7 +6,7 @@
 //! | At each operator | Is this a group, and are its rows only counted? | [`mod@method`] |
 //! | At each group | From which variable or UNION does it start? | [`start`] |
 //! | When a step gets its first rows | Which elements go next? | [`step`], [`count`] |
-//! | The same, and as rows go by | Would a semi-join, a hash join or a memo pay? | [`joins`], [`memo`] |
+//! | The same, and as rows go by | Would a hash join or a memo pay? | [`joins`], [`memo`] |
 //!
 //! A rule is a plain function that returns a choice, or `None` to decline. The first rule of a
 //! table that does not decline decides, and `explain --analyze` shows its name. Estimates are apart
@@ -32,7 +32,7 @@ pub(crate) use goal::Goal;
 pub(crate) use memo::CountMemo;
 pub(crate) use method::{Method, group_of, method};
 use optbench_api::Chunk;
-use optbench_eval::lookup::{BuildSide, Decision, LookupCost, PlanInput, Planner, SemiJoin, Step};
+use optbench_eval::lookup::{BuildSide, Decision, LookupCost, PlanInput, Planner, Step};
 pub(crate) use rewrite::rewrite;
 pub(crate) use start::{starts, weighted_start};
 
@@ -46,10 +46,6 @@ pub(crate) struct RulePlanner {
 impl Planner for RulePlanner {
     fn next_step<'a>(&self, input: PlanInput<'a, '_>) -> Decision<Step<'a>> {
         step::next_step(input, Goal::Rows, &self.techniques)
-    }
-
-    fn semi_joins<'a>(&self, input: PlanInput<'a, '_>) -> Vec<SemiJoin<'a>> {
-        joins::semi_joins(input, &self.techniques)
     }
 
     fn memoises(&self, keys: &Chunk) -> bool {
@@ -72,7 +68,7 @@ mod tests {
     use super::*;
 
     fn rule_names() -> Vec<&'static str> {
-        let mut names = vec!["weighted-keys", "semi-join", "hash-join", "memo"];
+        let mut names = vec!["weighted-keys", "hash-join", "memo"];
         names.extend(rewrite::RULES.map(|(name, _)| name));
         names.extend(start::RULES.map(|(name, _)| name));
         names.extend(step::RULES.map(|(name, _)| name));

@@ -9,7 +9,7 @@ use optbench_eval::lookup::{
 };
 
 use super::domains::Domains;
-use super::goal::{Goal, core_of};
+use super::goal::{Goal, without_leaves};
 use crate::techniques::Techniques;
 
 const MAX_TRIED_UNIONS: usize = 5;
@@ -81,7 +81,7 @@ impl<'a, 'r> StartCosts<'a, 'r> {
     pub fn cheapest_of(&self, domains: &[Domain<'a>], goal: Goal) -> Option<(Domain<'a>, f64)> {
         cheapest_domain(domains, &self.triples, |domain, mut reached| {
             if goal == Goal::Count {
-                reached = core_of(reached, self.elements, &[domain.var][..].into(), 0);
+                reached = without_leaves(reached, self.elements, &[domain.var][..].into());
             }
             domain.cost(self.env, &reached, self.pass_rate(domain))
         })

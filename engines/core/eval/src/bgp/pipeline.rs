@@ -123,10 +123,22 @@ fn push(stages: &mut [Stage], input: &Frame, end: &mut End) -> Result {
         Source::Extend { slot, from, narrowest } => {
             stage.intersect(*slot, from, *narrowest, input, later, end)
         }
+        Source::Match { graph, nodes, unbound } if is_scan(nodes, unbound) => {
+            stage.scan(graph, nodes, unbound, input, later, end)
+        }
         Source::Match { graph, nodes, unbound } => {
             stage.match_open(graph, nodes, unbound, input, later, end)
         }
     }
+}
+
+/// Whether every edge of a predicate matches.
+fn is_scan([subject, predicate, object]: &[Node; 3], unbound: &[usize]) -> bool {
+    let is_free = |node: &Node| node.var().is_some_and(|slot| unbound.contains(&slot));
+    is_free(subject)
+        && is_free(object)
+        && subject != object
+        && ![subject, object].contains(&predicate)
 }
 
 impl Stage<'_> {
@@ -194,6 +206,53 @@ impl Stage<'_> {
                 }
                 found.clear();
                 self.parents.clear();
+            }
+        }
+        Ok(())
+    }
+
+    /// Copies whole predicates' edges, a column at a time.
+    fn scan(
+        &mut self,
+        graph: &Graph,
+        nodes: &[Node; 3],
+        unbound: &[usize],
+        input: &Frame,
+        later: &mut [Stage],
+        end: &mut End,
+    ) -> Result {
+        let Self { expansion, ranges, parents, new_rows } = self;
+        let [subjects, predicates, objects] =
+            nodes.map(|node| node.var().filter(|slot| new_rows.bound.contains(slot)));
+        for row in 0..input.rows {
+            for predicate in
+                graph.candidate_predicates(known(nodes, unbound, |slot| input.columns[slot][row]))
+            {
+                let edges = predicate.forward;
+                for (first, keys) in
+                    (0..).step_by(Chunk::MAX_ROWS).zip(edges.keys().chunks(Chunk::MAX_ROWS))
+                {
+                    ranges.clear();
+                    ranges.extend(
+                        (first..first + keys.len()).map(|position| edges.range_at(position)),
+                    );
+                    expansion.run(ranges, |owners, positions| {
+                        let (columns, rows) = (&mut new_rows.columns, positions.len());
+                        if let Some(slot) = subjects {
+                            gather(&mut columns[slot], keys, &owners.to_list());
+                        }
+                        if let Some(slot) = predicates {
+                            columns[slot].clear();
+                            columns[slot].resize(rows, predicate.id);
+                        }
+                        if let Some(slot) = objects {
+                            gather(&mut columns[slot], edges.values(), positions);
+                        }
+                        parents.clear();
+                        parents.resize(rows, row as u32);
+                        new_rows.finish(Picks::These(parents), input, later, end)
+                    })?;
+                }
             }
         }
         Ok(())

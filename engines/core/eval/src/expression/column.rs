@@ -269,5 +269,5 @@ pub(crate) fn intern_number(number: &Number, terms: &Terms) -> Id {
     }
     let mut text = Vec::with_capacity(72);
     write_typed(number, number.type_name(), &mut text);
-    terms.intern_text(&text)
+    terms.intern_packed(&text, Packed::of(&Datum::Number(number.clone())))
 }

@@ -5,6 +5,7 @@ use std::cell::RefCell;
 
 use optbench_algebra::{Pattern, Slot, TriplePattern, Var, VarSet};
 use optbench_api::{Chunk, Error, Result, UNBOUND};
+use optbench_store::Graph;
 use oxrdf::Term;
 
 use crate::evaluator::Evaluator;
@@ -62,18 +63,42 @@ impl<'a> Exists<'a> {
         Ok(numbers.into_iter().map(|number| outcomes[number as usize]).collect())
     }
 
-    /// One triple pattern with a constant predicate is looked up in the index, row by row.
+    /// Triple patterns with constant predicates that share only outer variables are each looked up in
+    /// the index, row by row.
     fn probe(&self, evaluator: &dyn Evaluator, chunk: &Chunk) -> Result<Option<Vec<bool>>> {
         let Pattern::Bgp(bgp) = self.pattern else { return Ok(None) };
-        let [TriplePattern { subject, predicate: Slot::Term(name), object }] = bgp.triples() else {
-            return Ok(None);
-        };
+        let own: Vec<Var> = bgp
+            .triples()
+            .iter()
+            .flat_map(TriplePattern::vars)
+            .filter(|var| !self.vars.contains(var))
+            .collect();
+        let are_apart = own.len() == VarSet::from(&own[..]).iter().count();
         let is_bound = self.columns.iter().all(|&column| !chunk.column(column).contains(&UNBOUND));
-        let graph =
-            evaluator.environment().indexes(&self.graph)?.filter(|_| is_bound && subject != object);
+        let graph = evaluator.environment().indexes(&self.graph)?.filter(|_| is_bound && are_apart);
         let Some(graph) = graph else { return Ok(None) };
+        let mut all = vec![true; chunk.rows()];
+        for triple in bgp.triples() {
+            let Some(found) = self.probe_triple(triple, graph, evaluator, chunk) else {
+                return Ok(None);
+            };
+            all.iter_mut().zip(found).for_each(|(all, own)| *all &= own);
+        }
+        Ok(Some(all))
+    }
+
+    fn probe_triple(
+        &self,
+        triple: &TriplePattern,
+        graph: Graph,
+        evaluator: &dyn Evaluator,
+        chunk: &Chunk,
+    ) -> Option<Vec<bool>> {
+        let TriplePattern { subject, predicate: Slot::Term(name), object } = triple else {
+            return None;
+        };
         let Some(predicate) = graph.predicate(evaluator.terms().intern(name)) else {
-            return Ok(Some(vec![false; chunk.rows()]));
+            return Some(vec![false; chunk.rows()]);
         };
         let known = |slot: &Slot| match slot {
             Slot::Term(term) => Some(Cow::from(vec![evaluator.terms().intern(term); chunk.rows()])),
@@ -84,18 +109,18 @@ impl<'a> Exists<'a> {
         let (index, keys, values) = match (known(subject), known(object)) {
             (Some(subjects), objects) => (predicate.forward, subjects, objects),
             (None, Some(objects)) => (predicate.backward, objects, None),
-            (None, None) => return Ok(Some(vec![true; chunk.rows()])),
+            (None, None) => return Some(vec![true; chunk.rows()]),
         };
         let mut ranges = Vec::with_capacity(chunk.rows());
         index.ranges(&keys, &mut ranges);
-        Ok(Some(match values {
+        Some(match values {
             None => ranges.iter().map(|range| !range.is_empty()).collect(),
             Some(values) => ranges
                 .into_iter()
                 .zip(&*values)
                 .map(|(range, &own)| index.holds(range, own))
                 .collect(),
-        }))
+        })
     }
 
     /// The pattern joined with all the bindings at once, if its filter equates it with them.

@@ -16,6 +16,8 @@ pub(super) enum Kernel {
     Constant(Id, Packed),
     Unary(fn(Typed) -> Option<Typed>, Box<Self>),
     Binary(fn(Typed, Typed) -> Option<Typed>, Box<[Self; 2]>),
+    /// Whether the terms of a column start with this byte.
+    HasSigil(usize, u8),
     Equal(Box<[Self; 2]>),
     If(Box<[Self; 3]>),
 }
@@ -35,6 +37,11 @@ impl Kernel {
             _ => return None,
         };
         Some(match (operator, arguments) {
+            (Function(function), [Expression::Var(var)])
+                if let Some(sigil) = tested_sigil(function) =>
+            {
+                Self::HasSigil(position(vars, *var)?, sigil)
+            }
             (Equal, [a, b]) => Self::Equal([compile(a)?, compile(b)?].into()),
             (If, [condition, a, b]) => {
                 let parts = [compile(condition)?, compile(a)?, compile(b)?];
@@ -67,6 +74,10 @@ impl Kernel {
             Self::Constant(id, value) => Typed::repeat(*id, *value, chunk.rows(), terms),
             Self::Unary(apply, argument) => apply(evaluate(argument)?),
             Self::Binary(apply, both) => apply(evaluate(&both[0])?, evaluate(&both[1])?),
+            Self::HasSigil(index, sigil) => {
+                let ids = Some(chunk.column(*index)).filter(|own| !own.contains(&UNBOUND))?;
+                Some(Typed::truths(ids.iter().map(|&id| terms.sigil(id) == *sigil)))
+            }
             Self::Equal(both) => equal_ids(both, chunk, terms).or_else(|| {
                 evaluate(&both[0])?.compare(evaluate(&both[1])?, |order| order.is_eq())
             }),
@@ -97,6 +108,15 @@ fn equal_ids(sides: &[Kernel; 2], chunk: &Chunk, terms: &Terms) -> Option<Typed>
         ([one], ids) | (ids, [one]) => Typed::truths(ids.iter().map(|id| id == one)),
         _ => Typed::truths(a.iter().zip(b).map(|(a, b)| a == b)),
     })
+}
+
+fn tested_sigil(function: &Function) -> Option<u8> {
+    match function {
+        Function::IsIri => Some(b'<'),
+        Function::IsBlank => Some(b'_'),
+        Function::IsLiteral => Some(b'"'),
+        _ => None,
+    }
 }
 
 fn unary(operator: &Operator) -> Option<fn(Typed) -> Option<Typed>> {

@@ -346,7 +346,7 @@ fn each_row_may_have_its_own_pattern() {
 fn a_limit_ends_the_query_only_where_the_value_is_needed() {
     let data = format!(":a :fits {0} ; :overlong {0}9 .", "9".repeat(10_000));
     let pattern = "{ :a :fits ?fits ; :overlong ?long }";
-    for needs in ["?long > 0", "?fits + 1", "xsd:integer(STR(?long))", "MAX(?long)", "SUM(?long)"] {
+    for needs in ["?long > 0", "?fits + 1", "xsd:integer(STR(?long))", "SUM(?long)"] {
         let message = failure(&data, &format!("SELECT ({needs} AS ?v) {pattern}"));
         assert!(message.contains("10000 digits"), "{message}");
     }

@@ -89,8 +89,13 @@ impl Typed {
     }
 
     pub fn numbers(&self) -> Option<impl Iterator<Item = Number>> {
-        let number = |&bits: &i64| Packed { kind: self.kind, bits }.number();
-        self.kind.is_number().then(|| self.bits.iter().filter_map(number))
+        Some(self.packed_numbers()?.filter_map(Packed::number))
+    }
+
+    pub fn packed_numbers(&self) -> Option<impl Iterator<Item = Packed>> {
+        self.kind
+            .is_number()
+            .then(|| self.bits.iter().map(|&bits| Packed { kind: self.kind, bits }))
     }
 
     pub fn sum(&self, weights: Option<&[u64]>) -> Option<Number> {

@@ -1,10 +1,10 @@
 //! The lists of values that a group can start from, and what it costs to start from each.
 
-use optbench_algebra::{Pattern, PropertyPath, Slot, Var, VarSet};
+use optbench_algebra::{Expression, Pattern, PropertyPath, Slot, TriplePattern, Var, VarSet};
 use optbench_api::{Chunk, Id};
 use optbench_store::Adjacency;
 
-use super::group::{Element, Elements, components, vars_of, without};
+use super::group::{Element, Elements, Kind, components, vars_of, without};
 use super::group_env::GroupEnv;
 
 const SAMPLED_IDS: usize = 48;
@@ -34,8 +34,12 @@ impl<'a> Domain<'a> {
     /// The domains that triple patterns give, and the request's candidates for the variables of those
     /// and of any tables among them.
     pub fn all(env: &GroupEnv<'a>, triples: &[&'a Element<'a>]) -> Vec<Self> {
-        let mut domains: Vec<Self> =
-            triples.iter().flat_map(|triple| Self::of_triple(env, triple)).flatten().collect();
+        let mut domains: Vec<Self> = triples
+            .iter()
+            .filter_map(|&own| Some(Self::of_triple(env, own.triple()?, Some(own))))
+            .flatten()
+            .flatten()
+            .collect();
         let matched = vars_of(triples);
         for (var, set) in env.request.candidates.iter().filter(|(var, _)| matched.contains(*var)) {
             domains.push(Self { var, ids: set.sorted(), answers: None });
@@ -44,8 +48,11 @@ impl<'a> Domain<'a> {
     }
 
     /// Those of the subject and of the object. A variable predicate gives none.
-    fn of_triple(env: &GroupEnv<'a>, element: &'a Element<'a>) -> [Option<Self>; 2] {
-        let Some(triple) = element.triple() else { return [None; 2] };
+    fn of_triple(
+        env: &GroupEnv<'a>,
+        triple: &TriplePattern,
+        element: Option<&'a Element<'a>>,
+    ) -> [Option<Self>; 2] {
         let Some(predicate) = env.id(&triple.predicate) else { return [None; 2] };
         let predicate = env.graph.predicate(predicate);
         let domain = |near: &Slot, far: &Slot, indexes: Option<[Adjacency<'a>; 2]>| {
@@ -54,12 +61,21 @@ impl<'a> Domain<'a> {
                 Some(constant) => from_far.neighbours(constant),
                 None => from_near.keys(),
             });
-            Some(Self { var, ids, answers: constant.map(|_| element) })
+            Some(Self { var, ids, answers: constant.and(element) })
         };
         [
             domain(&triple.subject, &triple.object, predicate.map(|p| [p.forward, p.backward])),
             domain(&triple.object, &triple.subject, predicate.map(|p| [p.backward, p.forward])),
         ]
+    }
+
+    /// Those that the BGP of a `FILTER EXISTS` gives to the variables which it shares with the group.
+    pub fn of_exists(env: &GroupEnv<'a>, filter: &Element) -> Vec<Self> {
+        let Kind::Filter(Expression::Exists(pattern)) = filter.kind else { return Vec::new() };
+        let Pattern::Bgp(bgp) = &**pattern else { return Vec::new() };
+        let domains =
+            bgp.triples().iter().flat_map(|own| Self::of_triple(env, own, None)).flatten();
+        domains.filter(|own| filter.needs.contains(own.var)).collect()
     }
 
     /// One that is made for this evaluation. The ids may come in any order, and more than once.

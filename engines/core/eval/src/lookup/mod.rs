@@ -26,7 +26,7 @@ pub use explain::StepLabel;
 pub use group::{Element, Elements, Group, Kind, components, merged, select, vars_of, without};
 pub use group_env::GroupEnv;
 pub use nested::with_origins;
-pub use planner::{BuildSide, LookupCost, PlanInput, Planner, SemiJoin, Step, needs_new_plan};
+pub use planner::{BuildSide, LookupCost, PlanInput, Planner, Step, needs_new_plan};
 pub use run::{run, run_starts};
 pub use stage::{ShareWork, Stage};
 pub use start::{Source, Start};

@@ -2,7 +2,6 @@
 
 use optbench_algebra::{Var, VarSet};
 use optbench_api::Chunk;
-use optbench_store::Adjacency;
 
 use super::decision::Decision;
 use super::group::{Element, Elements};
@@ -17,11 +16,6 @@ const TRUSTED_ROWS: usize = 32;
 pub trait Planner {
     /// Which of the elements to evaluate next.
     fn next_step<'a>(&self, input: PlanInput<'a, '_>) -> Decision<Step<'a>>;
-
-    /// Tests that drop rows ahead of the next step.
-    fn semi_joins<'a>(&self, _input: PlanInput<'a, '_>) -> Vec<SemiJoin<'a>> {
-        Vec::new()
-    }
 
     /// Whether a nested join evaluates its inner side once for each distinct key of a chunk,
     /// instead of once for each row. `keys` is a sample of the columns that the inner side reads.
@@ -77,12 +71,6 @@ impl<'a> Step<'a> {
         let extension = input.extension(&triples);
         Self::Lookup(triples, extension)
     }
-}
-
-/// Keeps the rows whose value in a column has an edge in an index.
-pub struct SemiJoin<'a> {
-    pub column: usize,
-    pub index: Adjacency<'a>,
 }
 
 /// What a stage's lookups have cost so far, in the units of an estimate.

@@ -11,9 +11,26 @@ use super::group::{Element, Kind};
 use super::group_env::GroupEnv;
 use crate::Terms;
 use crate::value::Datum;
-use crate::value_index::Test;
+use crate::value_index::{Test, first_with};
+
+/// A lookup with a variable predicate costs about as much as scanning this many triples.
+const OPEN_LOOKUP_COST: u64 = 64;
 
 impl<'a> Domain<'a> {
+    /// The store's blank nodes, for a filter `isBLANK(?var)`, if they are few.
+    pub fn of_blank_nodes(env: &'a GroupEnv<'a>, filter: &Element) -> Option<Self> {
+        let Kind::Filter(Expression::Call(Operator::Function(Function::IsBlank), arguments)) =
+            filter.kind
+        else {
+            return None;
+        };
+        let [Expression::Var(var)] = arguments[..] else { return None };
+        let dictionary = env.executor.terms().stored();
+        let ids = first_with(dictionary, b'_')..dictionary.terms();
+        let are_few = ids.len() as u64 * OPEN_LOOKUP_COST < env.graph.triples();
+        (are_few && filter.needs.contains(var)).then(|| Self::listed(env, var, ids.collect()))
+    }
+
     /// Drops the values that a range, a prefix or a list among the elements rules out, if at most `most`
     /// terms of the whole store pass those. The filters must still be tested on what is left.
     pub fn narrow(&mut self, env: &'a GroupEnv<'a>, elements: &[&Element], most: usize) {

@@ -8,13 +8,10 @@ use super::explain::StepLabel;
 use super::group::{Element, Elements, Group, Kind, merged, vars_of, without};
 use super::group_env::GroupEnv;
 use super::nested::{Inner, NestedJoin};
-use super::planner::{BuildSide, LookupCost, PlanInput, Planner, SemiJoin, Step, needs_new_plan};
+use super::planner::{BuildSide, LookupCost, PlanInput, Planner, Step, needs_new_plan};
 use super::start::Start;
 use super::table_join::TableJoin;
-use crate::{
-    Condition, IndexedTable, Output, Picker, Pipeline, Table, indexes_where, rearrange,
-    shorten_iris,
-};
+use crate::{Condition, IndexedTable, Output, Picker, Pipeline, Table, rearrange, shorten_iris};
 
 /// Offers other threads a chunk with these columns, for which these elements are left to
 /// evaluate. Returns whether they take it.
@@ -34,7 +31,6 @@ pub struct Stage<'a> {
     /// The lookups from a start are the best way to match the elements, so no hash join is tried.
     follows_start: bool,
 
-    semi_joins: Vec<SemiJoin<'a>>,
     operator: Operator<'a>,
     rule: Option<&'static str>,
     /// How many rows the planner saw. Zero until it is asked.
@@ -120,7 +116,6 @@ impl<'a> Stage<'a> {
             wanted,
             share_work: None,
             follows_start: false,
-            semi_joins: Vec::new(),
             rule: None,
             planned_rows: 0,
             lookup_cost: None,
@@ -140,15 +135,7 @@ impl<'a> Stage<'a> {
         }
         self.rows_in += chunk.rows();
         self.review_lookups(chunk)?;
-        if self.semi_joins.is_empty() {
-            return self.apply_operator(chunk, output);
-        }
-        let has_edges = |row: usize| {
-            let has_edge = |join: &SemiJoin| join.index.position(chunk.column(join.column)[row]);
-            self.semi_joins.iter().all(|join| has_edge(join).is_some())
-        };
-        let kept = indexes_where((0..chunk.rows()).map(has_edges));
-        self.apply_operator(&Picker::default().pick(chunk.columns().iter().copied(), &kept), output)
+        self.apply_operator(chunk, output)
     }
 
     fn apply_operator(&mut self, chunk: &Chunk, output: Output) -> Result {
@@ -196,7 +183,6 @@ impl<'a> Stage<'a> {
     fn plan(&mut self, sample: &Chunk) {
         let input =
             PlanInput { env: self.env, elements: &self.elements, vars: &self.input, sample };
-        self.semi_joins = self.planner.semi_joins(input);
         let Decision { choice: step, rule } = self.planner.next_step(input);
         self.lookup_cost = match &step {
             Step::Lookup(_, Some(extension)) if !self.follows_start => LookupCost::of(extension),
@@ -362,9 +348,6 @@ impl Stage<'_> {
 
     fn draw_own_step(&self, parent: usize, diagram: &mut Diagram) -> usize {
         let (mut remarks, mut details) = (Vec::new(), Vec::new());
-        if !self.semi_joins.is_empty() {
-            remarks.push("after a semi-join".to_owned());
-        }
         let title = match &self.operator {
             Operator::NoMatch => "No match",
             Operator::Emit => "Emit",

@@ -6,6 +6,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use optbench_api::Setup;
 
+/// A query may have this many times its engine's memory on disk. Without a limit, a mistaken product
+/// would fill any disk.
+pub(super) const DISK_FACTOR: usize = 16;
+
 /// What an engine allows each of its queries.
 #[derive(Clone, Debug)]
 pub(crate) struct Allowance {
@@ -31,11 +35,22 @@ impl Allowance {
 pub(crate) struct Budget {
     pub allowance: Allowance,
     reserved: AtomicUsize,
+    spilled: AtomicUsize,
 }
 
 impl Budget {
     pub fn new(allowance: Allowance) -> Arc<Self> {
-        Arc::new(Self { allowance, reserved: AtomicUsize::new(0) })
+        Arc::new(Self { allowance, reserved: AtomicUsize::new(0), spilled: AtomicUsize::new(0) })
+    }
+
+    /// Notes further bytes on disk, and returns whether they are allowed.
+    pub(super) fn take_disk(&self, bytes: usize) -> bool {
+        let total = self.spilled.fetch_add(bytes, Ordering::Relaxed) + bytes;
+        total <= self.allowance.bytes.saturating_mul(2 * DISK_FACTOR)
+    }
+
+    pub(super) fn return_disk(&self, bytes: usize) {
+        self.spilled.fetch_sub(bytes, Ordering::Relaxed);
     }
 
     pub fn reservation(self: &Arc<Self>) -> Reservation {

@@ -3,10 +3,11 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use optbench_api::{Chunk, Context, Error, Id, Result};
 
-use super::budget::Budget;
+use super::budget::{Budget, DISK_FACTOR};
 use crate::key_table::mix;
 use crate::table::{Output, Picker, Table};
 
@@ -17,6 +18,7 @@ pub(crate) const PARTITIONS: usize = 32;
 pub(crate) struct Spill {
     file: File,
     folder: PathBuf,
+    budget: Arc<Budget>,
     length: u64,
     width: usize,
     parts: Vec<Part>,
@@ -38,11 +40,11 @@ fn failure(folder: &std::path::Path, cause: io::Error) -> Error {
 }
 
 impl Spill {
-    pub fn new(width: usize, budget: &Budget) -> Result<Self> {
+    pub fn new(width: usize, budget: &Arc<Budget>) -> Result<Self> {
         let folder = budget.allowance.folder.clone().unwrap_or_else(std::env::temp_dir);
         let file = std::fs::create_dir_all(&folder).and_then(|()| tempfile::tempfile_in(&folder));
         let file = file.map_err(|cause| failure(&folder, cause))?;
-        Ok(Self { file, folder, length: 0, width, parts: Vec::new() })
+        Ok(Self { file, folder, budget: budget.clone(), length: 0, width, parts: Vec::new() })
     }
 
     pub fn parts(&self) -> usize {
@@ -64,6 +66,12 @@ impl Spill {
             written.map_err(|cause| failure(&self.folder, cause))?;
             blocks.push((self.length, rest.rows()));
             self.length += size_of_val(&ids[..]) as u64;
+            if !self.budget.take_disk(size_of_val(&ids[..])) {
+                return Err(Error::Failed(format!(
+                    "the query needs more than {DISK_FACTOR} times the memory limit on disk; \
+                     look for an unintended product, or raise the limit"
+                )));
+            }
             context.count("spilled_bytes", size_of_val(&ids[..]) as f64);
             rest.clear();
             rest.append(&chunk.slice(room..chunk.rows()));
@@ -111,5 +119,11 @@ impl Spill {
     pub fn replay(&self, part: usize, context: &Context, output: Output) -> Result {
         let mut blocks = (0..).map_while(|index| self.block(part, index).transpose());
         blocks.try_for_each(|table| context.check().and(table)?.flush(output))
+    }
+}
+
+impl Drop for Spill {
+    fn drop(&mut self) {
+        self.budget.return_disk(self.length as usize);
     }
 }

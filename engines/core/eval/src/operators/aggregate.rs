@@ -9,44 +9,17 @@ use optbench_api::term::View;
 use optbench_api::{Decoder, Error, Id, Result, TermTexts, UNBOUND};
 use oxrdf::LiteralRef;
 
+use super::members::Members;
+use super::sums::{Sums, signed};
 use crate::Terms;
-use crate::expression::{Compiled, Input, intern_number};
-use crate::value::{Datum, Number, Outcome, Ties, unless_type_error};
-
-/// Some rows, each with the number of its group and perhaps a weight.
-#[derive(Clone, Copy)]
-pub(super) struct Members<'a> {
-    /// `None` where all are in the first group.
-    pub groups: Option<&'a [u32]>,
-    pub weights: Option<&'a [u64]>,
-    pub rows: usize,
-}
-
-impl Members<'_> {
-    #[inline]
-    pub fn group(&self, row: usize) -> usize {
-        self.groups.map_or(0, |groups| groups[row] as usize)
-    }
-
-    #[inline]
-    fn weight(&self, row: usize) -> u64 {
-        self.weights.map_or(1, |weights| weights[row])
-    }
-
-    fn total_weight(&self) -> u64 {
-        self.weights
-            .map_or(self.rows as u64, |all| all.iter().fold(0, |sum, &own| own.saturating_add(sum)))
-    }
-}
-
-/// A sum, and the number of its terms.
-type Total = Option<(Number, u64)>;
+use crate::expression::{Compiled, Input};
+use crate::value::{Datum, Ties};
 
 /// One entry per group. `None` marks a group in which an error occurred.
 pub(super) enum State {
     Count(Vec<u64>),
     Sum {
-        totals: Vec<Total>,
+        sums: Sums,
         average: bool,
     },
     /// MIN or MAX, by the order that a better value has. A group without rows so far is unbound.
@@ -67,8 +40,8 @@ impl State {
     pub fn new(function: &AggregateFunction) -> Result<Self> {
         Ok(match function {
             AggregateFunction::Count => Self::Count(Vec::new()),
-            AggregateFunction::Sum => Self::Sum { totals: Vec::new(), average: false },
-            AggregateFunction::Avg => Self::Sum { totals: Vec::new(), average: true },
+            AggregateFunction::Sum => Self::Sum { sums: Sums::default(), average: false },
+            AggregateFunction::Avg => Self::Sum { sums: Sums::default(), average: true },
             AggregateFunction::Min => Self::Extreme { best: Vec::new(), better: Ordering::Less },
             AggregateFunction::Max => Self::Extreme { best: Vec::new(), better: Ordering::Greater },
             AggregateFunction::Sample => Self::Sample(Vec::new()),
@@ -85,7 +58,7 @@ impl State {
     pub fn grow(&mut self, groups: usize) {
         match self {
             Self::Count(counts) => counts.resize(groups, 0),
-            Self::Sum { totals, .. } => totals.resize(groups, Some((Number::Integer(0), 0))),
+            Self::Sum { sums, .. } => sums.grow(groups),
             Self::Extreme { best, .. } => best.resize(groups, Some(UNBOUND)),
             Self::Sample(samples) => samples.resize(groups, UNBOUND),
             Self::Concat { texts, .. } => texts.resize(groups, Some(None)),
@@ -96,7 +69,7 @@ impl State {
     pub fn bytes(&self) -> usize {
         3 * match self {
             Self::Count(counts) => size_of_val(&counts[..]),
-            Self::Sum { totals, .. } => size_of_val(&totals[..]),
+            Self::Sum { sums, .. } => sums.bytes(),
             Self::Extreme { best, .. } => size_of_val(&best[..]),
             Self::Sample(samples) => size_of_val(&samples[..]),
             Self::Concat { texts, bytes, .. } => size_of_val(&texts[..]) + bytes,
@@ -124,15 +97,12 @@ impl State {
         terms: &Terms,
     ) -> Result {
         match (&mut *self, value.column()) {
-            (Self::Sum { totals, .. }, _) => {
-                let at_once = || value.typed(input.chunk)?.sum(members.weights);
-                if let Some(sum) = members.groups.is_none().then(at_once).flatten() {
-                    return add_sum(&mut totals[0], Ok(&sum), members.total_weight());
-                }
-                value.for_each_value(input, |row, datum| {
-                    add_term(&mut totals[members.group(row)], datum, members.weight(row))
-                })
-            }
+            (Self::Sum { sums, .. }, _) => match value.typed(input.chunk) {
+                Some(typed) if sums.add_typed(members, &typed)? => Ok(()),
+                _ => value.for_each_value(input, |row, own| {
+                    sums.add(members.group(row), own, members.weight(row))
+                }),
+            },
             (_, Some(column)) => self.add_ids(members, input.chunk.column(column), terms),
             (Self::Count(counts), None) => value.for_each_value(input, |row, datum| {
                 let count = &mut counts[members.group(row)];
@@ -156,11 +126,11 @@ impl State {
                     counts[group] = counts[group].saturating_add(members.weight(row));
                 }
             }
-            Self::Sum { totals, .. } => {
+            Self::Sum { sums, .. } => {
                 let mut text = Vec::new();
                 for (row, group, id) in rows {
                     text.clear();
-                    add_term(&mut totals[group], &terms.datum(id, &mut text), members.weight(row))?;
+                    sums.add(group, &terms.datum(id, &mut text), members.weight(row))?;
                 }
             }
             Self::Sample(samples) => {
@@ -188,20 +158,13 @@ impl State {
     }
 
     /// Adds another thread's state, whose groups have these numbers here.
-    pub fn merge(&mut self, other: Self, groups: &[u32], terms: &Terms) -> Result {
-        let groups = groups.iter().map(|&group| group as usize);
+    pub fn merge(&mut self, other: Self, numbers: &[u32], terms: &Terms) -> Result {
+        let groups = numbers.iter().map(|&group| group as usize);
         match (self, other) {
             (Self::Count(counts), Self::Count(more)) => groups
                 .zip(more)
                 .for_each(|(group, own)| counts[group] = counts[group].saturating_add(own)),
-            (Self::Sum { totals, .. }, Self::Sum { totals: more, .. }) => {
-                for (group, total) in groups.zip(more) {
-                    match total {
-                        Some((sum, count)) => add_sum(&mut totals[group], Ok(&sum), count)?,
-                        None => totals[group] = None,
-                    }
-                }
-            }
+            (Self::Sum { sums, .. }, Self::Sum { sums: more, .. }) => sums.merge(more, numbers)?,
             (Self::Extreme { best, better }, Self::Extreme { best: more, .. }) => {
                 let mut others = groups.zip(more).filter(|(_, id)| *id != Some(UNBOUND));
                 others
@@ -234,16 +197,7 @@ impl State {
             Self::Count(counts) => {
                 counts.into_iter().map(|count| Ok(terms.integer(signed(count)?))).collect()
             }
-            Self::Sum { totals, average } => {
-                let result = |total: Total| match total {
-                    None => Ok(UNBOUND),
-                    Some((sum, count)) if average && count > 0 => {
-                        Ok(intern_number(&sum.divide(&Number::Integer(signed(count)?))?, terms))
-                    }
-                    Some((sum, _)) => Ok(intern_number(&sum, terms)),
-                };
-                totals.into_iter().map(result).collect()
-            }
+            Self::Sum { sums, average } => sums.finish(average, terms),
             Self::Extreme { best, .. } => {
                 Ok(best.into_iter().map(|id| id.unwrap_or(UNBOUND)).collect())
             }
@@ -256,34 +210,6 @@ impl State {
             }
         }
     }
-}
-
-fn signed(count: u64) -> Result<i64> {
-    count.try_into().map_err(|_| Error::Unsupported("a group has more than 2^63 rows".into()))
-}
-
-/// Adds a value so many times.
-#[inline]
-fn add_term(total: &mut Total, value: &Datum, times: u64) -> Result {
-    match value.number() {
-        Ok(number) if times > 1 => {
-            let product = number.multiply(&Number::Integer(signed(times)?));
-            add_sum(total, product.as_ref().map_err(|failure| *failure), times)
-        }
-        number => add_sum(total, number, times),
-    }
-}
-
-/// Adds the sum of so many terms.
-#[inline]
-fn add_sum(total: &mut Total, part: Outcome<&Number>, terms: u64) -> Result {
-    if let Some((sum, count)) = total {
-        match unless_type_error(part.and_then(|part| sum.add(part)))? {
-            Some(added) => (*sum, *count) = (added, count.saturating_add(terms)),
-            None => *total = None,
-        }
-    }
-    Ok(())
 }
 
 /// `None` is an error.

@@ -6,9 +6,9 @@
 use optbench_algebra::{Aggregate, AggregateFunction, Expression, Pattern, Var, VarSet};
 use optbench_api::{Chunk, Id, Result};
 
-use super::aggregate::Members;
 use super::bindings::{Bindings, plain};
 use super::groups::{Call, Groups};
+use super::members::Members;
 use super::merger::Merger;
 use crate::evaluator::{Breaker, Consumer, Evaluator};
 use crate::expression::{Compiled, Input};
@@ -220,7 +220,9 @@ impl Grouper<'_> {
     fn drain(mut self, output: Output) -> Result {
         let (count, overflow) = (self.groups.count(), std::mem::take(&mut self.groups.overflow));
         let columns = self.groups.into_columns(&self.grouping.calls, self.evaluator.terms())?;
-        chunks(&columns, count).try_for_each(|chunk| output(&chunk))?;
+        let context = self.evaluator.environment().context;
+        chunks(&columns, count)
+            .try_for_each(|chunk| output(&chunk).and_then(|()| context.check()))?;
         drop(columns);
         for spill in &overflow {
             for part in 0..spill.parts() {

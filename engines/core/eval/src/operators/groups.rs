@@ -3,7 +3,8 @@
 use optbench_algebra::AggregateFunction;
 use optbench_api::{Id, Result};
 
-use super::aggregate::{Members, State};
+use super::aggregate::State;
+use super::members::Members;
 use super::seen::Seen;
 use crate::Terms;
 use crate::key_table::KeyTable;

@@ -58,7 +58,7 @@ pub(super) fn filter_as_join(
         {
             Some(join(left, right))
         }
-        Pattern::Bgp(bgp) => {
+        Pattern::Bgp(bgp) if evaluator.takes_parts_of_bgps() => {
             let mut sides = equalities::split(bgp, condition)?;
             let rows = |side: &Bgp| {
                 let estimate = evaluator.environment().backend.estimate(

@@ -2,7 +2,7 @@
 
 use optbench_api::{Chunk, Id, Result};
 
-use super::aggregate::Members;
+use super::members::Members;
 use crate::key_table::KeyTable;
 use crate::table::chunks;
 

@@ -103,6 +103,17 @@ impl Packed {
         })
     }
 
+    /// The bits of its sum with another number of its kind, unless that overflows.
+    #[inline]
+    pub fn plus(self, bits: i64) -> Option<i64> {
+        let sum = f64::from_bits(self.bits as u64) + f64::from_bits(bits as u64);
+        match self.kind {
+            Packing::DOUBLE => Some(sum.to_bits() as i64),
+            Packing::FLOAT => Some(f64::from(sum as f32).to_bits() as i64),
+            _ => self.bits.checked_add(bits),
+        }
+    }
+
     /// A sum of values of one exact kind.
     pub fn exact_sum(kind: Packing, units: i128) -> Option<Number> {
         let sum = Decimal::Short { units, scale: kind.scale()? };
@@ -119,11 +130,27 @@ fn pack_moment(moment: &Moment) -> Option<(Packing, i64)> {
         _ => return None,
     };
     let exact = moment.seconds().ok()?.exact()?.multiply(&1_000_000.into()).ok()?;
-    let microseconds = exact.to_i64().filter(|&whole| Decimal::from(whole) == exact)?;
+    let microseconds =
+        Some(exact.to_f64() as i64).filter(|&whole| Decimal::from(whole) == exact)?;
     let minutes = 60 * i64::from(start.hour()) + i64::from(start.minute());
     let year = Some(start.year()).filter(|year| year.abs() < 1 << (Packed::YEAR.1 - 1))?;
     let date = year << Packed::YEAR.0
         | i64::from(start.month()) << Packed::MONTH.0
         | i64::from(start.day()) << Packed::DAY.0;
     Some((kind, date + 60_000_000 * minutes + microseconds))
+}
+
+#[test]
+fn the_common_moments_are_packed_in_their_order() {
+    let pack = |lexical: &str, name: &str| {
+        let text = format!("\"{lexical}\"^^<http://www.w3.org/2001/XMLSchema#{name}>");
+        Packed::of(&Datum::of(text.as_bytes()))
+    };
+    assert_eq!(pack("2008-09-22", "date").kind, Packing::DATE);
+    assert_eq!(pack("2008-09-22T01:02:03Z", "dateTime").kind, Packing::UTC_DATE_TIME);
+    assert_eq!(pack("2008-09-22T01:02:03.0000001", "dateTime").kind, Packing::NONE);
+    let ascending = ["-0044-03-15T12:00:00", "2008-09-22T23:59:59.5", "2008-09-22T24:00:00"];
+    let packed = ascending.map(|own| pack(own, "dateTime"));
+    assert!(packed.iter().all(|own| own.kind == Packing::DATE_TIME));
+    assert!(packed.is_sorted_by(|a, b| a.bits < b.bits));
 }

@@ -16,7 +16,7 @@ use crate::value::{Datum, Packed, Packing, total_order};
 const IN_ORDER: u32 = 1;
 
 /// The first id whose text starts with `sigil` or a later byte.
-pub(super) fn first_with(dictionary: Dictionary, sigil: u8) -> Id {
+pub(crate) fn first_with(dictionary: Dictionary, sigil: u8) -> Id {
     let (mut low, mut high) = (0, dictionary.terms());
     while low < high {
         let middle = low + (high - low) / 2;

@@ -12,6 +12,7 @@ use std::io;
 use std::ops::Range;
 use std::time::Duration;
 
+pub(crate) use build::first_with;
 use layout::{Arrays, UNRANKED};
 use memmap2::{Mmap, MmapMut};
 use optbench_api::{Context, Error, Id, Result, UNBOUND};
@@ -33,7 +34,7 @@ pub(crate) struct ValueFile {
 impl ValueFile {
     pub fn open(store: &Store) -> Result<Self> {
         let dictionary = store.dictionary();
-        let (terms, literals) = (dictionary.terms(), build::first_with(dictionary, b'<'));
+        let (terms, literals) = (dictionary.terms(), first_with(dictionary, b'<'));
         let length = layout::length(terms, literals);
         if store.path().is_none() || terms < TERMS_FOR_A_FILE {
             let mut bytes = MmapMut::map_anon(length).map_err(Error::failed)?;

@@ -10,6 +10,9 @@ use super::is_group;
 /// How many nodes a path from a constant is taken to reach.
 const ANCHORED_PATH_ROWS: f64 = 100.0;
 
+/// How many rows a group, or a distinct row, is taken to stand for.
+const GROUP_ROWS: f64 = 10.0;
+
 /// Orders the operands of joins that are not one group: the smallest first, and then always the
 /// smallest that shares a variable with those before it, or that a filter equates with them.
 ///
@@ -99,6 +102,9 @@ impl Orderer<'_> {
             Pattern::Path { subject: Slot::Var(_), object: Slot::Var(_), .. } => f64::INFINITY,
             Pattern::Path { .. } => ANCHORED_PATH_ROWS,
             Pattern::Group { keys, .. } if keys.is_empty() => 1.0,
+            Pattern::Group { input, .. } | Pattern::Distinct { input } => {
+                self.size(input) / GROUP_ROWS
+            }
             Pattern::Slice { limit: Some(limit), .. } => *limit as f64,
             Pattern::Union(_) => sizes().sum(),
             Pattern::Join { .. } => sizes().fold(f64::INFINITY, f64::min),
