@@ -183,7 +183,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", type=Path, default=Path("target/release/optbench"))
     parser.add_argument("--out", type=Path, default=Path("runs/perf"), help="a run in it resumes")
-    parser.add_argument("--universities", type=int, nargs="+", default=[50, 500])
+    parser.add_argument("--universities", type=int, nargs="+", default=[50])
     parser.add_argument("--sp2bench", type=Path, help="a file from SP²Bench's generator")
     parser.add_argument("--permute", type=Path, help="a folder of queries to run in many orders")
     parser.add_argument("--data", type=Path, nargs="+", default=[], help="the data for --permute")

@@ -229,11 +229,13 @@ fn operators_spill_what_exceeds_the_budget() {
                 outcome.recording.counters.iter().any(|(name, _)| *name == "spilled_bytes"),
                 "{query}"
             );
-            assert!(outcome.lines() == expected.lines(), "{query}");
-            assert!(
-                !is_ordered || outcome.lines_in_order() == expected.lines_in_order(),
-                "{query}"
-            );
+            let [own, expected] = [&outcome, &expected].map(|all| &all.answers[0]);
+            let is_right = if is_ordered {
+                own.rows == expected.rows
+            } else {
+                own.sorted_lines() == expected.sorted_lines()
+            };
+            assert!(is_right, "{query}");
         }
     }
 }

@@ -1,5 +1,7 @@
 //! DISTINCT.
 
+use std::rc::Rc;
+
 use optbench_algebra::Pattern;
 use optbench_api::Result;
 
@@ -34,7 +36,19 @@ pub(crate) fn distinct(
         wanted: request.vars.len(),
         is_ordered,
     };
-    filter.pass(0, &|output| evaluator.run(input, &all, output), output)
+    let overflow = filter.pass(0, &|output| evaluator.run(input, &all, output), output)?;
+    // A file goes as soon as its last part has been read.
+    let mut waiting = parts_of(overflow, 1);
+    while let Some((spill, part, depth)) = waiting.pop() {
+        let replay = |output: Output| spill.replay(part, filter.environment.context, output);
+        waiting.extend(parts_of(filter.pass(depth, &replay, output)?, depth + 1));
+    }
+    Ok(())
+}
+
+fn parts_of(spill: Option<Spill>, depth: u32) -> Vec<(Rc<Spill>, usize, u32)> {
+    let Some(spill) = spill.map(Rc::new) else { return Vec::new() };
+    (0..spill.parts()).map(|part| (spill.clone(), part, depth)).collect()
 }
 
 /// Passes each row on when it first comes.
@@ -49,7 +63,12 @@ struct FirstRows<'a> {
 impl FirstRows<'_> {
     /// Once the budget is spent, the rows that it does not know go to disk for further passes. They are
     /// scattered unless their order must be kept.
-    fn pass(&self, depth: u32, input: &dyn Fn(Output) -> Result, output: Output) -> Result {
+    fn pass(
+        &self,
+        depth: u32,
+        input: &dyn Fn(Output) -> Result,
+        output: Output,
+    ) -> Result<Option<Spill>> {
         let (context, mut reservation) = (self.environment.context, self.environment.reservation());
         let (mut seen, mut picker) = (KeyTable::new(self.width), Picker::default());
         let mut overflow: Option<Spill> = None;
@@ -76,10 +95,6 @@ impl FirstRows<'_> {
                 spill.scatter(&new, new.columns(), depth, context)
             }
         })?;
-        drop((seen, reservation));
-        let Some(spill) = overflow else { return Ok(()) };
-        (0..spill.parts()).try_for_each(|part| {
-            self.pass(depth + 1, &|output| spill.replay(part, context, output), output)
-        })
+        Ok(overflow)
     }
 }
