@@ -122,17 +122,16 @@ impl Evaluation<'_> {
     pub fn answer(&self, executor: &Executor, pattern: &Pattern, sink: &mut dyn Sink) -> Result {
         let query = executor.query();
         // Where a group's rows are the answer, helpers can share the decoding too.
-        if self.helpers.is_some()
+        if self.can_share(executor)
             && matches!(query.form, Form::Select)
             && let Pattern::Project { input, vars } = pattern
-            && let Some((group, binds)) = (plan::group_of(input, &self.planner.techniques)
-                .map(|own| (own, None)))
-            .or_else(|| Some((self.group_below_binds(executor, input)?, Some(&**input))))
+            && let Some(group) = plan::group_of(below_binds(input), &self.planner.techniques)
         {
+            let top = matches!(**input, Pattern::Extend { .. }).then_some(&**input);
             sink.start(&vars.iter().map(|&var| query.variables.name(var)).collect::<Vec<_>>())?;
             let mut request = Request::new(vars.clone());
             request.graph = executor.default_graph().clone();
-            return self.run(executor, &group, binds, &request, Destination::Answer(sink));
+            return self.run(executor, &group, top, &request, Destination::Answer(sink));
         }
         executor.answer(pattern, sink)
     }
@@ -147,14 +146,8 @@ impl Evaluation<'_> {
         executor: &Executor,
         pattern: &'q Pattern,
     ) -> Option<Group<'q>> {
-        let Pattern::Extend { input, .. } = pattern else { return None };
-        if !self.can_share(executor) {
-            None
-        } else if let Pattern::Extend { .. } = **input {
-            self.group_below_binds(executor, input)
-        } else {
-            plan::group_of(input, &self.planner.techniques)
-        }
+        let has_binds = matches!(pattern, Pattern::Extend { .. }) && self.can_share(executor);
+        has_binds.then(|| plan::group_of(below_binds(pattern), &self.planner.techniques)).flatten()
     }
 
     /// In the order written and on one thread, a lone BGP is evaluated as `native` does it.
@@ -237,4 +230,8 @@ impl Evaluation<'_> {
             None => lookup::run(env, planner, starts, output),
         }
     }
+}
+
+fn below_binds(pattern: &Pattern) -> &Pattern {
+    if let Pattern::Extend { input, .. } = pattern { below_binds(input) } else { pattern }
 }
