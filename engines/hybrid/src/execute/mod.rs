@@ -8,9 +8,12 @@
 //! | Rows | [`lookup::run`] | [`threads`], each with a pipeline of its own |
 //! | Their number | [`counter`] | [`threads`], each with a counter of its own |
 //! | To group or sort them | Either of those, into one consumer | [`threads`], each with a consumer of its own too |
+//!
+//! After a sort or a grouping, the helpers turn the answer into [`lines`].
 
 mod counter;
 mod destination;
+mod lines;
 #[cfg(test)]
 mod lockstep;
 mod queue;
@@ -21,6 +24,7 @@ mod worker;
 
 use counter::Counter;
 use destination::{Destination, Format};
+use lines::LineWriter;
 use optbench_algebra::{Form, Pattern};
 use optbench_api::{Chunk, Error, Result, Sink};
 use optbench_eval::lookup::{self, Group, GroupEnv, Start};
@@ -121,19 +125,31 @@ impl Strategy for Evaluation<'_> {
 impl Evaluation<'_> {
     pub fn answer(&self, executor: &Executor, pattern: &Pattern, sink: &mut dyn Sink) -> Result {
         let query = executor.query();
-        // Where a group's rows are the answer, helpers can share the decoding too.
-        if self.can_share(executor)
-            && matches!(query.form, Form::Select)
-            && let Pattern::Project { input, vars } = pattern
+        let (Some(helpers), Form::Select, true) =
+            (self.helpers, &query.form, self.can_share(executor))
+        else {
+            return executor.answer(pattern, sink);
+        };
+        let start = |sink: &mut dyn Sink| {
+            let vars = query.columns();
+            sink.start(&vars.iter().map(|&var| query.variables.name(var)).collect::<Vec<_>>())?;
+            let mut request = Request::new(vars);
+            request.graph = executor.default_graph().clone();
+            Ok::<_, Error>(request)
+        };
+        // Where a group's rows are the answer, each thread decodes those that it finds.
+        if let Pattern::Project { input, .. } = pattern
             && let Some(group) = plan::group_of(below_binds(input), &self.planner.techniques)
         {
             let top = matches!(**input, Pattern::Extend { .. }).then_some(&**input);
-            sink.start(&vars.iter().map(|&var| query.variables.name(var)).collect::<Vec<_>>())?;
-            let mut request = Request::new(vars.clone());
-            request.graph = executor.default_graph().clone();
-            return self.run(executor, &group, top, &request, Destination::Answer(sink));
+            self.run(executor, &group, top, &start(sink)?, Destination::Answer(sink))
+        } else if sink.wants_lines() && lines::follows_breaker(pattern) {
+            let (backend, reuses_texts) = (self.backend, self.planner.techniques.decoding);
+            let writer = LineWriter { executor, backend, helpers, reuses_texts };
+            writer.answer(pattern, &start(sink)?, sink)
+        } else {
+            executor.answer(pattern, sink)
         }
-        executor.answer(pattern, sink)
     }
 
     fn can_share(&self, executor: &Executor) -> bool {

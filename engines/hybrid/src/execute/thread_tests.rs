@@ -89,6 +89,21 @@ fn a_helper_writes_its_rows_as_text() {
 }
 
 #[test]
+fn a_sorted_answer_keeps_its_order_when_all_threads_write_it() {
+    let fixture = two_threads();
+    // The chunks with the long text are too large for a buffer.
+    let long = "z".repeat(2000);
+    let query = format!(
+        "SELECT ?a ?b ?k {{ ?a :in ?hub ; :likes ?b VALUES ?k {{ 'x' 'y' '{long}' }} }}
+        ORDER BY ?k DESC(?b) ?a OFFSET 7"
+    );
+    let mut sink = TextSink::default();
+    sink.run(&fixture, &query, &Context::default()).unwrap();
+    assert!((2 * Chunk::MAX_ROWS..sink.rows.rows.len() * 3 / 4).contains(&sink.rows_as_text));
+    assert!(sink.rows == fixture.run("oxigraph", &query).answers[0]);
+}
+
+#[test]
 fn a_helper_takes_part_in_every_operator() {
     let fixture = two_threads();
     for query in [

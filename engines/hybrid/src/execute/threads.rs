@@ -25,7 +25,10 @@ const STACK_BYTES: usize = 256 << 20;
 const LINES_BYTES: usize = 1 << 17;
 
 /// The threads beside the query's own. One group at a time has them.
-pub(crate) struct Helpers(Mutex<ThreadPool>);
+pub(crate) struct Helpers {
+    pool: Mutex<ThreadPool>,
+    count: usize,
+}
 
 impl Helpers {
     pub fn new(threads: usize) -> Result<Self> {
@@ -34,14 +37,22 @@ impl Helpers {
         let pool = builder
             .build()
             .map_err(|cause| Error::Failed(format!("{cause}; ask for fewer threads")))?;
-        Ok(Self(Mutex::new(pool)))
+        Ok(Self { count: pool.current_num_threads(), pool: Mutex::new(pool) })
+    }
+
+    pub(super) fn threads_with_leader(&self) -> usize {
+        self.count + 1
+    }
+
+    pub(super) fn if_idle(&self) -> Option<MutexGuard<'_, ThreadPool>> {
+        self.pool.try_lock().ok()
     }
 
     /// The threads, if they are free and all the rows are wanted.
     pub(super) fn reserve(&self, env: &GroupEnv) -> Option<MutexGuard<'_, ThreadPool>> {
         let can_share =
             env.request.wanted_rows.is_none() && !env.executor.context().is_explaining();
-        can_share.then(|| self.0.try_lock().ok()).flatten()
+        can_share.then(|| self.if_idle()).flatten()
     }
 }
 
