@@ -55,7 +55,8 @@ def peers(bench: Bench, size: int) -> Rows:
     yield "Generated queries: over Virtuoso, net", summary(over_virtuoso(run, generated))
     yield "Samples without a time", run.failures()
     data = run.manifest["experiment"]["datasets"][0]
-    yield "Store", f"{data['store_bytes'] / data['triples']:.1f} bytes per triple"
+    indexed = int(run.openings["hybrid"]["mapped_bytes"])
+    yield "Store with its value index", f"{indexed / data['triples']:.1f} bytes per triple"
     yield "Opening the store", f"{int(run.openings['hybrid']['open_ns']) / 1e6:.2f} ms"
     if "virtuoso" in run.openings:
         seconds = loading_seconds(bench, size)
@@ -135,13 +136,14 @@ def switches(bench: Bench, size: int) -> Rows:
             queries=queries,
             engines=["hybrid", *engines.values()],
             answers=answers,
-            repetitions=3,
+            repetitions=repetitions,
             timeout="3s",
         )
-        for name, dataset, queries in [
-            (f"twelve-{size}", f"lubm:{size}", TWELVE),
-            ("hubs", data, hubs),
-            ("sales", sales.prepare(bench.folder), joins),
+        # The gains on the sales data are small, so they need more samples.
+        for name, dataset, queries, repetitions in [
+            (f"twelve-{size}", f"lubm:{size}", TWELVE, 3),
+            ("hubs", data, hubs, 3),
+            ("sales", sales.prepare(bench.folder), joins, 15),
         ]
         for answers in ["count", "terms"]
     }

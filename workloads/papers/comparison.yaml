@@ -4,11 +4,11 @@ needs: $needs
 scales: # tiny, default, paper
   needs:
     - 20 seconds, 1 GB of memory and 0.1 GB of disk
-    - 10 minutes, 12 GB of memory and 1 GB of disk
+    - 20 minutes, 12 GB of memory and 1 GB of disk
     - 3 hours, 48 GB of memory and 5 GB of disk
   data: ["lubm:1", "lubm:13", "lubm:50"]
-  watdiv: ["watdiv:1", "watdiv:50", "watdiv:1000"]
-  bsbm: ["bsbm:100", "bsbm:10000", "bsbm:300000"]
+  watdiv: ["watdiv:1", "watdiv:20", "watdiv:1000"]
+  bsbm: ["bsbm:100", "bsbm:4000", "bsbm:300000"]
   instances: [1, 2, 5]
   optional: [watdiv-optional/F4-optional, watdiv-optional, watdiv-optional]
   union: [watdiv-union/F4-union, watdiv-union, watdiv-union]
@@ -61,7 +61,8 @@ experiments:
     suite:
       datasets: *three
       queries:
-        - { name: LUBM, batch: $lubm, datasets: LUBM }
+        # Its answers have pinned digests, and a server would take most of a minute to send them.
+        - { name: LUBM, batch: $lubm, datasets: LUBM, engines: [native, mqo, "mqo:variant=direct"] }
         - { name: WatDiv, batch: $basic, datasets: WatDiv, instances: $instances }
         - { name: BSBM, batch: $explore, datasets: BSBM, instances: $instances }
       engines: [native, mqo, "mqo:variant=direct", $witness]
