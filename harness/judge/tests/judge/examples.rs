@@ -197,6 +197,10 @@ fn numbers_have_slack_only_where_rounding_can_differ() {
     assert_eq!(cancelling.verdicts("2.7755575615628914e-17")[..2], ["right"; 2]);
     case(":s :v 1e0, 2e0, 4e0 .", sum).accepts(&["70e-1"]).refuses(&["7.000000000000001e0"]);
     case(":s :v 0.1e0, 0.2e0 .", sum).refuses(&["0.3e0"]);
+    // No double holds 2^53 + 1, so it matters whether the integers meet before the double does.
+    case(":s :v 0e0, 9007199254740993 . :t :v 9007199254740993 . :u :v 9007199254740993 .", sum)
+        .accepts(&["2.7021597764222976e16", "2.702159776422298e16"])
+        .refuses(&["2.7021597764223100e16"]);
     case(":s :v 0.1, 0.2, 0.4 .", sum).accepts(&["0.70"]).refuses(&["0.7000000000000000001"]);
     case(":s :v 0.1e0, 0.2e0, 0.3e0 .", "SELECT (SUM(?v) * 10 AS ?sum) { ?s :v ?v }")
         .accepts(&["6e0", "6.000000000000001e0"])

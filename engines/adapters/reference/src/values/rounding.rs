@@ -27,11 +27,18 @@ impl Number {
         let magnitude: f64 = doubles().map(f64::abs).sum();
         // No partial sum is rounded if each term is a whole multiple of the total's last place.
         let last_place = (magnitude.log2().floor() + 1.0 - f64::from(precision)).exp2();
-        if !magnitude.is_normal() || doubles().all(|value| value % last_place == 0.0) {
+        let are_multiples = doubles().all(|value| value % last_place == 0.0);
+        // Integers and decimals that meet first are added exactly, and only their sum is converted.
+        let is_rounded = |own: &Self| {
+            own.exact().is_some() && own.true_value() != Self::Double(own.to_double()).true_value()
+        };
+        let loses_digits = numbers.iter().any(is_rounded);
+        if !magnitude.is_normal() || are_multiples && !loses_digits {
             return None;
         }
-        // Each addition errs by at most half of that place, in our order and in the engine's.
-        Some(Self::Double(numbers.len() as f64 * last_place))
+        // Each addition errs by at most half of that place, in our order and in the engine's, and all
+        // conversions together by at most one.
+        Some(Self::Double((numbers.len() + usize::from(loses_digits)) as f64 * last_place))
     }
 
     /// How far another implementation's decimal quotient may lie from this one, if at all.
