@@ -66,7 +66,7 @@ impl Evaluated {
 pub(super) struct Slack {
     columns: usize,
     /// By row and column, with the keys after the columns. `None` where a value that moves is no
-    /// number, so that nothing bounds it.
+    /// number or can overflow, so that nothing bounds it.
     distances: HashMap<(usize, usize), Option<Number>>,
 }
 
@@ -166,7 +166,8 @@ fn farthest(own: &Option<Shared>, ends: [&Option<Shared>; 2]) -> Option<Number> 
     let own = number(own.as_ref())?;
     let [low, high] = ends.map(|end| Some(number(end.as_ref())?.subtract(&own).abs()));
     let (low, high) = (low?, high?);
-    Some(if low.compare(&high)? == Ordering::Less { high } else { low })
+    let distance = if low.compare(&high)? == Ordering::Less { high } else { low };
+    distance.to_double().is_finite().then_some(distance)
 }
 
 fn number(term: Option<&Shared>) -> Option<Number> {

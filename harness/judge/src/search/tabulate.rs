@@ -156,9 +156,7 @@ impl Tabulator {
             table: Table { open: self.open_values(notes.open, &candidates), rows: candidates },
             cut: self.cut.clone(),
             unchecked: unchecked
-                .then(|| {
-                    "values and sort keys that are made from rounded numbers, and are none".into()
-                })
+                .then(|| "values and sort keys that depend on rounding without a bound".into())
                 .into_iter()
                 .collect(),
             doubt: None,

@@ -214,6 +214,29 @@ fn numbers_have_slack_only_where_rounding_can_differ() {
 }
 
 #[test]
+fn the_order_of_adding_can_take_a_sum_out_of_its_types_range() {
+    let sum =
+        |terms: &str| case(&format!(":s :v {terms} ."), "SELECT (SUM(?v) AS ?sum) { ?s :v ?v }");
+    let (huge, tiny) = (format!("1{}", "0".repeat(50)), format!("0.{}1", "0".repeat(49)));
+    for (terms, results) in [
+        (format!("{huge}, '1'^^xsd:float, 0e0"), ["1e50", "'INF'^^xsd:double"]),
+        ("1e308, 1.5e308, -1e308".into(), ["1.5e308", "'INF'^^xsd:double"]),
+        ("1e308, 1.5e308, '-INF'^^xsd:double".into(), ["'NaN'^^xsd:double", "'-INF'^^xsd:double"]),
+    ] {
+        // One is the reference's own result, and nothing bounds the other.
+        let mut verdicts = results.map(|result| sum(&terms).verdicts(result)[..2].to_vec());
+        verdicts.sort();
+        assert_eq!(verdicts, [["right"; 2], ["unchecked"; 2]], "{terms}");
+    }
+    let underflowing = sum(&format!("{tiny}, '0'^^xsd:float, 0e0")).refuses(&["1e-40"]);
+    for result in ["0e0", "1e-50"] {
+        assert_eq!(underflowing.verdicts(result)[..2], ["right"; 2], "{result}");
+    }
+    sum("1e300, '1'^^xsd:float, '2'^^xsd:float").refuses(&["'INF'^^xsd:double"]);
+    sum("1e0, 2e0, 'INF'^^xsd:double").accepts(&["'INF'^^xsd:double"]).refuses(&["3e0"]);
+}
+
+#[test]
 fn sums_that_differ_only_by_rounding_may_sort_either_way() {
     let data = ":a :v 0.1e0, 0.2e0, 0.3e0 . :b :v 0.3e0, 0.2e0, 0.1e0 . :c :v 0.5e0 .";
     case(data, "SELECT ?s { ?s :v ?v } GROUP BY ?s ORDER BY DESC(SUM(?v)) LIMIT 1")

@@ -113,6 +113,10 @@ impl Number {
         self.exact().cloned().or_else(|| self.to_double().try_into().ok())
     }
 
+    pub(super) fn is_finite(&self) -> bool {
+        self.exact().is_some() || self.to_double().is_finite()
+    }
+
     pub(crate) fn is_zero_or_nan(&self) -> bool {
         self.compare(&Self::from(0)).is_none_or(Ordering::is_eq)
     }
