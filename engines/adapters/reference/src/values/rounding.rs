@@ -23,30 +23,31 @@ impl Number {
             return None;
         }
         let has_floats = numbers.iter().any(|number| matches!(number, Self::Float(_)));
-        let can_overflow = finite_magnitude(numbers.iter()).is_infinite()
-            || has_floats && {
-                let added_as_floats = numbers.iter().filter(|own| !matches!(own, Self::Double(_)));
-                finite_magnitude(added_as_floats) > f64::from(f32::MAX)
-            };
-        if can_overflow {
+        let finite = numbers.iter().filter(|number| number.is_finite());
+        let terms: Vec<(&Self, f64)> = finite.map(|number| (number, number.to_double())).collect();
+        let magnitude: f64 = terms.iter().map(|(_, double)| double.abs()).sum();
+        let added_as_floats = terms.iter().filter(|(own, _)| !matches!(own, Self::Double(_)));
+        let float_magnitude: f64 = added_as_floats.map(|(_, double)| double.abs()).sum();
+        if magnitude.is_infinite() || has_floats && float_magnitude > f64::from(f32::MAX) {
             return Some(Self::Double(f64::INFINITY));
+        }
+        // Without an overflow, the infinities and NaN decide the sum in any order.
+        if terms.len() < numbers.len() {
+            return None;
         }
         let (precision, least) = if has_floats {
             (f32::MANTISSA_DIGITS, f64::from(0_f32.next_up()))
         } else {
             (f64::MANTISSA_DIGITS, 0_f64.next_up())
         };
-        let doubles = || numbers.iter().map(Self::to_double);
-        let magnitude: f64 = doubles().map(f64::abs).sum();
         // No partial sum is rounded if each term is a whole multiple of the total's last place.
         let last_place = (magnitude.log2().floor() + 1.0 - f64::from(precision)).exp2().max(least);
-        let are_multiples = doubles().all(|value| value % last_place == 0.0);
+        let are_multiples = terms.iter().all(|(_, double)| double % last_place == 0.0);
         // Integers and decimals that meet first are added exactly, and only their sum is converted.
-        let is_rounded = |own: &Self| {
-            own.exact().is_some() && own.true_value() != Self::Double(own.to_double()).true_value()
-        };
-        let loses_digits = numbers.iter().any(is_rounded);
-        if !magnitude.is_finite() || are_multiples && !loses_digits {
+        let loses_digits = terms.iter().any(|&(own, double)| {
+            own.exact().is_some() && own.true_value() != Self::Double(double).true_value()
+        });
+        if are_multiples && !loses_digits {
             return None;
         }
         // Each addition errs by at most half of that place, in our order and in the engine's, and all
@@ -76,9 +77,4 @@ impl Number {
             Bias::Highest => self.add(&error),
         }
     }
-}
-
-/// The sum of the absolute values, without the infinities and NaN among them.
-fn finite_magnitude<'a>(numbers: impl Iterator<Item = &'a Number>) -> f64 {
-    numbers.filter(|number| number.is_finite()).map(|number| number.to_double().abs()).sum()
 }
