@@ -1,11 +1,13 @@
-//! Reads users' text files and folders, with errors that name the remedy.
+//! Reads and writes users' files and folders, with errors that name the remedy.
 
 use std::fs;
-use std::io::Read;
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, ensure};
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use optbench_store::{PartialFile, folder_of};
+use serde::de::DeserializeOwned;
 
 /// Of a suite, or a file of queries.
 const MAX_FILE_BYTES: u64 = 64 << 20;
@@ -32,12 +34,16 @@ pub fn padded(text: &str) -> Vec<u8> {
 
 /// A text file's contents, from UTF-8 or UTF-16, without a byte-order mark.
 pub fn read_text(path: &Path) -> Result<String> {
+    let file = fs::File::open(path);
+    decode(file.map_err(|cause| anyhow!("{}: {cause}; check the path", path.display()))?, path)
+}
+
+/// The same for any input, which errors call `path`.
+pub fn decode(input: impl Read, path: &Path) -> Result<String> {
     let mut bytes = Vec::new();
-    let mut decoder = DecodeReaderBytesBuilder::new();
-    decoder.utf8_passthru(true);
-    fs::File::open(path)
-        .and_then(|file| decoder.build(file).take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
-        .map_err(|cause| anyhow!("{}: {cause}; check the path", path.display()))?;
+    let decoder = DecodeReaderBytesBuilder::new().utf8_passthru(true).build(input);
+    let outcome = decoder.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes);
+    outcome.map_err(|cause| anyhow!("{}: {cause}; check the path", path.display()))?;
     ensure!(
         bytes.len() as u64 <= MAX_FILE_BYTES,
         "{}: the file is larger than {} MiB; split it",
@@ -52,6 +58,39 @@ pub fn read_text(path: &Path) -> Result<String> {
         anyhow!("{}, line {line}: the file is not UTF-8; save it as UTF-8", path.display())
     })?;
     Ok(text.trim_start_matches('\u{feff}').to_owned())
+}
+
+/// Reads a file of our own, unless its `format_version` is above `newest`.
+pub fn read_json<T: DeserializeOwned>(path: &Path, newest: u64) -> Result<T> {
+    let damaged = |cause| anyhow!("{}: the file is damaged ({cause}); restore it", path.display());
+    let json: serde_json::Value = serde_json::from_str(&read_text(path)?).map_err(damaged)?;
+    let version = json["format_version"].as_u64().unwrap_or_default();
+    ensure!(
+        version <= newest,
+        "{}: it has format version {version}, which is newer than this optbench; upgrade optbench",
+        path.display()
+    );
+    serde_json::from_value(json).map_err(damaged)
+}
+
+/// Writes a file whole or not at all, and makes its folder.
+pub fn write(path: &Path, contents: &[u8]) -> Result<()> {
+    let write = || {
+        fs::create_dir_all(folder_of(path))?;
+        let mut partial = PartialFile::create(path)?;
+        partial.file().write_all(contents)?;
+        partial.finish()
+    };
+    write().map_err(|cause| anyhow!("{}: {cause}; check the folder and its room", path.display()))
+}
+
+/// With its folder resolved. A link keeps its own name, which says what kind of file it is.
+pub fn absolute(path: &Path) -> Result<PathBuf> {
+    let resolved = match path.file_name() {
+        Some(name) => folder_of(path).canonicalize().map(|folder| folder.join(name)),
+        None => path.canonicalize(),
+    };
+    resolved.map_err(|cause| anyhow!("{}: {cause}; check the path", path.display()))
 }
 
 #[cfg(test)]

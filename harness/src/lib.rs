@@ -7,11 +7,14 @@
 #![warn(clippy::print_stderr)]
 
 mod analyze;
+mod artefact;
 mod cache;
 mod check;
 mod commands;
 mod data;
+mod estimates;
 mod files;
+mod formats;
 mod memory;
 mod output;
 mod pictures;
@@ -19,6 +22,8 @@ mod progress;
 mod queries;
 mod reproduce;
 mod run;
+mod scratch;
+mod serve;
 mod skipped;
 mod suite;
 mod tsv;
@@ -43,6 +48,7 @@ const ENGINES: &[Entry] = &[
     optbench_reference::ENTRY,
     optbench_external::COMMAND,
     optbench_external::ENDPOINT,
+    optbench_external::HTTP,
     optbench_example::ENTRY,
 ];
 
@@ -60,7 +66,9 @@ pub fn main(more_engines: &[Entry]) -> ExitCode {
     let thread = std::thread::Builder::new()
         .stack_size(STACK_BYTES)
         .spawn(move || commands::main(&registry));
-    match thread.map(std::thread::JoinHandle::join) {
+    let outcome = thread.map(std::thread::JoinHandle::join);
+    scratch::dismiss_janitor();
+    match outcome {
         Ok(Ok(code)) => code,
         Ok(Err(panic)) => std::panic::resume_unwind(panic),
         Err(error) => {

@@ -103,6 +103,10 @@ pub fn reset_peak() -> u64 {
     allocated.max(0) as u64
 }
 
+pub fn allocated() -> u64 {
+    ALLOCATED.load(Relaxed).max(0) as u64
+}
+
 pub fn peak() -> u64 {
     PEAK.load(Relaxed).max(0) as u64
 }

@@ -1,7 +1,7 @@
-//! Pictures of an engine's plans.
+//! An engine's plans, in the forms that the reports crate takes.
 
-use optbench_api::Section;
-use optbench_reports::{Graph, draw_graphs};
+use optbench_api::{Operator, Section};
+use optbench_reports::{Graph, OperatorRecord, draw_graphs};
 
 /// The diagrams of these sections, as one SVG.
 pub fn draw_plans(sections: &[Section]) -> String {
@@ -15,4 +15,17 @@ pub fn draw_plans(sections: &[Section]) -> String {
         })
     });
     draw_graphs(&graphs.collect::<Vec<_>>())
+}
+
+/// A plan that has run, as a run folder keeps it.
+pub fn records(operators: &[Operator]) -> Vec<OperatorRecord> {
+    let record = |operator: &Operator| {
+        let mut record = OperatorRecord::default();
+        (record.depth, record.operator) = (operator.depth, operator.label.clone());
+        (record.estimated_rows, record.rows) =
+            (operator.estimated_rows.filter(|rows| rows.is_finite()), operator.rows);
+        record.time_ns = operator.time.map(|time| time.as_nanos() as u64);
+        record
+    };
+    operators.iter().map(record).collect()
 }

@@ -31,6 +31,9 @@ fn changes(
     {
         return Err("its `answers` or `threads` differ");
     }
+    if before.settings.cold != after.settings.cold {
+        return Err("only one of the two is `cold`");
+    }
     let is_same_work = |[dataset, query, _]: &[&str; 3]| {
         let work = |run: &Experiment| {
             let data = run.datasets.iter().find(|data| data.name == *dataset)?;

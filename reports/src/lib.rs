@@ -10,16 +10,19 @@
 //! | `results` | The samples of each query and engine, aggregated by polars |
 //! | `figure`, `diagram` | Charts, drawn by plotters, and pictures of plans |
 //! | `document` | Tables and pages, in each format |
-//! | `run`, `changes` | The report of a run, and the comparison of two |
+//! | `run`, `estimates` | The report of a run, and that on estimators |
+//! | `changes`, `repetition` | What differs between two runs on one machine, and on two |
 //! | `reproduction` | A paper's figures, tables and claims |
 
 mod changes;
 mod diagram;
 mod document;
+mod estimates;
 #[cfg(test)]
 mod examples;
 mod figure;
 mod folder;
+mod repetition;
 mod reproduction;
 mod results;
 mod run;
@@ -30,13 +33,17 @@ use std::path::Path;
 pub use changes::{Changes, compare};
 pub use diagram::{Graph, draw_graphs};
 pub use document::{Block, Document, Report, Table};
+pub use estimates::{Estimates, Subquery};
 pub use figure::{Axis, Figure, Panel, Point, Series};
 pub use folder::{
-    Answers, DatasetRecord, EngineRecord, Error, Evidence, Experiment, FORMAT_VERSION, Group,
-    Manifest, Measurement, Opening, QueryRecord, RunFolder, Settings, Stage, Status, Sweep,
-    TaskRecord, Totals, Verify,
+    Answers, DatasetRecord, EngineRecord, Error, Evidence, Experiment, FORMAT_VERSION,
+    FigureChoice, FigureKind, Group, Load, Manifest, Measurement, Opening, OperatorRecord,
+    QueryRecord, RunFolder, Settings, Sitting, Stage, Status, Sweep, TaskRecord, Totals, Variant,
+    Verify, combine, copy_run,
 };
+pub use repetition::describe_repetition;
 pub use reproduction::{Experiment as PaperExperiment, Facts, FurtherSamples, Paper};
+pub use run::choose_figures;
 pub use text::{Unit, bytes, count, duration, file_stem, ratio};
 
 /// Draws the figures and the page of the run, or of the reproduced papers, in `folder`.

@@ -17,6 +17,7 @@ import org.apache.jena.query.ARQ;
 import org.apache.jena.query.Query;
 import org.apache.jena.query.QueryFactory;
 import org.apache.jena.query.Syntax;
+import org.apache.jena.query.TxnType;
 import org.apache.jena.riot.Lang;
 import org.apache.jena.riot.RDFParser;
 import org.apache.jena.riot.out.NodeFmtLib;
@@ -34,16 +35,23 @@ public final class JenaWorker {
     public static void main(String[] arguments) throws IOException {
         ARQ.init();
         ARQ.getContext().set(ARQ.httpServiceAllowed, false);
-        DatasetGraph data = DatasetGraphFactory.create();
+        // The graphs of create() would match literals by value, where SPARQL matches them by term.
+        DatasetGraph data = DatasetGraphFactory.createTxnMem();
         var input = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
         for (String line; (line = input.readLine()) != null; OUTPUT.flush()) {
             JsonObject request = JSON.parse(line);
             try {
                 if (request.getString("request").equals("load")) {
-                    RDFParser.source(request.getString("data")).lang(Lang.NQUADS).checking(false).parse(data);
+                    var parser = RDFParser.source(request.getString("data")).lang(Lang.NQUADS).checking(false);
+                    data.executeWrite(() -> parser.parse(data));
                     OUTPUT.write("{\"ready\": true}\n");
                 } else {
-                    answer(request, data);
+                    data.begin(TxnType.READ);
+                    try {
+                        answer(request, data);
+                    } finally {
+                        data.end();
+                    }
                     OUTPUT.write("{\"done\": true}\n");
                 }
             } catch (RuntimeException | StackOverflowError error) {

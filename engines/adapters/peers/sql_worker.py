@@ -50,6 +50,9 @@ def open_spark(request: Message, master: str) -> Database:
         "spark.driver.memory": f"{max(request['memory_bytes'] * 6 // 10 >> 20, 512)}m",
         # The default would refuse answers over 1 GB that the driver has room for.
         "spark.driver.maxResultSize": "0",
+        # Without these, joins run in the order written.
+        "spark.sql.cbo.enabled": "true",
+        "spark.sql.cbo.joinReorder.enabled": "true",
         "spark.sql.warehouse.dir": request["scratch"],
     }
     if master == "local":

@@ -19,6 +19,7 @@ use cost::{CostModel, JoinCost};
 use optbench_api::{
     Context, Engine, Entry, OptionKind, OptionSpec, Query, Result, Section, Setup, Sink,
 };
+use optbench_eval::estimators::{ESTIMATES, ESTIMATOR, open_engine};
 use optbench_eval::{BgpBackend, Executor, HostBackend, NativeBackend};
 use prune::{Evaluation, Pruning};
 use select::Policy;
@@ -65,6 +66,8 @@ pub const ENTRY: Entry =
                 "stream",
                 "whether a join holds even a very large left side, as in the paper",
             ),
+            ESTIMATOR,
+            ESTIMATES,
         ]);
 
 /// Section VII-A: `cp` prunes with sets smaller than this share of the triples.
@@ -82,7 +85,10 @@ struct BeTree {
 }
 
 fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
-    let native = NativeBackend::open(setup)?;
+    open_engine(setup, |backend| open_on(backend, setup))
+}
+
+fn open_on(native: NativeBackend, setup: &Setup) -> Result<Box<dyn Engine>> {
     let variant = setup.value("variant");
     let host = setup.engine("host")?;
     Ok(Box::new(BeTree {

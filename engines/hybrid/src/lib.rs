@@ -18,6 +18,7 @@ use execute::{Evaluation, Helpers};
 use optbench_api::{
     Context, Engine, Entry, OptionKind, OptionSpec, Query, Result, Section, Setup, Sink,
 };
+use optbench_eval::estimators::{ESTIMATES, ESTIMATOR, open_engine};
 use optbench_eval::{Executor, FAMILY, NativeBackend};
 use plan::RulePlanner;
 use techniques::Techniques;
@@ -25,12 +26,16 @@ use techniques::Techniques;
 pub const ENTRY: Entry =
     Entry::new("hybrid", "optbench's own: the papers' techniques and more, chosen by cost", open)
         .in_family(FAMILY)
-        .with_options(&[OptionSpec::new(
-            "off",
-            OptionKind::Subset(&techniques::NAMES),
-            "none",
-            "the techniques to switch off",
-        )]);
+        .with_options(&[
+            OptionSpec::new(
+                "off",
+                OptionKind::Subset(&techniques::NAMES),
+                "none",
+                "the techniques to switch off",
+            ),
+            ESTIMATOR,
+            ESTIMATES,
+        ]);
 
 /// The rewriters' default host, and their baseline: [`optbench_native::ENTRY`].
 pub const NATIVE: Entry = optbench_native::ENTRY;
@@ -42,9 +47,13 @@ struct Hybrid {
 }
 
 fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
+    open_engine(setup, |backend| open_on(backend, setup))
+}
+
+fn open_on(backend: NativeBackend, setup: &Setup) -> Result<Box<dyn Engine>> {
     let techniques = Techniques::all_but(setup.value("off"));
     Ok(Box::new(Hybrid {
-        backend: NativeBackend::open(setup)?.with_kernels(techniques.kernels),
+        backend: backend.with_kernels(techniques.kernels),
         planner: RulePlanner { techniques },
         helpers: (setup.threads() > 1).then(|| Helpers::new(setup.threads() - 1)).transpose()?,
     }))

@@ -24,6 +24,7 @@ use optbench_api::{
     Context, Discard, Engine, Entry, Error, OptionKind, OptionSpec, Query, Result, Setup, Sink,
 };
 use optbench_eval::NativeBackend;
+use optbench_eval::estimators::{ESTIMATES, ESTIMATOR, open_engine};
 use output::{Stopwatch, TimedSink};
 use parts::{Batch, Member};
 use refine::{Cluster, Criterion, Refiner};
@@ -66,6 +67,8 @@ pub const ENTRY: Entry =
                 "false",
                 "also time the common patterns alone, for Figure 17; this adds to the total",
             ),
+            ESTIMATOR,
+            ESTIMATES,
         ]);
 
 struct Mqo {
@@ -80,6 +83,10 @@ struct Mqo {
 }
 
 fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
+    open_engine(setup, |backend| open_on(backend, setup))
+}
+
+fn open_on(backend: NativeBackend, setup: &Setup) -> Result<Box<dyn Engine>> {
     let variant = setup.value("variant").to_owned();
     let has_host = setup.value("host") != OptionSpec::HOST.default;
     if variant == "direct" && has_host {
@@ -87,7 +94,12 @@ fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
             "mqo:variant=direct runs on the native store only; remove `host`".into(),
         ));
     }
-    let (host, backend) = (setup.host()?, NativeBackend::open(setup)?);
+    // The default host plans with the same estimates that decide what is shared.
+    let options = [ESTIMATOR.key, ESTIMATES.key].map(|key| format!("{key}={}", setup.value(key)));
+    let host = match has_host || setup.value(ESTIMATOR.key) == ESTIMATOR.default {
+        true => setup.host()?,
+        false => setup.open(&format!("{}:{}", OptionSpec::HOST.default, options.join(",")))?,
+    };
     Ok(Box::new(Mqo {
         variant,
         form: match setup.value("form") {
@@ -146,7 +158,7 @@ impl Mqo {
         let parsed = context
             .phase("parse", || queries.iter().map(Query::algebra).collect::<Result<Vec<_>>>())?;
         let (batch, mut clusters) = context.phase("clustering", || {
-            let batch = Batch::new(parsed, !is_direct, backend.store(), context);
+            let batch = Batch::new(parsed, !is_direct, backend, context);
             let mut clusters = self.cluster(&batch, context);
             if is_direct && !self.force {
                 clusters.retain(|cluster| direct::pays(&batch, cluster, backend));

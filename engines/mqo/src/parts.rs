@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use optbench_algebra::{Algebra, Bgp, Form, Pattern, Slot, TriplePattern, Var};
 use optbench_api::{Context, UNBOUND};
-use optbench_store::Store;
+use optbench_eval::NativeBackend;
 use oxrdf::Term;
 
 /// The clique search keeps sets of patterns in one word.
@@ -44,16 +44,19 @@ pub(crate) struct Member<'a> {
 
 /// The store knows a pattern's matches exactly, where the paper estimates from histograms.
 pub(crate) struct Statistics {
+    /// The matches, unless the engine was given an estimator.
+    estimated: f64,
     matches: u64,
     most_per_subject: u64,
     most_per_object: u64,
 }
 
 impl Statistics {
-    fn of(places: [Place; 3], store: &Store) -> Self {
-        let ids = places.map(|place| match place {
-            Place::Constant(term) => Some(store.dictionary().find(term).unwrap_or(UNBOUND - 1)),
-            Place::Variable(_) => None,
+    fn of(triple: &TriplePattern, backend: &NativeBackend) -> Self {
+        let store = backend.store();
+        let ids = triple.slots().map(|slot| match slot {
+            Slot::Term(term) => Some(store.dictionary().find(term).unwrap_or(UNBOUND - 1)),
+            Slot::Var(_) => None,
         });
         let matches = store.default_graph().count_matches(ids);
         let predicate = ids[1].and_then(|id| store.default_graph().predicate(id));
@@ -61,7 +64,10 @@ impl Statistics {
             predicate.map(|own| [own.forward, own.backward].map(|side| side.max_degree()));
         let [most_per_subject, most_per_object] =
             degrees.map_or([matches; 2], |degrees| degrees.map(|own| matches.min(own as u64)));
-        Self { matches, most_per_subject, most_per_object }
+        let estimated = backend
+            .estimated_rows(&[triple.clone()].into_iter().collect())
+            .unwrap_or(matches as f64);
+        Self { estimated, matches, most_per_subject, most_per_object }
     }
 
     /// When these of its subject, predicate and object are known.
@@ -87,7 +93,7 @@ impl<'q> Batch<'q> {
     pub fn new(
         queries: Vec<&'q Algebra>,
         with_optionals: bool,
-        store: &Store,
+        backend: &NativeBackend,
         context: &Context,
     ) -> Self {
         let (mut parts, mut statistics) = (Vec::new(), Vec::new());
@@ -107,7 +113,7 @@ impl<'q> Batch<'q> {
                     ),
                 });
                 *labels.entry(places).or_insert_with(|| {
-                    statistics.push(Statistics::of(places, store));
+                    statistics.push(Statistics::of(triple, backend));
                     let next = predicates.len() as u32;
                     (statistics.len() as Label - 1, *predicates.entry(places[1]).or_insert(next))
                 })
@@ -124,7 +130,7 @@ impl<'q> Batch<'q> {
                 parts.push(Part { query, number, bgp, labels, predicates });
             }
         }
-        Self { queries, parts, statistics, triples: store.quads() }
+        Self { queries, parts, statistics, triples: backend.store().quads() }
     }
 
     pub fn statistics(&self, label: Label) -> &Statistics {
@@ -133,7 +139,7 @@ impl<'q> Batch<'q> {
 
     /// The share of the triples that match. Half a triple is added, so that no cost is zero.
     pub fn selectivity(&self, label: Label) -> f64 {
-        (self.statistics(label).matches as f64 + 0.5) / (self.triples + 1) as f64
+        (self.statistics(label).estimated + 0.5) / (self.triples + 1) as f64
     }
 
     pub fn most_selective(&self, labels: impl Iterator<Item = Label>) -> Label {

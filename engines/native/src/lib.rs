@@ -9,6 +9,7 @@ use optbench_algebra::Pattern;
 use optbench_api::{
     Context, Engine, Entry, OptionKind, OptionSpec, Query, Result, Section, Setup, Sink,
 };
+use optbench_eval::estimators::{ESTIMATES, ESTIMATOR, open_engine};
 use optbench_eval::lookup::{self, Decision, Group, GroupEnv, PlanInput, Planner, Start, Step};
 use optbench_eval::{
     BgpBackend, Executor, FAMILY, HostBackend, NativeBackend, Output, Plain, Request, Sideways,
@@ -31,10 +32,15 @@ pub const ENTRY: Entry =
                 "native",
                 "what evaluates the BGPs; another engine gets each as one query, on its own",
             ),
+            ESTIMATOR,
+            ESTIMATES,
         ]);
 
 fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
-    let backend = NativeBackend::open(setup)?;
+    open_engine(setup, |backend| open_on(backend, setup))
+}
+
+fn open_on(backend: NativeBackend, setup: &Setup) -> Result<Box<dyn Engine>> {
     Ok(match setup.engine("backend")? {
         Some(host) => Box::new(BgpByBgp(HostBackend::new(host, backend))),
         None if setup.flag("sideways") => Box::new(Native { backend }),

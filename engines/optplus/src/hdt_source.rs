@@ -37,6 +37,7 @@ impl HdtSource {
         let hdt =
             Hdt::read(BufReader::new(File::open(file.path()).map_err(|error| damaged(&error))?))
                 .map_err(|error| damaged(&error))?;
+        context.describe(|profile| profile.always_warm = Some("it reads its HDT file into memory"));
         context.count(
             "index_bytes",
             fs::metadata(file.path()).map_or(0, |metadata| metadata.len()) as f64,

@@ -66,6 +66,7 @@ impl Criteria {
                 open: names(&chosen.vars.union(&rounded.vars)),
                 order: modifiers.order.iter().map_while(sort_column).collect(),
                 kept_rows: ROWS_FOR_DIFFERENCES,
+                by_value: Spelling::ByValue,
             },
             open_rows: open_values.or(open_cuts),
             fixes_rows: open_values.is_none()
@@ -149,8 +150,11 @@ impl Criteria {
     fn whole(&self, spelling: Spelling, is_respelt: bool) -> String {
         let is_ordered = self.hides_keys || !self.reading.order.is_empty();
         let order = if is_ordered { " and their order" } else { "" };
-        let by_value = spelling == Spelling::ByValue && is_respelt;
-        let values = if by_value { ", with numbers and dates by value" } else { "" };
+        let values = match spelling {
+            Spelling::ByValue if is_respelt => ", with numbers and dates by value",
+            Spelling::AnyNumber if is_respelt => ", with numbers by value whatever their type",
+            _ => "",
+        };
         format!("the bag of rows{order}{values}")
     }
 

@@ -47,6 +47,7 @@ impl Growth {
             open: Duration::from_secs(600),
             memory_bytes: memory::installed() / 3,
             threads: 1,
+            is_cold: false,
         };
         let workers = ["lbr", "optplus"]
             .map(|spec| Worker::new(spec, store.path().unwrap_or(Path::new("")), limits));

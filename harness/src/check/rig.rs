@@ -29,13 +29,14 @@ pub struct Rig {
 
 impl Rig {
     pub fn new(engine: &str, timeout: Duration, threads: usize) -> Result<Self> {
-        let scratch = TempDir::with_prefix("optbench-check-")
-            .context("no temporary folder could be made; check TMPDIR")?;
+        let scratch =
+            crate::scratch::folder().context("no temporary folder could be made; check TMPDIR")?;
         let store = scratch.path().join("data.store");
         let limits = Limits {
             open: timeout.max(Duration::from_secs(60)),
             memory_bytes: 4_000_000_000,
             threads,
+            is_cold: false,
         };
         Loader::unlimited().save(&store)?;
         let mut engine = Worker::new(engine, &store, limits);

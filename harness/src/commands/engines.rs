@@ -20,6 +20,8 @@ pub fn list(engines: &Engines) -> Result<()> {
                 OptionKind::Subset(_) => "NAME+NAME".to_owned(),
                 OptionKind::Count => "N".to_owned(),
                 OptionKind::Text => "TEXT".to_owned(),
+                OptionKind::Listed(choices) => choices().join("|"),
+                OptionKind::File => "FILE".to_owned(),
                 OptionKind::Time => "TIME".to_owned(),
                 _ => "ENGINE".to_owned(),
             };

@@ -4,8 +4,8 @@ use std::time::Instant;
 
 use anstream::eprintln;
 use anyhow::Result;
-use optbench_api::{Chunk, Context, Decoder, Error, Recording, Section, Sink};
-use optbench_reports::duration;
+use optbench_api::{Chunk, Context, Decoder, Error, Operator, Recording, Section, Sink};
+use optbench_reports::{count, duration};
 use oxrdf::TermRef;
 
 use super::query::{Job, execute};
@@ -18,7 +18,7 @@ use super::{Engines, print};
 pub struct Options {
     #[command(flatten)]
     job: Job,
-    /// Also run the query, and show each operator's actual rows
+    /// Also run the query, and show each operator's actual rows and time
     #[arg(long)]
     analyze: bool,
     #[arg(long, value_enum, default_value = "text")]
@@ -84,12 +84,36 @@ pub fn explain(options: &Options, engines: &Engines) -> Result<()> {
             recording
                 .sections
                 .iter()
+                .chain(&operators(&recording).filter(|_| options.analyze))
                 .chain([&measures(&recording, total)])
                 .map(ToString::to_string)
                 .collect::<Vec<_>>()
                 .join("\n")
         }
     })
+}
+
+/// Only the first line of each, since the plans above have the rest.
+fn operators(recording: &Recording) -> Option<Section> {
+    let line = |[estimated, rows, time]: [String; 3], label: String| {
+        format!("{estimated:>12} {rows:>12} {time:>9}  {label}")
+    };
+    let of_operator = |own: &Operator| {
+        let numbers = [
+            own.estimated_rows.map(|rows| count(rows.round() as u64)),
+            own.rows.map(count),
+            own.time.map(|time| duration(time.as_nanos() as f64)),
+        ];
+        line(
+            numbers.map(Option::unwrap_or_default),
+            "  ".repeat(own.depth) + own.label.lines().next().unwrap_or_default(),
+        )
+    };
+    let heading = line(["estimated", "rows", "time"].map(str::to_owned), String::new());
+    let lines = [heading.trim_end().to_owned()]
+        .into_iter()
+        .chain(recording.operators.iter().map(of_operator));
+    (!recording.operators.is_empty()).then(|| Section::notes("Operators", lines.collect()))
 }
 
 fn measures(recording: &Recording, total: Option<String>) -> Section {

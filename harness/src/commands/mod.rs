@@ -1,11 +1,12 @@
 //! The command line.
 
 mod analyze;
+mod artefact;
 mod cache;
 mod check;
 mod engines;
+mod estimates;
 mod explain;
-mod formats;
 mod generate;
 mod load;
 mod peers;
@@ -13,16 +14,17 @@ mod query;
 mod report;
 mod reproduce;
 mod run;
+mod serve;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use crate::output::print;
 use anstream::eprintln;
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use optbench_api::Registry;
 
+use crate::output::print;
 use crate::suite::{self, NamedEngine};
 
 /// The exit code of a check that found a fault.
@@ -45,12 +47,12 @@ struct Cli {
 enum Command {
     /// Measure a suite, check the answers and draw the report
     Run(run::Options),
-    /// Draw the report of a run again, without measuring
-    #[command(after_help = "Example:\n  optbench report runs/mine")]
-    Report {
-        /// A folder that `optbench run` wrote
-        folder: PathBuf,
-    },
+    /// Draw the report of a run again, or of several together, without measuring
+    Report(report::Options),
+    /// Pack a run with all that repeats it, and without local paths or secrets
+    Pack(artefact::PackOptions),
+    /// Repeat a packed run, and show what differs
+    Repeat(artefact::RepeatOptions),
     /// Run a paper's experiments, draw its figures and judge its claims
     Reproduce(reproduce::Options),
     /// Show what changed between two runs, beyond the noise
@@ -71,6 +73,10 @@ enum Command {
     Query(query::Options),
     /// Show a query's plan before and after each rewrite
     Explain(explain::Options),
+    /// Measure how far cardinality estimators are off
+    Estimates(estimates::Options),
+    /// Put an engine behind the SPARQL 1.1 Protocol
+    Serve(serve::Options),
     /// Test an engine on W3C manifests, case folders and random queries
     Check(check::Options),
     /// Show how the queries of a log use OPTIONAL
@@ -95,17 +101,34 @@ enum Command {
         #[arg(long)]
         clear: bool,
     },
+    /// Print the JSON Schema of suites, for completion in editors
+    #[command(after_help = "Example:\n  optbench schema > suite.schema.json")]
+    Schema,
     /// Print a script that completes commands in a shell
     #[command(after_help = "Example:\n  source <(optbench completions bash)")]
     Completions { shell: clap_complete::Shell },
     #[command(hide = true)]
     Worker,
+    #[command(hide = true)]
+    Janitor { folder: PathBuf },
 }
 
 /// The engines that a command can choose from.
 struct Engines<'a> {
     registry: &'a Registry,
     list: Option<PathBuf>,
+}
+
+impl Engines<'_> {
+    /// For an engine that runs in this process, and not in a worker.
+    fn registry_for(&self, engine: &NamedEngine, memory_bytes: u64) -> Result<Registry> {
+        // The native engines start no process, and the files that they spill to have no name.
+        let scratch = (!engine.is_native()).then(crate::scratch::folder).transpose();
+        let scratch = scratch.context("no temporary folder could be made; check TMPDIR")?;
+        let scratch = scratch.map(tempfile::TempDir::keep);
+        scratch.iter().for_each(|folder| optbench_external::system::set_own_mark(folder));
+        Ok(self.registry.clone().with_resources(memory_bytes, scratch))
+    }
 }
 
 #[derive(Args)]
@@ -129,7 +152,10 @@ pub fn main(registry: &Registry) -> ExitCode {
     let engines = Engines { registry, list: cli.engines };
     let outcome = match cli.command {
         Command::Run(options) => run::run(&options, &engines),
-        Command::Report { folder } => report::report(&folder),
+        Command::Report(options) => report::report(&options),
+        Command::Pack(options) => artefact::pack(&options, &engines),
+        Command::Repeat(options) => artefact::repeat(&options, &engines),
+        Command::Schema => print(&format!("{:#}\n", suite::schema(registry))),
         Command::Reproduce(options) => reproduce::reproduce(&options, &engines),
         Command::Compare { old, new, tolerance, fail_on_regression } => {
             match report::compare(&old, &new, tolerance) {
@@ -154,6 +180,9 @@ pub fn main(registry: &Registry) -> ExitCode {
             clap_complete::generate(shell, &mut Cli::command(), "optbench", &mut script);
             print(&String::from_utf8_lossy(&script))
         }
+        Command::Estimates(options) => estimates::estimates(&options),
+        Command::Serve(options) => serve::serve(&options, &engines),
+        Command::Janitor { folder } => crate::scratch::tidy_up_at_the_end(&folder),
         Command::Worker => crate::worker::serve(registry),
     };
     match outcome {

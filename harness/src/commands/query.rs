@@ -10,9 +10,9 @@ use anyhow::{Context as _, Result, ensure};
 use optbench_api::{Context, Dataset, Engine, Error, Query, Sink};
 use optbench_store::Source;
 
-use super::formats::{AnswerWriter, Format};
 use super::{EngineOptions, Engines};
 use crate::data::{Data, ToleranceOptions};
+use crate::formats::{AnswerWriter, Format};
 use crate::memory;
 use crate::queries::{self, Draw, Material, NamedQuery};
 use crate::suite::parse_size;
@@ -29,7 +29,7 @@ pub struct Job {
     /// Spill to disk, or else stop, beyond this much memory [default: three quarters of the machine's]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     memory: Option<u64>,
-    /// Query files, folders of them, built-in sets, or SET/QUERY. A template gives its first instance
+    /// Query files, folders of them, built-in sets, SET/QUERY, a query itself, or - for standard input. A template gives its first instance
     #[arg(required = true, value_name = "QUERY")]
     queries: Vec<PathBuf>,
 }
@@ -44,10 +44,7 @@ impl Job {
     pub fn queries(&self) -> Result<(Vec<NamedQuery>, Material)> {
         let (further_data, names): (Vec<_>, Vec<_>) =
             self.queries.iter().partition(|path| Self::is_data(path));
-        let mut sources = Vec::new();
-        for name in names {
-            sources.extend(queries::find(name, Path::new(""), &Default::default())?);
-        }
+        let sources = queries::of_arguments(names)?;
         ensure!(!sources.is_empty(), "only data files are named; add a query file");
         let data: Vec<PathBuf> = self.data.iter().chain(further_data).cloned().collect();
         let mut material = Material::new(Data::parse(&data, self.tolerance.get())?);
@@ -60,7 +57,7 @@ impl Job {
         let dataset: Arc<dyn Dataset> = material.store()?;
         let memory_bytes = self.memory.unwrap_or_else(|| memory::installed() / 4 * 3);
         memory::limit(memory_bytes);
-        Ok(engines.registry.clone().with_resources(memory_bytes, None).open(
+        Ok(engines.registry_for(&engine, memory_bytes)?.open(
             &engine.spec,
             &dataset,
             self.engine.threads.get(),
@@ -93,6 +90,7 @@ pub fn execute(
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   optbench query --data lubm:1 be-tree-lubm/q2.4
+  optbench query --data people.ttl 'SELECT * { ?s ?p ?o } LIMIT 3'
   optbench query --engine oxigraph --data people.ttl --format json friends.rq
   optbench query --data people.store --out answers/ queries/")]
 pub struct Options {

@@ -63,5 +63,5 @@ pub fn reproduce(options: &Options, engines: &Engines) -> Result<()> {
         .unwrap_or_else(|| format!("runs/reproduce-{:?}", options.scale).to_lowercase().into());
     let existing = if options.overwrite { Existing::Overwrite } else { Existing::Keep };
     plans.iter().try_for_each(|plan| plan.run(&out, existing, engines.registry))?;
-    super::report::report(&out)
+    super::report::draw(&out)
 }

@@ -7,7 +7,7 @@ mod source;
 mod template;
 mod written;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 pub use file::is_query_file;
@@ -18,7 +18,7 @@ pub use query::{NamedQuery, QueryText};
 pub use source::{Draw, Material, Source};
 use written::Written;
 
-use crate::files::padded;
+use crate::files::{self, padded};
 
 const FEATURES: &str = "features";
 
@@ -47,7 +47,36 @@ pub fn find(name: &Path, base: &Path, prefixes: &Prefixes) -> Result<Vec<Source>
     }
 }
 
-/// The same, where there is no data to make queries from.
+/// The same for the arguments of a command, each of which can also be a query itself, or `-` for
+/// one on standard input.
+pub fn of_arguments<'a>(arguments: impl IntoIterator<Item = &'a PathBuf>) -> Result<Vec<Source>> {
+    let (mut sources, mut texts) = (Vec::new(), 0);
+    for argument in arguments {
+        let (file, text) = match argument.to_string_lossy() {
+            dash if dash == "-" => {
+                ("standard input", files::decode(std::io::stdin(), "standard input".as_ref())?)
+            }
+            text if text.contains(['{', '<']) && !argument.exists() => ("the query", text.into()),
+            _ => {
+                sources.extend(find(argument, Path::new(""), &Prefixes::default())?);
+                continue;
+            }
+        };
+        ensure!(!text.trim().is_empty(), "{file} is empty; write a query there");
+        texts += 1;
+        sources.push(Source::of(Written {
+            name: if texts == 1 { "query".to_owned() } else { format!("query-{texts}") },
+            text,
+            // As if it were a file in this folder.
+            base_iri: Some(optbench_store::file_iri(Path::new("query.rq"))),
+            file: file.to_owned(),
+            ..Written::default()
+        })?);
+    }
+    Ok(sources)
+}
+
+/// As [`find`], where there is no data to make queries from.
 pub fn load(name: &Path, prefixes: &Prefixes) -> Result<Vec<NamedQuery>> {
     let query = |source| match source {
         Source::Query(query) => Ok(*query),

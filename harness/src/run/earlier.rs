@@ -18,8 +18,10 @@ impl Earlier {
     pub fn new(suite: &Suite, dataset: &str, folder: &RunFolder) -> Self {
         let mut tasks = HashMap::new();
         let samples = folder.measurements().iter().enumerate();
-        for (index, sample) in samples.filter(|(_, sample)| sample.dataset == dataset) {
-            if let Some(engine) = suite.engines.iter().position(|own| own.name == sample.engine) {
+        for (index, sample) in
+            samples.filter(|(_, sample)| sample.dataset == dataset && !sample.is_under_load())
+        {
+            if let Some(engine) = suite.engines.iter().position(|own| own.name == sample.label()) {
                 let none = || vec![Vec::new(); suite.engines.len()];
                 tasks.entry(sample.query.clone()).or_insert_with(none)[engine].push(index);
             }
@@ -36,7 +38,7 @@ impl Earlier {
     }
 
     /// Only an engine's last sample can be a failure.
-    fn last<'a>(
+    pub fn last<'a>(
         &self,
         task: &Task,
         engine: usize,

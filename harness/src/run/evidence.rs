@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use optbench_api::{Entry, Semantics};
 use optbench_judge::{Answer, Criteria, Spelling};
-use optbench_reports::{Evidence, Status, Verify};
+use optbench_reports::{Evidence, Settings, Status, Verify};
 use optbench_store::Store;
 
 use super::ruling::{Check, Ruling};
@@ -31,6 +31,11 @@ const LEAST_PATIENCE: Duration = Duration::from_millis(250);
 /// The engines that can settle a dispute, each with the most triples that it is asked to load.
 static THIRD_ENGINES: [(Entry, u64); 2] =
     [(optbench_hybrid::ENTRY, u64::MAX), (optbench_oxigraph::ENTRY, 20_000_000)];
+
+/// For a full answer, which takes longer than a timed run and far longer than a count.
+pub(super) fn answer_timeout(settings: &Settings) -> Duration {
+    10 * Duration::from_nanos(settings.timeout_ns) + Duration::from_secs(60)
+}
 
 /// An engine's answers to the queries of a task.
 pub(super) struct Claim {
@@ -79,9 +84,8 @@ impl<'a> Examiner<'a> {
         }
     }
 
-    /// For a full answer, which takes longer than a timed run and far longer than a count.
     pub fn timeout(&self) -> Duration {
-        10 * Duration::from_nanos(self.suite.settings.timeout_ns) + Duration::from_secs(60)
+        answer_timeout(&self.suite.settings)
     }
 
     fn patience_in_dispute(&self) -> Duration {
@@ -229,18 +233,31 @@ impl<'a> Examiner<'a> {
                 None => &mut workers[question.answers[voter].0],
                 Some(third) => &mut self.third_engines[third_answers[third].0],
             };
-            worker.search(&question.query.text, answer, Spelling::ByValue, timeout)
+            worker.search(&question.query.text, answer, question.criteria.reading.by_value, timeout)
         });
         rulings.truncate(question.answers.len());
         rulings
     }
 
-    fn spelling(&self) -> Spelling {
-        if self.suite.settings.verify == Verify::Values {
-            Spelling::ByValue
-        } else {
-            Spelling::Exact
+    pub fn spelling(&self) -> Spelling {
+        match self.suite.settings.verify {
+            Verify::Values => Spelling::ByValue,
+            Verify::Numbers => Spelling::AnyNumber,
+            _ => Spelling::Exact,
         }
+    }
+
+    pub fn criteria(&self, query: &NamedQuery) -> Criteria {
+        let mut criteria = Criteria::of(&query.algebra);
+        if self.spelling() == Spelling::AnyNumber {
+            criteria.reading.by_value = Spelling::AnyNumber;
+        }
+        criteria
+    }
+
+    /// Ends the processes that may have the store mapped.
+    pub fn rest(&mut self) {
+        self.third_engines.iter_mut().for_each(Worker::stop);
     }
 
     fn pinned(&self, question: &Question) -> Option<Answer> {

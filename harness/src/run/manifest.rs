@@ -11,16 +11,20 @@ use crate::data::Data;
 use crate::memory;
 use crate::suite::Suite;
 
-pub(super) fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
+/// Without `stores`, the data sets have only their names.
+pub fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
     let mut manifest = Manifest::default();
     manifest.started = humantime::format_rfc3339_seconds(SystemTime::now()).to_string();
+    manifest.figures.clone_from(&suite.figures.choices);
     let experiment = &mut manifest.experiment;
     experiment.name.clone_from(&suite.name);
     experiment.settings = suite.settings.clone();
-    for (entry, store) in suite.datasets.iter().zip(stores) {
+    for (index, entry) in suite.datasets.iter().enumerate() {
         let record = experiment.datasets.push_mut(DatasetRecord::default());
         (record.name, record.source) = (entry.name.clone(), entry.data.describe());
         record.left_out.clone_from(&entry.left_out);
+        record.sweep.clone_from(&entry.sweep);
+        let Some(store) = stores.get(index) else { continue };
         record.fingerprint = format!("{:032x}", store.fingerprint());
         (record.triples, record.store_bytes) = (store.quads(), store.bytes());
         if let Data::Parquet(folder) = &entry.data
@@ -47,7 +51,7 @@ pub(super) fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
     }
     for (engine, style) in suite.engines.iter().zip(super::styles::assign(&suite.engines)) {
         let record = experiment.engines.push_mut(EngineRecord::default());
-        record.style = style;
+        (record.style, record.variant) = (style, engine.variant.clone());
         (record.name, record.spec) = (engine.name.clone(), engine.spec.clone());
     }
 
@@ -61,9 +65,10 @@ pub(super) fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
     manifest.versions =
         versions.map(|(name, version)| (name.to_owned(), version.to_owned())).into();
     // A peer can also be the host or the backend of another engine.
+    let options = suite.engines.iter().flat_map(|engine| engine.spec.split([':', ',', '(', ')']));
     let words =
-        suite.engines.iter().flat_map(|engine| engine.spec.split([':', '=', ',', '(', ')']));
-    for peer in words.filter_map(Peer::named) {
+        options.filter(|option| !option.starts_with("kind=")).flat_map(|own| own.split('='));
+    for peer in words.filter_map(Peer::named).filter(|_| !stores.is_empty()) {
         let version = peer.installed_version().unwrap_or_else(|| "unknown".to_owned());
         manifest.versions.insert(peer.name.to_owned(), version);
     }

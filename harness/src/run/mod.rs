@@ -1,11 +1,16 @@
 //! Measures a suite into a run folder.
 
+mod bounds;
+mod disk;
 mod earlier;
 mod evidence;
+mod job;
+mod load;
 mod manifest;
 mod ruling;
 mod sample;
 mod session;
+mod sources;
 mod styles;
 mod vote;
 
@@ -13,14 +18,18 @@ use std::path::Path;
 
 use anstream::eprintln;
 use anyhow::Result;
+pub use job::Job;
+pub use manifest::describe;
 use optbench_reports::{FurtherSamples, RunFolder};
+use serde::{Deserialize, Serialize};
 use session::Session;
+pub use sources::{Call, Sources, Text};
 
 use crate::progress;
 use crate::suite::{Suite, Task, select};
 
 /// The part of a suite to measure. An empty list stands for all.
-#[derive(Clone, Debug, Default, clap::Args)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, clap::Args)]
 pub struct Filter {
     /// Measure only this engine, as the suite names it (repeatable)
     #[arg(long = "engine", value_name = "NAME")]
@@ -71,6 +80,12 @@ impl Selection {
         tasks.map(|(_, engines)| engines.len()).sum()
     }
 
+    /// The selected engines that any selected task on a data set is for.
+    pub fn engines_on(&self, dataset: usize, suite: &Suite) -> Vec<usize> {
+        let is_used = |engine: &usize| self.on(dataset, suite).any(|(_, own)| own.contains(engine));
+        self.engines.iter().copied().filter(is_used).collect()
+    }
+
     /// The selected tasks that are for a data set, each with its selected engines.
     pub fn on<'a>(
         &self,
@@ -101,6 +116,8 @@ pub enum Existing {
     Keep,
     /// Discard those of the selection.
     Rerun,
+    /// Keep them, and add the suite to whatever run they are of.
+    Extend,
     /// Discard all, even those of another suite.
     Overwrite,
 }
@@ -119,19 +136,25 @@ pub fn measure(
 ) -> Result<usize> {
     let stores =
         suite.datasets.iter().map(|entry| entry.data.open_file()).collect::<Result<Vec<_>>>()?;
-    let mut folder =
-        RunFolder::open(path, manifest::describe(suite, &stores), existing == Existing::Overwrite)?;
+    let mut folder = match existing {
+        Existing::Extend => RunFolder::extend(path, describe(suite, &stores))?,
+        _ => RunFolder::open(path, describe(suite, &stores), existing == Existing::Overwrite)?,
+    };
     if folder.began_elsewhere() {
         eprintln!(
-            "warning: {} was begun on another machine or version, whose times do not compare with new ones; start afresh with --overwrite",
+            "warning: {} was begun on another machine or version, whose times do not compare with new ones; the report marks these, or start afresh with --overwrite",
             path.display()
         );
     }
     if existing == Existing::Rerun {
         folder.discard(|sample| {
             selection.datasets.iter().any(|&index| suite.datasets[index].name == sample.dataset)
-                && selection.tasks.iter().any(|&index| suite.tasks[index].name == sample.query)
-                && selection.engines.iter().any(|&index| suite.engines[index].name == sample.engine)
+                && (sample.is_under_load()
+                    || selection.tasks.iter().any(|&index| suite.tasks[index].name == sample.query))
+                && selection
+                    .engines
+                    .iter()
+                    .any(|&index| suite.engines[index].name == sample.label())
         })?;
     }
     let earlier = folder.measurements().len();
@@ -144,10 +167,13 @@ pub fn measure(
     for &index in &selection.datasets {
         let mut session =
             Session::new(suite, &suite.datasets[index], &stores[index], &mut folder, &bar);
+        let engines = selection.engines_on(index, suite);
+        session.prepare(&engines)?;
         for (task, engines) in selection.on(index, suite) {
             session.measure(task, &engines, suite.settings.repetitions)?;
             bar.inc(1);
         }
+        session.measure_under_load(index, &engines)?;
         // Now, while the engines have the data loaded.
         extend(&mut session, suite, selection, index, further)?;
     }

@@ -3,8 +3,23 @@
 use optbench_reports::{Measurement, Opening};
 
 use super::ruling::Check;
-use crate::suite::Task;
+use crate::suite::{NamedEngine, Suite, Task};
 use crate::worker::{Failure, Opened, Ran};
+
+/// A sample of one client, with only its place filled in.
+pub(super) fn blank(
+    suite: &Suite,
+    dataset: &str,
+    task: &Task,
+    engine: &NamedEngine,
+) -> Measurement {
+    let mut sample = Measurement::default();
+    (sample.dataset, sample.query) = (dataset.to_owned(), task.name.clone());
+    (sample.engine, sample.variant) = (engine.entry.clone(), engine.variant.to_string());
+    sample.threads = Some(engine.threads.unwrap_or(suite.settings.threads) as u32);
+    sample.clients = Some(1);
+    sample
+}
 
 pub(super) fn opening(dataset: &str, engine: &str, opened: Opened) -> Opening {
     let mut opening = Opening::default();

@@ -5,8 +5,9 @@ use std::path::Path;
 use std::time::Duration;
 
 use anstream::eprintln;
-use anyhow::Result;
+use anyhow::{Result, anyhow, bail};
 use indicatif::ProgressBar;
+use optbench_external::system;
 use optbench_judge::{Answer, Criteria};
 use optbench_reports::{Answers, Measurement, RunFolder, Stage, Status, Verify};
 use optbench_store::Store;
@@ -14,11 +15,12 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::earlier::Earlier;
 use super::evidence::{Claim, Examiner};
+use super::load::Rounds;
 use super::ruling::Check;
-use super::sample;
+use super::{disk, sample};
 use crate::data::Data;
-use crate::suite::{NamedData, Suite, Task};
-use crate::worker::{Failure, Limits, Ran, Worker};
+use crate::suite::{NamedData, NamedEngine, Suite, Task};
+use crate::worker::{Explained, Failure, Limits, Ran, Worker};
 
 const MAX_EXPLAINED_NS: u64 = 1_000_000_000;
 /// Below this, a time depends on what the engine before has left in the processor's caches.
@@ -45,6 +47,7 @@ struct Cell {
     check: Option<Check>,
     /// The run that is to be recorded next. A failure is the last.
     latest: Result<Ran, Failure>,
+    first_run_ns: Option<u64>,
     warmups_left: u32,
     repetitions_done: u32,
 }
@@ -61,16 +64,63 @@ impl<'a> Session<'a> {
             open: suite.open_timeout,
             memory_bytes: suite.settings.memory_bytes,
             threads: suite.settings.threads,
+            is_cold: false,
         };
         let path = match &data.data {
             Data::Parquet(folder) => folder,
             _ => store.path().unwrap_or(Path::new("")),
         };
-        let workers =
-            suite.engines.iter().map(|engine| Worker::new(&engine.spec, path, limits)).collect();
+        let worker = |engine: &NamedEngine| {
+            let limits = Limits {
+                memory_bytes: engine.memory_bytes.unwrap_or(limits.memory_bytes),
+                threads: engine.threads.unwrap_or(limits.threads),
+                is_cold: suite.settings.cold,
+                ..limits
+            };
+            Worker::new(&engine.spec, path, limits)
+        };
+        let workers = suite.engines.iter().map(worker).collect();
         let examiner = Examiner::new(suite, &data.data, store, limits);
         let earlier = Earlier::new(suite, &data.name, folder);
         Self { suite, data, workers, examiner, earlier, folder, bar }
+    }
+
+    /// Refuses a cold run before its first sample, if any of these engines cannot start cold.
+    pub fn prepare(&mut self, engines: &[usize]) -> Result<()> {
+        for &engine in engines.iter().filter(|_| self.suite.settings.cold) {
+            self.open_engine(engine)?;
+            if let Ok(opened) = self.workers[engine].open()
+                && let Some(cause) = opened.always_warm
+            {
+                bail!(
+                    "{} cannot start cold, since {cause}; measure it in a suite without `cold`",
+                    self.suite.engines[engine].name
+                );
+            }
+            self.chill(engine)?;
+        }
+        Ok(())
+    }
+
+    /// Starts the engine afresh, and drops its files from the page cache. No other process may
+    /// have them mapped. An engine that does not open is left to fail as a sample.
+    fn chill(&mut self, engine: usize) -> Result<()> {
+        self.workers.iter_mut().for_each(Worker::stop);
+        self.examiner.rest();
+        system::release_mapped_pages();
+        let worker = &mut self.workers[engine];
+        worker.open().map_or(Ok(()), |_| worker.evict()).map_err(|failure| {
+            let name = &self.suite.engines[engine].name;
+            anyhow!("{name} cannot start cold. {}", failure.message)
+        })
+    }
+
+    /// The rounds in which several clients run mixes, once each query has been measured alone.
+    pub fn measure_under_load(&mut self, dataset: usize, engines: &[usize]) -> Result<()> {
+        let (suite, earlier) = (self.suite, Earlier::new(self.suite, &self.data.name, self.folder));
+        let Self { workers, examiner, folder, bar, .. } = self;
+        Rounds::new(suite, dataset, examiner, earlier)?
+            .map_or(Ok(()), |rounds| rounds.measure(engines, workers, folder, bar))
     }
 
     /// Takes further samples of a task that this session has measured.
@@ -95,7 +145,7 @@ impl<'a> Session<'a> {
             // Engines take turns, and none always follows the same other one.
             random.shuffle(&mut cells);
             for cell in &mut cells {
-                cell.latest = self.time(task, cell);
+                cell.latest = self.time(task, cell)?;
                 self.record(task, cell)?;
             }
         }
@@ -112,18 +162,13 @@ impl<'a> Session<'a> {
             {
                 continue;
             }
-            let name = &self.suite.engines[engine].name;
-            self.bar.set_message(format!("{}: opening {name}", self.data.name));
-            let mut semantics = String::new();
-            if let Ok(opened) = self.workers[engine].open() {
-                semantics.clone_from(&opened.semantics);
-                self.folder.record_opening(sample::opening(&self.data.name, name, opened))?;
-            }
-            let (latest, warmups_left) = (self.run(task, engine), self.suite.settings.warmups);
+            let semantics = self.open_engine(engine)?;
+            let (latest, warmups_left) = (self.run(task, engine)?, self.suite.settings.warmups);
             cells.push(Cell {
                 engine,
                 semantics,
                 check: None,
+                first_run_ns: latest.as_ref().ok().map(|ran| ran.total_ns),
                 latest,
                 warmups_left,
                 repetitions_done,
@@ -132,12 +177,23 @@ impl<'a> Session<'a> {
         Ok(cells)
     }
 
+    /// Records what opening took, and returns what the engine's answers mean.
+    fn open_engine(&mut self, engine: usize) -> Result<String> {
+        let name = &self.suite.engines[engine].name;
+        self.bar.set_message(format!("{}: opening {name}", self.data.name));
+        let Ok(mut opened) = self.workers[engine].open() else { return Ok(String::new()) };
+        let semantics = opened.semantics.clone();
+        self.folder.note_versions(std::mem::take(&mut opened.versions))?;
+        self.folder.record_opening(sample::opening(&self.data.name, name, opened))?;
+        Ok(semantics)
+    }
+
     /// Fetches each engine's answers off the clock, and has them judged. The answers that the folder
     /// already holds are evidence too, and are judged again.
     fn check(&mut self, task: &Task, cells: &mut [Cell]) -> Result<()> {
         self.bar.set_message(format!("{}, {}: checking answers", self.data.name, task.name));
         let criteria: Vec<Criteria> =
-            task.queries.iter().map(|query| Criteria::of(&query.algebra)).collect();
+            task.queries.iter().map(|query| self.examiner.criteria(query)).collect();
         let mut claims = Vec::new();
         for cell in cells.iter_mut() {
             let Ok(first_run) = &cell.latest else { continue };
@@ -195,26 +251,33 @@ impl<'a> Session<'a> {
     }
 
     /// One more timed run. A short query is first run untimed, and a very short one several times.
-    fn time(&mut self, task: &Task, cell: &Cell) -> Result<Ran, Failure> {
-        let untimed_runs = match &cell.latest {
+    fn time(&mut self, task: &Task, cell: &Cell) -> Result<Result<Ran, Failure>> {
+        let mut untimed_runs = match &cell.latest {
             Ok(ran) if self.suite.settings.warmups > 0 && ran.total_ns < REWARMED_NS => {
                 (REWARMING_NS / ran.total_ns.max(1)).clamp(1, MAX_REWARMING_RUNS)
             }
             _ => 0,
         };
-        let mut checked_run = || {
-            let ran = self.run(task, cell.engine)?;
-            cell.check.iter().try_fold(ran, |ran, check| check.vouch_for(ran))
-        };
-        (0..untimed_runs).try_for_each(|_| checked_run().map(drop))?;
-        checked_run()
+        loop {
+            let run = self.run(task, cell.engine)?;
+            let run = run
+                .and_then(|ran| cell.check.iter().try_fold(ran, |ran, check| check.vouch_for(ran)));
+            if run.is_err() || untimed_runs == 0 {
+                return Ok(run);
+            }
+            untimed_runs -= 1;
+        }
     }
 
-    fn run(&mut self, task: &Task, engine: usize) -> Result<Ran, Failure> {
+    /// The inner error is the engine's own, and the outer one stops the run.
+    fn run(&mut self, task: &Task, engine: usize) -> Result<Result<Ran, Failure>> {
         let (name, settings) = (&self.suite.engines[engine].name, &self.suite.settings);
         self.bar.set_message(format!("{}, {}: {name}", self.data.name, task.name));
+        if settings.cold {
+            self.chill(engine)?;
+        }
         let timeout = Duration::from_nanos(settings.timeout_ns);
-        self.workers[engine].time(&task.queries, settings.answers, timeout)
+        Ok(self.workers[engine].time(&task.queries, settings.answers, timeout))
     }
 
     /// Appends the latest run to the folder, unless it was a warm-up that succeeded.
@@ -224,10 +287,8 @@ impl<'a> Session<'a> {
             return Ok(());
         }
         cell.repetitions_done += 1;
-        let mut sample = Measurement::default();
-        sample.dataset.clone_from(&self.data.name);
-        sample.query.clone_from(&task.name);
-        sample.engine.clone_from(&self.suite.engines[cell.engine].name);
+        let engine = &self.suite.engines[cell.engine];
+        let mut sample = sample::blank(self.suite, &self.data.name, task, engine);
         sample.repetition = cell.repetitions_done;
         sample.semantics.clone_from(&cell.semantics);
         cell.check
@@ -236,26 +297,32 @@ impl<'a> Session<'a> {
         match cell.latest.clone() {
             Ok(ran) => {
                 if sample.repetition == 1 && ran.total_ns < MAX_EXPLAINED_NS {
-                    sample.plan = self.plan(task, cell.engine);
+                    Explained { text: sample.plan, operators: sample.operators } =
+                        self.plan(task, cell.engine);
                 }
+                sample.first_run_ns = cell.first_run_ns.take().filter(|_| !engine.is_native());
                 sample::note_run(&mut sample, task, ran);
             }
             Err(failure) => {
+                disk::ensure_room(&engine.name, &failure)?;
                 sample::note_failure(&mut sample, failure);
-                let Measurement { dataset, query, engine, status, .. } = &sample;
-                self.bar.suspend(|| eprintln!("{dataset}, {query}, {engine}: {status}"));
+                let Measurement { dataset, query, status, .. } = &sample;
+                self.bar.suspend(|| eprintln!("{dataset}, {query}, {}: {status}", engine.name));
             }
         }
         Ok(self.folder.record(sample)?)
     }
 
-    /// Only the native engines have plans to show, and only for a single query.
-    fn plan(&mut self, task: &Task, engine: usize) -> String {
+    /// A plan is for a single query, and takes one more run of it.
+    fn plan(&mut self, task: &Task, engine: usize) -> Explained {
+        let (worker, family) = (&mut self.workers[engine], self.suite.engines[engine].families[0]);
+        let has_plans =
+            family == optbench_eval::FAMILY || worker.open().is_ok_and(|own| own.has_plans);
         match &task.queries[..] {
-            [query] if self.suite.engines[engine].families[0] == optbench_eval::FAMILY => self
-                .workers[engine]
-                .explain(query, self.suite.settings.answers, self.examiner.timeout()),
-            _ => String::new(),
+            [query] if has_plans => {
+                worker.explain(query, self.suite.settings.answers, self.examiner.timeout())
+            }
+            _ => Explained::default(),
         }
     }
 }

@@ -4,7 +4,7 @@
 //! other. Any engine can contradict another. Then the better confirmed answer stands, and if
 //! neither is, both are disputed.
 
-use optbench_judge::{Answer, Criteria, Difference, Finding, Spelling, Verdict};
+use optbench_judge::{Answer, Criteria, Difference, Finding, Verdict};
 use optbench_reports::{Evidence, Status};
 
 use super::ruling::Ruling;
@@ -90,7 +90,7 @@ fn opinions(judged: usize, voters: &[Voter], criteria: &Criteria, search: Search
                 .all(|(known, _)| other.is_independent_of(&voters[*known]));
         // No engine's word says how the data spells a number. A search takes time, and is worth it
         // only if its finding counts.
-        let verdict = criteria.judge(own.answer, other.answer, Spelling::ByValue, || {
+        let verdict = criteria.judge(own.answer, other.answer, criteria.reading.by_value, || {
             can_confirm.then(|| search(number, own.answer))?
         });
         match verdict {

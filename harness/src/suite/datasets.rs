@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail, ensure};
 use optbench_api::suggest;
+use optbench_reports::Sweep;
 use optbench_store::Tolerance;
 use optbench_workloads::{Generated, Generator};
 use serde::Deserialize;
@@ -17,9 +18,10 @@ pub struct NamedData {
     pub data: Data,
     /// A sentence for each kind of the suite's queries that it cannot serve.
     pub left_out: Vec<String>,
+    pub sweep: Option<Sweep>,
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Clone, Default, Deserialize)]
 pub(super) struct DatasetEntry {
     name: Option<String>,
     file: Option<List<String>>,
@@ -47,15 +49,44 @@ impl DatasetEntry {
         Self { file: Some(List(names.collect())), ..Self::default() }
     }
 
+    pub fn paths(&self) -> impl Iterator<Item = String> {
+        self.file.iter().flat_map(|files| &files.0).chain(&self.parquet).cloned()
+    }
+
     /// Text by which the entry can be found in the file.
     pub fn mention(&self) -> String {
         let file = self.file.as_ref().and_then(|files| files.0.first().cloned());
         let size = self.generator.iter().find(|(key, _)| Generator::named(key).is_some());
         let key = size.or(self.generator.first_key_value());
-        file.or(key.map(|(key, value)| format!("{key}: {}", text(value)))).unwrap_or_default()
+        let pair = |(key, value): (&String, &serde_json::Value)| {
+            format!("{key}: {}", if value.is_array() { String::new() } else { text(value) })
+        };
+        file.or(key.map(pair)).unwrap_or_default()
     }
 
-    pub fn resolve(&self, base: &Path) -> Result<NamedData> {
+    /// One data set, or one for each value of the generator's parameter that has a list.
+    pub fn resolve(&self, base: &Path) -> Result<Vec<NamedData>> {
+        let lists = self.generator.iter().filter_map(|(key, value)| Some((key, value.as_array()?)));
+        let (key, values) = match lists.collect::<Vec<_>>()[..] {
+            [] => return Ok(vec![self.resolve_one(base)?]),
+            [(key, values)] if values.is_empty() => {
+                bail!("`{key}` is an empty list; give it a value")
+            }
+            [only] => only,
+            _ => bail!("only one parameter can be a list; write an entry for each sweep"),
+        };
+        let step = |value: &serde_json::Value| {
+            let mut entry = self.clone();
+            entry.generator.insert(key.clone(), value.clone());
+            entry.name = self.name.as_ref().map(|name| format!("{name}@{key}={}", text(value)));
+            let name = self.name.clone().unwrap_or_else(|| key.clone());
+            let sweep = text(value).parse().ok().map(|value| Sweep { name, value });
+            Ok(NamedData { sweep, ..entry.resolve_one(base)? })
+        };
+        values.iter().map(step).collect()
+    }
+
+    fn resolve_one(&self, base: &Path) -> Result<NamedData> {
         for (key, is_set) in [("lenient", self.lenient), ("keep_bad_iris", self.keep_bad_iris)] {
             ensure!(!is_set || self.file.is_some(), "`{key}` belongs to `file`; remove it");
         }
@@ -81,7 +112,7 @@ impl DatasetEntry {
             ),
         };
         let name = self.name.clone().or(name).unwrap_or_else(|| data.describe());
-        Ok(NamedData { name, data, left_out: Vec::new() })
+        Ok(NamedData { name, data, left_out: Vec::new(), sweep: None })
     }
 
     fn generated(&self) -> Result<Option<Generated>> {

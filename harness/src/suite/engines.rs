@@ -1,24 +1,62 @@
 //! A suite's engines. Commands and endpoints become options of the engines of those names.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use optbench_api::{Registry, Spec};
+use optbench_api::{OptionKind, Registry, Spec};
+use optbench_reports::{EngineRecord, Variant};
 use serde::Deserialize;
 
+use super::options;
 use super::values::TextOr;
 use crate::files;
 use crate::yaml::Yaml;
 
 const MAX_SPEC_BYTES: usize = 64 << 10;
+/// All of a suite's engines are open at once.
+pub(super) const MOST_VARIANTS: usize = 256;
 
 #[derive(Clone)]
 pub struct NamedEngine {
+    /// The `entry` with its `variant`.
     pub name: String,
+    /// As the suite names it.
+    pub entry: String,
+    pub variant: Variant,
     pub spec: String,
+    /// Where a sweep sets them.
+    pub threads: Option<usize>,
+    pub memory_bytes: Option<u64>,
     pub families: Vec<&'static str>,
     /// Why it cannot run on this machine.
     pub absence: Option<String>,
+}
+
+impl NamedEngine {
+    fn new(entry: String, variant: Variant, spec: String, registry: &Registry) -> Result<Self> {
+        Ok(Self {
+            name: variant.label(&entry),
+            families: registry.validate(&spec)?,
+            absence: registry.absence(&spec),
+            threads: None,
+            memory_bytes: None,
+            entry,
+            variant,
+            spec,
+        })
+    }
+
+    /// An engine of an earlier run. `None` if this program does not have it.
+    pub fn of_record(record: &EngineRecord, registry: &Registry) -> Option<Self> {
+        Self::new(record.entry().to_owned(), record.variant.clone(), record.spec.clone(), registry)
+            .ok()
+    }
+
+    /// Whether it and all that is nested in it run on optbench's own store and operators.
+    pub fn is_native(&self) -> bool {
+        self.families.iter().all(|&family| family == optbench_eval::FAMILY)
+    }
 }
 
 #[derive(Default, Deserialize)]
@@ -26,8 +64,16 @@ pub struct NamedEngine {
 pub(super) struct EngineEntry {
     name: Option<String>,
     engine: Option<String>,
+    /// Further options of `engine`. A list is a sweep.
+    #[serde(default)]
+    options: BTreeMap<String, serde_json::Value>,
     command: Option<Vec<String>>,
     endpoint: Option<String>,
+    kind: Option<String>,
+    plans: Option<String>,
+    triples: Option<u64>,
+    files: Option<String>,
+    reset: Option<Vec<String>>,
     method: Option<String>,
     format: Option<String>,
     default_graph: Option<String>,
@@ -47,6 +93,23 @@ impl From<String> for EngineEntry {
 }
 
 impl EngineEntry {
+    /// Its commands, and all other values as one more.
+    pub fn commands(&self) -> Vec<Vec<String>> {
+        let commands = [&self.command, &self.start, &self.load, &self.reset, &self.stop];
+        let options = self.options.values().flat_map(|value| match value.as_array() {
+            Some(sweep) => &sweep[..],
+            None => std::slice::from_ref(value),
+        });
+        let others = [&self.engine, &self.endpoint, &self.certificate, &self.files];
+        let others = others.into_iter().flatten().map(String::as_str);
+        let others = others.chain(options.filter_map(serde_json::Value::as_str)).map(str::to_owned);
+        commands.into_iter().flatten().cloned().chain([others.collect()]).collect()
+    }
+
+    pub fn secret_variables(&self) -> impl Iterator<Item = String> {
+        [&self.password_env, &self.token_env].into_iter().flatten().cloned()
+    }
+
     /// `folder` is that of the file with this entry.
     fn spec(&self, folder: &Path) -> Result<String> {
         let line = |words: &Option<Vec<String>>| {
@@ -68,6 +131,11 @@ impl EngineEntry {
             ("start", line(&self.start)?),
             ("load", line(&self.load)?),
             ("stop", line(&self.stop)?),
+            ("kind", self.kind.clone()),
+            ("plans", self.plans.clone()),
+            ("triples", self.triples.map(|triples| triples.to_string())),
+            ("files", self.files.clone()),
+            ("reset", line(&self.reset)?),
         ];
         let written = |(key, value): (&str, Option<String>)| {
             Some(format!("{key}={},", Spec::escape(&value?)))
@@ -81,7 +149,7 @@ impl EngineEntry {
                 "an engine needs exactly one of `engine`, `command` and `endpoint`, and only an endpoint takes further keys"
             ),
         };
-        ensure!(self.name.is_some(), "this {kind} has no name; add `name:`");
+        ensure!(self.name.is_some() || self.kind.is_some(), "this {kind} has no name; add `name:`");
         let folder = Path::new(".").join(folder).canonicalize()?;
         Ok(format!("{kind}:{options}folder={}", Spec::escape(&folder.to_string_lossy())))
     }
@@ -93,7 +161,13 @@ pub fn choose_engine(
     list: Option<&Path>,
     registry: &Registry,
 ) -> Result<NamedEngine> {
-    resolve(&written.to_owned().into(), Path::new(""), &load_engines(list, registry)?, registry)
+    let listed = load_engines(list, registry)?;
+    let mut variants = resolve(&written.to_owned().into(), Path::new(""), &listed, registry)?;
+    ensure!(
+        variants.len() == 1,
+        "`{written}` is a sweep, which only a suite can run; choose one value"
+    );
+    Ok(variants.remove(0))
 }
 
 /// Reads a YAML list of the entries that a suite has under `engines`.
@@ -115,30 +189,60 @@ pub(super) fn resolve_all(
     for TextOr(entry) in entries {
         let mention = entry.engine.as_deref().or(entry.name.as_deref()).unwrap_or_default();
         let engine = resolve(entry, yaml.path.parent().unwrap_or(Path::new("")), &known, registry);
-        known.push(engine.with_context(|| yaml.place(key, mention))?);
+        known.extend(engine.with_context(|| yaml.place(key, mention))?);
     }
     Ok(known.split_off(listed.len()))
 }
 
+/// One engine, or one for each combination of the values that its options list.
 fn resolve(
     entry: &EngineEntry,
     folder: &Path,
     known: &[NamedEngine],
     registry: &Registry,
-) -> Result<NamedEngine> {
+) -> Result<Vec<NamedEngine>> {
     let written = entry.spec(folder)?;
-    let spec = expand(&written, known)?;
-    // An engine can name an earlier one twice, and so double its length.
-    ensure!(
-        spec.len() <= MAX_SPEC_BYTES,
-        "the engine's options are over 64 KiB; nest fewer engines"
-    );
-    Ok(NamedEngine {
-        name: entry.name.clone().unwrap_or(written),
-        families: registry.validate(&spec)?,
-        absence: registry.absence(&spec),
-        spec,
-    })
+    let (fixed, sweeps) = options::separate(&written, &entry.options)?;
+    let name = entry.name.clone().or(entry.kind.clone()).unwrap_or(fixed.clone());
+    let variants = options::combinations(&sweeps, MOST_VARIANTS)?;
+    let engine = |variant: Variant| {
+        let spec = expand(&options::with(&fixed, &variant.0), known)?;
+        // An engine can name an earlier one twice, and so double its length.
+        ensure!(
+            spec.len() <= MAX_SPEC_BYTES,
+            "the engine's options are over 64 KiB; nest fewer engines"
+        );
+        NamedEngine::new(name.clone(), variant, with_files_in(folder, spec, registry)?, registry)
+    };
+    variants.into_iter().map(engine).collect()
+}
+
+/// A worker does not know where the suite is, so the paths among the options become absolute.
+fn with_files_in(folder: &Path, written: String, registry: &Registry) -> Result<String> {
+    let spec: Spec = written.parse()?;
+    let declared = registry
+        .entries()
+        .iter()
+        .filter(|entry| entry.name == spec.name())
+        .flat_map(|entry| entry.options);
+    let files: Vec<&str> = declared
+        .filter(|option| matches!(option.kind, OptionKind::File))
+        .map(|option| option.key)
+        .collect();
+    if !spec.options().any(|(key, _)| files.contains(&key)) {
+        return Ok(written);
+    }
+    let absolute = |(key, value): (&str, &str)| {
+        if !files.contains(&key) {
+            return Ok((key.to_owned(), value.to_owned()));
+        }
+        let path = folder.join(Spec::unescape(value));
+        let path = path.canonicalize().with_context(|| {
+            format!("{}: the file cannot be read; check its path", path.display())
+        })?;
+        Ok((key.to_owned(), Spec::escape(&path.to_string_lossy())))
+    };
+    Ok(options::with(spec.name(), &spec.options().map(absolute).collect::<Result<Vec<_>>>()?))
 }
 
 /// Replaces names by what they stand for, also as `host` or `backend`.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Result, ensure};
-use optbench_reports::{Answers, Verify};
+use optbench_reports::{Answers, FigureChoice, Verify};
 use serde::Deserialize;
 
 use super::datasets::DatasetEntry;
@@ -21,14 +21,24 @@ pub(super) struct SuiteFile {
     pub prefixes: Prefixes,
     #[serde(default)]
     pub answers: Answers,
-    #[serde(default)]
-    pub verify: Verify,
+    pub verify: Option<Verify>,
     pub warmups: Option<u32>,
     pub repetitions: Option<u32>,
     pub timeout: Option<Time>,
     pub open_timeout: Option<Time>,
-    pub memory: Option<Size>,
-    pub threads: Option<usize>,
+    pub memory: Option<List<Size>>,
+    pub threads: Option<List<usize>>,
+    #[serde(default)]
+    pub cold: bool,
+    pub clients: Option<List<u32>>,
+    pub mix: Option<List<String>>,
+    pub mixes: Option<u32>,
+    pub seed: Option<u64>,
+    #[serde(default)]
+    pub figures: Vec<FigureChoice>,
+    /// Where an editor finds the schema.
+    #[serde(rename = "$schema")]
+    _schema: Option<String>,
 }
 
 #[derive(Default, Deserialize)]

@@ -2,7 +2,14 @@
 
 mod datasets;
 mod engines;
+mod figures;
 mod file;
+mod mentions;
+mod mix;
+mod options;
+mod schema;
+mod settings;
+mod sweeps;
 mod tasks;
 mod values;
 
@@ -13,9 +20,13 @@ use anyhow::{Context, Result, anyhow, ensure};
 use datasets::DatasetEntry;
 pub use datasets::NamedData;
 pub use engines::{NamedEngine, choose_engine, load_engines};
+pub use figures::Figures;
 use file::SuiteFile;
+pub use mentions::Mentions;
+pub use mix::Mix;
 use optbench_api::Registry;
 use optbench_reports::Settings;
+pub use schema::schema;
 pub use tasks::{Task, select};
 pub use values::{parse_duration, parse_size};
 
@@ -30,24 +41,18 @@ pub struct Suite {
     pub engines: Vec<NamedEngine>,
     pub settings: Settings,
     pub open_timeout: Duration,
+    pub figures: Figures,
 }
 
 impl Suite {
-    /// Reads a suite file or, if there is none at `path`, the built-in suite of that name.
-    /// Any `data` takes the place of its data sets.
-    pub fn load(
-        path: &Path,
-        data: &[PathBuf],
-        engine_list: Option<&Path>,
-        registry: &Registry,
-    ) -> Result<Self> {
+    /// That of a suite file or, if there is none at `path`, of the built-in suite of that name.
+    pub fn text_at(path: &Path) -> Result<String> {
         let built_in =
             path.to_str().filter(|_| !path.is_file()).and_then(optbench_workloads::suite);
-        let text = built_in.map_or_else(|| files::read_text(path), |text| Ok(text.to_owned()))?;
-        Self::parse(path, text, data, engine_list, registry)
+        built_in.map_or_else(|| files::read_text(path), |text| Ok(text.to_owned()))
     }
 
-    /// `path` is where the text comes from.
+    /// `path` is where the text comes from. Any `data` takes the place of its data sets.
     pub fn parse(
         path: &Path,
         text: String,
@@ -63,8 +68,8 @@ impl Suite {
             entry.0.resolve(base).with_context(|| yaml.place("datasets", &entry.0.mention()))
         });
         let mut datasets: Vec<NamedData> = match data {
-            [] => datasets.collect::<Result<_>>()?,
-            names => vec![DatasetEntry::of(names).resolve(Path::new(""))?],
+            [] => datasets.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect(),
+            names => DatasetEntry::of(names).resolve(Path::new(""))?,
         };
         ensure!(
             !datasets.is_empty(),
@@ -73,6 +78,9 @@ impl Suite {
         );
         let listed = load_engines(engine_list, registry)?;
         let engines = engines::resolve_all(&file.engines.0, &yaml, "engines", &listed, registry)?;
+        let settings = settings::read(&file, &yaml, &engines)?;
+        let engines =
+            sweeps::over_resources(engines, &file).with_context(|| yaml.place("engines", ""))?;
 
         let mut reader = tasks::Reader {
             base,
@@ -108,22 +116,27 @@ impl Suite {
             "tell them apart with `{ name: …, engine: … }`",
         )?;
 
-        let mut settings = Settings::default();
-        (settings.answers, settings.verify) = (file.answers, file.verify);
-        settings.warmups = file.warmups.unwrap_or(1);
-        settings.repetitions = file.repetitions.unwrap_or(5);
-        settings.timeout_ns =
-            file.timeout.map_or(30_000_000_000, |timeout| timeout.0.as_nanos() as u64);
-        settings.memory_bytes = file.memory.map_or(8_000_000_000, |memory| memory.0);
-        settings.threads = file.threads.unwrap_or(1);
-        for (key, value) in
-            [("repetitions", settings.repetitions as usize), ("threads", settings.threads)]
-        {
-            ensure!(value > 0, "{}: `{key}` is 0; make it at least 1", yaml.place(key, ""));
-        }
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let open_timeout = file.open_timeout.map_or(Duration::from_secs(3600), |timeout| timeout.0);
-        Ok(Self { name, datasets, tasks, engines, settings, open_timeout })
+        let figures = Figures::new(file.figures, &yaml);
+        let suite = Self { name, datasets, tasks, engines, settings, open_timeout, figures };
+        for dataset in 0..suite.datasets.len() {
+            let key = if file.mix.is_some() { "mix:" } else { "clients:" };
+            suite.mix_on(dataset).with_context(|| yaml.place(key, ""))?;
+        }
+        Ok(suite)
+    }
+
+    /// The tasks that are for a data set, and how clients mix them. `None` without `clients`.
+    pub fn mix_on(&self, dataset: usize) -> Result<Option<(Vec<&Task>, Mix)>> {
+        let tasks: Vec<&Task> =
+            self.tasks.iter().filter(|task| task.datasets.contains(&dataset)).collect();
+        let Some(load) = self.settings.load.as_ref().filter(|_| !tasks.is_empty()) else {
+            return Ok(None);
+        };
+        let most_clients = load.clients.iter().max().map_or(1, |&clients| clients as usize);
+        let mix = Mix::new(&load.mix, &tasks, most_clients * load.mixes as usize)?;
+        Ok(Some((tasks, mix)))
     }
 }
 

@@ -49,22 +49,29 @@ impl Task {
     }
 }
 
-/// The numbers of the `wanted` names. No name at all stands for every one.
+/// The numbers of the `wanted` names. No name at all stands for every one, and an entry's name for
+/// each step of its sweep.
 pub fn select<'a>(
     noun: &str,
     wanted: &[String],
     names: impl Iterator<Item = &'a String>,
 ) -> Result<Vec<usize>> {
     let names: Vec<&str> = names.map(String::as_str).collect();
+    let stands_for = |name: &String, own: &str| {
+        own.strip_prefix(name)
+            .is_some_and(|rest| rest.is_empty() || rest.starts_with('@') && rest.contains('='))
+    };
     for name in wanted {
         ensure!(
-            names.contains(&&**name),
+            names.iter().any(|own| stands_for(name, own)),
             "the suite has no {noun} `{name}`; {}",
             suggest(name, names)
         );
     }
     Ok((0..names.len())
-        .filter(|&index| wanted.is_empty() || wanted.iter().any(|name| name == names[index]))
+        .filter(|&index| {
+            wanted.is_empty() || wanted.iter().any(|name| stands_for(name, names[index]))
+        })
         .collect())
 }
 

@@ -46,13 +46,16 @@ impl TryFrom<String> for Time {
 
 #[derive(Deserialize)]
 #[serde(try_from = "String")]
-pub(super) struct Size(pub u64);
+pub(super) struct Size {
+    pub bytes: u64,
+    pub text: String,
+}
 
 impl TryFrom<String> for Size {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
-        parse_size(&text).map(Self)
+        Ok(Self { bytes: parse_size(&text)?, text })
     }
 }
 
@@ -83,6 +86,7 @@ impl<'de, T: Deserialize<'de> + From<String>> Deserialize<'de> for TextOr<T> {
 }
 
 /// A list, or its only item.
+#[derive(Clone)]
 pub(super) struct List<T>(pub Vec<T>);
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for List<T> {
@@ -104,6 +108,10 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for List<T> {
             }
 
             fn visit_u64<E: Error>(self, number: u64) -> Result<Vec<T>, E> {
+                T::deserialize(number.into_deserializer()).map(|item| vec![item])
+            }
+
+            fn visit_i64<E: Error>(self, number: i64) -> Result<Vec<T>, E> {
                 T::deserialize(number.into_deserializer()).map(|item| vec![item])
             }
 

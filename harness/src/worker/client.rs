@@ -1,33 +1,27 @@
 //! The harness's end of a worker.
 
-use std::collections::VecDeque;
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Child, ChildStdin, Command, Stdio};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::thread;
+use std::sync::mpsc::RecvTimeoutError;
 use std::time::Duration;
 
 use optbench_api::Semantics;
-use optbench_external::system;
 use optbench_judge::{Answer, Finding, Reading, Spelling};
-use optbench_reports::{Answers, Stage, Status, bytes};
+use optbench_reports::{Answers, Stage, Status};
 use serde::de::DeserializeOwned;
 use tempfile::TempDir;
 
-use super::messages::{Delivery, Failure, Guest, Opened, Ran, Reply, Request, SentReply};
-use crate::memory::OUT_OF_MEMORY;
+use super::messages::{
+    Delivery, Explained, Failure, Guest, Limits, Loaded, Opened, Ran, Reply, Request, Round,
+    SentReply,
+};
+use super::process::Process;
 use crate::queries::{NamedQuery, QueryText};
+use crate::scratch;
 
-/// How much of the end of a worker's error stream is kept.
-const LAST_WORDS_BYTES: usize = 600;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Limits {
-    pub open: Duration,
-    pub memory_bytes: u64,
-    pub threads: usize,
-}
+/// A server that says it is busy is asked this many times, if it wants no longer pause than this.
+const TRIES: usize = 4;
+const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 
 /// An engine in a process that starts when it is needed, and again after it was killed.
 pub struct Worker {
@@ -43,11 +37,7 @@ pub struct Worker {
 
 impl Drop for Worker {
     fn drop(&mut self) {
-        self.process = None;
-        // Waits for an endpoint's `stop` command.
-        let lock =
-            self.scratch.as_ref().map(|scratch| scratch.path().join(optbench_external::STOP_LOCK));
-        let _ = lock.map(|lock| std::fs::File::open(lock)?.lock());
+        self.stop();
     }
 }
 
@@ -75,9 +65,7 @@ impl Worker {
         if let Some(known) = &self.opened {
             return known.clone();
         }
-        let Limits { open, memory_bytes, threads } = self.limits;
-        let scratch = self.scratch.take().map_or_else(|| TempDir::with_prefix("optbench-"), Ok);
-        let scratch = scratch.map_err(|cause| {
+        let scratch = self.scratch.take().map_or_else(scratch::folder, Ok).map_err(|cause| {
             let message = format!("no temporary folder could be made: {cause}; check TMPDIR");
             Failure::new(Status::Error, message).during(Stage::Opening)
         })?;
@@ -85,11 +73,35 @@ impl Worker {
             scratch: self.scratch.insert(scratch).path().to_owned(),
             guest: self.guest.clone(),
             store: self.store.clone(),
-            threads,
-            memory_bytes,
+            limits: self.limits,
         };
-        let opened = self.ask(&request, open).map_err(|failure| failure.during(Stage::Opening));
-        self.opened.insert(opened).clone()
+        let opened = self.ask(&request, self.limits.open);
+        self.opened.insert(opened.map_err(|failure| failure.during(Stage::Opening))).clone()
+    }
+
+    /// Ends the process and all that it has started. The next request starts another.
+    pub fn stop(&mut self) {
+        if self.process.take().is_some() {
+            self.opened.take_if(|opened| opened.is_ok());
+            self.end_descendants();
+        }
+    }
+
+    fn end_descendants(&self) {
+        self.scratch.iter().for_each(|folder| scratch::end_processes(folder.path()));
+    }
+
+    /// Drops the files of the open engine from the page cache.
+    pub fn evict(&mut self) -> Reply<()> {
+        self.ask(&Request::Evict, self.limits.open)
+    }
+
+    /// Has the engine clear its caches, if it has a way to.
+    fn reset(&mut self) -> Reply<()> {
+        if !self.open()?.has_reset || self.limits.is_cold {
+            return Ok(());
+        }
+        self.ask(&Request::Reset, self.limits.open).map_err(|own| own.during(Stage::Resetting))
     }
 
     /// One timed run.
@@ -99,7 +111,17 @@ impl Worker {
         answers: Answers,
         timeout: Duration,
     ) -> Reply<Ran> {
+        self.reset()?;
         self.run(queries.iter().map(|query| timed(query, answers)).collect(), timeout)
+    }
+
+    /// The worker watches each query's time itself.
+    pub fn load(&mut self, round: Round) -> Reply<Loaded> {
+        self.reset()?;
+        let queries = round.mixes.iter().map(Vec::len).sum::<usize>() + round.warm_up.len();
+        let longest =
+            round.timeout.saturating_mul(2 * queries as u32).saturating_add(self.limits.open);
+        self.ask(&Request::Load(round), longest)
     }
 
     /// An untimed run that condenses each query's answer.
@@ -128,23 +150,38 @@ impl Worker {
     }
 
     /// The plans of the query as it is timed, or nothing.
-    pub fn explain(&mut self, query: &NamedQuery, answers: Answers, timeout: Duration) -> String {
+    pub fn explain(
+        &mut self,
+        query: &NamedQuery,
+        answers: Answers,
+        timeout: Duration,
+    ) -> Explained {
         let (query, _) = timed(query, answers);
         self.open().and_then(|_| self.ask(&Request::Explain { query }, timeout)).unwrap_or_default()
     }
 
     fn run(&mut self, queries: Vec<(QueryText, Delivery)>, timeout: Duration) -> Reply<Ran> {
         self.open()?;
-        self.ask(&Request::Run { queries }, timeout)
+        let request = Request::Run { queries };
+        for _ in 1..TRIES {
+            match self.ask(&request, timeout) {
+                Err(Failure { retry_after: Some(pause), .. }) if pause <= LONGEST_PAUSE => {
+                    std::thread::sleep(pause);
+                }
+                reply => return reply,
+            }
+        }
+        self.ask(&request, timeout)
     }
 
     fn ask<T: DeserializeOwned>(&mut self, request: &Request, timeout: Duration) -> Reply<T> {
         let failure = |status, message: String| Failure::new(status, message);
         let mut process = match self.process.take() {
             Some(process) => process,
-            None => Process::start().map_err(|cause| {
-                failure(Status::Error, format!("no worker could be started: {cause}"))
-            })?,
+            None => Process::start(self.scratch.as_ref().map_or(Path::new(""), TempDir::path))
+                .map_err(|cause| {
+                    failure(Status::Error, format!("no worker could be started: {cause}"))
+                })?,
         };
         let mut line = serde_json::to_vec(request)
             .map_err(|cause| failure(Status::Error, cause.to_string()))?;
@@ -175,7 +212,9 @@ impl Worker {
             Err(RecvTimeoutError::Disconnected) => failure(Status::Crashed, String::new()),
         };
         self.opened = None;
-        Err(process.post_mortem(failed, self.limits.memory_bytes))
+        let failed = process.post_mortem(failed, self.limits.memory_bytes);
+        self.end_descendants();
+        Err(failed)
     }
 }
 
@@ -185,90 +224,4 @@ fn timed(query: &NamedQuery, answers: Answers) -> (QueryText, Delivery) {
         Some(counting) => (counting, Delivery::Count),
         None => (query.text.clone(), Delivery::Terms),
     }
-}
-
-struct Process {
-    child: Child,
-    /// The worker ends itself when this closes, which also happens if the harness is killed.
-    input: ChildStdin,
-    replies: Receiver<Vec<u8>>,
-    last_words: Option<Receiver<String>>,
-}
-
-impl Process {
-    fn start() -> std::io::Result<Self> {
-        let mut command = Command::new(std::env::current_exe()?);
-        // A backtrace would push a panic's message out of the last words.
-        command
-            .arg("worker")
-            .env("RUST_BACKTRACE", "0")
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped());
-        system::isolate(&mut command);
-        let mut child = command.spawn()?;
-        let (Some(input), Some(output), Some(errors)) =
-            (child.stdin.take(), child.stdout.take(), child.stderr.take())
-        else {
-            return Err(std::io::Error::other("its pipes are missing"));
-        };
-        let (sender, replies) = mpsc::sync_channel(1);
-        thread::spawn(move || {
-            BufReader::new(output)
-                .split(b'\n')
-                .map_while(Result::ok)
-                .try_for_each(|line| sender.send(line))
-        });
-        let (sender, last_words) = mpsc::channel();
-        thread::spawn(move || sender.send(tail(errors)));
-        Ok(Self { child, input, replies, last_words: Some(last_words) })
-    }
-
-    /// Ends the worker, and completes what is known of its failure.
-    fn post_mortem(&mut self, failure: Failure, memory_bytes: u64) -> Failure {
-        system::kill(&mut self.child);
-        let status = self.child.wait().ok();
-        // A server that has left the process group may keep the stream open.
-        let words = self
-            .last_words
-            .take()
-            .and_then(|words| words.recv_timeout(Duration::from_secs(2)).ok())
-            .unwrap_or_default();
-        if status.and_then(|status| status.code()) == Some(OUT_OF_MEMORY.into())
-            || failure.status == Status::Crashed
-                && ["memory allocation of", "MemoryError"].iter().any(|sign| words.contains(sign))
-        {
-            return Failure {
-                status: Status::OutOfMemory,
-                message: format!("needed more than {}", bytes(memory_bytes)),
-                ..failure
-            };
-        }
-        let ending = status.map_or("the worker ended".to_owned(), |status| status.to_string());
-        let cause = if failure.message.is_empty() { ending } else { failure.message };
-        Failure {
-            message: if words.is_empty() { cause } else { format!("{cause}. {words}") },
-            ..failure
-        }
-    }
-}
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        // After a post-mortem the process id may already belong to someone else.
-        if self.last_words.is_some() {
-            system::kill(&mut self.child);
-            let _ = self.child.wait();
-        }
-    }
-}
-
-/// Reads a stream to its end, and returns only that end.
-fn tail(mut stream: impl Read) -> String {
-    let (mut kept, mut buffer) = (VecDeque::new(), [0; 8192]);
-    while let Ok(length @ 1..) = stream.read(&mut buffer) {
-        kept.extend(&buffer[..length]);
-        kept.drain(..kept.len().saturating_sub(LAST_WORDS_BYTES));
-    }
-    String::from_utf8_lossy(kept.make_contiguous()).trim().to_owned()
 }

@@ -1,55 +1,124 @@
 //! The memory of the processes that an engine has started, which no allocator here can meter.
+//!
+//! They are looked for only while a request lasts, and first after [`PERIOD`], so that a short query
+//! has the machine to itself.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use optbench_external::system;
+use optbench_external::system::{self, Descendants};
 
-use crate::memory::OUT_OF_MEMORY;
+use crate::memory::{self, OUT_OF_MEMORY};
+
+const PERIOD: Duration = Duration::from_millis(25);
 
 #[derive(Clone, Default)]
 pub(super) struct Companions(Arc<Mutex<Watched>>);
 
 #[derive(Default)]
 struct Watched {
+    descendants: Descendants,
     processes: Vec<u32>,
-    limit_bytes: u64,
+    limit_bytes: Option<u64>,
+    /// The number of the request that is being served.
+    request: Option<u64>,
+    requests: u64,
+    /// Those at the start of the run. The system keeps their peaks, as long as they live.
+    lasting: Vec<u32>,
+    /// The most that was seen while others ran.
+    sampled_peak: u64,
 }
 
 impl Companions {
-    /// From now on, ends the worker when those found pass their limit together.
+    /// From now on, ends the worker when they and its heap together pass the limit.
     pub fn watch() -> Self {
         let companions = Self::default();
         let watched = companions.clone();
         std::thread::spawn(move || {
-            // Mapped files do not count, as for the engines in this process.
-            while watched.total("RssAnon:") <= watched.lock().limit_bytes {
-                std::thread::sleep(Duration::from_millis(250));
+            let mut earlier = None;
+            loop {
+                std::thread::sleep(PERIOD);
+                let mut watched = watched.lock();
+                if watched.request.is_some() && watched.request == earlier {
+                    watched.sample();
+                }
+                earlier = watched.request;
             }
-            std::process::exit(OUT_OF_MEMORY.into())
         });
         companions
     }
 
-    pub fn find(&self, limit_bytes: u64) {
-        *self.lock() = Watched { processes: system::others_in_group(), limit_bytes };
+    pub fn during<T>(&self, request: impl FnOnce() -> T) -> T {
+        let mut watched = self.lock();
+        watched.requests += 1;
+        watched.request = Some(watched.requests);
+        drop(watched);
+        let outcome = request();
+        self.lock().request = None;
+        outcome
     }
 
-    /// Starts a new peak from their present resident size, and returns that size.
-    pub fn reset_peak(&self) -> u64 {
-        self.lock().processes.iter().copied().for_each(system::reset_resident_peak);
-        self.total("VmRSS:")
+    pub fn limit(&self, bytes: u64) {
+        self.lock().limit_bytes = Some(bytes);
+    }
+
+    pub fn find(&self) -> Vec<u32> {
+        let mut watched = self.lock();
+        watched.processes = watched.descendants.find();
+        watched.processes.clone()
+    }
+
+    /// Starts a new peak from their present size.
+    pub fn reset_peak(&self) {
+        let mut watched = self.lock();
+        (watched.lasting, watched.sampled_peak) = (watched.processes.clone(), 0);
+        watched.lasting.iter().copied().for_each(system::reset_resident_peak);
     }
 
     pub fn peak(&self) -> u64 {
-        self.total("VmHWM:")
+        let mut watched = self.lock();
+        if watched.processes.is_empty() {
+            return watched.sampled_peak;
+        }
+        watched.sample();
+        let [highest, present] = ["VmHWM:", "VmRSS:"].map(|field| watched.total(&[field]));
+        watched.sampled_peak.max(watched.resident() + highest.saturating_sub(present))
     }
 
-    fn total(&self, field: &str) -> u64 {
-        self.lock().processes.iter().filter_map(|&id| system::status_bytes(id, field)).sum()
-    }
-
-    fn lock(&self) -> std::sync::MutexGuard<'_, Watched> {
+    fn lock(&self) -> MutexGuard<'_, Watched> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Watched {
+    fn sample(&mut self) {
+        self.processes = self.descendants.find();
+        if self.processes.iter().any(|id| !self.lasting.contains(id)) {
+            self.sampled_peak = self.sampled_peak.max(self.resident());
+        }
+        // Mapped files do not count, as for the engines in this process. The cheap sum is too high
+        // where pages are shared, so the exact one has the last word.
+        let room = self.limit_bytes.unwrap_or(u64::MAX).saturating_sub(memory::allocated());
+        if self.total(&["RssAnon:", "RssShmem:"]) > room
+            && self.proportional(&["Pss_Anon:", "Pss_Shmem:"]) > room
+        {
+            std::process::exit(OUT_OF_MEMORY.into());
+        }
+    }
+
+    /// With each shared page counted once.
+    fn resident(&self) -> u64 {
+        match self.processes.len() {
+            ..=1 => self.total(&["VmRSS:"]),
+            _ => self.proportional(&["Pss:"]),
+        }
+    }
+
+    fn total(&self, fields: &[&str]) -> u64 {
+        self.processes.iter().map(|&id| system::status_bytes(id, fields)).sum()
+    }
+
+    fn proportional(&self, fields: &[&str]) -> u64 {
+        self.processes.iter().map(|&id| system::proportional_bytes(id, fields)).sum()
     }
 }

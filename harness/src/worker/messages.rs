@@ -4,8 +4,9 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use optbench_api::Error;
 use optbench_judge::{Answer, Reading, Spelling};
-use optbench_reports::{Stage, Status, Totals};
+use optbench_reports::{OperatorRecord, Stage, Status, Totals};
 use serde::{Deserialize, Serialize};
 
 use crate::queries::QueryText;
@@ -13,13 +14,27 @@ use crate::queries::QueryText;
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Request {
     /// Opens an engine on a store, in place of any earlier one. The reply is [`Opened`].
-    Open { guest: Guest, store: PathBuf, threads: usize, memory_bytes: u64, scratch: PathBuf },
+    Open { guest: Guest, store: PathBuf, limits: Limits, scratch: PathBuf },
+    /// Has the engine clear its caches. The reply is empty.
+    Reset,
+    /// Drops the engine's files from the page cache. The reply is empty.
+    Evict,
+    /// Has several clients execute queries at once. The reply is [`Loaded`].
+    Load(Round),
     /// Executes a batch, usually of one query. The reply is [`Ran`].
     Run { queries: Vec<(QueryText, Delivery)> },
-    /// Executes a query once more, for its plans. The reply is their text.
+    /// Executes a query once more, for its plans. The reply is [`Explained`].
     Explain { query: QueryText },
     /// Searches the query's right answers for this one. The reply is the judge's finding.
     Search { query: QueryText, answer: Box<Answer>, spelling: Spelling, patience: Duration },
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Limits {
+    pub open: Duration,
+    pub memory_bytes: u64,
+    pub threads: usize,
+    pub is_cold: bool,
 }
 
 /// What a worker runs.
@@ -55,6 +70,8 @@ pub struct Failure {
     pub message: String,
     /// Of a wrong or disputed answer, as a sample keeps them.
     pub differing_rows: String,
+    /// When a server that was busy wants to be asked again.
+    pub retry_after: Option<Duration>,
 }
 
 impl Failure {
@@ -64,13 +81,32 @@ impl Failure {
             stage: Stage::Timing,
             message: message.into(),
             differing_rows: String::new(),
+            retry_after: None,
         }
     }
 
     /// Marks a failure off the clock.
     pub fn during(self, stage: Stage) -> Self {
-        let activity = if stage == Stage::Opening { "opening" } else { "giving its full answer" };
+        let activity = match stage {
+            Stage::Opening => "opening",
+            Stage::Resetting => "clearing its caches",
+            _ => "giving its full answer",
+        };
         Self { stage, message: format!("while {activity}: {}", self.message), ..self }
+    }
+}
+
+impl From<&Error> for Failure {
+    fn from(error: &Error) -> Self {
+        let with = |status| Self::new(status, error.to_string());
+        match error {
+            Error::Unsupported(_) => with(Status::Unsupported),
+            Error::Truncated(_) => with(Status::Truncated),
+            Error::Crashed(_) => with(Status::Crashed),
+            Error::Timeout(_) => Self { stage: Stage::Serving, ..with(Status::Timeout) },
+            Error::Busy(delay, _) => Self { retry_after: Some(*delay), ..with(Status::Error) },
+            _ => with(Status::Error),
+        }
     }
 }
 
@@ -88,6 +124,51 @@ pub struct Opened {
     pub semantics: String,
     pub phases_ns: Totals,
     pub counters: Totals,
+    /// These are from the engine's profile.
+    pub versions: Vec<(String, String)>,
+    pub always_warm: Option<String>,
+    pub has_reset: bool,
+    pub has_plans: bool,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Explained {
+    pub text: String,
+    pub operators: Vec<OperatorRecord>,
+}
+
+/// Work for several clients.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Round {
+    pub queries: Vec<(QueryText, Delivery)>,
+    /// The numbers of the queries in each mix. A client that is free takes the next mix.
+    pub mixes: Vec<Vec<usize>>,
+    /// What each client runs first, off the clock.
+    pub warm_up: Vec<usize>,
+    pub clients: usize,
+    /// For one query.
+    pub timeout: Duration,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Loaded {
+    pub executions: Vec<Execution>,
+    /// The distinct ones, each with the number of its query.
+    pub answers: Vec<(usize, Answer)>,
+    pub peak_memory_bytes: u64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Execution {
+    pub query: usize,
+    pub mix: usize,
+    pub client: usize,
+    /// Since the round began.
+    pub started_ns: u64,
+    pub total_ns: u64,
+    pub fallbacks: Vec<String>,
+    /// The number of its answer in [`Loaded::answers`].
+    pub outcome: Reply<usize>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

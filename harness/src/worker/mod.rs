@@ -3,10 +3,12 @@
 mod arrivals;
 mod client;
 mod companions;
+mod crowd;
 mod messages;
 mod meter;
+mod process;
 mod server;
 
-pub use client::{Limits, Worker};
-pub use messages::{Failure, Opened, Ran};
+pub use client::Worker;
+pub use messages::{Delivery, Execution, Explained, Failure, Limits, Opened, Ran, Round};
 pub use server::serve;

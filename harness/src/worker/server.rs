@@ -2,37 +2,57 @@
 
 use std::io::{BufRead, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock, mpsc};
+use std::sync::{Arc, mpsc};
 use std::time::Instant;
 
 use optbench_api::{Context, Dataset, Engine, Error, Query, Recording, Registry, Semantics, Sink};
 use optbench_external::system;
 use optbench_judge::{Answer, Source};
 use optbench_reference::oracle::Reference;
-use optbench_reports::{Status, Totals};
+use optbench_reports::Totals;
 use optbench_store::Store;
 use serde::Serialize;
 
 use super::arrivals::Arrivals;
 use super::companions::Companions;
-use super::messages::{Delivery, Failure, Guest, Opened, Ran, Request, SentReply};
+use super::crowd;
+use super::messages::{
+    Delivery, Explained, Failure, Guest, Limits, Loaded, Opened, Ran, Request, Round, SentReply,
+};
 use super::meter::Meter;
 use crate::memory;
 use crate::queries::QueryText;
 
-static SCRATCH: OnceLock<PathBuf> = OnceLock::new();
-
 /// An open [`Guest`].
 enum Hosted {
-    Engine(Box<dyn Engine>),
+    Engine(Box<dyn Engine>, Origin),
     Oracle(Reference),
+}
+
+/// What an engine was opened with, and further instances of it are.
+#[derive(Clone)]
+struct Origin {
+    registry: Registry,
+    spec: String,
+    store: PathBuf,
+    limits: Limits,
+    scratch: PathBuf,
+    /// Those that it has named, beside the ones that it maps.
+    files: Vec<PathBuf>,
 }
 
 impl Hosted {
     fn source(&self) -> Source<'_> {
         match self {
-            Self::Engine(engine) => Source::Engine(&**engine),
+            Self::Engine(engine, _) => Source::Engine(&**engine),
             Self::Oracle(reference) => Source::Reference(reference),
+        }
+    }
+
+    fn origin(&self) -> Result<&Origin, Error> {
+        match self {
+            Self::Engine(_, origin) => Ok(origin),
+            Self::Oracle(_) => Err(Error::failed("the oracle is not measured")),
         }
     }
 }
@@ -47,63 +67,70 @@ pub fn serve(registry: &Registry) -> anyhow::Result<()> {
             .lines()
             .map_while(Result::ok)
             .try_for_each(|line| sender.send(line));
-        // The harness kills its workers, so it has been killed itself, and cannot tidy up.
-        SCRATCH.get().inspect(|scratch| drop(std::fs::remove_dir_all(scratch)));
         system::end_own_group()
     });
     let (mut hosted, companions) = (None, Companions::watch());
     for line in requests {
-        let source = hosted.as_ref().map(Hosted::source).ok_or(Error::failed("no engine is open"));
-        match serde_json::from_str(&line)? {
-            Request::Open { guest, store, threads, memory_bytes, scratch } => {
-                hosted = None;
-                memory::limit(memory_bytes);
-                SCRATCH.get_or_init(|| scratch.clone());
-                let registry = registry.clone().with_resources(memory_bytes, Some(scratch.clone()));
-                reply(open(&registry, &guest, &store, threads).map(|(opened, mut facts)| {
-                    hosted = Some(opened);
-                    // Only engines with files of their own start processes.
-                    if scratch.read_dir().is_ok_and(|mut entries| entries.next().is_some()) {
-                        companions.find(memory_bytes);
-                        facts.memory_bytes += companions.reset_peak();
-                    }
-                    facts
-                }))?;
-            }
-            Request::Run { queries } => {
-                reply(source.and_then(|source| run(source.engine(), queries, &companions)))?;
-            }
-            Request::Explain { query } => {
-                reply(source.and_then(|source| explain(source.engine(), query)))?;
-            }
-            Request::Search { query, answer, spelling, patience } => {
-                let (query, deadline) =
-                    (Query::new(query.text, query.base_iri), Instant::now() + patience);
-                reply(source.and_then(|source| {
-                    optbench_judge::search(source, query.algebra()?, &answer, spelling, deadline)
-                }))?;
-            }
-        }
+        let request = serde_json::from_str(&line)?;
+        companions.during(|| handle(request, &mut hosted, registry, &companions))?;
     }
     Ok(())
 }
 
-fn explain(engine: &dyn Engine, query: QueryText) -> Result<String, Error> {
+fn handle(
+    request: Request,
+    hosted: &mut Option<Hosted>,
+    registry: &Registry,
+    companions: &Companions,
+) -> anyhow::Result<()> {
+    let open_one = hosted.as_ref().ok_or(Error::failed("no engine is open"));
+    match request {
+        Request::Open { guest, store, limits, scratch } => {
+            *hosted = None;
+            memory::limit(limits.memory_bytes);
+            companions.limit(limits.memory_bytes);
+            reply(open(registry, guest, store, limits, scratch).map(|(opened, mut facts)| {
+                *hosted = Some(opened);
+                companions.find();
+                companions.reset_peak();
+                facts.memory_bytes += companions.peak();
+                facts
+            }))
+        }
+        Request::Reset => reply(open_one.and_then(|own| own.origin()?.registry.reset())),
+        Request::Evict => reply(open_one.and_then(|own| evict(own.origin()?, companions))),
+        Request::Load(round) => {
+            reply(open_one.and_then(|own| load(own.origin()?, round, companions)))
+        }
+        Request::Run { queries } => {
+            reply(open_one.and_then(|own| run(own.source().engine(), queries, companions)))
+        }
+        Request::Explain { query } => {
+            reply(open_one.and_then(|own| explain(own.source().engine(), query)))
+        }
+        Request::Search { query, answer, spelling, patience } => {
+            let (query, deadline) =
+                (Query::new(query.text, query.base_iri), Instant::now() + patience);
+            reply(open_one.and_then(|own| {
+                optbench_judge::search(own.source(), query.algebra()?, &answer, spelling, deadline)
+            }))
+        }
+    }
+}
+
+fn explain(engine: &dyn Engine, query: QueryText) -> Result<Explained, Error> {
     let (context, query) = (Context::explaining(), Query::new(query.text, query.base_iri));
     engine.execute(&query, &context, &mut optbench_api::Discard)?;
-    Ok(context.finish().sections.iter().map(|section| format!("{section}\n")).collect())
+    let recording = context.finish();
+    Ok(Explained {
+        text: recording.sections.iter().map(|section| format!("{section}\n")).collect(),
+        operators: crate::pictures::records(&recording.operators),
+    })
 }
 
 fn reply<T: Serialize>(outcome: Result<T, Error>) -> anyhow::Result<()> {
     let reply: SentReply<T> = outcome.map_err(|error| {
-        let (status, is_fatal) = match error {
-            Error::Unsupported(_) => (Status::Unsupported, false),
-            Error::Truncated(_) => (Status::Truncated, false),
-            Error::Crashed(_) => (Status::Crashed, true),
-            Error::Garbled(_) => (Status::Error, true),
-            _ => (Status::Error, false),
-        };
-        (Failure::new(status, error.to_string()), is_fatal)
+        (Failure::from(&error), matches!(error, Error::Crashed(_) | Error::Garbled(_)))
     });
     let mut line = serde_json::to_vec(&reply)?;
     line.push(b'\n');
@@ -112,36 +139,83 @@ fn reply<T: Serialize>(outcome: Result<T, Error>) -> anyhow::Result<()> {
     Ok(output.flush()?)
 }
 
-fn open(
-    registry: &Registry,
-    guest: &Guest,
-    store: &Path,
-    threads: usize,
-) -> Result<(Hosted, Opened), Error> {
-    let (start, context) = (Instant::now(), Context::default());
-    let dataset: Arc<dyn Dataset> = match store.is_dir() {
+fn open_data(store: &Path) -> Result<Arc<dyn Dataset>, Error> {
+    Ok(match store.is_dir() {
         true => Arc::new(optbench_sql::Ranges::open(store)?),
         false => Arc::new(Store::open(store).map_err(Error::failed)?),
-    };
-    let hosted = match guest {
-        Guest::Engine(spec) => Hosted::Engine(registry.open(spec, &dataset, threads, &context)?),
+    })
+}
+
+fn open(
+    registry: &Registry,
+    guest: Guest,
+    store: PathBuf,
+    limits: Limits,
+    scratch: PathBuf,
+) -> Result<(Hosted, Opened), Error> {
+    let (start, context) = (Instant::now(), Context::default());
+    let dataset = open_data(&store)?;
+    let mut hosted = match guest {
+        Guest::Engine(spec) => {
+            let registry =
+                registry.clone().with_resources(limits.memory_bytes, Some(scratch.clone()));
+            let registry = registry.starting_cold(limits.is_cold).sharing();
+            let engine = registry.open(&spec, &dataset, limits.threads, &context)?;
+            Hosted::Engine(
+                engine,
+                Origin { registry, spec, store, limits, scratch, files: Vec::new() },
+            )
+        }
         Guest::Oracle { is_opt_plus } => {
-            let semantics = if *is_opt_plus { Semantics::OptPlus } else { Semantics::Standard };
+            let semantics = if is_opt_plus { Semantics::OptPlus } else { Semantics::Standard };
             Hosted::Oracle(Reference::new(&*dataset, semantics)?)
         }
     };
     let open_ns = start.elapsed().as_nanos() as u64;
     drop(dataset);
-    let (phases_ns, counters) = totals(&context.finish());
+    let recording = context.finish();
+    let ((phases_ns, counters), profile) = (totals(&recording), recording.profile);
+    let has_files =
+        !profile.files.is_empty() || !system::mapped_files(std::process::id()).is_empty();
+    if let Hosted::Engine(_, origin) = &mut hosted {
+        origin.files = profile.files;
+    }
     let opened = Opened {
         open_ns,
         memory_bytes: memory::reset_peak(),
-        mapped_bytes: system::mapped_bytes().unwrap_or(0),
+        mapped_bytes: system::mapped_bytes(),
         semantics: hosted.source().engine().semantics().name().to_owned(),
         phases_ns,
         counters,
+        versions: profile.versions,
+        always_warm: profile
+            .always_warm
+            .or((!has_files).then_some("it reads its data from no file"))
+            .map(str::to_owned),
+        has_reset: profile.has_reset,
+        has_plans: profile.has_plans,
     };
     Ok((hosted, opened))
+}
+
+fn evict(origin: &Origin, companions: &Companions) -> Result<(), Error> {
+    system::release_mapped_pages();
+    let processes = companions.find().into_iter().chain([std::process::id()]);
+    let mut files = processes.flat_map(system::mapped_files).chain(origin.files.clone());
+    files.try_for_each(|file| system::evict(&file)).map_err(Error::failed)
+}
+
+/// The clients share the engine's memory in equal parts.
+fn load(origin: &Origin, round: Round, companions: &Companions) -> Result<Loaded, Error> {
+    let Origin { registry, spec, store, limits, scratch, .. } = origin.clone();
+    let registry =
+        registry.with_resources(limits.memory_bytes / round.clients as u64, Some(scratch));
+    let dataset = open_data(&store)?;
+    companions.reset_peak();
+    memory::reset_peak();
+    let open = move || registry.open(&spec, &dataset, limits.threads, &Context::default());
+    let loaded = crowd::run(round, open)?;
+    Ok(Loaded { peak_memory_bytes: memory::peak() + companions.peak(), ..loaded })
 }
 
 fn run(

@@ -2,11 +2,11 @@
 
 use crate::support::{Sandbox, columns};
 
-const ANSWER: &str = r#"echo '{"columns": ["who", "age"]}'
+pub const ANSWER: &str = r#"echo '{"columns": ["who", "age"]}'
 printf '<http://example.org/ann>\t7\n<http://example.org/ann>\t7\n<http://example.org/bob>\t\n'
 echo '{"done": true}'"#;
 
-fn script(on_query: &str) -> String {
+pub fn script(on_query: &str) -> String {
     format!("read -r load; echo '{{\"ready\": true}}'\nwhile read -r query; do\n{on_query}\ndone\n")
 }
 
@@ -78,4 +78,44 @@ fn counts_alone_can_be_verified() {
     let mut outcomes = columns(&samples, &["engine", "status", "evidence"]);
     outcomes.sort();
     assert_eq!(outcomes, ["hybrid ok reference", "oxigraph ok reference", "short wrong reference"]);
+}
+
+#[test]
+fn version_2_of_the_protocol_brings_phases_counters_fallbacks_and_a_plan() {
+    let notes = r#""done": true, "phases_ns": {"plan": 5}, "counters": {"probes": 3}, "fallbacks": ["gave up"],
+        "plan": {"operator": "my join", "estimated_rows": 9, "rows": 3, "time_ns": 70, "children": [{"operator": "my scan"}]}"#;
+    let first = script(&ANSWER.replace(r#""done": true"#, &notes.replace('\n', "")));
+    let second = first.replace(
+        r#""ready": true"#,
+        r#""ready": true, "protocol": 2, "name": "mine", "version": "0.7""#,
+    );
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("1.sh", first)
+        .write("3.sh", second.replace("l\": 2", "l\": 3"))
+        .write("2.sh", second);
+    let entries =
+        [1, 2, 3].map(|own| format!("{{ name: v{own}, command: [sh, {own}.sh] }}")).join(", ");
+    let samples = sandbox.measure(&format!(
+        "datasets: pets.ttl\nqueries: owners.rq\nrepetitions: 1\nengines: [{entries}]"
+    ));
+    let of = |name: &str| samples.iter().find(|own| own["engine"] == name).unwrap();
+    let told =
+        |name| ["status", "phases_ns", "counters", "fallbacks"].map(|key| of(name)[key].clone());
+    // To an engine of version 1, these are fields that optbench does not know.
+    assert_eq!(told("v1"), ["ok", "", "", ""]);
+    assert_eq!(told("v2"), ["ok", "plan=5", "probes=3", "gave up"]);
+    assert!(of("v3")["message"].contains("version 3"));
+    assert!(
+        sandbox.read("run/report.html").contains("my scan")
+            && sandbox.read("run/run.json").contains("\"mine\": \"0.7\"")
+    );
+
+    sandbox.write("e.yaml", format!("[{entries}]"));
+    let text =
+        sandbox.ok("explain --analyze --engines e.yaml --engine v2 --data pets.ttl owners.rq");
+    assert!(
+        text.lines().any(|line| line.split_whitespace().eq(["9", "3", "70.0", "ns", "my", "join"])),
+        "{text}"
+    );
 }

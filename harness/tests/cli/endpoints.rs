@@ -5,15 +5,32 @@ use std::net::TcpListener;
 
 use crate::support::{Sample, Sandbox, columns, wait_until};
 
-const TSV: &str = "200 OK\r\nContent-Type: text/tab-separated-values";
-const JSON: &str = "200 OK\r\nContent-Type: application/sparql-results+json";
-const ANN: &str = "<http://example.org/ann>\t7\n";
+pub const TSV: &str = "200 OK\r\nContent-Type: text/tab-separated-values";
+pub const JSON: &str = "200 OK\r\nContent-Type: application/sparql-results+json";
+pub const ANN: &str = "<http://example.org/ann>\t7\n";
 
 /// `answer` gets a request for `owners.rq`, and gives the reply's head and body.
-fn serve(
+pub fn serve(
     triples: usize,
-    answer: impl Fn(&str) -> (String, String) + Send + Copy + 'static,
+    answer: impl Fn(&str) -> (String, String) + Send + Sync + 'static,
 ) -> String {
+    listen(move |request| probed(triples, request).unwrap_or_else(|| answer(request)))
+}
+
+/// The reply to any request but one for `owners.rq`.
+pub fn probed(triples: usize, request: &str) -> Option<(String, String)> {
+    let body = match (request.contains("COUNT"), request.contains("who")) {
+        (false, true) => return None,
+        (true, true) => "?n\n3\n".into(),
+        (true, false) => format!("?n\n{triples}\n"),
+        (false, false) => format!("?p\n{}", "<e:p>\n".repeat(triples)),
+    };
+    Some((TSV.into(), body))
+}
+
+/// `answer` gets every request, with its head.
+pub fn listen(answer: impl Fn(&str) -> (String, String) + Send + Sync + 'static) -> String {
+    let answer = std::sync::Arc::new(answer);
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let url = format!("http://{}/sparql", listener.local_addr().unwrap());
     let reply = move |mut stream: std::net::TcpStream| {
@@ -24,34 +41,29 @@ fn serve(
             .take(length.map_or(0, |length| length.parse().unwrap()))
             .read_to_string(&mut request)
             .unwrap();
-        let (head, body) = match (request.contains("COUNT"), request.contains("who")) {
-            (false, true) => answer(&request),
-            (true, true) => (TSV.into(), "?n\n3\n".into()),
-            (true, false) => (TSV.into(), format!("?n\n{triples}\n")),
-            (false, false) => (TSV.into(), format!("?p\n{}", "<e:p>\n".repeat(triples))),
-        };
+        let (head, body) = answer(&request);
         let _ = write!(stream, "HTTP/1.1 {head}\r\nConnection: close\r\n\r\n{body}");
     };
     std::thread::spawn(move || {
-        listener
-            .incoming()
-            .flatten()
-            .for_each(|stream| drop(std::thread::spawn(move || reply(stream))))
+        for stream in listener.incoming().flatten() {
+            let reply = reply.clone();
+            std::thread::spawn(move || reply(stream));
+        }
     });
     url
 }
 
-fn whole(_: &str) -> (String, String) {
+pub fn whole(_: &str) -> (String, String) {
     (TSV.into(), format!("?who\t?age\n{ANN}{ANN}<http://example.org/bob>\t\n"))
 }
 
-fn suite(url: &str, keys: &str) -> String {
+pub fn suite(url: &str, keys: &str) -> String {
     format!(
         "datasets: pets.ttl\nqueries: owners.rq\nrepetitions: 1\ntimeout: 2s\nengines: [{{ name: server, endpoint: '{url}', {keys} }}]\n"
     )
 }
 
-fn outcome(url: &str, keys: &str) -> Sample {
+pub fn outcome(url: &str, keys: &str) -> Sample {
     Sandbox::new().measure(&suite(url, keys)).remove(0)
 }
 
@@ -147,6 +159,19 @@ fn https_trusts_only_the_given_certificate() {
     let request = "openssl req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out own.pem -subj /CN=test \
         -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE";
     assert!(tool(request).wait().unwrap().success());
+    // The server's own certificate comes second in the file.
+    assert!(
+        tool(
+            &request
+                .replace("key.pem", "other.key")
+                .replace("own.pem", "other.pem")
+                .replace("CN=test", "CN=other")
+        )
+        .wait()
+        .unwrap()
+        .success()
+    );
+    sandbox.write("both.pem", sandbox.read("other.pem") + &sandbox.read("own.pem"));
     let plain = serve(5, whole).replace("http://", "").replace("/sparql", "");
     let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
     let mut proxy = tool(&format!(
@@ -155,7 +180,7 @@ fn https_trusts_only_the_given_certificate() {
     wait_until("the proxy listens", || std::net::TcpStream::connect(("127.0.0.1", port)).is_ok());
     let url = format!("https://127.0.0.1:{port}/sparql");
     let [trusted, unknown] =
-        ["certificate: own.pem", ""].map(|keys| sandbox.measure(&suite(&url, keys)).remove(0));
+        ["certificate: both.pem", ""].map(|keys| sandbox.measure(&suite(&url, keys)).remove(0));
     proxy.kill().and_then(|()| proxy.wait()).unwrap();
     assert_eq!(trusted["status"], "ok", "{trusted:?}");
     assert!(unknown["message"].contains("certificate"), "{unknown:?}");

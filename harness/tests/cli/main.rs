@@ -1,26 +1,41 @@
 //! The command line, end to end. The ignored tests are those that `.ci/run` adds.
 
 mod analyze;
+#[cfg(unix)]
+mod artefact;
 mod bad_input;
 mod benchmarks;
+#[cfg(target_os = "linux")]
+mod cold;
 #[cfg(unix)]
 mod commands;
 #[cfg(unix)]
 mod endpoints;
+mod estimates;
 #[cfg(unix)]
 mod evidence;
 mod faults;
+#[cfg(unix)]
+mod figures;
 mod formats;
+mod growing;
 #[cfg(unix)]
 mod limits;
+#[cfg(unix)]
+mod load;
 mod manifests;
 mod manual;
 mod pages;
 mod peers;
+#[cfg(target_os = "linux")]
+mod processes;
 mod query;
 mod real_files;
 mod reproduce;
 mod run;
+mod serve;
+#[cfg(unix)]
+mod server_kinds;
 mod shared;
 mod standard;
 #[path = "../support/mod.rs"]

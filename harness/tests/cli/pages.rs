@@ -19,7 +19,7 @@ fn hostile_run() -> Sandbox {
 }
 
 /// The value of `script`, which is a function's body, once `page` has loaded in a laptop's window.
-fn probe(sandbox: &Sandbox, page: &str, script: &str) -> String {
+pub fn probe(sandbox: &Sandbox, page: &str, script: &str) -> String {
     let probe = format!(
         r#"<script>
         const all = (selector, within = document) => [...within.querySelectorAll(selector)];
@@ -134,7 +134,7 @@ fn a_table_and_a_figure_compile_in_latex() {
         let file = files.find(|file| file.extension().unwrap() == extension).unwrap();
         std::fs::copy(file, sandbox.path(format!("part.{extension}"))).unwrap();
     }
-    sandbox.write("paper.tex", r"\documentclass{article}\usepackage{graphicx}\begin{document}\input{part.tex}\includegraphics{part.pdf}\end{document}");
+    sandbox.write("paper.tex", r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}\input{part.tex}\includegraphics{part.pdf}\end{document}");
     let mut latex = Command::new("pdflatex");
     let ended = latex
         .args(["-halt-on-error", "-interaction=nonstopmode", "paper.tex"])

@@ -81,3 +81,21 @@ fn rows_that_other_threads_write_as_text_are_the_same() {
     });
     assert!(one.len() > 100_000 && one == three);
 }
+
+#[test]
+fn a_query_can_be_inline_or_come_from_standard_input() {
+    let sandbox = Sandbox::new();
+    let text = sandbox.read("owners.rq");
+    for command in ["query --data pets.ttl", "explain --data pets.ttl --format dot"] {
+        let expected = sandbox.ok(&format!("{command} owners.rq"));
+        let inline = sandbox.command(command).arg(&text).output().unwrap();
+        let input = std::fs::File::open(sandbox.path("owners.rq")).unwrap();
+        let piped = sandbox.command(command).arg("-").stdin(input).output().unwrap();
+        assert_eq!(
+            [inline, piped].map(|own| String::from_utf8(own.stdout).unwrap()),
+            [&*expected; 2]
+        );
+    }
+    sandbox.refuses("query --data pets.ttl ASK{", &["the query, line 1"]);
+    sandbox.refuses("query --data pets.ttl -", &["standard input is empty"]);
+}

@@ -201,3 +201,20 @@ fn a_respelt_number_is_named_and_never_counts_against_the_faithful_engine() {
         assert!(words.contains("only the spelling") || words.contains("by value"), "{words}");
     }
 }
+
+#[test]
+#[ignore = "needs Python with jsonschema and PyYAML"]
+fn the_schema_takes_the_built_in_suites_and_refuses_a_misspelt_key() {
+    let sandbox = Sandbox::new();
+    sandbox.write("schema.json", sandbox.ok("schema"));
+    let script = "import glob, json, sys, jsonschema, yaml
+check = jsonschema.Draft7Validator(json.load(open(sys.argv[1])))
+check.check_schema(check.schema)
+for path in glob.glob('../workloads/suites/*.yaml'):
+    suite = yaml.safe_load(open(path))
+    check.validate(suite)
+assert not check.is_valid({**suite, 'engines': [{'name': 'e', 'comand': []}]})";
+    let mut python = std::process::Command::new("python3");
+    let ended = python.args(["-c", script]).arg(sandbox.path("schema.json")).output().unwrap();
+    assert!(ended.status.success(), "{}", String::from_utf8_lossy(&ended.stderr));
+}

@@ -27,16 +27,27 @@ pub struct Ended {
 
 pub type Sample = HashMap<String, String>;
 
+/// `OPTBENCH` can name another build to test.
+fn program() -> PathBuf {
+    std::env::var_os("OPTBENCH").unwrap_or(env!("CARGO_BIN_EXE_optbench").into()).into()
+}
+
 impl Sandbox {
-    /// With `pets.ttl` and `owners.rq`. `OPTBENCH` can name another build to test.
+    /// With `pets.ttl` and `owners.rq`.
     pub fn new() -> Self {
-        Self::of_program(
-            std::env::var_os("OPTBENCH").unwrap_or(env!("CARGO_BIN_EXE_optbench").into()).into(),
-        )
+        Self::of_program(program())
+    }
+
+    pub fn on_disk() -> Self {
+        Self::within(TempDir::new_in(env!("CARGO_TARGET_TMPDIR")).unwrap(), program())
     }
 
     pub fn of_program(program: PathBuf) -> Self {
-        let sandbox = Self { folder: TempDir::new().unwrap(), program };
+        Self::within(TempDir::new().unwrap(), program)
+    }
+
+    fn within(folder: TempDir, program: PathBuf) -> Self {
+        let sandbox = Self { folder, program };
         sandbox.write_prefixed("pets.ttl", PETS).write_prefixed("owners.rq", OWNERS);
         sandbox
     }

@@ -1,4 +1,4 @@
-//! A table as LaTeX that needs no package, in as many `tabular`s as it takes to fit a page.
+//! A table as LaTeX in the style of booktabs, in as many `tabular`s as it takes to fit a page.
 
 use super::sheet::{Entry, Sheet};
 
@@ -9,6 +9,11 @@ const PAGE_HEIGHT: usize = 40;
 const GUTTER: usize = 3;
 /// Sentences are wrapped to this width, or to more if the page has room.
 const NARROWEST_PARAGRAPH: usize = 11;
+
+/// Lets a table compile without booktabs too, with plain rules.
+const RULES: &str = "\\providecommand{\\toprule}{\\hline}\\providecommand{\\midrule}{\\hline}\\providecommand{\\bottomrule}{\\hline}%";
+/// Sets box 0. In a narrower column than that of `article`, graphicx shrinks it to fit.
+const FITTED: &str = "\\ifdim\\wd0>\\linewidth\\ifdefined\\resizebox\\sbox2{\\usebox0}\\resizebox{\\linewidth}{!}{\\usebox2}\\else\\usebox0\\fi\\else\\usebox0\\fi";
 
 /// A column's number and width, and whether its entries are wrapped.
 #[derive(Clone, Copy)]
@@ -29,7 +34,7 @@ impl Sheet {
         }
         let legend = self.legend();
         parts.extend((!legend.is_empty()).then(|| escape(&legend.join(" ")) + "\n"));
-        format!("{{\\small\\noindent\n{}}}\n", parts.join("\\par\\medskip\\noindent\n"))
+        format!("{{{RULES}\n\\small\\noindent\n{}}}\n", parts.join("\\par\\medskip\\noindent\n"))
     }
 
     fn measure(&self, index: usize) -> Column {
@@ -77,17 +82,20 @@ impl Sheet {
             (false, false) => "r".to_owned(),
         };
         let formats: String = columns.iter().map(format).collect();
-        let mut text = format!("\\begin{{tabular}}{{{formats}}}\n\\hline\n");
+        let mut text = format!("\\sbox0{{\\begin{{tabular}}{{{formats}}}\n\\toprule\n");
         let heading = |index: usize| heading_lines(&self.header[index]);
         let height = columns.iter().map(|column| heading(column.index).count()).max();
         for number in 0..height.unwrap_or(0) {
             text += &line(&|index| heading(index).nth(number).unwrap_or_default().to_owned());
         }
-        text += "\\hline\n";
-        for row in rows {
+        text += "\\midrule\n";
+        for (index, row) in rows.iter().enumerate() {
+            if index > 0 && self.totals.first().is_some_and(|first| std::ptr::eq(first, *row)) {
+                text += "\\midrule\n";
+            }
             text += &line(&|index| row.get(index).map(spaced_text).unwrap_or_default());
         }
-        text + "\\hline\n\\end{tabular}\n"
+        format!("{text}\\bottomrule\n\\end{{tabular}}}}%\n{FITTED}\n")
     }
 }
 
@@ -98,7 +106,7 @@ fn spaced_text(entry: &Entry) -> String {
 
 /// An engine's options go on a second line.
 fn heading_lines(heading: &str) -> impl Iterator<Item = &str> {
-    heading.split_inclusive(':')
+    heading.split_inclusive([':', '@'])
 }
 
 /// Rows that fit one below another. An empty table has one group.
@@ -144,6 +152,8 @@ fn latex(character: char) -> String {
         '≤' => "$\\leq$".into(),
         '≥' => "$\\geq$".into(),
         '†' => "\\dag{}".into(),
+        '°' => "$^\\circ$".into(),
+        '§' => "\\S{}".into(),
         '‡' => "\\ddag{}".into(),
         '`' => "{}`".into(),
         '–' => "--".into(),

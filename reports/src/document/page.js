@@ -24,7 +24,7 @@ function sortBy(header, order) {
   body.append(...rows.map(({ row }) => row));
 }
 
-for (const header of document.querySelectorAll("th")) {
+for (const header of document.querySelectorAll("table:not(.tree) th")) {
   header.tabIndex = 0;
   header.onkeydown = (event) => event.key === "Enter" && header.click();
   header.onclick = () => sortBy(header, header.ariaSort === "ascending" ? "descending" : "ascending");
@@ -47,6 +47,23 @@ for (const choice of document.querySelectorAll("select.baseline")) {
   };
   choice.onchange = show;
   // On the way back from another page, a browser restores the choice without a change event.
+  addEventListener("pageshow", show);
+  show();
+}
+
+// The page holds each engine's plan of a query, and shows the two chosen ones side by side.
+for (const plans of document.querySelectorAll(".plans")) {
+  const choices = [...plans.querySelectorAll("select")];
+  if (choices.length === 0) continue;
+  const show = () => {
+    const chosen = choices.map((choice) => choice.selectedIndex);
+    plans.querySelectorAll(".pane").forEach((pane, index) => {
+      pane.hidden = !chosen.includes(index);
+      pane.style.order = chosen.indexOf(index);
+    });
+  };
+  choices[1].selectedIndex = 1;
+  for (const choice of choices) choice.onchange = show;
   addEventListener("pageshow", show);
   show();
 }

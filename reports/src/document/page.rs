@@ -76,6 +76,22 @@ impl Page {
         self.markup("</pre>\n");
     }
 
+    /// A table whose first column is a tree. Each row comes with its depth.
+    pub fn tree(&mut self, header: [&str; 4], rows: &[(usize, [Entry; 4])]) {
+        self.markup("<div class=\"scroll\"><table class=\"tree\"><thead><tr>");
+        header.iter().for_each(|name| self.element("th", name));
+        self.markup("</tr></thead><tbody>\n");
+        for (depth, [node, numbers @ ..]) in rows {
+            let (text, note) = (escape(&node.text), escape(&node.note));
+            self.html += &format!(
+                "<tr><td class=\"node\" style=\"--depth: {depth}\">{text}<small>{note}</small></td>"
+            );
+            self.html.extend(numbers.iter().map(|entry| cell(entry, false)));
+            self.markup("</tr>\n");
+        }
+        self.markup("</tbody></table></div>\n");
+    }
+
     /// Texts with their paths, in small type on one line after `label`.
     pub fn links(&mut self, label: &str, links: &[(&str, String)]) {
         let links: Vec<String> = links.iter().map(|(text, path)| anchor(text, path)).collect();
@@ -135,7 +151,8 @@ impl Page {
         self.markup("<div class=\"scroll\"><table>\n<thead><tr>");
         for (name, &is_left) in sheet.header.iter().zip(&is_left) {
             // An engine's options can go on further lines.
-            let name = escape(name).replace(':', ":<wbr>").replace('=', "=<wbr>");
+            let name =
+                escape(name).replace(':', ":<wbr>").replace('=', "=<wbr>").replace('@', "<wbr>@");
             self.html +=
                 &format!("<th{}>{name}</th>", if is_left { " class=\"left\"" } else { "" });
         }

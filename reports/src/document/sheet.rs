@@ -1,12 +1,11 @@
 //! A table whose entries carry marks, and the legend that follows from them.
 
 use crate::folder::{Check, DISPUTED_LEGEND, Status};
-use crate::results::{Cell, Estimate};
+use crate::results::{Caveats, Cell, Estimate};
 use crate::text::duration;
 
 /// Longer text is a sentence, which may be wrapped.
 pub(super) const LONGEST_WORD: usize = 28;
-const FALLBACK_LEGEND: &str = "† partly evaluated by another algorithm; the report says which.";
 
 #[derive(Clone, Default)]
 pub(crate) struct Entry {
@@ -25,7 +24,7 @@ pub(crate) struct Entry {
     /// It is a paper's value, and not ours.
     pub is_quoted: bool,
     pub is_disputed: bool,
-    pub has_fallback: bool,
+    pub caveats: Caveats,
     pub check: Check,
 }
 
@@ -43,6 +42,11 @@ impl Entry {
         Self { check, ..Self::new(text) }
     }
 
+    /// A number with the marks of what it rests on.
+    pub fn of(text: impl Into<String>, estimate: &Estimate) -> Self {
+        Self { caveats: estimate.caveats, ..Self::checked(text, estimate.check) }
+    }
+
     pub fn failure(status: Status) -> Self {
         let is_disputed = status == Status::Disputed;
         Self { is_alarming: true, is_disputed, ..Self::new(status.to_string()) }
@@ -51,8 +55,7 @@ impl Entry {
     /// A cell's median time with its marks, or its failure.
     pub fn time(cell: &Cell, format: fn(f64) -> String) -> Self {
         let Some(time) = cell.time else { return Self::failure(cell.status()) };
-        let has_fallback = !cell.outcome().fallbacks.is_empty();
-        Self { has_fallback, ..Self::checked(format(time.value), cell.check()) }
+        Self { caveats: cell.caveats, ..Self::checked(format(time.value), cell.check()) }
     }
 
     /// The geometric mean of penalised times, with the number of failures in brackets.
@@ -66,11 +69,11 @@ impl Entry {
         } else if failures > 0 {
             text += &format!(" ({failures})");
         }
-        Self { is_disputed: disputed > 0, ..Self::checked(text, mean.check) }
+        Self { is_disputed: disputed > 0, ..Self::of(text, &mean) }
     }
 
     pub(super) fn marks(&self) -> String {
-        format!("{}{}", if self.has_fallback { "†" } else { "" }, self.check.mark())
+        format!("{}{}", self.caveats.marks(), self.check.mark())
     }
 
     /// The marks come first, so that digits stay aligned.
@@ -129,10 +132,8 @@ impl Sheet {
 }
 
 pub(super) fn legend(entries: &[&Entry]) -> Vec<String> {
-    let mut sentences = Vec::new();
-    if entries.iter().any(|entry| entry.has_fallback) {
-        sentences.push(FALLBACK_LEGEND.to_owned());
-    }
+    let mut sentences: Vec<String> =
+        entries.iter().map(|entry| entry.caveats).collect::<Caveats>().legend().collect();
     for check in [Check::Partial, Check::Absent] {
         if entries.iter().any(|entry| entry.check == check) {
             sentences.push(format!("{} {}.", check.mark(), check.describe()));

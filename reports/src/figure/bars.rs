@@ -1,12 +1,11 @@
-//! Groups of bars, one group for each category.
+//! Groups of bars or boxes, one group for each category.
 
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::canvas::{self, Canvas, Drawn, FONT_SIZE, INK, LINE_HEIGHT, SMALL_FONT_SIZE, colour};
-use super::chart::{Plot, Value};
+use super::chart::{Drawing, Plot, Value};
 use super::scale::Frame;
-use crate::folder::Check;
 use crate::text::shorten_middle;
 
 const LONGEST_LABEL: usize = 28;
@@ -35,14 +34,17 @@ pub(super) fn draw(canvas: &Canvas, frame: &mut Frame, plot: &Plot) -> Drawn {
     }
 
     let slot = f64::from(frame_width) / plot.categories.len() as f64;
-    let count = plot.traces.len() as f64;
+    let is_alone = plot.drawing == Drawing::Alone;
+    let count = if is_alone { 1.0 } else { plot.traces.len() as f64 };
     // As a share of a slot.
     let width = (0.86 / count).min(WIDEST_BAR / slot);
     let size = ((1.5 * width * slot) as i32).clamp(11, SMALL_FONT_SIZE);
     for (rank, trace) in plot.traces.iter().enumerate() {
         for datum in &trace.data {
-            let start = datum.x + width * (rank as f64 - count / 2.0);
+            let start = datum.x + width * (if is_alone { 0.0 } else { rank as f64 } - count / 2.0);
             let (left, base) = frame.backend_coord(&(start, 0.0));
+            // Bars of ratios rise or fall from the level at which the two are equal.
+            let foot = plot.level.map_or(base, |level| frame.backend_coord(&(start, level)).1);
             let right = frame.backend_coord(&(start + width, 0.0)).0 - 1;
             let middle = (left + right) / 2;
             let word = datum.failure().unwrap_or_default();
@@ -50,16 +52,32 @@ pub(super) fn draw(canvas: &Canvas, frame: &mut Frame, plot: &Plot) -> Drawn {
                 Value::Measured(value) => {
                     let x = start + width / 2.0 - 0.5 / slot;
                     let top = frame.backend_coord(&(x, value)).1;
-                    canvas::bar(canvas, [(left, top), (right, base)], trace.style)?;
-                    frame.draw_series(
-                        datum
-                            .interval
-                            .map(|[low, high]| ErrorBar::new_vertical(x, low, value, high, INK, 4)),
-                    )?;
-                    if datum.check != Check::Full {
-                        let high = datum.interval.map_or(value, |[_, high]| high);
-                        let at = (middle, frame.backend_coord(&(x, high)).1 - 9);
-                        canvas::text(canvas, datum.check.mark(), at, FONT_SIZE, HPos::Center)?;
+                    let height = |value: f64| frame.backend_coord(&(x, value)).1;
+                    let whiskers = datum.spread.map(|own| [own[0], own[3]]).or(datum.interval);
+                    let marks_at =
+                        (middle, height(whiskers.map_or(value, |[_, high]| high)).min(foot) - 9);
+                    let box_ends = datum.spread.map(|own| [height(own[2]), height(own[1])]);
+                    let whisker = whiskers
+                        .map(|[low, high]| ErrorBar::new_vertical(x, low, value, high, INK, 4));
+                    if let Some([upper, lower]) = box_ends {
+                        frame.draw_series(whisker)?;
+                        let corners = [(left + 1, upper), (right - 1, lower)];
+                        canvas.draw(&Rectangle::new(corners, WHITE.filled()))?;
+                        canvas.draw(&Rectangle::new(
+                            corners,
+                            colour(trace.style).mix(0.55).filled(),
+                        ))?;
+                        canvas.draw(&Rectangle::new(corners, colour(trace.style)))?;
+                        canvas.draw(&PathElement::new(
+                            [(left + 1, top), (right - 1, top)],
+                            INK.stroke_width(2),
+                        ))?;
+                    } else {
+                        canvas::bar(canvas, [(left, top), (right, foot)], trace.style)?;
+                        frame.draw_series(whisker)?;
+                    }
+                    if !datum.marks().is_empty() {
+                        canvas::text(canvas, &datum.marks(), marks_at, FONT_SIZE, HPos::Center)?;
                     }
                 }
                 // A band to the top says that the engine is slow. No other failure shows that.

@@ -2,7 +2,7 @@
 
 use super::data::{Axis, Figure, Panel, Point, Series};
 use crate::folder::{Check, DISPUTED_LEGEND, EngineRecord, Stage, Status};
-use crate::results::{Cell, Estimate, Measure};
+use crate::results::{Caveats, Cell, ERROR_RATE, Estimate, Measure, quantile};
 use crate::text::duration;
 
 /// One or more plots with a common legend.
@@ -15,6 +15,9 @@ pub(crate) struct Chart {
     pub plots: Vec<Plot>,
     /// Sentences below the plots. Those that explain marks are added by themselves.
     pub notes: Vec<String>,
+    /// On paper. Without them, it is a column or a page wide, and as high as it needs.
+    pub width_inches: Option<f64>,
+    pub height_inches: Option<f64>,
 }
 
 #[derive(Default)]
@@ -22,9 +25,27 @@ pub(crate) struct Plot {
     pub title: String,
     pub x: Axis,
     pub y: Axis,
-    /// With any, the traces are bars and a datum's `x` is its category's number.
+    /// With any, a datum's `x` is its category's number.
     pub categories: Vec<String>,
+    /// The places on x that get a label, if not round numbers.
+    pub ticks: Vec<(f64, String)>,
+    pub drawing: Drawing,
+    /// A value on y that gets a line, such as a ratio of 1.
+    pub level: Option<f64>,
     pub traces: Vec<Trace>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Drawing {
+    /// Bars or boxes if there are categories, and else lines.
+    #[default]
+    Series,
+    /// Each trace has one category to itself.
+    Alone,
+    /// Points around a diagonal. Where `x` is no number, the engine on that axis has failed.
+    Scatter,
+    /// A row for each category, and a column for each trace. The values are ratios.
+    Heat,
 }
 
 pub(crate) struct Trace {
@@ -38,7 +59,12 @@ pub(crate) struct Datum {
     pub x: f64,
     pub(super) y: Value,
     pub(super) interval: Option<[f64; 2]>,
+    /// Makes it a box: the 5th, 25th, 75th and 95th percentile around its median.
+    pub(super) spread: Option<[f64; 4]>,
     pub check: Check,
+    pub caveats: Caveats,
+    /// Whether it is made of several results, some of which have failed.
+    pub has_failures: bool,
 }
 
 pub(super) enum Value {
@@ -52,19 +78,76 @@ pub(super) enum Value {
 
 impl Datum {
     pub fn new(x: f64, y: f64, check: Check) -> Self {
-        Self { x, y: Value::Measured(y), interval: None, check }
+        let caveats = Caveats::NONE;
+        Self {
+            x,
+            y: Value::Measured(y),
+            interval: None,
+            spread: None,
+            check,
+            caveats,
+            has_failures: false,
+        }
+    }
+
+    /// A mean or a ratio, with its marks and its interval.
+    pub fn of_estimate(x: f64, estimate: &Estimate) -> Self {
+        let interval = Some(estimate.interval(ERROR_RATE))
+            .filter(|[low, high]| 0.0 < *low && low < high && high / low < 100.0);
+        Self { interval, ..Self::new(x, estimate.value, Check::Full).resting_on(estimate) }
+    }
+
+    /// A box. `None` without values.
+    pub fn of_spread(x: f64, sorted: &[f64]) -> Option<Self> {
+        let [a, b, c, d] = [0.05, 0.25, 0.75, 0.95].map(|share| quantile(sorted, share));
+        Some(Self {
+            spread: Some([a?, b?, c?, d?]),
+            ..Self::new(x, quantile(sorted, 0.5)?, Check::Full)
+        })
+    }
+
+    /// With the estimate's marks.
+    pub fn resting_on(self, estimate: &Estimate) -> Self {
+        let Estimate { check, caveats, status, .. } = *estimate;
+        Self { check, caveats, has_failures: status != Status::Ok, ..self }
+    }
+
+    /// Elsewhere on x, and without its interval.
+    pub fn bare_at(self, x: f64) -> Self {
+        Self { x, interval: None, ..self }
+    }
+
+    /// With the word that stands in place of a value.
+    pub fn missing(x: f64, word: impl Into<String>) -> Self {
+        Self { y: Value::Missing(word.into()), ..Self::new(x, 0.0, Check::Full) }
+    }
+
+    /// The signs beside a marker, which shows the check itself.
+    pub(super) fn signs(&self) -> String {
+        format!("{}{}", if self.has_failures { "!" } else { "" }, self.caveats.marks())
+    }
+
+    /// Those above a bar.
+    pub(super) fn marks(&self) -> String {
+        self.signs() + self.check.mark()
     }
 
     /// A cell's median with its interval, or its failure. `None` if it lacks the measure.
     pub fn of(x: f64, cell: &Cell, measure: &Measure) -> Option<Self> {
-        let Estimate { value, status, check, .. } = cell.estimate(measure)?;
+        let Estimate { value, status, check, caveats, .. } = cell.estimate(measure)?;
         let y = match status {
             Status::Ok => Value::Measured(value),
             Status::Timeout if value.is_finite() => Value::OverLimit(value),
             _ => Value::Failed(status, cell.outcome().stage),
         };
         let median = cell.median(measure).filter(|median| median.low < median.high);
-        Some(Self { x, y, interval: median.map(|own| [own.low, own.high]), check })
+        let caveats = if status == Status::Ok { caveats } else { Caveats::NONE };
+        Some(Self {
+            y,
+            interval: median.map(|own| [own.low, own.high]),
+            caveats,
+            ..Self::new(x, value, check)
+        })
     }
 
     pub fn measured(&self) -> Option<f64> {
@@ -108,7 +191,11 @@ impl Chart {
     /// Explains each mark that the plots use, and then gives the chart's own notes.
     pub(super) fn footnotes(&self) -> Vec<String> {
         let data = || self.plots.iter().flat_map(Plot::data);
-        let mut notes = Vec::new();
+        let mut notes: Vec<String> =
+            data().map(|datum| datum.caveats).collect::<Caveats>().legend().collect();
+        if data().any(|datum| datum.has_failures) {
+            notes.push("! some of the queries failed.".to_owned());
+        }
         for (check, marker) in
             [(Check::Partial, "Dotted marker:"), (Check::Absent, "Hollow marker:")]
         {
@@ -135,10 +222,9 @@ impl Chart {
 impl From<&Figure> for Chart {
     fn from(figure: &Figure) -> Self {
         let datum = |point: &Point| Datum {
-            x: point.x,
             y: point.y.clone().map_or_else(Value::Missing, Value::Measured),
             interval: point.interval,
-            check: Check::Full,
+            ..Datum::new(point.x, 0.0, Check::Full)
         };
         let trace = |series: &Series| Trace {
             name: series.name.clone(),
@@ -151,8 +237,9 @@ impl From<&Figure> for Chart {
             y: panel.y.clone(),
             categories: panel.categories.clone(),
             traces: panel.series.iter().map(trace).collect(),
+            ..Plot::default()
         };
         let plots = figure.panels.iter().map(plot).collect();
-        Self { stem: figure.stem.clone(), title: figure.title.clone(), plots, notes: Vec::new() }
+        Self { stem: figure.stem.clone(), title: figure.title.clone(), plots, ..Self::default() }
     }
 }

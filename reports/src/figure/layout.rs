@@ -4,7 +4,8 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::canvas::{self, Canvas, Drawn, FONT_SIZE, LINE_HEIGHT, Pixel, SMALL_FONT_SIZE, colour};
-use super::chart::{Chart, Plot, Trace};
+use super::chart::{Chart, Drawing, Plot, Trace};
+use super::heat;
 use super::plot::{self, Margins};
 use crate::folder::Check;
 use crate::text::shorten;
@@ -17,6 +18,8 @@ pub(super) const DOTS_PER_INCH: f32 = 150.0;
 /// With the gaps between their groups.
 const MOST_BARS_IN_A_COLUMN: usize = 32;
 const INDENT: i32 = 12;
+/// A chosen height leaves a frame at least this much.
+const LOWEST_FRAME: i32 = 80;
 
 pub(super) struct Layout<'a> {
     chart: &'a Chart,
@@ -30,29 +33,54 @@ pub(super) struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     pub fn of(chart: &'a Chart) -> Self {
-        let bars = |plot: &Plot| plot.categories.len() * (plot.traces.len() + 1);
-        let has_many_bars = chart.plots.iter().any(|plot| bars(plot) > MOST_BARS_IN_A_COLUMN);
+        let bars = |plot: &Plot| {
+            plot.categories.len()
+                * if plot.drawing == Drawing::Alone { 2 } else { plot.traces.len() + 1 }
+        };
+        let labels = |plot: &Plot| {
+            plot.ticks.iter().map(|own| canvas::text_width(&own.1, FONT_SIZE)).max().unwrap_or(0)
+                * plot.ticks.len() as i32
+        };
+        let is_wide = |plot: &Plot| match plot.drawing {
+            Drawing::Heat => heat::size(plot).0 > COLUMN_WIDTH,
+            _ => bars(plot) > MOST_BARS_IN_A_COLUMN || labels(plot) > COLUMN_WIDTH - 130,
+        };
+        let has_wide_plots = chart.plots.iter().any(is_wide);
         let columns = match chart.plots.len() {
-            _ if has_many_bars => 1,
+            _ if has_wide_plots => 1,
             few @ ..=3 => few.max(1),
             4 => 2,
             _ => 3,
         };
-        let width = if columns == 1 && !has_many_bars { COLUMN_WIDTH } else { PAGE_WIDTH };
+        let dots = |inches: f64| (inches * f64::from(DOTS_PER_INCH)).round() as i32;
+        let usual_width = if columns == 1 && !has_wide_plots { COLUMN_WIDTH } else { PAGE_WIDTH };
+        let width = chart.width_inches.map_or(usual_width, dots);
         let margins = Margins::of(&chart.plots, width / columns as i32);
+        let around = margins.top + margins.bottom;
+        let plot_height = match chart.plots.first() {
+            Some(plot) if plot.drawing == Drawing::Heat => heat::size(plot).1,
+            Some(plot) if plot.drawing == Drawing::Scatter => around + 340,
+            _ => around + if has_wide_plots { 310 } else { 210 },
+        };
         let footnotes = chart.footnotes();
-        Self {
+        let mut layout = Self {
             chart,
             width,
             columns,
             margins,
-            plot_height: margins.top + margins.bottom + if has_many_bars { 310 } else { 210 },
+            plot_height,
             legend: legend(chart, width, 14),
             footnotes: footnotes
                 .iter()
                 .flat_map(|note| wrap(note, width, SMALL_FONT_SIZE))
                 .collect(),
+        };
+        if let Some(height) = chart.height_inches.map(dots) {
+            let rows = chart.plots.len().div_ceil(columns).max(1) as i32;
+            let spare = height - layout.size().1 as i32;
+            layout.plot_height = (plot_height + spare / rows).max(around + LOWEST_FRAME);
         }
+        layout
     }
 
     fn top_of_plots(&self) -> i32 {
@@ -80,7 +108,9 @@ impl<'a> Layout<'a> {
                 canvas::bar(canvas, [(x, y - 8), (x + 16, y + 8)], trace.style)?;
             } else {
                 let stroke = colour(trace.style).stroke_width(2);
-                canvas.draw(&PathElement::new([(x - 2, y), (x + 18, y)], stroke))?;
+                if self.chart.plots.iter().all(|plot| plot.drawing == Drawing::Series) {
+                    canvas.draw(&PathElement::new([(x - 2, y), (x + 18, y)], stroke))?;
+                }
                 canvas::marker(canvas, (x + 8, y), trace.style, Check::Full)?;
             }
             canvas::text(canvas, label, (x + 23, y), FONT_SIZE, HPos::Left)?;
@@ -100,11 +130,16 @@ impl<'a> Layout<'a> {
 fn legend(chart: &Chart, width: i32, top: i32) -> Vec<(&Trace, String, Pixel)> {
     let (mut x, mut y) = (INDENT, top);
     let mut entries: Vec<(&Trace, String, Pixel)> = Vec::new();
-    for trace in chart.plots.iter().flat_map(|plot| &plot.traces) {
+    for trace in chart
+        .plots
+        .iter()
+        .filter(|plot| plot.drawing != Drawing::Heat)
+        .flat_map(|plot| &plot.traces)
+    {
         if trace.name.is_empty() || entries.iter().any(|(known, ..)| known.name == trace.name) {
             continue;
         }
-        let label = shorten(&trace.name, characters_in(width, FONT_SIZE) - 5);
+        let label = shorten(&trace.name, characters_in(width, FONT_SIZE).saturating_sub(5).max(2));
         let needed = 40 + canvas::text_width(&label, FONT_SIZE);
         if x + needed > width {
             (x, y) = (INDENT, y + LINE_HEIGHT);

@@ -3,7 +3,7 @@
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::canvas::{self, Canvas, Drawn, GRID, LINE_HEIGHT, SMALL_FONT_SIZE, colour};
+use super::canvas::{self, Canvas, Drawn, GRID, LINE_HEIGHT, Pixel, SMALL_FONT_SIZE, colour};
 use super::chart::{Datum, Plot, Trace};
 use super::scale::Frame;
 use crate::folder::Check;
@@ -12,6 +12,8 @@ const MOST_MARKERS: usize = 12;
 const MARKER_SPACING: i32 = 11;
 /// Between the lowest lane and the frame.
 const GAP: i32 = 12;
+/// From the frame to a datum that has no place on x.
+pub(super) const BESIDE: i32 = 16;
 
 /// One for each kind of failure in the plot.
 pub(super) fn lanes(plot: &Plot) -> Vec<String> {
@@ -30,6 +32,10 @@ pub(super) fn lanes_height(plot: &Plot) -> i32 {
 
 pub(super) fn draw(canvas: &Canvas, frame: &mut Frame, plot: &Plot) -> Drawn {
     plot.traces.iter().try_for_each(|trace| draw_trace(canvas, frame, trace))?;
+    draw_lanes(canvas, frame, plot)
+}
+
+pub(super) fn draw_lanes(canvas: &Canvas, frame: &Frame, plot: &Plot) -> Drawn {
     (0..).zip(lanes(plot)).try_for_each(|(lane, word)| draw_lane(canvas, frame, plot, lane, &word))
 }
 
@@ -41,7 +47,8 @@ fn draw_trace(canvas: &Canvas, frame: &mut Frame, trace: &Trace) -> Drawn {
         frame.draw_series(LineSeries::new(places, colour.stroke_width(2)))?;
     }
     let has_failures = trace.data.iter().any(|datum| datum.measured().is_none());
-    let is_uniform = !has_failures && trace.data.windows(2).all(|two| two[0].check == two[1].check);
+    let is_uniform =
+        !has_failures && trace.data.windows(2).all(|two| two[0].marks() == two[1].marks());
     let step = if is_uniform { trace.data.len().div_ceil(MOST_MARKERS) } else { 1 };
     for (index, datum) in trace.data.iter().enumerate() {
         let Some(y) = datum.measured() else { continue };
@@ -49,10 +56,19 @@ fn draw_trace(canvas: &Canvas, frame: &mut Frame, trace: &Trace) -> Drawn {
             |[low, high]: [f64; 2]| ErrorBar::new_vertical(datum.x, low, y, high, colour, 5);
         frame.draw_series(datum.interval.map(whisker))?;
         if index % step == 0 {
-            canvas::marker(canvas, frame.backend_coord(&(datum.x, y)), trace.style, datum.check)?;
+            point(canvas, frame.backend_coord(&(datum.x, y)), trace.style, datum)?;
         }
     }
     Ok(())
+}
+
+/// A marker, with the datum's signs above it.
+pub(super) fn point(canvas: &Canvas, (x, y): Pixel, style: usize, datum: &Datum) -> Drawn {
+    canvas::marker(canvas, (x, y), style, datum.check)?;
+    match &*datum.signs() {
+        "" => Ok(()),
+        signs => canvas::text(canvas, signs, (x + 5, y - 10), SMALL_FONT_SIZE, HPos::Left),
+    }
 }
 
 /// Failures at the same `x` stand side by side.
@@ -66,9 +82,17 @@ fn draw_lane(canvas: &Canvas, frame: &Frame, plot: &Plot, lane: i32, word: &str)
     let mut markers = Vec::new();
     for trace in &plot.traces {
         let own = trace.data.iter().filter(|datum| datum.failure().as_deref() == Some(word));
-        markers.extend(own.map(|datum| (frame.backend_coord(&(datum.x, 0.0)).0, trace.style)));
+        let x = |datum: &Datum| {
+            if datum.x.is_nan() {
+                columns.end + BESIDE
+            } else {
+                frame.backend_coord(&(datum.x, 0.0)).0
+            }
+        };
+        markers.extend(own.map(|datum| (x(datum), trace.style)));
     }
-    markers.sort_by_key(|&(x, _)| x);
+    markers.sort_unstable();
+    markers.dedup();
     for together in markers.chunk_by(|a, b| a.0 == b.0) {
         let half_width = MARKER_SPACING * (together.len() as i32 - 1) / 2;
         for (rank, &(x, style)) in (0..).zip(together) {

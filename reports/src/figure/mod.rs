@@ -1,15 +1,17 @@
-//! Figures: panels of bars or lines, described as data and drawn by plotters.
+//! Figures: panels of bars, boxes, lines, points or coloured cells, described as data and drawn by plotters.
 
 mod bars;
 mod canvas;
 mod chart;
 mod data;
 mod files;
+mod heat;
 mod layout;
 mod lines;
 mod plot;
 mod scale;
+mod scatter;
 
-pub(crate) use chart::{Chart, Datum, Plot, Trace};
+pub(crate) use chart::{Chart, Datum, Drawing, Plot, Trace};
 pub use data::{Axis, Figure, Panel, Point, Series};
 pub(crate) use files::{CHART_FORMATS, PICTURE_FORMATS, save_chart, save_picture};

@@ -1,13 +1,12 @@
-//! One plot: its margins, its axes and its grid, and then its bars or lines.
+//! One plot: its margins, its axes and its grid, and then its data.
 
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::canvas::{self, Canvas, Drawn, FONT_SIZE, GRID, INK, LINE_HEIGHT, SMALL_FONT_SIZE};
-use super::chart::Plot;
+use super::chart::{Drawing, Plot};
 use super::scale::Scale;
-use super::{bars, lines};
-use crate::folder::Check;
+use super::{bars, heat, lines, scatter};
 use crate::text::shorten;
 
 /// The room around a frame.
@@ -31,6 +30,7 @@ impl Margins {
                 margins.bottom = margins.bottom.max(labels.unwrap_or(0) + title + 8);
             } else {
                 top += lines::lanes_height(plot);
+                margins.right = margins.right.max(scatter::side_width(plot));
                 for word in lines::lanes(plot) {
                     let needed = canvas::text_width(&word, SMALL_FONT_SIZE) + 8;
                     margins.left = margins.left.max(needed.min(width / 2));
@@ -49,12 +49,16 @@ pub(super) fn draw<'a>(
     plot: &Plot,
     margins: Margins,
 ) -> Drawn {
+    if plot.drawing == Drawing::Heat {
+        return heat::draw(area, plot);
+    }
     let width = area.dim_in_pixel().0 as i32;
     let frame_width = width - margins.left - margins.right;
     let title = shorten(&plot.title, (f64::from(width) / canvas::advance(FONT_SIZE)) as usize - 8);
     canvas::text(area, &title, (margins.left + frame_width / 2, 16), FONT_SIZE, HPos::Center)?;
 
-    let (x, y) = (x_scale(plot, frame_width), y_scale(plot));
+    let y = y_scale(plot);
+    let x = if plot.drawing == Drawing::Scatter { y.clone() } else { x_scale(plot, frame_width) };
     let mut frame = ChartBuilder::on(area)
         .margin_top(margins.top)
         .margin_right(margins.right)
@@ -74,10 +78,13 @@ pub(super) fn draw<'a>(
         .x_label_formatter(&|&tick| x.label(tick))
         .y_label_formatter(&|&tick| y.label(tick))
         .draw()?;
-    if plot.has_bars() {
-        bars::draw(canvas, &mut frame, plot)
-    } else {
-        lines::draw(canvas, &mut frame, plot)
+    let ends = frame.x_range();
+    frame
+        .draw_series(plot.level.map(|y| PathElement::new([(ends.start, y), (ends.end, y)], INK)))?;
+    match plot.drawing {
+        Drawing::Scatter => scatter::draw(canvas, &mut frame, plot),
+        _ if plot.has_bars() => bars::draw(canvas, &mut frame, plot),
+        _ => lines::draw(canvas, &mut frame, plot),
     }
 }
 
@@ -85,17 +92,22 @@ fn x_scale(plot: &Plot, frame_width: i32) -> Scale {
     if plot.has_bars() {
         return Scale::categories(plot.categories.len());
     }
+    if !plot.ticks.is_empty() {
+        return Scale::of_ticks(&plot.ticks, plot.x.is_logarithmic, frame_width);
+    }
     let values: Vec<f64> = plot.data().map(|datum| datum.x).collect();
     Scale::fit(&plot.x, &values, frame_width as usize / 70)
 }
 
 fn y_scale(plot: &Plot) -> Scale {
-    let mut values = Vec::new();
+    let mut values = Vec::from_iter(plot.level);
     for datum in plot.data() {
         values.extend(datum.interval.into_iter().flatten().chain(datum.measured()));
+        values.extend(datum.spread.into_iter().flatten());
+        values.extend(Some(datum.x).filter(|x| plot.drawing == Drawing::Scatter && !x.is_nan()));
     }
     let most = values.iter().copied().fold(0.0, f64::max);
-    if plot.has_bars() && plot.y.is_logarithmic {
+    if plot.has_bars() && plot.y.is_logarithmic && plot.level.is_none() {
         // Even the shortest bar must rise above the axis.
         let least = values.iter().copied().filter(|&value| value > 0.0).reduce(f64::min);
         values.extend(least.map(|least| 0.7 * least));
@@ -104,7 +116,7 @@ fn y_scale(plot: &Plot) -> Scale {
     if values.is_empty() {
         scale.remove_ticks();
     }
-    if plot.has_bars() && plot.data().any(|datum| datum.check != Check::Full) {
+    if plot.has_bars() && plot.data().any(|datum| !datum.marks().is_empty()) {
         scale.leave_room_above(most);
     }
     scale

@@ -7,6 +7,7 @@ use plotters::coord::ranged1d::{DefaultFormatting, KeyPointHint, Ranged};
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::{Cartesian2d, ChartContext, SVGBackend};
 
+use super::canvas::{FONT_SIZE, printable, text_width};
 use super::data::Axis;
 use crate::text::{Unit, compact, duration};
 
@@ -20,6 +21,8 @@ pub(super) struct Scale {
     is_logarithmic: bool,
     unit: Unit,
     ticks: Vec<f64>,
+    /// For each tick, unless they are written in the unit.
+    labels: Vec<String>,
 }
 
 impl Scale {
@@ -47,13 +50,46 @@ impl Scale {
                 ticks.retain(|tick| (tick - tick.round()).abs() < 1e-6);
             }
         }
-        Self { range, is_logarithmic: axis.is_logarithmic, unit: axis.unit, ticks }
+        Self {
+            range,
+            is_logarithmic: axis.is_logarithmic,
+            unit: axis.unit,
+            ticks,
+            labels: Vec::new(),
+        }
     }
 
     /// A slot around each whole number below `count`, and no ticks.
     pub fn categories(count: usize) -> Self {
         let range = -0.5..count as f64 - 0.5;
-        Self { range, is_logarithmic: false, unit: Unit::Count, ticks: Vec::new() }
+        Self {
+            range,
+            is_logarithmic: false,
+            unit: Unit::Count,
+            ticks: Vec::new(),
+            labels: Vec::new(),
+        }
+    }
+
+    /// Spans these ticks, which are in order. One whose label would touch the last is left out.
+    pub fn of_ticks(ticks: &[(f64, String)], is_logarithmic: bool, pixels: i32) -> Self {
+        let [least, most] = [ticks.first(), ticks.last()].map(|end| end.map_or(1.0, |own| own.0));
+        let range = match is_logarithmic {
+            true => least / (most / least).powf(0.08)..most * (most / least).powf(0.08),
+            false if least == most => least - 1.0..most + 1.0,
+            false => least - 0.1 * (most - least)..most + 0.1 * (most - least),
+        };
+        let mut scale = Self { range, is_logarithmic, ..Self::categories(0) };
+        let mut taken_until = i32::MIN;
+        for (tick, label) in ticks {
+            let (at, half) = (scale.map(tick, (0, pixels)), text_width(label, FONT_SIZE) / 2 + 2);
+            if at - half >= taken_until {
+                scale.ticks.push(*tick);
+                scale.labels.push(printable(label));
+                taken_until = at + half;
+            }
+        }
+        scale
     }
 
     /// For an axis on which nothing was measured.
@@ -76,6 +112,10 @@ impl Scale {
 
     /// All ticks of an axis have one notation.
     pub fn label(&self, tick: f64) -> String {
+        if let Some((_, label)) = self.ticks.iter().zip(&self.labels).find(|(own, _)| **own == tick)
+        {
+            return label.clone();
+        }
         match self.unit {
             Unit::Nanoseconds if tick != 0.0 => {
                 let text = duration(tick);

@@ -9,12 +9,12 @@ use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::parser::parse_message_type;
 
 use super::error::{Error, Result};
-use super::measurement::Measurement;
+use super::measurement::{Measurement, operators_as_text};
 
 type Texts = (&'static str, fn(&Measurement) -> String);
 type Numbers = (&'static str, fn(&Measurement) -> Option<u64>);
 
-const TEXTS: [Texts; 19] = [
+const TEXTS: [Texts; 21] = [
     ("dataset", |sample| sample.dataset.clone()),
     ("query", |sample| sample.query.clone()),
     ("engine", |sample| sample.engine.clone()),
@@ -34,13 +34,23 @@ const TEXTS: [Texts; 19] = [
     ("unchecked", |sample| sample.unchecked.clone()),
     ("stage", |sample| sample.stage.to_string()),
     ("differing_rows", |sample| sample.differing_rows.clone()),
+    ("variant", |sample| sample.variant.clone()),
+    ("operators", |sample| operators_as_text(&sample.operators)),
 ];
-const NUMBERS: [Numbers; 5] = [
+const NUMBERS: [Numbers; 13] = [
     ("repetition", |sample| Some(sample.repetition.into())),
     ("rows", |sample| sample.rows),
     ("total_ns", |sample| sample.total_ns),
     ("first_row_ns", |sample| sample.first_row_ns),
     ("peak_memory_bytes", |sample| sample.peak_memory_bytes),
+    ("threads", |sample| sample.threads.map(u64::from)),
+    ("clients", |sample| sample.clients.map(u64::from)),
+    ("mix", |sample| sample.mix.map(u64::from)),
+    ("client", |sample| sample.client.map(u64::from)),
+    ("sitting", |sample| sample.sitting.map(u64::from)),
+    ("started_ns", |sample| sample.started_ns),
+    ("failed_after_ns", |sample| sample.failed_after_ns),
+    ("first_run_ns", |sample| sample.first_run_ns),
 ];
 
 pub(crate) fn write_parquet(folder: &Path, samples: &[Measurement]) -> Result {

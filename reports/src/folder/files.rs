@@ -17,30 +17,46 @@ pub(crate) const MANIFEST: &str = "run.json";
 pub(crate) const MEASUREMENTS: &str = "measurements.csv";
 pub(super) const OPENINGS: &str = "openings.csv";
 
-/// The header and one line for `row`.
-fn to_csv(row: &impl Serialize, path: &Path) -> Result<(Vec<u8>, Vec<u8>)> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.serialize(row).map_err(|error| Error::damaged(path, error))?;
-    let mut header = writer.into_inner().map_err(|error| Error::damaged(path, error))?;
-    let line =
-        header.split_off(header.iter().position(|&byte| byte == b'\n').map_or(0, |end| end + 1));
-    Ok((header, line))
+/// How the names of a report's files start. The number of a data set follows.
+const EXHIBITS: [&str; 15] = [
+    "time",
+    "medians",
+    "rows",
+    "sweep",
+    "batches",
+    "summary",
+    "speedups",
+    "failures",
+    "unchecked",
+    "openings",
+    "groups",
+    "throughput",
+    "latency",
+    "load",
+    "estimates",
+];
+
+fn to_csv<T: Serialize>(rows: &[T], has_header: bool, path: &Path) -> Result<Vec<u8>> {
+    let mut writer = csv::WriterBuilder::new().has_headers(has_header).from_writer(Vec::new());
+    let written = rows.iter().try_for_each(|row| writer.serialize(row));
+    written.map_err(|error| Error::damaged(path, error))?;
+    writer.into_inner().map_err(|error| Error::damaged(path, error))
 }
 
 pub(super) fn write_rows<T: Serialize + Default>(path: &Path, rows: &[T]) -> Result {
-    let mut text = to_csv(&T::default(), path)?.0;
-    for row in rows {
-        text.extend(to_csv(row, path)?.1);
-    }
+    // The header comes only with a row.
+    let mut text = to_csv(&[T::default()], true, path)?;
+    text.truncate(text.iter().position(|&byte| byte == b'\n').map_or(0, |end| end + 1));
+    text.extend(to_csv(rows, false, path)?);
     replace(path, &text)
 }
 
-pub(super) fn append(path: &Path, row: &impl Serialize) -> Result {
-    let line = to_csv(row, path)?.1;
+pub(super) fn append<T: Serialize>(path: &Path, rows: &[T]) -> Result {
+    let lines = to_csv(rows, false, path)?;
     OpenOptions::new()
         .append(true)
         .open(path)
-        .and_then(|mut file| file.write_all(&line))
+        .and_then(|mut file| file.write_all(&lines))
         .map_err(Error::io(path))
 }
 
@@ -62,6 +78,13 @@ pub(crate) fn read_json<T: DeserializeOwned>(path: &Path, newest: u64) -> Result
     match json["format_version"].as_u64() {
         Some(version) if version > newest => Err(Error::Newer { path: path.to_owned(), version }),
         _ => serde_json::from_value(json).map_err(|error| Error::damaged(path, error)),
+    }
+}
+
+impl Manifest {
+    /// That of the run in `folder`.
+    pub fn read(folder: &Path) -> Result<Self> {
+        read_manifest(folder)
     }
 }
 
@@ -96,4 +119,17 @@ fn read_rows<T: DeserializeOwned>(path: &Path) -> Result<(StringRecord, Vec<T>)>
     let columns = reader.headers().map_err(damaged)?.clone();
     let rows = reader.into_deserialize().collect::<csv::Result<_>>().map_err(damaged)?;
     Ok((columns, rows))
+}
+
+/// Removes what a report has put into `figures` and `tables`, where users may have files too.
+pub(super) fn remove_exhibits(folder: &Path) -> Result {
+    let is_exhibit = |name: &str| {
+        matches!(name.split('-').collect::<Vec<_>>()[..],
+            [kind, number, _, ..] if EXHIBITS.contains(&kind) && number.parse::<u32>().is_ok())
+    };
+    let listings = ["figures", "tables"].map(|name| fs::read_dir(folder.join(name)));
+    let entries = listings.into_iter().flatten().flatten().flatten();
+    entries
+        .filter(|entry| is_exhibit(&entry.file_name().to_string_lossy()))
+        .try_for_each(|entry| fs::remove_file(entry.path()).map_err(Error::io(&entry.path())))
 }

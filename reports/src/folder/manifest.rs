@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::choice::FigureChoice;
+
 /// The version of the run folder format that this build writes.
-pub const FORMAT_VERSION: u64 = 1;
+pub const FORMAT_VERSION: u64 = 2;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -16,6 +18,43 @@ pub struct Manifest {
     pub experiment: Experiment,
     pub versions: BTreeMap<String, String>,
     pub machine: BTreeMap<String, String>,
+    /// `started`, `versions` and `machine` are those of the first sitting.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub later_sittings: Vec<Sitting>,
+    /// Those that the suite has chosen. They can change without any sample becoming stale.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub figures: Vec<FigureChoice>,
+    /// The names of the folders that this one combines.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub combines: Vec<String>,
+}
+
+/// One call of optbench that took samples.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Sitting {
+    pub started: String,
+    pub versions: BTreeMap<String, String>,
+    pub machine: BTreeMap<String, String>,
+}
+
+impl Manifest {
+    /// A sample's `sitting` counts these from 1.
+    pub fn sittings(&self) -> Vec<Sitting> {
+        let Self { started, versions, machine, .. } = self.clone();
+        [Sitting { started, versions, machine }]
+            .into_iter()
+            .chain(self.later_sittings.clone())
+            .collect()
+    }
+}
+
+impl Sitting {
+    /// Whether the machine differs, or the version of something that both have used.
+    pub(crate) fn is_unlike(&self, other: &Self) -> bool {
+        let differs = |(name, version)| other.versions.get(name).is_some_and(|own| own != version);
+        self.machine != other.machine || self.versions.iter().any(differs)
+    }
 }
 
 /// The suite with every default, set and path resolved. A run resumes only with an equal one.
@@ -41,6 +80,9 @@ pub struct DatasetRecord {
     /// A sentence for each kind of query that was asked for, and that the data cannot serve.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub left_out: Vec<String>,
+    /// Its place in a series of data sets from one generator.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sweep: Option<Sweep>,
 }
 
 /// What one sample times: a query, or a batch of them.
@@ -91,7 +133,7 @@ impl TaskRecord {
     }
 }
 
-/// A task's place in a series of tasks that differ in one parameter.
+/// A place in a series of tasks or data sets that differ in one parameter.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Sweep {
     pub name: String,
@@ -115,11 +157,56 @@ pub struct QueryRecord {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct EngineRecord {
+    /// With its variant, if it has one.
     pub name: String,
     pub spec: String,
     /// The number of its colour in figures.
     #[serde(default)]
     pub style: usize,
+    #[serde(default, skip_serializing_if = "Variant::is_empty")]
+    pub variant: Variant,
+}
+
+impl EngineRecord {
+    /// As the suite names it.
+    pub fn entry(&self) -> &str {
+        self.name.strip_suffix(&label("", &self.variant.to_string())).unwrap_or(&self.name)
+    }
+}
+
+/// Each swept parameter of an engine, with its value.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Variant(pub Vec<(String, String)>);
+
+impl Variant {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The name of this variant of a suite's entry, such as `hybrid@threads=2`.
+    pub fn label(&self, entry: &str) -> String {
+        label(entry, &self.to_string())
+    }
+
+    pub(crate) fn get(&self, parameter: &str) -> Option<&str> {
+        self.0.iter().find(|(key, _)| key == parameter).map(|(_, value)| value.as_str())
+    }
+
+    pub(crate) fn without(&self, parameter: &str) -> Self {
+        Self(self.0.iter().filter(|(key, _)| key != parameter).cloned().collect())
+    }
+}
+
+impl std::fmt::Display for Variant {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let pairs: Vec<String> =
+            self.0.iter().map(|(key, value)| format!("{key}={value}")).collect();
+        f.write_str(&pairs.join(","))
+    }
+}
+
+pub(super) fn label(entry: &str, variant: &str) -> String {
+    if variant.is_empty() { entry.to_owned() } else { format!("{entry}@{variant}") }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -133,6 +220,30 @@ pub struct Settings {
     pub timeout_ns: u64,
     pub memory_bytes: u64,
     pub threads: usize,
+    /// Whether each sample starts a fresh engine, with its files out of the page cache.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub cold: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub load: Option<Load>,
+}
+
+impl Settings {
+    /// What is timed, for a title.
+    pub(crate) fn describe(&self) -> String {
+        format!("{}{}", self.answers.describe(), if self.cold { " from cold" } else { "" })
+    }
+}
+
+/// The rounds in which several clients run mixes of the queries at once.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Load {
+    pub clients: Vec<u32>,
+    /// For each client in a round.
+    pub mixes: u32,
+    /// Queries and templates in their order. Without any, a mix has each once, in a drawn order.
+    pub mix: Vec<String>,
+    pub seed: u64,
 }
 
 /// The form in which timed runs deliver their answers.
@@ -147,7 +258,7 @@ pub enum Answers {
 }
 
 impl Answers {
-    pub(crate) fn describe(self) -> &'static str {
+    fn describe(self) -> &'static str {
         match self {
             Self::Terms => "writing every term",
             Self::Count => "counting rows",
@@ -166,6 +277,8 @@ pub enum Verify {
     Values,
     /// Only their number, for answers that are too large to fetch.
     Rows,
+    /// As `Values`, and a number may have any type, and is compared to 13 digits.
+    Numbers,
 }
 
 impl Experiment {

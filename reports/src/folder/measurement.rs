@@ -60,9 +60,50 @@ pub struct Measurement {
     /// Of a wrong or disputed answer, a line for each row that is `missing: ` or `extra: `.
     #[serde(default, with = "lines")]
     pub differing_rows: String,
+    /// The engine's swept parameters, such as `threads=2,memory=1GB`.
+    #[serde(default, with = "cell")]
+    pub variant: String,
+    pub threads: Option<u32>,
+    pub clients: Option<u32>,
+    /// Only under load: the numbers of the mix and of the client that ran it, from 1, and when the
+    /// query began in its round.
+    pub mix: Option<u32>,
+    pub client: Option<u32>,
+    pub started_ns: Option<u64>,
+    /// Under load, how long a failure kept its client.
+    pub failed_after_ns: Option<u64>,
+    /// Which of the manifest's sittings took it, from 1.
+    pub sitting: Option<u32>,
+    /// In the first repetition: the time of the query's very first run, which may have been a warm-up.
+    /// It is noted for engines that may have a cache of results.
+    pub first_run_ns: Option<u64>,
+    /// Beside `plan`: each operator before its operands.
+    #[serde(default, with = "json")]
+    pub operators: Vec<OperatorRecord>,
+}
+
+/// One operator of a plan that has run.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct OperatorRecord {
+    pub depth: usize,
+    pub operator: String,
+    pub estimated_rows: Option<f64>,
+    pub rows: Option<u64>,
+    pub time_ns: Option<u64>,
 }
 
 impl Measurement {
+    /// The engine with its variant, as the manifest and the reports name it.
+    pub fn label(&self) -> String {
+        super::manifest::label(&self.engine, &self.variant)
+    }
+
+    /// Whether it is one query of a round of mixes, and not a query that was timed alone.
+    pub fn is_under_load(&self) -> bool {
+        self.mix.is_some()
+    }
+
     /// Whether the query is known to take longer than the limit. A timeout off the clock says
     /// nothing about that.
     pub(crate) fn is_over_the_limit(&self) -> bool {
@@ -164,7 +205,7 @@ impl fmt::Display for Status {
     }
 }
 
-/// The part of a task in which a sample ended. Only `Timing` is on the clock.
+/// The part of a task in which a sample ended. Only `Timing` runs against the suite's time limit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -175,6 +216,10 @@ pub enum Stage {
     Opening,
     /// Fetching the full answer, to check it.
     Checking,
+    /// Clearing its caches.
+    Resetting,
+    /// On the clock, but ended by a time limit of the server's own.
+    Serving,
 }
 
 impl fmt::Display for Stage {
@@ -292,4 +337,29 @@ mod lines {
     pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
         Ok(cell::deserialize(deserializer)?.replace('␤', "\n"))
     }
+}
+
+/// A list as JSON in one cell, which is empty if the list is.
+mod json {
+    use super::*;
+
+    pub fn serialize<S: Serializer>(
+        list: &[OperatorRecord],
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&operators_as_text(list))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<Vec<OperatorRecord>, D::Error> {
+        match &*String::deserialize(deserializer)? {
+            "" => Ok(Vec::new()),
+            text => serde_json::from_str(text).map_err(serde::de::Error::custom),
+        }
+    }
+}
+
+pub(super) fn operators_as_text(list: &[OperatorRecord]) -> String {
+    if list.is_empty() { String::new() } else { serde_json::to_string(list).unwrap_or_default() }
 }

@@ -1,14 +1,19 @@
 //! The run folder's format, as `docs/formats.md` describes it.
 
+mod choice;
 mod columnar;
+mod copy;
 mod error;
 mod files;
 mod manifest;
 mod measurement;
+mod merge;
 mod migration;
 mod writer;
 
+pub use choice::{FigureChoice, FigureKind};
 pub(crate) use columnar::write_parquet;
+pub use copy::copy_run;
 pub use error::Error;
 pub(crate) use error::Result;
 pub(crate) use files::{
@@ -16,9 +21,10 @@ pub(crate) use files::{
     write_json,
 };
 pub use manifest::{
-    Answers, DatasetRecord, EngineRecord, Experiment, FORMAT_VERSION, Group, Manifest, QueryRecord,
-    Settings, Sweep, TaskRecord, Verify,
+    Answers, DatasetRecord, EngineRecord, Experiment, FORMAT_VERSION, Group, Load, Manifest,
+    QueryRecord, Settings, Sitting, Sweep, TaskRecord, Variant, Verify,
 };
 pub(crate) use measurement::{Check, DISPUTED_LEGEND, as_cell};
-pub use measurement::{Evidence, Measurement, Opening, Stage, Status, Totals};
+pub use measurement::{Evidence, Measurement, Opening, OperatorRecord, Stage, Status, Totals};
+pub use merge::combine;
 pub use writer::RunFolder;

@@ -6,30 +6,20 @@ use std::path::{Path, PathBuf};
 use super::error::{Error, Result};
 use super::files::{
     MANIFEST, MEASUREMENTS, OPENINGS, append, read_manifest, read_measurements, read_openings,
-    write_json, write_rows,
+    remove_exhibits, write_json, write_rows,
 };
-use super::manifest::{FORMAT_VERSION, Manifest};
+use super::manifest::{FORMAT_VERSION, Manifest, Sitting};
 use super::measurement::{Measurement, Opening};
-
-/// How the names of a report's files start. The number of a data set follows.
-const EXHIBITS: [&str; 10] = [
-    "time",
-    "medians",
-    "rows",
-    "sweep",
-    "batches",
-    "summary",
-    "speedups",
-    "failures",
-    "unchecked",
-    "openings",
-];
 
 /// A run folder that this process alone is writing.
 pub struct RunFolder {
     path: PathBuf,
     measurements: Vec<Measurement>,
     openings: Vec<Opening>,
+    /// As it is in the folder.
+    manifest: Manifest,
+    /// This call, until its first sample has made it one of the manifest's sittings.
+    new_sitting: Option<Sitting>,
     began_elsewhere: bool,
     _lock: File,
 }
@@ -37,43 +27,81 @@ pub struct RunFolder {
 impl RunFolder {
     /// Starts a run in `path`, or resumes the one there if it is of the same experiment.
     /// With `overwrite`, any earlier run's results are discarded.
-    pub fn open(path: &Path, mut manifest: Manifest, overwrite: bool) -> Result<Self> {
+    pub fn open(path: &Path, manifest: Manifest, overwrite: bool) -> Result<Self> {
+        let mut folder = Self::lock(path, manifest)?;
+        let holds_run = [MANIFEST, MEASUREMENTS].iter().any(|name| path.join(name).exists());
+        if holds_run && !overwrite {
+            let earlier = read_manifest(path)?;
+            if let Some(difference) = earlier.experiment.difference(&folder.manifest.experiment) {
+                return Err(Error::Changed { path: path.to_owned(), difference });
+            }
+            return folder.go_on_from(earlier);
+        }
+        // Old samples go before the new manifest comes, so that the two never meet.
+        if holds_run {
+            folder.rewrite()?;
+            remove_exhibits(path)?;
+        }
+        folder.write_manifest()?;
+        folder.rewrite().map(|()| folder)
+    }
+
+    /// Adds the manifest's engines, queries, data sets and repetitions to the run in `path`.
+    pub fn extend(path: &Path, manifest: Manifest) -> Result<Self> {
+        read_manifest(path)?;
+        let (folder, mut earlier) = (Self::lock(path, manifest)?, read_manifest(path)?);
+        earlier.experiment = earlier.experiment.extended_by(&folder.manifest.experiment).map_err(|cause| {
+            let cause = format!("this suite cannot extend the run, since {cause}; undo that change, give it a new name, or choose another folder with --out");
+            Error::Conflict { path: path.to_owned(), cause }
+        })?;
+        // Their names hold the numbers of the data sets, which may have changed.
+        remove_exhibits(path)?;
+        folder.go_on_from(earlier)
+    }
+
+    fn lock(path: &Path, manifest: Manifest) -> Result<Self> {
         fs::create_dir_all(path).map_err(Error::io(path))?;
         let lock = File::create(path.join(".lock")).map_err(Error::io(path))?;
         lock.try_lock().map_err(|error| match error {
             TryLockError::WouldBlock => Error::Busy(path.to_owned()),
             TryLockError::Error(cause) => Error::io(path)(cause),
         })?;
-        let mut folder = Self {
+        Ok(Self {
             path: path.to_owned(),
             measurements: Vec::new(),
             openings: Vec::new(),
+            manifest,
+            new_sitting: None,
             began_elsewhere: false,
             _lock: lock,
-        };
-        let holds_run = [MANIFEST, MEASUREMENTS].iter().any(|name| path.join(name).exists());
-        if holds_run && !overwrite {
-            let earlier = read_manifest(path)?;
-            folder.began_elsewhere =
-                (&earlier.versions, &earlier.machine) != (&manifest.versions, &manifest.machine);
-            if let Some(difference) = earlier.experiment.difference(&manifest.experiment) {
-                return Err(Error::Changed { path: path.to_owned(), difference });
-            }
-            folder.measurements = read_measurements(path)?;
-            folder.openings = read_openings(path)?;
-            // Writing them again drops a line that an interruption cut short.
-            folder.rewrite()?;
-        } else {
-            // Old samples go before the new manifest comes, so that the two never meet.
-            if holds_run {
-                folder.rewrite()?;
-                remove_exhibits(path)?;
-            }
-            manifest.format_version = FORMAT_VERSION;
-            write_json(&path.join(MANIFEST), &manifest)?;
-            folder.rewrite()?;
-        }
-        Ok(folder)
+        })
+    }
+
+    fn go_on_from(mut self, earlier: Manifest) -> Result<Self> {
+        let present = std::mem::replace(&mut self.manifest, earlier);
+        let sitting = present.sittings().swap_remove(0);
+        self.began_elsewhere = sitting.is_unlike(&self.manifest.sittings()[0]);
+        self.new_sitting = Some(sitting);
+        self.measurements = read_measurements(&self.path)?;
+        self.openings = read_openings(&self.path)?;
+        // Writing them again drops a line that an interruption cut short.
+        self.rewrite()?;
+        self.write_manifest().map(|()| self)
+    }
+
+    fn write_manifest(&mut self) -> Result {
+        self.manifest.format_version = FORMAT_VERSION;
+        write_json(&self.path.join(MANIFEST), &self.manifest)
+    }
+
+    /// Adds the versions of systems that could tell them only once they ran.
+    pub fn note_versions(&mut self, versions: Vec<(String, String)>) -> Result {
+        let Manifest { later_sittings, versions: first, .. } = &mut self.manifest;
+        let sitting = self.new_sitting.as_mut().or(later_sittings.last_mut());
+        let known = sitting.map_or(first, |sitting| &mut sitting.versions);
+        let count = known.len();
+        known.extend(versions);
+        if known.len() > count { self.write_manifest() } else { Ok(()) }
     }
 
     /// Whether the run resumes on another machine or version than it began on.
@@ -87,8 +115,19 @@ impl RunFolder {
 
     /// Adds a sample. It is in the file when this returns.
     pub fn record(&mut self, measurement: Measurement) -> Result {
-        append(&self.path.join(MEASUREMENTS), &measurement)?;
-        self.measurements.push(measurement);
+        self.record_all(vec![measurement])
+    }
+
+    /// Adds samples in one write.
+    pub fn record_all(&mut self, mut measurements: Vec<Measurement>) -> Result {
+        if let Some(sitting) = self.new_sitting.take() {
+            self.manifest.later_sittings.push(sitting);
+            self.write_manifest()?;
+        }
+        let sitting = 1 + self.manifest.later_sittings.len() as u32;
+        measurements.iter_mut().for_each(|sample| sample.sitting = Some(sitting));
+        append(&self.path.join(MEASUREMENTS), &measurements)?;
+        self.measurements.extend(measurements);
         Ok(())
     }
 
@@ -99,7 +138,7 @@ impl RunFolder {
             .iter()
             .any(|known| (&known.dataset, &known.engine) == (&opening.dataset, &opening.engine))
         {
-            append(&self.path.join(OPENINGS), &opening)?;
+            append(&self.path.join(OPENINGS), std::slice::from_ref(&opening))?;
             self.openings.push(opening);
         }
         Ok(())
@@ -109,7 +148,7 @@ impl RunFolder {
     pub fn discard(&mut self, is_discarded: impl Fn(&Measurement) -> bool) -> Result {
         for sample in self.measurements.extract_if(.., |sample| is_discarded(sample)) {
             self.openings
-                .retain(|own| (&own.dataset, &own.engine) != (&sample.dataset, &sample.engine));
+                .retain(|own| (&own.dataset, &own.engine) != (&sample.dataset, &sample.label()));
         }
         self.rewrite()
     }
@@ -126,19 +165,6 @@ impl RunFolder {
     }
 }
 
-/// Removes what a report has put into `figures` and `tables`, where users may have files too.
-fn remove_exhibits(folder: &Path) -> Result {
-    let is_exhibit = |name: &str| {
-        matches!(name.split('-').collect::<Vec<_>>()[..],
-            [kind, number, _, ..] if EXHIBITS.contains(&kind) && number.parse::<u32>().is_ok())
-    };
-    let listings = ["figures", "tables"].map(|name| fs::read_dir(folder.join(name)));
-    let entries = listings.into_iter().flatten().flatten().flatten();
-    entries
-        .filter(|entry| is_exhibit(&entry.file_name().to_string_lossy()))
-        .try_for_each(|entry| fs::remove_file(entry.path()).map_err(Error::io(&entry.path())))
-}
-
 #[cfg(test)]
 mod tests {
     use std::fs::OpenOptions;
@@ -150,7 +176,13 @@ mod tests {
     fn sample(engine: &str) -> Measurement {
         let counters = Totals(vec![("join_space".into(), 1e30), ("depth".into(), 2.0)]);
         let plan = "== Plan\nBGP\n".into();
-        Measurement { engine: engine.into(), counters, plan, ..Measurement::default() }
+        Measurement {
+            engine: engine.into(),
+            counters,
+            plan,
+            sitting: Some(1),
+            ..Measurement::default()
+        }
     }
 
     #[test]
@@ -238,7 +270,7 @@ d,q,e,4,ok,none,\"only the number of rows, with no independent engine\"
     #[test]
     fn a_newer_run_is_refused() {
         let folder = tempfile::tempdir().unwrap();
-        fs::write(folder.path().join(MANIFEST), r#"{"format_version": 2}"#).unwrap();
-        assert!(matches!(read_manifest(folder.path()), Err(Error::Newer { version: 2, .. })));
+        fs::write(folder.path().join(MANIFEST), r#"{"format_version": 3}"#).unwrap();
+        assert!(matches!(read_manifest(folder.path()), Err(Error::Newer { version: 3, .. })));
     }
 }

@@ -173,6 +173,7 @@ impl<'a> View<'a> {
             notes: Vec::from_iter(
                 (!absent.is_empty()).then(|| format!("Not run: {}.", absent.join(", "))),
             ),
+            ..Chart::default()
         }
     }
 

@@ -176,7 +176,7 @@ fn setting(results: &Results) -> String {
     let mut sentences = vec![format!(
         "On {}, {}. Medians of {} samples; whiskers are 95% intervals, or the range of under six samples.",
         data.join(", "),
-        experiment.settings.answers.describe(),
+        experiment.settings.describe(),
         results.repetitions()
     )];
     sentences.extend(results.gaps());

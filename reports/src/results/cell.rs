@@ -4,10 +4,14 @@ use std::collections::BTreeMap;
 
 use polars::prelude::{Column, DataFrame, PolarsResult};
 
+use super::caveats::Caveats;
 use super::estimate::Estimate;
 use super::measure::Measure;
 use super::statistics::Median;
 use crate::folder::{Check, Measurement, Opening, Status, Totals};
+
+const LEAST_CACHED_NS: u64 = 5_000_000;
+const LEAST_CACHED_RATIO: f64 = 10.0;
 
 /// The samples of one engine on one query and data set.
 pub(crate) struct Cell {
@@ -18,6 +22,7 @@ pub(crate) struct Cell {
     limit_ns: f64,
     /// `None` if any sample failed.
     pub time: Option<Median>,
+    pub caveats: Caveats,
 }
 
 /// In the order of their first samples.
@@ -25,6 +30,7 @@ pub(super) fn group(
     samples: &[Measurement],
     openings: &[Opening],
     limit_ns: f64,
+    caveats_of: &dyn Fn(&Measurement) -> Caveats,
 ) -> PolarsResult<Vec<Cell>> {
     if samples.is_empty() {
         return Ok(Vec::new());
@@ -45,8 +51,14 @@ pub(super) fn group(
         let samples: Vec<Measurement> = own.collect();
         let Measurement { dataset, engine, .. } = &samples[0];
         let opening = openings.iter().find(|own| own.dataset == *dataset && own.engine == *engine);
-        let mut cell =
-            Cell { opening: opening.cloned().unwrap_or_default(), samples, limit_ns, time: None };
+        let caveats = samples.iter().map(caveats_of).collect();
+        let mut cell = Cell {
+            opening: opening.cloned().unwrap_or_default(),
+            samples,
+            limit_ns,
+            time: None,
+            caveats,
+        };
         cell.time = cell.median(&Measure::default());
         cells.push(cell);
     }
@@ -123,7 +135,7 @@ impl Cell {
         } else {
             Estimate::UNKNOWN
         };
-        Some(estimate.resting_on(self.status(), self.check()))
+        Some(estimate.resting_on(self.status(), self.check()).with(self.caveats))
     }
 
     /// `None` if any sample failed.
@@ -131,11 +143,25 @@ impl Cell {
         self.time.and_then(|_| self.estimate(&Measure::default()))
     }
 
-    /// The time as a mean counts it: a failure takes the limit.
-    pub fn penalised_time(&self) -> Estimate {
-        self.time_estimate().unwrap_or_else(|| {
-            Estimate::exactly(self.limit_ns).resting_on(self.status(), Check::Full)
-        })
+    /// An engine that declines a query says nothing about how long it would take.
+    pub fn is_declined(&self) -> bool {
+        self.status() == Status::Unsupported
+    }
+
+    /// The time as a mean counts it: a failure takes the limit. `None` if the query was declined.
+    pub fn penalised_time(&self) -> Option<Estimate> {
+        let penalty = || Estimate::exactly(self.limit_ns).resting_on(self.status(), Check::Full);
+        (!self.is_declined()).then(|| self.time_estimate().unwrap_or_else(penalty))
+    }
+
+    /// How many times as long as the later runs the very first one took, if a cache of results is the
+    /// likely cause. Warming up explains less, and so does a cache of plans on all but short queries.
+    pub fn drop_after_first_run(&self) -> Option<f64> {
+        let first = self.samples[0].first_run_ns?;
+        let later = self.samples.iter().filter_map(|own| own.total_ns).filter(|&own| own != first);
+        let ratio = first as f64 / Median::of(later.map(|own| own as f64))?.value.max(1.0);
+        (self.time.is_some() && first >= LEAST_CACHED_NS && ratio >= LEAST_CACHED_RATIO)
+            .then_some(ratio)
     }
 
     /// The time of a query that gave no answer, which is shown as the limit. That one run may have been

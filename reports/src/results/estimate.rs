@@ -3,6 +3,7 @@
 //! Engines take turns, so their samples come in rounds. A ratio, a total or a mean is worked out for
 //! each round, which cancels the machine's drift, and only the result gets an interval.
 
+use super::caveats::Caveats;
 use super::statistics::{geometric_mean, interval};
 use crate::folder::{Check, Status};
 
@@ -30,6 +31,7 @@ pub(crate) struct Estimate {
     bounds: Bounds,
     pub status: Status,
     pub check: Check,
+    pub caveats: Caveats,
 }
 
 impl Estimate {
@@ -44,7 +46,13 @@ impl Estimate {
     }
 
     const fn within(value: f64, range: Range) -> Self {
-        Self { value, bounds: Bounds::Fixed(range), status: Status::Ok, check: Check::Full }
+        Self {
+            value,
+            bounds: Bounds::Fixed(range),
+            status: Status::Ok,
+            check: Check::Full,
+            caveats: Caveats::NONE,
+        }
     }
 
     /// Takes the samples in the order of their rounds.
@@ -56,6 +64,10 @@ impl Estimate {
     /// The same estimate, as the outcome of answers with this status and check.
     pub fn resting_on(self, status: Status, check: Check) -> Self {
         Self { status, check, ..self }
+    }
+
+    pub fn with(self, caveats: Caveats) -> Self {
+        Self { caveats, ..self }
     }
 
     /// `None` if it is free of noise.
@@ -133,7 +145,13 @@ impl Estimate {
         let status = match (self.status, other.status) {
             (Status::Ok, status) | (_, status @ Status::Disputed) | (status, _) => status,
         };
-        Self { value, bounds, status, check: self.check.max(other.check) }
+        Self {
+            value,
+            bounds,
+            status,
+            check: self.check.max(other.check),
+            caveats: self.caveats.and(other.caveats),
+        }
     }
 }
 

@@ -1,17 +1,22 @@
 //! A run's results. Every number in a report, a comparison or a claim comes from a [`Cell`].
 
+mod caveats;
 mod cell;
 mod estimate;
+mod load;
 mod measure;
 mod statistics;
 
 use std::collections::HashMap;
 use std::path::Path;
 
+pub(crate) use caveats::Caveats;
 pub(crate) use cell::{Cell, count_failures};
 pub(crate) use estimate::{ERROR_RATE, Estimate};
+pub(crate) use load::Throughput;
 pub(crate) use measure::Measure;
 use polars::prelude::PolarsResult;
+pub(crate) use statistics::quantile;
 
 use crate::folder::{self, Error, Manifest, Measurement, Opening, Result, TaskRecord};
 
@@ -20,7 +25,9 @@ pub(crate) struct Results {
     /// In the order in which they were taken.
     pub samples: Vec<Measurement>,
     pub openings: Vec<Opening>,
+    /// Of the queries that were timed alone.
     pub cells: Vec<Cell>,
+    pub throughputs: Vec<Throughput>,
     /// Where `cells` has each key.
     places: HashMap<[String; 3], usize>,
 }
@@ -37,10 +44,36 @@ impl Results {
         samples: Vec<Measurement>,
         openings: Vec<Opening>,
     ) -> PolarsResult<Self> {
-        let cells =
-            cell::group(&samples, &openings, manifest.experiment.settings.timeout_ns as f64)?;
+        let sittings = manifest.sittings();
+        let mut firsts: HashMap<&str, u32> = HashMap::new();
+        for sample in &samples {
+            let (first, own) =
+                (firsts.entry(&sample.dataset).or_insert(u32::MAX), sample.sitting.unwrap_or(1));
+            *first = own.min(*first);
+        }
+        let caveats_of = |sample: &Measurement| {
+            let (first, own) = (firsts[&*sample.dataset], sample.sitting.unwrap_or(1));
+            let sitting = |number: u32| sittings.get((number as usize).wrapping_sub(1));
+            // Curves compare data sets, so another machine is marked on all of them.
+            let is_from_elsewhere = sitting(own).is_some_and(|own| own.is_unlike(&sittings[0]));
+            Caveats {
+                has_fallback: !sample.fallbacks.is_empty(),
+                is_from_later: own != first && !is_from_elsewhere,
+                is_from_elsewhere,
+            }
+        };
+        let labelled = |own: &Measurement| Measurement {
+            engine: own.label(),
+            variant: String::new(),
+            ..own.clone()
+        };
+        let alone: Vec<_> =
+            samples.iter().filter(|own| !own.is_under_load()).map(labelled).collect();
+        let limit_ns = manifest.experiment.settings.timeout_ns as f64;
+        let cells = cell::group(&alone, &openings, limit_ns, &caveats_of)?;
+        let throughputs = load::group(&samples, &caveats_of);
         let places = cells.iter().map(|cell| cell.key().map(str::to_owned)).zip(0..).collect();
-        Ok(Self { manifest, samples, openings, cells, places })
+        Ok(Self { manifest, samples, openings, cells, throughputs, places })
     }
 
     /// The key is the data set, the query and the engine. `None` if that was not measured.
@@ -52,7 +85,7 @@ impl Results {
         self.cell(key)?.estimate(measure)
     }
 
-    /// Such as "5", or "5 to 40" after a reproduction has taken further samples.
+    /// Such as "5", or "5 to 40" after an extension, or a reproduction's further samples.
     pub fn repetitions(&self) -> String {
         let least = self.manifest.experiment.settings.repetitions;
         match self.samples.iter().map(|sample| sample.repetition).max() {
@@ -83,6 +116,22 @@ impl Results {
                         whole += usize::from(cell.is_some_and(is_finished));
                     }
                 }
+            }
+        }
+        if let Some(load) = &experiment.settings.load {
+            let rounds = experiment.settings.repetitions as usize;
+            for (data, (_, engine)) in experiment
+                .datasets
+                .iter()
+                .flat_map(|data| engines.iter().map(move |own| (data, own)))
+            {
+                let own = self
+                    .throughputs
+                    .iter()
+                    .filter(|own| own.dataset == data.name && own.engine == engine.name);
+                all += load.clients.len()
+                    * usize::from(own.clone().next().is_some() || self.throughputs.is_empty());
+                whole += own.filter(|own| own.rounds >= rounds).count();
             }
         }
         (whole < all || all == 0).then(|| {

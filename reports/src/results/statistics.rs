@@ -73,6 +73,12 @@ pub(super) fn interval(mut values: Vec<f64>, error_rate: f64) -> [f64; 2] {
         .map(|end| if is_logarithmic { end.exp() } else { end.max(floor) })
 }
 
+/// The least of the sorted values that at least this share of them does not exceed.
+pub(crate) fn quantile(sorted: &[f64], share: f64) -> Option<f64> {
+    let rank = (share * sorted.len() as f64 - 1e-9).ceil() as usize;
+    sorted.get(rank.max(1) - 1).copied()
+}
+
 pub(crate) fn geometric_mean(values: impl Iterator<Item = f64>) -> Option<f64> {
     let (sum, count) = values.fold((0.0, 0), |(sum, count), value| (sum + value.ln(), count + 1));
     (count > 0).then(|| (sum / f64::from(count)).exp())

@@ -1,11 +1,12 @@
 //! The figures of a run's report.
 
 use super::groups::Groups;
+use super::means::penalty_note;
 use super::summary::Summary;
 use crate::figure::{Axis, Chart, Datum, Plot, Trace};
 use crate::folder::{EngineRecord, TaskRecord};
 use crate::results::{Cell, Measure, count_failures};
-use crate::text::{Unit, duration, file_stem, shorten};
+use crate::text::{Unit, file_stem, shorten};
 
 /// A figure holds this many bars at most. Further queries go into further figures.
 const MAX_BARS: usize = 72;
@@ -44,7 +45,7 @@ fn bars(
     plot: impl Fn(&[(usize, f64)]) -> Plot,
 ) -> Vec<Chart> {
     let parts = items.len().div_ceil((MAX_BARS / summary.engines.len()).clamp(1, 16));
-    let (data, answers) = (shorten(&summary.title(), 70), summary.settings.answers.describe());
+    let (data, answers) = (shorten(&summary.title(), 70), summary.settings.describe());
     let chart = |(part, items): (usize, &[(usize, String)])| {
         let places: Vec<_> = items.iter().map(|own| own.0).zip((0..).map(f64::from)).collect();
         let categories = items.iter().map(|own| own.1.clone()).collect();
@@ -52,7 +53,7 @@ fn bars(
             stem: summary.stem(kind) + &part_suffix(part, parts),
             title: format!("{data}, {answers}: {about}"),
             plots: vec![Plot { categories, ..plot(&places) }],
-            notes: Vec::new(),
+            ..Chart::default()
         }
     };
     items.chunks(items.len().div_ceil(parts.max(1)).max(1)).enumerate().map(chart).collect()
@@ -82,27 +83,8 @@ pub(super) fn group_times(summary: &Summary, groups: &Groups) -> Vec<Chart> {
         plot(summary, places, &|x, group, engine| groups.datum(x, group, engine))
     });
     if let Some(failures) = count_failures(summary.all_cells()) {
-        let note = format!("A failure counts as {}. {failures}.", duration(summary.timeout_ns()));
+        let note = format!("{} {failures}.", penalty_note(summary.timeout_ns()));
         charts.iter_mut().for_each(|chart| chart.notes.push(note.clone()));
-    }
-    charts
-}
-
-/// Time against each swept parameter.
-pub(super) fn sweeps(summary: &Summary) -> Vec<Chart> {
-    let tasks = summary.tasks.iter().enumerate();
-    let swept: Vec<_> =
-        tasks.filter_map(|(query, task)| Some((query, task.sweep.as_ref()?))).collect();
-    let mut charts = Vec::new();
-    for steps in swept.chunk_by(|a, b| a.1.name == b.1.name) {
-        let name = &steps[0].1.name;
-        let places: Vec<_> = steps.iter().map(|(query, sweep)| (*query, sweep.value)).collect();
-        charts.push(Chart {
-            stem: format!("{}-{}", summary.stem("sweep"), file_stem(name)),
-            title: summary.title(),
-            plots: vec![Plot { x: Axis::linear(name, Unit::Count), ..time_plot(summary, &places) }],
-            notes: Vec::new(),
-        });
     }
     charts
 }
@@ -130,6 +112,7 @@ pub(super) fn responses(summaries: &[Summary], tasks: &[TaskRecord]) -> Vec<Char
                 .into_iter()
                 .collect(),
             plots,
+            ..Chart::default()
         }
     };
     (0..parts).map(chart).collect()

@@ -1,5 +1,6 @@
 //! The results by template or by family.
 
+use super::means;
 use super::summary::Summary;
 use crate::document::{Entry, Sheet};
 use crate::figure::Datum;
@@ -46,7 +47,7 @@ impl<'a> Groups<'a> {
     pub fn explain(&self) -> String {
         format!(
             "Each time is the geometric mean over the queries of a {}. A failure counts as the timeout, {}, and \
-             their number is in brackets.",
+             their number is in brackets. An unsupported query is left out.",
             self.kind,
             duration(self.summary.timeout_ns())
         )
@@ -54,26 +55,20 @@ impl<'a> Groups<'a> {
 
     /// `None` unless the engine was run on all of the group's queries.
     fn cells(&self, group: usize, engine: usize) -> Option<Vec<&Cell>> {
-        self.members[group].1.iter().map(|&query| self.summary.cells[query][engine]).collect()
+        self.summary.cells_on(&self.members[group].1, engine)
     }
 
     /// The times if any cell has an answer, and else the first failure.
     fn times(&self, group: usize, engine: usize) -> Option<Result<Vec<Estimate>, &Cell>> {
         let cells = self.cells(group, engine)?;
         Some(match cells.iter().any(|cell| cell.time.is_some()) {
-            true => Ok(cells.into_iter().map(Cell::penalised_time).collect()),
+            true => Ok(cells.into_iter().filter_map(Cell::penalised_time).collect()),
             false => Err(cells[0]),
         })
     }
 
     pub fn datum(&self, x: f64, group: usize, engine: usize) -> Option<Datum> {
-        match self.times(group, engine)? {
-            Ok(times) => {
-                let mean = Estimate::mean(&times);
-                Some(Datum::new(x, mean.value, mean.check))
-            }
-            Err(failure) => Datum::of(x, failure, &Default::default()),
-        }
+        means::datum(x, &self.cells(group, engine)?, &Default::default())
     }
 
     /// The rows of each of the group's queries that some engine answered.
@@ -112,7 +107,10 @@ impl<'a> Groups<'a> {
     fn entries(&self, group: usize) -> Vec<Entry> {
         let all: Vec<_> =
             (0..self.summary.engines.len()).map(|own| self.times(group, own)).collect();
-        let is_whole = |times: &&Vec<Estimate>| times.iter().all(|own| own.status == Status::Ok);
+        let queries = self.members[group].1.len();
+        let is_whole = |times: &&Vec<Estimate>| {
+            times.iter().filter(|own| own.status == Status::Ok).count() == queries
+        };
         let means: Vec<Estimate> = all
             .iter()
             .flatten()
@@ -121,13 +119,15 @@ impl<'a> Groups<'a> {
             .map(|own| Estimate::mean(own))
             .collect();
         let best = means.iter().min_by(|a, b| a.value.total_cmp(&b.value));
-        let entry = |(engine, times): (usize, &Option<Result<Vec<Estimate>, &Cell>>)| match times {
+        let entry = |times: &Option<Result<Vec<Estimate>, &Cell>>| match times {
             None => Entry::default(),
             Some(Err(failure)) => Entry::failure(failure.status()),
             Some(Ok(times)) => {
                 let (mean, mut entry) = (Estimate::mean(times), Entry::mean_time(times));
-                let mut cells = self.cells(group, engine).into_iter().flatten();
-                entry.has_fallback = cells.any(|cell| !cell.outcome().fallbacks.is_empty());
+                if times.len() < queries {
+                    entry.text += &format!(" ({} unsupported)", queries - times.len());
+                    return entry;
+                }
                 entry.sorts_as = Some(mean.value);
                 if let Some(best) = best {
                     entry.is_fastest = is_whole(&times) && !best.is_below(&mean, means.len() - 1);
@@ -136,6 +136,6 @@ impl<'a> Groups<'a> {
                 entry
             }
         };
-        all.iter().enumerate().map(entry).collect()
+        all.iter().map(entry).collect()
     }
 }

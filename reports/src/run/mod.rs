@@ -1,8 +1,14 @@
 //! The report of one run: a page with figures and tables, and a summary for the terminal.
 
 mod batches;
+mod chosen;
+mod curves;
+mod estimators;
 mod figures;
+mod finding;
 mod groups;
+mod load;
+mod means;
 mod page;
 mod plans;
 mod summary;
@@ -12,6 +18,8 @@ mod terminal;
 mod tests;
 
 use std::path::Path;
+
+pub use chosen::choose_figures;
 
 use crate::document::Report;
 use crate::folder::{self, Error, Result};

@@ -2,35 +2,33 @@
 
 use std::path::{Path, PathBuf};
 
+use super::curves::Curves;
 use super::groups::Groups;
+use super::load::UnderLoad;
 use super::summary::{Standing, Summary};
-use super::{batches, figures, plans, tables};
+use super::{batches, chosen, estimators, figures, finding, plans, tables};
 use crate::document::{Entry, Page, Sheet};
 use crate::figure::Chart;
-use crate::folder::{MEASUREMENTS, Manifest, Opening, Result};
+use crate::folder::{Experiment, MEASUREMENTS, Manifest, Opening, Result, Verify};
 use crate::results::Results;
 use crate::text::{bytes, count, duration};
 
 pub(super) fn write(folder: &Path, results: &Results, summaries: &[Summary]) -> Result<PathBuf> {
-    let (experiment, settings) =
-        (&results.manifest.experiment, &results.manifest.experiment.settings);
+    let experiment = &results.manifest.experiment;
     let mut page = Page::new(folder, &format!("optbench: {}", experiment.name));
     results.gaps().iter().for_each(|gaps| page.element("h3", gaps));
-    page.element(
-        "p",
-        &format!(
-            "Each time runs from the query's text to its last row, {}. Warm-ups: {}. Timed repetitions: {}, with the \
-             engines taking turns. Limits: {} and {}. Threads: {}. Answers are checked outside the timed \
-             runs, in full unless a mark says otherwise, and a wrong or disputed one earns no time.",
-            settings.answers.describe(),
-            settings.warmups,
-            results.repetitions(),
-            duration(settings.timeout_ns as f64),
-            bytes(settings.memory_bytes),
-            settings.threads,
-        ),
-    );
+    summaries.iter().for_each(|summary| findings(&mut page, summary));
+    page.element("p", &method(results));
     page.link("Every sample, as CSV", MEASUREMENTS);
+    if !results.manifest.figures.is_empty() {
+        page.element("h2", "The suite's figures");
+        chosen::draw(&mut page, &results.manifest.figures, summaries)?;
+    }
+    let sweeps: Vec<Chart> = Curves::all(summaries).iter().flat_map(Curves::charts).collect();
+    if !sweeps.is_empty() {
+        page.element("h2", "Sweeps");
+        draw(&mut page, sweeps)?;
+    }
     for of_dataset in summaries.chunk_by(|a, b| a.number == b.number) {
         of_dataset.iter().try_for_each(|summary| ranking(&mut page, summary))?;
         page.element("h2", &format!("{}: all engines", of_dataset[0].dataset.name));
@@ -41,6 +39,48 @@ pub(super) fn write(folder: &Path, results: &Results, summaries: &[Summary]) -> 
     page.save()
 }
 
+fn findings(page: &mut Page, summary: &Summary) {
+    page.markup("<div class=\"finding\">");
+    let under_load = UnderLoad::of(summary).and_then(|own| own.finding());
+    finding::of(summary).iter().chain(&under_load).for_each(|sentence| page.element("p", sentence));
+    page.markup("</div>\n");
+    for warning in summary.warnings() {
+        page.markup("<div class=\"warning\">");
+        page.element("p", &warning);
+        page.markup("</div>\n");
+    }
+}
+
+fn method(results: &Results) -> String {
+    let Experiment { settings, engines, .. } = &results.manifest.experiment;
+    let unless_swept =
+        |key: &str, value: String| match engines.iter().any(|own| own.variant.get(key).is_some()) {
+            true => "as each engine's name says".to_owned(),
+            false => value,
+        };
+    format!(
+        "Each time runs from the query's text to its last row, {}.{} Warm-ups: {}. Timed repetitions: {}, with the \
+         engines taking turns. Time limit: {}. Memory: {}. Threads: {}. Answers are checked outside the timed \
+         runs, in full unless a mark says otherwise, and a wrong or disputed one earns no time.{}",
+        settings.describe(),
+        if settings.cold {
+            " Each sample starts a fresh engine, with its files out of the page cache."
+        } else {
+            ""
+        },
+        settings.warmups,
+        results.repetitions(),
+        duration(settings.timeout_ns as f64),
+        unless_swept("memory", bytes(settings.memory_bytes)),
+        unless_swept("threads", settings.threads.to_string()),
+        if settings.verify == Verify::Numbers {
+            " Numbers are compared to 13 digits, whatever their type."
+        } else {
+            ""
+        },
+    )
+}
+
 fn draw(page: &mut Page, charts: Vec<Chart>) -> Result {
     charts.iter().try_for_each(|chart| page.chart(chart))
 }
@@ -48,6 +88,12 @@ fn draw(page: &mut Page, charts: Vec<Chart>) -> Result {
 fn ranking(page: &mut Page, summary: &Summary) -> Result {
     page.element("h2", &format!("{}: {} triples", summary.title(), count(summary.dataset.triples)));
     summary.remarks().iter().for_each(|remark| page.element("p", remark));
+    if let Some(under_load) = UnderLoad::of(summary) {
+        page.publish(&under_load.table())?;
+        page.element("p", under_load.explain());
+        draw(page, under_load.charts().into())?;
+        page.element("h3", "Each query alone");
+    }
     if let Some(groups) = Groups::of(summary) {
         page.element(
             "p",
@@ -59,8 +105,8 @@ fn ranking(page: &mut Page, summary: &Summary) -> Result {
     draw(page, figures::times(summary))?;
     speed_ups(page, summary)?;
     times(page, summary)?;
-    batches::table(summary).iter().try_for_each(|sheet| page.publish(sheet))?;
-    draw(page, figures::sweeps(summary))?;
+    let sheets = [batches::table(summary), estimators::table(summary)];
+    sheets.iter().flatten().try_for_each(|sheet| page.publish(sheet))?;
     for sheet in [tables::failures(summary), tables::unchecked(summary)] {
         // Even an empty one is saved, in place of any from before the run resumed.
         if sheet.rows.is_empty() { page.save_table(&sheet) } else { page.publish(&sheet) }?;
@@ -128,6 +174,9 @@ fn explain_means(summary: &Summary) -> String {
         }
         text += ".";
     }
+    if summary.all_cells().any(|cell| cell.is_declined()) {
+        text += " An unsupported query is never charged: its engine has no mean of all, and its speed-up covers the queries that both engines support.";
+    }
     text
 }
 
@@ -149,13 +198,19 @@ fn differences(page: &mut Page, summary: &Summary) {
 }
 
 fn details(page: &mut Page, summary: &Summary) {
-    page.element("h3", "Queries, checks, plans, phases and counters");
+    page.element("h3", "Why: queries, checks, plans, phases and counters");
+    page.element(
+        "p",
+        "A plan's rows and times are from one more run, on one thread. An operator's time includes that of its operands. \
+         An estimate stands where the planner made one, and is marked if it is off by ten times. A LIMIT can also cause that.",
+    );
     for (task, cells) in summary.tasks.iter().zip(&summary.cells) {
         page.markup("<details>");
         page.element("summary", &task.name);
         page.table(&tables::details(cells));
         task.queries.iter().for_each(|query| page.element("pre", &query.text));
         let outcomes = cells.iter().flatten().map(|cell| cell.outcome());
+        plans::side_by_side(page, cells);
         plans::draw(page, &outcomes.filter(|own| !own.plan.is_empty()).collect::<Vec<_>>());
         page.markup("</details>\n");
     }
@@ -180,6 +235,16 @@ fn setting(page: &mut Page, manifest: &Manifest) {
     rows.extend(
         manifest.machine.iter().chain(&manifest.versions).map(|(name, own)| row(name, own)),
     );
+    for (number, sitting) in (2..).zip(&manifest.later_sittings) {
+        let is_new = |(name, value): &(&String, &String)| {
+            manifest.machine.get(*name).or(manifest.versions.get(*name)) != Some(value)
+        };
+        let news = sitting.machine.iter().chain(&sitting.versions).filter(is_new);
+        let text = news.fold(sitting.started.clone(), |text, (name, value)| {
+            format!("{text}; {name}: {value}")
+        });
+        rows.push(row(&format!("sitting {number}"), &text));
+    }
     for data in &manifest.experiment.datasets {
         let size = bytes(data.store_bytes);
         rows.push(row(

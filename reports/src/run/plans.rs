@@ -1,7 +1,60 @@
 //! The plans of one query, with what differs between engines marked.
 
-use crate::document::Page;
-use crate::folder::Measurement;
+use crate::document::{Entry, Page};
+use crate::folder::{Measurement, OperatorRecord};
+use crate::results::Cell;
+use crate::text::{count, duration, quantity};
+
+/// An estimate that is off by this factor stands out.
+const ALARMING_ERROR: f64 = 10.0;
+
+/// The plans as they ran, as trees. A script shows two at a time, at first the quickest and the slowest.
+pub(super) fn side_by_side(page: &mut Page, cells: &[Option<&Cell>]) {
+    let timed = cells.iter().flatten().filter_map(|cell| Some((cell.time?.value, cell.outcome())));
+    let mut plans: Vec<_> = timed.filter(|(_, outcome)| !outcome.operators.is_empty()).collect();
+    plans.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let Some(slowest) = plans.pop() else { return };
+    plans.insert(plans.len().min(1), slowest);
+    page.markup("<div class=\"plans\">");
+    if plans.len() > 2 {
+        for label in [
+            "<p><label>Compare <select autocomplete=\"off\">",
+            "</select></label> <label>with <select autocomplete=\"off\">",
+        ] {
+            page.markup(label);
+            plans.iter().for_each(|(_, outcome)| page.element("option", &outcome.engine));
+        }
+        page.markup("</select></label></p>");
+    }
+    page.markup("<div class=\"panes\">");
+    for (time, outcome) in plans {
+        page.markup("<div class=\"pane\">");
+        page.element("h4", &format!("{}: {}", outcome.engine, duration(time)));
+        page.tree(
+            ["operator", "estimated", "rows", "time"],
+            &outcome.operators.iter().map(row).collect::<Vec<_>>(),
+        );
+        page.markup("</div>");
+    }
+    page.markup("</div></div>\n");
+}
+
+fn row(operator: &OperatorRecord) -> (usize, [Entry; 4]) {
+    let (title, details) = operator.operator.split_once('\n').unwrap_or((&operator.operator, ""));
+    let both = operator
+        .estimated_rows
+        .zip(operator.rows)
+        .map(|(estimated, rows)| [estimated.max(1.0), (rows as f64).max(1.0)]);
+    let is_alarming = both.is_some_and(|[a, b]| (a / b).max(b / a) >= ALARMING_ERROR);
+    let entry = |text: Option<String>| Entry::new(text.unwrap_or_default());
+    let entries = [
+        Entry { note: details.to_owned(), ..Entry::new(title) },
+        Entry { is_alarming, ..entry(operator.estimated_rows.map(|rows| quantity(rows.round()))) },
+        entry(operator.rows.map(count)),
+        entry(operator.time_ns.map(|time| duration(time as f64))),
+    ];
+    (operator.depth, entries)
+}
 
 pub(super) fn draw(page: &mut Page, outcomes: &[&Measurement]) {
     for (index, outcome) in outcomes.iter().enumerate() {

@@ -1,8 +1,8 @@
 //! The results that may be ranked against each other, and each engine's standing among them.
 
 use crate::folder::{Check, DatasetRecord, EngineRecord, Experiment, Settings, TaskRecord};
-use crate::results::{Cell, Estimate, Results};
-use crate::text::{count, file_stem, shorten};
+use crate::results::{Cell, Estimate, Results, Throughput};
+use crate::text::{count, file_stem, ratio, shorten};
 
 /// The results on one data set, of the engines whose answers mean the same.
 pub(super) struct Summary<'a> {
@@ -18,6 +18,7 @@ pub(super) struct Summary<'a> {
     pub engines: Vec<&'a EngineRecord>,
     /// By task, then by engine. `None` has not been measured.
     pub cells: Vec<Vec<Option<&'a Cell>>>,
+    pub throughputs: Vec<&'a Throughput>,
 }
 
 /// One engine's results over the queries of a data set.
@@ -25,7 +26,8 @@ pub(super) struct Standing {
     pub answered: usize,
     /// The geometric mean over the queries that every engine answered.
     pub common: Option<Estimate>,
-    /// The geometric mean over all shared queries, with each failure taking the timeout.
+    /// The geometric mean over all shared queries, with each failure taking the timeout. An engine
+    /// that declines any of them has none.
     pub penalised: Option<Estimate>,
 }
 
@@ -71,7 +73,20 @@ impl<'a> Summary<'a> {
         let row = |task: &&TaskRecord| engines.iter().map(|engine| cell(task, engine)).collect();
         let cells = tasks.iter().map(row).collect();
         let repetitions = results.repetitions();
-        Self { number, dataset, is_opt_plus, settings, repetitions, tasks, engines, cells }
+        let is_own =
+            |own: &&Throughput| own.dataset == dataset.name && own.is_opt_plus == is_opt_plus;
+        let throughputs = results.throughputs.iter().filter(is_own).collect();
+        Self {
+            number,
+            dataset,
+            is_opt_plus,
+            settings,
+            repetitions,
+            tasks,
+            engines,
+            cells,
+            throughputs,
+        }
     }
 
     pub fn title(&self) -> String {
@@ -94,6 +109,11 @@ impl<'a> Summary<'a> {
 
     pub fn all_cells(&self) -> impl Iterator<Item = &'a Cell> {
         self.cells.iter().flatten().flatten().copied()
+    }
+
+    /// `None` unless the engine was run on all of these queries.
+    pub fn cells_on(&self, queries: &[usize], engine: usize) -> Option<Vec<&'a Cell>> {
+        queries.iter().map(|&query| self.cells[query][engine]).collect()
     }
 
     pub fn cells_of(&self, engine: usize) -> impl Iterator<Item = &'a Cell> {
@@ -164,14 +184,48 @@ impl<'a> Summary<'a> {
     pub fn standing(&self, engine: usize) -> Standing {
         let median = |&query: &usize| self.time(query, engine);
         let mean = |times: Vec<Estimate>| (!times.is_empty()).then(|| Estimate::mean(&times));
-        let (shared, penalty) = (self.shared_queries(), Estimate::exactly(self.timeout_ns()));
+        let shared = self.shared_queries();
+        let penalised = shared.iter().map(|&query| self.penalised_time(query, engine));
         Standing {
             answered: shared.iter().filter_map(median).count(),
             common: mean(self.common_queries().iter().filter_map(median).collect()),
-            penalised: mean(
-                shared.iter().map(|query| median(query).unwrap_or(penalty.clone())).collect(),
-            ),
+            penalised: penalised.collect::<Option<_>>().and_then(mean),
         }
+    }
+
+    fn penalised_time(&self, query: usize, engine: usize) -> Option<Estimate> {
+        self.cells[query][engine]?.penalised_time()
+    }
+
+    /// The penalised means of two engines over the shared queries that neither declines, and the
+    /// number of those.
+    pub fn duel(&self, engines: [usize; 2]) -> Option<([Estimate; 2], usize)> {
+        let both = |query| {
+            self.penalised_time(query, engines[0]).zip(self.penalised_time(query, engines[1]))
+        };
+        let (first, second): (Vec<_>, Vec<_>) =
+            self.shared_queries().into_iter().filter_map(both).unzip();
+        (!first.is_empty())
+            .then(|| ([Estimate::mean(&first), Estimate::mean(&second)], first.len()))
+    }
+
+    /// A sentence for each engine whose repetitions look as if a cache had answered them.
+    pub fn warnings(&self) -> Vec<String> {
+        let warning = |(engine, name): (usize, &str)| {
+            let drops = self
+                .cells_of(engine)
+                .filter_map(|cell| Some((cell.drop_after_first_run()?, cell.key()[1])));
+            let drops: Vec<(f64, &str)> = drops.collect();
+            let (most, query) = drops.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
+            Some(format!(
+                "Warning: {name} may answer from a result cache. On {} of {} queries its later runs were far faster than the \
+                 first, by up to {} on {query}. Clear the cache with `reset`. A compiler's warm-up looks the same.",
+                drops.len(),
+                self.cells_of(engine).count(),
+                ratio(*most),
+            ))
+        };
+        self.engine_names().enumerate().filter_map(warning).collect()
     }
 
     /// Whether no engine beats this one on the query by more than the noise. An answer that

@@ -7,7 +7,7 @@ use crate::results::{Cell, ERROR_RATE, Estimate};
 use crate::text::{bytes, duration, quantity, ratio, shorten, significant};
 
 pub(super) fn mean(mean: Option<&Estimate>, format: fn(f64) -> String) -> Entry {
-    mean.map(|mean| Entry::checked(format(mean.value), mean.check)).unwrap_or_default()
+    mean.map(|mean| Entry::of(format(mean.value), mean)).unwrap_or_default()
 }
 
 /// What stands in place of a ratio whose interval includes 1. Times that lie far apart are no tie:
@@ -22,12 +22,24 @@ pub(super) fn faster(baseline: Option<&Estimate>, own: Option<&Estimate>) -> Ent
         return Entry::default();
     };
     let [low, high] = factor.interval(ERROR_RATE);
-    let mut entry = Entry::checked(ratio(factor.value), factor.check);
+    let mut entry = Entry::of(ratio(factor.value), &factor);
     if (low..=high).contains(&1.0) {
         (entry.text, entry.sorts_as) = (undecided(factor.value).to_owned(), Some(1.0));
     }
     if high.is_finite() && low < high {
         entry.note = format!("{}\u{a0}–\u{a0}{}", ratio(low), ratio(high));
+    }
+    entry
+}
+
+/// The speed-up over all the shared queries that neither engine declines.
+pub(super) fn faster_on_all(summary: &Summary, engine: usize, baseline: usize) -> Entry {
+    let Some(([base, own], queries)) = summary.duel([baseline, engine]) else {
+        return Entry::default();
+    };
+    let mut entry = faster(Some(&base), Some(&own));
+    if queries < summary.shared_queries().len() {
+        entry.text += &format!(" on {queries}");
     }
     entry
 }
@@ -66,17 +78,17 @@ pub(super) fn standings(summary: &Summary, standings: &[Standing], baseline: usi
     let all = summary.shared_queries().len();
     let row = |(engine, name): (usize, &str)| {
         let Standing { answered, common, penalised } = &standings[engine];
-        let speed_up = |base: &Option<Estimate>, own: &Option<Estimate>| match engine == baseline {
+        let speed_up = |entry: Entry| match engine == baseline {
             true => Entry { sorts_as: Some(1.0), ..Entry::new("baseline") },
-            false => faster(base.as_ref(), own.as_ref()),
+            false => entry,
         };
         vec![
             Entry::new(name),
             Entry::new(format!("{answered} of {all}")),
             mean(penalised.as_ref(), duration),
-            speed_up(&standings[baseline].penalised, penalised),
+            speed_up(faster_on_all(summary, engine, baseline)),
             mean(common.as_ref(), duration),
-            speed_up(&standings[baseline].common, common),
+            speed_up(faster(standings[baseline].common.as_ref(), common.as_ref())),
         ]
     };
     let header = ["engine", "answered", "all", "speed-up", "common", "speed-up"];
@@ -187,7 +199,7 @@ pub(super) fn speed_ups(summary: &Summary, standings: &[Standing], baseline: usi
     let (all, common) = (summary.shared_queries().len(), summary.common_queries().len());
     let base = &standings[baseline];
     if all > 0 {
-        let entry = |own: usize| faster(base.penalised.as_ref(), standings[own].penalised.as_ref());
+        let entry = |own: usize| faster_on_all(summary, own, baseline);
         sheet.totals.push(row(format!("all {all}"), &entry));
     }
     if (1..all).contains(&common) {

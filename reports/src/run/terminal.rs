@@ -1,8 +1,9 @@
 //! A summary as plain text.
 
 use super::groups::Groups;
+use super::load::UnderLoad;
 use super::summary::{Standing, Summary};
-use super::{batches, tables};
+use super::{batches, estimators, tables};
 use crate::document::{Entry, Sheet};
 use crate::folder::Status;
 use crate::results::{Cell, Estimate};
@@ -15,10 +16,14 @@ pub(super) fn render(summary: &Summary) -> String {
     let groups = Groups::of(summary);
     let mut sheet = groups.as_ref().map_or_else(|| times(summary), |own| by_group(summary, own));
     if all > 0 {
-        add_mean(&mut sheet, summary, all, |standing| standing.penalised);
+        add_mean(&mut sheet, summary, all, |own| own.penalised, &|own| {
+            tables::faster_on_all(summary, own, 0)
+        });
     }
     if (1..all).contains(&common) {
-        add_mean(&mut sheet, summary, common, |standing| standing.common);
+        let mean = |engine| summary.standing(engine).common;
+        let speed_up = |engine| tables::faster(mean(0).as_ref(), mean(engine).as_ref());
+        add_mean(&mut sheet, summary, common, |own| own.common, &speed_up);
     }
 
     let mut lines = vec![
@@ -26,7 +31,7 @@ pub(super) fn render(summary: &Summary) -> String {
             "{}: {} triples, {}, median of {}\n",
             summary.title(),
             count(summary.dataset.triples),
-            summary.settings.answers.describe(),
+            summary.settings.describe(),
             summary.repetitions,
         ),
         sheet.to_columns() + "\n",
@@ -39,14 +44,20 @@ pub(super) fn render(summary: &Summary) -> String {
             "The mean of {all} and its speed-up count a failure as the timeout, {limit}."
         ));
     }
+    if summary.all_cells().any(Cell::is_declined) {
+        lines.push("An unsupported query is never charged. A speed-up covers those that both engines support.".to_owned());
+    }
     if (1..all).contains(&common) {
         lines.push(format!("The mean of {common} covers the queries that every engine answered."));
     }
     lines.extend(summary.remarks());
+    lines.extend(summary.warnings());
     lines.extend(sheet.legend());
     lines.extend(messages(summary));
     let mut text = lines.join("\n") + "\n";
-    text.extend(batches::table(summary).map(|sheet| format!("\n{}", sheet.to_text())));
+    let under_load = UnderLoad::of(summary).map(|own| own.table());
+    let sheets = [batches::table(summary), estimators::table(summary), under_load];
+    text.extend(sheets.iter().flatten().map(|sheet| format!("\n{}", sheet.to_text())));
     text
 }
 
@@ -73,7 +84,7 @@ fn by_group(summary: &Summary, groups: &Groups) -> Sheet {
 /// Names the last column, and breaks the engines' names before it into lines.
 fn with_evidence(mut sheet: Sheet, summary: &Summary) -> Sheet {
     for name in sheet.header.iter_mut().rev().take(summary.engines.len()) {
-        *name = name.replace(':', "\n").replace(',', ",\n");
+        *name = name.replace(':', "\n").replace(',', ",\n").replace('@', "\n");
     }
     sheet.header.push("checked by".to_owned());
     sheet
@@ -84,18 +95,19 @@ fn add_mean(
     summary: &Summary,
     queries: usize,
     of: fn(Standing) -> Option<Estimate>,
+    speed_up: &dyn Fn(usize) -> Entry,
 ) {
     let means: Vec<_> = (0..summary.engines.len()).map(|own| of(summary.standing(own))).collect();
     let first = sheet.header.len() - 1 - means.len();
-    let row = |name: &str, entry: &dyn Fn(Option<&Estimate>) -> Entry| -> Vec<Entry> {
+    let row = |name: &str, entry: &dyn Fn(usize) -> Entry| -> Vec<Entry> {
         let start = [Entry::new(name)].into_iter().chain((1..first).map(|_| Entry::default()));
-        start.chain(means.iter().map(Option::as_ref).map(entry)).collect()
+        start.chain((0..means.len()).map(entry)).collect()
     };
-    let mut speed_ups = row("speed-up", &|own| tables::faster(means[0].as_ref(), own));
+    let mut speed_ups = row("speed-up", speed_up);
     speed_ups[first] = Entry::new("baseline");
     sheet.totals.extend([
         row("", &|_| Entry::default()),
-        row(&format!("mean of {queries}"), &|own| tables::mean(own, duration)),
+        row(&format!("mean of {queries}"), &|own| tables::mean(means[own].as_ref(), duration)),
         speed_ups,
     ]);
 }

@@ -2,12 +2,16 @@
 
 #![no_main]
 
+#[allow(dead_code)]
+#[path = "../../../engines/adapters/external/src/notes.rs"]
+mod notes;
+#[allow(dead_code)]
 #[path = "../../../engines/adapters/external/src/replies.rs"]
 mod replies;
 
 use std::io::BufReader;
 
-use optbench_api::Rows;
+use optbench_api::{Context, Rows};
 use replies::Replies;
 
 /// The answers up to the first failure.
@@ -16,7 +20,8 @@ fn answers(output: &[u8], buffer_bytes: usize) -> Vec<Rows> {
     let _ = replies.ready();
     let answer = || {
         let mut rows = Rows::default();
-        replies.answer(&mut rows).ok().map(|()| rows)
+        replies.answer(&mut rows).ok()?.notes().ok()?.record(&Context::explaining());
+        Some(rows)
     };
     let answers = std::iter::from_fn(answer).collect();
     let _ = replies.skip_unwanted_rows();

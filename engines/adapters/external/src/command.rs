@@ -1,6 +1,5 @@
 //! Engines that are programs, in any language.
 
-use std::cell::RefCell;
 use std::process::Command;
 
 use optbench_api::{
@@ -8,14 +7,14 @@ use optbench_api::{
 };
 use serde_json::json;
 
-use crate::{Conversation, Workspace, process};
+use crate::{Conversation, Turns, Workspace, process};
 
 pub const COMMAND: Entry =
     Entry::new("command", "a program that speaks the engine protocol", |setup| {
         let command = process::command_of(setup, "run")?;
         let command =
             command.ok_or_else(|| Error::Invalid("`command` needs `run=PROGRAM`".into()))?;
-        open(setup, Workspace::new(setup, "command")?, command)
+        open(setup, |_| Ok(command))
     })
     .with_options(&[
         OptionSpec::new(
@@ -28,24 +27,26 @@ pub const COMMAND: Entry =
     ]);
 
 struct Program {
-    conversation: RefCell<Conversation>,
+    conversation: Turns,
     _workspace: Workspace,
 }
 
 pub(crate) fn open(
     setup: &Setup,
-    workspace: Workspace,
-    mut command: Command,
+    command: impl FnOnce(&Workspace) -> Result<Command>,
 ) -> Result<Box<dyn Engine>> {
-    let scratch = workspace.once("scratch", |_| Ok(()))?;
-    let data = json!({ "data": workspace.export(setup)?, "scratch": scratch });
-    let conversation = Conversation::start(&mut command, setup, data)?.into();
-    Ok(Box::new(Program { conversation, _workspace: workspace }))
+    setup.shared(|| {
+        let workspace = Workspace::new(setup, setup.name())?;
+        let scratch = workspace.once("scratch", |_| Ok(()))?;
+        let data = json!({ "data": workspace.export(setup)?, "scratch": scratch });
+        let conversation = Conversation::start(&mut command(&workspace)?, setup, data)?.into();
+        Ok(Program { conversation, _workspace: workspace })
+    })
 }
 
 impl Engine for Program {
-    fn execute(&self, query: &Query, _: &Context, sink: &mut dyn Sink) -> Result {
+    fn execute(&self, query: &Query, context: &Context, sink: &mut dyn Sink) -> Result {
         let request = json!({ "text": query.text(), "base_iri": query.base_iri() });
-        self.conversation.borrow_mut().query(request, sink)
+        self.conversation.query(request, context, sink)
     }
 }

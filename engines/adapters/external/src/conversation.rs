@@ -2,21 +2,26 @@
 
 use std::io::{BufReader, Write};
 use std::process::{ChildStdin, ChildStdout, Command, Stdio};
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use optbench_api::{Error, Result, Setup, Sink};
+use optbench_api::{Context, Error, Result, Setup, Sink};
 use serde_json::{Value, json};
 
 use crate::process::Owned;
 use crate::replies::Replies;
 
+/// Every engine is spoken to in this version, and may refuse any other.
 pub(crate) const VERSION: u64 = 1;
+/// An engine can ask for any version up to this one.
+pub(crate) const NEWEST_VERSION: u64 = 2;
 
 /// A running engine that has loaded its data.
 pub struct Conversation {
     input: ChildStdin,
     replies: Replies<BufReader<ChildStdout>>,
     process: Owned,
+    version: u64,
 }
 
 impl Conversation {
@@ -30,20 +35,52 @@ impl Conversation {
             .zip(process.0.stdout.take())
             .ok_or_else(|| Error::failed("the engine has no pipes"))?;
         let replies = Replies::new(BufReader::with_capacity(1 << 16, output));
-        let mut this = Self { input, replies, process };
+        let mut this = Self { input, replies, process, version: VERSION };
+        setup.context().describe(|profile| {
+            profile.always_warm = Some("it loads the data anew at each start");
+        });
         (data["request"], data["protocol"]) = (json!("load"), json!(VERSION));
         (data["threads"], data["memory_bytes"]) =
             (json!(setup.threads()), json!(setup.memory_bytes()));
-        let index_bytes = setup.context().phase("load", || this.ask(&data, Replies::ready))?;
-        index_bytes.inspect(|&bytes| setup.context().count("index_bytes", bytes));
+        data["newest_protocol"] = json!(NEWEST_VERSION);
+        let context = setup.context();
+        let ready = context.phase("load", || this.ask(&data, Replies::ready))?;
+        ready.index_bytes.inspect(|&bytes| context.count("index_bytes", bytes));
+        this.version = ready.version();
+        if this.version > NEWEST_VERSION {
+            return Err(Error::Garbled(format!(
+                "the engine asks for version {} of the protocol; upgrade optbench",
+                this.version
+            )));
+        }
+        if this.version > VERSION {
+            context.describe(|profile| profile.has_plans = true);
+            ready.notes()?.record(context);
+        }
         Ok(this)
     }
 
     /// Sends a `query` request with the fields of `query`, and streams the answer to `sink`.
-    pub fn query(&mut self, mut query: Value, sink: &mut dyn Sink) -> Result {
+    pub fn query(&mut self, query: Value, sink: &mut dyn Sink) -> Result {
+        self.query_noting(query, &Context::default(), sink)
+    }
+
+    fn query_noting(&mut self, mut query: Value, context: &Context, sink: &mut dyn Sink) -> Result {
         self.replies.skip_unwanted_rows()?;
         query["request"] = json!("query");
-        self.ask(&query, |replies| replies.answer(sink))
+        let has_notes = self.version > VERSION;
+        if has_notes {
+            query["explain"] = json!(context.is_explaining());
+        }
+        match self.ask(&query, |replies| replies.answer(sink)) {
+            // The plan comes last, and `explain` alone wants no rows.
+            Err(Error::Stopped) if has_notes && context.is_explaining() => {
+                self.replies.skip_unwanted_rows()?.unwrap_or_default().notes()?.record(context);
+                Err(Error::Stopped)
+            }
+            Ok(done) if has_notes => done.notes().map(|notes| notes.record(context)),
+            outcome => outcome.map(drop),
+        }
     }
 
     fn ask<T>(
@@ -66,5 +103,26 @@ impl Conversation {
             self.process.0.try_wait().ok().flatten()
         });
         status.map(|status| format!("the engine ended with {status}"))
+    }
+}
+
+/// A conversation that several clients share. The protocol has room for one query at a time.
+pub struct Turns(Mutex<Conversation>);
+
+impl From<Conversation> for Turns {
+    fn from(conversation: Conversation) -> Self {
+        Self(conversation.into())
+    }
+}
+
+impl Turns {
+    /// As [`Conversation::query`]. What the engine tells beside its rows goes into `context`.
+    pub fn query(&self, query: Value, context: &Context, sink: &mut dyn Sink) -> Result {
+        let mut conversation = self.0.try_lock().unwrap_or_else(|_| {
+            context
+                .fallback("the clients took turns, since the engine answers one query at a time");
+            self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        });
+        conversation.query_noting(query, context, sink)
     }
 }

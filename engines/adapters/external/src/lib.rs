@@ -4,23 +4,25 @@
 mod command;
 mod conversation;
 mod endpoint;
-mod http;
+mod notes;
 pub mod peers;
 mod process;
 mod replies;
 mod serve;
+mod served;
 #[doc(hidden)]
 pub mod system;
 mod virtuoso;
 mod workspace;
 
 pub use command::COMMAND;
-pub use conversation::Conversation;
+pub use conversation::{Conversation, Turns};
 pub use endpoint::ENDPOINT;
 use optbench_api::Entry;
 use peers::Peer;
 pub use process::STOP_LOCK;
 pub use serve::serve;
+pub use served::HTTP;
 pub use workspace::Workspace;
 
 pub const VIRTUOSO: Entry = Peer::named("virtuoso").unwrap().entry();

@@ -1,7 +1,7 @@
 //! The processes that engines start.
 
 use std::fs::File;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 
 use optbench_api::{Error, Result, Setup};
@@ -25,11 +25,18 @@ pub(crate) fn command_of(setup: &Setup, key: &str) -> Result<Option<Command>> {
     Ok(Some(command))
 }
 
+pub(crate) fn find_in_path(program: &str) -> Option<PathBuf> {
+    let name = format!("{program}{}", std::env::consts::EXE_SUFFIX);
+    let path = std::env::var_os("PATH")?;
+    std::env::split_paths(&path).map(|folder| folder.join(&name)).find(|file| file.is_file())
+}
+
 /// A process that ends with its owner.
 pub(crate) struct Owned(pub Child);
 
 impl Owned {
     pub fn spawn(command: &mut Command) -> Result<Self> {
+        crate::system::mark_as_own(command);
         command.spawn().map(Self).map_err(|cause| {
             let program = command.get_program().display();
             Error::Failed(format!(

@@ -5,19 +5,39 @@ use std::io::{BufRead, Read};
 use optbench_api::{Error, Result, Sink};
 use serde::Deserialize;
 
+use crate::notes::Notes;
+
 const MAX_LINE_BYTES: u64 = 256 << 20;
 
 /// A line that is not a row.
-#[derive(Deserialize)]
-struct Message {
+#[derive(Default, Deserialize)]
+pub(crate) struct Message {
     #[serde(default)]
     ready: bool,
-    index_bytes: Option<f64>,
+    pub index_bytes: Option<f64>,
     columns: Option<Vec<String>>,
     #[serde(default)]
     done: bool,
     unsupported: Option<String>,
     error: Option<String>,
+    /// In version 1 these mean nothing, so they can be anything.
+    #[serde(flatten)]
+    others: serde_json::Map<String, serde_json::Value>,
+}
+
+impl Message {
+    /// The version of the protocol that it asks for.
+    pub fn version(&self) -> u64 {
+        self.others.get("protocol").and_then(serde_json::Value::as_u64).unwrap_or(1)
+    }
+
+    pub fn notes(self) -> Result<Notes> {
+        serde_json::from_value(self.others.into()).map_err(|cause| {
+            Error::Failed(format!(
+                "the engine's phases, counters or plan are malformed: {cause}; see the protocol's manual"
+            ))
+        })
+    }
 }
 
 pub(crate) struct Replies<R> {
@@ -31,24 +51,25 @@ impl<R: BufRead> Replies<R> {
         Self { output, is_amid_answer: false }
     }
 
-    /// The reply to `load`, with the size of the engine's index if it tells.
-    pub fn ready(&mut self) -> Result<Option<f64>> {
+    /// The reply to `load`.
+    pub fn ready(&mut self) -> Result<Message> {
         match self.message()? {
-            Message { ready: true, index_bytes, .. } => Ok(index_bytes),
+            message if message.ready => Ok(message),
             _ => Err(Error::Garbled(r#"the reply to `load` must be {"ready": true}"#.into())),
         }
     }
 
-    pub fn skip_unwanted_rows(&mut self) -> Result {
-        if std::mem::take(&mut self.is_amid_answer) {
-            self.rows(&mut |_, _| Ok(()))?;
-            let _ = self.message();
+    /// Returns the message after them.
+    pub fn skip_unwanted_rows(&mut self) -> Result<Option<Message>> {
+        if !std::mem::take(&mut self.is_amid_answer) {
+            return Ok(None);
         }
-        Ok(())
+        self.rows(&mut |_, _| Ok(()))?;
+        Ok(self.message().ok())
     }
 
-    /// Streams the reply to `query`.
-    pub fn answer(&mut self, sink: &mut dyn Sink) -> Result {
+    /// Streams the reply to `query`, and returns its last message.
+    pub fn answer(&mut self, sink: &mut dyn Sink) -> Result<Message> {
         let columns = self.message()?.columns.ok_or_else(|| {
             Error::Garbled(r#"an answer must start with {"columns": […]}"#.into())
         })?;
@@ -61,9 +82,9 @@ impl<R: BufRead> Replies<R> {
             })
         })?;
         self.is_amid_answer = false;
-        match self.message()?.done {
-            true => Ok(()),
-            false => Err(Error::Garbled(r#"an answer must end with {"done": true}"#.into())),
+        match self.message()? {
+            message if message.done => Ok(message),
+            _ => Err(Error::Garbled(r#"an answer must end with {"done": true}"#.into())),
         }
     }
 

@@ -10,7 +10,8 @@ use oxrdf::TermRef;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::conversation::VERSION;
+use crate::conversation::{NEWEST_VERSION, VERSION};
+use crate::notes::Notes;
 
 #[derive(Deserialize)]
 #[serde(tag = "request", rename_all = "lowercase")]
@@ -23,6 +24,8 @@ enum Request {
     Query {
         text: String,
         base_iri: Option<String>,
+        #[serde(default)]
+        explain: bool,
     },
     #[serde(other)]
     Other,
@@ -36,11 +39,16 @@ pub fn serve(entry: Entry) -> io::Result<()> {
             (Request::Load { protocol: VERSION, data, threads }, _) => load(entry, data, threads)
                 .map(|opened| {
                     engine = Some(opened);
-                    json!({ "ready": true })
+                    json!({ "ready": true, "protocol": NEWEST_VERSION })
                 }),
-            (Request::Query { text, base_iri }, Some(engine)) => engine
-                .execute(&Query::new(text, base_iri), &Context::default(), &mut output)
-                .map(|()| json!({ "done": true })),
+            (Request::Query { text, base_iri, explain }, Some(engine)) => {
+                let context = if explain { Context::explaining() } else { Context::default() };
+                engine.execute(&Query::new(text, base_iri), &context, &mut output).map(|()| {
+                    let mut done = json!(Notes::of(context.finish()));
+                    done["done"] = json!(true);
+                    done
+                })
+            }
             _ => Err(Error::Unsupported("this engine does not know that request".into())),
         };
         output.send(&outcome.unwrap_or_else(|error| match error {

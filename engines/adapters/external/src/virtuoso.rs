@@ -3,19 +3,27 @@
 use std::net::TcpListener;
 use std::process::{Command, Stdio};
 
-use optbench_api::{Engine, Error, Result, Setup};
+use optbench_api::{Engine, Error, OptionSpec, Result, Setup};
 use optbench_store::Store;
-use oxrdf::Term;
+use oxrdf::{NamedNode, Term};
 
 use crate::Workspace;
-use crate::endpoint::{Endpoint, wait_for};
-use crate::http::Client;
-use crate::process::Owned;
+use crate::endpoint::{Client, Endpoint, PLANS, VIRTUOSO, wait_for};
+use crate::process::{Owned, find_in_path};
 
 const PAGE_BYTES: f64 = 8192.0;
 const GRAPH: &str = "urn:optbench:default";
 
+/// Each client holds a thread of the server for as long as it stays connected.
+const CONNECTIONS: usize = 300;
+
+pub(crate) const OPTIONS: &[OptionSpec] = &[PLANS];
+
 pub(crate) fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
+    setup.shared(|| start(setup))
+}
+
+fn start(setup: &Setup) -> Result<Endpoint> {
     let (workspace, store) = (Workspace::new(setup, "virtuoso")?, Store::of(setup.dataset())?);
     let is_loaded = workspace.path("loaded").exists();
     if !is_loaded {
@@ -31,19 +39,14 @@ pub(crate) fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
     )?;
 
     let mut client = Client::new(format!("http://127.0.0.1:{http_port}/sparql"), None)?;
-    client.dataset.push(("default-graph-uri", GRAPH.into()));
-    // Unless graphs are named, GRAPH ?g also ranges over Virtuoso's own.
-    client.dataset.push(("named-graph-uri", "urn:optbench:none".into()));
-    for name in store.graph_names() {
-        if let Some(Term::NamedNode(iri)) = store.dictionary().term(name) {
-            client.dataset.push(("named-graph-uri", iri.into_string()));
-        }
-    }
+    (client.kind, client.holds_export) = (&VIRTUOSO, true);
+    client.wants_fresh_plans = setup.value("plans") == "fresh";
+    (client.default_graph, client.named_graphs) = (Some(GRAPH.into()), named_graphs(&store));
     let mut command = Command::new("virtuoso-t");
     command.args(["+foreground", "+configfile", "virtuoso.ini"]).current_dir(&database);
     let log = std::fs::File::create(database.join("output.log")).map_err(Error::failed)?;
     let mut server = Owned::spawn(command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(log))?;
-    setup.context().phase("start", || wait_for(&client, &mut server)).inspect_err(|_| {
+    setup.context().phase("start", || wait_for(&mut client, &mut server)).inspect_err(|_| {
         eprintln!("{}", std::fs::read_to_string(database.join("output.log")).unwrap_or_default());
     })?;
 
@@ -54,7 +57,17 @@ pub(crate) fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
         let _ = std::fs::remove_dir_all(data);
     }
     setup.context().count("index_bytes", used_bytes(sql_port)?);
-    Endpoint::open(setup, client, Box::new((server, workspace)))
+    setup.context().describe(|profile| profile.files.push(database));
+    Endpoint::of(setup, client, workspace, server)
+}
+
+/// Those that a query can name, and one more, so that the list is never empty.
+fn named_graphs(store: &Store) -> Vec<String> {
+    let iri = |name| match store.dictionary().term(name)? {
+        Term::NamedNode(iri) => NamedNode::new(iri.into_string()).ok().map(NamedNode::into_string),
+        _ => None,
+    };
+    store.graph_names().filter_map(iri).chain(["urn:optbench:none".to_owned()]).collect()
 }
 
 /// The file grows in large steps, so its size says little.
@@ -106,12 +119,15 @@ ThreadsPerQuery = {threads}
 AsyncQueueMaxThreads = {queue}
 VectorSize = 1000
 MaxVectorSize = 1000000
-AdjustVectorSize = 0
+AdjustVectorSize = 1
+MaxSortedTopRows = 2000000000
+MaxClientConnections = {CONNECTIONS}
 
 [HTTPServer]
 ServerPort = 127.0.0.1:{http_port}
-ServerThreads = 4
-MaxKeepAlives = 4
+MaxClientConnections = {CONNECTIONS}
+ServerThreads = {CONNECTIONS}
+MaxKeepAlives = {CONNECTIONS}
 KeepAliveTimeout = 3600
 
 [SPARQL]
@@ -145,12 +161,15 @@ fn bulk_load(port: u16, loaders: usize) -> Result {
 }
 
 fn sql(port: u16, statements: &str) -> Result<String> {
-    let mut isql = Command::new("isql-vt");
+    // Debian renames it, since unixODBC has an `isql` too. Elsewhere it lies beside the server.
+    let beside_server =
+        || Some(find_in_path("virtuoso-t")?.with_file_name("isql")).filter(|own| own.exists());
+    let program = ["isql-vt", "isql-v"].into_iter().find_map(find_in_path).or_else(beside_server);
+    let mut isql = Command::new(program.unwrap_or_else(|| "isql".into()));
     isql.args([&format!("127.0.0.1:{port}"), "dba", "dba", &format!("exec={statements}")]);
-    let output = isql
-        .stdin(Stdio::null())
-        .output()
-        .map_err(|cause| Error::Failed(format!("`isql-vt` cannot be started: {cause}")))?;
+    let output = isql.stdin(Stdio::null()).output().map_err(|cause| {
+        Error::Failed(format!("Virtuoso's `isql` cannot be started: {cause}; put it in PATH"))
+    })?;
     let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
     // It exits with 0 after an error.
     match text.lines().find(|line| line.contains("*** Error")) {

@@ -13,6 +13,11 @@ const LOAD_BATCH_QUADS: usize = 100_000;
 struct Oxigraph(Store);
 
 fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
+    setup.holds_data_in_memory();
+    setup.shared(|| load(setup))
+}
+
+fn load(setup: &Setup) -> Result<Oxigraph> {
     let store = Store::new().map_err(Error::failed)?;
     let mut loader = store.bulk_loader();
     let mut batch = Vec::new();
@@ -25,7 +30,7 @@ fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
         }
     })?;
     loader.load_quads(batch).and_then(|()| loader.commit()).map_err(Error::failed)?;
-    Ok(Box::new(Oxigraph(store)))
+    Ok(Oxigraph(store))
 }
 
 impl Engine for Oxigraph {

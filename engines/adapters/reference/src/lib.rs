@@ -49,6 +49,7 @@ fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
         "standard" => Semantics::Standard,
         _ => Semantics::OptPlus,
     };
+    setup.holds_data_in_memory();
     Ok(Box::new(Reference::new(&**setup.dataset(), semantics)?))
 }
 

@@ -82,6 +82,17 @@ impl Catalog {
             parts.push("SELECT s, p, o FROM others".into());
         }
         statements.push(format!("{view} triples AS {}", parts.join(" UNION ALL ")));
+        // Spark orders joins by cost only if it has statistics of their columns.
+        if self.dialect == Dialect::Spark {
+            let analyse = |table: String, columns: &str| {
+                format!("ANALYZE TABLE {table} COMPUTE STATISTICS FOR COLUMNS {columns}")
+            };
+            statements.push(analyse("terms".into(), "id"));
+            statements.extend(self.tables.iter().map(|p| analyse(format!("p{p}"), "s, o")));
+            statements.extend(
+                (parts.len() > self.tables.len()).then(|| analyse("others".into(), "s, p, o")),
+            );
+        }
         statements
     }
 

@@ -9,7 +9,6 @@ mod export;
 mod translate;
 mod types;
 
-use std::cell::RefCell;
 use std::process::Command;
 
 use catalog::Catalog;
@@ -18,7 +17,7 @@ use optbench_api::{
     Context, Engine, Entry, OptionKind, OptionSpec, Query, Result, Section, Setup, Sink,
 };
 use optbench_external::peers::{self, Peer};
-use optbench_external::{Conversation, Workspace};
+use optbench_external::{Conversation, Turns, Workspace};
 use serde_json::json;
 use types::Type;
 
@@ -62,12 +61,16 @@ impl Dialect {
 }
 
 struct Sql {
-    conversation: RefCell<Conversation>,
+    conversation: Turns,
     catalog: Catalog,
     _workspace: Workspace,
 }
 
 fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
+    setup.shared(|| start(setup))
+}
+
+fn start(setup: &Setup) -> Result<Sql> {
     let (name, dialect) = (setup.name(), Dialect::of(setup.name()));
     let workspace = Workspace::new(setup, name)?;
     let catalog = setup.context().phase("export", || Catalog::new(setup, &workspace, dialect))?;
@@ -81,7 +84,7 @@ fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
     });
     setup.context().count("index_bytes", catalog.files.bytes() as f64);
     let conversation = Conversation::start(&mut python, setup, load)?.into();
-    Ok(Box::new(Sql { conversation, catalog, _workspace: workspace }))
+    Ok(Sql { conversation, catalog, _workspace: workspace })
 }
 
 impl Engine for Sql {
@@ -89,6 +92,6 @@ impl Engine for Sql {
         let (columns, sql) =
             context.phase("translation", || translate::query(query.algebra()?, &self.catalog))?;
         context.explain(|| Section::notes("SQL", sql.lines().map(str::to_owned).collect()));
-        self.conversation.borrow_mut().query(json!({ "text": sql, "columns": columns }), sink)
+        self.conversation.query(json!({ "text": sql, "columns": columns }), context, sink)
     }
 }

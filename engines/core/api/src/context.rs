@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant, SystemTime};
 
-use crate::{Diagram, Error, Result};
+use crate::{Diagram, Error, Operator, Profile, Result};
 
 /// Collects phases, counters, fallbacks and plans, and carries cancellation.
 ///
@@ -40,6 +40,9 @@ pub struct Recording {
     pub sections: Vec<Section>,
     /// What [`Context::share`] was told.
     pub shared: Vec<(usize, Vec<usize>)>,
+    /// What [`Context::observe`] was told.
+    pub operators: Vec<Operator>,
+    pub profile: Profile,
 }
 
 /// One step of `optbench explain`.
@@ -131,6 +134,16 @@ impl Context {
         }
     }
 
+    /// The fallbacks so far.
+    pub fn fallbacks(&self) -> Vec<String> {
+        self.recording().fallbacks.clone()
+    }
+
+    /// Adds to what is known of the engine that is being opened.
+    pub fn describe(&self, change: impl FnOnce(&mut Profile)) {
+        change(&mut self.recording().profile);
+    }
+
     /// Notes that some triple patterns of a batch's query, by their numbers in its first BGP,
     /// are matched once for it and other queries.
     pub fn share(&self, query: usize, patterns: Vec<usize>) {
@@ -149,6 +162,15 @@ impl Context {
         if self.explaining {
             let section = section();
             self.recording().sections.push(section);
+        }
+    }
+
+    /// Adds the plan as it ran, each operator before its operands. A report sets the plans of two
+    /// engines side by side. `operators` runs only if an explanation is wanted.
+    pub fn observe(&self, operators: impl FnOnce() -> Vec<Operator>) {
+        if self.explaining {
+            let operators = operators();
+            self.recording().operators.extend(operators);
         }
     }
 

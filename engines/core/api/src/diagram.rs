@@ -1,6 +1,28 @@
 //! Plans and other graphs that an engine draws for `optbench explain`.
 
+use std::collections::BTreeMap;
 use std::fmt::{self, Write};
+use std::time::Duration;
+
+/// One operator of a plan that has run, with whichever measures the engine has.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Operator {
+    /// The root has 0, and an operand one more than its operator.
+    pub depth: usize,
+    /// It may have several lines.
+    pub label: String,
+    pub estimated_rows: Option<f64>,
+    pub rows: Option<u64>,
+    /// With its operands, and without what consumes its rows.
+    pub time: Option<Duration>,
+}
+
+impl Operator {
+    pub fn new(depth: usize, label: impl Into<String>) -> Self {
+        Self { depth, label: label.into(), ..Self::default() }
+    }
+}
 
 /// A directed graph with labelled nodes and edges. `Display` prints it as an indented
 /// tree if all edges lead to later nodes, and else as lists of nodes and edges.
@@ -8,6 +30,8 @@ use std::fmt::{self, Write};
 pub struct Diagram {
     nodes: Vec<String>,
     edges: Vec<Edge>,
+    /// By node: the estimated rows, the rows and the time.
+    measures: BTreeMap<usize, (Option<u64>, Option<u64>, Option<Duration>)>,
     /// Whether arrows point back along their edges, from operands to their consumers.
     pub flows_upwards: bool,
 }
@@ -34,6 +58,43 @@ impl Diagram {
     /// Adds an edge without a direction.
     pub fn link(&mut self, from: usize, to: usize, label: impl Into<String>) {
         self.edges.push(Edge { from, to, label: label.into(), directed: false });
+    }
+
+    /// Notes what a node's operator did, for [`Self::operators`]. The picture does not show it.
+    pub fn measure(
+        &mut self,
+        node: usize,
+        estimated_rows: Option<f64>,
+        rows: Option<u64>,
+        time: Option<Duration>,
+    ) {
+        self.measures.insert(node, (estimated_rows.map(|rows| rows.round() as u64), rows, time));
+    }
+
+    /// The nodes of a tree, or of several, each before those below it.
+    pub fn operators(&self) -> Vec<Operator> {
+        let (mut children, mut is_root) =
+            (vec![Vec::new(); self.nodes.len()], vec![true; self.nodes.len()]);
+        for edge in self.edges.iter().filter(|edge| edge.from < edge.to) {
+            if std::mem::take(&mut is_root[edge.to]) {
+                children[edge.from].push(edge.to);
+            }
+        }
+        let mut waiting: Vec<_> = (0..self.nodes.len())
+            .rev()
+            .filter(|&node| is_root[node])
+            .map(|node| (node, 0))
+            .collect();
+        let mut operators = Vec::new();
+        while let Some((node, depth)) = waiting.pop() {
+            let (estimated_rows, rows, time) =
+                self.measures.get(&node).copied().unwrap_or_default();
+            let (label, estimated_rows) =
+                (self.nodes[node].clone(), estimated_rows.map(|rows| rows as f64));
+            operators.push(Operator { depth, label, estimated_rows, rows, time });
+            waiting.extend(children[node].iter().rev().map(|&child| (child, depth + 1)));
+        }
+        operators
     }
 
     pub fn nodes(&self) -> &[String] {

@@ -21,6 +21,12 @@ pub enum Error {
     /// A server gave only part of the answer.
     #[error("{0}")]
     Truncated(String),
+    /// A server ended the query at a time limit of its own.
+    #[error("{0}")]
+    Timeout(String),
+    /// A server asks to be tried again after this time.
+    #[error("{1}")]
+    Busy(std::time::Duration, String),
     /// A process that the engine depends on has ended. The engine must be opened anew.
     #[error("{0}")]
     Crashed(String),

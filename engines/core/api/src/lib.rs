@@ -63,12 +63,14 @@
 //! ```
 
 mod chunk;
+mod commons;
 mod context;
 mod diagram;
 mod engine;
 mod entry;
 mod error;
 mod option;
+mod profile;
 mod query;
 mod registry;
 mod setup;
@@ -78,13 +80,14 @@ pub mod term;
 
 pub use chunk::{Chunk, Decoder, Id, TermTexts, UNBOUND};
 pub use context::{Context, Recording, Section};
-pub use diagram::Diagram;
+pub use diagram::{Diagram, Operator};
 pub use engine::{Dataset, Engine, Semantics};
 pub use entry::Entry;
 pub use error::{Error, Result};
 pub use optbench_algebra as algebra;
 pub use option::{OptionKind, OptionSpec};
 pub use oxrdf;
+pub use profile::Profile;
 pub use query::Query;
 pub use registry::Registry;
 pub use setup::Setup;

@@ -25,6 +25,10 @@ pub enum OptionKind {
     Text,
     /// Any engine. A default that names no engine stands for the option's own fallback.
     Engine,
+    /// One of the names that a function lists, for choices that a program can add to.
+    Listed(fn() -> Vec<&'static str>),
+    /// The path of a file. In a suite it is relative to the suite's folder.
+    File,
 }
 
 impl OptionSpec {

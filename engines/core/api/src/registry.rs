@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use crate::commons::Commons;
 use crate::{Context, Dataset, Engine, Entry, Error, OptionKind, Result, Setup, Spec, suggest};
 
 /// The engines that a program knows.
@@ -11,16 +12,41 @@ pub struct Registry {
     entries: Vec<Entry>,
     memory_bytes: u64,
     scratch: Option<PathBuf>,
+    starts_cold: bool,
+    commons: Option<Arc<Commons>>,
 }
 
 impl Registry {
     pub fn new(entries: impl IntoIterator<Item = Entry>) -> Self {
-        Self { entries: entries.into_iter().collect(), memory_bytes: 4_000_000_000, scratch: None }
+        Self {
+            entries: entries.into_iter().collect(),
+            memory_bytes: 4_000_000_000,
+            scratch: None,
+            starts_cold: false,
+            commons: None,
+        }
     }
 
     /// Sets what [`Setup::memory_bytes`] and [`Setup::scratch`] tell the engines.
     pub fn with_resources(self, memory_bytes: u64, scratch: Option<PathBuf>) -> Self {
         Self { memory_bytes, scratch, ..self }
+    }
+
+    /// Sets what [`Setup::starts_cold`] tells them.
+    pub fn starting_cold(self, starts_cold: bool) -> Self {
+        Self { starts_cold, ..self }
+    }
+
+    /// A registry for one data set, whose clones open each [shared](Setup::shared) engine only once.
+    /// Such an engine stays open until they are all dropped.
+    pub fn sharing(self) -> Self {
+        Self { commons: Some(Arc::default()), ..self }
+    }
+
+    /// Runs what the engines of a [sharing](Self::sharing) registry want done
+    /// [before each sample](Setup::before_each_sample).
+    pub fn reset(&self) -> Result {
+        self.commons.iter().try_for_each(|commons| commons.reset())
     }
 
     pub fn entries(&self) -> &[Entry] {
@@ -58,7 +84,8 @@ impl Registry {
             };
             let checked = match option.kind {
                 _ if value == option.default => Ok(()),
-                OptionKind::Text => Ok(()),
+                OptionKind::Text | OptionKind::File => Ok(()),
+                OptionKind::Listed(choices) => one_of(value, &choices()),
                 OptionKind::Flag => one_of(value, &["true", "false"]),
                 OptionKind::Choice(choices) => one_of(value, choices),
                 OptionKind::Subset(choices) => {
@@ -90,16 +117,19 @@ impl Registry {
         context: &Context,
     ) -> Result<Box<dyn Engine>> {
         self.validate(spec)?;
-        let spec: Spec = spec.parse()?;
+        let (notation, spec) = (spec, spec.parse::<Spec>()?);
         let entry = self.entry(spec.name())?;
         if let Some(absence) = entry.absence() {
             return Err(Error::Unsupported(absence));
         }
         (entry.open)(&Setup {
+            notation,
+            commons: self.commons.as_deref(),
             spec,
             options: entry.options,
             dataset,
             threads,
+            starts_cold: self.starts_cold,
             memory_bytes: self.memory_bytes,
             scratch: self.scratch.as_deref(),
             context,

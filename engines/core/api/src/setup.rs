@@ -3,14 +3,18 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::commons::Commons;
 use crate::{Context, Dataset, Engine, Error, OptionSpec, Result, Semantics, Spec};
 
 /// What an engine is opened with. Its options have been validated.
 pub struct Setup<'a> {
+    pub(crate) notation: &'a str,
+    pub(crate) commons: Option<&'a Commons>,
     pub(crate) spec: Spec,
     pub(crate) options: &'static [OptionSpec],
     pub(crate) dataset: &'a Arc<dyn Dataset>,
     pub(crate) threads: usize,
+    pub(crate) starts_cold: bool,
     pub(crate) memory_bytes: u64,
     pub(crate) scratch: Option<&'a Path>,
     pub(crate) context: &'a Context,
@@ -46,6 +50,36 @@ impl Setup<'_> {
     /// Takes phases and counters of opening, such as the time and size of an index.
     pub fn context(&self) -> &Context {
         self.context
+    }
+
+    /// For an engine that copies the data or starts a process. Each of several clients opens its own
+    /// instance of an engine, and through this call they all get the one that the first has opened.
+    pub fn shared<E: Engine + Send + Sync + 'static>(
+        &self,
+        open: impl FnOnce() -> Result<E>,
+    ) -> Result<Box<dyn Engine>> {
+        match self.commons {
+            Some(commons) => commons.engine(self.notation, || Ok(Arc::new(open()?))),
+            None => Ok(Box::new(open()?)),
+        }
+    }
+
+    /// Has `reset` run off the clock before each sample, to clear a cache of results.
+    pub fn before_each_sample(&self, reset: impl Fn() -> Result + Send + Sync + 'static) {
+        self.context.describe(|profile| profile.has_reset = true);
+        if let Some(commons) = self.commons {
+            commons.add_reset(Arc::new(reset));
+        }
+    }
+
+    /// Whether the next query is timed from cold, so that opening should touch as little as it can.
+    pub fn starts_cold(&self) -> bool {
+        self.starts_cold
+    }
+
+    /// Notes that the engine copies the data into memory, and so cannot start cold.
+    pub fn holds_data_in_memory(&self) {
+        self.context.describe(|profile| profile.always_warm = Some("it holds the data in memory"));
     }
 
     fn default(&self, key: &str) -> &'static str {
@@ -95,9 +129,14 @@ impl Setup<'_> {
         self.nested(OptionSpec::HOST.key)
     }
 
+    /// Opens any engine on the same data.
+    pub fn open(&self, spec: &str) -> Result<Box<dyn Engine>> {
+        (self.open_nested)(spec)
+    }
+
     fn nested(&self, key: &str) -> Result<Box<dyn Engine>> {
         let spec = self.value(key);
-        let engine = (self.open_nested)(spec)?;
+        let engine = self.open(spec)?;
         if engine.semantics() != Semantics::Standard {
             return Err(Error::Invalid(format!(
                 "`{key}` cannot be `{spec}`, whose answers are not the standard's; choose another"

@@ -19,7 +19,8 @@ impl Spec {
         ESCAPES.iter().fold(text.to_owned(), |text, (plain, code)| text.replace(plain, code))
     }
 
-    pub(crate) fn unescape(value: &str) -> String {
+    /// The text that [`Spec::escape`] wrote as `value`.
+    pub fn unescape(value: &str) -> String {
         ESCAPES.iter().rev().fold(value.to_owned(), |text, (plain, code)| text.replace(code, plain))
     }
 

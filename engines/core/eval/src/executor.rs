@@ -8,10 +8,11 @@ use optbench_api::{Context, Diagram, Error, Id, Result, Section, Sink};
 use crate::answer::{answer, start_answer};
 use crate::environment::{Environment, Shared};
 use crate::evaluator::{Breaker, Consumer, Evaluator};
-use crate::explain::{Trace, draw};
+use crate::explain::draw;
 use crate::join::{BLOCK_ROWS, Blocks};
 use crate::operators::{Binds, Lifetime};
 use crate::table::rearrange;
+use crate::trace::Trace;
 use crate::{
     ActiveGraph, BgpBackend, Candidates, Condition, Estimate, Output, Request, Table, Terms,
     operators,
@@ -172,7 +173,7 @@ pub struct Executor<'a> {
     strategy: &'a dyn Strategy,
     /// Inside EXISTS, [`Sideways`] stands in for the strategy.
     in_exists: Cell<bool>,
-    trace: Option<Trace>,
+    pub(crate) trace: Option<Trace>,
 }
 
 impl<'a> Executor<'a> {
@@ -254,6 +255,7 @@ impl<'a> Executor<'a> {
         if let Some(trace) = &self.trace {
             let diagram = trace.diagram(pattern, &self.query().variables);
             self.context().explain(|| Section::diagram("Execution", diagram));
+            self.context().observe(|| trace.operators(pattern, &self.query().variables));
         }
         outcome
     }
@@ -325,9 +327,15 @@ impl<'a> Executor<'a> {
         match pattern {
             Pattern::Bgp(bgp) => {
                 if let Some(trace) = &self.trace {
-                    trace.describe(pattern, || {
-                        self.backend().describe(bgp, request, self.terms(), &self.query().variables)
-                    })?;
+                    let (backend, terms) = (self.backend(), self.terms());
+                    let estimate = || match backend.as_native() {
+                        Some(native) => Ok(native
+                            .plan(bgp, &request.graph, &request.candidates, terms)?
+                            .estimate()),
+                        None => backend.estimate(bgp, &request.graph, terms),
+                    };
+                    let steps = || backend.describe(bgp, request, terms, &self.query().variables);
+                    trace.describe(pattern, steps, || Ok(estimate()?.rows))?;
                 }
                 self.environment.match_bgp(bgp, request, output)
             }

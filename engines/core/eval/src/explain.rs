@@ -1,70 +1,7 @@
-//! Describes patterns, and what happened when they ran.
+//! Describes patterns for people.
 
-use std::cell::RefCell;
-
-use foldhash::HashMap;
 use optbench_algebra::{Pattern, Slot, Var, Variables};
-use optbench_api::{Diagram, Result};
-
-use crate::Output;
-
-/// What each operator did, by its address in the pattern.
-#[derive(Default)]
-pub(crate) struct Trace(RefCell<HashMap<*const Pattern, Observed>>);
-
-#[derive(Default)]
-struct Observed {
-    rows: usize,
-    runs: usize,
-    steps: Option<Vec<String>>,
-}
-
-impl Trace {
-    pub fn count(
-        &self,
-        pattern: &Pattern,
-        output: Output,
-        run: impl FnOnce(Output) -> Result,
-    ) -> Result {
-        let mut rows = 0;
-        let outcome = run(&mut |chunk| {
-            rows += chunk.rows();
-            output(chunk)
-        });
-        let mut all = self.0.borrow_mut();
-        let observed = all.entry(pattern).or_default();
-        observed.rows += rows;
-        observed.runs += 1;
-        outcome
-    }
-
-    /// Keeps the steps of a BGP's first evaluation.
-    pub fn describe(
-        &self,
-        pattern: &Pattern,
-        steps: impl FnOnce() -> Result<Vec<String>>,
-    ) -> Result {
-        if let unknown @ None = &mut self.0.borrow_mut().entry(pattern).or_default().steps {
-            *unknown = Some(steps()?);
-        }
-        Ok(())
-    }
-
-    /// Draws `pattern` with what its operators did.
-    pub fn diagram(&self, pattern: &Pattern, names: &Variables) -> Diagram {
-        let all = self.0.borrow();
-        let observed = |node: &Pattern| all.get(&std::ptr::from_ref(node));
-        let rows = |node: &Pattern| match observed(node) {
-            Some(Observed { rows, runs: 1, .. }) => format!(" ({rows} rows)"),
-            Some(Observed { rows, runs, .. }) => format!(" ({rows} rows in {runs} runs)"),
-            None => String::new(),
-        };
-        let steps = |node: &Pattern| {
-            observed(node).and_then(|observed| observed.steps.clone()).unwrap_or_default()
-        };
-        draw(pattern, names, &rows, &steps)
-    }
-}
+use optbench_api::Diagram;
 
 /// `remark` gives the end of an operator's first line, and `steps` further lines.
 pub(crate) fn draw(

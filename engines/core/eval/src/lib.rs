@@ -13,10 +13,12 @@
 //! | `terms`, `table`, `key_table`, `expansion`, `candidates`, `request`, `estimate` | Ids and rows |
 //! | `memory` | The query's budget, and rows on disk |
 //! | `equalities`, `join` | Which filters are joins, and hash joins of two streams |
+//! | `estimation` | What a planner asks an estimator |
 //! | `bgp`, `backend` | Planning and matching BGPs |
+//! | [`estimators`] | The estimators that an engine can be given |
 //! | `environment`, `evaluator` | What a query's operators share, and their one way to recurse |
 //! | `expression`, `operators`, `answer` | The algebra, and the four query forms |
-//! | `explain`, `executor` | Dispatch, by the engine's strategy |
+//! | `explain`, `trace`, `executor` | Dispatch, by the engine's strategy |
 //! | [`lookup`] | Index nested-loop joins across OPTIONAL and UNION, in the order that a planner chooses |
 
 mod answer;
@@ -26,6 +28,8 @@ mod candidates;
 mod environment;
 mod equalities;
 mod estimate;
+mod estimation;
+pub mod estimators;
 mod evaluator;
 mod executor;
 mod expansion;
@@ -41,6 +45,7 @@ mod table;
 mod terms;
 #[cfg(test)]
 mod test_support;
+mod trace;
 mod value;
 mod value_index;
 

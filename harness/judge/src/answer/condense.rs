@@ -108,7 +108,7 @@ impl Condenser {
             };
             let computed = column.is_computed.then(|| respell(text, Spelling::Exact)).flatten();
             self.exact.add_cell(name, computed.as_ref().map_or(text, String::as_bytes));
-            let value = respell(text, Spelling::ByValue);
+            let value = respell(text, self.reading.by_value);
             let value = value.as_ref().map_or(text, String::as_bytes);
             self.by_value.add_cell(name, value);
             if has_open_columns && !column.is_open {

@@ -22,6 +22,8 @@ pub struct Reading {
     pub(crate) order: Vec<SortColumn>,
     /// A longer answer keeps no rows.
     pub(crate) kept_rows: usize,
+    /// Of the digest by value.
+    pub by_value: Spelling,
 }
 
 impl Reading {
@@ -90,7 +92,7 @@ impl Answer {
     pub fn has_the_bag_of(&self, other: &Self, spelling: Spelling) -> bool {
         let digest = |answer: &Self| match spelling {
             Spelling::Exact => answer.digest,
-            Spelling::ByValue => answer.value_digest.or(answer.digest),
+            Spelling::ByValue | Spelling::AnyNumber => answer.value_digest.or(answer.digest),
         };
         // A pinned answer has only the exact digest.
         let is_same = digest(self) == digest(other) || self.digest == other.digest;
@@ -139,7 +141,7 @@ impl Columns {
         if self.is_volatile[column] {
             return String::new();
         }
-        let is_respelt = self.is_computed[column] || self.spelling == Spelling::ByValue;
+        let is_respelt = self.is_computed[column] || self.spelling != Spelling::Exact;
         let respelt = is_respelt.then(|| respell(text.as_bytes(), self.spelling)).flatten();
         respelt.unwrap_or_else(|| text.to_owned())
     }

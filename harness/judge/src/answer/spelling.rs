@@ -1,4 +1,4 @@
-//! One spelling for each value, so that terms can be compared by what they mean. Nothing is rounded.
+//! One spelling for each value, so that terms can be compared by what they mean.
 
 use optbench_api::term;
 use optbench_reference::oracle::{Number, Value};
@@ -7,13 +7,19 @@ use oxrdf::vocab::xsd;
 use serde::{Deserialize, Serialize};
 
 /// How stored numbers and dates are compared. Computed ones always count by value and type.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Spelling {
     /// As the data spells them.
     Exact,
     /// By value, and all kinds of integer as one, since many stores respell what they load.
+    #[default]
     ByValue,
+    /// The same, and numbers of all types as one, to [`LOOSE_DIGITS`] digits.
+    AnyNumber,
 }
+
+/// QLever keeps each fraction as a double, and writes this many digits of it as a decimal.
+const LOOSE_DIGITS: usize = 13;
 
 /// The term text of a number, boolean or date in its one spelling.
 pub(crate) fn respell(text: &[u8], spelling: Spelling) -> Option<String> {
@@ -23,9 +29,16 @@ pub(crate) fn respell(text: &[u8], spelling: Spelling) -> Option<String> {
     }
     let term = term::parse(text)?;
     let (Term::Literal(literal), Ok(value)) = (&term, Value::of(&term)) else { return None };
+    if let (Spelling::AnyNumber, Value::Number(number)) = (spelling, &value) {
+        // A float counts as it is written, and not as the nearest of its type.
+        let value = literal.value().trim().parse().unwrap_or_else(|_| number.to_double()) + 0.0;
+        let digits = if value.fract() == 0.0 { f64::DIGITS as usize + 2 } else { LOOSE_DIGITS };
+        let rounded: f64 = format!("{value:.*e}", digits - 1).parse().ok()?;
+        return Some(format!("\"{rounded:e}\"^^{}", xsd::DOUBLE));
+    }
     let datatype = match (spelling, &value) {
         (Spelling::ByValue, Value::Number(Number::Integer(_))) => xsd::INTEGER,
-        (Spelling::ByValue, Value::DateTime(_)) => xsd::DATE_TIME,
+        (Spelling::ByValue | Spelling::AnyNumber, Value::DateTime(_)) => xsd::DATE_TIME,
         _ => literal.datatype(),
     };
     // The digests in run folders depend on these forms. Adding zero turns -0 into 0.

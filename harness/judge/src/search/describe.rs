@@ -98,7 +98,7 @@ impl Data<'_> {
         let mut triples = triples.to_vec();
         for (number, triple) in triples.iter_mut().enumerate() {
             if let Slot::Term(Term::Literal(literal)) = &triple.object
-                && self.spelling == Spelling::ByValue
+                && self.spelling != Spelling::Exact
                 && literal.datatype() != xsd::STRING
             {
                 let stored = self.var(&number.to_string());

@@ -82,9 +82,11 @@ fn group(view: &View, data: &DatasetRecord, &(name, has_shape): &Shape) -> Optio
         let rows = cells.iter().find_map(|cell| cell.value("rows"))?;
         has_shape(task.queries.first()?, rows).then_some(cells)
     };
-    let queries: Vec<Vec<&Cell>> = view.queries.iter().filter_map(cells_of).collect();
+    let mut queries: Vec<Vec<&Cell>> = view.queries.iter().filter_map(cells_of).collect();
+    // The means stay comparable, and no engine is charged for a query that it declines.
+    queries.retain(|cells| !cells.iter().any(|cell| cell.is_declined()));
     let times =
-        |engine: usize| queries.iter().map(|cells| cells[engine].penalised_time()).collect();
+        |engine: usize| queries.iter().filter_map(|cells| cells[engine].penalised_time()).collect();
     (!queries.is_empty())
         .then(|| Group { name, times: (0..view.engines.len()).map(times).collect() })
 }
@@ -93,7 +95,7 @@ fn plot(view: &View, groups: &[Group]) -> Plot {
     let trace = |(index, engine): (usize, &&EngineRecord)| {
         let datum = |(x, group): (usize, &Group)| {
             let mean = Estimate::mean(&group.times[index]);
-            Datum::new(x as f64, mean.value, mean.check)
+            Datum::of_estimate(x as f64, &mean)
         };
         Trace::of(engine, groups.iter().enumerate().map(datum).collect())
     };

@@ -8,11 +8,11 @@ use std::path::PathBuf;
 use std::process::Command;
 
 pub use folders::{has_python_peer, python, source};
-use optbench_api::{Engine, Entry, Error, Result, Setup, suggest};
+use optbench_api::{Engine, Entry, Error, OptionSpec, Result, Setup, suggest};
 use steps::Step;
 pub use table::TABLE;
 
-use crate::{Workspace, command};
+use crate::command;
 
 /// The peers of release 0.1. [`TABLE`] has all of them.
 pub const NAMES: [&str; 5] = ["virtuoso", "jena", "sophia", "duckdb", "spark"];
@@ -41,7 +41,7 @@ enum Run {
     /// of the memory limit.
     Program(&'static [&'static str]),
     /// A server, which needs code of its own to configure and load it.
-    Server(Open),
+    Server(Open, &'static [OptionSpec]),
     /// A database that gets SQL from the crate `optbench-sql`.
     Sql,
 }
@@ -64,7 +64,10 @@ impl Peer {
     }
 
     pub const fn entry(&self) -> Entry {
-        self.entry_opened_by(open)
+        match self.run {
+            Run::Server(_, options) => self.entry_opened_by(open).with_options(options),
+            _ => self.entry_opened_by(open),
+        }
     }
 
     pub const fn entry_opened_by(&self, open: Open) -> Entry {
@@ -98,12 +101,11 @@ fn find(name: &str) -> Result<&'static Peer> {
 fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
     let peer = find(setup.name())?;
     match peer.run {
-        Run::Python(script) => {
-            let workspace = Workspace::new(setup, peer.name)?;
+        Run::Python(script) => command::open(setup, |workspace| {
             let mut command = Command::new(python());
             command.arg(workspace.write(script, source(script))?);
-            command::open(setup, workspace, command)
-        }
+            Ok(command)
+        }),
         Run::Program(words) => {
             let heap_megabytes = (setup.memory_bytes() / 10 * 8 / (1 << 20)).to_string();
             let fill = |word: &&str| {
@@ -112,9 +114,9 @@ fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
             };
             let mut command = Command::new(fill(&words[0]));
             command.args(words[1..].iter().map(fill));
-            command::open(setup, Workspace::new(setup, peer.name)?, command)
+            command::open(setup, |_| Ok(command))
         }
-        Run::Server(open) => open(setup),
+        Run::Server(open, _) => open(setup),
         Run::Sql => Err(Error::Invalid(format!("`{}` is opened by optbench-sql", peer.name))),
     }
 }

@@ -8,6 +8,7 @@ use optbench_api::{Error, Result};
 
 use super::Peer;
 use super::folders::{self, SOURCES, python};
+use crate::process::find_in_path;
 
 /// Files are named within the repository's `peers` folder.
 #[derive(Clone, Copy, Debug)]
@@ -27,7 +28,7 @@ pub(super) enum Step {
 impl Step {
     pub fn is_done(self, peer: &Peer) -> bool {
         match self {
-            Self::Program { name, .. } => is_in_path(name),
+            Self::Program { name, .. } => find_in_path(name).is_some(),
             Self::Debian(package) => debian_version(package).is_some(),
             Self::Pip(_) => folders::has_python_peer(peer.name),
             Self::Cargo { program } => peer.folder().join("release").join(program).exists(),
@@ -60,9 +61,8 @@ impl Step {
     /// The version that the step has installed, if its package manager can tell.
     pub fn installed_version(self, peer: &Peer) -> Option<String> {
         match self {
-            Self::Program { debian: package, .. } | Self::Debian(package) => {
-                debian_version(package)
-            }
+            Self::Program { name, debian } => debian_version(debian).or_else(|| own_version(name)),
+            Self::Debian(package) => debian_version(package),
             Self::Pip(package) => {
                 let script = "import importlib.metadata as m, sys; print(m.version(sys.argv[1]))";
                 output(Command::new(python()).args(["-c", script, package]))
@@ -75,7 +75,7 @@ impl Step {
 }
 
 fn apt_get(package: &str) -> Result {
-    if !is_in_path("apt-get") {
+    if find_in_path("apt-get").is_none() {
         return Err(Error::Failed(format!(
             "it needs the Debian package {package}; install its like"
         )));
@@ -107,16 +107,17 @@ fn debian_version(package: &str) -> Option<String> {
     line.strip_prefix("installed ").map(str::to_owned)
 }
 
+/// For a program from elsewhere than Debian, whose help says "Version 7.2.16".
+fn own_version(program: &str) -> Option<String> {
+    let ended = Command::new(program).arg("-?").stdin(Stdio::null()).output().ok()?;
+    let help = String::from_utf8_lossy(&[ended.stdout, ended.stderr].concat()).into_owned();
+    Some(help.split_once("Version ")?.1.split_whitespace().next()?.to_owned())
+}
+
 fn unpack_sources() -> Result<PathBuf> {
     let folder = folders::root().join("sources");
     fs::create_dir_all(&folder).and_then(|()| SOURCES.extract(&folder)).map_err(unwritable)?;
     Ok(folder)
-}
-
-fn is_in_path(program: &str) -> bool {
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    let name = format!("{program}{}", std::env::consts::EXE_SUFFIX);
-    std::env::split_paths(&path).any(|folder| folder.join(&name).is_file())
 }
 
 fn run(command: &mut Command) -> Result {

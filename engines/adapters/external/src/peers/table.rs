@@ -9,7 +9,7 @@ pub const TABLE: &[Peer] = &[
         summary: "Virtuoso Open Source, over HTTP",
         version: "7.2",
         install: &[Step::Program { name: "virtuoso-t", debian: "virtuoso-opensource-7-bin" }],
-        run: Run::Server(crate::virtuoso::open),
+        run: Run::Server(crate::virtuoso::open, crate::virtuoso::OPTIONS),
     },
     Peer {
         name: "jena",

@@ -1,5 +1,6 @@
 //! BGPs on optbench's own store.
 
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use optbench_algebra::{Bgp, Variables};
@@ -7,7 +8,8 @@ use optbench_api::{Context, Error, Id, Result, Setup};
 use optbench_store::{Dictionary, Graph, MergedGraph, Store};
 
 use super::BgpBackend;
-use crate::bgp::{Kernels, plan};
+use crate::bgp::{Kernels, Plan, plan};
+use crate::estimation::Estimation;
 use crate::memory::Allowance;
 use crate::value_index::{ValueFile, ValueIndex};
 use crate::{ActiveGraph, Candidates, Estimate, Output, PlannedJoin, Request, Terms};
@@ -17,13 +19,21 @@ pub struct NativeBackend {
     kernels: Kernels,
     values: Option<ValueFile>,
     allowance: Allowance,
+    /// Without one, plans are estimated by sampling.
+    estimation: Option<AssertUnwindSafe<Arc<Estimation>>>,
 }
 
 impl NativeBackend {
     /// It has no memory limit, and does without the value index if that cannot be written.
     pub fn new(store: Arc<Store>) -> Self {
         let values = ValueFile::open(&store).ok();
-        Self { store, kernels: Kernels::default(), values, allowance: Allowance::UNLIMITED }
+        Self {
+            store,
+            kernels: Kernels::default(),
+            values,
+            allowance: Allowance::UNLIMITED,
+            estimation: None,
+        }
     }
 
     pub fn with_kernels(self, kernels: Kernels) -> Self {
@@ -40,7 +50,36 @@ impl NativeBackend {
             kernels: Kernels::default(),
             values: Some(values),
             allowance: Allowance::of(setup),
+            estimation: None,
         })
+    }
+
+    pub(crate) fn with_estimation(self, estimation: Arc<Estimation>) -> Self {
+        Self { estimation: Some(AssertUnwindSafe(estimation)), ..self }
+    }
+
+    pub(crate) fn estimation_in(&self, graph: &ActiveGraph) -> Option<&Estimation> {
+        let estimation = self.estimation.as_ref()?;
+        if !matches!(graph, ActiveGraph::Default) {
+            estimation.note("patterns outside the default graph are estimated by sampling");
+            return None;
+        }
+        Some(estimation)
+    }
+
+    /// What the engine's own [estimator](crate::estimators) says, if it was given one.
+    pub fn estimated_rows(&self, patterns: &Bgp) -> Option<f64> {
+        Some(self.estimation.as_ref()?.rows(patterns, &Candidates::NONE))
+    }
+
+    pub(crate) fn plan<'a>(
+        &'a self,
+        bgp: &Bgp,
+        graph: &'a ActiveGraph,
+        candidates: &'a Candidates,
+        terms: &Terms,
+    ) -> Result<Plan<'a>> {
+        Ok(plan(bgp, self.graph(graph)?, candidates, terms, self.estimation_in(graph)))
     }
 
     pub(crate) fn values(&self) -> ValueIndex<'_> {
@@ -95,7 +134,7 @@ impl BgpBackend for NativeBackend {
     }
 
     fn estimate(&self, bgp: &Bgp, graph: &ActiveGraph, terms: &Terms) -> Result<Estimate> {
-        Ok(plan(bgp, self.graph(graph)?, &Candidates::default(), terms).estimate())
+        Ok(self.plan(bgp, graph, &Candidates::default(), terms)?.estimate())
     }
 
     fn estimate_joins(
@@ -105,7 +144,7 @@ impl BgpBackend for NativeBackend {
         terms: &Terms,
     ) -> Result<(Estimate, Vec<PlannedJoin>)> {
         let no_candidates = Candidates::default();
-        let plan = plan(bgp, self.graph(graph)?, &no_candidates, terms);
+        let plan = self.plan(bgp, graph, &no_candidates, terms)?;
         Ok((plan.estimate(), plan.joins()))
     }
 
@@ -117,7 +156,7 @@ impl BgpBackend for NativeBackend {
         context: &Context,
         output: Output,
     ) -> Result {
-        plan(bgp, self.graph(&request.graph)?, &request.candidates, terms).run(
+        self.plan(bgp, &request.graph, &request.candidates, terms)?.run(
             &request.vars,
             self.kernels,
             context,
@@ -132,6 +171,6 @@ impl BgpBackend for NativeBackend {
         terms: &Terms,
         names: &Variables,
     ) -> Result<Vec<String>> {
-        Ok(plan(bgp, self.graph(&request.graph)?, &request.candidates, terms).describe(names))
+        Ok(self.plan(bgp, &request.graph, &request.candidates, terms)?.describe(names))
     }
 }

@@ -4,13 +4,15 @@ use optbench_algebra::{Bgp, Var, Variables};
 use optbench_api::Chunk;
 use optbench_store::Graph;
 
+use super::consultation::Consultation;
 use super::pipeline::Pipeline;
 use super::planner;
 use super::problem::Problem;
 use super::sample::Sample;
 use super::step::{Source, Step};
+use crate::estimation::Estimation;
 use crate::table::position;
-use crate::{Candidates, Estimate, Terms};
+use crate::{Candidates, Estimate, IdSet, Terms};
 
 /// A plan for a BGP that starts from given rows. Threads can share it.
 pub struct Extension<'a> {
@@ -29,8 +31,31 @@ impl<'a> Extension<'a> {
         sample: &Chunk,
         terms: &Terms,
     ) -> Option<Self> {
+        Self::estimated_by(None, bgp, graph, input, sample, terms)
+    }
+
+    pub(crate) fn estimated_by(
+        estimation: Option<&'a Estimation>,
+        bgp: &Bgp,
+        graph: Graph<'a>,
+        input: &[Var],
+        sample: &Chunk,
+        terms: &Terms,
+    ) -> Option<Self> {
         static NO_CANDIDATES: Candidates = Candidates::NONE;
-        let problem = Problem::new(bgp, input, graph, &NO_CANDIDATES, terms)?;
+        let mut problem = Problem::new(bgp, input, graph, &NO_CANDIDATES, terms)?;
+        problem.consultation = estimation.map(|estimation| {
+            let (vars, columns) = (bgp.vars(), input.iter().zip(sample.columns()));
+            let sets = columns
+                .filter(|(var, _)| vars.contains(**var))
+                .filter_map(|(&var, ids)| Some((var, IdSet::of(ids)?)));
+            Consultation::new(
+                estimation,
+                bgp,
+                sets.fold(Candidates::NONE, |all, (var, set)| all.with(var, set)),
+                true,
+            )
+        });
         let slots: Vec<usize> =
             input.iter().filter_map(|&var| position(&problem.vars, var)).collect();
         let steps = planner::extension(

@@ -4,6 +4,7 @@
 //! an index join. Where several do, their neighbour lists are intersected, which makes
 //! the join worst-case optimal. Parts that are cheaper apart meet in a hash join.
 
+mod consultation;
 mod extension;
 mod intersect;
 mod pipeline;
@@ -18,4 +19,5 @@ mod tests;
 pub use extension::Extension;
 pub use intersect::Kernels;
 pub use pipeline::Pipeline;
+pub(crate) use plan::Plan;
 pub(crate) use planner::plan;

@@ -4,14 +4,16 @@
 //! leaves the fewest rows. It stops looking when planning would rival execution.
 
 use foldhash::HashMap;
-use optbench_algebra::Bgp;
+use optbench_algebra::{Bgp, Var};
 use optbench_api::Id;
 use optbench_store::{Adjacency, Graph};
 
+use super::consultation::Consultation;
 use super::plan::Plan;
 use super::problem::{Edge, Node, Problem};
 use super::sample::Sample;
 use super::step::{Check, Source, Step};
+use crate::estimation::Estimation;
 use crate::{Candidates, Estimate, Terms};
 
 const MAX_STARTS: usize = 6;
@@ -31,10 +33,15 @@ pub(crate) fn plan<'a>(
     graph: Graph<'a>,
     candidates: &'a Candidates,
     terms: &Terms,
+    estimation: Option<&'a Estimation>,
 ) -> Plan<'a> {
     let parts = bgp.components(|triple| triple.vars().collect());
-    let problems: Option<Vec<Problem>> =
-        parts.iter().map(|part| Problem::new(part, &[], graph, candidates, terms)).collect();
+    let problem = |part: &Bgp| {
+        let consultation =
+            estimation.map(|own| Consultation::new(own, part, candidates.clone(), false));
+        Some(Problem { consultation, ..Problem::new(part, &[], graph, candidates, terms)? })
+    };
+    let problems: Option<Vec<Problem>> = parts.iter().map(problem).collect();
     let Some(problems) = problems else { return Plan::Nothing };
     let mut plans: Vec<Plan> = problems.iter().map(plan_connected).collect();
     plans.sort_by(|a, b| a.estimate().rows.total_cmp(&b.estimate().rows));
@@ -231,9 +238,25 @@ impl<'p, 'a> Search<'p, 'a> {
             Move::Bind(slot) => self.extend(slot),
             Move::Match(index) => self.match_open(index),
         };
-        let sample = self.sample.after(&source, &checks);
+        let step = Step { source, checks, estimate: self.sample.estimate };
+        let sample = match &self.problem.consultation {
+            None => self.sample.after(&step.source, &step.checks),
+            Some(consultation) => {
+                let slots =
+                    if let Move::Take(input) = chosen { input.to_vec() } else { step.binds() };
+                let new: Vec<Var> = slots.into_iter().map(|slot| self.problem.vars[slot]).collect();
+                let bound = self.problem.vars_where(&self.bound);
+                self.sample.assuming(consultation.after(
+                    step.estimate,
+                    &bound,
+                    &new,
+                    &step.source,
+                    &step.checks,
+                ))
+            }
+        };
         self.sampled_rows += self.sample.rows() + sample.rows();
-        (Step { source, checks, estimate: sample.estimate }, sample)
+        (Step { estimate: sample.estimate, ..step }, sample)
     }
 
     fn value_checks(&self, slot: usize) -> impl Iterator<Item = Check<'a>> {
@@ -305,6 +328,9 @@ fn best_split<'a>(problem: &Problem<'a>, steps: &[Step<'a>], whole: Estimate) ->
         rest.edges.retain(|edge| !(bound[edge.subject] && bound[edge.object]));
         if let Source::Match { nodes, .. } = &step.source {
             rest.open_patterns.retain(|other| other != nodes);
+        }
+        if let Some(consultation) = &mut rest.consultation {
+            consultation.drop_joins_within(&problem.vars_where(&bound));
         }
         // Only a swell that later steps take back can be avoided.
         let later = &steps[index + 1..];

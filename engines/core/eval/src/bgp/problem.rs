@@ -1,9 +1,10 @@
 //! A connected BGP in terms of the store's indexes.
 
-use optbench_algebra::{Bgp, Slot, Var};
+use optbench_algebra::{Bgp, Slot, Var, VarSet};
 use optbench_api::Id;
 use optbench_store::{Adjacency, Graph, Predicate};
 
+use super::consultation::Consultation;
 use crate::table::position;
 use crate::{Candidates, IdSet, Terms};
 
@@ -101,6 +102,8 @@ pub(super) struct Problem<'a> {
     pub edges: Vec<Edge<'a>>,
     /// The patterns whose predicate is a variable.
     pub open_patterns: Vec<[Node; 3]>,
+    /// Without one, sizes come from a sample.
+    pub consultation: Option<Consultation<'a>>,
 }
 
 impl<'a> Problem<'a> {
@@ -127,6 +130,7 @@ impl<'a> Problem<'a> {
             vars,
             edges: Vec::new(),
             open_patterns: Vec::new(),
+            consultation: None,
         };
         for triple in bgp.triples() {
             let nodes = triple.slots().map(|slot| match slot {
@@ -175,6 +179,15 @@ impl<'a> Problem<'a> {
             }
         }
         Some(())
+    }
+
+    pub fn vars_where(&self, is_taken: &[bool]) -> VarSet {
+        self.vars
+            .iter()
+            .zip(is_taken)
+            .filter(|(_, is_taken)| **is_taken)
+            .map(|(&var, _)| var)
+            .collect()
     }
 
     /// The variables of each pattern that has two or more.

@@ -13,12 +13,6 @@ use crate::Estimate;
 const SAMPLE_ROWS: usize = 96;
 const MIN_SAMPLE_ROWS: usize = 16;
 
-/// The cost of finding a node's neighbours, against one for reading a neighbour.
-const LOOKUP_COST: f64 = 2.0;
-
-/// What an intersection costs however short its lists are. Long ones are read eight ids at a time.
-const INTERSECTION_COST: f64 = 6.0;
-
 #[derive(Clone)]
 pub(super) struct Sample {
     /// Row after row, a cell per variable.
@@ -53,6 +47,11 @@ impl Sample {
         // Sampling a few rows' matches in full would cost more than joining them.
         let max_rows = picks.max(MIN_SAMPLE_ROWS);
         Self { cells, width, is_exact: false, max_rows, estimate: Estimate { rows, cost: 0.0 } }
+    }
+
+    /// No rows, for a plan whose sizes come from an estimator.
+    pub fn assuming(&self, estimate: Estimate) -> Self {
+        Self { cells: Vec::new(), estimate, ..*self }
     }
 
     pub fn rows(&self) -> usize {
@@ -102,14 +101,7 @@ impl Sample {
             }
             rows => (read as f64 / rows, kept / picks.max(1) as f64 * read as f64 / rows),
         };
-        let (per_row, per_read) = match source {
-            Source::Input => (0.0, 0.0),
-            Source::Extend { from, .. } if from.len() > 1 => {
-                (LOOKUP_COST * from.len() as f64 + INTERSECTION_COST, from.len() as f64 / 2.0)
-            }
-            _ => (LOOKUP_COST, 1.0),
-        };
-        let per_read = per_read + LOOKUP_COST * checks.len() as f64;
+        let [per_row, per_read] = source.unit_costs(checks);
         let Estimate { rows, cost } = self.estimate;
         let estimate = Estimate {
             rows: rows * fan_out,

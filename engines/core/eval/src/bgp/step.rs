@@ -7,6 +7,12 @@ use super::problem::{Node, Restriction};
 use crate::table::indexes_where;
 use crate::{Estimate, PlannedJoin};
 
+/// The cost of finding a node's neighbours, against one for reading a neighbour.
+const LOOKUP_COST: f64 = 2.0;
+
+/// What an intersection costs however short its lists are. Long ones are read eight ids at a time.
+const INTERSECTION_COST: f64 = 6.0;
+
 /// Binds one or more variables in each input row, then drops the rows that fail a check.
 #[derive(Clone)]
 pub(crate) struct Step<'a> {
@@ -30,6 +36,18 @@ pub(super) enum Source<'a> {
 }
 
 impl Source<'_> {
+    /// The cost for each input row, and for each value that is read and checked.
+    pub fn unit_costs(&self, checks: &[Check]) -> [f64; 2] {
+        let (per_row, per_read) = match self {
+            Self::Input => (0.0, 0.0),
+            Self::Extend { from, .. } if from.len() > 1 => {
+                (LOOKUP_COST * from.len() as f64 + INTERSECTION_COST, from.len() as f64 / 2.0)
+            }
+            _ => (LOOKUP_COST, 1.0),
+        };
+        [per_row, per_read + LOOKUP_COST * checks.len() as f64]
+    }
+
     /// What statistics say that it reads for each row.
     pub fn average_size(&self) -> f64 {
         match self {

@@ -20,7 +20,7 @@ fn steps(data: &str, query: &str, candidates: &[&str]) -> Vec<String> {
     if !ids.is_empty() {
         sets = sets.with(query.columns()[0], IdSet::of(&ids).unwrap());
     }
-    plan(bgp, store.default_graph(), &sets, &terms).describe(&query.variables)
+    plan(bgp, store.default_graph(), &sets, &terms, None).describe(&query.variables)
 }
 
 fn triples(count: u32, triple: impl Fn(u32) -> String) -> String {

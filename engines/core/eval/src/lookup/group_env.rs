@@ -6,6 +6,7 @@ use optbench_store::Graph;
 use typed_arena::Arena;
 
 use super::group::{Element, Kind};
+use crate::estimation::Estimation;
 use crate::{Condition, Executor, Extension, Kernels, NativeBackend, Pipeline, Request, Table};
 
 /// The query, the request and the graph of one evaluation of a group, on one thread.
@@ -17,6 +18,7 @@ pub struct GroupEnv<'a> {
     /// The column that tells which input row a row extends. It is no variable of the query.
     pub origin: Var,
     kernels: Kernels,
+    estimation: Option<&'a Estimation>,
     /// Domains that are made for this evaluation.
     pub(super) lists: Arena<Vec<Id>>,
 }
@@ -33,6 +35,7 @@ impl<'a> GroupEnv<'a> {
             graph: backend.graph(&request.graph)?,
             origin: executor.query().variables.spare(),
             kernels: backend.kernels(),
+            estimation: backend.estimation_in(&request.graph),
             lists: Arena::with_capacity(1),
         })
     }
@@ -46,7 +49,14 @@ impl<'a> GroupEnv<'a> {
         sample: &Chunk,
     ) -> Option<Extension<'a>> {
         let bgp: Bgp = elements.iter().filter_map(|element| element.triple()).cloned().collect();
-        Extension::new(&bgp, self.graph, input, sample, self.executor.terms())
+        Extension::estimated_by(
+            self.estimation,
+            &bgp,
+            self.graph,
+            input,
+            sample,
+            self.executor.terms(),
+        )
     }
 
     /// The operator that carries out an extension, and gives the columns `wanted`.

@@ -50,6 +50,7 @@ pub fn run_starts<'a, P>(
         }
         outcome
     });
+    env.executor.trace.iter().for_each(|trace| trace.add_pipelines(&diagram));
     context.explain(|| Section::diagram("Steps", diagram));
     outcome
 }

@@ -1,9 +1,11 @@
 //! Writes answers in the W3C's formats.
 
+mod json;
 mod xml;
 
 use std::io::{self, Write};
 
+use json::JsonWriter;
 use optbench_algebra::Form;
 use optbench_api::{Chunk, Decoder, Error, Result, Sink};
 use optbench_store::with_escaped_iris;
@@ -54,20 +56,22 @@ impl Format {
     }
 }
 
-type Output = Box<dyn Write>;
+type Output<'a> = Box<dyn Write + 'a>;
 
-pub enum AnswerWriter {
-    Tsv(TsvWriter<Output>),
-    Rows(RowWriter),
-    Truth { format: QueryResultsFormat, output: Output, truth: bool },
-    Graph(GraphWriter),
+pub enum AnswerWriter<'a> {
+    Tsv(TsvWriter<Output<'a>>),
+    Json(JsonWriter<Output<'a>>),
+    Rows(RowWriter<'a>),
+    Truth { format: QueryResultsFormat, output: Output<'a>, truth: bool },
+    Graph(GraphWriter<'a>),
 }
 
-impl AnswerWriter {
-    pub fn new(format: Format, form: &Form, output: Output) -> anyhow::Result<Self> {
+impl<'a> AnswerWriter<'a> {
+    pub fn new(format: Format, form: &Form, output: Output<'a>) -> anyhow::Result<Self> {
         let output = if format == Format::Xml { Box::new(XmlCharacters(output)) } else { output };
         Ok(match (form, format.for_rows()) {
             (Form::Select, Some(QueryResultsFormat::Tsv)) => Self::Tsv(TsvWriter::new(output)),
+            (Form::Select, Some(QueryResultsFormat::Json)) => Self::Json(JsonWriter::new(output)),
             (Form::Select, Some(format)) => {
                 Self::Rows(RowWriter { format, output: Some(output), started: None })
             }
@@ -85,6 +89,7 @@ impl AnswerWriter {
     pub fn finish(self) -> Result {
         let finished = match self {
             Self::Tsv(writer) => return writer.finish(),
+            Self::Json(writer) => return writer.finish(),
             Self::Rows(RowWriter { started: None, .. }) => {
                 return Err(Error::failed("the engine announced no columns"));
             }
@@ -102,6 +107,7 @@ impl AnswerWriter {
     fn sink(&mut self, rows: usize) -> Option<&mut dyn Sink> {
         match self {
             Self::Tsv(sink) => Some(sink),
+            Self::Json(sink) => Some(sink),
             Self::Rows(sink) => Some(sink),
             Self::Graph(sink) => Some(sink),
             Self::Truth { truth, .. } => {
@@ -112,7 +118,7 @@ impl AnswerWriter {
     }
 }
 
-impl Sink for AnswerWriter {
+impl Sink for AnswerWriter<'_> {
     fn start(&mut self, columns: &[&str]) -> Result {
         self.sink(0).map_or(Ok(()), |sink| sink.start(columns))
     }
@@ -126,13 +132,13 @@ impl Sink for AnswerWriter {
     }
 }
 
-pub struct RowWriter {
+pub struct RowWriter<'a> {
     format: QueryResultsFormat,
-    output: Option<Output>,
-    started: Option<(Vec<Variable>, WriterSolutionsSerializer<Output>)>,
+    output: Option<Output<'a>>,
+    started: Option<(Vec<Variable>, WriterSolutionsSerializer<Output<'a>>)>,
 }
 
-impl Sink for RowWriter {
+impl Sink for RowWriter<'_> {
     fn start(&mut self, columns: &[&str]) -> Result {
         let variables: Vec<Variable> =
             columns.iter().map(|&name| Variable::new_unchecked(name)).collect();
@@ -163,13 +169,13 @@ impl Sink for RowWriter {
     }
 }
 
-pub enum GraphWriter {
+pub enum GraphWriter<'a> {
     /// N-Triples or Turtle.
-    Text(Box<WriterQuadSerializer<Output>>),
-    Xml(RdfXmlWriter<Output>),
+    Text(Box<WriterQuadSerializer<Output<'a>>>),
+    Xml(RdfXmlWriter<Output<'a>>),
 }
 
-impl GraphWriter {
+impl GraphWriter<'_> {
     fn write(&mut self, triple: TripleRef<'_>) -> io::Result<()> {
         match self {
             Self::Xml(writer) => writer.write(triple),
@@ -182,7 +188,7 @@ impl GraphWriter {
     }
 }
 
-impl Sink for GraphWriter {
+impl Sink for GraphWriter<'_> {
     fn start(&mut self, _: &[&str]) -> Result {
         Ok(())
     }

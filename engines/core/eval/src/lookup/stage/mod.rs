@@ -1,17 +1,21 @@
 //! One stage of a pipeline. It owns the stages after it, and is planned when its first rows arrive.
 
+mod explain;
+
+use std::time::Instant;
+
+use explain::Measures;
 use optbench_algebra::{Expression, Var, VarSet};
-use optbench_api::{Chunk, Diagram, Error, Id, Result};
+use optbench_api::{Chunk, Error, Id, Result};
 
 use super::decision::Decision;
-use super::explain::StepLabel;
 use super::group::{Element, Elements, Group, Kind, merged, vars_of, without};
 use super::group_env::GroupEnv;
 use super::nested::{Inner, NestedJoin};
 use super::planner::{BuildSide, LookupCost, PlanInput, Planner, Step, needs_new_plan};
 use super::start::Start;
 use super::table_join::TableJoin;
-use crate::{Condition, IndexedTable, Output, Picker, Pipeline, Table, rearrange, shorten_iris};
+use crate::{Condition, IndexedTable, Output, Picker, Pipeline, Table, rearrange};
 
 /// Offers other threads a chunk with these columns, for which these elements are left to
 /// evaluate. Returns whether they take it.
@@ -38,6 +42,8 @@ pub struct Stage<'a> {
     /// While the operator is a lookup that a hash join could replace.
     lookup_cost: Option<LookupCost>,
     rows_in: usize,
+    /// Only in a query that is being explained.
+    measures: Option<Box<Measures>>,
 }
 
 enum Operator<'a> {
@@ -120,6 +126,7 @@ impl<'a> Stage<'a> {
             planned_rows: 0,
             lookup_cost: None,
             rows_in: 0,
+            measures: env.executor.context().is_explaining().then(Box::default),
         }
     }
 
@@ -130,12 +137,17 @@ impl<'a> Stage<'a> {
         if self.share_work.is_some_and(|share| share(&self.elements, &self.input, chunk)) {
             return Ok(());
         }
+        let start = self.measures.is_some().then(Instant::now);
         if !self.elements.is_empty() && needs_new_plan(self.planned_rows, chunk.rows()) {
             self.plan(chunk);
         }
         self.rows_in += chunk.rows();
         self.review_lookups(chunk)?;
-        self.apply_operator(chunk, output)
+        let Some(start) = start else { return self.apply_operator(chunk, output) };
+        let before = self.passed_on();
+        let outcome = self.apply_operator(chunk, output);
+        self.add_measures(chunk.rows(), start.elapsed(), before);
+        outcome
     }
 
     fn apply_operator(&mut self, chunk: &Chunk, output: Output) -> Result {
@@ -188,6 +200,13 @@ impl<'a> Stage<'a> {
             Step::Lookup(_, Some(extension)) if !self.follows_start => LookupCost::of(extension),
             _ => None,
         };
+        if let Some(measures) = &mut self.measures {
+            measures.fan_out = if let Step::Lookup(_, Some(own)) = &step {
+                Some(own.estimate().rows)
+            } else {
+                None
+            };
+        }
         self.operator = self.operator_for(step, sample);
         (self.rule, self.planned_rows) = (rule, sample.rows());
     }
@@ -314,71 +333,5 @@ impl<'a> Stage<'a> {
             Ok(())
         });
         if table.rows() > side.max_rows { Ok(None) } else { outcome.map(|()| Some(table)) }
-    }
-}
-
-/// Explaining.
-impl Stage<'_> {
-    /// Adds this stage and those after it below `parent`, as far as rows have reached them.
-    pub(super) fn draw(&self, parent: usize, diagram: &mut Diagram) {
-        if self.planned_rows == 0 {
-            return;
-        }
-        let node = self.draw_own_step(parent, diagram);
-        match &self.operator {
-            Operator::NoMatch | Operator::Emit => {}
-            Operator::Lookup { next, .. }
-            | Operator::HashJoin { next, .. }
-            | Operator::Table { next, .. }
-            | Operator::Filter { next, .. }
-            | Operator::Bind { next, .. } => next.draw(parent, diagram),
-            Operator::Union(branches) => {
-                for branch in branches {
-                    let heading = diagram.node("Branch");
-                    diagram.edge(node, heading, "");
-                    branch.draw(heading, diagram);
-                }
-            }
-            Operator::Nested { inner, next, .. } => {
-                inner.draw(node, diagram);
-                next.draw(parent, diagram);
-            }
-        }
-    }
-
-    fn draw_own_step(&self, parent: usize, diagram: &mut Diagram) -> usize {
-        let (mut remarks, mut details) = (Vec::new(), Vec::new());
-        let title = match &self.operator {
-            Operator::NoMatch => "No match",
-            Operator::Emit => "Emit",
-            Operator::Lookup { description, .. } => {
-                details.clone_from(description);
-                "Look up"
-            }
-            Operator::HashJoin { .. } => "Hash join, as lookups proved costly",
-            Operator::Filter { expression, .. } => {
-                let names = &self.env.executor.query().variables;
-                details.push(shorten_iris(&names.show_expression(expression)));
-                "Filter"
-            }
-            Operator::Table { join, .. } => {
-                details = join.describe();
-                "Join"
-            }
-            Operator::Bind { .. } => "Bind",
-            Operator::Union(_) => "Union",
-            Operator::Nested { join, .. } => {
-                if join.is_memoised {
-                    remarks.push("with a memo".to_owned());
-                }
-                match join.inner {
-                    Inner::Optional => "Optional",
-                    Inner::Union => "Join",
-                    Inner::Product => "Product",
-                }
-            }
-        };
-        StepLabel { title, rows_in: self.rows_in, remarks, rule: self.rule, details: &details }
-            .draw(parent, diagram)
     }
 }

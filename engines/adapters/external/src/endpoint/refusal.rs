@@ -1,0 +1,117 @@
+//! The ways in which servers say that a query has failed.
+
+use std::time::{Duration, SystemTime};
+
+use optbench_api::Error;
+use ureq::http::response::Parts;
+
+/// As much of a server's words as a message keeps.
+const MESSAGE_CHARACTERS: usize = 400;
+
+/// How servers start the text that they append to an answer which failed after its first rows.
+const TRAILERS: [&str; 4] = [
+    // QLever
+    "\n !!!!>># ",
+    // Fuseki
+    "\n##  Query cancelled",
+    "Virtuoso 42000 Error",
+    "\noptbench: the answer failed",
+];
+
+pub(super) fn header<'a>(head: &'a Parts, name: &str) -> &'a str {
+    head.headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default()
+}
+
+/// Why a reply holds no whole answer, if its head says so. `body` fetches the start of its text.
+pub(super) fn in_head(head: &Parts, body: impl FnOnce() -> String) -> Option<Error> {
+    let status = head.status;
+    if status == 206 || header(head, "x-sql-state") == "S1TAT" {
+        let cause = header(head, "x-sql-message");
+        return Some(Error::Truncated(format!("the server sent a partial answer. {cause}")));
+    }
+    Some(match status.as_u16() {
+        200 => return None,
+        300..=399 => Error::Failed(format!(
+            "HTTP {status}: the server has moved to `{}`; give that address",
+            header(head, "location")
+        )),
+        401 | 403 => Error::Failed(format!("HTTP {status}; check the credentials")),
+        code => {
+            let body = body();
+            let cause = cause_in(&body);
+            let message = format!("HTTP {status}: {cause}");
+            if matches!(code, 408 | 504) || code != 400 && tells_of_timeout(&cause) {
+                Error::Timeout(message)
+            } else if let Some(delay) = retry_after(header(head, "retry-after")) {
+                Error::Busy(delay, message)
+            } else if code == 501 {
+                Error::Unsupported(message)
+            } else {
+                Error::Failed(message)
+            }
+        }
+    })
+}
+
+/// The failure that the end of an answer reports.
+pub(super) fn in_trailer(tail: &str, is_well_formed: bool) -> Option<Error> {
+    // Fuseki's is a comment in Turtle. Any other, in a text that parses, is part of a literal.
+    let trailers = TRAILERS.iter().filter(|own| !is_well_formed || own.starts_with("\n#"));
+    let trailer = &tail[trailers.filter_map(|start| tail.find(start)).min()?..];
+    let cause = cause_in(trailer.rsplit("The error message was:").next().unwrap_or(trailer));
+    let message = format!("the server failed in mid-answer: {cause}");
+    Some(if tells_of_timeout(&cause) { Error::Timeout(message) } else { Error::Failed(message) })
+}
+
+/// The server's own words. It may repeat the query, whose words say nothing of the cause.
+fn cause_in(body: &str) -> String {
+    let json = serde_json::from_str::<serde_json::Value>(body).unwrap_or_default();
+    let words = match ["exception", "message", "error"].iter().find_map(|key| json[key].as_str()) {
+        Some(member) => member,
+        // Blazegraph puts the query before its exception, and Virtuoso after its message.
+        None => match body.find("\njava.").filter(|_| body.starts_with("SPARQL-QUERY")) {
+            Some(exception) => &body[exception..],
+            None => body.split("SPARQL query:").next().unwrap_or(body),
+        },
+    };
+    let words: Vec<&str> = words.split_whitespace().collect();
+    words.join(" ").chars().take(MESSAGE_CHARACTERS).collect()
+}
+
+fn tells_of_timeout(cause: &str) -> bool {
+    let cause = cause.to_lowercase();
+    ["timed out", "timeout", "time limit", "took too long"].iter().any(|sign| cause.contains(sign))
+}
+
+/// The header gives seconds or a date (RFC 9110, section 10.2.3).
+fn retry_after(value: &str) -> Option<Duration> {
+    value.parse().ok().map(Duration::from_secs).or_else(|| {
+        let date = httpdate::parse_http_date(value).ok()?;
+        Some(date.duration_since(SystemTime::now()).unwrap_or_default())
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_repeated_query_is_no_part_of_the_cause() {
+        for (body, cause) in [
+            (r#"{"query": "ASK { ?timeout }", "exception": "Out of memory"}"#, "Out of memory"),
+            (
+                "Virtuoso 37000 Error SP030\n\nSPARQL query:\nASK { ?timeout }",
+                "Virtuoso 37000 Error SP030",
+            ),
+            ("SPARQL-QUERY: queryStr=ASK { ?timeout }\njava.lang.Error", "java.lang.Error"),
+        ] {
+            assert_eq!(cause_in(body), cause);
+        }
+    }
+
+    #[test]
+    fn a_delay_is_seconds_or_a_date() {
+        let delays = ["2", "Sun, 06 Nov 1994 08:49:37 GMT", ""].map(retry_after);
+        assert_eq!(delays, [Some(Duration::from_secs(2)), Some(Duration::ZERO), None]);
+    }
+}

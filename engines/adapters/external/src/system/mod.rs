@@ -1,0 +1,13 @@
+//! All that depends on the operating system. It is public only for the harness. Without Linux's
+//! `/proc`, no process is found and nothing is measured.
+
+mod control;
+mod memory;
+mod page_cache;
+
+pub use control::{
+    Descendants, end_own_group, isolate, kill, kill_marked, mark, mark_as_own, own_mark,
+    set_own_mark,
+};
+pub use memory::{mapped_bytes, proportional_bytes, reset_resident_peak, status_bytes};
+pub use page_cache::{evict, free_bytes, mapped_files, release_mapped_pages};

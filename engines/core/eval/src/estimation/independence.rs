@@ -1,0 +1,89 @@
+//! The textbook's estimates (Selinger et al., 1979): values are uniform, patterns are independent,
+//! and the smaller of two sets of join values lies within the larger.
+
+use std::sync::Arc;
+
+use optbench_algebra::{Bgp, Slot, TriplePattern, Var};
+use optbench_store::{Predicate, Store};
+
+use super::Estimator;
+
+/// It knows each predicate's numbers of triples, of distinct subjects and of distinct objects.
+pub(crate) struct Independence(pub Arc<Store>);
+
+/// What is assumed of the rows of some patterns.
+pub(crate) struct Relation {
+    pub rows: f64,
+    /// The number of distinct values in each column.
+    pub columns: Vec<(Var, f64)>,
+}
+
+impl Relation {
+    pub const UNIT: Self = Self { rows: 1.0, columns: Vec::new() };
+
+    pub fn values(&self, var: Var) -> f64 {
+        self.columns.iter().find(|column| column.0 == var).map_or(1.0, |column| column.1)
+    }
+
+    pub fn join(mut self, other: Self) -> Self {
+        self.rows *= other.rows;
+        for (var, values) in other.columns {
+            match self.columns.iter_mut().find(|column| column.0 == var) {
+                Some((_, known)) => {
+                    self.rows /= known.max(values).max(1.0);
+                    *known = known.min(values);
+                }
+                None => self.columns.push((var, values)),
+            }
+        }
+        self
+    }
+}
+
+impl Independence {
+    pub fn relation(&self, patterns: &Bgp) -> Relation {
+        patterns
+            .triples()
+            .iter()
+            .map(|triple| self.pattern(triple))
+            .fold(Relation::UNIT, Relation::join)
+    }
+
+    pub fn pattern(&self, triple: &TriplePattern) -> Relation {
+        let graph = self.0.default_graph();
+        let sizes = |own: Predicate| {
+            [own.forward.values(), own.forward.keys(), own.backward.keys()]
+                .map(|ids| ids.len() as f64)
+        };
+        let (triples, distinct) = match &triple.predicate {
+            Slot::Term(term) => {
+                let predicate = self.0.dictionary().find(term).and_then(|id| graph.predicate(id));
+                let [triples, subjects, objects] = predicate.map_or([0.0; 3], sizes);
+                (triples, [subjects, 1.0, objects])
+            }
+            // The predicates mostly share their subjects, and mostly not their objects.
+            Slot::Var(_) => {
+                let (subjects, objects) = graph
+                    .predicates()
+                    .map(sizes)
+                    .fold((0.0, 0.0), |all, own| (own[1].max(all.0), all.1 + own[2]));
+                (graph.triples() as f64, [subjects, graph.predicates().len() as f64, objects])
+            }
+        };
+        let places = || triple.slots().into_iter().zip(distinct);
+        let rows = places()
+            .filter(|(slot, _)| slot.var().is_none())
+            .fold(triples, |rows, (_, values)| rows / values.max(1.0));
+        // A variable that stands twice joins two of the columns.
+        let column = |(slot, values): (&Slot, f64)| {
+            Some(Relation { rows: 1.0, columns: vec![(slot.var()?, values.min(rows))] })
+        };
+        places().filter_map(column).fold(Relation { rows, ..Relation::UNIT }, Relation::join)
+    }
+}
+
+impl Estimator for Independence {
+    fn rows(&self, patterns: &Bgp) -> Option<f64> {
+        Some(self.relation(patterns).rows)
+    }
+}

@@ -1,0 +1,82 @@
+//! One call of `optbench run`, checked against the folder that it is for.
+
+use std::path::Path;
+
+use anstream::eprintln;
+use anyhow::{Result, ensure};
+use optbench_api::Registry;
+use optbench_reports::{Manifest, choose_figures};
+
+use super::{Call, Existing, Filter, Selection, Sources, bounds, describe};
+use crate::suite::{NamedEngine, Suite};
+
+pub struct Job<'a> {
+    call: Call,
+    suite: Suite,
+    selection: Selection,
+    folder: &'a Path,
+    existing: Existing,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(
+        call: Call,
+        folder: &'a Path,
+        existing: Existing,
+        registry: &Registry,
+    ) -> Result<Self> {
+        let mut suite = call.suite(registry)?;
+        let selection = call.filter.select(&suite)?;
+        let mut whole = describe(&suite, &[]).experiment;
+        if existing == Existing::Extend {
+            let earlier = Manifest::read(folder)?.experiment;
+            // They are not measured again, but their answers are evidence for the new engines.
+            let others = earlier
+                .engines
+                .iter()
+                .filter(|record| whole.engines.iter().all(|own| own.name != record.name));
+            suite.engines.extend(others.filter_map(|own| NamedEngine::of_record(own, registry)));
+            whole.datasets.extend(earlier.datasets);
+            whole.tasks.extend(earlier.tasks);
+            let is_new = |name: &String| whole.engines.iter().all(|own| own.name != *name);
+            let new: Vec<_> = earlier.engines.into_iter().filter(|own| is_new(&own.name)).collect();
+            whole.engines.extend(new);
+        }
+        suite.figures.check(&whole)?;
+        Ok(Self { call, suite, selection, folder, existing })
+    }
+
+    pub fn outline(&self) -> Result<String> {
+        bounds::outline(&self.suite, &self.selection)
+    }
+
+    /// Returns the number of new samples.
+    pub fn measure(self) -> Result<usize> {
+        let Self { call, suite, selection, folder, existing } = self;
+        ensure!(
+            selection.cells(&suite) > 0,
+            "nothing is left to measure; select engines that are installed, and queries that are for them"
+        );
+        if cfg!(debug_assertions) {
+            eprintln!("This is a debug build, whose times mean little. Build with --release.");
+        }
+        let is_fresh = existing == Existing::Overwrite || Manifest::read(folder).is_err();
+        let samples = super::measure(&suite, &selection, folder, existing, &|| Ok(Vec::new()))?;
+
+        let mut sources = if is_fresh { Sources::default() } else { Sources::read(folder)? };
+        let run = Manifest::read(folder)?.experiment;
+        let covers_the_run = call.filter == Filter::default()
+            && (selection.datasets.len(), selection.tasks.len(), selection.engines.len())
+                == (run.datasets.len(), run.tasks.len(), run.engines.len())
+            && run.tasks.iter().zip(&suite.tasks).all(|(all, own)| {
+                all.omitted_engines.len() + own.engines.len() == run.engines.len()
+                    && all.omitted_datasets.len() + own.datasets.len() == run.datasets.len()
+            });
+        sources.add(call.with_absolute_paths()?, covers_the_run);
+        if !suite.figures.choices.is_empty() || covers_the_run && sources.figures.is_none() {
+            sources.figures = None;
+            choose_figures(folder, suite.figures.choices)?;
+        }
+        sources.save(folder).map(|()| samples)
+    }
+}

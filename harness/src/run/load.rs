@@ -1,0 +1,225 @@
+//! Rounds in which several clients run mixes of the queries at once.
+//!
+//! Each query has been measured and judged alone before. Under load, its answers are held against
+//! that answer. A query that failed alone is not sent, and fails in each of its places.
+
+use std::time::Duration;
+
+use anstream::eprintln;
+use anyhow::Result;
+use indicatif::ProgressBar;
+use optbench_judge::{Answer, Criteria};
+use optbench_reports::{Answers, Evidence, Load, Measurement, RunFolder, Status, Verify};
+
+use super::earlier::Earlier;
+use super::evidence::Examiner;
+use super::ruling::Ruling;
+use super::{disk, sample};
+use crate::queries::QueryText;
+use crate::suite::{Mix, Suite, Task};
+use crate::worker::{Delivery, Execution, Failure, Round, Worker};
+
+pub(super) struct Rounds<'a> {
+    suite: &'a Suite,
+    load: &'a Load,
+    dataset: &'a str,
+    tasks: Vec<&'a Task>,
+    criteria: Vec<Criteria>,
+    mix: Mix,
+    examiner: &'a Examiner<'a>,
+    alone: Earlier,
+}
+
+/// Which round it is.
+#[derive(Clone, Copy)]
+struct Place {
+    engine: usize,
+    clients: u32,
+    repetition: u32,
+}
+
+impl<'a> Rounds<'a> {
+    /// `None` if the suite has no `clients`.
+    pub fn new(
+        suite: &'a Suite,
+        dataset: usize,
+        examiner: &'a Examiner<'a>,
+        alone: Earlier,
+    ) -> Result<Option<Self>> {
+        let Some((load, (tasks, mix))) = suite.settings.load.as_ref().zip(suite.mix_on(dataset)?)
+        else {
+            return Ok(None);
+        };
+        let criteria = tasks.iter().map(|task| examiner.criteria(&task.queries[0])).collect();
+        let dataset = &suite.datasets[dataset].name;
+        Ok(Some(Self { suite, load, dataset, tasks, criteria, mix, examiner, alone }))
+    }
+
+    /// The engines take turns, and each gets the same mixes in a round.
+    pub fn measure(
+        &self,
+        engines: &[usize],
+        workers: &mut [Worker],
+        folder: &mut RunFolder,
+        bar: &ProgressBar,
+    ) -> Result<()> {
+        let mut engines = engines.to_vec();
+        engines.retain(|&engine| {
+            let has_all =
+                self.tasks.iter().all(|task| self.alone.last(task, engine, folder).is_some());
+            let name = &self.suite.engines[engine].name;
+            if !has_all {
+                bar.suspend(|| {
+                    eprintln!(
+                        "{}, {name}: no clients, since it was not run on every query",
+                        self.dataset
+                    )
+                });
+            }
+            has_all
+        });
+        for repetition in 1..=self.suite.settings.repetitions {
+            for &clients in &self.load.clients {
+                let seed =
+                    [self.load.seed, repetition.into(), clients.into()].map(u64::to_le_bytes);
+                let mut random =
+                    fastrand::Rng::with_seed(xxhash_rust::xxh3::xxh3_64(seed.as_flattened()));
+                let mixes: Vec<_> =
+                    (0..=clients * self.load.mixes).map(|_| self.mix.draw(&mut random)).collect();
+                random.shuffle(&mut engines);
+                for &engine in &engines {
+                    let place = Place { engine, clients, repetition };
+                    if self.is_missing(place, folder)? {
+                        let name = &self.suite.engines[engine].name;
+                        bar.set_message(format!("{}, {clients} clients: {name}", self.dataset));
+                        let samples = self.run(place, &mixes, &mut workers[engine], folder)?;
+                        folder.record_all(samples)?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A round that an interruption has cut short is discarded.
+    fn is_missing(&self, place: Place, folder: &mut RunFolder) -> Result<bool> {
+        let is_of_it = |own: &Measurement| {
+            own.is_under_load()
+                && (own.clients, own.repetition) == (Some(place.clients), place.repetition)
+                && own.dataset == self.dataset
+                && own.label() == self.suite.engines[place.engine].name
+        };
+        let recorded = folder.measurements().iter().filter(|own| is_of_it(own)).count();
+        let planned = (place.clients * self.load.mixes) as usize * self.mix.length();
+        if (1..planned).contains(&recorded) {
+            folder.discard(is_of_it)?;
+        }
+        Ok(recorded < planned)
+    }
+
+    /// The first of the mixes is the warm-up. Returns a sample for each query of the others.
+    fn run(
+        &self,
+        place: Place,
+        mixes: &[Vec<usize>],
+        worker: &mut Worker,
+        folder: &RunFolder,
+    ) -> Result<Vec<Measurement>> {
+        let alone: Vec<&Measurement> = self
+            .tasks
+            .iter()
+            .filter_map(|task| self.alone.last(task, place.engine, folder))
+            .collect();
+        let is_sent = |task: &usize| alone[*task].status == Status::Ok;
+        let sent = |mix: &Vec<usize>| mix.iter().copied().filter(is_sent).collect();
+        let engine = &self.suite.engines[place.engine];
+        let blank = |task: usize, mix: usize| {
+            let mut sample = sample::blank(self.suite, self.dataset, self.tasks[task], engine);
+            (sample.clients, sample.mix) = (Some(place.clients), Some(mix as u32 + 1));
+            (sample.repetition, sample.semantics) =
+                (place.repetition, alone[task].semantics.clone());
+            sample
+        };
+        let outcome = worker.load(Round {
+            queries: (0..self.tasks.len()).map(|task| self.delivery(task)).collect(),
+            mixes: mixes[1..].iter().map(sent).collect(),
+            warm_up: if self.suite.settings.warmups > 0 { sent(&mixes[0]) } else { Vec::new() },
+            clients: place.clients as usize,
+            timeout: Duration::from_nanos(self.suite.settings.timeout_ns),
+        });
+
+        let mut samples = Vec::new();
+        for (mix, &task) in mixes[1..]
+            .iter()
+            .enumerate()
+            .flat_map(|(mix, own)| own.iter().map(move |task| (mix, task)))
+        {
+            let failure = match &outcome {
+                _ if !is_sent(&task) => Failure {
+                    stage: alone[task].stage,
+                    ..Failure::new(alone[task].status, "not sent, since it failed alone")
+                },
+                Err(failure) => failure.clone(),
+                Ok(_) => continue,
+            };
+            sample::note_failure(samples.push_mut(blank(task, mix)), failure);
+        }
+        let loaded = match outcome {
+            Ok(loaded) => loaded,
+            Err(failure) => return disk::ensure_room(&engine.name, &failure).map(|()| samples),
+        };
+        let rule = |(task, answer): &(usize, Answer)| {
+            (answer.rows, self.rule(*task, answer, alone[*task]))
+        };
+        let rulings: Vec<(u64, Ruling)> = loaded.answers.iter().map(rule).collect();
+        for Execution { query, mix, client, started_ns, total_ns, fallbacks, outcome } in
+            loaded.executions
+        {
+            let sample = samples.push_mut(blank(query, mix));
+            (sample.client, sample.started_ns) = (Some(client as u32 + 1), Some(started_ns));
+            match outcome.map(|answer| &rulings[answer]) {
+                Ok((rows, Ruling { fault: None, evidence, unchecked, .. })) => {
+                    (sample.rows, sample.total_ns) = (Some(*rows), Some(total_ns));
+                    (sample.evidence, sample.unchecked) = (*evidence, unchecked.join("; "));
+                    sample.peak_memory_bytes = Some(loaded.peak_memory_bytes);
+                    sample.fallbacks = fallbacks.join("; ");
+                }
+                Ok((_, Ruling { fault: Some(fault), .. })) => {
+                    sample::note_failure(sample, fault.clone())
+                }
+                Err(failure) => {
+                    disk::ensure_room(&engine.name, &failure)?;
+                    sample::note_failure(sample, failure);
+                }
+            }
+            sample.failed_after_ns = (sample.status != Status::Ok).then_some(total_ns);
+        }
+        Ok(samples)
+    }
+
+    fn delivery(&self, task: usize) -> (QueryText, Delivery) {
+        let (query, settings) = (&self.tasks[task].queries[0], &self.suite.settings);
+        match query.counting().filter(|_| settings.answers == Answers::Count) {
+            Some(counting) => (counting, Delivery::Count),
+            None if settings.verify == Verify::Rows => (query.text.clone(), Delivery::Terms),
+            None => (query.text.clone(), Delivery::Answer(self.criteria[task].reading.clone())),
+        }
+    }
+
+    /// It has the evidence of the answer that the engine gave `alone`, and no more of a check.
+    fn rule(&self, task: usize, answer: &Answer, alone: &Measurement) -> Ruling {
+        let Some(expected) = Answer::from_fingerprint(&alone.digest) else {
+            return Ruling::without_evidence(String::new());
+        };
+        let verdict =
+            self.criteria[task].judge(answer, &expected, self.examiner.spelling(), || None);
+        let mut ruling = Ruling::new(alone.evidence, verdict);
+        if let Some(fault) = &mut ruling.fault {
+            fault.message =
+                format!("under load it differs from the answer given alone: {}", fault.message);
+        } else if ruling.evidence != Evidence::None && !alone.unchecked.is_empty() {
+            ruling.unchecked = vec![alone.unchecked.clone()];
+        }
+        ruling
+    }
+}

@@ -1,0 +1,115 @@
+//! Any engine behind the SPARQL 1.1 Protocol, for queries.
+//!
+//! One thread runs hyper for all connections. It reads each `request`, and hands it to a thread of
+//! the `pool`, which has an instance of the engine to itself. That thread does the `job`: it parses
+//! the query, chooses a format by `negotiation`, and writes the answer into the `response`.
+
+mod job;
+mod negotiation;
+mod pool;
+mod refusal;
+mod request;
+mod response;
+mod watch;
+
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use hyper::body::Incoming;
+use hyper::header::{HeaderValue, SERVER};
+use hyper::server::conn::http1;
+use hyper::{Request, Response};
+use hyper_util::rt::{TokioIo, TokioTimer};
+use job::Job;
+use optbench_api::Registry;
+use pool::{Open, Pool};
+use refusal::Refusal;
+use response::{Body, Outlet};
+use tokio::net::TcpListener;
+use watch::Watch;
+
+/// For a request's head, and between two requests of one connection.
+const IDLE_TIME: Duration = Duration::from_secs(60);
+
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub timeout: Duration,
+    pub request_bytes: usize,
+    pub answer_bytes: u64,
+    pub concurrency: usize,
+    pub memory_bytes: u64,
+}
+
+struct Server {
+    pool: Arc<Pool>,
+    watch: Watch,
+    limits: Limits,
+    /// Relative IRIs in a query resolve against it.
+    url: String,
+}
+
+/// Returns only if the engine cannot be opened.
+pub fn serve(
+    listener: std::net::TcpListener,
+    registry: Registry,
+    open: Open,
+    limits: Limits,
+) -> Result<()> {
+    let url = format!("http://{}/sparql", listener.local_addr()?);
+    let pool = Pool::open(registry, open, limits.concurrency)?;
+    // Opening has read much of the store, which a cold run could not drop while it is mapped.
+    optbench_external::system::release_mapped_pages();
+    let server = Arc::new(Server {
+        pool,
+        watch: Watch::start(limits.timeout, limits.memory_bytes),
+        limits,
+        url,
+    });
+    listener.set_nonblocking(true)?;
+    tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
+        let listener = TcpListener::from_std(listener)?;
+        crate::output::print(&format!("Listening on {}\n", server.url))?;
+        loop {
+            match listener.accept().await {
+                Ok((stream, _)) => drop(tokio::spawn(converse(server.clone(), stream))),
+                // Such as too many open files, which passes when other connections end.
+                Err(_) => tokio::time::sleep(Duration::from_millis(50)).await,
+            }
+        }
+    })
+}
+
+async fn converse(server: Arc<Server>, stream: tokio::net::TcpStream) {
+    let _ = stream.set_nodelay(true);
+    let respond = |request| async {
+        let mut response = server.answer(request).await.unwrap_or_else(response::of_refusal);
+        let name = concat!("optbench/", env!("CARGO_PKG_VERSION"));
+        response.headers_mut().insert(SERVER, HeaderValue::from_static(name));
+        Ok::<_, Infallible>(response)
+    };
+    let mut http = http1::Builder::new();
+    http.timer(TokioTimer::new()).header_read_timeout(IDLE_TIME);
+    // A connection that fails concerns only its client.
+    let _ = http.serve_connection(TokioIo::new(stream), hyper::service::service_fn(respond)).await;
+}
+
+impl Server {
+    /// hyper drops this future, or the body that it gives, when the client leaves. The ticket then
+    /// cancels the query.
+    async fn answer(&self, request: Request<Incoming>) -> Result<Response<Body>, Refusal> {
+        let deadline = Instant::now() + self.limits.timeout;
+        let answer = async {
+            let operation = request::read(request, self.limits.request_bytes).await?;
+            let turn = self.pool.wait_for_turn().await;
+            let ticket = self.watch.admit(deadline);
+            let (outlet, head) = Outlet::new(ticket.running(), self.limits.answer_bytes);
+            self.pool.submit(Job { operation, base_iri: self.url.clone(), outlet }, turn)?;
+            let response = head.await.map_err(|_| Refusal::failed("the engine has crashed"))??;
+            Ok(response.map(|body| body.holding(ticket)))
+        };
+        let answer = tokio::time::timeout_at(deadline.into(), answer).await;
+        answer.unwrap_or_else(|_| Err(Refusal::timeout(self.limits.timeout)))
+    }
+}

@@ -1,0 +1,81 @@
+//! Cancels the queries that have lost their client, or have passed a limit.
+
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
+use std::time::{Duration, Instant};
+
+use optbench_api::Context;
+use optbench_reports::bytes;
+
+use super::refusal::Refusal;
+use crate::memory;
+
+const PERIOD: Duration = Duration::from_millis(25);
+
+/// A query that is being answered.
+pub(super) struct Running {
+    pub context: Context,
+    deadline: Instant,
+    /// Why it was cancelled.
+    pub cause: OnceLock<Refusal>,
+}
+
+impl Running {
+    pub fn cancel(&self, cause: Refusal) {
+        self.cause.get_or_init(|| cause);
+        self.context.cancel();
+    }
+}
+
+/// Cancels its query when it is dropped.
+pub(super) struct Ticket(Arc<Running>);
+
+impl Ticket {
+    pub fn running(&self) -> Arc<Running> {
+        self.0.clone()
+    }
+}
+
+impl Drop for Ticket {
+    fn drop(&mut self) {
+        self.0.context.cancel();
+    }
+}
+
+/// The oldest query first.
+pub(super) struct Watch(Arc<Mutex<Vec<Weak<Running>>>>);
+
+impl Watch {
+    pub fn start(timeout: Duration, memory_bytes: u64) -> Self {
+        let queries = Arc::<Mutex<Vec<Weak<Running>>>>::default();
+        let watch = Self(queries.clone());
+        std::thread::spawn(move || {
+            loop {
+                std::thread::sleep(PERIOD);
+                let mut queries = queries.lock().unwrap_or_else(PoisonError::into_inner);
+                queries.retain(|query| query.strong_count() > 0);
+                let running = || queries.iter().filter_map(Weak::upgrade);
+                let now = Instant::now();
+                running()
+                    .filter(|own| own.deadline <= now)
+                    .for_each(|own| own.cancel(Refusal::timeout(timeout)));
+                // The heap has no owners. The query that has run longest is the likeliest to hold it.
+                if memory::allocated() > memory_bytes
+                    && let Some(oldest) = running().find(|own| own.context.check().is_ok())
+                {
+                    oldest.cancel(Refusal::failed(format!(
+                        "the server has reached its {} of memory",
+                        bytes(memory_bytes)
+                    )));
+                }
+            }
+        });
+        watch
+    }
+
+    pub fn admit(&self, deadline: Instant) -> Ticket {
+        let running =
+            Arc::new(Running { context: Context::default(), deadline, cause: OnceLock::new() });
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(Arc::downgrade(&running));
+        Ticket(running)
+    }
+}

@@ -1,0 +1,103 @@
+//! A suite's settings, with their defaults and their limits.
+
+use anyhow::{Result, ensure};
+use optbench_reports::{Load, Settings, Verify};
+
+use super::engines::NamedEngine;
+use super::file::SuiteFile;
+use super::values::List;
+use crate::yaml::Yaml;
+
+const MOST_CLIENTS: u32 = 256;
+const MOST_THREADS: usize = 4096;
+
+pub(super) fn read(file: &SuiteFile, yaml: &Yaml, engines: &[NamedEngine]) -> Result<Settings> {
+    let require = |holds: bool, key: &str, cause: &str| {
+        ensure!(holds, "{}: `{key}` {cause}", yaml.place(&format!("{key}:"), ""));
+        Ok(())
+    };
+    let mut settings = Settings::default();
+    // QLever gives every double back as a decimal.
+    let has_qlever = engines.iter().any(|engine| engine.spec.contains("kind=qlever"));
+    settings.verify =
+        file.verify.unwrap_or(if has_qlever { Verify::Numbers } else { Verify::Answers });
+    (settings.answers, settings.cold) = (file.answers, file.cold);
+    settings.warmups = file.warmups.unwrap_or(u32::from(!file.cold));
+    require(!file.cold || settings.warmups == 0, "warmups", "cannot warm a `cold` run; remove it")?;
+    settings.repetitions = file.repetitions.unwrap_or(5);
+    require(settings.repetitions > 0, "repetitions", "is 0; make it at least 1")?;
+    settings.timeout_ns =
+        file.timeout.as_ref().map_or(30_000_000_000, |own| own.0.as_nanos() as u64);
+
+    let sizes = file
+        .memory
+        .as_ref()
+        .map_or(vec![8_000_000_000], |own| own.0.iter().map(|size| size.bytes).collect());
+    let threads = file.threads.as_ref().map_or(&[1][..], |own| &own.0);
+    let clients = file.clients.as_ref().map_or(&[1][..], |own| &own.0);
+    for (key, is_series) in [
+        ("memory", is_series(&sizes)),
+        ("threads", is_series(threads)),
+        ("clients", is_series(clients)),
+    ] {
+        require(is_series, key, "is an empty list, or has a value twice; give each value once")?;
+    }
+    require(!threads.contains(&0), "threads", "is 0; make it at least 1")?;
+    require(
+        threads.iter().all(|&own| own <= MOST_THREADS),
+        "threads",
+        &format!("is over {MOST_THREADS}; lower it"),
+    )?;
+    (settings.memory_bytes, settings.threads) = (sizes[0], threads[0]);
+
+    let is_in_range = clients.iter().all(|own| (1..=MOST_CLIENTS).contains(own));
+    require(is_in_range, "clients", &format!("is out of range; make it 1 to {MOST_CLIENTS}"))?;
+    require(file.mixes != Some(0), "mixes", "is 0; make it at least 1")?;
+    require(
+        !file.cold || file.clients.is_none(),
+        "clients",
+        "would warm each other in a `cold` run; remove one of the two",
+    )?;
+    for (key, is_set) in [
+        ("mix", file.mix.is_some()),
+        ("mixes", file.mixes.is_some()),
+        ("seed", file.seed.is_some()),
+    ] {
+        require(
+            !is_set || file.clients.is_some(),
+            key,
+            "belongs to `clients`; add that, or remove it",
+        )?;
+    }
+    settings.load = file.clients.as_ref().map(|List(clients)| {
+        let mut load = Load::default();
+        (load.clients, load.mixes) = (clients.clone(), file.mixes.unwrap_or(5));
+        (load.mix, load.seed) = (mix(file), file.seed.unwrap_or(0));
+        load
+    });
+    Ok(settings)
+}
+
+fn is_series<T: PartialEq>(values: &[T]) -> bool {
+    !values.is_empty() && (0..values.len()).all(|index| !values[..index].contains(&values[index]))
+}
+
+/// A built-in set stands for its official mix. That is also the default, where such a set is all
+/// that the suite has.
+fn mix(file: &SuiteFile) -> Vec<String> {
+    let names = match (&file.mix, &file.queries.0[..]) {
+        (Some(List(names)), _) => names.clone(),
+        (None, [only]) => only
+            .0
+            .file
+            .iter()
+            .filter(|set| optbench_workloads::mix(set).is_some())
+            .cloned()
+            .collect(),
+        (None, _) => Vec::new(),
+    };
+    names
+        .into_iter()
+        .flat_map(|name| optbench_workloads::mix(&name).unwrap_or(vec![name]))
+        .collect()
+}

@@ -1,0 +1,223 @@
+//! Several clients that execute queries at once, each on a thread with its own instance of the engine.
+//!
+//! Judging an answer takes longer than many a query. So a client only writes its answer down and
+//! hashes it, and the distinct answers are condensed after the round.
+
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Barrier, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+
+use optbench_api::{Context, Engine, Error, Query, Result, Sink};
+use optbench_judge::Answer;
+use optbench_reports::Status;
+use xxhash_rust::xxh3::xxh3_128;
+
+use super::arrivals::Arrivals;
+use super::messages::{Delivery, Execution, Failure, Loaded, Round};
+use super::meter::Meter;
+use crate::STACK_BYTES;
+use crate::tsv::TsvWriter;
+
+/// Beyond this much text, an answer is condensed at once.
+const WAITING_BYTES: usize = 64 << 20;
+/// How often the clients' queries are held against the time limit.
+const PERIOD: Duration = Duration::from_millis(50);
+/// How long past twice that limit an engine may ignore its cancellation.
+const GRACE: Duration = Duration::from_secs(5);
+
+struct Crowd {
+    round: Round,
+    next_mix: AtomicUsize,
+    warmed_up: Barrier,
+    start: OnceLock<Instant>,
+    /// For each client, the query that it is executing, and since when.
+    running: Vec<Mutex<Option<(Arc<Context>, Instant)>>>,
+    answers: Mutex<Answers>,
+}
+
+#[derive(Default)]
+struct Answers {
+    /// By the query and the hash of the text.
+    numbers: HashMap<(usize, u128), usize>,
+    distinct: Vec<(usize, Kept)>,
+    waiting_bytes: usize,
+}
+
+enum Kept {
+    Text(Vec<u8>),
+    Condensed(Answer),
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// After an error, clients may be left behind, so it is one that ends the worker.
+pub(super) fn run(
+    round: Round,
+    open: impl Fn() -> Result<Box<dyn Engine>> + Send + Sync + 'static,
+) -> Result<Loaded> {
+    let (clients, open) = (round.clients, Arc::new(open));
+    let crowd = Arc::new(Crowd {
+        round,
+        next_mix: AtomicUsize::new(0),
+        warmed_up: Barrier::new(clients),
+        start: OnceLock::new(),
+        running: (0..clients).map(|_| Mutex::default()).collect(),
+        answers: Mutex::default(),
+    });
+    let (sender, finished) = mpsc::channel();
+    for client in 0..clients {
+        let (crowd, open, sender) = (crowd.clone(), open.clone(), sender.clone());
+        let work = move || {
+            let work = std::panic::AssertUnwindSafe(|| crowd.be_client(client, &*open()?));
+            sender.send(
+                std::panic::catch_unwind(work).unwrap_or(Err(Error::failed("the engine panicked"))),
+            )
+        };
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
+        thread.map_err(|cause| Error::Crashed(format!("a client cannot be started: {cause}")))?;
+    }
+
+    let mut executions = Vec::new();
+    let mut waiting = clients;
+    while waiting > 0 {
+        match finished.recv_timeout(PERIOD) {
+            Ok(own) => {
+                executions.extend(own.map_err(|cause| Error::Crashed(cause.to_string()))?);
+                waiting -= 1;
+            }
+            Err(RecvTimeoutError::Timeout | RecvTimeoutError::Disconnected) => {
+                crowd.cancel_overdue()?
+            }
+        }
+    }
+    executions.sort_by_key(|execution: &Execution| execution.started_ns);
+    let condensed = |(query, kept): (usize, Kept)| match kept {
+        Kept::Text(text) => Ok((query, condense(&text, &crowd.round.queries[query].1)?)),
+        Kept::Condensed(answer) => Ok((query, answer)),
+    };
+    let distinct = std::mem::take(&mut lock(&crowd.answers).distinct);
+    let answers = distinct.into_iter().map(condensed).collect::<Result<_>>()?;
+    Ok(Loaded { executions, answers, peak_memory_bytes: 0 })
+}
+
+impl Crowd {
+    fn be_client(&self, client: usize, engine: &dyn Engine) -> Result<Vec<Execution>> {
+        let mut text = Vec::new();
+        for &query in &self.round.warm_up {
+            self.execute(client, engine, query, &mut text)
+                .2
+                .or_else(|error| if ends_the_engine(&error) { Err(error) } else { Ok(()) })?;
+        }
+        self.warmed_up.wait();
+        let start = *self.start.get_or_init(Instant::now);
+        let mut executions = Vec::new();
+        loop {
+            let mix = self.next_mix.fetch_add(1, Ordering::Relaxed);
+            let Some(queries) = self.round.mixes.get(mix) else { return Ok(executions) };
+            for &query in queries {
+                let ([began, ended], fallbacks, outcome) =
+                    self.execute(client, engine, query, &mut text);
+                let outcome = match outcome {
+                    _ if ended - began > self.round.timeout => {
+                        let limit = humantime::format_duration(self.round.timeout);
+                        Err(Failure::new(Status::Timeout, format!("it took over {limit}")))
+                    }
+                    Ok(()) => self.keep(query, &text).map_err(|error| Failure::from(&error)),
+                    Err(error @ Error::Garbled(_)) => return Err(error),
+                    Err(error) => Err(Failure::from(&error)),
+                };
+                if let Err(Failure { retry_after: Some(pause), .. }) = outcome {
+                    std::thread::sleep(pause.min(self.round.timeout));
+                }
+                let [started_ns, total_ns] =
+                    [began - start, ended - began].map(|own| own.as_nanos() as u64);
+                executions.push(Execution {
+                    query,
+                    mix,
+                    client,
+                    started_ns,
+                    total_ns,
+                    fallbacks,
+                    outcome,
+                });
+            }
+        }
+    }
+
+    /// Writes the answer into `text`. Returns when the query began and ended, and its fallbacks.
+    fn execute(
+        &self,
+        client: usize,
+        engine: &dyn Engine,
+        query: usize,
+        text: &mut Vec<u8>,
+    ) -> ([Instant; 2], Vec<String>, Result) {
+        let (written, _) = &self.round.queries[query];
+        let (query, context) =
+            (Query::new(&written.text, written.base_iri.clone()), Arc::<Context>::default());
+        text.clear();
+        let mut sink = TsvWriter::new(text);
+        let began = Instant::now();
+        *lock(&self.running[client]) = Some((context.clone(), began));
+        let outcome = engine.execute(&query, &context, &mut sink).and_then(|()| sink.finish());
+        let ended = Instant::now();
+        *lock(&self.running[client]) = None;
+        ([began, ended], context.fallbacks(), outcome)
+    }
+
+    /// Returns the answer's number.
+    fn keep(&self, query: usize, text: &[u8]) -> Result<usize> {
+        let key = (query, xxh3_128(text));
+        let answers = lock(&self.answers);
+        if let Some(&number) = answers.numbers.get(&key) {
+            return Ok(number);
+        }
+        let has_room = answers.waiting_bytes + text.len() <= WAITING_BYTES;
+        drop(answers);
+        let kept = match has_room {
+            true => Kept::Text(text.to_vec()),
+            false => Kept::Condensed(condense(text, &self.round.queries[query].1)?),
+        };
+        let mut answers = lock(&self.answers);
+        let number = answers.distinct.len();
+        answers.waiting_bytes += if has_room { text.len() } else { 0 };
+        answers.distinct.push((query, kept));
+        answers.numbers.insert(key, number);
+        Ok(number)
+    }
+
+    fn cancel_overdue(&self) -> Result {
+        for (context, began) in self.running.iter().filter_map(|own| lock(own).clone()) {
+            if began.elapsed() > 2 * self.round.timeout + GRACE {
+                return Err(Error::Crashed("a query ran on far past the time limit".into()));
+            } else if began.elapsed() > self.round.timeout {
+                context.cancel();
+            }
+        }
+        Ok(())
+    }
+}
+
+fn ends_the_engine(error: &Error) -> bool {
+    matches!(error, Error::Crashed(_) | Error::Garbled(_))
+}
+
+/// Reads back what a [`TsvWriter`] wrote. The rows themselves are of no use to a fingerprint.
+fn condense(text: &[u8], delivery: &Delivery) -> Result<Answer> {
+    let (header, rows) =
+        text.split_at(text.iter().position(|&byte| byte == b'\n').map_or(0, |end| end + 1));
+    let header = String::from_utf8_lossy(header);
+    let columns: Vec<&str> =
+        header.split_whitespace().map(|name| name.trim_start_matches('?')).collect();
+    let context = Context::default();
+    let mut meter = Meter::new(delivery.clone(), Arrivals::new(&context, 0));
+    meter.start(&columns)?;
+    meter.lines(rows, rows.iter().filter(|&&byte| byte == b'\n').count(), columns.len())?;
+    let mut answer = meter.into_answer()?;
+    answer.kept = None;
+    Ok(answer)
+}

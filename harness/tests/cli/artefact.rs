@@ -1,0 +1,185 @@
+//! A run is packed, and repeated from the archive alone.
+
+use std::io::Read;
+
+use crate::commands::{ANSWER, script};
+use crate::endpoints::{serve, whole};
+use crate::support::{Sandbox, columns};
+
+/// Each file's name and contents.
+fn files(sandbox: &Sandbox) -> Vec<(String, String)> {
+    let file = std::fs::File::open(sandbox.path("artefact.tar.gz")).unwrap();
+    let mut archive = tar::Archive::new(flate2::read::GzDecoder::new(file));
+    let read = |mut entry: tar::Entry<_>| {
+        let mut bytes = Vec::new();
+        entry.read_to_end(&mut bytes).unwrap();
+        (entry.path().unwrap().display().to_string(), String::from_utf8_lossy(&bytes).into_owned())
+    };
+    archive.entries().unwrap().map(Result::unwrap).map(read).collect()
+}
+
+/// Another machine, which has only the archive. The first one's files are gone.
+fn send_away(sandbox: Sandbox) -> Sandbox {
+    let other = Sandbox::new();
+    other
+        .write("pets.ttl", "")
+        .write("a.tar.gz", std::fs::read(sandbox.path("artefact.tar.gz")).unwrap());
+    other
+}
+
+fn outcomes(sandbox: &Sandbox, run: &str) -> Vec<String> {
+    let samples = sandbox.table(&format!("{run}/measurements.csv"));
+    let mut outcomes = columns(&samples, &["dataset", "query", "engine", "status", "digest"]);
+    outcomes.sort();
+    outcomes
+}
+
+#[test]
+fn a_grown_run_with_scattered_files_repeats_and_holds_no_local_path() {
+    let (sandbox, far) = (Sandbox::new(), Sandbox::new());
+    far.write("engine.sh", script(ANSWER))
+        .write("failing.sh", script("echo \"$0 $HOME/lib/x\" >&2; exit 1"));
+    let far = |name: &str| far.path(name).display().to_string();
+    sandbox
+        .write("my work/queries/all.rq", "SELECT * { ?s ?p ?o }")
+        .write("my work/queries/notes.txt", "private");
+    sandbox.write("my work/first.yaml", format!(
+        "# Kept as it is.\ndatasets: [{}, {{ bsbm: 5, seed: 3 }}]\nqueries: [../owners.rq, queries]\nrepetitions: 1
+engines: [hybrid, {{ name: failing, command: [sh, {}] }}]\nfigures: [{{ kind: bars, name: mine, dataset: pets.ttl }}]",
+        far("pets.ttl"),
+        far("failing.sh"),
+    ));
+    assert!(
+        sandbox
+            .command("run --out run")
+            .arg("my work/first.yaml")
+            .output()
+            .unwrap()
+            .status
+            .success()
+    );
+    sandbox.write(
+        "engines.yaml",
+        format!("[{{ name: mine, command: [/bin/sh, {}] }}]", far("engine.sh")),
+    );
+    sandbox.write("second.yaml", "datasets: []\nqueries: owners.rq\nrepetitions: 1\nengines: [{ name: mine, engine: mine }, lbr, mqo]");
+    sandbox.ok("run second.yaml --out run --extend --engines engines.yaml --data pets.ttl --engine mine --engine lbr");
+    sandbox.ok("pack run");
+
+    let local = [sandbox.path("").display().to_string(), far("")]
+        .map(|own| own.trim_end_matches('/').rsplit('/').next().unwrap().to_owned());
+    for (name, text) in files(&sandbox) {
+        assert!(
+            !name.ends_with("notes.txt")
+                && local.iter().all(|own| !text.contains(own) && !name.contains(own)),
+            "{name}"
+        );
+    }
+    let expected = outcomes(&sandbox, "run");
+    std::fs::remove_dir_all(far("")).unwrap();
+    let other = send_away(sandbox);
+    let text = other.ok("repeat a.tar.gz");
+    assert!(text.contains("the same status and number of rows"), "{text}");
+    assert_eq!(outcomes(&other, "a/repeated"), expected);
+    assert!(
+        other.read("a/suite/first.yaml").starts_with("# Kept")
+            && other.path("a/repeated/figures/mine.pdf").exists()
+    );
+    other.refuses("repeat a.tar.gz", &["optbench repeat a`"]);
+}
+
+#[test]
+fn what_differs_is_shown() {
+    let sandbox = Sandbox::new();
+    sandbox.write("engine.sh", script(". ./answer.sh")).write("answer.sh", ANSWER);
+    sandbox.measure("datasets: pets.ttl\nqueries: owners.rq\nrepetitions: 1\nengines: [{ name: mine, command: [sh, engine.sh] }]");
+    sandbox.write(
+        "run/run.json",
+        sandbox.read("run/run.json").replace("\"optbench\": \"", "\"optbench\": \"old-"),
+    );
+    sandbox.ok("pack run --include answer.sh");
+    let other = send_away(sandbox);
+    assert!(
+        other.ok("repeat a.tar.gz --dry-run").contains("sh engine.sh")
+            && !other.path("a/repeated").exists()
+    );
+    let ended = other.write("a/suite/answer.sh", ANSWER.replace("bob", "eve")).run("repeat a");
+    assert!(ended.errors.contains("answer.sh has changed"), "{}", ended.errors);
+    assert!(
+        ["old-", "3 rows", "wrong"].iter().all(|words| ended.output.contains(words)),
+        "{}",
+        ended.output
+    );
+}
+
+#[test]
+fn secrets_stay_behind() {
+    let (sandbox, url) = (Sandbox::new(), serve(5, whole));
+    sandbox.write("load.sh", "true");
+    sandbox.measure(&format!(
+        "datasets: pets.ttl\nqueries: owners.rq\nrepetitions: 1
+engines: [{{ name: server, endpoint: '{url}?access-token=hunter2', load: [sh, load.sh, --password, swordfish] }}]"
+    ));
+    sandbox.ok("pack run");
+    for (name, text) in files(&sandbox) {
+        assert!(!text.contains("hunter2") && !text.contains("swordfish"), "{name}");
+    }
+    sandbox
+        .write("load.sh", "true\ntrue swordfish")
+        .refuses("pack run", &["load.sh, line 2", "secret"]);
+}
+
+#[test]
+fn data_that_was_left_out_is_asked_for_by_its_digest() {
+    let sandbox = Sandbox::new();
+    sandbox.measure("datasets: pets.ttl\nqueries: owners.rq\nrepetitions: 1\nengines: hybrid");
+    sandbox.ok("pack run --without-data");
+    let (data, other) = (sandbox.read("pets.ttl"), send_away(sandbox));
+    other.refuses("repeat a.tar.gz", &["a/suite/pets.ttl", "missing", "SHA-256"]);
+    other
+        .write("a/suite/pets.ttl", data.replace("eel", "elk"))
+        .refuses("repeat a", &["not the run's data"]);
+    other.write("a/suite/pets.ttl", data).ok("repeat a");
+}
+
+#[test]
+fn changed_inputs_and_damaged_archives_are_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.measure("datasets: pets.ttl\nqueries: owners.rq\nrepetitions: 1\nengines: hybrid");
+    std::fs::remove_file(sandbox.path("run/sources.json")).unwrap();
+    sandbox.refuses("pack run", &["--suite"]);
+    sandbox.ok("pack run --suite suite.yaml");
+    let archive = std::fs::read(sandbox.path("artefact.tar.gz")).unwrap();
+    sandbox
+        .write_prefixed("pets.ttl", ":a :b :c .")
+        .refuses("pack run --suite suite.yaml", &["other triples"]);
+    assert_eq!(std::fs::read(sandbox.path("artefact.tar.gz")).unwrap(), archive);
+
+    for (name, bytes) in [("cut", &archive[..archive.len() / 2]), ("text", b"hello")] {
+        sandbox
+            .write(&format!("{name}.tar.gz"), bytes)
+            .refuses(&format!("repeat {name}.tar.gz"), &["no whole artefact"]);
+        assert!(!sandbox.path(name).exists());
+    }
+    sandbox.ok("repeat artefact.tar.gz --dry-run");
+    let contents = sandbox.read("artefact/artefact.json");
+    sandbox.write("artefact/artefact.json", contents.replace("suite/suite.yaml", "../suite.yaml"));
+    sandbox.refuses("repeat artefact", &["outside of the artefact"]);
+    sandbox.write("artefact/artefact.json", contents.replace("_version\": 1", "_version\": 9"));
+    sandbox.refuses("repeat artefact", &["version 9", "upgrade"]);
+}
+
+#[test]
+#[ignore = "needs Python with pyoxigraph"]
+fn an_engine_in_python_brings_its_modules_and_its_requirements() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "engine/inner.py",
+        std::fs::read("../engines/adapters/pyoxigraph_engine.py").unwrap(),
+    );
+    sandbox.write("engine/main.py", "import inner\ninner.main()").write("engine/unused.py", "");
+    sandbox.measure("datasets: pets.ttl\nqueries: owners.rq\nrepetitions: 1\nengines: [{ name: mine, command: [python3, engine/main.py] }]");
+    let listing = sandbox.ok("pack run");
+    assert!(listing.contains("pyoxigraph==") && !listing.contains("unused"), "{listing}");
+    assert!(send_away(sandbox).ok("repeat a.tar.gz").contains("the same status"));
+}

@@ -1,0 +1,239 @@
+//! Makes one run of several: by extending a run, or by combining folders.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use super::error::{Error, Result};
+use super::files::{
+    MANIFEST, MEASUREMENTS, OPENINGS, read_manifest, read_measurements, read_openings,
+    remove_exhibits, write_json, write_rows,
+};
+use super::manifest::{Experiment, FORMAT_VERSION, Manifest, Settings, TaskRecord};
+use super::measurement::{Measurement, Opening};
+
+impl Experiment {
+    /// All that either has, in this one's order. The error says what they disagree on.
+    pub fn merged_with(&self, other: &Self) -> std::result::Result<Self, String> {
+        if let Some(key) = differing_setting(&self.settings, &other.settings) {
+            return Err(format!("`{key}` differs"));
+        }
+        let mut merged = self.clone();
+        merged.settings.repetitions = self.settings.repetitions.min(other.settings.repetitions);
+        for data in &other.datasets {
+            match merged.datasets.iter().find(|own| own.name == data.name) {
+                None => merged.datasets.push(data.clone()),
+                Some(own) if own.fingerprint == data.fingerprint => {}
+                Some(_) => return Err(format!("the data set `{}` has other triples", data.name)),
+            }
+        }
+        for engine in &other.engines {
+            let is_taken = |style| merged.engines.iter().any(|own| own.style == style);
+            match merged.engines.iter().find(|own| own.name == engine.name) {
+                None => {
+                    let style = [engine.style].into_iter().chain(0..).find(|&own| !is_taken(own));
+                    merged.engines.push_mut(engine.clone()).style = style.unwrap_or_default();
+                }
+                Some(own) if own.spec == engine.spec => {}
+                Some(_) => return Err(format!("the engine `{}` has other options", engine.name)),
+            }
+        }
+        for task in &other.tasks {
+            match merged.tasks.iter().find(|own| own.name == task.name) {
+                None => merged.tasks.push(task.clone()),
+                Some(own) if own.texts().eq(task.texts()) => {}
+                Some(_) => return Err(format!("the query `{}` has another text", task.name)),
+            }
+        }
+        for task in &mut merged.tasks {
+            let plans = [self, other].map(|own| own.plan_of(&task.name));
+            let omitted = |side: usize, names: Vec<&String>| {
+                let is_planned = |name| plans.iter().any(|plan| plan[side].contains(&name));
+                (0..names.len()).filter(|&index| !is_planned(names[index])).collect()
+            };
+            task.omitted_datasets =
+                omitted(0, merged.datasets.iter().map(|own| &own.name).collect());
+            task.omitted_engines = omitted(1, merged.engines.iter().map(|own| &own.name).collect());
+        }
+        Ok(merged)
+    }
+
+    /// The names of the data sets, and of the engines, that a task is for.
+    fn plan_of(&self, task: &str) -> [Vec<&String>; 2] {
+        fn kept<'a>(names: impl Iterator<Item = &'a String>, omitted: &[usize]) -> Vec<&'a String> {
+            names
+                .enumerate()
+                .filter(|(index, _)| !omitted.contains(index))
+                .map(|own| own.1)
+                .collect()
+        }
+        self.tasks.iter().find(|own| own.name == task).map_or_else(Default::default, |task| {
+            [
+                kept(self.datasets.iter().map(|own| &own.name), &task.omitted_datasets),
+                kept(self.engines.iter().map(|own| &own.name), &task.omitted_engines),
+            ]
+        })
+    }
+
+    /// The experiment of a run of this one, once `suite` has been added. It is the suite itself if
+    /// that has all of the run, so that the suite can go on to resume it.
+    pub(super) fn extended_by(&self, suite: &Self) -> std::result::Result<Self, String> {
+        let has_all = suite.merged_with(self)?.tasks == suite.tasks
+            && self
+                .datasets
+                .iter()
+                .all(|own| suite.datasets.iter().any(|new| new.name == own.name))
+            && self.engines.iter().all(|own| suite.engines.iter().any(|new| new.name == own.name))
+            && self.settings.repetitions <= suite.settings.repetitions;
+        if has_all { Ok(suite.clone()) } else { self.merged_with(suite) }
+    }
+}
+
+impl TaskRecord {
+    fn texts(&self) -> impl Iterator<Item = &String> {
+        self.queries.iter().map(|query| &query.text)
+    }
+}
+
+/// Samples that differ in any of these do not belong in one chart.
+fn differing_setting(a: &Settings, b: &Settings) -> Option<&'static str> {
+    let keys = [
+        ("answers", a.answers != b.answers),
+        ("cold", a.cold != b.cold),
+        ("verify", a.verify != b.verify),
+        ("warmups", a.warmups != b.warmups),
+        ("timeout", a.timeout_ns != b.timeout_ns),
+        ("memory", a.memory_bytes != b.memory_bytes),
+        ("threads", a.threads != b.threads),
+        ("clients", a.load != b.load),
+    ];
+    keys.into_iter().find(|(_, differs)| *differs).map(|(key, _)| key)
+}
+
+struct Run {
+    manifest: Manifest,
+    samples: Vec<Measurement>,
+    openings: Vec<Opening>,
+}
+
+/// Writes a run into `out` that has the samples of all these. It may replace an earlier such run.
+pub fn combine(folders: &[PathBuf], out: &Path) -> Result {
+    let holds_run = [MANIFEST, MEASUREMENTS].iter().any(|name| out.join(name).exists());
+    let is_same = |a: &Path, b: &Path| {
+        a.canonicalize().ok().is_some_and(|a| Some(a) == b.canonicalize().ok())
+    };
+    let conflict = |path: &Path, cause: &str| Error::Conflict {
+        path: path.to_owned(),
+        cause: cause.to_owned(),
+    };
+    if holds_run
+        && (read_manifest(out)?.combines.is_empty() || folders.iter().any(|own| is_same(own, out)))
+    {
+        return Err(conflict(out, "it holds a run of its own; choose another folder with --out"));
+    }
+    let mut all: Option<Run> = None;
+    for (index, folder) in folders.iter().enumerate() {
+        if folders[..index].iter().any(|earlier| is_same(earlier, folder)) {
+            return Err(conflict(folder, "it is named twice; name it once"));
+        }
+        let mut run = Run {
+            manifest: read_manifest(folder)?,
+            samples: read_measurements(folder)?,
+            openings: read_openings(folder)?,
+        };
+        let name = folder.canonicalize().map_err(Error::io(folder))?;
+        run.manifest.combines = vec![name.file_name().unwrap_or_default().to_string_lossy().into()];
+        match &mut all {
+            None => all = Some(run),
+            Some(all) => all.add(run).map_err(|cause| {
+                conflict(
+                    folder,
+                    &format!("it does not fit the runs before it: {cause}; report on it alone"),
+                )
+            })?,
+        }
+    }
+    let Some(mut all) = all else { return Ok(()) };
+    all.manifest.format_version = FORMAT_VERSION;
+    all.manifest.experiment.name = all.manifest.combines.join(" + ");
+    std::fs::create_dir_all(out).map_err(Error::io(out))?;
+    remove_exhibits(out)?;
+    write_json(&out.join(MANIFEST), &all.manifest)?;
+    write_rows(&out.join(MEASUREMENTS), &all.samples)?;
+    write_rows(&out.join(OPENINGS), &all.openings)
+}
+
+impl Run {
+    fn add(&mut self, mut other: Self) -> std::result::Result<(), String> {
+        other.set_apart_from(self);
+        self.manifest.experiment =
+            self.manifest.experiment.merged_with(&other.manifest.experiment)?;
+        let sittings = self.manifest.sittings().len() as u32;
+        self.manifest.later_sittings.extend(other.manifest.sittings());
+        self.manifest.combines.extend(other.manifest.combines);
+        if self.manifest.figures.is_empty() {
+            self.manifest.figures = other.manifest.figures;
+        }
+        // The rounds of a load are numbered for all of its queries together.
+        let key = |own: &Measurement| {
+            let query = if own.is_under_load() {
+                format!("\n{:?}", own.clients)
+            } else {
+                own.query.clone()
+            };
+            (own.dataset.clone(), own.label(), query)
+        };
+        let mut repetitions = HashMap::new();
+        for sample in &self.samples {
+            let most = repetitions.entry(key(sample)).or_insert(0);
+            *most = sample.repetition.max(*most);
+        }
+        for mut sample in other.samples {
+            sample.repetition += repetitions.get(&key(&sample)).unwrap_or(&0);
+            sample.sitting = Some(sample.sitting.unwrap_or(1) + sittings);
+            self.samples.push(sample);
+        }
+        let is_known = |new: &Opening| {
+            self.openings
+                .iter()
+                .any(|own| (&own.dataset, &own.engine) == (&new.dataset, &new.engine))
+        };
+        other.openings.retain(|new| !is_known(new));
+        self.openings.extend(other.openings);
+        Ok(())
+    }
+
+    /// One median must not pool two machines, two versions or two sets of options. So an engine that
+    /// both runs have under one name then takes this folder's name too.
+    fn set_apart_from(&mut self, earlier: &Self) {
+        let sittings = earlier.manifest.sittings();
+        let is_unlike = self
+            .manifest
+            .sittings()
+            .iter()
+            .any(|own| sittings.iter().any(|other| own.is_unlike(other)));
+        let folder = self.manifest.combines.concat();
+        let known = &earlier.manifest.experiment.engines;
+        for engine in &mut self.manifest.experiment.engines {
+            if !known
+                .iter()
+                .any(|own| own.name == engine.name && (is_unlike || own.spec != engine.spec))
+            {
+                continue;
+            }
+            let names = (1..)
+                .map(|count| format!("{} ({folder}{})", engine.entry(), "'".repeat(count - 1)));
+            let mut free = names
+                .filter(|entry| known.iter().all(|own| own.name != engine.variant.label(entry)));
+            let entry = free.next().unwrap_or_default();
+            let old = std::mem::replace(&mut engine.name, engine.variant.label(&entry));
+            self.samples
+                .iter_mut()
+                .filter(|own| own.label() == old)
+                .for_each(|own| own.engine.clone_from(&entry));
+            self.openings
+                .iter_mut()
+                .filter(|own| own.engine == old)
+                .for_each(|own| own.engine.clone_from(&engine.name));
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! The results under load: how much an engine gets done for so many clients, and how long they wait.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::caveats::Caveats;
+use super::estimate::Estimate;
+use super::statistics::{Median, quantile};
+use crate::folder::{Check, Measurement, Status};
+
+/// The rounds of one engine with one number of clients. Only right answers count as work done.
+pub(crate) struct Throughput {
+    pub dataset: String,
+    pub engine: String,
+    pub is_opt_plus: bool,
+    pub clients: u32,
+    pub rounds: usize,
+    pub queries_per_second: Estimate,
+    /// Of the mixes in which every answer was right.
+    pub mixes_per_hour: Estimate,
+    pub queries: usize,
+    /// By status, with the message of the first.
+    pub failures: BTreeMap<String, (usize, String)>,
+    /// Sorted.
+    latencies_ns: Vec<f64>,
+}
+
+pub(super) fn group(
+    samples: &[Measurement],
+    caveats_of: &dyn Fn(&Measurement) -> Caveats,
+) -> Vec<Throughput> {
+    let mut groups: BTreeMap<_, Vec<&Measurement>> = BTreeMap::new();
+    for sample in samples.iter().filter(|sample| sample.is_under_load()) {
+        groups.entry((&sample.dataset, sample.clients, sample.label())).or_default().push(sample);
+    }
+    groups.values().map(|samples| Throughput::of(samples, caveats_of)).collect()
+}
+
+impl Throughput {
+    fn of(samples: &[&Measurement], caveats_of: &dyn Fn(&Measurement) -> Caveats) -> Self {
+        let mut rounds: BTreeMap<u32, Vec<&Measurement>> = BTreeMap::new();
+        let mut failures = BTreeMap::new();
+        for &sample in samples {
+            rounds.entry(sample.repetition).or_default().push(sample);
+            if sample.status != Status::Ok {
+                failures
+                    .entry(sample.status.to_string())
+                    .or_insert((0, format!("{}: {}", sample.query, sample.message)))
+                    .0 += 1;
+            }
+        }
+        let rates: Vec<[f64; 2]> = rounds.values().map(|round| rates(round)).collect();
+        let status =
+            samples.iter().map(|own| own.status).find(|&own| own != Status::Ok).unwrap_or_default();
+        let check = samples.iter().map(|own| own.check()).max().unwrap_or(Check::Full);
+        let estimate = |which: usize| {
+            let values = || rates.iter().map(|own| own[which]);
+            let median = Median::of(values()).map_or(0.0, |median| median.value);
+            let caveats = samples.iter().map(|own| caveats_of(own)).collect();
+            Estimate::of_samples(median, values()).resting_on(status, check).with(caveats)
+        };
+        let right = samples.iter().filter(|own| own.status == Status::Ok);
+        let mut latencies_ns: Vec<f64> =
+            right.filter_map(|own| Some(own.total_ns? as f64)).collect();
+        latencies_ns.sort_by(f64::total_cmp);
+        Self {
+            dataset: samples[0].dataset.clone(),
+            engine: samples[0].label(),
+            is_opt_plus: samples[0].semantics == "opt-plus",
+            clients: samples[0].clients.unwrap_or(1),
+            rounds: rounds.len(),
+            queries_per_second: estimate(0),
+            mixes_per_hour: estimate(1),
+            queries: samples.len(),
+            failures,
+            latencies_ns,
+        }
+    }
+
+    /// The time within which this share of the right answers came.
+    pub fn latency_ns(&self, share: f64) -> Option<f64> {
+        quantile(&self.latencies_ns, share)
+    }
+}
+
+/// The queries a second and the mixes an hour of one round, which lasts until its last query ends.
+fn rates(round: &[&Measurement]) -> [f64; 2] {
+    let end = |own: &&Measurement| {
+        Some(own.started_ns? + own.total_ns.or(own.failed_after_ns).unwrap_or(0))
+    };
+    let seconds = round.iter().filter_map(end).max().unwrap_or(0).max(1) as f64 / 1e9;
+    let mut is_right: HashMap<Option<u32>, bool> = HashMap::new();
+    round
+        .iter()
+        .for_each(|own| *is_right.entry(own.mix).or_insert(true) &= own.status == Status::Ok);
+    let queries = round.iter().filter(|own| own.status == Status::Ok).count();
+    let mixes = is_right.values().filter(|&&is_right| is_right).count();
+    [queries as f64 / seconds, 3600.0 * mixes as f64 / seconds]
+}
+
+#[test]
+fn failures_take_time_and_count_as_no_work() {
+    use crate::examples::{failed, run, timed};
+
+    const SECOND: u64 = 1_000_000_000;
+    let at = |start, mix, sample| Measurement {
+        clients: Some(2),
+        mix: Some(mix),
+        started_ns: Some(start * SECOND),
+        ..sample
+    };
+    let late =
+        Measurement { failed_after_ns: Some(3 * SECOND), ..failed("b", "e", Status::Timeout) };
+    let results = run([
+        at(0, 1, timed("a", "e", SECOND)),
+        at(1, 1, timed("b", "e", 2 * SECOND)),
+        at(0, 2, timed("a", "e", SECOND)),
+        at(1, 2, late),
+    ]);
+    let [load] = &results.throughputs[..] else { panic!("not one group") };
+    assert_eq!([load.queries_per_second.value, load.mixes_per_hour.value], [0.75, 900.0]);
+    assert_eq!([0.5, 0.99].map(|share| load.latency_ns(share)), [Some(1e9), Some(2e9)]);
+    assert!(results.cells.is_empty() && load.failures["timeout"].0 == 1);
+}

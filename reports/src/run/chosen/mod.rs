@@ -1,0 +1,69 @@
+//! The figures and tables that a suite has chosen.
+
+mod check;
+mod kinds;
+mod view;
+
+pub use check::choose_figures;
+use view::View;
+
+use super::curves::Curves;
+use super::load::UnderLoad;
+use super::summary::Summary;
+use crate::document::Page;
+use crate::figure::Chart;
+use crate::folder::{FigureChoice, FigureKind, Result};
+
+pub(super) fn draw(page: &mut Page, choices: &[FigureChoice], summaries: &[Summary]) -> Result {
+    let curves = Curves::all(summaries);
+    for (index, choice) in choices.iter().enumerate() {
+        let mut views: Vec<View> =
+            summaries.iter().filter_map(|own| View::of(choice, own)).collect();
+        let curve = |view: &View| {
+            curves.iter().find(|own| {
+                std::ptr::eq(own.home, view.summary)
+                    && choice.over.as_ref().is_none_or(|over| *over == own.parameter)
+            })
+        };
+        if choice.kind == FigureKind::Curve {
+            views.retain(|view| {
+                curve(view).is_some()
+                    || !view.summary.throughputs.is_empty()
+                        && choice.over.as_ref().is_none_or(|over| over == "clients")
+            });
+        }
+        if views.is_empty() {
+            page.element(
+                "p",
+                &format!("{}: the run has no results for it yet.", choice.stem(index)),
+            );
+        }
+        for view in &views {
+            let stem = if views.len() == 1 {
+                choice.stem(index)
+            } else {
+                view.summary.stem(&choice.stem(index))
+            };
+            let chart = match choice.kind {
+                FigureKind::Table => {
+                    page.publish(&kinds::table(view, stem))?;
+                    continue;
+                }
+                FigureKind::Bars => kinds::bars(view),
+                FigureKind::Box => kinds::boxes(view),
+                FigureKind::Cactus => kinds::cactus(view),
+                FigureKind::Scatter => kinds::scatter(view),
+                FigureKind::Heatmap => kinds::heat_map(view),
+                FigureKind::Curve => match (curve(view), UnderLoad::of(view.summary)) {
+                    (Some(curves), _) => kinds::curve(view, curves),
+                    (None, Some(load)) => {
+                        view.chart("right answers a second", load.throughput(&view.records()))
+                    }
+                    (None, None) => continue,
+                },
+            };
+            page.chart(&Chart { stem, ..view.finish(chart) })?;
+        }
+    }
+    Ok(())
+}

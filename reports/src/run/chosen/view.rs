@@ -1,0 +1,201 @@
+//! The part of a summary that a chosen figure shows, and the keys that all kinds share.
+
+use crate::figure::{Axis, Chart, Datum, Plot, Trace};
+use crate::folder::{EngineRecord, FigureChoice, FigureKind, Group, TaskRecord};
+use crate::results::{Cell, Measure, count_failures};
+use crate::run::means;
+use crate::run::summary::Summary;
+use crate::text::Unit;
+
+pub(super) struct View<'a> {
+    pub choice: &'a FigureChoice,
+    pub summary: &'a Summary<'a>,
+    /// These three are numbers in the summary.
+    pub engines: Vec<usize>,
+    pub queries: Vec<usize>,
+    pub baseline: Option<usize>,
+    pub measure: Measure,
+}
+
+/// By its own name, that of its query or its group, or a prefix that ends in `*`.
+pub(super) fn names_task(name: &str, task: &TaskRecord) -> bool {
+    task.name == name
+        || task.group.as_ref().is_some_and(|group| group.name() == name)
+        || matches!(&task.queries[..], [only] if only.name == name)
+        || name.strip_suffix('*').is_some_and(|prefix| task.name.starts_with(prefix))
+}
+
+pub(super) fn names_engine(name: &str, engine: &EngineRecord) -> bool {
+    engine.name == name || engine.entry() == name
+}
+
+/// The numbers of the `items` that each name stands for, in the order of the names.
+fn pick<T>(names: &[String], items: &[&T], is_named: fn(&str, &T) -> bool) -> Vec<usize> {
+    let mut picked: Vec<usize> =
+        if names.is_empty() { (0..items.len()).collect() } else { Vec::new() };
+    for name in names {
+        let named = (0..items.len())
+            .filter(|&index| is_named(name, items[index]) && !picked.contains(&index));
+        picked.extend(named.collect::<Vec<_>>());
+    }
+    picked
+}
+
+impl<'a> View<'a> {
+    /// `None` if the summary has nothing for the figure.
+    pub fn of(choice: &'a FigureChoice, summary: &'a Summary<'a>) -> Option<Self> {
+        let engines = pick(&choice.engines, &summary.engines, names_engine);
+        let mut queries = pick(&choice.queries, &summary.tasks, names_task);
+        queries
+            .retain(|&query| engines.iter().any(|&engine| summary.cells[query][engine].is_some()));
+        let baseline = choice
+            .baseline
+            .as_ref()
+            .map(|name| summary.engines.iter().position(|own| names_engine(name, own)));
+        let is_shown = choice.dataset.as_ref().is_none_or(|name| *name == summary.dataset.name)
+            && !queries.is_empty()
+            && baseline != Some(None)
+            && (choice.kind != FigureKind::Scatter || engines.len() == 2);
+        let measure = choice.measure.clone().map_or_else(Measure::default, Measure::new);
+        is_shown.then_some(Self {
+            choice,
+            summary,
+            engines,
+            queries,
+            baseline: baseline.flatten(),
+            measure,
+        })
+    }
+
+    pub fn records(&self) -> Vec<&'a EngineRecord> {
+        self.engines.iter().map(|&engine| self.summary.engines[engine]).collect()
+    }
+
+    /// The engines but for the baseline, whose ratio to itself says nothing.
+    pub fn rivals(&self) -> Vec<usize> {
+        self.engines.iter().copied().filter(|&own| Some(own) != self.baseline).collect()
+    }
+
+    /// The queries that every engine of the figure was run on.
+    pub fn shared_queries(&self) -> Vec<usize> {
+        let is_shared = |query: &usize| {
+            self.engines
+                .iter()
+                .chain(&self.baseline)
+                .all(|&own| self.summary.cells[*query][own].is_some())
+        };
+        self.queries.iter().copied().filter(is_shared).collect()
+    }
+
+    /// The queries, with those of a group that `is_one` taken together.
+    pub fn items(&self, is_one: fn(&Group) -> bool) -> Vec<(String, Vec<usize>)> {
+        let mut items: Vec<(String, Vec<usize>)> = Vec::new();
+        for &query in &self.queries {
+            let task = self.summary.tasks[query];
+            let name =
+                task.group.as_ref().filter(|group| is_one(group)).map_or(&*task.name, Group::name);
+            match items.iter_mut().find(|(own, _)| own == name) {
+                Some((_, queries)) => queries.push(query),
+                None => items.push((name.to_owned(), vec![query])),
+            }
+        }
+        items
+    }
+
+    /// The engine's value on these queries, or its ratio to the baseline's.
+    pub fn datum(&self, x: f64, queries: &[usize], engine: usize) -> Option<Datum> {
+        let own = self.summary.cells_on(queries, engine)?;
+        match self.baseline {
+            Some(baseline) => {
+                means::against(x, &own, &self.summary.cells_on(queries, baseline)?, &self.measure)
+            }
+            None => means::datum(x, &own, &self.measure),
+        }
+    }
+
+    pub fn trace(&self, engine: usize, data: Vec<Datum>) -> Trace {
+        Trace::of(self.summary.engines[engine], data)
+    }
+
+    pub fn label(&self, name: &str) -> String {
+        let of_entry = || {
+            let (entry, variant) = name.split_once('@')?;
+            Some(format!("{}, {variant}", self.choice.labels.get(entry)?))
+        };
+        self.choice.labels.get(name).cloned().or_else(of_entry).unwrap_or_else(|| name.to_owned())
+    }
+
+    pub fn engine_label(&self, engine: usize) -> String {
+        self.label(&self.summary.engines[engine].name)
+    }
+
+    /// A plot without data, whose y is for [`Self::datum`].
+    pub fn plot(&self) -> Plot {
+        let y = match (
+            self.baseline.and(self.choice.baseline.as_ref()).map(|own| self.label(own)),
+            self.measure.unit(),
+        ) {
+            (None, unit) => Axis::log(&self.measure.name(), unit),
+            (Some(baseline), Unit::Nanoseconds) => {
+                Axis::log(&format!("speed-up over {baseline}"), Unit::Count)
+            }
+            (Some(baseline), _) => Axis::log(&format!("multiple of {baseline}"), Unit::Count),
+        };
+        Plot { y, level: self.baseline.map(|_| 1.0), ..Plot::default() }
+    }
+
+    pub fn chart(&self, about: &str, plot: Plot) -> Chart {
+        let title = format!(
+            "{}, {}: {about}",
+            self.label(&self.summary.title()),
+            self.summary.settings.describe()
+        );
+        let has_failures = plot.data().any(|datum| datum.has_failures);
+        let notes = has_failures.then(|| means::penalty_note(self.summary.timeout_ns()));
+        Chart { title, plots: vec![plot], notes: notes.into_iter().collect(), ..Chart::default() }
+    }
+
+    /// Such as "lbr: 2 timeout.", for a figure in which a failure has no word of its own.
+    pub fn failures(&self) -> Option<String> {
+        let of_engine = |&engine: &usize| {
+            let cells: Vec<&Cell> = self
+                .queries
+                .iter()
+                .filter_map(|&query| self.summary.cells[query][engine])
+                .collect();
+            let counts = count_failures(cells.into_iter())?;
+            Some(self.engine_label(engine) + &counts[self.summary.engines[engine].name.len()..])
+        };
+        let baseline = self.baseline.filter(|own| !self.engines.contains(own));
+        let parts: Vec<String> =
+            self.engines.iter().chain(&baseline).filter_map(of_engine).collect();
+        (!parts.is_empty()).then(|| parts.join("; ") + ".")
+    }
+
+    /// Applies the user's labels, scale and size.
+    pub fn finish(&self, mut chart: Chart) -> Chart {
+        let choice = self.choice;
+        for plot in &mut chart.plots {
+            let names = plot.traces.iter_mut().map(|trace| &mut trace.name);
+            let names = names
+                .chain(&mut plot.categories)
+                .chain(plot.ticks.iter_mut().map(|tick| &mut tick.1));
+            names.for_each(|name| *name = self.label(name));
+            for (axis, label) in [(&mut plot.x, &choice.x_label), (&mut plot.y, &choice.y_label)] {
+                label.iter().for_each(|label| axis.label.clone_from(label));
+            }
+            plot.y.is_logarithmic = choice.log.unwrap_or(plot.y.is_logarithmic);
+            if choice.kind == FigureKind::Scatter {
+                plot.x.is_logarithmic = plot.y.is_logarithmic;
+            }
+        }
+        let [width_inches, height_inches] =
+            [&choice.width, &choice.height].map(|own| own.as_ref().map(|length| length.inches));
+        Chart {
+            title: choice.title.clone().unwrap_or(chart.title),
+            width_inches,
+            height_inches,
+            ..chart
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! What a run has found, in a few sentences: who wins, by how much, on what, and what failed.
+
+use super::summary::Summary;
+use super::tables::undecided;
+use crate::folder::Check;
+use crate::results::{Caveats, ERROR_RATE, Estimate, count_failures};
+use crate::text::{duration, ratio};
+
+/// The first sentence is the headline.
+pub(super) fn of(summary: &Summary) -> Vec<String> {
+    let mut sentences = match ranking(summary)[..] {
+        [] => vec![format!("On {}, no engine answered a query.", summary.title())],
+        [only] => vec![alone(summary, only)],
+        [first, second, ..] => [headline(summary, first, second)]
+            .into_iter()
+            .chain(by_query(summary, first, second))
+            .collect(),
+    };
+    sentences.push(
+        count_failures(summary.all_cells())
+            .map_or("Nothing failed.".to_owned(), |own| format!("Failed: {own}.")),
+    );
+    let doubtful = summary.all_cells().filter(|cell| cell.check() != Check::Full).count();
+    sentences.extend((doubtful > 0).then(|| {
+        format!("Not fully checked: {doubtful} of {} results.", summary.all_cells().count())
+    }));
+    let caveats: Caveats = summary.all_cells().map(|cell| cell.caveats).collect();
+    sentences.extend(caveats.is_from_elsewhere.then(|| {
+        "Some times are from another machine or version, and do not compare with the rest."
+            .to_owned()
+    }));
+    sentences
+}
+
+/// The engines that answered anything. An engine's place is the number of others that it loses to,
+/// each on the queries that both support. Of equals, the one that answered more comes first.
+fn ranking(summary: &Summary) -> Vec<usize> {
+    let answered =
+        |engine: usize| summary.cells_of(engine).filter(|cell| cell.time.is_some()).count();
+    let mut engines: Vec<usize> =
+        (0..summary.engines.len()).filter(|&own| answered(own) > 0).collect();
+    let rivals = engines.clone();
+    let loses = |own, other| {
+        summary.duel([own, other]).is_some_and(|([own, other], _)| own.value > other.value)
+    };
+    engines.sort_by_cached_key(|&own| {
+        (rivals.iter().filter(|&&other| loses(own, other)).count(), usize::MAX - answered(own))
+    });
+    engines
+}
+
+fn queries(count: usize) -> String {
+    if count == 1 { "1 query".to_owned() } else { format!("{count} queries") }
+}
+
+fn alone(summary: &Summary, engine: usize) -> String {
+    let times: Vec<Estimate> =
+        summary.cells_of(engine).filter_map(|cell| cell.time_estimate()).collect();
+    format!(
+        "On {}, {} answered {}, in a geometric mean of {}.",
+        summary.title(),
+        summary.engines[engine].name,
+        queries(times.len()),
+        duration(Estimate::mean(&times).value)
+    )
+}
+
+fn headline(summary: &Summary, first: usize, second: usize) -> String {
+    let (data, [winner, runner_up]) =
+        (summary.title(), [first, second].map(|own| &summary.engines[own].name));
+    let Some(([own, other], count)) = summary.duel([first, second]) else {
+        return format!(
+            "On {data}, no query was run on every engine, so there is no overall ranking."
+        );
+    };
+    let factor = other.over(&own);
+    let [low, high] = factor.interval(ERROR_RATE);
+    let has_failures = factor.status != Default::default();
+    let charge = if has_failures { ", with each failure counted as the timeout" } else { "" };
+    let scope = format!("in the geometric mean of {}{charge}", queries(count));
+    if low > 1.0 {
+        let interval = if low < high {
+            format!(" ({} – {})", ratio(low), ratio(high))
+        } else {
+            String::new()
+        };
+        format!(
+            "On {data}, {winner} wins: it is {} as fast as the next, {runner_up}{interval}, {scope}.",
+            ratio(factor.value)
+        )
+    } else if undecided(factor.value) == "tie" {
+        format!("On {data}, {winner} and {runner_up} tie for first place, {scope}.")
+    } else {
+        format!(
+            "On {data}, {winner} leads {runner_up} by {} {scope}, but too few samples show that beyond the noise.",
+            ratio(factor.value)
+        )
+    }
+}
+
+/// Where the first is fastest, where it gains most on the second, and where another beats it.
+fn by_query(summary: &Summary, first: usize, second: usize) -> Option<String> {
+    let shared = summary.shared_queries();
+    let time = |query: usize, engine: usize| summary.cells[query][engine]?.time_estimate();
+    let widest = |pairs: &mut dyn Iterator<Item = (usize, [usize; 2])>| {
+        let lead = |(query, [quick, slow]): (usize, [usize; 2])| {
+            let (own, other) = (time(query, quick)?, time(query, slow)?);
+            own.is_below(&other, 1).then(|| {
+                (other.value / own.value, &summary.tasks[query].name, &summary.engines[quick].name)
+            })
+        };
+        pairs.filter_map(lead).max_by(|a, b| a.0.total_cmp(&b.0))
+    };
+    let wins = shared.iter().filter(|&&query| summary.is_fastest(query, first)).count();
+    let [winner, runner_up] = [first, second].map(|own| &summary.engines[own].name);
+    let mut text = format!(
+        "{winner} is the fastest, or within the noise of it, on {wins} of {}.",
+        queries(shared.len())
+    );
+    if let Some((factor, query, _)) =
+        widest(&mut shared.iter().map(|&query| (query, [first, second])))
+    {
+        text += &format!(" It gains most on {runner_up} in {query}: {}.", ratio(factor));
+    }
+    let mut rivals = shared
+        .iter()
+        .flat_map(|&query| (0..summary.engines.len()).map(move |own| (query, [own, first])));
+    if let Some((factor, query, rival)) = widest(&mut rivals) {
+        text += &format!(" Its worst is {query}, where {rival} is {} as fast.", ratio(factor));
+    }
+    (shared.len() > 1).then_some(text)
+}
