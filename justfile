@@ -46,6 +46,10 @@ api *release:
 perf *options: build
     python3 scripts/perf/ratios.py {{ options }}
 
+# Serve 64 clients for ten minutes, with bad queries and dropped connections among them
+soak *options: build
+    python3 scripts/perf/soak.py {{ options }}
+
 # Time single operators with criterion, such as `just microbench "left join"`
 microbench *filter:
     cargo bench --workspace --bench '*' -- {{ quote(filter) }}
@@ -54,7 +58,7 @@ microbench *filter:
 mutants *options:
     cargo mutants --workspace --shuffle --output target {{ options }}
 
-# Fuzz one of the readers for a time: store, protocol, log, n_quads or turtle
+# Fuzz one of the readers for a time: store, protocol, results, log, n_quads or turtle
 fuzz target seconds="60":
     mkdir -p scripts/fuzz/corpus/{{ quote(target) }}
     cargo fuzz run --fuzz-dir scripts/fuzz --sanitizer none {{ quote(target) }} scripts/fuzz/corpus/{{ quote(target) }} scripts/fuzz/seeds -- -max_total_time={{ quote(seconds) }} -timeout=10

@@ -6,6 +6,8 @@ use anyhow::{Result, anyhow};
 use optbench_api::suggest;
 use serde::de::DeserializeOwned;
 
+const NO_WHOLE_NUMBER: &str = "this is no whole number; write one, without quotes or a sign";
+
 pub struct Yaml<'a> {
     pub path: &'a Path,
     pub text: String,
@@ -47,12 +49,15 @@ fn explain(error: &serde_saphyr::Error) -> String {
         | Error::AliasReplayStackDepthExceeded { .. } => {
             "the YAML is too large or too deep once its aliases are expanded; split it, or name folders in place of their files".to_owned()
         }
-        Error::InvalidScalar { ty: "u32" | "u64", .. } => {
-            "this is no whole number; write one, without quotes or a sign".to_owned()
-        }
+        Error::InvalidScalar { ty: "u32" | "u64", .. } => NO_WHOLE_NUMBER.to_owned(),
         Error::SerdeUnknownField { field, expected, .. } => unknown("key", field, expected),
         Error::SerdeUnknownVariant { variant, expected, .. } => unknown("value", variant, expected),
         Error::SerdeMissingField { field, .. } => format!("the key `{field}` is missing; add it"),
+        Error::SerdeInvalidType { expected, .. } | Error::SerdeInvalidValue { expected, .. }
+            if ["u32", "usize"].contains(&expected.as_str()) =>
+        {
+            NO_WHOLE_NUMBER.to_owned()
+        }
         // Our own values, such as times and sizes, give their remedy.
         Error::Message { msg, .. } => msg.clone(),
         other => {

@@ -16,10 +16,10 @@ const SECRET_NAME: &str = r"[\w-]*(?:password|passwd|token|secret|api[-_]?key)";
 static PATH: LazyLock<Regex> =
     LazyLock::new(|| pattern(r#"(^|[\s"'`=(,<\[]|file://)((?:/[\w.@%+~-]+){2,})"#));
 static SECRET_FLAG: LazyLock<Regex> = LazyLock::new(|| pattern(&format!("(?i)^--?{SECRET_NAME}$")));
-/// Each group but the first is a secret. One that starts with `$` only names a variable.
+/// The group that matches is a secret. One that starts with `$` only names a variable.
 static SECRET: LazyLock<Regex> = LazyLock::new(|| {
-    let starts = format!(r"\b{SECRET_NAME}=|--{SECRET_NAME} |\b(?:Bearer|Basic) |://[^/\s:@]+:");
-    pattern(&format!(r#"(?i)({starts})["']?([^\s"'&,;@$]+)(@?)"#))
+    let start = format!(r"\b{SECRET_NAME}=|--{SECRET_NAME} |\b(?:Bearer|Basic) ");
+    pattern(&format!(r#"(?i)(?:{start})["']?([^\s"'&,;$]+)|://[^/\s:@]+:([^/\s@$]+)@"#))
 });
 
 fn pattern(text: &str) -> Regex {
@@ -51,12 +51,8 @@ impl Privacy {
     pub fn hide_secrets_among(&mut self, words: &[String]) {
         let after_flags = words.windows(2).filter(|pair| SECRET_FLAG.is_match(&pair[0]));
         self.secrets.extend(after_flags.map(|pair| pair[1].clone()).filter(|own| !own.is_empty()));
-        for found in words.iter().flat_map(|word| SECRET.captures_iter(word)) {
-            // Without `@`, what follows a host's colon is a port.
-            if !found[1].starts_with("://") || !found[3].is_empty() {
-                self.secrets.insert(found[2].to_owned());
-            }
-        }
+        let found = words.iter().flat_map(|word| SECRET.captures_iter(word));
+        self.secrets.extend(found.map(|own| own.extract::<1>().1[0].to_owned()));
     }
 
     /// Changes paths in the text of a suite. Names in the run's files then change with them.

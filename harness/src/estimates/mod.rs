@@ -33,7 +33,7 @@ pub fn measure(
         for patterns in subpatterns::of(&query.algebra, most_joins + 1) {
             let triples =
                 patterns.triples().iter().map(|triple| query.algebra.variables.show_triple(triple));
-            let text = triples.collect::<Vec<_>>().join(" . ");
+            let text = triples.collect::<Vec<_>>().join(" ");
             if seen.insert(text.clone()) {
                 let guesses = estimators.iter().map(|own| own.rows(&patterns)).collect();
                 estimates.add(Subquery::new(

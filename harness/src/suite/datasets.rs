@@ -10,7 +10,7 @@ use optbench_store::Tolerance;
 use optbench_workloads::{Generated, Generator};
 use serde::Deserialize;
 
-use super::values::List;
+use super::values::{List, text};
 use crate::data::Data;
 
 pub struct NamedData {
@@ -148,8 +148,4 @@ fn keys(generator: Option<&'static Generator>) -> Vec<&'static str> {
         None => Generator::all().iter().map(|own| own.name).collect(),
     };
     [vec!["name", "file", "parquet", "lenient", "keep_bad_iris"], further].concat()
-}
-
-fn text(value: &serde_json::Value) -> String {
-    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }

@@ -7,6 +7,8 @@ use optbench_api::Spec;
 use optbench_reports::Variant;
 use serde_json::Value;
 
+use super::values::text;
+
 type Sweeps = Vec<(String, Vec<String>)>;
 
 /// The notation with only the options that have one value, and the others. A list stands in
@@ -43,10 +45,6 @@ pub(super) fn separate(
         }
     }
     Ok((fixed, sweeps))
-}
-
-fn text(value: &Value) -> String {
-    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
 
 /// The notation with further options.

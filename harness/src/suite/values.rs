@@ -45,18 +45,24 @@ impl TryFrom<String> for Time {
 }
 
 #[derive(Deserialize)]
-#[serde(try_from = "String")]
+#[serde(try_from = "serde_json::Value")]
 pub(super) struct Size {
     pub bytes: u64,
     pub text: String,
 }
 
-impl TryFrom<String> for Size {
+impl TryFrom<serde_json::Value> for Size {
     type Error = String;
 
-    fn try_from(text: String) -> Result<Self, String> {
+    fn try_from(value: serde_json::Value) -> Result<Self, String> {
+        let text = text(&value);
         Ok(Self { bytes: parse_size(&text)?, text })
     }
+}
+
+/// A value that YAML took for a number or a flag, as it was written.
+pub(super) fn text(value: &serde_json::Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
 
 /// A mapping, or a string that is short for one. Unlike an untagged enum, it keeps the

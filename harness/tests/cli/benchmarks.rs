@@ -179,9 +179,8 @@ fn the_watdiv_templates_have_the_official_patterns() {
     }
 }
 
-#[test]
-#[ignore = "needs ../shared"]
-fn sp2bench_has_the_published_rows() {
+/// The samples of an engine on SP²Bench, and what the benchmark's authors publish.
+fn sp2bench(engine: &str) -> [Vec<String>; 2] {
     let mut published = Vec::new();
     for line in read("benchmarks/sp2bench/README.md").lines().filter(|line| line.starts_with("| q"))
     {
@@ -195,9 +194,23 @@ fn sp2bench_has_the_published_rows() {
     }
     let data = path("benchmarks/sp2bench/data.n3.gz");
     let suite = format!(
-        "datasets: {data:?}\nqueries: sp2bench\nengines: hybrid\nwarmups: 0\nrepetitions: 1\n"
+        "datasets: {data:?}\nqueries: sp2bench\nengines: {engine}\nwarmups: 0\nrepetitions: 1\n"
     );
-    assert_eq!(columns(&Sandbox::new().measure(&suite), &["query", "status", "rows"]), published);
+    [columns(&Sandbox::new().measure(&suite), &["query", "status", "rows"]), published]
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn sp2bench_has_the_published_rows() {
+    let [measured, published] = sp2bench("hybrid");
+    assert_eq!(measured, published);
+}
+
+#[test]
+#[ignore = "needs ../shared and the peers"]
+fn virtuoso_has_the_published_rows_of_sp2bench() {
+    let [measured, published] = sp2bench("virtuoso");
+    assert_eq!(measured, published);
 }
 
 #[test]

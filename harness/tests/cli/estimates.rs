@@ -21,7 +21,7 @@ fn every_subquery_is_held_against_its_true_count() {
     let sandbox = wizards();
     sandbox.ok("estimates --data people.ttl wizards.rq --estimator true --estimator independence --out out");
     let rows = sandbox.table("out/estimates.csv");
-    assert_eq!(columns(&rows, &["joins", "rows", "true"]), ["0 10 10", "0 10 10", "1 10 10"]);
+    assert_eq!(columns(&rows, &["joins", "true_rows", "true"]), ["0 10 10", "0 10 10", "1 10 10"]);
 }
 
 #[test]
@@ -37,7 +37,7 @@ fn a_file_of_estimates_reaches_the_plan() {
     file.flush().unwrap();
     for engine in ["hybrid", "betree", "native"] {
         let text = sandbox.ok(&format!("explain --analyze --data people.ttl --engine {engine}:estimator=file,estimates=mine.csv wizards.rq"));
-        assert!(text.contains("7,777"), "{text}");
+        assert!(text.contains("≈7777 rows"), "{text}");
     }
     sandbox.write("mine.csv", "patterns,rows\n?p <e:a> ?o,many\n");
     sandbox.refuses(

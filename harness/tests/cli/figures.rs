@@ -47,7 +47,7 @@ fn every_kind_shows_failures_fallbacks_and_partial_checks() {
     let files = KINDS.map(|kind| format!("figures/{kind}.svg"));
     for file in files.iter().map(String::as_str).chain(["tables/table.md"]) {
         let text = sandbox.read(&format!("run/{file}"));
-        for words in ["†", "‡"] {
+        for words in ["†", "checked only in part"] {
             assert!(text.contains(words), "{file} lacks {words}");
         }
         assert!(text.contains("wrong") || text.contains("fail"), "{file} shows no failure");
@@ -83,7 +83,7 @@ fn a_report_follows_the_suites_figures_without_measuring() {
     sandbox.write("suite.yaml", format!("{suite}{bars}")).ok("report run");
     let picture = sandbox.read("run/figures/new.svg");
     assert!(
-        picture.contains("speed-up over hybrid") && picture.contains("width=\"5in\""),
+        picture.contains("speed-up over hybrid") && picture.contains("viewBox=\"0 0 750 300\""),
         "{picture:.300}"
     );
     assert!(picture.find("native").unwrap() < picture.find("Left Bit Right").unwrap());

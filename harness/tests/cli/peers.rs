@@ -224,3 +224,64 @@ fn two_terms_with_one_id_stop_the_load_of_ranges() {
         assert!(message.contains("have one id") && message.contains("<e:twin>"), "{sample:?}");
     }
 }
+
+#[test]
+#[ignore = "needs the peers"]
+fn virtuoso_takes_many_graphs_equal_literals_and_a_deep_sorted_page() {
+    let sandbox = Sandbox::new();
+    let graphs: String = (0..300).map(|n| format!(":g{n} {{ :s :p :o{n} }}\n")).collect();
+    let names: String = (0..15_000).map(|n| format!(":n{n} :name 'n{n}' .\n")).collect();
+    sandbox.write_prefixed("data.trig", &format!("{graphs}{names} :a :size 1, 01 ."));
+    sandbox.write("graphs.rq", "SELECT ?g ?fromage { GRAPH ?g { ?s ?p ?fromage } } # FROM");
+    sandbox.write_prefixed("page.rq", "SELECT ?name { ?n :name ?name } ORDER BY ?name LIMIT 12000");
+    sandbox.write_prefixed("typed.rq", "SELECT ?n { ?n :name 'n7'^^xsd:string }");
+    let samples = sandbox.measure(
+        "datasets: data.trig\nqueries: [graphs.rq, page.rq, typed.rq]\nengines: [virtuoso, 'virtuoso:plans=fresh']\nrepetitions: 1",
+    );
+    assert_confirmed(&samples, 6);
+    assert!(sandbox.read("run/openings.csv").contains("missing_triples=1"));
+}
+
+#[test]
+#[ignore = "needs the peers"]
+fn virtuoso_starts_cold_and_serves_several_clients() {
+    let sandbox = Sandbox::on_disk();
+    sandbox.write("tmp/.keep", "");
+    for (keys, samples) in [("cold: true", 2), ("clients: 12\nmixes: 3", 2 + 2 * 36)] {
+        sandbox.write(
+            "s.yaml",
+            format!(
+                "datasets: pets.ttl\nqueries: owners.rq\nengines: virtuoso\nrepetitions: 2\n{keys}"
+            ),
+        );
+        let mut run = sandbox.command("run s.yaml --out run --overwrite");
+        let ended = run.env("TMPDIR", sandbox.path("tmp")).output().unwrap();
+        assert!(ended.status.success(), "{ended:?}");
+        assert_confirmed(&sandbox.table("run/measurements.csv"), samples);
+    }
+}
+
+#[test]
+#[ignore = "needs the peers"]
+fn jena_matches_literals_by_term() {
+    let sandbox = Sandbox::new();
+    sandbox.write_prefixed("a.ttl", ":a :size 1 . :b :size 01 .");
+    sandbox.write_prefixed("a.rq", "SELECT ?s { ?s :size 1 }");
+    assert_eq!(sandbox.ok("query --engine jena --data a.ttl a.rq"), "?s\n<http://example.org/a>\n");
+}
+
+#[test]
+#[ignore = "needs Oxigraph's server and curl"]
+fn oxigraphs_server_needs_only_its_kind_and_its_address() {
+    let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+    let sandbox = Sandbox::new();
+    let samples = sandbox.measure(&format!(
+        "datasets: pets.ttl\nqueries: owners.rq\nrepetitions: 1\nclients: 4\nmixes: 1\nengines:
+  - kind: oxigraph
+    endpoint: http://{address}
+    start: [oxigraph, serve, --bind, '{address}']
+    load: [sh, -c, 'curl -fsS --noproxy \"*\" -X POST -H Content-Type:application/n-quads -T $OPTBENCH_DATA http://{address}/store']"
+    ));
+    assert_confirmed(&samples, 5);
+    assert!(sandbox.read("run/run.json").contains("Oxigraph/0."));
+}

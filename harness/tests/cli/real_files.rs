@@ -147,6 +147,9 @@ fn xml_says_what_it_cannot_hold() {
         sandbox
             .refuses(&format!("query --data a.nt --format xml {query}"), &["U+000B", "--format"]);
     }
-    assert!(sandbox.ok("query --data a.nt --format json objects.rq").contains(r"a\u000bb"));
+    let json = sandbox.ok("query --data a.nt --format json objects.rq");
+    assert!(
+        serde_json::from_str::<serde_json::Value>(&json).unwrap().to_string().contains(r"a\u000bb")
+    );
     sandbox.refuses("query --data b.nt --format xml graph.rq", &["<e:p/1>", "--format nt"]);
 }

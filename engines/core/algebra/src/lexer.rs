@@ -44,7 +44,7 @@ fn iri_length(text: &str) -> Option<usize> {
 const LONGEST_PREFIX: usize = 256;
 
 fn name_length(text: &str) -> usize {
-    let run = |extra: &str| {
+    let run = |text: &str, extra: &str| {
         let mut escaped = false;
         let end = text.find(|c: char| {
             let inside = escaped || c.is_alphanumeric() || extra.contains(c);
@@ -58,7 +58,9 @@ fn name_length(text: &str) -> usize {
         && (text.char_indices().take(LONGEST_PREFIX))
             .find(|(_, c)| !c.is_alphanumeric() && !"_.-".contains(*c))
             .is_some_and(|(end, c)| c == ':' && !text[..end].ends_with('.'));
-    if is_prefixed { run("_:\\.-%") } else { run("_?$@") }
+    // In `GRAPH?g` and `?a?b`, the sign starts another token.
+    let sign = usize::from(text.starts_with(['?', '$', '@']));
+    if is_prefixed { run(text, "_:\\.-%") } else { sign + run(&text[sign..], "_") }
 }
 
 /// Splits a query after its BASE and PREFIX declarations.

@@ -27,7 +27,7 @@ impl Listed {
         let file = std::fs::File::open(path).map_err(|cause| {
             Error::Invalid(format!("{}: {cause}; check the path", path.display()))
         })?;
-        let text = encoding_rs_io::DecodeReaderBytesBuilder::new().utf8_passthru(true).build(file);
+        let text = encoding_rs_io::DecodeReaderBytesBuilder::new().build(file);
         let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(text);
         let header = reader.headers().map_err(unreadable)?;
         let column = |name: &str| {
@@ -66,9 +66,9 @@ impl Listed {
 fn parse(patterns: &str) -> Result<Bgp, String> {
     let remedy = "write triple patterns with whole IRIs, and a dot between them";
     let query = Algebra::parse(&format!("SELECT * {{ {patterns} }}"), None);
-    match query.map_err(|cause| format!("{cause}; {remedy}"))?.pattern.where_clause() {
-        Pattern::Bgp(bgp) => Ok(bgp.clone()),
-        _ => Err(format!("these are not only triple patterns; {remedy}")),
+    match query.as_ref().map(|query| query.pattern.where_clause()) {
+        Ok(Pattern::Bgp(bgp)) => Ok(bgp.clone()),
+        _ => Err(format!("`{patterns}` is no list of triple patterns; {remedy}")),
     }
 }
 
