@@ -3,7 +3,7 @@ datasets:
   - bsbm: 2785 # about a million triples
 queries:
   - { file: bsbm-explore, instances: 50 }
-engines: [http:host=hybrid, virtuoso]
+engines: [http:host=hybrid, virtuoso, "virtuoso:plans=fresh", hybrid]
 clients: [1, 2, 8]
 mixes: 20
 repetitions: 5

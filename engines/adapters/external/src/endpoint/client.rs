@@ -10,9 +10,11 @@ use sparesults::QueryResultsFormat;
 use ureq::http::response::Parts;
 use ureq::http::{Request, StatusCode, Uri};
 use ureq::tls::{PemItem, RootCerts, TlsConfig, parse_pem};
+use ureq::unversioned::resolver::DefaultResolver;
+use ureq::unversioned::transport::{Connector, RustlsConnector};
 use ureq::{Agent, Body};
 
-use super::answer;
+use super::{answer, socket};
 use super::credentials::Credentials;
 use super::kinds::{Kind, OTHER, VIRTUOSO, word_after};
 use super::refusal::{self, header};
@@ -83,15 +85,16 @@ impl Client {
         let tls =
             TlsConfig::builder().root_certs(roots).unversioned_rustls_crypto_provider(provider);
         // A proxy or a redirect would be measured as the engine, and could see the credentials.
-        let agent = Agent::config_builder()
+        let config = Agent::config_builder()
             .http_status_as_error(false)
             .proxy(None)
             .max_redirects(0)
             .max_idle_connections(MOST_CONNECTIONS)
             .max_idle_connections_per_host(MOST_CONNECTIONS)
             .tls_config(tls.build())
-            .build()
-            .into();
+            .build();
+        let connector = socket::Prompt.chain(RustlsConnector::default());
+        let agent = Agent::with_parts(config, connector, DefaultResolver::default());
         Ok(Self {
             agent,
             url,

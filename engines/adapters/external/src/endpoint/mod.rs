@@ -15,6 +15,7 @@ mod probes;
 mod refusal;
 mod request;
 mod server;
+mod socket;
 
 use std::any::Any;
 
