@@ -19,7 +19,7 @@ use crate::run::{Call, Existing, Filter, Job};
   optbench run one-more-engine.yaml --out runs/mine --extend
   optbench run my-suite.yaml --out runs/mine --rerun --engine oxigraph --query q1.1")]
 pub struct Options {
-    /// A suite file, or a built-in suite: bench, watdiv, bsbm, bsbm-clients, sp2bench, features or estimates
+    /// A suite file, or a built-in suite: bench, watdiv, bsbm, bsbm-clients, sp2bench, features, estimates or estimates-mqo
     suite: PathBuf,
     /// Measure on these files, this store or this generator, in place of the suite's data sets (repeatable)
     #[arg(long)]

@@ -158,7 +158,7 @@ impl Datum {
     }
 
     /// The word that stands in place of a value.
-    pub(super) fn failure(&self) -> Option<String> {
+    pub fn failure(&self) -> Option<String> {
         match &self.y {
             Value::Measured(_) => None,
             Value::OverLimit(_) => Some(Status::Timeout.to_string()),

@@ -11,7 +11,6 @@ use super::statistics::Median;
 use crate::folder::{Check, Measurement, Opening, Status, Totals};
 
 const LEAST_CACHED_NS: u64 = 5_000_000;
-const LEAST_CACHED_RATIO: f64 = 10.0;
 
 /// The samples of one engine on one query and data set.
 pub(crate) struct Cell {
@@ -154,14 +153,13 @@ impl Cell {
         (!self.is_declined()).then(|| self.time_estimate().unwrap_or_else(penalty))
     }
 
-    /// How many times as long as the later runs the very first one took, if a cache of results is the
-    /// likely cause. Warming up explains less, and so does a cache of plans on all but short queries.
+    /// How many times as long as the later runs the very first one took. `None` if that was too short
+    /// to tell a cache of results from one of plans.
     pub fn drop_after_first_run(&self) -> Option<f64> {
         let first = self.samples[0].first_run_ns?;
         let later = self.samples.iter().filter_map(|own| own.total_ns).filter(|&own| own != first);
         let ratio = first as f64 / Median::of(later.map(|own| own as f64))?.value.max(1.0);
-        (self.time.is_some() && first >= LEAST_CACHED_NS && ratio >= LEAST_CACHED_RATIO)
-            .then_some(ratio)
+        (self.time.is_some() && first >= LEAST_CACHED_NS).then_some(ratio)
     }
 
     /// The time of a query that gave no answer, which is shown as the limit. That one run may have been

@@ -40,7 +40,9 @@ pub(super) fn side_by_side(page: &mut Page, cells: &[Option<&Cell>]) {
 }
 
 fn row(operator: &OperatorRecord) -> (usize, [Entry; 4]) {
-    let (title, details) = operator.operator.split_once('\n').unwrap_or((&operator.operator, ""));
+    // A browser would otherwise end a line after a variable's `?`.
+    let text = operator.operator.replace('?', "?\u{2060}");
+    let (title, details) = text.split_once('\n').unwrap_or((&text, ""));
     let both = operator
         .estimated_rows
         .zip(operator.rows)

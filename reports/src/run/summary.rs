@@ -211,15 +211,19 @@ impl<'a> Summary<'a> {
 
     /// A sentence for each engine whose repetitions look as if a cache had answered them.
     pub fn warnings(&self) -> Vec<String> {
+        const LEAST_CACHED_RATIO: f64 = 10.0;
         let warning = |(engine, name): (usize, &str)| {
             let drops = self
                 .cells_of(engine)
                 .filter_map(|cell| Some((cell.drop_after_first_run()?, cell.key()[1])));
-            let drops: Vec<(f64, &str)> = drops.collect();
-            let (most, query) = drops.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
+            let (drops, others): (Vec<(f64, &str)>, Vec<_>) =
+                drops.partition(|own| own.0 >= LEAST_CACHED_RATIO);
+            // A cache serves most queries, and warming up slows only a few.
+            let most = drops.iter().max_by(|a, b| a.0.total_cmp(&b.0));
+            let (most, query) = most.filter(|_| 2 * drops.len() >= others.len())?;
             Some(format!(
                 "Warning: {name} may answer from a result cache. On {} of {} queries its later runs were far faster than the \
-                 first, by up to {} on {query}. Clear the cache with `reset`. A compiler's warm-up looks the same.",
+                 first, by up to {} on {query}. Clear the cache with `reset`. Kept plans and a compiler's warm-up can look the same.",
                 drops.len(),
                 self.cells_of(engine).count(),
                 ratio(*most),

@@ -85,16 +85,15 @@ pub(super) fn cactus(view: &View) -> Chart {
     let trace = |engine: usize| {
         let mut data: Vec<Datum> =
             queries.iter().filter_map(|&query| view.datum(0.0, &[query], engine)).collect();
-        data.sort_by(|a, b| {
-            a.measured().unwrap_or(f64::INFINITY).total_cmp(&b.measured().unwrap_or(f64::INFINITY))
-        });
+        let value = |datum: &Datum| datum.measured().unwrap_or_default();
+        data.sort_by(|a, b| a.failure().cmp(&b.failure()).then(value(a).total_cmp(&value(b))));
         view.trace(
             engine,
             (1..).zip(data).map(|(rank, datum)| datum.bare_at(f64::from(rank))).collect(),
         )
     };
     let (x, traces) = (
-        Axis::linear("queries, each engine's least first", Unit::Count),
+        Axis::linear("queries, sorted for each engine", Unit::Count),
         view.rivals().into_iter().map(trace).collect(),
     );
     view.chart("the queries in order", Plot { x, traces, ..view.plot() })

@@ -14,11 +14,11 @@ use ureq::unversioned::resolver::DefaultResolver;
 use ureq::unversioned::transport::{Connector, RustlsConnector};
 use ureq::{Agent, Body};
 
-use super::{answer, socket};
 use super::credentials::Credentials;
 use super::kinds::{Kind, OTHER, VIRTUOSO, word_after};
 use super::refusal::{self, header};
 use super::request::{Outline, without_string_datatypes};
+use super::{answer, socket};
 
 /// Of a page that is no answer.
 const PAGE_BYTES: u64 = 64 << 10;

@@ -3,9 +3,10 @@
 //!
 //! A subject's characteristic set is the set of its predicates. A star is estimated from the sets that
 //! have all of its predicates, and stars are joined under independence. Unlike the paper, this keeps
-//! every set instead of merging the rare ones, and has no sets for objects.
+//! every set instead of merging the rare ones, and has no sets for objects. Irregular data has nearly
+//! a set for each subject, so the sum over them is remembered for each list of predicates.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use foldhash::HashMap;
 use optbench_algebra::{Bgp, Slot, TriplePattern, Var};
@@ -14,12 +15,18 @@ use optbench_store::Store;
 
 use crate::estimation::{Estimator, Independence, Relation};
 
+const MOST_REMEMBERED: usize = 1 << 20;
+
+/// A star's predicates, each with whether its object is a variable.
+type Arms = Vec<(Id, bool)>;
+
 pub(super) struct CharacteristicSets {
     statistics: Independence,
     /// For each set, the number of its subjects.
     subjects: Vec<u32>,
     /// For each predicate, the sets that have it, each with its number of such triples.
     triples: HashMap<Id, HashMap<u32, u64>>,
+    sums: Mutex<HashMap<Arms, [f64; 2]>>,
 }
 
 impl CharacteristicSets {
@@ -45,7 +52,7 @@ impl CharacteristicSets {
                 *by_set.entry(set_of[subject as usize]).or_default() += objects.len() as u64;
             }
         }
-        Self { statistics: Independence(store), subjects, triples }
+        Self { statistics: Independence(store), subjects, triples, sums: Mutex::default() }
     }
 
     /// A term that the data lacks gets an id that matches nothing.
@@ -70,34 +77,46 @@ impl CharacteristicSets {
         Relation { rows, columns }
     }
 
-    /// An object that is a variable multiplies the rows by its predicate's mean number of objects in
-    /// the set. Constants are often correlated, so only the most selective one counts.
-    fn star(&self, centre: Var, arms: &[&TriplePattern]) -> Relation {
-        let by_set = |arm: &&TriplePattern| self.triples.get(&self.id(&arm.predicate)?);
-        let Some(by_sets) = arms.iter().map(by_set).collect::<Option<Vec<_>>>() else {
-            return Relation { rows: 0.0, ..Relation::UNIT };
-        };
-        let constants = arms.iter().zip(&by_sets).filter(|(arm, _)| arm.object.var().is_none());
-        let subjects_in = |sets: &HashMap<u32, u64>| {
-            sets.keys().map(|&set| f64::from(self.subjects[set as usize])).sum::<f64>()
-        };
-        let selectivity =
-            constants.map(|(arm, sets)| self.matches(arm) / subjects_in(sets)).fold(1.0, f64::min);
-
+    /// The subjects and the rows of the sets that have all of these predicates. An object that is a
+    /// variable multiplies the rows by its predicate's mean number of objects in the set.
+    fn sum(&self, arms: &Arms) -> Option<[f64; 2]> {
+        let by_sets =
+            arms.iter().map(|arm| self.triples.get(&arm.0)).collect::<Option<Vec<_>>>()?;
         let (mut centres, mut rows) = (0.0, 0.0);
-        for set in
-            by_sets.iter().min_by_key(|sets| sets.len()).into_iter().flat_map(|sets| sets.keys())
-        {
+        for set in by_sets.iter().min_by_key(|sets| sets.len())?.keys() {
             let subjects = f64::from(self.subjects[*set as usize]);
-            let factor = |(arm, sets): (&&TriplePattern, &&HashMap<u32, u64>)| {
+            let factor = |(&(_, is_variable), sets): (&(Id, bool), &&HashMap<u32, u64>)| {
                 let triples = *sets.get(set)? as f64;
-                Some(if arm.object.var().is_some() { triples / subjects } else { 1.0 })
+                Some(if is_variable { triples / subjects } else { 1.0 })
             };
             if let Some(factor) = arms.iter().zip(&by_sets).map(factor).product::<Option<f64>>() {
-                centres += subjects * selectivity;
-                rows += subjects * selectivity * factor;
+                centres += subjects;
+                rows += subjects * factor;
             }
         }
+        Some([centres, rows])
+    }
+
+    /// Constants are often correlated, so only the most selective one counts.
+    fn star(&self, centre: Var, arms: &[&TriplePattern]) -> Relation {
+        let graph = self.statistics.0.default_graph();
+        let share = |arm: &&TriplePattern| {
+            let subjects = graph.predicate(self.id(&arm.predicate)?)?.forward.keys().len();
+            Some(self.matches(arm) / subjects as f64)
+        };
+        let constants = arms.iter().filter(|arm| arm.object.var().is_none());
+        let selectivity = constants.filter_map(share).fold(1.0, f64::min);
+
+        let arm =
+            |arm: &&TriplePattern| Some((self.id(&arm.predicate)?, arm.object.var().is_some()));
+        let mut key: Arms = arms.iter().filter_map(arm).collect();
+        key.sort_unstable();
+        let mut sums = self.sums.lock().unwrap_or_else(PoisonError::into_inner);
+        if sums.len() >= MOST_REMEMBERED {
+            sums.clear();
+        }
+        let sum = *sums.entry(key).or_insert_with_key(|key| self.sum(key).unwrap_or_default());
+        let [centres, rows] = sum.map(|own| own * selectivity);
         let object = |arm: &&TriplePattern| {
             let var = arm.object.var()?;
             Some(Relation {
