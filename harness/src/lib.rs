@@ -18,6 +18,7 @@ mod formats;
 mod memory;
 mod output;
 mod pictures;
+mod programs;
 mod progress;
 mod queries;
 mod reproduce;

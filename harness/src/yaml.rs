@@ -63,7 +63,10 @@ fn explain(error: &serde_saphyr::Error) -> String {
         other => {
             let message = other.to_string();
             let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-            format!("{cause}; correct the YAML there")
+            match cause {
+                "expected sequence start" => "a list belongs here; write it as [first, second], or with a dash before each item".to_owned(),
+                _ => format!("{cause}; correct the YAML there"),
+            }
         }
     }
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use crate::document::{Entry, Sheet};
 use crate::folder::{Error, Manifest, Status};
 use crate::results::{Cell, Estimate, Results};
-use crate::text::{count, duration, ratio};
+use crate::text::{count, duration, ratio, shorten_middle};
 
 /// In text for a terminal.
 pub fn describe_repetition(original: &Path, repeated: &Path) -> Result<String, Error> {
@@ -30,8 +30,9 @@ fn describe(runs: &[Results; 2]) -> String {
         ),
         times(runs).to_text(),
     ];
+    let parts = parts.into_iter().chain(new_failure(runs));
     let under_load = Some(throughputs(runs)).filter(|sheet| !sheet.rows.is_empty());
-    parts.into_iter().chain(under_load.map(|sheet| sheet.to_text())).collect::<Vec<_>>().join("\n")
+    parts.chain(under_load.map(|sheet| sheet.to_text())).collect::<Vec<_>>().join("\n")
 }
 
 fn set_up(runs: &[Results; 2]) -> Sheet {
@@ -82,6 +83,20 @@ fn outcomes([original, repeated]: &[Results; 2]) -> Sheet {
     let rows: Vec<Vec<Entry>> = original.cells.iter().filter_map(row).collect();
     let title = format!("Of {} results, {} differ", original.cells.len(), rows.len());
     Sheet::new("", &title, ["data set", "query", "engine", "original", "repeated"], rows)
+}
+
+/// The cause of the first, which is often that of all, such as a missing package.
+fn new_failure([original, repeated]: &[Results; 2]) -> Option<String> {
+    let is_new = |cell: &&Cell| {
+        cell.status() != Status::Ok
+            && original.cell(cell.key()).is_some_and(|own| own.status() == Status::Ok)
+    };
+    let outcome = repeated.cells.iter().find(is_new)?.outcome();
+    let message = shorten_middle(&outcome.message, 300);
+    Some(format!(
+        "The first new failure is that of {} on {}: {message}\n",
+        outcome.engine, outcome.query
+    ))
 }
 
 /// Each engine's mean over the queries that it answered both times.

@@ -17,5 +17,5 @@ pub use features::Features;
 pub use generation::{Generator, Parameter, ParameterKind};
 pub use generators::{Generated, Parts};
 pub use mixes::mix;
-pub use query_sets::{NamedQuery, PinnedAnswer, QuerySet, papers, suite};
+pub use query_sets::{NamedQuery, PinnedAnswer, QuerySet, papers, suite, suite_names};
 pub use walks::Walks;

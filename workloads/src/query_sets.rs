@@ -19,6 +19,10 @@ pub fn suite(name: &str) -> Option<&'static str> {
     SUITES.get_file(format!("{name}.yaml"))?.contents_utf8()
 }
 
+pub fn suite_names() -> impl Iterator<Item = &'static str> {
+    SUITES.files().filter_map(|file| file.path().file_stem()?.to_str())
+}
+
 /// A folder of `workloads/queries` or `workloads/templates`.
 #[derive(Clone, Copy, Debug)]
 pub struct QuerySet(&'static Dir<'static>);

@@ -10,12 +10,12 @@ use anstream::eprintln;
 use anyhow::{Result, ensure};
 use optbench_store::{Listing, Store, folder_of};
 
+use super::PackedCall;
 use super::privacy::{Privacy, is_local_path};
-use super::{PackedCall, python};
-use crate::files;
 use crate::queries::is_query_file;
 use crate::run::{Call, Text};
 use crate::suite::Mentions;
+use crate::{files, programs};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Role {
@@ -115,16 +115,10 @@ impl Gathered {
         for part in parts.filter(|part| !part.is_empty()).collect::<Vec<_>>() {
             let path = home.here.join(part);
             let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            let is_python =
-                name.starts_with("python") && path.extension().is_none_or(|own| own != "py");
-            if is_python {
-                interpreter = if part.contains('/') { path.clone() } else { part.into() };
-            }
-            if path.is_file()
-                && folder_of(&path).ends_with("bin")
-                && (is_python || !is_inside(part))
-            {
-                // An installed program is found through PATH on the other machine.
+            let python = programs::as_python(part, &home.here);
+            let is_python = python.is_some();
+            interpreter = python.unwrap_or(interpreter);
+            if path.is_file() && programs::is_installed(&path) && (is_python || !is_inside(part)) {
                 home.renames
                     .push((part.to_owned(), if is_python { "python3".into() } else { name }));
             } else if path.is_file() {
@@ -140,7 +134,7 @@ impl Gathered {
     }
 
     fn add_imports(&mut self, home: &Home, interpreter: &Path, script: &Path) {
-        let Some(imports) = python::imports(interpreter, script) else {
+        let Some(imports) = programs::python_imports(interpreter, script) else {
             return eprintln!(
                 "warning: the imports of {} are unknown; name its modules with --include",
                 script.display()

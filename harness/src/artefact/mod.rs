@@ -6,7 +6,6 @@
 mod gather;
 mod pack;
 mod privacy;
-mod python;
 mod repeat;
 
 use std::fs::File;

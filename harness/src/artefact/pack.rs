@@ -15,8 +15,8 @@ use optbench_store::PartialFile;
 use super::gather::{Gathered, Role};
 use super::privacy::REMOVED;
 use super::{CONTENTS, Contents, FORMAT_VERSION, ORIGINAL, PackedFile, REQUIREMENTS, ROOT, sha256};
-use crate::run::{Call, describe};
-use crate::{files, scratch};
+use crate::run::{Call, Sources, describe};
+use crate::{files, programs, scratch};
 
 pub struct Packing<'a> {
     pub folder: &'a Path,
@@ -34,7 +34,7 @@ pub fn pack(packing: &Packing, out: &Path, registry: &Registry) -> Result<String
     packing.further_files.iter().try_for_each(|path| gathered.include(path))?;
     let texts = &gathered.texts;
     gathered.files.retain(|place, _| !texts.contains_key(place));
-    inspect_files(&gathered, &manifest)?;
+    inspect_files(&gathered)?;
 
     let stage = scratch::folder().context("no temporary folder could be made; check TMPDIR")?;
     let (stage, clean) = (stage.path(), gathered.privacy.cleaner());
@@ -78,7 +78,7 @@ fn ensure_inputs_are_unchanged(
     registry: &Registry,
 ) -> Result<()> {
     let remedy = "restore it, or measure again";
-    let mut described = Vec::new();
+    let (sources, mut described) = (Sources::read(packing.folder)?, Vec::new());
     for call in &packing.calls {
         if let Some(list) = &call.engine_list {
             let is_same = files::read_text(&list.path)? == list.text;
@@ -88,8 +88,14 @@ fn ensure_inputs_are_unchanged(
         let stores: Vec<_> =
             suite.datasets.iter().map(|own| own.data.open_file()).collect::<Result<_>>()?;
         let experiment = described.push_mut(describe(&suite, &stores).experiment);
-        // A suite that has moved with its folder is still the same.
         for engine in &mut experiment.engines {
+            let digest = programs::digest(&engine.spec);
+            ensure!(
+                !digest.is_some_and(|digest| sources.has_another_program(&engine.name, &digest)),
+                "the program of `{}` has changed since it was measured; restore it, or measure it again with --rerun",
+                engine.name
+            );
+            // A suite that has moved with its folder is still the same.
             let recorded = run.experiment.engines.iter().find(|own| own.name == engine.name);
             let start = |spec: &str| spec.split("folder=").next().map(str::to_owned);
             if let Some(recorded) = recorded.filter(|own| start(&own.spec) == start(&engine.spec)) {
@@ -125,18 +131,9 @@ fn ensure_inputs_are_unchanged(
 }
 
 /// The user's own files are never changed, so what is wrong with them can only be told.
-fn inspect_files(gathered: &Gathered, run: &Manifest) -> Result<()> {
-    let last_sitting = run.later_sittings.last().map_or(&run.started, |own| &own.started);
-    let measured = humantime::parse_rfc3339(last_sitting).ok();
-    for (source, role) in gathered.files.values().filter(|(_, role)| *role != Role::Data) {
-        let (name, changed) =
-            (source.display(), fs::metadata(source).and_then(|own| own.modified()).ok());
-        let delay =
-            changed.zip(measured).and_then(|(changed, run)| changed.duration_since(run).ok());
-        // The run's time is in whole seconds.
-        if *role == Role::Engine && delay.is_some_and(|delay| delay.as_secs() > 0) {
-            eprintln!("warning: {name} has changed since the run began");
-        }
+fn inspect_files(gathered: &Gathered) -> Result<()> {
+    for (source, _) in gathered.files.values().filter(|(_, role)| *role != Role::Data) {
+        let name = source.display();
         let Ok(text) = files::read_text(source) else {
             eprintln!("warning: {name} is not text, and was not searched for paths or secrets");
             continue;

@@ -38,7 +38,7 @@ pub const BAD_INPUT: u8 = 2;
 struct Cli {
     #[command(subcommand)]
     command: Command,
-    /// A YAML list of named engines, as under a suite's `engines`
+    /// A YAML list of named engines, or a suite that has one
     #[arg(long = "engines", global = true, value_name = "FILE", id = "engine_list")]
     engines: Option<PathBuf>,
 }

@@ -28,7 +28,7 @@ pub struct Options {
     /// Discard the runs that the folder holds
     #[arg(long)]
     overwrite: bool,
-    /// Only check the experiments, and print what they need
+    /// Only check the experiments, and print what they need. It loads the data that templates are filled from
     #[arg(long)]
     dry_run: bool,
     /// Print the built-in paper's file, to copy and change

@@ -6,6 +6,7 @@ use std::time::SystemTime;
 use anstream::eprintln;
 use anyhow::Result;
 use optbench_reports::file_stem;
+use optbench_workloads::suite_names;
 
 use super::report::draw;
 use super::{Engines, print};
@@ -19,7 +20,7 @@ use crate::run::{Call, Existing, Filter, Job};
   optbench run one-more-engine.yaml --out runs/mine --extend
   optbench run my-suite.yaml --out runs/mine --rerun --engine oxigraph --query q1.1")]
 pub struct Options {
-    /// A suite file, or a built-in suite: bench, watdiv, bsbm, bsbm-clients, sp2bench, features, estimates or estimates-mqo
+    #[arg(help = format!("A suite file, or a built-in suite: {}", Vec::from_iter(suite_names()).join(", ")))]
     suite: PathBuf,
     /// Measure on these files, this store or this generator, in place of the suite's data sets (repeatable)
     #[arg(long)]

@@ -17,7 +17,7 @@ pub enum Scale {
     Tiny,
     /// Some minutes a paper
     Default,
-    /// The paper's own sizes, as far as they fit 24 GB of memory
+    /// The paper's own sizes, as far as they fit 24 GB of memory. The comparison needs 48 GB
     Paper,
 }
 

@@ -8,6 +8,7 @@ use optbench_api::Registry;
 use optbench_reports::{Manifest, choose_figures};
 
 use super::{Call, Existing, Filter, Selection, Sources, bounds, describe};
+use crate::programs;
 use crate::suite::{NamedEngine, Suite};
 
 pub struct Job<'a> {
@@ -61,9 +62,27 @@ impl<'a> Job<'a> {
             eprintln!("This is a debug build, whose times mean little. Build with --release.");
         }
         let is_fresh = existing == Existing::Overwrite || Manifest::read(folder).is_err();
+        let mut sources = if is_fresh { Sources::default() } else { Sources::read(folder)? };
+        let is_whole_rerun = existing == Existing::Rerun
+            && (selection.datasets.len(), selection.tasks.len())
+                == (suite.datasets.len(), suite.tasks.len());
+        for engine in selection.engines.iter().map(|&index| &suite.engines[index]) {
+            let Some(digest) = programs::digest(&engine.spec) else { continue };
+            if is_whole_rerun || !sources.has_another_program(&engine.name, &digest) {
+                sources.programs.insert(engine.name.clone(), digest);
+                continue;
+            }
+            let message = format!(
+                "the program of `{0}` has changed since it was measured; give it a new name, or measure it \
+                 again with the run's own suite and `--rerun --engine {0}`",
+                engine.entry
+            );
+            // An extension would pool the times of two programs in one median.
+            ensure!(existing != Existing::Extend, "{}: {message}", folder.display());
+            eprintln!("warning: {message}");
+        }
         let samples = super::measure(&suite, &selection, folder, existing, &|| Ok(Vec::new()))?;
 
-        let mut sources = if is_fresh { Sources::default() } else { Sources::read(folder)? };
         let run = Manifest::read(folder)?.experiment;
         let covers_the_run = call.filter == Filter::default()
             && (selection.datasets.len(), selection.tasks.len(), selection.engines.len())

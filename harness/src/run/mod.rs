@@ -1,11 +1,11 @@
 //! Measures a suite into a run folder.
 
 mod bounds;
+mod clients;
 mod disk;
 mod earlier;
 mod evidence;
 mod job;
-mod load;
 mod manifest;
 mod ruling;
 mod sample;

@@ -13,9 +13,9 @@ use optbench_reports::{Answers, Measurement, RunFolder, Stage, Status, Verify};
 use optbench_store::Store;
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::clients::Rounds;
 use super::earlier::Earlier;
 use super::evidence::{Claim, Examiner};
-use super::load::Rounds;
 use super::ruling::Check;
 use super::{disk, sample};
 use crate::data::Data;

@@ -1,6 +1,7 @@
 //! `sources.json`: the calls of `optbench run` that made a folder. `report` finds the suite's
 //! figures through it, and `pack` the files.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
@@ -20,6 +21,8 @@ pub struct Sources {
     pub calls: Vec<Call>,
     /// What `report --figures` has named since the last call that had figures.
     pub figures: Option<PathBuf>,
+    /// For each `command` engine, the digest of the program that gave its first samples.
+    pub programs: BTreeMap<String, String>,
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -75,6 +78,10 @@ impl Sources {
     pub fn read(folder: &Path) -> Result<Self> {
         let path = folder.join(NAME);
         if path.exists() { files::read_json(&path, FORMAT_VERSION) } else { Ok(Self::default()) }
+    }
+
+    pub fn has_another_program(&self, engine: &str, digest: &str) -> bool {
+        self.programs.get(engine).is_some_and(|known| known != digest)
     }
 
     /// A call that `covers_the_run` would make all of it alone.

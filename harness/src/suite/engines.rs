@@ -9,7 +9,7 @@ use optbench_reports::{EngineRecord, Variant};
 use serde::Deserialize;
 
 use super::options;
-use super::values::TextOr;
+use super::values::{List, TextOr};
 use crate::files;
 use crate::yaml::Yaml;
 
@@ -174,7 +174,19 @@ pub fn choose_engine(
 pub fn load_engines(list: Option<&Path>, registry: &Registry) -> Result<Vec<NamedEngine>> {
     let Some(path) = list else { return Ok(Vec::new()) };
     let yaml = Yaml { path, text: files::read_text(path)? };
-    resolve_all(&yaml.parse::<Vec<_>>()?, &yaml, "", &[], registry)
+    resolve_all(&entries_of_list(&yaml)?, &yaml, "", &[], registry)
+}
+
+/// The list may also be that of a whole suite.
+pub(super) fn entries_of_list(yaml: &Yaml) -> Result<Vec<TextOr<EngineEntry>>> {
+    #[derive(Deserialize)]
+    struct Suite {
+        engines: List<TextOr<EngineEntry>>,
+    }
+    match yaml.parse::<serde_json::Value>()?.is_object() {
+        true => Ok(yaml.parse::<Suite>()?.engines.0),
+        false => yaml.parse(),
+    }
 }
 
 /// Each entry can use the names of those before it, and of the `listed` ones.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::engines::EngineEntry;
+use super::engines::{EngineEntry, entries_of_list};
 use super::file::SuiteFile;
 use super::values::{List, TextOr};
 use crate::yaml::Yaml;
@@ -33,7 +33,7 @@ impl Mentions {
     }
 
     pub fn of_engine_list(path: &Path, text: &str) -> Result<Self> {
-        Ok(Self::of_engines(&Yaml { path, text: text.to_owned() }.parse::<Vec<_>>()?))
+        Ok(Self::of_engines(&entries_of_list(&Yaml { path, text: text.to_owned() })?))
     }
 
     fn of_engines(entries: &[TextOr<EngineEntry>]) -> Self {

@@ -24,7 +24,7 @@ pub use figures::Figures;
 use file::SuiteFile;
 pub use mentions::Mentions;
 pub use mix::Mix;
-use optbench_api::Registry;
+use optbench_api::{Registry, suggest};
 use optbench_reports::Settings;
 pub use schema::schema;
 pub use tasks::{Task, select};
@@ -49,6 +49,12 @@ impl Suite {
     pub fn text_at(path: &Path) -> Result<String> {
         let built_in =
             path.to_str().filter(|_| !path.is_file()).and_then(optbench_workloads::suite);
+        ensure!(
+            built_in.is_some() || path.exists(),
+            "{}: no such file or built-in suite; check the path, or for a suite: {}",
+            path.display(),
+            suggest(&path.to_string_lossy(), optbench_workloads::suite_names())
+        );
         built_in.map_or_else(|| files::read_text(path), |text| Ok(text.to_owned()))
     }
 

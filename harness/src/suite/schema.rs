@@ -134,6 +134,7 @@ fn figure() -> Value {
         ("x_label", "Of the horizontal axis", text()),
         ("y_label", "Of the vertical axis", text()),
         ("log", "Whether the values' axis is logarithmic", flag()),
+        ("notes", "Whether the picture explains its marks itself", flag()),
         ("width", "On paper", length()),
         ("height", "On paper", length()),
     ]);

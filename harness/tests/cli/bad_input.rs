@@ -42,6 +42,7 @@ fn in_suites() {
         ("engines:\n  - betree\n  - oxigrap", ["line 5", "did you mean `oxigraph`?"]),
         ("engines: [betree]\nthreads: '2'", ["line 4", "no whole number"]),
         ("engines: [betree, betree]", ["line 3", "two entries are named"]),
+        ("engines: [{ name: e, command: sh e.sh }]", ["line 3", "a list belongs here"]),
         ("engines: [betree", ["line 3", "correct the YAML"]),
         ("", ["suite.yaml", "`engines` is missing"]),
     ] {

@@ -111,9 +111,8 @@ fn version_2_of_the_protocol_brings_phases_counters_fallbacks_and_a_plan() {
             && sandbox.read("run/run.json").contains("\"mine\": \"0.7\"")
     );
 
-    sandbox.write("e.yaml", format!("[{entries}]"));
     let text =
-        sandbox.ok("explain --analyze --engines e.yaml --engine v2 --data pets.ttl owners.rq");
+        sandbox.ok("explain --analyze --engines suite.yaml --engine v2 --data pets.ttl owners.rq");
     assert!(
         text.lines().any(|line| line.split_whitespace().eq(["9", "3", "70.0", "ns", "my", "join"])),
         "{text}"

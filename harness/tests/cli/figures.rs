@@ -26,6 +26,7 @@ fn sandbox() -> Sandbox {
 
 fn every_kind() -> Sandbox {
     let figure = |kind: &str| match kind {
+        "curve" => "  - { kind: curve, name: curve, over: threads }\n".to_owned(),
         "scatter" => {
             "  - { kind: scatter, name: scatter, engines: [lbr@threads=1, flawed@threads=1] }\n"
                 .to_owned()
@@ -147,4 +148,31 @@ fn the_page_fits_a_narrow_window() {
         all("details").forEach((part) => (part.open = true));
         return document.body.scrollWidth <= 360"#;
     assert_eq!(probe(&every_kind(), "run/report.html", script), "true");
+}
+
+#[test]
+fn a_figure_leaves_nothing_out_in_silence() {
+    let sandbox = sandbox();
+    let suite =
+        format!("{SUITE}engines: ['betree:variant=[base,full]', lbr]\nthreads: [1, 2]\nfigures:\n");
+    for (figure, words) in [("kind: curve", "`over`"), ("kind: box, labels: { lrb: LBR }", "`lrb`")]
+    {
+        sandbox
+            .write("suite.yaml", format!("{suite}- {{ {figure} }}"))
+            .refuses("run suite.yaml", &["line 7", words]);
+    }
+    sandbox.write(
+        "suite.yaml",
+        format!(
+            "{suite}- {{ kind: curve, over: variant, name: curve }}
+- {{ kind: bars, measure: 'phase:prune', name: some }}
+- {{ kind: bars, measure: 'phase:prnue', name: none }}
+- {{ kind: bars, notes: false, name: bare }}"
+        ),
+    );
+    let text = sandbox.ok("run suite.yaml --out run");
+    assert!(text.contains("`none` was not drawn") && text.contains("phase:prune"), "{text}");
+    let picture = |name: &str| sandbox.read(&format!("run/figures/{name}.svg"));
+    assert!(picture("curve").contains("lbr") && picture("some").contains("Not reported by betree"));
+    assert!(picture("bare").contains('†') && !picture("bare").contains("another algorithm"));
 }

@@ -21,7 +21,7 @@ fn an_extension_keeps_every_sample_and_marks_its_own() {
         suite = suite.replace(old, new);
         sandbox.write("suite.yaml", &suite).refuses("run suite.yaml --out run", &["--extend"]);
         let text = sandbox.ok("run suite.yaml --out run --extend");
-        assert!(text.contains('°') && !text.contains("unfinished"), "{text}");
+        assert!(text.contains('¶') && !text.contains("unfinished"), "{text}");
         let grown = sandbox.table("run/measurements.csv");
         assert_eq!(grown[..samples.len()], samples);
         assert_eq!(
@@ -68,7 +68,7 @@ fn combined_runs_pool_one_machine_and_keep_another_apart() {
     sandbox.refuses("report monday friday", &["--out"]);
     sandbox.refuses("report monday friday --out monday", &["a run of its own"]);
     let text = sandbox.ok("report monday friday server --out all");
-    assert!(text.contains('°') && text.contains('§'), "{text}");
+    assert!(text.contains('¶') && text.contains('§'), "{text}");
     assert_eq!(
         columns(&sandbox.table("all/measurements.csv"), &["engine", "repetition", "sitting"]),
         [
@@ -117,4 +117,25 @@ fn a_dry_run_counts_the_cells_of_all_sweeps_and_bounds_the_time() {
     assert!(text.contains("cells:     6,") && text.contains("at most 3m on the clock"), "{text}");
     sandbox.write("s.yaml", SUITE.replace("hybrid", "'betree:variant=[base,ful]'"));
     sandbox.refuses("run s.yaml --dry-run", &["s.yaml, line 3", "did you mean `full`"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn the_times_of_two_versions_of_a_program_are_never_pooled_or_packed() {
+    use crate::commands::{ANSWER, script};
+    let sandbox = Sandbox::new();
+    let suite = SUITE.replace("hybrid", "{ name: mine, command: [sh, engine.sh] }");
+    sandbox.write("engine.sh", script(ANSWER)).measure(&suite);
+    sandbox
+        .write("engine.sh", script(ANSWER) + "# better")
+        .write("more.yaml", suite.replace(": 2", ": 3"));
+    for command in ["run more.yaml --out run --extend", "pack run"] {
+        sandbox.refuses(command, &["`mine` has changed", "--rerun"]);
+    }
+    sandbox.ok("run suite.yaml --out run --rerun --engine mine");
+    sandbox.ok("run more.yaml --out run --extend");
+    sandbox.ok("pack run");
+
+    sandbox.write("more.yaml", suite + "verify: values");
+    sandbox.refuses("run more.yaml --out run", &["`verify` differs", "--overwrite"]);
 }

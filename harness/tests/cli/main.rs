@@ -5,6 +5,8 @@ mod analyze;
 mod artefact;
 mod bad_input;
 mod benchmarks;
+#[cfg(unix)]
+mod clients;
 #[cfg(target_os = "linux")]
 mod cold;
 #[cfg(unix)]
@@ -21,8 +23,6 @@ mod formats;
 mod growing;
 #[cfg(unix)]
 mod limits;
-#[cfg(unix)]
-mod load;
 mod manifests;
 mod manual;
 mod pages;

@@ -33,7 +33,10 @@ impl Sheet {
             }
         }
         let legend = self.legend();
-        parts.extend((!legend.is_empty()).then(|| escape(&legend.join(" ")) + "\n"));
+        parts.extend(
+            (!legend.is_empty())
+                .then(|| format!("\\scriptsize {}\\par\n", escape(&legend.join(" ")))),
+        );
         format!("{{{RULES}\n\\small\\noindent\n{}}}\n", parts.join("\\par\\medskip\\noindent\n"))
     }
 
@@ -67,9 +70,12 @@ impl Sheet {
     }
 
     fn tabular(&self, columns: &[Column], rows: &[&Vec<Entry>]) -> String {
-        let line = |text: &dyn Fn(usize) -> String| {
+        let line = |text: &dyn Fn(usize) -> String, is_bold: &dyn Fn(usize) -> bool| {
             let cell = |column: &Column| match column.is_wrapped {
                 true => format!("\\raggedright {}", escape_breakable(&text(column.index))),
+                false if is_bold(column.index) => {
+                    format!("\\textbf{{{}}}", escape(&text(column.index)))
+                }
                 false => escape(&text(column.index)),
             };
             let cells: Vec<String> = columns.iter().map(cell).collect();
@@ -86,14 +92,19 @@ impl Sheet {
         let heading = |index: usize| heading_lines(&self.header[index]);
         let height = columns.iter().map(|column| heading(column.index).count()).max();
         for number in 0..height.unwrap_or(0) {
-            text += &line(&|index| heading(index).nth(number).unwrap_or_default().to_owned());
+            text +=
+                &line(&|index| heading(index).nth(number).unwrap_or_default().to_owned(), &|_| {
+                    false
+                });
         }
         text += "\\midrule\n";
         for (index, row) in rows.iter().enumerate() {
             if index > 0 && self.totals.first().is_some_and(|first| std::ptr::eq(first, *row)) {
                 text += "\\midrule\n";
             }
-            text += &line(&|index| row.get(index).map(spaced_text).unwrap_or_default());
+            text += &line(&|index| row.get(index).map(spaced_text).unwrap_or_default(), &|index| {
+                row.get(index).is_some_and(|entry| entry.is_fastest)
+            });
         }
         format!("{text}\\bottomrule\n\\end{{tabular}}}}%\n{FITTED}\n")
     }
@@ -104,9 +115,16 @@ fn spaced_text(entry: &Entry) -> String {
     format!("{} {}", entry.marks(), entry.text).trim_start().to_owned()
 }
 
-/// An engine's options go on a second line.
+/// An engine's options go on a second line, and so does the rest of a long heading.
 fn heading_lines(heading: &str) -> impl Iterator<Item = &str> {
-    heading.split_inclusive([':', '@'])
+    const LONGEST_LINE: usize = 12;
+    let mut length = 0;
+    heading.split_inclusive(move |character| {
+        length += 1;
+        let ends = matches!(character, ':' | '@') || character == ' ' && length > LONGEST_LINE;
+        length *= usize::from(!ends);
+        ends
+    })
 }
 
 /// Rows that fit one below another. An empty table has one group.
@@ -151,10 +169,12 @@ fn latex(character: char) -> String {
         '∞' => "$\\infty$".into(),
         '≤' => "$\\leq$".into(),
         '≥' => "$\\geq$".into(),
-        '†' => "\\dag{}".into(),
+        // The text symbols need a font that many installations have only as bitmaps.
+        '†' => "$\\dagger$".into(),
+        '‡' => "$\\ddagger$".into(),
+        '§' => "$\\mathsection$".into(),
+        '¶' => "$\\mathparagraph$".into(),
         '°' => "$^\\circ$".into(),
-        '§' => "\\S{}".into(),
-        '‡' => "\\ddag{}".into(),
         '`' => "{}`".into(),
         '–' => "--".into(),
         '…' => "\\ldots{}".into(),

@@ -102,11 +102,19 @@ impl Page {
         self.html += &format!("<p>{}</p>\n", anchor(text, path));
     }
 
+    pub fn option(&mut self, text: &str, is_selected: bool) {
+        let selected = if is_selected { " selected" } else { "" };
+        self.html += &format!("<option{selected}>{}</option>", escape(text));
+    }
+
     pub fn chart(&mut self, chart: &Chart) -> Result {
         let svg = figure::save_chart(&self.folder.join("figures"), chart)?;
         let caption = caption(&chart.title, &chart.stem, &figure::CHART_FORMATS);
         let id = escape(&file_stem(&chart.stem));
         self.html += &format!("<figure id=\"{id}\">{svg}{caption}</figure>\n");
+        if chart.has_notes_apart {
+            self.element("p", &chart.footnotes().join(" "));
+        }
         Ok(())
     }
 

@@ -15,6 +15,8 @@ pub(crate) struct Chart {
     pub plots: Vec<Plot>,
     /// Sentences below the plots. Those that explain marks are added by themselves.
     pub notes: Vec<String>,
+    /// Keeps all those out of the picture.
+    pub has_notes_apart: bool,
     /// On paper. Without them, it is a column or a page wide, and as high as it needs.
     pub width_inches: Option<f64>,
     pub height_inches: Option<f64>,
@@ -189,7 +191,7 @@ impl Plot {
 
 impl Chart {
     /// Explains each mark that the plots use, and then gives the chart's own notes.
-    pub(super) fn footnotes(&self) -> Vec<String> {
+    pub fn footnotes(&self) -> Vec<String> {
         let data = || self.plots.iter().flat_map(Plot::data);
         let mut notes: Vec<String> =
             data().map(|datum| datum.caveats).collect::<Caveats>().legend().collect();

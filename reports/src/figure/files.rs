@@ -67,8 +67,11 @@ fn parse(svg: &str) -> Result<Tree> {
 }
 
 fn to_pdf(tree: &Tree) -> Result<Vec<u8>> {
-    svg2pdf::to_pdf(tree, Default::default(), svg2pdf::PageOptions { dpi: DOTS_PER_INCH })
-        .map_err(failed)
+    let page = svg2pdf::PageOptions { dpi: DOTS_PER_INCH };
+    let mut pdf = svg2pdf::to_pdf(tree, Default::default(), page).map_err(failed)?;
+    // pdfLaTeX warns of any later version, and the pictures use nothing of one.
+    pdf[..8].copy_from_slice(b"%PDF-1.5");
+    Ok(pdf)
 }
 
 fn to_png(tree: &Tree) -> Result<Vec<u8>> {

@@ -62,7 +62,7 @@ impl<'a> Layout<'a> {
             Some(plot) if plot.drawing == Drawing::Scatter => around + 340,
             _ => around + if has_wide_plots { 310 } else { 210 },
         };
-        let footnotes = chart.footnotes();
+        let footnotes = if chart.has_notes_apart { Vec::new() } else { chart.footnotes() };
         let mut layout = Self {
             chart,
             width,

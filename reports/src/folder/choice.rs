@@ -40,6 +40,9 @@ pub struct FigureChoice {
     /// Whether the values' axis is logarithmic.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub log: Option<bool>,
+    /// With `false`, the notes stand only on the page, for a caption to take.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub notes: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) width: Option<Length>,
     #[serde(skip_serializing_if = "Option::is_none")]

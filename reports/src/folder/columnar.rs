@@ -8,8 +8,9 @@ use parquet::data_type::{ByteArrayType, Int64Type};
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::parser::parse_message_type;
 
+use super::cells::list_as_text;
 use super::error::{Error, Result};
-use super::measurement::{Measurement, operators_as_text};
+use super::measurement::Measurement;
 
 type Texts = (&'static str, fn(&Measurement) -> String);
 type Numbers = (&'static str, fn(&Measurement) -> Option<u64>);
@@ -35,7 +36,7 @@ const TEXTS: [Texts; 21] = [
     ("stage", |sample| sample.stage.to_string()),
     ("differing_rows", |sample| sample.differing_rows.clone()),
     ("variant", |sample| sample.variant.clone()),
-    ("operators", |sample| operators_as_text(&sample.operators)),
+    ("operators", |sample| list_as_text(&sample.operators)),
 ];
 const NUMBERS: [Numbers; 13] = [
     ("repetition", |sample| Some(sample.repetition.into())),

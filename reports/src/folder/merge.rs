@@ -95,7 +95,7 @@ impl TaskRecord {
 }
 
 /// Samples that differ in any of these do not belong in one chart.
-fn differing_setting(a: &Settings, b: &Settings) -> Option<&'static str> {
+pub(super) fn differing_setting(a: &Settings, b: &Settings) -> Option<&'static str> {
     let keys = [
         ("answers", a.answers != b.answers),
         ("cold", a.cold != b.cold),

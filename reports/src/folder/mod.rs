@@ -1,5 +1,6 @@
 //! The run folder's format, as `docs/formats.md` describes it.
 
+mod cells;
 mod choice;
 mod columnar;
 mod copy;
@@ -11,6 +12,7 @@ mod merge;
 mod migration;
 mod writer;
 
+pub(crate) use cells::as_cell;
 pub use choice::{FigureChoice, FigureKind};
 pub(crate) use columnar::write_parquet;
 pub use copy::copy_run;
@@ -24,7 +26,7 @@ pub use manifest::{
     Answers, DatasetRecord, EngineRecord, Experiment, FORMAT_VERSION, Group, Load, Manifest,
     QueryRecord, Settings, Sitting, Sweep, TaskRecord, Variant, Verify,
 };
-pub(crate) use measurement::{Check, DISPUTED_LEGEND, as_cell};
+pub(crate) use measurement::{Check, DISPUTED_LEGEND};
 pub use measurement::{Evidence, Measurement, Opening, OperatorRecord, Stage, Status, Totals};
 pub use merge::combine;
 pub use writer::RunFolder;

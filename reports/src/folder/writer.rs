@@ -10,6 +10,7 @@ use super::files::{
 };
 use super::manifest::{FORMAT_VERSION, Manifest, Sitting};
 use super::measurement::{Measurement, Opening};
+use super::merge::differing_setting;
 
 /// A run folder that this process alone is writing.
 pub struct RunFolder {
@@ -32,6 +33,7 @@ impl RunFolder {
         let holds_run = [MANIFEST, MEASUREMENTS].iter().any(|name| path.join(name).exists());
         if holds_run && !overwrite {
             let earlier = read_manifest(path)?;
+            folder.ensure_same_settings(&earlier)?;
             if let Some(difference) = earlier.experiment.difference(&folder.manifest.experiment) {
                 return Err(Error::Changed { path: path.to_owned(), difference });
             }
@@ -50,6 +52,7 @@ impl RunFolder {
     pub fn extend(path: &Path, manifest: Manifest) -> Result<Self> {
         read_manifest(path)?;
         let (folder, mut earlier) = (Self::lock(path, manifest)?, read_manifest(path)?);
+        folder.ensure_same_settings(&earlier)?;
         earlier.experiment = earlier.experiment.extended_by(&folder.manifest.experiment).map_err(|cause| {
             let cause = format!("this suite cannot extend the run, since {cause}; undo that change, give it a new name, or choose another folder with --out");
             Error::Conflict { path: path.to_owned(), cause }
@@ -57,6 +60,14 @@ impl RunFolder {
         // Their names hold the numbers of the data sets, which may have changed.
         remove_exhibits(path)?;
         folder.go_on_from(earlier)
+    }
+
+    fn ensure_same_settings(&self, earlier: &Manifest) -> Result {
+        let settings = [earlier, &self.manifest].map(|own| &own.experiment.settings);
+        differing_setting(settings[0], settings[1]).map_or(Ok(()), |key| {
+            let cause = format!("the folder holds a run with other settings: `{key}` differs; undo that change, choose another folder with --out, or measure all anew with --overwrite");
+            Err(Error::Conflict { path: self.path.clone(), cause })
+        })
     }
 
     fn lock(path: &Path, manifest: Manifest) -> Result<Self> {

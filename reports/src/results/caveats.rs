@@ -25,7 +25,7 @@ impl Caveats {
     fn each(self) -> impl Iterator<Item = (&'static str, &'static str)> {
         let all = [
             (self.has_fallback, "†", "partly evaluated by another algorithm"),
-            (self.is_from_later, "°", "measured in a later sitting, so drift is not cancelled"),
+            (self.is_from_later, "¶", "measured in a later sitting, so drift is not cancelled"),
             (self.is_from_elsewhere, "§", "measured on another machine or version"),
         ];
         all.into_iter().filter(|own| own.0).map(|(_, mark, meaning)| (mark, meaning))

@@ -3,9 +3,9 @@
 mod caveats;
 mod cell;
 mod estimate;
-mod load;
 mod measure;
 mod statistics;
+mod throughput;
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -13,10 +13,10 @@ use std::path::Path;
 pub(crate) use caveats::Caveats;
 pub(crate) use cell::{Cell, count_failures};
 pub(crate) use estimate::{ERROR_RATE, Estimate};
-pub(crate) use load::Throughput;
 pub(crate) use measure::Measure;
 use polars::prelude::PolarsResult;
 pub(crate) use statistics::quantile;
+pub(crate) use throughput::Throughput;
 
 use crate::folder::{self, Error, Manifest, Measurement, Opening, Result, TaskRecord};
 
@@ -71,7 +71,7 @@ impl Results {
             samples.iter().filter(|own| !own.is_under_load()).map(labelled).collect();
         let limit_ns = manifest.experiment.settings.timeout_ns as f64;
         let cells = cell::group(&alone, &openings, limit_ns, &caveats_of)?;
-        let throughputs = load::group(&samples, &caveats_of);
+        let throughputs = throughput::group(&samples, &caveats_of);
         let places = cells.iter().map(|cell| cell.key().map(str::to_owned)).zip(0..).collect();
         Ok(Self { manifest, samples, openings, cells, throughputs, places })
     }

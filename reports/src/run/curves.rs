@@ -116,7 +116,32 @@ impl<'a> Curves<'a> {
                 }
             }
         }
+        all.iter_mut().for_each(Self::add_level_lines);
         all
+    }
+
+    /// For the engines that have run the same queries, but lack the swept option.
+    fn add_level_lines(&mut self) {
+        let (summary, Some(swept)) = (self.home, self.lines.first()) else { return };
+        let lacks_it = |engine: &EngineRecord| engine.variant.get(&self.parameter).is_none();
+        let level = |(engine, &first): (usize, &&'a EngineRecord)| {
+            let own = |&(task, _): &(&'a TaskRecord, _)| {
+                let query = summary.tasks.iter().position(|own| own.name == task.name)?;
+                Some((task, summary.cells[query][engine]?))
+            };
+            let step = |(value, results): &(String, Vec<_>)| {
+                Some((value.clone(), results.iter().map(own).collect::<Option<_>>()?))
+            };
+            let steps = swept.steps.iter().map(step).collect::<Option<_>>()?;
+            Some(Line { name: first.name.clone(), first, steps })
+        };
+        let others = summary
+            .engines
+            .iter()
+            .enumerate()
+            .filter(|own| lacks_it(own.1) && !lacks_it(swept.first));
+        let lines: Vec<Line> = others.filter_map(level).collect();
+        self.lines.extend(lines);
     }
 
     /// Those that every step of every line has, so that all means are of the same queries.

@@ -11,8 +11,9 @@ pub(super) fn of(summary: &Summary) -> Vec<String> {
     let mut sentences = match ranking(summary)[..] {
         [] => vec![format!("On {}, no engine answered a query.", summary.title())],
         [only] => vec![alone(summary, only)],
-        [first, second, ..] => [headline(summary, first, second)]
+        [first, second, ref others @ ..] => [headline(summary, first, second)]
             .into_iter()
+            .chain(the_others(summary, first, others))
             .chain(by_query(summary, first, second))
             .collect(),
     };
@@ -96,6 +97,18 @@ fn headline(summary: &Summary, first: usize, second: usize) -> String {
             ratio(factor.value)
         )
     }
+}
+
+fn the_others(summary: &Summary, first: usize, others: &[usize]) -> Option<String> {
+    const MOST_NAMED: usize = 8;
+    let behind = |&engine: &usize| {
+        let ([best, own], _) = summary.duel([first, engine])?;
+        Some(format!("{} ({})", summary.engines[engine].name, ratio(own.value / best.value)))
+    };
+    let named: Vec<String> = others.iter().filter_map(behind).take(MOST_NAMED).collect();
+    let winner = &summary.engines[first].name;
+    (!named.is_empty())
+        .then(|| format!("Next, by their time over that of {winner}: {}.", named.join(", ")))
 }
 
 /// Where the first is fastest, where it gains most on the second, and where another beats it.

@@ -2,12 +2,12 @@
 
 mod batches;
 mod chosen;
+mod clients;
 mod curves;
 mod estimators;
 mod figures;
 mod finding;
 mod groups;
-mod load;
 mod means;
 mod page;
 mod plans;
@@ -31,5 +31,8 @@ pub(crate) fn report(folder: &Path, results: &Results) -> Result<Report> {
     let page = page::write(folder, results, &summaries)?;
     let mut text = summaries.iter().map(terminal::render).collect::<Vec<_>>().join("\n");
     text.extend(results.gaps().map(|gaps| format!("\n{gaps}\n")));
+    text.extend(
+        chosen::fault(&results.manifest.figures, &summaries).map(|own| format!("\n{own}\n")),
+    );
     Ok(Report { text, page })
 }

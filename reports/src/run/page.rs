@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use super::clients::UnderLoad;
 use super::curves::Curves;
 use super::groups::Groups;
-use super::load::UnderLoad;
 use super::summary::{Standing, Summary};
 use super::{batches, chosen, estimators, figures, finding, plans, tables};
 use crate::document::{Entry, Page, Sheet};
@@ -142,7 +142,9 @@ fn speed_ups(page: &mut Page, summary: &Summary) -> Result {
     page.markup(
         "<section><h3><label>Speed-up over <select class=\"baseline\" autocomplete=\"off\">",
     );
-    summary.engine_names().for_each(|name| page.element("option", name));
+    for (engine, name) in summary.engine_names().enumerate() {
+        page.option(name, engine == summary.usual_baseline());
+    }
     page.markup("</select></label></h3>\n");
     page.element("p", &explain_means(summary));
     for baseline in engines.clone() {
@@ -151,8 +153,9 @@ fn speed_ups(page: &mut Page, summary: &Summary) -> Result {
         page.markup("</div>\n");
     }
     page.markup("</section>\n");
-    let baseline = &summary.engines[0].name;
-    sheets(0).try_for_each(|own| page.offer(&own, &format!("{}, over {baseline}:", own.title)))
+    let baseline = summary.usual_baseline();
+    let name = &summary.engines[baseline].name;
+    sheets(baseline).try_for_each(|own| page.offer(&own, &format!("{}, over {name}:", own.title)))
 }
 
 fn explain_means(summary: &Summary) -> String {

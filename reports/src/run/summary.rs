@@ -167,6 +167,11 @@ impl<'a> Summary<'a> {
             .collect()
     }
 
+    /// The first engine that has answered anything.
+    pub fn usual_baseline(&self) -> usize {
+        (0..self.engines.len()).find(|&engine| self.has_answers(engine)).unwrap_or(0)
+    }
+
     fn has_answers(&self, engine: usize) -> bool {
         self.cells_of(engine).any(|cell| cell.time.is_some())
     }
@@ -193,8 +198,11 @@ impl<'a> Summary<'a> {
         }
     }
 
+    /// Nothing is known of the speed of an engine that has no answer, unless it always ran into the limit.
     fn penalised_time(&self, query: usize, engine: usize) -> Option<Estimate> {
-        self.cells[query][engine]?.penalised_time()
+        let has_run = self.has_answers(engine)
+            || self.cells_of(engine).all(|cell| cell.outcome().is_over_the_limit());
+        self.cells[query][engine].filter(|_| has_run)?.penalised_time()
     }
 
     /// The penalised means of two engines over the shared queries that neither declines, and the
@@ -223,7 +231,7 @@ impl<'a> Summary<'a> {
             let (most, query) = most.filter(|_| 2 * drops.len() >= others.len())?;
             Some(format!(
                 "Warning: {name} may answer from a result cache. On {} of {} queries its later runs were far faster than the \
-                 first, by up to {} on {query}. Clear the cache with `reset`. Kept plans and a compiler's warm-up can look the same.",
+                 first, by up to {} on {query}. Turn such a cache off, or give an endpoint a `reset`. Kept plans and a compiler's warm-up can look the same.",
                 drops.len(),
                 self.cells_of(engine).count(),
                 ratio(*most),

@@ -1,28 +1,28 @@
 //! A summary as plain text.
 
+use super::clients::UnderLoad;
 use super::groups::Groups;
-use super::load::UnderLoad;
 use super::summary::{Standing, Summary};
 use super::{batches, estimators, tables};
 use crate::document::{Entry, Sheet};
-use crate::folder::Status;
+use crate::folder::{Measurement, Status};
 use crate::results::{Cell, Estimate};
-use crate::text::{count, duration, shorten};
+use crate::text::{count, duration, shorten_middle};
 
 const MESSAGE_CHARACTERS: usize = 200;
 
 pub(super) fn render(summary: &Summary) -> String {
     let (all, common) = (summary.shared_queries().len(), summary.common_queries().len());
-    let groups = Groups::of(summary);
+    let (groups, baseline) = (Groups::of(summary), summary.usual_baseline());
     let mut sheet = groups.as_ref().map_or_else(|| times(summary), |own| by_group(summary, own));
     if all > 0 {
         add_mean(&mut sheet, summary, all, |own| own.penalised, &|own| {
-            tables::faster_on_all(summary, own, 0)
+            tables::faster_on_all(summary, own, baseline)
         });
     }
     if (1..all).contains(&common) {
         let mean = |engine| summary.standing(engine).common;
-        let speed_up = |engine| tables::faster(mean(0).as_ref(), mean(engine).as_ref());
+        let speed_up = |engine| tables::faster(mean(baseline).as_ref(), mean(engine).as_ref());
         add_mean(&mut sheet, summary, common, |own| own.common, &speed_up);
     }
 
@@ -104,7 +104,7 @@ fn add_mean(
         start.chain((0..means.len()).map(entry)).collect()
     };
     let mut speed_ups = row("speed-up", speed_up);
-    speed_ups[first] = Entry::new("baseline");
+    speed_ups[first + summary.usual_baseline()] = Entry::new("baseline");
     sheet.totals.extend([
         row("", &|_| Entry::default()),
         row(&format!("mean of {queries}"), &|own| tables::mean(means[own].as_ref(), duration)),
@@ -115,13 +115,25 @@ fn add_mean(
 /// Those of the failures that their status does not explain.
 fn messages(summary: &Summary) -> Vec<String> {
     let outcomes = || summary.all_cells().map(Cell::outcome);
-    let mut lines = Vec::new();
+    let mut kinds: Vec<(&Measurement, usize)> = Vec::new();
     for own in outcomes() {
         if !matches!(own.status, Status::Ok | Status::OutOfMemory) && !own.is_over_the_limit() {
-            let message = shorten(&own.message, MESSAGE_CHARACTERS);
-            lines.push(format!("{}: {} on {}: {message}", own.status, own.engine, own.query));
+            let is_alike = |other: &Measurement| {
+                (&other.engine, &other.message) == (&own.engine, &own.message)
+            };
+            match kinds.iter_mut().find(|kind| is_alike(kind.0)) {
+                Some((_, others)) => *others += 1,
+                None => kinds.push((own, 0)),
+            }
         }
     }
+    let line = |(own, others): (&Measurement, usize)| {
+        // A traceback has its cause at the end.
+        let message = shorten_middle(&own.message, MESSAGE_CHARACTERS);
+        let others = if others > 0 { format!(" and {others} more") } else { String::new() };
+        format!("{}: {} on {}{others}: {message}", own.status, own.engine, own.query)
+    };
+    let mut lines: Vec<String> = kinds.into_iter().map(line).collect();
     if outcomes().any(|outcome| outcome.message.chars().count() > MESSAGE_CHARACTERS) {
         lines.push("The report has these messages in full.".to_owned());
     }

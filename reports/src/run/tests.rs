@@ -82,7 +82,7 @@ fn every_format_shows_disputes_and_missing_checks_with_a_legend() {
         (read("report.html"), &["4.00 µs<span class=\"mark\"> ?", "the order of the rows"]),
         (read("tables/time-1-data.csv"), in_files),
         (read("tables/time-1-data.md"), in_files),
-        (read("tables/time-1-data.tex").replace("\\ddag{}", "‡"), &["‡ 0.00200", "? 0.00400"]),
+        (read("tables/time-1-data.tex").replace("$\\ddagger$", "‡"), &["‡ 0.00200", "? 0.00400"]),
         (read("tables/speedups-1-data.md"), &["| q | ‡0.500× | ?0.250× | disputed |"]),
         (read("figures/time-1-data.svg"), &["\n‡\n", "\n?\n", "\ndisputed\n"]),
     ] {
@@ -101,4 +101,16 @@ fn a_fully_checked_run_has_no_marks() {
     report(folder.path(), &run([timed("q", "e", 1000)])).unwrap();
     let table = std::fs::read_to_string(folder.path().join("tables/time-1-data.csv")).unwrap();
     assert_eq!(table, "\"query, in ms\",rows,e\nq,,0.00100\n");
+}
+
+#[test]
+fn an_engine_that_never_started_is_no_baseline_and_its_cause_is_told_once() {
+    let message = format!("Traceback {} No module named rdflib", "line ".repeat(90));
+    let crashed =
+        |query| Measurement { message: message.clone(), ..failed(query, "mine", Status::Crashed) };
+    let results = run([crashed("p"), crashed("q"), timed("p", "e", 10), timed("q", "e", 10)]);
+    let summary = &summarise(&results).unwrap()[0];
+    assert!(summary.standing(0).penalised.is_none() && summary.usual_baseline() == 1);
+    let text = super::terminal::render(summary);
+    assert!(text.matches("No module named rdflib").count() == 1 && !text.contains('×'), "{text}");
 }

@@ -31,7 +31,7 @@ pub trait Sink {
             let term = (!cell.is_empty()).then(|| parse_cell(cell));
             term.transpose().map_err(|error| {
                 Error::Failed(format!(
-                    "`{}` is no RDF term: {error}",
+                    "`{}` is no RDF term ({error}); write an IRI as <…> and a string as \"…\"",
                     cell.chars().take(200).collect::<String>()
                 ))
             })

@@ -66,6 +66,13 @@ impl Experiment {
             return unknown("data set", name, self.datasets.iter().map(|own| &*own.name).collect());
         }
         let parameters = self.swept_parameters();
+        if let Some(name) = figure.labels.keys().find(|name| !self.can_print(name)) {
+            return unknown(
+                "engine, query or data set",
+                name,
+                self.engines.iter().map(|own| &*own.name).collect(),
+            );
+        }
         if let Some(name) = figure.over.as_ref().filter(|name| !parameters.contains(&name.as_str()))
         {
             return unknown("sweep", name, parameters);
@@ -96,11 +103,27 @@ impl Experiment {
             {
                 "a curve over `clients` shows the throughput of whole mixes; remove `baseline`, `measure` and `queries`"
             }
+            FigureKind::Curve
+                if figure.over.is_none() && parameters.iter().any(|own| *own != parameters[0]) =>
+            {
+                "several parameters are swept; choose that of the curve with `over`"
+            }
             FigureKind::Curve => return Ok(()),
             _ if figure.over.is_some() => "`over` belongs to a curve; remove it",
             _ => return Ok(()),
         };
         Err((figure.kind.to_string(), cause.to_owned()))
+    }
+
+    /// Whether a figure could show this name.
+    fn can_print(&self, name: &str) -> bool {
+        let entry = name.split('@').next().unwrap_or(name);
+        let values = self.engines.iter().flat_map(|own| &own.variant.0).map(|(_, value)| value);
+        self.engines.iter().any(|own| names_engine(name, own) || own.entry() == entry)
+            || self.tasks.iter().any(|own| names_task(name, own))
+            || self.datasets.iter().map(|own| &own.name).chain(values).any(|own| own == name)
+            || self.swept_parameters().contains(&name)
+            || name.parse::<f64>().is_ok()
     }
 
     fn swept_parameters(&self) -> Vec<&str> {

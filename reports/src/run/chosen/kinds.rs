@@ -208,6 +208,16 @@ pub(super) fn table(view: &View, stem: String) -> Sheet {
             .iter()
             .filter(|&&query| summary.cells[query][engine].is_some_and(|cell| cell.time.is_none()))
             .count();
+        let rival = |&other: &usize| {
+            mean(other)?.ok().filter(|it| it.check != Check::Absent || own.check == Check::Absent)
+        };
+        let rivals: Vec<Estimate> =
+            engines.iter().chain(&view.baseline).filter_map(rival).collect();
+        let is_beaten = rivals.iter().any(|other| {
+            other.is_below(&own, rivals.len() - 1)
+                || own.check == Check::Absent && other.check != Check::Absent
+        });
+        entry.is_fastest = is_time && failures == 0 && rivals.len() > 1 && !is_beaten;
         entry.text.extend((failures > 0).then(|| format!(" ({failures} failed)")));
         Some(entry)
     };

@@ -7,12 +7,26 @@ mod view;
 pub use check::choose_figures;
 use view::View;
 
+use super::clients::UnderLoad;
 use super::curves::Curves;
-use super::load::UnderLoad;
 use super::summary::Summary;
 use crate::document::Page;
 use crate::figure::Chart;
 use crate::folder::{FigureChoice, FigureKind, Result};
+
+/// What is wrong with a figure that only the samples could show.
+pub(super) fn fault(choices: &[FigureChoice], summaries: &[Summary]) -> Option<String> {
+    choices.iter().enumerate().find_map(|(index, choice)| {
+        let views = summaries.iter().filter_map(|own| View::of(choice, own));
+        let causes: Vec<String> =
+            views.map(|view| view.unknown_measure()).collect::<Option<_>>()?;
+        Some(format!(
+            "Warning: the figure `{}` was not drawn, since {}.",
+            choice.stem(index),
+            causes.first()?
+        ))
+    })
+}
 
 pub(super) fn draw(page: &mut Page, choices: &[FigureChoice], summaries: &[Summary]) -> Result {
     let curves = Curves::all(summaries);
@@ -32,6 +46,7 @@ pub(super) fn draw(page: &mut Page, choices: &[FigureChoice], summaries: &[Summa
                         && choice.over.as_ref().is_none_or(|over| over == "clients")
             });
         }
+        views.retain(|view| view.unknown_measure().is_none());
         if views.is_empty() {
             page.element(
                 "p",

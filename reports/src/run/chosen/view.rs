@@ -1,5 +1,7 @@
 //! The part of a summary that a chosen figure shows, and the keys that all kinds share.
 
+use std::collections::BTreeSet;
+
 use crate::figure::{Axis, Chart, Datum, Plot, Trace};
 use crate::folder::{EngineRecord, FigureChoice, FigureKind, Group, TaskRecord};
 use crate::results::{Cell, Measure, count_failures};
@@ -64,6 +66,29 @@ impl<'a> View<'a> {
             queries,
             baseline: baseline.flatten(),
             measure,
+        })
+    }
+
+    /// Whether the engine has answered, but never with this measure.
+    fn lacks_measure(&self, engine: usize) -> bool {
+        let mut answers =
+            self.summary.cells_of(engine).filter(|cell| cell.time.is_some()).peekable();
+        answers.peek().is_some() && answers.all(|cell| cell.estimate(&self.measure).is_none())
+    }
+
+    /// Says which measures there are, if no engine of the figure has the chosen one.
+    pub fn unknown_measure(&self) -> Option<String> {
+        let cells = || self.engines.iter().flat_map(|&engine| self.summary.cells_of(engine));
+        let of_cell = |cell: &Cell| {
+            let phases = cell.phases_ns().0.into_iter().map(|own| format!("phase:{}", own.0));
+            phases
+                .chain(cell.outcome().counters.0.iter().map(|own| format!("counter:{}", own.0)))
+                .collect::<Vec<_>>()
+        };
+        let is_unknown = self.engines.iter().all(|&engine| self.lacks_measure(engine));
+        is_unknown.then(|| {
+            let known = Vec::from_iter(BTreeSet::from_iter(cells().flat_map(of_cell))).join(", ");
+            format!("no engine has the measure `{}`; beside time, first_row, rows and memory there are: {known}", self.measure.0)
         })
     }
 
@@ -189,6 +214,12 @@ impl<'a> View<'a> {
                 plot.x.is_logarithmic = plot.y.is_logarithmic;
             }
         }
+        let lacking = self.engines.iter().filter(|&&engine| self.lacks_measure(engine));
+        let lacking: Vec<String> = lacking.map(|&engine| self.engine_label(engine)).collect();
+        chart.notes.extend(
+            (!lacking.is_empty()).then(|| format!("Not reported by {}.", lacking.join(", "))),
+        );
+        chart.has_notes_apart = choice.notes == Some(false);
         let [width_inches, height_inches] =
             [&choice.width, &choice.height].map(|own| own.as_ref().map(|length| length.inches));
         Chart {

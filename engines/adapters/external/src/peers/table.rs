@@ -18,7 +18,8 @@ pub const TABLE: &[Peer] = &[
         install: &[
             Step::Program { name: "javac", debian: "default-jdk-headless" },
             Step::Debian("libapache-jena-java"),
-            Step::Script { file: "build_jena.sh", makes: "JenaWorker.class" },
+            Step::Debian("libdexx-java"),
+            Step::Script { file: "build_jena.sh", makes: "built-2" },
         ],
         run: Run::Program(&[
             "java",

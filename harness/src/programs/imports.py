@@ -25,7 +25,8 @@ def main(script: Path) -> None:
     packages: set[str] = set()
     for module in modules:
         for name in imported_names(module):
-            beside = [*script.parent.glob(f"{name}.py"), *script.parent.glob(f"{name}/**/*.py")]
+            folder = script.parent
+            beside = sorted([*folder.glob(f"{name}.py"), *folder.glob(f"{name}/**/*.py")])
             modules.extend(path for path in beside if path not in modules)
             if not beside:
                 packages.update(f"{own}=={version(own)}" for own in installed.get(name, []))
