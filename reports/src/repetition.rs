@@ -4,14 +4,17 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use crate::changes::Changes;
 use crate::document::{Entry, Sheet};
 use crate::folder::{Error, Manifest, Status};
 use crate::results::{Cell, Estimate, Results};
+use crate::run::headlines;
 use crate::text::{count, duration, ratio, shorten_middle};
 
-/// In text for a terminal.
-pub fn describe_repetition(original: &Path, repeated: &Path) -> Result<String, Error> {
-    Ok(describe(&[Results::read(original)?, Results::read(repeated)?]))
+/// Its regressions are the results that have another status or number of rows.
+pub fn describe_repetition(original: &Path, repeated: &Path) -> Result<Changes, Error> {
+    let runs = [Results::read(original)?, Results::read(repeated)?];
+    Ok(Changes { text: describe(&runs), regressions: outcomes(&runs).rows.len() })
 }
 
 fn describe(runs: &[Results; 2]) -> String {
@@ -26,13 +29,19 @@ fn describe(runs: &[Results; 2]) -> String {
         ),
         or_else(
             outcomes(runs),
-            format!("All {all} results have the same status and number of rows."),
+            format!(
+                "All {all} results have the same status and number of rows. Each run has checked its own answers."
+            ),
         ),
         times(runs).to_text(),
     ];
     let parts = parts.into_iter().chain(new_failure(runs));
     let under_load = Some(throughputs(runs)).filter(|sheet| !sheet.rows.is_empty());
-    parts.chain(under_load.map(|sheet| sheet.to_text())).collect::<Vec<_>>().join("\n")
+    let findings = ["Original", "Repeated"].into_iter().zip(runs).flat_map(|(name, run)| {
+        headlines(run).into_iter().map(move |headline| format!("{name}: {headline}\n"))
+    });
+    let parts = parts.chain(under_load.map(|sheet| sheet.to_text())).chain([findings.collect()]);
+    parts.collect::<Vec<_>>().join("\n")
 }
 
 fn set_up(runs: &[Results; 2]) -> Sheet {
@@ -40,7 +49,7 @@ fn set_up(runs: &[Results; 2]) -> Sheet {
     let names: BTreeSet<&String> = original.keys().chain(repeated.keys()).collect();
     let differing = names.into_iter().filter(|name| original.get(*name) != repeated.get(*name));
     let row = |name: &String| {
-        let value = |facts: &BTreeMap<_, String>| facts.get(name).cloned().unwrap_or_default();
+        let value = |facts: &BTreeMap<_, String>| facts.get(name).cloned().unwrap_or("none".into());
         [name.clone(), value(&original), value(&repeated)].map(Entry::words).into()
     };
     Sheet::new("", "The set-up differs", ["", "original", "repeated"], differing.map(row))
@@ -163,7 +172,15 @@ mod tests {
         let mut repeated = run([timed("p", "e", 2000), failed("q", "e", Status::Timeout)]);
         repeated.manifest.versions.insert("jena".into(), "5.6".into());
         let text = describe(&[original, repeated]);
-        for words in ["jena", "5.6", "Of 2 results, 1 differ", "timeout", "1.00 µs", "2.00×"] {
+        for words in [
+            "jena",
+            "5.6",
+            "Of 2 results, 1 differ",
+            "timeout",
+            "1.00 µs",
+            "2.00×",
+            "Repeated: On data",
+        ] {
             assert!(text.contains(words), "{words} is not in {text}");
         }
     }

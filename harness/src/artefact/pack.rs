@@ -1,5 +1,6 @@
 //! Writes the archive.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -171,11 +172,12 @@ fn instructions(run: &Manifest, contents: &Contents, gathered: &Gathered) -> Str
         let name = file.path.display();
         text += &format!("\nPut the data at `{name}` first. Its SHA-256 is `{}`.\n", file.sha256);
     }
-    for sitting in run.sittings() {
-        text += &format!("\n## Measured from {} on\n\n", sitting.started);
-        let facts = sitting.versions.iter().chain(&sitting.machine);
-        text.extend(facts.map(|(name, value)| format!("- {name}: {value}\n")));
-    }
+    text += "\n## Versions and machine\n\n";
+    let sittings = run.sittings();
+    let facts = sittings.iter().flat_map(|own| own.versions.iter().chain(&own.machine));
+    text.extend(
+        BTreeSet::from_iter(facts).iter().map(|(name, value)| format!("- {name}: {value}\n")),
+    );
     text
 }
 

@@ -3,7 +3,6 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
-use anstream::eprintln;
 use anyhow::{Context, Result, ensure};
 use flate2::read::GzDecoder;
 use optbench_api::Registry;
@@ -41,6 +40,8 @@ pub fn unpack(archive: &Path, folder: &Path) -> Result<()> {
 pub struct Unpacked {
     folder: PathBuf,
     contents: Contents,
+    /// The files that are not as they were packed.
+    changed: Vec<PathBuf>,
 }
 
 impl Unpacked {
@@ -62,6 +63,7 @@ impl Unpacked {
             "{}: it names a file outside of the artefact; pack the run again",
             path.display()
         );
+        let mut changed = Vec::new();
         for file in &contents.files {
             let path = folder.join(&file.path);
             if file.is_left_out {
@@ -81,10 +83,10 @@ impl Unpacked {
                     path.display(),
                     file.sha256
                 );
-                eprintln!("warning: {} has changed since it was packed", path.display());
+                changed.push(file.path.clone());
             }
         }
-        Ok(Self { folder: folder.canonicalize()?, contents })
+        Ok(Self { folder: folder.canonicalize()?, contents, changed })
     }
 
     fn call(&self, packed: &PackedCall) -> Result<Call> {
@@ -115,7 +117,7 @@ impl Unpacked {
         let requirements = self.folder.join(REQUIREMENTS);
         if requirements.exists() {
             text += &format!(
-                "The `python3` in PATH needs: pip install -r {}\n",
+                "If the `python3` in PATH lacks their packages: pip install -r {}\n",
                 requirements.display()
             );
         }
@@ -123,18 +125,27 @@ impl Unpacked {
     }
 
     /// Measures afresh, since a package or a peer that an earlier try lacked may be there by now.
-    /// Returns what differs.
-    pub fn repeat(&self, registry: &Registry) -> Result<String> {
-        let (original, repeated) = (self.folder.join(ORIGINAL), self.folder.join(REPEATED));
+    /// Returns what differs, and whether all results are the same but for their times.
+    pub fn repeat(&self, registry: &Registry) -> Result<(String, bool)> {
+        let names = [REPEATED.to_owned()]
+            .into_iter()
+            .chain((2..).map(|count| format!("{REPEATED}-{count}")));
+        let repeated = names.map(|name| self.folder.join(name)).find(|own| !own.exists());
+        let (original, repeated) = (self.folder.join(ORIGINAL), repeated.unwrap_or_default());
         for (index, packed) in self.contents.calls.iter().enumerate() {
             let call = self.call(packed)?;
             // An engine's notation names its files relative to the current folder.
             std::env::set_current_dir(folder_of(&call.suite.path))?;
-            let existing = if index == 0 { Existing::Overwrite } else { Existing::Extend };
+            let existing = if index == 0 { Existing::Keep } else { Existing::Extend };
             Job::new(call, &repeated, existing, registry)?.measure()?;
         }
         choose_figures(&repeated, Manifest::read(&original)?.figures)?;
         let page = optbench_reports::report(&repeated)?.page;
-        Ok(format!("{}\nReport: {}\n", describe_repetition(&original, &repeated)?, page.display()))
+        let differences = describe_repetition(&original, &repeated)?;
+        let changed =
+            |path: &PathBuf| format!("{} has changed since it was packed.\n", path.display());
+        let changed: String = self.changed.iter().map(changed).collect();
+        let text = format!("{changed}{}\nReport: {}\n", differences.text, page.display());
+        Ok((text, differences.regressions == 0))
     }
 }

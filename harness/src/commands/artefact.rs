@@ -69,7 +69,8 @@ pub struct RepeatOptions {
     dry_run: bool,
 }
 
-pub fn repeat(options: &RepeatOptions, engines: &Engines) -> Result<()> {
+/// Returns whether all results are the same but for their times.
+pub fn repeat(options: &RepeatOptions, engines: &Engines) -> Result<bool> {
     let mut folder = options.artefact.as_path();
     if folder.is_dir() {
         ensure!(
@@ -85,8 +86,10 @@ pub fn repeat(options: &RepeatOptions, engines: &Engines) -> Result<()> {
     }
     let unpacked = Unpacked::open(folder)?;
     print(&unpacked.outline()?)?;
-    match options.dry_run {
-        true => print(&format!("Go on with `optbench repeat {}`.\n", folder.display())),
-        false => print(&format!("\n{}", unpacked.repeat(engines.registry)?)),
+    if options.dry_run {
+        return print(&format!("Go on with `optbench repeat {}`.\n", folder.display()))
+            .map(|()| true);
     }
+    let (differences, is_the_same) = unpacked.repeat(engines.registry)?;
+    print(&format!("\n{differences}")).map(|()| is_the_same)
 }

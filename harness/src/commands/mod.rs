@@ -154,7 +154,10 @@ pub fn main(registry: &Registry) -> ExitCode {
         Command::Run(options) => run::run(&options, &engines),
         Command::Report(options) => report::report(&options),
         Command::Pack(options) => artefact::pack(&options, &engines),
-        Command::Repeat(options) => artefact::repeat(&options, &engines),
+        Command::Repeat(options) => match artefact::repeat(&options, &engines) {
+            Ok(false) => return ExitCode::from(FAULT_FOUND),
+            outcome => outcome.map(drop),
+        },
         Command::Schema => print(&format!("{:#}\n", suite::schema(registry))),
         Command::Reproduce(options) => reproduce::reproduce(&options, &engines),
         Command::Compare { old, new, tolerance, fail_on_regression } => {

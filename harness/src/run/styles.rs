@@ -30,7 +30,10 @@ pub(super) fn assign(engines: &[NamedEngine]) -> Vec<usize> {
     }
     for (index, engine) in engines.iter().enumerate() {
         if styles[index].is_none() {
-            let first = xxh3_64(engine.spec.as_bytes()) as usize % USUAL.len();
+            // A command's notation holds its folder, which differs from one machine to the next.
+            let identity =
+                if engine.spec.contains("folder=") { &engine.name } else { &engine.spec };
+            let first = xxh3_64(identity.as_bytes()) as usize % USUAL.len();
             let mut choices = (first..USUAL.len()).chain(0..);
             styles[index] = choices.find(|&style| !styles.contains(&Some(style)));
         }

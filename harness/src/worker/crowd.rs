@@ -27,13 +27,16 @@ const PERIOD: Duration = Duration::from_millis(50);
 /// How long past twice that limit an engine may ignore its cancellation.
 const GRACE: Duration = Duration::from_secs(5);
 
+/// A query that is being executed, and since when.
+type Running = (Arc<Context>, Instant);
+
 struct Crowd {
     round: Round,
     next_mix: AtomicUsize,
     warmed_up: Barrier,
     start: OnceLock<Instant>,
-    /// For each client, the query that it is executing, and since when.
-    running: Vec<Mutex<Option<(Arc<Context>, Instant)>>>,
+    /// For each client.
+    running: Vec<Mutex<Option<Running>>>,
     answers: Mutex<Answers>,
 }
 

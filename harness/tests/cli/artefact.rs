@@ -104,9 +104,11 @@ fn what_differs_is_shown() {
             && !other.path("a/repeated").exists()
     );
     let ended = other.write("a/suite/answer.sh", ANSWER.replace("bob", "eve")).run("repeat a");
-    assert!(ended.errors.contains("answer.sh has changed"), "{}", ended.errors);
+    assert_eq!(ended.code, Some(1));
     assert!(
-        ["old-", "3 rows", "wrong"].iter().all(|words| ended.output.contains(words)),
+        ["answer.sh has changed", "old-", "3 rows", "wrong", "eve"]
+            .iter()
+            .all(|words| ended.output.contains(words)),
         "{}",
         ended.output
     );
@@ -140,6 +142,9 @@ fn data_that_was_left_out_is_asked_for_by_its_digest() {
         .write("a/suite/pets.ttl", data.replace("eel", "elk"))
         .refuses("repeat a", &["not the run's data"]);
     other.write("a/suite/pets.ttl", data).ok("repeat a");
+    assert!(
+        other.ok("repeat a").contains("repeated-2") && other.path("a/repeated/run.json").exists()
+    );
 }
 
 #[test]

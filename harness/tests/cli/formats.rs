@@ -7,11 +7,15 @@ use crate::support::{Sandbox, columns, sorted_lines};
 /// A sandbox with copies of these files of a fixture, under `to`.
 fn with_copies(fixture: &str, to: &str, names: &[&str]) -> Sandbox {
     let sandbox = Sandbox::new();
+    copy_into(&sandbox, fixture, to, names);
+    sandbox
+}
+
+fn copy_into(sandbox: &Sandbox, fixture: &str, to: &str, names: &[&str]) {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(fixture);
     for name in names {
         sandbox.write(&format!("{to}/{name}"), std::fs::read(folder.join(name)).unwrap());
     }
-    sandbox
 }
 
 fn with_fixtures() -> Sandbox {
@@ -88,4 +92,46 @@ fn a_reproduction_of_version_2_gives_the_same_verdicts_and_printed_values() {
     sandbox.ok("report out");
     assert_eq!(claims(), expected);
     assert!(sandbox.read("out/pets/tables/table-1.md").contains("| O | 4 |"));
+}
+
+/// An artefact of version 1, whose run folder is of version 2.
+fn with_artefact() -> Sandbox {
+    let names = ["artefact.json", "suite/suite.yaml", "suite/pets.ttl", "suite/owners.rq"];
+    let sandbox = with_copies("version-1/artefact", ".", &names);
+    let run = ["run.json", "measurements.csv", "openings.csv", "sources.json"];
+    copy_into(&sandbox, "version-2/run", "original", &run);
+    sandbox
+}
+
+#[test]
+fn a_run_of_version_2_keeps_its_sweep_its_sittings_its_clients_and_its_figures() {
+    let sandbox = with_artefact();
+    let text = sandbox.ok("report original");
+    assert!(
+        ["variant=full", "later sitting", "Under load"].iter().all(|own| text.contains(own)),
+        "{text}"
+    );
+    assert!(sandbox.path("original/figures/variants.pdf").exists());
+}
+
+#[test]
+fn an_artefact_of_version_1_is_repeated() {
+    assert!(with_artefact().ok("repeat .").contains("All 3 results have the same status"));
+}
+
+#[test]
+fn a_run_of_version_1_is_extended_and_keeps_every_sample() {
+    let sandbox = with_fixtures();
+    let kept = ["dataset", "query", "engine", "repetition", "status", "total_ns", "digest"];
+    let before = columns(&sandbox.table("run/measurements.csv"), &kept);
+    let manifest: serde_json::Value = serde_json::from_str(&sandbox.read("run/run.json")).unwrap();
+    sandbox.write(
+        "owners.rq",
+        manifest["experiment"]["tasks"][0]["queries"][0]["text"].as_str().unwrap(),
+    );
+    sandbox
+        .write("more.yaml", "datasets: pets.ttl\nqueries: owners.rq\nengines: lbr\nrepetitions: 1");
+    sandbox.ok("run more.yaml --out run --extend");
+    let after = columns(&sandbox.table("run/measurements.csv"), &kept);
+    assert!(after[..before.len()] == before && after.len() == before.len() + 1, "{after:?}");
 }

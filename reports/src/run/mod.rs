@@ -25,6 +25,12 @@ use crate::document::Report;
 use crate::folder::{self, Error, Result};
 use crate::results::Results;
 
+/// Who wins on each data set.
+pub(crate) fn headlines(results: &Results) -> Vec<String> {
+    let summaries = summary::summarise(results).unwrap_or_default();
+    summaries.iter().filter_map(|own| finding::of(own).into_iter().next()).collect()
+}
+
 pub(crate) fn report(folder: &Path, results: &Results) -> Result<Report> {
     folder::write_parquet(folder, &results.samples)?;
     let summaries = summary::summarise(results).map_err(|cause| Error::damaged(folder, cause))?;

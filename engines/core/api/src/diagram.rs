@@ -4,6 +4,9 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 use std::time::Duration;
 
+/// The estimated rows, the rows and the time.
+type Measures = (Option<u64>, Option<u64>, Option<Duration>);
+
 /// One operator of a plan that has run, with whichever measures the engine has.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -30,8 +33,8 @@ impl Operator {
 pub struct Diagram {
     nodes: Vec<String>,
     edges: Vec<Edge>,
-    /// By node: the estimated rows, the rows and the time.
-    measures: BTreeMap<usize, (Option<u64>, Option<u64>, Option<Duration>)>,
+    /// By node.
+    measures: BTreeMap<usize, Measures>,
     /// Whether arrows point back along their edges, from operands to their consumers.
     pub flows_upwards: bool,
 }

@@ -80,9 +80,8 @@ fn cached_pages(file: &std::fs::File) -> io::Result<[usize; 2]> {
     let map = unsafe { memmap2::Mmap::map(file)? };
     let mut flags = vec![0u8; map.len().div_ceil(rustix::param::page_size())];
     // SAFETY: the range is mapped, and `flags` has a byte for each of its pages.
-    if !map.is_empty()
-        && unsafe { libc::mincore(map.as_ptr() as *mut _, map.len(), flags.as_mut_ptr()) } != 0
-    {
+    let status = unsafe { libc::mincore(map.as_ptr() as *mut _, map.len(), flags.as_mut_ptr()) };
+    if status != 0 && !map.is_empty() {
         return Err(io::Error::last_os_error());
     }
     Ok([flags.iter().filter(|&&flag| flag & 1 == 1).count(), flags.len()])
