@@ -16,6 +16,7 @@ const NAME: &str = "sources.json";
 const FORMAT_VERSION: u64 = 1;
 
 #[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Sources {
     format_version: u64,
     pub calls: Vec<Call>,
