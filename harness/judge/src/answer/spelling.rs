@@ -14,7 +14,7 @@ pub enum Spelling {
     /// By value, and all kinds of integer as one, since many stores respell what they load.
     #[default]
     ByValue,
-    /// The same, and numbers of all types as one, to [`LOOSE_DIGITS`] digits.
+    /// The same, and numbers of all types as one, to `LOOSE_DIGITS` digits.
     AnyNumber,
 }
 
