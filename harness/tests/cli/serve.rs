@@ -278,6 +278,7 @@ fn real_clients_get_their_answers() {
     }
     let script = "import sys
 from SPARQLWrapper import *
+from SPARQLWrapper import SPARQLExceptions
 for method, way in [(GET, URLENCODED), (POST, URLENCODED), (POST, POSTDIRECTLY)]:
     client = SPARQLWrapper(sys.argv[1])
     client.setMethod(method); client.setRequestMethod(way); client.setQuery(open('owners.rq').read())

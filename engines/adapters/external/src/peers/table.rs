@@ -18,7 +18,6 @@ pub const TABLE: &[Peer] = &[
         install: &[
             Step::Program { name: "javac", debian: "default-jdk-headless" },
             Step::Debian("libapache-jena-java"),
-            Step::Debian("libdexx-java"),
             Step::Script { file: "build_jena.sh", makes: "built-2" },
         ],
         run: Run::Program(&[
