@@ -15,13 +15,24 @@ pub enum ParseError {
 }
 
 /// Rewords spargebra's `error at LINE:COLUMN: expected …`, which can list a whole alphabet.
-pub(crate) fn syntax_error(text: &str, message: &str) -> ParseError {
+/// Its place is in the `respelt` text, and `written_offset` leads back to the author's.
+pub(crate) fn syntax_error(
+    text: &str,
+    message: &str,
+    respelt: &str,
+    written_offset: impl Fn(usize) -> usize,
+) -> ParseError {
     let located = message.strip_prefix("error at ").and_then(|rest| {
         let (line, rest) = rest.split_once(':')?;
         let (column, expected) = rest.split_once(": ")?;
         Some((line.parse().ok()?, column.parse().ok()?, expected))
     });
     let (line, column, expected): (usize, usize, _) = located.unwrap_or((1, 1, message));
+    let line_start: usize = respelt.split_inclusive('\n').take(line - 1).map(str::len).sum();
+    let in_line: usize = respelt[line_start..].chars().take(column - 1).map(char::len_utf8).sum();
+    let before = &text[..text.floor_char_boundary(written_offset(line_start + in_line))];
+    let line = before.matches('\n').count() + 1;
+    let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
     // The parser does not always say that a prefix is what it stumbled over.
     let is_reached = |(offset, _): &(usize, &str)| text[..*offset].matches('\n').count() < line;
     if let Some((offset, prefix)) = undeclared_prefixes(text).next().filter(is_reached) {

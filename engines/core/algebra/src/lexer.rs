@@ -1,25 +1,48 @@
 //! Just enough tokenising to look at a query without parsing it.
 
-/// The tokens of `text` with their offsets. Comments are skipped. Strings, IRIs and
-/// names come whole, and any other character alone.
+/// The tokens of `text` with their offsets. Comments are skipped. Strings, IRIs, names, language
+/// tags and unsigned numbers come whole, and any other character alone.
 pub fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let mut at = 0;
     std::iter::from_fn(move || {
-        loop {
-            let rest = &text[at..];
-            let first = rest.chars().next()?;
-            let length = match first {
-                '#' => rest.find(['\n', '\r']).unwrap_or(rest.len()),
-                '"' | '\'' => string_length(rest),
-                '<' => iri_length(rest).unwrap_or(1),
-                _ => name_length(rest).max(first.len_utf8()),
-            };
-            at += length;
-            if first != '#' && !first.is_whitespace() {
-                return Some((at - length, &rest[..length]));
-            }
-        }
+        let (offset, token) = token_from(text, at)?;
+        at = offset + token.len();
+        Some((offset, token))
     })
+}
+
+/// The first token at or after the offset `at`.
+pub(crate) fn token_from(text: &str, mut at: usize) -> Option<(usize, &str)> {
+    loop {
+        let rest = &text[at..];
+        let length = match rest.as_bytes() {
+            [] => return None,
+            [b' ' | b'\t'..=b'\r', ..] => {
+                at += 1;
+                continue;
+            }
+            [b'#', ..] => {
+                at += rest.find(['\n', '\r']).unwrap_or(rest.len());
+                continue;
+            }
+            [b'"' | b'\'', ..] => string_length(rest),
+            [b'<', ..] => iri_length(rest).unwrap_or(1),
+            [b'?' | b'$', name @ ..] => 1 + length_while(name, is_in_word),
+            [b'@', tag @ ..] => 1 + language_tag_length(tag),
+            [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => number_length(rest.as_bytes()),
+            name => prefixed_name_length(name).unwrap_or(length_while(name, is_in_word).max(1)),
+        };
+        return Some((at, &rest[..length]));
+    }
+}
+
+fn length_while(bytes: &[u8], holds: impl Fn(u8) -> bool) -> usize {
+    bytes.iter().position(|&byte| !holds(byte)).unwrap_or(bytes.len())
+}
+
+/// The grammar has no use for a character beyond ASCII outside of names, strings and IRIs.
+fn is_in_word(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_' || !byte.is_ascii()
 }
 
 fn string_length(text: &str) -> usize {
@@ -36,31 +59,65 @@ fn string_length(text: &str) -> usize {
 }
 
 fn iri_length(text: &str) -> Option<usize> {
-    let end = 1 + text[1..].find(|c| c <= ' ' || "<>\"{}|^`".contains(c))?;
+    let is_inside =
+        |byte| !matches!(byte, 0..=b' ' | b'<' | b'>' | b'"' | b'{' | b'}' | b'|' | b'^' | b'`');
+    let end = 1 + length_while(&text.as_bytes()[1..], is_inside);
     text[end..].starts_with('>').then_some(end + 1)
+}
+
+fn language_tag_length(bytes: &[u8]) -> usize {
+    let mut length = length_while(bytes, |byte| byte.is_ascii_alphabetic());
+    while let [b'-', rest @ ..] = &bytes[length..]
+        && let subtag @ 1.. = length_while(rest, |byte| byte.is_ascii_alphanumeric())
+    {
+        length += 1 + subtag;
+    }
+    length
+}
+
+/// A point belongs to the number only if digits or an exponent follow it.
+fn number_length(bytes: &[u8]) -> usize {
+    let digits = |at: usize| length_while(&bytes[at..], |byte| byte.is_ascii_digit());
+    let exponent = |at: usize| match bytes[at..] {
+        [b'e' | b'E', b'0'..=b'9', ..] => 1 + digits(at + 1),
+        [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => 2 + digits(at + 2),
+        _ => 0,
+    };
+    let mut length = digits(0);
+    if bytes.get(length) == Some(&b'.') && digits(length + 1) + exponent(length + 1) > 0 {
+        length += 1 + digits(length + 1);
+    }
+    length + exponent(length)
 }
 
 /// Bounds the look ahead, so that a long text like `a-a-a-…` takes linear time.
 const LONGEST_PREFIX: usize = 256;
 
-fn name_length(text: &str) -> usize {
-    let run = |text: &str, extra: &str| {
-        let mut escaped = false;
-        let end = text.find(|c: char| {
-            let inside = escaped || c.is_alphanumeric() || extra.contains(c);
-            escaped = !escaped && c == '\\';
-            !inside
-        });
-        end.unwrap_or(text.len())
-    };
-    // A prefix may hold dots and hyphens, as in `dbpedia-owl:`. In `a.:b` and `1-b:c` there is none.
-    let is_prefixed = text.starts_with(|c: char| c.is_alphabetic() || c == '_' || c == ':')
-        && (text.char_indices().take(LONGEST_PREFIX))
-            .find(|(_, c)| !c.is_alphanumeric() && !"_.-".contains(*c))
-            .is_some_and(|(end, c)| c == ':' && !text[..end].ends_with('.'));
-    // In `GRAPH?g` and `?a?b`, the sign starts another token.
-    let sign = usize::from(text.starts_with(['?', '$', '@']));
-    if is_prefixed { run(text, "_:\\.-%") } else { sign + run(&text[sign..], "_") }
+/// The length of a prefixed name, or of a blank node's label.
+fn prefixed_name_length(bytes: &[u8]) -> Option<usize> {
+    // A prefix may hold dots and hyphens, as in `dbpedia-owl:`. In `a.:b` and `-b:c` there is none.
+    let start = &bytes[..bytes.len().min(LONGEST_PREFIX)];
+    let colon = length_while(start, |byte| is_in_word(byte) || byte == b'.' || byte == b'-');
+    let (prefix, [b':', local @ ..]) = bytes.split_at(colon) else { return None };
+    if matches!(prefix, [b'.' | b'-', ..] | [.., b'.']) {
+        return None;
+    }
+    let (mut at, mut length) = (0, 0);
+    loop {
+        match local[at..] {
+            [b'.', ..] if at > 0 => {
+                // A dot at the end of a name ends the triple.
+                at += 1;
+                continue;
+            }
+            [b'\\', escaped, ..] if escaped.is_ascii() => at += 2,
+            [b'-', ..] if at > 0 => at += 1,
+            [b':' | b'%', ..] if prefix != b"_" => at += 1,
+            [byte, ..] if is_in_word(byte) => at += 1,
+            _ => return Some(colon + 1 + length),
+        }
+        length = at;
+    }
 }
 
 /// Splits a query after its BASE and PREFIX declarations.
@@ -99,6 +156,14 @@ mod tests {
         let text = "{ <a#(> \"\\\"(\" '''('x''' # (\n ?a<2 :b\\( }";
         let found: Vec<_> = tokens(text).map(|(_, token)| token).collect();
         assert_eq!(found, ["{", "<a#(>", "\"\\\"(\"", "'''('x'''", "?a", "<", "2", ":b\\(", "}"]);
+    }
+
+    #[test]
+    fn the_longest_token_wins() {
+        let text = ":2.7.11. _:a.b:c 1.e5 1.:a .5e-3-1 ''@zh-min-nan-.";
+        let found: Vec<_> = tokens(text).map(|(_, token)| token).collect();
+        let expected = ":2.7.11 . _:a.b :c 1.e5 1 . :a .5e-3 - 1 '' @zh-min-nan - .";
+        assert_eq!(found.join(" "), expected);
     }
 
     #[test]

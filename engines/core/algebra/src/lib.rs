@@ -12,6 +12,7 @@ mod parse;
 mod pattern;
 mod print;
 mod query;
+mod respell;
 mod scope;
 mod shape;
 mod translate;

@@ -15,10 +15,14 @@ fn refuse(cause: String) -> Result<(), ParseError> {
     Err(ParseError::Unsupported(cause))
 }
 
-pub(crate) fn check_text(text: &str) -> Result<(), ParseError> {
+pub(crate) fn check_length(text: &str) -> Result<(), ParseError> {
     if text.len() > MAX_BYTES {
         return refuse(format!("the query is longer than {} MiB; split it", MAX_BYTES >> 20));
     }
+    Ok(())
+}
+
+pub(crate) fn check_nesting(text: &str) -> Result<(), ParseError> {
     if text.bytes().filter(|byte| b"({[!".contains(byte)).count() <= MAX_BACKTRACKING {
         return Ok(());
     }

@@ -1,9 +1,9 @@
-//! Parsing with spargebra, and the places where the standard differs from it.
+//! Parsing with spargebra.
 
 use spargebra::SparqlParser;
 
 use crate::error::{ParseError, syntax_error};
-use crate::lexer::tokens;
+use crate::respell::{Respelt, without_codepoint_escapes};
 use crate::{Algebra, limits, translate};
 
 impl Algebra {
@@ -30,51 +30,20 @@ impl Algebra {
     /// ```
     pub fn parse(text: &str, base_iri: Option<&str>) -> Result<Self, ParseError> {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-        limits::check_text(text)?;
+        limits::check_length(text)?;
+        let text = &*without_codepoint_escapes(text);
+        limits::check_nesting(text)?;
         let mut parser = SparqlParser::new();
         if let Some(base) = base_iri {
             parser = parser.with_base_iri(base).map_err(|e| ParseError::BaseIri(e.to_string()))?;
         }
-        if let Some(unambiguous) = without_operator_iris(text) {
-            parser
-                .clone()
-                .parse_query(&unambiguous)
-                .map_err(|error| syntax_error(text, &error.to_string()))?;
-        }
-        let parsed = parser
-            .clone()
-            .parse_query(text)
-            .or_else(|_| parser.parse_query(&lower_case_booleans(text)))
-            .map_err(|error| syntax_error(text, &error.to_string()))?;
+        let respelt = Respelt::of(text);
+        let parsed = parser.parse_query(&respelt.text).map_err(|error| {
+            syntax_error(text, &error.to_string(), &respelt.text, |at| respelt.written_offset(at))
+        })?;
         let algebra = translate::query(parsed, text)?;
         limits::check_pattern(&algebra.pattern).map(|()| algebra)
     }
-}
-
-/// The standard's keywords ignore case, but spargebra knows only `true` and `false`.
-fn lower_case_booleans(text: &str) -> String {
-    let mut lowered = text.to_owned();
-    for (offset, token) in tokens(text) {
-        if token.eq_ignore_ascii_case("true") || token.eq_ignore_ascii_case("false") {
-            lowered[offset..offset + token.len()].make_ascii_lowercase();
-        }
-    }
-    lowered
-}
-
-/// By the longest-token rule `?x<?a&&?b>?y` holds an IRI, but spargebra reads two
-/// comparisons. The query is valid only if it still is with an unmistakable IRI there.
-fn without_operator_iris(text: &str) -> Option<String> {
-    let mut replaced = None;
-    for (offset, token) in tokens(text.contains("&&").then_some(text)?) {
-        if token.starts_with('<') && token.contains("&&") {
-            let iri = format!("<e:{}>", "x".repeat(token.len() - 4));
-            replaced
-                .get_or_insert_with(|| text.to_owned())
-                .replace_range(offset..offset + token.len(), &iri);
-        }
-    }
-    replaced
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use oxrdf::NamedNode;
 
-use crate::{Pattern, SortKey, TriplePattern, Var, Variables};
+use crate::{Expression, Pattern, SortKey, TriplePattern, Var, Variables};
 
 /// A parsed query. `Display` prints it as SPARQL with the same meaning.
 #[derive(Clone, Debug)]
@@ -105,6 +105,25 @@ impl Algebra {
     /// A SELECT query on the default graph.
     pub fn select(pattern: Pattern, variables: Variables) -> Self {
         Self { form: Form::Select, pattern, variables, dataset: None, base_iri: None }
+    }
+
+    /// Whether the answer depends on the store's default graph.
+    pub fn reads_default_graph(&self) -> bool {
+        fn reads(pattern: &Pattern) -> bool {
+            let mut in_exists = false;
+            for expression in pattern.expressions() {
+                expression.walk(&mut |node| {
+                    in_exists |= matches!(node, Expression::Exists(inner) if reads(inner));
+                });
+            }
+            match pattern {
+                Pattern::Graph { .. } => false,
+                Pattern::Bgp(bgp) => !bgp.triples().is_empty(),
+                Pattern::Path { .. } => true,
+                _ => in_exists || pattern.children().into_iter().any(reads),
+            }
+        }
+        self.dataset.is_none() && (self.form == Form::Describe || reads(&self.pattern))
     }
 
     /// The same query with another pattern.

@@ -1,15 +1,13 @@
 //! From spargebra's syntax tree to this crate's algebra.
 
-use std::cell::OnceCell;
-
-use foldhash::{HashMap, HashSet};
-use oxrdf::vocab::xsd;
-use oxrdf::{Literal, Term, Variable};
+use foldhash::HashMap;
+use oxrdf::{Term, Variable};
 use spargebra::algebra::{
     AggregateExpression, Expression as Parsed, GraphPattern, OrderExpression,
 };
 use spargebra::term::{NamedNodePattern, TermPattern};
 
+use crate::respell::restore_language;
 use crate::{
     Aggregate, Algebra, DatasetClause, Expression, Form, Operator, ParseError, Pattern, Slot,
     SortKey, TriplePattern, Var, Variables,
@@ -19,12 +17,8 @@ type Result<T> = std::result::Result<T, ParseError>;
 
 pub(crate) fn query(parsed: spargebra::Query, text: &str) -> Result<Algebra> {
     use spargebra::Query::{Ask, Construct, Describe, Select};
-    let mut translator = Translator {
-        text,
-        variables: Variables::default(),
-        hidden: HashMap::default(),
-        signed_digits: OnceCell::new(),
-    };
+    let mut translator =
+        Translator { text, variables: Variables::default(), hidden: HashMap::default() };
     let (form, pattern, dataset, base_iri) = match parsed {
         Select { dataset, pattern, base_iri } => (Form::Select, pattern, dataset, base_iri),
         Describe { dataset, pattern, base_iri } => (Form::Describe, pattern, dataset, base_iri),
@@ -61,14 +55,6 @@ struct Translator<'a> {
     variables: Variables,
     /// Hidden variables by the blank node label or random name that the parser gave them.
     hidden: HashMap<String, Var>,
-    /// Each sign of the text with the digits that directly follow it.
-    signed_digits: OnceCell<HashSet<&'a str>>,
-}
-
-/// The sign that `text` starts with, and the digits and points after it.
-fn signed_digits(text: &str) -> &str {
-    let rest = text[1..].trim_start_matches(|own: char| own.is_ascii_digit() || own == '.');
-    &text[..text.len() - rest.len()]
 }
 
 impl Translator<'_> {
@@ -93,7 +79,7 @@ impl Translator<'_> {
     fn slot(&mut self, term: TermPattern) -> Slot {
         match term {
             TermPattern::NamedNode(iri) => Slot::Term(iri.into()),
-            TermPattern::Literal(literal) => Slot::Term(literal.into()),
+            TermPattern::Literal(literal) => Slot::Term(restore_language(literal.into())),
             TermPattern::Variable(variable) => Slot::Var(self.var(&variable)),
             TermPattern::BlankNode(node) => Slot::Var(self.hidden(node.into_string())),
         }
@@ -139,7 +125,7 @@ impl Translator<'_> {
             }
             GraphPattern::Values { variables, bindings } => {
                 let terms = |row: Vec<Option<_>>| {
-                    row.into_iter().map(|cell| cell.map(Term::from)).collect()
+                    row.into_iter().map(|cell| cell.map(Term::from).map(restore_language)).collect()
                 };
                 let rows = bindings.into_iter().map(terms).collect();
                 Pattern::Values { vars: self.vars(&variables), rows }
@@ -236,25 +222,12 @@ impl Translator<'_> {
         })
     }
 
-    /// `-1.50` is one literal, with that spelling, but spargebra takes its sign for an operator.
-    fn signed(&self, sign: char, operand: &Parsed) -> Option<Expression> {
-        let Parsed::Literal(number) = operand else { return None };
-        let spelling = format!("{sign}{}", number.value());
-        let all_signed = || {
-            let starts = self.text.match_indices(['+', '-']);
-            let all = starts.map(|(start, _)| signed_digits(&self.text[start..]));
-            all.filter(|own| own.len() > 1).collect()
-        };
-        let is_one_token = [xsd::INTEGER, xsd::DECIMAL, xsd::DOUBLE].contains(&number.datatype())
-            && self.signed_digits.get_or_init(all_signed).contains(signed_digits(&spelling));
-        let literal = Literal::new_typed_literal(spelling, number.datatype());
-        is_one_token.then(|| Expression::Constant(literal.into()))
-    }
-
     fn expression(&mut self, expression: Parsed) -> Result<Expression> {
         let (operator, arguments) = match expression {
             Parsed::NamedNode(iri) => return Ok(Expression::Constant(iri.into())),
-            Parsed::Literal(literal) => return Ok(Expression::Constant(literal.into())),
+            Parsed::Literal(literal) => {
+                return Ok(Expression::Constant(restore_language(literal.into())));
+            }
             Parsed::Variable(variable) => return Ok(Expression::Var(self.var(&variable))),
             Parsed::Bound(variable) => return Ok(Expression::Bound(self.var(&variable))),
             Parsed::Exists(pattern) => return self.boxed(*pattern).map(Expression::Exists),
@@ -272,11 +245,13 @@ impl Translator<'_> {
             Parsed::Subtract(a, b) => (Operator::Subtract, vec![*a, *b]),
             Parsed::Multiply(a, b) => (Operator::Multiply, vec![*a, *b]),
             Parsed::Divide(a, b) => (Operator::Divide, vec![*a, *b]),
-            Parsed::UnaryPlus(a) if let Some(number) = self.signed('+', &a) => return Ok(number),
-            Parsed::UnaryMinus(a) if let Some(number) = self.signed('-', &a) => return Ok(number),
             Parsed::UnaryPlus(a) => (Operator::UnaryPlus, vec![*a]),
             Parsed::UnaryMinus(a) => (Operator::UnaryMinus, vec![*a]),
             Parsed::If(a, b, c) => (Operator::If, vec![*a, *b, *c]),
+            // This is the variable itself, which `respell` has hidden from the parser.
+            Parsed::Coalesce(ref list) if let [Parsed::Variable(variable)] = &list[..] => {
+                return Ok(Expression::Var(self.var(variable)));
+            }
             Parsed::Coalesce(list) => (Operator::Coalesce, list),
             Parsed::FunctionCall(function, list) => (Operator::Function(function), list),
         };
