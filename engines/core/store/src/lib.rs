@@ -10,7 +10,6 @@ mod format;
 mod graph;
 mod graph_writer;
 mod load;
-mod partial;
 mod read;
 mod scratch;
 mod sidecar;
@@ -23,7 +22,6 @@ pub use error::Error;
 pub use format::VERSION as FORMAT_VERSION;
 pub use graph::{Graph, MergedGraph, Predicate};
 pub use load::{Batch, Loader, Local};
-pub use partial::{PartialFile, folder_of};
 pub use read::{
     Listing, READER_VERSION, Skipped, Source, Tolerance, file_iri, open_text, with_escaped_iris,
 };

@@ -4,10 +4,11 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use optbench_output::PartialFile;
 use tempfile::{NamedTempFile, TempPath};
 
 use crate::error::Result;
-use crate::{Error, PartialFile, Store};
+use crate::{Error, Store};
 
 /// A whole file, made from exactly this store's contents.
 pub struct Sidecar {

@@ -8,6 +8,7 @@
 mod batch;
 mod merge;
 
+use optbench_output::PartialFile;
 use std::io::Write;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
@@ -17,7 +18,7 @@ pub use batch::{Batch, Local};
 use crate::error::Result;
 use crate::format::{Footer, Header, MAGIC, Output, VERSION};
 use crate::scratch::{Scratch, map_bytes};
-use crate::{Error, PartialFile, Store};
+use crate::{Error, Store};
 
 /// Collects quads from any number of threads, and writes them as a store.
 pub struct Loader {

@@ -30,6 +30,11 @@ impl<'a, 'b> Document<'a, 'b> {
         self.faults.tolerance
     }
 
+    /// For reading the file a second time. The same quads then get the same labels, and add nothing.
+    pub fn start_again(&mut self) {
+        self.blank_nodes.clear();
+    }
+
     /// Adds a quad whose terms are known to be valid.
     pub fn add(&mut self, mut quad: Quad) -> Result {
         terms::relabel(&mut quad, |node| {

@@ -8,6 +8,8 @@ use crate::Error;
 use crate::error::Result;
 
 const REMEDY: &str = "correct it, skip bad statements with --lenient, or keep bad IRIs with --keep-bad-iris (in a suite, `lenient: true` and `keep_bad_iris: true`)";
+/// The cause for a triple term, a reifier, an annotation, a base direction or a version.
+pub(super) const RDF_12: &str = "this is RDF 1.2 (or RDF-star), and optbench reads only RDF 1.1";
 const MAX_CAUSE_CHARS: usize = 400;
 
 /// What a load puts up with. By default, that is nothing.
@@ -40,6 +42,8 @@ pub struct Skipped {
     pub first: Option<Error>,
     /// The file, line and cause of each, in order, up to [`Skipped::MAX_LISTED`].
     pub list: Vec<String>,
+    /// The members of tar archives that are hidden, or named as no RDF format.
+    pub passed_over: Vec<std::path::PathBuf>,
 }
 
 impl Skipped {
@@ -123,6 +127,7 @@ impl Faults {
                 lines: state.skipped,
                 first: state.first_skipped.map(|(_, error)| error),
                 list: state.listed.into_values().collect(),
+                passed_over: Vec::new(),
             }),
         }
     }

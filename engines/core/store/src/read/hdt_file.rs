@@ -11,10 +11,8 @@ use crate::Error;
 use crate::error::Result;
 
 pub(super) fn read(document: &mut Document) -> Result {
-    let hdt = Hdt::read(BufReader::new(document.source.open_bytes()?)).map_err(|cause| {
-        let cause = format!("this is no sound HDT file ({cause}); fetch it again");
-        Error::Format { path: document.source.name(), cause }
-    })?;
+    let hdt = Hdt::read(BufReader::new(document.source.open_bytes()?))
+        .map_err(|cause| Error::Format { path: document.source.name(), cause: explain(&cause) })?;
     for triple in hdt.triples_all() {
         match quad(triple.each_ref().map(|text| &**text)) {
             Some(quad) => document.check_and_add(quad, None)?,
@@ -25,6 +23,21 @@ pub(super) fn read(document: &mut Document) -> Result {
         }
     }
     Ok(())
+}
+
+/// The library tells another kind of dictionary or of triples from damage only in its words.
+fn explain(error: &(dyn std::error::Error + 'static)) -> String {
+    let causes = std::iter::successors(Some(error), |error| error.source());
+    let cause = causes.map(ToString::to_string).collect::<Vec<_>>().join(": ");
+    let signs = ["only supports", "not supported", "unsupported", "not implemented"];
+    if signs.iter().any(|sign| cause.to_lowercase().contains(sign)) {
+        format!(
+            "optbench reads only HDT's usual layout, with a dictionary of four sections and bitmap \
+             triples ({cause}); convert the file to N-Triples, with hdt2rdf"
+        )
+    } else {
+        format!("this is no sound HDT file ({cause}); fetch it again")
+    }
 }
 
 fn quad(triple: [&str; 3]) -> Option<Quad> {

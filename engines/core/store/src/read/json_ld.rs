@@ -23,7 +23,9 @@ pub(super) fn read(document: &mut Document) -> Result {
     // The validating parser drops a statement with a bad term in silence. The lenient one shows it,
     // but also reads the nodes under a key that is no property, so it serves only where it must.
     let is_bad = |quad: Quad| {
-        is_property(quad.predicate.as_str()) && terms::check(&quad, Tolerance::default()).is_err()
+        is_property(quad.predicate.as_str())
+            && (terms::check(&quad, Tolerance::default()).is_err()
+                || terms::has_tag_beyond_bcp_47(&quad))
     };
     if parser.clone().lenient().for_slice(&text).map_while(|quad| quad.ok()).any(is_bad) {
         parser = parser.lenient();

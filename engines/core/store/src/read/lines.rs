@@ -6,13 +6,13 @@
 
 use memchr::memchr;
 use optbench_api::term::{self, View};
-use oxrdf::{BlankNode, GraphName, Literal, NamedNodeRef, Quad};
+use oxrdf::{BlankNode, GraphName, NamedNodeRef, Quad};
 use oxttl::{NQuadsParser, NTriplesParser, TurtleSyntaxError};
 
 use super::blocks::Block;
-use super::faults::{Faults, Flaw};
+use super::faults::{Faults, Flaw, RDF_12};
 use super::terms::{self, is_plain_web_iri};
-use super::{Format, Numbered, Tolerance};
+use super::{Format, Numbered, Tolerance, turtle};
 use crate::error::Result;
 use crate::{Batch, Local};
 
@@ -93,10 +93,11 @@ impl LineReader<'_, '_> {
             Ok(quads) => quads,
             Err(error) => {
                 // If a term alone is at fault, our own check says which, or lets it pass.
-                let syntax = |_| Flaw::new(error.message());
+                let syntax =
+                    |_| Flaw::new(if turtle::has_rdf_12(line) { RDF_12 } else { error.message() });
                 let quads = parse(line, source.format, false).map_err(syntax)?;
                 quads.iter().try_for_each(|quad| terms::check(quad, tolerance))?;
-                if !tolerance.keeps_bad_iris {
+                if !tolerance.keeps_bad_iris && !quads.iter().any(terms::has_tag_beyond_bcp_47) {
                     return Err(Flaw::new(error.message()));
                 }
                 quads
@@ -151,9 +152,7 @@ fn is_term_text(text: &[u8], buffer: &mut Vec<u8>) -> bool {
     let valid = match &view {
         View::Iri(iri) => return is_plain_web_iri(iri) || NamedNodeRef::new(iri).is_ok(),
         View::Blank(_) => false,
-        View::String(_, language) => {
-            language.is_empty() || Literal::new_language_tagged_literal("", *language).is_ok()
-        }
+        View::String(_, language) => language.is_empty() || term::is_language_tag(language),
         View::Typed(_, datatype) => {
             NamedNodeRef::new(datatype).is_ok_and(|iri| iri != oxrdf::vocab::rdf::LANG_STRING)
         }

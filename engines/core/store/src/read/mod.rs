@@ -8,6 +8,7 @@ mod json_ld;
 mod lines;
 mod rdf_xml;
 mod source;
+mod tar_archive;
 mod terms;
 mod turtle;
 mod unpack;
@@ -27,7 +28,7 @@ use crate::error::Result;
 use crate::{Batch, Loader};
 
 /// Rises whenever the same files would give other quads, so that caches can tell.
-pub const READER_VERSION: u32 = 2;
+pub const READER_VERSION: u32 = 3;
 
 /// A source's position in the list, which keeps its blank nodes apart from the others'.
 type Numbered<'a> = (usize, &'a Source);
@@ -78,6 +79,7 @@ impl Loader {
 
     /// As [`Loader::add_sources`], with a choice of what to put up with.
     pub fn add_sources_with(&self, sources: &[Source], tolerance: Tolerance) -> Result<Skipped> {
+        let Listing { sources, passed_over } = Listing::with_tar_members(sources)?;
         let queue = Mutex::new(Queue { waiting: sources.iter().enumerate(), open: None });
         let faults = Faults::new(tolerance);
         rayon::broadcast(|_| {
@@ -85,7 +87,7 @@ impl Loader {
             let outcome = work(&queue, &mut batch, &faults).and_then(|()| batch.finish());
             outcome.unwrap_or_else(|error| faults.fatal(usize::MAX, error));
         });
-        faults.finish()
+        faults.finish().map(|skipped| Skipped { passed_over, ..skipped })
     }
 }
 
@@ -108,5 +110,6 @@ fn read_whole(mut document: Document) -> Result {
         Format::JsonLd => json_ld::read(&mut document),
         Format::Hdt => hdt_file::read(&mut document),
         Format::NTriples | Format::NQuads => unreachable!("these are read in blocks"),
+        Format::Tar => unreachable!("its members have taken its place"),
     }
 }

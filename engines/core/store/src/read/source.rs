@@ -6,7 +6,8 @@ use std::path::{Component, Path, PathBuf};
 
 use oxrdf::{NamedNode, Quad};
 
-use super::unpack::{self, Member, Reader};
+use super::tar_archive::TarMember;
+use super::unpack::{self, Reader, ZipMember};
 use crate::Error;
 use crate::error::Result;
 
@@ -19,13 +20,17 @@ pub(super) enum Format {
     RdfXml,
     JsonLd,
     Hdt,
+    /// Listing its members means reading all of it, so that waits until it is loaded.
+    Tar,
 }
 
-const FORMATS: [(&str, Format); 13] = [
+const FORMATS: [(&str, Format); 19] = [
     ("nt", Format::NTriples),
     ("ntriples", Format::NTriples),
     ("nq", Format::NQuads),
     ("nquads", Format::NQuads),
+    // DBpedia's name for N-Quads.
+    ("tql", Format::NQuads),
     ("ttl", Format::Turtle),
     ("turtle", Format::Turtle),
     // Nearly all data that is published as Notation3 keeps to its subset Turtle.
@@ -36,19 +41,39 @@ const FORMATS: [(&str, Format); 13] = [
     ("xml", Format::RdfXml),
     ("jsonld", Format::JsonLd),
     ("hdt", Format::Hdt),
+    ("tar", Format::Tar),
+    ("tgz", Format::Tar),
+    ("tbz2", Format::Tar),
+    ("txz", Format::Tar),
+    ("tzst", Format::Tar),
 ];
 const COMPRESSED: [&str; 7] = ["gz", "gzip", "bz2", "bzip2", "xz", "zst", "zstd"];
-const NAMING: &str = "name RDF files .nt, .nq, .ttl, .n3, .trig, .rdf, .owl, .xml, .jsonld or .hdt, with .gz, .bz2, .xz or .zst if compressed, or put them in a .zip";
+const NAMING: &str = "name RDF files .nt, .nq, .ttl, .n3, .trig, .rdf, .owl, .xml, .jsonld or .hdt, with .gz, .bz2, .xz or .zst if compressed, or put them in a .zip or a .tar";
 
 /// One RDF file to load.
 #[derive(Clone, Debug)]
 pub struct Source {
     path: PathBuf,
-    /// Where the file is, if `path` is a ZIP archive.
+    /// Where the file is, if `path` is an archive.
     member: Option<Member>,
     pub(super) format: Format,
     pub(super) base_iri: String,
     pub(super) graph: Option<NamedNode>,
+}
+
+#[derive(Clone, Debug)]
+enum Member {
+    Zip(ZipMember),
+    Tar(TarMember),
+}
+
+impl Member {
+    fn name(&self) -> &Path {
+        match self {
+            Self::Zip(member) => &member.name,
+            Self::Tar(member) => &member.name,
+        }
+    }
 }
 
 impl Source {
@@ -82,7 +107,7 @@ impl Source {
     pub fn name(&self) -> PathBuf {
         self.member
             .as_ref()
-            .map_or_else(|| self.path.clone(), |member| self.path.join(&member.name))
+            .map_or_else(|| self.path.clone(), |member| self.path.join(member.name()))
     }
 
     pub(super) fn place_in_graph(&self, quad: &mut Quad) {
@@ -99,7 +124,8 @@ impl Source {
 
     pub(super) fn open_bytes(&self) -> Result<Reader> {
         let stored = match &self.member {
-            Some(member) => member.open(&self.path),
+            Some(Member::Zip(member)) => member.open(&self.path),
+            Some(Member::Tar(member)) => member.open(&self.path),
             None => File::open(&self.path).map(|file| Box::new(file) as Reader),
         };
         stored.and_then(unpack::decompressed).map_err(|cause| self.io_error(cause))
@@ -137,10 +163,30 @@ impl Listing {
         }
         if listing.sources.is_empty() {
             let container = if path.is_dir() { "folder" } else { "archive" };
-            let cause = format!("the {container} holds no RDF file; {NAMING}");
-            return Err(Error::Format { path: path.to_owned(), cause });
+            return Err(without_rdf(path, container));
         }
         Ok(listing)
+    }
+
+    /// The sources, with the members of each tar archive in its place.
+    pub(super) fn with_tar_members(sources: &[Source]) -> Result<Self> {
+        let mut listing = Self::default();
+        for source in sources {
+            if source.format != Format::Tar {
+                listing.sources.push(source.clone());
+                continue;
+            }
+            let (members, links) =
+                TarMember::list(&source.path).map_err(Error::io(&source.path))?;
+            listing.passed_over.extend(links.iter().map(|link| source.path.join(link)));
+            listing.add_members(&source.path, members.into_iter().map(Member::Tar));
+        }
+        match sources.first() {
+            Some(archive) if listing.sources.is_empty() => {
+                Err(without_rdf(&archive.path, "archive"))
+            }
+            _ => Ok(listing),
+        }
     }
 
     fn add_folder(&mut self, folder: &Path, visited: &mut Vec<PathBuf>) -> Result {
@@ -155,7 +201,9 @@ impl Listing {
         let mut paths = list().map_err(Error::io(folder))?;
         paths.sort();
         for path in paths {
-            if path.file_name().is_some_and(|name| is_hidden(name.as_ref())) {
+            if path.ends_with(optbench_output::RECORD) {
+                continue;
+            } else if path.file_name().is_some_and(|name| is_hidden(name.as_ref())) {
                 self.passed_over.push(path);
             } else if path.is_dir() {
                 self.add_folder(&path, visited)?;
@@ -171,21 +219,32 @@ impl Listing {
     }
 
     fn add_archive(&mut self, archive: &Path) -> Result {
+        let members = ZipMember::list(archive).map_err(Error::io(archive))?;
+        self.add_members(archive, members.into_iter().map(Member::Zip));
+        Ok(())
+    }
+
+    fn add_members(&mut self, archive: &Path, members: impl Iterator<Item = Member>) {
         let archive_iri = file_iri(archive);
-        for member in Member::list(archive).map_err(Error::io(archive))? {
-            match format_of(&member.name).filter(|_| !is_hidden(&member.name)) {
+        for member in members {
+            let name = member.name();
+            match format_of(name).filter(|&format| format != Format::Tar && !is_hidden(name)) {
                 Some(format) => self.sources.push(Source {
                     path: archive.to_owned(),
                     format,
-                    base_iri: format!("{archive_iri}/{}", percent_encoded(&member.name)),
+                    base_iri: format!("{archive_iri}/{}", percent_encoded(name)),
                     member: Some(member),
                     graph: None,
                 }),
-                None => self.passed_over.push(archive.join(member.name)),
+                None => self.passed_over.push(archive.join(name)),
             }
         }
-        Ok(())
     }
+}
+
+fn without_rdf(path: &Path, container: &str) -> Error {
+    let cause = format!("the {container} holds no RDF file; {NAMING}");
+    Error::Format { path: path.to_owned(), cause }
 }
 
 fn is_hidden(relative: &Path) -> bool {

@@ -1,5 +1,6 @@
 //! Which terms a store takes, whatever format they came in.
 
+use optbench_api::term::is_language_tag;
 use oxrdf::vocab::rdf;
 use oxrdf::{
     BlankNode, GraphName, GraphNameRef, Literal, NamedNode, NamedNodeRef, NamedOrBlankNode, Quad,
@@ -7,7 +8,7 @@ use oxrdf::{
 };
 
 use super::Tolerance;
-use super::faults::Flaw;
+use super::faults::{Flaw, RDF_12};
 
 /// Validates a quad from a parser that does not. Such a parser keeps its place after a bad term.
 pub(super) fn check(quad: &Quad, tolerance: Tolerance) -> Result<(), Flaw> {
@@ -19,9 +20,11 @@ pub(super) fn check(quad: &Quad, tolerance: Tolerance) -> Result<(), Flaw> {
 
 fn check_literal(literal: &Literal) -> Result<(), Flaw> {
     match literal.language() {
-        Some(tag) => Literal::new_language_tagged_literal("", tag)
-            .map(drop)
-            .map_err(|cause| Flaw::new(format!("`{tag}` is no language tag: {cause}"))),
+        Some(tag) if is_language_tag(tag) => Ok(()),
+        Some(tag) if has_base_direction(tag.as_bytes()) => Err(Flaw::new(RDF_12)),
+        Some(tag) => Err(Flaw::new(format!(
+            "`{tag}` is no language tag, which has only letters, digits and single hyphens"
+        ))),
         None if literal.datatype() == rdf::LANG_STRING => {
             Err(Flaw::new("a literal of the type rdf:langString has no language tag"))
         }
@@ -31,6 +34,19 @@ fn check_literal(literal: &Literal) -> Result<(), Flaw> {
         }
         None => Ok(()),
     }
+}
+
+pub(super) fn has_base_direction(tag: &[u8]) -> bool {
+    tag.ends_with(b"--ltr") || tag.ends_with(b"--rtl")
+}
+
+/// Whether it is a tag that the syntaxes allow, but that the validating parsers refuse.
+pub(super) fn is_beyond_bcp_47(tag: &str) -> bool {
+    is_language_tag(tag) && Literal::new_language_tagged_literal("", tag).is_err()
+}
+
+pub(super) fn has_tag_beyond_bcp_47(quad: &Quad) -> bool {
+    matches!(&quad.object, Term::Literal(literal) if literal.language().is_some_and(is_beyond_bcp_47))
 }
 
 fn check_iri(iri: &str, tolerance: Tolerance) -> Result<(), Flaw> {

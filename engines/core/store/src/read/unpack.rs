@@ -62,14 +62,14 @@ fn peek(mut reader: Reader, length: u64) -> io::Result<(Vec<u8>, Reader)> {
 
 /// A file in a ZIP archive.
 #[derive(Clone, Debug)]
-pub(super) struct Member {
+pub(super) struct ZipMember {
     pub name: PathBuf,
     place: ZipArchiveEntryWayfinder,
     method: CompressionMethod,
     is_encrypted: bool,
 }
 
-impl Member {
+impl ZipMember {
     /// An archive's files in the order of their names.
     pub fn list(archive: &Path) -> io::Result<Vec<Self>> {
         let mut buffer = vec![0; RECOMMENDED_BUFFER_SIZE];

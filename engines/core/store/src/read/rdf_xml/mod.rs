@@ -3,6 +3,8 @@
 //! oxrdfxml knows RDF's grammar, but leaves out part of XML's, and loses its place after an error.
 //! So it gets the file in `parts` of plain XML, and a part again without each element that is bad.
 
+mod literal;
+mod namespaces;
 mod parts;
 mod plain;
 
@@ -14,18 +16,16 @@ use parts::{Part, Parts};
 use plain::NO_LANGUAGE;
 
 use super::Document;
-use super::faults::Flaw;
+use super::faults::{Flaw, RDF_12};
 use crate::error::Result;
 
 const REMEDY: &str = "correct the file there, or rename it if it is not RDF/XML";
 
 pub(super) fn read(document: &mut Document) -> Result {
     let source = document.source;
-    let parser = RdfXmlParser::new().with_base_iri(&source.base_iri);
-    let mut parser = parser.map_err(|cause| document.bad_base(cause))?;
-    if !document.tolerance().is_strict() {
-        parser = parser.lenient();
-    }
+    // Our own check of the terms takes the place of the parser's, which refuses long language tags.
+    let parser = RdfXmlParser::new().lenient().with_base_iri(&source.base_iri);
+    let parser = parser.map_err(|cause| document.bad_base(cause))?;
     let mut parts = Parts::new(BufReader::with_capacity(1 << 16, source.open_text()?));
     loop {
         match parts.next() {
@@ -40,17 +40,24 @@ pub(super) fn read(document: &mut Document) -> Result {
 }
 
 fn read_part(mut part: Part, parser: &RdfXmlParser, document: &mut Document) -> Result {
-    let triples = loop {
-        match parse(&part, parser) {
-            Ok(triples) => break triples,
-            Err((offset, cause)) if part.remove_statement_at(offset) => {
-                document.bad_statement(Some(part.line_at(offset)), Flaw::new(cause))?;
-            }
-            Err((offset, cause)) => {
-                return Err(document.unreadable(part.line_at(offset), cause, REMEDY));
-            }
+    for &line in &part.lines_with_rdf_12 {
+        document.bad_statement(Some(line), Flaw::new(RDF_12))?;
+    }
+    loop {
+        let (triples, fault) = parse(&part, parser);
+        // A strict load ends at its first bad statement, which may be among these.
+        if fault.is_none() || document.tolerance().is_strict() {
+            add(triples, &part, document)?;
         }
-    };
+        let Some((offset, cause)) = fault else { return Ok(()) };
+        if !part.remove_statement_at(offset) {
+            return Err(document.unreadable(part.line_at(offset), cause, REMEDY));
+        }
+        document.bad_statement(Some(part.line_at(offset)), Flaw::new(cause))?;
+    }
+}
+
+fn add(triples: Vec<Located<Triple>>, part: &Part, document: &mut Document) -> Result {
     for (offset, mut triple) in triples {
         if let Term::Literal(literal) = &mut triple.object
             && literal.language() == Some(NO_LANGUAGE)
@@ -66,14 +73,15 @@ fn read_part(mut part: Part, parser: &RdfXmlParser, document: &mut Document) -> 
 /// A value, and the offset of the last byte that was read for it.
 type Located<T> = (usize, T);
 
-fn parse(
-    part: &Part,
-    parser: &RdfXmlParser,
-) -> std::result::Result<Vec<Located<Triple>>, Located<String>> {
+/// The triples up to the first fault, and that fault.
+fn parse(part: &Part, parser: &RdfXmlParser) -> (Vec<Located<Triple>>, Option<Located<String>>) {
     let (mut parser, mut triples) = (parser.clone().for_slice(&part.text), Vec::new());
     while let Some(triple) = parser.next() {
         let offset = (parser.buffer_position() as usize).saturating_sub(1);
-        triples.push((offset, triple.map_err(|cause| (offset, cause.to_string()))?));
+        match triple {
+            Ok(triple) => triples.push((offset, triple)),
+            Err(cause) => return (triples, Some((offset, cause.to_string()))),
+        }
     }
-    Ok(triples)
+    (triples, None)
 }

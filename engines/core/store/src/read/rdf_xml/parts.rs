@@ -3,13 +3,21 @@
 use std::io::{self, BufRead};
 use std::ops::Range;
 
+use oxrdf::vocab::rdf;
+use quick_xml::escape::escape;
 use quick_xml::events::{BytesStart, Event};
 
-use super::plain::{self, Entities};
+use super::literal::XmlLiteral;
+use super::namespaces::{self, Namespaces};
+use super::plain::{Entities, Tag, with_line_feeds};
 use crate::read::blocks::line_ends;
 
 /// A part is parsed again for each bad element in it, so it is small.
 const PART_BYTES: usize = 32 << 10;
+const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
+const ITS: &str = "http://www.w3.org/2005/11/its";
+/// No parser takes this, so it makes a bad statement of the element around it.
+const UNDECLARED_ENTITY: &str = "&malformed-xml-literal;";
 
 #[derive(Default)]
 pub(super) struct Part {
@@ -18,6 +26,8 @@ pub(super) struct Part {
     lines: Vec<(usize, u64)>,
     /// What can be removed without changing the other triples. Inner ones come first.
     statements: Vec<Range<usize>>,
+    /// Where something of RDF 1.2 has been left out of `text`.
+    pub lines_with_rdf_12: Vec<u64>,
 }
 
 impl Part {
@@ -42,6 +52,8 @@ enum Content {
     /// A property's text or nodes.
     Value,
     XmlLiteral,
+    /// A triple term of RDF 1.2, which goes with its property.
+    TripleTerm,
 }
 
 impl Content {
@@ -49,13 +61,15 @@ impl Content {
         match parent {
             None if tag.local_name().as_ref() == b"RDF" => Self::Descriptions,
             None | Some(Self::Descriptions | Self::Value) => Self::Properties,
-            Some(Self::XmlLiteral) => Self::XmlLiteral,
+            Some(inherited @ (Self::XmlLiteral | Self::TripleTerm)) => inherited,
             Some(Self::Properties) => {
                 let mut attributes = tag.attributes().map_while(Result::ok);
                 let parse_type = attributes.find(|it| it.key.local_name().as_ref() == b"parseType");
                 match parse_type.as_ref().map(|attribute| &*attribute.value) {
                     None | Some(b"Collection") => Self::Value,
                     Some(b"Resource") => Self::Properties,
+                    Some(b"Triple") => Self::TripleTerm,
+                    // Any other type is read as "Literal" (section 7.2.20).
                     Some(_) => Self::XmlLiteral,
                 }
             }
@@ -89,7 +103,10 @@ struct OpenElement {
 pub(super) struct Parts<R> {
     reader: quick_xml::Reader<R>,
     entities: Entities,
+    namespaces: Namespaces,
     open: Vec<OpenElement>,
+    /// What the open XML literal has so far. There is none after something malformed in it.
+    literal: Option<XmlLiteral>,
     /// The start tag and the end tag of `rdf:RDF`, which every part needs.
     root_tags: [Vec<u8>; 2],
     part: Part,
@@ -103,7 +120,9 @@ impl<R: BufRead> Parts<R> {
         Self {
             reader,
             entities: Entities::default(),
+            namespaces: Namespaces::default(),
             open: Vec::new(),
+            literal: None,
             root_tags: Default::default(),
             part: Part::default(),
             line: 1,
@@ -128,8 +147,10 @@ impl<R: BufRead> Parts<R> {
                 Event::Text(text) => self.text(&text),
                 Event::CData(data) => {
                     let data = str::from_utf8(&data).map_err(ill_formed)?;
-                    self.text(plain::character_data(data).as_bytes());
+                    self.text(escape(data).as_bytes());
                 }
+                Event::Comment(comment) => self.markup_in_literal("<!--", &comment, "-->"),
+                Event::PI(instruction) => self.markup_in_literal("<?", &instruction, "?>"),
                 Event::DocType(doctype) => {
                     self.entities = Entities::declared_in(&String::from_utf8_lossy(&doctype));
                 }
@@ -160,7 +181,21 @@ impl<R: BufRead> Parts<R> {
     /// A malformed tag or text is passed on as it is, for the parser to say what is wrong.
     fn start(&mut self, tag: &BytesStart) {
         let (start, parent) = (self.part.text.len(), self.content());
-        let plain = self.entities.tag(tag, parent == Some(Content::XmlLiteral));
+        let (content, plain) = (Content::of(tag, parent), self.entities.tag(tag));
+        self.namespaces.enter(plain.iter().flat_map(namespaces::declarations));
+        self.open.push(OpenElement { start, content });
+        if parent == Some(Content::XmlLiteral) {
+            match (&mut self.literal, plain) {
+                (Some(literal), Some(plain)) => literal.start(&plain, &self.namespaces),
+                _ => self.literal = None,
+            }
+            return;
+        }
+        if content == Content::TripleTerm {
+            self.part.lines_with_rdf_12.extend((parent != Some(content)).then_some(self.line));
+            return;
+        }
+        let plain = plain.map(|plain| self.for_the_parser(plain, content).inside());
         let inside: &[u8] = plain.as_ref().map_or(&**tag, String::as_bytes);
         for piece in [b"<", inside, b">"] {
             self.part.text.extend(piece);
@@ -169,22 +204,77 @@ impl<R: BufRead> Parts<R> {
             self.root_tags =
                 [self.part.text[start..].to_vec(), [b"</", tag.name().0, b">"].concat()];
         }
-        self.open.push(OpenElement { start, content: Content::of(tag, parent) });
+    }
+
+    /// Leaves out the attributes of RDF 1.2, which the parser would take for properties, and makes a
+    /// typed literal of an XML literal.
+    fn for_the_parser(&mut self, mut tag: Tag, content: Content) -> Tag {
+        tag.attributes.retain_mut(|(name, value)| match self.namespaces.of_attribute(name) {
+            (RDF, "annotation" | "annotationNodeID" | "version") | (ITS, "dir" | "version") => {
+                self.part.lines_with_rdf_12.push(self.line);
+                false
+            }
+            (RDF, "parseType") if content == Content::XmlLiteral => {
+                *name = name.replace(":parseType", ":datatype");
+                *value = rdf::XML_LITERAL.as_str().to_owned();
+                true
+            }
+            _ => true,
+        });
+        self.literal = (content == Content::XmlLiteral).then(XmlLiteral::default);
+        tag
     }
 
     fn end(&mut self, name: &[u8]) {
+        self.namespaces.leave();
+        let Some(element) = self.open.pop() else { return };
+        match (element.content, self.content()) {
+            (Content::TripleTerm, _) => return,
+            (_, Some(Content::XmlLiteral)) => {
+                if let Some(literal) = &mut self.literal {
+                    literal.end(&String::from_utf8_lossy(name));
+                }
+                return;
+            }
+            (Content::XmlLiteral, _) => match self.literal.take() {
+                Some(literal) => self.part.text.extend(escape(literal.text).as_bytes()),
+                None => self.part.text.extend(UNDECLARED_ENTITY.as_bytes()),
+            },
+            _ => {}
+        }
         for piece in [b"</", name, b">"] {
             self.part.text.extend(piece);
         }
-        if let Some(element) = self.open.pop() {
-            self.note_statement(element.start);
+        self.note_statement(element.start);
+    }
+
+    fn markup_in_literal(&mut self, opener: &str, inside: &[u8], closer: &str) {
+        if let Some(literal) = &mut self.literal {
+            literal.text.extend([
+                opener,
+                &with_line_feeds(&String::from_utf8_lossy(inside)),
+                closer,
+            ]);
         }
     }
 
     fn text(&mut self, raw: &[u8]) {
+        match self.content() {
+            Some(Content::TripleTerm) => return,
+            Some(Content::XmlLiteral) => {
+                match (&mut self.literal, self.entities.text(raw)) {
+                    (Some(literal), Some(text)) => literal.characters(&text),
+                    _ => self.literal = None,
+                }
+                return;
+            }
+            _ => {}
+        }
         let start = self.part.text.len();
-        let plain = memchr::memchr2(b'&', b'\r', raw).and_then(|_| self.entities.text(raw));
-        self.part.text.extend(plain.as_ref().map_or(raw, String::as_bytes));
+        match memchr::memchr2(b'&', b'\r', raw).and_then(|_| self.entities.text(raw)) {
+            Some(text) => self.part.text.extend(escape(text).as_bytes()),
+            None => self.part.text.extend(raw),
+        }
         if !raw.trim_ascii().is_empty() {
             self.note_statement(start);
         }

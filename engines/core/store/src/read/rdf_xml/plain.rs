@@ -28,40 +28,49 @@ impl Entities {
         Self(declarations.filter_map(|rest| expand(rest.split_whitespace().next()?)).collect())
     }
 
-    /// `None` if the text is malformed.
+    /// The characters that it stands for, or `None` if it is malformed.
     pub fn text(&self, raw: &[u8]) -> Option<String> {
         self.expand(&with_line_feeds(str::from_utf8(raw).ok()?))
     }
 
-    /// What stands between the angle brackets of a start tag, or `None` if that is malformed.
-    pub fn tag(&self, tag: &BytesStart, is_in_xml_literal: bool) -> Option<String> {
-        let mut plain = str::from_utf8(tag.name().0).ok()?.to_owned();
+    /// `None` if the tag is malformed.
+    pub fn tag(&self, tag: &BytesStart) -> Option<Tag> {
+        let mut attributes = Vec::new();
         for attribute in tag.attributes() {
             let attribute = attribute.ok()?;
-            let key = str::from_utf8(attribute.key.0).ok()?;
             let raw = with_line_feeds(str::from_utf8(&attribute.value).ok()?);
-            let mut value = self.expand(&raw.replace(['\n', '\t'], " "))?;
-            if key == "xml:lang" && value.is_empty() && !is_in_xml_literal {
-                value = NO_LANGUAGE.to_owned();
-            }
-            plain.extend([" ", key, "=\"", &value, "\""]);
+            let value = self.expand(&raw.replace(['\n', '\t'], " "))?;
+            attributes.push((str::from_utf8(attribute.key.0).ok()?.to_owned(), value));
         }
-        Some(plain)
+        Some(Tag { name: str::from_utf8(tag.name().0).ok()?.to_owned(), attributes })
     }
 
     fn expand(&self, text: &str) -> Option<String> {
         let resolve =
             |name: &str| resolve_xml_entity(name).or(self.0.get(name).map(String::as_str));
-        Some(escape(unescape_with(text, resolve).ok()?).into_owned())
+        Some(unescape_with(text, resolve).ok()?.into_owned())
     }
 }
 
-/// A CDATA section as ordinary text.
-pub(super) fn character_data(raw: &str) -> String {
-    escape(with_line_feeds(raw)).into_owned()
+/// A start tag, whose values have no escapes.
+pub(super) struct Tag {
+    pub name: String,
+    pub attributes: Vec<(String, String)>,
 }
 
-fn with_line_feeds(text: &str) -> std::borrow::Cow<'_, str> {
+impl Tag {
+    /// What stands between its angle brackets.
+    pub fn inside(&self) -> String {
+        let mut text = self.name.clone();
+        for (name, value) in &self.attributes {
+            let value = if name == "xml:lang" && value.is_empty() { NO_LANGUAGE } else { value };
+            text.extend([" ", name, "=\"", &escape(value), "\""]);
+        }
+        text
+    }
+}
+
+pub(super) fn with_line_feeds(text: &str) -> std::borrow::Cow<'_, str> {
     if text.contains('\r') {
         text.replace("\r\n", "\n").replace('\r', "\n").into()
     } else {

@@ -3,6 +3,9 @@
 //! A strict load is oxttl's work alone. After an error, though, oxttl forgets the subject and the
 //! graph, and skips to the next dot. So a tolerant load cuts the text into `tokens`, spells out
 //! the `statements` that they abbreviate, and has oxttl parse each `triple` on its own.
+//!
+//! oxttl's validation also refuses language tags that Turtle allows. A file with such a tag is read
+//! again without it, and our own checks of its tokens and terms take its place.
 
 mod statements;
 mod tokens;
@@ -14,22 +17,74 @@ use std::iter::from_fn;
 use oxrdf::{GraphName, Quad};
 use oxttl::{TriGParser, TurtleParser, TurtleSyntaxError};
 use statements::Statements;
-use tokens::Scanner;
+use tokens::{Kind, Scanner, Token};
 
 use super::blocks::{BLOCK_BYTES, MAX_LINE_BYTES, line_ends};
-use super::faults::Flaw;
-use super::{Document, Format};
+use super::faults::{Flaw, RDF_12};
+use super::{Document, Format, terms};
 use crate::error::Result;
 
 pub(super) fn read(document: &mut Document) -> Result {
-    let source = document.source;
     if !document.tolerance().is_strict() {
         return read_tolerantly(document);
     }
+    let Some((line, flaw)) = read_strictly(document, Validator::Parser)? else { return Ok(()) };
+    let source = document.source;
+    let find = |last_line: u64, is_wanted: &dyn Fn(&Token) -> bool| {
+        let mut scanner = Scanner::new(source)?;
+        while let Some(tokens) = scanner.next_line()?
+            && tokens.first().is_none_or(|token| token.line <= last_line)
+        {
+            if tokens.iter().any(is_wanted) {
+                return Ok(true);
+            }
+        }
+        Result::Ok(false)
+    };
+    if find(line, &|token| token.kind.is_rdf_12())? {
+        return document.bad_statement(Some(line), Flaw::new(RDF_12));
+    }
+    let is_long_tag = |token: &Token| {
+        token.kind == Kind::Suffix
+            && str::from_utf8(&token.text[1..]).is_ok_and(terms::is_beyond_bcp_47)
+    };
+    if !find(line, &is_long_tag)? {
+        return document.bad_statement(Some(line), flaw);
+    }
+    document.start_again();
+    if find(u64::MAX, &|token| matches!(token.kind, Kind::Broken(_)) || token.kind.is_rdf_12())? {
+        // It stops at the first bad statement, and knows its line.
+        return read_tolerantly(document);
+    }
+    match read_strictly(document, Validator::Own)? {
+        None => Ok(()),
+        Some((line, flaw)) => {
+            read_tolerantly(document).and_then(|()| document.bad_statement(Some(line), flaw))
+        }
+    }
+}
+
+/// Whether a line of Turtle or N-Quads uses the syntax of RDF 1.2.
+pub(super) fn has_rdf_12(line: &[u8]) -> bool {
+    let tokens = Scanner::of_text(line).next_line().ok().flatten().unwrap_or_default();
+    tokens.iter().any(|token| token.kind.is_rdf_12())
+}
+
+/// What checks the terms.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Validator {
+    Parser,
+    Own,
+}
+
+/// Returns the first bad statement with its line, if there is one.
+fn read_strictly(document: &mut Document, validator: Validator) -> Result<Option<(u64, Flaw)>> {
+    let (source, is_lenient) = (document.source, validator == Validator::Own);
     if source.format == Format::TriG {
-        let parser = TriGParser::new().with_base_iri(&source.base_iri);
+        let parser = if is_lenient { TriGParser::new().lenient() } else { TriGParser::new() };
+        let parser = parser.with_base_iri(&source.base_iri);
         let mut parser = parser.map_err(|cause| document.bad_base(cause))?.low_level();
-        read_strictly(document, |text| {
+        read_in_pieces(document, validator, |text| {
             if text.is_empty() {
                 parser.end()
             } else {
@@ -38,9 +93,10 @@ pub(super) fn read(document: &mut Document) -> Result {
             from_fn(|| parser.parse_next()).collect()
         })
     } else {
-        let parser = TurtleParser::new().with_base_iri(&source.base_iri);
+        let parser = if is_lenient { TurtleParser::new().lenient() } else { TurtleParser::new() };
+        let parser = parser.with_base_iri(&source.base_iri);
         let mut parser = parser.map_err(|cause| document.bad_base(cause))?.low_level();
-        read_strictly(document, |text| {
+        read_in_pieces(document, validator, |text| {
             if text.is_empty() {
                 parser.end()
             } else {
@@ -54,10 +110,11 @@ pub(super) fn read(document: &mut Document) -> Result {
 
 /// `parse` gets the text piece by piece, and then an empty piece. oxttl's own loop would stop at
 /// a term of 16 MiB.
-fn read_strictly(
+fn read_in_pieces(
     document: &mut Document,
+    validator: Validator,
     mut parse: impl FnMut(&[u8]) -> std::result::Result<Vec<Quad>, TurtleSyntaxError>,
-) -> Result {
+) -> Result<Option<(u64, Flaw)>> {
     let mut reader = document.source.open_text()?;
     let (mut piece, mut line, mut bytes_without_triple) = (Vec::new(), 1, 0);
     loop {
@@ -69,10 +126,15 @@ fn read_strictly(
         let quads = match parse(&piece) {
             Ok(quads) => quads,
             Err(error) => {
-                let line = error.location().start.line + 1;
-                return document.bad_statement(Some(line), Flaw::new(error.message()));
+                return Ok(Some((error.location().start.line + 1, Flaw::new(error.message()))));
             }
         };
+        if validator == Validator::Own
+            && let Err(flaw) =
+                quads.iter().try_for_each(|quad| terms::check(quad, document.tolerance()))
+        {
+            return Ok(Some((line, flaw)));
+        }
         if quads.is_empty() {
             bytes_without_triple += piece.len();
         } else {
@@ -80,7 +142,7 @@ fn read_strictly(
         }
         quads.into_iter().try_for_each(|quad| document.add(quad))?;
         if piece.is_empty() {
-            return Ok(());
+            return Ok(None);
         }
         if bytes_without_triple > MAX_LINE_BYTES {
             let cause = format!("no triple ends in the next {} MiB", MAX_LINE_BYTES >> 20);

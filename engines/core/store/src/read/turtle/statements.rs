@@ -10,7 +10,7 @@ use oxrdf::vocab::rdf;
 use super::tokens::{Kind, Token};
 use super::triple::TripleParser;
 use crate::error::Result;
-use crate::read::faults::Flaw;
+use crate::read::faults::{Flaw, RDF_12};
 use crate::read::{Document, Format};
 
 /// The document itself, or what an open `[` or `(` holds so far.
@@ -46,6 +46,9 @@ pub(super) struct Statements<'d, 'a, 'b> {
     subject_indent: usize,
     /// The lines of open braces that are no graph, such as a formula of Notation3.
     foreign_braces: Vec<u64>,
+    /// The lines of the open annotations of RDF 1.2, whose contents are skipped.
+    annotations: Vec<u64>,
+    is_after_reifier: bool,
     anonymous_nodes: u64,
     last_line: u64,
 }
@@ -60,6 +63,8 @@ impl<'d, 'a, 'b> Statements<'d, 'a, 'b> {
             graph: None,
             subject_indent: usize::MAX,
             foreign_braces: Vec::new(),
+            annotations: Vec::new(),
+            is_after_reifier: false,
             anonymous_nodes: 0,
             last_line: 1,
         }
@@ -75,7 +80,20 @@ impl<'d, 'a, 'b> Statements<'d, 'a, 'b> {
             }
             return Ok(());
         }
+        let is_after_reifier = std::mem::take(&mut self.is_after_reifier);
         match token.kind {
+            // The triple before a reifier or an annotation is asserted, and so it is kept.
+            Kind::AnnotationStart => {
+                self.annotations.push(token.line);
+                self.skip(token.line, RDF_12)
+            }
+            Kind::AnnotationEnd if self.annotations.pop().is_some() => Ok(()),
+            _ if !self.annotations.is_empty() => Ok(()),
+            Kind::Name if is_after_reifier => Ok(()),
+            Kind::Reifier | Kind::Version => {
+                self.is_after_reifier = token.kind == Kind::Reifier;
+                self.skip(token.line, RDF_12)
+            }
             Kind::Punctuation(b'.') => self.end_statement(),
             Kind::Punctuation(b';') => self.separate(1),
             Kind::Punctuation(b',') => self.separate(2),
@@ -88,7 +106,7 @@ impl<'d, 'a, 'b> Statements<'d, 'a, 'b> {
                 (self.graph, self.subject_indent) = (None, usize::MAX);
                 Ok(())
             }
-            Kind::Punctuation(_) => {
+            Kind::Punctuation(_) | Kind::AnnotationEnd => {
                 self.term(Token { kind: Kind::Broken("the bracket closes nothing"), ..token })
             }
             _ => self.term(token),
@@ -96,7 +114,7 @@ impl<'d, 'a, 'b> Statements<'d, 'a, 'b> {
     }
 
     pub fn finish(mut self) -> Result {
-        if let Some(&line) = self.foreign_braces.first() {
+        if let Some(&line) = self.foreign_braces.first().or(self.annotations.first()) {
             let cause = "the brace is never closed, which puts the rest of the file in doubt";
             return Err(self.document.unreadable(line, cause, "close or remove it"));
         }

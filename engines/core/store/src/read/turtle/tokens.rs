@@ -7,6 +7,8 @@ use memchr::{memchr, memchr2, memchr3};
 use crate::error::Result;
 use crate::read::Source;
 use crate::read::blocks::{Blocks, MAX_LINE_BYTES, line_ends};
+use crate::read::faults::RDF_12;
+use crate::read::terms::has_base_direction;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -19,8 +21,21 @@ pub(super) enum Kind {
     /// A language tag, or the `^^` before a datatype.
     Suffix,
     Punctuation(u8),
+    /// RDF 1.2's `~`, which may have a name after it.
+    Reifier,
+    /// RDF 1.2's `{|` and `|}`.
+    AnnotationStart,
+    AnnotationEnd,
+    /// RDF 1.2's VERSION directive, with the rest of its line.
+    Version,
     /// Text in the place of a term, with what is wrong with it.
     Broken(&'static str),
+}
+
+impl Kind {
+    pub fn is_rdf_12(self) -> bool {
+        matches!(self, Self::Reifier | Self::AnnotationStart | Self::Version | Self::Broken(RDF_12))
+    }
 }
 
 pub(super) struct Token {
@@ -37,8 +52,8 @@ const UNESCAPED_QUOTE: Kind = Kind::Broken("a quote in the string is not escaped
 const UNCLOSED_STRING: Kind = Kind::Broken("the string is not closed");
 
 pub(super) struct Scanner<'a> {
-    source: &'a Source,
-    blocks: Blocks,
+    /// Where further lines come from.
+    rest_of_file: Option<(&'a Source, Blocks)>,
     /// Whole lines, of which those before `position` are done.
     text: Vec<u8>,
     position: usize,
@@ -48,7 +63,11 @@ pub(super) struct Scanner<'a> {
 impl<'a> Scanner<'a> {
     pub fn new(source: &'a Source) -> Result<Self> {
         let blocks = Blocks::new(source.open_text()?);
-        Ok(Self { source, blocks, text: Vec::new(), position: 0, line: 1 })
+        Ok(Self { rest_of_file: Some((source, blocks)), ..Self::of_text(&[]) })
+    }
+
+    pub fn of_text(text: &[u8]) -> Self {
+        Self { rest_of_file: None, text: text.to_vec(), position: 0, line: 1 }
     }
 
     /// The tokens up to the next line end that is outside a long string.
@@ -92,7 +111,8 @@ impl<'a> Scanner<'a> {
     }
 
     fn read_more(&mut self) -> Result<bool> {
-        let block = self.blocks.next(self.source)?;
+        let Some((source, blocks)) = &mut self.rest_of_file else { return Ok(false) };
+        let block = blocks.next(source)?;
         Ok(block.map(|block| self.text.extend(block.text)).is_some())
     }
 
@@ -109,6 +129,13 @@ impl<'a> Scanner<'a> {
         Ok(match *rest {
             [b'"', b'"', b'"', ..] | [b'\'', b'\'', b'\'', ..] => self.long_string()?,
             [b'"' | b'\'', ..] => short_string(rest),
+            [b'<', b'<', ..] if let Some(length) = triple_term_length(rest) => {
+                (Kind::Broken(RDF_12), length)
+            }
+            [b'~', ..] => (Kind::Reifier, 1),
+            [b'{', b'|', ..] => (Kind::AnnotationStart, 2),
+            [b'|', b'}', ..] => (Kind::AnnotationEnd, 2),
+            _ if previous.is_none() && is_version(rest) => (Kind::Version, first_line(rest).len()),
             [b'<', ..] => match memchr3(b'>', b'\n', b'\r', rest) {
                 Some(end) if rest[end] == b'>' => (Kind::Name, end + 1),
                 _ => (Kind::Broken("the IRI is not closed"), unclosed_length(rest)),
@@ -119,7 +146,11 @@ impl<'a> Scanner<'a> {
                 let length = 1 + length_while(&rest[1..], is_tag);
                 let is_directive = matches!(&rest[..length], b"@prefix" | b"@base")
                     && previous != Some(Kind::String);
-                (if is_directive { Kind::Name } else { Kind::Suffix }, length)
+                match is_directive {
+                    true => (Kind::Name, length),
+                    false if has_base_direction(&rest[..length]) => (Kind::Broken(RDF_12), length),
+                    false => (Kind::Suffix, length),
+                }
             }
             [b'0'..=b'9' | b'+' | b'-', ..] | [b'.', b'0'..=b'9', ..] => {
                 (Kind::Number, number_length(rest))
@@ -169,6 +200,36 @@ fn string_cut_short(before: &[Token], next: Kind) -> Option<usize> {
     before.iter().rposition(is_term).filter(|&last| before[last].kind != Kind::Name)
 }
 
+/// The length of `<< … >>` with all that is nested in it, or of its first line if it goes on.
+fn triple_term_length(text: &[u8]) -> Option<usize> {
+    let (line, mut depth, mut at) = (first_line(text), 0, 0);
+    while at < line.len() {
+        at += match line[at..] {
+            [b'<', b'<', ..] => {
+                depth += 1;
+                2
+            }
+            [b'>', b'>', ..] if depth == 1 => return Some(at + 2),
+            [b'>', b'>', ..] => {
+                depth -= 1;
+                2
+            }
+            [b'<', ..] => memchr(b'>', &line[at..]).map_or(1, |end| end + 1),
+            [b'"' | b'\'', ..] => short_string(&line[at..]).1.max(1),
+            _ => 1,
+        };
+    }
+    // Otherwise it is more likely an IRI with a stray bracket.
+    line.get(2).is_none_or(|byte| b" \t(".contains(byte)).then_some(line.len())
+}
+
+fn is_version(text: &[u8]) -> bool {
+    let word = text.strip_prefix(b"@").unwrap_or(text);
+    word.split_at_checked(b"version".len()).is_some_and(|(keyword, rest)| {
+        keyword.eq_ignore_ascii_case(b"version") && rest.trim_ascii_start().starts_with(b"\"")
+    })
+}
+
 fn short_string(text: &[u8]) -> (Kind, usize) {
     let mut length = 1;
     while let Some(&byte) = text.get(length).filter(|&&byte| !is_line_end(byte)) {
@@ -188,7 +249,10 @@ fn number_length(text: &[u8]) -> usize {
 fn word(text: &[u8]) -> (Kind, usize) {
     let ends_word = |byte: &u8| byte.is_ascii_whitespace() || b",;[](){}<#\"'".contains(byte);
     let (mut position, mut length) = (0, 0);
-    while position == 0 || text.get(position).is_some_and(|byte| !ends_word(byte)) {
+    while position == 0
+        || text.get(position).is_some_and(|byte| !ends_word(byte))
+            && !text[position..].starts_with(b"|}")
+    {
         let is_dot = text[position] == b'.';
         position += escape_length(&text[position..]);
         if !is_dot {
