@@ -113,6 +113,9 @@ experiments:
   - name: uniprot
     title: "Table 6.3: UniProt"
     stand_in: DuckDB for MonetDB.
+    paper_data:
+      triples: 845074885
+      rows: { Q1: 917773, Q2: 0, Q3: 1009371, Q4: 6079367, Q5: 5625, Q6: 98842, Q7: 272822 }
     suite:
       datasets: $uniprot
       queries: lbr-uniprot
@@ -148,6 +151,9 @@ experiments:
   - name: dbpedia
     title: "Table 6.4: DBpedia"
     stand_in: DuckDB for MonetDB.
+    paper_data:
+      triples: 565523796
+      rows: { Q1: 515003, Q2: 0, Q3: 0, Q4: 4919, Q5: 5330, Q6: 36 }
     suite:
       datasets: $dbpedia
       queries: lbr-dbpedia

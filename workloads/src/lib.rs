@@ -19,3 +19,6 @@ pub use generators::{Generated, Parts};
 pub use mixes::mix;
 pub use query_sets::{NamedQuery, PinnedAnswer, QuerySet, papers, suite, suite_names};
 pub use walks::Walks;
+
+/// Changes with the code of the data generators, so that a cache can tell their stores apart.
+pub const GENERATORS_DIGEST: &str = env!("OPTBENCH_GENERATORS");

@@ -20,8 +20,6 @@ use crate::bitmat::{BitMat, Row, row_at, run_lengths};
 const SUFFIX: &str = "bitmats-2";
 /// In place of a graph's id.
 pub(crate) const DEFAULT_GRAPH: Id = Id::MAX;
-/// A larger file is only checked to be whole.
-const VERIFIED_BYTES: usize = 1 << 30;
 
 /// Where a matrix's row ids, row ends and words lie, one after another. All count words.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
@@ -140,8 +138,7 @@ fn sound_footer(file: &[u8]) -> Option<Footer> {
     let footer: Footer = bytemuck::pod_read_unaligned(footer);
     let is_whole = footer.body_bytes == body.len() as u64
         && footer.slices <= (body.len() / size_of::<Slice>()) as u64;
-    (is_whole && (body.len() > VERIFIED_BYTES || xxh3_64(body) ^ footer.slices == footer.body_hash))
-        .then_some(footer)
+    (is_whole && xxh3_64(body) ^ footer.slices == footer.body_hash).then_some(footer)
 }
 
 /// Hashes what passes through it.

@@ -16,14 +16,15 @@ pub const COMMAND: Entry =
             command.ok_or_else(|| Error::Invalid("`command` needs `run=PROGRAM`".into()))?;
         open(setup, |_| Ok(command))
     })
+    .external()
     .with_options(&[
         OptionSpec::new(
             "run",
-            OptionKind::Text,
+            OptionKind::Command,
             "",
             "the program and its arguments, quoted as for a shell",
         ),
-        OptionSpec::new("folder", OptionKind::Text, ".", "where it runs"),
+        OptionSpec::new("folder", OptionKind::Folder, ".", "where it runs"),
     ]);
 
 struct Program {

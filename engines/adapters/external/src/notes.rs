@@ -17,6 +17,8 @@ pub(crate) struct Notes {
     name: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     version: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    families: Vec<String>,
     phases_ns: Numbers,
     counters: Numbers,
     fallbacks: Vec<String>,
@@ -47,6 +49,7 @@ impl Notes {
                 .collect(),
             plan: Node::trees(&recording.operators).into_iter().next(),
             fallbacks: recording.fallbacks,
+            families: recording.profile.families,
             ..Self::default()
         }
     }
@@ -57,6 +60,9 @@ impl Notes {
         }
         self.counters.iter().for_each(|(name, value)| context.count(lasting(name), *value));
         self.fallbacks.into_iter().for_each(|fallback| context.fallback(fallback));
+        if !self.families.is_empty() {
+            context.describe(|profile| profile.families.extend(self.families));
+        }
         if let Some(version) = self.version {
             let name = self.name.unwrap_or_else(|| "command".to_owned());
             context.describe(|profile| profile.versions.push((name, version)));

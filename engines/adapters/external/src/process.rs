@@ -1,7 +1,7 @@
 //! The processes that engines start.
 
 use std::fs::File;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Child, Command, Stdio};
 
 use optbench_api::{Error, Result, Setup};
@@ -23,12 +23,6 @@ pub(crate) fn command_of(setup: &Setup, key: &str) -> Result<Option<Command>> {
     let mut command = Command::new(program);
     command.args(&words[1..]).current_dir(folder);
     Ok(Some(command))
-}
-
-pub(crate) fn find_in_path(program: &str) -> Option<PathBuf> {
-    let name = format!("{program}{}", std::env::consts::EXE_SUFFIX);
-    let path = std::env::var_os("PATH")?;
-    std::env::split_paths(&path).map(|folder| folder.join(&name)).find(|file| file.is_file())
 }
 
 /// A process that ends with its owner.

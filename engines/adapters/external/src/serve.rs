@@ -36,11 +36,15 @@ pub fn serve(entry: Entry) -> io::Result<()> {
     let (mut engine, mut output) = (None, Lines(BufWriter::new(io::stdout().lock()), Vec::new()));
     for line in io::stdin().lines() {
         let outcome = match (serde_json::from_str(&line?)?, &engine) {
-            (Request::Load { protocol: VERSION, data, threads }, _) => load(entry, data, threads)
-                .map(|opened| {
+            (Request::Load { protocol: VERSION, data, threads }, _) => {
+                let context = Context::default();
+                load(entry, data, threads, &context).map(|opened| {
                     engine = Some(opened);
-                    json!({ "ready": true, "protocol": NEWEST_VERSION })
-                }),
+                    let mut families = context.finish().profile.families;
+                    families.push(entry.family.to_owned());
+                    json!({ "ready": true, "protocol": NEWEST_VERSION, "families": families })
+                })
+            }
             (Request::Query { text, base_iri, explain }, Some(engine)) => {
                 let context = if explain { Context::explaining() } else { Context::default() };
                 engine.execute(&Query::new(text, base_iri), &context, &mut output).map(|()| {
@@ -60,7 +64,7 @@ pub fn serve(entry: Entry) -> io::Result<()> {
     Ok(())
 }
 
-fn load(entry: Entry, data: PathBuf, threads: usize) -> Result<Box<dyn Engine>> {
+fn load(entry: Entry, data: PathBuf, threads: usize, context: &Context) -> Result<Box<dyn Engine>> {
     let loader = Loader::unlimited();
     // The data was checked when it was first read, and may have been told to keep bad IRIs.
     let tolerance = Tolerance::new(false, true);
@@ -68,7 +72,7 @@ fn load(entry: Entry, data: PathBuf, threads: usize) -> Result<Box<dyn Engine>> 
         .and_then(|sources| loader.add_sources_with(&sources, tolerance))
         .and_then(|_| loader.into_store());
     let dataset: Arc<dyn Dataset> = Arc::new(store.map_err(Error::failed)?);
-    Registry::new([entry]).open(entry.name, &dataset, threads, &Context::default())
+    Registry::new([entry]).open(entry.name, &dataset, threads, context)
 }
 
 /// The output, and a buffer for one row.

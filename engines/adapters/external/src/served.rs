@@ -13,6 +13,7 @@ use crate::process::Owned;
 /// It works in a program that `optbench::main` runs.
 pub const HTTP: Entry =
     Entry::new("http", "any engine, served over HTTP", |setup| setup.shared(|| open(setup)))
+        .external()
         .with_options(&[
             OptionSpec::new("host", OptionKind::Engine, "", "the engine to serve"),
             METHOD,
@@ -27,7 +28,7 @@ fn open(setup: &Setup) -> Result<Endpoint> {
     let data = store.path().map_or_else(|| workspace.export(setup), |path| Ok(path.to_owned()))?;
 
     setup.context().describe(|profile| profile.files.push(data.clone()));
-    let mut command = Command::new(std::env::current_exe().map_err(Error::failed)?);
+    let mut command = Command::new(crate::system::own_program().map_err(Error::failed)?);
     // The harness has a limit of its own on time.
     command.args(["serve", "--port=0", "--timeout=365d", "--keep-bad-iris"]);
     command.arg(format!("--engine={host}")).arg("--data").arg(data);

@@ -1,15 +1,16 @@
 //! Virtuoso Open Source 7, set up as its guide to RDF performance tuning advises.
 
+use std::io::Write;
 use std::net::TcpListener;
 use std::process::{Command, Stdio};
 
 use optbench_api::{Engine, Error, OptionSpec, Result, Setup};
 use optbench_store::Store;
-use oxrdf::{NamedNode, Term};
 
 use crate::Workspace;
-use crate::endpoint::{Client, Endpoint, PLANS, VIRTUOSO, wait_for};
-use crate::process::{Owned, find_in_path};
+use crate::endpoint::{Client, Endpoint, Graphs, PLANS, VIRTUOSO, wait_for};
+use crate::process::Owned;
+use crate::system::find_in_path;
 
 const PAGE_BYTES: f64 = 8192.0;
 const GRAPH: &str = "urn:optbench:default";
@@ -41,7 +42,13 @@ fn start(setup: &Setup) -> Result<Endpoint> {
     let mut client = Client::new(format!("http://127.0.0.1:{http_port}/sparql"), None)?;
     (client.kind, client.holds_export) = (&VIRTUOSO, true);
     client.wants_fresh_plans = setup.value("plans") == "fresh";
-    (client.default_graph, client.named_graphs) = (Some(GRAPH.into()), named_graphs(&store));
+    client.graphs = Graphs::of(&store, Some(GRAPH.into()));
+    let login = Login::new(sql_port)?;
+    // The server runs this script before it listens, so the default password is never open to others.
+    let script = workspace.write(
+        "database/autoexec.isql",
+        &format!("user_set_password('dba', '{}');\n", login.password),
+    )?;
     let mut command = Command::new("virtuoso-t");
     command.args(["+foreground", "+configfile", "virtuoso.ini"]).current_dir(&database);
     let log = std::fs::File::create(database.join("output.log")).map_err(Error::failed)?;
@@ -49,30 +56,28 @@ fn start(setup: &Setup) -> Result<Endpoint> {
     setup.context().phase("start", || wait_for(&mut client, &mut server)).inspect_err(|_| {
         eprintln!("{}", std::fs::read_to_string(database.join("output.log")).unwrap_or_default());
     })?;
+    let _ = std::fs::remove_file(script);
+    // A new database gets these accounts, with known passwords, only after the script has run.
+    login.sql(&format!(
+        "update DB.DBA.SYS_USERS set U_ACCOUNT_DISABLED = 1, U_PASSWORD = '{0}' where U_NAME = 'dav';
+         user_set_password('nobody', '{0}');",
+        login.password
+    ))?;
 
     if !is_loaded {
         let data = workspace.export_parts(setup, setup.threads())?;
-        setup.context().phase("load", || bulk_load(sql_port, setup.threads()))?;
+        setup.context().phase("load", || bulk_load(&login, setup.threads()))?;
         workspace.write("loaded", "")?;
         let _ = std::fs::remove_dir_all(data);
     }
-    setup.context().count("index_bytes", used_bytes(sql_port)?);
+    setup.context().count("index_bytes", used_bytes(&login)?);
     setup.context().describe(|profile| profile.files.push(database));
     Endpoint::of(setup, client, workspace, server)
 }
 
-/// Those that a query can name, and one more, so that the list is never empty.
-fn named_graphs(store: &Store) -> Vec<String> {
-    let iri = |name| match store.dictionary().term(name)? {
-        Term::NamedNode(iri) => NamedNode::new(iri.into_string()).ok().map(NamedNode::into_string),
-        _ => None,
-    };
-    store.graph_names().filter_map(iri).chain(["urn:optbench:none".to_owned()]).collect()
-}
-
 /// The file grows in large steps, so its size says little.
-fn used_bytes(port: u16) -> Result<f64> {
-    Ok(used_pages(&sql(port, "status();")?).unwrap_or_default() * PAGE_BYTES)
+fn used_bytes(login: &Login) -> Result<f64> {
+    Ok(used_pages(&login.sql("status();")?).unwrap_or_default() * PAGE_BYTES)
 }
 
 fn used_pages(status: &str) -> Option<f64> {
@@ -140,19 +145,18 @@ MaxQueryCostEstimationTime = 0
     )
 }
 
-fn bulk_load(port: u16, loaders: usize) -> Result {
-    sql(port, &format!("ld_dir('../data', '*.nq', '{GRAPH}');"))?;
+fn bulk_load(login: &Login, loaders: usize) -> Result {
+    login.sql(&format!("ld_dir('../data', '*.nq', '{GRAPH}');"))?;
     std::thread::scope(|scope| {
         let running: Vec<_> =
-            (0..loaders).map(|_| scope.spawn(|| sql(port, "rdf_loader_run();"))).collect();
+            (0..loaders).map(|_| scope.spawn(|| login.sql("rdf_loader_run();"))).collect();
         running.into_iter().try_for_each(|loader| {
             loader.join().map_err(|_| Error::failed("a loader failed"))?.map(drop)
         })
     })?;
     // The loader notes a bad file in its list, and goes on.
-    let errors = sql(
-        port,
-        "checkpoint; select concat('failed', ': ', ll_error) from DB.DBA.load_list where ll_error is not null;",
+    let errors = login.sql(
+        "checkpoint;\nselect concat('failed', ': ', ll_error) from DB.DBA.load_list where ll_error is not null;",
     )?;
     errors
         .lines()
@@ -160,21 +164,44 @@ fn bulk_load(port: u16, loaders: usize) -> Result {
         .map_or(Ok(()), |line| Err(Error::Failed(format!("loading {line}"))))
 }
 
-fn sql(port: u16, statements: &str) -> Result<String> {
-    // Debian renames it, since unixODBC has an `isql` too. Elsewhere it lies beside the server.
-    let beside_server =
-        || Some(find_in_path("virtuoso-t")?.with_file_name("isql")).filter(|own| own.exists());
-    let program = ["isql-vt", "isql-v"].into_iter().find_map(find_in_path).or_else(beside_server);
-    let mut isql = Command::new(program.unwrap_or_else(|| "isql".into()));
-    isql.args([&format!("127.0.0.1:{port}"), "dba", "dba", &format!("exec={statements}")]);
-    let output = isql.stdin(Stdio::null()).output().map_err(|cause| {
-        Error::Failed(format!("Virtuoso's `isql` cannot be started: {cause}; put it in PATH"))
-    })?;
-    let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-    // It exits with 0 after an error.
-    match text.lines().find(|line| line.contains("*** Error")) {
-        Some(error) => Err(Error::failed(error)),
-        None => Ok(text),
+/// The administrator's way in. Its password is new at each start, and is in no command line.
+struct Login {
+    port: u16,
+    password: String,
+}
+
+impl Login {
+    fn new(port: u16) -> Result<Self> {
+        let mut bytes = [0; 16];
+        getrandom::fill(&mut bytes).map_err(Error::failed)?;
+        Ok(Self { port, password: format!("p{}", hex::encode(bytes)) })
+    }
+
+    fn sql(&self, statements: &str) -> Result<String> {
+        // Debian renames it, since unixODBC has an `isql` too. Elsewhere it lies beside the server.
+        let beside_server = find_in_path("virtuoso-t").map(|server| server.with_file_name("isql"));
+        let program = (["isql-vt", "isql-v"].into_iter().find_map(find_in_path))
+            .or(beside_server.filter(|path| path.exists()));
+        let mut isql = Command::new(program.unwrap_or_else(|| "isql".into()));
+        isql.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let Self { port, password } = self;
+        let script = format!(
+            "set UID dba;\nset PWD {password};\nset DSN 127.0.0.1:{port};\nconnect;\n{statements}\n"
+        );
+        let mut run = || {
+            let mut child = isql.spawn()?;
+            child.stdin.take().map(|mut input| input.write_all(script.as_bytes())).transpose()?;
+            child.wait_with_output()
+        };
+        let output = run().map_err(|cause| {
+            Error::Failed(format!("Virtuoso's `isql` cannot be started: {cause}; put it in PATH"))
+        })?;
+        let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        // It exits with 0 after an error.
+        match text.lines().find(|line| line.contains("*** Error")) {
+            Some(error) => Err(Error::failed(error.replace(password, "…"))),
+            None => Ok(text),
+        }
     }
 }
 

@@ -33,8 +33,8 @@ impl Catalog {
             Some(ranges) => (ranges.clone(), None),
             None => {
                 let store = Store::of(setup.dataset())?;
-                let folder = workspace
-                    .once("parquet", |folder| export::write(&store, folder, "all", &i64::from))?;
+                let folder =
+                    workspace.once("parquet", |folder| export::write_whole(&store, folder))?;
                 (Ranges::open(&folder)?, Some(store))
             }
         };

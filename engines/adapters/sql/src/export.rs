@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use optbench_api::{Dataset, Error, Id, Result};
+use optbench_output::{Folder, Kind};
 use optbench_store::Store;
 use oxrdf::QuadRef;
 use parquet::basic::Compression;
@@ -44,30 +45,48 @@ pub fn write_range(store: &Store, folder: &Path, name: &str) -> Result {
         hashed_id(&text)
     };
     let ids: Vec<i64> = (0..store.dictionary().terms()).map(hash).collect();
-    write(store, folder, name, &|id| ids[id as usize])
+    let mut outputs = Folder::open(folder, Kind::Data).map_err(Error::failed)?;
+    for (kind, _) in FILES {
+        outputs.check(&file_name(name, kind)).map_err(Error::failed)?;
+    }
+    for (kind, write) in FILES {
+        let mut output = outputs.create(&file_name(name, kind)).map_err(Error::failed)?;
+        write_file(folder, output.file().try_clone(), |file| {
+            write(store, file, &|id| ids[id as usize])
+        })?;
+        outputs.finish(output).map_err(Error::failed)?;
+    }
+    Ok(())
 }
 
-pub(crate) fn write(
-    store: &Store,
+/// Writes a store with its own ids, into an empty scratch folder.
+pub(crate) fn write_whole(store: &Store, folder: &Path) -> Result {
+    FILES.into_iter().try_for_each(|(kind, write)| {
+        let file = File::create_new(folder.join(file_name("all", kind)));
+        write_file(folder, file, |file| write(store, file, &i64::from))
+    })
+}
+
+type WriteFile = fn(&Store, File, &dyn Fn(Id) -> i64) -> ParquetResult<()>;
+
+/// A range counts once its triples are there, so they come last.
+const FILES: [(&str, WriteFile); 2] = [("terms", write_terms), ("triples", write_triples)];
+
+fn file_name(range: &str, kind: &str) -> String {
+    format!("{range}.{kind}.parquet")
+}
+
+fn write_file(
     folder: &Path,
-    name: &str,
-    number: &dyn Fn(Id) -> i64,
+    file: std::io::Result<File>,
+    write: impl FnOnce(File) -> ParquetResult<()>,
 ) -> Result {
-    let publish = |kind: &str, write: &dyn Fn(File) -> ParquetResult<()>| -> ParquetResult<()> {
-        let partial = folder.join(format!(".{name}.partial"));
-        fs::create_dir_all(folder)?;
-        write(File::create(&partial)?)?;
-        Ok(fs::rename(partial, folder.join(format!("{name}.{kind}.parquet")))?)
-    };
-    // A range counts once its triples are there, so they come last.
-    publish("terms", &|file| write_terms(store, file, number))
-        .and_then(|()| publish("triples", &|file| write_triples(store, file, number)))
-        .map_err(|cause| {
-            Error::Failed(format!(
-                "{}: {cause}; check the folder and the free disk space",
-                folder.display()
-            ))
-        })
+    file.map_err(Into::into).and_then(write).map_err(|cause| {
+        Error::Failed(format!(
+            "{}: {cause}; check the folder and the free disk space",
+            folder.display()
+        ))
+    })
 }
 
 fn writer(file: File, columns: &str) -> ParquetResult<SerializedFileWriter<File>> {

@@ -14,10 +14,12 @@ use std::process::Command;
 use catalog::Catalog;
 pub use export::{Ranges, write_range};
 use optbench_api::{
-    Context, Engine, Entry, OptionKind, OptionSpec, Query, Result, Section, Setup, Sink,
+    Context, Engine, Entry, Error, OptionKind, OptionSpec, Query, Result, Rows, Section, Setup,
+    Sink,
 };
 use optbench_external::peers::{self, Peer};
 use optbench_external::{Conversation, Turns, Workspace};
+use oxrdf::Term;
 use serde_json::json;
 use types::Type;
 
@@ -28,7 +30,7 @@ pub const DUCKDB: Entry = entry(Peer::named("duckdb").unwrap());
 pub const SPARK: Entry = entry(Peer::named("spark").unwrap());
 
 const SPARK_OPTIONS: &[OptionSpec] =
-    &[OptionSpec::new("master", OptionKind::Text, "local", "such as spark://host:7077")];
+    &[OptionSpec::new("master", OptionKind::Address, "local", "such as spark://host:7077")];
 
 /// The entry of a peer that [runs SQL](Peer::runs_sql).
 pub const fn entry(peer: &Peer) -> Entry {
@@ -83,7 +85,22 @@ fn start(setup: &Setup) -> Result<Sql> {
         "scratch": workspace.once("scratch", |_| Ok(()))?,
     });
     setup.context().count("index_bytes", catalog.files.bytes() as f64);
-    let conversation = Conversation::start(&mut python, setup, load)?.into();
+    let conversation: Turns = Conversation::start(&mut python, setup, load)?.into();
+    // Ranges may repeat a triple, so only the database knows how many there are.
+    if catalog.files.triples.len() > 1 {
+        let count = "SELECT CAST(count(*) AS STRING) FROM triples";
+        let mut answer = Rows::default();
+        conversation.query(
+            json!({ "text": count, "columns": ["n"] }),
+            setup.context(),
+            &mut answer,
+        )?;
+        if let [Some(Term::Literal(triples))] = &answer.rows.concat()[..] {
+            setup
+                .context()
+                .count("distinct_triples", triples.value().parse().map_err(Error::failed)?);
+        }
+    }
     Ok(Sql { conversation, catalog, _workspace: workspace })
 }
 

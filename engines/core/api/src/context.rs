@@ -27,6 +27,7 @@ pub struct Context {
     explaining: bool,
     now: OnceLock<SystemTime>,
     triples_retrieved: AtomicU64,
+    off_the_clock_ns: AtomicU64,
     recording: Mutex<Recording>,
 }
 
@@ -100,10 +101,24 @@ impl Context {
 
     /// Runs `work` and adds its duration to the phase `name`.
     pub fn phase<T>(&self, name: &'static str, work: impl FnOnce() -> T) -> T {
-        let start = Instant::now();
+        let start = self.clock();
         let result = work();
-        self.add_time(name, start.elapsed());
+        self.add_time(name, self.clock() - start);
         result
+    }
+
+    /// The time, on a clock that stands still for whatever is [taken off it](Self::take_off_the_clock).
+    pub fn clock(&self) -> Instant {
+        Instant::now() - self.time_off_the_clock()
+    }
+
+    /// For time that went into checking an answer, and not into giving it. A sample reports it apart.
+    pub fn take_off_the_clock(&self, time: Duration) {
+        self.off_the_clock_ns.fetch_add(time.as_nanos() as u64, Ordering::Relaxed);
+    }
+
+    pub fn time_off_the_clock(&self) -> Duration {
+        Duration::from_nanos(self.off_the_clock_ns.load(Ordering::Relaxed))
     }
 
     /// Adds to a phase that is not one contiguous call.

@@ -11,6 +11,8 @@ pub struct Entry {
     pub options: &'static [OptionSpec],
     /// Engines of one family share evaluation code, so their agreement proves nothing.
     pub family: &'static str,
+    /// Whether its work is done in another process, such as a program that it starts or a server.
+    pub is_external: bool,
     pub(crate) open: fn(&Setup) -> Result<Box<dyn Engine>>,
     installation: Installation,
 }
@@ -35,6 +37,7 @@ impl Entry {
             summary,
             options: &[],
             family: name,
+            is_external: false,
             open,
             installation: Installation::BuiltIn,
         }
@@ -66,6 +69,11 @@ impl Entry {
         };
         (!is_installed)
             .then(|| format!("{0} is not installed; run `optbench peers {0}`", self.name))
+    }
+
+    pub const fn external(mut self) -> Self {
+        self.is_external = true;
+        self
     }
 
     pub const fn in_family(mut self, family: &'static str) -> Self {

@@ -27,8 +27,16 @@ pub enum OptionKind {
     Engine,
     /// One of the names that a function lists, for choices that a program can add to.
     Listed(fn() -> Vec<&'static str>),
-    /// The path of a file. In a suite it is relative to the suite's folder.
+    /// The path of a file that the engine reads. In a suite it is relative to the suite's folder.
     File,
+    /// The path of a folder that the engine works in. An artefact does not hold its contents.
+    Folder,
+    /// A program with its arguments, quoted as for a shell.
+    Command,
+    /// The address of a server.
+    Address,
+    /// The name of an environment variable that the engine reads.
+    Variable,
 }
 
 impl OptionSpec {

@@ -17,4 +17,13 @@ pub struct Profile {
     pub has_plans: bool,
     /// Whether it has called [`Setup::before_each_sample`](crate::Setup::before_each_sample).
     pub has_reset: bool,
+    /// The [families](crate::Entry::family) whose code evaluates its queries, where its entry cannot
+    /// tell, as for a server.
+    pub families: Vec<String>,
+    /// Whether its answers have only six significant digits of each float and double.
+    pub cuts_doubles: bool,
+    /// Whether a time limit of its own can end an answer early without any error.
+    pub may_stop_silently: bool,
+    /// Whether a query goes on when the engine's process is killed, as on a server that others run.
+    pub outlives_its_client: bool,
 }

@@ -53,13 +53,22 @@ impl Registry {
         &self.entries
     }
 
+    /// The engine that `spec` names, and after it those that are nested in it, each with its options.
+    pub fn parts(&self, spec: &str) -> Result<Vec<(&Entry, Spec)>> {
+        let spec: Spec = spec.parse()?;
+        let entry = self.entry(spec.name())?;
+        let mut nested = Vec::new();
+        for option in entry.options.iter().filter(|own| matches!(own.kind, OptionKind::Engine)) {
+            if let Some(value) = spec.get(option.key).filter(|&value| value != option.default) {
+                nested.extend(self.parts(value)?);
+            }
+        }
+        Ok([(entry, spec)].into_iter().chain(nested).collect())
+    }
+
     /// The [`Entry::absence`] of the engine that a valid `spec` names, or of one nested in it.
     pub fn absence(&self, spec: &str) -> Option<String> {
-        let spec: Spec = spec.parse().ok()?;
-        let entry = self.entry(spec.name()).ok()?;
-        let mut nested =
-            entry.options.iter().filter(|option| matches!(option.kind, OptionKind::Engine));
-        entry.absence().or_else(|| nested.find_map(|option| self.absence(spec.get(option.key)?)))
+        self.parts(spec).ok()?.iter().find_map(|(entry, _)| entry.absence())
     }
 
     /// Checks an engine's name and options without opening it. Returns the families of
@@ -84,7 +93,12 @@ impl Registry {
             };
             let checked = match option.kind {
                 _ if value == option.default => Ok(()),
-                OptionKind::Text | OptionKind::File => Ok(()),
+                OptionKind::Text
+                | OptionKind::File
+                | OptionKind::Folder
+                | OptionKind::Command
+                | OptionKind::Address
+                | OptionKind::Variable => Ok(()),
                 OptionKind::Listed(choices) => one_of(value, &choices()),
                 OptionKind::Flag => one_of(value, &["true", "false"]),
                 OptionKind::Choice(choices) => one_of(value, choices),

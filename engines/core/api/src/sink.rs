@@ -78,8 +78,16 @@ fn parse_cell(cell: &str) -> Result<Term, TermParseError> {
             (value.parse::<Literal>().ok()?, any_iri(datatype.strip_prefix("^^")?)?);
         Some(Literal::new_typed_literal(value.value(), datatype).into())
     };
-    cell.parse()
-        .or_else(|error| any_iri(cell).map(Term::from).or_else(with_any_datatype).ok_or(error))
+    let with_any_language = || {
+        let (value, tag) = cell.rsplit_once('@').filter(|(_, tag)| term::is_language_tag(tag))?;
+        let value = value.parse::<Literal>().ok().filter(|_| value.ends_with('"'))?;
+        let tag = tag.to_ascii_lowercase();
+        Some(Literal::new_language_tagged_literal_unchecked(value.value(), tag).into())
+    };
+    cell.parse().or_else(|error| {
+        let term = any_iri(cell).map(Term::from);
+        term.or_else(with_any_datatype).or_else(with_any_language).ok_or(error)
+    })
 }
 
 /// A sink that keeps the whole answer.

@@ -37,6 +37,16 @@ pub fn text<'a>(term: impl Into<TermRef<'a>>) -> Vec<u8> {
     out
 }
 
+/// Whether Turtle and SPARQL allow the tag. That is more than BCP 47 does, which limits a subtag to
+/// eight characters, and so lacks Wikidata's `zh-classical`.
+pub fn is_language_tag(tag: &str) -> bool {
+    tag.split('-').enumerate().all(|(index, subtag)| {
+        let is_allowed =
+            |byte: u8| byte.is_ascii_alphabetic() || index > 0 && byte.is_ascii_digit();
+        !subtag.is_empty() && subtag.bytes().all(is_allowed)
+    })
+}
+
 #[inline]
 fn write_iri(iri: &str, out: &mut Vec<u8>) {
     out.push(b'<');

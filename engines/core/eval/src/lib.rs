@@ -65,6 +65,7 @@ pub use operators::{Binds, Lifetime};
 pub use request::{ActiveGraph, Request};
 pub use table::{Output, Picker, Table, emit_count, indexes_where, rearrange};
 pub use terms::Terms;
+pub use value::is_valid_regex;
 
 /// The [family](optbench_api::Entry::family) of every engine that is built on this crate.
 pub const FAMILY: &str = "native";

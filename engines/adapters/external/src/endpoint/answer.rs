@@ -15,8 +15,10 @@ use super::refusal::{self, header};
 
 /// JSON is parsed several times as fast from memory, so a reply up to this size is fetched whole.
 const SMALL_BYTES: u64 = 1 << 20;
-/// Enough for a server's last words.
+/// This much of an answer is kept, since a parser reads ahead into a server's last words.
 const TAIL_BYTES: usize = 16 << 10;
+/// Those words can repeat the query, and end in a stack trace.
+const LAST_WORDS_BYTES: u64 = 8 << 20;
 
 /// Why an answer was not read to its end.
 enum Stop {
@@ -63,7 +65,7 @@ pub(super) fn read(
         Err(Stop::Unreadable(cause)) => {
             // A parser that fails after it has asked for more text in vain has met a cut answer.
             let is_cut = body.has_ended;
-            let _ = io::copy(&mut body.by_ref().take(TAIL_BYTES as u64 / 2), &mut io::sink());
+            let _ = io::copy(&mut body.reader.by_ref().take(LAST_WORDS_BYTES), &mut body.tail);
             Err(body.trailer(false).unwrap_or(match is_cut {
                 true => Error::Truncated(format!("the answer broke off: {cause}")),
                 false => Error::Failed(format!("the answer cannot be read: {cause}")),
@@ -81,9 +83,20 @@ fn json_rows(
         Some(length) => {
             let mut text = Vec::with_capacity(length as usize);
             body.read_to_end(&mut text).map_err(unreadable)?;
-            json::read(SliceRead::new(&text), sink)
+            let outcome = json::read(SliceRead::new(&text), sink);
+            body.tail = text.into();
+            outcome
         }
-        None => json::read(IoRead::new(BufReader::with_capacity(1 << 16, &mut *body)), sink),
+        None => {
+            let mut reader = BufReader::with_capacity(1 << 16, &mut *body);
+            let outcome = json::read(IoRead::new(&mut reader), sink);
+            // The parser stops in the first word that is no JSON, and the tail may start after that.
+            let unread = reader.buffer().to_vec();
+            if outcome.is_err() && unread.len() > body.tail.len() {
+                body.tail = unread.into();
+            }
+            outcome
+        }
     };
     outcome.map_err(|interruption| match interruption {
         Interruption::Sink(error) => Stop::Sink(error),

@@ -15,6 +15,7 @@ use ureq::unversioned::transport::{Connector, RustlsConnector};
 use ureq::{Agent, Body};
 
 use super::credentials::Credentials;
+use super::graphs::Graphs;
 use super::kinds::{Kind, OTHER, VIRTUOSO, word_after};
 use super::refusal::{self, header};
 use super::request::{Outline, without_string_datatypes};
@@ -37,10 +38,9 @@ pub(crate) struct Client {
     pub uses_get: bool,
     pub format: QueryResultsFormat,
     pub wants_fresh_plans: bool,
-    /// For queries without FROM.
-    pub default_graph: Option<String>,
-    /// What GRAPH ranges over in them, on Virtuoso. Otherwise that includes its own graphs.
-    pub named_graphs: Vec<String>,
+    /// Those of the engine behind `optbench serve`.
+    pub(super) families: Vec<String>,
+    pub graphs: Graphs,
     /// Whether the server was loaded from optbench's export, and not from the user's files.
     pub holds_export: bool,
     pub credentials: Credentials,
@@ -105,8 +105,8 @@ impl Client {
             uses_get: false,
             format: QueryResultsFormat::Json,
             wants_fresh_plans: false,
-            default_graph: None,
-            named_graphs: Vec::new(),
+            families: Vec::new(),
+            graphs: Graphs::default(),
             holds_export: false,
             credentials: Credentials::None,
             fallback: None,
@@ -131,8 +131,10 @@ impl Client {
         start_of(&mut body);
         header(&head, "server").clone_into(&mut self.server_header);
         if self.kind.is(&OTHER) {
-            self.kind = Kind::of_server(&self.server_header);
+            self.kind = Kind::of_reply(&head);
         }
+        let families = header(&head, "optbench-families").split_whitespace();
+        self.families = families.map(str::to_owned).collect();
         if header(&head, "optbench-semantics") == Semantics::OptPlus.name() {
             self.semantics = Semantics::OptPlus;
         }
@@ -183,19 +185,12 @@ impl Client {
         self.kind.version.and_then(from_page).or_else(from_header)
     }
 
-    fn text_of(&self, query: &Query, outline: &Outline) -> String {
+    fn text_of(&self, written: &str, base_iri: Option<&str>) -> String {
         static SENT: AtomicU64 = AtomicU64::new(0);
-        let mut text = String::new();
-        if outline.has_graph && !outline.has_from {
-            // As parameters, each would come back as a header of the reply.
-            let pragma = |graph| format!("define input:named-graph-uri <{graph}> ");
-            text.extend(self.named_graphs.iter().map(pragma));
-        }
-        text.extend(query.base_iri().map(|base| format!("BASE <{base}> ")));
-        // Virtuoso takes a string with its datatype for another term than one without.
-        match self.holds_export && self.kind.is(&VIRTUOSO) {
-            true => text += &without_string_datatypes(query.text()),
-            false => text += query.text(),
+        let mut text = base_iri.map(|base| format!("BASE <{base}> ")).unwrap_or_default();
+        match self.holds_export && self.kind.separates_typed_strings {
+            true => text += &without_string_datatypes(written),
+            false => text += written,
         }
         if self.wants_fresh_plans {
             text += &format!("\n# {}.{}", std::process::id(), SENT.fetch_add(1, Ordering::Relaxed));
@@ -204,9 +199,20 @@ impl Client {
     }
 
     fn send_query(&self, query: &Query, outline: &Outline) -> Result<(Parts, Body), Failure> {
-        let text = self.text_of(query, outline);
-        let graph = self.default_graph.as_deref().filter(|_| !outline.has_from);
+        let scope = self.graphs.scope(query, outline, self.uses_get)?;
+        let mut text =
+            self.text_of(scope.text.as_deref().unwrap_or(query.text()), query.base_iri());
+        let graph = self.graphs.default.as_deref().filter(|_| !outline.has_from);
         let mut fields: Vec<(&str, &str)> = self.kind.parameters.to_vec();
+        if !self.kind.is(&VIRTUOSO) {
+            fields.extend(scope.named.iter().map(|graph| ("named-graph-uri", graph.as_str())));
+        } else if outline.has_graph && graph.is_some() && scope.text.is_none() {
+            // As parameters, each would come back as a header of the reply. An empty list would stand
+            // for all graphs.
+            let named = scope.named.iter().map(String::as_str).chain(["urn:optbench:none"]);
+            let pragmas = named.map(|graph| format!("define input:named-graph-uri <{graph}> "));
+            text.insert_str(0, &pragmas.collect::<String>());
+        }
         fields.extend(self.moved_parameters.iter().map(|(key, value)| (&**key, &**value)));
         fields.extend(graph.map(|graph| ("default-graph-uri", graph)));
         fields.push(("query", &text));

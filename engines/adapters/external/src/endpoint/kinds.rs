@@ -1,10 +1,14 @@
 //! What is particular to each system, so that a user gives only its kind and its address.
 //! `docs/servers.md` has the sources.
 
+use ureq::http::response::Parts;
+
+use super::refusal::header;
+
 pub(crate) struct Kind {
     pub name: &'static str,
-    /// How its `Server` header starts, if that can tell it from others.
-    pub server_header: Option<&'static str>,
+    /// A header that tells its replies from those of others, and how the header's value starts.
+    pub signature: Option<(&'static str, &'static str)>,
     /// Of its endpoint, for an address without a path. `Err` shows a path that only the user knows.
     pub path: Result<&'static str, &'static str>,
     /// Sent with each query.
@@ -15,24 +19,34 @@ pub(crate) struct Kind {
     pub version: Option<(&'static str, &'static str)>,
     /// Whether it may cut an answer short without a word.
     pub may_cap: bool,
+    /// Whether it takes `"a"` and `"a"^^xsd:string` for two terms, as RDF 1.0 did.
+    pub separates_typed_strings: bool,
+    /// These two go into the engine's [`Profile`](optbench_api::Profile).
+    pub cuts_doubles: bool,
+    pub may_stop_silently: bool,
 }
 
 pub(crate) const OTHER: Kind = Kind {
     name: "other",
-    server_header: None,
+    signature: None,
     path: Ok("/"),
     parameters: &[],
     clear_cache: None,
     version: None,
     may_cap: true,
+    separates_typed_strings: false,
+    cuts_doubles: false,
+    may_stop_silently: false,
 };
 
 pub(crate) const VIRTUOSO: Kind = Kind {
     name: "virtuoso",
-    server_header: Some("Virtuoso"),
+    signature: Some(("server", "Virtuoso")),
     path: Ok("/sparql"),
     // Otherwise an answer ends at 1,048,576 rows, whatever the server's settings.
     parameters: &[("maxrows", "2000000000")],
+    separates_typed_strings: true,
+    cuts_doubles: true,
     ..OTHER
 };
 
@@ -46,18 +60,21 @@ const ALL: [&Kind; 8] = [
     },
     &Kind {
         name: "fuseki",
-        server_header: Some("Apache Jena Fuseki"),
+        // Its releases send no `Server` header.
+        signature: Some(("fuseki-request-id", "")),
         path: Err("/DATASET/query"),
         version: Some(("/$/server", "version")),
         ..OTHER
     },
     &Kind {
         name: "graphdb",
-        server_header: Some("GraphDB"),
+        signature: Some(("server", "GraphDB")),
         path: Err("/repositories/NAME"),
         // The other engines answer from the stated triples alone.
         parameters: &[("infer", "false"), ("sameAs", "false")],
         version: Some(("/rest/info/version", "productVersion")),
+        // That is its default, where a repository has a time limit.
+        may_stop_silently: true,
         ..OTHER
     },
     &Kind {
@@ -65,13 +82,19 @@ const ALL: [&Kind; 8] = [
         path: Ok("/blazegraph/sparql"),
         parameters: &[("includeInferred", "false")],
         version: Some(("/blazegraph/status", "buildVersion")),
+        separates_typed_strings: true,
         ..OTHER
     },
-    &Kind { name: "oxigraph", server_header: Some("Oxigraph"), path: Ok("/query"), ..OTHER },
+    &Kind {
+        name: "oxigraph",
+        signature: Some(("server", "Oxigraph")),
+        path: Ok("/query"),
+        ..OTHER
+    },
     &VIRTUOSO,
     &Kind {
         name: "optbench",
-        server_header: Some("optbench"),
+        signature: Some(("server", "optbench")),
         path: Ok("/sparql"),
         may_cap: false,
         ..OTHER
@@ -87,8 +110,12 @@ impl Kind {
         ALL.into_iter().find(|kind| kind.name == name).unwrap_or(&OTHER)
     }
 
-    pub(super) fn of_server(header: &str) -> &'static Self {
-        let is_it = |kind: &&Self| kind.server_header.is_some_and(|own| header.starts_with(own));
+    pub(super) fn of_reply(head: &Parts) -> &'static Self {
+        let is_it = |kind: &&Self| {
+            kind.signature.is_some_and(|(name, start)| {
+                head.headers.contains_key(name) && header(head, name).starts_with(start)
+            })
+        };
         ALL.into_iter().find(is_it).unwrap_or(&OTHER)
     }
 

@@ -8,6 +8,7 @@
 mod answer;
 mod client;
 mod credentials;
+mod graphs;
 mod json;
 mod kinds;
 mod options;
@@ -18,8 +19,10 @@ mod server;
 mod socket;
 
 use std::any::Any;
+use std::time::Instant;
 
 pub(crate) use client::Client;
+pub(crate) use graphs::Graphs;
 pub(crate) use kinds::VIRTUOSO;
 use optbench_algebra::Form;
 use optbench_api::{Context, Engine, Entry, Error, Query, Result, Semantics, Setup, Sink};
@@ -33,6 +36,7 @@ pub const ENDPOINT: Entry =
     Entry::new("endpoint", "a server that speaks the SPARQL 1.1 Protocol", |setup| {
         setup.shared(|| open(setup))
     })
+    .external()
     .with_options(options::ALL);
 
 pub(crate) struct Endpoint {
@@ -45,7 +49,7 @@ pub(crate) struct Endpoint {
 
 fn open(setup: &Setup) -> Result<Endpoint> {
     let (mut client, workspace) = (options::client(setup)?, Workspace::new(setup, "endpoint")?);
-    let server = server::start(setup, &mut client)?;
+    let server = server::start(setup, &mut client, &workspace)?;
     server::load(setup, &mut client, &workspace)?;
     let stated_triples = setup.text("triples").map(|_| setup.count("triples") as u64);
     let cap = probes::examine(setup, &mut client, &workspace, stated_triples)?;
@@ -92,7 +96,9 @@ impl Engine for Endpoint {
         let is_round = rows >= PROBED_ROWS
             && (rows % 1000 == 0 || rows.is_power_of_two() || (rows - 1).is_power_of_two());
         if receipt.is_at_cap || self.cap == Some(rows) || is_round && self.client.kind.may_cap {
+            let start = Instant::now();
             self.check_for_missing_rows(query, rows)?;
+            context.take_off_the_clock(start.elapsed());
         }
         Ok(())
     }

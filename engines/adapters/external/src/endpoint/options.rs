@@ -3,15 +3,17 @@
 use std::path::{Path, PathBuf};
 
 use optbench_api::{Error, OptionKind, OptionSpec, Result, Setup};
+use optbench_store::Store;
 use sparesults::QueryResultsFormat;
 use ureq::http::Uri;
 
 use super::client::Client;
 use super::credentials::Credentials;
+use super::graphs::Graphs;
 use super::kinds::Kind;
 
-const fn text(key: &'static str, summary: &'static str) -> OptionSpec {
-    OptionSpec::new(key, OptionKind::Text, "", summary)
+const fn unset(key: &'static str, kind: OptionKind, summary: &'static str) -> OptionSpec {
+    OptionSpec::new(key, kind, "", summary)
 }
 
 pub(crate) const METHOD: OptionSpec =
@@ -32,23 +34,32 @@ pub(crate) const PLANS: OptionSpec = OptionSpec::new(
 );
 
 pub(super) const ALL: &[OptionSpec] = &[
-    text("url", "its address"),
+    unset("url", OptionKind::Address, "its address"),
     OptionSpec::new("kind", OptionKind::Listed(Kind::names), "other", "which system it is"),
     METHOD,
     FORMAT,
     PLANS,
-    text("default_graph", "the graph that holds the data"),
+    unset("default_graph", OptionKind::Text, "the graph that holds the data"),
     OptionSpec::new("triples", OptionKind::Count, "", "its count of triples, if not the data's"),
-    text("user_env", "the environment variable with the user's name"),
-    text("password_env", "the one with the password"),
-    text("token_env", "the one with a bearer token"),
-    text("certificate", "a PEM file with the authorities to trust"),
-    text("start", "a command that starts the server"),
-    text("load", "one that loads the file $OPTBENCH_DATA, if the server lacks it"),
-    text("reset", "one that clears its caches, before each sample"),
-    text("stop", "one that stops the server"),
-    text("files", "the folder of its database, for a cold run"),
-    OptionSpec::new("folder", OptionKind::Text, ".", "where these run"),
+    unset("user_env", OptionKind::Variable, "the environment variable with the user's name"),
+    unset("password_env", OptionKind::Variable, "the one with the password"),
+    unset("token_env", OptionKind::Variable, "the one with a bearer token"),
+    unset("certificate", OptionKind::File, "a PEM file with the authorities to trust"),
+    unset(
+        "index",
+        OptionKind::Command,
+        "a command that builds its database from $OPTBENCH_DATA, before it starts",
+    ),
+    unset("start", OptionKind::Command, "a command that starts the server"),
+    unset(
+        "load",
+        OptionKind::Command,
+        "one that loads the file $OPTBENCH_DATA, if the server lacks it",
+    ),
+    unset("reset", OptionKind::Command, "one that clears its caches, before each sample"),
+    unset("stop", OptionKind::Command, "one that stops the server"),
+    unset("files", OptionKind::Folder, "the folder of its database, for a cold run"),
+    OptionSpec::new("folder", OptionKind::Folder, ".", "where these run"),
 ];
 
 /// The file or folder that an option names.
@@ -63,7 +74,7 @@ pub(super) fn client(setup: &Setup) -> Result<Client> {
     client.kind = kind;
     client.choose_form(setup.value("method"), setup.value("format"));
     client.wants_fresh_plans = setup.value("plans") == "fresh";
-    client.default_graph = setup.text("default_graph");
+    client.graphs = Graphs::of(&*Store::of(setup.dataset())?, setup.text("default_graph"));
     client.credentials = credentials(setup)?;
     Ok(client)
 }

@@ -17,6 +17,9 @@ pub(super) const PROBED_ROWS: u64 = 100_001;
 const LONGEST_DELAY: Duration = Duration::from_secs(60);
 /// Holds the cap, if there is one, of a server that has passed.
 const FINDINGS: &str = "examined";
+/// It exists if the server's default graph is a union.
+const UNION: &str = "union";
+const FOREIGN_GRAPHS: &str = "foreign-graphs";
 
 /// Checks that the server holds the data, or else as many triples as the user has `stated`, and
 /// times an empty query. Returns the number of rows at which it cuts an answer.
@@ -26,14 +29,22 @@ pub(super) fn examine(
     workspace: &Workspace,
     stated: Option<u64>,
 ) -> Result<Option<u64>> {
-    let expected = Store::of(setup.dataset())?.default_graph().triples();
-    if client.kind.is(&VIRTUOSO) && client.default_graph.is_none() {
-        client.default_graph = graph_of_size(client, stated.unwrap_or(expected))?;
+    let store = Store::of(setup.dataset())?;
+    let expected = store.default_graph().triples();
+    describe(setup, client);
+    if client.kind.is(&VIRTUOSO) {
+        if client.graphs.default.is_none() {
+            client.graphs.default = graph_of_size(client, stated.unwrap_or(expected))?;
+        }
+        if !client.graphs.can_be_listed(client.uses_get) {
+            client.graphs.foreign = foreign_graphs(client, workspace)?;
+        }
     }
     // Probes would warm a server that was restarted for a cold run.
     if setup.starts_cold()
         && let Ok(cap) = std::fs::read_to_string(workspace.path(FINDINGS))
     {
+        client.graphs.default_is_union = workspace.path(UNION).exists();
         return Ok(cap.parse().ok());
     }
     let triples = count_triples(client)?;
@@ -52,13 +63,52 @@ pub(super) fn examine(
     let cap = rows.flatten().map(|own| own.rows).filter(|&rows| rows < triples.min(PROBED_ROWS));
     setup.context().add_time("empty_query", time_empty_query(client)?);
     workspace.write(FINDINGS, &cap.map(|cap| cap.to_string()).unwrap_or_default())?;
+    if is_union(&store, triples) {
+        client.graphs.default_is_union = true;
+        workspace.write(UNION, "")?;
+    }
     Ok(cap)
+}
+
+fn describe(setup: &Setup, client: &Client) {
+    setup.context().describe(|profile| {
+        profile.families.extend(client.families.iter().cloned());
+        profile.cuts_doubles |= client.kind.cuts_doubles;
+        profile.may_stop_silently |= client.kind.may_stop_silently;
+    });
+}
+
+/// Whether a default graph of this size is the union of the data's graphs. Those may share triples.
+fn is_union(store: &Store, triples: u64) -> bool {
+    store.default_graph().triples() < triples && triples <= store.quads()
+}
+
+/// The server's graphs that are not the data's named ones. They are kept for a cold restart.
+fn foreign_graphs(client: &Client, workspace: &Workspace) -> Result<Vec<String>> {
+    if let Ok(known) = std::fs::read_to_string(workspace.path(FOREIGN_GRAPHS)) {
+        return Ok(known.lines().map(str::to_owned).collect());
+    }
+    let mut unscoped = client.clone();
+    unscoped.graphs = Default::default();
+    // With DISTINCT in its place, Virtuoso 7.2.5 takes minutes on a few thousand graphs.
+    let all =
+        table(&unscoped, &Query::new("SELECT ?g { GRAPH ?g { ?s ?p ?o } } GROUP BY ?g", None))?;
+    let named: HashSet<&String> = client.graphs.named.iter().collect();
+    let foreign = |cell: Option<Term>| match cell? {
+        Term::NamedNode(name) => Some(name.into_string()).filter(|name| !named.contains(name)),
+        _ => None,
+    };
+    let graphs: Vec<String> = all.rows.into_iter().flatten().filter_map(foreign).collect();
+    workspace.write(FOREIGN_GRAPHS, &graphs.join("\n"))?;
+    Ok(graphs)
 }
 
 /// Many servers merge literals of equal value, such as `1` and `01`, and so count fewer triples.
 pub(super) fn holds_data(setup: &Setup, triples: u64, stated: Option<u64>) -> Result<bool> {
-    let expected = Store::of(setup.dataset())?.default_graph().triples();
+    let store = Store::of(setup.dataset())?;
+    let expected = store.default_graph().triples();
     Ok(triples == stated.unwrap_or(expected)
+        || is_union(&store, triples)
         || triples < expected && expected - triples <= mergeable_triples(setup)?)
 }
 

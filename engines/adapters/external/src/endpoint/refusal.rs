@@ -8,13 +8,23 @@ use ureq::http::response::Parts;
 /// As much of a server's words as a message keeps.
 const MESSAGE_CHARACTERS: usize = 400;
 
+/// The end of `SPARQL-QUERY: queryStr=`, whose start a parser may have consumed.
+const BLAZEGRAPH_QUERY: &str = "QUERY: queryStr=";
+/// Oxigraph's server cancels a query only when its time is up.
+const OXIGRAPH_TIMEOUT: &str = "The SPARQL operation has been cancelled";
+/// Virtuoso's refusal of an answer of over 2,097,151 rows, which no setting lifts.
+const VIRTUOSO_TOO_MANY_ROWS: &str = "SR078: The result set is too long";
+
 /// How servers start the text that they append to an answer which failed after its first rows.
-const TRAILERS: [&str; 4] = [
+const TRAILERS: [&str; 6] = [
     // QLever
     "\n !!!!>># ",
     // Fuseki
     "\n##  Query cancelled",
     "Virtuoso 42000 Error",
+    // Blazegraph
+    BLAZEGRAPH_QUERY,
+    OXIGRAPH_TIMEOUT,
     "\noptbench: the answer failed",
 ];
 
@@ -35,13 +45,20 @@ pub(super) fn in_head(head: &Parts, body: impl FnOnce() -> String) -> Option<Err
             "HTTP {status}: the server has moved to `{}`; give that address",
             header(head, "location")
         )),
-        401 | 403 => Error::Failed(format!("HTTP {status}; check the credentials")),
+        401 => Error::Failed(format!("HTTP {status}; check the credentials")),
+        // QLever refuses too high a time limit in this way, which is no timeout.
+        403 => Error::Failed(format!(
+            "HTTP {status}: {}; check the credentials, and the address's parameters",
+            cause_in(&body())
+        )),
         code => {
             let body = body();
             let cause = cause_in(&body);
             let message = format!("HTTP {status}: {cause}");
             if matches!(code, 408 | 504) || code != 400 && tells_of_timeout(&cause) {
                 Error::Timeout(message)
+            } else if cause.contains(VIRTUOSO_TOO_MANY_ROWS) {
+                Error::Truncated(message)
             } else if let Some(delay) = retry_after(header(head, "retry-after")) {
                 Error::Busy(delay, message)
             } else if code == 501 {
@@ -69,8 +86,12 @@ fn cause_in(body: &str) -> String {
     let words = match ["exception", "message", "error"].iter().find_map(|key| json[key].as_str()) {
         Some(member) => member,
         // Blazegraph puts the query before its exception, and Virtuoso after its message.
-        None => match body.find("\njava.").filter(|_| body.starts_with("SPARQL-QUERY")) {
-            Some(exception) => &body[exception..],
+        None => match body.find("\njava.").filter(|_| body.contains(BLAZEGRAPH_QUERY)) {
+            // The frames of a stack trace name timeouts whatever has happened.
+            Some(exception) => {
+                let lines = body[exception..].lines().filter(|line| !line.starts_with('\t'));
+                &lines.collect::<Vec<_>>().join(" ")
+            }
             None => body.split("SPARQL query:").next().unwrap_or(body),
         },
     };
@@ -79,8 +100,8 @@ fn cause_in(body: &str) -> String {
 }
 
 fn tells_of_timeout(cause: &str) -> bool {
-    let cause = cause.to_lowercase();
-    ["timed out", "timeout", "time limit", "took too long"].iter().any(|sign| cause.contains(sign))
+    let signs = ["timed out", "timeout", "time limit", "took too long"];
+    cause.contains(OXIGRAPH_TIMEOUT) || signs.iter().any(|sign| cause.to_lowercase().contains(sign))
 }
 
 /// The header gives seconds or a date (RFC 9110, section 10.2.3).

@@ -1,4 +1,4 @@
-//! Runs the user's commands that start, load, reset and stop a server.
+//! Runs the user's commands that index, start, load, reset and stop a server.
 
 use std::process::Command;
 use std::sync::{Mutex, PoisonError};
@@ -20,15 +20,25 @@ pub(super) struct Running {
 }
 
 /// Starts the server if there is a command for that, and greets it.
-pub(super) fn start(setup: &Setup, client: &mut Client) -> Result<Running> {
+pub(super) fn start(setup: &Setup, client: &mut Client, workspace: &Workspace) -> Result<Running> {
     let guardian =
         command_of(setup, "stop")?.map(|stop| Guardian::new(&stop, setup.scratch())).transpose()?;
+    // The guardian has waited for the last server to stop, which may have had the database open.
+    if let Some(mut index) = command_of(setup, "index")? {
+        client.holds_export = true;
+        if !workspace.path("indexed").exists() {
+            index.env("OPTBENCH_DATA", workspace.export(setup)?);
+            setup.context().phase("load", || run("index", &mut index))?;
+            workspace.write("indexed", "")?;
+        }
+    }
     let mut process =
         command_of(setup, "start")?.map(|mut start| Owned::spawn_aside(&mut start)).transpose()?;
     match &mut process {
         Some(process) => setup.context().phase("start", || wait_for(client, process))?,
         None => probes::patiently(|| client.greet())?,
     }
+    setup.context().describe(|profile| profile.outlives_its_client |= process.is_none());
     setup.context().describe(|profile| match options::path(setup, "files") {
         Some(files) if process.is_some() => profile.files.push(files),
         _ => profile.always_warm = Some("an endpoint needs `start` and `files` for that"),

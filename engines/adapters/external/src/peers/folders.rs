@@ -7,7 +7,7 @@ use include_dir::{Dir, include_dir};
 pub(super) static SOURCES: Dir = include_dir!("$CARGO_MANIFEST_DIR/../peers");
 
 /// Apart from the cache of stores, so that clearing that one uninstalls nothing.
-pub(super) fn root() -> PathBuf {
+pub fn root() -> PathBuf {
     let chosen = std::env::var_os("OPTBENCH_PEERS").filter(|folder| !folder.is_empty());
     let default = || dirs::data_dir().unwrap_or_else(std::env::temp_dir).join("optbench/peers");
     let folder = chosen.map_or_else(default, PathBuf::from);

@@ -7,7 +7,7 @@ mod table;
 use std::path::PathBuf;
 use std::process::Command;
 
-pub use folders::{has_python_peer, python, source};
+pub use folders::{has_python_peer, python, root, source};
 use optbench_api::{Engine, Entry, Error, OptionSpec, Result, Setup, suggest};
 use steps::Step;
 pub use table::TABLE;
@@ -72,6 +72,7 @@ impl Peer {
 
     pub const fn entry_opened_by(&self, open: Open) -> Entry {
         Entry::new(self.name, self.summary, open)
+            .external()
             .installed_if_named(|name| Self::named(name).is_some_and(Self::is_installed))
     }
 

@@ -8,7 +8,7 @@ use optbench_api::{Error, Result};
 
 use super::Peer;
 use super::folders::{self, SOURCES, python};
-use crate::process::find_in_path;
+use crate::system::find_in_path;
 
 /// Files are named within the repository's `peers` folder.
 #[derive(Clone, Copy, Debug)]
@@ -61,7 +61,8 @@ impl Step {
     /// The version that the step has installed, if its package manager can tell.
     pub fn installed_version(self, peer: &Peer) -> Option<String> {
         match self {
-            Self::Program { name, debian } => debian_version(debian).or_else(|| own_version(name)),
+            // The first in PATH is the one that runs, and need not be Debian's.
+            Self::Program { name, debian } => own_version(name).or_else(|| debian_version(debian)),
             Self::Debian(package) => debian_version(package),
             Self::Pip(package) => {
                 let script = "import importlib.metadata as m, sys; print(m.version(sys.argv[1]))";
@@ -107,7 +108,7 @@ fn debian_version(package: &str) -> Option<String> {
     line.strip_prefix("installed ").map(str::to_owned)
 }
 
-/// For a program from elsewhere than Debian, whose help says "Version 7.2.16".
+/// For a program whose help says "Version 7.2.16".
 fn own_version(program: &str) -> Option<String> {
     let ended = Command::new(program).arg("-?").stdin(Stdio::null()).output().ok()?;
     let help = String::from_utf8_lossy(&[ended.stdout, ended.stderr].concat()).into_owned();

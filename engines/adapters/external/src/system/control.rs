@@ -12,6 +12,35 @@ const MARK: &str = "OPTBENCH_SCRATCH";
 
 static OWN_MARK: OnceLock<PathBuf> = OnceLock::new();
 
+/// The file to start further processes of this program from. If a rebuild has replaced the program
+/// meanwhile, that is still the build which is running.
+pub fn own_program() -> std::io::Result<PathBuf> {
+    let (named, running) = (std::env::current_exe()?, Path::new("/proc/self/exe"));
+    Ok(if !named.exists() && running.exists() { running.to_owned() } else { named })
+}
+
+pub fn find_in_path(program: &str) -> Option<PathBuf> {
+    let name = format!("{program}{}", std::env::consts::EXE_SUFFIX);
+    let path = std::env::var_os("PATH")?;
+    std::env::split_paths(&path).map(|folder| folder.join(&name)).find(|file| file.is_file())
+}
+
+/// Raises it as far as the user may, for this process and those that it starts. Returns the limit.
+pub fn raise_limit_on_open_files() -> Option<u64> {
+    #[cfg(unix)]
+    {
+        use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+        /// Enough for the most clients. Some programs close every number up to the limit as they start.
+        const WANTED: u64 = 4096;
+        let Rlimit { current, maximum } = getrlimit(Resource::Nofile);
+        let raised = current.map(|current| current.max(WANTED).min(maximum.unwrap_or(u64::MAX)));
+        let _ = setrlimit(Resource::Nofile, Rlimit { current: raised, maximum });
+        getrlimit(Resource::Nofile).current
+    }
+    #[cfg(not(unix))]
+    None
+}
+
 /// Marks the child, and whatever it starts.
 pub fn mark(command: &mut Command, folder: &Path) {
     command.env(MARK, folder);

@@ -45,6 +45,8 @@ impl NativeBackend {
         let store = Store::of(setup.dataset())?;
         let values = ValueFile::open(&store)?;
         values.report(setup.context());
+        // Whatever the engine calls itself, its answers share the faults of these operators.
+        setup.context().describe(|profile| profile.families.push(crate::FAMILY.to_owned()));
         Ok(Self {
             store,
             kernels: Kernels::default(),

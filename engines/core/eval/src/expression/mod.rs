@@ -146,6 +146,24 @@ impl<'a> Node<'a> {
             }
         })
     }
+
+    /// Evaluates it on some of the chunk's rows. On the others it is an error.
+    fn evaluate_on(
+        &self,
+        rows: &[u32],
+        evaluator: &dyn Evaluator,
+        input: &Input,
+    ) -> Result<Column> {
+        if rows.is_empty() {
+            return Ok([Value::Error].into_iter().collect());
+        }
+        let mut picker = Picker::default();
+        let chunk = &picker.pick(input.chunk.columns().iter().copied(), rows);
+        let values = self.evaluate(evaluator, &Input { chunk, ..*input })?;
+        Ok(Column::build(input.chunk.rows(), |row, texts| {
+            Some(values.copy(rows.binary_search(&(row as u32)).ok()?, texts))
+        }))
+    }
 }
 
 /// The one column on which the expression's value depends.
@@ -174,7 +192,15 @@ impl Call<'_> {
         let terms = evaluator.terms();
         let mut arguments = Vec::new();
         for argument in &self.arguments {
-            let values = argument.evaluate(evaluator, input)?;
+            let values = match argument.evaluate(evaluator, input) {
+                Err(Error::Unsupported(_))
+                    if let Some(rows) =
+                        self.rows_that_need_more(&mut arguments, evaluator, input) =>
+                {
+                    argument.evaluate_on(&rows, evaluator, input)?
+                }
+                values => values?,
+            };
             let list = self.list.as_ref().filter(|_| arguments.is_empty());
             if let Some(found) = list.and_then(|list| list.test(&values, terms)) {
                 return Ok(found);
@@ -195,6 +221,34 @@ impl Call<'_> {
             rows,
             &Site { environment, regexes: &self.regexes, first_row },
         )
+    }
+
+    /// The rows on which the argument after the `earlier` ones counts, if the operator can do without
+    /// it on others. A limit that it meets only on those others, such as that on digits, is no error.
+    fn rows_that_need_more(
+        &self,
+        earlier: &mut [Column],
+        evaluator: &dyn Evaluator,
+        input: &Input,
+    ) -> Option<Vec<u32>> {
+        let (terms, rows) = (evaluator.terms(), 0..input.chunk.rows());
+        match self.operator {
+            Operator::If => {
+                let (is_then, truths) = (earlier.len() == 1, earlier.first_mut()?.truths(terms));
+                Some(indexes_where(rows.map(|row| *truths.get(row) == Some(is_then))))
+            }
+            Operator::And | Operator::Or => {
+                let (decisive, truths) =
+                    (*self.operator == Operator::Or, earlier.first_mut()?.truths(terms));
+                Some(indexes_where(rows.map(|row| *truths.get(row) != Some(decisive))))
+            }
+            Operator::Coalesce if !earlier.is_empty() => {
+                Some(indexes_where(rows.map(|row| {
+                    earlier.iter().all(|column| matches!(column.get(row), Value::Error))
+                })))
+            }
+            _ => None,
+        }
     }
 }
 

@@ -13,6 +13,7 @@ mod order;
 mod packed;
 mod regex;
 
+pub use self::regex::is_valid_regex;
 pub(crate) use cast::cast;
 pub(crate) use datum::{Datum, XSD};
 pub(crate) use decimal::Rounding;

@@ -6,8 +6,6 @@ use xxhash_rust::xxh3::xxh3_64;
 
 /// The rank of a number that is too long to compare.
 pub(super) const UNRANKED: u32 = u32::MAX;
-/// Hashing a larger index would slow each opening down.
-const VERIFIED_BYTES: usize = 256 << 20;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -80,7 +78,6 @@ pub(super) fn write(
 pub(super) fn is_sound(bytes: &[u8], terms: Id, literals: Id) -> bool {
     bytes.len() == length(terms, literals) && {
         let header: &Header = from_bytes(&bytes[..size_of::<Header>()]);
-        (header.terms, header.literals) == (terms, literals)
-            && (bytes.len() > VERIFIED_BYTES || header.hash == xxh3_64(&bytes[8..]))
+        (header.terms, header.literals) == (terms, literals) && header.hash == xxh3_64(&bytes[8..])
     }
 }

@@ -32,6 +32,12 @@ enum Piece {
     Group(usize),
 }
 
+/// Whether REGEX and REPLACE take this pattern with these flags. One that passes a limit counts as valid.
+pub fn is_valid_regex(pattern: &str, flags: &str) -> bool {
+    let translation = Flags::parse(flags).and_then(|flags| Translation::of(pattern, flags));
+    !matches!(translation, Err(Failure::TypeError))
+}
+
 impl Regex {
     pub fn new(pattern: &str, flags: &str) -> Outcome<Self> {
         let flags = Flags::parse(flags)?;
