@@ -7,7 +7,7 @@ use std::path::Path;
 
 use crate::document::{Entry, Page, Report, Sheet};
 use crate::figure::{Axis, Chart, Datum, Plot, Trace};
-use crate::folder::{Result, as_cell, replace};
+use crate::folder::{Result, as_cell};
 use crate::results::quantile;
 use crate::text::{Unit, count, ratio};
 
@@ -165,7 +165,7 @@ impl Estimates {
                     .chain(numbers),
             );
         }
-        replace(&folder.join(TABLE), &writer.into_inner().unwrap_or_default())?;
+        page.files.add(TABLE, writer.into_inner().unwrap_or_default());
         Ok(Report { text: self.to_text(), page: page.save()? })
     }
 }

@@ -37,9 +37,9 @@ pub use estimates::{Estimates, Subquery};
 pub use figure::{Axis, Figure, Panel, Point, Series};
 pub use folder::{
     Answers, DatasetRecord, EngineRecord, Error, Evidence, Experiment, FORMAT_VERSION,
-    FigureChoice, FigureKind, Group, Load, Manifest, Measurement, Opening, OperatorRecord,
-    QueryRecord, RunFolder, Settings, Sitting, Stage, Status, Sweep, TaskRecord, Totals, Variant,
-    Verify, combine, copy_run,
+    FigureChoice, FigureKind, Group, Load, Manifest, Measurement, OWN_BUILD, Opening,
+    OperatorRecord, QueryRecord, Run, RunFolder, SOURCES, Settings, Sitting, Stage, Status, Sweep,
+    TaskRecord, Totals, Variant, Verify, combine, ensure_room_for_report,
 };
 pub use repetition::describe_repetition;
 pub use reproduction::{Experiment as PaperExperiment, Facts, FurtherSamples, Paper};

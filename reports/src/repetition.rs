@@ -6,7 +6,7 @@ use std::path::Path;
 
 use crate::changes::Changes;
 use crate::document::{Entry, Sheet};
-use crate::folder::{Error, Manifest, Status};
+use crate::folder::{Error, Manifest, QueryRecord, Status};
 use crate::results::{Cell, Estimate, Results};
 use crate::run::headlines;
 use crate::text::{count, duration, ratio, shorten_middle};
@@ -58,7 +58,9 @@ fn set_up(runs: &[Results; 2]) -> Sheet {
 fn facts(manifest: &Manifest) -> BTreeMap<String, String> {
     let mut values: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
     for sitting in manifest.sittings() {
-        for (name, value) in sitting.machine.into_iter().chain(sitting.versions) {
+        let builds = sitting.engine_builds.into_iter();
+        let builds = builds.map(|(engine, build)| (format!("build of {engine}"), build));
+        for (name, value) in sitting.machine.into_iter().chain(sitting.versions).chain(builds) {
             values.entry(name).or_default().insert(value);
         }
     }
@@ -69,8 +71,8 @@ fn facts(manifest: &Manifest) -> BTreeMap<String, String> {
         facts.insert(format!("data set {}", data.name), value);
     }
     for task in &manifest.experiment.tasks {
-        let texts: String = task.queries.iter().map(|query| &*query.text).collect();
-        let digest = xxhash_rust::xxh3::xxh3_64(texts.as_bytes());
+        let digests: String = task.queries.iter().map(QueryRecord::digest).collect();
+        let digest = xxhash_rust::xxh3::xxh3_64(digests.as_bytes());
         facts.insert(format!("query {}", task.name), format!("digest {digest:016x}"));
     }
     facts

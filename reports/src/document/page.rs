@@ -1,13 +1,12 @@
 //! A page that needs no other file, and beside it its figures and tables for use elsewhere.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::sheet::{Entry, Sheet};
 use crate::figure::{self, Chart};
-use crate::folder::{Error, Result};
+use crate::folder::{PAGE, ReportFiles, Result};
 use crate::text::{escape, file_stem};
 
 const TABLE_FORMATS: [&str; 3] = ["csv", "md", "tex"];
@@ -16,11 +15,14 @@ const TABLE_FORMATS: [&str; 3] = ["csv", "md", "tex"];
 pub(crate) struct Page {
     folder: PathBuf,
     html: String,
+    /// They are written together with the page.
+    pub files: ReportFiles,
 }
 
 impl Page {
     pub fn new(folder: &Path, title: &str) -> Self {
-        let mut page = Self { folder: folder.to_owned(), html: String::new() };
+        let mut page =
+            Self { folder: folder.to_owned(), html: String::new(), files: ReportFiles::default() };
         page.markup("<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n");
         page.markup("<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n");
         page.element("title", title);
@@ -29,11 +31,12 @@ impl Page {
         page
     }
 
-    /// Writes `report.html`, and returns its path.
+    /// Writes `report.html` and its files, and returns its path.
     pub fn save(mut self) -> Result<PathBuf> {
         self.markup(concat!("<script>\n", include_str!("page.js"), "</script>\n</html>\n"));
-        write(&self.folder, "report.html", self.html.as_bytes())?;
-        Ok(self.folder.join("report.html"))
+        self.files.add(PAGE, self.html.into());
+        self.files.publish(&self.folder)?;
+        Ok(self.folder.join(PAGE))
     }
 
     pub fn markup(&mut self, html: &'static str) {
@@ -108,7 +111,7 @@ impl Page {
     }
 
     pub fn chart(&mut self, chart: &Chart) -> Result {
-        let svg = figure::save_chart(&self.folder.join("figures"), chart)?;
+        let svg = figure::save_chart(&mut self.files, chart)?;
         let caption = caption(&chart.title, &chart.stem, &figure::CHART_FORMATS);
         let id = escape(&file_stem(&chart.stem));
         self.html += &format!("<figure id=\"{id}\">{svg}{caption}</figure>\n");
@@ -120,7 +123,7 @@ impl Page {
 
     /// For an SVG that was read from a file. A browser runs no script in an image.
     pub fn picture(&mut self, stem: &str, svg: &str) -> Result {
-        figure::save_picture(&self.folder.join("figures"), stem, svg)?;
+        figure::save_picture(&mut self.files, stem, svg)?;
         let caption = caption("", stem, &figure::PICTURE_FORMATS);
         let data = BASE64_STANDARD.encode(svg);
         self.html +=
@@ -143,11 +146,10 @@ impl Page {
         Ok(())
     }
 
-    pub fn save_table(&self, sheet: &Sheet) -> Result {
+    pub fn save_table(&mut self, sheet: &Sheet) -> Result {
         let contents = [sheet.to_csv(), sheet.to_markdown().into(), sheet.to_latex().into()];
         for (extension, contents) in TABLE_FORMATS.into_iter().zip(contents) {
-            let name = format!("{}.{extension}", file_stem(&sheet.stem));
-            write(&self.folder.join("tables"), &name, &contents)?;
+            self.files.add(format!("tables/{}.{extension}", file_stem(&sheet.stem)), contents);
         }
         Ok(())
     }
@@ -181,12 +183,6 @@ impl Page {
         }
         self.markup("</div>\n");
     }
-}
-
-fn write(folder: &Path, name: &str, contents: &[u8]) -> Result {
-    fs::create_dir_all(folder).map_err(Error::io(folder))?;
-    let path = folder.join(name);
-    fs::write(&path, contents).map_err(Error::io(&path))
 }
 
 /// The path is always relative, so that it cannot name a scheme such as `javascript:`.

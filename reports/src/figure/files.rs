@@ -1,7 +1,6 @@
 //! A figure is drawn once, as SVG. Its PDF and PNG are made from that.
 
 use std::fmt::Display;
-use std::path::Path;
 
 use plotters::prelude::{IntoDrawingArea, SVGBackend};
 use resvg::tiny_skia::{Pixmap, Transform};
@@ -9,37 +8,35 @@ use resvg::usvg::{Options, Tree};
 
 use super::chart::Chart;
 use super::layout::{DOTS_PER_INCH, Layout};
-use crate::folder::{Error, Result};
+use crate::folder::{Error, ReportFiles, Result};
 use crate::text::file_stem;
 
 pub(crate) const CHART_FORMATS: [&str; 3] = ["pdf", "svg", "png"];
 pub(crate) const PICTURE_FORMATS: [&str; 2] = ["pdf", "svg"];
 const PIXELS_PER_UNIT: u32 = 2;
 
-/// Writes the chart into `folder` in each format, and returns the SVG.
-pub(crate) fn save_chart(folder: &Path, chart: &Chart) -> Result<String> {
+/// Adds the chart in each format, and returns the SVG.
+pub(crate) fn save_chart(files: &mut ReportFiles, chart: &Chart) -> Result<String> {
     let svg = to_svg(chart)?;
     let tree = parse(&svg)?;
     let contents = [to_pdf(&tree)?, svg.clone().into(), to_png(&tree)?];
-    write(folder, &chart.stem, CHART_FORMATS.into_iter().zip(contents))?;
+    add(files, &chart.stem, CHART_FORMATS.into_iter().zip(contents));
     Ok(svg)
 }
 
-pub(crate) fn save_picture(folder: &Path, stem: &str, svg: &str) -> Result {
-    write(folder, stem, PICTURE_FORMATS.into_iter().zip([to_pdf(&parse(svg)?)?, svg.into()]))
+pub(crate) fn save_picture(files: &mut ReportFiles, stem: &str, svg: &str) -> Result {
+    add(files, stem, PICTURE_FORMATS.into_iter().zip([to_pdf(&parse(svg)?)?, svg.into()]));
+    Ok(())
 }
 
-fn write(
-    folder: &Path,
+fn add(
+    files: &mut ReportFiles,
     stem: &str,
-    files: impl Iterator<Item = (&'static str, Vec<u8>)>,
-) -> Result {
-    std::fs::create_dir_all(folder).map_err(Error::io(folder))?;
-    for (extension, contents) in files {
-        let path = folder.join(format!("{}.{extension}", file_stem(stem)));
-        std::fs::write(&path, contents).map_err(Error::io(&path))?;
+    formats: impl Iterator<Item = (&'static str, Vec<u8>)>,
+) {
+    for (extension, contents) in formats {
+        files.add(format!("figures/{}.{extension}", file_stem(stem)), contents);
     }
-    Ok(())
 }
 
 fn failed(cause: impl Display) -> Error {

@@ -1,7 +1,5 @@
 //! `measurements.csv` as Parquet.
 
-use std::fs::File;
-use std::path::Path;
 use std::sync::Arc;
 
 use parquet::data_type::{ByteArrayType, Int64Type};
@@ -9,13 +7,12 @@ use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::parser::parse_message_type;
 
 use super::cells::list_as_text;
-use super::error::{Error, Result};
 use super::measurement::Measurement;
 
 type Texts = (&'static str, fn(&Measurement) -> String);
 type Numbers = (&'static str, fn(&Measurement) -> Option<u64>);
 
-const TEXTS: [Texts; 21] = [
+const TEXTS: [Texts; 23] = [
     ("dataset", |sample| sample.dataset.clone()),
     ("query", |sample| sample.query.clone()),
     ("engine", |sample| sample.engine.clone()),
@@ -37,8 +34,10 @@ const TEXTS: [Texts; 21] = [
     ("differing_rows", |sample| sample.differing_rows.clone()),
     ("variant", |sample| sample.variant.clone()),
     ("operators", |sample| list_as_text(&sample.operators)),
+    ("build", |sample| sample.build.clone()),
+    ("disturbance", |sample| sample.disturbance.clone()),
 ];
-const NUMBERS: [Numbers; 13] = [
+const NUMBERS: [Numbers; 16] = [
     ("repetition", |sample| Some(sample.repetition.into())),
     ("rows", |sample| sample.rows),
     ("total_ns", |sample| sample.total_ns),
@@ -52,19 +51,16 @@ const NUMBERS: [Numbers; 13] = [
     ("started_ns", |sample| sample.started_ns),
     ("failed_after_ns", |sample| sample.failed_after_ns),
     ("first_run_ns", |sample| sample.first_run_ns),
+    ("cpu_ns", |sample| sample.cpu_ns),
+    ("off_the_clock_ns", |sample| sample.off_the_clock_ns),
+    ("other_threads", |sample| sample.other_threads.map(u64::from)),
 ];
 
-pub(crate) fn write_parquet(folder: &Path, samples: &[Measurement]) -> Result {
-    let path = folder.join("measurements.parquet");
-    let file = File::create(&path).map_err(Error::io(&path))?;
-    write_to(file, samples).map_err(|cause| Error::io(&path)(std::io::Error::other(cause)))
-}
-
-fn write_to(file: File, samples: &[Measurement]) -> parquet::errors::Result<()> {
+pub(crate) fn to_parquet(samples: &[Measurement]) -> parquet::errors::Result<Vec<u8>> {
     let texts = TEXTS.map(|(name, _)| format!("required binary {name} (STRING);")).concat();
     let numbers = NUMBERS.map(|(name, _)| format!("optional int64 {name};")).concat();
     let schema = parse_message_type(&format!("message samples {{ {texts} {numbers} }}"))?;
-    let mut writer = SerializedFileWriter::new(file, Arc::new(schema), Default::default())?;
+    let mut writer = SerializedFileWriter::new(Vec::new(), Arc::new(schema), Default::default())?;
     let mut group = writer.next_row_group()?;
     for (_, of) in TEXTS {
         let Some(mut column) = group.next_column()? else { break };
@@ -80,7 +76,7 @@ fn write_to(file: File, samples: &[Measurement]) -> parquet::errors::Result<()> 
         column.close()?;
     }
     group.close()?;
-    writer.close().map(drop)
+    writer.into_inner()
 }
 
 #[cfg(test)]

@@ -23,10 +23,12 @@ pub enum Error {
     #[error("{}: another optbench is writing this folder; wait for it, or choose another with --out", .0.display())]
     Busy(PathBuf),
     #[error(
-        "{}: the folder holds a run with other {difference}; add to it with --extend, choose another folder with --out, or replace that run with --overwrite",
+        "{}: the folder holds a run with other {difference}; choose another folder with --out, replace that run with --overwrite, or add to it with `optbench run --extend`",
         path.display()
     )]
     Changed { path: PathBuf, difference: &'static str },
+    #[error(transparent)]
+    Output(#[from] optbench_output::Error),
     #[error("a figure could not be drawn: {0}")]
     Drawing(String),
     #[error("{}: {cause}", path.display())]

@@ -5,6 +5,7 @@ use std::io::{ErrorKind, Write};
 use std::path::Path;
 
 use csv::StringRecord;
+use optbench_output::PartialFile;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -17,24 +18,8 @@ pub(crate) const MANIFEST: &str = "run.json";
 pub(crate) const MEASUREMENTS: &str = "measurements.csv";
 pub(super) const OPENINGS: &str = "openings.csv";
 
-/// How the names of a report's files start. The number of a data set follows.
-const EXHIBITS: [&str; 15] = [
-    "time",
-    "medians",
-    "rows",
-    "sweep",
-    "batches",
-    "summary",
-    "speedups",
-    "failures",
-    "unchecked",
-    "openings",
-    "groups",
-    "throughput",
-    "latency",
-    "load",
-    "estimates",
-];
+/// The harness writes it beside the others.
+pub const SOURCES: &str = "sources.json";
 
 fn to_csv<T: Serialize>(rows: &[T], has_header: bool, path: &Path) -> Result<Vec<u8>> {
     let mut writer = csv::WriterBuilder::new().has_headers(has_header).from_writer(Vec::new());
@@ -43,12 +28,16 @@ fn to_csv<T: Serialize>(rows: &[T], has_header: bool, path: &Path) -> Result<Vec
     writer.into_inner().map_err(|error| Error::damaged(path, error))
 }
 
-pub(super) fn write_rows<T: Serialize + Default>(path: &Path, rows: &[T]) -> Result {
+fn header<T: Serialize + Default>(path: &Path) -> Result<Vec<u8>> {
     // The header comes only with a row.
     let mut text = to_csv(&[T::default()], true, path)?;
     text.truncate(text.iter().position(|&byte| byte == b'\n').map_or(0, |end| end + 1));
-    text.extend(to_csv(rows, false, path)?);
-    replace(path, &text)
+    Ok(text)
+}
+
+pub(super) fn write_rows<T: Serialize + Default>(path: &Path, rows: &[T]) -> Result {
+    ensure_known_columns::<T>(path)?;
+    replace(path, &[header::<T>(path)?, to_csv(rows, false, path)?].concat())
 }
 
 pub(super) fn append<T: Serialize>(path: &Path, rows: &[T]) -> Result {
@@ -60,10 +49,8 @@ pub(super) fn append<T: Serialize>(path: &Path, rows: &[T]) -> Result {
         .map_err(Error::io(path))
 }
 
-/// Writes a file whole or not at all.
-pub(crate) fn replace(path: &Path, contents: &[u8]) -> Result {
-    let partial = path.with_extension("partial");
-    fs::write(&partial, contents).and_then(|()| fs::rename(&partial, path)).map_err(Error::io(path))
+fn replace(path: &Path, contents: &[u8]) -> Result {
+    PartialFile::write(path, contents).map_err(Error::io(path))
 }
 
 pub(crate) fn write_json(path: &Path, value: &impl Serialize) -> Result {
@@ -121,15 +108,30 @@ fn read_rows<T: DeserializeOwned>(path: &Path) -> Result<(StringRecord, Vec<T>)>
     Ok((columns, rows))
 }
 
-/// Removes what a report has put into `figures` and `tables`, where users may have files too.
-pub(super) fn remove_exhibits(folder: &Path) -> Result {
-    let is_exhibit = |name: &str| {
-        matches!(name.split('-').collect::<Vec<_>>()[..],
-            [kind, number, _, ..] if EXHIBITS.contains(&kind) && number.parse::<u32>().is_ok())
-    };
-    let listings = ["figures", "tables"].map(|name| fs::read_dir(folder.join(name)));
-    let entries = listings.into_iter().flatten().flatten().flatten();
-    entries
-        .filter(|entry| is_exhibit(&entry.file_name().to_string_lossy()))
-        .try_for_each(|entry| fs::remove_file(entry.path()).map_err(Error::io(&entry.path())))
+/// Refuses a folder in which a new run would replace a file. A run's own files have no record, since
+/// they change with each sample. They are optbench's if the folder has a manifest.
+pub(super) fn ensure_room_for_run(folder: &Path) -> Result {
+    let names = [MANIFEST, MEASUREMENTS, OPENINGS, SOURCES];
+    let paths = names.map(|name| folder.join(name));
+    match paths.into_iter().find(|path| path.symlink_metadata().is_ok()) {
+        Some(path) if read_manifest(folder).is_err() => {
+            let cause = "it belongs to no run that this optbench can read";
+            Err(optbench_output::Error::Refused { path, cause }.into())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Refuses a file with a column of the user's, which writing it again would drop.
+fn ensure_known_columns<T: Serialize + Default>(path: &Path) -> Result {
+    let Ok(mut reader) = csv::Reader::from_path(path) else { return Ok(()) };
+    let known = String::from_utf8_lossy(&header::<T>(path)?).into_owned();
+    let is_known = |column: &str| known.trim_end().split(',').any(|name| name == column);
+    match reader.headers().is_ok_and(|columns| !columns.iter().all(is_known)) {
+        true => {
+            let cause = "it has a column that optbench did not write";
+            Err(optbench_output::Error::Refused { path: path.to_owned(), cause }.into())
+        }
+        false => Ok(()),
+    }
 }

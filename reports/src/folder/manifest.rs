@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::choice::FigureChoice;
 
 /// The version of the run folder format that this build writes.
-pub const FORMAT_VERSION: u64 = 2;
+pub const FORMAT_VERSION: u64 = 3;
+/// Among the versions, the digest of optbench's own program file.
+pub const OWN_BUILD: &str = "optbench build";
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -18,7 +20,10 @@ pub struct Manifest {
     pub experiment: Experiment,
     pub versions: BTreeMap<String, String>,
     pub machine: BTreeMap<String, String>,
-    /// `started`, `versions` and `machine` are those of the first sitting.
+    /// For each engine that has programs or versions of its own, what they were.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub engine_builds: BTreeMap<String, String>,
+    /// `started`, `versions`, `machine` and `engine_builds` are those of the first sitting.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub later_sittings: Vec<Sitting>,
     /// Those that the suite has chosen. They can change without any sample becoming stale.
@@ -27,6 +32,9 @@ pub struct Manifest {
     /// The names of the folders that this one combines.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub combines: Vec<String>,
+    /// What is amiss with the queries, such as a condition that is never true.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
 }
 
 /// One call of optbench that took samples.
@@ -36,13 +44,15 @@ pub struct Sitting {
     pub started: String,
     pub versions: BTreeMap<String, String>,
     pub machine: BTreeMap<String, String>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub engine_builds: BTreeMap<String, String>,
 }
 
 impl Manifest {
     /// A sample's `sitting` counts these from 1.
     pub fn sittings(&self) -> Vec<Sitting> {
-        let Self { started, versions, machine, .. } = self.clone();
-        [Sitting { started, versions, machine }]
+        let Self { started, versions, machine, engine_builds, .. } = self.clone();
+        [Sitting { started, versions, machine, engine_builds }]
             .into_iter()
             .chain(self.later_sittings.clone())
             .collect()
@@ -53,7 +63,9 @@ impl Sitting {
     /// Whether the machine differs, or the version of something that both have used.
     pub(crate) fn is_unlike(&self, other: &Self) -> bool {
         let differs = |(name, version)| other.versions.get(name).is_some_and(|own| own != version);
-        self.machine != other.machine || self.versions.iter().any(differs)
+        self.machine != other.machine
+            || self.versions.get(OWN_BUILD) != other.versions.get(OWN_BUILD)
+            || self.versions.iter().any(differs)
     }
 }
 
@@ -145,6 +157,9 @@ pub struct Sweep {
 pub struct QueryRecord {
     pub name: String,
     pub text: String,
+    /// In an artefact without data, it stands in for a text that may hold terms of the data.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub withheld_digest: Option<String>,
     /// The greatest number of OPTIONALs around a pattern.
     #[serde(default)]
     pub nesting: u32,
@@ -152,6 +167,18 @@ pub struct QueryRecord {
     pub has_union: bool,
     #[serde(default)]
     pub is_well_designed: bool,
+}
+
+impl QueryRecord {
+    pub(crate) fn digest(&self) -> String {
+        let of_text = || format!("{:016x}", xxhash_rust::xxh3::xxh3_64(self.text.as_bytes()));
+        self.withheld_digest.clone().unwrap_or_else(of_text)
+    }
+
+    pub fn withhold_text(&mut self) {
+        self.withheld_digest = Some(self.digest());
+        self.text.clear();
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -6,6 +6,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::cells::{cell, json, lines};
 
+const SUPERSEDED: &str = ", superseded)";
+
 /// One sample.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -82,6 +84,19 @@ pub struct Measurement {
     /// Beside `plan`: each operator before its operands.
     #[serde(default, with = "json")]
     pub operators: Vec<OperatorRecord>,
+    /// A digest of the builds of optbench and of the engine, and of the machine. Samples that differ
+    /// in it never share a median.
+    #[serde(default)]
+    pub build: String,
+    /// The processor time of the worker and of the processes that its engine has started.
+    pub cpu_ns: Option<u64>,
+    /// The time that checking took while the query ran, which is no part of `total_ns`.
+    pub off_the_clock_ns: Option<u64>,
+    /// How many threads of the machine were running just after it, while the engines were idle.
+    pub other_threads: Option<u32>,
+    /// What may have slowed it, through no fault of the engine.
+    #[serde(default, with = "cell")]
+    pub disturbance: String,
 }
 
 /// One operator of a plan that has run.
@@ -99,6 +114,17 @@ impl Measurement {
     /// The engine with its variant, as the manifest and the reports name it.
     pub fn label(&self) -> String {
         super::manifest::label(&self.engine, &self.variant)
+    }
+
+    /// Whether a later build of its engine has been measured in its place. It is then kept, under
+    /// another name, but no report counts it.
+    pub fn is_superseded(&self) -> bool {
+        self.engine.ends_with(SUPERSEDED)
+    }
+
+    pub fn supersede(&mut self) {
+        let build = if self.build.is_empty() { "unknown" } else { &self.build };
+        self.engine = format!("{} (build {build}{SUPERSEDED}", self.engine);
     }
 
     /// Whether it is one query of a round of mixes, and not a query that was timed alone.
@@ -182,6 +208,12 @@ pub struct Opening {
     pub phases_ns: Totals,
     #[serde(default)]
     pub counters: Totals,
+    /// The families of engines whose code it has turned out to share, with spaces between them.
+    #[serde(default, with = "cell")]
+    pub families: String,
+    /// Whether its answers have only six digits of each float and double.
+    #[serde(default)]
+    pub cuts_doubles: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

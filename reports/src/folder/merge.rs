@@ -1,15 +1,14 @@
 //! Makes one run of several: by extending a run, or by combining folders.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use super::error::{Error, Result};
-use super::files::{
-    MANIFEST, MEASUREMENTS, OPENINGS, read_manifest, read_measurements, read_openings,
-    remove_exhibits, write_json, write_rows,
-};
-use super::manifest::{Experiment, FORMAT_VERSION, Manifest, Settings, TaskRecord};
+use super::files::{MANIFEST, ensure_room_for_run, read_manifest};
+use super::manifest::{Experiment, Settings, TaskRecord};
 use super::measurement::{Measurement, Opening};
+use super::report_files::ensure_room_for_report;
+use super::run::Run;
 
 impl Experiment {
     /// All that either has, in this one's order. The error says what they disagree on.
@@ -109,15 +108,9 @@ pub(super) fn differing_setting(a: &Settings, b: &Settings) -> Option<&'static s
     keys.into_iter().find(|(_, differs)| *differs).map(|(key, _)| key)
 }
 
-struct Run {
-    manifest: Manifest,
-    samples: Vec<Measurement>,
-    openings: Vec<Opening>,
-}
-
 /// Writes a run into `out` that has the samples of all these. It may replace an earlier such run.
 pub fn combine(folders: &[PathBuf], out: &Path) -> Result {
-    let holds_run = [MANIFEST, MEASUREMENTS].iter().any(|name| out.join(name).exists());
+    ensure_room_for_run(out)?;
     let is_same = |a: &Path, b: &Path| {
         a.canonicalize().ok().is_some_and(|a| Some(a) == b.canonicalize().ok())
     };
@@ -125,21 +118,18 @@ pub fn combine(folders: &[PathBuf], out: &Path) -> Result {
         path: path.to_owned(),
         cause: cause.to_owned(),
     };
-    if holds_run
+    if out.join(MANIFEST).exists()
         && (read_manifest(out)?.combines.is_empty() || folders.iter().any(|own| is_same(own, out)))
     {
         return Err(conflict(out, "it holds a run of its own; choose another folder with --out"));
     }
+    ensure_room_for_report(out)?;
     let mut all: Option<Run> = None;
     for (index, folder) in folders.iter().enumerate() {
         if folders[..index].iter().any(|earlier| is_same(earlier, folder)) {
             return Err(conflict(folder, "it is named twice; name it once"));
         }
-        let mut run = Run {
-            manifest: read_manifest(folder)?,
-            samples: read_measurements(folder)?,
-            openings: read_openings(folder)?,
-        };
+        let mut run = Run::read(folder)?;
         let name = folder.canonicalize().map_err(Error::io(folder))?;
         run.manifest.combines = vec![name.file_name().unwrap_or_default().to_string_lossy().into()];
         match &mut all {
@@ -153,13 +143,8 @@ pub fn combine(folders: &[PathBuf], out: &Path) -> Result {
         }
     }
     let Some(mut all) = all else { return Ok(()) };
-    all.manifest.format_version = FORMAT_VERSION;
     all.manifest.experiment.name = all.manifest.combines.join(" + ");
-    std::fs::create_dir_all(out).map_err(Error::io(out))?;
-    remove_exhibits(out)?;
-    write_json(&out.join(MANIFEST), &all.manifest)?;
-    write_rows(&out.join(MEASUREMENTS), &all.samples)?;
-    write_rows(&out.join(OPENINGS), &all.openings)
+    all.write(out)
 }
 
 impl Run {
@@ -170,6 +155,8 @@ impl Run {
         let sittings = self.manifest.sittings().len() as u32;
         self.manifest.later_sittings.extend(other.manifest.sittings());
         self.manifest.combines.extend(other.manifest.combines);
+        other.manifest.warnings.retain(|warning| !self.manifest.warnings.contains(warning));
+        self.manifest.warnings.extend(other.manifest.warnings);
         if self.manifest.figures.is_empty() {
             self.manifest.figures = other.manifest.figures;
         }
@@ -202,7 +189,7 @@ impl Run {
         Ok(())
     }
 
-    /// One median must not pool two machines, two versions or two sets of options. So an engine that
+    /// One median must not pool two machines, two builds or two sets of options. So an engine that
     /// both runs have under one name then takes this folder's name too.
     fn set_apart_from(&mut self, earlier: &Self) {
         let sittings = earlier.manifest.sittings();
@@ -214,10 +201,19 @@ impl Run {
         let folder = self.manifest.combines.concat();
         let known = &earlier.manifest.experiment.engines;
         for engine in &mut self.manifest.experiment.engines {
-            if !known
-                .iter()
-                .any(|own| own.name == engine.name && (is_unlike || own.spec != engine.spec))
-            {
+            let builds = |samples: &[Measurement]| -> BTreeSet<String> {
+                let timed = samples.iter().filter(|own| own.total_ns.is_some());
+                timed
+                    .filter(|own| own.label() == engine.name)
+                    .map(|own| own.build.clone())
+                    .collect()
+            };
+            let [ours, theirs] = [builds(&self.samples), builds(&earlier.samples)];
+            let is_other_build =
+                !ours.is_empty() && !theirs.is_empty() && ours.union(&theirs).count() > 1;
+            if !known.iter().any(|own| {
+                own.name == engine.name && (is_unlike || is_other_build || own.spec != engine.spec)
+            }) {
                 continue;
             }
             let names = (1..)

@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 
 use super::error::{Error, Result};
 use super::files::{
-    MANIFEST, MEASUREMENTS, OPENINGS, append, read_manifest, read_measurements, read_openings,
-    remove_exhibits, write_json, write_rows,
+    MANIFEST, MEASUREMENTS, OPENINGS, append, ensure_room_for_run, read_manifest,
+    read_measurements, read_openings, write_json, write_rows,
 };
 use super::manifest::{FORMAT_VERSION, Manifest, Sitting};
 use super::measurement::{Measurement, Opening};
 use super::merge::differing_setting;
+use super::report_files::ensure_room_for_report;
 
 /// A run folder that this process alone is writing.
 pub struct RunFolder {
@@ -30,7 +31,7 @@ impl RunFolder {
     /// With `overwrite`, any earlier run's results are discarded.
     pub fn open(path: &Path, manifest: Manifest, overwrite: bool) -> Result<Self> {
         let mut folder = Self::lock(path, manifest)?;
-        let holds_run = [MANIFEST, MEASUREMENTS].iter().any(|name| path.join(name).exists());
+        let holds_run = path.join(MANIFEST).exists();
         if holds_run && !overwrite {
             let earlier = read_manifest(path)?;
             folder.ensure_same_settings(&earlier)?;
@@ -42,7 +43,6 @@ impl RunFolder {
         // Old samples go before the new manifest comes, so that the two never meet.
         if holds_run {
             folder.rewrite()?;
-            remove_exhibits(path)?;
         }
         folder.write_manifest()?;
         folder.rewrite().map(|()| folder)
@@ -57,8 +57,6 @@ impl RunFolder {
             let cause = format!("this suite cannot extend the run, since {cause}; undo that change, give it a new name, or choose another folder with --out");
             Error::Conflict { path: path.to_owned(), cause }
         })?;
-        // Their names hold the numbers of the data sets, which may have changed.
-        remove_exhibits(path)?;
         folder.go_on_from(earlier)
     }
 
@@ -71,8 +69,11 @@ impl RunFolder {
     }
 
     fn lock(path: &Path, manifest: Manifest) -> Result<Self> {
+        ensure_room_for_run(path)?;
+        ensure_room_for_report(path)?;
         fs::create_dir_all(path).map_err(Error::io(path))?;
-        let lock = File::create(path.join(".lock")).map_err(Error::io(path))?;
+        let lock = File::options().create(true).append(true).open(path.join(".lock"));
+        let lock = lock.map_err(Error::io(path))?;
         lock.try_lock().map_err(|error| match error {
             TryLockError::WouldBlock => Error::Busy(path.to_owned()),
             TryLockError::Error(cause) => Error::io(path)(cause),
@@ -93,6 +94,11 @@ impl RunFolder {
         let sitting = present.sittings().swap_remove(0);
         self.began_elsewhere = sitting.is_unlike(&self.manifest.sittings()[0]);
         self.new_sitting = Some(sitting);
+        for warning in present.warnings {
+            if !self.manifest.warnings.contains(&warning) {
+                self.manifest.warnings.push(warning);
+            }
+        }
         self.measurements = read_measurements(&self.path)?;
         self.openings = read_openings(&self.path)?;
         // Writing them again drops a line that an interruption cut short.
@@ -113,6 +119,39 @@ impl RunFolder {
         let count = known.len();
         known.extend(versions);
         if known.len() > count { self.write_manifest() } else { Ok(()) }
+    }
+
+    /// Notes what an engine's own programs and versions are in this sitting. Returns false, and notes
+    /// nothing, if they were others earlier in it.
+    pub fn note_engine_build(&mut self, engine: &str, build: &str) -> Result<bool> {
+        let Manifest { later_sittings, engine_builds: first, .. } = &mut self.manifest;
+        let sitting = self.new_sitting.as_mut().or(later_sittings.last_mut());
+        let known = sitting.map_or(first, |sitting| &mut sitting.engine_builds);
+        if let Some(earlier) = known.get(engine) {
+            return Ok(earlier == build);
+        }
+        known.insert(engine.to_owned(), build.to_owned());
+        self.write_manifest().map(|()| true)
+    }
+
+    /// The versions and the machine of this call.
+    pub fn present_sitting(&self) -> Sitting {
+        self.new_sitting.clone().or_else(|| self.manifest.sittings().pop()).unwrap_or_default()
+    }
+
+    pub fn openings(&self) -> &[Opening] {
+        &self.openings
+    }
+
+    /// Keeps these samples of another build under a name of their own, so that they are measured anew.
+    pub fn supersede(&mut self, indexes: &[usize]) -> Result {
+        for &index in indexes {
+            let sample = &mut self.measurements[index];
+            self.openings
+                .retain(|own| (&own.dataset, &own.engine) != (&sample.dataset, &sample.label()));
+            sample.supersede();
+        }
+        self.rewrite()
     }
 
     /// Whether the run resumes on another machine or version than it began on.
@@ -281,7 +320,7 @@ d,q,e,4,ok,none,\"only the number of rows, with no independent engine\"
     #[test]
     fn a_newer_run_is_refused() {
         let folder = tempfile::tempdir().unwrap();
-        fs::write(folder.path().join(MANIFEST), r#"{"format_version": 3}"#).unwrap();
-        assert!(matches!(read_manifest(folder.path()), Err(Error::Newer { version: 3, .. })));
+        fs::write(folder.path().join(MANIFEST), r#"{"format_version": 4}"#).unwrap();
+        assert!(matches!(read_manifest(folder.path()), Err(Error::Newer { version: 4, .. })));
     }
 }

@@ -46,7 +46,7 @@ pub(super) fn draw(page: &mut Page, index: usize, judgement: &Judgement) {
 /// The verdict, the rule and our value, as sentences.
 fn describe(judgement: &Judgement, finding: &Finding) -> String {
     let mut text = format!("{}.", finding.verdict.name());
-    if judgement.claim.not_testable.is_some() {
+    if judgement.not_testable.is_some() {
         return text;
     }
     let names: Vec<&str> = judgement.queries.iter().map(|(name, _)| name.as_str()).collect();

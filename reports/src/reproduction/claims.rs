@@ -119,8 +119,6 @@ impl Operand {
         let is_out_of_memory =
             cell.status() == Status::OutOfMemory && cell.outcome().stage == Stage::Timing;
         let estimate = match &*self.measure.0 {
-            // As in the papers, an engine that runs out of memory has given no answer in time.
-            "time" if is_out_of_memory => cell.over_the_limit(),
             "memory" if is_out_of_memory => {
                 let limit = results.manifest.experiment.settings.memory_bytes as f64;
                 Estimate::at_least(limit, limit).resting_on(cell.status(), cell.check())

@@ -58,6 +58,8 @@ pub(super) struct Judgement<'a> {
     pub claim: &'a Claim,
     /// The data set that it is judged on.
     pub dataset: Option<String>,
+    /// Why the run cannot bear on it.
+    pub not_testable: Option<String>,
     pub direction: Finding,
     pub magnitude: Option<Finding>,
     /// Each query with its value.
@@ -82,12 +84,27 @@ impl<'a> Judgement<'a> {
         Self {
             claim,
             dataset: results.and_then(|own| claim.of.dataset(own)).map(|own| own.name.clone()),
+            not_testable: claim.not_testable.clone(),
             direction: find(claim.direction()),
             magnitude: claim.magnitude.map(find),
             queries: evidence
                 .iter()
                 .map(|own| (own.query.clone(), relate(claim, &own.operands)))
                 .collect(),
+        }
+    }
+
+    /// For a claim about the paper's own data, which was run on other data.
+    pub fn on_other_data(claim: &'a Claim, difference: String) -> Self {
+        let finding =
+            |rule| Finding { rule, verdict: Verdict::NotTestable, comparisons: Vec::new() };
+        Self {
+            claim,
+            dataset: None,
+            not_testable: Some(format!("The data is not the paper's: {difference}.")),
+            direction: finding(claim.direction()),
+            magnitude: claim.magnitude.map(finding),
+            queries: Vec::new(),
         }
     }
 

@@ -9,6 +9,7 @@ mod judgement;
 mod kinds;
 mod pages;
 mod paper;
+mod paper_data;
 mod responses;
 mod sampling;
 #[cfg(test)]

@@ -41,7 +41,7 @@ pub(crate) fn report(folder: &Path) -> Result<Option<Report>> {
         page.link(&title(drawn.paper), &link);
         all.extend(drawn.list(&link));
     }
-    verdicts::publish(&mut page, folder, &all)?;
+    verdicts::publish(&mut page, &all)?;
     Ok(Some(Report { text: verdicts::to_text(&all), page: page.save()? }))
 }
 
@@ -68,10 +68,16 @@ fn title(paper: &Paper) -> String {
 
 fn draw_paper<'a>(folder: &Path, paper: &'a Paper) -> Result<DrawnPaper<'a>> {
     let runs = read_runs(folder, paper)?;
-    let judgements = paper.claims.iter().map(|own| Judgement::of(own, runs.get(&*own.experiment)));
+    let judgements = paper.claims.iter().map(|claim| {
+        let results = runs.get(&*claim.experiment).filter(|_| claim.not_testable.is_none());
+        match results.and_then(|results| paper.difference_of_data(&claim.experiment, results)) {
+            Some(difference) => Judgement::on_other_data(claim, difference),
+            None => Judgement::of(claim, results),
+        }
+    });
     let mut drawn = DrawnPaper { paper, page: PathBuf::new(), judgements: judgements.collect() };
     let mut page = Page::new(folder, &title(paper));
-    verdicts::publish(&mut page, folder, &drawn.list(""))?;
+    verdicts::publish(&mut page, &drawn.list(""))?;
 
     let numbered = || drawn.judgements.iter().enumerate();
     let (untestable, testable): (Vec<_>, Vec<_>) =
@@ -179,7 +185,7 @@ fn setting(results: &Results) -> String {
         experiment.settings.describe(),
         results.repetitions()
     )];
-    sentences.extend(results.gaps());
+    sentences.extend(results.gaps().into_iter().chain(results.notices()));
 
     let mut remarks: BTreeMap<String, usize> = BTreeMap::new();
     for cell in &results.cells {

@@ -1,24 +1,25 @@
 //! `paper.json` and `facts.json`.
 
-use std::fs;
 use std::path::Path;
 use std::time::Duration;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::claims::Claim;
 use super::exhibit::{Exhibit, Printed, stem_of};
 use super::kinds;
+use super::paper_data::PaperData;
 use super::sampling::{self, FurtherSamples};
 use crate::document::Block;
-use crate::folder::{self, Error, Result};
+use crate::folder::{self, Result};
 use crate::results::Results;
 use crate::text::file_stem;
 
 pub(super) const PAPER: &str = "paper.json";
 pub(super) const FACTS: &str = "facts.json";
-/// Version 2 has further keys, all of which have defaults.
-pub(super) const PAPER_VERSION: u64 = 2;
+/// Later versions have only further keys, all of which have defaults.
+pub(super) const PAPER_VERSION: u64 = 3;
 
 /// A paper's file, with the values of one scale filled in.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -46,6 +47,9 @@ pub struct Experiment {
     pub(super) title: String,
     /// What takes the place of the paper's data, queries or systems.
     pub(super) stand_in: Option<String>,
+    /// Its claims are about this data, and are judged on no other.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) paper_data: Option<PaperData>,
     /// The input that it lacks, and where to get that.
     pub not_run: Option<String>,
     pub suite: Option<serde_json::Value>,
@@ -73,7 +77,17 @@ pub enum Facts {
 
 impl Paper {
     pub fn save(&self, folder: &Path) -> Result {
-        write_json(folder, PAPER, &Self { format_version: PAPER_VERSION, ..self.clone() })
+        Self::ensure_room(folder)?;
+        folder::write_json(
+            &folder.join(PAPER),
+            &Self { format_version: PAPER_VERSION, ..self.clone() },
+        )
+    }
+
+    /// Fails if the folder has a file that a reproduction may not replace.
+    pub fn ensure_room(folder: &Path) -> Result {
+        ensure_is_own::<Self>(&folder.join(PAPER))?;
+        folder::ensure_room_for_report(folder)
     }
 
     /// What the run of an experiment in `folder` should measure next, to decide its open claims.
@@ -88,7 +102,15 @@ impl Paper {
         if claims.is_empty() || budget.is_zero() {
             return Ok(Vec::new());
         }
-        Ok(sampling::choose(&claims, &Results::read(folder)?, budget))
+        let results = Results::read(folder)?;
+        if self.difference_of_data(experiment, &results).is_some() {
+            return Ok(Vec::new());
+        }
+        Ok(sampling::choose(&claims, &results, budget))
+    }
+
+    pub(super) fn difference_of_data(&self, experiment: &str, results: &Results) -> Option<String> {
+        self.experiment(experiment).ok()?.paper_data.as_ref()?.difference(results)
     }
 
     /// Rejects an unknown kind of figure, two experiments in one folder, and a claim that is malformed
@@ -123,11 +145,16 @@ impl Paper {
 
 impl Facts {
     pub fn save(folder: &Path, blocks: &[Block]) -> Result {
-        write_json(folder, FACTS, &blocks)
+        ensure_is_own::<Vec<Block>>(&folder.join(FACTS))?;
+        folder::write_json(&folder.join(FACTS), &blocks)
     }
 }
 
-fn write_json(folder: &Path, name: &str, value: &impl Serialize) -> Result {
-    fs::create_dir_all(folder).map_err(Error::io(folder))?;
-    folder::write_json(&folder.join(name), value)
+/// These files show by their contents that optbench wrote them.
+fn ensure_is_own<T: DeserializeOwned>(path: &Path) -> Result {
+    if path.symlink_metadata().is_ok() && folder::read_json::<T>(path, PAPER_VERSION).is_err() {
+        let cause = "it belongs to no reproduction that this optbench can read";
+        return Err(optbench_output::Error::Refused { path: path.to_owned(), cause }.into());
+    }
+    Ok(())
 }

@@ -85,7 +85,7 @@ fn each_verdict_appears() {
 #[test]
 fn a_failure_a_gap_or_an_empty_answer_never_supports_a_claim() {
     assert_eq!(verdict("each", &[&[TIMEOUT]]), "does-not-hold");
-    assert_eq!(verdict("each", &[&[OUT_OF_MEMORY]]), "does-not-hold");
+    assert_eq!(verdict("each", &[&[OUT_OF_MEMORY]]), "inconclusive");
     for doubtful in [&[WRONG][..], &[DISPUTED], &FAST[..2], &[], &[EMPTY; 4]] {
         for across in ["each", "mean", "total"] {
             assert_eq!(verdict(across, &[FAST, doubtful]), "inconclusive", "{doubtful:?}");

@@ -1,11 +1,9 @@
 //! The verdicts on claims in brief: for a terminal, for a program, and as a page's first table.
 
-use std::path::Path;
-
 use super::claims::Across;
 use super::judgement::{Comparison, Finding, Judgement, LOOKS, Verdict};
 use crate::document::{Entry, Page, Sheet};
-use crate::folder::{Check, Result, Status, replace};
+use crate::folder::{Check, Result, Status};
 use crate::text::shorten;
 
 const COLUMNS: [&str; 13] = [
@@ -53,7 +51,7 @@ pub(super) fn to_text(all: &[Listed]) -> String {
 }
 
 /// Writes `claims.csv`, and adds the verdicts to the page if there are any.
-pub(super) fn publish(page: &mut Page, folder: &Path, all: &[Listed]) -> Result {
+pub(super) fn publish(page: &mut Page, all: &[Listed]) -> Result {
     let csv = Sheet::new("", "", COLUMNS, all.iter().map(row_for_programs)).to_csv();
     if !all.is_empty() {
         page.section("claims", "Claims");
@@ -74,9 +72,10 @@ pub(super) fn publish(page: &mut Page, folder: &Path, all: &[Listed]) -> Result 
         page.table(&sheet);
         page.offer(&sheet, "")?;
         // Whichever of the two a program reads, it gets the same columns.
-        replace(&folder.join("tables/claims.csv"), &csv)?;
+        page.files.add("tables/claims.csv", csv.clone());
     }
-    replace(&folder.join("claims.csv"), &csv)
+    page.files.add("claims.csv", csv);
+    Ok(())
 }
 
 /// The least and the greatest of the values, and the failures behind them.
@@ -139,11 +138,14 @@ pub(super) fn reason(judgement: &Judgement) -> Option<String> {
     }
     let direction = &judgement.direction;
     if direction.verdict != Verdict::Inconclusive {
-        return judgement.claim.not_testable.clone();
+        return judgement.not_testable.clone();
     }
     let open = deciding(direction)?;
     let why = match open.estimate.rounds() {
         _ if open.is_empty => "an answer is empty",
+        _ if open.estimate.status == Status::OutOfMemory && open.estimate.value.is_nan() => {
+            "an engine ran out of memory, which says nothing of its time"
+        }
         _ if open.estimate.value.is_nan() => "an engine failed or was not measured",
         None if judgement.claim.grows => "the data is smaller than the paper's",
         None => "an engine passed a limit, which leaves its time unknown",

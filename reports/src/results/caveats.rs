@@ -8,17 +8,23 @@ pub(crate) struct Caveats {
     pub is_from_later: bool,
     /// That sitting was on another machine, or with another version.
     pub is_from_elsewhere: bool,
+    pub is_disturbed: bool,
 }
 
 impl Caveats {
-    pub const NONE: Self =
-        Self { has_fallback: false, is_from_later: false, is_from_elsewhere: false };
+    pub const NONE: Self = Self {
+        has_fallback: false,
+        is_from_later: false,
+        is_from_elsewhere: false,
+        is_disturbed: false,
+    };
 
     pub fn and(self, other: Self) -> Self {
         Self {
             has_fallback: self.has_fallback || other.has_fallback,
             is_from_later: self.is_from_later || other.is_from_later,
             is_from_elsewhere: self.is_from_elsewhere || other.is_from_elsewhere,
+            is_disturbed: self.is_disturbed || other.is_disturbed,
         }
     }
 
@@ -27,6 +33,11 @@ impl Caveats {
             (self.has_fallback, "†", "partly evaluated by another algorithm"),
             (self.is_from_later, "¶", "measured in a later sitting, so drift is not cancelled"),
             (self.is_from_elsewhere, "§", "measured on another machine or version"),
+            (
+                self.is_disturbed,
+                "#",
+                "measured while the server may have been busy with an abandoned query",
+            ),
         ];
         all.into_iter().filter(|own| own.0).map(|(_, mark, meaning)| (mark, meaning))
     }

@@ -22,6 +22,8 @@ pub(crate) struct Cell {
     /// `None` if any sample failed.
     pub time: Option<Median>,
     pub caveats: Caveats,
+    /// Whether other programs kept the machine busy during most of its samples.
+    pub met_busy_machine: bool,
 }
 
 /// In the order of their first samples.
@@ -30,6 +32,7 @@ pub(super) fn group(
     openings: &[Opening],
     limit_ns: f64,
     caveats_of: &dyn Fn(&Measurement) -> Caveats,
+    is_busy: &dyn Fn(&Measurement) -> bool,
 ) -> PolarsResult<Vec<Cell>> {
     if samples.is_empty() {
         return Ok(Vec::new());
@@ -53,6 +56,7 @@ pub(super) fn group(
         let caveats = samples.iter().map(caveats_of).collect();
         let mut cell = Cell {
             opening: opening.cloned().unwrap_or_default(),
+            met_busy_machine: 2 * samples.iter().filter(|own| is_busy(own)).count() > samples.len(),
             samples,
             limit_ns,
             time: None,

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::folder::{Measurement, Opening};
 use crate::text::{Unit, bytes, duration, quantity};
 
-/// `time`, `first_row`, `rows`, `memory`, `phase:NAME`, `counter:NAME`, `first_rows:N`,
+/// `time`, `cpu`, `first_row`, `rows`, `memory`, `phase:NAME`, `counter:NAME`, `first_rows:N`,
 /// `percent_rows:N`, `percent_triples:N` or `opening:NAME`; a sum of them with `+`, less one more
 /// after ` - `; or two of those with `/`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -13,7 +13,7 @@ use crate::text::{Unit, bytes, duration, quantity};
 pub(crate) struct Measure(pub String);
 
 const LESS: &str = " - ";
-const TIMES: [&str; 5] = ["time", "first_row", "phase", "first_rows", "percent_rows"];
+const TIMES: [&str; 6] = ["time", "cpu", "first_row", "phase", "first_rows", "percent_rows"];
 const AMOUNTS: [&str; 5] = ["rows", "memory", "counter", "percent_triples", "opening"];
 
 impl Default for Measure {
@@ -58,6 +58,7 @@ impl Measure {
             ("percent_triples", "") => "triples".to_owned(),
             ("percent_triples", x) => format!("triples for {x}% of the rows"),
             ("first_row", _) => "time to the first row".to_owned(),
+            ("cpu", _) => "processor time".to_owned(),
             ("memory", _) => "peak memory in bytes".to_owned(),
             ("rows", _) => "number of rows".to_owned(),
             (other, _) => other.to_owned(),
@@ -102,6 +103,7 @@ impl Measure {
             ("percent_triples", x) => sample.percent_rows_triples.get(x),
             ("first_row", _) => sample.first_row_ns.map(|value| value as f64),
             ("opening", name) => opening.counters.get(name).or(opening.phases_ns.get(name)),
+            ("cpu", _) => sample.cpu_ns.map(|value| value as f64),
             ("rows", _) => sample.rows.map(|value| value as f64),
             ("memory", _) => sample.peak_memory_bytes.map(|value| value as f64),
             _ => sample.total_ns.map(|value| value as f64),

@@ -30,6 +30,8 @@ pub(crate) struct Results {
     pub throughputs: Vec<Throughput>,
     /// Where `cells` has each key.
     places: HashMap<[String; 3], usize>,
+    /// The number of samples that are left out, since a later build was measured in their place.
+    superseded: usize,
 }
 
 impl Results {
@@ -40,11 +42,26 @@ impl Results {
     }
 
     pub fn new(
-        manifest: Manifest,
-        samples: Vec<Measurement>,
+        mut manifest: Manifest,
+        mut samples: Vec<Measurement>,
         openings: Vec<Opening>,
     ) -> PolarsResult<Self> {
+        let superseded = samples.extract_if(.., |sample| sample.is_superseded()).count();
+        // Parquet ranges may repeat a triple, and the engine that loads them tells how many remain.
+        for data in &mut manifest.experiment.datasets {
+            let mut of_data = openings.iter().filter(|opening| opening.dataset == data.name);
+            let loaded = of_data.find_map(|opening| opening.counters.get("distinct_triples"));
+            data.triples = loaded.map_or(data.triples, |triples| triples as u64);
+        }
         let sittings = manifest.sittings();
+        let sitting_of = |sample: &Measurement| {
+            sittings.get((sample.sitting.unwrap_or(1) as usize).wrapping_sub(1))
+        };
+        let earliest = samples.iter().min_by_key(|sample| sample.sitting).and_then(sitting_of);
+        let mut first_builds: HashMap<String, &str> = HashMap::new();
+        for sample in samples.iter().filter(|sample| sample.total_ns.is_some()) {
+            first_builds.entry(sample.label()).or_insert(&sample.build);
+        }
         let mut firsts: HashMap<&str, u32> = HashMap::new();
         for sample in &samples {
             let (first, own) =
@@ -53,14 +70,23 @@ impl Results {
         }
         let caveats_of = |sample: &Measurement| {
             let (first, own) = (firsts[&*sample.dataset], sample.sitting.unwrap_or(1));
-            let sitting = |number: u32| sittings.get((number as usize).wrapping_sub(1));
+            let is_other_build = sample.total_ns.is_some()
+                && first_builds.get(&sample.label()).is_some_and(|first| *first != sample.build);
             // Curves compare data sets, so another machine is marked on all of them.
-            let is_from_elsewhere = sitting(own).is_some_and(|own| own.is_unlike(&sittings[0]));
+            let is_from_elsewhere = is_other_build
+                || sitting_of(sample)
+                    .zip(earliest)
+                    .is_some_and(|(own, first)| own.is_unlike(first));
             Caveats {
                 has_fallback: !sample.fallbacks.is_empty(),
                 is_from_later: own != first && !is_from_elsewhere,
                 is_from_elsewhere,
+                is_disturbed: !sample.disturbance.is_empty(),
             }
+        };
+        let is_busy = |sample: &Measurement| {
+            let cores = sitting_of(sample).and_then(|own| own.machine.get("cores")?.parse().ok());
+            sample.other_threads.is_some_and(|threads| 2 * threads >= cores.unwrap_or(1))
         };
         let labelled = |own: &Measurement| Measurement {
             engine: own.label(),
@@ -70,10 +96,10 @@ impl Results {
         let alone: Vec<_> =
             samples.iter().filter(|own| !own.is_under_load()).map(labelled).collect();
         let limit_ns = manifest.experiment.settings.timeout_ns as f64;
-        let cells = cell::group(&alone, &openings, limit_ns, &caveats_of)?;
+        let cells = cell::group(&alone, &openings, limit_ns, &caveats_of, &is_busy)?;
         let throughputs = throughput::group(&samples, &caveats_of);
         let places = cells.iter().map(|cell| cell.key().map(str::to_owned)).zip(0..).collect();
-        Ok(Self { manifest, samples, openings, cells, throughputs, places })
+        Ok(Self { manifest, samples, openings, cells, throughputs, places, superseded })
     }
 
     /// The key is the data set, the query and the engine. `None` if that was not measured.
@@ -97,6 +123,32 @@ impl Results {
     /// An engine without any sample may not be installed.
     pub fn was_run(&self, engine: &str) -> bool {
         self.cells.iter().any(|cell| cell.outcome().engine == engine)
+    }
+
+    /// What a reader should know of the whole run.
+    pub fn notices(&self) -> Vec<String> {
+        const MOST_WARNINGS: usize = 10;
+        let warnings = &self.manifest.warnings;
+        let mut notices: Vec<String> =
+            warnings.iter().take(MOST_WARNINGS).map(|text| format!("Warning: {text}.")).collect();
+        if warnings.len() > MOST_WARNINGS {
+            notices.push(format!("run.json has {} more warnings.", warnings.len() - MOST_WARNINGS));
+        }
+        let busy = self.cells.iter().filter(|cell| cell.met_busy_machine).count();
+        if busy > 0 && 5 * busy >= self.cells.len() {
+            notices.push(format!(
+                "The machine was busy: other threads wanted half of its cores or more during {busy} of {} results. \
+                 Those times are too long, so measure again when it is idle.",
+                self.cells.len()
+            ));
+        }
+        if self.superseded > 0 {
+            notices.push(format!(
+                "{} samples of earlier builds are kept in measurements.csv, and count for nothing here.",
+                self.superseded
+            ));
+        }
+        notices
     }
 
     /// Says what is missing, if anything is.

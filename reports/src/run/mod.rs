@@ -22,7 +22,7 @@ use std::path::Path;
 pub use chosen::choose_figures;
 
 use crate::document::Report;
-use crate::folder::{self, Error, Result};
+use crate::folder::{Error, Result};
 use crate::results::Results;
 
 /// Who wins on each data set.
@@ -32,10 +32,10 @@ pub(crate) fn headlines(results: &Results) -> Vec<String> {
 }
 
 pub(crate) fn report(folder: &Path, results: &Results) -> Result<Report> {
-    folder::write_parquet(folder, &results.samples)?;
     let summaries = summary::summarise(results).map_err(|cause| Error::damaged(folder, cause))?;
     let page = page::write(folder, results, &summaries)?;
     let mut text = summaries.iter().map(terminal::render).collect::<Vec<_>>().join("\n");
+    text.extend(results.notices().iter().map(|notice| format!("\n{notice}\n")));
     text.extend(results.gaps().map(|gaps| format!("\n{gaps}\n")));
     text.extend(
         chosen::fault(&results.manifest.figures, &summaries).map(|own| format!("\n{own}\n")),

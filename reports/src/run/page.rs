@@ -9,7 +9,9 @@ use super::summary::{Standing, Summary};
 use super::{batches, chosen, estimators, figures, finding, plans, tables};
 use crate::document::{Entry, Page, Sheet};
 use crate::figure::Chart;
-use crate::folder::{Experiment, MEASUREMENTS, Manifest, Opening, Result, Verify};
+use crate::folder::{
+    Error, Experiment, MEASUREMENTS, Manifest, Opening, PARQUET, Result, Verify, to_parquet,
+};
 use crate::results::Results;
 use crate::text::{bytes, count, duration};
 
@@ -18,6 +20,9 @@ pub(super) fn write(folder: &Path, results: &Results, summaries: &[Summary]) -> 
     let mut page = Page::new(folder, &format!("optbench: {}", experiment.name));
     results.gaps().iter().for_each(|gaps| page.element("h3", gaps));
     summaries.iter().for_each(|summary| findings(&mut page, summary));
+    results.notices().iter().for_each(|notice| page.element("p", notice));
+    let parquet = to_parquet(&results.samples).map_err(|cause| Error::damaged(folder, cause))?;
+    page.files.add(PARQUET, parquet);
     page.element("p", &method(results));
     page.link("Every sample, as CSV", MEASUREMENTS);
     if !results.manifest.figures.is_empty() {
@@ -238,6 +243,11 @@ fn setting(page: &mut Page, manifest: &Manifest) {
     rows.extend(
         manifest.machine.iter().chain(&manifest.versions).map(|(name, own)| row(name, own)),
     );
+    for (number, sitting) in (1..).zip(manifest.sittings()) {
+        let place = if number == 1 { String::new() } else { format!(" in sitting {number}") };
+        let builds = sitting.engine_builds.iter().filter(|(_, build)| !build.is_empty());
+        rows.extend(builds.map(|(engine, build)| row(&format!("{engine}{place}"), build)));
+    }
     for (number, sitting) in (2..).zip(&manifest.later_sittings) {
         let is_new = |(name, value): &(&String, &String)| {
             manifest.machine.get(*name).or(manifest.versions.get(*name)) != Some(value)

@@ -229,9 +229,15 @@ impl<'a> Summary<'a> {
             // A cache serves most queries, and warming up slows only a few.
             let most = drops.iter().max_by(|a, b| a.0.total_cmp(&b.0));
             let (most, query) = most.filter(|_| 2 * drops.len() >= others.len())?;
+            let load = match self.cells_of(engine).any(|cell| cell.met_busy_machine) {
+                true => {
+                    " So can a busy machine, which this one was, so measure again when it is idle."
+                }
+                false => "",
+            };
             Some(format!(
                 "Warning: {name} may answer from a result cache. On {} of {} queries its later runs were far faster than the \
-                 first, by up to {} on {query}. Turn such a cache off, or give an endpoint a `reset`. Kept plans and a compiler's warm-up can look the same.",
+                 first, by up to {} on {query}. Turn such a cache off, or give an endpoint a `reset`. Kept plans and a compiler's warm-up can look the same.{load}",
                 drops.len(),
                 self.cells_of(engine).count(),
                 ratio(*most),

@@ -74,6 +74,7 @@ mod tests {
             let folder = tempfile::tempdir().unwrap();
             let mut page = Page::new(folder.path(), "");
             draw(&View::new(&exhibit, &results).unwrap(), &mut page).unwrap();
+            page.save().unwrap();
             let file = if ["outcomes", "table"].contains(&kind) {
                 "tables/exhibit.md"
             } else {

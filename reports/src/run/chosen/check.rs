@@ -139,7 +139,7 @@ impl Experiment {
     }
 }
 
-/// Replaces the figures that the run in `folder` has chosen, and removes the files of the old ones.
+/// Replaces the figures that the run in `folder` has chosen.
 pub fn choose_figures(folder: &Path, figures: Vec<FigureChoice>) -> Result {
     let mut manifest = read_manifest(folder)?;
     if manifest.figures == figures {
@@ -147,24 +147,6 @@ pub fn choose_figures(folder: &Path, figures: Vec<FigureChoice>) -> Result {
     }
     let conflict = |(_, cause)| Error::Conflict { path: folder.to_owned(), cause };
     manifest.experiment.check_figures(&figures).map_err(conflict)?;
-    let stems: Vec<String> =
-        manifest.figures.iter().enumerate().map(|(index, own)| own.stem(index)).collect();
-    let of_datasets = (1..)
-        .zip(&manifest.experiment.datasets)
-        .map(|(number, data)| format!("-{number}-{}", crate::text::file_stem(&data.name)));
-    let ends: Vec<String> = of_datasets
-        .flat_map(|end| [format!("{end}-opt-plus"), end])
-        .chain([String::new()])
-        .collect();
-    for stem in stems.iter().flat_map(|stem| ends.iter().map(move |end| format!("{stem}{end}"))) {
-        for (kind, extensions) in
-            [("figures", ["pdf", "svg", "png"]), ("tables", ["csv", "md", "tex"])]
-        {
-            extensions.iter().for_each(|own| {
-                drop(std::fs::remove_file(folder.join(kind).join(format!("{stem}.{own}"))))
-            });
-        }
-    }
     manifest.figures = figures;
     write_json(&folder.join(MANIFEST), &manifest)
 }

@@ -1,0 +1,58 @@
+//! The files of a report, which are drawn in memory and then take the place of the last report's.
+
+use std::fs;
+use std::path::Path;
+
+use optbench_output::{Folder, Kind};
+
+use super::error::Result;
+use super::files::read_manifest;
+
+pub(crate) const PAGE: &str = "report.html";
+pub(crate) const PARQUET: &str = "measurements.parquet";
+
+/// Each is named by its path within the folder.
+#[derive(Default)]
+pub(crate) struct ReportFiles(Vec<(String, Vec<u8>)>);
+
+impl ReportFiles {
+    /// It takes the place of an earlier file of this name.
+    pub fn add(&mut self, name: impl Into<String>, contents: Vec<u8>) {
+        let name = name.into();
+        self.0.retain(|(earlier, _)| *earlier != name);
+        self.0.push((name, contents));
+    }
+
+    pub fn publish(&self, folder: &Path) -> Result {
+        Ok(open(folder)?.replace_all(&self.0)?)
+    }
+}
+
+/// Fails if the folder has a page that a report may not replace. It is better to know before measuring.
+pub fn ensure_room_for_report(folder: &Path) -> Result {
+    let folder = open(folder)?;
+    Ok([PAGE, PARQUET].iter().try_for_each(|name| folder.check(name))?)
+}
+
+/// A report of release 0.1 has no record, so any file where it wrote them may be its own, or the user's.
+fn open(path: &Path) -> Result<Folder> {
+    let mut folder = Folder::open(path, Kind::Report)?;
+    if folder.has_no_record() && holds_report(path) {
+        let listed = ["figures", "tables"].into_iter().flat_map(|kind| {
+            let entries = fs::read_dir(path.join(kind)).into_iter().flatten().flatten();
+            entries.filter_map(move |entry| Some(format!("{kind}/{}", entry.file_name().to_str()?)))
+        });
+        let at_the_top = [PAGE, PARQUET, "claims.csv", "estimates.csv"].map(str::to_owned);
+        for name in listed.chain(at_the_top).filter(|name| path.join(name).is_file()) {
+            folder.inherit(&name)?;
+        }
+    }
+    Ok(folder)
+}
+
+fn holds_report(folder: &Path) -> bool {
+    let text = |name| fs::read_to_string(folder.join(name)).unwrap_or_default();
+    text(PAGE).contains("initial-scale=1\">\n<title>optbench: ")
+        || text("claims.csv").starts_with("paper,claim,section,")
+        || folder.join(PARQUET).is_file() && read_manifest(folder).is_ok()
+}
