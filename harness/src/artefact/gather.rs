@@ -4,22 +4,32 @@
 //! outside of it goes into `outside/`, and the suite is told so.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use anstream::eprintln;
-use anyhow::{Result, ensure};
-use optbench_store::{Listing, Store, folder_of};
+use anyhow::{Result, bail, ensure};
+use optbench_api::{OptionKind, Registry};
+use optbench_output::{folder_of, is_inside};
+use optbench_store::{Listing, Store};
+use serde_json::Value;
 
 use super::PackedCall;
-use super::privacy::{Privacy, is_local_path};
+use super::renames::Renames;
+use crate::files;
+use crate::local_paths::is_local_path;
+use crate::programs::{self, command};
 use crate::queries::is_query_file;
 use crate::run::{Call, Text};
-use crate::suite::Mentions;
-use crate::{files, programs};
+use crate::suite::{GivenOption, NamedEngine, Parsed, Suite};
 
+/// Why a file is packed. One that has several reasons takes the last.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Role {
-    Engine,
+    /// A command names it, but it is no program. It may hold settings, or be one that the command writes.
+    Argument,
+    Program,
+    /// The user has asked for it, or an option that takes a file names it.
+    Input,
     Queries,
     Data,
 }
@@ -28,70 +38,139 @@ pub(super) enum Role {
 #[derive(Default)]
 pub(super) struct Gathered {
     pub files: BTreeMap<PathBuf, (PathBuf, Role)>,
-    /// The suites and lists of engines, with their new paths.
-    pub texts: BTreeMap<PathBuf, String>,
+    /// The suites and lists of engines, as they were parsed, with their new paths.
+    pub suites: BTreeMap<PathBuf, Value>,
     pub requirements: BTreeSet<String>,
-    pub privacy: Privacy,
-    /// The folders of those texts.
+    pub renames: Renames,
+    /// The files that the suites were read from.
+    suite_files: Vec<PathBuf>,
     homes: Vec<PathBuf>,
     outside: Vec<PathBuf>,
+    excluded: Vec<PathBuf>,
 }
 
 /// The folder of a suite, here and in the artefact, and how the suite's paths change.
 struct Home {
     here: PathBuf,
     packed: PathBuf,
-    renames: Vec<(String, String)>,
+    renames: BTreeMap<String, String>,
 }
 
 impl Gathered {
-    pub fn add_call(&mut self, call: &Call) -> Result<PackedCall> {
-        let mut mentions = Mentions::of_suite(&call.suite.path, &call.suite.text)?;
-        let unused_data =
-            if call.data.is_empty() { Vec::new() } else { std::mem::take(&mut mentions.data) };
+    pub fn excluding(paths: &[PathBuf]) -> Result<Self> {
+        let excluded = paths.iter().map(|path| files::absolute(path)).collect::<Result<_>>()?;
+        Ok(Self { excluded, ..Self::default() })
+    }
+
+    pub fn add_call(
+        &mut self,
+        call: &Call,
+        suite: &Suite,
+        registry: &Registry,
+    ) -> Result<PackedCall> {
+        let mut parsed = Parsed::suite(&call.suite.path, &call.suite.text)?;
         let mut home = self.home_of(&call.suite);
-        unused_data.iter().for_each(|written| self.rename_if_local(&mut home, written));
-        let mut data = Vec::new();
+        let (here, mut data) = (home.here.clone(), Vec::new());
+        if !call.data.is_empty() {
+            parsed.data.clear();
+            parsed.value["datasets"] = Value::Array(Vec::new());
+        }
         for name in &call.data {
-            let place = self.add(&mut home, &name.to_string_lossy(), Role::Data)?;
+            let place = self.add(&mut home, &here, &name.to_string_lossy(), Role::Data)?;
             data.push(place.unwrap_or_else(|| name.clone()));
         }
-        let suite = self.add_text(home, &call.suite, &mentions)?;
-        let mut engine_list = None;
+        let (mut options, mut engine_list) = (options_of(&suite.engines), None);
         if let Some(list) = &call.engine_list {
-            let (home, mentions) =
-                (self.home_of(list), Mentions::of_engine_list(&list.path, &list.text)?);
-            engine_list = Some(self.add_text(home, list, &mentions)?);
+            let (parsed, engines) =
+                Parsed::used_entries(&list.path, &list.text, &suite.engines, registry)?;
+            let (home, listed) = (self.home_of(list), options_of(&engines));
+            if home.here != here {
+                options.retain(|own| {
+                    listed.iter().all(|other| resolved(&other.path()) != resolved(&own.path()))
+                });
+            }
+            engine_list = Some(self.add_suite(home, list, parsed, &listed)?);
         }
-        Ok(PackedCall { suite, engine_list, data, filter: call.filter.clone() })
+        let suite = self.add_suite(home, &call.suite, parsed, &options)?;
+        Ok(PackedCall {
+            suite,
+            engine_list,
+            data,
+            filter: call.filter.clone(),
+            tolerance: call.tolerance,
+        })
     }
 
     /// A file or a folder that the user has asked for. It goes with the first suite.
     pub fn include(&mut self, path: &Path) -> Result<()> {
         let (here, path) = (self.homes[0].clone(), files::absolute(path)?);
         ensure!(path.exists(), "{}: no such file or folder; check --include", path.display());
-        let home = Home { here, packed: packed_home(0), renames: Vec::new() };
+        let home = Home { here, packed: packed_home(0), renames: BTreeMap::new() };
         let place = home.packed.join(self.place_of(&home, &path));
-        self.add_all(&path, &place, visible_files(&path)?, Role::Engine);
+        self.add_all(&path, &place, visible_files(&path)?, Role::Input);
+        Ok(())
+    }
+
+    /// A suite is packed only as it was parsed, even if it lies in a folder that is included.
+    pub fn drop_files_of_suites(&mut self) {
+        self.files.retain(|place, (source, _)| {
+            !self.suites.contains_key(place) && !self.suite_files.contains(source)
+        });
+    }
+
+    /// For an artefact without data. Any file that a command reads or writes may quote the data.
+    pub fn ensure_only_data_files_hold_data(&mut self) -> Result<()> {
+        for (source, role) in self.files.values_mut() {
+            if Store::is_store_file(source) || Listing::of(source).is_ok() {
+                *role = Role::Data;
+            } else if *role == Role::Argument {
+                bail!(
+                    "{}: an engine's command names it, and it may hold terms of the data; \
+                     pack it with --include, or leave it out with --exclude",
+                    source.display()
+                );
+            }
+        }
         Ok(())
     }
 
     fn home_of(&mut self, text: &Text) -> Home {
         let here = folder_of(&text.path).to_owned();
-        self.privacy.hide_folder(&here);
-        Home { packed: packed_home(number_of(&mut self.homes, &here)), here, renames: Vec::new() }
+        self.renames.hide_folder(&here);
+        self.suite_files.push(text.path.clone());
+        Home {
+            packed: packed_home(number_of(&mut self.homes, &here)),
+            here,
+            renames: BTreeMap::new(),
+        }
     }
 
-    fn add_text(&mut self, mut home: Home, text: &Text, mentions: &Mentions) -> Result<PathBuf> {
-        for (names, role) in [(&mentions.data, Role::Data), (&mentions.queries, Role::Queries)] {
-            names.iter().try_for_each(|name| self.add(&mut home, name, role).map(drop))?;
+    fn add_suite(
+        &mut self,
+        mut home: Home,
+        text: &Text,
+        mut parsed: Parsed,
+        options: &[GivenOption],
+    ) -> Result<PathBuf> {
+        let here = home.here.clone();
+        for (names, role) in [(&parsed.data, Role::Data), (&parsed.queries, Role::Queries)] {
+            names.iter().try_for_each(|name| self.add(&mut home, &here, name, role).map(drop))?;
         }
-        self.privacy.hide_variables(&mentions.secret_variables);
-        for words in &mentions.commands {
-            self.privacy.hide_secrets_among(words);
-            self.add_command(&mut home, words)?;
+        for option @ GivenOption { kind, text, folder, .. } in options {
+            match kind {
+                OptionKind::File => drop(self.add(&mut home, folder, text, Role::Input)?),
+                OptionKind::Folder if !is_inside(text) && option.path() != here => {
+                    self.rename(&mut home, &here, text, &resolved(&option.path()));
+                }
+                OptionKind::Command => {
+                    for words in command::simple_commands(text) {
+                        self.add_command(&mut home, &resolved(folder), &words)?;
+                    }
+                }
+                _ => {}
+            }
         }
-        let changed = self.privacy.rename(&text.text, home.renames);
+        self.renames.apply_to_suite(&mut parsed.value, home.renames);
         // A suite that was edited between two calls has two texts.
         let stem = text.path.file_stem().unwrap_or_default().to_string_lossy();
         let names = (1..).map(|count| match count {
@@ -99,35 +178,41 @@ impl Gathered {
             _ => format!("{stem}-{count}.yaml"),
         });
         let mut places = names.map(|name| home.packed.join(name));
-        let place = places.find(|own| self.texts.get(own).is_none_or(|known| *known == changed));
+        let place =
+            places.find(|own| self.suites.get(own).is_none_or(|known| *known == parsed.value));
         let place = place.unwrap_or_default();
-        self.texts.insert(place.clone(), changed);
+        self.suites.insert(place.clone(), parsed.value);
         Ok(place)
     }
 
-    fn add_command(&mut self, home: &mut Home, words: &[String]) -> Result<()> {
-        // A word can also be a line for a shell, `--key=PATH`, or an engine's notation.
-        let parts = words.iter().flat_map(|word| match home.here.join(word).exists() {
-            true => vec![word.as_str()],
-            false => word.split([' ', '=', ',', ';', '(', ')', '[', ']', '\'', '"']).collect(),
-        });
-        let mut interpreter = PathBuf::from("python3");
-        for part in parts.filter(|part| !part.is_empty()).collect::<Vec<_>>() {
-            let path = home.here.join(part);
-            let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            let python = programs::as_python(part, &home.here);
-            let is_python = python.is_some();
-            interpreter = python.unwrap_or(interpreter);
-            if path.is_file() && programs::is_installed(&path) && (is_python || !is_inside(part)) {
-                home.renames
-                    .push((part.to_owned(), if is_python { "python3".into() } else { name }));
-            } else if path.is_file() {
-                self.add(home, part, Role::Engine)?;
-                if name.ends_with(".py") {
-                    self.add_imports(home, &interpreter, &files::absolute(&path)?);
+    /// The command runs in `folder`.
+    fn add_command(&mut self, home: &mut Home, folder: &Path, words: &[String]) -> Result<()> {
+        let python = words.iter().find_map(|word| command::as_python(word, folder));
+        for (index, word) in words.iter().enumerate() {
+            let module = command::python_module(words, index, folder);
+            for written in command::paths_in(module.as_deref().unwrap_or(word), folder) {
+                let path = folder.join(written);
+                let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+                let is_python = command::as_python(written, folder).is_some();
+                if !path.is_file() {
+                    // Such as the folder of a server's database, which is not packed.
+                    if is_local_path(written) {
+                        self.rename(home, folder, written, &path);
+                    }
+                } else if command::is_installed(&path) && (is_python || !is_inside(written)) {
+                    home.renames.insert(
+                        written.to_owned(),
+                        if is_python { "python3".into() } else { name },
+                    );
+                } else if command::is_program(&path) {
+                    self.add(home, folder, written, Role::Program)?;
+                    if name.ends_with(".py") {
+                        let interpreter = python.as_deref().unwrap_or(Path::new("python3"));
+                        self.add_imports(home, interpreter, &files::absolute(&path)?);
+                    }
+                } else {
+                    self.add(home, folder, written, Role::Argument)?;
                 }
-            } else {
-                self.rename_if_local(home, part);
             }
         }
         Ok(())
@@ -141,29 +226,36 @@ impl Gathered {
             );
         };
         let place = home.packed.join(self.place_of(home, script));
-        self.add_all(folder_of(script), folder_of(&place), imports.modules, Role::Engine);
+        self.add_all(folder_of(script), folder_of(&place), imports.modules, Role::Program);
         self.requirements.extend(imports.packages);
     }
 
-    /// For a path that is not packed, such as the folder of a server's database.
-    fn rename_if_local(&mut self, home: &mut Home, written: &str) {
-        if is_local_path(written) {
-            let place = self.place_of(home, Path::new(written));
-            home.renames.push((written.to_owned(), format!("./{}", place.display())));
-        }
+    /// Has the suite name the place of `path` instead of `written`, which starts from `folder`.
+    fn rename(&mut self, home: &mut Home, folder: &Path, written: &str, path: &Path) -> PathBuf {
+        let (place, depth) =
+            (self.place_of(home, path), self.place_of(home, folder).iter().count());
+        let start = if depth == 0 { "./".to_owned() } else { "../".repeat(depth) };
+        home.renames.insert(written.to_owned(), format!("{start}{}", place.display()));
+        place
     }
 
-    /// Returns its place. `None` if it names no file.
-    fn add(&mut self, home: &mut Home, written: &str, role: Role) -> Result<Option<PathBuf>> {
-        let path = home.here.join(written);
+    /// `written` starts from `folder`. Returns its place, or `None` if it names no file.
+    fn add(
+        &mut self,
+        home: &mut Home,
+        folder: &Path,
+        written: &str,
+        role: Role,
+    ) -> Result<Option<PathBuf>> {
+        let path = folder.join(written);
         if !path.exists() {
             return Ok(None);
         }
         let path = files::absolute(&path)?;
-        let relative = if is_inside(written) { written.into() } else { self.place_of(home, &path) };
-        if !is_inside(written) {
-            home.renames.push((written.to_owned(), format!("./{}", relative.display())));
-        }
+        let relative = match is_inside(written) {
+            true => self.place_of(home, folder).join(written),
+            false => self.rename(home, folder, written, &path),
+        };
         let own_files = match role {
             Role::Queries if path.is_dir() => {
                 files::list(&path)?.into_iter().filter(|own| is_query_file(own)).collect()
@@ -183,7 +275,10 @@ impl Gathered {
 
     /// `files` are `path` itself, or lie below it.
     fn add_all(&mut self, path: &Path, place: &Path, files: Vec<PathBuf>, role: Role) {
-        for file in files {
+        let is_excluded = |file: &PathBuf| {
+            role < Role::Queries && self.excluded.iter().any(|own| file.starts_with(own))
+        };
+        for file in files.into_iter().filter(|file| !is_excluded(file)) {
             let Ok(below) = file.strip_prefix(path) else { continue };
             let place = place.components().chain(below.components()).collect();
             let known = &mut self.files.entry(place).or_insert((file, role)).1;
@@ -196,7 +291,7 @@ impl Gathered {
         if let Ok(below) = path.strip_prefix(&home.here) {
             return below.to_owned();
         }
-        self.privacy.hide_folder(folder_of(path));
+        self.renames.hide_folder(folder_of(path));
         let number = 1 + number_of(&mut self.outside, folder_of(path));
         Path::new("outside").join(number.to_string()).join(path.file_name().unwrap_or_default())
     }
@@ -213,9 +308,13 @@ fn number_of(folders: &mut Vec<PathBuf>, folder: &Path) -> usize {
     })
 }
 
-/// Whether a path stays below the folder that it starts from.
-pub(super) fn is_inside(path: impl AsRef<Path>) -> bool {
-    path.as_ref().components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
+fn options_of(engines: &[NamedEngine]) -> Vec<GivenOption> {
+    engines.iter().flat_map(NamedEngine::given_options).collect()
+}
+
+/// Without links and `..`, if it exists.
+fn resolved(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
 /// A file, or those below a folder. Links to folders are not followed, since they can form a circle.

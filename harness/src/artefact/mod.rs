@@ -1,26 +1,39 @@
 //! A run with all that repeats it, as one archive. `docs/artefacts.md` has its layout.
 //!
-//! `pack` has `gather` find the files that the run's suites name, and passes every text through
-//! `privacy`. `repeat` checks those files against the `Contents`, and makes the same calls again.
+//! `pack` builds it from parts that are known: the suites as they were parsed, the files that `gather`
+//! finds through them, and the `original` run. `renames` takes this machine's paths out of those. If
+//! `secrets` finds anything, nothing is packed.
+//!
+//! `unpack` lets nothing leave the artefact's folder. `repeat` parses its suites once, shows the `reach`
+//! of their engines, and makes the same calls again.
 
 mod gather;
+mod original;
 mod pack;
-mod privacy;
+mod reach;
+mod renames;
 mod repeat;
+mod secrets;
+mod unchanged;
+mod unpack;
 
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 pub use pack::{Packing, pack};
-pub use repeat::{Unpacked, unpack};
+pub use repeat::Unpacked;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+pub use unpack::unpack;
+
+use crate::data::ToleranceOptions;
 use crate::run::Filter;
 
-const FORMAT_VERSION: u64 = 1;
+const FORMAT_VERSION: u64 = 2;
 /// The archive's only folder at the top, and what is in that.
 const ROOT: &str = "artefact";
 const CONTENTS: &str = "artefact.json";
@@ -33,6 +46,9 @@ struct Contents {
     format_version: u64,
     calls: Vec<PackedCall>,
     files: Vec<PackedFile>,
+    /// Its engines in Rust that the stock build of optbench lacks.
+    #[serde(default)]
+    added_engines: BTreeSet<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -42,6 +58,8 @@ struct PackedCall {
     /// Files, or a generator.
     data: Vec<PathBuf>,
     filter: Filter,
+    #[serde(default)]
+    tolerance: ToleranceOptions,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -5,49 +5,72 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use anstream::eprintln;
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 use optbench_api::Registry;
-use optbench_reports::{Manifest, bytes, copy_run};
-use optbench_store::PartialFile;
+use optbench_output::{Folder, Kind, folder_of};
+use optbench_reports::{Manifest, Run, bytes};
 
 use super::gather::{Gathered, Role};
-use super::privacy::REMOVED;
-use super::{CONTENTS, Contents, FORMAT_VERSION, ORIGINAL, PackedFile, REQUIREMENTS, ROOT, sha256};
-use crate::run::{Call, Sources, describe};
-use crate::{files, programs, scratch};
+use super::reach::Reach;
+use super::renames::change_texts;
+use super::secrets::Secrets;
+use super::unchanged::ensure_inputs_are_unchanged;
+use super::{
+    CONTENTS, Contents, FORMAT_VERSION, ORIGINAL, PackedFile, REQUIREMENTS, ROOT, original, sha256,
+};
+use crate::run::Call;
+use crate::scratch;
 
 pub struct Packing<'a> {
     pub folder: &'a Path,
     pub calls: Vec<Call>,
-    pub further_files: &'a [PathBuf],
+    pub included: &'a [PathBuf],
+    pub excluded: &'a [PathBuf],
+    /// Words and names of files that only look like secrets.
+    pub public_words: &'a [String],
     pub has_data: bool,
 }
 
 /// Returns a list of what it has packed.
 pub fn pack(packing: &Packing, out: &Path, registry: &Registry) -> Result<String> {
-    let manifest = Manifest::read(packing.folder)?;
-    ensure_inputs_are_unchanged(packing, &manifest, registry)?;
-    let mut gathered = Gathered::default();
-    let calls = packing.calls.iter().map(|call| gathered.add_call(call)).collect::<Result<_>>()?;
-    packing.further_files.iter().try_for_each(|path| gathered.include(path))?;
-    let texts = &gathered.texts;
-    gathered.files.retain(|place, _| !texts.contains_key(place));
-    inspect_files(&gathered)?;
+    let calls = packing.calls.iter().map(|call| Ok((call, call.suite(registry)?)));
+    let calls: Vec<_> = calls.collect::<Result<_>>()?;
+    ensure_inputs_are_unchanged(packing.folder, &calls)?;
+    let mut gathered = Gathered::excluding(packing.excluded)?;
+    let packed_calls = calls.iter().map(|(call, suite)| gathered.add_call(call, suite, registry));
+    let packed_calls = packed_calls.collect::<Result<_>>()?;
+    packing.included.iter().try_for_each(|path| gathered.include(path))?;
+    gathered.drop_files_of_suites();
+    if !packing.has_data {
+        gathered.ensure_only_data_files_hold_data()?;
+    }
+
+    let engines = || calls.iter().flat_map(|(_, suite)| &suite.engines);
+    let mut secrets = Secrets::new(engines(), packing.public_words);
+    for (call, suite) in &calls {
+        suite.engines.iter().for_each(|engine| secrets.inspect_engine(&call.suite.path, engine));
+    }
+    for (source, role) in gathered.files.values().filter(|(_, role)| *role != Role::Data) {
+        secrets.inspect_file(source, *role)?;
+    }
+    // The suites and the run repeat what the engines' entries hold, so those are told first.
+    secrets.ensure_none()?;
 
     let stage = scratch::folder().context("no temporary folder could be made; check TMPDIR")?;
-    let (stage, clean) = (stage.path(), gathered.privacy.cleaner());
-    copy_run(packing.folder, &stage.join(ORIGINAL), &clean)?;
-    optbench_reports::report(&stage.join(ORIGINAL))?;
-    for (place, text) in &gathered.texts {
-        files::write(&stage.join(place), clean(text).as_bytes())?;
+    let (stage, clean) = (stage.path(), gathered.renames.cleaner());
+    let mut publish = |place: &str, text: &str| {
+        secrets.inspect_part(place, text);
+        clean(text)
+    };
+    let mut texts = Vec::new();
+    for (place, suite) in &gathered.suites {
+        let (name, mut suite) = (place.display().to_string(), suite.clone());
+        change_texts(&mut suite, &mut |text| publish(&name, text));
+        texts.push((place.clone(), serde_saphyr::to_string(&suite)?));
     }
-    if !gathered.requirements.is_empty() {
-        let lines: String = gathered.requirements.iter().map(|own| format!("{own}\n")).collect();
-        files::write(&stage.join(REQUIREMENTS), lines.as_bytes())?;
-    }
+    let run = original::for_others(Run::read(packing.folder)?, packing.has_data, &mut publish)?;
     let describe_file = |(place, (source, role)): (&PathBuf, &(PathBuf, Role))| {
         Ok(PackedFile {
             path: place.clone(),
@@ -57,105 +80,58 @@ pub fn pack(packing: &Packing, out: &Path, registry: &Registry) -> Result<String
             is_left_out: *role == Role::Data && !packing.has_data,
         })
     };
-    let files = gathered.files.iter().map(describe_file).collect::<Result<_>>()?;
-    let contents = Contents { format_version: FORMAT_VERSION, calls, files };
-    files::write(
-        &stage.join(CONTENTS),
-        clean(&serde_json::to_string_pretty(&contents)?).as_bytes(),
-    )?;
-    let instructions = instructions(&Manifest::read(&stage.join(ORIGINAL))?, &contents, &gathered);
-    files::write(&stage.join("README.md"), instructions.as_bytes())?;
+    let entries = engines().flat_map(|engine| engine.entries());
+    let contents = Contents {
+        format_version: FORMAT_VERSION,
+        calls: packed_calls,
+        files: gathered.files.iter().map(describe_file).collect::<Result<_>>()?,
+        added_engines: entries
+            .filter(|own| !crate::is_stock(own))
+            .map(|own| own.name.to_owned())
+            .collect(),
+    };
+    let mut json = serde_json::to_value(&contents)?;
+    change_texts(&mut json, &mut |text| publish(CONTENTS, text));
+    secrets.ensure_none()?;
 
-    write_archive(out, stage, &contents, &gathered).with_context(|| {
+    let reach = Reach::of(engines(), Path::new("/"));
+    texts.push((CONTENTS.into(), serde_json::to_string_pretty(&json)?));
+    texts.push(("README.md".into(), instructions(&run.manifest, &contents, &gathered, &reach)));
+    if !gathered.requirements.is_empty() {
+        let lines = gathered.requirements.iter().map(|own| format!("{own}\n")).collect();
+        texts.push((REQUIREMENTS.into(), lines));
+    }
+    for (place, text) in texts {
+        let path = stage.join(place);
+        fs::create_dir_all(folder_of(&path))
+            .and_then(|()| fs::write(&path, text))
+            .context("the temporary folder is full; check TMPDIR")?;
+    }
+    run.write(&stage.join(ORIGINAL))?;
+    optbench_reports::report(&stage.join(ORIGINAL))?;
+
+    let (folder, name) = Folder::of_file(out, Kind::Artefact)?;
+    let mut folder = folder.reading(gathered.files.values().map(|(source, _)| source));
+    let mut archive = folder.create(&name)?;
+    write_archive(archive.file(), stage, &contents, &gathered).with_context(|| {
         format!("{}: the file cannot be written; check --out and the free room", out.display())
     })?;
-    Ok(listing(&contents, &gathered))
+    folder.finish(archive)?;
+    let notes = [clean(&reach.to_string()), note_on_added_engines(&contents)];
+    Ok(listing(&contents, &gathered) + &notes.concat())
 }
 
-/// The calls must still describe the run, and all of it.
-fn ensure_inputs_are_unchanged(
-    packing: &Packing,
-    run: &Manifest,
-    registry: &Registry,
-) -> Result<()> {
-    let remedy = "restore it, or measure again";
-    let (sources, mut described) = (Sources::read(packing.folder)?, Vec::new());
-    for call in &packing.calls {
-        if let Some(list) = &call.engine_list {
-            let is_same = files::read_text(&list.path)? == list.text;
-            ensure!(is_same, "{}: it has changed since the run; {remedy}", list.path.display());
-        }
-        let suite = call.suite(registry)?;
-        let stores: Vec<_> =
-            suite.datasets.iter().map(|own| own.data.open_file()).collect::<Result<_>>()?;
-        let experiment = described.push_mut(describe(&suite, &stores).experiment);
-        for engine in &mut experiment.engines {
-            let digest = programs::digest(&engine.spec);
-            ensure!(
-                !digest.is_some_and(|digest| sources.has_another_program(&engine.name, &digest)),
-                "the program of `{}` has changed since it was measured; restore it, or measure it again with --rerun",
-                engine.name
-            );
-            // A suite that has moved with its folder is still the same.
-            let recorded = run.experiment.engines.iter().find(|own| own.name == engine.name);
-            let start = |spec: &str| spec.split("folder=").next().map(str::to_owned);
-            if let Some(recorded) = recorded.filter(|own| start(&own.spec) == start(&engine.spec)) {
-                engine.spec.clone_from(&recorded.spec);
-            }
-        }
-        if let Err(cause) = run.experiment.merged_with(experiment) {
-            bail!(
-                "{}: it no longer describes the run, since {cause}; {remedy}",
-                call.suite.path.display()
-            );
-        }
-    }
-    let names = |own: &optbench_reports::Experiment| -> Vec<String> {
-        let datasets = own.datasets.iter().map(|data| format!("data set `{}`", data.name));
-        let tasks = own.tasks.iter().map(|task| format!("query `{}`", task.name));
-        datasets
-            .chain(tasks)
-            .chain(own.engines.iter().map(|own| format!("engine `{}`", own.name)))
-            .collect()
+fn note_on_added_engines(contents: &Contents) -> String {
+    let note = |name| {
+        format!(
+            "The engine `{name}` is not in the stock build of optbench, and not in the artefact. \
+             Repeating the run needs a build that has it.\n"
+        )
     };
-    let (recorded, covered) =
-        (names(&run.experiment), described.iter().flat_map(names).collect::<Vec<_>>());
-    if let Some(lost) = recorded.iter().find(|name| !covered.contains(name)) {
-        bail!(
-            "no suite has the run's {lost} any more; restore it, or name each suite with --suite"
-        );
-    }
-    if let Some(new) = covered.iter().find(|name| !recorded.contains(name)) {
-        bail!("the {new} has come since the run; remove it, or measure it with --extend");
-    }
-    Ok(())
+    contents.added_engines.iter().map(note).collect()
 }
 
-/// The user's own files are never changed, so what is wrong with them can only be told.
-fn inspect_files(gathered: &Gathered) -> Result<()> {
-    for (source, _) in gathered.files.values().filter(|(_, role)| *role != Role::Data) {
-        let name = source.display();
-        let Ok(text) = files::read_text(source) else {
-            eprintln!("warning: {name} is not text, and was not searched for paths or secrets");
-            continue;
-        };
-        match gathered.privacy.lines_to_worry_about(&text) {
-            [Some(line), _] => {
-                bail!("{name}, line {line}: it holds a secret; read that from the environment")
-            }
-            _ if text.contains("PRIVATE KEY-----") => {
-                bail!("{name}: it holds a private key; name it in no suite")
-            }
-            [_, Some(line)] => {
-                eprintln!("warning: {name}, line {line}: it holds a path of this machine")
-            }
-            _ => {}
-        }
-    }
-    Ok(())
-}
-
-fn instructions(run: &Manifest, contents: &Contents, gathered: &Gathered) -> String {
+fn instructions(run: &Manifest, contents: &Contents, gathered: &Gathered, reach: &Reach) -> String {
     let mut text = format!(
         "# A run of optbench\n\n`{ORIGINAL}/report.html` has its results. This repeats it, and shows what differs:\n\n```sh\n"
     );
@@ -164,10 +140,11 @@ fn instructions(run: &Manifest, contents: &Contents, gathered: &Gathered) -> Str
             "python3 -m venv venv && . venv/bin/activate && pip install -r {REQUIREMENTS}\n"
         );
     }
-    text += "optbench repeat .\n```\n\nIt runs the commands in the suites. `--dry-run` only shows them.\n";
-    if gathered.privacy.has_secrets() {
-        text += &format!("Where a suite says `{REMOVED}`, put in your own credentials.\n");
+    text += "optbench repeat .\n```\n\n";
+    if reach.needs_trust() {
+        text += "That only lists the commands, addresses and variables that its engines use. Read them, and add `--trust`.\n";
     }
+    text += &note_on_added_engines(contents);
     for file in contents.files.iter().filter(|file| file.is_left_out) {
         let name = file.path.display();
         text += &format!("\nPut the data at `{name}` first. Its SHA-256 is `{}`.\n", file.sha256);
@@ -182,13 +159,12 @@ fn instructions(run: &Manifest, contents: &Contents, gathered: &Gathered) -> Str
 }
 
 fn write_archive(
-    out: &Path,
+    out: &mut File,
     stage: &Path,
     contents: &Contents,
     gathered: &Gathered,
 ) -> io::Result<()> {
-    let mut partial = PartialFile::create(out)?;
-    let mut archive = tar::Builder::new(GzEncoder::new(partial.file(), Compression::default()));
+    let mut archive = tar::Builder::new(GzEncoder::new(out, Compression::default()));
     // It leaves out the user's name, and the files' times.
     archive.mode(tar::HeaderMode::Deterministic);
     archive.sparse(false);
@@ -197,14 +173,13 @@ fn write_archive(
         let mut source = File::open(&gathered.files[&file.path].0)?;
         archive.append_file(Path::new(ROOT).join(&file.path), &mut source)?;
     }
-    archive.into_inner()?.finish()?;
-    partial.finish()
+    archive.into_inner()?.finish().map(drop)
 }
 
 fn listing(contents: &Contents, gathered: &Gathered) -> String {
     const SHOWN_FILES: usize = 40;
     let mut lines = vec![format!("{ORIGINAL}/ with the samples and the report")];
-    lines.extend(gathered.texts.keys().map(|place| place.display().to_string()));
+    lines.extend(gathered.suites.keys().map(|place| place.display().to_string()));
     lines.extend(contents.files.iter().take(SHOWN_FILES).map(|file| {
         let note = if file.is_left_out { ", only its digest" } else { "" };
         format!("{} ({}{note})", file.path.display(), bytes(file.bytes))

@@ -20,7 +20,13 @@ pub struct PackOptions {
     /// A further file or folder that an engine needs (repeatable)
     #[arg(long, value_name = "PATH")]
     include: Vec<PathBuf>,
-    /// Pack only the digests of the data files
+    /// A file that an engine's command names, but that is not to be packed, such as a log (repeatable)
+    #[arg(long, value_name = "PATH")]
+    exclude: Vec<PathBuf>,
+    /// A word or a file's name that looks like a secret, but is none (repeatable)
+    #[arg(long, value_name = "WORD", allow_hyphen_values = true)]
+    public: Vec<String>,
+    /// Pack only the digests of the data files, and nothing that quotes them
     #[arg(long)]
     without_data: bool,
     /// The run's suite, if it has moved or the run does not know it (repeatable)
@@ -47,8 +53,14 @@ pub fn pack(options: &PackOptions, engines: &Engines) -> Result<()> {
         "{}: the run does not know its suite; name it with --suite",
         folder.display()
     );
-    let packing =
-        Packing { folder, calls, further_files: &options.include, has_data: !options.without_data };
+    let packing = Packing {
+        folder,
+        calls,
+        included: &options.include,
+        excluded: &options.exclude,
+        public_words: &options.public,
+        has_data: !options.without_data,
+    };
     let listing = artefact::pack(&packing, &options.out, engines.registry)?;
     let (out, size) = (options.out.display(), bytes(options.out.metadata()?.len()));
     print(&format!("Packed {out} ({size}):\n{listing}Repeat it with `optbench repeat {out}`.\n"))
@@ -56,15 +68,18 @@ pub fn pack(options: &PackOptions, engines: &Engines) -> Result<()> {
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  optbench repeat artefact.tar.gz --dry-run\n  optbench repeat artefact"
+    after_help = "Example:\n  optbench repeat artefact.tar.gz\n  optbench repeat artefact --trust"
 )]
 pub struct RepeatOptions {
-    /// What `optbench pack` wrote, or the folder that it was unpacked into. Its commands are run
+    /// What `optbench pack` wrote, or the folder that it was unpacked into
     artefact: PathBuf,
     /// The folder to unpack it into [default: the archive's name]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Only unpack it, and show its commands
+    /// Let it run its commands, reach its endpoints and read the variables that it names
+    #[arg(long)]
+    trust: bool,
+    /// Only unpack it, and list those
     #[arg(long)]
     dry_run: bool,
 }
@@ -84,12 +99,18 @@ pub fn repeat(options: &RepeatOptions, engines: &Engines) -> Result<bool> {
         artefact::unpack(&options.artefact, folder)?;
         print(&format!("Unpacked into {}.\n", folder.display()))?;
     }
-    let unpacked = Unpacked::open(folder)?;
-    print(&unpacked.outline()?)?;
+    let unpacked = Unpacked::open(folder, engines.registry)?;
+    print(&unpacked.outline())?;
+    let flag = if unpacked.needs_trust() { " --trust" } else { "" };
+    let command = format!("`optbench repeat {}{flag}`", folder.display());
     if options.dry_run {
-        return print(&format!("Go on with `optbench repeat {}`.\n", folder.display()))
-            .map(|()| true);
+        return print(&format!("Go on with {command}.\n")).map(|()| true);
     }
+    ensure!(
+        options.trust || !unpacked.needs_trust(),
+        "nothing was run, since the artefact acts with your rights; read the list above and the \
+         programs that it names, and then go on with {command}"
+    );
     let (differences, is_the_same) = unpacked.repeat(engines.registry)?;
     print(&format!("\n{differences}")).map(|()| is_the_same)
 }

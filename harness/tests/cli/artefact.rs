@@ -44,7 +44,7 @@ fn a_grown_run_with_scattered_files_repeats_and_holds_no_local_path() {
         .write("my work/queries/all.rq", "SELECT * { ?s ?p ?o }")
         .write("my work/queries/notes.txt", "private");
     sandbox.write("my work/first.yaml", format!(
-        "# Kept as it is.\ndatasets: [{}, {{ bsbm: 5, seed: 3 }}]\nqueries: [../owners.rq, queries]\nrepetitions: 1
+        "# A private remark.\ndatasets: [{}, {{ bsbm: 5, seed: 3 }}]\nqueries: [../owners.rq, queries]\nrepetitions: 1
 engines: [hybrid, {{ name: failing, command: [sh, {}] }}]\nfigures: [{{ kind: bars, name: mine, dataset: pets.ttl }}]",
         far("pets.ttl"),
         far("failing.sh"),
@@ -78,11 +78,11 @@ engines: [hybrid, {{ name: failing, command: [sh, {}] }}]\nfigures: [{{ kind: ba
     let expected = outcomes(&sandbox, "run");
     std::fs::remove_dir_all(far("")).unwrap();
     let other = send_away(sandbox);
-    let text = other.ok("repeat a.tar.gz");
+    let text = other.ok("repeat a.tar.gz --trust");
     assert!(text.contains("the same status and number of rows"), "{text}");
     assert_eq!(outcomes(&other, "a/repeated"), expected);
     assert!(
-        other.read("a/suite/first.yaml").starts_with("# Kept")
+        !other.read("a/suite/first.yaml").contains("remark")
             && other.path("a/repeated/figures/mine.pdf").exists()
     );
     other.refuses("repeat a.tar.gz", &["optbench repeat a`"]);
@@ -103,7 +103,8 @@ fn what_differs_is_shown() {
         other.ok("repeat a.tar.gz --dry-run").contains("sh engine.sh")
             && !other.path("a/repeated").exists()
     );
-    let ended = other.write("a/suite/answer.sh", ANSWER.replace("bob", "eve")).run("repeat a");
+    let ended =
+        other.write("a/suite/answer.sh", ANSWER.replace("bob", "eve")).run("repeat a --trust");
     assert_eq!(ended.code, Some(1));
     assert!(
         ["answer.sh has changed", "old-", "3 rows", "wrong", "eve"]
@@ -114,21 +115,141 @@ fn what_differs_is_shown() {
     );
 }
 
+fn suite_with(engines: &str) -> String {
+    format!("datasets: pets.ttl\nqueries: owners.rq\nrepetitions: 1\nengines: [{engines}]")
+}
+
 #[test]
-fn secrets_stay_behind() {
+fn a_secret_in_a_suite_is_refused_with_its_place_and_is_not_shown() {
     let (sandbox, url) = (Sandbox::new(), serve(5, whole));
     sandbox.write("load.sh", "true");
-    sandbox.measure(&format!(
-        "datasets: pets.ttl\nqueries: owners.rq\nrepetitions: 1
-engines: [{{ name: server, endpoint: '{url}?access-token=hunter2', load: [sh, load.sh, --password, swordfish] }}]"
-    ));
-    sandbox.ok("pack run");
-    for (name, text) in files(&sandbox) {
-        assert!(!text.contains("hunter2") && !text.contains("swordfish"), "{name}");
+    sandbox.measure(&suite_with(&format!(
+        "{{ name: server, endpoint: '{url}?access-token=hunter2', load: [sh, load.sh, swordfish] }}"
+    )));
+    let ended = sandbox.run("pack run");
+    assert_eq!(ended.code, Some(2));
+    for words in [
+        "`url` of the engine `server`: parameter 1",
+        "`load` of the engine `server`: word 3",
+        "token_env",
+    ] {
+        assert!(ended.errors.contains(words), "{}", ended.errors);
     }
+    assert!(!ended.errors.contains("hunter2") && !sandbox.path("artefact.tar.gz").exists());
+    sandbox.ok("pack run --public hunter2 --public swordfish");
+}
+
+#[test]
+fn a_file_with_credentials_is_refused_until_it_is_left_out() {
+    let sandbox = Sandbox::new();
     sandbox
-        .write("load.sh", "true\ntrue swordfish")
-        .refuses("pack run", &["load.sh, line 2", "secret"]);
+        .write("engine.sh", script(ANSWER))
+        .write("first.txt", "swordfish\n")
+        .write("sizes.ini", "threads = 2\n");
+    sandbox.measure(&suite_with("{ name: mine, command: [sh, engine.sh, first.txt, sizes.ini] }"));
+    sandbox.refuses("pack run", &["first.txt", "single word", "--exclude"]);
+    let listing = sandbox.ok("pack run --exclude first.txt");
+    assert!(
+        listing.contains("suite/sizes.ini") && !listing.contains("suite/first.txt"),
+        "{listing}"
+    );
+
+    sandbox.write("more.sh", "true\nexport DB_PASSWORD=swordfish");
+    sandbox.refuses("pack run --exclude first.txt --include more.sh", &["more.sh, line 2"]);
+    sandbox.write("more.sh", "true\nconnect swordfish");
+    let mut pack = sandbox.command("pack run --exclude first.txt --include more.sh");
+    let errors = pack.env("MY_TOKEN", "swordfish").output().unwrap().stderr;
+    assert!(String::from_utf8_lossy(&errors).contains("line 2: it holds the value of $MY_TOKEN"));
+}
+
+#[test]
+fn an_artefact_without_data_has_no_term_of_it() {
+    let sandbox = Sandbox::new();
+    let triples: String = (0..40)
+        .map(|own| format!(":secret{own} :p :secret{} ; :q 'secret' .\n", own / 2))
+        .collect();
+    sandbox.write_prefixed("own.ttl", &triples).write("engine.sh", script(ANSWER));
+    sandbox.write("all.rq", "SELECT ?person ?pet { ?person ?p ?pet }");
+    sandbox.write(
+        "suite.yaml",
+        "datasets: own.ttl\nqueries: [all.rq, { generate: 20, filters: true }]\nrepetitions: 1
+engines: [hybrid, { name: mine, command: [sh, engine.sh] }]",
+    );
+    sandbox.run("run suite.yaml --out run");
+    assert!(
+        ["run/run.json", "run/measurements.csv"]
+            .iter()
+            .all(|own| sandbox.read(own).contains("secret"))
+    );
+    sandbox.ok("pack run --without-data");
+    for (name, text) in files(&sandbox) {
+        assert!(!text.contains("secret"), "{name}");
+    }
+}
+
+#[test]
+fn an_artefact_acts_only_when_it_is_trusted() {
+    let sandbox = Sandbox::new();
+    sandbox.measure(&suite_with("hybrid, 'sqgm:host=(http:host=native)'"));
+    sandbox.ok("pack run");
+    assert!(sandbox.ok("repeat artefact.tar.gz").contains("built in"));
+
+    sandbox.write("artefact/suite/engine.sh", format!("touch mark\n{}", script(ANSWER)));
+    let hidden =
+        "{ name: mine, engine: sqgm, options: { 'host=(command:run=sh engine.sh),rules': all } }";
+    let far = "{ name: far, endpoint: \"http://127.0.0.1:9/\\e[2K\", token_env: CLOUD }";
+    sandbox.write("artefact/suite/suite.yaml", suite_with(&format!("{hidden}, {far}")));
+    let ended = sandbox.run("repeat artefact");
+    assert_eq!(ended.code, Some(2));
+    for words in
+        ["`mine` runs sh engine.sh", "reaches http://127.0.0.1:9/\\u{1b}[2K", "the variable CLOUD"]
+    {
+        assert!(ended.output.contains(words), "{}{}", ended.output, ended.errors);
+    }
+    assert!(ended.errors.contains("--trust") && !sandbox.path("artefact/suite/mark").exists());
+    sandbox.write("artefact/suite/suite.yaml", suite_with(hidden)).run("repeat artefact --trust");
+    assert!(sandbox.path("artefact/suite/mark").exists());
+}
+
+#[test]
+fn nothing_in_an_artefact_leads_out_of_it() {
+    let sandbox = Sandbox::new();
+    sandbox.measure(&suite_with("hybrid"));
+    sandbox.ok("pack run");
+    sandbox.ok("repeat artefact.tar.gz --dry-run");
+    let outside = sandbox.path("pets.ttl").display().to_string();
+    for suite in [
+        suite_with("hybrid").replace("pets.ttl", &outside),
+        suite_with("hybrid").replace("owners.rq", "../../owners.rq"),
+        suite_with(&format!("'hybrid:estimator=file,estimates={outside}'")),
+    ] {
+        sandbox.write("artefact/suite/suite.yaml", suite);
+        sandbox.refuses("repeat artefact --trust", &["outside of the artefact"]);
+    }
+
+    std::os::unix::fs::symlink(sandbox.path(""), sandbox.path("artefact/original/link")).unwrap();
+    sandbox.refuses("repeat artefact", &["original/link", "a link"]);
+    let file = std::fs::File::create(sandbox.path("sent.tar.gz")).unwrap();
+    let mut archive = tar::Builder::new(flate2::write::GzEncoder::new(file, Default::default()));
+    archive.follow_symlinks(false);
+    archive.append_dir_all("artefact", sandbox.path("artefact")).unwrap();
+    archive.into_inner().unwrap().finish().unwrap();
+    sandbox.refuses("repeat sent.tar.gz --dry-run", &["a link"]);
+    assert!(!sandbox.path("sent").exists());
+}
+
+#[test]
+fn an_engine_that_this_build_lacks_is_named() {
+    let sandbox = Sandbox::new();
+    sandbox.measure(&suite_with("hybrid"));
+    sandbox.ok("pack run");
+    sandbox.ok("repeat artefact.tar.gz --dry-run");
+    let contents = sandbox.read("artefact/artefact.json");
+    sandbox.write(
+        "artefact/artefact.json",
+        contents.replace("engines\": []", "engines\": [\"theirs\"]"),
+    );
+    sandbox.refuses("repeat artefact", &["\"theirs\"", "not in this build"]);
 }
 
 #[test]
@@ -170,7 +291,7 @@ fn changed_inputs_and_damaged_archives_are_refused() {
     let contents = sandbox.read("artefact/artefact.json");
     sandbox.write("artefact/artefact.json", contents.replace("suite/suite.yaml", "../suite.yaml"));
     sandbox.refuses("repeat artefact", &["outside of the artefact"]);
-    sandbox.write("artefact/artefact.json", contents.replace("_version\": 1", "_version\": 9"));
+    sandbox.write("artefact/artefact.json", contents.replace("_version\": 2", "_version\": 9"));
     sandbox.refuses("repeat artefact", &["version 9", "upgrade"]);
 }
 
@@ -186,5 +307,5 @@ fn an_engine_in_python_brings_its_modules_and_its_requirements() {
     sandbox.measure("datasets: pets.ttl\nqueries: owners.rq\nrepetitions: 1\nengines: [{ name: mine, command: [python3, engine/main.py] }]");
     let listing = sandbox.ok("pack run");
     assert!(listing.contains("pyoxigraph==") && !listing.contains("unused"), "{listing}");
-    assert!(send_away(sandbox).ok("repeat a.tar.gz").contains("the same status"));
+    assert!(send_away(sandbox).ok("repeat a.tar.gz --trust").contains("the same status"));
 }

@@ -1,0 +1,67 @@
+//! What others get of the run itself.
+
+use anyhow::Result;
+use optbench_reports::{Run, Status};
+
+use super::renames::change_texts;
+
+/// An engine that fails says what it likes, such as the request that it was sent.
+const FAILURE: &str = "an artefact does not hold the engine's own words";
+
+/// `publish` gets each text with a name for its place, and returns what is packed instead.
+pub(super) fn for_others(
+    mut run: Run,
+    has_data: bool,
+    publish: &mut dyn FnMut(&str, &str) -> String,
+) -> Result<Run> {
+    if !has_data {
+        withhold_terms(&mut run);
+    }
+    let mut manifest = serde_json::to_value(&run.manifest)?;
+    change_texts(&mut manifest, &mut |text| publish("the run's run.json", text));
+    run.manifest = serde_json::from_value(manifest)?;
+    for sample in &mut run.samples {
+        if matches!(sample.status, Status::Error | Status::Crashed) {
+            FAILURE.clone_into(&mut sample.message);
+        }
+        let place = format!("what the engine `{}` has reported", sample.engine);
+        let texts = [
+            &mut sample.dataset,
+            &mut sample.query,
+            &mut sample.engine,
+            &mut sample.variant,
+            &mut sample.semantics,
+            &mut sample.checked,
+            &mut sample.unchecked,
+            &mut sample.fallbacks,
+            &mut sample.message,
+            &mut sample.plan,
+            &mut sample.differing_rows,
+            &mut sample.disturbance,
+        ];
+        let operators = sample.operators.iter_mut().map(|own| &mut own.operator);
+        for text in texts.into_iter().chain(operators).filter(|text| !text.is_empty()) {
+            *text = publish(&place, text);
+        }
+    }
+    for text in run.openings.iter_mut().flat_map(|own| [&mut own.dataset, &mut own.engine]) {
+        *text = publish("the run's openings.csv", text);
+    }
+    Ok(run)
+}
+
+/// Queries that are drawn from the data hold its terms, and so do their plans and all that quotes an answer.
+fn withhold_terms(run: &mut Run) {
+    run.manifest.warnings.clear();
+    let tasks = &mut run.manifest.experiment.tasks;
+    tasks.iter_mut().flat_map(|task| &mut task.queries).for_each(|query| query.withhold_text());
+    for sample in &mut run.samples {
+        sample.operators.clear();
+        for text in [&mut sample.message, &mut sample.plan, &mut sample.differing_rows] {
+            text.clear();
+        }
+        if !sample.fallbacks.is_empty() {
+            "it fell back".clone_into(&mut sample.fallbacks);
+        }
+    }
+}
