@@ -20,5 +20,5 @@ rm -r "engines/$name/examples"
 perl -pi -e "\$_ = '' if /^optbench-external/; s/optbench-example/optbench-$name/; s/optbench_example/$crate/; s/\"example\"/\"$name\"/" \
     "engines/$name"/{Cargo.toml,src/lib.rs,tests/answers.rs}
 perl -pi -e "\$_ .= s/example/$name/gr if /^optbench-example\b/" Cargo.toml harness/Cargo.toml
-perl -pi -e "\$_ .= s/optbench_example/$crate/r if /optbench_example::ENTRY/" harness/src/lib.rs
+perl -pi -e "\$_ .= qq(    ${crate}::ENTRY,\n) if /^const ADDED_ENGINES/" harness/src/lib.rs
 echo "Edit engines/$name/src/lib.rs, then: cargo run --release -- check --engine $name --random 1000"

@@ -5,11 +5,14 @@ use std::io;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
+use optbench_output::PartialFile;
 use optbench_reports::file_stem;
-use optbench_store::{
-    FORMAT_VERSION, PartialFile, READER_VERSION, Source, Store, Tolerance, file_iri,
-};
+use optbench_store::{FORMAT_VERSION, READER_VERSION, Source, Store, Tolerance, file_iri};
+use optbench_workloads::{GENERATORS_DIGEST, Generated};
+use regex::Regex;
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
+
+use crate::skipped::SkipList;
 
 /// A larger file is known by its size and times instead of its contents.
 const HASHED_BYTES: u64 = 256 << 20;
@@ -23,8 +26,10 @@ pub fn folder() -> PathBuf {
     chosen.unwrap_or_else(|| dirs::cache_dir().unwrap_or_else(std::env::temp_dir).join("optbench"))
 }
 
-pub fn store_path(name: &str) -> PathBuf {
-    folder().join(format!("{}.v{FORMAT_VERSION}.store", file_stem(name)))
+/// A path that changes with the generator's parameters, and with its code.
+pub fn store_path(generated: &Generated) -> PathBuf {
+    let name = file_stem(&generated.to_string());
+    folder().join(format!("{name}-{GENERATORS_DIGEST}.v{FORMAT_VERSION}.store"))
 }
 
 /// A path that changes whenever loading the files could give another store.
@@ -70,7 +75,7 @@ pub fn verify_once(store: &Store) -> Result<(), optbench_store::Error> {
 /// Remembers that the store is sound. If that fails, it is merely verified again.
 pub fn trust(store: &Store) {
     if let Some(marker) = marker(store) {
-        let _ = fs::create_dir_all(folder()).and_then(|()| fs::write(marker, ""));
+        let _ = fs::create_dir_all(folder()).and_then(|()| fs::File::create_new(marker));
     }
 }
 
@@ -96,12 +101,20 @@ fn times(metadata: &Metadata) -> io::Result<String> {
 /// The stores, the files beside them, and what a killed load has left. The user may have chosen
 /// a folder that holds other files too.
 pub fn files() -> Vec<fs::DirEntry> {
-    let is_ours = |name: &str| {
-        name.starts_with(PartialFile::PREFIX)
-            || (1..=FORMAT_VERSION).any(|version| name.contains(&format!(".v{version}.store")))
+    let named = |end: &str| Regex::new(&format!(r"\.v\d+\.store{end}$")).expect("it is a constant");
+    let [store, index, skip_list, marker] =
+        ["", r"\.[0-9a-f]{16}\.[\w.-]+", r"\.skipped\.txt", r"\.verified"].map(named);
+    let is_ours = |file: &fs::DirEntry| {
+        let (name, path) = (file.file_name().to_string_lossy().into_owned(), file.path());
+        file.file_type().is_ok_and(|own| own.is_file())
+            && (name.starts_with(PartialFile::PREFIX)
+                || index.is_match(&name)
+                || store.is_match(&name) && Store::is_store_file(&path)
+                || skip_list.is_match(&name) && SkipList::is_one(&path)
+                || marker.is_match(&name) && file.metadata().is_ok_and(|own| own.len() == 0))
     };
     let mut files: Vec<_> = fs::read_dir(folder()).into_iter().flatten().flatten().collect();
-    files.retain(|file| is_ours(&file.file_name().to_string_lossy()));
+    files.retain(is_ours);
     files.sort_by_key(fs::DirEntry::file_name);
     files
 }

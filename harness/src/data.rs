@@ -9,6 +9,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use optbench_reports::{bytes, duration};
 use optbench_store::{Listing, Loader, Source, Store, Tolerance};
 use optbench_workloads::Generated;
+use serde::{Deserialize, Serialize};
 
 use crate::skipped::SkipList;
 use crate::{cache, memory, progress};
@@ -17,7 +18,7 @@ use crate::{cache, memory, progress};
 const SMALL_BYTES: u64 = 1 << 20;
 
 // The flags of every command that reads RDF files.
-#[derive(clap::Args)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, clap::Args)]
 pub struct ToleranceOptions {
     /// Skip and list bad statements in the data, instead of stopping at the first
     #[arg(long)]
@@ -70,9 +71,7 @@ impl Data {
                 name.display()
             );
             let listing = Listing::of(name)?;
-            for path in &listing.passed_over {
-                eprintln!("Passed over {}: it is hidden, or not named as RDF", path.display());
-            }
+            tell_of(&listing.passed_over);
             sources.extend(listing.sources);
         }
         Ok(Self::Files { sources, tolerance })
@@ -93,11 +92,20 @@ impl Data {
         }
     }
 
+    /// The files that it is read from.
+    pub fn files(&self) -> Vec<&Path> {
+        match self {
+            Self::Generated(_) => Vec::new(),
+            Self::Files { sources, .. } => sources.iter().map(Source::path).collect(),
+            Self::Store(path) | Self::Parquet(path) => vec![path],
+        }
+    }
+
     /// Writes the store to `path`.
     pub fn build(&self, path: &Path, budget_bytes: Option<u64>) -> Result<Store> {
         let start = Instant::now();
         let budget = budget_bytes.unwrap_or_else(|| memory::installed() / 4);
-        let folder = optbench_store::folder_of(path);
+        let folder = optbench_output::folder_of(path);
         fs::create_dir_all(folder).with_context(|| {
             format!("{}: the folder cannot be made; check its path", folder.display())
         })?;
@@ -133,7 +141,9 @@ impl Data {
             }
             Self::Files { sources, tolerance } => {
                 let _spinner = progress::spinner(format!("reading {}", self.describe()));
-                Ok(SkipList::of(&loader.add_sources_with(sources, *tolerance)?))
+                let skipped = loader.add_sources_with(sources, *tolerance)?;
+                tell_of(&skipped.passed_over);
+                Ok(SkipList::of(&skipped))
             }
             Self::Store(path) | Self::Parquet(path) => {
                 bail!("{}: this is a store already; name RDF files or a generator", path.display())
@@ -184,7 +194,7 @@ impl Data {
         let path = match self {
             Self::Store(path) => return Ok(self.warn_if_empty(open(path)?)),
             Self::Parquet(_) => return Ok(Loader::unlimited().into_store()?),
-            Self::Generated(generated) => cache::store_path(&generated.to_string()),
+            Self::Generated(generated) => cache::store_path(generated),
             Self::Files { sources, tolerance } => {
                 cache::store_path_of_files(&self.describe(), sources, *tolerance)?
             }
@@ -195,5 +205,11 @@ impl Data {
         };
         skipped.show(Some(&path));
         Ok(self.warn_if_empty(store))
+    }
+}
+
+fn tell_of(passed_over: &[PathBuf]) {
+    for path in passed_over {
+        eprintln!("Passed over {}: it is hidden, or not named as RDF", path.display());
     }
 }

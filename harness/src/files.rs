@@ -1,12 +1,12 @@
 //! Reads and writes users' files and folders, with errors that name the remedy.
 
 use std::fs;
-use std::io::{Read, Write};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, ensure};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use optbench_store::{PartialFile, folder_of};
+use optbench_output::folder_of;
 use serde::de::DeserializeOwned;
 
 /// Of a suite, or a file of queries.
@@ -71,17 +71,6 @@ pub fn read_json<T: DeserializeOwned>(path: &Path, newest: u64) -> Result<T> {
         path.display()
     );
     serde_json::from_value(json).map_err(damaged)
-}
-
-/// Writes a file whole or not at all, and makes its folder.
-pub fn write(path: &Path, contents: &[u8]) -> Result<()> {
-    let write = || {
-        fs::create_dir_all(folder_of(path))?;
-        let mut partial = PartialFile::create(path)?;
-        partial.file().write_all(contents)?;
-        partial.finish()
-    };
-    write().map_err(|cause| anyhow!("{}: {cause}; check the folder and its room", path.display()))
 }
 
 /// With its folder resolved. A link keeps its own name, which says what kind of file it is.

@@ -15,6 +15,7 @@ mod data;
 mod estimates;
 mod files;
 mod formats;
+mod local_paths;
 mod memory;
 mod output;
 mod pictures;
@@ -53,6 +54,17 @@ const ENGINES: &[Entry] = &[
     optbench_example::ENTRY,
 ];
 
+/// Those that `just new-engine` has added to this checkout.
+#[rustfmt::skip]
+const ADDED_ENGINES: &[Entry] = &[
+];
+
+/// Whether every build of optbench has the engine.
+fn is_stock(entry: &Entry) -> bool {
+    ENGINES.iter().any(|stock| stock.name == entry.name)
+        || optbench_external::peers::Peer::named(entry.name).is_some()
+}
+
 /// Parsing and evaluation recurse over the query, which can be a chain of many thousand
 /// operators. Only the pages that are touched cost anything.
 const STACK_BYTES: usize = 1 << 30;
@@ -62,8 +74,9 @@ pub fn main(more_engines: &[Entry]) -> ExitCode {
     let peers = optbench_external::peers::TABLE
         .iter()
         .map(|peer| if peer.runs_sql() { optbench_sql::entry(peer) } else { peer.entry() });
-    let registry =
-        Registry::new(ENGINES.iter().copied().chain(peers).chain(more_engines.iter().copied()));
+    let added = ADDED_ENGINES.iter().chain(more_engines).copied();
+    let registry = Registry::new(ENGINES.iter().copied().chain(peers).chain(added));
+    optbench_external::system::raise_limit_on_open_files();
     let thread = std::thread::Builder::new()
         .stack_size(STACK_BYTES)
         .spawn(move || commands::main(&registry));

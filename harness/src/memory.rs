@@ -111,10 +111,15 @@ pub fn peak() -> u64 {
     PEAK.load(Relaxed).max(0) as u64
 }
 
-/// The machine's memory, or the container's if that is less.
+/// The machine's memory, or less if a container, a batch system or systemd limits this process.
 pub fn installed() -> u64 {
     let Ok(mut system) = sysinfo::System::new() else { return ASSUMED_BYTES };
     system.refresh_memory();
-    let total = system.cgroup_limits().map_or(system.total_memory(), |limits| limits.total_memory);
-    if total == 0 { ASSUMED_BYTES } else { total }
+    let process = sysinfo::Pid::from_u32(std::process::id());
+    let only_this = sysinfo::ProcessesToUpdate::Some(&[process]);
+    system.refresh_processes_specifics(only_this, false, sysinfo::ProcessRefreshKind::nothing());
+    let groups =
+        [system.cgroup_limits(), system.process(process).and_then(|own| own.cgroup_limits())];
+    let limits = groups.into_iter().flatten().map(|limits| limits.total_memory);
+    limits.chain([system.total_memory()]).filter(|&bytes| bytes > 0).min().unwrap_or(ASSUMED_BYTES)
 }

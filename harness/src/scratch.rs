@@ -29,8 +29,13 @@ pub fn folder() -> io::Result<TempDir> {
 }
 
 fn hire() -> io::Result<(Child, PathBuf)> {
-    let root = TempDir::with_prefix_in("optbench-", std::path::absolute(std::env::temp_dir())?)?;
-    let mut command = Command::new(std::env::current_exe()?);
+    let mut builder = tempfile::Builder::new();
+    // It holds the user's data, and Virtuoso's password.
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
+    let root =
+        builder.prefix("optbench-").tempdir_in(std::path::absolute(std::env::temp_dir())?)?;
+    let mut command = Command::new(system::own_program()?);
     command.arg("janitor").arg(root.path());
     command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
     // Ctrl-C, and `timeout`, go to the whole group.

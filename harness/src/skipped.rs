@@ -2,11 +2,12 @@
 //! again when the store comes from the cache.
 
 use std::fs;
-use std::io::{self, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use anstream::eprintln;
-use optbench_store::{PartialFile, Skipped, folder_of};
+use optbench_output::PartialFile;
+use optbench_store::Skipped;
 
 /// More lines than this would bury other messages.
 const SHOWN_LINES: usize = 20;
@@ -36,13 +37,23 @@ impl SkipList {
     /// Also removes the list of an earlier store of that name.
     pub fn save(&self, store: &Path) -> io::Result<()> {
         let path = path_beside(store);
-        if self.0.is_empty() {
-            return if path.exists() { fs::remove_file(path) } else { Ok(()) };
+        match (self.0.is_empty(), Self::is_one(&path)) {
+            (true, true) => fs::remove_file(path),
+            (true, false) => Ok(()),
+            (false, false) if path.symlink_metadata().is_ok() => Err(io::Error::other(format!(
+                "{} is in the way, and optbench did not write it",
+                path.display()
+            ))),
+            (false, _) => PartialFile::write(&path, self.0.as_bytes()),
         }
-        fs::create_dir_all(folder_of(&path))?;
-        let mut partial = PartialFile::create(&path)?;
-        partial.file().write_all(self.0.as_bytes())?;
-        partial.finish()
+    }
+
+    /// Whether the file starts as such a list does.
+    pub fn is_one(path: &Path) -> bool {
+        let mut start = Vec::new();
+        let _ = fs::File::open(path).and_then(|file| file.take(64).read_to_end(&mut start));
+        let heading = regex::bytes::Regex::new(r"^Skipped \d+ bad statement");
+        heading.is_ok_and(|heading| heading.is_match(&start))
     }
 
     pub fn is_long(&self) -> bool {

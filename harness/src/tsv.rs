@@ -40,6 +40,10 @@ impl<W: Write> TsvWriter<W> {
         Ok(())
     }
 
+    pub fn output(&mut self) -> &mut W {
+        &mut self.output
+    }
+
     pub fn finish(mut self) -> Result {
         self.output.write_all(&self.buffer).and_then(|()| self.output.flush()).map_err(write_error)
     }

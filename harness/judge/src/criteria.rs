@@ -27,6 +27,8 @@ pub struct Criteria {
     limit: Option<usize>,
     /// Whether the answer's own columns cannot show its order.
     hides_keys: bool,
+    /// MIN and MAX may give any of several equal values.
+    has_extremes: bool,
 }
 
 impl Criteria {
@@ -75,8 +77,9 @@ impl Criteria {
             offset: if is_select { modifiers.offset } else { 0 },
             limit: modifiers.limit.filter(|_| is_select),
             hides_keys: is_select && modifiers.order.iter().any(|key| sort_column(key).is_none()),
+            has_extremes: !freedom::extremes(query).is_empty(),
         };
-        if criteria.has_choices() || criteria.hides_keys || !freedom::extremes(query).is_empty() {
+        if criteria.has_choices() || criteria.hides_keys || criteria.has_extremes {
             criteria.reading.kept_rows = ROWS_FOR_FITTING;
         }
         criteria
@@ -87,6 +90,15 @@ impl Criteria {
             || self.offset > 0
             || self.limit.is_some()
             || !self.reading.open.is_empty()
+    }
+
+    /// Whether two right answers of one engine can have other rows, apart from their blank nodes.
+    pub fn leaves_rows_open(&self) -> bool {
+        self.has_choices() || self.has_extremes || !self.reading.volatile.is_empty()
+    }
+
+    pub fn is_ordered(&self) -> bool {
+        self.hides_keys || !self.reading.order.is_empty()
     }
 
     /// Whether all right answers have the same number of rows.
@@ -127,8 +139,23 @@ impl Criteria {
         if let Some(unchecked) = same_bag.clone().filter(|_| is_in_order) {
             return self.right(&whole, unchecked);
         }
-        let wrong =
-            || Verdict::Wrong(Difference::between(actual, expected, &self.reading, spelling));
+        if same_bag.is_none() && actual.has_the_cut_bag_of(expected) {
+            let mut unchecked = vec!["the digits of floats and doubles after the sixth".to_owned()];
+            unchecked
+                .extend(self.hides_keys.then(|| "the order by keys that are not columns".into()));
+            return self.right("the bag of rows, with numbers by value", unchecked);
+        }
+        let wrong = || {
+            if actual.may_differ_by_cutting(expected)
+                && self.has_choices()
+                && actual.rows == expected.rows
+            {
+                return Verdict::Undecided(
+                    "cut doubles cannot be fitted to the right answers".into(),
+                );
+            }
+            Verdict::Wrong(Difference::between(actual, expected, &self.reading, spelling))
+        };
         match (search(), same_bag) {
             (Some(Finding::Fits { unchecked }), _) if is_only_counted => {
                 self.right("the number of rows", unchecked)
@@ -143,13 +170,19 @@ impl Criteria {
                 self.right("the bag of rows", unchecked)
             }
             (Some(Finding::Open(cause)), None) => Verdict::Undecided(cause),
+            (Some(Finding::Possible), None) => {
+                self.compare_in_part(actual, expected, spelling).unwrap_or_else(|| {
+                    Verdict::Undecided(
+                        "another right answer has as many rows, which were not kept".into(),
+                    )
+                })
+            }
             (_, None) => self.compare_in_part(actual, expected, spelling).unwrap_or_else(wrong),
         }
     }
 
     fn whole(&self, spelling: Spelling, is_respelt: bool) -> String {
-        let is_ordered = self.hides_keys || !self.reading.order.is_empty();
-        let order = if is_ordered { " and their order" } else { "" };
+        let order = if self.is_ordered() { " and their order" } else { "" };
         let values = match spelling {
             Spelling::ByValue if is_respelt => ", with numbers and dates by value",
             Spelling::AnyNumber if is_respelt => ", with numbers by value whatever their type",

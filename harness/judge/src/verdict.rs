@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::answer::{Answer, Columns, Reading, Spelling, is_blank};
 
+const XSD: &str = "<http://www.w3.org/2001/XMLSchema#";
+
 #[derive(Clone, Debug)]
 pub enum Verdict {
     /// Nothing is wrong with what was `checked`. Anything else is named as `unchecked`.
@@ -29,6 +31,8 @@ pub enum Finding {
     /// It is none of those that were tried. Others are right too, for this reason, which a
     /// comparison of two answers would not allow for.
     Open(String),
+    /// Its rows were not kept, and another right answer than the first has as many.
+    Possible,
     /// It is none of those that were tried, which were not all.
     Unfinished,
 }
@@ -37,9 +41,13 @@ pub enum Finding {
 pub struct Difference {
     summary: String,
     /// Rows as `?name=term` pairs, against one right answer.
-    missing: Vec<String>,
-    extra: Vec<String>,
+    missing: Vec<Cells>,
+    extra: Vec<Cells>,
+    pub has_too_few_rows: bool,
 }
+
+/// A row's bound cells.
+type Cells = Vec<String>;
 
 impl Difference {
     pub(crate) fn new(summary: impl Into<String>) -> Self {
@@ -54,10 +62,10 @@ impl Difference {
     ) -> Self {
         let columns = Columns::new(&expected.columns, actual, reading, spelling);
         let kept = actual.comparable_rows(&columns).zip(expected.comparable_rows(&columns));
-        let mut surplus: BTreeMap<String, isize> = BTreeMap::new();
+        let mut surplus: BTreeMap<Cells, isize> = BTreeMap::new();
         for (rows, sign) in kept.iter().flat_map(|(ours, theirs)| [(ours, 1), (theirs, -1)]) {
             for row in rows {
-                *surplus.entry(describe(row, &columns.names)).or_default() += sign;
+                *surplus.entry(cells(row, &columns.names)).or_default() += sign;
             }
         }
         surplus.retain(|_, count| *count != 0);
@@ -74,6 +82,7 @@ impl Difference {
         } else {
             format!("{} rows, as expected, but other ones", actual.rows)
         });
+        difference.has_too_few_rows = actual.rows < expected.rows;
         for (row, count) in surplus {
             let side = if count < 0 { &mut difference.missing } else { &mut difference.extra };
             side.extend(std::iter::repeat_n(row, count.unsigned_abs()));
@@ -81,11 +90,22 @@ impl Difference {
         difference
     }
 
-    /// What is wrong, with one row of each kind as an example.
+    /// What is wrong, with one row of each kind as an example. The extra row is the one most like the
+    /// missing one. If they share cells, only the others are shown, since a long message is cut.
     pub fn in_brief(&self) -> String {
-        let examples = [("missing", self.missing.first()), ("extra", self.extra.first())];
-        let examples =
-            examples.into_iter().filter_map(|(label, row)| Some(format!("{label}: {}", row?)));
+        let missing = self.missing.first();
+        let is_missing = |cell: &String| missing.is_some_and(|row| row.contains(cell));
+        let likeness = |row: &&Cells| row.iter().filter(|cell| is_missing(cell)).count();
+        let extra = self.extra.iter().rev().max_by_key(likeness);
+        let is_shared =
+            |cell: &String| is_missing(cell) && extra.is_some_and(|row| row.contains(cell));
+        let example = |(label, row): (&str, Option<&Cells>)| {
+            let differing: Cells = row?.iter().filter(|cell| !is_shared(cell)).cloned().collect();
+            let others = if differing.len() < row?.len() { " …" } else { "" };
+            let shown = if differing.is_empty() { line(row?) } else { line(&differing) + others };
+            Some(format!("{label}: {}", shown.replace(XSD, "<xsd:")))
+        };
+        let examples = [("missing", missing), ("extra", extra)].into_iter().filter_map(example);
         [self.summary.clone()].into_iter().chain(examples).collect::<Vec<_>>().join("; ")
     }
 
@@ -93,7 +113,7 @@ impl Difference {
     pub fn lines(&self, most: usize) -> Vec<String> {
         let mut lines = Vec::new();
         for (label, rows) in [("missing", &self.missing), ("extra", &self.extra)] {
-            lines.extend(rows.iter().take(most).map(|row| format!("{label}: {row}")));
+            lines.extend(rows.iter().take(most).map(|row| format!("{label}: {}", line(row))));
             lines.extend(
                 (rows.len() > most).then(|| format!("{label}: {} more", rows.len() - most)),
             );
@@ -103,11 +123,14 @@ impl Difference {
 }
 
 /// A row's bound cells, with all blank nodes alike.
-pub(crate) fn describe(row: &[String], names: &[String]) -> String {
+fn cells(row: &[String], names: &[String]) -> Cells {
     let bound = names.iter().zip(row).filter(|(_, text)| !text.is_empty());
-    let cells: Vec<String> = bound
+    bound
         .map(|(name, text)| format!("?{name}={}", if is_blank(text) { "_:" } else { text }))
-        .collect();
+        .collect()
+}
+
+fn line(cells: &[String]) -> String {
     if cells.is_empty() { "a row that binds nothing".to_owned() } else { cells.join(" ") }
 }
 

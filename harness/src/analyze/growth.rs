@@ -4,6 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use optbench_algebra::{Algebra, Form, Pattern, VarSet};
+use optbench_reports::Settings;
 use optbench_reports::{
     Answers, Axis, Block, Figure, Panel, Point, Series, Table, Unit, count, ratio,
 };
@@ -68,12 +69,12 @@ impl Growth {
             all.pattern = Pattern::Project { input: body.clone().into(), vars: columns };
         }
         let distinct = all.with_pattern(Pattern::Distinct { input: all.pattern.clone().into() });
+        let mut counting = Settings::default();
+        (counting.answers, counting.timeout_ns) = (Answers::Count, self.timeout.as_nanos() as u64);
         let mut rows = |query: &Algebra| {
             let query = [NamedQuery::parse(&name, &query.to_string(), None).ok()?];
-            let [standard, plus] = self
-                .workers
-                .each_mut()
-                .map(|worker| worker.time(&query, Answers::Count, self.timeout).ok());
+            let [standard, plus] =
+                self.workers.each_mut().map(|worker| worker.time(&query, &counting).ok());
             Some([standard?.rows, plus?.rows])
         };
         match rows(&all).and_then(|all| Some((all, rows(&distinct)?))) {

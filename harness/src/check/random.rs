@@ -4,9 +4,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anstream::eprintln;
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use optbench_algebra::Form;
 use optbench_judge::{Answer, Criteria};
+use optbench_output::{Folder, Kind};
 use optbench_store::Source;
 use optbench_workloads::random::{self, Fragment};
 
@@ -118,22 +119,27 @@ impl Runner<'_> {
         Ok((smallest, report))
     }
 
-    /// Saves a trial as a case folder, and describes it.
+    /// Saves a trial as a case folder, and describes it. If the user has changed an earlier case of that
+    /// name, this one gets another.
     fn save(&mut self, trial: &Trial, folder: &Path) -> Result<String> {
-        fs::create_dir_all(folder).with_context(|| {
-            format!("{}: the folder cannot be made; choose another with --out", folder.display())
-        })?;
-        write(&folder.join("data.trig"), &trial.data)?;
+        let mut files = vec![("data.trig".to_owned(), trial.data.clone().into_bytes())];
         for (index, (query, _, expected)) in
             self.prepare(trial)?.unwrap_or_default().iter().enumerate()
         {
             let suffix =
                 if trial.queries.len() > 1 { format!("-{}", index + 1) } else { String::new() };
-            write(&folder.join(format!("query{suffix}.rq")), &query.text.text)?;
-            write(
-                &folder.join(self.rig.expected_name(&suffix)),
-                &to_tsv(expected, &query.algebra.form),
-            )?;
+            files.push((format!("query{suffix}.rq"), query.text.text.clone().into()));
+            files.push((
+                self.rig.expected_name(&suffix),
+                to_tsv(expected, &query.algebra.form).into(),
+            ));
+        }
+        let mut folder = folder.to_owned();
+        while let Err(error) =
+            Folder::open(&folder, Kind::Case).and_then(|mut own| own.replace_all(&files))
+        {
+            ensure!(matches!(error, optbench_output::Error::Refused { .. }), error);
+            folder.as_mut_os_string().push("-new");
         }
         let indent =
             |text: &str| text.lines().map(|line| format!("\n    {line}")).collect::<String>();

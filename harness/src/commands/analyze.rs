@@ -6,7 +6,7 @@ use std::time::Duration;
 use anyhow::Result;
 
 use super::print;
-use crate::data::Data;
+use crate::data::{Data, ToleranceOptions};
 use crate::queries::Prefixes;
 use crate::suite::parse_duration;
 
@@ -24,6 +24,8 @@ pub struct Options {
     /// Also measure how OPT+ grows each answer on this data (repeatable)
     #[arg(long)]
     data: Vec<PathBuf>,
+    #[command(flatten)]
+    tolerance: ToleranceOptions,
     /// The time that one query may take on the data
     #[arg(long, default_value = "10s", value_parser = parse_duration)]
     timeout: Duration,
@@ -33,8 +35,9 @@ pub struct Options {
 }
 
 pub fn analyze(options: &Options) -> Result<()> {
+    options.out.as_deref().map(optbench_reports::ensure_room_for_report).transpose()?;
     let store = (!options.data.is_empty())
-        .then(|| Data::parse(&options.data, Default::default())?.open_file())
+        .then(|| Data::parse(&options.data, options.tolerance.get())?.open_file())
         .transpose()?;
     let document = crate::analyze::analyze(
         &options.logs,

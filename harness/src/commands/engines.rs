@@ -23,6 +23,10 @@ pub fn list(engines: &Engines) -> Result<()> {
                 OptionKind::Listed(choices) => choices().join("|"),
                 OptionKind::File => "FILE".to_owned(),
                 OptionKind::Time => "TIME".to_owned(),
+                OptionKind::Folder => "DIR".to_owned(),
+                OptionKind::Command => "COMMAND".to_owned(),
+                OptionKind::Address => "URL".to_owned(),
+                OptionKind::Variable => "VARIABLE".to_owned(),
                 _ => "ENGINE".to_owned(),
             };
             table.add_row([

@@ -45,6 +45,7 @@ pub struct Options {
 }
 
 pub fn estimates(options: &Options) -> Result<()> {
+    options.out.as_deref().map(optbench_reports::ensure_room_for_report).transpose()?;
     let data = Data::parse(&options.data, options.tolerance.get())?;
     let (name, mut material, mut all) = (data.describe(), Material::new(data), Vec::new());
     for source in queries::of_arguments(&options.queries)? {

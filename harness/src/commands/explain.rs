@@ -60,7 +60,7 @@ impl Sink for Counter {
 
 pub fn explain(options: &Options, engines: &Engines) -> Result<()> {
     let (queries, material) = options.job.queries()?;
-    let engine = options.job.open(engines, &material)?;
+    let engine = options.job.open(engines, &queries, &material)?;
     let (context, start) = (Context::explaining(), Instant::now());
     let mut counters: Vec<Counter> =
         queries.iter().map(|_| Counter(options.analyze.then_some(0))).collect();

@@ -1,6 +1,5 @@
 //! `optbench query`, and the options that it shares with `explain`.
 
-use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -8,13 +7,14 @@ use std::sync::Arc;
 use anstream::eprintln;
 use anyhow::{Context as _, Result, ensure};
 use optbench_api::{Context, Dataset, Engine, Error, Query, Sink};
+use optbench_output::{Folder, Kind, Output};
 use optbench_store::Source;
 
 use super::{EngineOptions, Engines};
 use crate::data::{Data, ToleranceOptions};
 use crate::formats::{AnswerWriter, Format};
 use crate::memory;
-use crate::queries::{self, Draw, Material, NamedQuery};
+use crate::queries::{self, Draw, Material, NamedQuery, doubts};
 use crate::suite::parse_size;
 
 #[derive(clap::Args)]
@@ -52,9 +52,19 @@ impl Job {
         Ok((queries.collect::<Result<Vec<_>>>()?.concat(), material))
     }
 
-    pub fn open(&self, engines: &Engines, material: &Material) -> Result<Box<dyn Engine>> {
-        let engine = self.engine.resolve(engines)?;
-        let dataset: Arc<dyn Dataset> = material.store()?;
+    /// Also warns of what would leave the queries without an answer.
+    pub fn open(
+        &self,
+        engines: &Engines,
+        queries: &[NamedQuery],
+        material: &Material,
+    ) -> Result<Box<dyn Engine>> {
+        let (engine, store) = (self.engine.resolve(engines)?, material.store()?);
+        let of_data = doubts::about_default_graph(&store, &material.data().describe(), queries);
+        for doubt in queries.iter().flat_map(doubts::about_expressions).chain(of_data) {
+            eprintln!("warning: {doubt}");
+        }
+        let dataset: Arc<dyn Dataset> = store;
         let memory_bytes = self.memory.unwrap_or_else(|| memory::installed() / 4 * 3);
         memory::limit(memory_bytes);
         Ok(engines.registry_for(&engine, memory_bytes)?.open(
@@ -111,37 +121,34 @@ pub fn query(options: &Options, engines: &Engines) -> Result<()> {
         "{} queries need a file each; name a folder with --out",
         queries.len()
     );
-    for (index, query) in queries.iter().enumerate() {
-        ensure!(
-            queries[..index].iter().all(|other| other.name != query.name),
-            "two queries are named `{}`; rename one",
-            query.name
-        );
+    queries::ensure_distinct_files(&queries)?;
+    let inputs = queries::files_among(&options.job.queries);
+    let open = |out: &PathBuf| Folder::open(out, Kind::Answer);
+    let folder = options.out.as_ref().map(open).transpose()?;
+    let folder = folder
+        .map(|own| own.reading(inputs).reading(&engines.list).reading(material.data().files()));
+    let name = |query: &NamedQuery| query.file_name(options.format.extension(&query.algebra.form));
+    let create =
+        |folder: &Folder| queries.iter().map(|query| folder.create(&name(query))).collect();
+    let mut files: Vec<Output> = folder.as_ref().map_or(Ok(Vec::new()), create)?;
+
+    let engine = options.job.open(engines, &queries, &material)?;
+    let mut outputs: Vec<Box<dyn Write + '_>> =
+        files.iter_mut().map(|output| Box::new(BufWriter::new(output.file())) as _).collect();
+    if folder.is_none() {
+        outputs.push(Box::new(BufWriter::new(io::stdout().lock())));
     }
-    let engine = options.job.open(engines, &material)?;
-    let writer = |query: &NamedQuery| {
-        let output: Box<dyn Write> = match &options.out {
-            None => Box::new(io::stdout().lock()),
-            Some(folder) => {
-                let path = folder.join(format!(
-                    "{}.{}",
-                    query.name,
-                    options.format.extension(&query.algebra.form)
-                ));
-                let file = fs::create_dir_all(folder).and_then(|()| File::create(&path));
-                Box::new(file.with_context(|| {
-                    format!("{}: the file cannot be written; check --out", path.display())
-                })?)
-            }
-        };
-        AnswerWriter::new(options.format, &query.algebra.form, Box::new(BufWriter::new(output)))
+    let writer = |(query, output): (&NamedQuery, _)| {
+        AnswerWriter::new(options.format, &query.algebra.form, output)
     };
-    let mut writers: Vec<_> = queries.iter().map(writer).collect::<Result<_>>()?;
+    let mut writers: Vec<_> = queries.iter().zip(outputs).map(writer).collect::<Result<_>>()?;
     let context = Context::default();
     execute(&*engine, &queries, &context, &mut writers)?;
     context.finish().fallbacks.iter().for_each(|fallback| eprintln!("Fallback: {fallback}"));
     match writers.into_iter().try_for_each(AnswerWriter::finish) {
-        Err(Error::Stopped) => Ok(()),
-        outcome => Ok(outcome?),
+        Ok(()) | Err(Error::Stopped) => {}
+        Err(error) => return Err(error.into()),
     }
+    let Some(mut folder) = folder else { return Ok(()) };
+    Ok(files.into_iter().try_for_each(|output| folder.finish(output))?)
 }

@@ -6,6 +6,7 @@ use anstream::eprintln;
 use anyhow::{Context, Result};
 
 use super::{Engines, print};
+use crate::data::ToleranceOptions;
 use crate::reproduce::{self, Inputs, Plan, Scale};
 use crate::run::Existing;
 
@@ -25,6 +26,8 @@ pub struct Options {
     out: Option<PathBuf>,
     #[command(flatten)]
     inputs: Inputs,
+    #[command(flatten)]
+    tolerance: ToleranceOptions,
     /// Discard the runs that the folder holds
     #[arg(long)]
     overwrite: bool,
@@ -51,8 +54,8 @@ pub fn reproduce(options: &Options, engines: &Engines) -> Result<()> {
     let papers: Vec<_> = sources.iter().map(read).collect::<Result<_>>()?;
     // Making a plan can generate data, which the user is told of first.
     papers.iter().for_each(|paper| eprintln!("{} needs about {}.", paper.name, paper.needs));
-    let plan =
-        |(source, paper)| Plan::new(source, paper, engines.list.as_deref(), engines.registry);
+    let (list, tolerance) = (engines.list.as_deref(), options.tolerance.get());
+    let plan = |(source, paper)| Plan::new(source, paper, tolerance, list, engines.registry);
     let plans: Vec<Plan> = sources.into_iter().zip(papers).map(plan).collect::<Result<_>>()?;
     if options.dry_run {
         return Ok(());
@@ -62,6 +65,7 @@ pub fn reproduce(options: &Options, engines: &Engines) -> Result<()> {
         .clone()
         .unwrap_or_else(|| format!("runs/reproduce-{:?}", options.scale).to_lowercase().into());
     let existing = if options.overwrite { Existing::Overwrite } else { Existing::Keep };
+    optbench_reports::ensure_room_for_report(&out)?;
     plans.iter().try_for_each(|plan| plan.run(&out, existing, engines.registry))?;
     super::report::draw(&out)
 }

@@ -10,6 +10,7 @@ use optbench_workloads::suite_names;
 
 use super::report::draw;
 use super::{Engines, print};
+use crate::data::ToleranceOptions;
 use crate::run::{Call, Existing, Filter, Job};
 
 #[derive(clap::Args)]
@@ -25,6 +26,8 @@ pub struct Options {
     /// Measure on these files, this store or this generator, in place of the suite's data sets (repeatable)
     #[arg(long)]
     data: Vec<PathBuf>,
+    #[command(flatten)]
+    tolerance: ToleranceOptions,
     /// The run folder. An unfinished run in it resumes [default: a new folder in runs/]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -47,6 +50,8 @@ pub struct Options {
 pub fn run(options: &Options, engines: &Engines) -> Result<()> {
     let list = engines.list.as_deref();
     let call = Call::read(&options.suite, list, &options.data, options.filter.clone())?;
+    let call = Call { tolerance: options.tolerance, ..call };
+    let suite = call.suite(engines.registry)?;
     let existing = match (options.overwrite, options.rerun) {
         (true, _) => Existing::Overwrite,
         (_, true) => Existing::Rerun,
@@ -58,7 +63,7 @@ pub fn run(options: &Options, engines: &Engines) -> Result<()> {
         let now = humantime::format_rfc3339_seconds(SystemTime::now()).to_string();
         Path::new("runs").join(file_stem(&format!("{name}-{}", now.replace([':', 'Z'], ""))))
     });
-    let job = Job::new(call, &folder, existing, engines.registry)?;
+    let job = Job::new(call, suite, &folder, existing, engines.registry)?;
     if options.dry_run {
         return print(&job.outline()?);
     }

@@ -6,13 +6,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use anstream::eprintln;
 use anyhow::{Context as _, Result};
 use optbench_api::{Context, Dataset};
 
 use super::{EngineOptions, Engines};
 use crate::data::{Data, ToleranceOptions};
 use crate::memory;
-use crate::serve::{self, Limits};
+use crate::serve::{self, Access, Limits};
 use crate::suite::{parse_duration, parse_size};
 
 #[derive(clap::Args)]
@@ -33,6 +34,12 @@ pub struct Options {
     /// The address to listen on. The server has no authentication
     #[arg(long, default_value_t = Ipv4Addr::LOCALHOST.into(), value_name = "ADDRESS")]
     bind: IpAddr,
+    /// Let the pages of this site query the server, such as https://yasgui.org (repeatable)
+    #[arg(long = "allow-origin", value_name = "URL", value_parser = serve::parse_origin)]
+    origins: Vec<String>,
+    /// A further name by which clients reach the server (repeatable) [default: localhost and IP addresses, and with --bind the machine's name]
+    #[arg(long = "allow-host", value_name = "NAME")]
+    hosts: Vec<String>,
     /// For a request, with its wait for a turn and its answer's way to the client
     #[arg(long, default_value = "60s", value_parser = parse_duration)]
     timeout: Duration,
@@ -70,10 +77,20 @@ pub fn serve(options: &Options, engines: &Engines) -> Result<()> {
     // An engine in another process is opened once, and so gets all the memory.
     let shares = if engine.is_native() { limits.concurrency as u64 } else { 1 };
     let registry = engines.registry_for(&engine, limits.memory_bytes / shares)?;
-    let dataset: Arc<dyn Dataset> = Arc::new(data.open()?);
+    let store = data.open()?;
+    if store.default_graph().triples() == 0 && store.quads() > 0 {
+        eprintln!(
+            "warning: all triples are in named graphs, so only queries with GRAPH or FROM find any"
+        );
+    }
+    let dataset: Arc<dyn Dataset> = Arc::new(store);
+    let machine = sysinfo::System::host_name().ok().filter(|_| !options.bind.is_loopback());
+    let hosts = options.hosts.iter().cloned().chain(machine).collect();
+    let access = Access { hosts, origins: options.origins.clone() };
+    let families = engine.families.clone();
     let threads = options.engine.threads.get();
     let open = move |registry: &_| {
         optbench_api::Registry::open(registry, &engine.spec, &dataset, threads, &Context::default())
     };
-    serve::serve(listener, registry, Box::new(open), limits)
+    serve::serve(listener, registry, Box::new(open), limits, access, &families)
 }

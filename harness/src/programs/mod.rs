@@ -1,12 +1,22 @@
-//! The files that a `command` engine's program consists of.
+//! What an engine consists of beside optbench, so that a run can tell two builds of it apart.
 
+pub mod command;
+
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::LazyLock;
 
-use optbench_api::Spec;
-use optbench_store::folder_of;
+use optbench_api::OptionKind;
+use optbench_external::peers::Peer;
+use optbench_external::system;
 use serde::Deserialize;
 use xxhash_rust::xxh3::Xxh3;
+
+use crate::suite::NamedEngine;
+
+/// The digest of this program's file, which holds every engine in Rust.
+pub static OWN_BUILD: LazyLock<String> = LazyLock::new(|| digest(system::own_program().ok()));
 
 #[derive(Deserialize)]
 pub struct Imports {
@@ -23,32 +33,99 @@ pub fn python_imports(interpreter: &Path, script: &Path) -> Option<Imports> {
     serde_json::from_slice(&command.output().ok()?.stdout).ok()
 }
 
-/// If this word of a command that runs in `folder` is Python, how to start it from anywhere.
-pub fn as_python(word: &str, folder: &Path) -> Option<PathBuf> {
-    let name = Path::new(word).file_name()?.to_str()?;
-    let is_python = name.starts_with("python") && !name.ends_with(".py");
-    is_python.then(|| if word.contains('/') { folder.join(word) } else { word.into() })
+/// Other files that a command names may be ones that it writes, and are left out.
+#[derive(Default)]
+pub struct Programs {
+    /// The user's scripts and programs, the modules that those import, and the files of options.
+    own: Vec<PathBuf>,
+    /// Those that are found through PATH.
+    installed: Vec<PathBuf>,
+    /// Of peers and of Python's packages.
+    versions: BTreeSet<String>,
 }
 
-/// Whether it is one that another machine finds through PATH.
-pub fn is_installed(program: &Path) -> bool {
-    folder_of(program).ends_with("bin")
-}
-
-/// A hash of an engine's program or script, with the modules that it imports. Later arguments may be
-/// files that it writes, and are left out. `None` for any other kind of engine.
-pub fn digest(notation: &str) -> Option<String> {
-    let spec = notation.parse::<Spec>().ok().filter(|spec| spec.name() == "command")?;
-    let folder = PathBuf::from(Spec::unescape(spec.get("folder").unwrap_or(".")));
-    let words = shlex::split(&Spec::unescape(spec.get("run")?))?;
-    let mut files = words.iter().map(|word| folder.join(word)).filter(|path| path.is_file());
-    let program = files.clone().find(|path| !is_installed(path)).or_else(|| files.next())?;
-
-    let python = words.iter().find_map(|word| as_python(word, &folder));
-    let imports = python.and_then(|python| python_imports(&python, &program));
-    let mut hasher = Xxh3::new();
-    for file in imports.map_or(vec![program], |imports| imports.modules) {
-        hasher.update(&std::fs::read(file).ok()?);
+impl Programs {
+    pub fn of(engine: &NamedEngine) -> Self {
+        let mut programs = Self::default();
+        for option in engine.given_options() {
+            match option.kind {
+                OptionKind::File => programs.own.push(option.path()),
+                OptionKind::Command => {
+                    for words in command::simple_commands(&option.text) {
+                        programs.add_command(&words, &option.folder);
+                    }
+                }
+                _ => {}
+            }
+        }
+        for peer in engine.entries().filter_map(|entry| Peer::named(entry.name)) {
+            let version = peer.installed_version().unwrap_or_else(|| "unknown".to_owned());
+            programs.versions.insert(format!("{} {version}", peer.name));
+        }
+        programs
     }
-    Some(format!("{:032x}", hasher.digest128()))
+
+    fn add_command(&mut self, words: &[String], folder: &Path) {
+        let mut names = words
+            .iter()
+            .filter(|word| !word.contains('=') && !["exec", "env"].contains(&word.as_str()));
+        self.installed.extend(
+            names
+                .next()
+                .filter(|name| !name.contains('/'))
+                .and_then(|name| system::find_in_path(name)),
+        );
+        let python = words.iter().find_map(|word| command::as_python(word, folder));
+        for (index, word) in words.iter().enumerate() {
+            let module = command::python_module(words, index, folder);
+            for path in command::paths_in(module.as_deref().unwrap_or(word), folder) {
+                let path = folder.join(path);
+                if !command::is_program(&path) {
+                    continue;
+                }
+                if command::is_installed(&path) && !path.starts_with(folder)
+                    || command::as_python(word, folder).is_some()
+                {
+                    self.installed.push(path);
+                } else if let Some(imports) =
+                    python.as_ref().and_then(|own| python_imports(own, &path))
+                {
+                    self.own.extend(imports.modules);
+                    self.versions.extend(imports.packages);
+                } else {
+                    self.own.push(path);
+                }
+            }
+        }
+    }
+
+    /// The part of [`Self::describe`] that is about the files which an artefact holds.
+    pub fn describe_own(&self) -> Option<String> {
+        (!self.own.is_empty()).then(|| format!("own files {}", digest(&self.own)))
+    }
+
+    pub fn describe(&self) -> Vec<String> {
+        let installed = (!self.installed.is_empty())
+            .then(|| format!("installed programs {}", digest(&self.installed)));
+        self.describe_own().into_iter().chain(installed).chain(self.versions.clone()).collect()
+    }
+
+    /// Whether these are the files whose digest a run of format version 2 has in its `sources.json`. That
+    /// covers the first program of a `command`, with its modules.
+    pub fn match_version_2(&self, recorded: &str) -> bool {
+        let starts = (1..=self.own.len()).map(|count| &self.own[..count]);
+        self.own.is_empty() || starts.map(whole_digest).any(|own| format!("{own:032x}") == recorded)
+    }
+}
+
+fn digest(files: impl IntoIterator<Item = impl AsRef<Path>>) -> String {
+    format!("{:016x}", whole_digest(files) as u64)
+}
+
+fn whole_digest(files: impl IntoIterator<Item = impl AsRef<Path>>) -> u128 {
+    let mut hasher = Xxh3::new();
+    for file in files {
+        hasher.update(&std::fs::read(file).unwrap_or_default());
+    }
+    hasher.digest128()
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use anstream::eprintln;
 use anyhow::{Context, Result, ensure};
 use optbench_reports::Group;
 use optbench_workloads::Features;
@@ -71,18 +72,48 @@ pub(super) fn read(path: &Path, prefixes: &Prefixes) -> Result<Vec<Source>> {
         };
         return lines.iter().map(numbered).collect();
     }
-    if !has_extension(path, &[".tsv"]) && !cells(first).is_some_and(|(_, text)| is_query(&text)) {
+    let is_row = |own: &(usize, &str)| cells(own.1).is_some_and(|(_, text)| is_query(&text));
+    // The first line may be a header.
+    let has_rows = first.contains('\t') && lines.iter().take(2).any(is_row);
+    if !has_rows && !has_extension(path, &[".tsv"]) {
         return Err(as_whole);
     }
+    read_table(&lines, &whole)
+}
+
+/// Lines of a name and a query. A header may put those into other columns.
+fn read_table(lines: &[(usize, &str)], whole: &Written) -> Result<Vec<Source>> {
+    let holds_query = |line: &str| {
+        line.contains('{') || cells(line).is_some_and(|(_, text)| whole.parse(&text).is_ok())
+    };
+    let (above, rows) =
+        lines.split_at(lines.iter().position(|own| holds_query(own.1)).unwrap_or(0));
+    for (number, _) in above {
+        eprintln!(
+            "Passed over {}: it is a title or a header, without a query",
+            whole.place(*number)
+        );
+    }
+    let header: Vec<String> =
+        above.last().iter().flat_map(|own| own.1.split('\t')).map(unquoted).collect();
+    let column = |names: &[&str]| {
+        header
+            .iter()
+            .rposition(|heading| names.iter().any(|name| heading.eq_ignore_ascii_case(name)))
+    };
+    let columns = column(&["name", "id", "title"]).zip(column(&["query", "sparql", "text"]));
     let named = |&(number, line): &(usize, &str)| {
-        let (name, text) = cells(line).with_context(|| {
+        let row: Vec<&str> = line.split('\t').collect();
+        let by_header = columns.filter(|_| row.len() == header.len());
+        let by_header = by_header.map(|(name, text)| (unquoted(row[name]), unquoted(row[text])));
+        let (name, text) = by_header.or_else(|| cells(line)).with_context(|| {
             format!("{}: the line has no tab; write a name, a tab and a query", whole.place(number))
         })?;
         // A description follows the name in square brackets.
         let name = name.split_once(" [").map_or(&*name, |(name, _)| name);
         published(whole.part(name.trim(), &text, number))
     };
-    lines.iter().map(named).collect()
+    rows.iter().map(named).collect()
 }
 
 impl Written {
@@ -98,13 +129,16 @@ impl Written {
     }
 }
 
-/// The two cells of a line, without the quotes that a spreadsheet adds.
 fn cells(line: &str) -> Option<(String, String)> {
-    let unquote = |cell: &str| match cell.strip_prefix('"').and_then(|own| own.strip_suffix('"')) {
+    line.split_once('\t').map(|(name, text)| (unquoted(name), unquoted(text)))
+}
+
+/// A cell without the quotes that a spreadsheet adds.
+fn unquoted(cell: &str) -> String {
+    match cell.trim().strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
         Some(quoted) => quoted.replace("\"\"", "\""),
-        None => cell.to_owned(),
-    };
-    line.split_once('\t').map(|(name, text)| (unquote(name), unquote(text.trim())))
+        None => cell.trim().to_owned(),
+    }
 }
 
 fn read_yaml(path: &Path, whole: &Written) -> Result<Vec<Source>> {
@@ -132,8 +166,8 @@ fn read_yaml(path: &Path, whole: &Written) -> Result<Vec<Source>> {
 fn published(written: Written) -> Result<Source> {
     let name = &written.name;
     ensure!(
-        !name.is_empty() && !name.contains(|c: char| c.is_control() || c == '/' || c == '\\'),
-        "{}: the name {name:?} is empty, or holds a slash or a control character; choose another",
+        !name.is_empty() && !name.contains(char::is_control),
+        "{}: the name {name:?} is empty, or holds a control character; choose another",
         written.place(1)
     );
     let mut query = written.parse(&written.text)?;

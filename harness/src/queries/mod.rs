@@ -1,5 +1,6 @@
 //! Queries from files, folders and built-in sets, and those that are made from the data.
 
+pub mod doubts;
 mod file;
 mod prefixes;
 mod query;
@@ -14,7 +15,7 @@ pub use file::is_query_file;
 use optbench_api::suggest;
 use optbench_workloads::QuerySet;
 pub use prefixes::Prefixes;
-pub use query::{NamedQuery, QueryText};
+pub use query::{NamedQuery, QueryText, ensure_distinct_files};
 pub use source::{Draw, Material, Source};
 use written::Written;
 
@@ -74,6 +75,15 @@ pub fn of_arguments<'a>(arguments: impl IntoIterator<Item = &'a PathBuf>) -> Res
         })?);
     }
     Ok(sources)
+}
+
+/// The files that these arguments of a command name.
+pub fn files_among(arguments: &[PathBuf]) -> Vec<PathBuf> {
+    let files = |path: &PathBuf| match files::list(path) {
+        Ok(in_folder) => in_folder.into_iter().filter(|file| is_query_file(file)).collect(),
+        Err(_) => vec![path.clone()],
+    };
+    arguments.iter().flat_map(files).collect()
 }
 
 /// As [`find`], where there is no data to make queries from.

@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use optbench_algebra::{tokens, undeclared_prefixes};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 /// Each prefix, with its colon, and its IRI.
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(try_from = "BTreeMap<String, String>")]
 pub struct Prefixes(BTreeMap<String, String>);
 
@@ -38,6 +38,10 @@ impl Prefixes {
             })
         };
         entries.into_iter().map(check).collect::<Result<_, _>>().map(Self)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
     /// Reads `NAME=IRI`.

@@ -1,6 +1,8 @@
 //! A query with its name.
 
-use optbench_algebra::{Algebra, Form, ParseError, split_prologue};
+use optbench_algebra::{
+    Algebra, Expression, Form, Function, Operator, ParseError, Pattern, split_prologue,
+};
 use optbench_reports::Group;
 use optbench_workloads::PinnedAnswer;
 use serde::{Deserialize, Serialize};
@@ -23,7 +25,10 @@ pub struct NamedQuery {
 
 impl NamedQuery {
     pub fn parse(name: &str, text: &str, base_iri: Option<String>) -> Result<Self, ParseError> {
-        let algebra = Algebra::parse(text, base_iri.as_deref())?;
+        // A file's base is a local path, which no server and no plan should get without need.
+        let without_base = Algebra::parse(text, None).ok().filter(|own| !makes_iris(&own.pattern));
+        let base_iri = base_iri.filter(|_| without_base.is_none());
+        let algebra = without_base.map_or_else(|| Algebra::parse(text, base_iri.as_deref()), Ok)?;
         Ok(Self {
             name: name.to_owned(),
             text: QueryText { text: text.to_owned(), base_iri },
@@ -31,6 +36,11 @@ impl NamedQuery {
             pinned: Vec::new(),
             group: None,
         })
+    }
+
+    /// Its name may hold a slash, or start with a dot. That of a file cannot, or would be hidden.
+    pub fn file_name(&self, extension: &str) -> String {
+        format!("{}.{extension}", self.name.replace(['/', '\\'], "_").trim_start_matches('.'))
     }
 
     /// The text for a file, which keeps the query's group.
@@ -64,4 +74,27 @@ impl NamedQuery {
         };
         Some(QueryText { text, base_iri: self.text.base_iri.clone() })
     }
+}
+
+/// The function IRI resolves its argument against the base.
+fn makes_iris(pattern: &Pattern) -> bool {
+    let mut found = false;
+    pattern.walk(&mut |node| {
+        for expression in node.expressions() {
+            expression.walk(&mut |part| {
+                found |= matches!(part, Expression::Call(Operator::Function(Function::Iri), _));
+            });
+        }
+    });
+    found
+}
+
+/// Refuses two queries that would share a file.
+pub fn ensure_distinct_files(queries: &[NamedQuery]) -> anyhow::Result<()> {
+    let mut names = std::collections::HashSet::new();
+    for query in queries {
+        let is_new = names.insert(query.file_name(""));
+        anyhow::ensure!(is_new, "two queries are named `{}`; rename one", query.name);
+    }
+    Ok(())
 }

@@ -57,6 +57,10 @@ impl Material {
         Self { data, opened: OnceCell::new(), left_out: Vec::new() }
     }
 
+    pub fn data(&self) -> &Data {
+        &self.data
+    }
+
     fn open(&self) -> Result<&(Arc<Store>, Box<dyn Engine>)> {
         if let Some(opened) = self.opened.get() {
             return Ok(opened);

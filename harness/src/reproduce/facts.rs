@@ -7,13 +7,17 @@ use std::time::Duration;
 use anyhow::Result;
 use optbench_api::{Context, Dataset, Discard, Query, Registry};
 use optbench_reports::{Axis, Block, Facts, Figure, Panel, Point, Series, Table, Unit, count};
-use optbench_store::Store;
+use optbench_store::{Store, Tolerance};
 
 use crate::data::Data;
 use crate::{analyze, pictures, queries};
 
-pub(super) fn gather(facts: &Facts, registry: &Registry) -> Result<Vec<Block>> {
-    let open = |data: &String| Data::parse(&[data.into()], Default::default())?.open_file();
+pub(super) fn gather(
+    facts: &Facts,
+    tolerance: Tolerance,
+    registry: &Registry,
+) -> Result<Vec<Block>> {
+    let open = |data: &String| Data::parse(&[data.into()], tolerance)?.open_file();
     Ok(match facts {
         Facts::Sizes(data) => vec![sizes(data, &open(data)?)],
         Facts::Selectivities(data) => vec![selectivities(data, &open(data)?)],

@@ -10,6 +10,7 @@ use anstream::eprintln;
 use anyhow::{Context, Result, anyhow};
 use optbench_api::Registry;
 use optbench_reports::{Facts, Paper, file_stem};
+use optbench_store::Tolerance;
 pub use template::{Inputs, Scale, read};
 
 use crate::run::{self, Existing, Filter};
@@ -24,6 +25,17 @@ pub struct Plan {
     /// For each experiment.
     suites: Vec<Option<Suite>>,
     budget: Duration,
+    tolerance: Tolerance,
+}
+
+/// Several experiments and papers read one dump, and all must put up with the same statements.
+fn with_advice_on_dumps(error: anyhow::Error) -> anyhow::Error {
+    match error.downcast_ref() {
+        Some(optbench_store::Error::Syntax { .. }) => anyhow!(
+            "{error:#}. To choose once for all papers, give the flag to `optbench load`, and name its store here"
+        ),
+        _ => error,
+    }
 }
 
 impl Plan {
@@ -31,6 +43,7 @@ impl Plan {
     pub fn new(
         source: &Path,
         paper: Paper,
+        tolerance: Tolerance,
         engine_list: Option<&Path>,
         registry: &Registry,
     ) -> Result<Self> {
@@ -41,6 +54,7 @@ impl Plan {
                     &source.with_file_name(file_stem(&experiment.name)),
                     suite.to_string(),
                     &[],
+                    tolerance,
                     engine_list,
                     registry,
                 )
@@ -61,11 +75,12 @@ impl Plan {
                 .map_err(|cause| anyhow!("{}, `budget`: {cause}", source.display()))?,
             None => BUDGET,
         };
-        Ok(Self { paper, suites, budget })
+        Ok(Self { paper, suites, budget, tolerance })
     }
 
     pub fn run(&self, out: &Path, existing: Existing, registry: &Registry) -> Result<()> {
         let folder = out.join(file_stem(&self.paper.name));
+        Paper::ensure_room(&folder)?;
         for (experiment, suite) in self.paper.experiments.iter().zip(&self.suites) {
             let path = folder.join(file_stem(&experiment.name));
             if let Some(reason) = &experiment.not_run {
@@ -74,7 +89,8 @@ impl Plan {
                 eprintln!("{}, {}", self.paper.name, experiment.name);
                 let further =
                     || Ok(self.paper.further_samples(&experiment.name, &path, self.budget)?);
-                run::measure(suite, &Filter::default().select(suite)?, &path, existing, &further)?;
+                run::measure(suite, &Filter::default().select(suite)?, &path, existing, &further)
+                    .map_err(with_advice_on_dumps)?;
             }
         }
         // Only now is it certain that the folder holds no run of another scale.
@@ -84,7 +100,7 @@ impl Plan {
             if let Some(facts) = &experiment.facts {
                 Facts::save(
                     &folder.join(file_stem(&experiment.name)),
-                    &facts::gather(facts, registry)?,
+                    &facts::gather(facts, self.tolerance, registry)?,
                 )?;
             }
         }

@@ -11,8 +11,9 @@ use indicatif::ProgressBar;
 use optbench_judge::{Answer, Criteria};
 use optbench_reports::{Answers, Evidence, Load, Measurement, RunFolder, Status, Verify};
 
+use super::builds::Builds;
 use super::earlier::Earlier;
-use super::evidence::Examiner;
+use super::evidence::{Examiner, Question};
 use super::ruling::Ruling;
 use super::{disk, sample};
 use crate::queries::QueryText;
@@ -26,8 +27,15 @@ pub(super) struct Rounds<'a> {
     tasks: Vec<&'a Task>,
     criteria: Vec<Criteria>,
     mix: Mix,
-    examiner: &'a Examiner<'a>,
     alone: Earlier,
+}
+
+/// The session's parts that rounds work with.
+pub(super) struct Bench<'a, 'b> {
+    pub workers: &'a mut [Worker],
+    pub examiner: &'a mut Examiner<'b>,
+    pub builds: &'a mut Builds,
+    pub folder: &'a mut RunFolder,
 }
 
 /// Which round it is.
@@ -43,7 +51,7 @@ impl<'a> Rounds<'a> {
     pub fn new(
         suite: &'a Suite,
         dataset: usize,
-        examiner: &'a Examiner<'a>,
+        examiner: &Examiner,
         alone: Earlier,
     ) -> Result<Option<Self>> {
         let Some((load, (tasks, mix))) = suite.settings.load.as_ref().zip(suite.mix_on(dataset)?)
@@ -52,21 +60,15 @@ impl<'a> Rounds<'a> {
         };
         let criteria = tasks.iter().map(|task| examiner.criteria(&task.queries[0])).collect();
         let dataset = &suite.datasets[dataset].name;
-        Ok(Some(Self { suite, load, dataset, tasks, criteria, mix, examiner, alone }))
+        Ok(Some(Self { suite, load, dataset, tasks, criteria, mix, alone }))
     }
 
     /// The engines take turns, and each gets the same mixes in a round.
-    pub fn measure(
-        &self,
-        engines: &[usize],
-        workers: &mut [Worker],
-        folder: &mut RunFolder,
-        bar: &ProgressBar,
-    ) -> Result<()> {
+    pub fn measure(&self, engines: &[usize], bench: &mut Bench, bar: &ProgressBar) -> Result<()> {
         let mut engines = engines.to_vec();
         engines.retain(|&engine| {
             let has_all =
-                self.tasks.iter().all(|task| self.alone.last(task, engine, folder).is_some());
+                self.tasks.iter().all(|task| self.alone.last(task, engine, bench.folder).is_some());
             let name = &self.suite.engines[engine].name;
             if !has_all {
                 bar.suspend(|| {
@@ -78,6 +80,7 @@ impl<'a> Rounds<'a> {
             }
             has_all
         });
+        engines.iter().try_for_each(|&engine| self.supersede_other_builds(engine, bench))?;
         for repetition in 1..=self.suite.settings.repetitions {
             for &clients in &self.load.clients {
                 let seed =
@@ -89,14 +92,41 @@ impl<'a> Rounds<'a> {
                 random.shuffle(&mut engines);
                 for &engine in &engines {
                     let place = Place { engine, clients, repetition };
-                    if self.is_missing(place, folder)? {
+                    if self.is_missing(place, bench.folder)? {
                         let name = &self.suite.engines[engine].name;
                         bar.set_message(format!("{}, {clients} clients: {name}", self.dataset));
-                        let samples = self.run(place, &mixes, &mut workers[engine], folder)?;
-                        folder.record_all(samples)?;
+                        let samples = self.run(place, &mixes, bench)?;
+                        bench.folder.record_all(samples)?;
                     }
                 }
             }
+        }
+        Ok(())
+    }
+
+    /// Sets the engine's rounds aside, if they are of another build than its samples alone, or than the
+    /// rounds that are still to come.
+    fn supersede_other_builds(&self, engine: usize, bench: &mut Bench) -> Result<()> {
+        let named = &self.suite.engines[engine];
+        let samples = bench.folder.measurements().iter().enumerate();
+        let (indexes, builds): (Vec<usize>, Vec<String>) = samples
+            .filter(|(_, own)| {
+                own.is_under_load() && own.dataset == self.dataset && own.label() == named.name
+            })
+            .map(|(index, own)| (index, own.build.clone()))
+            .unzip();
+        let clients: u32 = self.load.clients.iter().sum();
+        let planned = (self.suite.settings.repetitions * clients * self.load.mixes) as usize
+            * self.mix.length();
+        let present = match indexes.len() {
+            0 => None,
+            recorded if recorded < planned => {
+                bench.builds.of_open(named, &mut bench.workers[engine], bench.folder)?
+            }
+            _ => self.alone.last(self.tasks[0], engine, bench.folder).map(|own| own.build.clone()),
+        };
+        if present.is_some_and(|present| builds.iter().any(|build| *build != present)) {
+            bench.folder.supersede(&indexes)?;
         }
         Ok(())
     }
@@ -122,25 +152,28 @@ impl<'a> Rounds<'a> {
         &self,
         place: Place,
         mixes: &[Vec<usize>],
-        worker: &mut Worker,
-        folder: &RunFolder,
+        bench: &mut Bench,
     ) -> Result<Vec<Measurement>> {
-        let alone: Vec<&Measurement> = self
+        let alone: Vec<Measurement> = self
             .tasks
             .iter()
-            .filter_map(|task| self.alone.last(task, place.engine, folder))
+            .filter_map(|task| self.alone.last(task, place.engine, bench.folder).cloned())
             .collect();
         let is_sent = |task: &usize| alone[*task].status == Status::Ok;
         let sent = |mix: &Vec<usize>| mix.iter().copied().filter(is_sent).collect();
         let engine = &self.suite.engines[place.engine];
+        bench.builds.of_open(engine, &mut bench.workers[place.engine], bench.folder)?;
+        let build = bench.builds.last_of(engine, bench.folder);
         let blank = |task: usize, mix: usize| {
             let mut sample = sample::blank(self.suite, self.dataset, self.tasks[task], engine);
             (sample.clients, sample.mix) = (Some(place.clients), Some(mix as u32 + 1));
             (sample.repetition, sample.semantics) =
                 (place.repetition, alone[task].semantics.clone());
+            sample.build.clone_from(&build);
             sample
         };
-        let outcome = worker.load(Round {
+        let outcome = bench.workers[place.engine].load(Round {
+            checked: alone.iter().map(|sample| sample.digest.clone()).collect(),
             queries: (0..self.tasks.len()).map(|task| self.delivery(task)).collect(),
             mixes: mixes[1..].iter().map(sent).collect(),
             warm_up: if self.suite.settings.warmups > 0 { sent(&mixes[0]) } else { Vec::new() },
@@ -168,10 +201,17 @@ impl<'a> Rounds<'a> {
             Ok(loaded) => loaded,
             Err(failure) => return disk::ensure_room(&engine.name, &failure).map(|()| samples),
         };
-        let rule = |(task, answer): &(usize, Answer)| {
-            (answer.rows, self.rule(*task, answer, alone[*task]))
-        };
-        let rulings: Vec<(u64, Ruling)> = loaded.answers.iter().map(rule).collect();
+        let (mut rulings, mut refuted_tasks) = (Vec::new(), Vec::new());
+        for &(task, ref answer) in &loaded.answers {
+            // Looking for evidence can take long, so one refuted answer speaks for a query's others.
+            let is_refuted = refuted_tasks.contains(&task);
+            let ruling = self.rule((place.engine, task), answer, &alone[task], is_refuted, bench);
+            refuted_tasks.extend(
+                ruling.fault.as_ref().filter(|own| own.status == Status::Wrong).map(|_| task),
+            );
+            rulings.push((answer.rows, ruling));
+        }
+        let worker = &bench.workers[place.engine];
         for Execution { query, mix, client, started_ns, total_ns, fallbacks, outcome } in
             loaded.executions
         {
@@ -181,11 +221,12 @@ impl<'a> Rounds<'a> {
                 Ok((rows, Ruling { fault: None, evidence, unchecked, .. })) => {
                     (sample.rows, sample.total_ns) = (Some(*rows), Some(total_ns));
                     (sample.evidence, sample.unchecked) = (*evidence, unchecked.join("; "));
-                    sample.peak_memory_bytes = Some(loaded.peak_memory_bytes);
+                    sample.peak_memory_bytes = loaded.peak_memory_bytes;
+                    sample::note_disturbance(sample, worker);
                     sample.fallbacks = fallbacks.join("; ");
                 }
                 Ok((_, Ruling { fault: Some(fault), .. })) => {
-                    sample::note_failure(sample, fault.clone())
+                    sample::note_failure(sample, worker.excuse(fault.clone(), total_ns))
                 }
                 Err(failure) => {
                     disk::ensure_room(&engine.name, &failure)?;
@@ -206,14 +247,32 @@ impl<'a> Rounds<'a> {
         }
     }
 
-    /// It has the evidence of the answer that the engine gave `alone`, and no more of a check.
-    fn rule(&self, task: usize, answer: &Answer, alone: &Measurement) -> Ruling {
+    /// It has the evidence of the answer that the engine gave `alone`. If it cannot be right beside that
+    /// one, but the query has several right answers, it gets a check of its own.
+    fn rule(
+        &self,
+        (engine, task): (usize, usize),
+        answer: &Answer,
+        alone: &Measurement,
+        is_refuted: bool,
+        bench: &mut Bench,
+    ) -> Ruling {
         let Some(expected) = Answer::from_fingerprint(&alone.digest) else {
             return Ruling::without_evidence(String::new());
         };
-        let verdict =
-            self.criteria[task].judge(answer, &expected, self.examiner.spelling(), || None);
-        let mut ruling = Ruling::new(alone.evidence, verdict);
+        let (query, criteria) = (&self.tasks[task].queries[0], &self.criteria[task]);
+        let expected = bench.examiner.as_given_by(engine, expected);
+        let question = Question {
+            query,
+            criteria,
+            semantics: &alone.semantics,
+            answers: vec![(engine, &expected)],
+        };
+        let mut ruling =
+            bench.examiner.compare_with_checked(&question, engine, answer, alone.evidence);
+        if ruling.fault.is_some() && criteria.leaves_rows_open() && !is_refuted {
+            ruling = bench.examiner.rule_on_another(question, engine, answer, bench.workers);
+        }
         if let Some(fault) = &mut ruling.fault {
             fault.message =
                 format!("under load it differs from the answer given alone: {}", fault.message);

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use anyhow::Result;
 use optbench_judge::Answer;
-use optbench_reports::{Evidence, Measurement, RunFolder, Status};
+use optbench_reports::{Evidence, Measurement, RunFolder, Stage, Status};
 
 use super::evidence::Claim;
 use super::ruling::Check;
@@ -47,8 +47,31 @@ impl Earlier {
         Some(&folder.measurements()[*self.indexes(task, engine).last()?])
     }
 
-    pub fn has_failed(&self, task: &Task, engine: usize, folder: &RunFolder) -> bool {
-        self.last(task, engine, folder).is_some_and(|sample| sample.status != Status::Ok)
+    /// Whether the engine has neither failed nor given that many samples.
+    pub fn lacks(&self, task: &Task, engine: usize, repetitions: u32, folder: &RunFolder) -> bool {
+        self.repetitions(task, engine) < repetitions
+            && self.last(task, engine, folder).is_none_or(|sample| sample.status == Status::Ok)
+    }
+
+    /// Whether it has a sample whose build does not start so. One that failed to open has none.
+    pub fn has_other_build(
+        &self,
+        task: &Task,
+        engine: usize,
+        start: &str,
+        folder: &RunFolder,
+    ) -> bool {
+        let mut samples =
+            self.indexes(task, engine).iter().map(|&index| &folder.measurements()[index]);
+        samples.any(|sample| sample.stage != Stage::Opening && !sample.build.starts_with(start))
+    }
+
+    /// Sets the engine's samples aside, so that it starts the task anew.
+    pub fn supersede(&mut self, task: &Task, engine: usize, folder: &mut RunFolder) -> Result<()> {
+        let engines = self.0.get_mut(&task.name);
+        let indexes =
+            engines.map(|engines| std::mem::take(&mut engines[engine])).unwrap_or_default();
+        Ok(folder.supersede(&indexes)?)
     }
 
     /// An answer that lost a vote is among them: measuring one side again does not end a dispute.
@@ -91,7 +114,7 @@ impl Earlier {
             return Ok(());
         }
         Ok(folder.amend(self.indexes(task, engine), |sample| {
-            sample::note_check(sample, check, None);
+            sample::note_check(sample, check, &[]);
             check.ruling.fault.iter().for_each(|fault| sample::note_failure(sample, fault.clone()));
         })?)
     }

@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use optbench_api::{Entry, Semantics};
 use optbench_judge::{Answer, Criteria, Spelling};
-use optbench_reports::{Evidence, Settings, Status, Verify};
+use optbench_reports::{Evidence, Opening, Settings, Status, Verify};
 use optbench_store::Store;
 
 use super::ruling::{Check, Ruling};
@@ -45,12 +45,19 @@ pub(super) struct Claim {
 }
 
 /// One query, and the answers that engines of one semantics gave to it.
-struct Question<'a> {
-    query: &'a NamedQuery,
-    criteria: &'a Criteria,
-    semantics: &'a str,
+pub(super) struct Question<'a> {
+    pub query: &'a NamedQuery,
+    pub criteria: &'a Criteria,
+    pub semantics: &'a str,
     /// With the number of each engine in the suite.
-    answers: Vec<(usize, &'a Answer)>,
+    pub answers: Vec<(usize, &'a Answer)>,
+}
+
+/// What is known of an engine beyond its answers.
+struct Traits {
+    /// Those of its entries, and those that it has turned out to have.
+    families: Vec<String>,
+    cuts_doubles: bool,
 }
 
 pub(super) struct Examiner<'a> {
@@ -58,6 +65,8 @@ pub(super) struct Examiner<'a> {
     data: &'a Data,
     store: &'a Store,
     limits: Limits,
+    /// For each of the suite's engines.
+    traits: Vec<Traits>,
     /// By semantics.
     references: HashMap<String, Worker>,
     third_engines: Vec<Worker>,
@@ -76,12 +85,35 @@ impl<'a> Examiner<'a> {
             data,
             store,
             limits,
+            traits: (suite.engines.iter())
+                .map(|engine| Traits {
+                    families: engine.families.iter().map(|&family| family.to_owned()).collect(),
+                    cuts_doubles: false,
+                })
+                .collect(),
             references: HashMap::new(),
             third_engines: THIRD_ENGINES.iter().map(third_engine).collect(),
             patience: Duration::from_nanos(suite.settings.timeout_ns)
                 .clamp(Duration::from_secs(2), Duration::from_secs(10)),
             batch_is_too_hard: false,
         }
+    }
+
+    /// Takes up what an engine has told of itself.
+    pub fn note(&mut self, opening: &Opening) {
+        let engines = self.suite.engines.iter().zip(&mut self.traits);
+        for (_, traits) in engines.filter(|(engine, _)| engine.name == opening.engine) {
+            traits.families.extend(opening.families.split_whitespace().map(str::to_owned));
+            traits.families.sort();
+            traits.families.dedup();
+            traits.cuts_doubles |= opening.cuts_doubles;
+        }
+    }
+
+    /// The answer as it is judged.
+    pub fn as_given_by(&self, engine: usize, mut answer: Answer) -> Answer {
+        answer.has_cut_doubles = self.traits[engine].cuts_doubles;
+        answer
     }
 
     pub fn timeout(&self) -> Duration {
@@ -122,6 +154,38 @@ impl<'a> Examiner<'a> {
             )
         };
         claims.iter().map(check).collect()
+    }
+
+    /// Compares a further answer of an engine with the one that it has among the question's, which
+    /// rests on `evidence`.
+    pub fn compare_with_checked(
+        &self,
+        question: &Question,
+        engine: usize,
+        answer: &Answer,
+        evidence: Evidence,
+    ) -> Ruling {
+        match question.answers.iter().find(|(author, _)| *author == engine) {
+            Some((_, checked)) => Ruling::new(
+                evidence,
+                question.criteria.judge(answer, checked, self.spelling(), || None),
+            ),
+            None => Ruling::without_evidence(String::new()),
+        }
+    }
+
+    /// Rules on a further answer as on the question's own, for a query with several right answers.
+    pub fn rule_on_another(
+        &mut self,
+        question: Question,
+        engine: usize,
+        answer: &Answer,
+        workers: &mut [Worker],
+    ) -> Ruling {
+        let answer = self.as_given_by(engine, answer.clone());
+        let answers = question.answers.iter().copied().chain([(engine, &answer)]).collect();
+        let ruling = self.rule(&Question { answers, ..question }, workers).pop();
+        ruling.unwrap_or_else(|| Ruling::without_evidence(String::new()))
     }
 
     /// A ruling on each of the question's answers.
@@ -192,7 +256,7 @@ impl<'a> Examiner<'a> {
         }
         for (third, (entry, most_triples)) in THIRD_ENGINES.iter().enumerate() {
             let is_related = |&(engine, _): &(usize, _)| {
-                self.suite.engines[engine].families.contains(&entry.family)
+                self.traits[engine].families.iter().any(|family| family == entry.family)
             };
             if rulings.iter().any(Ruling::is_disputed)
                 && question.semantics == Semantics::Standard.name()
@@ -220,12 +284,12 @@ impl<'a> Examiner<'a> {
         let (engines, timeout) = (&self.suite.engines, self.timeout());
         let of_suite = question.answers.iter().map(|&(engine, answer)| Voter {
             name: &engines[engine].name,
-            families: &engines[engine].families,
+            families: self.traits[engine].families.iter().map(String::as_str).collect(),
             answer,
         });
         let thirds = third_answers.iter().map(|(third, answer)| {
             let (entry, _) = &THIRD_ENGINES[*third];
-            Voter { name: entry.name, families: std::slice::from_ref(&entry.family), answer }
+            Voter { name: entry.name, families: vec![entry.family], answer }
         });
         let voters: Vec<Voter> = of_suite.chain(thirds).collect();
         let mut rulings = vote(&voters, question.criteria, &mut |voter, answer| {

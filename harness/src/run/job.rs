@@ -8,7 +8,6 @@ use optbench_api::Registry;
 use optbench_reports::{Manifest, choose_figures};
 
 use super::{Call, Existing, Filter, Selection, Sources, bounds, describe};
-use crate::programs;
 use crate::suite::{NamedEngine, Suite};
 
 pub struct Job<'a> {
@@ -20,13 +19,14 @@ pub struct Job<'a> {
 }
 
 impl<'a> Job<'a> {
+    /// `suite` is that of the call.
     pub fn new(
         call: Call,
+        mut suite: Suite,
         folder: &'a Path,
         existing: Existing,
         registry: &Registry,
     ) -> Result<Self> {
-        let mut suite = call.suite(registry)?;
         let selection = call.filter.select(&suite)?;
         let mut whole = describe(&suite, &[]).experiment;
         if existing == Existing::Extend {
@@ -36,7 +36,13 @@ impl<'a> Job<'a> {
                 .engines
                 .iter()
                 .filter(|record| whole.engines.iter().all(|own| own.name != record.name));
-            suite.engines.extend(others.filter_map(|own| NamedEngine::of_record(own, registry)));
+            for mut engine in others.filter_map(|own| NamedEngine::of_record(own, registry)) {
+                // The folder may be a stranger's, and its commands are none that the user has named.
+                if engine.leaves_optbench() {
+                    engine.absence = Some("the suite does not name it".to_owned());
+                }
+                suite.engines.push(engine);
+            }
             whole.datasets.extend(earlier.datasets);
             whole.tasks.extend(earlier.tasks);
             let is_new = |name: &String| whole.engines.iter().all(|own| own.name != *name);
@@ -63,24 +69,6 @@ impl<'a> Job<'a> {
         }
         let is_fresh = existing == Existing::Overwrite || Manifest::read(folder).is_err();
         let mut sources = if is_fresh { Sources::default() } else { Sources::read(folder)? };
-        let is_whole_rerun = existing == Existing::Rerun
-            && (selection.datasets.len(), selection.tasks.len())
-                == (suite.datasets.len(), suite.tasks.len());
-        for engine in selection.engines.iter().map(|&index| &suite.engines[index]) {
-            let Some(digest) = programs::digest(&engine.spec) else { continue };
-            if is_whole_rerun || !sources.has_another_program(&engine.name, &digest) {
-                sources.programs.insert(engine.name.clone(), digest);
-                continue;
-            }
-            let message = format!(
-                "the program of `{0}` has changed since it was measured; give it a new name, or measure it \
-                 again with the run's own suite and `--rerun --engine {0}`",
-                engine.entry
-            );
-            // An extension would pool the times of two programs in one median.
-            ensure!(existing != Existing::Extend, "{}: {message}", folder.display());
-            eprintln!("warning: {message}");
-        }
         let samples = super::measure(&suite, &selection, folder, existing, &|| Ok(Vec::new()))?;
 
         let run = Manifest::read(folder)?.experiment;

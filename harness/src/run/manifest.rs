@@ -3,13 +3,16 @@
 use std::time::SystemTime;
 
 use optbench_external::peers::Peer;
-use optbench_reports::{DatasetRecord, EngineRecord, Manifest, QueryRecord, TaskRecord, bytes};
+use optbench_reports::{
+    DatasetRecord, EngineRecord, Manifest, OWN_BUILD, QueryRecord, TaskRecord, bytes,
+};
 use optbench_store::Store;
 use sysinfo::System;
 
 use crate::data::Data;
-use crate::memory;
+use crate::queries::doubts;
 use crate::suite::Suite;
+use crate::{memory, programs};
 
 /// Without `stores`, the data sets have only their names.
 pub fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
@@ -55,8 +58,17 @@ pub fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
         (record.name, record.spec) = (engine.name.clone(), engine.spec.clone());
     }
 
+    let queries = suite.tasks.iter().flat_map(|task| &task.queries);
+    manifest.warnings = queries.flat_map(doubts::about_expressions).collect();
+    for (index, (entry, store)) in suite.datasets.iter().zip(stores).enumerate() {
+        let tasks = suite.tasks.iter().filter(|task| task.datasets.contains(&index));
+        let queries = tasks.flat_map(|task| &task.queries);
+        manifest.warnings.extend(doubts::about_default_graph(store, &entry.name, queries));
+    }
+
     let versions = [
         ("optbench", env!("CARGO_PKG_VERSION")),
+        (OWN_BUILD, &programs::OWN_BUILD),
         ("build", build()),
         ("rustc", env!("OPTBENCH_RUSTC")),
         ("oxigraph", env!("OPTBENCH_OXIGRAPH")),
@@ -65,10 +77,8 @@ pub fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
     manifest.versions =
         versions.map(|(name, version)| (name.to_owned(), version.to_owned())).into();
     // A peer can also be the host or the backend of another engine.
-    let options = suite.engines.iter().flat_map(|engine| engine.spec.split([':', ',', '(', ')']));
-    let words =
-        options.filter(|option| !option.starts_with("kind=")).flat_map(|own| own.split('='));
-    for peer in words.filter_map(Peer::named).filter(|_| !stores.is_empty()) {
+    let entries = suite.engines.iter().flat_map(|engine| engine.entries());
+    for peer in entries.filter_map(|entry| Peer::named(entry.name)).filter(|_| !stores.is_empty()) {
         let version = peer.installed_version().unwrap_or_else(|| "unknown".to_owned());
         manifest.versions.insert(peer.name.to_owned(), version);
     }

@@ -1,12 +1,14 @@
 //! Measures a suite into a run folder.
 
 mod bounds;
+mod builds;
 mod clients;
 mod disk;
 mod earlier;
 mod evidence;
 mod job;
 mod manifest;
+mod repetition;
 mod ruling;
 mod sample;
 mod session;
@@ -18,6 +20,7 @@ use std::path::Path;
 
 use anstream::eprintln;
 use anyhow::Result;
+use earlier::Earlier;
 pub use job::Job;
 pub use manifest::describe;
 use optbench_reports::{FurtherSamples, RunFolder};
@@ -142,7 +145,7 @@ pub fn measure(
     };
     if folder.began_elsewhere() {
         eprintln!(
-            "warning: {} was begun on another machine or version, whose times do not compare with new ones; the report marks these, or start afresh with --overwrite",
+            "warning: {} was begun on another machine or build, whose times do not compare with new ones; the report marks these, or start afresh with --overwrite",
             path.display()
         );
     }
@@ -161,6 +164,7 @@ pub fn measure(
     if earlier > 0 {
         eprintln!("Going on from the {earlier} samples in {}.", path.display());
     }
+    let unfinished = unfinished_engines(suite, selection, &folder);
     let bar = progress::bar(
         selection.datasets.iter().map(|&index| selection.on(index, suite).count() as u64).sum(),
     );
@@ -168,7 +172,7 @@ pub fn measure(
         let mut session =
             Session::new(suite, &suite.datasets[index], &stores[index], &mut folder, &bar);
         let engines = selection.engines_on(index, suite);
-        session.prepare(&engines)?;
+        session.prepare(&engines, &unfinished)?;
         for (task, engines) in selection.on(index, suite) {
             session.measure(task, &engines, suite.settings.repetitions)?;
             bar.inc(1);
@@ -187,6 +191,22 @@ pub fn measure(
         }
     }
     Ok(folder.measurements().len() - earlier)
+}
+
+/// Those that lack a sample of the selection.
+fn unfinished_engines(suite: &Suite, selection: &Selection, folder: &RunFolder) -> Vec<usize> {
+    let mut unfinished = Vec::new();
+    for &dataset in &selection.datasets {
+        let earlier = Earlier::new(suite, &suite.datasets[dataset].name, folder);
+        for (task, engines) in selection.on(dataset, suite) {
+            let lacks =
+                |&engine: &usize| earlier.lacks(task, engine, suite.settings.repetitions, folder);
+            unfinished.extend(engines.into_iter().filter(lacks));
+        }
+    }
+    unfinished.sort_unstable();
+    unfinished.dedup();
+    unfinished
 }
 
 /// Takes further samples on one data set for as long as any are wanted. Returns whether it took any.

@@ -41,8 +41,11 @@ impl Ruling {
         difference: &Difference,
     ) -> Self {
         let failure = Failure::new(status, format!("{preface}{}", difference.in_brief()));
-        let fault =
-            Some(Failure { differing_rows: difference.lines(KEPT_ROWS).join("\n"), ..failure });
+        let fault = Some(Failure {
+            differing_rows: difference.lines(KEPT_ROWS).join("\n"),
+            has_too_few_rows: difference.has_too_few_rows,
+            ..failure
+        });
         Self { evidence, checked: String::new(), unchecked: Vec::new(), fault }
     }
 
@@ -100,7 +103,7 @@ impl Check {
         }
     }
 
-    /// Lets a timed run stand, if it can on this check.
+    /// Lets a timed run stand, if the answer is right and the run has as many rows.
     pub fn vouch_for(&self, ran: Ran) -> Result<Ran, Failure> {
         if let Some(fault) = &self.ruling.fault {
             return Err(fault.clone());
@@ -111,19 +114,10 @@ impl Check {
                     "a timed run gave {} rows, but the checked answer has {rows}",
                     timed.rows
                 );
-                return Err(Failure::new(Status::Wrong, message));
+                let has_too_few_rows = timed.rows < rows;
+                return Err(Failure { has_too_few_rows, ..Failure::new(Status::Wrong, message) });
             }
         }
         Ok(ran)
-    }
-
-    /// What is unchecked about a run that was vouched for.
-    pub fn unchecked(&self, ran: Option<&Ran>) -> String {
-        let is_other_answer = ran.is_some_and(|ran| ran.rows != self.rows);
-        let of_run =
-            is_other_answer.then_some("this run's rows, which are not as many as the checked ones");
-        let all: Vec<&str> =
-            self.ruling.unchecked.iter().map(String::as_str).chain(of_run).collect();
-        all.join("; ")
     }
 }

@@ -1,21 +1,23 @@
 //! Measures the engines on one data set. Each task goes through four steps: open, check, time and
 //! record.
 
+use std::collections::HashMap;
 use std::path::Path;
-use std::time::Duration;
 
 use anstream::eprintln;
 use anyhow::{Result, anyhow, bail};
 use indicatif::ProgressBar;
 use optbench_external::system;
-use optbench_judge::{Answer, Criteria};
+use optbench_judge::Criteria;
 use optbench_reports::{Answers, Measurement, RunFolder, Stage, Status, Verify};
 use optbench_store::Store;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::clients::Rounds;
+use super::builds::Builds;
+use super::clients::{Bench, Rounds};
 use super::earlier::Earlier;
 use super::evidence::{Claim, Examiner};
+use super::repetition::Checked;
 use super::ruling::Check;
 use super::{disk, sample};
 use crate::data::Data;
@@ -35,6 +37,12 @@ pub(super) struct Session<'a> {
     workers: Vec<Worker>,
     examiner: Examiner<'a>,
     earlier: Earlier,
+    builds: Builds,
+    /// The engines that still have samples to give, on any data set. If such an engine's build has
+    /// changed, all of its tasks are measured anew.
+    unfinished: Vec<usize>,
+    /// Those whose change of build the user has been told of.
+    changed: Vec<usize>,
     folder: &'a mut RunFolder,
     bar: &'a ProgressBar,
 }
@@ -47,6 +55,10 @@ struct Cell {
     check: Option<Check>,
     /// The run that is to be recorded next. A failure is the last.
     latest: Result<Ran, Failure>,
+    /// What the check of that run has left out, beyond the check of the answer.
+    unchecked: Vec<String>,
+    /// The time of that run, even if it has been found wrong.
+    latest_ns: u64,
     first_run_ns: Option<u64>,
     warmups_left: u32,
     repetitions_done: u32,
@@ -77,16 +89,23 @@ impl<'a> Session<'a> {
                 is_cold: suite.settings.cold,
                 ..limits
             };
-            Worker::new(&engine.spec, path, limits)
+            let mut worker = Worker::new(&engine.spec, path, limits);
+            if let Some(absence) = &engine.absence {
+                worker.forbid(absence);
+            }
+            worker
         };
         let workers = suite.engines.iter().map(worker).collect();
-        let examiner = Examiner::new(suite, &data.data, store, limits);
+        let mut examiner = Examiner::new(suite, &data.data, store, limits);
+        folder.openings().iter().for_each(|opening| examiner.note(opening));
         let earlier = Earlier::new(suite, &data.name, folder);
-        Self { suite, data, workers, examiner, earlier, folder, bar }
+        let (builds, unfinished, changed) = Default::default();
+        Self { suite, data, workers, examiner, earlier, builds, unfinished, changed, folder, bar }
     }
 
     /// Refuses a cold run before its first sample, if any of these engines cannot start cold.
-    pub fn prepare(&mut self, engines: &[usize]) -> Result<()> {
+    pub fn prepare(&mut self, engines: &[usize], unfinished: &[usize]) -> Result<()> {
+        self.unfinished = unfinished.to_vec();
         for &engine in engines.iter().filter(|_| self.suite.settings.cold) {
             self.open_engine(engine)?;
             if let Ok(opened) = self.workers[engine].open()
@@ -118,9 +137,10 @@ impl<'a> Session<'a> {
     /// The rounds in which several clients run mixes, once each query has been measured alone.
     pub fn measure_under_load(&mut self, dataset: usize, engines: &[usize]) -> Result<()> {
         let (suite, earlier) = (self.suite, Earlier::new(self.suite, &self.data.name, self.folder));
-        let Self { workers, examiner, folder, bar, .. } = self;
-        Rounds::new(suite, dataset, examiner, earlier)?
-            .map_or(Ok(()), |rounds| rounds.measure(engines, workers, folder, bar))
+        let Self { workers, examiner, builds, folder, bar, .. } = self;
+        let rounds = Rounds::new(suite, dataset, examiner, earlier)?;
+        let mut bench = Bench { workers, examiner, builds, folder };
+        rounds.map_or(Ok(()), |rounds| rounds.measure(engines, &mut bench, bar))
     }
 
     /// Takes further samples of a task that this session has measured.
@@ -136,7 +156,7 @@ impl<'a> Session<'a> {
     /// Until each engine has failed, or has `repetitions` samples.
     pub fn measure(&mut self, task: &Task, engines: &[usize], repetitions: u32) -> Result<()> {
         let mut cells = self.open(task, engines, repetitions)?;
-        self.check(task, &mut cells)?;
+        let mut checked = self.check(task, &mut cells)?;
         cells.iter_mut().try_for_each(|cell| self.record(task, cell))?;
 
         let mut random = fastrand::Rng::with_seed(xxh3_64(task.name.as_bytes()));
@@ -145,7 +165,8 @@ impl<'a> Session<'a> {
             // Engines take turns, and none always follows the same other one.
             random.shuffle(&mut cells);
             for cell in &mut cells {
-                cell.latest = self.time(task, cell)?;
+                self.time(task, cell)?;
+                self.hold(&mut checked, cell);
                 self.record(task, cell)?;
             }
         }
@@ -157,24 +178,69 @@ impl<'a> Session<'a> {
     fn open(&mut self, task: &Task, engines: &[usize], repetitions: u32) -> Result<Vec<Cell>> {
         let mut cells = Vec::new();
         for &engine in engines {
-            let repetitions_done = self.earlier.repetitions(task, engine);
-            if repetitions_done >= repetitions || self.earlier.has_failed(task, engine, self.folder)
-            {
+            self.supersede_other_builds(task, engine, repetitions)?;
+            if !self.earlier.lacks(task, engine, repetitions, self.folder) {
                 continue;
             }
             let semantics = self.open_engine(engine)?;
-            let (latest, warmups_left) = (self.run(task, engine)?, self.suite.settings.warmups);
+            let latest = self.run(task, engine)?;
+            let first_run_ns = latest.as_ref().ok().map(|ran| ran.total_ns);
             cells.push(Cell {
                 engine,
                 semantics,
                 check: None,
-                first_run_ns: latest.as_ref().ok().map(|ran| ran.total_ns),
                 latest,
-                warmups_left,
-                repetitions_done,
+                unchecked: Vec::new(),
+                latest_ns: first_run_ns.unwrap_or(0),
+                first_run_ns,
+                warmups_left: self.suite.settings.warmups,
+                repetitions_done: self.earlier.repetitions(task, engine),
             });
         }
         Ok(cells)
+    }
+
+    /// No median may hold samples of two builds, and no engine that is still being measured should.
+    fn supersede_other_builds(
+        &mut self,
+        task: &Task,
+        engine: usize,
+        repetitions: u32,
+    ) -> Result<()> {
+        if self.earlier.repetitions(task, engine) == 0 {
+            return Ok(());
+        }
+        let (named, lacks) = (
+            &self.suite.engines[engine],
+            self.earlier.lacks(task, engine, repetitions, self.folder),
+        );
+        // Opening can take long, so a finished task is only held to what can be told without that.
+        let start = self.builds.start_of(named, self.folder);
+        if !lacks && !self.earlier.has_other_build(task, engine, &start, self.folder) {
+            return Ok(());
+        }
+        let remedy = if lacks || self.unfinished.contains(&engine) {
+            let build = self.builds.of_open(named, &mut self.workers[engine], self.folder)?;
+            if !build
+                .is_some_and(|own| self.earlier.has_other_build(task, engine, &own, self.folder))
+            {
+                return Ok(());
+            }
+            self.earlier.supersede(task, engine, self.folder)?;
+            "it is measured anew, and the earlier samples are kept apart"
+        } else {
+            "its samples stay as they are, unless you give --rerun"
+        };
+        if !self.changed.contains(&engine) {
+            self.changed.push(engine);
+            self.bar.suspend(|| {
+                eprintln!(
+                    "warning: the build of `{}` or the machine has changed since it was measured on {}; {remedy}",
+                    named.name, self.data.name
+                )
+            });
+        }
+        Ok(())
     }
 
     /// Records what opening took, and returns what the engine's answers mean.
@@ -184,35 +250,41 @@ impl<'a> Session<'a> {
         let Ok(mut opened) = self.workers[engine].open() else { return Ok(String::new()) };
         let semantics = opened.semantics.clone();
         self.folder.note_versions(std::mem::take(&mut opened.versions))?;
-        self.folder.record_opening(sample::opening(&self.data.name, name, opened))?;
+        let opening = sample::opening(&self.data.name, name, opened);
+        self.examiner.note(&opening);
+        self.folder.record_opening(opening)?;
+        self.builds.of_open(&self.suite.engines[engine], &mut self.workers[engine], self.folder)?;
         Ok(semantics)
     }
 
     /// Fetches each engine's answers off the clock, and has them judged. The answers that the folder
     /// already holds are evidence too, and are judged again.
-    fn check(&mut self, task: &Task, cells: &mut [Cell]) -> Result<()> {
+    fn check<'t>(&mut self, task: &'t Task, cells: &mut [Cell]) -> Result<Checked<'t>> {
         self.bar.set_message(format!("{}, {}: checking answers", self.data.name, task.name));
         let criteria: Vec<Criteria> =
             task.queries.iter().map(|query| self.examiner.criteria(query)).collect();
-        let mut claims = Vec::new();
+        let (mut claims, mut texts) = (Vec::new(), HashMap::new());
         for cell in cells.iter_mut() {
             let Ok(first_run) = &cell.latest else { continue };
             match self.answers(task, &criteria, cell.engine, first_run) {
-                Ok(answers) => {
-                    claims.push(Claim {
-                        engine: cell.engine,
-                        semantics: cell.semantics.clone(),
-                        answers,
-                    });
+                Ok(ran) => {
+                    texts.insert(cell.engine, ran.texts);
+                    let (engine, semantics) = (cell.engine, cell.semantics.clone());
+                    claims.push(Claim { engine, semantics, answers: ran.answers });
                 }
                 Err(failure) => cell.latest = Err(failure.during(Stage::Checking)),
             }
         }
-        if claims.is_empty() {
-            return Ok(());
+        if !claims.is_empty() {
+            let earlier = self.earlier.claims(task, self.folder).into_iter();
+            claims.extend(
+                earlier.filter(|claim| cells.iter().all(|cell| cell.engine != claim.engine)),
+            );
         }
-        let earlier = self.earlier.claims(task, self.folder).into_iter();
-        claims.extend(earlier.filter(|claim| cells.iter().all(|cell| cell.engine != claim.engine)));
+        for Claim { engine, answers, .. } in &mut claims {
+            *answers =
+                answers.drain(..).map(|own| self.examiner.as_given_by(*engine, own)).collect();
+        }
 
         let checks = self.examiner.examine(task, &criteria, &claims, &mut self.workers);
         for (claim, check) in claims.iter().zip(checks) {
@@ -222,7 +294,20 @@ impl<'a> Session<'a> {
                 cell.check = Some(check);
             }
         }
-        Ok(())
+        let mut checked = Checked { task, criteria, claims, texts, outcomes: HashMap::new() };
+        cells.iter_mut().for_each(|cell| self.hold(&mut checked, cell));
+        Ok(checked)
+    }
+
+    /// Holds the cell's latest run to its checked answer.
+    fn hold(&mut self, checked: &mut Checked, cell: &mut Cell) {
+        cell.unchecked.clear();
+        if let (Ok(ran), Some(check)) = (&cell.latest, &cell.check) {
+            match checked.hold(cell.engine, ran, check, &mut self.examiner, &mut self.workers) {
+                Ok(unchecked) => cell.unchecked = unchecked,
+                Err(failure) => cell.latest = Err(failure),
+            }
+        }
     }
 
     /// They are only counted if the suite says so, or if a server that is timed on counts cuts its
@@ -233,10 +318,11 @@ impl<'a> Session<'a> {
         criteria: &[Criteria],
         engine: usize,
         first_run: &Ran,
-    ) -> Result<Vec<Answer>, Failure> {
+    ) -> Result<Ran, Failure> {
         let settings = &self.suite.settings;
+        let counted = || Ok(Ran { texts: Vec::new(), ..first_run.clone() });
         if settings.verify == Verify::Rows {
-            return Ok(first_run.answers.clone());
+            return counted();
         }
         let texts = task.queries.iter().map(|query| &query.text);
         let readings = criteria.iter().map(|criteria| &criteria.reading);
@@ -244,14 +330,14 @@ impl<'a> Session<'a> {
             Err(Failure { status: Status::Truncated, .. })
                 if settings.answers == Answers::Count =>
             {
-                Ok(first_run.answers.clone())
+                counted()
             }
-            reply => reply.map(|ran| ran.answers),
+            reply => reply,
         }
     }
 
     /// One more timed run. A short query is first run untimed, and a very short one several times.
-    fn time(&mut self, task: &Task, cell: &Cell) -> Result<Result<Ran, Failure>> {
+    fn time(&mut self, task: &Task, cell: &mut Cell) -> Result<()> {
         let mut untimed_runs = match &cell.latest {
             Ok(ran) if self.suite.settings.warmups > 0 && ran.total_ns < REWARMED_NS => {
                 (REWARMING_NS / ran.total_ns.max(1)).clamp(1, MAX_REWARMING_RUNS)
@@ -260,10 +346,11 @@ impl<'a> Session<'a> {
         };
         loop {
             let run = self.run(task, cell.engine)?;
-            let run = run
+            cell.latest_ns = run.as_ref().map_or(0, |ran| ran.total_ns);
+            cell.latest = run
                 .and_then(|ran| cell.check.iter().try_fold(ran, |ran, check| check.vouch_for(ran)));
-            if run.is_err() || untimed_runs == 0 {
-                return Ok(run);
+            if cell.latest.is_err() || untimed_runs == 0 {
+                return Ok(());
             }
             untimed_runs -= 1;
         }
@@ -276,8 +363,9 @@ impl<'a> Session<'a> {
         if settings.cold {
             self.chill(engine)?;
         }
-        let timeout = Duration::from_nanos(settings.timeout_ns);
-        Ok(self.workers[engine].time(&task.queries, settings.answers, timeout))
+        // The engine may have been restarted, from a program that has changed.
+        self.builds.of_open(&self.suite.engines[engine], &mut self.workers[engine], self.folder)?;
+        Ok(self.workers[engine].time(&task.queries, settings))
     }
 
     /// Appends the latest run to the folder, unless it was a warm-up that succeeded.
@@ -291,20 +379,22 @@ impl<'a> Session<'a> {
         let mut sample = sample::blank(self.suite, &self.data.name, task, engine);
         sample.repetition = cell.repetitions_done;
         sample.semantics.clone_from(&cell.semantics);
-        cell.check
-            .iter()
-            .for_each(|check| sample::note_check(&mut sample, check, cell.latest.as_ref().ok()));
+        sample.build = self.builds.last_of(engine, self.folder);
+        cell.check.iter().for_each(|check| sample::note_check(&mut sample, check, &cell.unchecked));
         match cell.latest.clone() {
             Ok(ran) => {
+                sample.other_threads = system::other_running_threads();
                 if sample.repetition == 1 && ran.total_ns < MAX_EXPLAINED_NS {
                     Explained { text: sample.plan, operators: sample.operators } =
                         self.plan(task, cell.engine);
                 }
                 sample.first_run_ns = cell.first_run_ns.take().filter(|_| !engine.is_native());
                 sample::note_run(&mut sample, task, ran);
+                sample::note_disturbance(&mut sample, &self.workers[cell.engine]);
             }
             Err(failure) => {
                 disk::ensure_room(&engine.name, &failure)?;
+                let failure = self.workers[cell.engine].excuse(failure, cell.latest_ns);
                 sample::note_failure(&mut sample, failure);
                 let Measurement { dataset, query, status, .. } = &sample;
                 self.bar.suspend(|| eprintln!("{dataset}, {query}, {}: {status}", engine.name));

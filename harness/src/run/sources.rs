@@ -6,13 +6,15 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use optbench_api::Registry;
+use optbench_output::PartialFile;
+use optbench_reports::SOURCES;
 use serde::{Deserialize, Serialize};
 
 use super::Filter;
+use crate::data::ToleranceOptions;
 use crate::files;
 use crate::suite::Suite;
 
-const NAME: &str = "sources.json";
 const FORMAT_VERSION: u64 = 1;
 
 #[derive(Default, Serialize, Deserialize)]
@@ -22,7 +24,8 @@ pub struct Sources {
     pub calls: Vec<Call>,
     /// What `report --figures` has named since the last call that had figures.
     pub figures: Option<PathBuf>,
-    /// For each `command` engine, the digest of the program that gave its first samples.
+    /// In a run of format version 2, the digest of each `command` engine's program.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub programs: BTreeMap<String, String>,
 }
 
@@ -32,6 +35,8 @@ pub struct Call {
     pub engine_list: Option<Text>,
     pub data: Vec<PathBuf>,
     pub filter: Filter,
+    #[serde(default)]
+    pub tolerance: ToleranceOptions,
 }
 
 /// A file as it was then.
@@ -55,12 +60,14 @@ impl Call {
             engine_list: engine_list.map(list).transpose()?,
             data: data.to_vec(),
             filter,
+            tolerance: ToleranceOptions::default(),
         })
     }
 
     pub fn suite(&self, registry: &Registry) -> Result<Suite> {
         let list = self.engine_list.as_ref().map(|list| list.path.as_path());
-        Suite::parse(&self.suite.path, self.suite.text.clone(), &self.data, list, registry)
+        let Text { path, text } = &self.suite;
+        Suite::parse(path, text.clone(), &self.data, self.tolerance.get(), list, registry)
     }
 
     /// The same call, from any folder.
@@ -77,12 +84,8 @@ impl Call {
 impl Sources {
     /// A run of the first release has none.
     pub fn read(folder: &Path) -> Result<Self> {
-        let path = folder.join(NAME);
+        let path = folder.join(SOURCES);
         if path.exists() { files::read_json(&path, FORMAT_VERSION) } else { Ok(Self::default()) }
-    }
-
-    pub fn has_another_program(&self, engine: &str, digest: &str) -> bool {
-        self.programs.get(engine).is_some_and(|known| known != digest)
     }
 
     /// A call that `covers_the_run` would make all of it alone.
@@ -97,8 +100,10 @@ impl Sources {
 
     pub fn save(mut self, folder: &Path) -> Result<()> {
         self.format_version = FORMAT_VERSION;
-        let path = folder.join(NAME);
+        let path = folder.join(SOURCES);
         let text = serde_json::to_vec_pretty(&self);
-        files::write(&path, &text.context("a path is not UTF-8; rename the file or its folder")?)
+        let text = text.context("a path is not UTF-8; rename the file or its folder")?;
+        PartialFile::write(&path, &text)
+            .with_context(|| format!("{}: check the folder and its room", path.display()))
     }
 }

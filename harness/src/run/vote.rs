@@ -3,6 +3,9 @@
 //! Engines that share evaluation code share its faults, so only independent ones confirm each
 //! other. Any engine can contradict another. Then the better confirmed answer stands, and if
 //! neither is, both are disputed.
+//!
+//! Where a query has several right answers, an engine also answers its parts, as a witness. Nothing has
+//! checked those answers, and a cap on rows would spoil them, so one witness alone proves no fault.
 
 use optbench_judge::{Answer, Criteria, Difference, Finding, Verdict};
 use optbench_reports::{Evidence, Status};
@@ -12,7 +15,7 @@ use super::ruling::Ruling;
 /// An engine's answer to one query.
 pub(super) struct Voter<'a> {
     pub name: &'a str,
-    pub families: &'a [&'static str],
+    pub families: Vec<&'a str>,
     pub answer: &'a Answer,
 }
 
@@ -30,7 +33,10 @@ pub(super) type Search<'a> = &'a mut dyn FnMut(usize, &Answer) -> Option<Finding
 struct Opinions {
     /// From voters that are independent of it and of each other.
     confirmations: Vec<(usize, Ruling)>,
+    /// From voters whose answers cannot both be right with it.
     objections: Vec<(usize, Difference)>,
+    /// From witnesses that are independent of it and of each other.
+    refutations: Vec<(usize, Difference)>,
     /// Why one that could have confirmed it did not.
     doubt: Option<String>,
 }
@@ -63,6 +69,16 @@ pub(super) fn vote(voters: &[Voter], criteria: &Criteria, search: Search) -> Vec
             let preface = format!("disagrees with {}, {standing}: ", voters[*objector].name);
             return Ruling::against(Evidence::Agreement, status, &preface, difference);
         }
+        if let Some((witness, difference)) = opinions.refutations.first()
+            && opinions.refutations.len() > weights[judged].0
+        {
+            let (status, standing) = match opinions.refutations.len() {
+                1 => (Status::Disputed, "and nothing decides between them"),
+                _ => (Status::Wrong, "which more independent engines confirm"),
+            };
+            let preface = format!("disagrees with {}, {standing}: ", voters[*witness].name);
+            return Ruling::against(Evidence::Agreement, status, &preface, difference);
+        }
         let fullest = opinions.confirmations.into_iter().min_by_key(|(_, own)| own.unchecked.len());
         match fullest {
             Some((confirmer, ruling)) => {
@@ -90,10 +106,20 @@ fn opinions(judged: usize, voters: &[Voter], criteria: &Criteria, search: Search
                 .all(|(known, _)| other.is_independent_of(&voters[*known]));
         // No engine's word says how the data spells a number. A search takes time, and is worth it
         // only if its finding counts.
-        let verdict = criteria.judge(own.answer, other.answer, criteria.reading.by_value, || {
-            can_confirm.then(|| search(number, own.answer))?
-        });
+        let judge = |search: &mut dyn FnMut() -> Option<Finding>| {
+            criteria.judge(own.answer, other.answer, criteria.reading.by_value, search)
+        };
+        let verdict = judge(&mut || can_confirm.then(|| search(number, own.answer))?);
         match verdict {
+            Verdict::Wrong(difference) if !matches!(judge(&mut || None), Verdict::Wrong(_)) => {
+                if opinions
+                    .refutations
+                    .iter()
+                    .all(|(known, _)| other.is_independent_of(&voters[*known]))
+                {
+                    opinions.refutations.push((number, difference));
+                }
+            }
             Verdict::Wrong(difference) => opinions.objections.push((number, difference)),
             Verdict::Right { .. } if can_confirm => {
                 opinions.confirmations.push((number, Ruling::new(Evidence::Agreement, verdict)));

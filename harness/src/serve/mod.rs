@@ -4,6 +4,8 @@
 //! the `pool`, which has an instance of the engine to itself. That thread does the `job`: it parses
 //! the query, chooses a format by `negotiation`, and writes the answer into the `response`.
 
+mod access;
+mod description;
 mod job;
 mod negotiation;
 mod pool;
@@ -16,11 +18,12 @@ use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+pub use access::{Access, parse_origin};
 use anyhow::Result;
 use hyper::body::Incoming;
 use hyper::header::{HeaderValue, SERVER};
 use hyper::server::conn::http1;
-use hyper::{Request, Response};
+use hyper::{Method, Request, Response};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use job::Job;
 use optbench_api::Registry;
@@ -46,6 +49,9 @@ struct Server {
     pool: Arc<Pool>,
     watch: Watch,
     limits: Limits,
+    access: Access,
+    /// The engine's, so that a run does not take it for independent of its relatives.
+    families: Option<HeaderValue>,
     /// Relative IRIs in a query resolve against it.
     url: String,
 }
@@ -56,6 +62,8 @@ pub fn serve(
     registry: Registry,
     open: Open,
     limits: Limits,
+    access: Access,
+    families: &[&str],
 ) -> Result<()> {
     let url = format!("http://{}/sparql", listener.local_addr()?);
     let pool = Pool::open(registry, open, limits.concurrency)?;
@@ -65,6 +73,8 @@ pub fn serve(
         pool,
         watch: Watch::start(limits.timeout, limits.memory_bytes),
         limits,
+        access,
+        families: HeaderValue::try_from(families.join(" ")).ok(),
         url,
     });
     listener.set_nonblocking(true)?;
@@ -83,12 +93,7 @@ pub fn serve(
 
 async fn converse(server: Arc<Server>, stream: tokio::net::TcpStream) {
     let _ = stream.set_nodelay(true);
-    let respond = |request| async {
-        let mut response = server.answer(request).await.unwrap_or_else(response::of_refusal);
-        let name = concat!("optbench/", env!("CARGO_PKG_VERSION"));
-        response.headers_mut().insert(SERVER, HeaderValue::from_static(name));
-        Ok::<_, Infallible>(response)
-    };
+    let respond = |request| async { Ok::<_, Infallible>(server.respond(request).await) };
     let mut http = http1::Builder::new();
     http.timer(TokioTimer::new()).header_read_timeout(IDLE_TIME);
     // A connection that fails concerns only its client.
@@ -96,6 +101,33 @@ async fn converse(server: Arc<Server>, stream: tokio::net::TcpStream) {
 }
 
 impl Server {
+    async fn respond(&self, request: Request<Incoming>) -> Response<Body> {
+        let origin = match self.access.admit(&request) {
+            Ok(origin) => origin,
+            Err(refusal) => return response::of_refusal(refusal),
+        };
+        let outcome = if origin.is_some() && request.method() == Method::OPTIONS {
+            Ok(response::whole("text/plain", Vec::new()))
+        } else if request::asks_for_description(&request) {
+            description::describe(&self.url, &request::accept(request.headers()))
+        } else {
+            self.answer(request).await
+        };
+        let mut response = outcome.unwrap_or_else(response::of_refusal);
+        let headers = response.headers_mut();
+        headers.insert(
+            SERVER,
+            HeaderValue::from_static(concat!("optbench/", env!("CARGO_PKG_VERSION"))),
+        );
+        if let Some(families) = &self.families {
+            headers.insert("optbench-families", families.clone());
+        }
+        if let Some(origin) = origin {
+            access::share_with(origin, headers);
+        }
+        response
+    }
+
     /// hyper drops this future, or the body that it gives, when the client leaves. The ticket then
     /// cancels the query.
     async fn answer(&self, request: Request<Incoming>) -> Result<Response<Body>, Refusal> {

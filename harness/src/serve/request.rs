@@ -2,7 +2,7 @@
 
 use http_body_util::{BodyExt, LengthLimitError, Limited};
 use hyper::body::{Body, Incoming};
-use hyper::header::{ACCEPT, CONTENT_TYPE};
+use hyper::header::{ACCEPT, CONTENT_TYPE, HeaderMap};
 use hyper::{Method, Request, StatusCode};
 use mediatype::{MediaType, ReadParams, names};
 use optbench_algebra::DatasetClause;
@@ -50,8 +50,18 @@ pub(super) async fn read(
             ));
         }
     }
-    let accept = head.headers.get_all(ACCEPT).iter().filter_map(|own| own.to_str().ok());
-    operation(fields, accept.collect::<Vec<_>>().join(","))
+    operation(fields, accept(&head.headers))
+}
+
+pub(super) fn accept(headers: &HeaderMap) -> String {
+    let values = headers.get_all(ACCEPT).iter().filter_map(|own| own.to_str().ok());
+    values.collect::<Vec<_>>().join(",")
+}
+
+pub(super) fn asks_for_description(request: &Request<Incoming>) -> bool {
+    request.uri().path() == "/sparql"
+        && request.uri().query().is_none_or(str::is_empty)
+        && matches!(*request.method(), Method::GET | Method::HEAD)
 }
 
 fn is_form(content_type: &str) -> Result<bool, Refusal> {

@@ -202,11 +202,16 @@ impl hyper::body::Body for Body {
     }
 }
 
+pub(super) fn whole(media_type: &'static str, text: Vec<u8>) -> Response<Body> {
+    let mut response = Response::new(Body::whole(text.into()));
+    response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(media_type));
+    response
+}
+
 pub(super) fn of_refusal(Refusal { status, message }: Refusal) -> Response<Body> {
-    let mut response = Response::new(Body::whole((message + "\n").into()));
+    let mut response = whole("text/plain; charset=utf-8", (message + "\n").into());
     *response.status_mut() = status;
     let headers = response.headers_mut();
-    headers.insert(CONTENT_TYPE, HeaderValue::from_static("text/plain; charset=utf-8"));
     // The message may quote the query.
     headers.insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     if status == StatusCode::METHOD_NOT_ALLOWED {

@@ -8,9 +8,9 @@ use optbench_api::suggest;
 use optbench_reports::Sweep;
 use optbench_store::Tolerance;
 use optbench_workloads::{Generated, Generator};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
-use super::values::{List, text};
+use super::values::{List, is_default, text};
 use crate::data::Data;
 
 pub struct NamedData {
@@ -21,15 +21,15 @@ pub struct NamedData {
     pub sweep: Option<Sweep>,
 }
 
-#[derive(Clone, Default, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct DatasetEntry {
     name: Option<String>,
     file: Option<List<String>>,
     /// A folder of ranges, for the SQL engines.
     parquet: Option<String>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     lenient: bool,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     keep_bad_iris: bool,
     /// A generator with its size, and its other parameters.
     #[serde(flatten)]
@@ -65,10 +65,10 @@ impl DatasetEntry {
     }
 
     /// One data set, or one for each value of the generator's parameter that has a list.
-    pub fn resolve(&self, base: &Path) -> Result<Vec<NamedData>> {
+    pub fn resolve(&self, base: &Path, tolerance: Tolerance) -> Result<Vec<NamedData>> {
         let lists = self.generator.iter().filter_map(|(key, value)| Some((key, value.as_array()?)));
         let (key, values) = match lists.collect::<Vec<_>>()[..] {
-            [] => return Ok(vec![self.resolve_one(base)?]),
+            [] => return Ok(vec![self.resolve_one(base, tolerance)?]),
             [(key, values)] if values.is_empty() => {
                 bail!("`{key}` is an empty list; give it a value")
             }
@@ -81,12 +81,13 @@ impl DatasetEntry {
             entry.name = self.name.as_ref().map(|name| format!("{name}@{key}={}", text(value)));
             let name = self.name.clone().unwrap_or_else(|| key.clone());
             let sweep = text(value).parse().ok().map(|value| Sweep { name, value });
-            Ok(NamedData { sweep, ..entry.resolve_one(base)? })
+            Ok(NamedData { sweep, ..entry.resolve_one(base, tolerance)? })
         };
         values.iter().map(step).collect()
     }
 
-    fn resolve_one(&self, base: &Path) -> Result<NamedData> {
+    /// `tolerance` is that of the command line, which adds to the entry's.
+    fn resolve_one(&self, base: &Path, tolerance: Tolerance) -> Result<NamedData> {
         for (key, is_set) in [("lenient", self.lenient), ("keep_bad_iris", self.keep_bad_iris)] {
             ensure!(!is_set || self.file.is_some(), "`{key}` belongs to `file`; remove it");
         }
@@ -100,7 +101,11 @@ impl DatasetEntry {
                     [only] if !is_generator(only) => Path::new(only).file_name(),
                     _ => None,
                 };
-                let data = Data::parse(&paths, Tolerance::new(self.lenient, self.keep_bad_iris))?;
+                let tolerance = Tolerance::new(
+                    self.lenient || tolerance.skips_bad_statements,
+                    self.keep_bad_iris || tolerance.keeps_bad_iris,
+                );
+                let data = Data::parse(&paths, tolerance)?;
                 (data, name.map(|name| name.to_string_lossy().into_owned()))
             }
             (None, None, Some(folder)) => {

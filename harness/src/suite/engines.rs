@@ -1,15 +1,15 @@
 //! A suite's engines. Commands and endpoints become options of the engines of those names.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use optbench_api::{OptionKind, Registry, Spec};
+use optbench_api::{Entry, OptionKind, Registry, Spec};
 use optbench_reports::{EngineRecord, Variant};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::options;
-use super::values::{List, TextOr};
+use super::values::{List, TextOr, is_default};
 use crate::files;
 use crate::yaml::Yaml;
 
@@ -31,13 +31,45 @@ pub struct NamedEngine {
     pub families: Vec<&'static str>,
     /// Why it cannot run on this machine.
     pub absence: Option<String>,
+    /// The engine and those nested in it, with their paths as they are written.
+    parts: Vec<(Entry, Spec)>,
+    /// The folder of the file that it is written in.
+    home: PathBuf,
+}
+
+/// An option that a suite gives to an engine, or to one that is nested in it.
+pub struct GivenOption {
+    pub key: &'static str,
+    pub kind: OptionKind,
+    pub text: String,
+    /// What its relative paths start from.
+    pub folder: PathBuf,
+}
+
+impl GivenOption {
+    /// What it names, if it is a path.
+    pub fn path(&self) -> PathBuf {
+        self.folder.join(&self.text)
+    }
 }
 
 impl NamedEngine {
-    fn new(entry: String, variant: Variant, spec: String, registry: &Registry) -> Result<Self> {
+    fn new(
+        entry: String,
+        variant: Variant,
+        written: String,
+        home: &Path,
+        registry: &Registry,
+    ) -> Result<Self> {
+        let families = registry.validate(&written)?;
+        let parts =
+            registry.parts(&written)?.into_iter().map(|(entry, spec)| (*entry, spec)).collect();
+        let spec = with_files_in(home, written, registry)?;
         Ok(Self {
             name: variant.label(&entry),
-            families: registry.validate(&spec)?,
+            families,
+            parts,
+            home: home.to_owned(),
             absence: registry.absence(&spec),
             threads: None,
             memory_bytes: None,
@@ -49,8 +81,32 @@ impl NamedEngine {
 
     /// An engine of an earlier run. `None` if this program does not have it.
     pub fn of_record(record: &EngineRecord, registry: &Registry) -> Option<Self> {
-        Self::new(record.entry().to_owned(), record.variant.clone(), record.spec.clone(), registry)
-            .ok()
+        let (entry, variant) = (record.entry().to_owned(), record.variant.clone());
+        Self::new(entry, variant, record.spec.clone(), Path::new(""), registry).ok()
+    }
+
+    /// Its own, and those of the engines that are nested in it.
+    pub fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.parts.iter().map(|(entry, _)| entry)
+    }
+
+    pub fn given_options(&self) -> Vec<GivenOption> {
+        let mut given = Vec::new();
+        for (entry, spec) in &self.parts {
+            let folder = self.home.join(Spec::unescape(spec.get("folder").unwrap_or_default()));
+            for option in entry.options {
+                if let Some(value) = spec.get(option.key).filter(|&value| value != option.default) {
+                    let (key, kind, text) = (option.key, option.kind, Spec::unescape(value));
+                    given.push(GivenOption { key, kind, text, folder: folder.clone() });
+                }
+            }
+        }
+        given
+    }
+
+    /// Whether it starts or reaches anything but optbench itself.
+    pub fn leaves_optbench(&self) -> bool {
+        self.entries().any(|entry| entry.is_external && entry.name != optbench_external::HTTP.name)
     }
 
     /// Whether it and all that is nested in it run on optbench's own store and operators.
@@ -59,13 +115,13 @@ impl NamedEngine {
     }
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct EngineEntry {
     name: Option<String>,
     engine: Option<String>,
     /// Further options of `engine`. A list is a sweep.
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     options: BTreeMap<String, serde_json::Value>,
     command: Option<Vec<String>>,
     endpoint: Option<String>,
@@ -81,6 +137,7 @@ pub(super) struct EngineEntry {
     password_env: Option<String>,
     token_env: Option<String>,
     certificate: Option<String>,
+    index: Option<Vec<String>>,
     start: Option<Vec<String>>,
     load: Option<Vec<String>>,
     stop: Option<Vec<String>>,
@@ -93,23 +150,6 @@ impl From<String> for EngineEntry {
 }
 
 impl EngineEntry {
-    /// Its commands, and all other values as one more.
-    pub fn commands(&self) -> Vec<Vec<String>> {
-        let commands = [&self.command, &self.start, &self.load, &self.reset, &self.stop];
-        let options = self.options.values().flat_map(|value| match value.as_array() {
-            Some(sweep) => &sweep[..],
-            None => std::slice::from_ref(value),
-        });
-        let others = [&self.engine, &self.endpoint, &self.certificate, &self.files];
-        let others = others.into_iter().flatten().map(String::as_str);
-        let others = others.chain(options.filter_map(serde_json::Value::as_str)).map(str::to_owned);
-        commands.into_iter().flatten().cloned().chain([others.collect()]).collect()
-    }
-
-    pub fn secret_variables(&self) -> impl Iterator<Item = String> {
-        [&self.password_env, &self.token_env].into_iter().flatten().cloned()
-    }
-
     /// `folder` is that of the file with this entry.
     fn spec(&self, folder: &Path) -> Result<String> {
         let line = |words: &Option<Vec<String>>| {
@@ -136,6 +176,7 @@ impl EngineEntry {
             ("triples", self.triples.map(|triples| triples.to_string())),
             ("files", self.files.clone()),
             ("reset", line(&self.reset)?),
+            ("index", line(&self.index)?),
         ];
         let written = |(key, value): (&str, Option<String>)| {
             Some(format!("{key}={},", Spec::escape(&value?)))
@@ -224,12 +265,13 @@ fn resolve(
             spec.len() <= MAX_SPEC_BYTES,
             "the engine's options are over 64 KiB; nest fewer engines"
         );
-        NamedEngine::new(name.clone(), variant, with_files_in(folder, spec, registry)?, registry)
+        NamedEngine::new(name.clone(), variant, spec, folder, registry)
     };
     variants.into_iter().map(engine).collect()
 }
 
-/// A worker does not know where the suite is, so the paths among the options become absolute.
+/// A worker does not know where the suite is, so the paths among the options become absolute, unless
+/// the engine has a `folder` to start from.
 fn with_files_in(folder: &Path, written: String, registry: &Registry) -> Result<String> {
     let spec: Spec = written.parse()?;
     let declared = registry
@@ -241,7 +283,7 @@ fn with_files_in(folder: &Path, written: String, registry: &Registry) -> Result<
         .filter(|option| matches!(option.kind, OptionKind::File))
         .map(|option| option.key)
         .collect();
-    if !spec.options().any(|(key, _)| files.contains(&key)) {
+    if spec.get("folder").is_some() || !spec.options().any(|(key, _)| files.contains(&key)) {
         return Ok(written);
     }
     let absolute = |(key, value): (&str, &str)| {

@@ -4,22 +4,22 @@ use std::collections::BTreeMap;
 
 use anyhow::{Result, ensure};
 use optbench_reports::{Answers, FigureChoice, Verify};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::datasets::DatasetEntry;
 use super::engines::EngineEntry;
-use super::values::{List, Size, TextOr, Time};
+use super::values::{List, Size, TextOr, Time, is_default};
 use crate::queries::Prefixes;
 
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct SuiteFile {
     pub datasets: List<TextOr<DatasetEntry>>,
     pub queries: List<TextOr<QueryEntry>>,
     pub engines: List<TextOr<EngineEntry>>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "Prefixes::is_empty")]
     pub prefixes: Prefixes,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub answers: Answers,
     pub verify: Option<Verify>,
     pub warmups: Option<u32>,
@@ -28,20 +28,20 @@ pub(super) struct SuiteFile {
     pub open_timeout: Option<Time>,
     pub memory: Option<List<Size>>,
     pub threads: Option<List<usize>>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub cold: bool,
     pub clients: Option<List<u32>>,
     pub mix: Option<List<String>>,
     pub mixes: Option<u32>,
     pub seed: Option<u64>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub figures: Vec<FigureChoice>,
     /// Where an editor finds the schema.
-    #[serde(rename = "$schema")]
+    #[serde(rename = "$schema", skip_serializing)]
     _schema: Option<String>,
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct QueryEntry {
     /// A file, a folder or a built-in set.
@@ -55,12 +55,12 @@ pub(super) struct QueryEntry {
     pub sample: Option<usize>,
     /// How many queries to generate for the first data set.
     pub generate: Option<u32>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub seed: u64,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub filters: bool,
     /// Keeps only the generated queries that have an OPTIONAL.
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub only_optional: bool,
     /// Files, folders and sets whose queries are timed together.
     pub batch: Option<List<String>>,

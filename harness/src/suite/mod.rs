@@ -4,9 +4,9 @@ mod datasets;
 mod engines;
 mod figures;
 mod file;
-mod mentions;
 mod mix;
 mod options;
+mod parsed;
 mod schema;
 mod settings;
 mod sweeps;
@@ -19,13 +19,14 @@ use std::time::Duration;
 use anyhow::{Context, Result, anyhow, ensure};
 use datasets::DatasetEntry;
 pub use datasets::NamedData;
-pub use engines::{NamedEngine, choose_engine, load_engines};
+pub use engines::{GivenOption, NamedEngine, choose_engine, load_engines};
 pub use figures::Figures;
 use file::SuiteFile;
-pub use mentions::Mentions;
 pub use mix::Mix;
 use optbench_api::{Registry, suggest};
 use optbench_reports::Settings;
+use optbench_store::Tolerance;
+pub use parsed::Parsed;
 pub use schema::schema;
 pub use tasks::{Task, select};
 pub use values::{parse_duration, parse_size};
@@ -63,19 +64,24 @@ impl Suite {
         path: &Path,
         text: String,
         data: &[PathBuf],
+        tolerance: Tolerance,
         engine_list: Option<&Path>,
         registry: &Registry,
     ) -> Result<Self> {
         let yaml = Yaml { path, text };
         let file: SuiteFile = yaml.parse()?;
+        settings::ensure_keys_have_values(&yaml)?;
         let base = path.parent().unwrap_or(Path::new(""));
 
         let datasets = file.datasets.0.iter().map(|entry| {
-            entry.0.resolve(base).with_context(|| yaml.place("datasets", &entry.0.mention()))
+            entry
+                .0
+                .resolve(base, tolerance)
+                .with_context(|| yaml.place("datasets", &entry.0.mention()))
         });
         let mut datasets: Vec<NamedData> = match data {
             [] => datasets.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect(),
-            names => DatasetEntry::of(names).resolve(Path::new(""))?,
+            names => DatasetEntry::of(names).resolve(Path::new(""), tolerance)?,
         };
         ensure!(
             !datasets.is_empty(),

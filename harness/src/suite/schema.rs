@@ -111,6 +111,11 @@ fn engine() -> Value {
         ("password_env", "The environment variable with the password", text()),
         ("token_env", "The environment variable with a bearer token", text()),
         ("certificate", "A PEM file with the authorities to trust", text()),
+        (
+            "index",
+            "A command that builds its database from $OPTBENCH_DATA, before it starts",
+            command(),
+        ),
         ("start", "A command that starts the server", command()),
         ("load", "A command that loads the file $OPTBENCH_DATA", command()),
         ("stop", "A command that stops the server", command()),

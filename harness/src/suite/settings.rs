@@ -1,7 +1,9 @@
 //! A suite's settings, with their defaults and their limits.
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
+use optbench_external::system;
 use optbench_reports::{Load, Settings, Verify};
+use serde_json::Value;
 
 use super::engines::NamedEngine;
 use super::file::SuiteFile;
@@ -9,7 +11,29 @@ use super::values::List;
 use crate::yaml::Yaml;
 
 const MOST_CLIENTS: u32 = 256;
+/// A connection, and a file to spill to.
+const FILES_PER_CLIENT: u64 = 2;
+const OTHER_OPEN_FILES: u64 = 64;
 const MOST_THREADS: usize = 4096;
+
+/// YAML reads a key without a value as one that is not there, which would silently take the default.
+pub(super) fn ensure_keys_have_values(yaml: &Yaml) -> Result<()> {
+    const MAY_BE_EMPTY: [&str; 3] = ["datasets", "figures", "prefixes"];
+    let keys: serde_json::Map<String, Value> = yaml.parse()?;
+    let entries = ["datasets", "queries", "engines"].into_iter().filter_map(|key| keys.get(key));
+    let entries =
+        entries.flat_map(|own| own.as_array().map_or(std::slice::from_ref(own), |list| list));
+    let mut all = keys.iter().chain(entries.filter_map(Value::as_object).flatten());
+    match all.find(|(key, value)| value.is_null() && !MAY_BE_EMPTY.contains(&key.as_str())) {
+        Some((key, _)) => {
+            bail!(
+                "{}: `{key}` has no value; give it one, or remove it",
+                yaml.place("", &format!("{key}:"))
+            )
+        }
+        None => Ok(()),
+    }
+}
 
 pub(super) fn read(file: &SuiteFile, yaml: &Yaml, engines: &[NamedEngine]) -> Result<Settings> {
     let require = |holds: bool, key: &str, cause: &str| {
@@ -52,6 +76,14 @@ pub(super) fn read(file: &SuiteFile, yaml: &Yaml, engines: &[NamedEngine]) -> Re
 
     let is_in_range = clients.iter().all(|own| (1..=MOST_CLIENTS).contains(own));
     require(is_in_range, "clients", &format!("is out of range; make it 1 to {MOST_CLIENTS}"))?;
+    let most_clients = clients.iter().max().map_or(0, |&most| u64::from(most));
+    if let Some(limit) = system::raise_limit_on_open_files() {
+        let needed = most_clients * FILES_PER_CLIENT + OTHER_OPEN_FILES;
+        let cause = format!(
+            "needs up to {needed} open files, and the limit is {limit}; raise that with `ulimit -n`, or lower it"
+        );
+        require(file.clients.is_none() || needed <= limit, "clients", &cause)?;
+    }
     require(file.mixes != Some(0), "mixes", "is 0; make it at least 1")?;
     require(
         !file.cold || file.clients.is_none(),

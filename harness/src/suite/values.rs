@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer, StrDeserializer};
 use serde::de::{Error, IntoDeserializer, MapAccess, SeqAccess, Visitor};
-use serde::{Deserialize, Deserializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 const LONGEST_TIME: Duration = Duration::from_secs(365 * 24 * 3600);
 
@@ -36,6 +36,12 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
 #[serde(try_from = "String")]
 pub(super) struct Time(pub Duration);
 
+impl Serialize for Time {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(&humantime::format_duration(self.0))
+    }
+}
+
 impl TryFrom<String> for Time {
     type Error = String;
 
@@ -51,6 +57,12 @@ pub(super) struct Size {
     pub text: String,
 }
 
+impl Serialize for Size {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.text.serialize(serializer)
+    }
+}
+
 impl TryFrom<serde_json::Value> for Size {
     type Error = String;
 
@@ -60,6 +72,10 @@ impl TryFrom<serde_json::Value> for Size {
     }
 }
 
+pub(super) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
 /// A value that YAML took for a number or a flag, as it was written.
 pub(super) fn text(value: &serde_json::Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), str::to_owned)
@@ -67,6 +83,7 @@ pub(super) fn text(value: &serde_json::Value) -> String {
 
 /// A mapping, or a string that is short for one. Unlike an untagged enum, it keeps the
 /// mapping's own error messages.
+#[derive(Serialize)]
 pub(super) struct TextOr<T>(pub T);
 
 impl<'de, T: Deserialize<'de> + From<String>> Deserialize<'de> for TextOr<T> {
@@ -92,7 +109,7 @@ impl<'de, T: Deserialize<'de> + From<String>> Deserialize<'de> for TextOr<T> {
 }
 
 /// A list, or its only item.
-#[derive(Clone)]
+#[derive(Clone, Serialize)]
 pub(super) struct List<T>(pub Vec<T>);
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for List<T> {

@@ -44,7 +44,7 @@ impl<'a> Arrivals<'a> {
         self.due = self.rows + self.rows / ROWS_PER_SKIPPED_ROW + 1;
         self.stamps.extend((rows > 0).then(|| Stamp {
             rows: self.rows,
-            time: Instant::now(),
+            time: self.context.clock(),
             triples: self.context.triples_retrieved(),
         }));
     }

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use optbench_api::Semantics;
 use optbench_judge::{Answer, Finding, Reading, Spelling};
-use optbench_reports::{Answers, Stage, Status};
+use optbench_reports::{Answers, Settings, Stage, Status, Verify};
 use serde::de::DeserializeOwned;
 use tempfile::TempDir;
 
@@ -33,6 +33,8 @@ pub struct Worker {
     opened: Option<Reply<Opened>>,
     /// The engine's files, which outlive its restarts.
     scratch: Option<TempDir>,
+    openings: u32,
+    has_abandoned_a_query: bool,
 }
 
 impl Drop for Worker {
@@ -47,7 +49,46 @@ impl Worker {
     }
 
     fn of(guest: Guest, store: &Path, limits: Limits) -> Self {
-        Self { guest, store: store.to_owned(), limits, process: None, opened: None, scratch: None }
+        Self {
+            guest,
+            store: store.to_owned(),
+            limits,
+            process: None,
+            opened: None,
+            scratch: None,
+            openings: 0,
+            has_abandoned_a_query: false,
+        }
+    }
+
+    /// Makes every request fail, and start nothing.
+    pub fn forbid(&mut self, reason: &str) {
+        self.opened = Some(Err(Failure::new(Status::Unsupported, reason)));
+    }
+
+    /// How often the engine has been opened. Each time, its programs may have been others.
+    pub fn openings(&self) -> u32 {
+        self.openings
+    }
+
+    /// A server whose time limit can end an answer without an error is not known to be wrong, if the
+    /// answer lacks rows or took as long as the shortest such limit.
+    pub fn excuse(&self, failure: Failure, elapsed_ns: u64) -> Failure {
+        let may_stop = matches!(&self.opened, Some(Ok(opened)) if opened.may_stop_silently);
+        let may_have_stopped = failure.has_too_few_rows || elapsed_ns >= 1_000_000_000;
+        if !(may_stop && may_have_stopped && failure.status == Status::Wrong) {
+            return failure;
+        }
+        let message = format!(
+            "the server's time limit may have ended the answer without an error; have it raise one. {}",
+            failure.message
+        );
+        Failure { status: Status::Disputed, message, ..failure }
+    }
+
+    /// Whether a query has timed out on a server that may still be working on it.
+    pub fn has_abandoned_a_query(&self) -> bool {
+        self.has_abandoned_a_query
     }
 
     /// The reference evaluator for answers of this meaning.
@@ -75,6 +116,7 @@ impl Worker {
             store: self.store.clone(),
             limits: self.limits,
         };
+        self.openings += 1;
         let opened = self.ask(&request, self.limits.open);
         self.opened.insert(opened.map_err(|failure| failure.during(Stage::Opening))).clone()
     }
@@ -105,14 +147,23 @@ impl Worker {
     }
 
     /// One timed run.
-    pub fn time(
-        &mut self,
-        queries: &[NamedQuery],
-        answers: Answers,
-        timeout: Duration,
-    ) -> Reply<Ran> {
+    pub fn time(&mut self, queries: &[NamedQuery], settings: &Settings) -> Reply<Ran> {
         self.reset()?;
-        self.run(queries.iter().map(|query| timed(query, answers)).collect(), timeout)
+        let request = |query| match timed(query, settings.answers) {
+            (text, Delivery::Terms) if settings.verify != Verify::Rows => {
+                (text, Delivery::Transcript)
+            }
+            other => other,
+        };
+        self.run(queries.iter().map(request).collect(), Duration::from_nanos(settings.timeout_ns))
+    }
+
+    /// An answer of the last timed run, unless it was too long to keep or the process has ended since.
+    pub fn last_answer(&mut self, query: usize, reading: &Reading) -> Reply<Option<Answer>> {
+        if self.process.is_none() {
+            return Ok(None);
+        }
+        self.ask(&Request::Condense { query, reading: reading.clone() }, self.limits.open)
     }
 
     /// The worker watches each query's time itself.
@@ -211,7 +262,9 @@ impl Worker {
             ),
             Err(RecvTimeoutError::Disconnected) => failure(Status::Crashed, String::new()),
         };
-        self.opened = None;
+        let outlives =
+            self.opened.take().is_some_and(|own| own.is_ok_and(|own| own.outlives_its_client));
+        self.has_abandoned_a_query |= outlives && failed.status == Status::Timeout;
         let failed = process.post_mortem(failed, self.limits.memory_bytes);
         self.end_descendants();
         Err(failed)

@@ -75,6 +75,17 @@ impl Companions {
         watched.lasting.iter().copied().for_each(system::reset_resident_peak);
     }
 
+    pub fn are_none(&self) -> bool {
+        self.lock().processes.is_empty()
+    }
+
+    /// Theirs, and this process's. One that has ended takes its time with it.
+    pub fn cpu_time(&self) -> Option<Duration> {
+        let theirs: Duration =
+            self.lock().processes.iter().copied().filter_map(system::cpu_time).sum();
+        Some(theirs + system::cpu_time(std::process::id())?)
+    }
+
     pub fn peak(&self) -> u64 {
         let mut watched = self.lock();
         if watched.processes.is_empty() {

@@ -9,14 +9,13 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Barrier, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use optbench_api::{Context, Engine, Error, Query, Result, Sink};
+use optbench_api::{Context, Engine, Error, Query, Result};
 use optbench_judge::Answer;
 use optbench_reports::Status;
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::arrivals::Arrivals;
-use super::messages::{Delivery, Execution, Failure, Loaded, Round};
-use super::meter::Meter;
+use super::messages::{Execution, Failure, Loaded, Round};
+use super::transcript;
 use crate::STACK_BYTES;
 use crate::tsv::TsvWriter;
 
@@ -50,7 +49,7 @@ struct Answers {
 
 enum Kept {
     Text(Vec<u8>),
-    Condensed(Answer),
+    Condensed(Box<Answer>),
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -99,12 +98,12 @@ pub(super) fn run(
     }
     executions.sort_by_key(|execution: &Execution| execution.started_ns);
     let condensed = |(query, kept): (usize, Kept)| match kept {
-        Kept::Text(text) => Ok((query, condense(&text, &crowd.round.queries[query].1)?)),
-        Kept::Condensed(answer) => Ok((query, answer)),
+        Kept::Text(text) => Ok((query, crowd.condense(query, &text)?)),
+        Kept::Condensed(answer) => Ok((query, *answer)),
     };
     let distinct = std::mem::take(&mut lock(&crowd.answers).distinct);
     let answers = distinct.into_iter().map(condensed).collect::<Result<_>>()?;
-    Ok(Loaded { executions, answers, peak_memory_bytes: 0 })
+    Ok(Loaded { executions, answers, peak_memory_bytes: None })
 }
 
 impl Crowd {
@@ -167,7 +166,7 @@ impl Crowd {
         let began = Instant::now();
         *lock(&self.running[client]) = Some((context.clone(), began));
         let outcome = engine.execute(&query, &context, &mut sink).and_then(|()| sink.finish());
-        let ended = Instant::now();
+        let ended = context.clock();
         *lock(&self.running[client]) = None;
         ([began, ended], context.fallbacks(), outcome)
     }
@@ -183,7 +182,11 @@ impl Crowd {
         drop(answers);
         let kept = match has_room {
             true => Kept::Text(text.to_vec()),
-            false => Kept::Condensed(condense(text, &self.round.queries[query].1)?),
+            false => {
+                let mut answer = self.condense(query, text)?;
+                answer.kept = None;
+                Kept::Condensed(answer.into())
+            }
         };
         let mut answers = lock(&self.answers);
         let number = answers.distinct.len();
@@ -191,6 +194,14 @@ impl Crowd {
         answers.distinct.push((query, kept));
         answers.numbers.insert(key, number);
         Ok(number)
+    }
+
+    fn condense(&self, query: usize, text: &[u8]) -> Result<Answer> {
+        let mut answer = transcript::condense(text, &self.round.queries[query].1)?;
+        if answer.fingerprint() == self.round.checked[query] {
+            answer.kept = None;
+        }
+        Ok(answer)
     }
 
     fn cancel_overdue(&self) -> Result {
@@ -207,20 +218,4 @@ impl Crowd {
 
 fn ends_the_engine(error: &Error) -> bool {
     matches!(error, Error::Crashed(_) | Error::Garbled(_))
-}
-
-/// Reads back what a [`TsvWriter`] wrote. The rows themselves are of no use to a fingerprint.
-fn condense(text: &[u8], delivery: &Delivery) -> Result<Answer> {
-    let (header, rows) =
-        text.split_at(text.iter().position(|&byte| byte == b'\n').map_or(0, |end| end + 1));
-    let header = String::from_utf8_lossy(header);
-    let columns: Vec<&str> =
-        header.split_whitespace().map(|name| name.trim_start_matches('?')).collect();
-    let context = Context::default();
-    let mut meter = Meter::new(delivery.clone(), Arrivals::new(&context, 0));
-    meter.start(&columns)?;
-    meter.lines(rows, rows.iter().filter(|&&byte| byte == b'\n').count(), columns.len())?;
-    let mut answer = meter.into_answer()?;
-    answer.kept = None;
-    Ok(answer)
 }

@@ -9,6 +9,7 @@ use optbench_judge::{Answer, Reading, Spelling};
 use optbench_reports::{OperatorRecord, Stage, Status, Totals};
 use serde::{Deserialize, Serialize};
 
+use super::transcript::TextDigest;
 use crate::queries::QueryText;
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -23,6 +24,8 @@ pub enum Request {
     Load(Round),
     /// Executes a batch, usually of one query. The reply is [`Ran`].
     Run { queries: Vec<(QueryText, Delivery)> },
+    /// Condenses an answer of the last timed run. The reply is that, unless it was too long to keep.
+    Condense { query: usize, reading: Reading },
     /// Executes a query once more, for its plans. The reply is [`Explained`].
     Explain { query: QueryText },
     /// Searches the query's right answers for this one. The reply is the judge's finding.
@@ -52,6 +55,8 @@ pub enum Guest {
 pub enum Delivery {
     /// They are written as TSV, and discarded.
     Terms,
+    /// They are written as TSV, and its digest is taken off the clock.
+    Transcript,
     /// The one row holds a count, which is reported as the number of rows.
     Count,
     /// They are condensed into an [`Answer`].
@@ -70,6 +75,7 @@ pub struct Failure {
     pub message: String,
     /// Of a wrong or disputed answer, as a sample keeps them.
     pub differing_rows: String,
+    pub has_too_few_rows: bool,
     /// When a server that was busy wants to be asked again.
     pub retry_after: Option<Duration>,
 }
@@ -81,6 +87,7 @@ impl Failure {
             stage: Stage::Timing,
             message: message.into(),
             differing_rows: String::new(),
+            has_too_few_rows: false,
             retry_after: None,
         }
     }
@@ -129,6 +136,10 @@ pub struct Opened {
     pub always_warm: Option<String>,
     pub has_reset: bool,
     pub has_plans: bool,
+    pub families: Vec<String>,
+    pub cuts_doubles: bool,
+    pub may_stop_silently: bool,
+    pub outlives_its_client: bool,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -141,6 +152,8 @@ pub struct Explained {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Round {
     pub queries: Vec<(QueryText, Delivery)>,
+    /// For each query, the fingerprint of the answer that was given alone. Only others keep their rows.
+    pub checked: Vec<String>,
     /// The numbers of the queries in each mix. A client that is free takes the next mix.
     pub mixes: Vec<Vec<usize>>,
     /// What each client runs first, off the clock.
@@ -155,7 +168,7 @@ pub struct Loaded {
     pub executions: Vec<Execution>,
     /// The distinct ones, each with the number of its query.
     pub answers: Vec<(usize, Answer)>,
-    pub peak_memory_bytes: u64,
+    pub peak_memory_bytes: Option<u64>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -179,7 +192,10 @@ pub struct Ran {
     pub first_row_ns: Option<u64>,
     /// A sample's `first_rows_ns`, `percent_rows_ns` and `percent_rows_triples`.
     pub responses: [Totals; 3],
-    pub peak_memory_bytes: u64,
+    /// There is none for an engine whose processes cannot be seen.
+    pub peak_memory_bytes: Option<u64>,
+    pub cpu_ns: Option<u64>,
+    pub off_the_clock_ns: u64,
     pub phases_ns: Totals,
     pub counters: Totals,
     pub fallbacks: Vec<String>,
@@ -187,4 +203,6 @@ pub struct Ran {
     pub shared: Vec<(usize, Vec<usize>)>,
     /// For each query. Only the rows of a [`Delivery::Answer`] are more than counted.
     pub answers: Vec<Answer>,
+    /// For each query that was delivered as a transcript or as an answer.
+    pub texts: Vec<Option<TextDigest>>,
 }

@@ -1,7 +1,5 @@
 //! Where a worker's rows go.
 
-use std::io::{self, Write};
-
 use optbench_api::term::{self, View};
 use optbench_api::{Chunk, Decoder, Error, Result, Sink};
 use optbench_judge::{Answer, Condenser};
@@ -9,20 +7,8 @@ use oxrdf::TermRef;
 
 use super::arrivals::Arrivals;
 use super::messages::Delivery;
+use super::transcript::Recorder;
 use crate::tsv::TsvWriter;
-
-/// Throws bytes away, in a way that the optimiser cannot see through.
-struct Discard;
-
-impl Write for Discard {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        Ok(std::hint::black_box(bytes).len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
 
 /// Keeps the first cell, as a number.
 struct Count(Option<u64>);
@@ -43,74 +29,85 @@ impl Sink for Count {
     }
 }
 
-enum Target {
-    Terms(TsvWriter<Discard>),
+/// What reads the rows, beside writing them as TSV.
+enum Reader {
+    Nothing,
     Count(Count),
     Answer(Box<Condenser>),
 }
 
 /// Notes the rows' arrival on their way to their delivery.
 pub(super) struct Meter<'a> {
-    target: Target,
+    reader: Reader,
+    writer: TsvWriter<Recorder<'a>>,
+    /// The recorder's waiting share once the engine sends lines, which its threads have written.
+    share_with_threads: f64,
     pub arrivals: Arrivals<'a>,
 }
 
 impl<'a> Meter<'a> {
-    pub fn new(delivery: Delivery, arrivals: Arrivals<'a>) -> Self {
-        let target = match delivery {
-            Delivery::Terms => Target::Terms(TsvWriter::new(Discard)),
-            Delivery::Count => Target::Count(Count(None)),
-            Delivery::Answer(reading) => Target::Answer(Condenser::new(reading).into()),
+    pub fn new(delivery: Delivery, recorder: Recorder<'a>, arrivals: Arrivals<'a>) -> Self {
+        let reader = match delivery {
+            Delivery::Terms | Delivery::Transcript => Reader::Nothing,
+            Delivery::Count => Reader::Count(Count(None)),
+            Delivery::Answer(reading) => Reader::Answer(Condenser::new(reading).into()),
         };
-        Self { target, arrivals }
+        Self { reader, writer: TsvWriter::new(recorder), share_with_threads: 1.0, arrivals }
     }
 
-    fn sink(&mut self) -> &mut dyn Sink {
-        match &mut self.target {
-            Target::Terms(sink) => sink,
-            Target::Count(sink) => sink,
-            Target::Answer(sink) => &mut **sink,
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { share_with_threads: 1.0 / threads as f64, ..self }
+    }
+
+    #[inline]
+    fn deliver(&mut self, send: impl Fn(&mut dyn Sink) -> Result) -> Result {
+        match &mut self.reader {
+            Reader::Nothing => send(&mut self.writer),
+            Reader::Count(count) => send(count),
+            Reader::Answer(condenser) => {
+                send(&mut **condenser).and_then(|()| send(&mut self.writer))
+            }
         }
     }
 
-    fn rows(&self) -> Result<u64> {
-        match self.target {
-            Target::Count(Count(Some(count))) if self.arrivals.rows == 1 => Ok(count),
-            Target::Count(_) => Err(Error::failed("COUNT(*) did not give one row with an integer")),
-            _ => Ok(self.arrivals.rows),
-        }
-    }
-
-    /// Rows that were not condensed were only counted.
+    /// Rows that were not condensed were only counted. The recorder has the whole text afterwards.
     pub fn into_answer(self) -> Result<Answer> {
-        match self.target {
-            Target::Answer(condenser) => Ok(condenser.finish()),
-            _ => self.rows().map(Answer::counted),
+        self.writer.finish()?;
+        match self.reader {
+            Reader::Answer(condenser) => Ok(condenser.finish()),
+            Reader::Count(Count(Some(count))) if self.arrivals.rows == 1 => {
+                Ok(Answer::counted(count))
+            }
+            Reader::Count(_) => Err(Error::failed("COUNT(*) did not give one row with an integer")),
+            Reader::Nothing => Ok(Answer::counted(self.arrivals.rows)),
         }
     }
 }
 
 impl Sink for Meter<'_> {
     fn start(&mut self, columns: &[&str]) -> Result {
-        self.sink().start(columns)
+        self.deliver(|sink| sink.start(columns))
     }
 
     fn row(&mut self, cells: &[Option<TermRef<'_>>]) -> Result {
         self.arrivals.add_row();
-        self.sink().row(cells)
+        self.deliver(|sink| sink.row(cells))
     }
 
     fn chunk(&mut self, chunk: &Chunk<'_>, decoder: &dyn Decoder) -> Result {
         self.arrivals.add_chunk(chunk.rows());
-        self.sink().chunk(chunk, decoder)
+        self.deliver(|sink| sink.chunk(chunk, decoder))
     }
 
     fn wants_lines(&self) -> bool {
-        matches!(self.target, Target::Terms(_))
+        matches!(self.reader, Reader::Nothing)
     }
 
     fn lines(&mut self, text: &[u8], rows: usize, width: usize) -> Result {
         self.arrivals.add_chunk(rows);
-        self.sink().lines(text, rows, width)
+        if let Recorder::Timed { waiting_share, .. } = self.writer.output() {
+            *waiting_share = waiting_share.min(self.share_with_threads);
+        }
+        self.deliver(|sink| sink.lines(text, rows, width))
     }
 }

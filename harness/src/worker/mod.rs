@@ -8,7 +8,9 @@ mod messages;
 mod meter;
 mod process;
 mod server;
+mod transcript;
 
 pub use client::Worker;
 pub use messages::{Delivery, Execution, Explained, Failure, Limits, Opened, Ran, Round};
 pub use server::serve;
+pub use transcript::TextDigest;

@@ -28,7 +28,7 @@ pub(super) struct Process {
 impl Process {
     /// Whatever it starts is marked with `scratch`.
     pub fn start(scratch: &Path) -> std::io::Result<Self> {
-        let mut command = Command::new(std::env::current_exe()?);
+        let mut command = Command::new(system::own_program()?);
         // A backtrace would push a panic's message out of the last words.
         command
             .arg("worker")

@@ -20,6 +20,8 @@ use super::messages::{
     Delivery, Explained, Failure, Guest, Limits, Loaded, Opened, Ran, Request, Round, SentReply,
 };
 use super::meter::Meter;
+use super::transcript::{self, Recorder, TextDigest, Transcript};
+use crate::local_paths::without_local_paths;
 use crate::memory;
 use crate::queries::QueryText;
 
@@ -37,6 +39,8 @@ struct Origin {
     store: PathBuf,
     limits: Limits,
     scratch: PathBuf,
+    /// Whether it works in other processes.
+    is_external: bool,
     /// Those that it has named, beside the ones that it maps.
     files: Vec<PathBuf>,
 }
@@ -69,10 +73,11 @@ pub fn serve(registry: &Registry) -> anyhow::Result<()> {
             .try_for_each(|line| sender.send(line));
         system::end_own_group()
     });
-    let (mut hosted, companions) = (None, Companions::watch());
+    let (mut hosted, mut transcripts, companions) = (None, Vec::new(), Companions::watch());
     for line in requests {
         let request = serde_json::from_str(&line)?;
-        companions.during(|| handle(request, &mut hosted, registry, &companions))?;
+        companions
+            .during(|| handle(request, &mut hosted, &mut transcripts, registry, &companions))?;
     }
     Ok(())
 }
@@ -80,6 +85,7 @@ pub fn serve(registry: &Registry) -> anyhow::Result<()> {
 fn handle(
     request: Request,
     hosted: &mut Option<Hosted>,
+    transcripts: &mut Vec<Transcript>,
     registry: &Registry,
     companions: &Companions,
 ) -> anyhow::Result<()> {
@@ -103,7 +109,13 @@ fn handle(
             reply(open_one.and_then(|own| load(own.origin()?, round, companions)))
         }
         Request::Run { queries } => {
-            reply(open_one.and_then(|own| run(own.source().engine(), queries, companions)))
+            reply(open_one.and_then(|own| run(own, queries, transcripts, companions)))
+        }
+        Request::Condense { query, reading } => {
+            let text = transcripts.get(query).and_then(Transcript::text);
+            reply(
+                text.map(|text| transcript::condense(text, &Delivery::Answer(reading))).transpose(),
+            )
         }
         Request::Explain { query } => {
             reply(open_one.and_then(|own| explain(own.source().engine(), query)))
@@ -122,10 +134,12 @@ fn explain(engine: &dyn Engine, query: QueryText) -> Result<Explained, Error> {
     let (context, query) = (Context::explaining(), Query::new(query.text, query.base_iri));
     engine.execute(&query, &context, &mut optbench_api::Discard)?;
     let recording = context.finish();
-    Ok(Explained {
-        text: recording.sections.iter().map(|section| format!("{section}\n")).collect(),
-        operators: crate::pictures::records(&recording.operators),
-    })
+    let text: String = recording.sections.iter().map(|section| format!("{section}\n")).collect();
+    let mut operators = crate::pictures::records(&recording.operators);
+    for record in &mut operators {
+        record.operator = without_local_paths(&record.operator);
+    }
+    Ok(Explained { text: without_local_paths(&text), operators })
 }
 
 fn reply<T: Serialize>(outcome: Result<T, Error>) -> anyhow::Result<()> {
@@ -161,9 +175,10 @@ fn open(
                 registry.clone().with_resources(limits.memory_bytes, Some(scratch.clone()));
             let registry = registry.starting_cold(limits.is_cold).sharing();
             let engine = registry.open(&spec, &dataset, limits.threads, &context)?;
+            let is_external = registry.parts(&spec)?.iter().any(|(entry, _)| entry.is_external);
             Hosted::Engine(
                 engine,
-                Origin { registry, spec, store, limits, scratch, files: Vec::new() },
+                Origin { registry, spec, store, limits, scratch, is_external, files: Vec::new() },
             )
         }
         Guest::Oracle { is_opt_plus } => {
@@ -194,6 +209,10 @@ fn open(
             .map(str::to_owned),
         has_reset: profile.has_reset,
         has_plans: profile.has_plans,
+        families: profile.families,
+        cuts_doubles: profile.cuts_doubles,
+        may_stop_silently: profile.may_stop_silently,
+        outlives_its_client: profile.outlives_its_client,
     };
     Ok((hosted, opened))
 }
@@ -215,31 +234,56 @@ fn load(origin: &Origin, round: Round, companions: &Companions) -> Result<Loaded
     memory::reset_peak();
     let open = move || registry.open(&spec, &dataset, limits.threads, &Context::default());
     let loaded = crowd::run(round, open)?;
-    Ok(Loaded { peak_memory_bytes: memory::peak() + companions.peak(), ..loaded })
+    Ok(Loaded { peak_memory_bytes: peak_memory(origin.is_external, companions), ..loaded })
+}
+
+/// The worker's heap alone says nothing of an external engine.
+fn peak_memory(is_external: bool, companions: &Companions) -> Option<u64> {
+    let peak = memory::peak() + companions.peak();
+    (!is_external || !companions.are_none()).then_some(peak)
 }
 
 fn run(
-    engine: &dyn Engine,
+    hosted: &Hosted,
     requests: Vec<(QueryText, Delivery)>,
+    transcripts: &mut Vec<Transcript>,
     companions: &Companions,
 ) -> Result<Ran, Error> {
-    let context = Context::default();
-    let has_response_times = matches!(requests[..], [(_, Delivery::Terms)]);
-    let arrivals = || Arrivals::new(&context, if has_response_times { 4096 } else { 0 });
-    let (queries, mut meters): (Vec<Query>, Vec<Meter>) = requests
-        .into_iter()
-        .map(|(query, delivery)| {
-            (Query::new(query.text, query.base_iri), Meter::new(delivery, arrivals()))
-        })
-        .unzip();
+    let (context, origin) = (Context::default(), hosted.origin().ok());
+    let is_external = origin.is_some_and(|origin| origin.is_external);
+    let has_response_times = matches!(requests[..], [(_, Delivery::Terms | Delivery::Transcript)]);
+    let (texts, deliveries): (Vec<QueryText>, Vec<Delivery>) = requests.into_iter().unzip();
+    let queries: Vec<Query> =
+        texts.into_iter().map(|own| Query::new(own.text, own.base_iri)).collect();
+    if deliveries.iter().any(|delivery| matches!(delivery, Delivery::Transcript)) {
+        Transcript::prepare(transcripts, queries.len())?;
+    }
+    let (mut digests, mut meters) = (vec![TextDigest::default(); queries.len()], Vec::new());
+    let mut free_transcripts = transcripts.iter_mut();
+    for (delivery, digest) in deliveries.iter().zip(&mut digests) {
+        let recorder = match (delivery, free_transcripts.next()) {
+            (Delivery::Transcript, Some(transcript)) => {
+                let waiting_share = if is_external { 0.0 } else { 1.0 };
+                Recorder::Timed { transcript, context: &context, waiting_share }
+            }
+            (Delivery::Answer(_), _) => Recorder::Digest(digest),
+            _ => Recorder::Discard,
+        };
+        let arrivals = Arrivals::new(&context, if has_response_times { 4096 } else { 0 });
+        let threads = origin.map_or(1, |origin| origin.limits.threads);
+        meters.push(Meter::new(delivery.clone(), recorder, arrivals).with_threads(threads));
+    }
     let mut sinks: Vec<&mut dyn Sink> =
         meters.iter_mut().map(|meter| meter as &mut dyn Sink).collect();
 
     companions.reset_peak();
     memory::reset_peak();
-    let start = Instant::now();
-    engine.execute_batch(&queries, &context, &mut sinks)?;
-    let (end, peak_memory_bytes) = (Instant::now(), memory::peak() + companions.peak());
+    let (cpu_at_start, start) = (companions.cpu_time(), Instant::now());
+    hosted.source().engine().execute_batch(&queries, &context, &mut sinks)?;
+    let (end, off_the_clock) = (context.clock(), context.time_off_the_clock());
+    let cpu_time =
+        companions.cpu_time().zip(cpu_at_start).map(|(end, start)| end.saturating_sub(start));
+    let peak_memory_bytes = peak_memory(is_external, companions);
 
     let since_start = |time: Instant| (time - start).as_nanos() as u64;
     let first_row_ns =
@@ -251,6 +295,12 @@ fn run(
     };
     let answers: Vec<Answer> =
         meters.into_iter().map(Meter::into_answer).collect::<Result<_, _>>()?;
+    let text = |(query, delivery): (usize, &Delivery)| match delivery {
+        Delivery::Transcript => Some(transcripts[query].digest()),
+        Delivery::Answer(_) => Some(digests[query]),
+        Delivery::Terms | Delivery::Count => None,
+    };
+    let texts = deliveries.iter().enumerate().map(text).collect();
     let recording = context.finish();
     let (phases_ns, counters) = totals(&recording);
     Ok(Ran {
@@ -259,11 +309,16 @@ fn run(
         first_row_ns,
         responses,
         peak_memory_bytes,
+        cpu_ns: cpu_time
+            .filter(|_| peak_memory_bytes.is_some())
+            .map(|time| time.saturating_sub(off_the_clock).as_nanos() as u64),
+        off_the_clock_ns: off_the_clock.as_nanos() as u64,
         phases_ns,
         counters,
         fallbacks: recording.fallbacks,
         shared: recording.shared,
         answers,
+        texts,
     })
 }
 

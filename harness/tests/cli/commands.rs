@@ -118,3 +118,22 @@ fn version_2_of_the_protocol_brings_phases_counters_fallbacks_and_a_plan() {
         "{text}"
     );
 }
+
+#[test]
+fn a_timed_run_with_other_rows_than_the_checked_ones_is_wrong() {
+    let sandbox = Sandbox::new();
+    // It is right when it is checked, and keeps its number of rows afterwards.
+    let later = ANSWER.replace("bob", "eve");
+    sandbox.write(
+        "engine.sh",
+        script(&format!("n=$((n+1)); if [ $n -le 3 ]; then\n{ANSWER}\nelse\n{later}\nfi")),
+    );
+    let samples = sandbox.measure(
+        "datasets: pets.ttl\nqueries: owners.rq\nwarmups: 0\nrepetitions: 6\nengines: [{ name: mine, command: [sh, engine.sh] }]",
+    );
+    let last = samples.last().unwrap();
+    assert!(
+        last["status"] == "wrong" && last["message"].contains("a timed run differs"),
+        "{samples:?}"
+    );
+}

@@ -135,3 +135,23 @@ fn a_run_of_version_1_is_extended_and_keeps_every_sample() {
     let after = columns(&sandbox.table("run/measurements.csv"), &kept);
     assert!(after[..before.len()] == before && after.len() == before.len() + 1, "{after:?}");
 }
+
+const RUN: [&str; 3] = ["run.json", "measurements.csv", "openings.csv"];
+
+#[test]
+fn an_artefact_of_version_2_with_a_run_of_version_3_is_drawn_and_repeated() {
+    let names = ["artefact.json", "suite/suite.yaml", "suite/pets.ttl", "suite/owners.rq"];
+    let sandbox = with_copies("version-2/artefact", ".", &names);
+    copy_into(&sandbox, "version-3/run", "original", &RUN);
+    let text = sandbox.ok("report original");
+    assert!(text.contains("hybrid") && text.contains("samples of earlier builds"), "{text}");
+    assert!(sandbox.ok("repeat .").contains("the same status"));
+}
+
+#[test]
+fn a_reproduction_of_version_3_knows_the_papers_data() {
+    let sandbox = with_copies("version-3/reproduction", "out", &["pets/paper.json"]);
+    copy_into(&sandbox, "version-3/run", "out/pets/owners", &RUN);
+    sandbox.ok("report out");
+    assert_eq!(columns(&sandbox.table("out/claims.csv"), &["verdict"]), ["not-testable"]);
+}

@@ -129,11 +129,17 @@ fn the_times_of_two_versions_of_a_program_are_never_pooled_or_packed() {
     sandbox
         .write("engine.sh", script(ANSWER) + "# better")
         .write("more.yaml", suite.replace(": 2", ": 3"));
-    for command in ["run more.yaml --out run --extend", "pack run"] {
-        sandbox.refuses(command, &["`mine` has changed", "--rerun"]);
-    }
-    sandbox.ok("run suite.yaml --out run --rerun --engine mine");
-    sandbox.ok("run more.yaml --out run --extend");
+    sandbox.refuses("pack run", &["`mine` has changed"]);
+    assert!(sandbox.ok("run more.yaml --out run --extend").contains("2 samples of earlier builds"));
+    let samples = sandbox.table("run/measurements.csv");
+    let (present, earlier): (Vec<_>, Vec<_>) =
+        samples.iter().partition(|own| own["engine"] == "mine");
+    assert_eq!((earlier.len(), present.len()), (2, 3));
+    assert!(
+        present
+            .iter()
+            .all(|own| own["build"] == present[0]["build"] && own["build"] != earlier[0]["build"])
+    );
     sandbox.ok("pack run");
 
     sandbox.write("more.yaml", suite + "verify: values");

@@ -25,6 +25,7 @@ mod growing;
 mod limits;
 mod manifests;
 mod manual;
+mod outputs;
 mod pages;
 mod peers;
 #[cfg(target_os = "linux")]
@@ -37,6 +38,7 @@ mod serve;
 #[cfg(unix)]
 mod server_kinds;
 mod shared;
+mod spelling;
 mod standard;
 #[path = "../support/mod.rs"]
 mod support;

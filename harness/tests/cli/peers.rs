@@ -285,3 +285,20 @@ fn oxigraphs_server_needs_only_its_kind_and_its_address() {
     assert_confirmed(&samples, 5);
     assert!(sandbox.read("run/run.json").contains("Oxigraph/0."));
 }
+
+#[test]
+#[ignore = "needs the peers"]
+fn virtuoso_refuses_the_default_password_while_it_runs() {
+    let sandbox = Sandbox::new();
+    let mut command = sandbox.command("serve --data pets.ttl --engine virtuoso --port 0");
+    let mut server =
+        command.env("TMPDIR", sandbox.path("")).stdout(Stdio::piped()).spawn().unwrap();
+    let mut output = std::io::BufReader::new(server.stdout.take().unwrap());
+    std::io::BufRead::read_line(&mut output, &mut String::new()).unwrap();
+    let script = r#"port=$(sed -n '/^ServerPort/{s/.* //p;q}' "$(find . -name virtuoso.ini)"); isql-vt "$port" dba dba 'exec=select 1'"#;
+    let login =
+        Command::new("sh").args(["-c", script]).current_dir(sandbox.path("")).output().unwrap();
+    server.kill().and_then(|()| server.wait()).unwrap();
+    let words = String::from_utf8_lossy(&[login.stdout, login.stderr].concat()).into_owned();
+    assert!(words.contains("Bad login"), "{words}");
+}

@@ -99,3 +99,28 @@ fn a_query_can_be_inline_or_come_from_standard_input() {
     sandbox.refuses("query --data pets.ttl ASK{", &["the query, line 1"]);
     sandbox.refuses("query --data pets.ttl -", &["standard input is empty"]);
 }
+
+#[test]
+fn a_query_that_can_have_no_rows_gets_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.write("graphs.nq", "<e:a> <e:p> <e:b> <e:g> .");
+    for (data, query, words) in [
+        ("graphs.nq", "SELECT * { ?s ?p ?o }", "named graphs"),
+        ("pets.ttl", r"SELECT * { ?s ?p ?o FILTER REGEX(?o, '\\bcat') }", "q: "),
+        ("pets.ttl", "SELECT * { ?s ?p ?o FILTER(?typo > 1) }", "?typo"),
+    ] {
+        let ended = sandbox.write("q.rq", query).run(&format!("query --data {data} q.rq"));
+        assert!(ended.code == Some(0) && ended.errors.contains(words), "{query}: {}", ended.errors);
+    }
+    assert_eq!(sandbox.run("query --data pets.ttl owners.rq").errors.matches("warning").count(), 0);
+}
+
+#[test]
+fn a_number_over_the_limit_fails_only_a_query_that_needs_its_value() {
+    let sandbox = Sandbox::new();
+    sandbox.write_prefixed("long.ttl", &format!(":a :p 1{} . :b :p 1 .", "0".repeat(10_001)));
+    sandbox.write_prefixed("q.rq", "SELECT (IF(?s = :b, ?o + 1, 0) AS ?n) { ?s :p ?o }");
+    assert_eq!(sandbox.ok("query --data long.ttl q.rq").lines().count(), 3);
+    sandbox.write_prefixed("q.rq", "SELECT (IF(?s = :a, ?o + 1, 0) AS ?n) { ?s :p ?o }");
+    sandbox.refuses("query --data long.ttl q.rq", &["digits"]);
+}

@@ -53,10 +53,7 @@ fn a_run_resumes_and_reruns_only_what_is_asked() {
     sandbox.refuses("run rows.yaml --out run", &["other settings"]);
     sandbox.write_prefixed("pets.ttl", ":cy :owns :fox .");
     sandbox.refuses("run suite.yaml --out run", &["other data", "--overwrite"]);
-    let figures = ["run/figures/time-2-stale.svg", "run/figures/time-line.svg"];
-    figures.iter().for_each(|figure| _ = sandbox.write(figure, ""));
     assert_eq!(run("--overwrite")[0]["rows"], "1");
-    assert_eq!(figures.map(|figure| sandbox.path(figure).exists()), [false, true]);
 }
 
 #[test]
@@ -217,4 +214,17 @@ assert not check.is_valid({**suite, 'engines': [{'name': 'e', 'comand': []}]})";
     let mut python = std::process::Command::new("python3");
     let ended = python.args(["-c", script]).arg(sandbox.path("schema.json")).output().unwrap();
     assert!(ended.status.success(), "{}", String::from_utf8_lossy(&ended.stderr));
+}
+
+#[test]
+fn a_sample_names_its_build_and_no_local_path() {
+    let sandbox = Sandbox::new();
+    let sample =
+        &sandbox.measure("datasets: pets.ttl\nqueries: owners.rq\nengines: sqgm:host=oxigraph")[0];
+    assert!(!sample["build"].is_empty() && !sample["cpu_ns"].is_empty(), "{sample:?}");
+    assert!(sandbox.read("run/run.json").contains("optbench build"));
+    assert!(!sandbox.read("run/measurements.csv").contains(sandbox.path("").to_str().unwrap()));
+    sandbox
+        .write("suite.yaml", SUITE.replace("8 GiB", ""))
+        .refuses("run suite.yaml", &["memory", "value"]);
 }

@@ -78,8 +78,12 @@ impl Server {
     /// Sends a query, and leaves its answer unread.
     fn open(&self, query: &str) -> TcpStream {
         let mut stream = TcpStream::connect(self.url.split('/').nth(2).unwrap()).unwrap();
-        write!(stream, "GET /sparql?{} HTTP/1.1\r\nHost: test\r\n\r\n", form(&[("query", query)]))
-            .unwrap();
+        write!(
+            stream,
+            "GET /sparql?{} HTTP/1.1\r\nHost: localhost\r\n\r\n",
+            form(&[("query", query)])
+        )
+        .unwrap();
         stream
     }
 }
@@ -299,4 +303,37 @@ for method, way in [(GET, URLENCODED), (POST, URLENCODED), (POST, POSTDIRECTLY)]
         &server.url,
     ]));
     assert_eq!(lines, "3\n3\n5\nbad\n".repeat(3));
+}
+
+#[test]
+fn other_sites_are_refused_unless_they_are_allowed() {
+    let server =
+        Server::start("--data graphs.nq --allow-origin https://yasgui.org/ --allow-host lab");
+    for (header, status) in [
+        (("host", "rebound.example:7878"), 403),
+        (("host", "localhost.example"), 403),
+        (("origin", "https://other.example"), 403),
+        (("origin", "null"), 403),
+        (("sec-fetch-site", "cross-site"), 403),
+        (("host", "lab:7878"), 200),
+        (("host", "[::1]:7878"), 200),
+        (("origin", "https://yasgui.org"), 200),
+    ] {
+        assert_eq!(
+            server.send("GET", &[("query", "ASK {}")], &[header], &[]).status,
+            status,
+            "{header:?}"
+        );
+    }
+    let description = server.send("GET", &[], &[], &[]).body.unwrap();
+    assert!(description.contains("sparql-service-description"), "{description}");
+}
+
+#[test]
+fn our_operators_behind_a_server_are_no_independent_evidence() {
+    let server = Server::start("--data pets.ttl --engine betree");
+    server.sandbox.measure(&crate::endpoints::suite(&server.url, ""));
+    assert!(
+        server.sandbox.table("run/openings.csv")[0]["families"].contains(optbench_eval::FAMILY)
+    );
 }

@@ -252,3 +252,32 @@ fn a_cache_is_warned_of_until_a_reset_clears_it() {
     let sample = outcome(&url, "reset: ['false']");
     assert_eq!(columns(&[sample], &["status", "stage"]), ["crashed resetting"]);
 }
+
+#[test]
+fn an_answer_that_graphdb_ends_silently_is_not_called_wrong() {
+    let url = serve(5, |_| reply(TSV, &format!("?who\t?age\n{ANN}")));
+    assert_eq!(outcome(&url, "kind: graphdb")["status"], "disputed");
+    assert_eq!(outcome(&url, "")["status"], "wrong");
+}
+
+#[test]
+fn a_refusal_keeps_the_servers_words() {
+    let url = serve(5, |_| {
+        reply("403 Forbidden", "User submitted timeout was higher than what is currently allowed")
+    });
+    let sample = outcome(&url, "");
+    assert!(
+        sample["status"] == "error" && sample["message"].contains("currently allowed"),
+        "{sample:?}"
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn a_database_is_indexed_before_its_server_starts() {
+    let sandbox = Sandbox::new();
+    let url = serve(5, whole);
+    let keys = r#"index: [sh, -c, 'wc -l < "$OPTBENCH_DATA" > indexed'], start: [sh, -c, 'cp indexed started; sleep 60']"#;
+    assert_eq!(sandbox.measure(&suite(&url, keys))[0]["status"], "ok");
+    assert_eq!(sandbox.read("started").trim(), "5");
+}

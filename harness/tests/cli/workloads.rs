@@ -127,7 +127,7 @@ fn every_built_in_template_can_be_filled() {
         sandbox.ok(&format!(
             "generate queries --templates {name} --count 1 --data {data} --out {name}"
         ));
-        assert_eq!(std::fs::read_dir(sandbox.path(name)).unwrap().count(), set.queries().len());
+        assert_eq!(sandbox.visible_files(name).len(), set.queries().len());
     }
 }
 
@@ -153,7 +153,7 @@ fn feature_queries_are_right_and_what_the_data_cannot_serve_is_named() {
         "{}",
         ended.errors
     );
-    let written = std::fs::read_dir(sandbox.path("features")).unwrap().count();
+    let written = sandbox.visible_files("features").len();
     let samples = sandbox.measure(&format!("datasets: people.ttl\nqueries: features/\n{ONCE}"));
     assert!(written > 100 && samples.len() == written, "{written}");
     for sample in &samples {
@@ -200,9 +200,12 @@ fn published_benchmarks_load_with_their_names_and_families() {
     sandbox
         .write("b.tsv", format!("one\t{count}\ntwo {count}"))
         .refuses("query --data pets.ttl b.tsv", &["line 2", "no tab"]);
-    sandbox
-        .write("c.tsv", format!("../one\t{count}"))
-        .refuses("query --data pets.ttl c.tsv", &["line 1", "slash"]);
+    sandbox.write("c.tsv", format!("name\tquery\n../one\t{count}\n2 hops: a/b join\t{count}"));
+    sandbox.ok("query --data pets.ttl c.tsv --out deep/answers");
+    assert_eq!(
+        (sandbox.visible_files("deep").len(), sandbox.visible_files("deep/answers").len()),
+        (1, 2)
+    );
 }
 
 #[test]

@@ -71,6 +71,13 @@ impl Sandbox {
         fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
     }
 
+    pub fn visible_files(&self, folder: &str) -> Vec<String> {
+        let names = fs::read_dir(self.path(folder))
+            .unwrap()
+            .map(|own| own.unwrap().file_name().into_string().unwrap());
+        names.filter(|name| !name.starts_with('.')).collect()
+    }
+
     /// Arguments are separated by spaces.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(&self.program);

@@ -7,6 +7,7 @@ use oxrdf::TermRef;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64, xxh3_128};
 
 use super::sorted::Sorted;
+use super::spelling::cut;
 use super::{Answer, Reading, Spelling, respell};
 
 pub struct Condenser {
@@ -19,6 +20,10 @@ pub struct Condenser {
     exact: Digest,
     by_value: Digest,
     fixed: Digest,
+    /// By value, with floats and doubles cut. It takes only the rows that have one.
+    cut: Digest,
+    /// The part of `by_value` that those rows make up.
+    uncut_sum: u128,
     sequence: Xxh3,
     blank_nodes: HashMap<Vec<u8>, BlankNode>,
 }
@@ -70,6 +75,8 @@ impl Condenser {
             exact: Digest::default(),
             by_value: Digest::default(),
             fixed: Digest::default(),
+            cut: Digest::default(),
+            uncut_sum: 0,
             sequence: Xxh3::new(),
             blank_nodes: HashMap::default(),
         }
@@ -99,6 +106,8 @@ impl Condenser {
     /// Returns the hash of the row's values.
     fn digest(&mut self, cells: &[&[u8]]) -> u128 {
         let has_open_columns = !self.reading.open.is_empty();
+        let has_float =
+            cells.iter().any(|text| text.ends_with(b"#double>") || text.ends_with(b"#float>"));
         for column in &self.digested {
             let (name, text) = (&self.answer.columns[column.position], cells[column.position]);
             let text = match text.first() {
@@ -111,6 +120,10 @@ impl Condenser {
             let value = respell(text, self.reading.by_value);
             let value = value.as_ref().map_or(text, String::as_bytes);
             self.by_value.add_cell(name, value);
+            if has_float {
+                let cut = cut(text, self.reading.by_value);
+                self.cut.add_cell(name, cut.as_ref().map_or(value, String::as_bytes));
+            }
             if has_open_columns && !column.is_open {
                 self.fixed.add_cell(name, value);
             }
@@ -118,6 +131,10 @@ impl Condenser {
         self.exact.end_row();
         self.fixed.end_row();
         let hash = self.by_value.end_row();
+        if has_float {
+            self.cut.end_row();
+            self.uncut_sum = self.uncut_sum.wrapping_add(hash);
+        }
         self.sequence.update(&hash.to_le_bytes());
         hash
     }
@@ -151,7 +168,9 @@ impl Condenser {
         let nodes = self.blank_nodes.values().map(|node| xxh3_128(&node.places.to_le_bytes()));
         let nodes = nodes.fold(0, u128::wrapping_add);
         let is_respelt = self.by_value.sum != self.exact.sum;
+        let cut_sum = self.by_value.sum.wrapping_sub(self.uncut_sum).wrapping_add(self.cut.sum);
         Answer {
+            cut_digest: (self.cut.sum != 0).then(|| cut_sum.wrapping_add(nodes)),
             digest: Some(self.exact.sum.wrapping_add(nodes)),
             value_digest: is_respelt.then(|| self.by_value.sum.wrapping_add(nodes)),
             fixed_digest: Some(self.fixed.sum),

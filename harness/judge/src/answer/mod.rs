@@ -52,6 +52,10 @@ pub struct Answer {
     pub(crate) digest: Option<u128>,
     /// The same with every number and date in one spelling, if that differs.
     pub(crate) value_digest: Option<u128>,
+    /// The same with only six digits of each float and double, if it has any.
+    pub(crate) cut_digest: Option<u128>,
+    /// Whether its engine writes only those digits.
+    pub has_cut_doubles: bool,
     /// The same without the open columns, and with all blank nodes alike.
     pub(crate) fixed_digest: Option<u128>,
     /// A hash of the rows in their order, with blank nodes numbered as they come.
@@ -97,6 +101,19 @@ impl Answer {
         // A pinned answer has only the exact digest.
         let is_same = digest(self) == digest(other) || self.digest == other.digest;
         self.rows == other.rows && self.digest.is_some() && is_same
+    }
+
+    /// Whether one of the two has cut its floats and doubles, and their bags are equal as far as that goes.
+    pub(crate) fn has_the_cut_bag_of(&self, other: &Self) -> bool {
+        let digest = |answer: &Self| answer.cut_digest.or(answer.value_digest).or(answer.digest);
+        self.may_differ_by_cutting(other)
+            && self.rows == other.rows
+            && digest(self) == digest(other)
+    }
+
+    pub(crate) fn may_differ_by_cutting(&self, other: &Self) -> bool {
+        (self.has_cut_doubles || other.has_cut_doubles)
+            && (self.cut_digest.is_some() || other.cut_digest.is_some())
     }
 
     /// The kept rows under these columns, each term in the spelling in which it is compared.

@@ -2,8 +2,8 @@
 
 use optbench_api::term;
 use optbench_reference::oracle::{Number, Value};
-use oxrdf::Term;
 use oxrdf::vocab::xsd;
+use oxrdf::{Literal, Term};
 use serde::{Deserialize, Serialize};
 
 /// How stored numbers and dates are compared. Computed ones always count by value and type.
@@ -21,13 +21,36 @@ pub enum Spelling {
 /// QLever keeps each fraction as a double, and writes this many digits of it as a decimal.
 const LOOSE_DIGITS: usize = 13;
 
+/// Virtuoso writes this many significant digits of a float or a double.
+const CUT_DIGITS: usize = 6;
+
+/// The term text of a float or a double as such a server cuts it, in its spelling by value.
+pub(crate) fn cut(text: &[u8], spelling: Spelling) -> Option<String> {
+    if !text.ends_with(b"#double>") && !text.ends_with(b"#float>") {
+        return None;
+    }
+    let term = term::parse(text)?;
+    let (Term::Literal(literal), Ok(Value::Number(number))) = (&term, Value::of(&term)) else {
+        return None;
+    };
+    let value = Some(number.to_double()).filter(|value| value.is_finite())?;
+    respell(format!("\"{value:.*e}\"^^{}", CUT_DIGITS - 1, literal.datatype()).as_bytes(), spelling)
+}
+
 /// The term text of a number, boolean or date in its one spelling.
 pub(crate) fn respell(text: &[u8], spelling: Spelling) -> Option<String> {
     // Only a typed literal starts with a quote and ends with an IRI.
     if !text.starts_with(b"\"") || !text.ends_with(b">") {
         return None;
     }
-    let term = term::parse(text)?;
+    let mut term = term::parse(text)?;
+    // QLever writes a small decimal with an exponent, which only a double may have.
+    if let (Spelling::AnyNumber, Term::Literal(literal)) = (spelling, &mut term)
+        && literal.datatype() == xsd::DECIMAL
+        && literal.value().contains(['e', 'E'])
+    {
+        *literal = Literal::new_typed_literal(literal.value(), xsd::DOUBLE);
+    }
     let (Term::Literal(literal), Ok(value)) = (&term, Value::of(&term)) else { return None };
     if let (Spelling::AnyNumber, Value::Number(number)) = (spelling, &value) {
         // A float counts as it is written, and not as the nearest of its type.

@@ -74,7 +74,7 @@ pub fn search(
         true => Finding::Open("MIN or MAX has several right values".to_owned()),
         false => Finding::Unfinished,
     };
-    for _ in 0..MAX_SCRIPTS {
+    for tried in 0..MAX_SCRIPTS {
         for table in tabulator.tables(&script)? {
             match fit(&table, rows.as_deref(), answer.rows as usize) {
                 Fit::Fits if rows.is_some() => {
@@ -83,8 +83,9 @@ pub fn search(
                 Fit::Fits if answer.is_only_counted() => {
                     return Ok(Finding::Fits { unchecked: vec!["the rows themselves".into()] });
                 }
+                Fit::Fits if tried > 0 => return Ok(Finding::Possible),
                 // The number of rows alone says less than the digests can.
-                Fit::Fits => return Ok(unfinished()),
+                Fit::Fits => is_finished = false,
                 Fit::Differs => doubt = doubt.or(table.doubt),
                 Fit::TooCostly => is_finished = false,
             }

@@ -1,15 +1,16 @@
 //! `optbench generate` with a subcommand for each data generator.
 
+use std::fs::File;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use anstream::eprintln;
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail, ensure};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
+use optbench_output::{Folder, Kind};
 use optbench_store::Loader;
 use optbench_workloads::{Generator, Parameter, ParameterKind};
 
-use super::file::{unwritable, write_whole};
 use crate::progress;
 
 pub struct Options {
@@ -107,23 +108,36 @@ pub fn generate(Options { generator, values, target }: &Options) -> Result<()> {
     let write = |output: &mut dyn Write| {
         parts.write(output, &|| bar.inc(1)).and_then(|triples| output.flush().map(|()| triples))
     };
-    let written = match &*out.extension().unwrap_or_default().to_string_lossy().to_lowercase() {
-        _ if out == Path::new("-") => write(&mut io::stdout().lock()),
-        "bz2" | "xz" | "zip" | "zst" => bail!(
-            "{}: only gzip is written; end the name in .gz, or pipe `--out -` to a compressor",
-            out.display()
-        ),
-        "gz" => write_whole(out, |file| {
-            let mut encoder = flate2::write::GzEncoder::new(file, flate2::Compression::fast());
+    let extension = out.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let write = |output: &mut dyn Write| match &*extension {
+        "gz" => {
+            let mut encoder = flate2::write::GzEncoder::new(output, flate2::Compression::fast());
             write(&mut encoder).and_then(|triples| encoder.finish().map(|_| triples))
-        }),
-        _ => write_whole(out, write),
+        }
+        _ => write(output),
+    };
+    ensure!(
+        !["bz2", "xz", "zip", "zst"].contains(&&*extension),
+        "{}: only gzip is written; end the name in .gz, or pipe `--out -` to a compressor",
+        out.display()
+    );
+    let written = if out == Path::new("-") {
+        write(&mut io::stdout().lock())
+    } else if out.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+        // A device or a pipe is written through.
+        File::options().write(true).open(out).and_then(|mut device| write(&mut device))
+    } else {
+        let (mut folder, name) = Folder::of_file(out, Kind::Data)?;
+        let mut output = folder.create(&name)?;
+        let written = write(output.file());
+        written.is_ok().then(|| folder.finish(output)).transpose()?;
+        written
     };
     drop(bar);
     match written {
         Ok(triples) => eprintln!("Wrote {triples} triples"),
         Err(cause) if cause.kind() == ErrorKind::BrokenPipe => {}
-        Err(cause) => return Err(unwritable(out, cause)),
+        Err(cause) => bail!("{}: {cause}; check the folder and the free disk space", out.display()),
     }
     Ok(())
 }

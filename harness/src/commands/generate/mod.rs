@@ -1,7 +1,6 @@
 //! `optbench generate`.
 
 mod data;
-mod file;
 mod queries;
 
 #[derive(clap::Subcommand)]

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use anstream::eprintln;
-use anyhow::{Result, ensure};
+use anyhow::Result;
+use optbench_output::{Folder, Kind};
 use optbench_workloads::Walks;
 
-use super::file::{unwritable, write_whole};
 use crate::data::{Data, ToleranceOptions};
 use crate::queries::{self, Draw, Material, Source};
 
@@ -54,15 +54,11 @@ pub fn generate(options: &Options) -> Result<()> {
     let mut material = Material::new(Data::parse(&options.data, options.tolerance.get())?);
     let queries = sources.iter().map(|source| source.queries(&mut material, draw));
     let queries = queries.collect::<Result<Vec<_>>>()?.concat();
-    let mut names = std::collections::HashSet::new();
-    for query in &queries {
-        ensure!(names.insert(&query.name), "two queries are named `{}`; rename one", query.name);
-    }
-    for query in &queries {
-        let path = options.out.join(format!("{}.rq", query.name));
-        write_whole(&path, |file| file.write_all(query.as_file().as_bytes()))
-            .map_err(|cause| unwritable(&path, cause))?;
-    }
+    queries::ensure_distinct_files(&queries)?;
+    let files: Vec<_> =
+        queries.iter().map(|query| (query.file_name("rq"), query.as_file().into())).collect();
+    let templates = queries::files_among(options.templates.as_slice());
+    Folder::open(&options.out, Kind::Query)?.reading(templates).write(&files)?;
     eprintln!("Wrote {} queries", queries.len());
     Ok(())
 }
