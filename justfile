@@ -31,7 +31,7 @@ test:
 # Pack the program, which needs no other file, with its manual into target/dist
 dist: build
     mkdir -p target/dist
-    tar -czf target/dist/optbench.tar.gz README.md LICENSE docs engines/adapters/pyoxigraph_engine.py -C target/release optbench
+    tar -czf target/dist/optbench.tar.gz README.md CHANGELOG.md LICENSE docs engines/adapters/pyoxigraph_engine.py -C target/release optbench
 
 # Check formatting and lints
 lint:
