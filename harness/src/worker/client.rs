@@ -6,7 +6,7 @@ use std::sync::mpsc::RecvTimeoutError;
 use std::time::Duration;
 
 use optbench_api::Semantics;
-use optbench_judge::{Answer, Finding, Reading, Spelling};
+use optbench_judge::{Answer, Criteria, Finding, Reading, Spelling};
 use optbench_reports::{Answers, Settings, Stage, Status, Verify};
 use serde::de::DeserializeOwned;
 use tempfile::TempDir;
@@ -149,9 +149,12 @@ impl Worker {
     /// One timed run.
     pub fn time(&mut self, queries: &[NamedQuery], settings: &Settings) -> Reply<Ran> {
         self.reset()?;
-        let request = |query| match timed(query, settings.answers) {
+        let request = |query: &NamedQuery| match timed(query, settings.answers) {
             (text, Delivery::Terms) if settings.verify != Verify::Rows => {
-                (text, Delivery::Transcript)
+                let criteria = Criteria::of(&query.algebra);
+                let has_several_right_answers =
+                    criteria.leaves_rows_open() || criteria.is_ordered();
+                (text, Delivery::Transcript { has_several_right_answers })
             }
             other => other,
         };

@@ -56,7 +56,7 @@ pub enum Delivery {
     /// They are written as TSV, and discarded.
     Terms,
     /// They are written as TSV, and its digest is taken off the clock.
-    Transcript,
+    Transcript { has_several_right_answers: bool },
     /// The one row holds a count, which is reported as the number of rows.
     Count,
     /// They are condensed into an [`Answer`].

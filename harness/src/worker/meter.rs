@@ -48,7 +48,7 @@ pub(super) struct Meter<'a> {
 impl<'a> Meter<'a> {
     pub fn new(delivery: Delivery, recorder: Recorder<'a>, arrivals: Arrivals<'a>) -> Self {
         let reader = match delivery {
-            Delivery::Terms | Delivery::Transcript => Reader::Nothing,
+            Delivery::Terms | Delivery::Transcript { .. } => Reader::Nothing,
             Delivery::Count => Reader::Count(Count(None)),
             Delivery::Answer(reading) => Reader::Answer(Condenser::new(reading).into()),
         };

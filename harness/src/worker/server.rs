@@ -251,18 +251,23 @@ fn run(
 ) -> Result<Ran, Error> {
     let (context, origin) = (Context::default(), hosted.origin().ok());
     let is_external = origin.is_some_and(|origin| origin.is_external);
-    let has_response_times = matches!(requests[..], [(_, Delivery::Terms | Delivery::Transcript)]);
+    let has_response_times =
+        matches!(requests[..], [(_, Delivery::Terms | Delivery::Transcript { .. })]);
     let (texts, deliveries): (Vec<QueryText>, Vec<Delivery>) = requests.into_iter().unzip();
     let queries: Vec<Query> =
         texts.into_iter().map(|own| Query::new(own.text, own.base_iri)).collect();
-    if deliveries.iter().any(|delivery| matches!(delivery, Delivery::Transcript)) {
+    if deliveries.iter().any(|delivery| matches!(delivery, Delivery::Transcript { .. })) {
         Transcript::prepare(transcripts, queries.len())?;
     }
     let (mut digests, mut meters) = (vec![TextDigest::default(); queries.len()], Vec::new());
     let mut free_transcripts = transcripts.iter_mut();
     for (delivery, digest) in deliveries.iter().zip(&mut digests) {
         let recorder = match (delivery, free_transcripts.next()) {
-            (Delivery::Transcript, Some(transcript)) => {
+            (Delivery::Transcript { has_several_right_answers }, Some(transcript)) => {
+                // Another process may label its blank nodes anew in each run.
+                if !has_several_right_answers && !is_external {
+                    transcript.keep_little();
+                }
                 let waiting_share = if is_external { 0.0 } else { 1.0 };
                 Recorder::Timed { transcript, context: &context, waiting_share }
             }
@@ -296,7 +301,7 @@ fn run(
     let answers: Vec<Answer> =
         meters.into_iter().map(Meter::into_answer).collect::<Result<_, _>>()?;
     let text = |(query, delivery): (usize, &Delivery)| match delivery {
-        Delivery::Transcript => Some(transcripts[query].digest()),
+        Delivery::Transcript { .. } => Some(transcripts[query].digest()),
         Delivery::Answer(_) => Some(digests[query]),
         Delivery::Terms | Delivery::Count => None,
     };

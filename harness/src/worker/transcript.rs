@@ -16,7 +16,7 @@ use super::arrivals::Arrivals;
 use super::messages::Delivery;
 use super::meter::Meter;
 
-/// For all queries of a batch. More would push the engine's data out of the processor's caches.
+/// For all queries of a batch.
 const KEPT_BYTES: usize = 8 << 20;
 const LEAST_KEPT_BYTES: usize = 64 << 10;
 
@@ -48,6 +48,7 @@ impl TextDigest {
 pub(super) struct Transcript {
     kept: MmapMut,
     kept_length: usize,
+    most_kept: usize,
     /// Of the whole text so far, once that is too long to keep.
     overflow: Option<TextDigest>,
 }
@@ -61,18 +62,26 @@ impl Transcript {
                 (0..queries).map(new).collect::<io::Result<_>>().map_err(Error::failed)?;
             *transcripts = maps
                 .into_iter()
-                .map(|kept| Self { kept, kept_length: 0, overflow: None })
+                .map(|kept| Self { kept, kept_length: 0, most_kept: 0, overflow: None })
                 .collect();
         }
         for transcript in transcripts {
             (transcript.kept_length, transcript.overflow) = (0, None);
+            transcript.most_kept = transcript.kept.len();
         }
         Ok(())
     }
 
+    /// For a run that its digest can judge. A long copy pushes the engine's data out of the
+    /// processor's caches, and so slows it by a tenth.
+    pub fn keep_little(&mut self) {
+        self.most_kept = LEAST_KEPT_BYTES;
+    }
+
     /// Takes whole lines.
     fn add(&mut self, lines: &[u8]) {
-        let room = self.kept.get_mut(self.kept_length..self.kept_length + lines.len());
+        let room =
+            self.kept[..self.most_kept].get_mut(self.kept_length..self.kept_length + lines.len());
         match room.filter(|_| self.overflow.is_none()) {
             Some(room) => {
                 room.copy_from_slice(lines);
