@@ -166,6 +166,6 @@ impl Estimates {
             );
         }
         page.files.add(TABLE, writer.into_inner().unwrap_or_default());
-        Ok(Report { text: self.to_text(), page: page.save()? })
+        Ok(Report { text: self.to_text(), page: page.save_as(optbench_output::Kind::Estimates)? })
     }
 }

@@ -40,6 +40,8 @@ pub(super) struct Gathered {
     pub files: BTreeMap<PathBuf, (PathBuf, Role)>,
     /// The suites and lists of engines, as they were parsed, with their new paths.
     pub suites: BTreeMap<PathBuf, Value>,
+    /// Those that a command names. Their contents are not packed.
+    pub empty_folders: BTreeSet<PathBuf>,
     pub requirements: BTreeSet<String>,
     pub renames: Renames,
     /// The files that the suites were read from.
@@ -163,8 +165,8 @@ impl Gathered {
                     self.rename(&mut home, &here, text, &resolved(&option.path()));
                 }
                 OptionKind::Command => {
-                    for words in command::simple_commands(text) {
-                        self.add_command(&mut home, &resolved(folder), &words)?;
+                    for (words, folder) in command::with_folders(text, &resolved(folder)) {
+                        self.add_command(&mut home, &folder, &words)?;
                     }
                 }
                 _ => {}
@@ -198,6 +200,9 @@ impl Gathered {
                     // Such as the folder of a server's database, which is not packed.
                     if is_local_path(written) {
                         self.rename(home, folder, written, &path);
+                    } else if path.is_dir() && is_inside(written) {
+                        let place = home.packed.join(self.place_of(home, folder)).join(written);
+                        self.empty_folders.insert(place);
                     }
                 } else if command::is_installed(&path) && (is_python || !is_inside(written)) {
                     home.renames.insert(
@@ -205,7 +210,16 @@ impl Gathered {
                         if is_python { "python3".into() } else { name },
                     );
                 } else if command::is_program(&path) {
+                    let is_new =
+                        self.files.values().all(|(known, _)| resolved(known) != resolved(&path));
                     self.add(home, folder, written, Role::Program)?;
+                    let is_excluded = self.excluded.contains(&files::absolute(&path)?);
+                    for (words, folder) in command::of_shell_script(&path, folder)
+                        .iter()
+                        .filter(|_| is_new && !is_excluded)
+                    {
+                        self.add_command(home, folder, words)?;
+                    }
                     if name.ends_with(".py") {
                         let interpreter = python.as_deref().unwrap_or(Path::new("python3"));
                         self.add_imports(home, interpreter, &files::absolute(&path)?);

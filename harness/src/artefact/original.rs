@@ -5,23 +5,25 @@ use optbench_reports::{Run, Status};
 
 use super::renames::change_texts;
 
-/// An engine that fails says what it likes, such as the request that it was sent.
+/// An engine that fails or declines says what it likes, such as the request that it was sent.
 const FAILURE: &str = "an artefact does not hold the engine's own words";
 
 /// `publish` gets each text with a name for its place, and returns what is packed instead.
+/// `outsiders` are the engines that run outside of optbench.
 pub(super) fn for_others(
     mut run: Run,
     has_data: bool,
+    outsiders: &[&str],
     publish: &mut dyn FnMut(&str, &str) -> String,
 ) -> Result<Run> {
     if !has_data {
-        withhold_terms(&mut run);
+        withhold_terms(&mut run, outsiders);
     }
     let mut manifest = serde_json::to_value(&run.manifest)?;
     change_texts(&mut manifest, &mut |text| publish("the run's run.json", text));
     run.manifest = serde_json::from_value(manifest)?;
     for sample in &mut run.samples {
-        if matches!(sample.status, Status::Error | Status::Crashed) {
+        if !matches!(sample.status, Status::Ok | Status::Wrong | Status::Disputed) {
             FAILURE.clone_into(&mut sample.message);
         }
         let place = format!("what the engine `{}` has reported", sample.engine);
@@ -39,8 +41,11 @@ pub(super) fn for_others(
             &mut sample.differing_rows,
             &mut sample.disturbance,
         ];
+        let names =
+            sample.phases_ns.0.iter_mut().chain(&mut sample.counters.0).map(|own| &mut own.0);
         let operators = sample.operators.iter_mut().map(|own| &mut own.operator);
-        for text in texts.into_iter().chain(operators).filter(|text| !text.is_empty()) {
+        for text in texts.into_iter().chain(operators).chain(names).filter(|text| !text.is_empty())
+        {
             *text = publish(&place, text);
         }
     }
@@ -51,12 +56,19 @@ pub(super) fn for_others(
 }
 
 /// Queries that are drawn from the data hold its terms, and so do their plans and all that quotes an answer.
-fn withhold_terms(run: &mut Run) {
+fn withhold_terms(run: &mut Run, outsiders: &[&str]) {
     run.manifest.warnings.clear();
+    // An outsider may name its phases and counters after what it reads.
+    for opening in run.openings.iter_mut().filter(|own| outsiders.contains(&&*own.engine)) {
+        (opening.phases_ns, opening.counters) = Default::default();
+    }
     let tasks = &mut run.manifest.experiment.tasks;
     tasks.iter_mut().flat_map(|task| &mut task.queries).for_each(|query| query.withhold_text());
     for sample in &mut run.samples {
         sample.operators.clear();
+        if outsiders.contains(&&*sample.label()) {
+            (sample.phases_ns, sample.counters) = Default::default();
+        }
         for text in [&mut sample.message, &mut sample.plan, &mut sample.differing_rows] {
             text.clear();
         }

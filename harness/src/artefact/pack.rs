@@ -70,7 +70,14 @@ pub fn pack(packing: &Packing, out: &Path, registry: &Registry) -> Result<String
         change_texts(&mut suite, &mut |text| publish(&name, text));
         texts.push((place.clone(), serde_saphyr::to_string(&suite)?));
     }
-    let run = original::for_others(Run::read(packing.folder)?, packing.has_data, &mut publish)?;
+    let outsiders: Vec<&str> =
+        engines().filter(|own| own.leaves_optbench()).map(|own| &*own.name).collect();
+    let run = original::for_others(
+        Run::read(packing.folder)?,
+        packing.has_data,
+        &outsiders,
+        &mut publish,
+    )?;
     let describe_file = |(place, (source, role)): (&PathBuf, &(PathBuf, Role))| {
         Ok(PackedFile {
             path: place.clone(),
@@ -107,6 +114,7 @@ pub fn pack(packing: &Packing, out: &Path, registry: &Registry) -> Result<String
             .and_then(|()| fs::write(&path, text))
             .context("the temporary folder is full; check TMPDIR")?;
     }
+    gathered.empty_folders.iter().try_for_each(|place| fs::create_dir_all(stage.join(place)))?;
     run.write(&stage.join(ORIGINAL))?;
     optbench_reports::report(&stage.join(ORIGINAL))?;
 

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
-use optbench_store::Store;
+use anyhow::Result;
+use optbench_output::{Folder, Kind};
 
 use crate::data::{Data, ToleranceOptions};
 use crate::suite::parse_size;
@@ -26,12 +26,9 @@ pub struct Options {
 }
 
 pub fn load(options: &Options) -> Result<()> {
-    let out = &options.out;
-    let is_free = out.metadata().map_or(true, |metadata| metadata.is_file() && metadata.len() == 0);
-    ensure!(
-        is_free || Store::is_store_file(out),
-        "{}: this exists and is not a store; remove it, or choose another --out",
-        out.display()
-    );
-    Data::parse(&options.data, options.tolerance.get())?.build(out, options.memory).map(drop)
+    let data = Data::parse(&options.data, options.tolerance.get())?;
+    let (folder, name) = Folder::of_file(&options.out, Kind::Data)?;
+    folder
+        .reading(data.files())
+        .write_with(&name, |path| data.build(path, options.memory).map(drop))
 }

@@ -7,7 +7,7 @@ const SCRIPT_EXTENSIONS: [&str; 13] =
     ["py", "sh", "bash", "js", "mjs", "cjs", "ts", "rb", "pl", "jl", "lua", "jar", "java"];
 
 /// The command itself and, if it hands a line to a shell, each simple command of that line.
-pub fn simple_commands(line: &str) -> Vec<Vec<String>> {
+fn simple_commands(line: &str) -> Vec<Vec<String>> {
     let words = shlex::split(line).unwrap_or_else(|| vec![line.to_owned()]);
     let is_shell = |word: &String| SHELLS.iter().any(|shell| Path::new(word).ends_with(shell));
     let takes_line =
@@ -21,6 +21,43 @@ pub fn simple_commands(line: &str) -> Vec<Vec<String>> {
             [outer].into_iter().chain(inner).filter(|words| !words.is_empty()).collect()
         }
     }
+}
+
+/// The simple commands of a line that starts in `folder`, each with the folder that it runs in.
+pub fn with_folders(line: &str, folder: &Path) -> Vec<(Vec<String>, PathBuf)> {
+    let mut folder = folder.to_owned();
+    let place = |words: Vec<String>| {
+        let present = folder.clone();
+        if let [cd, target] = &words[..]
+            && cd == "cd"
+            && let Ok(target) = folder.join(target).canonicalize()
+        {
+            folder = target;
+        }
+        (words, present)
+    };
+    simple_commands(line).into_iter().map(place).collect()
+}
+
+/// The same for a script, if it is a shell's. Only the words for Python, and for programs below the
+/// folder, are kept.
+pub fn of_shell_script(script: &Path, folder: &Path) -> Vec<(Vec<String>, PathBuf)> {
+    let text = std::fs::read_to_string(script).unwrap_or_default();
+    let names_shell =
+        |line: &str| line.starts_with("#!") && SHELLS.iter().any(|own| line.contains(own));
+    if script.extension().is_none_or(|own| own != "sh") && !text.lines().take(1).any(names_shell) {
+        return Vec::new();
+    }
+    let code: Vec<&str> = text.lines().filter(|line| !line.trim_start().starts_with('#')).collect();
+    let mut commands =
+        with_folders(&shlex::try_join(["sh", "-c", &code.join("\n")]).unwrap_or_default(), folder);
+    for (words, folder) in &mut commands {
+        words.retain(|word| {
+            as_python(word, folder).is_some()
+                || optbench_output::is_inside(word) && is_program(&folder.join(word))
+        });
+    }
+    commands
 }
 
 /// Cuts a shell's line into commands. The target of a redirection, and a comment, become words.

@@ -51,8 +51,8 @@ impl Programs {
             match option.kind {
                 OptionKind::File => programs.own.push(option.path()),
                 OptionKind::Command => {
-                    for words in command::simple_commands(&option.text) {
-                        programs.add_command(&words, &option.folder);
+                    for (words, folder) in command::with_folders(&option.text, &option.folder) {
+                        programs.add_command(&words, &folder);
                     }
                 }
                 _ => {}
@@ -93,7 +93,13 @@ impl Programs {
                     self.own.extend(imports.modules);
                     self.versions.extend(imports.packages);
                 } else {
-                    self.own.push(path);
+                    let is_new = !self.own.contains(&path);
+                    self.own.push(path.clone());
+                    for (words, folder) in
+                        command::of_shell_script(&path, folder).iter().filter(|_| is_new)
+                    {
+                        self.add_command(words, folder);
+                    }
                 }
             }
         }

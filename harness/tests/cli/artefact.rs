@@ -163,6 +163,26 @@ fn a_file_with_credentials_is_refused_until_it_is_left_out() {
 }
 
 #[test]
+fn a_wrapper_brings_the_script_that_it_runs_and_the_engines_words_stay_behind() {
+    let sandbox = Sandbox::new();
+    sandbox.write("go.sh", "cd sub && exec sh engine.sh").write("sub/engine.sh", script(ANSWER));
+    sandbox
+        .write("scratch/.keep", "")
+        .write("no.sh", script(r#"echo '{"unsupported": "'$(echo SWORDFISH | tr A-Z a-z)'"}'"#));
+    sandbox.measure(&suite_with(
+        "{ name: mine, command: [sh, go.sh, scratch] }, { name: declining, command: [sh, no.sh] }",
+    ));
+    assert!(sandbox.read("run/measurements.csv").contains("swordfish"));
+    sandbox.ok("pack run");
+    assert!(files(&sandbox).iter().all(|(_, text)| !text.contains("swordfish")));
+    let other = send_away(sandbox);
+    assert!(
+        other.ok("repeat a.tar.gz --trust").contains("the same status")
+            && other.path("a/suite/scratch").is_dir()
+    );
+}
+
+#[test]
 fn an_artefact_without_data_has_no_term_of_it() {
     let sandbox = Sandbox::new();
     let triples: String = (0..40)

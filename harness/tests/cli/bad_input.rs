@@ -16,7 +16,7 @@ fn in_files() {
         .refuses("query --data pets.ttl bad.rq", &["bad.rq, line 3, column 4", "add `PREFIX ub:"]);
     sandbox.refuses("query --data pets.ttl remote.rq", &["remote.rq", "SERVICE"]);
     sandbox.refuses("query --data lubm:0 owners.rq", &["from 1 to"]);
-    sandbox.refuses("load pets.ttl --out owners.rq", &["is not a store"]);
+    sandbox.refuses("load pets.ttl --out owners.rq", &["no record"]);
     sandbox.refuses("report .", &["not a run folder"]);
 }
 

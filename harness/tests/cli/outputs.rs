@@ -67,3 +67,27 @@ fn clearing_the_cache_leaves_other_files() {
     sandbox.write("cache/notes.v1.store.txt", "mine").ok("cache --clear");
     assert_eq!(sandbox.visible_files("cache"), ["notes.v1.store.txt"]);
 }
+
+#[test]
+fn no_command_removes_the_last_copy_of_a_result() {
+    let sandbox = Sandbox::new();
+    sandbox.write("suite.yaml", SUITE).write("more.yaml", SUITE.replace(": 1", ": 3"));
+    for command in [
+        "run suite.yaml --out a",
+        "run suite.yaml --out b",
+        "report a b --out both",
+        "report a b --out both",
+        "run more.yaml --out both --extend",
+    ] {
+        sandbox.ok(command);
+    }
+    sandbox.refuses("report a b --out both", &["samples that these runs lack"]);
+    sandbox.refuses("analyze owners.rq --out a", &["a/report.html"]);
+    std::fs::remove_file(sandbox.path("a/measurements.csv")).unwrap();
+    sandbox.refuses("report a", &["measurements.csv", "last copy"]);
+
+    sandbox.ok("load pets.ttl --out own.store");
+    sandbox.ok("load pets.ttl --out own.store");
+    std::fs::copy(sandbox.path("own.store"), sandbox.path("kept.store")).unwrap();
+    sandbox.refuses("load pets.ttl --out kept.store", &["no record"]);
+}

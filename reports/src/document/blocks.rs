@@ -110,7 +110,7 @@ impl Document {
     pub fn save(&self, folder: &Path) -> Result<PathBuf> {
         let mut page = Page::new(folder, &self.title);
         self.blocks.iter().try_for_each(|block| block.add_to(&mut page))?;
-        page.save()
+        page.save_as(optbench_output::Kind::Analysis)
     }
 }
 

@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
+use optbench_output::Kind;
+
 use super::sheet::{Entry, Sheet};
 use crate::figure::{self, Chart};
 use crate::folder::{PAGE, ReportFiles, Result};
@@ -32,10 +34,14 @@ impl Page {
     }
 
     /// Writes `report.html` and its files, and returns its path.
-    pub fn save(mut self) -> Result<PathBuf> {
+    pub fn save(self) -> Result<PathBuf> {
+        self.save_as(Kind::Report)
+    }
+
+    pub fn save_as(mut self, kind: Kind) -> Result<PathBuf> {
         self.markup(concat!("<script>\n", include_str!("page.js"), "</script>\n</html>\n"));
         self.files.add(PAGE, self.html.into());
-        self.files.publish(&self.folder)?;
+        self.files.publish(&self.folder, kind)?;
         Ok(self.folder.join(PAGE))
     }
 

@@ -85,7 +85,13 @@ pub(crate) fn read_manifest(folder: &Path) -> Result<Manifest> {
 }
 
 pub(crate) fn read_measurements(folder: &Path) -> Result<Vec<Measurement>> {
-    let (columns, mut samples) = read_rows(&folder.join(MEASUREMENTS))?;
+    let path = folder.join(MEASUREMENTS);
+    // The report would take the place of the last copy of the samples.
+    if !path.exists() && folder.join(super::PARQUET).exists() {
+        let cause = "it is missing, and measurements.parquet has the last copy of its samples";
+        return Err(Error::damaged(&path, cause));
+    }
+    let (columns, mut samples) = read_rows(&path)?;
     migrate(&columns, &mut samples);
     Ok(samples)
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use super::error::{Error, Result};
-use super::files::{MANIFEST, ensure_room_for_run, read_manifest};
+use super::files::{MANIFEST, ensure_room_for_run, read_manifest, read_measurements};
 use super::manifest::{Experiment, Settings, TaskRecord};
 use super::measurement::{Measurement, Opening};
 use super::report_files::ensure_room_for_report;
@@ -108,7 +108,7 @@ pub(super) fn differing_setting(a: &Settings, b: &Settings) -> Option<&'static s
     keys.into_iter().find(|(_, differs)| *differs).map(|(key, _)| key)
 }
 
-/// Writes a run into `out` that has the samples of all these. It may replace an earlier such run.
+/// Writes a run into `out` that has the samples of all these. It may replace an earlier such run, if no sample is lost.
 pub fn combine(folders: &[PathBuf], out: &Path) -> Result {
     ensure_room_for_run(out)?;
     let is_same = |a: &Path, b: &Path| {
@@ -144,6 +144,16 @@ pub fn combine(folders: &[PathBuf], out: &Path) -> Result {
     }
     let Some(mut all) = all else { return Ok(()) };
     all.manifest.experiment.name = all.manifest.combines.join(" + ");
+    let key = |own: &Measurement| {
+        (own.dataset.clone(), own.query.clone(), own.total_ns, own.first_row_ns)
+    };
+    let combined: BTreeSet<_> = all.samples.iter().map(key).collect();
+    if !read_measurements(out)?.iter().all(|sample| combined.contains(&key(sample))) {
+        return Err(conflict(
+            out,
+            "it holds samples that these runs lack; choose another folder with --out",
+        ));
+    }
     all.write(out)
 }
 

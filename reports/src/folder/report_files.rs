@@ -23,20 +23,20 @@ impl ReportFiles {
         self.0.push((name, contents));
     }
 
-    pub fn publish(&self, folder: &Path) -> Result {
-        Ok(open(folder)?.replace_all(&self.0)?)
+    pub fn publish(&self, folder: &Path, kind: Kind) -> Result {
+        Ok(open(folder, kind)?.replace_all(&self.0)?)
     }
 }
 
 /// Fails if the folder has a page that a report may not replace. It is better to know before measuring.
 pub fn ensure_room_for_report(folder: &Path) -> Result {
-    let folder = open(folder)?;
+    let folder = open(folder, Kind::Report)?;
     Ok([PAGE, PARQUET].iter().try_for_each(|name| folder.check(name))?)
 }
 
 /// A report of release 0.1 has no record, so any file where it wrote them may be its own, or the user's.
-fn open(path: &Path) -> Result<Folder> {
-    let mut folder = Folder::open(path, Kind::Report)?;
+fn open(path: &Path, kind: Kind) -> Result<Folder> {
+    let mut folder = Folder::open(path, kind)?;
     if folder.has_no_record() && holds_report(path) {
         let listed = ["figures", "tables"].into_iter().flat_map(|kind| {
             let entries = fs::read_dir(path.join(kind)).into_iter().flatten().flatten();

@@ -60,9 +60,9 @@ impl Folder {
         self
     }
 
-    /// Whether nothing of this kind has been recorded here.
+    /// Whether nothing of any kind has been recorded here.
     pub fn has_no_record(&self) -> bool {
-        self.record.names().next().is_none()
+        !self.path.join(crate::RECORD).exists()
     }
 
     /// Takes over a file that a release without records may have written. Since the user may have
@@ -92,6 +92,19 @@ impl Folder {
         }
         self.record.add(&name, &digest_of_file(partial.path()).map_err(Error::io(&path))?)?;
         partial.finish().map_err(Error::io(&path))
+    }
+
+    /// For a writer that needs a path, and makes its file appear whole by itself.
+    pub fn write_with<T, E: From<Error>>(
+        &mut self,
+        name: &str,
+        write: impl FnOnce(&Path) -> std::result::Result<T, E>,
+    ) -> std::result::Result<T, E> {
+        self.check(name)?;
+        let path = self.path.join(name);
+        let written = write(&path)?;
+        self.record.add(name, &digest_of_file(&path).map_err(Error::io(&path))?)?;
+        Ok(written)
     }
 
     /// Writes the files, or none of them if one is refused. A file that has these contents already

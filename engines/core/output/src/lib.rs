@@ -4,7 +4,7 @@
 //! only if the record lists it as the same [`Kind`] of output, the file has not changed since, and the
 //! command does not read it. Every file appears whole or not at all, as a [`PartialFile`].
 //!
-//! Stores, their indexes and the cache need no record, since their contents or names show what they are.
+//! Indexes and the cache need no record, since their contents or names show what they are.
 
 mod folder;
 mod partial;

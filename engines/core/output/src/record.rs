@@ -21,8 +21,11 @@ const INHERITED: &str = "inherited";
 /// A file is replaced only by an output of its own kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
-    /// A page with its figures and tables.
+    /// The page of a run or a reproduction, with its figures and tables.
     Report,
+    /// The same for `analyze` and for `estimates`, whose results are nowhere else.
+    Analysis,
+    Estimates,
     Answer,
     Query,
     Data,

@@ -41,11 +41,12 @@ pub(super) fn pattern(text: &str) -> Regex {
 
 /// The group that matches is the credential.
 static IN_ANY_TEXT: LazyLock<Regex> = LazyLock::new(|| {
-    let quoted = r#"[rbu]?["']([^"'$\{\s-][^"'\{]{2,})["']"#;
+    let quoted = r#"[bu]?["']([^"'$\{\s-][^"'\{]{2,})["']"#;
     let forms = [
         r"(PRIVATE KEY)[ A-Z]*-----".to_owned(),
         r"://[^/\s:@]*:([^/\s@$\{%][^/\s@]*)@".to_owned(),
         r"(?i:authorization)\W{1,6}(?:(?i:bearer|basic|token) +)([\w.~+/=-]{4,})".to_owned(),
+        format!(r#"{NAME}(?:["'] +value=| +){quoted}"#),
         r"\bBearer +([\w.~+/=-]{4,})".to_owned(),
         r"\b((?:gh[pousr]_|github_pat_|glpat-|hf_|sk-|xox[abp]-|AKIA|AIza|eyJ)[\w-]{16,})"
             .to_owned(),
@@ -63,14 +64,14 @@ static IN_ANY_TEXT: LazyLock<Regex> = LazyLock::new(|| {
 
 static WITHOUT_QUOTES: LazyLock<Regex> = LazyLock::new(|| {
     pattern(&format!(
-        r#"{NAME}[\w.-]*(?: *= *|: +|:-|>)([^\s"'$\{{`<(\[][^\s"'<\}}]{{2,}})|^\s*(?:machine .* )?password +(\S+)"#
+        r#"{NAME}[\w.-]*(?: *= *|: +|:[-=]|>)([^\s"'$\{{`<(\[][^\s"'<\}}]{{2,}})|^\s*(?:machine .* )?password +(\S+)|{NAME}\w*: *([>|])"#
     ))
 });
 
 /// What may be credentials in a text.
 pub(super) fn credentials_in(text: &str, syntax: Syntax) -> impl Iterator<Item = &str> {
     static MENTION: LazyLock<Regex> =
-        LazyLock::new(|| pattern(&format!(r"{NAME}|(?i:login|\bkey\b)")));
+        LazyLock::new(|| pattern(&format!(r"{NAME}|(?i:log ?in|admin|\bkey\b)")));
     let patterns = [Some(&*IN_ANY_TEXT), (syntax != Syntax::Code).then(|| &*WITHOUT_QUOTES)];
     let found = patterns.into_iter().flatten().flat_map(move |pattern| pattern.captures_iter(text));
     let found =
@@ -87,7 +88,13 @@ pub(super) fn credentials_in(text: &str, syntax: Syntax) -> impl Iterator<Item =
         let words = words
             .filter(|word| !word.contains(['/', '<', '$', '?']))
             .flat_map(|word| word.split(':'));
-        words.filter(move |word| if is_suspect { looks_random(word) } else { is_long_key(word) })
+        words.filter(move |word| {
+            if is_suspect {
+                looks_random(word) || mixes_cases_and_digits(word)
+            } else {
+                is_long_key(word)
+            }
+        })
     });
     found.chain(random)
 }
@@ -99,6 +106,17 @@ pub(super) fn looks_random(word: &str) -> bool {
     let (digits, letters) =
         (rest.matches(char::is_numeric).count(), rest.matches(char::is_alphabetic).count());
     digits >= 4 && letters >= 4 || is_long_key(word)
+}
+
+/// As rules for passwords demand.
+fn mixes_cases_and_digits(word: &str) -> bool {
+    let count = |test: fn(&u8) -> bool| word.bytes().filter(test).count();
+    word.len() >= 8
+        && !word.starts_with("-X")
+        && !word.contains(['.', '_', '\\'])
+        && count(u8::is_ascii_lowercase) >= 3
+        && count(u8::is_ascii_uppercase) > 0
+        && count(u8::is_ascii_digit) > 0
 }
 
 fn is_long_key(word: &str) -> bool {

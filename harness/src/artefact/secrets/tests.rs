@@ -10,7 +10,7 @@ fn doubts(line: &str) -> Vec<String> {
 #[test]
 fn usual_commands_pass() {
     for line in [
-        "python3 -u engine.py --join hash --threads=4 --memory 8GB -v",
+        "python3 -u engine.py --sort-key subject --threads=4 --memory 8GB -v",
         "java -Xmx4G -jar fuseki-server.jar --loc=./db --port 3030 /ds",
         r#"sh -c 'curl -sf -X POST -H "Content-Type: text/turtle" -T "$OPTBENCH_DATA" http://localhost:7878/store?default'"#,
         r#"sh -c 'exec engine --password "$PASSWORD" -u "$NAME:$PASSWORD" -H "Authorization: Bearer $TOKEN" 2>/dev/null'"#,
@@ -72,6 +72,11 @@ fn credentials_are_found_as_people_write_them() {
         (Syntax::Shell, "engine --password otter"),
         (Syntax::Shell, "isql 1111 dba otter5528"),
         (Syntax::Shell, "echo ${TOKEN:-otter}"),
+        (Syntax::Shell, "mysql -uroot -potterX42 db"),
+        (Syntax::Shell, r#": "${DB_PASSWORD:=otter}""#),
+        (Syntax::Settings, r#"[] fuseki:password "otter" ."#),
+        (Syntax::Settings, r#"<property name="password" value="otter"/>"#),
+        (Syntax::Settings, "admin = otterX42"),
         (Syntax::Settings, "password: otter"),
         (Syntax::Settings, r#"{"api_key": "otter"}"#),
         (Syntax::Settings, "<password>otter</password>"),
@@ -90,6 +95,7 @@ fn credentials_are_found_as_people_write_them() {
             r#"?s :author ?token FILTER(?token = "abc") . wd:Q1234567 ?p <http://e.org/Student4417>"#,
         ),
         (Syntax::Shell, r#"engine --password "$PASSWORD" --port 8080"#),
+        (Syntax::Code, r#"TOKEN_RE = r"[a-z]+""#),
         (Syntax::Settings, "threads = 4"),
     ] {
         assert_eq!(credentials_in(line, syntax).next(), None, "{line}");

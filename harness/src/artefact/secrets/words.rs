@@ -62,7 +62,16 @@ pub(super) struct Doubt {
 /// The command runs in `folder`.
 pub(super) fn doubts_in_command(line: &str, folder: &Path) -> Vec<Doubt> {
     let mut doubts = Vec::new();
-    for (words, number) in command::simple_commands(line).iter().zip(0..) {
+    for ((words, folder), number) in command::with_folders(line, folder).iter().zip(0..) {
+        let scripts =
+            words.iter().map(|word| folder.join(word)).filter(|own| command::is_program(own));
+        let code: String =
+            scripts.filter_map(|script| std::fs::read_to_string(script).ok()).collect();
+        // The script is packed and searched too, so such a word gives nothing more away.
+        let is_keyword = |word: &str| {
+            PLAIN.is_match(word)
+                && ['"', '\''].iter().any(|quote| code.contains(&format!("{quote}{word}{quote}")))
+        };
         let program = words
             .iter()
             .position(|word| !word.contains('=') && !["exec", "env"].contains(&word.as_str()));
@@ -86,6 +95,7 @@ pub(super) fn doubts_in_command(line: &str, folder: &Path) -> Vec<Doubt> {
                 }
                 _ => {
                     is_harmless_alone(word, folder)
+                        || is_keyword(word)
                         || command::python_module(words, index, folder).is_some()
                         || before == "-m" && PLAIN.is_match(word)
                 }
@@ -198,7 +208,7 @@ fn is_path(word: &str, folder: &Path) -> bool {
 fn takes_secret(flag: &str) -> bool {
     static NAME: LazyLock<Regex> = LazyLock::new(|| {
         pattern(
-            r"(?i)pass|pw|secret|token|key|auth|cred|login|user|cookie|session|bearer|licen[sc]e|signature|(^|[-_])(pin|otp|code|sig)$",
+            r"(?i)pass|pw|secret|token|^-*key$|(api|access|private|app|master)[-_]?key|auth|cred|login|user|admin|cookie|session|bearer|licen[sc]e|signature|(^|[-_])(pin|otp|code|sig)$",
         )
     });
     (FLAG.is_match(flag) || !flag.contains(['/', '=', ' ', '.', '$'])) && NAME.is_match(flag)
