@@ -23,7 +23,8 @@ pub use format::VERSION as FORMAT_VERSION;
 pub use graph::{Graph, MergedGraph, Predicate};
 pub use load::{Batch, Loader, Local};
 pub use read::{
-    Listing, READER_VERSION, Skipped, Source, Tolerance, file_iri, open_text, with_escaped_iris,
+    EdgeList, Listing, READER_VERSION, Skipped, Source, Tolerance, file_iri, open_text,
+    with_escaped_iris,
 };
 pub use sidecar::Sidecar;
 pub use store::Store;

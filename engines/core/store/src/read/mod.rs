@@ -2,6 +2,7 @@
 
 mod blocks;
 mod document;
+mod edge_list;
 mod faults;
 mod hdt_file;
 mod json_ld;
@@ -17,6 +18,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use blocks::{Block, Blocks};
 use document::Document;
+pub use edge_list::EdgeList;
 use faults::Faults;
 pub use faults::{Skipped, Tolerance};
 use source::Format;
@@ -79,7 +81,7 @@ impl Loader {
 
     /// As [`Loader::add_sources`], with a choice of what to put up with.
     pub fn add_sources_with(&self, sources: &[Source], tolerance: Tolerance) -> Result<Skipped> {
-        let Listing { sources, passed_over } = Listing::with_tar_members(sources)?;
+        let Listing { sources, passed_over, .. } = Listing::with_tar_members(sources)?;
         let queue = Mutex::new(Queue { waiting: sources.iter().enumerate(), open: None });
         let faults = Faults::new(tolerance);
         rayon::broadcast(|_| {
@@ -109,6 +111,10 @@ fn read_whole(mut document: Document) -> Result {
         Format::RdfXml => rdf_xml::read(&mut document),
         Format::JsonLd => json_ld::read(&mut document),
         Format::Hdt => hdt_file::read(&mut document),
+        Format::EdgeList => {
+            let source = document.source;
+            source.edge_list().map_or(Ok(()), |list| edge_list::read(list, &mut document))
+        }
         Format::NTriples | Format::NQuads => unreachable!("these are read in blocks"),
         Format::Tar => unreachable!("its members have taken its place"),
     }

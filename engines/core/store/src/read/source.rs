@@ -3,9 +3,11 @@
 use std::fs::{self, File};
 use std::io;
 use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
 
 use oxrdf::{NamedNode, Quad};
 
+use super::EdgeList;
 use super::tar_archive::TarMember;
 use super::unpack::{self, Reader, ZipMember};
 use crate::Error;
@@ -20,6 +22,7 @@ pub(super) enum Format {
     RdfXml,
     JsonLd,
     Hdt,
+    EdgeList,
     /// Listing its members means reading all of it, so that waits until it is loaded.
     Tar,
 }
@@ -48,7 +51,7 @@ const FORMATS: [(&str, Format); 19] = [
     ("tzst", Format::Tar),
 ];
 const COMPRESSED: [&str; 7] = ["gz", "gzip", "bz2", "bzip2", "xz", "zst", "zstd"];
-const NAMING: &str = "name RDF files .nt, .nq, .ttl, .n3, .trig, .rdf, .owl, .xml, .jsonld or .hdt, with .gz, .bz2, .xz or .zst if compressed, or put them in a .zip or a .tar";
+const NAMING: &str = "name RDF files .nt, .nq, .ttl, .n3, .trig, .rdf, .owl, .xml, .jsonld or .hdt, with .gz, .bz2, .xz or .zst if compressed, or put them in a .zip or a .tar; for an edge list, give a `template` in a suite";
 
 /// One RDF file to load.
 #[derive(Clone, Debug)]
@@ -59,6 +62,8 @@ pub struct Source {
     pub(super) format: Format,
     pub(super) base_iri: String,
     pub(super) graph: Option<NamedNode>,
+    /// How to read it if it is no RDF, or such files in it.
+    edge_list: Option<Arc<EdgeList>>,
 }
 
 #[derive(Clone, Debug)]
@@ -79,13 +84,20 @@ impl Member {
 impl Source {
     /// A file, whose name tells its format.
     pub fn file(path: &Path) -> Result<Self> {
+        Self::new(path, None)
+    }
+
+    fn new(path: &Path, edge_list: Option<Arc<EdgeList>>) -> Result<Self> {
         fs::metadata(path).map_err(Error::io(path))?;
-        let format = format_of(path).ok_or_else(|| Error::Format {
-            path: path.to_owned(),
-            cause: format!("the file's name does not tell its format; {NAMING}"),
-        })?;
+        let format =
+            format_of(path).or(edge_list.as_ref().map(|_| Format::EdgeList)).ok_or_else(|| {
+                Error::Format {
+                    path: path.to_owned(),
+                    cause: format!("the file's name does not tell its format; {NAMING}"),
+                }
+            })?;
         let (base_iri, path) = (file_iri(path), path.to_owned());
-        Ok(Self { path, member: None, format, base_iri, graph: None })
+        Ok(Self { path, member: None, format, base_iri, graph: None, edge_list })
     }
 
     /// The sources of [`Listing::of`].
@@ -101,6 +113,10 @@ impl Source {
     /// The file on disk, which is the archive for a file inside one.
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    pub fn edge_list(&self) -> Option<&EdgeList> {
+        self.edge_list.as_deref()
     }
 
     /// What messages call it: its path, continued into the archive that it may be in.
@@ -148,18 +164,24 @@ pub struct Listing {
     pub sources: Vec<Source>,
     /// Hidden files and folders, and files that are named as no RDF format.
     pub passed_over: Vec<PathBuf>,
+    edge_list: Option<Arc<EdgeList>>,
 }
 
 impl Listing {
     /// A file, or the files in a ZIP archive or in and below a folder, in the order of their names.
     pub fn of(path: &Path) -> Result<Self> {
-        let mut listing = Self::default();
+        Self::with_edges(path, None)
+    }
+
+    /// The same, where files that are no RDF may be edge lists.
+    pub fn with_edges(path: &Path, edge_list: Option<Arc<EdgeList>>) -> Result<Self> {
+        let mut listing = Self { edge_list, ..Self::default() };
         if path.is_dir() {
             listing.add_folder(path, &mut Vec::new())?;
         } else if is_archive(path) {
             listing.add_archive(path)?;
         } else {
-            listing.sources.push(Source::file(path)?);
+            listing.sources.push(Source::new(path, listing.edge_list.clone())?);
         }
         if listing.sources.is_empty() {
             let container = if path.is_dir() { "folder" } else { "archive" };
@@ -179,6 +201,7 @@ impl Listing {
             let (members, links) =
                 TarMember::list(&source.path).map_err(Error::io(&source.path))?;
             listing.passed_over.extend(links.iter().map(|link| source.path.join(link)));
+            listing.edge_list.clone_from(&source.edge_list);
             listing.add_members(&source.path, members.into_iter().map(Member::Tar));
         }
         match sources.first() {
@@ -209,13 +232,17 @@ impl Listing {
                 self.add_folder(&path, visited)?;
             } else if is_archive(&path) {
                 self.add_archive(&path)?;
-            } else if format_of(&path).is_some() {
-                self.sources.push(Source::file(&path)?);
+            } else if self.format_of(&path).is_some() {
+                self.sources.push(Source::new(&path, self.edge_list.clone())?);
             } else {
                 self.passed_over.push(path);
             }
         }
         Ok(())
+    }
+
+    fn format_of(&self, path: &Path) -> Option<Format> {
+        format_of(path).or_else(|| self.edge_list.as_ref()?.takes(path).then_some(Format::EdgeList))
     }
 
     fn add_archive(&mut self, archive: &Path) -> Result {
@@ -228,13 +255,14 @@ impl Listing {
         let archive_iri = file_iri(archive);
         for member in members {
             let name = member.name();
-            match format_of(name).filter(|&format| format != Format::Tar && !is_hidden(name)) {
+            match self.format_of(name).filter(|&format| format != Format::Tar && !is_hidden(name)) {
                 Some(format) => self.sources.push(Source {
                     path: archive.to_owned(),
                     format,
                     base_iri: format!("{archive_iri}/{}", percent_encoded(name)),
                     member: Some(member),
                     graph: None,
+                    edge_list: self.edge_list.clone(),
                 }),
                 None => self.passed_over.push(archive.join(name)),
             }
@@ -255,6 +283,15 @@ fn is_hidden(relative: &Path) -> bool {
 
 fn is_archive(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip"))
+}
+
+/// The file's name without an extension such as `.gz`.
+pub(super) fn without_compression(path: &Path) -> String {
+    let is_compressed = path
+        .extension()
+        .is_some_and(|own| COMPRESSED.iter().any(|known| own.eq_ignore_ascii_case(known)));
+    let name = if is_compressed { path.file_stem() } else { path.file_name() };
+    name.unwrap_or_default().to_string_lossy().into_owned()
 }
 
 fn format_of(path: &Path) -> Option<Format> {
