@@ -33,7 +33,6 @@ pub struct Peer {
 
 /// How a peer is run. The first two speak the engine protocol.
 #[derive(Clone, Copy, Debug)]
-#[allow(dead_code, reason = "a way to run stays open while no peer takes it")]
 enum Run {
     /// A script in the repository's `peers` folder.
     Python(&'static str),

@@ -41,6 +41,13 @@ pub const TABLE: &[Peer] = &[
         run: Run::Program(&["{folder}/release/sophia-worker"]),
     },
     Peer {
+        name: "fluree",
+        summary: "Fluree, embedded, under the Business Source License 1.1",
+        version: "4.2",
+        install: &[Step::Pip("fluree")],
+        run: Run::Python("fluree_worker.py"),
+    },
+    Peer {
         name: "duckdb",
         summary: "SQL on DuckDB, in memory",
         version: "2.0",

@@ -96,7 +96,7 @@ impl Translator<'_> {
                 return Ok(matches!(truth.value(), "true" | "1").to_string());
             }
             Expression::Call(operator, arguments) => (operator, &arguments[..]),
-            _ => return unsupported("EXISTS, or a value as a condition"),
+            _ => return unsupported("a value as a condition, or EXISTS in this place"),
         };
         let mut parts = || -> Result<Vec<String>> {
             arguments.iter().map(|part| self.condition(part, cells, is_positive)).collect()

@@ -1,13 +1,70 @@
-//! BGPs, joins and UNION.
+//! BGPs, joins, UNION, and filters, whose EXISTS are joins too.
 
-use optbench_algebra::{Bgp, Expression, Pattern, Slot, VarSet};
+use optbench_algebra::{Bgp, Expression, Operator, Pattern, Slot, VarSet};
 use optbench_api::Result;
 
 use super::relation::{Cell, Cells, NULL, Relation, select_list};
-use super::{Translator, joined};
+use super::{Translator, joined, unsupported};
 use crate::types::Type;
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    Inner,
+    Left,
+    Minus,
+    Exists,
+    NotExists,
+}
+
+impl Kind {
+    fn sql(self) -> &'static str {
+        match self {
+            Self::Inner => "JOIN",
+            Self::Left => "LEFT JOIN",
+            Self::Exists => "SEMI JOIN",
+            Self::Minus | Self::NotExists => "ANTI JOIN",
+        }
+    }
+}
+
 impl Translator<'_> {
+    pub(super) fn filter(&mut self, input: &Pattern, condition: &Expression) -> Result<Relation> {
+        let mut relation = self.pattern(input)?;
+        let conjuncts = condition.conjuncts().into_iter().cloned();
+        let (tests, plain): (Vec<_>, Vec<_>) = conjuncts.partition(Expression::has_exists);
+        if let Some(condition) = Expression::all(plain) {
+            let cells = relation.cells("r");
+            let condition = self.condition(&condition, &cells, true)?;
+            relation = self.select(
+                cells,
+                &format!("FROM {} r WHERE {condition}", relation.name),
+                &relation.certain,
+            );
+        }
+        for test in &tests {
+            let (kind, pattern) = match test {
+                Expression::Exists(pattern) => (Kind::Exists, pattern),
+                Expression::Call(Operator::Not, inner)
+                    if let [Expression::Exists(pattern)] = &inner[..] =>
+                {
+                    (Kind::NotExists, pattern)
+                }
+                _ => return unsupported("EXISTS within another expression"),
+            };
+            // The pattern's own filter sees the outer row, as the condition of a join does.
+            let (pattern, filter) = match &**pattern {
+                Pattern::Filter { input, condition } => (&**input, Some(condition)),
+                other => (other, None),
+            };
+            if !is_positive(pattern) {
+                return unsupported("EXISTS around more than triples, paths, UNION and one filter");
+            }
+            let right = self.pattern(pattern)?;
+            relation = self.join_relations(kind, relation, right, filter)?;
+        }
+        Ok(relation)
+    }
+
     pub(super) fn bgp(&mut self, bgp: &Bgp) -> Relation {
         let (mut cells, mut tables, mut conditions) = (Cells::new(), Vec::new(), Vec::new());
         for (index, triple) in bgp.triples().iter().enumerate() {
@@ -43,12 +100,22 @@ impl Translator<'_> {
 
     pub(super) fn join(
         &mut self,
-        kind: &str,
+        kind: Kind,
         left: &Pattern,
         right: &Pattern,
         filter: Option<&Expression>,
     ) -> Result<Relation> {
         let (left, right) = (self.pattern(left)?, self.pattern(right)?);
+        self.join_relations(kind, left, right, filter)
+    }
+
+    fn join_relations(
+        &mut self,
+        kind: Kind,
+        left: Relation,
+        right: Relation,
+        filter: Option<&Expression>,
+    ) -> Result<Relation> {
         let (left_cells, right_cells) = (left.cells("a"), right.cells("b"));
         let mut merged: Cells = right_cells.clone().into_iter().chain(left_cells.clone()).collect();
         let (mut conditions, mut both_bound) = (Vec::new(), Vec::new());
@@ -66,21 +133,27 @@ impl Translator<'_> {
             // A side that always binds the variable also tells its type.
             let mut cell =
                 if left.certain.contains(var) { own.clone() } else { either(own, other) };
-            if cell.kind.is_none() && kind == "JOIN" && right.certain.contains(var) {
+            if cell.kind.is_none() && kind == Kind::Inner && right.certain.contains(var) {
                 cell = Cell { id: cell.id, ..other.clone() };
             }
             merged.insert(var, cell);
         }
         conditions.extend(filter.map(|filter| self.condition(filter, &merged, true)).transpose()?);
-        let certain =
-            if kind == "JOIN" { left.certain.union(&right.certain) } else { left.certain.clone() };
-        if kind == "ANTI JOIN" {
+        let certain = if kind == Kind::Inner {
+            left.certain.union(&right.certain)
+        } else {
+            left.certain.clone()
+        };
+        if !matches!(kind, Kind::Inner | Kind::Left) {
             merged = left_cells;
+        }
+        if kind == Kind::Minus {
             conditions.extend(keys.is_empty().then(|| joined(&both_bound, " OR ", "FALSE")));
         }
         let rest = format!(
-            "FROM {} a {kind} {} b ON {}",
+            "FROM {} a {} {} b ON {}",
             left.name,
+            kind.sql(),
             right.name,
             joined(&conditions, " AND ", "TRUE")
         );
@@ -114,6 +187,14 @@ impl Translator<'_> {
         let sql = branches.iter().map(padded).collect::<Vec<_>>().join(" UNION ALL ");
         Ok(self.step(sql, shape, certain))
     }
+}
+
+/// Whether putting a row's values into the pattern gives the same as joining it with that row.
+fn is_positive(pattern: &Pattern) -> bool {
+    matches!(
+        pattern,
+        Pattern::Bgp(_) | Pattern::Path { .. } | Pattern::Join { .. } | Pattern::Union(_)
+    ) && pattern.children().into_iter().all(is_positive)
 }
 
 /// The first of two stored terms that is bound.

@@ -6,12 +6,14 @@
 mod expression;
 mod group;
 mod join;
+mod path;
 mod relation;
 #[cfg(test)]
 mod tests;
 
 use expression::number_text;
-use optbench_algebra::{Algebra, Expression, Form, Pattern, SortKey, Var, VarSet};
+use join::Kind;
+use optbench_algebra::{Algebra, Expression, Form, Pattern, SortKey, Var, VarSet, Variables};
 use optbench_api::{Error, Result, term};
 use oxrdf::Term;
 use relation::{Cell, Cells, NULL, Order, Relation, cell_of, select_list};
@@ -27,7 +29,12 @@ pub(crate) fn query(query: &Algebra, catalog: &Catalog) -> Result<(Vec<String>, 
         Form::Ask => Vec::new(),
         _ => return unsupported("CONSTRUCT and DESCRIBE"),
     };
-    let mut translator = Translator { catalog, steps: Vec::new(), constants: Vec::new() };
+    let mut translator = Translator {
+        catalog,
+        variables: query.variables.clone(),
+        steps: Vec::new(),
+        constants: Vec::new(),
+    };
     let root = translator.pattern(&query.pattern)?;
     let (mut cells, mut joins) = (Vec::new(), String::new());
     let columns = root.cells("r");
@@ -68,6 +75,8 @@ fn joined(parts: &[String], operator: &str, if_none: &str) -> String {
 
 struct Translator<'a> {
     catalog: &'a Catalog,
+    /// The query's, and those between the steps of paths.
+    variables: Variables,
     steps: Vec<String>,
     /// The terms of VALUES and BIND, which the data may lack.
     constants: Vec<(i64, Term)>,
@@ -118,22 +127,13 @@ impl Translator<'_> {
         Ok(match pattern {
             Pattern::Bgp(bgp) => self.bgp(bgp),
             Pattern::Values { vars, rows } => self.values(vars, rows, pattern.certain()),
-            Pattern::Join { left, right } => self.join("JOIN", left, right, None)?,
+            Pattern::Join { left, right } => self.join(Kind::Inner, left, right, None)?,
             Pattern::LeftJoin { left, right, condition } => {
-                self.join("LEFT JOIN", left, right, condition.as_ref())?
+                self.join(Kind::Left, left, right, condition.as_ref())?
             }
-            Pattern::Minus { left, right } => self.join("ANTI JOIN", left, right, None)?,
+            Pattern::Minus { left, right } => self.join(Kind::Minus, left, right, None)?,
             Pattern::Union(branches) if !branches.is_empty() => self.union(branches)?,
-            Pattern::Filter { input, condition } => {
-                let input = self.pattern(input)?;
-                let cells = input.cells("r");
-                let condition = self.condition(condition, &cells, true)?;
-                self.select(
-                    cells,
-                    &format!("FROM {} r WHERE {condition}", input.name),
-                    &input.certain,
-                )
-            }
+            Pattern::Filter { input, condition } => self.filter(input, condition)?,
             Pattern::Extend { input, var, value } => {
                 let mut input = self.pattern(input)?;
                 let mut cells = input.cells("r");
@@ -174,7 +174,10 @@ impl Translator<'_> {
                     input,
                 )
             }
-            Pattern::Path { .. } => return unsupported("property paths"),
+            Pattern::Path { subject, path, object } => {
+                let expanded = self.expand(subject, path, object)?;
+                self.pattern(&expanded)?
+            }
             Pattern::Graph { .. } => return unsupported("named graphs"),
             _ => return unsupported("this operator"),
         })

@@ -158,10 +158,25 @@ fn what_needs_values_is_declined() {
         "SELECT (SUM(?y) AS ?n) { ?x :p ?y }",
         "SELECT * { ?x :p ?n { SELECT (COUNT(*) AS ?n) { ?s :q ?o } } }",
         "SELECT * { ?x :p+ ?y }",
+        "SELECT * { ?x :p ?y FILTER(?x = :a || EXISTS { ?y :p ?x }) }",
+        "SELECT * { ?x :p ?y FILTER EXISTS { ?x :q ?z OPTIONAL { ?z :p ?y } } }",
         "SELECT * { GRAPH ?g { ?x :p ?y } }",
         "SELECT * FROM :g { ?x :p ?y }",
         "CONSTRUCT WHERE { ?x :p ?y }",
     ] {
         assert!(matches!(translate(text, Dialect::DuckDb), Err(Error::Unsupported(_))), "{text}");
     }
+}
+
+#[test]
+fn a_path_is_its_patterns_and_exists_is_a_join_that_needs_no_shared_variable() {
+    assert_has(
+        "SELECT * { ?x :p|^:p ?y }",
+        &["t0.s AS x, t0.o AS y", "t0.o AS x, t0.s AS y", "UNION ALL"],
+    );
+    assert_has(
+        "SELECT * { ?x :p ?y FILTER EXISTS { ?y :p ?x } }",
+        &["SEMI JOIN r1 b ON (a.x = b.x AND a.y = b.y)"],
+    );
+    assert_has("SELECT * { ?x :p ?y FILTER NOT EXISTS { ?a :p ?b } }", &["ANTI JOIN r1 b ON TRUE"]);
 }
