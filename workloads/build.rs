@@ -7,8 +7,16 @@ use std::{fs, io};
 use xxhash_rust::xxh3::Xxh3;
 
 /// The modules that make only queries. Any other may bear on generated data.
-const QUERY_MODULES: [&str; 7] =
-    ["batches.rs", "features", "lib.rs", "mixes.rs", "query_sets.rs", "random", "walks.rs"];
+const QUERY_MODULES: [&str; 8] = [
+    "batches.rs",
+    "features",
+    "lib.rs",
+    "mixes.rs",
+    "query_sets.rs",
+    "random",
+    "shapes.rs",
+    "walks.rs",
+];
 
 fn main() -> io::Result<()> {
     for folder in ["queries", "templates", "suites", "papers", "src"] {

@@ -7,9 +7,10 @@ use std::ops::Range;
 use optbench_store::Loader;
 
 use crate::generation::{self, Generator, ParameterKind, Plan, Values};
-use crate::{bsbm, lubm, watdiv};
+use crate::{bsbm, lubm, sales, skewed, watdiv};
 
-static GENERATORS: &[Generator] = &[lubm::GENERATOR, watdiv::GENERATOR, bsbm::GENERATOR];
+static GENERATORS: &[Generator] =
+    &[lubm::GENERATOR, watdiv::GENERATOR, bsbm::GENERATOR, sales::GENERATOR, skewed::GENERATOR];
 
 impl Generator {
     pub fn all() -> &'static [Self] {

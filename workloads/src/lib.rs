@@ -9,6 +9,9 @@ pub mod lubm;
 mod mixes;
 mod query_sets;
 pub mod random;
+mod sales;
+mod shapes;
+mod skewed;
 mod walks;
 mod watdiv;
 
@@ -18,6 +21,7 @@ pub use generation::{Generator, Parameter, ParameterKind};
 pub use generators::{Generated, Parts};
 pub use mixes::mix;
 pub use query_sets::{NamedQuery, PinnedAnswer, QuerySet, papers, suite, suite_names};
+pub use shapes::Shapes;
 pub use walks::Walks;
 
 /// Changes with the code of the data generators, so that a cache can tell their stores apart.

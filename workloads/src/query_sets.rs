@@ -78,6 +78,11 @@ impl QuerySet {
         queries
     }
 
+    /// The text of the set's `counts.tsv`, if its authors have published counts.
+    pub fn counts(&self) -> Option<&'static str> {
+        self.0.get_file(self.0.path().join("counts.tsv"))?.contents_utf8()
+    }
+
     /// The rows of the set's `answers.tsv` for one query.
     pub fn pinned_answers(&self, query: &str) -> Vec<PinnedAnswer> {
         let table = self

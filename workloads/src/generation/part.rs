@@ -55,6 +55,13 @@ impl Part {
         self.term(&["\"", text, "\""].map(Piece::Text))
     }
 
+    /// The text must need no escape. `datatype` is a name in XML Schema.
+    pub fn typed(&mut self, text: &str, datatype: &str) -> Term {
+        self.term(
+            &["\"", text, "\"^^<http://www.w3.org/2001/XMLSchema#", datatype, ">"].map(Piece::Text),
+        )
+    }
+
     fn range(&self, term: Term) -> std::ops::Range<usize> {
         let start = term.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
         start..self.ends[term as usize]

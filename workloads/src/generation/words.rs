@@ -29,6 +29,10 @@ impl Words {
         Self((0..count).map(word).collect())
     }
 
+    pub fn get(&self, number: u32) -> &str {
+        &self.0[number as usize]
+    }
+
     pub fn one(&self, random: &mut Random) -> &str {
         &self.0[random.below(self.0.len() as u32) as usize]
     }
