@@ -44,6 +44,9 @@ pub fn store_path_of_files(
     let mut paths: Vec<_> = sources.iter().map(Source::path).collect();
     paths.dedup();
     hasher.update(&sources.len().to_le_bytes());
+    if let Some(edge_list) = sources.iter().find_map(Source::edge_list) {
+        hasher.update(format!("{edge_list:?}\n").as_bytes());
+    }
     for path in paths {
         let mut add = || {
             let metadata = fs::metadata(path)?;

@@ -2,12 +2,13 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Instant;
 
 use anstream::eprintln;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use optbench_reports::{bytes, duration};
-use optbench_store::{Listing, Loader, Source, Store, Tolerance};
+use optbench_store::{EdgeList, Listing, Loader, Source, Store, Tolerance};
 use optbench_workloads::Generated;
 use serde::{Deserialize, Serialize};
 
@@ -49,6 +50,15 @@ pub enum Data {
 impl Data {
     /// Reads a generator such as `lubm:13`, one store file, or RDF files and folders of them.
     pub fn parse(names: &[PathBuf], tolerance: Tolerance) -> Result<Self> {
+        Self::with_edges(names, tolerance, None)
+    }
+
+    /// The same, where files that are no RDF may be edge lists.
+    pub fn with_edges(
+        names: &[PathBuf],
+        tolerance: Tolerance,
+        edge_list: Option<Arc<EdgeList>>,
+    ) -> Result<Self> {
         let generator = |name: &Path| Generated::parse(name.to_str()?);
         match names {
             [] => {
@@ -70,7 +80,7 @@ impl Data {
                 "{}: a generator or a store cannot be combined with other data; name it alone, or write it out as RDF",
                 name.display()
             );
-            let listing = Listing::of(name)?;
+            let listing = Listing::with_edges(name, edge_list.clone())?;
             tell_of(&listing.passed_over);
             sources.extend(listing.sources);
         }
@@ -210,6 +220,6 @@ impl Data {
 
 fn tell_of(passed_over: &[PathBuf]) {
     for path in passed_over {
-        eprintln!("Passed over {}: it is hidden, or not named as RDF", path.display());
+        eprintln!("Passed over {}: it is hidden, or not named as data", path.display());
     }
 }

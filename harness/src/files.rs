@@ -1,13 +1,14 @@
 //! Reads and writes users' files and folders, with errors that name the remedy.
 
-use std::fs;
-use std::io::Read;
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use optbench_output::folder_of;
 use serde::de::DeserializeOwned;
+use sha2::{Digest, Sha256};
 
 /// Of a suite, or a file of queries.
 const MAX_FILE_BYTES: u64 = 64 << 20;
@@ -34,7 +35,7 @@ pub fn padded(text: &str) -> Vec<u8> {
 
 /// A text file's contents, from UTF-8 or UTF-16, without a byte-order mark.
 pub fn read_text(path: &Path) -> Result<String> {
-    let file = fs::File::open(path);
+    let file = File::open(path);
     decode(file.map_err(|cause| anyhow!("{}: {cause}; check the path", path.display()))?, path)
 }
 
@@ -71,6 +72,20 @@ pub fn read_json<T: DeserializeOwned>(path: &Path, newest: u64) -> Result<T> {
         path.display()
     );
     serde_json::from_value(json).map_err(damaged)
+}
+
+pub fn sha256(path: &Path) -> Result<String> {
+    let digest = || {
+        let (mut file, mut hasher) =
+            (BufReader::with_capacity(1 << 20, File::open(path)?), Sha256::new());
+        while let read @ [_, ..] = file.fill_buf()? {
+            hasher.update(read);
+            let length = read.len();
+            file.consume(length);
+        }
+        std::io::Result::Ok(hex::encode(hasher.finalize()))
+    };
+    digest().with_context(|| format!("{}: the file cannot be read", path.display()))
 }
 
 /// With its folder resolved. A link keeps its own name, which says what kind of file it is.

@@ -12,6 +12,7 @@ mod cache;
 mod check;
 mod commands;
 mod data;
+mod downloads;
 mod estimates;
 mod files;
 mod formats;

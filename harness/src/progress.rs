@@ -15,6 +15,16 @@ pub fn bar(steps: u64) -> ProgressBar {
     styled(ProgressBar::new(steps), "{elapsed:>4} [{bar:30}] {pos}/{len} {wide_msg}")
 }
 
+pub fn transfer(bytes: Option<u64>) -> ProgressBar {
+    match bytes {
+        Some(bytes) => styled(
+            ProgressBar::new(bytes),
+            "{eta:>4} [{bar:30}] {decimal_bytes}/{decimal_total_bytes} {wide_msg}",
+        ),
+        None => styled(ProgressBar::no_length(), "{elapsed:>4} {decimal_bytes} {wide_msg}"),
+    }
+}
+
 pub fn spinner(message: String) -> ProgressBar {
     let spinner = styled(ProgressBar::new_spinner(), "{elapsed:>4} {spinner} {wide_msg}")
         .with_message(message);

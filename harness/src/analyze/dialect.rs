@@ -1,8 +1,10 @@
-//! Turns what Virtuoso accepts beyond SPARQL 1.1 into SPARQL.
+//! Turns what Virtuoso and Wikidata's service accept into SPARQL that needs no other server.
 
 use optbench_algebra::tokens;
 
 const AGGREGATES: [&str; 7] = ["COUNT", "SUM", "MIN", "MAX", "AVG", "SAMPLE", "GROUP_CONCAT"];
+
+pub(super) const LABEL_SERVICE: &str = "Wikidata's label service";
 
 /// A form of the dialect.
 pub(super) struct Translation {
@@ -17,7 +19,10 @@ const fn form(name: &'static str, rewrite: fn(&mut Vec<String>)) -> Translation 
 }
 
 /// In the order in which they are applied.
-static TRANSLATIONS: [Translation; 9] = [
+static TRANSLATIONS: [Translation; 12] = [
+    Translation { keeps_meaning: false, ..form(LABEL_SERVICE, drop_label_service) },
+    Translation { keeps_meaning: false, ..form("another SERVICE", keep_only_pattern_of_service) },
+    form("a hint for Blazegraph's planner", drop_hints),
     Translation {
         keeps_meaning: false,
         ..form("a `define` that infers or chooses graphs", drop_input_pragmas)
@@ -90,6 +95,45 @@ fn outer(words: &[String], start: usize) -> impl Iterator<Item = usize> {
 /// From the last to the first, so that an edit moves none that is still to come.
 fn places_of(words: &[String], keyword: &str) -> Vec<usize> {
     (0..words.len()).rev().filter(|&index| is(&words[index], keyword)).collect()
+}
+
+/// From each SERVICE to the group that it sends, the last first.
+fn services(words: &[String]) -> Vec<std::ops::Range<usize>> {
+    let head =
+        |service: usize| service..service + 2 + usize::from(is_at(words, service + 1, &["silent"]));
+    places_of(words, "service")
+        .into_iter()
+        .map(head)
+        .filter(|head| is_at(words, head.end, &["{"]))
+        .collect()
+}
+
+fn drop_label_service(words: &mut Vec<String>) {
+    for head in services(words) {
+        if is_at(words, head.end - 1, &["wikibase:label", "<http://wikiba.se/ontology#label>"]) {
+            let end = after(words, head.end);
+            // An empty group keeps the triples around it apart.
+            words.splice(head.start..end, words_of("{ } "));
+        }
+    }
+}
+
+fn keep_only_pattern_of_service(words: &mut Vec<String>) {
+    for head in services(words) {
+        words.drain(head);
+    }
+}
+
+/// `hint:Query hint:optimizer "None" .`
+fn drop_hints(words: &mut Vec<String>) {
+    for index in (0..words.len().saturating_sub(2)).rev() {
+        if words
+            .get(index..index + 3)
+            .is_some_and(|own| own[..2].iter().all(|word| word.starts_with("hint:")))
+        {
+            words.drain(index..index + 3 + usize::from(is_at(words, index + 3, &["."])));
+        }
+    }
 }
 
 fn drop_input_pragmas(words: &mut Vec<String>) {
@@ -253,6 +297,9 @@ mod tests {
             ("SELECT ?a,?b , ?c { ?a ?b ?c, 1.5 }", "SELECT ?a ?b ?c { ?a ?b ?c, 1.5 }", 1),
             ("define sql:describe-mode 'CBD' DESCRIBE d:a", "DESCRIBE d:a", 1),
             ("DEFINE input:inference 'x' ASK {}", "ASK {}", 1),
+            ("ASK { ?a ?b ?c SERVICE wikibase:label { d:a d:b 'en' } . }", "ASK { ?a ?b ?c }", 1),
+            ("ASK { SERVICE SILENT d:far { ?a ?b ?c } }", "ASK { ?a ?b ?c }", 1),
+            ("ASK { hint:Query hint:optimizer 'None' . ?a ?b ?c }", "ASK { ?a ?b ?c }", 1),
             ("SELECT COUNT(*) { ?a ?b ?c }", "SELECT (COUNT(*) AS ?callret_0) { ?a ?b ?c }", 1),
             ("SELECT DISTINCT(?a) { ?a ?b ?c }", "SELECT DISTINCT ?a { ?a ?b ?c }", 1),
             (
@@ -284,8 +331,7 @@ mod tests {
 
     #[test]
     fn no_order_of_words_makes_it_panic() {
-        let words =
-            "select ( ) { } , as ?a count define option filter . d:a / where distinct group";
+        let words = "select ( ) { } , as ?a count define option filter . d:a / where distinct group service wikibase:label hint:a";
         let (words, mut random) =
             (words.split(' ').collect::<Vec<_>>(), fastrand::Rng::with_seed(0));
         for _ in 0..20_000 {

@@ -6,6 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use super::log_line::query_of;
+use super::server_log::{Message, message};
 use crate::queries::{self, Prefixes};
 
 /// Three times the longest query, which percent-encoding can triple.
@@ -35,6 +36,8 @@ pub(super) fn read(
         return Ok(());
     }
     let (mut reader, mut line) = (BufReader::new(optbench_store::open_text(path)?), Vec::new());
+    // In a server's own log, a line that starts no message goes on with the last one.
+    let (mut is_servers_log, mut open_query) = (false, None::<(u64, String)>);
     for number in 1u64.. {
         let unreadable = || {
             format!(
@@ -49,12 +52,30 @@ pub(super) fn read(
             .read_until(b'\n', &mut line)
             .with_context(unreadable)?;
         let (name, text) = (|| format!("line {number}"), String::from_utf8_lossy(&line));
+        let message = message(&text);
+        if let Some((start, query)) = open_query.take_if(|_| length == 0 || message.is_some()) {
+            let is_too_long = query.len() as u64 >= MAX_LINE_BYTES;
+            visit(
+                &|| format!("line {start}"),
+                if is_too_long { Entry::TooLong } else { Entry::Query(query.trim()) },
+            );
+        }
+        is_servers_log |= message.is_some();
         match text.trim() {
             _ if length == 0 => break,
             _ if length as u64 == MAX_LINE_BYTES => {
                 reader.skip_until(b'\n').with_context(unreadable)?;
                 visit(&name, Entry::TooLong);
             }
+            _ if is_servers_log => match (message, &mut open_query) {
+                (Some(Message::Query(start)), _) => {
+                    open_query = Some((number, format!("{start}\n")))
+                }
+                (None, Some((_, query))) if (query.len() as u64) < MAX_LINE_BYTES => {
+                    *query += &text
+                }
+                _ => visit(&name, Entry::NoQuery),
+            },
             "" | "id,pattern" => {}
             text if text.starts_with('#') => {}
             text => visit(&name, query_of(text).as_deref().map_or(Entry::NoQuery, Entry::Query)),

@@ -21,6 +21,14 @@ pub(super) fn query_of<'a>(line: &'a str) -> Option<Cow<'a, str>> {
             format!("SELECT * WHERE {{ {}\n}}", quoted.as_deref().unwrap_or(pattern)).into(),
         );
     }
+    // A name, a tab and a query, as qlever-control extracts them.
+    if let Some((name, query)) = line.split_once('\t')
+        && !name.contains(['{', '<', '%', '?', '*'])
+        && starts_query(query)
+        && !starts_query(name)
+    {
+        return Some(query.into());
+    }
     // A query itself can look like a request, but only in an IRI or a string, after `<` or `{`.
     let before_query_syntax = &line[..line.find(['{', '<']).unwrap_or(line.len())];
     if let Some(start) = request_start(before_query_syntax) {
@@ -39,6 +47,14 @@ pub(super) fn query_of<'a>(line: &'a str) -> Option<Cow<'a, str>> {
     // A server's line has a time in square brackets, and then a quoted field.
     let is_other = before_query_syntax.contains("] \"") || before_query_syntax.contains(" HTTP/");
     (!is_other && first != "anonymizedQuery").then(|| line.into())
+}
+
+fn starts_query(text: &str) -> bool {
+    let word =
+        text.trim_start().split(|own: char| !own.is_ascii_alphabetic()).next().unwrap_or_default();
+    ["prefix", "base", "select", "ask", "construct", "describe"]
+        .iter()
+        .any(|own| word.eq_ignore_ascii_case(own))
 }
 
 /// The offset of the first word that is the address of a request, or its parameters.
@@ -68,6 +84,7 @@ mod tests {
         for line in [
             plain.to_owned(),
             encoded.to_owned(),
+            format!("Query 1\t{plain}"),
             format!("{encoded}\t2017-06-12 00:00:01\torganic"),
             format!(
                 "0.0.0.0 - - [01/Jul/2009:06:00:00 +0000] \"GET /sparql?format=json&query={encoded}&timeout=0 HTTP/1.1\" 200 12"

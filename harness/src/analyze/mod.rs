@@ -6,6 +6,7 @@ mod growth;
 mod log;
 mod log_line;
 mod reading;
+mod server_log;
 mod usage;
 
 use std::path::{Path, PathBuf};
@@ -50,20 +51,34 @@ pub struct Log {
     path: PathBuf,
     name: String,
     prefixes: Prefixes,
+    drops_labels: bool,
+    /// What a report on its queries should say.
+    pub notes: Vec<String>,
 }
 
 impl Log {
-    /// `prefixes` are the user's, beside those that DBpedia declares.
+    /// `prefixes` are the user's, beside those that DBpedia and Wikidata declare.
     pub fn new(path: &Path, prefixes: &Prefixes) -> Self {
         let name = path.file_name().map_or(path, Path::new).display().to_string();
-        Self { path: path.to_owned(), name, prefixes: reading::with_predeclared(prefixes) }
+        Self {
+            path: path.to_owned(),
+            name,
+            prefixes: reading::with_predeclared(prefixes),
+            drops_labels: false,
+            notes: Vec::new(),
+        }
+    }
+
+    /// Whether its queries can run without Wikidata's label service.
+    pub fn dropping_labels(self, drops_labels: bool) -> Self {
+        Self { drops_labels, ..self }
     }
 
     /// Visits each distinct query that has an OPTIONAL and can be run, with its name.
     fn read(&self, visit: &mut dyn FnMut(&dyn Fn() -> String, Algebra)) -> Result<Usage> {
         let mut usage = Usage::new(&self.name);
         log::read(&self.path, &self.prefixes, &mut |name, entry| {
-            if let Some(query) = usage.add(name, entry, &self.prefixes) {
+            if let Some(query) = usage.add(name, entry, &self.prefixes, self.drops_labels) {
                 visit(name, query);
             }
         })?;
@@ -71,8 +86,20 @@ impl Log {
     }
 
     /// The same for a suite, which says what it could not take.
-    fn take(&self, visit: &mut dyn FnMut(Algebra)) -> Result<()> {
+    fn take(&mut self, visit: &mut dyn FnMut(Algebra)) -> Result<()> {
         let usage = self.read(&mut |_, query| visit(query))?;
+        if let labelled @ 1.. = usage.having(dialect::LABEL_SERVICE) {
+            let outcome = match self.drops_labels {
+                true => "it was dropped, so their labels are unbound",
+                false => "they are left out, unless `drop_labels: true` drops it",
+            };
+            let note = format!(
+                "In {}, {labelled} queries call {}; {outcome}.",
+                self.name,
+                dialect::LABEL_SERVICE
+            );
+            eprintln!("{}", self.notes.push_mut(note));
+        }
         if usage.not_runnable() > 0 {
             eprintln!(
                 "{}: {} distinct queries with OPTIONAL do not parse, or need their own server; `optbench analyze` says why",
@@ -84,7 +111,7 @@ impl Log {
     }
 
     /// The first distinct queries that have an OPTIONAL, numbered from 1.
-    pub fn optional_queries(&self, limit: usize) -> Result<Vec<NamedQuery>> {
+    pub fn optional_queries(&mut self, limit: usize) -> Result<Vec<NamedQuery>> {
         let mut queries = Vec::new();
         self.take(&mut |query| {
             if queries.len() < limit {
@@ -97,7 +124,7 @@ impl Log {
 
     /// Sections 5.1 and 7.3: `SELECT *` around the WHERE clauses of distinct queries with an OPTIONAL,
     /// each of which is as likely to be drawn.
-    pub fn sample_patterns(&self, size: usize, seed: u64) -> Result<Vec<NamedQuery>> {
+    pub fn sample_patterns(&mut self, size: usize, seed: u64) -> Result<Vec<NamedQuery>> {
         let (mut reservoir, mut seen, mut random) = (Vec::new(), 0, fastrand::Rng::with_seed(seed));
         self.take(&mut |query| {
             seen += 1;

@@ -40,8 +40,37 @@ const PREDECLARED: [(&str, &str); 26] = [
     ("yago", "http://dbpedia.org/class/yago/"),
 ];
 
+/// Those that Wikidata's query service declares beyond these.
+const OF_WIKIDATA: [(&str, &str); 25] = [
+    ("bd", "http://www.bigdata.com/rdf#"),
+    ("cc", "http://creativecommons.org/ns#"),
+    ("geof", "http://www.opengis.net/def/geosparql/function/"),
+    ("hint", "http://www.bigdata.com/queryHints#"),
+    ("gas", "http://www.bigdata.com/rdf/gas#"),
+    ("mwapi", "https://www.mediawiki.org/ontology#API/"),
+    ("ontolex", "http://www.w3.org/ns/lemon/ontolex#"),
+    ("p", "http://www.wikidata.org/prop/"),
+    ("pq", "http://www.wikidata.org/prop/qualifier/"),
+    ("pqn", "http://www.wikidata.org/prop/qualifier/value-normalized/"),
+    ("pqv", "http://www.wikidata.org/prop/qualifier/value/"),
+    ("pr", "http://www.wikidata.org/prop/reference/"),
+    ("prn", "http://www.wikidata.org/prop/reference/value-normalized/"),
+    ("prv", "http://www.wikidata.org/prop/reference/value/"),
+    ("ps", "http://www.wikidata.org/prop/statement/"),
+    ("psn", "http://www.wikidata.org/prop/statement/value-normalized/"),
+    ("psv", "http://www.wikidata.org/prop/statement/value/"),
+    ("wd", "http://www.wikidata.org/entity/"),
+    ("wdno", "http://www.wikidata.org/prop/novalue/"),
+    ("wdref", "http://www.wikidata.org/reference/"),
+    ("wds", "http://www.wikidata.org/entity/statement/"),
+    ("wdt", "http://www.wikidata.org/prop/direct/"),
+    ("wdtn", "http://www.wikidata.org/prop/direct-normalized/"),
+    ("wdv", "http://www.wikidata.org/value/"),
+    ("wikibase", "http://wikiba.se/ontology#"),
+];
+
 pub(super) fn with_predeclared(own: &Prefixes) -> Prefixes {
-    Prefixes::new(PREDECLARED).expect("they are valid").with(own)
+    Prefixes::new(PREDECLARED.into_iter().chain(OF_WIKIDATA)).expect("they are valid").with(own)
 }
 
 pub(super) struct Reading {
@@ -57,7 +86,12 @@ pub(super) struct Refusal {
     pub message: String,
 }
 
-pub(super) fn read(text: &str, prefixes: &Prefixes) -> Result<Reading, Refusal> {
+/// With `drops_labels`, a query can run without Wikidata's label service.
+pub(super) fn read(
+    text: &str,
+    prefixes: &Prefixes,
+    drops_labels: bool,
+) -> Result<Reading, Refusal> {
     let parse = |text: &str, mut forms: Vec<&'static str>, can_run| {
         let declarations = prefixes.declarations(text);
         forms.extend((!declarations.is_empty()).then_some("a predeclared prefix"));
@@ -69,14 +103,16 @@ pub(super) fn read(text: &str, prefixes: &Prefixes) -> Result<Reading, Refusal> 
             can_run,
         })
     };
-    parse(text, Vec::new(), true).or_else(|refusal| {
-        if text.len() > LONGEST_TRANSLATED {
-            return Err(refusal);
-        }
-        let (translated, applied) = dialect::translate(text);
-        let can_run = applied.iter().all(|own| own.keeps_meaning);
-        parse(&translated, applied.iter().map(|own| own.name).collect(), can_run)
-    })
+    // A hint parses, but no data has its triple.
+    let as_written = parse(text, Vec::new(), true);
+    if as_written.is_ok() && !text.contains("hint:") || text.len() > LONGEST_TRANSLATED {
+        return as_written;
+    }
+    let (translated, applied) = dialect::translate(text);
+    let can_run = applied
+        .iter()
+        .all(|own| own.keeps_meaning || drops_labels && own.name == dialect::LABEL_SERVICE);
+    parse(&translated, applied.iter().map(|own| own.name).collect(), can_run)
 }
 
 fn cause(text: &str, error: &ParseError) -> &'static str {
@@ -85,7 +121,7 @@ fn cause(text: &str, error: &ParseError) -> &'static str {
         tokens(text).filter(|(_, token)| is_wanted(token)).count()
     };
     match error {
-        ParseError::Unsupported(_) => "SERVICE, or beyond optbench's limits",
+        ParseError::Unsupported(_) => "beyond optbench's limits",
         _ if count(&["insert", "delete", "load", "clear", "drop", "create"]) > 0
             && count(&["{", "graph"]) > 0 =>
         {

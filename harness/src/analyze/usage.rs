@@ -53,6 +53,7 @@ impl Usage {
         name: &dyn Fn() -> String,
         entry: Entry,
         prefixes: &Prefixes,
+        drops_labels: bool,
     ) -> Option<Algebra> {
         let text = match entry {
             Entry::Query(text) => text,
@@ -71,7 +72,7 @@ impl Usage {
             Entry::TooLong => {
                 Err(Refusal { cause: "too long", message: "it is over 12 MB".into() })
             }
-            _ => reading::read(text, prefixes),
+            _ => reading::read(text, prefixes, drops_labels),
         };
         let shape = reading.as_ref().ok().map(|own| own.query.pattern.shape());
         let has_keyword = shape.map_or_else(
@@ -94,6 +95,11 @@ impl Usage {
     /// The distinct queries with OPTIONAL that [`Self::add`] did not return.
     pub fn not_runnable(&self) -> u64 {
         self.only_analysed + self.count(&|seen| seen.has_keyword && seen.shape.is_none())[1]
+    }
+
+    /// The distinct queries with OPTIONAL that have this form.
+    pub fn having(&self, form: &str) -> u64 {
+        self.count(&|seen| seen.has_keyword && seen.causes.contains(&form))[1]
     }
 
     /// The queries that `counts`, with their repetitions and without.

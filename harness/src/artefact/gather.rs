@@ -15,6 +15,7 @@ use serde_json::Value;
 
 use super::PackedCall;
 use super::renames::Renames;
+use crate::downloads::Download;
 use crate::files;
 use crate::local_paths::is_local_path;
 use crate::programs::{self, command};
@@ -43,9 +44,13 @@ pub(super) struct Gathered {
     /// Those that a command names. Their contents are not packed.
     pub empty_folders: BTreeSet<PathBuf>,
     pub requirements: BTreeSet<String>,
+    /// They are named, and not packed.
+    pub downloads: Vec<Download>,
     pub renames: Renames,
     /// The files that the suites were read from.
     suite_files: Vec<PathBuf>,
+    /// Those that the suites' data sets are read from.
+    data_files: Vec<PathBuf>,
     homes: Vec<PathBuf>,
     outside: Vec<PathBuf>,
     excluded: Vec<PathBuf>,
@@ -74,9 +79,12 @@ impl Gathered {
         let mut home = self.home_of(&call.suite);
         let (here, mut data) = (home.here.clone(), Vec::new());
         if !call.data.is_empty() {
-            parsed.data.clear();
-            parsed.value["datasets"] = Value::Array(Vec::new());
+            parsed.drop_own_data();
         }
+        parsed.state_recorded_digests();
+        self.downloads.extend(parsed.data_downloads.iter().chain(&parsed.query_downloads).cloned());
+        let data_files = suite.datasets.iter().flat_map(|own| own.data.files());
+        self.data_files.extend(data_files.filter_map(|file| files::absolute(file).ok()));
         for name in &call.data {
             let place = self.add(&mut home, &here, &name.to_string_lossy(), Role::Data)?;
             data.push(place.unwrap_or_else(|| name.clone()));
@@ -274,11 +282,16 @@ impl Gathered {
             Role::Queries if path.is_dir() => {
                 files::list(&path)?.into_iter().filter(|own| is_query_file(own)).collect()
             }
-            Role::Data
-                if !Store::is_store_file(&path)
-                    && let Ok(listing) = Listing::of(&path) =>
-            {
-                listing.sources.iter().map(|source| source.path().to_owned()).collect()
+            Role::Data if path.is_dir() && !self.data_files.contains(&path) => {
+                let is_read = |file: &PathBuf| {
+                    files::absolute(file).is_ok_and(|own| self.data_files.contains(&own))
+                };
+                let folder = resolved(&path);
+                let below = self
+                    .data_files
+                    .iter()
+                    .filter_map(|own| Some(path.join(own.strip_prefix(&folder).ok()?)));
+                visible_files(&path)?.into_iter().filter(is_read).chain(below).collect()
             }
             _ => visible_files(&path)?,
         };

@@ -18,15 +18,11 @@ mod unchanged;
 mod unpack;
 
 use std::collections::BTreeSet;
-use std::fs::File;
-use std::io::{BufRead, BufReader};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result};
 pub use pack::{Packing, pack};
 pub use repeat::Unpacked;
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
 pub use unpack::unpack;
 
@@ -69,18 +65,4 @@ struct PackedFile {
     sha256: String,
     is_data: bool,
     is_left_out: bool,
-}
-
-fn sha256(path: &Path) -> Result<String> {
-    let digest = || {
-        let (mut file, mut hasher) =
-            (BufReader::with_capacity(1 << 20, File::open(path)?), Sha256::new());
-        while let read @ [_, ..] = file.fill_buf()? {
-            hasher.update(read);
-            let length = read.len();
-            file.consume(length);
-        }
-        std::io::Result::Ok(hex::encode(hasher.finalize()))
-    };
-    digest().with_context(|| format!("{}: the file cannot be read", path.display()))
 }

@@ -18,8 +18,9 @@ use super::renames::change_texts;
 use super::secrets::Secrets;
 use super::unchanged::ensure_inputs_are_unchanged;
 use super::{
-    CONTENTS, Contents, FORMAT_VERSION, ORIGINAL, PackedFile, REQUIREMENTS, ROOT, original, sha256,
+    CONTENTS, Contents, FORMAT_VERSION, ORIGINAL, PackedFile, REQUIREMENTS, ROOT, original,
 };
+use crate::files::sha256;
 use crate::run::Call;
 use crate::scratch;
 
@@ -55,6 +56,7 @@ pub fn pack(packing: &Packing, out: &Path, registry: &Registry) -> Result<String
     for (source, role) in gathered.files.values().filter(|(_, role)| *role != Role::Data) {
         secrets.inspect_file(source, *role)?;
     }
+    gathered.downloads.iter().for_each(|download| secrets.inspect_download(download));
     // The suites and the run repeat what the engines' entries hold, so those are told first.
     secrets.ensure_none()?;
 
@@ -148,6 +150,14 @@ fn instructions(run: &Manifest, contents: &Contents, gathered: &Gathered, reach:
             "python3 -m venv venv && . venv/bin/activate && pip install -r {REQUIREMENTS}\n"
         );
     }
+    if !gathered.downloads.is_empty() {
+        text.extend(contents.calls.iter().map(|call| {
+            format!(
+                "optbench fetch {}\n",
+                shlex::try_quote(&call.suite.to_string_lossy()).unwrap_or_default()
+            )
+        }));
+    }
     text += "optbench repeat .\n```\n\n";
     if reach.needs_trust() {
         text += "That only lists the commands, addresses and variables that its engines use. Read them, and add `--trust`.\n";
@@ -192,6 +202,11 @@ fn listing(contents: &Contents, gathered: &Gathered) -> String {
         let note = if file.is_left_out { ", only its digest" } else { "" };
         format!("{} ({}{note})", file.path.display(), bytes(file.bytes))
     }));
+    lines.extend(
+        (!gathered.downloads.is_empty()).then(|| {
+            format!("the addresses and digests of {} downloads", gathered.downloads.len())
+        }),
+    );
     let more = contents.files.len().saturating_sub(SHOWN_FILES);
     lines.extend((more > 0).then(|| format!("{more} more files, which {CONTENTS} lists")));
     if !gathered.requirements.is_empty() {

@@ -12,7 +12,7 @@ use optbench_workloads::Generated;
 
 use super::reach::Reach;
 use super::unpack::{ensure_no_links, lies_in};
-use super::{CONTENTS, Contents, FORMAT_VERSION, ORIGINAL, PackedCall, REQUIREMENTS, sha256};
+use super::{CONTENTS, Contents, FORMAT_VERSION, ORIGINAL, PackedCall, REQUIREMENTS};
 use crate::files;
 use crate::run::{Call, Existing, Job};
 use crate::suite::{Parsed, Suite};
@@ -141,7 +141,7 @@ fn changed_files(folder: &Path, contents: &Contents) -> Result<Vec<PathBuf>> {
             file.sha256,
             folder.display()
         );
-        if sha256(&path)? != file.sha256 {
+        if files::sha256(&path)? != file.sha256 {
             ensure!(
                 !file.is_data,
                 "{}: this is not the run's data, whose SHA-256 is {}; replace it",

@@ -6,20 +6,21 @@ use anyhow::{Context, Result};
 use optbench_reports::bytes;
 
 use super::print;
-use crate::cache;
+use crate::{cache, downloads};
 
 pub fn cache(clear: bool) -> Result<()> {
     let (mut list, mut total) = (String::new(), 0);
-    for file in cache::files() {
-        let size = file.metadata().map_or(0, |metadata| metadata.len());
+    for path in cache::files().iter().map(fs::DirEntry::path).chain(downloads::cached_files()) {
+        let size = path.metadata().map_or(0, |metadata| metadata.len());
         total += size;
-        list += &format!("{:>10}  {}\n", bytes(size), file.file_name().display());
+        list += &format!(
+            "{:>10}  {}\n",
+            bytes(size),
+            path.strip_prefix(cache::folder()).unwrap_or(&path).display()
+        );
         if clear {
-            fs::remove_file(file.path()).with_context(|| {
-                format!(
-                    "{}: the file cannot be deleted; check its permissions",
-                    file.path().display()
-                )
+            fs::remove_file(&path).with_context(|| {
+                format!("{}: the file cannot be deleted; check its permissions", path.display())
             })?;
         }
     }

@@ -7,6 +7,7 @@ mod check;
 mod engines;
 mod estimates;
 mod explain;
+mod fetch;
 mod generate;
 mod load;
 mod peers;
@@ -47,6 +48,8 @@ struct Cli {
 enum Command {
     /// Measure a suite, check the answers and draw the report
     Run(run::Options),
+    /// Download the data and the queries that a suite names. No other command does
+    Fetch(fetch::Options),
     /// Draw the report of a run again, or of several together, without measuring
     Report(report::Options),
     /// Pack a run with all that repeats it, and without local paths or secrets
@@ -94,10 +97,10 @@ enum Command {
     Engines,
     /// Install real systems to compare with
     Peers(peers::Options),
-    /// List the cached stores and indexes
+    /// List the cached stores, indexes and downloads
     #[command(after_help = "Example:\n  optbench cache --clear")]
     Cache {
-        /// Delete them. They are built again when they are needed
+        /// Delete them. Stores are built again when they are needed, and `fetch` gets downloads again
         #[arg(long)]
         clear: bool,
     },
@@ -152,6 +155,7 @@ pub fn main(registry: &Registry) -> ExitCode {
     let engines = Engines { registry, list: cli.engines };
     let outcome = match cli.command {
         Command::Run(options) => run::run(&options, &engines),
+        Command::Fetch(options) => fetch::fetch(&options),
         Command::Report(options) => report::report(&options),
         Command::Pack(options) => artefact::pack(&options, &engines),
         Command::Repeat(options) => match artefact::repeat(&options, &engines) {

@@ -24,7 +24,7 @@ pub fn is_query_file(path: &Path) -> bool {
     has_extension(path, &[".rq", ".sparql", ".benchmark.tsv", ".benchmark.yaml"])
 }
 
-pub(super) fn holds_queries(path: &Path) -> bool {
+pub fn holds_queries(path: &Path) -> bool {
     path.is_file() || list(path).is_ok_and(|paths| paths.iter().any(|own| is_query_file(own)))
 }
 
@@ -43,14 +43,7 @@ pub(super) fn read_folder(folder: &Path, prefixes: &Prefixes) -> Result<Vec<Sour
 
 /// Reads one query or template, one on each line, or a benchmark in one of Sparqloscope's forms.
 pub(super) fn read(path: &Path, prefixes: &Prefixes) -> Result<Vec<Source>> {
-    let whole = Written {
-        name: path.file_stem().unwrap_or_default().to_string_lossy().replace(char::is_control, " "),
-        text: read_text(path)?,
-        base_iri: Some(optbench_store::file_iri(path)),
-        prefixes: prefixes.clone(),
-        file: path.display().to_string(),
-        line: None,
-    };
+    let whole = Written::of_file(path, prefixes)?;
     if has_extension(path, &[".yaml", ".yml"]) {
         return read_yaml(path, &whole);
     }
@@ -116,7 +109,51 @@ fn read_table(lines: &[(usize, &str)], whole: &Written) -> Result<Vec<Source>> {
     rows.iter().map(named).collect()
 }
 
+/// Reads lines of `id,pattern`, as WDBench has them. Each takes the place of `PATTERN` in `around`.
+pub fn read_patterns(path: &Path, around: &str, prefixes: &Prefixes) -> Result<Vec<Source>> {
+    ensure!(
+        around.contains("PATTERN"),
+        "`around` lacks the word PATTERN; write it like `SELECT * {{ PATTERN }}`"
+    );
+    let whole = Written::of_file(path, prefixes)?;
+    let lines = (1..).zip(whole.text.lines().map(str::trim));
+    let query = |(number, line): (usize, &str)| {
+        let (id, pattern) = line.split_once(',').with_context(|| {
+            format!(
+                "{}: the line has no comma; write a name, a comma and a pattern",
+                whole.place(number)
+            )
+        })?;
+        let text = around.replace("PATTERN", &format!("{}\n", unquoted(pattern)));
+        Ok(Source::Query(
+            whole
+                .part(&format!("{}-{}", whole.name, unquoted(id)), &text, number)
+                .parse(&text)?
+                .into(),
+        ))
+    };
+    lines
+        .filter(|(_, line)| !["", ",", "id,pattern"].contains(line) && !line.starts_with('#'))
+        .map(query)
+        .collect()
+}
+
 impl Written {
+    fn of_file(path: &Path, prefixes: &Prefixes) -> Result<Self> {
+        Ok(Self {
+            name: path
+                .file_stem()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .replace(char::is_control, " "),
+            text: read_text(path)?,
+            base_iri: Some(optbench_store::file_iri(path)),
+            prefixes: prefixes.clone(),
+            file: path.display().to_string(),
+            line: None,
+        })
+    }
+
     fn part(&self, name: &str, text: &str, line: usize) -> Self {
         Self {
             name: name.to_owned(),

@@ -11,7 +11,7 @@ mod written;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
-pub use file::is_query_file;
+pub use file::{holds_queries, is_query_file, read_patterns};
 use optbench_api::suggest;
 use optbench_workloads::QuerySet;
 pub use prefixes::Prefixes;

@@ -20,6 +20,8 @@ pub struct NamedQuery {
     pub text: QueryText,
     pub algebra: Algebra,
     pub pinned: Vec<PinnedAnswer>,
+    /// For each data set that has one, by its name, the count that the query's authors give.
+    pub published: Vec<(String, u64)>,
     pub group: Option<Group>,
 }
 
@@ -34,6 +36,7 @@ impl NamedQuery {
             text: QueryText { text: text.to_owned(), base_iri },
             algebra,
             pinned: Vec::new(),
+            published: Vec::new(),
             group: None,
         })
     }

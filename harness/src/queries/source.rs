@@ -4,11 +4,11 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 
 use anstream::eprintln;
-use anyhow::{Result, ensure};
+use anyhow::{Result, anyhow, ensure};
 use optbench_api::{Context, Dataset, Engine, Registry};
 use optbench_reports::Group;
 use optbench_store::Store;
-use optbench_workloads::{Features, Walks};
+use optbench_workloads::{Features, Shapes, Walks};
 
 use super::query::NamedQuery;
 use super::template::Template;
@@ -22,6 +22,7 @@ pub enum Source {
     Template(Template),
     Features,
     Walks(Walks),
+    Shapes(Shapes),
 }
 
 /// Which instances of each template to make.
@@ -75,6 +76,11 @@ impl Material {
         Ok(self.opened.get_or_init(|| (store, engine)))
     }
 
+    /// As [`Self::store`], but it stays open for later calls.
+    pub fn opened_store(&self) -> Result<Arc<Store>> {
+        Ok(self.open()?.0.clone())
+    }
+
     pub fn store(&self) -> Result<Arc<Store>> {
         match self.opened.get() {
             Some((store, _)) => Ok(store.clone()),
@@ -107,10 +113,17 @@ impl Source {
             Self::Walks(walks) => {
                 walks.queries(&material.open()?.0).iter().map(parse).collect::<Result<_, _>>()?
             }
+            Self::Shapes(shapes) => {
+                let group = Some(Group::Family(shapes.to_string()));
+                let queries =
+                    shapes.queries(&material.open()?.0).map_err(|cause| anyhow!(cause))?;
+                let in_family = |query| Ok(NamedQuery { group: group.clone(), ..parse(query)? });
+                queries.iter().map(in_family).collect::<Result<_>>()?
+            }
             Self::Features => {
                 let Features { queries, left_out, .. } = Features::of(&material.open()?.0);
                 left_out.iter().for_each(|sentence| eprintln!("{sentence}"));
-                material.left_out = left_out;
+                material.left_out.extend(left_out);
                 let in_family = |(family, query): &(&str, _)| {
                     let group = Some(Group::Family((*family).to_owned()));
                     Ok(NamedQuery { group, ..parse(query)? })

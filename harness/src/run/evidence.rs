@@ -2,7 +2,7 @@
 //!
 //! That is the reference where the data is small, else a pinned digest, else the engines' `vote`.
 //! If engines disagree, a third is asked: the reference even on larger data, and then each built-in
-//! engine that is independent of them.
+//! engine that is independent of them. A `published` count is weighed against all of that.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -13,11 +13,12 @@ use optbench_judge::{Answer, Criteria, Spelling};
 use optbench_reports::{Evidence, Opening, Settings, Status, Verify};
 use optbench_store::Store;
 
+use super::published::Published;
 use super::ruling::{Check, Ruling};
 use super::vote::{Voter, vote};
 use crate::data::Data;
 use crate::queries::NamedQuery;
-use crate::suite::{Suite, Task};
+use crate::suite::{NamedData, Suite, Task};
 use crate::worker::{Limits, Worker};
 
 /// The reference evaluates without optimising, so it is asked only about small data.
@@ -62,7 +63,7 @@ struct Traits {
 
 pub(super) struct Examiner<'a> {
     suite: &'a Suite,
-    data: &'a Data,
+    data: &'a NamedData,
     store: &'a Store,
     limits: Limits,
     /// For each of the suite's engines.
@@ -77,7 +78,7 @@ pub(super) struct Examiner<'a> {
 }
 
 impl<'a> Examiner<'a> {
-    pub fn new(suite: &'a Suite, data: &'a Data, store: &'a Store, limits: Limits) -> Self {
+    pub fn new(suite: &'a Suite, data: &'a NamedData, store: &'a Store, limits: Limits) -> Self {
         let path = store.path().unwrap_or(Path::new(""));
         let third_engine = |(entry, _): &(Entry, u64)| Worker::new(entry.name, path, limits);
         Self {
@@ -190,6 +191,28 @@ impl<'a> Examiner<'a> {
 
     /// A ruling on each of the question's answers.
     fn rule(&mut self, question: &Question, workers: &mut [Worker]) -> Vec<Ruling> {
+        let published = Published::of(question.query, &self.data.name, question.criteria);
+        let Some(published) =
+            published.filter(|_| question.semantics == Semantics::Standard.name())
+        else {
+            return self.rule_by_engines(question, workers, false);
+        };
+        let answers = || question.answers.iter().map(|&(_, answer)| answer);
+        if let Some(confirmations) = answers().map(|answer| published.confirm(answer)).collect() {
+            return confirmations;
+        }
+        let is_contested = answers().any(|answer| published.contradicts(answer));
+        let rulings = self.rule_by_engines(question, workers, is_contested);
+        answers().zip(rulings).map(|(answer, ruling)| published.weigh(answer, ruling)).collect()
+    }
+
+    /// If an answer `is_contested`, further engines are asked even if those of the suite agree.
+    fn rule_by_engines(
+        &mut self,
+        question: &Question,
+        workers: &mut [Worker],
+        is_contested: bool,
+    ) -> Vec<Ruling> {
         let pinned = self.pinned(question);
         let expected = self.ask_reference_in_passing(question, pinned.is_some());
         let rule_directly = |&(engine, answer): &(usize, &Answer)| {
@@ -205,7 +228,7 @@ impl<'a> Examiner<'a> {
         if direct.iter().all(Option::is_some) {
             return direct.into_iter().flatten().collect();
         }
-        let voted = self.by_vote(question, workers, expected.is_some());
+        let voted = self.by_vote(question, workers, expected.is_some(), is_contested);
         direct.into_iter().zip(voted).map(|(direct, voted)| direct.unwrap_or(voted)).collect()
     }
 
@@ -235,6 +258,7 @@ impl<'a> Examiner<'a> {
         question: &Question,
         workers: &mut [Worker],
         has_heard_reference: bool,
+        is_contested: bool,
     ) -> Vec<Ruling> {
         let mut third_answers = Vec::new();
         let mut rulings = self.count_votes(question, &third_answers, workers);
@@ -245,7 +269,9 @@ impl<'a> Examiner<'a> {
             |ruling: &Ruling| ruling.evidence == Evidence::None && ruling.fault.is_none();
         let differ = question.answers.windows(2).any(|pair| pair[0].1.rows != pair[1].1.rows);
         if !has_heard_reference
-            && rulings.iter().any(|own| is_in_doubt(own) || differ && is_unconfirmed(own))
+            && rulings
+                .iter()
+                .any(|own| is_in_doubt(own) || (differ || is_contested) && is_unconfirmed(own))
             && self.can_load(REFERENCE_TRIPLES_IN_DISPUTE)
             && let Ok(expected) = self.ask_reference(question, self.patience_in_dispute())
         {
@@ -258,7 +284,7 @@ impl<'a> Examiner<'a> {
             let is_related = |&(engine, _): &(usize, _)| {
                 self.traits[engine].families.iter().any(|family| family == entry.family)
             };
-            if rulings.iter().any(Ruling::is_disputed)
+            if rulings.iter().any(|own| own.is_disputed() || is_contested && is_unconfirmed(own))
                 && question.semantics == Semantics::Standard.name()
                 && !question.answers.iter().any(is_related)
                 && self.can_load(*most_triples)
@@ -325,7 +351,7 @@ impl<'a> Examiner<'a> {
     }
 
     fn pinned(&self, question: &Question) -> Option<Answer> {
-        let Data::Generated(generated) = self.data else { return None };
+        let Data::Generated(generated) = &self.data.data else { return None };
         let mut pins = question.query.pinned.iter();
         let pin = pins.find(|pin| {
             pin.dataset == generated.to_string() && pin.semantics == question.semantics
@@ -335,7 +361,7 @@ impl<'a> Examiner<'a> {
 
     /// Only the SQL engines read Parquet ranges.
     fn can_load(&self, most_triples: u64) -> bool {
-        !matches!(self.data, Data::Parquet(_)) && self.store.quads() <= most_triples
+        !matches!(self.data.data, Data::Parquet(_)) && self.store.quads() <= most_triples
     }
 
     fn reference(&mut self, semantics: &str) -> &mut Worker {

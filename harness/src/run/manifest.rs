@@ -41,6 +41,7 @@ pub fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
         let record = experiment.tasks.push_mut(TaskRecord::default());
         (record.name, record.sweep) = (task.name.clone(), task.sweep.clone());
         record.group.clone_from(&task.group);
+        record.order_of.clone_from(&task.order_of);
         let others = |own: &[usize], all| (0..all).filter(|index| !own.contains(index)).collect();
         record.omitted_datasets = others(&task.datasets, suite.datasets.len());
         record.omitted_engines = others(&task.engines, suite.engines.len());

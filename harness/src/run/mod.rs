@@ -8,6 +8,7 @@ mod earlier;
 mod evidence;
 mod job;
 mod manifest;
+mod published;
 mod repetition;
 mod ruling;
 mod sample;

@@ -65,7 +65,7 @@ impl Ruling {
             );
         }
         let strength = |ruling: &Self| {
-            let weak = [Evidence::None, Evidence::Agreement, Evidence::Pinned];
+            let weak = [Evidence::None, Evidence::Agreement, Evidence::Published, Evidence::Pinned];
             weak.iter().position(|&own| own == ruling.evidence).unwrap_or(weak.len())
         };
         let weakest = rulings.into_iter().min_by_key(strength);

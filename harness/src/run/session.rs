@@ -96,7 +96,7 @@ impl<'a> Session<'a> {
             worker
         };
         let workers = suite.engines.iter().map(worker).collect();
-        let mut examiner = Examiner::new(suite, &data.data, store, limits);
+        let mut examiner = Examiner::new(suite, data, store, limits);
         folder.openings().iter().for_each(|opening| examiner.note(opening));
         let earlier = Earlier::new(suite, &data.name, folder);
         let (builds, unfinished, changed) = Default::default();

@@ -2,16 +2,20 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Result, anyhow, bail, ensure};
 use optbench_api::suggest;
 use optbench_reports::Sweep;
-use optbench_store::Tolerance;
+use optbench_store::{EdgeList, Tolerance};
 use optbench_workloads::{Generated, Generator};
 use serde::{Deserialize, Serialize};
 
+use super::downloads::{path_in_cache, single_download};
 use super::values::{List, is_default, text};
 use crate::data::Data;
+use crate::downloads::Download;
+use crate::queries::Prefixes;
 
 pub struct NamedData {
     pub name: String,
@@ -25,6 +29,19 @@ pub struct NamedData {
 pub(super) struct DatasetEntry {
     name: Option<String>,
     file: Option<List<String>>,
+    /// These four are those of a single download. Its `licence` also holds for each of `downloads`.
+    url: Option<String>,
+    sha256: Option<String>,
+    bytes: Option<u64>,
+    #[serde(alias = "license")]
+    licence: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    downloads: Vec<Download>,
+    /// These four say how the rows of edge lists become triples.
+    template: Option<String>,
+    names: Option<String>,
+    separator: Option<String>,
+    header: Option<bool>,
     /// A folder of ranges, for the SQL engines.
     parquet: Option<String>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -43,10 +60,48 @@ impl From<String> for DatasetEntry {
 }
 
 impl DatasetEntry {
-    /// The files or the generator that the command line names.
-    pub fn of(names: &[PathBuf]) -> Self {
+    /// The files or the generator that the command line names. Edge lists among them are read as the
+    /// suite's `own` are.
+    pub fn of(names: &[PathBuf], own: Option<&Self>) -> Self {
+        let Self { template, names: file_names, separator, header, .. } =
+            own.cloned().unwrap_or_default();
         let names = names.iter().map(|name| name.to_string_lossy().into_owned());
-        Self { file: Some(List(names.collect())), ..Self::default() }
+        Self {
+            file: Some(List(names.collect())),
+            template,
+            names: file_names,
+            separator,
+            header,
+            ..Self::default()
+        }
+    }
+
+    pub fn downloads(&self) -> Result<Vec<Download>> {
+        let single = single_download(&self.url, &self.sha256, self.bytes)?;
+        let all = single.into_iter().chain(self.downloads.clone());
+        let with_licence = |own: Download| {
+            own.validate()
+                .map(|()| Download { licence: own.licence.clone().or(self.licence.clone()), ..own })
+        };
+        all.map(with_licence).collect()
+    }
+
+    fn edge_list(&self, prefixes: &Prefixes) -> Result<Option<Arc<EdgeList>>> {
+        let Some(template) = &self.template else {
+            let has_keys =
+                self.names.is_some() || self.separator.is_some() || self.header.is_some();
+            ensure!(
+                !has_keys,
+                "`names`, `separator` and `header` belong to an edge list; give its `template`"
+            );
+            return Ok(None);
+        };
+        let declarations = prefixes.declarations(&template.replace(['{', '}'], "x"));
+        let turtle =
+            format!("PREFIX xsd: <http://www.w3.org/2001/XMLSchema#> {declarations}{template}");
+        let list =
+            EdgeList::new(&turtle, self.names.as_deref(), self.separator.as_deref(), self.header);
+        Ok(Some(list.map_err(|cause| anyhow!(cause))?.into()))
     }
 
     pub fn paths(&self) -> impl Iterator<Item = String> {
@@ -61,14 +116,20 @@ impl DatasetEntry {
         let pair = |(key, value): (&String, &serde_json::Value)| {
             format!("{key}: {}", if value.is_array() { String::new() } else { text(value) })
         };
-        file.or(key.map(pair)).unwrap_or_default()
+        let url = self.url.clone().or(self.downloads.first().map(|own| own.url.clone()));
+        file.or(url).or(key.map(pair)).unwrap_or_default()
     }
 
     /// One data set, or one for each value of the generator's parameter that has a list.
-    pub fn resolve(&self, base: &Path, tolerance: Tolerance) -> Result<Vec<NamedData>> {
+    pub fn resolve(
+        &self,
+        base: &Path,
+        prefixes: &Prefixes,
+        tolerance: Tolerance,
+    ) -> Result<Vec<NamedData>> {
         let lists = self.generator.iter().filter_map(|(key, value)| Some((key, value.as_array()?)));
         let (key, values) = match lists.collect::<Vec<_>>()[..] {
-            [] => return Ok(vec![self.resolve_one(base, tolerance)?]),
+            [] => return Ok(vec![self.resolve_one(base, prefixes, tolerance)?]),
             [(key, values)] if values.is_empty() => {
                 bail!("`{key}` is an empty list; give it a value")
             }
@@ -81,19 +142,33 @@ impl DatasetEntry {
             entry.name = self.name.as_ref().map(|name| format!("{name}@{key}={}", text(value)));
             let name = self.name.clone().unwrap_or_else(|| key.clone());
             let sweep = text(value).parse().ok().map(|value| Sweep { name, value });
-            Ok(NamedData { sweep, ..entry.resolve_one(base, tolerance)? })
+            Ok(NamedData { sweep, ..entry.resolve_one(base, prefixes, tolerance)? })
         };
         values.iter().map(step).collect()
     }
 
     /// `tolerance` is that of the command line, which adds to the entry's.
-    fn resolve_one(&self, base: &Path, tolerance: Tolerance) -> Result<NamedData> {
-        for (key, is_set) in [("lenient", self.lenient), ("keep_bad_iris", self.keep_bad_iris)] {
-            ensure!(!is_set || self.file.is_some(), "`{key}` belongs to `file`; remove it");
+    fn resolve_one(
+        &self,
+        base: &Path,
+        prefixes: &Prefixes,
+        tolerance: Tolerance,
+    ) -> Result<NamedData> {
+        let fetched: Vec<String> =
+            self.downloads()?.iter().map(path_in_cache).collect::<Result<_>>()?;
+        let files: Vec<String> =
+            self.file.iter().flat_map(|own| own.0.clone()).chain(fetched).collect();
+        let files = Some(files).filter(|own| self.file.is_some() || !own.is_empty());
+        for (key, is_set) in [
+            ("lenient", self.lenient),
+            ("keep_bad_iris", self.keep_bad_iris),
+            ("template", self.template.is_some()),
+        ] {
+            ensure!(!is_set || files.is_some(), "`{key}` belongs to `file`; remove it");
         }
-        let (data, name) = match (self.generated()?, &self.file, &self.parquet) {
+        let (data, name) = match (self.generated()?, &files, &self.parquet) {
             (Some(generated), None, None) => (Data::Generated(generated), None),
-            (None, Some(List(files)), None) => {
+            (None, Some(files), None) => {
                 let is_generator = |file: &String| Generated::parse(file).is_some();
                 let resolve = |file| if is_generator(file) { file.into() } else { base.join(file) };
                 let paths: Vec<PathBuf> = files.iter().map(resolve).collect();
@@ -105,7 +180,7 @@ impl DatasetEntry {
                     self.lenient || tolerance.skips_bad_statements,
                     self.keep_bad_iris || tolerance.keeps_bad_iris,
                 );
-                let data = Data::parse(&paths, tolerance)?;
+                let data = Data::with_edges(&paths, tolerance, self.edge_list(prefixes)?)?;
                 (data, name.map(|name| name.to_string_lossy().into_owned()))
             }
             (None, None, Some(folder)) => {
@@ -113,7 +188,7 @@ impl DatasetEntry {
                 (Data::Parquet(base.join(folder)), Some(folder.clone()))
             }
             _ => bail!(
-                "a data set needs exactly one of `file: PATH`, `parquet: FOLDER` and a generator such as `lubm: 13`"
+                "a data set needs exactly one of `file: PATH`, `url: ADDRESS`, `parquet: FOLDER` and a generator such as `lubm: 13`"
             ),
         };
         let name = self.name.clone().or(name).unwrap_or_else(|| data.describe());
@@ -152,5 +227,6 @@ fn keys(generator: Option<&'static Generator>) -> Vec<&'static str> {
         Some(generator) => generator.parameters[1..].iter().map(|own| own.name).collect(),
         None => Generator::all().iter().map(|own| own.name).collect(),
     };
-    [vec!["name", "file", "parquet", "lenient", "keep_bad_iris"], further].concat()
+    let own = "name file url sha256 bytes licence downloads template names separator header parquet lenient keep_bad_iris";
+    own.split(' ').chain(further).collect()
 }

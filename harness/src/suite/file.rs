@@ -7,8 +7,10 @@ use optbench_reports::{Answers, FigureChoice, Verify};
 use serde::{Deserialize, Serialize};
 
 use super::datasets::DatasetEntry;
+use super::downloads::single_download;
 use super::engines::EngineEntry;
 use super::values::{List, Size, TextOr, Time, is_default};
+use crate::downloads::Download;
 use crate::queries::Prefixes;
 
 #[derive(Serialize, Deserialize)]
@@ -22,6 +24,8 @@ pub(super) struct SuiteFile {
     #[serde(default, skip_serializing_if = "is_default")]
     pub answers: Answers,
     pub verify: Option<Verify>,
+    /// In how many orders of its patterns each query runs.
+    pub orders: Option<u32>,
     pub warmups: Option<u32>,
     pub repetitions: Option<u32>,
     pub timeout: Option<Time>,
@@ -46,6 +50,21 @@ pub(super) struct SuiteFile {
 pub(super) struct QueryEntry {
     /// A file, a folder or a built-in set.
     pub file: Option<String>,
+    /// Instead, a file to download.
+    pub url: Option<String>,
+    pub sha256: Option<String>,
+    pub bytes: Option<u64>,
+    pub licence: Option<String>,
+    /// The query around each pattern, for a file of `id,pattern` lines.
+    pub around: Option<String>,
+    /// Under which a report sums these queries up.
+    pub family: Option<String>,
+    /// Leaves out the queries that need a term which the data lacks.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub only_served: bool,
+    /// A file with the published count of each query.
+    pub counts: Option<String>,
+    pub orders: Option<u32>,
     /// Of each template in a file or a batch.
     pub instances: Option<u32>,
     /// A log, of whose distinct queries with OPTIONAL the first `limit` are taken.
@@ -53,8 +72,13 @@ pub(super) struct QueryEntry {
     pub limit: Option<usize>,
     /// Instead, this many of them, drawn evenly and cut down to their WHERE clauses.
     pub sample: Option<usize>,
-    /// How many queries to generate for the first data set.
+    /// Whether the log's queries run without Wikidata's label service.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub drop_labels: bool,
+    /// How many queries to generate for the first data set, of each shape and size.
     pub generate: Option<u32>,
+    pub shape: Option<List<String>>,
+    pub size: Option<List<usize>>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub seed: u64,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -74,10 +98,18 @@ pub(super) struct QueryEntry {
 }
 
 impl QueryEntry {
+    pub fn download(&self) -> Result<Option<Download>> {
+        let download = single_download(&self.url, &self.sha256, self.bytes)?;
+        download.iter().try_for_each(Download::validate)?;
+        Ok(download.map(|own| Download { licence: self.licence.clone(), ..own }))
+    }
+
     /// Refuses a key that this kind of entry would ignore.
     pub fn check_keys(&self) -> Result<()> {
         let (is_generated, is_planted) = (self.generate.is_some(), self.planted.is_some());
-        let is_drawn = self.file.is_some() || self.batch.is_some();
+        let is_file = self.file.is_some() || self.url.is_some();
+        let is_drawn = is_file || self.batch.is_some();
+        let is_walk = is_generated && self.shape.is_none();
         for (key, is_misplaced, owner) in [
             ("instances", self.instances.is_some() && !is_drawn, "`file` or `batch`"),
             ("limit", self.limit.is_some() && self.log.is_none(), "`log`"),
@@ -86,8 +118,19 @@ impl QueryEntry {
                 self.sample.is_some() && (self.log.is_none() || self.limit.is_some()),
                 "`log` without `limit`",
             ),
-            ("only_optional", self.only_optional && !is_generated, "`generate`"),
-            ("filters", self.filters && !is_generated, "`generate`"),
+            ("only_optional", self.only_optional && !is_walk, "`generate` without `shape`"),
+            ("filters", self.filters && !is_walk, "`generate` without `shape`"),
+            ("shape", self.shape.is_some() && !is_generated, "`generate`"),
+            ("size", self.size.is_some() && self.shape.is_none(), "`shape`"),
+            ("drop_labels", self.drop_labels && self.log.is_none(), "`log`"),
+            ("url", self.url.is_some() && self.file.is_some(), "an entry without `file`"),
+            ("around", self.around.is_some() && !is_file, "`file` or `url`"),
+            ("counts", self.counts.is_some() && !is_file, "`file` or `url`"),
+            (
+                "orders",
+                self.orders.is_some() && (self.batch.is_some() || is_planted),
+                "single queries",
+            ),
             (
                 "seed",
                 self.seed != 0 && self.log.is_some() && self.sample.is_none(),

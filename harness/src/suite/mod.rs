@@ -1,13 +1,17 @@
 //! Suites: what to measure, read from YAML and checked before anything runs.
 
+mod counts;
 mod datasets;
+mod downloads;
 mod engines;
 mod figures;
 mod file;
 mod mix;
 mod options;
+mod orders;
 mod parsed;
 mod schema;
+mod served;
 mod settings;
 mod sweeps;
 mod tasks;
@@ -72,16 +76,20 @@ impl Suite {
         let file: SuiteFile = yaml.parse()?;
         settings::ensure_keys_have_values(&yaml)?;
         let base = path.parent().unwrap_or(Path::new(""));
+        ensure_fetched(&Parsed::of(&file, &yaml)?, path, data.is_empty())?;
 
         let datasets = file.datasets.0.iter().map(|entry| {
             entry
                 .0
-                .resolve(base, tolerance)
+                .resolve(base, &file.prefixes, tolerance)
                 .with_context(|| yaml.place("datasets", &entry.0.mention()))
         });
         let mut datasets: Vec<NamedData> = match data {
             [] => datasets.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect(),
-            names => DatasetEntry::of(names).resolve(Path::new(""), tolerance)?,
+            names => {
+                let entry = DatasetEntry::of(names, file.datasets.0.first().map(|own| &own.0));
+                entry.resolve(Path::new(""), &file.prefixes, tolerance)?
+            }
         };
         ensure!(
             !datasets.is_empty(),
@@ -100,10 +108,14 @@ impl Suite {
             datasets: &datasets,
             materials: datasets.iter().map(|own| Material::new(own.data.clone())).collect(),
             engines: &engines,
+            orders: file.orders,
+            has_other_data: !data.is_empty() && !file.datasets.0.is_empty(),
         };
         let mut tasks = Vec::new();
         for values::TextOr(entry) in &file.queries.0 {
-            let place = || yaml.place("queries", entry.file.as_deref().unwrap_or("{"));
+            let place = || {
+                yaml.place("queries", entry.file.as_deref().or(entry.url.as_deref()).unwrap_or("{"))
+            };
             tasks.extend(reader.read(entry).with_context(place)?);
         }
         let materials = reader.materials;
@@ -150,6 +162,22 @@ impl Suite {
         let mix = Mix::new(&load.mix, &tasks, most_clients * load.mixes as usize)?;
         Ok(Some((tasks, mix)))
     }
+}
+
+/// Only `optbench fetch` downloads.
+fn ensure_fetched(parsed: &Parsed, path: &Path, needs_data: bool) -> Result<()> {
+    let data = parsed.data_downloads.iter().filter(|_| needs_data);
+    let Some(missing) = data.chain(&parsed.query_downloads).find(|own| own.fetched().is_none())
+    else {
+        return Ok(());
+    };
+    let flag = if needs_data || parsed.data_downloads.is_empty() { "" } else { " --only-queries" };
+    Err(anyhow!(
+        "{}: the cache lacks {}; get the suite's downloads with `optbench fetch {}{flag}`",
+        path.display(),
+        missing.url,
+        shlex::try_quote(&path.to_string_lossy())?
+    ))
 }
 
 fn check_names(names: &[&String], remedy: &str) -> Result<()> {

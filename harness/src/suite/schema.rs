@@ -1,7 +1,7 @@
 //! The JSON Schema of suites. A test holds its keys against those that the parser takes.
 
 use optbench_api::{OptionKind, Registry};
-use optbench_workloads::{Generator, ParameterKind, QuerySet};
+use optbench_workloads::{Generator, ParameterKind, QuerySet, Shapes};
 use serde_json::{Value, json};
 
 pub fn schema(registry: &Registry) -> Value {
@@ -16,6 +16,7 @@ pub fn schema(registry: &Registry) -> Value {
             choice(&["terms", "count"]),
         ),
         ("verify", "How answers are compared", choice(&["answers", "values", "numbers", "rows"])),
+        ("orders", "In how many orders of its patterns each query runs", whole(1)),
         ("warmups", "Untimed runs of each query", whole(0)),
         ("repetitions", "Timed runs of each query", whole(1)),
         ("timeout", "For one query, such as 30s", time()),
@@ -44,6 +45,11 @@ fn dataset() -> Value {
     let own = [
         ("name", "As reports show it", text()),
         ("file", "RDF files, folders of them, or a store", one_or_list(text())),
+        ("downloads", "Several files to download", list(mapping(download()))),
+        ("template", "For edge lists: Turtle in which {1} or {heading} stands for a cell", text()),
+        ("names", "A pattern for the names of their files, such as {from}_{to}.csv", text()),
+        ("separator", "Of their cells: one character, tab or space", text()),
+        ("header", "Whether their first row names the columns", flag()),
         ("parquet", "A folder of ranges, for the SQL engines", text()),
         ("lenient", "Skip bad statements", flag()),
         ("keep_bad_iris", "Keep invalid IRIs as they are", flag()),
@@ -55,17 +61,34 @@ fn dataset() -> Value {
             _ => (parameter.name, parameter.about, one_or_list(whole(0))),
         })
     };
-    mapping(own.into_iter().chain(Generator::all().iter().flat_map(of_generator)))
+    mapping(own.into_iter().chain(download()).chain(Generator::all().iter().flat_map(of_generator)))
+}
+
+fn download() -> [(&'static str, &'static str, Value); 4] {
+    [
+        ("url", "A file that `optbench fetch` downloads", text()),
+        ("sha256", "Its digest", text()),
+        ("bytes", "Its size", whole(0)),
+        ("licence", "Its licence, which `fetch` shows", text()),
+    ]
 }
 
 fn queries() -> Value {
     let numbers = one_or_list(json!({ "type": "number" }));
-    mapping([
+    let own = [
         (
             "file",
             "A file, a folder or a built-in set",
             json!({ "type": "string", "examples": set_names() }),
         ),
+        ("around", "The query around each PATTERN of a file of `id,pattern` lines", text()),
+        ("family", "Under which a report sums these queries up", text()),
+        ("only_served", "Leave out queries that need a term which the data lacks", flag()),
+        ("counts", "A file with each query's published count", text()),
+        ("orders", "In how many orders of its patterns each query runs", whole(1)),
+        ("drop_labels", "Run the log's queries without Wikidata's label service", flag()),
+        ("shape", "Of generated queries", one_or_list(choice(&Shapes::NAMES))),
+        ("size", "Their number of patterns, or a clique's number of nodes", one_or_list(whole(1))),
         ("instances", "Of each template", whole(1)),
         ("log", "A log, whose distinct queries with OPTIONAL are taken", text()),
         ("limit", "Take the log's first so many", whole(0)),
@@ -79,7 +102,8 @@ fn queries() -> Value {
         ("name", "Of a batch", text()),
         ("datasets", "The only data sets that these queries are for", one_or_list(text())),
         ("engines", "The only engines that they are for", one_or_list(text())),
-    ])
+    ];
+    mapping(own.into_iter().chain(download()))
 }
 
 fn engine() -> Value {

@@ -3,20 +3,25 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use anstream::eprintln;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use optbench_algebra::Pattern;
 use optbench_api::suggest;
 use optbench_reports::{Group, Sweep};
-use optbench_workloads::{BatchShape, Planted, Walks};
+use optbench_workloads::{BatchShape, Planted, Shapes, Walks};
 
+use super::counts::Counts;
+use super::downloads::path_in_cache;
 use super::file::QueryEntry;
+use super::orders::in_orders;
+use super::served::is_served;
 use super::values::List;
 use super::{NamedData, NamedEngine};
 use crate::analyze;
 use crate::queries::{self, Draw, Material, NamedQuery, Prefixes, Source};
 
 /// What one sample times: a query, or a batch of them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Task {
     pub name: String,
     pub queries: Vec<NamedQuery>,
@@ -24,6 +29,8 @@ pub struct Task {
     pub planted: Vec<Option<Planted>>,
     pub sweep: Option<Sweep>,
     pub group: Option<Group>,
+    /// The query that it is one order of.
+    pub order_of: Option<String>,
     /// Of the suite's data sets and engines, the numbers of those that the task is for.
     pub datasets: Vec<usize>,
     pub engines: Vec<usize>,
@@ -83,6 +90,10 @@ pub(super) struct Reader<'a> {
     /// For each data set.
     pub materials: Vec<Material>,
     pub engines: &'a [NamedEngine],
+    /// For entries that do not say.
+    pub orders: Option<u32>,
+    /// Whether the command line has replaced the suite's data sets.
+    pub has_other_data: bool,
 }
 
 impl Reader<'_> {
@@ -95,45 +106,140 @@ impl Reader<'_> {
         let engines = self.engines.iter().map(|engine| &engine.name);
         let engines = select("engine", &listed(&entry.engines), engines)?;
         let draw = Draw::new(entry.instances, entry.seed)?;
-        let mut tasks =
-            match (&entry.file, &entry.log, entry.generate, &entry.batch, &entry.planted) {
-                (Some(name), None, None, None, None) => self.each(name, &datasets, draw)?,
-                (None, Some(log), None, None, None) => {
-                    let log = analyze::Log::new(&self.base.join(log), self.prefixes);
-                    let queries = match entry.sample {
-                        Some(size) => log.sample_patterns(size, entry.seed)?,
-                        None => log.optional_queries(entry.limit.unwrap_or(usize::MAX))?,
-                    };
-                    queries.into_iter().map(Task::of).collect()
+        let file =
+            entry.download()?.as_ref().map(path_in_cache).transpose()?.or(entry.file.clone());
+        let mut tasks = match (&file, &entry.log, entry.generate, &entry.batch, &entry.planted) {
+            (Some(name), None, None, None, None) => {
+                self.each(name, entry.around.as_deref(), &datasets, draw)?
+            }
+            (None, Some(log), None, None, None) => {
+                let mut log = analyze::Log::new(&self.base.join(log), self.prefixes)
+                    .dropping_labels(entry.drop_labels);
+                let queries = match entry.sample {
+                    Some(size) => log.sample_patterns(size, entry.seed)?,
+                    None => log.optional_queries(entry.limit.unwrap_or(usize::MAX))?,
+                };
+                datasets
+                    .iter()
+                    .for_each(|&own| self.materials[own].left_out.extend(log.notes.clone()));
+                queries.into_iter().map(Task::of).collect()
+            }
+            (None, None, Some(count), None, None) if let Some(List(shapes)) = &entry.shape => {
+                let mut tasks = Vec::new();
+                for shape in shapes {
+                    for &size in entry.size.as_ref().map_or(&[Shapes::USUAL_SIZE][..], |own| &own.0)
+                    {
+                        let shapes = Shapes::new(shape, size, count, entry.seed)
+                            .map_err(|cause| anyhow!(cause))?;
+                        let queries = Source::Shapes(shapes)
+                            .queries(&mut self.materials[datasets[0]], draw)?;
+                        tasks.extend(queries.into_iter().map(Task::of));
+                    }
                 }
-                (None, None, Some(count), None, None) => {
-                    let walks =
-                        Source::Walks(Walks::new(count, entry.seed).with_filters(entry.filters));
-                    let mut generated = walks.queries(&mut self.materials[datasets[0]], draw)?;
-                    generated.retain(|query| !entry.only_optional || has_optional(query));
-                    generated.into_iter().map(Task::of).collect()
-                }
-                (None, None, None, Some(List(names)), None) => {
-                    vec![self.batch(entry.name.as_deref(), names, datasets[0], draw)?]
-                }
-                (None, None, None, None, Some(parameters)) => planted(entry, parameters)?,
-                _ => bail!(
-                    "an entry needs exactly one of `file`, `log`, `generate`, `batch` and `planted`"
-                ),
-            };
+                tasks
+            }
+            (None, None, Some(count), None, None) => {
+                let walks =
+                    Source::Walks(Walks::new(count, entry.seed).with_filters(entry.filters));
+                let mut generated = walks.queries(&mut self.materials[datasets[0]], draw)?;
+                generated.retain(|query| !entry.only_optional || has_optional(query));
+                generated.into_iter().map(Task::of).collect()
+            }
+            (None, None, None, Some(List(names)), None) => {
+                vec![self.batch(entry.name.as_deref(), names, datasets[0], draw)?]
+            }
+            (None, None, None, None, Some(parameters)) => planted(entry, parameters)?,
+            _ => bail!(
+                "an entry needs exactly one of `file`, `url`, `log`, `generate`, `batch` and `planted`"
+            ),
+        };
         for task in &mut tasks {
             task.engines.clone_from(&engines);
             if task.datasets.is_empty() {
                 task.datasets.clone_from(&datasets);
             }
+            task.group = entry.family.clone().map(Group::Family).or(task.group.take());
         }
-        Ok(tasks)
+        self.add_counts(entry, &datasets, &mut tasks)?;
+        if entry.only_served {
+            self.keep_served(entry, &datasets, &mut tasks)?;
+        }
+        let orders = entry.orders.or(self.orders).unwrap_or(1);
+        let tasks = tasks.into_iter().map(|task| in_orders(task, orders, entry.seed));
+        Ok(tasks.collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    fn add_counts(&self, entry: &QueryEntry, datasets: &[usize], tasks: &mut [Task]) -> Result<()> {
+        let built_in = || {
+            Counts::of_set(
+                entry
+                    .file
+                    .as_ref()
+                    .filter(|name| !queries::holds_queries(&self.base.join(name)))?,
+            )
+        };
+        let own =
+            entry.counts.as_ref().map(|file| Counts::read(&self.base.join(file))).transpose()?;
+        let Some(mut counts) = own.or_else(built_in) else { return Ok(()) };
+        let names: Vec<&str> =
+            tasks.iter().flat_map(|task| &task.queries).map(|query| &*query.name).collect();
+        counts.fit(&names, datasets.len(), self.has_other_data)?;
+        for query in tasks.iter_mut().flat_map(|task| &mut task.queries) {
+            let names = datasets.iter().map(|&dataset| &self.datasets[dataset].name);
+            query.published = names
+                .filter_map(|name| Some((name.clone(), counts.get(name, &query.name)?)))
+                .collect();
+        }
+        Ok(())
+    }
+
+    fn keep_served(
+        &mut self,
+        entry: &QueryEntry,
+        datasets: &[usize],
+        tasks: &mut Vec<Task>,
+    ) -> Result<()> {
+        for &dataset in datasets {
+            let (store, mut counts) = (self.materials[dataset].opened_store()?, [0, 0]);
+            for task in tasks.iter_mut().filter(|task| task.datasets.contains(&dataset)) {
+                let is_served =
+                    task.queries.iter().all(|query| is_served(&query.algebra.pattern, &store));
+                task.datasets.retain(|&own| is_served || own != dataset);
+                counts[usize::from(is_served)] += 1;
+            }
+            let [left_out, served] = counts;
+            if left_out > 0 {
+                let name = [&entry.family, &entry.file, &entry.url, &entry.log]
+                    .into_iter()
+                    .flatten()
+                    .next();
+                let sentence = format!(
+                    "Of the {} queries of `{}`, {left_out} are left out, since they need a term that the data lacks.",
+                    left_out + served,
+                    name.map_or("the entry", String::as_str)
+                );
+                eprintln!("{sentence}");
+                self.materials[dataset].left_out.push(sentence);
+            }
+        }
+        tasks.retain(|task| !task.datasets.is_empty());
+        Ok(())
     }
 
     /// A task for each query. Those that are made from data are made for each data set.
-    fn each(&mut self, name: &str, datasets: &[usize], draw: Draw) -> Result<Vec<Task>> {
+    fn each(
+        &mut self,
+        name: &str,
+        around: Option<&str>,
+        datasets: &[usize],
+        draw: Draw,
+    ) -> Result<Vec<Task>> {
+        let sources = match around {
+            Some(around) => queries::read_patterns(&self.base.join(name), around, self.prefixes)?,
+            None => queries::find(Path::new(name), self.base, self.prefixes)?,
+        };
         let mut tasks = Vec::new();
-        for source in queries::find(Path::new(name), self.base, self.prefixes)? {
+        for source in sources {
             let is_for_each = source.needs_data() && datasets.len() > 1;
             for &dataset in &datasets[..if is_for_each { datasets.len() } else { 1 }] {
                 let data = &self.datasets[dataset].name;

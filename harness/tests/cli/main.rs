@@ -11,6 +11,8 @@ mod clients;
 mod cold;
 #[cfg(unix)]
 mod commands;
+mod downloads;
+mod edge_lists;
 #[cfg(unix)]
 mod endpoints;
 mod estimates;
@@ -30,7 +32,9 @@ mod pages;
 mod peers;
 #[cfg(target_os = "linux")]
 mod processes;
+mod published;
 mod query;
+mod questions;
 mod real_files;
 mod reproduce;
 mod run;

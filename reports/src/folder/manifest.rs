@@ -107,6 +107,9 @@ pub struct TaskRecord {
     pub sweep: Option<Sweep>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub group: Option<Group>,
+    /// The query that it is one order of.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub order_of: Option<String>,
     /// The numbers of the data sets and engines that it is not for.
     #[serde(default)]
     pub omitted_datasets: Vec<usize>,

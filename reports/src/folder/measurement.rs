@@ -272,6 +272,7 @@ pub enum Evidence {
     Reference,
     Pinned,
     Agreement,
+    Published,
 }
 
 impl fmt::Display for Evidence {
@@ -286,6 +287,7 @@ impl Evidence {
             Self::None => "not checked",
             Self::Reference => "reference evaluator",
             Self::Pinned => "pinned digest",
+            Self::Published => "published count",
             Self::Agreement => "independent engine",
         }
     }

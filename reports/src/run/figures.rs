@@ -2,6 +2,7 @@
 
 use super::groups::Groups;
 use super::means::penalty_note;
+use super::orders::Orders;
 use super::summary::Summary;
 use crate::figure::{Axis, Chart, Datum, Plot, Trace};
 use crate::folder::{EngineRecord, TaskRecord};
@@ -89,9 +90,18 @@ pub(super) fn group_times(summary: &Summary, groups: &Groups) -> Vec<Chart> {
     charts
 }
 
+/// Bars of each query's worst order over its best.
+pub(super) fn spreads(summary: &Summary, orders: &Orders) -> Vec<Chart> {
+    let names = orders.names().into_iter().enumerate().collect();
+    bars(summary, ["orders", "the worst order of patterns over the best"], names, |places| Plot {
+        y: Axis::log("worst over best", Unit::Count),
+        ..plot(summary, places, &|x, query, engine| orders.datum(x, query, engine))
+    })
+}
+
 /// Rows against time, a plot per query without a group, for the summaries of one data set.
 pub(super) fn responses(summaries: &[Summary], tasks: &[TaskRecord]) -> Vec<Chart> {
-    let tasks = tasks.iter().filter(|task| task.group.is_none());
+    let tasks = tasks.iter().filter(|task| task.group.is_none() && task.order_of.is_none());
     let mut plots: Vec<Plot> = tasks.map(|task| response_plot(summaries, task)).collect();
     plots.retain(|plot| !plot.traces.is_empty());
     let (number, name) = (summaries[0].number, &summaries[0].dataset.name);

@@ -9,6 +9,7 @@ mod figures;
 mod finding;
 mod groups;
 mod means;
+mod orders;
 mod page;
 mod plans;
 mod summary;

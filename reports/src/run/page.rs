@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::clients::UnderLoad;
 use super::curves::Curves;
 use super::groups::Groups;
+use super::orders::Orders;
 use super::summary::{Standing, Summary};
 use super::{batches, chosen, estimators, figures, finding, plans, tables};
 use crate::document::{Entry, Page, Sheet};
@@ -106,6 +107,11 @@ fn ranking(page: &mut Page, summary: &Summary) -> Result {
         );
         page.publish(&groups.table())?;
         draw(page, figures::group_times(summary, &groups))?;
+    }
+    if let Some(orders) = Orders::of(summary) {
+        page.element("p", &orders.explain());
+        page.publish(&orders.table())?;
+        draw(page, figures::spreads(summary, &orders))?;
     }
     draw(page, figures::times(summary))?;
     speed_ups(page, summary)?;

@@ -2,6 +2,7 @@
 
 use super::clients::UnderLoad;
 use super::groups::Groups;
+use super::orders::Orders;
 use super::summary::{Standing, Summary};
 use super::{batches, estimators, tables};
 use crate::document::{Entry, Sheet};
@@ -56,7 +57,12 @@ pub(super) fn render(summary: &Summary) -> String {
     lines.extend(messages(summary));
     let mut text = lines.join("\n") + "\n";
     let under_load = UnderLoad::of(summary).map(|own| own.table());
-    let sheets = [batches::table(summary), estimators::table(summary), under_load];
+    let sheets = [
+        batches::table(summary),
+        estimators::table(summary),
+        Orders::of(summary).map(|own| own.table()),
+        under_load,
+    ];
     text.extend(sheets.iter().flatten().map(|sheet| format!("\n{}", sheet.to_text())));
     text
 }

@@ -20,6 +20,7 @@ use patterns::Syntax;
 
 use super::gather::Role;
 
+use crate::downloads::Download;
 use crate::local_paths::{is_local_path, without_local_paths};
 use crate::programs::command;
 use crate::suite::NamedEngine;
@@ -92,6 +93,14 @@ impl<'a> Secrets<'a> {
                 }
                 _ => {}
             }
+        }
+    }
+
+    /// The path of a public file often has a commit's hash, so only the parameters are in doubt.
+    pub fn inspect_download(&mut self, download: &Download) {
+        let parameters = download.url.split_once('?').map_or("", |(_, own)| own);
+        for doubt in words::doubts_in_address(&format!("http://host/?{parameters}")) {
+            self.note(doubt.word, format!("the `url` of {}: {}", download.name(), doubt.position));
         }
     }
 

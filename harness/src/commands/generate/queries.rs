@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use anstream::eprintln;
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use optbench_output::{Folder, Kind};
-use optbench_workloads::Walks;
+use optbench_workloads::{Shapes, Walks};
 
 use crate::data::{Data, ToleranceOptions};
 use crate::queries::{self, Draw, Material, Source};
@@ -27,6 +27,12 @@ pub struct Options {
     /// Instances of the templates in a file, a folder or a built-in set
     #[arg(long, value_name = "NAME", conflicts_with = "filters")]
     templates: Option<PathBuf>,
+    /// Basic graph patterns of this shape
+    #[arg(long, value_parser = Shapes::NAMES, conflicts_with_all = ["features", "templates", "filters"])]
+    shape: Option<String>,
+    /// Their number of patterns, or a clique's number of nodes
+    #[arg(long, value_name = "N", requires = "shape", default_value_t = Shapes::USUAL_SIZE)]
+    size: usize,
     /// [default: 100, or 5 of each template]
     #[arg(long, value_name = "N")]
     count: Option<u32>,
@@ -46,6 +52,10 @@ pub fn generate(options: &Options) -> Result<()> {
             (queries::find(name, Path::new(""), &Default::default())?, Draw::new(count, seed)?)
         }
         None if options.features => (vec![Source::Features], Draw::FIRST),
+        None if let Some(shape) = &options.shape => {
+            let shapes = Shapes::new(shape, options.size, count.unwrap_or(100), seed);
+            (vec![Source::Shapes(shapes.map_err(|cause| anyhow!(cause))?)], Draw::FIRST)
+        }
         None => {
             let walks = Walks::new(count.unwrap_or(100), seed).with_filters(filters);
             (vec![Source::Walks(walks)], Draw::FIRST)

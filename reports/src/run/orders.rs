@@ -1,0 +1,94 @@
+//! How much each engine's time depends on the order in which a query's patterns are written.
+
+use super::summary::Summary;
+use crate::document::{Entry, Sheet};
+use crate::figure::Datum;
+use crate::results::{Cell, Estimate, Measure};
+use crate::text::{duration, ratio};
+
+pub(super) struct Orders<'a> {
+    summary: &'a Summary<'a>,
+    /// A query's name, and the numbers of its orders.
+    queries: Vec<(&'a str, Vec<usize>)>,
+}
+
+impl<'a> Orders<'a> {
+    /// `None` if no query has several.
+    pub fn of(summary: &'a Summary<'a>) -> Option<Self> {
+        let mut queries: Vec<(&str, Vec<usize>)> = Vec::new();
+        for (number, task) in summary.tasks.iter().enumerate() {
+            let Some(name) = &task.order_of else { continue };
+            match queries.iter_mut().find(|(own, _)| own == name) {
+                Some((_, orders)) => orders.push(number),
+                None => queries.push((name, vec![number])),
+            }
+        }
+        queries.retain(|(_, orders)| orders.len() > 1);
+        (!queries.is_empty()).then_some(Self { summary, queries })
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        self.queries.iter().map(|(name, _)| (*name).to_owned()).collect()
+    }
+
+    pub fn explain(&self) -> String {
+        format!(
+            "A spread is the time of a query's worst order over that of its best. A failure counts as the timeout, {}. \
+             Noise alone gives a spread a little over 1.",
+            duration(self.summary.timeout_ns())
+        )
+    }
+
+    /// The best and the worst time, or the cell that leaves the engine without those.
+    fn extremes(&self, query: usize, engine: usize) -> Option<Result<[Estimate; 2], &Cell>> {
+        let cells = self.summary.cells_on(&self.queries[query].1, engine)?;
+        if let Some(declined) = cells.iter().find(|cell| cell.is_declined()) {
+            return Some(Err(declined));
+        }
+        if cells.iter().all(|cell| cell.time.is_none()) {
+            return Some(Err(cells[0]));
+        }
+        let mut times: Vec<Estimate> = cells.into_iter().filter_map(Cell::penalised_time).collect();
+        times.sort_by(|a, b| a.value.total_cmp(&b.value));
+        Some(Ok([times.first()?.clone(), times.last()?.clone()]))
+    }
+
+    pub fn datum(&self, x: f64, query: usize, engine: usize) -> Option<Datum> {
+        match self.extremes(query, engine)? {
+            Ok([best, worst]) => Some(Datum::of_estimate(x, &worst.over(&best))),
+            Err(failure) => Datum::of(x, failure, &Measure::default()),
+        }
+    }
+
+    /// A row for each query. On a page, the best and the worst time stand below each spread.
+    pub fn table(&self) -> Sheet {
+        let entry = |query, engine| match self.extremes(query, engine) {
+            None => Entry::default(),
+            Some(Err(failure)) => Entry::failure(failure.status()),
+            Some(Ok(extremes)) => {
+                let [best, worst] = &extremes;
+                let spread = worst.value / best.value;
+                let bound = if worst.status == crate::Status::Ok { "" } else { "at least " };
+                Entry {
+                    text: format!("{bound}{}", ratio(spread)),
+                    note: format!("{} to {}", duration(best.value), duration(worst.value)),
+                    sorts_as: Some(spread),
+                    ..Entry::mean_time(&extremes)
+                }
+            }
+        };
+        let row = |(query, (name, orders)): (usize, &(&str, Vec<usize>))| {
+            let spreads = (0..self.summary.engines.len()).map(|engine| entry(query, engine));
+            [Entry::new(*name), Entry::new(orders.len().to_string())]
+                .into_iter()
+                .chain(spreads)
+                .collect::<Vec<_>>()
+        };
+        Sheet::new(
+            self.summary.stem("orders"),
+            "Spread over the orders of patterns",
+            ["query", "orders"].into_iter().chain(self.summary.engine_names()),
+            self.queries.iter().enumerate().map(row),
+        )
+    }
+}
