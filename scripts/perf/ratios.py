@@ -7,10 +7,8 @@ import sys
 import time
 from pathlib import Path
 
-import language
-import orders
-import sales
-import skewed
+import resources
+import rivals
 from runs import Bench, Run
 from summaries import Rows, over_virtuoso, quotients, ratios, summary
 
@@ -124,8 +122,6 @@ def machine(bench: Bench, size: int) -> Rows:
 
 
 def switches(bench: Bench, size: int) -> Rows:
-    data, hubs = skewed.prepare(bench.folder)
-    joins = sales.write_queries(bench.folder / "sales-joins", sales.JOIN_QUERIES)
     # Pruning only has work where lookups are off.
     engines = {switch: f"hybrid:off={switch}" for switch in SWITCHES}
     engines["pruning"] = "hybrid:off=lookups+pruning"
@@ -142,8 +138,8 @@ def switches(bench: Bench, size: int) -> Rows:
         # The gains on the sales data are small, so they need more samples.
         for name, dataset, queries, repetitions in [
             (f"twelve-{size}", f"lubm:{size}", TWELVE, 3),
-            ("hubs", data, hubs, 3),
-            ("sales", sales.prepare(bench.folder), joins, 15),
+            ("hubs", "skewed:200", "skewed-hubs", 3),
+            ("sales", resources.SALES, "sales-joins", 15),
         ]
         for answers in ["count", "terms"]
     }
@@ -154,22 +150,6 @@ def switches(bench: Bench, size: int) -> Rows:
                 f"What `{switch}` earns: {name}",
                 summary(ratios(run, [engine], run.queries(), own)),
             )
-
-
-def other_data(bench: Bench) -> Rows:
-    data, hubs = skewed.prepare(bench.folder)
-    queries = [hubs, {"generate": 100, "seed": UNSEEN_SEED, "filters": True}]
-    papers = ["betree", "lbr", "native"]
-    engines = ["hybrid", *papers, "virtuoso"]
-    run = bench.run("skewed", datasets=data, queries=queries, engines=engines, repetitions=3)
-    first = len(skewed.HUB_QUERIES)
-    for name, own in [("Hub", run.queries()[:first]), ("Generated", run.queries()[first:])]:
-        yield f"{name} queries: over Virtuoso, net", summary(over_virtuoso(run, own))
-        yield (
-            f"{name} queries: over the best of {', '.join(papers)}",
-            summary(ratios(run, papers, own)),
-        )
-    yield "Samples without a time", run.failures()
 
 
 def timed_checks(bench: Bench, programs: list[Path]) -> Rows:
@@ -187,10 +167,10 @@ def main() -> None:
     parser.add_argument("--out", type=Path, default=Path("runs/perf"), help="a run in it resumes")
     parser.add_argument("--universities", type=int, nargs="+", default=[50])
     parser.add_argument("--sp2bench", type=Path, help="a file from SP²Bench's generator")
-    parser.add_argument("--permute", type=Path, help="a folder of queries to run in many orders")
-    parser.add_argument("--data", type=Path, nargs="+", default=[], help="the data for --permute")
     parser.add_argument("--checks", type=Path, nargs="+", help="programs that fail if slow")
-    names = [*parts, "switches", "skewed", *language.PARTS]
+    suites = [*rivals.SUITES, *rivals.DOWNLOADED]
+    of_sales = {"scaling": resources.scaling, "spilling": resources.spilling}
+    names = [*parts, "switches", *suites, *of_sales]
     parser.add_argument("--only", nargs="*", choices=names, default=names)
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
@@ -201,13 +181,10 @@ def main() -> None:
     ]
     if "switches" in options.only:
         tables.append(("both", switches(bench, min(options.universities))))
-    if "skewed" in options.only:
-        tables.append(("skewed", other_data(bench)))
-    tables += [(name, part(bench)) for name, part in language.PARTS.items() if name in options.only]
+    tables += [(name, rivals.measure(bench, name)) for name in suites if name in options.only]
+    tables += [(name, part(bench)) for name, part in of_sales.items() if name in options.only]
     if options.sp2bench:
-        tables.append(("SP²Bench", language.sp2bench(bench, options.sp2bench.resolve())))
-    if options.permute:
-        tables.append((options.permute.name, orders.permuted(bench, options.permute, options.data)))
+        tables.append(("SP²Bench", rivals.measure(bench, "sp2bench", "--data", options.sp2bench)))
     if options.checks:
         tables.append(("checks", timed_checks(bench, options.checks)))
     lines = [

@@ -6,6 +6,7 @@ import statistics
 import subprocess
 import sys
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,9 +21,18 @@ class Run:
     def queries(self) -> list[str]:
         return list(dict.fromkeys(sample["query"] for sample in self.samples))
 
+    def groups(self, name_of: Callable[[dict[str, Any]], str | None]) -> dict[str, list[str]]:
+        """The queries, by a name that their records give."""
+        groups: dict[str, list[str]] = {}
+        for task in self.manifest["experiment"]["tasks"]:
+            if name := name_of(task):
+                groups.setdefault(name, []).append(task["name"])
+        return groups
+
     def seconds(self, engine: str, query: str) -> float | None:
-        """The median. A timeout on the clock counts as the limit; other failures have no time."""
+        """The median on the last data set. Of the failures, only a timeout on the clock has one."""
         own = [s for s in self.samples if (s["engine"], s["query"]) == (engine, query)]
+        own = [sample for sample in own if sample["dataset"] == self.samples[-1]["dataset"]]
         statuses = {sample["status"] for sample in own}
         if any((s["status"], s["stage"]) == ("timeout", "timing") for s in own):
             return float(self.manifest["experiment"]["settings"]["timeout_ns"]) / 1e9
@@ -53,10 +63,18 @@ class Bench:
 
     def run(self, name: str, **keys: Any) -> Run:
         """Measures a suite with these keys, or reads it if the folder holds it already."""
-        suite, out = self.folder / f"{name}.yaml", self.folder / name
+        suite = self.folder / f"{name}.yaml"
         defaults = {"answers": "count", "verify": "rows", "threads": 2, "memory": "12GB"}
         suite.write_text(json.dumps(defaults | {"timeout": "10s"} | keys))
-        self.call("run", suite, "--out", out)
+        return self.run_file(suite)
+
+    def can_run(self, suite: Path, *options: str | Path) -> bool:
+        command = [self.program, "run", suite, "--dry-run", *options]
+        return subprocess.run(command, stdout=sys.stderr, check=False).returncode == 0
+
+    def run_file(self, suite: Path, *options: str | Path) -> Run:
+        out = self.folder / suite.stem
+        self.call("run", suite, "--out", out, *options)
 
         def table(file: str) -> list[dict[str, str]]:
             return list(csv.DictReader((out / file).read_text().splitlines()))
