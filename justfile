@@ -20,9 +20,17 @@ build:
 peers *names: build
     {{ optbench }} peers {{ names }}
 
-# Start an engine in Rust from the example, ready for `check` and `run`
-new-engine name:
-    scripts/new-engine.sh {{ quote(name) }}
+# Start an engine in Rust, with a `pass`, a `join-order` or an `operator` of its own
+new-engine name seam="pass":
+    scripts/new-engine.sh {{ quote(name) }} {{ quote(seam) }}
+
+# Rebuild, and compare an engine with the reference on random queries
+check engine *options:
+    {{ optbench }} check --engine {{ quote(engine) }} {{ options }}
+
+# Write the documentation of the API for engines into target/doc
+doc:
+    cargo doc --no-deps --lib -p optbench-eval -p optbench-api -p optbench-algebra -p optbench-store -p optbench-testing
 
 # Run the tests that need only Rust
 test:
@@ -37,10 +45,6 @@ dist: build
 lint:
     cargo fmt --all --check
     cargo clippy --workspace --all-targets -- -D warnings
-
-# Check that programs written against the release still compile
-api *release:
-    scripts/check-api.sh {{ release }}
 
 # Measure the ratios of docs/performance.md, beside the installed peers
 perf *options: build

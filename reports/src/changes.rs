@@ -7,7 +7,6 @@ use crate::folder::{Check, Error, Experiment, Result, Status};
 use crate::results::{Cell, Estimate, Measure, Results};
 use crate::text::{duration, ratio};
 
-#[non_exhaustive]
 pub struct Changes {
     pub text: String,
     /// The results that fail now, are missing now, or are slower by more than the tolerance.

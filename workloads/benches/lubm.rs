@@ -26,7 +26,7 @@ fn lubm(criterion: &mut Criterion) {
     };
     load("feed the store", &|loader| lubm.feed(loader, &|| ()).unwrap());
     load("load N-Triples", &|loader| {
-        loader.add_sources(&[Source::file(file.path()).unwrap()], false).unwrap();
+        loader.add_sources(&[Source::file(file.path()).unwrap()], Default::default()).unwrap();
     });
 }
 

@@ -10,7 +10,6 @@ use crate::lubm::extension::{NAMESPACE, PREDICATES, selectivity};
 
 /// The parameters of Table I. The default has its values.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct BatchShape {
     pub queries: usize,
     /// The triple patterns of a query.

@@ -28,7 +28,6 @@ pub fn suite_names() -> impl Iterator<Item = &'static str> {
 pub struct QuerySet(&'static Dir<'static>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct NamedQuery {
     pub name: String,
     pub text: String,
@@ -36,7 +35,6 @@ pub struct NamedQuery {
 
 /// A query's known answer on one data set.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct PinnedAnswer {
     /// As [`Lubm`](crate::lubm::Lubm) displays itself.
     pub dataset: &'static str,

@@ -26,7 +26,7 @@ fn the_text_has_each_triple_once_and_loads_as_the_store_that_is_fed() {
         let file = tempfile::NamedTempFile::with_suffix(".nt").unwrap();
         std::fs::write(&file, &text).unwrap();
         let (read, fed) = (Loader::unlimited(), Loader::unlimited());
-        read.add_sources(&[Source::file(file.path()).unwrap()], false).unwrap();
+        read.add_sources(&[Source::file(file.path()).unwrap()], Default::default()).unwrap();
         data.parts().feed(&fed, &|| ()).unwrap();
         let (read, fed) = (read.into_store().unwrap(), fed.into_store().unwrap());
         assert_eq!(read.quads(), text.lines().count() as u64, "{data}");

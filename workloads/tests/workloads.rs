@@ -38,7 +38,7 @@ fn feeding_the_loader_equals_loading_the_text() {
     std::fs::write(&file, &text).unwrap();
     let (fed, read) = (Loader::unlimited(), Loader::unlimited());
     lubm.feed(&fed, &|| ()).unwrap();
-    read.add_sources(&[Source::file(file.path()).unwrap()], false).unwrap();
+    read.add_sources(&[Source::file(file.path()).unwrap()], Default::default()).unwrap();
     let [fed, read] = [fed, read].map(|loader| loader.into_store().unwrap());
     assert_eq!(fed.fingerprint(), read.fingerprint());
     assert_eq!(fed.quads() as usize, text.iter().filter(|&&byte| byte == b'\n').count());

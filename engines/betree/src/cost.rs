@@ -47,14 +47,9 @@ impl<'a> CostModel<'a> {
     /// Estimates from now on in the graph that is active at `path`. The first graph stands
     /// for all that a variable ranges over.
     pub fn enter(&mut self, plan: &Pattern, path: &[usize]) {
-        let name = ancestors(plan, path).into_iter().rev().find_map(|above| match above {
-            Pattern::Graph { name, .. } => self.executor.graphs_named(name).first(),
-            _ => None,
-        });
-        self.graph = name.map_or_else(
-            || self.executor.default_graph().clone(),
-            |&name| ActiveGraph::Named(name),
-        );
+        let within = |outer, above| self.executor.graph_within(above, &outer);
+        self.graph =
+            ancestors(plan, path).into_iter().fold(self.executor.default_graph().clone(), within);
     }
 
     pub fn into_estimates(self) -> HashMap<Bgp, Estimate> {
@@ -66,8 +61,8 @@ impl<'a> CostModel<'a> {
         if let Some(known) = self.estimates.get(bgp) {
             return Ok(*known);
         }
-        let (backend, terms) = (self.executor.backend(), self.executor.terms());
-        let (Estimate { rows, cost }, joins) = backend.estimate_joins(bgp, &self.graph, terms)?;
+
+        let (Estimate { rows, cost }, joins) = self.executor.estimate(bgp, &self.graph)?;
         let cost = self.join_cost.map_or(cost, |own| joins.iter().map(|join| own.of(join)).sum());
         Ok(*self.estimates.entry(bgp.clone()).or_insert(Estimate { rows: rows.max(1.0), cost }))
     }
@@ -89,7 +84,7 @@ impl<'a> CostModel<'a> {
             }
             // The rest is outside the paper's dialect.
             Pattern::Values { rows, .. } => rows.len() as f64,
-            Pattern::Path { .. } => self.executor.backend().triples() as f64,
+            Pattern::Path { .. } => self.executor.backend().store().quads() as f64,
             _ => operands(1)?.iter().sum(),
         })
     }

@@ -20,7 +20,7 @@ use optbench_api::{
     Context, Engine, Entry, OptionKind, OptionSpec, Query, Result, Section, Setup, Sink,
 };
 use optbench_eval::estimators::{ESTIMATES, ESTIMATOR, open_engine};
-use optbench_eval::{BgpBackend, Executor, HostBackend, NativeBackend};
+use optbench_eval::{Executor, NativeBackend, Node};
 use prune::{Evaluation, Pruning};
 use select::Policy;
 use tree::Tree;
@@ -74,7 +74,9 @@ pub const ENTRY: Entry =
 const FIXED_THRESHOLD_SHARE: f64 = 0.01;
 
 struct BeTree {
-    backend: Box<dyn BgpBackend>,
+    backend: NativeBackend,
+    /// What evaluates the BGPs, if not the store.
+    bgp_host: Option<Box<dyn Engine>>,
     host: Option<Box<dyn Engine>>,
     transforms: bool,
     prunes: bool,
@@ -92,10 +94,8 @@ fn open_on(native: NativeBackend, setup: &Setup) -> Result<Box<dyn Engine>> {
     let variant = setup.value("variant");
     let host = setup.engine("host")?;
     Ok(Box::new(BeTree {
-        backend: match setup.engine("backend")? {
-            Some(host) => Box::new(HostBackend::new(host, native)),
-            None => Box::new(native),
-        },
+        backend: native,
+        bgp_host: setup.engine("backend")?,
         transforms: matches!(variant, "tt" | "full"),
         prunes: matches!(variant, "cp" | "full"),
         host,
@@ -116,7 +116,7 @@ fn open_on(native: NativeBackend, setup: &Setup) -> Result<Box<dyn Engine>> {
 impl Engine for BeTree {
     fn execute(&self, query: &Query, context: &Context, sink: &mut dyn Sink) -> Result {
         let query = context.phase("parse", || query.algebra())?;
-        let executor = Executor::new(query, &*self.backend, context);
+        let executor = Executor::hosted(query, &self.backend, self.bgp_host.as_deref(), context);
         let mut plan = query.pattern.clone();
         coalesce::coalesce(&mut plan, self.nested_groups);
         // Metrics start below the modifiers, so that counting the rows does not change them.
@@ -134,9 +134,9 @@ impl Engine for BeTree {
             };
             context.phase("transformation", || select::transform(&mut plan, &mut costs, policy))?;
         }
-        context.explain(|| Section::diagram("Plan", executor.diagram(&plan)));
 
         if let Some(host) = &self.host {
+            context.explain(|| Section::diagram("Plan", executor.diagram(&Node::of(&plan))));
             if self.prunes {
                 context.fallback("a host runs the plan without candidate pruning");
             }
@@ -144,14 +144,17 @@ impl Engine for BeTree {
         }
 
         // Only transformation makes estimates, so only `full` has an adaptive threshold.
-        let fixed_threshold = FIXED_THRESHOLD_SHARE * self.backend.triples() as f64;
+        let fixed_threshold = FIXED_THRESHOLD_SHARE * self.backend.store().quads() as f64;
         let pruning = match (self.prunes, self.force) {
             (false, _) => Pruning::Never,
             (true, true) => Pruning::Always,
             (true, false) => Pruning::Below { estimates: costs.into_estimates(), fixed_threshold },
         };
         let evaluation = Evaluation::new(pruning, self.materialises);
-        let outcome = executor.with_strategy(&evaluation).answer(&plan, sink);
+        executor.rewrite(&mut plan)?;
+        let mut plan = executor.plan(&plan)?;
+        evaluation.prune(&mut plan);
+        let outcome = executor.answer_by(&plan, sink);
         evaluation.report(&plan, context);
         outcome
     }

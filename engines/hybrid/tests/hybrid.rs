@@ -7,12 +7,12 @@ use optbench_testing::{
 use optbench_workloads::Walks;
 use optbench_workloads::random::{self, Fragment};
 
-const ENGINES: &[Entry] = &[optbench_hybrid::ENTRY, optbench_hybrid::NATIVE];
+const ENGINES: &[Entry] = &[optbench_hybrid::ENTRY, optbench_native::ENTRY];
 const SPECS: [&str; 12] = [
     "hybrid",
     "hybrid:off=lookups",
     "hybrid:off=reordering",
-    "hybrid:off=semi-joins",
+    "hybrid:off=independent-parts+filter-early+cross-product",
     "hybrid:off=factorising",
     "hybrid:off=memos",
     "hybrid:off=lookups+pruning",

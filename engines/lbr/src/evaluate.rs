@@ -2,51 +2,58 @@
 
 use optbench_algebra::{Pattern, Var};
 use optbench_api::{Id, Result, UNBOUND};
-use optbench_eval::{
-    ActiveGraph, Executor, NativeBackend, Output, Request, Sideways, Strategy, Table,
-};
+use optbench_eval::{ActiveGraph, Executor, Job, Operator, Output, Request, Table};
 
 use crate::best_match::{BestMatch, LateFilter, MAX_PARTIAL_SLAVES};
 use crate::index::{DEFAULT_GRAPH, Index};
 use crate::join::Join;
 use crate::jvars::Jvars;
 use crate::loaded::Loaded;
-use crate::plan::Plan;
+
 use crate::prune::{clear_failed_peers, prune_triples};
 use crate::supernodes::{Supernodes, variable_cells};
 use crate::tree::Tree;
 use crate::{explain, init};
 
 pub(crate) struct Evaluation<'a> {
-    pub plan: &'a Plan<'a>,
-    pub backend: &'a NativeBackend,
+    /// One well-designed part, in normal form.
+    pub trees: &'a [Tree<'a>],
     pub index: &'a Index,
     /// Whether every slave that matches in part is undone inside the join.
     pub backtracks: bool,
     pub loading: init::Loading,
 }
 
-impl Strategy for Evaluation<'_> {
+impl Operator for Evaluation<'_> {
+    fn name(&self) -> &str {
+        "LBR"
+    }
+
+    fn run(&self, job: Job) -> Result {
+        let Job { executor, node, request, .. } = job;
+        let graph = match request.graph {
+            ActiveGraph::Default => DEFAULT_GRAPH,
+            ActiveGraph::Named(name) => name,
+            ActiveGraph::Merged(_) => {
+                executor
+                    .context()
+                    .fallback("the ordinary algebra evaluates patterns in a merge of graphs");
+                return job.delegate(request);
+            }
+        };
+        job.alone(|output| self.evaluate(executor, node.pattern, graph, request, output))
+    }
+}
+
+impl Evaluation<'_> {
     fn evaluate(
         &self,
         executor: &Executor,
         pattern: &Pattern,
+        graph: Id,
         request: &Request,
         output: Output,
     ) -> Result {
-        let Some(trees) = self.plan.trees(pattern) else {
-            return Sideways.evaluate(executor, pattern, request, output);
-        };
-        let graph = match request.graph {
-            ActiveGraph::Default => DEFAULT_GRAPH,
-            ActiveGraph::Named(name) => name,
-            _ => {
-                executor
-                    .context()
-                    .fallback("the ordinary algebra evaluates patterns in a merge of graphs");
-                return Sideways.evaluate(executor, pattern, request, output);
-            }
-        };
         let vars = pattern.possible();
         let part =
             Part { evaluation: self, executor, request, graph, variables: variable_cells(pattern) };
@@ -58,18 +65,17 @@ impl Strategy for Evaluation<'_> {
         let (mut table, mut rows, mut rows_with_unbound) = (Table::new(&request.vars), 0u64, 0u64);
         let mut emit = |row: &[Id]| {
             rows += 1;
+            if rows.is_multiple_of(1 << 16) {
+                executor.context().check()?;
+            }
             rows_with_unbound += u64::from(written.iter().any(|&cell| row[cell] == UNBOUND));
             table.push(request.vars.iter().map(|var| row[var.index()]));
             table.flush_if_full(output)
         };
-        let outcome = trees.iter().try_for_each(|tree| part.product(tree, &mut emit));
+        let outcome = self.trees.iter().try_for_each(|tree| part.product(tree, &mut emit));
         executor.context().count("rows", rows as f64);
         executor.context().count("rows_with_unbound", rows_with_unbound as f64);
         outcome.and_then(|()| table.flush(output))
-    }
-
-    fn takes_parts_of_bgps(&self) -> bool {
-        true
     }
 }
 
@@ -87,12 +93,12 @@ impl Part<'_> {
     fn product(&self, tree: &Tree, emit: &mut impl FnMut(&[Id]) -> Result) -> Result {
         let mut factors = tree.factors();
         let streamed = factors.remove(0);
-        let mut tables = Vec::new();
+        let (mut tables, mut reservation) = (Vec::new(), self.executor.reservation());
         for factor in &factors {
             let mut cells = Vec::new();
             self.rows(factor, &mut |row: &[Id]| {
                 cells.extend_from_slice(&row[..self.variables]);
-                Ok(())
+                reservation.require_more(self.variables * size_of::<Id>())
             })?;
             if cells.is_empty() {
                 return Ok(());
@@ -115,7 +121,7 @@ impl Part<'_> {
         let supernodes = Supernodes::of(tree, self.variables);
         let jvars = Jvars::of(&supernodes);
 
-        let graph = (self.graph, evaluation.backend.graph(&request.graph)?);
+        let graph = (self.graph, executor.backend().graph(&request.graph)?);
         let sources: Vec<Vec<Loaded>> = context.phase("init", || {
             supernodes
                 .patterns

@@ -15,7 +15,7 @@ pub(crate) fn describe(plan: &Plan, backtracks: bool, executor: &Executor) {
     let trees: Vec<_> = plan
         .parts
         .iter()
-        .flat_map(|(pattern, trees)| trees.iter().map(move |tree| (pattern, tree)))
+        .flat_map(|(_, pattern, trees)| trees.iter().map(move |tree| (pattern, tree)))
         .collect();
     for (index, (pattern, tree)) in trees.iter().enumerate() {
         let part = if trees.len() > 1 {

@@ -25,7 +25,7 @@ use evaluate::Evaluation;
 use index::Index;
 use init::Loading;
 use optbench_api::{Context, Engine, Entry, OptionKind, OptionSpec, Query, Result, Setup, Sink};
-use optbench_eval::{Executor, NativeBackend};
+use optbench_eval::{Executor, NativeBackend, Node, Optimiser, passes};
 use plan::Plan;
 
 pub const ENTRY: Entry =
@@ -48,6 +48,8 @@ pub const ENTRY: Entry =
 
 struct Lbr {
     backend: NativeBackend,
+    /// For what lies outside the well-designed parts.
+    optimiser: Optimiser,
     index: Index,
     backtracks: bool,
     loading: Loading,
@@ -59,7 +61,8 @@ fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
     index.report(setup.context());
     let backtracks = setup.value("slaves") == "backtrack";
     let loading = if setup.value("init") == "paper" { Loading::Paper } else { Loading::Selective };
-    Ok(Box::new(Lbr { backend, index, backtracks, loading }))
+    let optimiser = Optimiser::new(passes::SHARED.into_iter().chain([passes::PRUNING]));
+    Ok(Box::new(Lbr { backend, optimiser, index, backtracks, loading }))
 }
 
 impl Engine for Lbr {
@@ -67,18 +70,23 @@ impl Engine for Lbr {
         let query = context.phase("parse", || query.algebra())?;
         let mut pattern = query.pattern.clone();
         pattern.split_filters();
-        let plan = Plan::of(&pattern, context);
-        let evaluation = Evaluation {
-            plan: &plan,
-            backend: &self.backend,
-            index: &self.index,
-            backtracks: self.backtracks,
-            loading: self.loading,
-        };
-        let executor = Executor::new(query, &self.backend, context).with_strategy(&evaluation);
+        let executor = Executor::new(query, &self.backend, context).with_optimiser(&self.optimiser);
+        let parts = Plan::of(&Node::of(&pattern), context);
         if context.is_explaining() {
-            explain::describe(&plan, self.backtracks, &executor);
+            explain::describe(&parts, self.backtracks, &executor);
         }
-        executor.answer(&pattern, sink)
+        let mut plan = executor.plan(&pattern)?;
+        plan.for_each_mut(&mut |node| {
+            if let Some((.., trees)) = parts.parts.iter().find(|(id, ..)| *id == node.id) {
+                let Self { index, backtracks, loading, .. } = self;
+                node.operator = Some(Box::new(Evaluation {
+                    trees,
+                    index,
+                    backtracks: *backtracks,
+                    loading: *loading,
+                }));
+            }
+        });
+        executor.answer_by(&plan, sink)
     }
 }

@@ -5,27 +5,29 @@
 
 use optbench_algebra::Pattern;
 use optbench_api::Context;
+use optbench_eval::Node;
 
 use crate::tree::Tree;
 
 /// The largest subpatterns that LBR can evaluate, each in normal form.
 pub(crate) struct Plan<'q> {
-    pub parts: Vec<(&'q Pattern, Vec<Tree<'q>>)>,
+    /// Each with the id of its node.
+    pub parts: Vec<(usize, &'q Pattern, Vec<Tree<'q>>)>,
 }
 
 impl<'q> Plan<'q> {
     /// Records a fallback for everything else that matches or joins.
-    pub fn of(root: &'q Pattern, context: &Context) -> Self {
+    pub fn of(root: &Node<'q>, context: &Context) -> Self {
         let fall_back =
             |what: &str| context.fallback(format!("the ordinary algebra evaluates {what}"));
-        if root.has_exists() {
+        if root.pattern.has_exists() {
             fall_back("EXISTS");
         }
         let (mut parts, mut waiting) = (Vec::new(), vec![root]);
-        while let Some(pattern) = waiting.pop() {
+        while let Some(node @ &Node { pattern, .. }) = waiting.pop() {
             match (Tree::normal_form(pattern), pattern) {
                 (Ok(trees), _) => {
-                    parts.push((pattern, trees));
+                    parts.push((node.id, pattern, trees));
                     continue;
                 }
                 (Err(obstacle), Pattern::Join { .. } | Pattern::LeftJoin { .. }) => {
@@ -35,15 +37,8 @@ impl<'q> Plan<'q> {
                 (_, Pattern::Path { .. }) => fall_back("property paths"),
                 _ => {}
             }
-            waiting.extend(pattern.children().into_iter().rev());
+            waiting.extend(node.inputs.iter().rev());
         }
         Self { parts }
-    }
-
-    pub fn trees(&self, pattern: &Pattern) -> Option<&[Tree<'q>]> {
-        self.parts
-            .iter()
-            .find(|(part, _)| std::ptr::eq(*part, pattern))
-            .map(|(_, trees)| &trees[..])
     }
 }

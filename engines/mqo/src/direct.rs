@@ -4,8 +4,8 @@
 use optbench_algebra::{Bgp, Pattern, Var};
 use optbench_api::{Context, Result, Sink};
 use optbench_eval::{
-    ActiveGraph, BgpBackend, Executor, Extension, NativeBackend, Output, Request, Sideways,
-    Strategy, Table, Terms,
+    ActiveGraph, Executor, Extension, Job, NativeBackend, Operator, Optimiser, Request, Table,
+    passes,
 };
 
 use crate::parts::{self, Batch};
@@ -34,9 +34,7 @@ pub(crate) fn pays(batch: &Batch, cluster: &Cluster, backend: &NativeBackend) ->
     let members = cluster.members.len() as f64;
     let is_worth_it = || {
         let (bgp, vars) = common(batch, cluster);
-        let estimate = backend
-            .estimate(&bgp, &ActiveGraph::Default, &Terms::new(backend.dictionary()))
-            .unwrap_or_default();
+        let (estimate, _) = backend.estimate(&bgp, &ActiveGraph::Default).unwrap_or_default();
         let cells = estimate.rows * vars.len() as f64;
         cells < MAX_CELLS
             && (members - 1.0) * estimate.cost > members * cells * CELL_COST + PLANNING_COST
@@ -53,48 +51,54 @@ pub(crate) fn run(
 ) -> Result {
     let (bgp, vars) = common(batch, cluster);
     let first = batch.queries[batch.parts[cluster.members[0]].query];
-    let rows =
-        Executor::new(first, backend, context).collect(&Pattern::Bgp(bgp), &Request::new(vars))?;
+    let executor = Executor::new(first, backend, context);
+    let rows = executor
+        .table(&Request::new(vars), |request, output| executor.match_bgp(&bgp, request, output))?;
+    let optimiser = Optimiser::new(passes::SHARED.into_iter().chain([passes::PRUNING]));
     cluster.embeddings().try_for_each(|parts::Member { part: index, common: patterns }| {
         let (part, query) = (&batch.parts[index], batch.queries[batch.parts[index].query]);
         let member = Member {
-            backend,
-            whole: &part.bgp,
             remainder: part.remainder(patterns).cloned().collect(),
             vars: part.vars_of(patterns),
             rows: &rows,
         };
-        Executor::new(query, backend, context)
-            .with_strategy(&member)
-            .answer(&query.pattern, sinks[part.query])
+        let executor = Executor::new(query, backend, context).with_optimiser(&optimiser);
+        let mut plan = executor.plan(&query.pattern)?;
+        // The mandatory BGP is the first operand at every level.
+        let mut mandatory = &mut plan;
+        while !matches!(mandatory.pattern, Pattern::Bgp(_)) {
+            mandatory = &mut mandatory.inputs[0];
+        }
+        mandatory.operator = Some(Box::new(member));
+        executor.answer_by(&plan, sinks[part.query])
     })
 }
 
+/// A member's BGP, as the common rows extended by its remaining patterns.
 struct Member<'a> {
-    backend: &'a NativeBackend,
-    whole: &'a Bgp,
     remainder: Bgp,
     /// The member's names for the columns of `rows`.
     vars: Vec<Var>,
     rows: &'a Table,
 }
 
-impl Strategy for Member<'_> {
-    fn evaluate(
-        &self,
-        executor: &Executor,
-        pattern: &Pattern,
-        request: &Request,
-        output: Output,
-    ) -> Result {
-        if !matches!(pattern, Pattern::Bgp(bgp) if bgp.is_same(self.whole)) {
-            return Sideways.evaluate(executor, pattern, request, output);
-        }
-        let graph = self.backend.store().default_graph();
-        let plan =
-            |sample| Extension::new(&self.remainder, graph, &self.vars, &sample, executor.terms());
-        let Some(extension) = self.rows.chunks().next().and_then(plan) else { return Ok(()) };
+impl Operator for Member<'_> {
+    fn name(&self) -> &str {
+        "from the common rows"
+    }
+
+    fn run(&self, job: Job) -> Result {
+        let Job { executor, request, .. } = job;
+        let Some(sample) = self.rows.chunks().next() else { return Ok(()) };
+        let Some(extension) = Extension::new(executor, &self.remainder, &self.vars, &sample)?
+        else {
+            return Ok(());
+        };
         let mut pipeline = extension.pipeline(&request.vars);
-        self.rows.chunks().try_for_each(|chunk| pipeline.push(&chunk, executor.context(), output))
+        job.alone(|output| {
+            self.rows
+                .chunks()
+                .try_for_each(|chunk| pipeline.push(&chunk, executor.context(), output))
+        })
     }
 }

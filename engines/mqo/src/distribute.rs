@@ -8,7 +8,7 @@ use optbench_api::{Context, Engine, Query, Result, Section, Sink};
 use optbench_eval::{Executor, NativeBackend, Table};
 
 use crate::distributor::{Distributor, Route};
-use crate::materialised::{Materialised, needed_vars, only_projects};
+use crate::materialised::{self, needed_vars, only_projects};
 use crate::output::Stopwatch;
 use crate::parts::{Batch, Member};
 use crate::rewrite::{Form, Rewritten, rewrite};
@@ -31,11 +31,8 @@ impl Sharing<'_> {
         groups.iter().flatten().for_each(|member| is_shared[member.part] = true);
         let (needed, rewritten) = context.phase("rewriting", || self.rewrite(groups))?;
 
-        let materialised: Vec<Materialised> =
-            batch.queries.iter().map(|_| Materialised::default()).collect();
-        let executors: Vec<Executor> = (batch.queries.iter().zip(&materialised))
-            .map(|(query, own)| Executor::new(query, backend, context).with_strategy(own))
-            .collect();
+        let executors: Vec<Executor> =
+            batch.queries.iter().map(|query| Executor::new(query, backend, context)).collect();
         let mut routes = Vec::new();
         for ((part, vars), &is_shared) in batch.parts.iter().zip(&needed).zip(&is_shared) {
             let query = batch.queries[part.query];
@@ -55,7 +52,7 @@ impl Sharing<'_> {
                 let query = parts[0].query;
                 let own: Vec<Table> = tables.by_ref().take(parts.len()).flatten().collect();
                 if !own.is_empty() {
-                    materialised[query].answer(&executors[query], parts, own, sinks[query])?;
+                    materialised::answer(&executors[query], parts, own, sinks[query])?;
                 }
             }
             Ok(())

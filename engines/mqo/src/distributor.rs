@@ -215,6 +215,10 @@ impl Sink for Distributor<'_, '_, '_> {
         self.stopwatch.time_row(|| self.distribute_row(cells))
     }
 
+    fn takes_ids(&self) -> bool {
+        true
+    }
+
     fn chunk(&mut self, chunk: &Chunk<'_>, decoder: &dyn Decoder) -> Result {
         self.stopwatch.time(|| self.distribute_chunk(chunk, decoder))
     }

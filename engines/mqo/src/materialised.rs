@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use optbench_algebra::{Algebra, Form, Pattern, Var};
 use optbench_api::{Context, Result, Rows, Sink};
-use optbench_eval::{Executor, NativeBackend, Output, Request, Strategy, Table, rearrange};
+use optbench_eval::{Executor, Job, NativeBackend, Operator, Table, rearrange};
 
 use crate::parts::{Part, graph_pattern};
 
@@ -26,57 +26,78 @@ pub(crate) fn needed_vars(
         return Ok(part.bgp.vars().to_vec());
     }
     // The operators above the BGP know best, so they are run on no rows.
-    let (materialised, context) = (Materialised::default(), Context::default());
-    Executor::new(query, backend, &context)
-        .with_strategy(&materialised)
-        .answer(&query.pattern, &mut Rows::default())?;
-    Ok(materialised.requested.into_inner())
+    let (requested, context) = (RefCell::default(), Context::default());
+    let no_rows = || Materialised { table: Table::default(), requested: Some(&requested) };
+    answer_from(
+        &Executor::new(query, backend, &context),
+        &query.pattern,
+        no_rows,
+        &mut Rows::default(),
+    )?;
+    Ok(requested.into_inner())
 }
 
-/// Answers a query's BGPs from tables.
-#[derive(Default)]
-pub(crate) struct Materialised {
-    tables: RefCell<Vec<(optbench_algebra::Bgp, Table)>>,
-    requested: RefCell<Vec<Var>>,
+/// The paper unites the rows of a Type 2 query's parts, which keeps bare rows and never
+/// combines two OPTIONALs. Here each part takes the place of its OPTIONAL's own BGP.
+pub(crate) fn answer(
+    executor: &Executor,
+    parts: &[Part],
+    tables: Vec<Table>,
+    sink: &mut dyn Sink,
+) -> Result {
+    let (mut pattern, mut bgps) =
+        (executor.query().pattern.clone(), parts.iter().map(|part| &part.bgp));
+    pattern.rewrite(&mut |node| {
+        if let Pattern::Bgp(bgp) = node
+            && let Some(part) = bgps.next()
+        {
+            bgp.clone_from(part);
+        }
+    });
+    let mut tables = tables.into_iter();
+    answer_from(
+        executor,
+        &pattern,
+        || Materialised { table: tables.next().unwrap_or_default(), requested: None },
+        sink,
+    )
 }
 
-impl Materialised {
-    /// The paper unites the rows of a Type 2 query's parts, which keeps bare rows and never
-    /// combines two OPTIONALs. Here each part takes the place of its OPTIONAL's own BGP.
-    pub fn answer(
-        &self,
-        executor: &Executor,
-        parts: &[Part],
-        tables: Vec<Table>,
-        sink: &mut dyn Sink,
-    ) -> Result {
-        let (mut pattern, mut bgps) =
-            (executor.query().pattern.clone(), parts.iter().map(|part| &part.bgp));
-        pattern.rewrite(&mut |node| {
-            if let Pattern::Bgp(bgp) = node {
-                bgps.next().into_iter().for_each(|part| bgp.clone_from(part));
-            }
-        });
-        self.tables.replace(parts.iter().map(|part| part.bgp.clone()).zip(tables).collect());
-        executor.answer(&pattern, sink).inspect(|()| drop(self.tables.take()))
+/// Answers the query with an operator in the place of each BGP, from left to right.
+fn answer_from<'a>(
+    executor: &Executor,
+    pattern: &'a Pattern,
+    mut next: impl FnMut() -> Materialised<'a>,
+    sink: &mut dyn Sink,
+) -> Result {
+    let mut plan = executor.plan(pattern)?;
+    plan.for_each_mut(&mut |node| {
+        if let Pattern::Bgp(_) = node.pattern {
+            node.operator = Some(Box::new(next()));
+        }
+    });
+    executor.answer_by(&plan, sink)
+}
+
+/// A BGP whose rows are in a table.
+struct Materialised<'a> {
+    table: Table,
+    /// Where to note the columns that are asked of it.
+    requested: Option<&'a RefCell<Vec<Var>>>,
+}
+
+impl Operator for Materialised<'_> {
+    fn name(&self) -> &str {
+        "from the shared query"
     }
-}
 
-impl Strategy for Materialised {
-    fn evaluate(
-        &self,
-        executor: &Executor,
-        pattern: &Pattern,
-        request: &Request,
-        output: Output,
-    ) -> Result {
-        let Pattern::Bgp(bgp) = pattern else { return executor.apply(pattern, request, output) };
-        self.requested.borrow_mut().clone_from(&request.vars);
-        let tables = self.tables.borrow();
-        let own = tables.iter().filter(|(known, _)| known.is_same(bgp)).map(|(_, table)| table);
-        own.flat_map(|table| {
-            table.chunks().map(|chunk| rearrange(&chunk, table.vars(), &request.vars))
+    fn run(&self, job: Job) -> Result {
+        let (table, wanted) = (&self.table, &job.request.vars);
+        if let Some(requested) = self.requested {
+            requested.borrow_mut().clone_from(wanted);
+        }
+        job.alone(|output| {
+            table.chunks().try_for_each(|chunk| output(&rearrange(&chunk, table.vars(), wanted)))
         })
-        .try_for_each(|chunk| output(&chunk))
     }
 }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
-use optbench_api::{Chunk, Context, Decoder, Result, Sink};
+use optbench_api::{Chunk, Context, Decoder, LineWriter, Result, Sink};
 use oxrdf::TermRef;
 
 /// Adds up the time of many short calls.
@@ -54,6 +54,7 @@ impl Stopwatch {
 pub(crate) struct TimedSink<'a> {
     pub sink: &'a mut dyn Sink,
     pub stopwatch: &'a Stopwatch,
+    pub writer: LineWriter,
 }
 
 impl Sink for TimedSink<'_> {
@@ -65,8 +66,9 @@ impl Sink for TimedSink<'_> {
         self.stopwatch.time_row(|| self.sink.row(cells))
     }
 
-    fn wants_lines(&self) -> bool {
-        self.sink.wants_lines()
+    /// Decoding is part of writing an answer, so it has to happen on the stopwatch.
+    fn takes_ids(&self) -> bool {
+        true
     }
 
     fn lines(&mut self, text: &[u8], rows: usize, width: usize) -> Result {
@@ -74,6 +76,12 @@ impl Sink for TimedSink<'_> {
     }
 
     fn chunk(&mut self, chunk: &Chunk<'_>, decoder: &dyn Decoder) -> Result {
-        self.stopwatch.time(|| self.sink.chunk(chunk, decoder))
+        self.stopwatch.time(|| {
+            if self.sink.takes_ids() {
+                self.sink.chunk(chunk, decoder)
+            } else {
+                self.writer.send(chunk, decoder, self.sink)
+            }
+        })
     }
 }

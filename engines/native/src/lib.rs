@@ -5,16 +5,10 @@
 
 pub mod written_order;
 
-use optbench_algebra::Pattern;
-use optbench_api::{
-    Context, Engine, Entry, OptionKind, OptionSpec, Query, Result, Section, Setup, Sink,
-};
-use optbench_eval::estimators::{ESTIMATES, ESTIMATOR, open_engine};
-use optbench_eval::lookup::{self, Decision, Group, GroupEnv, PlanInput, Planner, Start, Step};
-use optbench_eval::{
-    BgpBackend, Executor, FAMILY, HostBackend, NativeBackend, Output, Plain, Request, Sideways,
-    Strategy,
-};
+use optbench_api::{Engine, Entry, OptionKind, OptionSpec, Result, Setup};
+use optbench_eval::estimators::{ESTIMATES, ESTIMATOR};
+use optbench_eval::lookup::{Decision, Element, Goal, GroupEnv, PlanInput, Planner, Source, Step};
+use optbench_eval::{FAMILY, Optimiser, Pass, passes};
 
 pub const ENTRY: Entry =
     Entry::new("native", "The shared operators, BGP by BGP in the order written", open)
@@ -32,83 +26,39 @@ pub const ENTRY: Entry =
                 "native",
                 "what evaluates the BGPs; another engine gets each as one query, on its own",
             ),
+            Optimiser::off_option(|| optimiser().switches()),
             ESTIMATOR,
             ESTIMATES,
         ]);
 
+const LOOKUPS: Pass =
+    Pass::on_plan("lookups", |plan, _| passes::look_up(plan, &WrittenOrder, false))
+        .also_in_exists();
+
+/// The passes of `native`, to which an engine of your own can [add](Optimiser::with_pass). Where lookups
+/// could change the answer, the left side only gives the right side candidates.
+pub fn optimiser() -> Optimiser {
+    Optimiser::new(passes::SHARED.into_iter().chain([LOOKUPS, passes::PRUNING]))
+}
+
 fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
-    open_engine(setup, |backend| open_on(backend, setup))
+    let host = setup.engine("backend")?;
+    let looks_up = host.is_none() && setup.flag("sideways");
+    if looks_up { optimiser() } else { Optimiser::plain() }.open(setup, host)
 }
 
-fn open_on(backend: NativeBackend, setup: &Setup) -> Result<Box<dyn Engine>> {
-    Ok(match setup.engine("backend")? {
-        Some(host) => Box::new(BgpByBgp(HostBackend::new(host, backend))),
-        None if setup.flag("sideways") => Box::new(Native { backend }),
-        None => Box::new(BgpByBgp(backend)),
-    })
-}
+struct WrittenOrder;
 
-fn execute(
-    query: &Query,
-    backend: &dyn BgpBackend,
-    strategy: &dyn Strategy,
-    context: &Context,
-    sink: &mut dyn Sink,
-) -> Result {
-    let query = context.phase("parse", || query.algebra())?;
-    let executor = Executor::new(query, backend, context).with_strategy(strategy);
-    context.explain(|| Section::diagram("Plan", executor.diagram(&query.pattern)));
-    executor.answer(&query.pattern, sink)
-}
-
-/// Evaluates each BGP on its own, and joins their rows by hashing.
-struct BgpByBgp<B>(B);
-
-impl<B: BgpBackend> Engine for BgpByBgp<B> {
-    fn execute(&self, query: &Query, context: &Context, sink: &mut dyn Sink) -> Result {
-        execute(query, &self.0, &Plain, context, sink)
-    }
-}
-
-struct Native {
-    backend: NativeBackend,
-}
-
-impl Engine for Native {
-    fn execute(&self, query: &Query, context: &Context, sink: &mut dyn Sink) -> Result {
-        execute(query, &self.backend, self, context, sink)
-    }
-}
-
-impl Strategy for Native {
-    fn evaluate(
+impl Planner for WrittenOrder {
+    fn source<'a>(
         &self,
-        executor: &Executor,
-        pattern: &Pattern,
-        request: &Request,
-        output: Output,
-    ) -> Result {
-        // On its own, a BGP can also be planned with hash joins.
-        if matches!(pattern, Pattern::Bgp(_)) {
-            return executor.apply(pattern, request, output);
-        }
-        // Where lookups could change the answer, the left side only gives the right candidates.
-        let Some(group) = Group::of(pattern) else {
-            return Sideways.evaluate(executor, pattern, request, output);
-        };
-        let env = GroupEnv::new(executor, &self.backend, request)?;
-        let starts = Start::all(group.to_elements(), &|elements| {
-            Decision::unnamed(written_order::source(&env, elements))
-        });
-        lookup::run(&env, self, &starts, output)
+        env: &'a GroupEnv<'a>,
+        elements: &[&'a Element<'a>],
+        _: Goal,
+    ) -> Decision<Source<'a>> {
+        Decision::unnamed(written_order::source(env, elements))
     }
 
-    fn takes_parts_of_bgps(&self) -> bool {
-        true
-    }
-}
-
-impl Planner for Native {
     fn next_step<'a>(&self, input: PlanInput<'a, '_>) -> Decision<Step<'a>> {
         Decision::unnamed(written_order::next_step(input))
     }

@@ -106,11 +106,11 @@ impl Engine for OptPlus {
         let evaluation = Evaluation::new(&self.settings, context);
         let executor =
             Executor::new(query, &self.settings.backend, context).with_strategy(&evaluation);
-        context.explain(|| Section::diagram("Plan", executor.diagram(&pattern)));
+
         if pattern.has_exists() {
             context.fallback("the ordinary algebra evaluates EXISTS");
         }
-        let outcome = executor.answer(&pattern, sink);
+        let outcome = executor.answer_by(&executor.plan(&pattern)?, sink);
         evaluation.report();
         outcome
     }

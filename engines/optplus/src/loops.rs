@@ -94,10 +94,6 @@ impl Strategy for Evaluation<'_> {
         loops.run(&plan, &mut row, &mut |row| loops.emit(row, &request.vars))?;
         loops.flush()
     }
-
-    fn takes_parts_of_bgps(&self) -> bool {
-        true
-    }
 }
 
 /// Takes a row, which it leaves as it found it.
@@ -236,9 +232,11 @@ impl Loops<'_, '_> {
                 next(row).and_then(|()| inner_loop(row, next).map(drop))
             }),
             Algorithm::MaterialisedNljPlus => {
+                let mut reservation = self.executor.reservation();
                 let (mut list, mut rows, width) = (Vec::new(), 0, row.len());
                 self.run(left, row, &mut |row| {
                     list.extend_from_slice(row);
+                    reservation.require_more(size_of_val(row))?;
                     rows += 1;
                     next(row)
                 })?;

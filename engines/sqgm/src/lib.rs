@@ -33,7 +33,7 @@ pub const ENTRY: Entry =
             ),
             OptionSpec::new(
                 "off",
-                OptionKind::Subset(&heuristics::RULE_NAMES),
+                OptionKind::Subset(|| heuristics::RULE_NAMES.to_vec()),
                 "none",
                 "the rules to switch off",
             ),

@@ -142,7 +142,7 @@ fn each_rule_fires_declines_and_can_be_switched_off() {
     }
     let off = optbench_sqgm::ENTRY.options.iter().find(|option| option.key == "off").unwrap();
     let OptionKind::Subset(names) = off.kind else { panic!("`off` takes a list of rules") };
-    for name in names {
+    for name in &names() {
         let (rule, firing, _) = cases
             .iter()
             .find(|(_, firing, _)| fires(ALL_RULES, name, firing))

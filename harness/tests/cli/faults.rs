@@ -116,6 +116,7 @@ fn a_damaged_store_is_refused_or_if_cached_built_again() {
         sandbox.ok("query --data data.store owners.rq");
         damage(sandbox.path("data.store"));
         sandbox.refuses("query --data data.store owners.rq", &["data.store", "damaged"]);
+        std::fs::remove_file(sandbox.path("data.store")).unwrap();
     }
 
     sandbox.ok("cache --clear");

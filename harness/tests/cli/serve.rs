@@ -178,7 +178,7 @@ fn a_bad_request_gets_its_status() {
     let statuses = [
         (server.send("PUT", &[ask], &[], &[]), 405),
         (server.send("GET", &[ask, ask], &[], &[]), 400),
-        (server.send("GET", &[], &[], &[]), 400),
+        (server.send("POST", &[], &[("content-type", FORM)], &[]), 400),
         (server.send("POST", &[], &[], b"ASK {}"), 415),
         (post("text/plain", b"ASK {}"), 415),
         (post("application/sparql-query; charset=UTF-16", b"A\0S\0K\0{\0}\0"), 415),

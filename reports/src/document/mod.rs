@@ -13,7 +13,6 @@ pub(crate) use page::Page;
 pub(crate) use sheet::{Entry, Sheet};
 
 /// What [`report`](crate::report) made.
-#[non_exhaustive]
 pub struct Report {
     /// The summary, as tables for a terminal.
     pub text: String,

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 pub(crate) type Result<T = ()> = std::result::Result<T, Error>;
 
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum Error {
     #[error("{}: {cause}; check the path, its permissions and the free disk space", path.display())]
     Io { path: PathBuf, cause: std::io::Error },

@@ -12,7 +12,6 @@ pub const FORMAT_VERSION: u64 = 3;
 pub const OWN_BUILD: &str = "optbench build";
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Manifest {
     pub format_version: u64,
     /// In RFC 3339.
@@ -39,7 +38,6 @@ pub struct Manifest {
 
 /// One call of optbench that took samples.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Sitting {
     pub started: String,
     pub versions: BTreeMap<String, String>,
@@ -71,7 +69,6 @@ impl Sitting {
 
 /// The suite with every default, set and path resolved. A run resumes only with an equal one.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Experiment {
     pub name: String,
     pub datasets: Vec<DatasetRecord>,
@@ -81,7 +78,6 @@ pub struct Experiment {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct DatasetRecord {
     pub name: String,
     /// The generator with its parameters, or the files' names.
@@ -99,7 +95,6 @@ pub struct DatasetRecord {
 
 /// What one sample times: a query, or a batch of them.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct TaskRecord {
     pub name: String,
     pub queries: Vec<QueryRecord>,
@@ -120,7 +115,6 @@ pub struct TaskRecord {
 /// The tasks that a report shows as one.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-#[non_exhaustive]
 pub enum Group {
     /// They differ only in their constants.
     Template(String),
@@ -156,7 +150,6 @@ pub struct Sweep {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct QueryRecord {
     pub name: String,
     pub text: String,
@@ -185,7 +178,6 @@ impl QueryRecord {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct EngineRecord {
     /// With its variant, if it has one.
     pub name: String,
@@ -240,7 +232,6 @@ pub(super) fn label(entry: &str, variant: &str) -> String {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Settings {
     pub answers: Answers,
     #[serde(default)]
@@ -266,7 +257,6 @@ impl Settings {
 
 /// The rounds in which several clients run mixes of the queries at once.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Load {
     pub clients: Vec<u32>,
     /// For each client in a round.
@@ -299,7 +289,6 @@ impl Answers {
 /// How much of each answer is checked.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-#[non_exhaustive]
 pub enum Verify {
     #[default]
     Answers,

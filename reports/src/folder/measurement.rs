@@ -10,7 +10,6 @@ const SUPERSEDED: &str = ", superseded)";
 
 /// One sample.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Measurement {
     #[serde(with = "cell")]
     pub dataset: String,
@@ -101,7 +100,6 @@ pub struct Measurement {
 
 /// One operator of a plan that has run.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct OperatorRecord {
     pub depth: usize,
     pub operator: String,
@@ -194,7 +192,6 @@ pub(crate) const DISPUTED_LEGEND: &str = "disputed: engines disagree, and nothin
 
 /// What it took to open an engine on a data set.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Opening {
     #[serde(with = "cell")]
     pub dataset: String,
@@ -218,7 +215,6 @@ pub struct Opening {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
 pub enum Status {
     #[default]
     Ok,
@@ -242,7 +238,6 @@ impl fmt::Display for Status {
 /// The part of a task in which a sample ended. Only `Timing` runs against the suite's time limit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
 pub enum Stage {
     #[default]
     Timing,
@@ -265,7 +260,6 @@ impl fmt::Display for Stage {
 /// What an answer was checked against.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
 pub enum Evidence {
     #[default]
     None,

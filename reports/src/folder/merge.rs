@@ -123,7 +123,7 @@ pub fn combine(folders: &[PathBuf], out: &Path) -> Result {
     {
         return Err(conflict(out, "it holds a run of its own; choose another folder with --out"));
     }
-    ensure_room_for_report(out)?;
+    ensure_room_for_report(out, optbench_output::Kind::Report)?;
     let mut all: Option<Run> = None;
     for (index, folder) in folders.iter().enumerate() {
         if folders[..index].iter().any(|earlier| is_same(earlier, folder)) {

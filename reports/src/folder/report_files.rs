@@ -29,8 +29,8 @@ impl ReportFiles {
 }
 
 /// Fails if the folder has a page that a report may not replace. It is better to know before measuring.
-pub fn ensure_room_for_report(folder: &Path) -> Result {
-    let folder = open(folder, Kind::Report)?;
+pub fn ensure_room_for_report(folder: &Path, kind: Kind) -> Result {
+    let folder = open(folder, kind)?;
     Ok([PAGE, PARQUET].iter().try_for_each(|name| folder.check(name))?)
 }
 

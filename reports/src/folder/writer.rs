@@ -70,7 +70,7 @@ impl RunFolder {
 
     fn lock(path: &Path, manifest: Manifest) -> Result<Self> {
         ensure_room_for_run(path)?;
-        ensure_room_for_report(path)?;
+        ensure_room_for_report(path, optbench_output::Kind::Report)?;
         fs::create_dir_all(path).map_err(Error::io(path))?;
         let lock = File::options().create(true).append(true).open(path.join(".lock"));
         let lock = lock.map_err(Error::io(path))?;

@@ -87,7 +87,7 @@ impl Paper {
     /// Fails if the folder has a file that a reproduction may not replace.
     pub fn ensure_room(folder: &Path) -> Result {
         ensure_is_own::<Self>(&folder.join(PAPER))?;
-        folder::ensure_room_for_report(folder)
+        folder::ensure_room_for_report(folder, optbench_output::Kind::Report)
     }
 
     /// What the run of an experiment in `folder` should measure next, to decide its open claims.

@@ -14,7 +14,6 @@ const OVERHEAD_NS: f64 = 5e6;
 
 /// A query that needs more rounds.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct FurtherSamples {
     pub dataset: String,
     pub query: String,

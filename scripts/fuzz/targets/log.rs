@@ -2,7 +2,7 @@
 
 #![no_main]
 
-#[path = "../../../harness/src/analyze/log_line.rs"]
+#[path = "../../../harness/core/src/analyze/log_line.rs"]
 mod log_line;
 
 use optbench_api::algebra::{Algebra, split_prologue};

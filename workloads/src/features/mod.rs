@@ -16,7 +16,6 @@ use roles::Roles;
 
 /// The feature queries for one data set.
 #[derive(Debug)]
-#[non_exhaustive]
 pub struct Features {
     /// Each with the name of its family.
     pub queries: Vec<(&'static str, NamedQuery)>,

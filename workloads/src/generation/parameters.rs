@@ -4,7 +4,6 @@ use super::plan::Plan;
 
 /// A benchmark's data generator.
 #[derive(Debug)]
-#[non_exhaustive]
 pub struct Generator {
     pub name: &'static str,
     pub about: &'static str,
@@ -16,7 +15,6 @@ pub struct Generator {
 }
 
 #[derive(Debug)]
-#[non_exhaustive]
 pub struct Parameter {
     /// As in a suite. A flag has hyphens for its underscores.
     pub name: &'static str,
@@ -27,7 +25,6 @@ pub struct Parameter {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum ParameterKind {
     Size,
     Number { default: u64 },

@@ -9,7 +9,6 @@ pub(super) const VARIABLES: [&str; 5] = ["?x", "?y", "?z", "?u", "?v"];
 
 /// How much of SPARQL a query may use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
 pub enum Fragment {
     /// BGPs, joins and OPTIONAL, nested so that most queries are well designed.
     Optional,

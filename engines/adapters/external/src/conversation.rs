@@ -11,17 +11,11 @@ use serde_json::{Value, json};
 use crate::process::Owned;
 use crate::replies::Replies;
 
-/// Every engine is spoken to in this version, and may refuse any other.
-pub(crate) const VERSION: u64 = 1;
-/// An engine can ask for any version up to this one.
-pub(crate) const NEWEST_VERSION: u64 = 2;
-
 /// A running engine that has loaded its data.
 pub struct Conversation {
     input: ChildStdin,
     replies: Replies<BufReader<ChildStdout>>,
     process: Owned,
-    version: u64,
 }
 
 impl Conversation {
@@ -35,51 +29,34 @@ impl Conversation {
             .zip(process.0.stdout.take())
             .ok_or_else(|| Error::failed("the engine has no pipes"))?;
         let replies = Replies::new(BufReader::with_capacity(1 << 16, output));
-        let mut this = Self { input, replies, process, version: VERSION };
+        let mut this = Self { input, replies, process };
         setup.context().describe(|profile| {
             profile.always_warm = Some("it loads the data anew at each start");
         });
-        (data["request"], data["protocol"]) = (json!("load"), json!(VERSION));
+        (data["request"], data["protocol"]) = (json!("load"), json!(1));
         (data["threads"], data["memory_bytes"]) =
             (json!(setup.threads()), json!(setup.memory_bytes()));
-        data["newest_protocol"] = json!(NEWEST_VERSION);
+        data["newest_protocol"] = json!(2);
         let context = setup.context();
         let ready = context.phase("load", || this.ask(&data, Replies::ready))?;
         ready.index_bytes.inspect(|&bytes| context.count("index_bytes", bytes));
-        this.version = ready.version();
-        if this.version > NEWEST_VERSION {
-            return Err(Error::Garbled(format!(
-                "the engine asks for version {} of the protocol; upgrade optbench",
-                this.version
-            )));
-        }
-        if this.version > VERSION {
-            context.describe(|profile| profile.has_plans = true);
-            ready.notes()?.record(context);
-        }
+        let notes = ready.notes()?;
+        context.describe(|profile| profile.has_plans = notes.offers_plans());
+        notes.record(context);
         Ok(this)
     }
 
-    /// Sends a `query` request with the fields of `query`, and streams the answer to `sink`.
-    pub fn query(&mut self, query: Value, sink: &mut dyn Sink) -> Result {
-        self.query_noting(query, &Context::default(), sink)
-    }
-
-    fn query_noting(&mut self, mut query: Value, context: &Context, sink: &mut dyn Sink) -> Result {
+    fn query(&mut self, mut query: Value, context: &Context, sink: &mut dyn Sink) -> Result {
         self.replies.skip_unwanted_rows()?;
         query["request"] = json!("query");
-        let has_notes = self.version > VERSION;
-        if has_notes {
-            query["explain"] = json!(context.is_explaining());
-        }
+        query["explain"] = json!(context.is_explaining());
         match self.ask(&query, |replies| replies.answer(sink)) {
             // The plan comes last, and `explain` alone wants no rows.
-            Err(Error::Stopped) if has_notes && context.is_explaining() => {
+            Err(Error::Stopped) if context.is_explaining() => {
                 self.replies.skip_unwanted_rows()?.unwrap_or_default().notes()?.record(context);
                 Err(Error::Stopped)
             }
-            Ok(done) if has_notes => done.notes().map(|notes| notes.record(context)),
-            outcome => outcome.map(drop),
+            outcome => outcome?.notes().map(|notes| notes.record(context)),
         }
     }
 
@@ -116,13 +93,14 @@ impl From<Conversation> for Turns {
 }
 
 impl Turns {
-    /// As [`Conversation::query`]. What the engine tells beside its rows goes into `context`.
+    /// Sends a `query` request with the fields of `query`, and streams the answer to `sink`. What
+    /// the engine tells beside its rows goes into `context`.
     pub fn query(&self, query: Value, context: &Context, sink: &mut dyn Sink) -> Result {
         let mut conversation = self.0.try_lock().unwrap_or_else(|_| {
             context
                 .fallback("the clients took turns, since the engine answers one query at a time");
             self.0.lock().unwrap_or_else(PoisonError::into_inner)
         });
-        conversation.query_noting(query, context, sink)
+        conversation.query(query, context, sink)
     }
 }

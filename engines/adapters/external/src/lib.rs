@@ -18,13 +18,8 @@ mod workspace;
 pub use command::COMMAND;
 pub use conversation::{Conversation, Turns};
 pub use endpoint::ENDPOINT;
-use optbench_api::Entry;
-use peers::Peer;
+
 pub use process::STOP_LOCK;
 pub use serve::serve;
 pub use served::HTTP;
 pub use workspace::Workspace;
-
-pub const VIRTUOSO: Entry = Peer::named("virtuoso").unwrap().entry();
-pub const JENA: Entry = Peer::named("jena").unwrap().entry();
-pub const SOPHIA: Entry = Peer::named("sophia").unwrap().entry();

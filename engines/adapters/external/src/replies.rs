@@ -20,17 +20,12 @@ pub(crate) struct Message {
     done: bool,
     unsupported: Option<String>,
     error: Option<String>,
-    /// In version 1 these mean nothing, so they can be anything.
+    /// The optional fields, and any that only the engine knows.
     #[serde(flatten)]
     others: serde_json::Map<String, serde_json::Value>,
 }
 
 impl Message {
-    /// The version of the protocol that it asks for.
-    pub fn version(&self) -> u64 {
-        self.others.get("protocol").and_then(serde_json::Value::as_u64).unwrap_or(1)
-    }
-
     pub fn notes(self) -> Result<Notes> {
         serde_json::from_value(self.others.into()).map_err(|cause| {
             Error::Failed(format!(

@@ -10,14 +10,12 @@ use oxrdf::TermRef;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::conversation::{NEWEST_VERSION, VERSION};
 use crate::notes::Notes;
 
 #[derive(Deserialize)]
 #[serde(tag = "request", rename_all = "lowercase")]
 enum Request {
     Load {
-        protocol: u64,
         data: PathBuf,
         threads: usize,
     },
@@ -36,13 +34,13 @@ pub fn serve(entry: Entry) -> io::Result<()> {
     let (mut engine, mut output) = (None, Lines(BufWriter::new(io::stdout().lock()), Vec::new()));
     for line in io::stdin().lines() {
         let outcome = match (serde_json::from_str(&line?)?, &engine) {
-            (Request::Load { protocol: VERSION, data, threads }, _) => {
+            (Request::Load { data, threads }, _) => {
                 let context = Context::default();
                 load(entry, data, threads, &context).map(|opened| {
                     engine = Some(opened);
                     let mut families = context.finish().profile.families;
                     families.push(entry.family.to_owned());
-                    json!({ "ready": true, "protocol": NEWEST_VERSION, "families": families })
+                    json!({ "ready": true, "protocol": 2, "families": families })
                 })
             }
             (Request::Query { text, base_iri, explain }, Some(engine)) => {
@@ -69,7 +67,7 @@ fn load(entry: Entry, data: PathBuf, threads: usize, context: &Context) -> Resul
     // The data was checked when it was first read, and may have been told to keep bad IRIs.
     let tolerance = Tolerance::new(false, true);
     let store = Source::find(&data)
-        .and_then(|sources| loader.add_sources_with(&sources, tolerance))
+        .and_then(|sources| loader.add_sources(&sources, tolerance))
         .and_then(|_| loader.into_store());
     let dataset: Arc<dyn Dataset> = Arc::new(store.map_err(Error::failed)?);
     Registry::new([entry]).open(entry.name, &dataset, threads, context)

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 use optbench_api::algebra::{Form, Slot, TriplePattern};
-use optbench_api::{Error, Result, Sink, TRIPLE_COLUMNS};
+use optbench_api::{Result, Sink, TRIPLE_COLUMNS};
 use oxrdf::Term;
 
 use crate::dataset::Triple;
@@ -24,7 +24,6 @@ impl Evaluator<'_> {
                 solutions.iter().flat_map(|row| self.instantiate(template, row)).collect()
             }
             Form::Describe => self.describe(&solutions),
-            other => return Err(Error::Unsupported(format!("{other:?} is not SPARQL 1.1"))),
         };
         sink.start(&TRIPLE_COLUMNS)?;
         let mut seen = HashSet::default();

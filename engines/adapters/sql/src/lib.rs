@@ -26,9 +26,6 @@ use types::Type;
 /// The two share their translation, so that their agreement proves nothing.
 const FAMILY: &str = "sql";
 
-pub const DUCKDB: Entry = entry(Peer::named("duckdb").unwrap());
-pub const SPARK: Entry = entry(Peer::named("spark").unwrap());
-
 const SPARK_OPTIONS: &[OptionSpec] =
     &[OptionSpec::new("master", OptionKind::Address, "local", "such as spark://host:7077")];
 

@@ -3,7 +3,6 @@
 use crate::lexer::undeclared_prefixes;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
 pub enum ParseError {
     #[error("line {line}, column {column}: {cause}")]
     Syntax { line: usize, column: usize, cause: String },

@@ -6,7 +6,6 @@ pub use spargebra::algebra::{AggregateFunction, Function};
 use crate::{Pattern, Var, VarSet};
 
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub enum Expression {
     Var(Var),
     Constant(Term),
@@ -16,7 +15,6 @@ pub enum Expression {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Operator {
     Or,
     And,
@@ -159,7 +157,6 @@ pub struct SortKey {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub enum Aggregate {
     /// `COUNT(*)`
     CountRows,

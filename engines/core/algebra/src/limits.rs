@@ -5,7 +5,7 @@ use crate::{Expression, ParseError, Pattern};
 
 const MAX_BYTES: usize = 4 << 20;
 const MAX_NESTING: usize = 512;
-/// The parser's time doubles with each nested `!(…)`, SUBSTR, REPLACE or REGEX.
+/// The parser's time doubles with each nested `!(…)`, SUBSTR, REPLACE, REGEX or GROUP_CONCAT.
 const MAX_BACKTRACKING: usize = 12;
 const MAX_PATTERNS: usize = 20_000;
 /// Choosing a join order takes at least quadratic time.
@@ -43,14 +43,14 @@ pub(crate) fn check_nesting(text: &str) -> Result<(), ParseError> {
                 }
                 if backtracking > MAX_BACKTRACKING {
                     return refuse(format!(
-                        "line {}: `!`, SUBSTR, REPLACE and REGEX nest more than \
+                        "line {}: `!`, SUBSTR, REPLACE, REGEX and GROUP_CONCAT nest more than \
                          {MAX_BACKTRACKING} deep; compute the inner part with BIND",
                         line()
                     ));
                 }
             }
             ")" | "}" | "]" if open.len() > 1 => drop(open.pop()),
-            _ if ["!", "substr", "replace", "regex"]
+            _ if ["!", "substr", "replace", "regex", "group_concat"]
                 .iter()
                 .any(|w| token.eq_ignore_ascii_case(w)) =>
             {

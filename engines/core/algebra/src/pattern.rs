@@ -95,7 +95,6 @@ impl FromIterator<TriplePattern> for Bgp {
 
 /// A graph pattern or solution modifier. Blank nodes are hidden variables here.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub enum Pattern {
     Bgp(Bgp),
     Path { subject: Slot, path: PropertyPath, object: Slot },
@@ -206,6 +205,11 @@ impl Pattern {
             expression.walk(&mut |node| found |= matches!(node, Expression::Exists(_)));
         }
         found || self.children().into_iter().any(Self::has_exists)
+    }
+
+    /// Whether there is an ORDER BY at or below this pattern.
+    pub fn has_order(&self) -> bool {
+        matches!(self, Self::OrderBy { .. }) || self.children().into_iter().any(Self::has_order)
     }
 
     /// Calls `rewrite` on every pattern, inside EXISTS too, after those below it.

@@ -6,7 +6,6 @@ use crate::{Expression, Pattern, SortKey, TriplePattern, Var, Variables};
 
 /// A parsed query. `Display` prints it as SPARQL with the same meaning.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Algebra {
     pub form: Form,
     pub pattern: Pattern,
@@ -16,7 +15,6 @@ pub struct Algebra {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub enum Form {
     Select,
     Ask,
@@ -35,7 +33,6 @@ pub struct DatasetClause {
 
 /// The solution modifiers at the top of a pattern, and the pattern below them.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub struct Modifiers<'a> {
     pub offset: usize,
     pub limit: Option<usize>,

@@ -3,7 +3,6 @@
 use crate::{Expression, Pattern, VarSet};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Shape {
     pub optionals: u32,
     pub unions: u32,

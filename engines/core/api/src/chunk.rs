@@ -45,6 +45,13 @@ impl<'a> Chunk<'a> {
         Self::new(self.columns.iter().map(|column| &column[rows.start..]), rows.len())
     }
 
+    /// The chunk in parts of at most `rows` rows.
+    pub fn pieces(&self, rows: usize) -> impl Iterator<Item = Self> {
+        (0..self.rows)
+            .step_by(rows)
+            .map(move |first| self.slice(first..self.rows.min(first + rows)))
+    }
+
     /// The chunk with only these columns, in this order.
     pub fn select(&self, columns: &[usize]) -> Self {
         Self::new(columns.iter().map(|&index| self.columns[index]), self.rows)
@@ -121,28 +128,6 @@ impl TermTexts {
     pub fn get(&self, index: usize) -> &[u8] {
         let Span { start, end } = self.spans[index];
         &self.bytes[start..end]
-    }
-
-    /// Appends a chunk as lines of TSV, and calls `after_row` with the buffer after each.
-    #[inline]
-    pub fn write_lines<E>(
-        &mut self,
-        chunk: &Chunk,
-        decoder: &dyn Decoder,
-        out: &mut Vec<u8>,
-        mut after_row: impl FnMut(&mut Vec<u8>) -> Result<(), E>,
-    ) -> Result<(), E> {
-        self.fill(chunk, decoder);
-        let (rows, columns) = (chunk.rows(), chunk.columns().len());
-        (0..rows).try_for_each(|row| {
-            for column in 0..columns {
-                out.extend_from_slice(self.get(column * rows + row));
-                out.push(b'\t');
-            }
-            out.truncate(out.len() - columns.min(1));
-            out.push(b'\n');
-            after_row(out)
-        })
     }
 
     /// Decodes a whole chunk, so that a cell is at `column * chunk.rows() + row`.

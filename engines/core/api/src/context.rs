@@ -1,6 +1,6 @@
 //! What an engine reports about one execution, besides the answer.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant, SystemTime};
 
@@ -28,12 +28,12 @@ pub struct Context {
     now: OnceLock<SystemTime>,
     triples_retrieved: AtomicU64,
     off_the_clock_ns: AtomicU64,
+    helping_threads: AtomicUsize,
     recording: Mutex<Recording>,
 }
 
 /// Everything noted in a [`Context`], in the order of first mention.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct Recording {
     pub phases: Vec<(&'static str, Duration)>,
     pub counters: Vec<(&'static str, f64)>,
@@ -48,7 +48,6 @@ pub struct Recording {
 
 /// One step of `optbench explain`.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Section {
     pub title: String,
     pub notes: Vec<String>,
@@ -119,6 +118,16 @@ impl Context {
 
     pub fn time_off_the_clock(&self) -> Duration {
         Duration::from_nanos(self.off_the_clock_ns.load(Ordering::Relaxed))
+    }
+
+    /// Notes how many threads now work on the query beside its own. They go on while a sink is busy,
+    /// so only a share of the sink's time can be taken off the clock.
+    pub fn set_helping_threads(&self, threads: usize) {
+        self.helping_threads.store(threads, Ordering::Relaxed);
+    }
+
+    pub fn helping_threads(&self) -> usize {
+        self.helping_threads.load(Ordering::Relaxed)
     }
 
     /// Adds to a phase that is not one contiguous call.

@@ -9,7 +9,6 @@ type Measures = (Option<u64>, Option<u64>, Option<Duration>);
 
 /// One operator of a plan that has run, with whichever measures the engine has.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
 pub struct Operator {
     /// The root has 0, and an operand one more than its operator.
     pub depth: usize,

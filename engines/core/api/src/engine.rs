@@ -29,7 +29,6 @@ pub trait Engine {
 
 /// What an engine's answers mean. Only engines with equal semantics are compared.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub enum Semantics {
     #[default]
     Standard,

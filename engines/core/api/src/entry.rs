@@ -4,7 +4,6 @@ use crate::{Engine, OptionSpec, Result, Setup};
 
 /// Describes an engine and opens it. The [crate's example](crate) has one.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub struct Entry {
     pub name: &'static str,
     pub summary: &'static str,
@@ -14,15 +13,8 @@ pub struct Entry {
     /// Whether its work is done in another process, such as a program that it starts or a server.
     pub is_external: bool,
     pub(crate) open: fn(&Setup) -> Result<Box<dyn Engine>>,
-    installation: Installation,
-}
-
-/// How to tell whether an engine can run on this machine.
-#[derive(Clone, Copy, Debug)]
-enum Installation {
-    BuiltIn,
-    If(fn() -> bool),
-    IfNamed(fn(&str) -> bool),
+    /// Tells by the name whether the engine can run on this machine.
+    is_installed: fn(&str) -> bool,
 }
 
 impl Entry {
@@ -39,7 +31,7 @@ impl Entry {
             family: name,
             is_external: false,
             open,
-            installation: Installation::BuiltIn,
+            is_installed: |_| true,
         }
     }
 
@@ -48,25 +40,15 @@ impl Entry {
         self
     }
 
-    /// For a peer, which `optbench peers` installs.
-    pub const fn installed_if(mut self, is_installed: fn() -> bool) -> Self {
-        self.installation = Installation::If(is_installed);
-        self
-    }
-
-    /// As [`Entry::installed_if`], for entries that share a test. It gets the entry's name.
-    pub const fn installed_if_named(mut self, is_installed: fn(&str) -> bool) -> Self {
-        self.installation = Installation::IfNamed(is_installed);
+    /// For a peer, which `optbench peers` installs. The test gets the entry's name.
+    pub const fn installed_if(mut self, is_installed: fn(&str) -> bool) -> Self {
+        self.is_installed = is_installed;
         self
     }
 
     /// What to tell the user if the engine cannot run on this machine.
     pub fn absence(&self) -> Option<String> {
-        let is_installed = match self.installation {
-            Installation::BuiltIn => true,
-            Installation::If(test) => test(),
-            Installation::IfNamed(test) => test(self.name),
-        };
+        let is_installed = (self.is_installed)(self.name);
         (!is_installed)
             .then(|| format!("{0} is not installed; run `optbench peers {0}`", self.name))
     }

@@ -5,7 +5,6 @@ use optbench_algebra::ParseError;
 pub type Result<T = (), E = Error> = std::result::Result<T, E>;
 
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum Error {
     /// The sink wants no more rows. Engines pass this up like any other error.
     #[error("the answer was stopped early")]
@@ -18,6 +17,9 @@ pub enum Error {
     /// The query, or an engine's name or options, is malformed.
     #[error("{0}")]
     Invalid(String),
+    /// The query needs more memory than the engine has, for something that cannot go to disk.
+    #[error("{0}")]
+    OutOfMemory(String),
     /// A server gave only part of the answer.
     #[error("{0}")]
     Truncated(String),

@@ -63,20 +63,22 @@
 //! ```
 
 mod chunk;
-mod commons;
 mod context;
 mod diagram;
 mod engine;
 mod entry;
 mod error;
+mod lines;
 mod option;
 mod profile;
 mod query;
 mod registry;
 mod setup;
+mod shared_engines;
 mod sink;
 mod spec;
 pub mod term;
+mod thresholds;
 
 pub use chunk::{Chunk, Decoder, Id, TermTexts, UNBOUND};
 pub use context::{Context, Recording, Section};
@@ -84,6 +86,7 @@ pub use diagram::{Diagram, Operator};
 pub use engine::{Dataset, Engine, Semantics};
 pub use entry::Entry;
 pub use error::{Error, Result};
+pub use lines::{LineWriter, for_each_row};
 pub use optbench_algebra as algebra;
 pub use option::{OptionKind, OptionSpec};
 pub use oxrdf;
@@ -93,3 +96,4 @@ pub use registry::Registry;
 pub use setup::Setup;
 pub use sink::{Discard, Rows, Sink, TRIPLE_COLUMNS};
 pub use spec::{Spec, suggest};
+pub use thresholds::Thresholds;

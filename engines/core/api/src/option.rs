@@ -1,7 +1,6 @@
 //! The options that an engine declares.
 
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub struct OptionSpec {
     pub key: &'static str,
     pub kind: OptionKind,
@@ -10,13 +9,12 @@ pub struct OptionSpec {
 }
 
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub enum OptionKind {
     /// `true` or `false`
     Flag,
     Choice(&'static [&'static str]),
-    /// Any of these, joined by `+`, or `none`.
-    Subset(&'static [&'static str]),
+    /// Any of the names that a function lists, joined by `+`, or `none`.
+    Subset(fn() -> Vec<&'static str>),
     /// A whole number from zero on.
     Count,
     /// A time such as `5ms`.

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 /// Filled in through [`Context::describe`](crate::Context::describe), also by nested engines.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct Profile {
     /// Systems with their versions, where only the running system can tell.
     pub versions: Vec<(String, String)>,

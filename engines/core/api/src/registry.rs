@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::commons::Commons;
-use crate::{Context, Dataset, Engine, Entry, Error, OptionKind, Result, Setup, Spec, suggest};
+use crate::shared_engines::SharedEngines;
+use crate::{
+    Context, Dataset, Engine, Entry, Error, OptionKind, Result, Setup, Spec, Thresholds, suggest,
+};
 
 /// The engines that a program knows.
 #[derive(Clone, Debug)]
@@ -13,7 +15,8 @@ pub struct Registry {
     memory_bytes: u64,
     scratch: Option<PathBuf>,
     starts_cold: bool,
-    commons: Option<Arc<Commons>>,
+    thresholds: Thresholds,
+    shared_engines: Option<Arc<SharedEngines>>,
 }
 
 impl Registry {
@@ -23,7 +26,8 @@ impl Registry {
             memory_bytes: 4_000_000_000,
             scratch: None,
             starts_cold: false,
-            commons: None,
+            thresholds: Thresholds::USUAL,
+            shared_engines: None,
         }
     }
 
@@ -37,16 +41,21 @@ impl Registry {
         Self { starts_cold, ..self }
     }
 
+    /// Sets what [`Setup::thresholds`] tells them.
+    pub fn with_thresholds(self, thresholds: Thresholds) -> Self {
+        Self { thresholds, ..self }
+    }
+
     /// A registry for one data set, whose clones open each [shared](Setup::shared) engine only once.
     /// Such an engine stays open until they are all dropped.
     pub fn sharing(self) -> Self {
-        Self { commons: Some(Arc::default()), ..self }
+        Self { shared_engines: Some(Arc::default()), ..self }
     }
 
     /// Runs what the engines of a [sharing](Self::sharing) registry want done
     /// [before each sample](Setup::before_each_sample).
     pub fn reset(&self) -> Result {
-        self.commons.iter().try_for_each(|commons| commons.reset())
+        self.shared_engines.iter().try_for_each(|shared_engines| shared_engines.reset())
     }
 
     pub fn entries(&self) -> &[Entry] {
@@ -103,7 +112,7 @@ impl Registry {
                 OptionKind::Flag => one_of(value, &["true", "false"]),
                 OptionKind::Choice(choices) => one_of(value, choices),
                 OptionKind::Subset(choices) => {
-                    value.split('+').try_for_each(|part| one_of(part, choices))
+                    value.split('+').try_for_each(|part| one_of(part, &choices()))
                 }
                 OptionKind::Count => value
                     .parse::<u32>()
@@ -138,12 +147,13 @@ impl Registry {
         }
         (entry.open)(&Setup {
             notation,
-            commons: self.commons.as_deref(),
+            shared_engines: self.shared_engines.as_deref(),
             spec,
             options: entry.options,
             dataset,
             threads,
             starts_cold: self.starts_cold,
+            thresholds: self.thresholds,
             memory_bytes: self.memory_bytes,
             scratch: self.scratch.as_deref(),
             context,

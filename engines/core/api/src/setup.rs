@@ -3,18 +3,19 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::commons::Commons;
-use crate::{Context, Dataset, Engine, Error, OptionSpec, Result, Semantics, Spec};
+use crate::shared_engines::SharedEngines;
+use crate::{Context, Dataset, Engine, Error, OptionSpec, Result, Semantics, Spec, Thresholds};
 
 /// What an engine is opened with. Its options have been validated.
 pub struct Setup<'a> {
     pub(crate) notation: &'a str,
-    pub(crate) commons: Option<&'a Commons>,
+    pub(crate) shared_engines: Option<&'a SharedEngines>,
     pub(crate) spec: Spec,
     pub(crate) options: &'static [OptionSpec],
     pub(crate) dataset: &'a Arc<dyn Dataset>,
     pub(crate) threads: usize,
     pub(crate) starts_cold: bool,
+    pub(crate) thresholds: Thresholds,
     pub(crate) memory_bytes: u64,
     pub(crate) scratch: Option<&'a Path>,
     pub(crate) context: &'a Context,
@@ -35,6 +36,10 @@ impl Setup<'_> {
     /// How many threads a query may use.
     pub fn threads(&self) -> usize {
         self.threads
+    }
+
+    pub fn thresholds(&self) -> Thresholds {
+        self.thresholds
     }
 
     /// How much memory the engine and its processes may use.
@@ -58,8 +63,8 @@ impl Setup<'_> {
         &self,
         open: impl FnOnce() -> Result<E>,
     ) -> Result<Box<dyn Engine>> {
-        match self.commons {
-            Some(commons) => commons.engine(self.notation, || Ok(Arc::new(open()?))),
+        match self.shared_engines {
+            Some(shared_engines) => shared_engines.engine(self.notation, || Ok(Arc::new(open()?))),
             None => Ok(Box::new(open()?)),
         }
     }
@@ -67,8 +72,8 @@ impl Setup<'_> {
     /// Has `reset` run off the clock before each sample, to clear a cache of results.
     pub fn before_each_sample(&self, reset: impl Fn() -> Result + Send + Sync + 'static) {
         self.context.describe(|profile| profile.has_reset = true);
-        if let Some(commons) = self.commons {
-            commons.add_reset(Arc::new(reset));
+        if let Some(shared_engines) = self.shared_engines {
+            shared_engines.add_reset(Arc::new(reset));
         }
     }
 

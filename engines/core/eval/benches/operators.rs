@@ -1,4 +1,4 @@
-//! Each operator under the plain strategy. A time includes planning, and scanning the operands.
+//! Each operator in the plain plan. A time includes planning, and scanning the operands.
 
 use std::hint::black_box;
 
@@ -60,7 +60,7 @@ fn measure(
     let query = Algebra::parse(&format!("{PREFIXES} {text}"), None).unwrap();
     let explaining = Context::explaining();
     Executor::new(&query, backend, &explaining).answer(&query.pattern, &mut Discard).unwrap();
-    let execution = explaining.finish().sections[0].to_string();
+    let execution = explaining.finish().sections.pop().unwrap().to_string();
     assert!(execution.contains(shown) && !execution.contains("(0 rows"), "{name}: {execution}");
 
     let (request, context) = (Request::new(query.columns()), Context::default());

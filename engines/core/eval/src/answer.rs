@@ -3,18 +3,17 @@
 use optbench_algebra::{
     Algebra, Expression, Form, Pattern, Slot, TriplePattern, VarSet, Variables,
 };
-use optbench_api::{Chunk, Id, Result, Sink, TRIPLE_COLUMNS, UNBOUND};
+use optbench_api::{Chunk, Id, LineWriter, Result, Sink, TRIPLE_COLUMNS, UNBOUND};
 use oxrdf::Term;
 
-use crate::environment::Environment;
-use crate::evaluator::Evaluator;
+use crate::driver::{Target, TextOutlet, write_in_order};
 use crate::key_table::KeyTable;
-use crate::operators::{Lifetime, extend, slice};
+use crate::operators::slice;
 use crate::table::{Picker, position};
-use crate::{Candidates, IdSet, Output, Request};
+use crate::{Candidates, Executor, IdSet, Node, Output, Request};
 
 /// Tells the sink the answer's columns.
-pub(crate) fn start_answer(query: &Algebra, sink: &mut dyn Sink) -> Result {
+pub(crate) fn start(query: &Algebra, sink: &mut dyn Sink) -> Result {
     match &query.form {
         Form::Select => sink.start(
             &query.columns().iter().map(|&var| query.variables.name(var)).collect::<Vec<_>>(),
@@ -24,38 +23,63 @@ pub(crate) fn start_answer(query: &Algebra, sink: &mut dyn Sink) -> Result {
     }
 }
 
-/// Sends the rows that the query's form makes of `pattern`.
-pub(crate) fn answer(evaluator: &dyn Evaluator, pattern: &Pattern, sink: &mut dyn Sink) -> Result {
-    let Environment { query, context, default_graph, terms, .. } = evaluator.environment();
-    let mut request = Request::new(query.columns());
-    request.graph = default_graph.clone();
-    let output: Output = &mut |chunk| context.check().and_then(|()| sink.chunk(chunk, terms));
-    match &query.form {
-        Form::Ask => slice(evaluator, pattern, 0, Some(1), &request.with_vars(Vec::new()), output),
-        Form::Construct(template) => construct(evaluator, template, pattern, &request, output),
-        Form::Describe => describe(evaluator, pattern, &request, output),
-        // The sink writes each row at once, so what is computed for it need not be kept.
-        _ if let Pattern::Project { input, .. } = pattern
-            && matches!(**input, Pattern::Extend { value: Expression::Call(..), .. })
-            && !context.is_explaining() =>
-        {
-            extend(evaluator, input, &request, Lifetime::Chunk, output)
+/// Sends the rows that the query's form makes of a plan's.
+pub(crate) fn send(executor: &Executor, plan: &Node, sink: &mut dyn Sink) -> Result {
+    let (query, context) = (executor.query(), executor.context());
+    let request =
+        Request { graph: executor.default_graph().clone(), ..Request::new(query.columns()) };
+    let send_to = |target: Target| match &query.form {
+        Form::Select => executor.produce(plan, &request, target),
+        Form::Ask => target.alone(|output| {
+            slice(executor, plan, 0, Some(1), &request.with_vars(Vec::new()), output)
+        }),
+        Form::Construct(template) => {
+            target.alone(|output| construct(executor, template, plan, &request, output))
         }
-        _ => evaluator.run(pattern, &request, output),
+        Form::Describe => target.alone(|output| describe(executor, plan, &request, output)),
+    };
+    if sink.takes_ids() {
+        let mut output: Output =
+            &mut |chunk| context.check().and_then(|()| sink.chunk(chunk, executor.terms()));
+        return send_to(Target::of(&mut output));
+    }
+    let outlet = &mut TextOutlet {
+        executor,
+        sink,
+        width: request.vars.len(),
+        writer: LineWriter::default(),
+    };
+    if query.form == Form::Select && executor.helpers().is_some() && follows_breaker(plan.pattern) {
+        return write_in_order(plan, &request, outlet);
+    }
+    send_to(Target::text(outlet))
+}
+
+/// Whether the rows come from a sort or a grouping, after which the helpers are idle.
+fn follows_breaker(pattern: &Pattern) -> bool {
+    match pattern {
+        Pattern::OrderBy { .. } | Pattern::Group { .. } | Pattern::Distinct { .. } => true,
+        Pattern::Project { input, .. }
+        | Pattern::Slice { input, .. }
+        | Pattern::Filter { input, .. }
+        | Pattern::Extend { input, value: Expression::Var(_), .. } => follows_breaker(input),
+        _ => false,
     }
 }
 
 fn construct(
-    evaluator: &dyn Evaluator,
+    executor: &Executor,
     template: &[TriplePattern],
-    pattern: &Pattern,
+    plan: &Node,
     request: &Request,
     output: Output,
 ) -> Result {
     let vars: VarSet = template.iter().flat_map(TriplePattern::vars).collect();
     let request = request.with_vars(vars.to_vec());
     let (mut seen, mut picker) = (KeyTable::new(3), Picker::default());
-    evaluator.run(pattern, &request, &mut |chunk| {
+    let mut reservation = executor.reservation();
+    executor.evaluate(plan, &request, &mut |chunk| {
+        reservation.require(seen.bytes())?;
         let mut blank_nodes: Vec<(&Term, Vec<Id>)> = Vec::new();
         for triple in template {
             let columns = triple.slots().map(|slot| match slot {
@@ -70,19 +94,19 @@ fn construct(
                             blank_nodes.push((
                                 node,
                                 (0..chunk.rows())
-                                    .map(|_| evaluator.environment().fresh_blank_node())
+                                    .map(|_| executor.environment().fresh_blank_node())
                                     .collect(),
                             ));
                             blank_nodes.len() - 1
                         });
                     blank_nodes[index].1.clone()
                 }
-                Slot::Term(term) => vec![evaluator.terms().intern(term); chunk.rows()],
+                Slot::Term(term) => vec![executor.terms().intern(term); chunk.rows()],
             });
             let triples = Chunk::new(columns.iter().map(Vec::as_slice), chunk.rows());
             let mut rows = seen.first_seen(triples.columns(), triples.rows());
             rows.retain(|&row| {
-                is_rdf_triple(evaluator, columns.each_ref().map(|column| column[row as usize]))
+                is_rdf_triple(executor, columns.each_ref().map(|column| column[row as usize]))
             });
             picker.emit(&triples, 3, &rows, output)?;
         }
@@ -90,26 +114,24 @@ fn construct(
     })
 }
 
-fn is_rdf_triple(evaluator: &dyn Evaluator, [subject, predicate, object]: [Id; 3]) -> bool {
+fn is_rdf_triple(executor: &Executor, [subject, predicate, object]: [Id; 3]) -> bool {
     ![subject, predicate, object].contains(&UNBOUND)
-        && evaluator.terms().sigil(subject) != b'"'
-        && evaluator.terms().sigil(predicate) == b'<'
+        && executor.terms().sigil(subject) != b'"'
+        && executor.terms().sigil(predicate) == b'<'
 }
 
 /// Describes a node by its own triples and, in turn, by those of their blank objects.
-fn describe(
-    evaluator: &dyn Evaluator,
-    pattern: &Pattern,
-    request: &Request,
-    output: Output,
-) -> Result {
+fn describe(executor: &Executor, plan: &Node, request: &Request, output: Output) -> Result {
     let mut names = Variables::default();
     let vars = TRIPLE_COLUMNS.map(|name| names.named(name));
     let [subject, predicate, object] = vars.map(Slot::Var);
     let any_triple = [TriplePattern { subject, predicate, object }].into_iter().collect();
 
     let mut seen = KeyTable::new(1);
-    let mut pending = evaluator.collect(pattern, request)?.columns().concat();
+    let mut pending = executor
+        .table(request, |request, output| executor.evaluate(plan, request, output))?
+        .columns()
+        .concat();
     pending.retain(|&id| id != UNBOUND);
     let mut picker = Picker::default();
     loop {
@@ -125,10 +147,10 @@ fn describe(
             .with_vars(vars.to_vec())
             .with_candidates(Candidates::default().with(vars[0], subjects));
         pending.clear();
-        evaluator.environment().match_bgp(&any_triple, &lookup, &mut |chunk| {
+        executor.match_bgp(&any_triple, &lookup, &mut |chunk| {
             let rows = lookup.rows_within(chunk);
             let objects = rows.iter().map(|&row| chunk.column(2)[row as usize]);
-            pending.extend(objects.filter(|&id| evaluator.terms().sigil(id) == b'_'));
+            pending.extend(objects.filter(|&id| executor.terms().sigil(id) == b'_'));
             picker.emit(chunk, 3, &rows, output)
         })?;
     }

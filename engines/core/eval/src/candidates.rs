@@ -2,13 +2,13 @@
 
 use std::sync::{Arc, OnceLock};
 
-use optbench_algebra::Var;
+use optbench_algebra::{Var, VarSet};
 use optbench_api::{Id, UNBOUND};
 
 use crate::Table;
 
 /// A set of ids that can be listed in order and probed.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct IdSet {
     first: Id,
     /// A bit per id from `first` on. Empty if the set is too sparse to be worth one.
@@ -46,6 +46,15 @@ impl IdSet {
         self.size
     }
 
+    pub fn intersection(&self, other: &Self) -> Self {
+        let (small, large) = if self.size <= other.size { (self, other) } else { (other, self) };
+        small.sorted().iter().copied().filter(|&id| large.contains(id)).collect()
+    }
+
+    pub fn union(&self, other: &Self) -> Self {
+        self.sorted().iter().chain(other.sorted()).copied().collect()
+    }
+
     pub fn sorted(&self) -> &[Id] {
         self.sorted.get_or_init(|| {
             let mut ids = Vec::with_capacity(self.size);
@@ -66,6 +75,14 @@ impl IdSet {
         }
         let distance = id.wrapping_sub(self.first) as usize;
         self.bits.get(distance / 64).is_some_and(|word| word >> (distance % 64) & 1 == 1)
+    }
+}
+
+/// The set of the ids that are bound.
+impl FromIterator<Id> for IdSet {
+    fn from_iter<I: IntoIterator<Item = Id>>(ids: I) -> Self {
+        let ids: Vec<Id> = ids.into_iter().filter(|&id| id != UNBOUND).collect();
+        Self::of(&ids).expect("the ids are bound")
     }
 }
 
@@ -130,7 +147,18 @@ impl Candidates {
         Self(self.0.iter().filter(|(var, set)| keep(*var, set)).cloned().collect())
     }
 
-    /// The sets of both. Where both restrict a variable, the smaller set stays.
+    /// The values that either allows. Only a variable that both restrict stays restricted.
+    pub fn or(&self, other: &Self) -> Self {
+        let united = |(var, set): (Var, &IdSet)| Some((var, Arc::new(set.union(other.get(var)?))));
+        Self(self.iter().filter_map(united).collect())
+    }
+
+    /// The sets of variables in `vars`.
+    pub fn on(&self, vars: &VarSet) -> Self {
+        self.filter(|var, _| vars.contains(var))
+    }
+
+    /// The sets of both. Where both restrict a variable, their intersection does.
     pub fn and(mut self, other: &Self) -> Self {
         other.0.iter().for_each(|(var, set)| self.add(*var, set));
         self
@@ -138,8 +166,8 @@ impl Candidates {
 
     fn add(&mut self, var: Var, set: &Arc<IdSet>) {
         match self.0.iter_mut().find(|(known, _)| *known == var) {
-            Some((_, known)) if known.size() <= set.size() => {}
-            Some((_, known)) => *known = set.clone(),
+            Some((_, known)) if Arc::ptr_eq(known, set) => {}
+            Some((_, known)) => *known = Arc::new(known.intersection(set)),
             None => self.0.push((var, set.clone())),
         }
     }

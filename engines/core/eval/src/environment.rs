@@ -1,73 +1,83 @@
 //! What all operators of one query share.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use optbench_algebra::{Algebra, Bgp, Slot};
-use optbench_api::{Context, Id, Result};
-use optbench_store::Graph;
+use optbench_algebra::{Algebra, Slot};
+use optbench_api::{Context, Engine, Id, Result};
+use optbench_store::{Dictionary, Graph};
 
-use crate::memory::{Allowance, Budget, Reservation, Spill};
+use crate::memory::{Budget, Reservation, Spill};
 use crate::terms::SharedTerms;
 use crate::value_index::ValueIndex;
-use crate::{ActiveGraph, BgpBackend, NativeBackend, Output, Request, Terms};
+use crate::{ActiveGraph, NativeBackend, Terms};
 
-/// What the threads of one query have in common: its terms, its blank nodes and its memory.
+/// What the threads of one query have in common.
 #[derive(Clone)]
-pub struct Shared {
+pub(crate) struct Shared {
     terms: SharedTerms,
     next_blank_node: Arc<AtomicU64>,
-    budget: Arc<Budget>,
+    pub budget: Arc<Budget>,
 }
 
 impl Shared {
-    pub(crate) fn new(backend: &dyn BgpBackend) -> Self {
-        let allowance = backend.as_native().map_or(Allowance::UNLIMITED, NativeBackend::allowance);
-        Self {
-            terms: SharedTerms::default(),
-            next_blank_node: Arc::default(),
-            budget: Budget::new(allowance),
-        }
+    pub fn new(backend: &NativeBackend) -> Self {
+        let budget = Budget::new(backend.allowance.clone());
+        let terms = SharedTerms::within(budget.reservation());
+        Self { terms, next_blank_node: Arc::default(), budget }
     }
 }
 
 pub(crate) struct Environment<'a> {
     pub query: &'a Algebra,
-    pub backend: &'a dyn BgpBackend,
+    pub backend: &'a NativeBackend,
+    /// The engine that matches the BGPs, in place of the store. Ids are then those of this query alone.
+    pub host: Option<&'a dyn Engine>,
     pub context: &'a Context,
     pub terms: Terms<'a>,
     pub default_graph: ActiveGraph,
     named_graphs: OnceCell<Vec<Id>>,
     pub shared: Shared,
+    /// Whether the explanation has the query as it was before any pass.
+    pub shows_input_of_passes: Cell<bool>,
 }
 
 impl<'a> Environment<'a> {
     pub fn new(
         query: &'a Algebra,
-        backend: &'a dyn BgpBackend,
+        backend: &'a NativeBackend,
+        host: Option<&'a dyn Engine>,
         context: &'a Context,
         shared: Shared,
     ) -> Self {
-        let values = backend.as_native().map_or(ValueIndex::EMPTY, NativeBackend::values);
-        let terms = Terms::with(backend.dictionary(), values, shared.terms.clone());
+        let terms = match host {
+            Some(_) => Terms::with(Dictionary::EMPTY, ValueIndex::EMPTY, shared.terms.clone()),
+            None => {
+                Terms::with(backend.store().dictionary(), backend.values(), shared.terms.clone())
+            }
+        };
+        terms.reuse_texts(backend.kernels.reusing_texts);
         let default_graph = query.dataset.as_ref().map_or(ActiveGraph::Default, |dataset| {
             ActiveGraph::merge(dataset.default.iter().map(|name| terms.intern(name)).collect())
         });
+        let (named_graphs, shows_input_of_passes) = Default::default();
         Self {
             query,
             backend,
+            host,
             context,
             terms,
             default_graph,
-            named_graphs: OnceCell::new(),
+            named_graphs,
             shared,
+            shows_input_of_passes,
         }
     }
 
-    /// The graph's indexes, if the back end is optbench's own store.
+    /// The graph's indexes, unless a host matches the BGPs.
     pub fn indexes<'g>(&'g self, graph: &'g ActiveGraph) -> Result<Option<Graph<'g>>> {
-        self.backend.as_native().map(|native| native.graph(graph)).transpose()
+        self.host.is_none().then(|| self.backend.graph(graph)).transpose()
     }
 
     pub fn reservation(&self) -> Reservation {
@@ -78,12 +88,25 @@ impl<'a> Environment<'a> {
         Spill::new(width, &self.shared.budget)
     }
 
+    /// Fails if the query is cancelled, or has no room for so many further bytes.
+    #[inline]
+    pub fn check_room(&self, bytes: usize) -> Result {
+        self.context.check()?;
+        self.shared.budget.check_room(bytes)
+    }
+
     /// The graphs that `GRAPH name` ranges over, ascending.
     pub fn graphs_named(&self, name: &Slot) -> &[Id] {
         let all = self.named_graphs.get_or_init(|| {
-            let mut names = match &self.query.dataset {
+            let store = self.backend.store();
+            let mut names: Vec<Id> = match &self.query.dataset {
                 Some(dataset) => dataset.named.iter().map(|name| self.terms.intern(name)).collect(),
-                None => self.backend.graph_names(&self.terms),
+                None if self.host.is_some() => {
+                    let names =
+                        store.graph_names().filter_map(|name| store.dictionary().term(name));
+                    names.map(|name| self.terms.intern(&name)).collect()
+                }
+                None => store.graph_names().collect(),
             };
             names.sort_unstable();
             names.dedup();
@@ -95,11 +118,6 @@ impl<'a> Environment<'a> {
                 all.binary_search(&self.terms.intern(term)).map_or(&[], |index| &all[index..=index])
             }
         }
-    }
-
-    /// Asks the back end, with no strategy in between.
-    pub fn match_bgp(&self, bgp: &Bgp, request: &Request, output: Output) -> Result {
-        self.backend.evaluate(bgp, request, &self.terms, self.context, output)
     }
 
     /// The first of `count` numbers that no other blank node's label has.

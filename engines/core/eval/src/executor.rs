@@ -1,216 +1,84 @@
-//! Walks a pattern and dispatches its operators.
+//! Plans a query, and sends each node of the plan to its operator.
 
-use std::cell::Cell;
+use std::rc::Rc;
 
-use optbench_algebra::{Algebra, Bgp, Expression, Pattern, Slot, Var, VarSet};
-use optbench_api::{Context, Diagram, Error, Id, Result, Section, Sink};
+use optbench_algebra::{Algebra, Bgp, Pattern, Slot};
+use optbench_api::{Chunk, Context, Diagram, Engine, Id, Result, Section, Sink, Thresholds};
 
-use crate::answer::{answer, start_answer};
+use crate::driver::{Helpers, Rearrange, Rechunk, Target};
 use crate::environment::{Environment, Shared};
-use crate::evaluator::{Breaker, Consumer, Evaluator};
 use crate::explain::draw;
-use crate::join::{BLOCK_ROWS, Blocks};
-use crate::operators::{Binds, Lifetime};
-use crate::table::rearrange;
-use crate::trace::Trace;
+use crate::optimiser::Place;
+use crate::profile::Profile;
 use crate::{
-    ActiveGraph, BgpBackend, Candidates, Condition, Estimate, Output, Request, Table, Terms,
-    operators,
+    ActiveGraph, Estimate, Job, Method, NativeBackend, Node, Optimiser, Output, PlannedJoin,
+    Request, Reservation, Strategy, Table, Terms, answer, host, lookup, operators,
 };
 
-/// Decides how each operator is evaluated. This is where engines differ.
-///
-/// This one evaluates the branches of a UNION last to first:
-///
-/// ```
-/// use optbench_algebra::{Algebra, Pattern};
-/// use optbench_api::{Context, Result, Rows};
-/// use optbench_eval::{Executor, NativeBackend, Output, Request, Strategy};
-///
-/// struct Backwards;
-///
-/// impl Strategy for Backwards {
-///     fn evaluate(
-///         &self,
-///         executor: &Executor,
-///         pattern: &Pattern,
-///         request: &Request,
-///         output: Output,
-///     ) -> Result {
-///         let Pattern::Union(branches) = pattern else {
-///             return executor.apply(pattern, request, output);
-///         };
-///         branches.iter().rev().try_for_each(|branch| executor.run(branch, request, output))
-///     }
-/// }
-///
-/// # let store = optbench_store::Loader::unlimited().into_store().unwrap().into();
-/// let backend = NativeBackend::new(store);
-/// let query = Algebra::parse("SELECT ?n { { BIND('a' AS ?n) } UNION { BIND('b' AS ?n) } }", None)?;
-/// let (context, mut answer) = (Context::default(), Rows::default());
-/// let executor = Executor::new(&query, &backend, &context).with_strategy(&Backwards);
-/// executor.answer(&query.pattern, &mut answer)?;
-/// assert_eq!(answer.rows[0][0].as_ref().unwrap().to_string(), r#""b""#);
-/// # Ok::<(), optbench_api::Error>(())
-/// ```
-pub trait Strategy {
-    /// Sends the rows of `pattern` to `output`. The request names only variables that the
-    /// pattern can bind. [`Executor::apply`] does the usual thing, and [`Executor::run`]
-    /// evaluates an operand, which comes back here.
-    fn evaluate(
-        &self,
-        executor: &Executor,
-        pattern: &Pattern,
-        request: &Request,
-        output: Output,
-    ) -> Result;
-
-    /// Sends the rows of `pattern` to an operator that needs them all. An engine with threads can
-    /// give each a [`Consumer`] of its own.
-    fn gather(
-        &self,
-        executor: &Executor,
-        pattern: &Pattern,
-        request: &Request,
-        target: Gather,
-    ) -> Result {
-        target.alone(executor, pattern, request)
-    }
-
-    /// Whether [`Self::gather`] has threads or weights to offer, for which DISTINCT gives up streaming.
-    fn prefers_gathering(&self) -> bool {
-        false
-    }
-
-    /// Whether it may be asked for parts of a BGP, so that a filter which equates them becomes a hash join.
-    /// By default it meets only the query's own BGPs, and can tell them by [`Bgp::is_same`].
-    fn takes_parts_of_bgps(&self) -> bool {
-        false
-    }
-}
-
-/// An operator that needs all its rows: grouping, sorting or DISTINCT. Threads can share it.
-#[derive(Clone, Copy)]
-pub struct Gather<'a>(&'a dyn Breaker);
-
-impl<'a> Gather<'a> {
-    /// For the thread of this executor.
-    pub fn consumer<'e>(self, executor: &'e Executor) -> Result<Box<dyn Consumer + 'e>>
-    where
-        'a: 'e,
-    {
-        self.0.consumer(executor)
-    }
-
-    /// Whether equal rows may come as one, with their number.
-    pub fn takes_weights(self) -> bool {
-        self.0.takes_weights()
-    }
-
-    /// Puts a join or a filter at the top of the pattern ahead of each thread's consumer, and gathers its
-    /// operand by the strategy. Any other pattern goes [alone](Self::alone).
-    pub fn through(self, executor: &Executor, pattern: &Pattern, request: &Request) -> Result {
-        if operators::gather_through(executor, pattern, request, self.0)? {
-            return Ok(());
-        }
-        self.alone(executor, pattern, request)
-    }
-
-    /// Evaluates the pattern as any other operand, into one consumer.
-    pub fn alone(self, executor: &Executor, pattern: &Pattern, request: &Request) -> Result {
-        let mut consumer = self.consumer(executor)?;
-        executor.run(pattern, request, &mut |chunk| consumer.push(chunk, None))?;
-        consumer.finish()
-    }
-}
-
-/// Evaluates each operand on its own, in the order written.
-pub struct Plain;
-
-impl Strategy for Plain {
-    fn evaluate(
-        &self,
-        executor: &Executor,
-        pattern: &Pattern,
-        request: &Request,
-        output: Output,
-    ) -> Result {
-        executor.apply(pattern, request, output)
-    }
-
-    fn takes_parts_of_bgps(&self) -> bool {
-        true
-    }
-}
-
-/// Hands every left result to the right side, as substitution would.
-pub struct Sideways;
-
-impl Strategy for Sideways {
-    fn evaluate(
-        &self,
-        executor: &Executor,
-        pattern: &Pattern,
-        request: &Request,
-        output: Output,
-    ) -> Result {
-        match pattern {
-            Pattern::Join { .. } | Pattern::LeftJoin { .. } | Pattern::Minus { .. } => {
-                executor.join(pattern, request, &Candidates::of, output)
-            }
-            _ => executor.apply(pattern, request, output),
-        }
-    }
-
-    fn takes_parts_of_bgps(&self) -> bool {
-        true
-    }
-}
-
-/// Evaluates the patterns of one query.
+/// Evaluates one query, on one thread.
+#[derive(Clone)]
 pub struct Executor<'a> {
-    environment: Environment<'a>,
-    strategy: &'a dyn Strategy,
-    /// Inside EXISTS, [`Sideways`] stands in for the strategy.
-    in_exists: Cell<bool>,
-    pub(crate) trace: Option<Trace>,
+    environment: Rc<Environment<'a>>,
+    optimiser: &'a Optimiser,
+    pub(crate) strategy: Option<&'a dyn Strategy>,
+    /// The node that the strategy is being asked about.
+    pub(crate) current: Option<&'a Node<'a>>,
+    /// Only for the query's own plan, while that is being explained.
+    pub(crate) profile: Option<&'a Profile>,
 }
 
 impl<'a> Executor<'a> {
-    pub fn new(query: &'a Algebra, backend: &'a dyn BgpBackend, context: &'a Context) -> Self {
-        Self::helping(query, backend, context, Shared::new(backend))
+    /// It plans with [`Optimiser::plain`].
+    pub fn new(query: &'a Algebra, backend: &'a NativeBackend, context: &'a Context) -> Self {
+        Self::hosted(query, backend, None, context)
     }
 
-    /// What [`Self::helping`] needs.
-    pub fn shared(&self) -> Shared {
-        self.environment.shared.clone()
-    }
-
-    /// For a further thread of the same query.
-    pub fn helping(
+    /// With a `host`, that engine gets each BGP as a query of its own. The estimates still come from the
+    /// store, which holds the same data, so plans are the same on every host.
+    pub fn hosted(
         query: &'a Algebra,
-        backend: &'a dyn BgpBackend,
+        backend: &'a NativeBackend,
+        host: Option<&'a dyn Engine>,
         context: &'a Context,
-        shared: Shared,
     ) -> Self {
+        let environment = Environment::new(query, backend, host, context, Shared::new(backend));
+        Self::of(environment, Optimiser::default_one())
+    }
+
+    fn of(environment: Environment<'a>, optimiser: &'a Optimiser) -> Self {
         Self {
-            environment: Environment::new(query, backend, context, shared),
-            strategy: &Plain,
-            in_exists: Cell::new(false),
-            trace: context.is_explaining().then(Trace::default),
+            environment: environment.into(),
+            optimiser,
+            strategy: None,
+            current: None,
+            profile: None,
         }
     }
 
-    /// Replaces [`Plain`].
-    pub fn with_strategy(self, strategy: &'a dyn Strategy) -> Self {
-        Self { strategy, ..self }
+    pub fn with_optimiser(self, optimiser: &'a Optimiser) -> Self {
+        Self { optimiser, ..self }
+    }
+
+    /// Makes the executors of further threads.
+    pub(crate) fn helper_factory(&self) -> impl Fn() -> Executor<'a> + Sync + use<'a> {
+        let Environment { query, backend, context, .. } = *self.environment;
+        let (shared, optimiser) = (self.environment.shared.clone(), self.optimiser);
+        move || Self::of(Environment::new(query, backend, None, context, shared.clone()), optimiser)
+    }
+
+    pub(crate) fn helpers(&self) -> Option<&'a Helpers> {
+        self.backend().helpers.as_ref().filter(|_| self.environment.host.is_none())
+    }
+
+    pub(crate) fn environment(&self) -> &Environment<'a> {
+        &self.environment
     }
 
     pub fn query(&self) -> &'a Algebra {
         self.environment.query
     }
 
-    pub fn backend(&self) -> &'a dyn BgpBackend {
+    pub fn backend(&self) -> &'a NativeBackend {
         self.environment.backend
     }
 
@@ -220,6 +88,21 @@ impl<'a> Executor<'a> {
 
     pub fn terms(&self) -> &Terms<'a> {
         &self.environment.terms
+    }
+
+    pub fn thresholds(&self) -> &'a Thresholds {
+        &self.backend().thresholds
+    }
+
+    /// Whether a pass or a rule is not among those that `off=` names.
+    #[inline]
+    pub fn is_on(&self, name: &str) -> bool {
+        self.optimiser.is_on(name)
+    }
+
+    /// An operator's part of the query's memory, which is empty at first.
+    pub fn reservation(&self) -> Reservation {
+        self.environment.reservation()
     }
 
     /// The graph that patterns outside GRAPH match in.
@@ -232,211 +115,218 @@ impl<'a> Executor<'a> {
         self.environment.graphs_named(name)
     }
 
-    pub fn estimate(&self, bgp: &Bgp, graph: &ActiveGraph) -> Result<Estimate> {
-        self.backend().estimate(bgp, graph, self.terms())
+    /// The graph in which to estimate the operands of a pattern that lies in `outer`. The first graph
+    /// stands for all that a variable ranges over.
+    pub fn graph_within(&self, pattern: &Pattern, outer: &ActiveGraph) -> ActiveGraph {
+        let Pattern::Graph { name, .. } = pattern else { return outer.clone() };
+        self.graphs_named(name)
+            .first()
+            .map_or_else(|| outer.clone(), |&name| ActiveGraph::Named(name))
     }
 
-    /// Draws `pattern`, with each BGP's estimated rows in the default graph.
-    pub fn diagram(&self, pattern: &Pattern) -> Diagram {
-        let estimated_rows = |node: &Pattern| match node {
-            Pattern::Bgp(bgp) => self
-                .estimate(bgp, self.default_graph())
-                .map_or(String::new(), |estimate| format!(" (≈{:.0} rows)", estimate.rows)),
+    /// The estimate of a BGP's best plan, and that plan's joins.
+    pub fn estimate(&self, bgp: &Bgp, graph: &ActiveGraph) -> Result<(Estimate, Vec<PlannedJoin>)> {
+        self.backend().estimate(bgp, &self.stored_graph(graph)?)
+    }
+
+    /// The graph by the store's own ids, which are not those of a query on a host.
+    fn stored_graph(&self, graph: &ActiveGraph) -> Result<ActiveGraph> {
+        if self.environment.host.is_none() {
+            return Ok(graph.clone());
+        }
+        let Some(names) = host::graph_iris(graph, self.terms())? else {
+            return Ok(ActiveGraph::Default);
+        };
+        let stored = Terms::new(self.backend().store().dictionary());
+        Ok(ActiveGraph::merge(names.iter().map(|name| stored.intern(name)).collect()))
+    }
+
+    /// Draws a plan, with each BGP's estimated rows in the default graph.
+    pub fn diagram(&self, plan: &Node) -> Diagram {
+        let estimated_rows = |node: &Node| match node.pattern {
+            Pattern::Bgp(bgp)
+                if let Ok((estimate, _)) = self.estimate(bgp, self.default_graph()) =>
+            {
+                format!(" (≈{:.0} rows)", estimate.rows)
+            }
             _ => String::new(),
         };
-        draw(pattern, &self.query().variables, &estimated_rows, &|_| Vec::new())
+        draw(plan, &self.query().variables, &estimated_rows, &|_| Vec::new())
     }
 
-    /// Answers the query, with `pattern` in place of its own, which it must be equal to
-    /// in meaning.
+    /// Applies the optimiser's passes on the algebra.
+    pub fn rewrite(&self, pattern: &mut Pattern) -> Result {
+        self.optimiser.rewrite(pattern, self, Place::Query)
+    }
+
+    /// Makes a plan, and applies the optimiser's passes on plans.
+    pub fn plan<'q>(&self, pattern: &'q Pattern) -> Result<Node<'q>> {
+        self.optimiser.plan(pattern, self, Place::Query)
+    }
+
+    /// Rewrites, plans and runs `pattern`, which must mean the same as the query's own.
     pub fn answer(&self, pattern: &Pattern, sink: &mut dyn Sink) -> Result {
-        start_answer(self.query(), sink)?;
-        let outcome = answer(self, pattern, sink);
-        if let Some(trace) = &self.trace {
-            let diagram = trace.diagram(pattern, &self.query().variables);
-            self.context().explain(|| Section::diagram("Execution", diagram));
-            self.context().observe(|| trace.operators(pattern, &self.query().variables));
+        let mut pattern = pattern.clone();
+        self.rewrite(&mut pattern)?;
+        self.answer_by(&self.plan(&pattern)?, sink)
+    }
+
+    /// Answers the query by a plan.
+    pub fn answer_by(&self, plan: &Node, sink: &mut dyn Sink) -> Result {
+        self.context().explain(|| Section::diagram("Plan", self.diagram(plan)));
+        answer::start(self.query(), sink)?;
+        if !self.context().is_explaining() {
+            return answer::send(self, plan, sink);
         }
+        let profile = Profile::of(plan);
+        let outcome =
+            answer::send(&Executor { profile: Some(&profile), ..self.clone() }, plan, sink);
+        profile.report(plan, self);
         outcome
     }
 
-    /// Evaluates `pattern` by the strategy. A variable that it cannot bind comes unbound.
-    pub fn run(&self, pattern: &Pattern, request: &Request, output: Output) -> Result {
+    /// Sends a node's rows to `output`. A variable that the node cannot bind comes unbound.
+    pub fn evaluate(&self, node: &Node, request: &Request, mut output: Output) -> Result {
+        self.produce(node, request, Target::of(&mut output))
+    }
+
+    /// Sends the matches of a BGP that need not be part of the query. They lie within the request's
+    /// candidates, unless a host finds them.
+    pub fn match_bgp(&self, bgp: &Bgp, request: &Request, mut output: Output) -> Result {
+        operators::bgp(self, bgp, false, None, request, Target::of(&mut output))
+    }
+
+    /// Holds the rows that `fill` sends, for as long as they fit into the query's memory.
+    pub fn table(
+        &self,
+        request: &Request,
+        fill: impl FnOnce(&Request, Output) -> Result,
+    ) -> Result<Table> {
+        let (mut table, mut reservation) = (Table::new(&request.vars), self.reservation());
+        fill(&Request { wanted_rows: None, ..request.clone() }, &mut |chunk| {
+            table.append(chunk);
+            reservation.require(table.bytes())
+        })?;
+        Ok(table)
+    }
+
+    /// Plans and evaluates the pattern of an EXISTS, whose rows no outer operator gets.
+    pub(crate) fn evaluate_exists(
+        &self,
+        mut pattern: Pattern,
+        request: &Request,
+        output: Output,
+    ) -> Result {
+        let executor = Executor { strategy: None, current: None, profile: None, ..self.clone() };
+        self.optimiser.rewrite(&mut pattern, &executor, Place::Exists)?;
+        executor.evaluate(
+            &self.optimiser.plan(&pattern, &executor, Place::Exists)?,
+            request,
+            output,
+        )
+    }
+
+    /// Evaluates a node as the source, or the next step, of a pipeline.
+    pub(crate) fn produce(&self, node: &Node, request: &Request, target: Target) -> Result {
         self.context().check()?;
-        let scope = pattern.possible();
-        if request.vars.iter().all(|&var| scope.contains(var)) {
-            return self.dispatch(pattern, request, output);
+        let scope = node.pattern.possible();
+        if !request.vars.iter().all(|&var| scope.contains(var)) {
+            let bindable = request.vars.iter().copied().filter(|&var| scope.contains(var));
+            let narrowed = request.with_vars(bindable.collect());
+            let step = Rearrange { from: &narrowed.vars, to: &request.vars };
+            return target.behind(self, &step, |target| self.produce(node, &narrowed, target));
         }
-        let narrowed = request
-            .with_vars(request.vars.iter().copied().filter(|&var| scope.contains(var)).collect());
-        self.dispatch(pattern, &narrowed, &mut |chunk| {
-            output(&rearrange(chunk, &narrowed.vars, &request.vars))
-        })
+        let chunk_rows = self.thresholds().chunk_rows;
+        if chunk_rows < Chunk::MAX_ROWS {
+            return target
+                .behind(self, &Rechunk(chunk_rows), |target| self.observe(node, request, target));
+        }
+        self.observe(node, request, target)
     }
 
-    fn dispatch(&self, pattern: &Pattern, request: &Request, output: Output) -> Result {
-        let strategy = if self.in_exists.get() { &Sideways } else { self.strategy };
-        match &self.trace {
-            Some(trace) => trace
-                .count(pattern, output, |output| strategy.evaluate(self, pattern, request, output)),
-            None => strategy.evaluate(self, pattern, request, output),
+    fn observe(&self, node: &Node, request: &Request, target: Target) -> Result {
+        match self.profile {
+            Some(profile) => profile
+                .node(node)
+                .measure(self, target, |target| self.dispatch(node, request, target)),
+            None => self.dispatch(node, request, target),
         }
     }
 
-    /// Evaluates `pattern` into memory.
-    pub fn collect(&self, pattern: &Pattern, request: &Request) -> Result<Table> {
-        Evaluator::collect(self, pattern, request)
+    fn dispatch(&self, node: &Node, request: &Request, mut target: Target) -> Result {
+        let restricted = (!node.candidates.is_empty())
+            .then(|| request.with_candidates(node.candidates.clone().and(&request.candidates)));
+        let request = restricted.as_ref().unwrap_or(request);
+        match (&node.operator, self.strategy) {
+            (Some(operator), _) => {
+                operator.run(Job { executor: self, node, request, target: target.reborrow() })
+            }
+            (None, Some(strategy)) => {
+                let executor = Executor { current: Some(node), ..self.clone() };
+                target.alone(|output| strategy.evaluate(&executor, node.pattern, request, output))
+            }
+            (None, None) => self.apply_method(node, request, target),
+        }
     }
 
-    /// Evaluates a join, left join or MINUS, left side first.
-    ///
-    /// `pass` gets left rows and the variables that both sides share, and returns
-    /// candidates for the right side. The request's own candidates enter both sides of a
-    /// join, but only the left side of the others, where a dropped right row would change
-    /// what happens to a left row.
-    pub fn join(
+    /// Evaluates a node by its method, which passes the request's candidates on wherever that is sound.
+    pub(crate) fn apply_method(
         &self,
-        pattern: &Pattern,
+        node: &Node,
         request: &Request,
-        pass: &dyn Fn(&Table, &[Var]) -> Candidates,
-        output: Output,
+        mut target: Target,
     ) -> Result {
-        operators::join(self, pattern, request, Blocks::default(), pass, output)
-    }
-
-    /// Like [`Self::join`], but candidates never make a large right side run for each block.
-    ///
-    /// It holds at least `held_rows` left rows, so that they come from the whole left side. The blocks of a
-    /// longer one give them while they leave few right rows, and then stream past the whole right side.
-    /// Under a LIMIT this is just [`Self::join`].
-    pub fn join_whole(
-        &self,
-        pattern: &Pattern,
-        request: &Request,
-        held_rows: usize,
-        pass: &dyn Fn(&Table, &[Var]) -> Candidates,
-        output: Output,
-    ) -> Result {
-        let blocks = Blocks { first_rows: held_rows.max(BLOCK_ROWS), always_prunes: false };
-        operators::join(self, pattern, request, blocks, pass, output)
-    }
-
-    /// Evaluates the pattern's top operator in the usual way, and its operands by the
-    /// strategy. It passes the request's candidates on wherever that is sound.
-    pub fn apply(&self, pattern: &Pattern, request: &Request, output: Output) -> Result {
-        match pattern {
-            Pattern::Bgp(bgp) => {
-                if let Some(trace) = &self.trace {
-                    let (backend, terms) = (self.backend(), self.terms());
-                    let estimate = || match backend.as_native() {
-                        Some(native) => Ok(native
-                            .plan(bgp, &request.graph, &request.candidates, terms)?
-                            .estimate()),
-                        None => backend.estimate(bgp, &request.graph, terms),
-                    };
-                    let steps = || backend.describe(bgp, request, terms, &self.query().variables);
-                    trace.describe(pattern, steps, || Ok(estimate()?.rows))?;
-                }
-                self.environment.match_bgp(bgp, request, output)
+        let input = || &node.inputs[0];
+        match (&node.method, node.pattern) {
+            (Method::Lookups(group, planner), _) => {
+                lookup::run(self, node, group, *planner, request, target)
             }
-            Pattern::Path { subject, path, object } => {
-                operators::path(&self.environment, subject, path, object, request, output)
+            (Method::Ordered(order), Pattern::Bgp(bgp)) => {
+                let ordered = order.iter().map(|&index| bgp.triples()[index].clone()).collect();
+                operators::bgp(self, &ordered, true, Some(node), request, target)
             }
-            Pattern::Values { vars, rows } => operators::values(self, vars, rows, request, output),
-            Pattern::Join { .. } | Pattern::LeftJoin { .. } | Pattern::Minus { .. } => {
-                self.join(pattern, request, &|_, _| Candidates::default(), output)
+            (_, Pattern::Bgp(bgp)) => operators::bgp(self, bgp, false, Some(node), request, target),
+            (_, Pattern::Path { .. } | Pattern::Values { .. }) => {
+                target.alone(|output| operators::table(self, node.pattern, request, output))
             }
-            Pattern::Union(branches) => {
-                branches.iter().try_for_each(|branch| self.run(branch, request, output))
+            (Method::ValueJoin(_), _)
+            | (_, Pattern::Join { .. } | Pattern::LeftJoin { .. } | Pattern::Minus { .. }) => {
+                operators::join(self, node, request, target)
             }
-            Pattern::Filter { input, condition } => {
-                operators::filter(self, input, condition, request, output)
+            (_, Pattern::Union(_)) => node
+                .inputs
+                .iter()
+                .try_for_each(|branch| self.produce(branch, request, target.reborrow())),
+            (_, Pattern::Filter { condition, .. }) => {
+                operators::filter(self, input(), condition, request, target)
             }
-            Pattern::Extend { .. } => {
-                operators::extend(self, pattern, request, Lifetime::Query, output)
+            (_, Pattern::Extend { .. }) => operators::extend(self, node, request, target),
+            (_, Pattern::Graph { name, .. }) => {
+                target.alone(|output| operators::graph(self, input(), name, request, output))
             }
-            Pattern::Graph { input, name } => operators::graph(self, input, name, request, output),
-            Pattern::Group { input, keys, aggregates } => {
-                operators::group(self, input, keys, aggregates, request, output)
+            (_, Pattern::Group { keys, aggregates, .. }) => target
+                .alone(|output| operators::group(self, input(), keys, aggregates, request, output)),
+            // Rows without columns are all alike.
+            (_, Pattern::OrderBy { .. }) if request.vars.is_empty() => {
+                self.produce(input(), request, target)
             }
-            Pattern::OrderBy { input, keys } => {
-                let is_limited =
-                    |&(address, _): &(usize, _)| address == std::ptr::from_ref(pattern).addr();
-                let limit = request.top_rows.filter(is_limited).map(|(_, rows)| rows);
-                operators::order_by(self, input, keys, limit, request, output)
+            (method, Pattern::OrderBy { keys, .. }) => {
+                let limit = if let Method::TopK(rows) = method { Some(*rows) } else { None };
+                target.alone(|output| {
+                    operators::order_by(self, input(), keys, limit, request, output)
+                })
             }
-            Pattern::Project { input, vars } => {
+            (_, Pattern::Project { vars, .. }) => {
                 // A variable of the same name that is not projected is another variable.
-                self.run(
-                    input,
-                    &request
-                        .with_candidates(request.candidates.filter(|var, _| vars.contains(&var))),
-                    output,
-                )
+                let candidates = request.candidates.filter(|var, _| vars.contains(&var));
+                self.produce(input(), &request.with_candidates(candidates), target)
             }
-            Pattern::Distinct { input } => operators::distinct(self, input, request, output),
-            Pattern::Reduced { input } => self.run(input, request, output),
-            Pattern::Slice { input, offset, limit } => {
-                operators::slice(self, input, *offset, *limit, request, output)
+            (_, Pattern::Distinct { .. }) => {
+                target.alone(|output| operators::distinct(self, node, request, output))
             }
-            _ => Err(Error::Unsupported(
-                "the query has an operator that the evaluator does not know".into(),
-            )),
+            (_, Pattern::Reduced { .. }) => self.produce(input(), request, target),
+            (_, Pattern::Slice { offset, limit, .. }) => target
+                .alone(|output| operators::slice(self, input(), *offset, *limit, request, output)),
         }
-    }
-}
-
-impl Evaluator for Executor<'_> {
-    fn environment(&self) -> &Environment<'_> {
-        &self.environment
-    }
-
-    fn run(&self, pattern: &Pattern, request: &Request, output: Output) -> Result {
-        Executor::run(self, pattern, request, output)
-    }
-
-    fn gather(&self, pattern: &Pattern, request: &Request, breaker: &dyn Breaker) -> Result {
-        self.context().check()?;
-        let strategy = if self.in_exists.get() { &Sideways } else { self.strategy };
-        strategy.gather(self, pattern, request, Gather(breaker))
-    }
-
-    fn prefers_gathering(&self) -> bool {
-        !self.in_exists.get() && self.strategy.prefers_gathering()
-    }
-
-    fn takes_parts_of_bgps(&self) -> bool {
-        self.in_exists.get() || self.strategy.takes_parts_of_bgps()
-    }
-
-    fn run_in_exists(&self, pattern: &Pattern, request: &Request, output: Output) -> Result {
-        let outer = self.in_exists.replace(true);
-        let outcome = Executor::run(self, pattern, request, output);
-        self.in_exists.set(outer);
-        outcome
-    }
-}
-
-impl<'a> Binds<'a> {
-    /// `request` is what is wanted of `pattern`.
-    pub fn new(
-        executor: &'a Executor<'_>,
-        pattern: &'a Pattern,
-        request: &Request,
-        lifetime: Lifetime,
-    ) -> Self {
-        Self::compile(executor, pattern, request, lifetime)
-    }
-}
-
-impl<'a> Condition<'a> {
-    /// For rows that can bind `scope`, of which `request` is wanted afterwards.
-    pub fn new(
-        executor: &'a Executor<'_>,
-        condition: &'a Expression,
-        request: &Request,
-        scope: &VarSet,
-    ) -> Self {
-        Self::compile(executor, condition, request, scope)
     }
 }

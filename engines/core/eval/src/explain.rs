@@ -1,26 +1,56 @@
-//! Describes patterns for people.
+//! Describes plans for people.
 
 use optbench_algebra::{Pattern, Slot, Var, Variables};
 use optbench_api::Diagram;
 
-/// `remark` gives the end of an operator's first line, and `steps` further lines.
+use crate::{Method, Node};
+
+/// `remark` gives the end of a node's first line, and `steps` further lines.
 pub(crate) fn draw(
-    root: &Pattern,
+    root: &Node,
     names: &Variables,
-    remark: &dyn Fn(&Pattern) -> String,
-    steps: &dyn Fn(&Pattern) -> Vec<String>,
+    remark: &dyn Fn(&Node) -> String,
+    steps: &dyn Fn(&Node) -> Vec<String>,
 ) -> Diagram {
     let mut diagram = Diagram::default();
     let mut waiting = vec![(None, root)];
-    while let Some((parent, pattern)) = waiting.pop() {
-        let mut text = label(pattern, names);
-        text.insert_str(text.find('\n').unwrap_or(text.len()), &remark(pattern));
-        steps(pattern).iter().for_each(|step| text.extend(["\n· ", step]));
-        let node = diagram.node(text);
-        parent.into_iter().for_each(|parent| diagram.edge(parent, node, ""));
-        waiting.extend(pattern.children().into_iter().rev().map(|child| (Some(node), child)));
+    while let Some((parent, node)) = waiting.pop() {
+        let mut text = node_label(node, names);
+        text.insert_str(text.find('\n').unwrap_or(text.len()), &remark(node));
+        steps(node).iter().for_each(|step| text.extend(["\n· ", step]));
+        let drawn = diagram.node(text);
+        if let Some(parent) = parent {
+            diagram.edge(parent, drawn, "");
+        }
+        waiting.extend(node.inputs.iter().rev().map(|input| (Some(drawn), input)));
     }
     diagram
+}
+
+/// A pattern's label, with what the passes have chosen for it.
+pub(crate) fn node_label(node: &Node, names: &Variables) -> String {
+    let method = match (&node.operator, &node.method) {
+        (Some(operator), _) => operator.name().to_owned(),
+        (_, Method::Plain) => String::new(),
+        (_, Method::Ordered(order)) => order
+            .iter()
+            .fold("in the order".to_owned(), |text, index| format!("{text} {}", index + 1)),
+        (_, Method::Pruning(pruning)) if pruning.values_below == 0.0 => String::new(),
+        (_, Method::Pruning(_)) => "pruning".to_owned(),
+        (_, Method::ValueJoin(_)) => "join by value".to_owned(),
+        (_, Method::TopK(rows)) => format!("top {rows}"),
+        (_, Method::Inlined) => "inlined".to_owned(),
+        (_, Method::Grouping) => "by grouping".to_owned(),
+        (_, Method::Lookups(..)) => "lookups".to_owned(),
+    };
+    let mut text = label(node.pattern, names);
+    if !method.is_empty() {
+        text.insert_str(text.find('\n').unwrap_or(text.len()), &format!(" [{method}]"));
+    }
+    for (var, set) in node.candidates.iter() {
+        text += &format!("\n· ?{} among {} values", names.name(var), set.size());
+    }
+    text
 }
 
 /// Describes a pattern's top operator for people. IRIs are cut to their last part.
@@ -69,7 +99,6 @@ pub fn label(pattern: &Pattern, names: &Variables) -> String {
             format!("Slice from {offset}, limit {limit}")
         }
         Pattern::Slice { offset, limit: None, .. } => format!("Slice from {offset}"),
-        _ => "Operator".to_owned(),
     })
 }
 

@@ -1,5 +1,7 @@
 //! Numbers the distinct keys of joins, groups and DISTINCT.
 
+use std::sync::OnceLock;
+
 use hashbrown::HashTable;
 use optbench_api::Id;
 
@@ -12,7 +14,7 @@ pub struct KeyTable {
     codes: Vec<u64>,
     /// A Bloom filter of the keys, made by the first search after an insertion. It rules
     /// out most absent keys without a branch or a visit to the table.
-    filter: Vec<u64>,
+    filter: OnceLock<Vec<u64>>,
 }
 
 impl KeyTable {
@@ -25,7 +27,7 @@ impl KeyTable {
             table: HashTable::with_capacity(keys),
             keys: vec![Vec::new(); width],
             codes: Vec::new(),
-            filter: Vec::new(),
+            filter: OnceLock::new(),
         }
     }
 
@@ -34,7 +36,7 @@ impl KeyTable {
     }
 
     /// What it holds at most, which is while it doubles.
-    pub(crate) fn bytes(&self) -> usize {
+    pub fn bytes(&self) -> usize {
         self.size() * (56 + 12 * self.keys.len())
     }
 
@@ -47,11 +49,11 @@ impl KeyTable {
         self.keys
     }
 
-    fn encode(&mut self, columns: &[&[Id]], rows: usize) {
-        self.codes.clear();
-        self.codes.resize(rows, 0);
+    fn encode(codes: &mut Vec<u64>, columns: &[&[Id]], rows: usize) {
+        codes.clear();
+        codes.resize(rows, 0);
         for (index, column) in columns.iter().enumerate() {
-            let cells = self.codes.iter_mut().zip(*column);
+            let cells = codes.iter_mut().zip(*column);
             if index < 2 {
                 cells.for_each(|(code, &id)| *code = *code << 32 | u64::from(id));
             } else {
@@ -62,9 +64,9 @@ impl KeyTable {
 
     /// Appends each row's number to `numbers`, adding the keys that are new.
     pub fn insert(&mut self, columns: &[&[Id]], rows: usize, numbers: &mut Vec<u32>) {
-        self.encode(columns, rows);
+        Self::encode(&mut self.codes, columns, rows);
         let Self { table, keys, codes, filter } = self;
-        filter.clear();
+        filter.take();
         numbers.extend(codes.iter().enumerate().map(|(row, &code)| {
             let known = table.find(mix(code), |&(other, number)| {
                 other == code && same(keys, number, columns, row)
@@ -92,16 +94,17 @@ impl KeyTable {
 
     /// Calls `found` with each row whose key is present, and that key's number.
     #[inline]
-    pub fn find(&mut self, columns: &[&[Id]], rows: usize, mut found: impl FnMut(usize, u32)) {
-        self.encode(columns, rows);
-        let Self { table, keys, codes, filter } = self;
-        if filter.is_empty() {
-            filter.resize((table.len() / 4 + 1).next_power_of_two(), 0);
+    pub fn find(&self, columns: &[&[Id]], rows: usize, mut found: impl FnMut(usize, u32)) {
+        let (Self { table, keys, .. }, mut codes) = (self, Vec::new());
+        Self::encode(&mut codes, columns, rows);
+        let filter = self.filter.get_or_init(|| {
+            let mut filter = vec![0; (table.len() / 4 + 1).next_power_of_two()];
             for &(code, _) in table.iter() {
                 let (word, bits) = filter_bits(code, filter.len());
                 filter[word] |= bits;
             }
-        }
+            filter
+        });
         let may_be_present = codes.iter().map(|&code| {
             let (word, bits) = filter_bits(code, filter.len());
             filter[word] & bits == bits

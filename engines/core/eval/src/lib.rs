@@ -1,71 +1,101 @@
-//! The operators that all native engines share.
+//! Plans, passes and the operators that all native engines share.
 //!
-//! An [`Executor`] evaluates algebra by pushing chunks of ids from the BGPs upwards. It
-//! gets BGPs from a [`BgpBackend`], and asks a [`Strategy`] at every operator, which is
-//! where an engine puts its own algorithm.
+//! An engine is an [`Optimiser`]: a list of [passes](Pass). Those on the algebra rewrite the query. Those on
+//! the plan choose, for each [`Node`], a [`Method`], an [`Operator`] or sets of ids for its scans. The
+//! [`Executor`] then runs the plan, on the engine's threads and within its memory.
 //!
-//! Each module imports only from those listed before it:
+//! | To try | Write | Model |
+//! |---|---|---|
+//! | A rewrite | [`Pass::on_algebra`] | `engines/example/templates/pass.rs` |
+//! | Pruning by sets of ids | [`Pass::on_plan`], with [`Executor::match_bgp`] and [`Node::restrict`] | `yannakakis` |
+//! | An order of joins | [`Pass::join_order`] | `dp` |
+//! | An algorithm for some operator | An [`Operator`], and a pass that puts it into the plan | `leapfrog` |
 //!
-//! | Modules | Job |
-//! |---|---|
-//! | `value` | Numbers, dates, casts, regular expressions and their order |
-//! | `value_index` | The value and the rank of each stored term |
-//! | `terms`, `table`, `key_table`, `expansion`, `candidates`, `request`, `estimate` | Ids and rows |
-//! | `memory` | The query's budget, and rows on disk |
-//! | `equalities`, `join` | Which filters are joins, and hash joins of two streams |
-//! | `estimation` | What a planner asks an estimator |
-//! | `bgp`, `backend` | Planning and matching BGPs |
-//! | [`estimators`] | The estimators that an engine can be given |
-//! | `environment`, `evaluator` | What a query's operators share, and their one way to recurse |
-//! | `expression`, `operators`, `answer` | The algebra, and the four query forms |
-//! | `explain`, `trace`, `executor` | Dispatch, by the engine's strategy |
-//! | [`lookup`] | Index nested-loop joins across OPTIONAL and UNION, in the order that a planner chooses |
+//! # Example
+//!
+//! This engine drops the DISTINCT from a query that has only one row.
+//!
+//! ```
+//! use optbench_eval::algebra::Pattern;
+//! use optbench_eval::api::{Entry, Result};
+//! use optbench_eval::{Executor, Optimiser, Pass};
+//!
+//! fn drop_distinct(pattern: &mut Pattern, _: &Executor) -> Result {
+//!     pattern.rewrite(&mut |part| {
+//!         if let Pattern::Distinct { input } = part
+//!             && let Pattern::Project { input: below, .. } = &**input
+//!             && matches!(&**below, Pattern::Values { rows, .. } if rows.len() == 1)
+//!         {
+//!             *part = std::mem::take(input);
+//!         }
+//!     });
+//!     Ok(())
+//! }
+//!
+//! fn optimiser() -> Optimiser {
+//!     // `optbench_hybrid::optimiser()` and `optbench_native::optimiser()` are the other starts.
+//!     Optimiser::plain().with_pass(Pass::on_algebra("drop-distinct", drop_distinct))
+//! }
+//!
+//! const ENTRY: Entry = optbench_eval::engine!("mine", "drops a needless DISTINCT", optimiser);
+//!
+//! let fixture = optbench_testing::Fixture::new(&[ENTRY], "");
+//! for engine in ["mine", "mine:off=drop-distinct"] {
+//!     assert_eq!(fixture.run(engine, "SELECT DISTINCT ?n { VALUES ?n { 7 } }").lines(), ["n=7"]);
+//! }
+//! ```
 
 mod answer;
 mod backend;
 mod bgp;
 mod candidates;
+mod driver;
 mod environment;
 mod equalities;
-mod estimate;
 mod estimation;
 pub mod estimators;
-mod evaluator;
 mod executor;
 mod expansion;
 mod explain;
 mod expression;
+mod host;
 mod join;
 mod key_table;
 pub mod lookup;
 mod memory;
 mod operators;
+mod optimiser;
+mod plan;
+mod profile;
 mod request;
+mod strategy;
 mod table;
 mod terms;
 #[cfg(test)]
 mod test_support;
-mod trace;
+
 mod value;
 mod value_index;
 
-pub use backend::{BgpBackend, HostBackend, NativeBackend};
-pub use bgp::{Extension, Kernels, Pipeline};
+pub use backend::NativeBackend;
+pub use bgp::{Extension, Pipeline};
 pub use candidates::{Candidates, IdSet};
-pub use environment::Shared;
+pub use driver::Morsels;
 pub use equalities::{equated_sides, joins_by_value};
-pub use estimate::{Estimate, PlannedJoin};
-pub use evaluator::Consumer;
-pub use executor::{Executor, Gather, Plain, Sideways, Strategy};
+pub use estimation::{Estimate, PlannedJoin};
+pub use executor::Executor;
 pub use explain::{label, shorten_iris};
 pub use expression::Condition;
-pub use join::IndexedTable;
 pub use key_table::KeyTable;
-pub use operators::{Binds, Lifetime};
+pub use memory::Reservation;
+pub use optimiser::{AlgebraPass, JoinOrder, Joins, Optimiser, Pass, PlanPass, passes};
+pub use plan::{Job, Method, Node, Operator, Pruning};
 pub use request::{ActiveGraph, Request};
-pub use table::{Output, Picker, Table, emit_count, indexes_where, rearrange};
+pub use strategy::Strategy;
+pub use table::{Output, Picker, Table, indexes_where, rearrange};
 pub use terms::Terms;
 pub use value::is_valid_regex;
+pub use {optbench_algebra as algebra, optbench_api as api, optbench_store as store};
 
 /// The [family](optbench_api::Entry::family) of every engine that is built on this crate.
 pub const FAMILY: &str = "native";

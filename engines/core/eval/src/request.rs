@@ -11,7 +11,6 @@ use crate::table::{indexes_where, position};
 
 /// The columns wanted of a pattern, and the setting in which it is evaluated.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct Request {
     /// The columns of every chunk, each once. Leaving a variable out keeps duplicates.
     pub vars: Vec<Var>,
@@ -19,8 +18,6 @@ pub struct Request {
     pub graph: ActiveGraph,
     /// A hint that the consumer will stop after about this many rows.
     pub wanted_rows: Option<usize>,
-    /// The address of an ORDER BY, and the number of its first rows that a LIMIT can keep.
-    pub(crate) top_rows: Option<(usize, usize)>,
 }
 
 impl Request {
@@ -36,7 +33,6 @@ impl Request {
             candidates: self.candidates.clone(),
             graph: self.graph.clone(),
             wanted_rows: self.wanted_rows,
-            top_rows: self.top_rows,
         }
     }
 
@@ -52,7 +48,6 @@ impl Request {
             candidates,
             graph: self.graph.clone(),
             wanted_rows: self.wanted_rows,
-            top_rows: self.top_rows,
         }
     }
 
@@ -69,7 +64,6 @@ impl Request {
 
 /// The graph that triple patterns are matched in.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub enum ActiveGraph {
     #[default]
     Default,

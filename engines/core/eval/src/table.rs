@@ -42,6 +42,18 @@ impl Table {
         position(&self.vars, var).map(|index| &self.columns[index][..])
     }
 
+    /// The memory of its cells.
+    pub fn bytes(&self) -> usize {
+        self.columns.iter().map(|column| column.capacity() * size_of::<Id>()).sum()
+    }
+
+    /// A copy of a chunk with the columns `vars`.
+    pub fn of(vars: &[Var], chunk: &Chunk) -> Self {
+        let mut table = Self::new(vars);
+        table.append(chunk);
+        table
+    }
+
     /// Adds a chunk that has this table's columns.
     pub fn append(&mut self, chunk: &Chunk) {
         self.columns
@@ -87,7 +99,7 @@ pub(crate) fn chunks(columns: &[Vec<Id>], rows: usize) -> impl Iterator<Item = C
 }
 
 /// Sends `rows` rows without columns.
-pub fn emit_count(rows: usize, output: Output) -> Result {
+pub(crate) fn emit_count(rows: usize, output: Output) -> Result {
     chunks(&[], rows).try_for_each(|chunk| output(&chunk))
 }
 

@@ -11,6 +11,7 @@ use optbench_api::{Decoder, Id, Result, TermTexts, UNBOUND, term};
 use optbench_store::Dictionary;
 use oxrdf::{Term, TermRef};
 
+use crate::memory::Reservation;
 use crate::value::{self, Datum, Packed, Packing, Ties};
 use crate::value_index::ValueIndex;
 
@@ -20,6 +21,9 @@ const FIRST_INTEGER: Id = 3 << 30;
 /// Those from here on are [passing](Terms::passing) terms.
 const FIRST_PASSING: Id = UNBOUND - (1 << 24);
 const INTEGER_END: &[u8] = b"\"^^<http://www.w3.org/2001/XMLSchema#integer>";
+/// What a term takes in the table and the list, beside its text.
+const ENTRY_BYTES: usize = 48;
+
 const RECENT_INTEGERS: usize = 256;
 /// With this much text, an answer's further values are no longer kept.
 const CROWDED_BYTES: usize = 1 << 20;
@@ -45,6 +49,12 @@ pub struct Terms<'a> {
 #[derive(Clone, Default)]
 pub(crate) struct SharedTerms(Arc<Mutex<Met>>);
 
+impl SharedTerms {
+    pub fn within(reservation: Reservation) -> Self {
+        Self(Arc::new(Mutex::new(Met { reservation: Some(reservation), ..Met::default() })))
+    }
+}
+
 /// Every text that was interned. Stored ones are here too, to be looked up only once.
 #[derive(Default)]
 struct Met {
@@ -54,6 +64,7 @@ struct Met {
     /// The texts whose ids follow the dictionary's.
     added: Vec<Span>,
     hasher: RandomState,
+    reservation: Option<Reservation>,
 }
 
 type Span = (usize, usize);
@@ -96,7 +107,7 @@ impl<'a> Terms<'a> {
     }
 
     /// Whether a repeated id is decoded only once. Only an ablation switches that off.
-    pub fn reuse_texts(&self, is_on: bool) {
+    pub(crate) fn reuse_texts(&self, is_on: bool) {
         self.reuses_texts.set(is_on);
     }
 
@@ -158,13 +169,17 @@ impl<'a> Terms<'a> {
     }
 
     fn meet(&self, text: &[u8]) -> Id {
-        let Met { texts, table, added, hasher } = &mut *self.met();
+        let Met { texts, table, added, hasher, reservation } = &mut *self.met();
         let hash = hasher.hash_one(text);
         if let Some(&(_, id)) = table.find(hash, |&((start, end), _)| &texts[start..end] == text) {
             return id;
         }
         let span = (texts.len(), texts.len() + text.len());
         texts.extend_from_slice(text);
+        if let Some(reservation) = reservation {
+            // The expression that computes terms checks the budget after each chunk, and fails then.
+            _ = reservation.require_more(text.len() + ENTRY_BYTES);
+        }
         let id = self.stored.find_text(text).unwrap_or_else(|| {
             added.push(span);
             let id = u64::from(self.stored.terms()) + added.len() as u64 - 1;

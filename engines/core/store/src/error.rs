@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 pub(crate) type Result<T = ()> = std::result::Result<T, Error>;
 
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum Error {
     #[error("{}: {cause}; {}", path.display(), remedy(cause))]
     Io { path: PathBuf, cause: io::Error },

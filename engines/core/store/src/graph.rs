@@ -22,7 +22,6 @@ pub struct Graph<'a> {
 
 /// The triples with one predicate.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub struct Predicate<'a> {
     pub id: Id,
     /// From subjects to objects.

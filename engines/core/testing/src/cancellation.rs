@@ -1,7 +1,7 @@
 //! Cancelling a query while it runs.
 
 use optbench_api::oxrdf::TermRef;
-use optbench_api::{Chunk, Context, Decoder, Entry, Error, Query, Result, Sink};
+use optbench_api::{Context, Entry, Error, Query, Result, Sink};
 
 use crate::{Fixture, PROLOGUE};
 
@@ -39,8 +39,8 @@ impl Sink for Canceller<'_> {
         self.take(1)
     }
 
-    fn chunk(&mut self, chunk: &Chunk<'_>, _: &dyn Decoder) -> Result {
-        self.take(chunk.rows())
+    fn lines(&mut self, _: &[u8], rows: usize, _: usize) -> Result {
+        self.take(rows)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use optbench_api::{
-    Context, Dataset, Engine, Entry, Query, Recording, Registry, Result, Rows, Sink,
+    Context, Dataset, Engine, Entry, Query, Recording, Registry, Result, Rows, Sink, Thresholds,
 };
 use optbench_store::{Loader, Source, Store};
 use optbench_workloads::lubm::Lubm;
@@ -39,7 +39,7 @@ impl Fixture {
         let file = tempfile::NamedTempFile::with_suffix(".trig").unwrap();
         std::fs::write(&file, format!("{PROLOGUE}{trig}")).unwrap();
         let loader = Loader::unlimited();
-        loader.add_sources(&[Source::file(file.path()).unwrap()], false).unwrap();
+        loader.add_sources(&[Source::file(file.path()).unwrap()], Default::default()).unwrap();
         Self::of_store(engines, loader.into_store().unwrap())
     }
 
@@ -57,6 +57,10 @@ impl Fixture {
 
     pub fn with_threads(self, threads: usize) -> Self {
         Self { threads, ..self }
+    }
+
+    pub fn with_thresholds(self, thresholds: Thresholds) -> Self {
+        Self { registry: self.registry.with_thresholds(thresholds), ..self }
     }
 
     /// With the folder for what does not fit, if that is not the system's.

@@ -1,18 +1,22 @@
 //! A quick sample of what `optbench check` does at length.
 
-use optbench_api::{Entry, Semantics};
+use optbench_api::{Entry, Semantics, Thresholds};
 use optbench_workloads::random::{self, Fragment};
 
 use crate::{Fixture, Outcome};
 
-const GRAPHS: u64 = 40;
+const GRAPHS: u64 = 60;
 const QUERIES_PER_GRAPH: u64 = 15;
 
 /// Compares the engines with the reference on seeded random queries, each of which has
-/// exactly one right answer.
+/// exactly one right answer. Of every three graphs, one has shrunken thresholds, and one also two threads.
 pub fn assert_right_on_random_queries(engines: &[Entry], specs: &[&str]) {
     for graph in 0..GRAPHS {
         let fixture = Fixture::new(engines, &random::graph(graph));
+        let fixture = match graph % 3 {
+            0 => fixture,
+            threads => fixture.with_thresholds(Thresholds::SHRUNKEN).with_threads(threads as usize),
+        };
         let opened: Vec<_> = specs.iter().map(|spec| fixture.open(spec)).collect();
         let reference = fixture.open(match opened[0].semantics() {
             Semantics::Standard => "reference",

@@ -1,7 +1,7 @@
 //! Condenses a stream of rows into an [`Answer`].
 
 use foldhash::HashMap;
-use optbench_api::{Chunk, Decoder, Error, Result, Sink, TermTexts, term};
+use optbench_api::{Error, Result, Sink, for_each_row, term};
 use optbench_reference::oracle::{Key, Shared};
 use oxrdf::TermRef;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64, xxh3_128};
@@ -206,13 +206,7 @@ impl Sink for Condenser {
         self.add(&texts.iter().map(Vec::as_slice).collect::<Vec<_>>())
     }
 
-    fn chunk(&mut self, chunk: &Chunk<'_>, decoder: &dyn Decoder) -> Result {
-        let (mut texts, mut cells) = (TermTexts::default(), Vec::new());
-        texts.fill(chunk, decoder);
-        (0..chunk.rows()).try_for_each(|row| {
-            cells.clear();
-            cells.extend((0..chunk.columns().len()).map(|own| texts.get(own * chunk.rows() + row)));
-            self.add(&cells)
-        })
+    fn lines(&mut self, text: &[u8], _: usize, width: usize) -> Result {
+        for_each_row(text, width, |cells| self.add(cells))
     }
 }

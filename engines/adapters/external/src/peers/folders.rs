@@ -28,7 +28,7 @@ pub(super) fn python_marker(peer: &str) -> PathBuf {
     python_environment().join(format!("has-{peer}"))
 }
 
-pub fn has_python_peer(name: &str) -> bool {
+pub(super) fn has_python_peer(name: &str) -> bool {
     python_marker(name).exists()
 }
 

@@ -7,15 +7,12 @@ mod table;
 use std::path::PathBuf;
 use std::process::Command;
 
-pub use folders::{has_python_peer, python, root, source};
+pub use folders::{python, root, source};
 use optbench_api::{Engine, Entry, Error, OptionSpec, Result, Setup, suggest};
 use steps::Step;
 pub use table::TABLE;
 
 use crate::command;
-
-/// The peers of release 0.1. [`TABLE`] has all of them.
-pub const NAMES: [&str; 5] = ["virtuoso", "jena", "sophia", "duckdb", "spark"];
 
 /// What opens an engine.
 pub type Open = fn(&Setup) -> Result<Box<dyn Engine>>;
@@ -72,7 +69,7 @@ impl Peer {
     pub const fn entry_opened_by(&self, open: Open) -> Entry {
         Entry::new(self.name, self.summary, open)
             .external()
-            .installed_if_named(|name| Self::named(name).is_some_and(Self::is_installed))
+            .installed_if(|name| Self::named(name).is_some_and(Self::is_installed))
     }
 
     fn is_installed(&self) -> bool {

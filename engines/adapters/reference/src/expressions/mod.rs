@@ -97,7 +97,6 @@ impl Evaluator<'_> {
                 Ok(boolean(self.exists(pattern, row.solution, row.scope)?))
             }
             Expression::Call(operator, arguments) => self.call(operator, arguments, row),
-            _ => Err(beyond_the_standard("an expression")),
         }
     }
 

@@ -52,7 +52,6 @@ impl Evaluator<'_> {
                 let values: Values = values.collect::<Result<_>>()?;
                 (function, if *is_distinct { distinct(values) } else { values })
             }
-            _ => return Err(Error::Unsupported("an aggregate is not SPARQL 1.1".into())),
         };
         let possible = match function {
             AggregateFunction::Count => return count(values.iter().flatten().count()),

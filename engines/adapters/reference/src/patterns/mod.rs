@@ -7,7 +7,7 @@ mod projection;
 use std::rc::Rc;
 
 use optbench_api::algebra::{Expression, Pattern, Slot, TriplePattern, Var, VarSet};
-use optbench_api::{Error, Result, Semantics};
+use optbench_api::{Result, Semantics};
 use oxrdf::Term;
 
 use crate::choices::Convention;
@@ -55,7 +55,6 @@ impl Evaluator<'_> {
                 let rows = self.project_with_keys(pattern, scope)?;
                 Ok(scope.substitute_in(self.choices.sequence(pattern, rows)))
             }
-            _ => Err(Error::Unsupported("the query has an operator outside SPARQL 1.1".into())),
         }
     }
 

@@ -1,55 +1,55 @@
 //! Joins rows with a BGP by looking their values up in the indexes.
 
 use optbench_algebra::{Bgp, Var, Variables};
-use optbench_api::Chunk;
-use optbench_store::Graph;
+use optbench_api::{Chunk, Result};
 
-use super::consultation::Consultation;
+use super::estimated_sizes::EstimatedSizes;
+use super::intersect::Kernels;
 use super::pipeline::Pipeline;
 use super::planner;
-use super::problem::Problem;
+use super::problem::{Problem, Setting};
 use super::sample::Sample;
 use super::step::{Source, Step};
-use crate::estimation::Estimation;
+
 use crate::table::position;
-use crate::{Candidates, Estimate, IdSet, Terms};
+use crate::{Candidates, Estimate, Executor, IdSet};
 
 /// A plan for a BGP that starts from given rows. Threads can share it.
 pub struct Extension<'a> {
     vars: Vec<Var>,
     input: Vec<Var>,
     steps: Vec<Step<'a>>,
+    kernels: Kernels,
 }
 
 impl<'a> Extension<'a> {
-    /// Plans for rows like those of `sample`, which has the columns `input`. They must bind the
-    /// variables that the BGP has too. Returns `None` if the BGP has no match at all.
+    /// Plans for the default graph. The rows are like those of `sample`, as for a group's lookups.
     pub fn new(
+        executor: &'a Executor<'a>,
         bgp: &Bgp,
-        graph: Graph<'a>,
         input: &[Var],
         sample: &Chunk,
-        terms: &Terms,
-    ) -> Option<Self> {
-        Self::estimated_by(None, bgp, graph, input, sample, terms)
+    ) -> Result<Option<Self>> {
+        let setting = executor.backend().setting(executor.default_graph(), executor.terms())?;
+        Ok(Self::plan(bgp, &setting, |_| None, input, sample))
     }
 
-    pub(crate) fn estimated_by(
-        estimation: Option<&'a Estimation>,
+    /// Plans for rows like those of `sample`, which has the columns `input`. They must bind the
+    /// variables that the BGP has too. Returns `None` if the BGP has no match at all.
+    pub(crate) fn plan(
         bgp: &Bgp,
-        graph: Graph<'a>,
+        setting: &Setting<'a>,
+        candidates: impl Fn(Var) -> Option<&'a IdSet>,
         input: &[Var],
         sample: &Chunk,
-        terms: &Terms,
     ) -> Option<Self> {
-        static NO_CANDIDATES: Candidates = Candidates::NONE;
-        let mut problem = Problem::new(bgp, input, graph, &NO_CANDIDATES, terms)?;
-        problem.consultation = estimation.map(|estimation| {
+        let mut problem = Problem::new(bgp, input, setting, candidates)?;
+        problem.sizes = setting.estimation.map(|estimation| {
             let (vars, columns) = (bgp.vars(), input.iter().zip(sample.columns()));
             let sets = columns
                 .filter(|(var, _)| vars.contains(**var))
                 .filter_map(|(&var, ids)| Some((var, IdSet::of(ids)?)));
-            Consultation::new(
+            EstimatedSizes::new(
                 estimation,
                 bgp,
                 sets.fold(Candidates::NONE, |all, (var, set)| all.with(var, set)),
@@ -63,7 +63,7 @@ impl<'a> Extension<'a> {
             &slots,
             Sample::of(sample, &slots, problem.vars.len().max(1), 1.0),
         );
-        Some(Self { vars: problem.vars, input: input.to_vec(), steps })
+        Some(Self { vars: problem.vars, input: input.to_vec(), steps, kernels: setting.kernels })
     }
 
     /// The rows and the cost for each input row.
@@ -89,7 +89,7 @@ impl<'a> Extension<'a> {
 
     /// `wanted` are variables of the input or the BGP.
     pub fn pipeline(&self, wanted: &[Var]) -> Pipeline<'a> {
-        Pipeline::new(&self.steps, &self.vars, &self.input, wanted)
+        Pipeline::new(&self.steps, &self.vars, &self.input, wanted, self.kernels)
     }
 
     pub fn describe(&self, names: &Variables) -> Vec<String> {

@@ -5,21 +5,22 @@ use optbench_api::Id;
 /// From this ratio of lengths on, searching the longer list beats reading it.
 const GALLOPING_RATIO: usize = 16;
 
-/// How several patterns that lead to one variable are joined. Everything is on by default, and
+/// Which fast inner loops are used. Everything is on by default, and
 /// only an ablation switches something off.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Kernels {
+pub(crate) struct Kernels {
     /// Without it, the first pattern is expanded and the others are tested, as binary joins do.
     pub intersecting: bool,
     pub galloping: bool,
     /// Has an effect only on a processor with AVX2.
     pub simd: bool,
+    /// Whether an id that repeats within a chunk is decoded only once.
+    pub reusing_texts: bool,
 }
 
 impl Default for Kernels {
     fn default() -> Self {
-        Self { intersecting: true, galloping: true, simd: true }
+        Self { intersecting: true, galloping: true, simd: true, reusing_texts: true }
     }
 }
 
@@ -134,7 +135,8 @@ mod tests {
             for switches in 0..8 {
                 let [intersecting, galloping, simd] = [1, 2, 4].map(|bit| switches & bit != 0);
                 let mut found = vec![7];
-                Kernels { intersecting, galloping, simd }.intersect(&mut lists, &mut found);
+                Kernels { intersecting, galloping, simd, ..Kernels::default() }
+                    .intersect(&mut lists, &mut found);
                 assert_eq!(found, expected, "{lists:?} with switches {switches}");
             }
         }

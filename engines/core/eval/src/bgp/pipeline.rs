@@ -8,7 +8,7 @@ use optbench_api::{Chunk, Context, Id, Result};
 use optbench_store::{Adjacency, Graph};
 
 use super::intersect::Kernels;
-use super::problem::Node;
+use super::restriction::Node;
 use super::step::{Source, Step, is_consistent, known};
 use crate::Output;
 use crate::expansion::{Expansion, total};
@@ -25,15 +25,34 @@ pub struct Pipeline<'a> {
 }
 
 impl<'a> Pipeline<'a> {
-    pub(super) fn new(steps: &[Step<'a>], vars: &[Var], input: &[Var], wanted: &[Var]) -> Self {
+    pub(crate) fn new(
+        steps: &[Step<'a>],
+        vars: &[Var],
+        input: &[Var],
+        wanted: &[Var],
+        kernels: Kernels,
+    ) -> Self {
         let [input, wanted]: [Vec<usize>; 2] = [input, wanted]
             .map(|listed| listed.iter().filter_map(|&var| position(vars, var)).collect());
         let stages = stages(steps, vars.len(), &wanted);
-        Self { stages, width: vars.len(), input, wanted, kernels: Kernels::default() }
+        Self { stages, width: vars.len(), input, wanted, kernels }
     }
 
-    pub fn with_kernels(self, kernels: Kernels) -> Self {
-        Self { kernels, ..self }
+    /// Runs a plan from its start. If that is a scan, it takes only this part of the scanned values.
+    pub(crate) fn scan(
+        &mut self,
+        morsel: Range<usize>,
+        context: &Context,
+        output: Output,
+    ) -> Result {
+        let frame = Frame { columns: vec![&[]; self.width], rows: 1 };
+        let starts_with_scan = self
+            .stages
+            .first()
+            .is_some_and(|stage| matches!(stage.new_rows.step.source, Source::Scan { .. }));
+        let morsel = starts_with_scan.then_some(morsel.start as u32..morsel.end as u32);
+        let mut end = End { wanted: &self.wanted, kernels: self.kernels, morsel, context, output };
+        push(&mut self.stages, &frame, &mut end)
     }
 
     /// Sends the extensions of each of the chunk's rows to `output`, in the rows' order.
@@ -43,7 +62,8 @@ impl<'a> Pipeline<'a> {
             .iter()
             .zip(chunk.columns())
             .for_each(|(&slot, column)| frame.columns[slot] = column);
-        let mut end = End { wanted: &self.wanted, kernels: self.kernels, context, output };
+        let mut end =
+            End { wanted: &self.wanted, kernels: self.kernels, morsel: None, context, output };
         push(&mut self.stages, &frame, &mut end)
     }
 }
@@ -57,6 +77,8 @@ struct Frame<'a> {
 struct End<'a, 'o> {
     wanted: &'a [usize],
     kernels: Kernels,
+    /// The part of its values that the first scan takes, unless that is all.
+    morsel: Option<Range<u32>>,
     context: &'a Context,
     output: Output<'o>,
 }
@@ -110,7 +132,7 @@ fn push(stages: &mut [Stage], input: &Frame, end: &mut End) -> Result {
         Source::Input => stage.new_rows.finish(Picks::All(input.rows), input, later, end),
         Source::Scan { slot, ids } => {
             stage.ranges.clear();
-            stage.ranges.resize(input.rows, 0..ids.len() as u32);
+            stage.ranges.resize(input.rows, end.morsel.take().unwrap_or(0..ids.len() as u32));
             stage.expand(*slot, ids, input, later, end)
         }
         Source::Extend { slot, from, narrowest: None } if from.len() == 1 => {
@@ -153,7 +175,9 @@ impl Stage<'_> {
     ) -> Result {
         let rows = &mut self.new_rows;
         if later.is_empty() && end.wanted.is_empty() && rows.step.checks.is_empty() {
-            return emit_count(total(&self.ranges), end.output);
+            return emit_count(total(&self.ranges), &mut |rows| {
+                end.context.check().and_then(|()| (end.output)(rows))
+            });
         }
         self.expansion.run(&self.ranges, |parents, positions| {
             if !rows.bound.is_empty() {

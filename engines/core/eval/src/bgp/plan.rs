@@ -1,13 +1,9 @@
-//! A BGP's plan, and how it runs.
+//! A BGP's plan.
 
 use optbench_algebra::{Var, VarSet, Variables};
-use optbench_api::{Chunk, Context, Result};
 
-use super::intersect::Kernels;
-use super::pipeline::Pipeline;
-use super::step::Step;
-use crate::join::{Blocks, JoinSpec, Kind, join_streams};
-use crate::{Candidates, Estimate, Output, PlannedJoin};
+use super::step::{Source, Step};
+use crate::{Estimate, PlannedJoin};
 
 pub(crate) enum Plan<'a> {
     /// A constant rules out every row.
@@ -51,7 +47,7 @@ impl Plan<'_> {
         }
     }
 
-    fn vars(&self) -> VarSet {
+    pub fn vars(&self) -> VarSet {
         match self {
             Self::Nothing => VarSet::default(),
             Self::Pipeline { vars, steps } => {
@@ -61,40 +57,11 @@ impl Plan<'_> {
         }
     }
 
-    pub fn run(
-        &self,
-        wanted: &[Var],
-        kernels: Kernels,
-        context: &Context,
-        output: Output,
-    ) -> Result {
-        match self {
-            Self::Nothing => Ok(()),
-            Self::Pipeline { vars, steps } => Pipeline::new(steps, vars, &[], wanted)
-                .with_kernels(kernels)
-                .push(&Chunk::new([], 1), context, output),
-            Self::HashJoin { left, right, .. } => {
-                let (left_scope, right_scope) = (left.vars(), right.vars());
-                let read = left_scope.intersection(&right_scope).union(&wanted.into());
-                let [left_vars, right_vars] =
-                    [left_scope, right_scope].map(|scope| scope.intersection(&read).to_vec());
-                join_streams(
-                    &JoinSpec {
-                        kind: Kind::Inner,
-                        left: &left_vars,
-                        right: &right_vars,
-                        output: wanted,
-                        condition: None,
-                    },
-                    Blocks::default(),
-                    &mut |_| true,
-                    |take| left.run(&left_vars, kernels, context, &mut |rows| take(rows).map(drop)),
-                    |_| Candidates::default(),
-                    |_, output| right.run(&right_vars, kernels, context, output),
-                    &mut |chunk| context.check().and_then(|()| output(chunk)),
-                )
-            }
-        }
+    /// The number of values that its first step scans, if it starts with a scan.
+    pub fn scanned_values(&self) -> Option<usize> {
+        let Self::Pipeline { steps, .. } = self else { return None };
+        let Source::Scan { ids, .. } = steps.first()?.source else { return None };
+        Some(ids.len())
     }
 
     pub fn describe(&self, names: &Variables) -> Vec<String> {

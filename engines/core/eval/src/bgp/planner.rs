@@ -6,15 +6,16 @@
 use foldhash::HashMap;
 use optbench_algebra::{Bgp, Var};
 use optbench_api::Id;
-use optbench_store::{Adjacency, Graph};
+use optbench_store::Adjacency;
 
-use super::consultation::Consultation;
+use super::estimated_sizes::EstimatedSizes;
 use super::plan::Plan;
-use super::problem::{Edge, Node, Problem};
+use super::problem::{Edge, Problem, Setting};
+use super::restriction::Node;
 use super::sample::Sample;
 use super::step::{Check, Source, Step};
-use crate::estimation::Estimation;
-use crate::{Candidates, Estimate, Terms};
+
+use crate::{Candidates, Estimate};
 
 const MAX_STARTS: usize = 6;
 
@@ -24,26 +25,19 @@ const SAMPLED_ROW_COST: f64 = 20.0;
 /// The cost of putting a row through a hash join, against one for reading a neighbour.
 const HASHED_ROW_COST: f64 = 4.0;
 
-/// A cheaper plan is not worth searching for a hash join.
-const MIN_COST_TO_SPLIT: f64 = 100_000.0;
-
 /// Plans each connected part, and multiplies them, the smallest first.
-pub(crate) fn plan<'a>(
-    bgp: &Bgp,
-    graph: Graph<'a>,
-    candidates: &'a Candidates,
-    terms: &Terms,
-    estimation: Option<&'a Estimation>,
-) -> Plan<'a> {
+pub(crate) fn plan<'a>(bgp: &Bgp, setting: &Setting<'a>, candidates: &'a Candidates) -> Plan<'a> {
     let parts = bgp.components(|triple| triple.vars().collect());
     let problem = |part: &Bgp| {
-        let consultation =
-            estimation.map(|own| Consultation::new(own, part, candidates.clone(), false));
-        Some(Problem { consultation, ..Problem::new(part, &[], graph, candidates, terms)? })
+        let sizes = setting
+            .estimation
+            .map(|estimation| EstimatedSizes::new(estimation, part, candidates.clone(), false));
+        Some(Problem { sizes, ..Problem::new(part, &[], setting, |var| candidates.get(var))? })
     };
     let problems: Option<Vec<Problem>> = parts.iter().map(problem).collect();
     let Some(problems) = problems else { return Plan::Nothing };
-    let mut plans: Vec<Plan> = problems.iter().map(plan_connected).collect();
+    let mut plans: Vec<Plan> =
+        problems.iter().map(|problem| plan_connected(problem, setting)).collect();
     plans.sort_by(|a, b| a.estimate().rows.total_cmp(&b.estimate().rows));
     let product = |left: Plan<'a>, right: Plan<'a>| {
         let (a, b) = (left.estimate(), right.estimate());
@@ -56,11 +50,12 @@ pub(crate) fn plan<'a>(
         .unwrap_or(Plan::Pipeline { vars: Vec::new(), steps: Vec::new() })
 }
 
-fn plan_connected<'a>(problem: &Problem<'a>) -> Plan<'a> {
+fn plan_connected<'a>(problem: &Problem<'a>, setting: &Setting) -> Plan<'a> {
     let steps = best_pipeline(problem);
     let whole = steps.last().map(|step| step.estimate).unwrap_or_default();
-    let split =
-        (whole.cost >= MIN_COST_TO_SPLIT).then(|| best_split(problem, &steps, whole)).flatten();
+    let split = (whole.cost >= setting.hash_join_cost && !setting.keeps_order)
+        .then(|| best_split(problem, &steps, whole))
+        .flatten();
     split.unwrap_or_else(|| Plan::Pipeline { vars: problem.vars.clone(), steps })
 }
 
@@ -165,6 +160,7 @@ impl<'p, 'a> Search<'p, 'a> {
             (self.problem.graph.count_matches(constants) as f64, Move::Match(index))
         });
         let mut starts: Vec<(f64, Move)> = binds.chain(matches).collect();
+        starts.retain(|&(_, start)| self.is_due(start));
         starts.sort_by(|a, b| a.0.total_cmp(&b.0));
         starts
     }
@@ -222,7 +218,24 @@ impl<'p, 'a> Search<'p, 'a> {
                 nodes.iter().filter_map(|node| node.var()).filter(|&slot| self.bound[slot]).count(),
             )
         });
-        binds.chain(matches).filter(|&(_, links)| links > 0).collect()
+        binds.chain(matches).filter(|&(option, links)| links > 0 && self.is_due(option)).collect()
+    }
+
+    /// Whether a move belongs to the pattern that a given order takes next. A pattern that shares no
+    /// variable with those before it waits until it does, which avoids a product.
+    fn is_due(&self, option: Move) -> bool {
+        let is_bound = |node: &Node| node.var().is_some_and(|slot| self.bound[slot]);
+        let mut waiting = self.problem.order.iter().filter(|nodes| match nodes[1] {
+            Node::Var(_) => self.unmatched().any(|(_, open)| open == *nodes),
+            Node::Constant(_) => nodes.iter().any(|node| node.var().is_some() && !is_bound(node)),
+        });
+        let connected = waiting.clone().find(|nodes| nodes.iter().any(is_bound));
+        let Some(due) = connected.or_else(|| waiting.next()) else { return true };
+        match option {
+            Move::Take(_) => true,
+            Move::Bind(slot) => due[1].var().is_none() && due.contains(&Node::Var(slot)),
+            Move::Match(index) => self.problem.open_patterns[index] == *due,
+        }
     }
 
     fn is_dead_end(&self, option: Move) -> bool {
@@ -239,14 +252,14 @@ impl<'p, 'a> Search<'p, 'a> {
             Move::Match(index) => self.match_open(index),
         };
         let step = Step { source, checks, estimate: self.sample.estimate };
-        let sample = match &self.problem.consultation {
+        let sample = match &self.problem.sizes {
             None => self.sample.after(&step.source, &step.checks),
-            Some(consultation) => {
+            Some(sizes) => {
                 let slots =
                     if let Move::Take(input) = chosen { input.to_vec() } else { step.binds() };
                 let new: Vec<Var> = slots.into_iter().map(|slot| self.problem.vars[slot]).collect();
                 let bound = self.problem.vars_where(&self.bound);
-                self.sample.assuming(consultation.after(
+                self.sample.assuming(sizes.after(
                     step.estimate,
                     &bound,
                     &new,
@@ -329,8 +342,8 @@ fn best_split<'a>(problem: &Problem<'a>, steps: &[Step<'a>], whole: Estimate) ->
         if let Source::Match { nodes, .. } = &step.source {
             rest.open_patterns.retain(|other| other != nodes);
         }
-        if let Some(consultation) = &mut rest.consultation {
-            consultation.drop_joins_within(&problem.vars_where(&bound));
+        if let Some(sizes) = &mut rest.sizes {
+            sizes.drop_joins_within(&problem.vars_where(&bound));
         }
         // Only a swell that later steps take back can be avoided.
         let later = &steps[index + 1..];

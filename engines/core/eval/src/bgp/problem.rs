@@ -1,75 +1,40 @@
 //! A connected BGP in terms of the store's indexes.
 
 use optbench_algebra::{Bgp, Slot, Var, VarSet};
-use optbench_api::Id;
+use optbench_api::Thresholds;
 use optbench_store::{Adjacency, Graph, Predicate};
 
-use super::consultation::Consultation;
+use super::estimated_sizes::EstimatedSizes;
+use super::intersect::Kernels;
+use super::restriction::{Node, Restriction};
+use crate::estimation::Estimation;
 use crate::table::position;
-use crate::{Candidates, IdSet, Terms};
+use crate::{IdSet, Terms};
 
-/// A position of a triple pattern. A variable is its index in [`Problem::vars`].
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Node {
-    Var(usize),
-    Constant(Id),
-}
-
-impl Node {
-    pub fn var(self) -> Option<usize> {
-        match self {
-            Self::Var(slot) => Some(slot),
-            Self::Constant(_) => None,
-        }
-    }
-}
-
-/// A condition on one variable alone.
+/// Where and how a BGP is planned.
 #[derive(Clone, Copy)]
-pub(crate) enum Restriction<'a> {
-    /// From a pattern with one variable: its `matches`, each of which leads to `constant`.
-    Pattern {
-        matches: &'a [Id],
-        towards: Adjacency<'a>,
-        constant: Id,
-    },
-    /// From `?x :p ?x`.
-    Loop(Adjacency<'a>),
-    Candidates(&'a IdSet),
+pub(crate) struct Setting<'a> {
+    pub graph: Graph<'a>,
+    pub terms: &'a Terms<'a>,
+    /// Without one, sizes come from a sample.
+    pub estimation: Option<&'a Estimation>,
+    /// A cheaper plan is not searched for a hash join.
+    pub hash_join_cost: f64,
+    /// Whether the patterns are to be joined in their order, which a join order has chosen.
+    pub keeps_order: bool,
+    pub kernels: Kernels,
 }
 
-impl<'a> Restriction<'a> {
-    /// Up to this many matches are searched directly: they stay in the cache, whereas the
-    /// way from each value to the constant does not.
-    pub const SEARCHED_MATCHES: usize = 16;
-
-    /// An upper bound on the values that pass.
-    pub fn size(&self) -> usize {
-        match self {
-            Self::Pattern { matches, .. } => matches.len(),
-            Self::Loop(adjacency) => adjacency.keys().len(),
-            Self::Candidates(set) => set.size(),
-        }
-    }
-
-    /// A sorted list that holds all values that pass, and whether it holds only those.
-    pub fn list(&self) -> (&'a [Id], bool) {
-        match self {
-            Self::Pattern { matches, .. } => (matches, true),
-            Self::Loop(adjacency) => (adjacency.keys(), false),
-            Self::Candidates(set) => (set.sorted(), true),
-        }
-    }
-
-    #[inline]
-    pub fn allows(&self, id: Id) -> bool {
-        match self {
-            Self::Pattern { matches, .. } if matches.len() <= Self::SEARCHED_MATCHES => {
-                matches.contains(&id)
-            }
-            Self::Pattern { towards, constant, .. } => towards.contains(id, *constant),
-            Self::Loop(adjacency) => adjacency.contains(id, id),
-            Self::Candidates(set) => set.contains(id),
+impl<'a> Setting<'a> {
+    pub fn of(graph: Graph<'a>, terms: &'a Terms<'a>) -> Self {
+        let hash_join_cost = Thresholds::USUAL.hash_join_cost;
+        Self {
+            graph,
+            terms,
+            estimation: None,
+            hash_join_cost,
+            keeps_order: false,
+            kernels: Kernels::default(),
         }
     }
 }
@@ -102,8 +67,10 @@ pub(super) struct Problem<'a> {
     pub edges: Vec<Edge<'a>>,
     /// The patterns whose predicate is a variable.
     pub open_patterns: Vec<[Node; 3]>,
+    /// All patterns, if they are to be joined in this order.
+    pub order: Vec<[Node; 3]>,
     /// Without one, sizes come from a sample.
-    pub consultation: Option<Consultation<'a>>,
+    pub sizes: Option<EstimatedSizes<'a>>,
 }
 
 impl<'a> Problem<'a> {
@@ -111,14 +78,13 @@ impl<'a> Problem<'a> {
     pub fn new(
         bgp: &Bgp,
         carried: &[Var],
-        graph: Graph<'a>,
-        candidates: &'a Candidates,
-        terms: &Terms,
+        setting: &Setting<'a>,
+        candidates: impl Fn(Var) -> Option<&'a IdSet>,
     ) -> Option<Self> {
+        let Setting { graph, terms, .. } = *setting;
         let (own, vars) = (bgp.vars(), bgp.vars().union(&carried.into()).to_vec());
         let restrictions = vars.iter().map(|&var| {
-            candidates
-                .get(var)
+            candidates(var)
                 .filter(|_| own.contains(var))
                 .map(Restriction::Candidates)
                 .into_iter()
@@ -130,7 +96,8 @@ impl<'a> Problem<'a> {
             vars,
             edges: Vec::new(),
             open_patterns: Vec::new(),
-            consultation: None,
+            order: Vec::new(),
+            sizes: None,
         };
         for triple in bgp.triples() {
             let nodes = triple.slots().map(|slot| match slot {
@@ -140,6 +107,7 @@ impl<'a> Problem<'a> {
                 Slot::Term(term) => Node::Constant(terms.intern(term)),
             });
             problem.add(nodes)?;
+            problem.order.extend(setting.keeps_order.then_some(nodes));
         }
         problem
             .restrictions

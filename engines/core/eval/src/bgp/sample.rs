@@ -6,7 +6,7 @@
 use optbench_api::{Chunk, Id, UNBOUND};
 use optbench_store::{Graph, Predicate};
 
-use super::problem::Node;
+use super::restriction::Node;
 use super::step::{Check, Source, is_consistent, known};
 use crate::Estimate;
 

@@ -3,7 +3,7 @@
 use optbench_api::Id;
 use optbench_store::{Adjacency, Graph};
 
-use super::problem::{Node, Restriction};
+use super::restriction::{Node, Restriction};
 use crate::table::indexes_where;
 use crate::{Estimate, PlannedJoin};
 

@@ -4,7 +4,7 @@ use optbench_algebra::{Algebra, Pattern};
 use optbench_api::Id;
 use optbench_testing::{Outcome, PROLOGUE};
 
-use super::plan;
+use super::{Setting, plan};
 use crate::test_support::{fixture, rows};
 use crate::{Candidates, IdSet, Terms};
 
@@ -20,7 +20,7 @@ fn steps(data: &str, query: &str, candidates: &[&str]) -> Vec<String> {
     if !ids.is_empty() {
         sets = sets.with(query.columns()[0], IdSet::of(&ids).unwrap());
     }
-    plan(bgp, store.default_graph(), &sets, &terms, None).describe(&query.variables)
+    plan(bgp, &Setting::of(store.default_graph(), &terms), &sets).describe(&query.variables)
 }
 
 fn triples(count: u32, triple: impl Fn(u32) -> String) -> String {

@@ -5,13 +5,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use foldhash::HashMap;
 use foldhash::quality::RandomState;
-use optbench_algebra::Bgp;
+use optbench_algebra::{Algebra, Bgp, Pattern, Variables};
 use optbench_api::{Context, Error};
 use optbench_store::Store;
 
-use crate::bgp::plan;
+use crate::bgp::{Setting, plan};
 use crate::estimation::Estimator;
-use crate::{Candidates, Kernels, Terms};
+use crate::{Candidates, Executor, NativeBackend, Request, Terms};
 
 /// Counting gives up here.
 const MOST_COUNTED_ROWS: u64 = 1 << 30;
@@ -24,7 +24,9 @@ impl Estimator for Sampling {
     fn rows(&self, patterns: &Bgp) -> Option<f64> {
         let terms = Terms::new(self.0.dictionary());
         Some(
-            plan(patterns, self.0.default_graph(), &Candidates::NONE, &terms, None).estimate().rows,
+            plan(patterns, &Setting::of(self.0.default_graph(), &terms), &Candidates::NONE)
+                .estimate()
+                .rows,
         )
     }
 }
@@ -32,7 +34,7 @@ impl Estimator for Sampling {
 /// True cardinalities. As in Leis et al., they are to be known beforehand: each is counted when it is
 /// first asked for, in a warm-up, and is remembered. No answer is ever taken from them.
 pub(super) struct Truth {
-    store: Arc<Store>,
+    backend: NativeBackend,
     /// By the patterns, and a hash of the candidates.
     counts: Mutex<HashMap<(Bgp, u64), Option<f64>>>,
     hasher: RandomState,
@@ -40,13 +42,19 @@ pub(super) struct Truth {
 
 impl Truth {
     pub fn new(store: Arc<Store>) -> Self {
-        Self { store, counts: Mutex::default(), hasher: RandomState::default() }
+        Self {
+            backend: NativeBackend::new(store),
+            counts: Mutex::default(),
+            hasher: RandomState::default(),
+        }
     }
 
     fn count(&self, patterns: &Bgp, candidates: &Candidates) -> Option<f64> {
-        let (terms, mut rows) = (Terms::new(self.store.dictionary()), 0);
-        let plan = plan(patterns, self.store.default_graph(), candidates, &terms, None);
-        let outcome = plan.run(&[], Kernels::default(), &Context::default(), &mut |chunk| {
+        let query = Algebra::select(Pattern::default(), Variables::default());
+        let (context, mut rows) = (Context::default(), 0);
+        let request = Request::default().with_candidates(candidates.clone());
+        let executor = Executor::new(&query, &self.backend, &context);
+        let outcome = executor.match_bgp(patterns, &request, &mut |chunk| {
             rows += chunk.rows() as u64;
             if rows < MOST_COUNTED_ROWS { Ok(()) } else { Err(Error::Stopped) }
         });

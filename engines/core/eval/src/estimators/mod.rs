@@ -97,7 +97,7 @@ pub fn open_engine(
     setup: &Setup,
     open_on: impl FnOnce(NativeBackend) -> Result<Box<dyn Engine>>,
 ) -> Result<Box<dyn Engine>> {
-    let (backend, name) = (NativeBackend::open(setup)?, setup.value(ESTIMATOR.key));
+    let (mut backend, name) = (NativeBackend::open(setup)?, setup.value(ESTIMATOR.key));
     if name == SAMPLING {
         return open_on(backend);
     }
@@ -106,7 +106,8 @@ pub fn open_engine(
         .context()
         .phase("estimator", || open(name, file.as_deref().map(Path::new), store.clone()))?;
     let estimation = Arc::new(Estimation::new(estimator, store));
-    let engine = open_on(backend.with_estimation(estimation.clone()))?;
+    backend.estimation = Some(estimation.clone());
+    let engine = open_on(backend)?;
     Ok(Box::new(Reporting { engine, estimation }))
 }
 

@@ -8,7 +8,7 @@ use optbench_api::{Id, Result, UNBOUND};
 use oxrdf::{LiteralRef, NamedNodeRef, TermRef};
 
 use crate::Terms;
-use crate::value::{Datum, Number, Outcome, Packed, XSD, unless_type_error};
+use crate::value::{Datum, Failure, Number, Outcome, Packed, XSD, unless_type_error};
 
 #[derive(Clone, Debug)]
 pub(super) enum Value {
@@ -53,11 +53,24 @@ impl Column {
     /// The same for an operation that may meet a limit, which ends the query.
     pub fn try_build(
         rows: usize,
+        value: impl FnMut(usize, &mut Texts) -> Outcome<Value>,
+    ) -> Result<Self> {
+        Self::try_build_within(usize::MAX, rows, value)
+    }
+
+    /// It also ends the query if the column's text passes `most_bytes`.
+    pub fn try_build_within(
+        most_bytes: usize,
+        rows: usize,
         mut value: impl FnMut(usize, &mut Texts) -> Outcome<Value>,
     ) -> Result<Self> {
-        let (mut values, mut texts) = (Vec::with_capacity(rows), Texts::default());
+        let (mut values, mut texts) =
+            (Vec::with_capacity(rows), Texts { most_bytes, ..Texts::default() });
         for row in 0..rows {
             values.push(unless_type_error(value(row, &mut texts))?.unwrap_or(Value::Error));
+            if texts.text.len() > most_bytes {
+                return Err(Failure::TooMuchText.into());
+            }
         }
         Ok(Self { values: Cells(values), text: texts.text })
     }
@@ -200,6 +213,8 @@ impl Column {
 pub(super) struct Texts {
     text: Vec<u8>,
     scratch: String,
+    /// For a function whose result can be far longer than its arguments.
+    pub most_bytes: usize,
 }
 
 impl Texts {

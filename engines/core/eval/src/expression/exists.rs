@@ -8,11 +8,11 @@ use optbench_api::{Chunk, Error, Result, UNBOUND};
 use optbench_store::Graph;
 use oxrdf::Term;
 
-use crate::evaluator::Evaluator;
+use crate::Executor;
 use crate::join::Matcher;
 use crate::key_table::KeyTable;
 use crate::table::position;
-use crate::{ActiveGraph, Candidates, Request, Table, joins_by_value};
+use crate::{ActiveGraph, Candidates, Request, Reservation, Table, joins_by_value};
 
 pub(super) struct Exists<'a> {
     pattern: &'a Pattern,
@@ -21,12 +21,18 @@ pub(super) struct Exists<'a> {
     columns: Vec<usize>,
     graph: ActiveGraph,
     is_semi_join: bool,
-    /// The bindings met so far, and the outcome for each.
+    reservation: RefCell<Reservation>,
+    /// The bindings met so far, and the outcome for each. They are forgotten when memory runs short.
     tested: RefCell<(KeyTable, Vec<bool>)>,
 }
 
 impl<'a> Exists<'a> {
-    pub fn new(pattern: &'a Pattern, outer: &[Var], graph: &ActiveGraph) -> Self {
+    pub fn new(
+        executor: &Executor,
+        pattern: &'a Pattern,
+        outer: &[Var],
+        graph: &ActiveGraph,
+    ) -> Self {
         let correlated = pattern.mentioned().intersection(&outer.into());
         let vars = correlated.to_vec();
         Self {
@@ -34,16 +40,21 @@ impl<'a> Exists<'a> {
             columns: vars.iter().filter_map(|&var| position(outer, var)).collect(),
             graph: graph.clone(),
             is_semi_join: substitution_is_join(pattern, &correlated),
+            reservation: executor.reservation().into(),
             tested: RefCell::new((KeyTable::new(vars.len()), Vec::new())),
             vars,
         }
     }
 
-    pub fn test(&self, evaluator: &dyn Evaluator, chunk: &Chunk) -> Result<Vec<bool>> {
-        if let Some(found) = self.probe(evaluator, chunk)? {
+    pub fn test(&self, executor: &Executor, chunk: &Chunk) -> Result<Vec<bool>> {
+        if let Some(found) = self.probe(executor, chunk)? {
             return Ok(found);
         }
         let (bindings, outcomes) = &mut *self.tested.borrow_mut();
+        if !self.reservation.borrow_mut().hold(bindings.bytes()) {
+            *bindings = KeyTable::new(self.vars.len());
+            outcomes.clear();
+        }
         let mut numbers = Vec::with_capacity(chunk.rows());
         bindings.insert(chunk.select(&self.columns).columns(), chunk.rows(), &mut numbers);
         let mut new = Table::new(&self.vars);
@@ -53,11 +64,11 @@ impl<'a> Exists<'a> {
         ));
         if new.rows() > 0 {
             outcomes.extend(if self.is_semi_join {
-                self.semi_join(evaluator, self.pattern, new)?
-            } else if let Some(joined) = self.joined_by_value(evaluator, &new) {
-                self.semi_join(evaluator, &joined, new)?
+                self.semi_join(executor, self.pattern.clone(), new)?
+            } else if let Some(joined) = self.joined_by_value(executor, &new) {
+                self.semi_join(executor, joined, new)?
             } else {
-                self.substitute_each(evaluator, &new)?
+                self.substitute_each(executor, &new)?
             });
         }
         Ok(numbers.into_iter().map(|number| outcomes[number as usize]).collect())
@@ -65,7 +76,7 @@ impl<'a> Exists<'a> {
 
     /// Triple patterns with constant predicates that share only outer variables are each looked up in
     /// the index, row by row.
-    fn probe(&self, evaluator: &dyn Evaluator, chunk: &Chunk) -> Result<Option<Vec<bool>>> {
+    fn probe(&self, executor: &Executor, chunk: &Chunk) -> Result<Option<Vec<bool>>> {
         let Pattern::Bgp(bgp) = self.pattern else { return Ok(None) };
         let own: Vec<Var> = bgp
             .triples()
@@ -75,11 +86,11 @@ impl<'a> Exists<'a> {
             .collect();
         let are_apart = own.len() == VarSet::from(&own[..]).iter().count();
         let is_bound = self.columns.iter().all(|&column| !chunk.column(column).contains(&UNBOUND));
-        let graph = evaluator.environment().indexes(&self.graph)?.filter(|_| is_bound && are_apart);
+        let graph = executor.environment().indexes(&self.graph)?.filter(|_| is_bound && are_apart);
         let Some(graph) = graph else { return Ok(None) };
         let mut all = vec![true; chunk.rows()];
         for triple in bgp.triples() {
-            let Some(found) = self.probe_triple(triple, graph, evaluator, chunk) else {
+            let Some(found) = self.probe_triple(triple, graph, executor, chunk) else {
                 return Ok(None);
             };
             all.iter_mut().zip(found).for_each(|(all, own)| *all &= own);
@@ -91,17 +102,17 @@ impl<'a> Exists<'a> {
         &self,
         triple: &TriplePattern,
         graph: Graph,
-        evaluator: &dyn Evaluator,
+        executor: &Executor,
         chunk: &Chunk,
     ) -> Option<Vec<bool>> {
         let TriplePattern { subject, predicate: Slot::Term(name), object } = triple else {
             return None;
         };
-        let Some(predicate) = graph.predicate(evaluator.terms().intern(name)) else {
+        let Some(predicate) = graph.predicate(executor.terms().intern(name)) else {
             return Some(vec![false; chunk.rows()]);
         };
         let known = |slot: &Slot| match slot {
-            Slot::Term(term) => Some(Cow::from(vec![evaluator.terms().intern(term); chunk.rows()])),
+            Slot::Term(term) => Some(Cow::from(vec![executor.terms().intern(term); chunk.rows()])),
             Slot::Var(var) => {
                 position(&self.vars, *var).map(|own| chunk.column(self.columns[own]).into())
             }
@@ -124,7 +135,7 @@ impl<'a> Exists<'a> {
     }
 
     /// The pattern joined with all the bindings at once, if its filter equates it with them.
-    fn joined_by_value(&self, evaluator: &dyn Evaluator, bindings: &Table) -> Option<Pattern> {
+    fn joined_by_value(&self, executor: &Executor, bindings: &Table) -> Option<Pattern> {
         let Pattern::Filter { input, condition } = self.pattern else { return None };
         let join = |rows| Pattern::Filter {
             input: Pattern::Join {
@@ -139,7 +150,7 @@ impl<'a> Exists<'a> {
             && condition.is_deterministic()
             && substitution_is_join(input, &self.vars[..].into());
         let row = |row: usize| {
-            bindings.columns().iter().map(|own| evaluator.terms().term(own[row])).collect()
+            bindings.columns().iter().map(|own| executor.terms().term(own[row])).collect()
         };
         (is_join && joins_by_value(&join(Vec::new())))
             .then(|| join((0..bindings.rows()).map(row).collect()))
@@ -148,17 +159,18 @@ impl<'a> Exists<'a> {
     /// Tests many bindings with one evaluation, which stops when all have a match.
     fn semi_join(
         &self,
-        evaluator: &dyn Evaluator,
-        pattern: &Pattern,
+        executor: &Executor,
+        pattern: Pattern,
         bindings: Table,
     ) -> Result<Vec<bool>> {
         let mut request = Request::new(self.vars.clone());
         request.candidates = Candidates::of(&bindings, &self.vars);
         request.graph = self.graph.clone();
+        request.wanted_rows = self.vars.is_empty().then_some(1);
         let mut unmatched = bindings.rows();
         let mut matched = vec![false; unmatched];
-        let mut matcher = Matcher::new(bindings, &self.vars)?;
-        let outcome = evaluator.run_in_exists(pattern, &request, &mut |chunk| {
+        let matcher = Matcher::new(bindings, &self.vars)?;
+        let outcome = executor.evaluate_exists(pattern, &request, &mut |chunk| {
             matcher.probe(chunk, |_, matches| {
                 for position in matches.ranges.iter().flat_map(Clone::clone) {
                     let row = matches.built_rows.map_or(position, |rows| rows[position as usize]);
@@ -170,17 +182,17 @@ impl<'a> Exists<'a> {
         if unmatched == 0 { Ok(matched) } else { outcome.map(|()| matched) }
     }
 
-    fn substitute_each(&self, evaluator: &dyn Evaluator, bindings: &Table) -> Result<Vec<bool>> {
+    fn substitute_each(&self, executor: &Executor, bindings: &Table) -> Result<Vec<bool>> {
         let request =
             Request { graph: self.graph.clone(), wanted_rows: Some(1), ..Request::default() };
         let test = |row: usize| {
             let cells = self.vars.iter().zip(bindings.columns());
             let binding: Vec<_> = cells
-                .filter_map(|(&var, column)| Some((var, evaluator.terms().term(column[row])?)))
+                .filter_map(|(&var, column)| Some((var, executor.terms().term(column[row])?)))
                 .collect();
             let mut pattern = self.pattern.clone();
             substitute(&mut pattern, &binding);
-            match evaluator.run_in_exists(&pattern, &request, &mut |_| Err(Error::Stopped)) {
+            match executor.evaluate_exists(pattern, &request, &mut |_| Err(Error::Stopped)) {
                 Ok(()) => Ok(false),
                 Err(Error::Stopped) => Ok(true),
                 Err(error) => Err(error),

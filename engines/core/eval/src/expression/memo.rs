@@ -5,7 +5,6 @@ use optbench_api::{Chunk, Result};
 use super::column::Column;
 use crate::key_table::KeyTable;
 
-const LEAST_ROWS: usize = 32;
 /// It is given up if nearly all of this many rows were distinct.
 const TRIAL_ROWS: usize = 1 << 15;
 /// It starts afresh at this size.
@@ -13,6 +12,8 @@ const MAX_BYTES: usize = 4 << 20;
 
 pub(super) struct Memo {
     column: usize,
+    /// A smaller chunk is computed as it is.
+    least_rows: usize,
     keys: KeyTable,
     /// By the number of the key.
     values: Column,
@@ -20,8 +21,14 @@ pub(super) struct Memo {
 }
 
 impl Memo {
-    pub fn new(column: usize) -> Self {
-        Self { column, keys: KeyTable::new(1), values: [].into_iter().collect(), rows: 0 }
+    pub fn new(column: usize, least_rows: usize) -> Self {
+        Self {
+            column,
+            least_rows,
+            keys: KeyTable::new(1),
+            values: [].into_iter().collect(),
+            rows: 0,
+        }
     }
 
     pub fn evaluate(
@@ -30,11 +37,11 @@ impl Memo {
         compute: impl FnOnce(&Chunk) -> Result<Column>,
     ) -> Result<Column> {
         let is_in_vain = self.rows >= TRIAL_ROWS && 10 * self.keys.size() > 9 * self.rows;
-        if is_in_vain || chunk.rows() < LEAST_ROWS {
+        if is_in_vain || chunk.rows() < self.least_rows {
             return compute(chunk);
         }
         if self.values.bytes() > MAX_BYTES {
-            *self = Self::new(self.column);
+            *self = Self::new(self.column, self.least_rows);
         }
         let (known, mut numbers) = (self.keys.size(), Vec::with_capacity(chunk.rows()));
         self.keys.insert(&[chunk.column(self.column)], chunk.rows(), &mut numbers);
@@ -44,7 +51,7 @@ impl Memo {
             match compute(&Chunk::new(chunk.columns().iter().map(|_| new), new.len())) {
                 Ok(values) => self.values.append(&values, new.len()),
                 Err(error) => {
-                    *self = Self::new(self.column);
+                    *self = Self::new(self.column, self.least_rows);
                     return Err(error);
                 }
             }

@@ -1,7 +1,7 @@
 //! Expressions, evaluated a column at a time.
 //!
 //! Terms stay ids until an operator needs their text, and computed values get an id only
-//! if they leave the expression. Three shortcuts come before the general evaluator: a `kernel` for
+//! if they leave the expression. Three shortcuts come before the general executor: a `kernel` for
 //! numbers and dates, a `memo` for a call on one variable, and a `list` for IN.
 
 mod column;
@@ -28,7 +28,7 @@ use optbench_algebra::{Expression, Operator, Var, VarSet};
 use optbench_api::{Chunk, Error, Id, Result, UNBOUND};
 pub(crate) use typed::Typed;
 
-use crate::evaluator::Evaluator;
+use crate::Executor;
 use crate::table::{Picker, indexes_where, position};
 use crate::value::Datum;
 use crate::{ActiveGraph, Request, Terms};
@@ -41,14 +41,14 @@ pub(crate) struct Input<'a> {
 }
 
 impl<'a> Input<'a> {
-    pub fn new(evaluator: &dyn Evaluator, chunk: &'a Chunk<'a>) -> Self {
-        Self { chunk, first_row: evaluator.environment().reserve_blank_nodes(chunk.rows()) }
+    pub fn new(executor: &Executor, chunk: &'a Chunk<'a>) -> Self {
+        Self { chunk, first_row: executor.environment().reserve_blank_nodes(chunk.rows()) }
     }
 }
 
 /// An expression whose variables have been resolved to columns.
 pub(crate) struct Compiled<'a> {
-    evaluator: &'a dyn Evaluator,
+    executor: &'a Executor<'a>,
     root: Node<'a>,
 }
 
@@ -58,7 +58,6 @@ enum Node<'a> {
     Bound(usize),
     Exists(Box<Exists<'a>>),
     Call(Box<Call<'a>>),
-    Unknown,
 }
 
 struct Call<'a> {
@@ -79,7 +78,7 @@ struct Shortcuts {
 
 impl<'a> Node<'a> {
     fn new(
-        evaluator: &dyn Evaluator,
+        executor: &Executor,
         expression: &'a Expression,
         vars: &[Var],
         graph: &ActiveGraph,
@@ -93,11 +92,13 @@ impl<'a> Node<'a> {
                 position(vars, *var).map_or(Self::Constant(Value::Boolean(false)), Self::Bound)
             }
             Expression::Constant(term) => {
-                Self::Constant(Value::Term(evaluator.terms().intern(term)))
+                Self::Constant(Value::Term(executor.terms().intern(term)))
             }
-            Expression::Exists(pattern) => Self::Exists(Exists::new(pattern, vars, graph).into()),
+            Expression::Exists(pattern) => {
+                Self::Exists(Exists::new(executor, pattern, vars, graph).into())
+            }
             Expression::Call(operator, arguments) => {
-                let terms = evaluator.terms();
+                let terms = executor.terms();
                 let kernel = allowed.kernel.then(|| Kernel::new(expression, vars, terms)).flatten();
                 let list =
                     (*operator == Operator::In).then(|| List::of(&arguments[1..], terms)).flatten();
@@ -108,21 +109,21 @@ impl<'a> Node<'a> {
                     kernel: allowed.kernel && kernel.is_none(),
                     memo: allowed.memo && memo.is_none(),
                 };
-                let compile = |argument| Self::new(evaluator, argument, vars, graph, allowed);
+                let compile = |argument| Self::new(executor, argument, vars, graph, allowed);
                 Self::Call(Box::new(Call {
                     operator,
                     arguments: arguments.iter().map(compile).collect(),
                     regexes: RegexCache::default(),
                     kernel,
-                    memo: memo.map(|column| Memo::new(column).into()),
+                    memo: memo
+                        .map(|column| Memo::new(column, executor.thresholds().memo_rows).into()),
                     list,
                 }))
             }
-            _ => Self::Unknown,
         }
     }
 
-    fn evaluate(&self, evaluator: &dyn Evaluator, input: &Input) -> Result<Column> {
+    fn evaluate(&self, executor: &Executor, input: &Input) -> Result<Column> {
         let ids = |index: usize| input.chunk.column(index).iter();
         Ok(match self {
             Self::Constant(value) => [value.clone()].into_iter().collect(),
@@ -131,35 +132,25 @@ impl<'a> Node<'a> {
                 .collect(),
             Self::Bound(index) => ids(*index).map(|&id| Value::Boolean(id != UNBOUND)).collect(),
             Self::Exists(exists) => {
-                exists.test(evaluator, input.chunk)?.into_iter().map(Value::Boolean).collect()
+                exists.test(executor, input.chunk)?.into_iter().map(Value::Boolean).collect()
             }
             Self::Call(call) => {
-                match call.typed(input.chunk, evaluator.terms()).and_then(|own| own.to_column()) {
+                match call.typed(input.chunk, executor.terms()).and_then(|own| own.to_column()) {
                     Some(column) => column,
-                    None => call.evaluate(evaluator, input)?,
+                    None => call.evaluate(executor, input)?,
                 }
-            }
-            Self::Unknown => {
-                return Err(Error::Unsupported(
-                    "the query has an expression that the evaluator does not know".into(),
-                ));
             }
         })
     }
 
     /// Evaluates it on some of the chunk's rows. On the others it is an error.
-    fn evaluate_on(
-        &self,
-        rows: &[u32],
-        evaluator: &dyn Evaluator,
-        input: &Input,
-    ) -> Result<Column> {
+    fn evaluate_on(&self, rows: &[u32], executor: &Executor, input: &Input) -> Result<Column> {
         if rows.is_empty() {
             return Ok([Value::Error].into_iter().collect());
         }
         let mut picker = Picker::default();
         let chunk = &picker.pick(input.chunk.columns().iter().copied(), rows);
-        let values = self.evaluate(evaluator, &Input { chunk, ..*input })?;
+        let values = self.evaluate(executor, &Input { chunk, ..*input })?;
         Ok(Column::build(input.chunk.rows(), |row, texts| {
             Some(values.copy(rows.binary_search(&(row as u32)).ok()?, texts))
         }))
@@ -180,24 +171,24 @@ impl Call<'_> {
     }
 
     /// Without the kernel.
-    fn evaluate(&self, evaluator: &dyn Evaluator, input: &Input) -> Result<Column> {
-        let compute = |chunk: &Chunk| self.compute(evaluator, &Input { chunk, ..*input });
+    fn evaluate(&self, executor: &Executor, input: &Input) -> Result<Column> {
+        let compute = |chunk: &Chunk| self.compute(executor, &Input { chunk, ..*input });
         match &self.memo {
             Some(memo) => memo.borrow_mut().evaluate(input.chunk, compute),
             None => compute(input.chunk),
         }
     }
 
-    fn compute(&self, evaluator: &dyn Evaluator, input: &Input) -> Result<Column> {
-        let terms = evaluator.terms();
-        let mut arguments = Vec::new();
+    fn compute(&self, executor: &Executor, input: &Input) -> Result<Column> {
+        let terms = executor.terms();
+        let (mut arguments, mut argument_bytes) = (Vec::new(), 0);
         for argument in &self.arguments {
-            let values = match argument.evaluate(evaluator, input) {
+            let values = match argument.evaluate(executor, input) {
                 Err(Error::Unsupported(_))
                     if let Some(rows) =
-                        self.rows_that_need_more(&mut arguments, evaluator, input) =>
+                        self.rows_that_need_more(&mut arguments, executor, input) =>
                 {
-                    argument.evaluate_on(&rows, evaluator, input)?
+                    argument.evaluate_on(&rows, executor, input)?
                 }
                 values => values?,
             };
@@ -205,6 +196,8 @@ impl Call<'_> {
             if let Some(found) = list.and_then(|list| list.test(&values, terms)) {
                 return Ok(found);
             }
+            argument_bytes += values.bytes();
+            executor.environment().check_room(argument_bytes)?;
             arguments.push(values);
         }
         // A call on constants is computed once for the chunk.
@@ -214,7 +207,7 @@ impl Call<'_> {
         let Operator::Function(function) = self.operator else {
             return operators::apply(self.operator, &mut arguments, rows, terms);
         };
-        let (environment, first_row) = (evaluator.environment(), input.first_row);
+        let (environment, first_row) = (executor.environment(), input.first_row);
         functions::apply(
             function,
             &mut arguments,
@@ -228,10 +221,10 @@ impl Call<'_> {
     fn rows_that_need_more(
         &self,
         earlier: &mut [Column],
-        evaluator: &dyn Evaluator,
+        executor: &Executor,
         input: &Input,
     ) -> Option<Vec<u32>> {
-        let (terms, rows) = (evaluator.terms(), 0..input.chunk.rows());
+        let (terms, rows) = (executor.terms(), 0..input.chunk.rows());
         match self.operator {
             Operator::If => {
                 let (is_then, truths) = (earlier.len() == 1, earlier.first_mut()?.truths(terms));
@@ -255,14 +248,14 @@ impl Call<'_> {
 impl<'a> Compiled<'a> {
     /// For chunks with the columns `vars`. Any other variable is unbound.
     pub fn new(
-        evaluator: &'a dyn Evaluator,
+        executor: &'a Executor<'a>,
         expression: &'a Expression,
         vars: &[Var],
         graph: &ActiveGraph,
     ) -> Self {
         let root =
-            Node::new(evaluator, expression, vars, graph, Shortcuts { kernel: true, memo: true });
-        Self { evaluator, root }
+            Node::new(executor, expression, vars, graph, Shortcuts { kernel: true, memo: true });
+        Self { executor, root }
     }
 
     /// The column that it is, if it is just a variable.
@@ -273,20 +266,20 @@ impl<'a> Compiled<'a> {
     /// The rows' values, if they are all of one packed kind.
     pub fn typed(&self, chunk: &Chunk) -> Option<Typed> {
         match &self.root {
-            Node::Column(index) => Typed::gather(chunk.column(*index), self.evaluator.terms()),
-            Node::Call(call) => call.typed(chunk, self.evaluator.terms()),
+            Node::Column(index) => Typed::gather(chunk.column(*index), self.executor.terms()),
+            Node::Call(call) => call.typed(chunk, self.executor.terms()),
             _ => None,
         }
     }
 
     /// Each row's value, which is unbound after an error.
     pub fn ids(&self, input: &Input) -> Result<Vec<Id>> {
-        self.ids_by(input, |text| self.evaluator.terms().intern_text(text))
+        self.ids_by(input, |text| self.executor.terms().intern_text(text))
     }
 
     /// The same, where `id_of` numbers the texts that are computed.
     pub fn ids_by(&self, input: &Input, id_of: impl Fn(&[u8]) -> Id) -> Result<Vec<Id>> {
-        let terms = self.evaluator.terms();
+        let terms = self.executor.terms();
         let column = match &self.root {
             Node::Column(index) => return Ok(input.chunk.column(*index).to_vec()),
             Node::Call(call) => {
@@ -295,11 +288,12 @@ impl<'a> Compiled<'a> {
                     return Ok(naturals.iter().map(|&own| terms.integer(own)).collect());
                 }
                 let column = typed.and_then(|own| own.to_column());
-                column.map_or_else(|| call.evaluate(self.evaluator, input), Ok)?
+                column.map_or_else(|| call.evaluate(self.executor, input), Ok)?
             }
-            root => root.evaluate(self.evaluator, input)?,
+            root => root.evaluate(self.executor, input)?,
         };
-        Ok(column.into_ids(input.chunk.rows(), terms, id_of))
+        let ids = column.into_ids(input.chunk.rows(), terms, id_of);
+        self.executor.environment().check_room(0).map(|()| ids)
     }
 
     /// Visits each row's value, which gets no id.
@@ -311,8 +305,8 @@ impl<'a> Compiled<'a> {
         if let Some(numbers) = self.typed(input.chunk).as_ref().and_then(Typed::numbers) {
             return numbers.enumerate().try_for_each(|(row, own)| visit(row, &Datum::Number(own)));
         }
-        let mut column = self.root.evaluate(self.evaluator, input)?;
-        column.decode(self.evaluator.terms());
+        let mut column = self.root.evaluate(self.executor, input)?;
+        column.decode(self.executor.terms());
         let data = column.data();
         (0..input.chunk.rows()).try_for_each(|row| visit(row, data.get(row)))
     }
@@ -323,8 +317,8 @@ impl<'a> Compiled<'a> {
         }
         let truths = self
             .root
-            .evaluate(self.evaluator, &Input::new(self.evaluator, chunk))?
-            .truths(self.evaluator.terms());
+            .evaluate(self.executor, &Input::new(self.executor, chunk))?
+            .truths(self.executor.terms());
         Ok(indexes_where((0..chunk.rows()).map(|row| *truths.get(row) == Some(true))))
     }
 }
@@ -336,14 +330,15 @@ pub struct Condition<'a> {
 }
 
 impl<'a> Condition<'a> {
-    pub(crate) fn compile(
-        evaluator: &'a dyn Evaluator,
+    /// For rows that can bind `scope`, of which `request` is wanted afterwards.
+    pub fn new(
+        executor: &'a Executor<'a>,
         condition: &'a Expression,
         request: &Request,
         scope: &VarSet,
     ) -> Self {
         let vars = request.widened(&condition.vars().intersection(scope)).vars;
-        let compile = |conjunct| Compiled::new(evaluator, conjunct, &vars, &request.graph);
+        let compile = |conjunct| Compiled::new(executor, conjunct, &vars, &request.graph);
         Self { conjuncts: condition.conjuncts().into_iter().map(compile).collect(), vars }
     }
 

@@ -1,5 +1,7 @@
 //! Joins a stream of chunks with a table.
 
+use std::sync::Arc;
+
 use optbench_algebra::Var;
 use optbench_api::{Chunk, Id, Result};
 
@@ -25,13 +27,22 @@ pub(crate) trait PairFilter {
 }
 
 /// What a join computes, whichever side is built.
+#[derive(Clone)]
 pub(crate) struct JoinSpec<'a> {
     pub kind: Kind,
-    pub left: &'a [Var],
-    pub right: &'a [Var],
-    pub output: &'a [Var],
+    pub left: Vec<Var>,
+    pub right: Vec<Var>,
+    pub output: Vec<Var>,
     /// Its columns begin with `output`.
     pub condition: Option<&'a dyn PairFilter>,
+}
+
+impl JoinSpec<'_> {
+    /// A join without a condition.
+    pub fn inner(left: &[Var], right: &[Var], output: &[Var]) -> Self {
+        let [left, right, output] = [left, right, output].map(<[Var]>::to_vec);
+        Self { kind: Kind::Inner, left, right, output, condition: None }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,10 +51,11 @@ pub(crate) enum Side {
     Right,
 }
 
+/// One thread's probes of a built side.
 pub(crate) struct HashJoin<'a> {
-    spec: &'a JoinSpec<'a>,
+    spec: JoinSpec<'a>,
     built: Side,
-    matcher: Matcher,
+    matcher: Arc<Matcher>,
     /// For each column of a joined row, its place in the probing chunk and in the table.
     sources: Vec<(Option<usize>, Option<usize>)>,
     /// For the left rows, be they the table's or the current chunk's.
@@ -56,24 +68,37 @@ pub(crate) struct HashJoin<'a> {
 
 impl<'a> HashJoin<'a> {
     /// MINUS must have its right side built.
-    pub fn new(spec: &'a JoinSpec<'a>, built: Side, table: Table) -> Result<Self> {
-        let probe_vars = if built == Side::Left { spec.right } else { spec.left };
-        let joined = spec.condition.map_or(spec.output, PairFilter::vars);
+    pub fn new(spec: JoinSpec<'a>, built: Side, table: Table) -> Result<Self> {
+        let probe_vars = if built == Side::Left { &spec.right } else { &spec.left };
+        let matcher = Arc::new(Matcher::new(table, probe_vars)?);
+        Ok(Self::probing(spec, built, matcher))
+    }
+
+    /// An inner join of rows that have the columns `input` with a table.
+    pub fn with_table(table: Table, input: &[Var], output: &[Var]) -> Result<Self> {
+        Self::new(JoinSpec::inner(input, table.vars(), output), Side::Right, table)
+    }
+
+    /// For a built side that other threads may probe too.
+    pub fn probing(spec: JoinSpec<'a>, built: Side, matcher: Arc<Matcher>) -> Self {
+        let (probe_vars, table) =
+            (if built == Side::Left { &spec.right } else { &spec.left }, matcher.table());
+        let joined = spec.condition.map_or(&spec.output[..], PairFilter::vars);
         let tracks_table = spec.kind == Kind::Left && built == Side::Left;
-        Ok(Self {
-            spec,
-            built,
+        Self {
             sources: joined
                 .iter()
                 .map(|&var| (position(probe_vars, var), position(table.vars(), var)))
                 .collect(),
             matched: vec![false; if tracks_table { table.rows() } else { 0 }],
-            matcher: Matcher::new(table, probe_vars)?,
             expansion: Expansion::default(),
             columns: vec![Vec::new(); joined.len()],
             row_buffers: Default::default(),
             picker: Picker::default(),
-        })
+            spec,
+            built,
+            matcher,
+        }
     }
 
     pub fn probe(&mut self, chunk: &Chunk, output: Output) -> Result {
@@ -157,7 +182,7 @@ impl<'a> HashJoin<'a> {
         }
         let mut parts = self.matcher.table().chunks().zip(self.matched.chunks(Chunk::MAX_ROWS));
         parts.try_for_each(|(chunk, matched)| {
-            emit_unmatched(self.spec, &chunk, matched, &mut self.picker, output)
+            emit_unmatched(&self.spec, &chunk, matched, &mut self.picker, output)
         })
     }
 }
@@ -196,6 +221,6 @@ fn emit_unmatched(
         return emit_count(matched.iter().filter(|matched| !**matched).count(), output);
     }
     let rows = indexes_where(matched.iter().map(|matched| !matched));
-    let padded = rearrange(left, spec.left, spec.output);
+    let padded = rearrange(left, &spec.left, &spec.output);
     picker.emit(&padded, spec.output.len(), &rows, output)
 }

@@ -118,12 +118,12 @@ impl JoinIndex {
     }
 
     /// Replaces `ranges` with the positions of each probing row's matches.
-    pub fn find(&mut self, columns: &[&[Id]], count: usize, ranges: &mut Vec<Range<u32>>) {
+    pub fn find(&self, columns: &[&[Id]], count: usize, ranges: &mut Vec<Range<u32>>) {
         let starts = &self.starts[..];
         let range =
             |numbers: Range<u32>| starts[numbers.start as usize]..starts[numbers.end as usize];
         ranges.clear();
-        match &mut self.keys {
+        match &self.keys {
             Keys::None => ranges.resize(count, range(0..1)),
             Keys::Ranked(ranks) => {
                 ranges.extend(columns[0].iter().map(|&id| range(ranks.rank(id))))

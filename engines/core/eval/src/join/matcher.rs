@@ -5,6 +5,7 @@
 //! an index on what both bind. Nearly always there is one shape, and nothing to sort.
 
 use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use foldhash::HashMap;
 use optbench_algebra::Var;
@@ -77,15 +78,17 @@ pub(crate) struct Matches<'a> {
     pub overlap: bool,
 }
 
-/// A table that chunks are matched against.
+/// The number of a shape of the table, and the key columns in use.
+type IndexKey = (usize, Vec<bool>);
+
+/// The built side of a hash join: a table that chunks are matched against. Threads can share it.
 pub(crate) struct Matcher {
     table: Table,
     /// The shared variables' columns, in the table and in the probing chunks.
     keys: Vec<(usize, usize)>,
     shapes: Vec<Shape>,
-    /// By the table's shape and the key columns in use.
-    indexes: HashMap<(usize, Vec<bool>), JoinIndex>,
-    ranges: Vec<Range<u32>>,
+    /// Each is built when the first chunk needs it.
+    indexes: Mutex<HashMap<IndexKey, Arc<JoinIndex>>>,
 }
 
 impl Matcher {
@@ -99,35 +102,38 @@ impl Matcher {
         let columns: Vec<&[Id]> =
             keys.iter().map(|&(index, _)| &table.columns()[index][..]).collect();
         let shapes = Shape::split(&columns);
-        Ok(Self { table, keys, shapes, indexes: HashMap::default(), ranges: Vec::new() })
+        Ok(Self { table, keys, shapes, indexes: Mutex::default() })
     }
 
     pub fn table(&self) -> &Table {
         &self.table
     }
 
+    fn index(&self, shape: usize, used_keys: &[bool]) -> Arc<JoinIndex> {
+        let mut indexes = self.indexes.lock().unwrap_or_else(PoisonError::into_inner);
+        let index = indexes.entry((shape, used_keys.to_vec())).or_insert_with(|| {
+            let (table, shape) = (&self.table, &self.shapes[shape]);
+            let columns: Vec<&[Id]> =
+                self.keys.iter().map(|&(index, _)| &table.columns()[index][..]).collect();
+            let index = shape.cells(&columns, table.rows(), used_keys, JoinIndex::new);
+            Arc::new(match &shape.rows {
+                Some(subset) => index.of_subset(subset),
+                None => index,
+            })
+        });
+        index.clone()
+    }
+
     /// Reports every compatible pair of a chunk's row and a table's row once.
-    pub fn probe(
-        &mut self,
-        chunk: &Chunk,
-        mut found: impl FnMut(&Table, Matches) -> Result,
-    ) -> Result {
-        let Self { table, keys, shapes, indexes, ranges } = self;
+    pub fn probe(&self, chunk: &Chunk, mut found: impl FnMut(&Table, Matches) -> Result) -> Result {
+        let (Self { table, keys, shapes, .. }, ranges) = (self, &mut Vec::new());
         let probing: Vec<&[Id]> = keys.iter().map(|&(_, index)| chunk.column(index)).collect();
         for probe in Shape::split(&probing) {
             for (number, built) in shapes.iter().enumerate() {
                 let both: Vec<bool> =
                     probe.bound.iter().zip(&built.bound).map(|(a, b)| *a && *b).collect();
                 let overlap = both.contains(&true);
-                let index = indexes.entry((number, both.clone())).or_insert_with(|| {
-                    let columns: Vec<&[Id]> =
-                        keys.iter().map(|&(index, _)| &table.columns()[index][..]).collect();
-                    let index = built.cells(&columns, table.rows(), &both, JoinIndex::new);
-                    match &built.rows {
-                        Some(subset) => index.of_subset(subset),
-                        None => index,
-                    }
-                });
+                let index = self.index(number, &both);
                 probe.cells(&probing, chunk.rows(), &both, |columns, count| {
                     index.find(columns, count, ranges)
                 });

@@ -1,9 +1,10 @@
 //! Hash joins against nested loops over the standard's definitions (section 18.5).
 
 use optbench_algebra::{Var, Variables};
-use optbench_api::{Chunk, Id, Result, UNBOUND};
+use optbench_api::{Chunk, Context, Id, Result, UNBOUND};
 
-use super::{Blocks, IndexedTable, JoinSpec, Kind, PairFilter, join_streams};
+use super::{Blocks, HashJoin, JoinSpec, Kind, PairFilter, StreamJoin};
+use crate::memory::{Allowance, Budget};
 use crate::{Candidates, Output, Table, indexes_where};
 
 /// Two shared variables, then one of the left side's own and one of the right side's.
@@ -108,24 +109,26 @@ fn every_kind_of_join_agrees_with_nested_loops_whichever_side_is_built() {
                 for width in [if kind == Kind::Minus { 3 } else { 4 }, 0] {
                     let spec = JoinSpec {
                         kind,
-                        left: left_table.vars(),
-                        right: right_table.vars(),
-                        output: &all[..width],
+                        left: left_table.vars().to_vec(),
+                        right: right_table.vars().to_vec(),
+                        output: all[..width].to_vec(),
                         condition: is_filtered.then_some(&filter as _),
                     };
+                    let join = StreamJoin {
+                        spec: &spec,
+                        blocks: Blocks {
+                            first_rows: first_block_rows.unwrap_or(1 << 21),
+                            ..Blocks::of(1 << 21)
+                        },
+                        context: &Context::default(),
+                        budget: &Budget::new(Allowance::UNLIMITED),
+                        keys: &Vec::new,
+                        is_right_repeatable: &|| true,
+                        candidates: &|_| Candidates::NONE,
+                        right: &|_, output| right_table.clone().flush(output),
+                    };
                     let actual = sorted_rows(|output| {
-                        join_streams(
-                            &spec,
-                            first_block_rows.map_or(Blocks::default(), |first_rows| Blocks {
-                                first_rows,
-                                always_prunes: true,
-                            }),
-                            &mut |_| true,
-                            |take| left_table.clone().flush(&mut |rows| take(rows).map(drop)),
-                            |_| Candidates::default(),
-                            |_, output| right_table.clone().flush(output),
-                            output,
-                        )
+                        join.run(&|output| left_table.clone().flush(output), 0, output).map(drop)
                     });
                     assert!(
                         actual == projected(&expected, width),
@@ -143,11 +146,10 @@ fn an_indexed_table_joins_like_nested_loops() {
         let (left, right) =
             (random_rows(1, 900, 2, spacing, 0.0), random_rows(2, 4000, 3, spacing, 0.0));
         let probing = table(&left, &[2, 0, 1]);
-        let mut indexed = IndexedTable::new(table(&right, &[0, 1, 3]), vars()[..2].to_vec());
+        let mut indexed =
+            HashJoin::with_table(table(&right, &[0, 1, 3]), probing.vars(), &vars()).unwrap();
         let actual = sorted_rows(|output| {
-            probing
-                .chunks()
-                .try_for_each(|chunk| indexed.join(&chunk, probing.vars(), &vars(), output))
+            probing.chunks().try_for_each(|chunk| indexed.probe(&chunk, output))
         });
         assert!(actual.len() > Chunk::MAX_ROWS);
         assert!(actual == projected(&nested_loops(Kind::Inner, false, &left, &right), 4));
@@ -160,24 +162,24 @@ fn candidates_make_only_a_small_right_side_run_for_each_block() {
     let runs = |left_rows: u32, right_rows: u32, always_prunes: bool| {
         let right = table(&random_rows(2, right_rows, 3, 1, 0.0), &[3, 1, 0]);
         let left = table(&random_rows(1, left_rows, 2, 1, 0.0), &[0, 1, 2]);
-        let (kind, runs) = (Kind::Inner, std::cell::RefCell::new(Vec::new()));
-        let spec =
-            JoinSpec { kind, left: left.vars(), right: right.vars(), output: &[], condition: None };
+        let runs = std::cell::RefCell::new(Vec::new());
+        let spec = JoinSpec::inner(left.vars(), right.vars(), &[]);
         let run_right = |candidates: Candidates, output: crate::Output| {
             runs.borrow_mut().push(!candidates.is_empty());
             right.clone().flush(output)
         };
-        join_streams(
-            &spec,
-            Blocks { first_rows: 2000, always_prunes },
-            &mut |_| true,
-            |take| left.clone().flush(&mut |rows| take(rows).map(drop)),
-            |block| Candidates::of(block, &vars()[..1]),
-            run_right,
-            &mut |_| Ok(()),
-        )
-        .unwrap();
-        runs.into_inner()
+        let join = StreamJoin {
+            spec: &spec,
+            blocks: Blocks { first_rows: 2000, rows: 1 << 21, always_prunes },
+            context: &Context::default(),
+            budget: &Budget::new(Allowance::UNLIMITED),
+            keys: &Vec::new,
+            is_right_repeatable: &|| true,
+            candidates: &|block| Candidates::of(block, &vars()[..1]),
+            right: &run_right,
+        };
+        join.run(&|output| left.clone().flush(output), 0, &mut |_| Ok(())).unwrap();
+        runs.take()
     };
     assert_eq!(runs(1500, 1000, false), [true]);
     assert_eq!(runs(30_000, 50, false), [true, true, true]);

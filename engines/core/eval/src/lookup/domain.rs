@@ -4,7 +4,8 @@ use optbench_algebra::{Expression, Pattern, PropertyPath, Slot, TriplePattern, V
 use optbench_api::{Chunk, Id};
 use optbench_store::Adjacency;
 
-use super::group::{Element, Elements, Kind, components, vars_of, without};
+use super::elements::{Elements, components, vars_of, without};
+use super::group::{Element, Kind};
 use super::group_env::GroupEnv;
 
 const SAMPLED_IDS: usize = 48;
@@ -19,7 +20,6 @@ const LATER_COST_PER_ORDERED_ROW: f64 = 4.0;
 /// `?x a :Student` gives `?x` the students as a domain. `?x :advisor ?y` gives `?x` all subjects of
 /// `:advisor`, and `?y` all its objects. The store holds these lists, so they cost nothing.
 #[derive(Clone, Copy)]
-#[non_exhaustive]
 pub struct Domain<'a> {
     pub var: Var,
     pub ids: &'a [Id],
@@ -34,14 +34,15 @@ impl<'a> Domain<'a> {
     /// The domains that triple patterns give, and the request's candidates for the variables of those
     /// and of any tables among them.
     pub fn all(env: &GroupEnv<'a>, triples: &[&'a Element<'a>]) -> Vec<Self> {
-        let mut domains: Vec<Self> = triples
-            .iter()
-            .filter_map(|&own| Some(Self::of_triple(env, own.triple()?, Some(own))))
-            .flatten()
-            .flatten()
-            .collect();
-        let matched = vars_of(triples);
-        for (var, set) in env.request.candidates.iter().filter(|(var, _)| matched.contains(*var)) {
+        let starts = || triples.iter().filter(|triple| !triple.must_follow());
+        let of_triple =
+            |&triple: &&'a Element<'a>| Some(Self::of_triple(env, triple.triple()?, Some(triple)));
+        let mut domains: Vec<Self> = starts().filter_map(of_triple).flatten().flatten().collect();
+        let matched: VarSet = starts().map(|triple| &triple.vars).collect();
+        let handed = starts().flat_map(|triple| triple.candidates.iter());
+        for (var, set) in
+            env.request.candidates.iter().filter(|(var, _)| matched.contains(*var)).chain(handed)
+        {
             domains.push(Self { var, ids: set.sorted(), answers: None });
         }
         domains
@@ -128,7 +129,7 @@ impl<'a> Domain<'a> {
 
     /// What it costs to read the values, to look `triples` up for the share `pass_rate` of them,
     /// and to handle the rows which that gives.
-    pub fn cost(&self, env: &GroupEnv, triples: &[&Element], pass_rate: f64) -> f64 {
+    pub fn cost(&self, env: &GroupEnv<'a>, triples: &[&'a Element<'a>], pass_rate: f64) -> f64 {
         let ids = self.sample();
         let extension = env.extension(triples, &[self.var], &Chunk::new([&ids[..]], ids.len()));
         let each = extension.map(|extension| extension.estimate()).unwrap_or_default();

@@ -3,35 +3,39 @@
 use optbench_algebra::{Expression, Pattern, Slot, TriplePattern, Var, VarSet};
 use oxrdf::Term;
 
-use crate::joins_by_value;
+use crate::{Candidates, Method, Node, joins_by_value};
 
 /// Nested joins, OPTIONALs and filters, flattened into one list.
 #[derive(Default)]
 pub struct Group<'q> {
     /// In the order written.
     pub elements: Vec<Element<'q>>,
-    certain: VarSet,
+    pub(super) certain: VarSet,
     possible: VarSet,
     /// What an OPTIONAL or a BIND introduces. Nothing outside may mention these.
     private: VarSet,
 }
 
 /// One member of a [`Group`].
-#[non_exhaustive]
 pub struct Element<'q> {
     pub kind: Kind<'q>,
     /// All that it reads or may bind.
     pub vars: VarSet,
     /// What must be bound before it.
     pub needs: VarSet,
+    /// The sets of ids that a pass has handed to its scans.
+    pub candidates: Candidates,
+    /// Tells it from all other elements in and below its group.
+    pub(super) number: usize,
 }
 
-#[non_exhaustive]
 pub enum Kind<'q> {
     Triple {
         pattern: &'q TriplePattern,
-        /// Whether it is the first of its BGP as written.
+        /// Whether it is the first of its BGP.
         starts_bgp: bool,
+        /// Whether a join order has chosen the order of its BGP.
+        is_ordered: bool,
     },
     Union {
         branches: Vec<Group<'q>>,
@@ -48,6 +52,15 @@ pub enum Kind<'q> {
 }
 
 impl<'q> Element<'q> {
+    fn new(kind: Kind<'q>, vars: VarSet, needs: VarSet) -> Self {
+        Self { kind, vars, needs, candidates: Candidates::NONE, number: 0 }
+    }
+
+    /// Whether a join order has put another triple pattern ahead of it.
+    pub fn must_follow(&self) -> bool {
+        matches!(self.kind, Kind::Triple { starts_bgp: false, is_ordered: true, .. })
+    }
+
     pub fn triple(&self) -> Option<&'q TriplePattern> {
         if let Kind::Triple { pattern, .. } = self.kind { Some(pattern) } else { None }
     }
@@ -94,18 +107,87 @@ impl<'q> Group<'q> {
     /// This is well-designedness, but for UNION: its branches need not bind the same variables,
     /// because each is planned with the rest of the group on its own.
     pub fn of(pattern: &'q Pattern) -> Option<Self> {
-        let element = |kind, vars| Element { kind, vars, needs: VarSet::default() };
+        Self::flatten(pattern, None)
+    }
+
+    /// The same for a part of a plan, with the orders and the candidates that passes have chosen. It is
+    /// also `None` if they have chosen another method for one of the nodes.
+    pub(crate) fn of_plan(node: &Node<'q>) -> Option<Self> {
+        let mut group = Self::flatten(node.pattern, Some(node))?;
+        group.number_elements(&mut 0);
+        Some(group)
+    }
+
+    fn number_elements(&mut self, next: &mut usize) {
+        for element in &mut self.elements {
+            element.number = std::mem::replace(next, *next + 1);
+            match &mut element.kind {
+                Kind::Union { branches, .. } => {
+                    branches.iter_mut().for_each(|branch| branch.number_elements(next))
+                }
+                Kind::Optional(group) => group.number_elements(next),
+                _ => {}
+            }
+        }
+    }
+
+    /// The element with this number, which may be in a branch of a UNION.
+    pub(super) fn element(&self, number: usize) -> &Element<'q> {
+        let element =
+            &self.elements[self.elements.partition_point(|element| element.number <= number) - 1];
+        let starts_earlier =
+            |branch: &&Self| branch.elements.first().is_some_and(|first| first.number <= number);
+        let branch = element.branches().into_iter().flatten().rfind(starts_earlier);
+        branch.map_or(element, |branch| branch.element(number))
+    }
+
+    fn flatten(pattern: &'q Pattern, node: Option<&Node<'q>>) -> Option<Self> {
+        let has_other_method = match node {
+            Some(node) => {
+                node.operator.is_some()
+                    || matches!(node.method, Method::ValueJoin(_) | Method::Lookups(..))
+            }
+            None => joins_by_value(pattern),
+        };
+        if has_other_method {
+            return None;
+        }
+        let mut group = Self::flatten_operator(pattern, node)?;
+        if let Some(node) = node.filter(|node| !node.candidates.is_empty()) {
+            for element in &mut group.elements {
+                element.candidates = node.candidates.on(&element.vars).and(&element.candidates);
+            }
+        }
+        Some(group)
+    }
+
+    fn flatten_operator(pattern: &'q Pattern, node: Option<&Node<'q>>) -> Option<Self> {
+        let element = |kind, vars| Element::new(kind, vars, VarSet::default());
+        let operand =
+            |index: usize, pattern| Self::flatten(pattern, node.map(|node| &node.inputs[index]));
+        let both = |left, right| {
+            let (left, right): (Self, Self) = (operand(0, left)?, operand(1, right)?);
+            (!left.private.intersects(&right.possible) && !right.private.intersects(&left.possible))
+                .then_some((left, right))
+        };
         match pattern {
-            _ if joins_by_value(pattern) => None,
             Pattern::Bgp(bgp) => {
-                let triple = |(index, pattern): (usize, &'q TriplePattern)| {
+                let order = node.and_then(|node| {
+                    if let Method::Ordered(order) = &node.method { Some(order) } else { None }
+                });
+                let triple = |place: usize| {
+                    let pattern = &bgp.triples()[order.map_or(place, |order| order[place])];
                     element(
-                        Kind::Triple { pattern, starts_bgp: index == 0 },
+                        Kind::Triple {
+                            pattern,
+                            starts_bgp: place == 0,
+                            is_ordered: order.is_some(),
+                        },
                         pattern.vars().collect(),
                     )
                 };
                 Some(Self {
-                    elements: bgp.triples().iter().enumerate().map(triple).collect(),
+                    elements: (0..bgp.triples().len()).map(triple).collect(),
                     certain: bgp.vars(),
                     possible: bgp.vars(),
                     private: VarSet::default(),
@@ -121,7 +203,11 @@ impl<'q> Group<'q> {
                 })
             }
             Pattern::Union(branches) => {
-                let branches: Vec<Self> = branches.iter().map(Self::of).collect::<Option<_>>()?;
+                let branches: Vec<Self> = branches
+                    .iter()
+                    .enumerate()
+                    .map(|(index, branch)| operand(index, branch))
+                    .collect::<Option<_>>()?;
                 let certain = branches
                     .iter()
                     .map(|branch| branch.certain.clone())
@@ -139,7 +225,7 @@ impl<'q> Group<'q> {
                 })
             }
             Pattern::Join { left, right } => {
-                let (mut group, right) = Self::of_both(left, right)?;
+                let (mut group, right) = both(left, right)?;
                 group.elements.extend(right.elements);
                 Some(Self {
                     certain: group.certain.union(&right.certain),
@@ -149,7 +235,7 @@ impl<'q> Group<'q> {
                 })
             }
             Pattern::LeftJoin { left, right, condition } => {
-                let (mut group, mut right) = Self::of_both(left, right)?;
+                let (mut group, mut right) = both(left, right)?;
                 let mut vars = right.possible.clone();
                 if let Some(condition) = condition {
                     vars = vars.union(&right.add_filters(condition, &group)?);
@@ -158,15 +244,15 @@ impl<'q> Group<'q> {
                 group.private = group.private.union(&vars.difference(&needs));
                 group.possible = group.possible.union(&vars);
                 let is_sound = needs.is_subset(&group.certain);
-                group.elements.push(Element { kind: Kind::Optional(right), vars, needs });
+                group.elements.push(Element::new(Kind::Optional(right), vars, needs));
                 is_sound.then_some(group)
             }
             Pattern::Filter { input, condition } => {
-                let mut group = Self::of(input)?;
+                let mut group = operand(0, input)?;
                 group.add_filters(condition, &Self::default()).map(|_| group)
             }
             Pattern::Extend { input, var, value: Expression::Constant(term) } => {
-                let mut group = Self::of(input)?;
+                let mut group = operand(0, input)?;
                 group.possible.insert(*var);
                 group.private.insert(*var);
                 group.elements.push(element(Kind::Bind(*var, term), [*var][..].into()));
@@ -176,12 +262,6 @@ impl<'q> Group<'q> {
         }
     }
 
-    fn of_both(left: &'q Pattern, right: &'q Pattern) -> Option<(Self, Self)> {
-        let (left, right) = (Self::of(left)?, Self::of(right)?);
-        (!left.private.intersects(&right.possible) && !right.private.intersects(&left.possible))
-            .then_some((left, right))
-    }
-
     /// Adds a condition that also sees the rows of `left`. Returns the variables that it reads.
     fn add_filters(&mut self, condition: &'q Expression, left: &Self) -> Option<VarSet> {
         let (possible, certain) =
@@ -189,71 +269,13 @@ impl<'q> Group<'q> {
         let read = condition.vars().intersection(&possible);
         self.elements.extend(condition.conjuncts().into_iter().map(|conjunct| {
             let vars = conjunct.vars().intersection(&possible);
-            Element { kind: Kind::Filter(conjunct), needs: vars.clone(), vars }
+            Element::new(Kind::Filter(conjunct), vars.clone(), vars)
         }));
         (read.is_subset(&certain) && condition.is_deterministic()).then_some(read)
     }
 
     /// All its elements, none of which is evaluated yet.
-    pub fn to_elements(&self) -> Elements<'_> {
+    pub fn to_elements(&self) -> Vec<&Element<'_>> {
         self.elements.iter().collect()
     }
-}
-
-/// The elements that are still to be evaluated.
-pub type Elements<'a> = Vec<&'a Element<'a>>;
-
-/// The elements that pass a test such as [`Element::is_triple`].
-pub fn select<'a>(
-    elements: &[&'a Element<'a>],
-    test: impl Fn(&Element<'a>) -> bool,
-) -> Elements<'a> {
-    elements.iter().copied().filter(|element| test(element)).collect()
-}
-
-pub fn vars_of(elements: &[&Element]) -> VarSet {
-    elements.iter().map(|element| &element.vars).collect()
-}
-
-/// The parts that share no variable but `bound` ones, and so are independent given those.
-pub fn components<'a>(elements: &[&'a Element<'a>], bound: &VarSet) -> Vec<Elements<'a>> {
-    // A disjoint-set forest of the elements, in which the first of a part is its root.
-    let (mut parents, mut first_with): (Vec<usize>, Vec<usize>) = Default::default();
-    let root = |parents: &mut [usize], mut index: usize| {
-        while parents[index] != index {
-            parents[index] = parents[parents[index]];
-            index = parents[index];
-        }
-        index
-    };
-    for (index, element) in elements.iter().enumerate() {
-        parents.push(index);
-        for var in element.vars.iter().filter(|&var| !bound.contains(var)).map(Var::index) {
-            first_with.resize(first_with.len().max(var + 1), usize::MAX);
-            first_with[var] = first_with[var].min(index);
-            let [a, b] = [first_with[var], index].map(|member| root(&mut parents, member));
-            parents[a.max(b)] = a.min(b);
-        }
-    }
-    let mut parts = vec![Vec::new(); elements.len()];
-    (0..elements.len()).for_each(|index| parts[root(&mut parents, index)].push(elements[index]));
-    parts.retain(|part| !part.is_empty());
-    parts
-}
-
-pub fn without<'a>(elements: &[&'a Element<'a>], taken: &[&'a Element<'a>]) -> Elements<'a> {
-    elements
-        .iter()
-        .copied()
-        .filter(|element| !taken.iter().any(|other| std::ptr::eq(*other, *element)))
-        .collect()
-}
-
-/// The elements with a UNION replaced by one of its branches: a merge, as the BE-tree has it.
-pub fn merged<'a>(
-    elements: &[&'a Element<'a>],
-    union: &'a Element<'a>,
-    branch: &'a Group<'a>,
-) -> Elements<'a> {
-    branch.elements.iter().chain(without(elements, &[union])).collect()
 }

@@ -1,72 +1,88 @@
 //! What one thread evaluates a group against.
 
-use optbench_algebra::{Bgp, Pattern, Slot, Var};
+use std::time::Instant;
+
+use optbench_algebra::{Bgp, Pattern, Slot, Var, VarSet};
 use optbench_api::{Chunk, Error, Id, Result};
 use optbench_store::Graph;
 use typed_arena::Arena;
 
-use super::group::{Element, Kind};
-use crate::estimation::Estimation;
-use crate::{Condition, Executor, Extension, Kernels, NativeBackend, Pipeline, Request, Table};
+use super::decision::Decision;
+use super::group::{Element, Group, Kind};
+use crate::bgp::Setting;
+use crate::{Condition, Executor, Extension, Request, Table, operators};
 
 /// The query, the request and the graph of one evaluation of a group, on one thread.
-#[non_exhaustive]
 pub struct GroupEnv<'a> {
     pub executor: &'a Executor<'a>,
     pub request: &'a Request,
     pub graph: Graph<'a>,
+    /// The variables that every row of the group binds.
+    pub certain: &'a VarSet,
     /// The column that tells which input row a row extends. It is no variable of the query.
     pub origin: Var,
-    kernels: Kernels,
-    estimation: Option<&'a Estimation>,
+    pub(super) is_profiled: bool,
+    setting: Setting<'a>,
     /// Domains that are made for this evaluation.
     pub(super) lists: Arena<Vec<Id>>,
 }
 
 impl<'a> GroupEnv<'a> {
-    pub fn new(
+    pub(super) fn new(
         executor: &'a Executor<'a>,
-        backend: &'a NativeBackend,
+        group: &'a Group<'a>,
         request: &'a Request,
+        is_profiled: bool,
     ) -> Result<Self> {
+        let setting = executor.backend().setting(&request.graph, executor.terms())?;
         Ok(Self {
             executor,
             request,
-            graph: backend.graph(&request.graph)?,
+            graph: setting.graph,
+            certain: &group.certain,
             origin: executor.query().variables.spare(),
-            kernels: backend.kernels(),
-            estimation: backend.estimation_in(&request.graph),
+            is_profiled,
+            setting,
             lists: Arena::with_capacity(1),
         })
+    }
+
+    /// Whether a rule is not among those that `off=` names.
+    pub fn is_on(&self, rule: &str) -> bool {
+        self.executor.is_on(rule)
+    }
+
+    /// Asks the planner. An explanation gets the time that this takes, under the name of the deciding rule.
+    pub(super) fn decide<T>(&self, ask: impl FnOnce() -> Decision<T>) -> Decision<T> {
+        let start = self.is_profiled.then(Instant::now);
+        let decision = ask();
+        if let Some((start, rule)) = start.zip(decision.rule) {
+            self.executor.context().add_time(rule, start.elapsed());
+        }
+        decision
     }
 
     /// Orders and costs the lookups of the triple patterns among `elements`, for rows like those of
     /// `sample`, which has the columns `input`. `None` if the patterns have no match at all.
     pub fn extension(
         &self,
-        elements: &[&Element],
+        elements: &[&'a Element<'a>],
         input: &[Var],
         sample: &Chunk,
     ) -> Option<Extension<'a>> {
         let bgp: Bgp = elements.iter().filter_map(|element| element.triple()).cloned().collect();
-        Extension::estimated_by(
-            self.estimation,
-            &bgp,
-            self.graph,
-            input,
-            sample,
-            self.executor.terms(),
-        )
-    }
-
-    /// The operator that carries out an extension, and gives the columns `wanted`.
-    pub fn lookups(&self, extension: &Extension<'a>, wanted: &[Var]) -> Pipeline<'a> {
-        extension.pipeline(wanted).with_kernels(self.kernels)
+        let triples = || elements.iter().filter(|element| element.is_triple());
+        let keeps_order =
+            triples().all(|triple| matches!(triple.kind, Kind::Triple { is_ordered: true, .. }));
+        let candidates = |var| {
+            triples().filter_map(|triple| triple.candidates.get(var)).min_by_key(|set| set.size())
+        };
+        Extension::plan(&bgp, &Setting { keeps_order, ..self.setting }, candidates, input, sample)
     }
 
     /// An extension's lookups in words. Empty unless the query is being explained.
-    pub fn describe(&self, extension: &Extension) -> Vec<String> {
-        if self.executor.context().is_explaining() {
+    pub(super) fn describe(&self, extension: &Extension) -> Vec<String> {
+        if self.is_profiled {
             extension.describe(&self.executor.query().variables)
         } else {
             Vec::new()
@@ -92,12 +108,13 @@ impl<'a> GroupEnv<'a> {
         request: &Request,
         most: usize,
     ) -> Result<Table> {
-        let mut table = Table::new(&request.vars);
-        self.executor.apply(pattern, request, &mut |chunk| {
-            table.append(chunk);
-            if table.rows() > most { Err(Error::Stopped) } else { Ok(()) }
-        })?;
-        Ok(table)
+        let mut rows = 0;
+        self.executor.table(request, |request, output| {
+            operators::table(self.executor, pattern, request, &mut |chunk| {
+                rows += chunk.rows();
+                if rows > most { Err(Error::Stopped) } else { output(chunk) }
+            })
+        })
     }
 
     /// The id of a constant.

@@ -2,14 +2,15 @@
 //!
 //! A pattern whose joins commute is flattened into a [`Group`] of [`Element`]s. Its evaluation
 //! begins with a [`Start`], which hands out one variable's values in morsels. Each morsel is pushed
-//! down a pipeline of [`Stage`]s, and each stage evaluates some more of the elements.
+//! down a pipeline of stages, and each stage evaluates some more of the elements.
 //!
 //! Which elements those are is the engine's decision. A stage asks the engine's [`Planner`] when
 //! its first rows arrive, and shows it those rows.
 
+mod counter;
 mod decision;
 mod domain;
-mod explain;
+mod elements;
 mod group;
 mod group_env;
 mod nested;
@@ -22,12 +23,11 @@ mod table_join;
 
 pub use decision::Decision;
 pub use domain::{Domain, cheapest_domain, variable_predicate_cost};
-pub use explain::StepLabel;
-pub use group::{Element, Elements, Group, Kind, components, merged, select, vars_of, without};
+
+pub use elements::{Elements, components, merged, select, vars_of, without};
+pub use group::{Element, Group, Kind};
 pub use group_env::GroupEnv;
-pub use nested::with_origins;
-pub use planner::{BuildSide, LookupCost, PlanInput, Planner, Step, needs_new_plan};
-pub use run::{run, run_starts};
-pub use stage::{ShareWork, Stage};
+
+pub use planner::{BuildSide, CountPlanner, CountStep, Goal, LookupCost, PlanInput, Planner, Step};
+pub(crate) use run::run;
 pub use start::{Source, Start};
-pub use table_join::TableJoin;

@@ -14,7 +14,7 @@ use crate::{KeyTable, Output, Picker, indexes_where, rearrange};
 const MAX_CARRIED_CELLS: usize = 1 << 15;
 
 /// The chunk with a last column that holds each row's own number: its origin.
-pub fn with_origins<'a>(chunk: &Chunk<'a>) -> Chunk<'a> {
+pub(super) fn with_origins<'a>(chunk: &Chunk<'a>) -> Chunk<'a> {
     static ORIGINS: [Id; Chunk::MAX_ROWS] = {
         let (mut numbers, mut row) = ([0; Chunk::MAX_ROWS], 0);
         while row < numbers.len() {

@@ -7,13 +7,14 @@ use optbench_api::{Chunk, Id};
 
 use super::decision::Decision;
 use super::domain::Domain;
-use super::explain::show_rules;
-use super::group::{Element, Elements, merged, without};
+
+use super::elements::{Elements, merged, without};
+use super::group::Element;
+use crate::driver::MORSELS;
+use crate::profile::{Heading, StepProfile};
 
 /// UNIONs are split into separate starts only up to this many.
 const MAX_STARTS: usize = 64;
-/// Into how many morsels a start is cut, if their size allows.
-const MORSELS: usize = 64;
 
 /// What a planner can start some elements from.
 pub enum Source<'a> {
@@ -75,8 +76,8 @@ impl<'a> Start<'a> {
     }
 
     /// The next values that no thread has taken.
-    pub fn next_morsel(&self, least_size: usize) -> Option<Chunk<'a>> {
-        let size = (self.ids.len() / MORSELS).clamp(least_size, Chunk::MAX_ROWS);
+    pub(super) fn next_morsel(&self, least_size: usize, most_size: usize) -> Option<Chunk<'a>> {
+        let size = (self.ids.len() / MORSELS).max(least_size).min(most_size);
         let first = self.handed_out.fetch_add(size, Ordering::Relaxed);
         let ids = self.ids.get(first..).filter(|rest| !rest.is_empty())?;
         Some(Chunk::new(self.vars.iter().map(|_| ids), ids.len().min(size)))
@@ -86,11 +87,22 @@ impl<'a> Start<'a> {
         self.handed_out.load(Ordering::Relaxed) >= self.ids.len()
     }
 
-    pub(super) fn describe(&self, names: &Variables) -> String {
-        let rules = show_rules(&self.rules);
-        match self.vars[..] {
-            [var] => format!("Start from {} values of ?{}{rules}", self.ids.len(), names.name(var)),
-            _ => format!("Start{rules}"),
+    /// Only one of the threads that share the start counts its values.
+    pub(super) fn profile(
+        &self,
+        names: &Variables,
+        counts_values: bool,
+        steps: Vec<StepProfile>,
+    ) -> StepProfile {
+        let heading = match self.vars[..] {
+            [var] => Heading::Start(names.name(var).to_owned()),
+            _ => Heading::Label("Start"),
+        };
+        let rows_in = if counts_values { self.ids.len() } else { 0 };
+        StepProfile {
+            rules: self.rules.into_iter().flatten().collect(),
+            rows_in,
+            ..StepProfile::new(heading, steps)
         }
     }
 }

@@ -5,11 +5,12 @@ use optbench_api::{Chunk, Result};
 
 use super::group::Element;
 use super::group_env::GroupEnv;
-use crate::{Candidates, IndexedTable, Output, Request, Table, label};
+use crate::join::{HashJoin, built_bytes};
+use crate::{Candidates, Output, Request, Reservation, Table, label, operators};
 
 /// A path between two variables is searched from each chunk's values. An [anchored](Element::is_anchored)
 /// table is the same for all chunks, so it is built once and probed.
-pub struct TableJoin<'a> {
+pub(super) struct TableJoin<'a> {
     env: &'a GroupEnv<'a>,
     pattern: &'a Pattern,
     is_anchored: bool,
@@ -17,7 +18,7 @@ pub struct TableJoin<'a> {
     input: Vec<Var>,
     keys: Vec<Var>,
     wanted: Vec<Var>,
-    built: Option<IndexedTable>,
+    built: Option<(HashJoin<'static>, Reservation)>,
 }
 
 impl<'a> TableJoin<'a> {
@@ -40,21 +41,21 @@ impl<'a> TableJoin<'a> {
     pub fn push(&mut self, chunk: &Chunk, output: Output) -> Result {
         let Self { env, pattern, request, input, keys, wanted, .. } = self;
         if self.is_anchored && !keys.is_empty() {
-            let built = match &mut self.built {
+            let (join, _) = match &mut self.built {
                 Some(built) => built,
-                none => none.insert(IndexedTable::new(
-                    env.rows_of(pattern, request, usize::MAX)?,
-                    keys.clone(),
-                )),
+                none => {
+                    let (table, mut reservation) =
+                        (env.rows_of(pattern, request, usize::MAX)?, env.executor.reservation());
+                    reservation.require(built_bytes(&table))?;
+                    none.insert((HashJoin::with_table(table, input, wanted)?, reservation))
+                }
             };
-            return built.join(chunk, input, wanted, output);
+            return join.probe(chunk, output);
         }
-        let mut rows = Table::new(input);
-        rows.append(chunk);
+        let rows = Table::of(input, chunk);
         let request = request.with_candidates(Candidates::of(&rows, keys));
-        let mut rows = IndexedTable::new(rows, keys.clone());
-        env.executor
-            .apply(pattern, &request, &mut |found| rows.join(found, &request.vars, wanted, output))
+        let mut join = HashJoin::with_table(rows, &request.vars, wanted)?;
+        operators::table(env.executor, pattern, &request, &mut |found| join.probe(found, output))
     }
 
     pub fn describe(&self) -> Vec<String> {

@@ -4,16 +4,22 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use optbench_api::Setup;
+use optbench_api::{Error, Result, Setup};
 
 /// A query may have this many times its engine's memory on disk. Without a limit, a mistaken product
 /// would fill any disk.
 pub(super) const DISK_FACTOR: usize = 16;
 
+/// A process needs about this much for its code and its stacks, so a lower limit ends no query.
+const LEAST_LIMIT: usize = 32 << 20;
+
 /// What an engine allows each of its queries.
 #[derive(Clone, Debug)]
 pub(crate) struct Allowance {
-    bytes: usize,
+    /// The query fails if what cannot go to disk takes more than this.
+    limit: usize,
+    /// Operators spill once all together hold more than this.
+    spill_bytes: usize,
     /// What any operator may hold on one thread, however much the others do. Otherwise the first could
     /// leave the next so little that it crawls.
     least_bytes: usize,
@@ -22,31 +28,41 @@ pub(crate) struct Allowance {
 }
 
 impl Allowance {
-    pub const UNLIMITED: Self = Self { bytes: usize::MAX / 2, least_bytes: 0, folder: None };
+    pub const UNLIMITED: Self =
+        Self { limit: usize::MAX / 2, spill_bytes: usize::MAX / 2, least_bytes: 0, folder: None };
 
-    /// Half of the engine's memory is left for what operators do not count, such as chunks on their way.
+    /// Spilling starts at half of the engine's memory, which leaves room for the chunks on their way.
     pub fn of(setup: &Setup) -> Self {
-        let bytes = usize::try_from(setup.memory_bytes()).unwrap_or(usize::MAX) / 2;
-        let folder = setup.scratch().map(PathBuf::from);
-        Self { bytes, least_bytes: bytes / (4 * setup.threads().max(1)), folder }
+        let memory = usize::try_from(setup.memory_bytes()).unwrap_or(usize::MAX);
+        let spill_bytes = setup.thresholds().spill_bytes.min(memory / 2);
+        Self {
+            limit: memory.max(LEAST_LIMIT),
+            spill_bytes,
+            least_bytes: spill_bytes / (4 * setup.threads().max(1)),
+            folder: setup.scratch().map(PathBuf::from),
+        }
     }
 }
 
 pub(crate) struct Budget {
     pub allowance: Allowance,
-    reserved: AtomicUsize,
+    /// The bytes that all operators hold.
+    held: AtomicUsize,
+    /// The part of those that cannot go to disk.
+    required: AtomicUsize,
     spilled: AtomicUsize,
 }
 
 impl Budget {
     pub fn new(allowance: Allowance) -> Arc<Self> {
-        Arc::new(Self { allowance, reserved: AtomicUsize::new(0), spilled: AtomicUsize::new(0) })
+        let (held, required, spilled) = Default::default();
+        Arc::new(Self { allowance, held, required, spilled })
     }
 
     /// Notes further bytes on disk, and returns whether they are allowed.
     pub(super) fn take_disk(&self, bytes: usize) -> bool {
         let total = self.spilled.fetch_add(bytes, Ordering::Relaxed) + bytes;
-        total <= self.allowance.bytes.saturating_mul(2 * DISK_FACTOR)
+        total <= self.allowance.limit.saturating_mul(DISK_FACTOR)
     }
 
     pub(super) fn return_disk(&self, bytes: usize) {
@@ -54,27 +70,77 @@ impl Budget {
     }
 
     pub fn reservation(self: &Arc<Self>) -> Reservation {
-        Reservation { budget: self.clone(), bytes: 0 }
+        Reservation { budget: self.clone(), held: 0, required: 0, unreported: 0 }
+    }
+
+    /// The bytes that the query may still require.
+    pub fn room(&self) -> usize {
+        self.allowance.limit.saturating_sub(self.required.load(Ordering::Relaxed))
+    }
+
+    /// Fails unless so many further bytes fit for a moment.
+    #[inline]
+    pub fn check_room(&self, bytes: usize) -> Result {
+        if bytes < self.room() { Ok(()) } else { Err(out_of_memory()) }
     }
 }
 
-/// One operator's part of the budget, which returns when this is dropped.
-pub(crate) struct Reservation {
+#[cold]
+pub(crate) fn out_of_memory() -> Error {
+    Error::OutOfMemory(
+        "the query needs more memory than its limit, for values that cannot go to disk; \
+         look for an unintended product or a growing string, or raise the limit"
+            .into(),
+    )
+}
+
+/// One operator's part of the query's memory, which returns when this is dropped.
+pub struct Reservation {
     budget: Arc<Budget>,
-    bytes: usize,
+    held: usize,
+    required: usize,
+    unreported: usize,
 }
 
 impl Reservation {
-    /// Notes what the operator now holds. Returns whether it may go on growing.
+    /// Notes what an operator that can spill now holds. Returns whether it may go on growing.
     pub fn hold(&mut self, bytes: usize) -> bool {
-        let change = bytes.wrapping_sub(std::mem::replace(&mut self.bytes, bytes));
-        let total = self.budget.reserved.fetch_add(change, Ordering::Relaxed).wrapping_add(change);
-        total <= self.budget.allowance.bytes || bytes <= self.budget.allowance.least_bytes
+        let total = self.set(bytes, 0);
+        total <= self.budget.allowance.spill_bytes || bytes <= self.budget.allowance.least_bytes
+    }
+
+    /// Notes what an operator that cannot spill now holds, and fails if the query has no room for that.
+    pub fn require(&mut self, bytes: usize) -> Result {
+        self.set(bytes, bytes);
+        self.budget.check_room(0)
+    }
+
+    /// Adds to what the operator [requires](Self::require). It is cheap enough to call for each row.
+    #[inline]
+    pub fn require_more(&mut self, bytes: usize) -> Result {
+        self.unreported += bytes;
+        if self.unreported < 1 << 16 {
+            return Ok(());
+        }
+        let more = std::mem::take(&mut self.unreported);
+        self.require(self.required + more)
+    }
+
+    /// Returns what all operators hold.
+    fn set(&mut self, held: usize, required: usize) -> usize {
+        let update = |total: &AtomicUsize, part: &mut usize, bytes: usize| {
+            let change = bytes.wrapping_sub(std::mem::replace(part, bytes));
+            total.fetch_add(change, Ordering::Relaxed).wrapping_add(change)
+        };
+        if required != self.required {
+            update(&self.budget.required, &mut self.required, required);
+        }
+        update(&self.budget.held, &mut self.held, held)
     }
 }
 
 impl Drop for Reservation {
     fn drop(&mut self) {
-        self.hold(0);
+        self.set(0, 0);
     }
 }

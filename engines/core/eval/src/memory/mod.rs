@@ -3,5 +3,6 @@
 mod budget;
 mod spill;
 
-pub(crate) use budget::{Allowance, Budget, Reservation};
+pub use budget::Reservation;
+pub(crate) use budget::{Allowance, Budget, out_of_memory};
 pub(crate) use spill::{PARTITIONS, Spill};

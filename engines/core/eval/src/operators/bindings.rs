@@ -5,39 +5,33 @@
 
 use optbench_algebra::{Expression, Pattern, Var, VarSet};
 
-const MAX_BINDINGS: usize = 32;
+use crate::{Method, Node};
 
 pub(super) struct Bindings<'q> {
     /// What lies below them.
-    pub base: &'q Pattern,
+    pub base: &'q Node<'q>,
     /// In terms of the base's variables.
     values: Vec<(Var, Expression)>,
 }
 
 impl<'q> Bindings<'q> {
     /// Also gives the `readers` in terms of the base. It takes no BIND if one of them does not allow that.
-    pub fn below(pattern: &'q Pattern, readers: Vec<Expression>) -> (Self, Vec<Expression>) {
-        let inlined = Self::of(pattern).and_then(|bindings| {
+    pub fn below(node: &'q Node<'q>, readers: Vec<Expression>) -> (Self, Vec<Expression>) {
+        let inlined = Self::of(node).and_then(|bindings| {
             let readers =
                 readers.iter().map(|own| own.inlining(&bindings.values)).collect::<Option<_>>()?;
             Some((bindings, readers))
         });
-        inlined.unwrap_or((Self { base: pattern, values: Vec::new() }, readers))
+        inlined.unwrap_or((Self { base: node, values: Vec::new() }, readers))
     }
 
-    fn of(mut base: &'q Pattern) -> Option<Self> {
+    fn of(mut base: &'q Node<'q>) -> Option<Self> {
         let mut chain = Vec::new();
-        // Engines plan a BIND of a constant with the patterns around it.
-        while let Pattern::Extend { input, var, value } = base
-            && !matches!(value, Expression::Constant(_))
-            && chain.len() < MAX_BINDINGS
+        while let (Pattern::Extend { var, value, .. }, Method::Inlined, None) =
+            (base.pattern, &base.method, &base.operator)
         {
-            // Each use would draw another random value, or test the pattern again.
-            if !value.is_deterministic() || value.has_exists() {
-                return None;
-            }
             chain.push((*var, value));
-            base = input;
+            base = &base.inputs[0];
         }
         let mut values = Vec::new();
         for (var, value) in chain.into_iter().rev() {
@@ -53,7 +47,7 @@ impl<'q> Bindings<'q> {
     /// The base's variables that the expressions read.
     pub fn columns(&self, readers: &[Expression]) -> Vec<Var> {
         let read = readers.iter().fold(VarSet::default(), |read, own| read.union(&own.vars()));
-        read.intersection(&self.base.possible()).to_vec()
+        read.intersection(&self.base.pattern.possible()).to_vec()
     }
 }
 

@@ -2,41 +2,39 @@
 
 use std::rc::Rc;
 
-use optbench_algebra::Pattern;
 use optbench_api::Result;
 
 use super::group::group;
+use crate::Executor;
 use crate::environment::Environment;
-use crate::evaluator::Evaluator;
 use crate::key_table::KeyTable;
 use crate::memory::Spill;
 use crate::table::{Picker, indexes_where};
-use crate::{Output, Request};
+use crate::{Method, Node, Output, Request};
 
 pub(crate) fn distinct(
-    evaluator: &dyn Evaluator,
-    input: &Pattern,
+    executor: &Executor,
+    node: &Node,
     request: &Request,
     output: Output,
 ) -> Result {
-    let all = request.widened(&input.possible());
-    let mut is_ordered = false;
-    input.walk(&mut |part| is_ordered |= matches!(part, Pattern::OrderBy { .. }));
-    if evaluator.prefers_gathering()
-        && !is_ordered
+    let input = &node.inputs[0];
+    let all = request.widened(&input.pattern.possible());
+    // Under a LIMIT, streaming can stop early.
+    if matches!(node.method, Method::Grouping)
         && request.wanted_rows.is_none()
         && !all.vars.is_empty()
     {
-        let projected = if let Pattern::Project { input, .. } = input { input } else { input };
-        return group(evaluator, projected, &all.vars, &[], request, output);
+        return group(executor, input, &all.vars, &[], request, output);
     }
+    let is_ordered = input.pattern.has_order();
     let filter = FirstRows {
-        environment: evaluator.environment(),
+        environment: executor.environment(),
         width: all.vars.len(),
         wanted: request.vars.len(),
         is_ordered,
     };
-    let overflow = filter.pass(0, &|output| evaluator.run(input, &all, output), output)?;
+    let overflow = filter.pass(0, &|output| executor.evaluate(input, &all, output), output)?;
     // A file goes as soon as its last part has been read.
     let mut waiting = parts_of(overflow, 1);
     while let Some((spill, part, depth)) = waiting.pop() {

@@ -3,22 +3,23 @@
 //! When the budget is spent, the groups in memory go on taking their rows. The rows of any other
 //! group are scattered on disk, and each part is grouped afterwards.
 
-use optbench_algebra::{Aggregate, AggregateFunction, Expression, Pattern, Var, VarSet};
+use optbench_algebra::{Aggregate, AggregateFunction, Expression, Var, VarSet};
 use optbench_api::{Chunk, Id, Result};
 
 use super::bindings::{Bindings, plain};
 use super::groups::{Call, Groups};
 use super::members::Members;
 use super::merger::Merger;
-use crate::evaluator::{Breaker, Consumer, Evaluator};
+use crate::Executor;
+use crate::driver::{Breaker, Consumer, gather};
 use crate::expression::{Compiled, Input};
 use crate::memory::Spill;
 use crate::table::{Picker, chunks, indexes_where, rearrange};
-use crate::{Output, Request};
+use crate::{Node, Output, Request};
 
 pub(crate) fn group(
-    evaluator: &dyn Evaluator,
-    input: &Pattern,
+    executor: &Executor,
+    input: &Node,
     keys: &[Var],
     aggregates: &[(Var, Aggregate)],
     request: &Request,
@@ -50,8 +51,8 @@ pub(crate) fn group(
 
     let grouping =
         Grouping { request: &inner, values, keys: key_count, calls, merged: Merger::new() };
-    evaluator.gather(bindings.base, &inner, &grouping)?;
-    let mut grouper = grouping.grouper(evaluator, 0)?;
+    gather(executor, bindings.base, &inner, &grouping)?;
+    let mut grouper = grouping.grouper(executor, 0)?;
     if let Some(merged) = grouping.merged.take() {
         grouper.groups = merged;
     }
@@ -69,23 +70,23 @@ struct Grouping<'a> {
 }
 
 impl Grouping<'_> {
-    fn grouper<'a>(&'a self, evaluator: &'a dyn Evaluator, depth: u32) -> Result<Grouper<'a>> {
+    fn grouper<'a>(&'a self, executor: &'a Executor<'a>, depth: u32) -> Result<Grouper<'a>> {
         let compile =
-            |value| Compiled::new(evaluator, value, &self.request.vars, &self.request.graph);
-        let reservation = evaluator.environment().reservation();
+            |value| Compiled::new(executor, value, &self.request.vars, &self.request.graph);
+        let reservation = executor.environment().reservation();
         Ok(Grouper {
             grouping: self,
-            evaluator,
+            executor,
             values: self.values.iter().map(compile).collect(),
-            groups: Groups::new(self.keys, &self.calls, evaluator.terms(), reservation)?,
+            groups: Groups::new(self.keys, &self.calls, executor.terms(), reservation)?,
             depth,
         })
     }
 }
 
 impl Breaker for Grouping<'_> {
-    fn consumer<'a>(&'a self, evaluator: &'a dyn Evaluator) -> Result<Box<dyn Consumer + 'a>> {
-        Ok(Box::new(self.grouper(evaluator, 0)?))
+    fn consumer<'a>(&'a self, executor: &'a Executor<'a>) -> Result<Box<dyn Consumer + 'a>> {
+        Ok(Box::new(self.grouper(executor, 0)?))
     }
 
     fn takes_weights(&self) -> bool {
@@ -100,7 +101,7 @@ impl Breaker for Grouping<'_> {
 /// One thread's part in the grouping, or that of one part of the overflow.
 struct Grouper<'a> {
     grouping: &'a Grouping<'a>,
-    evaluator: &'a dyn Evaluator,
+    executor: &'a Executor<'a>,
     values: Vec<Compiled<'a>>,
     groups: Groups,
     /// How often its rows have been on disk.
@@ -111,14 +112,16 @@ impl Consumer for Grouper<'_> {
     fn push(&mut self, chunk: &Chunk, weights: Option<&[u64]>) -> Result {
         let rows = chunk.rows();
         if !self.groups.has_keys() {
-            return self.aggregate(chunk, Members { groups: None, weights, rows });
+            self.aggregate(chunk, Members { groups: None, weights, rows })?;
+            return self.groups.require();
         }
-        let input = Input::new(self.evaluator, chunk);
+        let input = Input::new(self.executor, chunk);
         let keys = self.values[..self.grouping.keys].iter().map(|key| key.ids(&input));
         let keys = keys.collect::<Result<Vec<_>>>()?;
         let keys = Chunk::new(keys.iter().map(Vec::as_slice), rows);
         if !self.groups.overflow.is_empty() {
-            return self.push_known(chunk, &keys, weights);
+            self.push_known(chunk, &keys, weights)?;
+            return self.groups.require();
         }
         let mut numbers = Vec::with_capacity(rows);
         self.groups.keys.insert(keys.columns(), rows, &mut numbers);
@@ -131,7 +134,7 @@ impl Consumer for Grouper<'_> {
     }
 
     fn finish(self: Box<Self>) -> Result {
-        self.grouping.merged.add(self.groups, |a, b| a.merge(b, self.evaluator.terms()))
+        self.grouping.merged.add(self.groups, |a, b| a.merge(b, self.executor.terms()))
     }
 }
 
@@ -139,7 +142,7 @@ impl Grouper<'_> {
     fn aggregate(&mut self, chunk: &Chunk, members: Members) -> Result {
         let mut values = &self.values[self.grouping.keys..];
         for ((state, seen), call) in self.groups.states.iter_mut().zip(&self.grouping.calls) {
-            let (input, arguments) = (Input::new(self.evaluator, chunk), &values[..call.arguments]);
+            let (input, arguments) = (Input::new(self.executor, chunk), &values[..call.arguments]);
             values = &values[call.arguments..];
             match (seen, arguments) {
                 (Some(seen), _) => {
@@ -148,7 +151,7 @@ impl Grouper<'_> {
                     seen.add(members, &ids.iter().map(Vec::as_slice).collect::<Vec<_>>());
                 }
                 (None, [value]) => {
-                    state.add_values(members, value, &input, self.evaluator.terms())?
+                    state.add_values(members, value, &input, self.executor.terms())?
                 }
                 (None, _) => state.add_rows(members),
             }
@@ -158,7 +161,7 @@ impl Grouper<'_> {
 
     /// A row on disk ends in the two halves of its weight.
     fn new_overflow(&self) -> Result<Spill> {
-        self.evaluator.environment().spill(self.grouping.request.vars.len() + 2)
+        self.executor.environment().spill(self.grouping.request.vars.len() + 2)
     }
 
     /// Aggregates the rows of the groups in memory, and spills the others.
@@ -191,12 +194,12 @@ impl Grouper<'_> {
             &rows,
             keys.columns(),
             self.depth,
-            self.evaluator.environment().context,
+            self.executor.environment().context,
         )
     }
 
     fn replay(&mut self, spill: &Spill, part: usize) -> Result {
-        spill.replay(part, self.evaluator.environment().context, &mut |rows| {
+        spill.replay(part, self.executor.environment().context, &mut |rows| {
             let (columns, halves) = rows.columns().split_at(rows.columns().len() - 2);
             let weight = |(&low, &high): (&Id, &Id)| u64::from(high) << 32 | u64::from(low);
             let weights: Vec<u64> = halves[0].iter().zip(halves[1]).map(weight).collect();
@@ -219,14 +222,14 @@ impl Grouper<'_> {
     /// Sends the groups in memory, and then those of each part on disk.
     fn drain(mut self, output: Output) -> Result {
         let (count, overflow) = (self.groups.count(), std::mem::take(&mut self.groups.overflow));
-        let columns = self.groups.into_columns(&self.grouping.calls, self.evaluator.terms())?;
-        let context = self.evaluator.environment().context;
+        let columns = self.groups.into_columns(&self.grouping.calls, self.executor.terms())?;
+        let context = self.executor.environment().context;
         chunks(&columns, count)
             .try_for_each(|chunk| output(&chunk).and_then(|()| context.check()))?;
         drop(columns);
         for spill in &overflow {
             for part in 0..spill.parts() {
-                let mut grouper = self.grouping.grouper(self.evaluator, self.depth + 1)?;
+                let mut grouper = self.grouping.grouper(self.executor, self.depth + 1)?;
                 grouper.replay(spill, part)?;
                 grouper.drain(output)?;
             }

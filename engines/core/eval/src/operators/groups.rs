@@ -67,12 +67,21 @@ impl Groups {
         self.states.iter_mut().for_each(|(state, _)| state.grow(count));
     }
 
-    /// Whether the budget allows further groups.
-    pub fn reserve(&mut self) -> bool {
+    fn bytes(&self) -> usize {
         let bytes = |(state, seen): &(State, Option<Seen>)| {
             state.bytes() + seen.as_ref().map_or(0, Seen::bytes)
         };
-        self.reservation.hold(self.keys.bytes() + self.states.iter().map(bytes).sum::<usize>())
+        self.keys.bytes() + self.states.iter().map(bytes).sum::<usize>()
+    }
+
+    /// Whether the budget allows further groups.
+    pub fn reserve(&mut self) -> bool {
+        self.reservation.hold(self.bytes())
+    }
+
+    /// For groups that stay in memory, and may still grow by their texts and their distinct values.
+    pub fn require(&mut self) -> Result {
+        self.reservation.require(self.bytes())
     }
 
     pub fn merge(self, other: Self, terms: &Terms) -> Result<Self> {

@@ -1,155 +1,187 @@
 //! Join, OPTIONAL and MINUS: which columns, candidates, keys and condition each side gets.
 
-use optbench_algebra::{Bgp, Expression, Pattern, Var, VarSet};
-use optbench_api::{Chunk, Error, Result};
+use std::sync::Arc;
 
-use super::grace::join_within_budget;
-use super::value_keys::ValueKeys;
-use crate::equalities;
-use crate::evaluator::Evaluator;
-use crate::expression::Condition;
-use crate::join::{BLOCK_ROWS, Blocks, JoinSpec, Kind, PairFilter};
-use crate::{Candidates, Output, Request, Table};
+use optbench_algebra::{Aggregate, AggregateFunction, Expression, Pattern, Var, VarSet};
+use optbench_api::{Chunk, Result};
 
-type Pass<'a> = &'a dyn Fn(&Table, &[Var]) -> Candidates;
+use super::value_keys::{self, ValueKey};
+use crate::driver::{Step, Stream, Target};
+use crate::join::{
+    Blocks, HashJoin, JoinSpec, Kind, Matcher, PairFilter, Side, StreamJoin, built_bytes,
+};
+use crate::{Candidates, Condition, Executor, Method, Node, Request, Table};
 
-struct Operands<'q> {
-    kind: Kind,
-    left: &'q Pattern,
-    right: &'q Pattern,
-    condition: Option<&'q Expression>,
+/// With threads, a left side of up to this many rows is built, although the right one may be smaller,
+/// so that every thread can probe it.
+const MAX_SHARED_ROWS: usize = 1 << 18;
+
+/// Evaluates a join, a left join, a MINUS or a filter that is a join by value, left side first.
+///
+/// The request's candidates enter both sides of a join, but only the left side of the others, where a
+/// dropped right row would change what happens to a left row.
+pub(crate) fn join(executor: &Executor, node: &Node, request: &Request, target: Target) -> Result {
+    let (kind, sides, condition) = match node.pattern {
+        Pattern::LeftJoin { condition, .. } => (Kind::Left, &node.inputs, condition.as_ref()),
+        Pattern::Minus { .. } => (Kind::Minus, &node.inputs, None),
+        Pattern::Filter { condition, .. } => (Kind::Inner, &node.inputs[0].inputs, Some(condition)),
+        _ => (Kind::Inner, &node.inputs, None),
+    };
+    let (left, right) = (&sides[0], &sides[1]);
+    let (left_scope, right_scope) = (left.pattern.possible(), right.pattern.possible());
+    let shared = left_scope.intersection(&right_scope);
+    if kind == Kind::Minus && shared.is_empty() {
+        return executor.produce(left, request, target);
+    }
+    let scope = left_scope.union(&right_scope);
+    let condition = condition.map(|condition| Condition::new(executor, condition, request, &scope));
+    let read =
+        VarSet::from(condition.as_ref().map_or(&request.vars[..], Condition::vars)).union(&shared);
+    let left_request = request.with_vars(read.intersection(&left_scope).to_vec());
+    let mut right_request = request.with_vars(read.intersection(&right_scope).to_vec());
+    if kind != Kind::Inner {
+        right_request.candidates = Candidates::NONE;
+    }
+
+    let equated: &[[&Expression; 2]] =
+        if let Method::ValueJoin(equated) = &node.method { equated } else { &[] };
+    let key = (!equated.is_empty()).then(|| executor.query().variables.spare());
+    let columns = |request: &Request| request.vars.iter().copied().chain(key).collect();
+    let produce = |side, node, request: &Request, target: Target| match key {
+        Some(_) => target.behind(executor, &ValueKey { equated, side, request }, |target| {
+            executor.produce(node, request, target)
+        }),
+        None => executor.produce(node, request, target),
+    };
+    let candidates = |block: &Table| match &node.method {
+        Method::Pruning(pruning) if pruning.values_below > 0.0 => {
+            Candidates::of(block, &shared.to_vec())
+                .filter(|_, set| (set.size() as f64) < pruning.values_below)
+        }
+        _ => value_keys::candidates(equated, block, executor.terms()),
+    };
+    let operands = Operands {
+        spec: JoinSpec {
+            kind,
+            left: columns(&left_request),
+            right: columns(&right_request),
+            output: request.vars.clone(),
+            condition: condition.as_ref().map(|condition| condition as _),
+        },
+        blocks: blocks(node, request, executor.thresholds().block_rows),
+        keys: &|| left.pattern.certain().intersection(&right.pattern.certain()).to_vec(),
+        is_right_repeatable: &|| is_repeatable(right.pattern),
+        candidates: &candidates,
+        left: &|target| produce(0, left, &left_request, target),
+        right: &|candidates, target| {
+            produce(
+                1,
+                right,
+                &right_request.with_candidates(candidates.and(&right_request.candidates)),
+                target,
+            )
+        },
+    };
+    operands.join(executor, request, target)
 }
 
-/// As [`Executor::join`](crate::Executor::join) describes. `blocks` apply unless few rows are wanted.
-pub(crate) fn join(
-    evaluator: &dyn Evaluator,
-    pattern: &Pattern,
-    request: &Request,
-    blocks: Blocks,
-    pass: Pass,
-    output: Output,
-) -> Result {
-    let (kind, left, right, condition) = match pattern {
-        Pattern::Join { left, right } => (Kind::Inner, left, right, None),
-        Pattern::LeftJoin { left, right, condition } => {
-            (Kind::Left, left, right, condition.as_ref())
+fn blocks(node: &Node, request: &Request, block_rows: usize) -> Blocks {
+    let usual = Blocks::of(block_rows);
+    match (request.wanted_rows, &node.method) {
+        // Small first blocks give early rows.
+        (Some(rows), _) => {
+            Blocks { first_rows: rows.max(Chunk::MAX_ROWS).min(block_rows), ..usual }
         }
-        Pattern::Minus { left, right } => (Kind::Minus, left, right, None),
-        _ => return Err(Error::failed("`Executor::join` was given a pattern that is no join")),
-    };
-    Operands { kind, left, right, condition }.join(evaluator, request, blocks, pass, output)
-}
-
-/// Evaluates a filter as a join, if it [is one](crate::joins_by_value).
-pub(super) fn filter_as_join(
-    evaluator: &dyn Evaluator,
-    input: &Pattern,
-    condition: &Expression,
-    request: &Request,
-    output: Output,
-) -> Option<Result> {
-    let mut join = |left: &Pattern, right: &Pattern| {
-        let operands = Operands { kind: Kind::Inner, left, right, condition: Some(condition) };
-        operands.join(evaluator, request, Blocks::default(), &Candidates::of, output)
-    };
-    match input {
-        Pattern::Join { left, right }
-            if !equalities::between(condition, left, right).is_empty() =>
-        {
-            Some(join(left, right))
+        (None, Method::Pruning(pruning)) if let Some(rows) = pruning.held_rows => {
+            Blocks { first_rows: rows.max(block_rows), always_prunes: false, ..usual }
         }
-        Pattern::Bgp(bgp) if evaluator.takes_parts_of_bgps() => {
-            let mut sides = equalities::split(bgp, condition)?;
-            let rows = |side: &Bgp| {
-                let estimate = evaluator.environment().backend.estimate(
-                    side,
-                    &request.graph,
-                    evaluator.terms(),
-                );
-                estimate.map_or(0, |own| own.rows as u64)
-            };
-            sides.sort_by_cached_key(rows);
-            let [left, right] = sides.map(|side| with_own_conjuncts(side, condition, &bgp.vars()));
-            Some(join(&left, &right))
-        }
-        _ => None,
+        _ => usual,
     }
 }
 
-/// A part of a BGP, under those conjuncts of the BGP's filter that read only that part.
-fn with_own_conjuncts(part: Bgp, condition: &Expression, scope: &VarSet) -> Pattern {
-    let is_own = |own: &&Expression| {
-        own.is_deterministic() && own.vars().intersection(scope).is_subset(&part.vars())
-    };
-    match Expression::all(condition.conjuncts().into_iter().filter(is_own).cloned()) {
-        Some(condition) => Pattern::Filter { input: Pattern::Bgp(part).into(), condition },
-        None => Pattern::Bgp(part),
+/// Whether each run gives the same rows. Random values do not, nor does a choice among several rows,
+/// which depends on the candidates and on the threads.
+fn is_repeatable(pattern: &Pattern) -> bool {
+    let mut is_repeatable = true;
+    pattern.walk(&mut |part| {
+        is_repeatable &=
+            part.expressions().iter().all(|value| value.is_deterministic()) && !chooses(part);
+    });
+    is_repeatable
+}
+
+fn chooses(pattern: &Pattern) -> bool {
+    use AggregateFunction::{GroupConcat, Sample};
+    match pattern {
+        Pattern::Slice { .. } => true,
+        Pattern::Group { aggregates, .. } => aggregates.iter().any(|(_, aggregate)| {
+            matches!(aggregate, Aggregate::Call { function: Sample | GroupConcat { .. }, .. })
+        }),
+        _ => false,
     }
+}
+
+/// The two sides of a join, each of which can be run into a target.
+pub(super) struct Operands<'a> {
+    pub spec: JoinSpec<'a>,
+    pub blocks: Blocks,
+    /// Gives the variables that both sides always bind.
+    pub keys: &'a dyn Fn() -> Vec<Var>,
+    pub is_right_repeatable: &'a dyn Fn() -> bool,
+    /// What a block of left rows tells the right side.
+    pub candidates: &'a dyn Fn(&Table) -> Candidates,
+    pub left: &'a dyn Fn(Target) -> Result,
+    pub right: &'a dyn Fn(Candidates, Target) -> Result,
 }
 
 impl Operands<'_> {
-    fn join(
-        &self,
-        evaluator: &dyn Evaluator,
-        request: &Request,
-        blocks: Blocks,
-        pass: Pass,
-        output: Output,
-    ) -> Result {
-        let Self { kind, left, right, .. } = *self;
-        let (left_scope, right_scope) = (left.possible(), right.possible());
-        let shared = left_scope.intersection(&right_scope);
-        if kind == Kind::Minus && shared.is_empty() {
-            return evaluator.run(left, request, output);
-        }
-        let condition = self.condition.map(|condition| {
-            Condition::compile(evaluator, condition, request, &left_scope.union(&right_scope))
-        });
-        let read = VarSet::from(condition.as_ref().map_or(&request.vars[..], Condition::vars))
-            .union(&shared);
-        let left_request = request.with_vars(read.intersection(&left_scope).to_vec());
-        let mut right_request = request.with_vars(read.intersection(&right_scope).to_vec());
-        if kind != Kind::Inner {
-            right_request.candidates = Candidates::default();
-        }
-        let equated =
-            self.condition.map_or(Vec::new(), |own| equalities::between(own, left, right));
-        let keys = ValueKeys::new(evaluator, equated, [&left_request, &right_request]);
-        let spec = JoinSpec {
-            kind,
-            left: keys.columns(0),
-            right: keys.columns(1),
-            output: &request.vars,
-            condition: condition.as_ref().map(|condition| condition as _),
+    pub fn join(&self, executor: &Executor, request: &Request, mut target: Target) -> Result {
+        let (spec, context) = (&self.spec, executor.context());
+        let join = StreamJoin {
+            spec,
+            blocks: self.blocks,
+            context,
+            budget: &executor.environment().shared.budget,
+            keys: self.keys,
+            is_right_repeatable: self.is_right_repeatable,
+            candidates: self.candidates,
+            right: &|candidates, mut output| (self.right)(candidates, Target::of(&mut output)),
         };
-        // Small first blocks give early rows. But each block would see other random values.
-        let blocks = match request.wanted_rows {
-            _ if !is_deterministic(right) => Blocks { first_rows: usize::MAX, ..blocks },
-            Some(rows) => {
-                Blocks { first_rows: rows.clamp(Chunk::MAX_ROWS, BLOCK_ROWS), always_prunes: true }
-            }
-            None => blocks,
+        let has_threads = executor.helpers().is_some() && request.wanted_rows.is_none();
+        let can_share = has_threads && spec.kind == Kind::Inner && spec.condition.is_none();
+        let small_left = target.reborrow().alone(|output| {
+            join.run(
+                &|mut output| (self.left)(Target::of(&mut output)),
+                if can_share { MAX_SHARED_ROWS } else { 0 },
+                &mut |chunk| context.check().and_then(|()| output(chunk)),
+            )
+        })?;
+        let Some(left) = small_left else { return Ok(()) };
+        let (candidates, mut reservation) = ((self.candidates)(&left), executor.reservation());
+        reservation.hold(built_bytes(&left));
+        let probe = Probe {
+            built: Arc::new(Matcher::new(left, &spec.right)?),
+            right: &spec.right,
+            output: &spec.output,
         };
-        let shared = shared.to_vec();
-        let environment = evaluator.environment();
-        join_within_budget(
-            environment,
-            &spec,
-            blocks,
-            &|| left.certain().intersection(&right.certain()).to_vec(),
-            [
-                &|_, output| {
-                    evaluator.run(left, &left_request, &mut |chunk| keys.add(0, chunk, output))
-                },
-                &|candidates, output| {
-                    let request =
-                        right_request.with_candidates(candidates.and(&right_request.candidates));
-                    evaluator.run(right, &request, &mut |chunk| keys.add(1, chunk, output))
-                },
-            ],
-            &|block| pass(block, &shared).and(&keys.candidates(block)),
-            &mut |chunk| environment.context.check().and_then(|()| output(chunk)),
-        )
+        target.behind(executor, &probe, |target| (self.right)(candidates, target))
+    }
+}
+
+/// An inner join as a step in the pipeline of its right side.
+struct Probe<'a> {
+    built: Arc<Matcher>,
+    right: &'a [Var],
+    output: &'a [Var],
+}
+
+impl Step for Probe<'_> {
+    fn open<'a>(&'a self, executor: &'a Executor<'a>) -> Stream<'a> {
+        let spec = JoinSpec::inner(self.built.table().vars(), self.right, self.output);
+        let mut join = HashJoin::probing(spec, Side::Left, self.built.clone());
+        Box::new(move |chunk, output| {
+            join.probe(chunk, &mut |rows| executor.context().check().and_then(|()| output(rows)))
+        })
     }
 }
 
@@ -161,12 +193,4 @@ impl PairFilter for Condition<'_> {
     fn select(&self, pairs: &Chunk) -> Result<Vec<u32>> {
         self.select(pairs)
     }
-}
-
-fn is_deterministic(pattern: &Pattern) -> bool {
-    let mut deterministic = true;
-    pattern.walk(&mut |node| {
-        deterministic &= node.expressions().iter().all(|value| value.is_deterministic())
-    });
-    deterministic
 }

@@ -1,11 +1,11 @@
-//! The algebra's operators, but for the BGP. Each gets its operands from an
-//! [`Evaluator`](crate::evaluator::Evaluator) and pushes chunks to its output.
+//! The algebra's operators. Each gets its operands from the executor, and pushes chunks on.
 
 mod aggregate;
+mod bgp;
 mod bindings;
 mod distinct;
 mod extend;
-mod grace;
+mod filter;
 mod group;
 mod groups;
 mod join;
@@ -13,7 +13,7 @@ mod members;
 mod merger;
 mod order;
 mod path;
-mod pipelined;
+
 mod ranks;
 mod seen;
 mod sort;
@@ -23,12 +23,11 @@ mod sums;
 mod tests;
 mod value_keys;
 
+pub(crate) use bgp::bgp;
 pub(crate) use distinct::distinct;
 pub(crate) use extend::extend;
-pub use extend::{Binds, Lifetime};
+pub(crate) use filter::filter;
 pub(crate) use group::group;
 pub(crate) use join::join;
 pub(crate) use order::order_by;
-pub(crate) use path::path;
-pub(crate) use pipelined::gather_through;
-pub(crate) use streaming::{filter, graph, slice, values};
+pub(crate) use streaming::{graph, slice, table};

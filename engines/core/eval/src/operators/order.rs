@@ -3,25 +3,26 @@
 
 use std::cmp::Ordering;
 
-use optbench_algebra::{Expression, Pattern, SortKey};
+use optbench_algebra::{Expression, SortKey};
 use optbench_api::{Chunk, Error, Id, Result};
 
 use super::bindings::{Bindings, plain};
 use super::merger::Merger;
 use super::sort::Directions;
-use crate::evaluator::{Breaker, Consumer, Evaluator};
+use crate::Executor;
+use crate::driver::{Breaker, Consumer, gather};
 use crate::expression::{Compiled, Input};
 use crate::memory::{Reservation, Spill};
 use crate::table::Picker;
-use crate::{Output, Request, Table, value};
+use crate::{Node, Output, Request, Table, value};
 
 /// Beyond its limit, a top-k gathers at least this many rows before it drops the surplus.
 const SURPLUS_ROWS: usize = 256;
 
 /// No row after the first `limit` is wanted.
 pub(crate) fn order_by(
-    evaluator: &dyn Evaluator,
-    input: &Pattern,
+    executor: &Executor,
+    input: &Node,
     keys: &[SortKey],
     limit: Option<usize>,
     request: &Request,
@@ -34,18 +35,18 @@ pub(crate) fn order_by(
     inner.wanted_rows = None;
     let directions = Directions(keys.iter().map(|key| key.descending).collect());
     let sorting = Sorting { request: &inner, values, directions, limit, merged: Merger::new() };
-    evaluator.gather(bindings.base, &inner, &sorting)?;
+    gather(executor, bindings.base, &inner, &sorting)?;
 
     let Some(mut held) = sorting.merged.take() else { return Ok(()) };
     let output: Output = &mut |chunk| {
         output(&Chunk::new(chunk.columns()[keys.len()..].iter().copied(), chunk.rows()))
     };
     if held.runs.is_empty() {
-        return sorting.directions.sort(&held.rows, request.wanted_rows, evaluator.terms(), output);
+        return sorting.directions.sort(&held.rows, request.wanted_rows, executor.terms(), output);
     }
-    sorting.write_run(&mut held, evaluator)?;
-    let context = evaluator.environment().context;
-    sorting.directions.merge(&held.runs, sorting.values.len(), evaluator.terms(), context, output)
+    sorting.write_run(&mut held, executor)?;
+    let context = executor.environment().context;
+    sorting.directions.merge(&held.runs, sorting.values.len(), executor.terms(), context, output)
 }
 
 struct Sorting<'a> {
@@ -72,14 +73,14 @@ impl Held {
 }
 
 impl Sorting<'_> {
-    fn write_run(&self, held: &mut Held, evaluator: &dyn Evaluator) -> Result {
-        let environment = evaluator.environment();
+    fn write_run(&self, held: &mut Held, executor: &Executor) -> Result {
+        let environment = executor.environment();
         if held.runs.is_empty() {
             held.runs.push(environment.spill(self.values.len())?);
         }
         let rows = std::mem::replace(&mut held.rows, Table::of_width(self.values.len()));
         let (part, spill) = (held.runs[0].parts(), &mut held.runs[0]);
-        self.directions.sort(&rows, None, evaluator.terms(), &mut |chunk| {
+        self.directions.sort(&rows, None, executor.terms(), &mut |chunk| {
             spill.add(part, chunk, environment.context)
         })?;
         held.reserve(self.directions.keys());
@@ -88,23 +89,23 @@ impl Sorting<'_> {
 }
 
 impl Breaker for Sorting<'_> {
-    fn consumer<'a>(&'a self, evaluator: &'a dyn Evaluator) -> Result<Box<dyn Consumer + 'a>> {
+    fn consumer<'a>(&'a self, executor: &'a Executor<'a>) -> Result<Box<dyn Consumer + 'a>> {
         let compile =
-            |value| Compiled::new(evaluator, value, &self.request.vars, &self.request.graph);
+            |value| Compiled::new(executor, value, &self.request.vars, &self.request.graph);
         let (rows, reservation) =
-            (Table::of_width(self.values.len()), evaluator.environment().reservation());
+            (Table::of_width(self.values.len()), executor.environment().reservation());
         let (values, held) = (
             self.values.iter().map(compile).collect(),
             Held { rows, runs: Vec::new(), reservation },
         );
-        Ok(Box::new(Sorter { sorting: self, evaluator, values, held, last_kept: None }))
+        Ok(Box::new(Sorter { sorting: self, executor, values, held, last_kept: None }))
     }
 }
 
 /// One thread's part in the sorting.
 struct Sorter<'a> {
     sorting: &'a Sorting<'a>,
-    evaluator: &'a dyn Evaluator,
+    executor: &'a Executor<'a>,
     values: Vec<Compiled<'a>>,
     held: Held,
     /// Once the limit is reached, the keys that a row must come before.
@@ -113,7 +114,7 @@ struct Sorter<'a> {
 
 impl Consumer for Sorter<'_> {
     fn push(&mut self, chunk: &Chunk, _: Option<&[u64]>) -> Result {
-        self.evaluator.environment().context.check()?;
+        self.executor.environment().context.check()?;
         let Some(last_kept) = &self.last_kept else { return self.hold(chunk) };
         let earlier = self.rows_before(chunk, last_kept)?;
         Picker::default().emit(chunk, chunk.columns().len(), &earlier, &mut |rows| self.hold(rows))
@@ -131,7 +132,7 @@ impl Consumer for Sorter<'_> {
 
 impl Sorter<'_> {
     fn hold(&mut self, chunk: &Chunk) -> Result {
-        let input = Input::new(self.evaluator, chunk);
+        let input = Input::new(self.executor, chunk);
         let columns =
             self.values.iter().map(|value| value.ids(&input)).collect::<Result<Vec<_>>>()?;
         self.held.rows.append(&Chunk::new(columns.iter().map(Vec::as_slice), chunk.rows()));
@@ -141,7 +142,7 @@ impl Sorter<'_> {
             self.keep_first(limit)?;
         }
         if !self.held.reserve(self.sorting.directions.keys()) {
-            self.sorting.write_run(&mut self.held, self.evaluator)?;
+            self.sorting.write_run(&mut self.held, self.executor)?;
         }
         Ok(())
     }
@@ -149,7 +150,7 @@ impl Sorter<'_> {
     fn keep_first(&mut self, limit: usize) -> Result {
         let (directions, mut kept) = (&self.sorting.directions, Table::of_width(self.values.len()));
         let outcome =
-            directions.sort(&self.held.rows, Some(limit), self.evaluator.terms(), &mut |chunk| {
+            directions.sort(&self.held.rows, Some(limit), self.executor.terms(), &mut |chunk| {
                 kept.append(chunk);
                 if kept.rows() >= limit { Err(Error::Stopped) } else { Ok(()) }
             });
@@ -166,7 +167,7 @@ impl Sorter<'_> {
 
     /// The rows that come before these keys. A later key is computed only for the rows that tie so far.
     fn rows_before(&self, chunk: &Chunk, keys: &[Id]) -> Result<Vec<u32>> {
-        let (terms, directions) = (self.evaluator.terms(), &self.sorting.directions);
+        let (terms, directions) = (self.executor.terms(), &self.sorting.directions);
         let (mut earlier, mut tied) = (Vec::new(), (0..chunk.rows() as u32).collect::<Vec<_>>());
         let (mut picker, mut text) = (Picker::default(), Vec::new());
         for (key, (value, &limit)) in self.values.iter().zip(keys).enumerate() {
@@ -186,7 +187,7 @@ impl Sorter<'_> {
                     terms.datum(limit, &mut text),
                     picker.pick(chunk.columns().iter().copied(), &rows),
                 );
-                value.for_each_value(&Input::new(self.evaluator, &picked), |index, own| {
+                value.for_each_value(&Input::new(self.executor, &picked), |index, own| {
                     place(rows[index], value::compare(own.clone(), limit.clone(), ties)?);
                     Ok(())
                 })?;

@@ -9,20 +9,22 @@ use optbench_api::{Error, Id, Result};
 use optbench_store::Adjacency;
 use oxrdf::NamedNode;
 
-use crate::environment::Environment;
-use crate::{ActiveGraph, Candidates, IdSet, Output, Request, Table};
+use crate::{ActiveGraph, Candidates, Executor, IdSet, Output, Request, Table};
+
+/// About what a pair of nodes takes in a map of lists.
+const PAIR_BYTES: usize = 24;
 
 type Visit<'a> = &'a mut dyn FnMut(Id, Id) -> Result;
 
-pub(crate) fn path(
-    environment: &Environment,
+pub(super) fn path(
+    executor: &Executor,
     subject: &Slot,
     path: &PropertyPath,
     object: &Slot,
     request: &Request,
     output: Output,
 ) -> Result {
-    let walker = Walker { environment, graph: &request.graph };
+    let walker = Walker { executor, graph: &request.graph };
     let breadth = |end: &Slot| match end {
         Slot::Term(_) => 0,
         Slot::Var(var) => request.candidates.get(*var).map_or(usize::MAX, |set| set.size()),
@@ -31,7 +33,7 @@ pub(crate) fn path(
     let (from, to) = if backwards { (object, subject) } else { (subject, object) };
     let starts = match from {
         // A path of length zero leads from a constant to itself, even outside the graph.
-        Slot::Term(term) => Some(vec![environment.terms.intern(term)]),
+        Slot::Term(term) => Some(vec![executor.terms().intern(term)]),
         Slot::Var(var) => {
             let nodes = |set: &IdSet| match has_empty_steps(path) {
                 true => walker.nodes(Some(set.sorted())),
@@ -40,7 +42,7 @@ pub(crate) fn path(
             request.candidates.get(*var).map(nodes).transpose()?
         }
     };
-    let goal = if let Slot::Term(term) = to { Some(environment.terms.intern(term)) } else { None };
+    let goal = if let Slot::Term(term) = to { Some(executor.terms().intern(term)) } else { None };
     let (is_cycle, ends) = (from == to, to.var().and_then(|var| request.candidates.get(var)));
     let mut rows = Table::new(&request.vars);
     let visit: Visit = &mut |start, end| {
@@ -110,7 +112,7 @@ fn matches_outside_graph(path: &PropertyPath, ends_in_constant: bool) -> usize {
 }
 
 struct Walker<'a> {
-    environment: &'a Environment<'a>,
+    executor: &'a Executor<'a>,
     graph: &'a ActiveGraph,
 }
 
@@ -138,10 +140,11 @@ impl Walker<'_> {
             }
             PropertyPath::Sequence(first, second) => {
                 let (first, second) = if backwards { (second, first) } else { (first, second) };
+                let mut reservation = self.executor.reservation();
                 let mut leading_to: HashMap<Id, Vec<Id>> = HashMap::default();
                 self.walk(first, backwards, starts, &mut |start, middle| {
                     leading_to.entry(middle).or_default().push(start);
-                    Ok(())
+                    reservation.require_more(PAIR_BYTES)
                 })?;
                 let middles: Vec<Id> = leading_to.keys().copied().collect();
                 self.walk(second, backwards, Some(&sorted(middles)), &mut |middle, end| {
@@ -180,11 +183,13 @@ impl Walker<'_> {
         // First the steps that can be reached at all, a frontier at a time.
         let mut next: HashMap<Id, Vec<Id>> = HashMap::default();
         let mut expanded: HashSet<Id> = starts.unwrap_or_default().iter().copied().collect();
+        let mut reservation = self.executor.reservation();
         let mut frontier = starts.map(<[Id]>::to_vec);
         loop {
             let mut reached = Vec::new();
             self.walk(path, backwards, frontier.as_deref(), &mut |from, to| {
                 next.entry(from).or_default().push(to);
+                reservation.require_more(PAIR_BYTES)?;
                 if transitive && starts.is_some() && expanded.insert(to) {
                     reached.push(to);
                 }
@@ -204,7 +209,7 @@ impl Walker<'_> {
         // For each node, the last start from which it was reached.
         let mut reached_from: HashMap<Id, Id> = HashMap::default();
         for start in starts {
-            self.environment.context.check()?;
+            self.executor.context().check()?;
             if reflexive {
                 reached_from.insert(start, start);
                 visit(start, start)?;
@@ -225,12 +230,15 @@ impl Walker<'_> {
     /// For one predicate in optbench's own store: the index that leads along it, and its inverse.
     fn indexes(&self, path: &PropertyPath, backwards: bool) -> Result<Option<[Adjacency<'_>; 2]>> {
         let name = match path {
-            PropertyPath::NamedNode(name) => self.environment.terms.intern(name),
+            PropertyPath::NamedNode(name) => self.executor.terms().intern(name),
             PropertyPath::Reverse(inner) => return self.indexes(inner, !backwards),
             _ => return Ok(None),
         };
-        let predicate =
-            self.environment.indexes(self.graph)?.and_then(|graph| graph.predicate(name));
+        let predicate = self
+            .executor
+            .environment()
+            .indexes(self.graph)?
+            .and_then(|graph| graph.predicate(name));
         Ok(predicate.map(|own| {
             if backwards { [own.backward, own.forward] } else { [own.forward, own.backward] }
         }))
@@ -248,7 +256,7 @@ impl Walker<'_> {
         let mut marks = vec![0u64; inverse.keys().len().div_ceil(64)];
         let (mut marked, mut pending) = (Vec::new(), Vec::new());
         for &start in starts {
-            self.environment.context.check()?;
+            self.executor.context().check()?;
             marked.drain(..).for_each(|word| marks[word] = 0);
             let mut is_new = |node| {
                 inverse.position(node).is_none_or(|own| {
@@ -302,7 +310,7 @@ impl Walker<'_> {
         starts: Option<&[Id]>,
         visit: Visit,
     ) -> Result {
-        let terms = &self.environment.terms;
+        let terms = self.executor.terms();
         let mut names = Variables::default();
         let [from, to, via] = ["from", "to", "via"].map(|name| names.named(name));
         let (subject, object) = if backwards { (to, from) } else { (from, to) };
@@ -314,11 +322,13 @@ impl Walker<'_> {
         let mut request =
             Request::new(if excluded.is_empty() { vec![from, to] } else { vec![from, to, via] });
         request.graph = self.graph.clone();
+        // A search asks for many small frontiers and may stop at any edge, so no threads are woken for it.
+        request.wanted_rows = Some(usize::MAX);
         if let Some(starts) = starts.and_then(IdSet::of) {
             request.candidates = Candidates::default().with(from, starts);
         }
         let excluded: Vec<Id> = excluded.iter().map(|iri| terms.intern(iri)).collect();
-        self.environment.match_bgp(&[triple].into_iter().collect(), &request, &mut |chunk| {
+        self.executor.match_bgp(&[triple].into_iter().collect(), &request, &mut |chunk| {
             let rows = request.rows_within(chunk).into_iter().map(|row| row as usize);
             rows.filter(|&row| excluded.is_empty() || !excluded.contains(&chunk.column(2)[row]))
                 .try_for_each(|row| visit(chunk.column(0)[row], chunk.column(1)[row]))

@@ -16,6 +16,7 @@ pub(crate) enum Failure {
     TooManyDigits,
     RegexTooLarge,
     RegexTooSlow,
+    TooMuchText,
 }
 
 pub(crate) type Outcome<T> = std::result::Result<T, Failure>;
@@ -32,7 +33,11 @@ pub(crate) fn unless_type_error<T>(outcome: Outcome<T>) -> Result<Option<T>> {
 
 impl From<Failure> for Error {
     fn from(failure: Failure) -> Self {
-        Self::Unsupported(failure.to_string())
+        if failure == Failure::TooMuchText {
+            crate::memory::out_of_memory()
+        } else {
+            Self::Unsupported(failure.to_string())
+        }
     }
 }
 
@@ -40,6 +45,7 @@ impl std::fmt::Display for Failure {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::TypeError => write!(f, "an operand has the wrong type"),
+            Self::TooMuchText => write!(f, "a text does not fit into memory"),
             Self::TooManyDigits => write!(
                 f,
                 "the query needs a number that is longer than the limit of {MAX_DIGITS} digits; \

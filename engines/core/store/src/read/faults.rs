@@ -14,7 +14,6 @@ const MAX_CAUSE_CHARS: usize = 400;
 
 /// What a load puts up with. By default, that is nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Tolerance {
     /// A bad statement is left out and listed, instead of ending the load.
     pub skips_bad_statements: bool,
@@ -34,12 +33,9 @@ impl Tolerance {
 
 /// The bad statements that a lenient load left out.
 #[derive(Debug, Default)]
-#[non_exhaustive]
 pub struct Skipped {
     /// How many there were.
     pub lines: u64,
-    /// What was wrong with the first of them.
-    pub first: Option<Error>,
     /// The file, line and cause of each, in order, up to [`Skipped::MAX_LISTED`].
     pub list: Vec<String>,
     /// The members of tar archives that are hidden, or named as no RDF format.
@@ -73,7 +69,7 @@ type Place = (usize, u64);
 #[derive(Default)]
 struct State {
     skipped: u64,
-    first_skipped: Option<(Place, Error)>,
+
     /// The count at the time orders the statements of one line.
     listed: BTreeMap<(Place, u64), String>,
     first_fatal: Option<(Place, Error)>,
@@ -102,7 +98,7 @@ impl Faults {
         let place = (numbered.0, line.unwrap_or(0));
         let state = &mut *lock(&self.state);
         state.skipped += 1;
-        keep_earliest(&mut state.first_skipped, place, error("the statement was skipped"));
+
         state.listed.insert((place, state.skipped), entry);
         if state.listed.len() > Skipped::MAX_LISTED {
             state.listed.pop_last();
@@ -125,7 +121,7 @@ impl Faults {
             Some((_, error)) => Err(error),
             None => Ok(Skipped {
                 lines: state.skipped,
-                first: state.first_skipped.map(|(_, error)| error),
+
                 list: state.listed.into_values().collect(),
                 passed_over: Vec::new(),
             }),

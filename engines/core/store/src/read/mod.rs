@@ -74,13 +74,8 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 impl Loader {
     /// Adds the quads of all `sources`, whose blank nodes stay apart. Call it once.
     ///
-    /// A bad statement is an error, unless `lenient` is set.
-    pub fn add_sources(&self, sources: &[Source], lenient: bool) -> Result<Skipped> {
-        self.add_sources_with(sources, Tolerance::new(lenient, false))
-    }
-
-    /// As [`Loader::add_sources`], with a choice of what to put up with.
-    pub fn add_sources_with(&self, sources: &[Source], tolerance: Tolerance) -> Result<Skipped> {
+    /// A bad statement is an error, unless `tolerance` puts up with it.
+    pub fn add_sources(&self, sources: &[Source], tolerance: Tolerance) -> Result<Skipped> {
         let Listing { sources, passed_over, .. } = Listing::with_tar_members(sources)?;
         let queue = Mutex::new(Queue { waiting: sources.iter().enumerate(), open: None });
         let faults = Faults::new(tolerance);

@@ -159,7 +159,6 @@ impl Source {
 
 /// What a path holds.
 #[derive(Debug, Default)]
-#[non_exhaustive]
 pub struct Listing {
     pub sources: Vec<Source>,
     /// Hidden files and folders, and files that are named as no RDF format.

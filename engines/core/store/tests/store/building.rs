@@ -20,7 +20,7 @@ fn a_small_budget_gives_the_same_store() {
     };
     let folder = folder(&[("a.nq", (0..60_000).map(&mut line).collect::<String>().as_bytes())]);
     let [roomy, tight] = [Loader::unlimited(), Loader::new(100_000, folder.path())].map(|loader| {
-        loader.add_sources(&Source::find(folder.path()).unwrap(), false).unwrap();
+        loader.add_sources(&Source::find(folder.path()).unwrap(), Default::default()).unwrap();
         loader.into_store().unwrap()
     });
     assert_eq!(roomy.fingerprint(), tight.fingerprint());
@@ -37,7 +37,7 @@ fn a_small_budget_gives_the_same_store() {
 #[test]
 fn a_cut_damaged_or_newer_file_is_refused() {
     let (folder, loader) = (folder(&[("a.nt", n_triples().as_bytes())]), Loader::unlimited());
-    loader.add_sources(&Source::find(folder.path()).unwrap(), false).unwrap();
+    loader.add_sources(&Source::find(folder.path()).unwrap(), Default::default()).unwrap();
     let (path, changed) = (folder.path().join("a.store"), folder.path().join("changed.store"));
     loader.save(&path).unwrap();
     let open = |path: &Path| Store::open(path).and_then(|store| store.verify().map(|()| store));

@@ -22,7 +22,7 @@ fn folder(files: &[(&str, &[u8])]) -> TempDir {
 
 fn load(files: &[(&str, &[u8])], tolerance: Tolerance) -> Result<(Store, Skipped), Error> {
     let (folder, loader) = (folder(files), Loader::unlimited());
-    let skipped = loader.add_sources_with(&Source::find(folder.path())?, tolerance)?;
+    let skipped = loader.add_sources(&Source::find(folder.path())?, tolerance)?;
     Ok((loader.into_store()?, skipped))
 }
 

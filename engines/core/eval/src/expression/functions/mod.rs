@@ -104,9 +104,9 @@ pub(super) fn apply(
             Some(Value::Boolean(sigil == wanted))
         })),
         Some(Implementation::OnTerms(compute)) => {
-            arguments.iter_mut().for_each(|argument| argument.spell(terms));
+            prepare(arguments, site, |argument| argument.spell(terms))?;
             let columns = &arguments.iter().map(Column::views).collect::<Vec<_>>();
-            Column::try_build(rows, |row, out| compute(&Arguments { site, columns, row }, out))
+            build(rows, site, |row, out| compute(&Arguments { site, columns, row }, out))
         }
         Some(Implementation::OnValues(compute)) => on_values(arguments, rows, site, compute),
         Some(Implementation::Cast(datatype)) => on_values(arguments, rows, site, |row, out| {
@@ -127,7 +127,28 @@ fn on_values(
     site: &Site,
     compute: impl Fn(&ValueArguments, &mut Texts) -> Outcome<Value>,
 ) -> Result<Column> {
-    arguments.iter_mut().for_each(|argument| argument.decode(&site.environment.terms));
+    prepare(arguments, site, |argument| argument.decode(&site.environment.terms))?;
     let columns = &arguments.iter().map(Column::data).collect::<Vec<_>>();
-    Column::try_build(rows, |row, out| compute(&Arguments { site, columns, row }, out))
+    build(rows, site, |row, out| compute(&Arguments { site, columns, row }, out))
+}
+
+/// A text is copied about this often on its way into a function and out of it.
+const COPIES: usize = 4;
+
+/// Turns each argument into text, for as long as the query has room for that.
+fn prepare(arguments: &mut [Column], site: &Site, spell: impl Fn(&mut Column)) -> Result {
+    let mut bytes = 0;
+    arguments.iter_mut().try_for_each(|argument| {
+        spell(argument);
+        bytes += argument.bytes();
+        site.environment.check_room(COPIES * bytes)
+    })
+}
+
+fn build(
+    rows: usize,
+    site: &Site,
+    value: impl FnMut(usize, &mut Texts) -> Outcome<Value>,
+) -> Result<Column> {
+    Column::try_build_within(site.environment.shared.budget.room() / COPIES, rows, value)
 }

@@ -119,7 +119,8 @@ pub(super) fn replace(row: &TermArguments, out: &mut Texts) -> Outcome<Value> {
     let ((text, language), replacement) = (row.string(0)?, row.simple(2)?);
     let flags = if row.count() > 3 { row.simple(3)? } else { "" };
     let regex = row.site.regexes.get(row.simple(1)?, flags)?;
-    out.compose(language, |replaced| regex.replace(text, replacement, replaced))
+    let most_bytes = out.most_bytes;
+    out.compose(language, |replaced| regex.replace(text, replacement, most_bytes, replaced))
 }
 
 pub(super) fn hash<D: Digest>(row: &TermArguments, out: &mut Texts) -> Outcome<Value> {

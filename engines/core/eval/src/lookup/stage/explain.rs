@@ -2,18 +2,16 @@
 
 use std::time::Duration;
 
-use optbench_api::Diagram;
-
 use super::{Operator, Stage};
-use crate::lookup::explain::StepLabel;
 use crate::lookup::nested::Inner;
+use crate::profile::{Heading, Measures, StepProfile};
 use crate::shorten_iris;
 
 #[derive(Default)]
-pub(super) struct Measures {
+pub(super) struct StageMeasures {
     /// With the stages after it.
     time: Duration,
-    /// Of its present operator, for each row that comes in.
+    /// What its present operator is estimated to make of each row that comes in.
     pub fan_out: Option<f64>,
     estimated_rows: f64,
     rows_out: usize,
@@ -22,91 +20,86 @@ pub(super) struct Measures {
 }
 
 impl Stage<'_> {
-    /// Adds this stage and those after it below `parent`, as far as rows have reached them.
-    pub(in crate::lookup) fn draw(&self, parent: usize, diagram: &mut Diagram) {
-        if self.planned_rows == 0 {
-            return;
-        }
-        let node = self.draw_own_step(parent, diagram);
-        match &self.operator {
-            Operator::NoMatch | Operator::Emit => {}
-            Operator::Lookup { next, .. }
-            | Operator::HashJoin { next, .. }
-            | Operator::Table { next, .. }
-            | Operator::Filter { next, .. }
-            | Operator::Bind { next, .. } => next.draw(parent, diagram),
-            Operator::Union(branches) => {
-                for branch in branches {
-                    let heading = diagram.node("Branch");
-                    diagram.edge(node, heading, "");
-                    branch.draw(heading, diagram);
-                }
-            }
-            Operator::Nested { inner, next, .. } => {
-                inner.draw(node, diagram);
-                next.draw(parent, diagram);
-            }
-        }
+    /// This stage and those after it, as far as rows have reached them.
+    pub fn profile(&self) -> Vec<StepProfile> {
+        let stages = std::iter::successors(Some(self), |stage| stage.next());
+        stages.take_while(|stage| stage.planned_rows > 0).map(Stage::own_profile).collect()
     }
 
-    fn draw_own_step(&self, parent: usize, diagram: &mut Diagram) -> usize {
-        let (mut remarks, mut details) = (Vec::new(), Vec::new());
-        let title = match &self.operator {
-            Operator::NoMatch => "No match",
-            Operator::Emit => "Emit",
-            Operator::Lookup { description, .. } => {
-                details.clone_from(description);
-                "Look up"
-            }
-            Operator::HashJoin { .. } => "Hash join, as lookups proved costly",
-            Operator::Filter { expression, .. } => {
-                let names = &self.env.executor.query().variables;
-                details.push(shorten_iris(&names.show_expression(expression)));
-                "Filter"
-            }
-            Operator::Table { join, .. } => {
-                details = join.describe();
-                "Join"
-            }
-            Operator::Bind { .. } => "Bind",
-            Operator::Union(_) => "Union",
-            Operator::Nested { join, .. } => {
-                if join.is_memoised {
-                    remarks.push("with a memo".to_owned());
-                }
-                match join.inner {
-                    Inner::Optional => "Optional",
-                    Inner::Union => "Join",
-                    Inner::Product => "Product",
-                }
-            }
-        };
-        let label =
-            StepLabel { title, rows_in: self.rows_in, remarks, rule: self.rule, details: &details };
-        let node = label.draw(parent, diagram);
-        // The branches of a UNION go on to the end of the pipeline, each with measures of its own.
-        if let Some(own) =
-            self.measures.as_ref().filter(|_| !matches!(self.operator, Operator::Union(_)))
-        {
-            let estimated_rows = own.fan_out.map(|_| own.estimated_rows);
-            diagram.measure(node, estimated_rows, Some(own.rows_out as u64), Some(own.own_time));
-        }
-        node
-    }
-
-    /// The rows that the next stage has had, and the time that it has taken.
-    pub(super) fn passed_on(&self) -> (usize, Duration) {
+    fn next(&self) -> Option<&Self> {
         match &self.operator {
-            Operator::NoMatch | Operator::Emit | Operator::Union(_) => Default::default(),
+            Operator::NoMatch | Operator::Emit | Operator::Union(_) => None,
             Operator::Lookup { next, .. }
             | Operator::HashJoin { next, .. }
             | Operator::Table { next, .. }
             | Operator::Filter { next, .. }
             | Operator::Bind { next, .. }
-            | Operator::Nested { next, .. } => {
-                (next.rows_in, next.measures.as_ref().map_or(Duration::ZERO, |own| own.time))
-            }
+            | Operator::Nested { next, .. } => Some(next),
         }
+    }
+
+    fn own_profile(&self) -> StepProfile {
+        let (mut remark, mut details, mut children) = (None, Vec::new(), Vec::new());
+        let title =
+            match &self.operator {
+                Operator::NoMatch => "No match",
+                Operator::Emit => "Emit",
+                Operator::Lookup { description, .. } => {
+                    details.clone_from(description);
+                    "Look up"
+                }
+                Operator::HashJoin { .. } => "Hash join, as lookups proved costly",
+                Operator::Filter { expression, .. } => {
+                    let names = &self.env.executor.query().variables;
+                    details.push(shorten_iris(&names.show_expression(expression)));
+                    "Filter"
+                }
+                Operator::Table { join, .. } => {
+                    details = join.describe();
+                    "Join"
+                }
+                Operator::Bind { .. } => "Bind",
+                Operator::Union(branches) => {
+                    children.extend(branches.iter().map(|branch| {
+                        StepProfile::new(Heading::Label("Branch"), branch.profile())
+                    }));
+                    "Union"
+                }
+                Operator::Nested { join, inner, .. } => {
+                    remark = join.is_memoised.then(|| "with a memo".to_owned());
+                    children = inner.profile();
+                    match join.inner {
+                        Inner::Optional => "Optional",
+                        Inner::Union => "Join",
+                        Inner::Product => "Product",
+                    }
+                }
+            };
+        // The branches of a UNION go on to the end of the pipeline, each with measures of its own.
+        let measures =
+            self.measures.as_ref().filter(|_| !matches!(self.operator, Operator::Union(_)));
+        let measures = measures.map(|stage| Measures {
+            estimated_rows: stage.fan_out.map(|_| stage.estimated_rows),
+            rows: stage.rows_out,
+            time: stage.own_time,
+        });
+        let rules = self.rule.into_iter().collect();
+        StepProfile {
+            heading: Heading::Step(title),
+            rules,
+            rows_in: self.rows_in,
+            remark,
+            details,
+            measures,
+            children,
+        }
+    }
+
+    /// The rows that the next stage has had, and the time that it has taken.
+    pub(super) fn passed_on(&self) -> (usize, Duration) {
+        let time =
+            |stage: &Self| stage.measures.as_ref().map_or(Duration::ZERO, |measures| measures.time);
+        self.next().map(|next| (next.rows_in, time(next))).unwrap_or_default()
     }
 
     /// For one chunk. `before` is what had been [passed on](Self::passed_on) until then.

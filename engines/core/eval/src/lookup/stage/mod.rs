@@ -4,25 +4,27 @@ mod explain;
 
 use std::time::Instant;
 
-use explain::Measures;
+use explain::StageMeasures;
 use optbench_algebra::{Expression, Var, VarSet};
 use optbench_api::{Chunk, Error, Id, Result};
 
 use super::decision::Decision;
-use super::group::{Element, Elements, Group, Kind, merged, vars_of, without};
+use super::elements::{Elements, merged, vars_of, without};
+use super::group::{Element, Group, Kind};
 use super::group_env::GroupEnv;
 use super::nested::{Inner, NestedJoin};
 use super::planner::{BuildSide, LookupCost, PlanInput, Planner, Step, needs_new_plan};
 use super::start::Start;
 use super::table_join::TableJoin;
-use crate::{Condition, IndexedTable, Output, Picker, Pipeline, Table, rearrange};
+use crate::join::{HashJoin, built_bytes};
+use crate::{Condition, Output, Picker, Pipeline, Reservation, Table, rearrange};
 
 /// Offers other threads a chunk with these columns, for which these elements are left to
 /// evaluate. Returns whether they take it.
-pub type ShareWork<'a> = &'a dyn Fn(&[&Element], &[Var], &Chunk) -> bool;
+pub(super) type ShareWork<'a> = &'a dyn Fn(&[&Element], &[Var], &Chunk) -> bool;
 
 /// Extends rows by some elements, and sends the finished rows on.
-pub struct Stage<'a> {
+pub(super) struct Stage<'a> {
     env: &'a GroupEnv<'a>,
     planner: &'a dyn Planner,
     /// What this stage and those after it evaluate.
@@ -43,7 +45,7 @@ pub struct Stage<'a> {
     lookup_cost: Option<LookupCost>,
     rows_in: usize,
     /// Only in a query that is being explained.
-    measures: Option<Box<Measures>>,
+    measures: Option<Box<StageMeasures>>,
 }
 
 enum Operator<'a> {
@@ -57,7 +59,8 @@ enum Operator<'a> {
         next: Box<Stage<'a>>,
     },
     HashJoin {
-        table: Box<IndexedTable>,
+        join: Box<HashJoin<'a>>,
+        _reservation: Reservation,
         next: Box<Stage<'a>>,
     },
     Table {
@@ -106,7 +109,7 @@ impl<'a> Stage<'a> {
         Self { share_work: Some(share_work), ..self }
     }
 
-    fn giving(
+    pub fn giving(
         wanted: Vec<Var>,
         env: &'a GroupEnv<'a>,
         planner: &'a dyn Planner,
@@ -126,7 +129,7 @@ impl<'a> Stage<'a> {
             planned_rows: 0,
             lookup_cost: None,
             rows_in: 0,
-            measures: env.executor.context().is_explaining().then(Box::default),
+            measures: env.is_profiled.then(Box::default),
         }
     }
 
@@ -134,6 +137,10 @@ impl<'a> Stage<'a> {
     pub fn push(&mut self, chunk: &Chunk, output: Output) -> Result {
         // A memo or a hash table can make millions of rows between two lookups.
         self.env.executor.context().check()?;
+        let chunk_rows = self.env.executor.thresholds().chunk_rows;
+        if chunk.rows() > chunk_rows {
+            return chunk.pieces(chunk_rows).try_for_each(|piece| self.push(&piece, output));
+        }
         if self.share_work.is_some_and(|share| share(&self.elements, &self.input, chunk)) {
             return Ok(());
         }
@@ -162,8 +169,8 @@ impl<'a> Stage<'a> {
                 let context = self.env.executor.context();
                 lookups.push(chunk, context, &mut |rows| next.push(rows, output))
             }
-            Operator::HashJoin { table, next } => {
-                table.join(chunk, input, &next.input.clone(), &mut |rows| next.push(rows, output))
+            Operator::HashJoin { join, next, .. } => {
+                join.probe(chunk, &mut |rows| next.push(rows, output))
             }
             Operator::Table { join, next } => join.push(chunk, &mut |rows| next.push(rows, output)),
             Operator::Filter { condition, picker, next, .. } => {
@@ -195,7 +202,7 @@ impl<'a> Stage<'a> {
     fn plan(&mut self, sample: &Chunk) {
         let input =
             PlanInput { env: self.env, elements: &self.elements, vars: &self.input, sample };
-        let Decision { choice: step, rule } = self.planner.next_step(input);
+        let Decision { choice: step, rule } = self.env.decide(|| self.planner.next_step(input));
         self.lookup_cost = match &step {
             Step::Lookup(_, Some(extension)) if !self.follows_start => LookupCost::of(extension),
             _ => None,
@@ -216,7 +223,7 @@ impl<'a> Stage<'a> {
             Step::Lookup(_, None) => Operator::NoMatch,
             Step::Lookup(triples, Some(extension)) => {
                 let next = self.stage_after(&triples);
-                let lookups = self.env.lookups(&extension, &next.input);
+                let lookups = extension.pipeline(&next.input);
                 Operator::Lookup { lookups, description: self.env.describe(&extension), next }
             }
             Step::Product(part) => self.nested_join(Inner::Product, &part, part.clone(), sample),
@@ -274,7 +281,8 @@ impl<'a> Stage<'a> {
         let next = self.stage_after(taken);
         let keys = vars_of(taken).intersection(&self.input[..].into()).to_vec();
         let mut join = Box::new(NestedJoin::new(kind, keys, &self.input, &next.input));
-        join.is_memoised = self.planner.memoises(&rearrange(sample, &self.input, &join.keys));
+        join.is_memoised =
+            self.planner.memoises(self.env, &rearrange(sample, &self.input, &join.keys));
         let with_origin = |vars: &[Var]| [vars, &[self.env.origin]].concat();
         let (input, wanted) = (with_origin(&join.keys), with_origin(join.added()));
         let inner = Box::new(Self::giving(wanted, self.env, self.planner, inner_elements, input));
@@ -308,30 +316,38 @@ impl<'a> Stage<'a> {
         let next = self.stage_after(&build_side.elements);
         let (built, probing) = (vars_of(&build_side.elements), VarSet::from(&self.input[..]));
         let columns = built.intersection(&probing.union(&next.input[..].into())).to_vec();
-        if let Some(table) = self.build(&build_side, &columns)? {
-            let table = Box::new(IndexedTable::new(table, built.intersection(&probing).to_vec()));
-            self.operator = Operator::HashJoin { table, next };
+        let mut reservation = self.env.executor.reservation();
+        if let Some(table) = self.build(&build_side, &columns, &mut reservation)? {
+            let join = Box::new(HashJoin::with_table(table, &self.input, &next.input)?);
+            self.operator = Operator::HashJoin { join, _reservation: reservation, next };
             // No sample is large enough to have the table planned away again.
             (self.rule, self.planned_rows, self.lookup_cost) = (rule, usize::MAX, None);
         }
         Ok(())
     }
 
-    /// Matches a hash join's build side. `None` if it has too many rows.
-    fn build(&self, side: &BuildSide<'a>, columns: &[Var]) -> Result<Option<Table>> {
+    /// Matches a hash join's build side. `None` if it has too many rows, or takes too much memory.
+    fn build(
+        &self,
+        side: &BuildSide<'a>,
+        columns: &[Var],
+        reservation: &mut Reservation,
+    ) -> Result<Option<Table>> {
+        let mut fits = true;
         let mut table = Table::new(columns);
         let mut append = |chunk: &Chunk| {
             table.append(chunk);
-            if table.rows() > side.max_rows { Err(Error::Stopped) } else { Ok(()) }
+            fits = table.rows() <= side.max_rows && reservation.hold(built_bytes(&table));
+            if fits { Ok(()) } else { Err(Error::Stopped) }
         };
         let outcome = side.starts.iter().try_for_each(|start| {
             let mut stage = Self::after_start(self.env, self.planner, start);
             stage.wanted = columns.to_vec();
-            while let Some(morsel) = start.next_morsel(Start::LARGE_MORSEL) {
+            while let Some(morsel) = start.next_morsel(Start::LARGE_MORSEL, Chunk::MAX_ROWS) {
                 stage.push(&morsel, &mut append)?;
             }
             Ok(())
         });
-        if table.rows() > side.max_rows { Ok(None) } else { outcome.map(|()| Some(table)) }
+        if fits { outcome.map(|()| Some(table)) } else { Ok(None) }
     }
 }

@@ -78,7 +78,13 @@ impl Regex {
     }
 
     /// Appends `text` to `out`, with every match replaced.
-    pub fn replace(&self, text: &str, replacement: &str, out: &mut String) -> Outcome<()> {
+    pub fn replace(
+        &self,
+        text: &str,
+        replacement: &str,
+        most_bytes: usize,
+        out: &mut String,
+    ) -> Outcome<()> {
         let pieces = self.pieces(replacement)?;
         if self.is_match("")? {
             return Err(Failure::TypeError);
@@ -95,18 +101,22 @@ impl Regex {
                         out.push_str(&text[groups(*number).unwrap_or_default()])
                     }
                 }
+                if out.len() > most_bytes {
+                    return Err(Failure::TooMuchText);
+                }
             }
+            Ok(())
         };
         match self.matcher(text)? {
             Matcher::Automaton(regex) => {
                 for found in regex.captures_iter(text) {
-                    replace(&|number| Some(found.get(number)?.range()));
+                    replace(&|number| Some(found.get(number)?.range()))?;
                 }
             }
             Matcher::Backtracker(regex) => {
                 for found in regex.captures_iter(text) {
                     let found = found.or(Err(Failure::RegexTooSlow))?;
-                    replace(&|number| Some(found.get(number)?.range()));
+                    replace(&|number| Some(found.get(number)?.range()))?;
                 }
             }
         }

@@ -1,0 +1,51 @@
+//! The sizes at which the native operators change their ways.
+
+use std::time::Duration;
+
+use crate::Chunk;
+
+/// Small graphs never reach the usual thresholds, so tests and `check` can shrink them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Thresholds {
+    /// The most rows that one operator passes to the next at a time.
+    pub chunk_rows: usize,
+    /// A node with this many neighbours along one predicate is a hub.
+    pub hub_degree: usize,
+    /// A memo is not consulted for a chunk with fewer rows.
+    pub memo_rows: usize,
+    /// A list of values with fewer than this is filtered, and not narrowed by the value index.
+    pub narrowed_values: usize,
+    /// A plan that costs less, in index entries read, is not searched for a hash join.
+    pub hash_join_cost: f64,
+    /// The left side of a join is cut into blocks of at most this many rows.
+    pub block_rows: usize,
+    /// For how long a thread works before it calls others. With zero it also waits for them.
+    pub time_alone: Duration,
+    /// Operators spill once they hold this much, or half of the engine's memory if that is less.
+    pub spill_bytes: usize,
+}
+
+impl Thresholds {
+    pub const USUAL: Self = Self {
+        chunk_rows: Chunk::MAX_ROWS,
+        hub_degree: 256,
+        memo_rows: 32,
+        narrowed_values: 256,
+        hash_join_cost: 100_000.0,
+        block_rows: 1 << 21,
+        time_alone: Duration::from_micros(500),
+        spill_bytes: usize::MAX,
+    };
+
+    /// A graph of a few dozen triples crosses each of these.
+    pub const SHRUNKEN: Self = Self {
+        chunk_rows: 3,
+        hub_degree: 3,
+        memo_rows: 1,
+        narrowed_values: 1,
+        hash_join_cost: 20.0,
+        block_rows: 5,
+        time_alone: Duration::ZERO,
+        spill_bytes: 600,
+    };
+}

@@ -1,0 +1,125 @@
+//! What an engine holds from one query to the next: the store, its estimator and its threads.
+
+use std::sync::Arc;
+
+use optbench_algebra::Bgp;
+use optbench_api::{Error, Result, Setup, Thresholds};
+use optbench_store::{Graph, MergedGraph, Store};
+
+use crate::bgp::{Kernels, Setting, plan};
+use crate::driver::Helpers;
+use crate::estimation::{Estimation, Independence};
+use crate::memory::Allowance;
+use crate::value_index::{ValueFile, ValueIndex};
+use crate::{ActiveGraph, Candidates, Estimate, PlannedJoin, Terms};
+
+/// The store, with all that the operators may use on it.
+pub struct NativeBackend {
+    store: Arc<Store>,
+    values: Option<ValueFile>,
+    pub(crate) kernels: Kernels,
+    pub(crate) thresholds: Thresholds,
+    pub(crate) allowance: Allowance,
+    pub(crate) helpers: Option<Helpers>,
+    /// Without one, plans are estimated by sampling.
+    pub(crate) estimation: Option<Arc<Estimation>>,
+}
+
+impl NativeBackend {
+    /// It has one thread and no memory limit, and does without the value index if that cannot be written.
+    pub fn new(store: Arc<Store>) -> Self {
+        Self::with_values(ValueFile::open(&store).ok(), store)
+    }
+
+    fn with_values(values: Option<ValueFile>, store: Arc<Store>) -> Self {
+        Self {
+            store,
+            values,
+            kernels: Kernels::default(),
+            thresholds: Thresholds::USUAL,
+            allowance: Allowance::UNLIMITED,
+            helpers: None,
+            estimation: None,
+        }
+    }
+
+    /// The back end for the data set that an engine is being opened on.
+    pub fn open(setup: &Setup) -> Result<Self> {
+        let store = Store::of(setup.dataset())?;
+        let values = ValueFile::open(&store)?;
+        values.report(setup.context());
+        // Whatever the engine calls itself, its answers share the faults of these operators.
+        setup.context().describe(|profile| profile.families.push(crate::FAMILY.to_owned()));
+        let helpers = (setup.threads() > 1).then(|| Helpers::new(setup.threads() - 1));
+        Ok(Self {
+            thresholds: setup.thresholds(),
+            allowance: Allowance::of(setup),
+            helpers: helpers.transpose()?,
+            ..Self::with_values(Some(values), store)
+        })
+    }
+
+    pub fn store(&self) -> &Store {
+        &self.store
+    }
+
+    pub(crate) fn values(&self) -> ValueIndex<'_> {
+        self.values.as_ref().map_or(ValueIndex::EMPTY, ValueFile::index)
+    }
+
+    pub(crate) fn statistics(&self) -> Independence {
+        Independence(self.store.clone())
+    }
+
+    /// The store's triples for an active graph.
+    pub fn graph<'a>(&'a self, graph: &'a ActiveGraph) -> Result<Graph<'a>> {
+        Ok(match graph {
+            ActiveGraph::Default => self.store.default_graph(),
+            ActiveGraph::Named(name) => self.store.named_graph(*name),
+            ActiveGraph::Merged(merge) => match merge.graph.get() {
+                Some(merged) => merged.graph(),
+                None => {
+                    let parts: Vec<Graph> =
+                        merge.names.iter().map(|&name| self.store.named_graph(name)).collect();
+                    let merged = MergedGraph::new(&parts).map_err(Error::failed)?;
+                    merge.graph.get_or_init(|| merged).graph()
+                }
+            },
+        })
+    }
+
+    pub(crate) fn estimation_in(&self, graph: &ActiveGraph) -> Option<&Estimation> {
+        let estimation = self.estimation.as_ref()?;
+        if !matches!(graph, ActiveGraph::Default) {
+            estimation.note("patterns outside the default graph are estimated by sampling");
+            return None;
+        }
+        Some(estimation)
+    }
+
+    /// What the BGP planner needs to know for a graph.
+    pub(crate) fn setting<'a>(
+        &'a self,
+        graph: &'a ActiveGraph,
+        terms: &'a Terms<'a>,
+    ) -> Result<Setting<'a>> {
+        Ok(Setting {
+            estimation: self.estimation_in(graph),
+            kernels: self.kernels,
+            hash_join_cost: self.thresholds.hash_join_cost,
+            ..Setting::of(self.graph(graph)?, terms)
+        })
+    }
+
+    /// What the engine's own [estimator](crate::estimators) says, if it was given one.
+    pub fn estimated_rows(&self, patterns: &Bgp) -> Option<f64> {
+        Some(self.estimation.as_ref()?.rows(patterns, &Candidates::NONE))
+    }
+
+    /// The estimate of a BGP's best plan, and that plan's joins.
+    pub fn estimate(&self, bgp: &Bgp, graph: &ActiveGraph) -> Result<(Estimate, Vec<PlannedJoin>)> {
+        let (terms, candidates) = (Terms::new(self.store.dictionary()), Candidates::NONE);
+        let plan = plan(bgp, &self.setting(graph, &terms)?, &candidates);
+        Ok((plan.estimate(), plan.joins()))
+    }
+}

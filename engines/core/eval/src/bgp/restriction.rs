@@ -1,0 +1,72 @@
+//! The positions of a triple pattern, and conditions on one variable.
+
+use optbench_api::Id;
+use optbench_store::Adjacency;
+
+use crate::IdSet;
+
+/// A position of a triple pattern. A variable is its index in the problem's variables.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Node {
+    Var(usize),
+    Constant(Id),
+}
+
+impl Node {
+    pub fn var(self) -> Option<usize> {
+        match self {
+            Self::Var(slot) => Some(slot),
+            Self::Constant(_) => None,
+        }
+    }
+}
+
+/// A condition on one variable alone.
+#[derive(Clone, Copy)]
+pub(crate) enum Restriction<'a> {
+    /// From a pattern with one variable: its `matches`, each of which leads to `constant`.
+    Pattern {
+        matches: &'a [Id],
+        towards: Adjacency<'a>,
+        constant: Id,
+    },
+    /// From `?x :p ?x`.
+    Loop(Adjacency<'a>),
+    Candidates(&'a IdSet),
+}
+
+impl<'a> Restriction<'a> {
+    /// Up to this many matches are searched directly: they stay in the cache, whereas the
+    /// way from each value to the constant does not.
+    pub const SEARCHED_MATCHES: usize = 16;
+
+    /// An upper bound on the values that pass.
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Pattern { matches, .. } => matches.len(),
+            Self::Loop(adjacency) => adjacency.keys().len(),
+            Self::Candidates(set) => set.size(),
+        }
+    }
+
+    /// A sorted list that holds all values that pass, and whether it holds only those.
+    pub fn list(&self) -> (&'a [Id], bool) {
+        match self {
+            Self::Pattern { matches, .. } => (matches, true),
+            Self::Loop(adjacency) => (adjacency.keys(), false),
+            Self::Candidates(set) => (set.sorted(), true),
+        }
+    }
+
+    #[inline]
+    pub fn allows(&self, id: Id) -> bool {
+        match self {
+            Self::Pattern { matches, .. } if matches.len() <= Self::SEARCHED_MATCHES => {
+                matches.contains(&id)
+            }
+            Self::Pattern { towards, constant, .. } => towards.contains(id, *constant),
+            Self::Loop(adjacency) => adjacency.contains(id, id),
+            Self::Candidates(set) => set.contains(id),
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! The passes that engines share.
+
+use optbench_algebra::{Bgp, Expression, Pattern, VarSet};
+use optbench_api::Result;
+
+use super::Pass;
+use crate::lookup::{Group, Planner};
+use crate::{ActiveGraph, Executor, Method, Node, Pruning, equalities};
+
+/// Those that every native engine has, in their order.
+pub const SHARED: [Pass; 4] = [SPLIT_BGPS, VALUE_JOINS, TOP_K, INLINE_BINDS];
+
+/// Splits a BGP whose parts only an equality links, so that [`VALUE_JOINS`] finds a join. The smaller part
+/// goes left, and each takes the conjuncts that read only it.
+///
+/// ```sparql
+/// ?a :name ?x . ?b :label ?y FILTER(?x = ?y)
+/// ```
+pub const SPLIT_BGPS: Pass = Pass::on_algebra("split-bgps", |pattern, executor| {
+    split_bgps(pattern, executor.default_graph(), executor)
+})
+.also_in_exists();
+
+/// Hashes the values that a condition equates, where the two sides of a join share no variable. Without
+/// it, every pair of rows is tested.
+pub const VALUE_JOINS: Pass =
+    Pass::on_plan("value-joins", |plan, _| for_each(plan, value_join)).also_in_exists();
+
+/// Keeps only the first rows of an ORDER BY that a LIMIT follows.
+pub const TOP_K: Pass = Pass::on_plan("top-k", |plan, _| for_each(plan, top_k)).also_in_exists();
+
+/// Lets a filter, a grouping or a sort compute the BINDs just below it, whose values then need no ids.
+pub const INLINE_BINDS: Pass =
+    Pass::on_plan("inline-binds", |plan, _| for_each(plan, inline_binds)).also_in_exists();
+
+/// Hands the values of each join's left side to its right side, as candidates.
+pub const PRUNING: Pass =
+    Pass::on_plan("pruning", |plan, _| for_each(plan, prune)).also_in_exists();
+
+/// Evaluates DISTINCT as a grouping, unless its rows are ordered.
+pub const GROUP_DISTINCT: Pass =
+    Pass::on_plan("group-distinct", |plan, _| for_each(plan, group_distinct));
+
+/// Makes a group of lookups of each largest part whose joins commute. A BGP on its own is left to the BGP
+/// planner, which also considers hash joins, unless `lone_bgps` is set.
+pub fn look_up(plan: &mut Node, planner: &'static dyn Planner, lone_bgps: bool) -> Result {
+    for_each(plan, |node| {
+        if (lone_bgps || !matches!(node.pattern, Pattern::Bgp(_)))
+            && let Some(group) = Group::of_plan(node)
+        {
+            node.method = Method::Lookups(group, planner);
+        }
+    })
+}
+
+fn for_each(plan: &mut Node, mut choose: impl FnMut(&mut Node)) -> Result {
+    plan.for_each_mut(&mut choose);
+    Ok(())
+}
+
+fn split_bgps(pattern: &mut Pattern, graph: &ActiveGraph, executor: &Executor) -> Result {
+    if let Pattern::Filter { input, condition } = pattern
+        && let Pattern::Bgp(bgp) = &**input
+        && let Some(mut parts) = equalities::split(bgp, condition)
+    {
+        if executor.estimate(&parts[1], graph)?.0.rows < executor.estimate(&parts[0], graph)?.0.rows
+        {
+            parts.reverse();
+        }
+        let [left, right] =
+            parts.map(|part| with_own_conjuncts(part, condition, &bgp.vars()).into());
+        **input = Pattern::Join { left, right };
+    }
+    let graph = executor.graph_within(pattern, graph);
+    pattern.children_mut().into_iter().try_for_each(|child| split_bgps(child, &graph, executor))
+}
+
+/// A part of a BGP, under those conjuncts of the BGP's filter that read only that part.
+fn with_own_conjuncts(part: Bgp, condition: &Expression, scope: &VarSet) -> Pattern {
+    let reads_only_part = |conjunct: &&Expression| {
+        conjunct.is_deterministic() && conjunct.vars().intersection(scope).is_subset(&part.vars())
+    };
+    match Expression::all(condition.conjuncts().into_iter().filter(reads_only_part).cloned()) {
+        Some(condition) => Pattern::Filter { input: Pattern::Bgp(part).into(), condition },
+        None => Pattern::Bgp(part),
+    }
+}
+
+fn value_join(node: &mut Node) {
+    let equated = match node.pattern {
+        Pattern::LeftJoin { left, right, condition: Some(condition) } => {
+            equalities::between(condition, left, right)
+        }
+        Pattern::Filter { input, condition }
+            if let Pattern::Join { left, right } = &**input
+                && node.inputs[0].is_plain() =>
+        {
+            equalities::between(condition, left, right)
+        }
+        _ => return,
+    };
+    if !equated.is_empty() {
+        node.method = Method::ValueJoin(equated);
+    }
+}
+
+fn top_k(node: &mut Node) {
+    let Pattern::Slice { offset, limit: Some(limit), .. } = *node.pattern else { return };
+    let mut below = &mut node.inputs[0];
+    while let Pattern::Project { .. } = below.pattern {
+        below = &mut below.inputs[0];
+    }
+    if let Pattern::OrderBy { .. } = below.pattern {
+        below.method = Method::TopK(limit.saturating_add(offset));
+    }
+}
+
+fn inline_binds(node: &mut Node) {
+    /// Inlining can double an expression's size at each BIND.
+    const MAX_BINDS: usize = 32;
+    if !matches!(
+        node.pattern,
+        Pattern::Filter { .. } | Pattern::Group { .. } | Pattern::OrderBy { .. }
+    ) {
+        return;
+    }
+    let mut below = &mut node.inputs[0];
+    for _ in 0..MAX_BINDS {
+        let Pattern::Extend { value, .. } = below.pattern else { return };
+        // A constant is planned with the patterns around it. Each use of the others would draw another
+        // random value, or test the pattern again.
+        let stays = matches!(value, Expression::Constant(_))
+            || !value.is_deterministic()
+            || value.has_exists();
+        if stays || !below.is_plain() {
+            return;
+        }
+        below.method = Method::Inlined;
+        below = &mut below.inputs[0];
+    }
+}
+
+fn prune(node: &mut Node) {
+    let is_join = matches!(
+        node.pattern,
+        Pattern::Join { .. } | Pattern::LeftJoin { .. } | Pattern::Minus { .. }
+    );
+    if is_join && matches!(node.method, Method::Plain) {
+        node.method = Method::Pruning(Pruning::ALWAYS);
+    }
+}
+
+fn group_distinct(node: &mut Node) {
+    if let Pattern::Distinct { input } = node.pattern
+        && !input.has_order()
+    {
+        node.method = Method::Grouping;
+    }
+}

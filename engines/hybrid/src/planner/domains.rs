@@ -1,0 +1,83 @@
+//! The lists of values that some elements could start from.
+
+use optbench_algebra::{Expression, Operator, Var, VarSet};
+use optbench_eval::lookup::{Domain, Element, GroupEnv, Kind, select, vars_of, without};
+use oxrdf::{NamedNode, Term};
+
+/// A value from the value index costs about as much as filtering this many of a domain.
+const RANGE_COST: usize = 4;
+/// A table with this many times the rows of the smallest domain is no start, and is not read to its end.
+const MAX_TABLE_FACTOR: usize = 64;
+
+pub(super) struct Domains<'a> {
+    /// Each variable's smallest, the smallest first.
+    pub domains: Vec<Domain<'a>>,
+    /// The variables that a filter equates with an IRI.
+    pub narrowed: VarSet,
+}
+
+impl<'a> Domains<'a> {
+    pub fn of(env: &'a GroupEnv<'a>, elements: &[&'a Element<'a>]) -> Self {
+        let matched = select(elements, |element| element.is_triple() || element.is_table());
+        let (mut domains, mut narrowed) = (Domain::all(env, &matched), VarSet::default());
+        for (var, iri) in elements.iter().filter_map(|element| equated_with_iri(element)) {
+            let id = env.executor.terms().intern(iri);
+            // A variable predicate, for one, has no domain yet.
+            if vars_of(&matched).contains(var) && domains.iter().all(|own| own.var != var) {
+                domains.push(Domain::listed(env, var, vec![id]));
+            }
+            for domain in domains.iter_mut().filter(|own| own.var == var) {
+                domain.ids = domain.ids.binary_search(&id).map_or(&[], |at| &domain.ids[at..=at]);
+            }
+            narrowed.insert(var);
+        }
+        let stored = vars_of(&select(elements, Element::is_triple));
+        for filter in select(elements, Element::is_filter) {
+            let implied = Domain::of_exists(env, filter)
+                .into_iter()
+                .chain(Domain::of_blank_nodes(env, filter));
+            domains.extend(implied.filter(|own| stored.contains(own.var)));
+        }
+        Domain::keep_smallest(&mut domains);
+
+        let smallest = domains.first().map_or(usize::MAX, |domain| domain.ids.len());
+        for table in select(elements, Element::is_anchored) {
+            // One that restricts nothing else only multiplies the rows, and goes last.
+            let restricted = vars_of(&without(&matched, &[table]));
+            if table.vars.intersects(&restricted) {
+                let columns =
+                    Domain::of_anchored(env, table, smallest.saturating_mul(MAX_TABLE_FACTOR));
+                domains.extend(columns.into_iter().filter(|own| restricted.contains(own.var)));
+            }
+        }
+        if domains.is_empty() {
+            domains.extend(
+                matched
+                    .iter()
+                    .filter(|own| !own.is_anchored())
+                    .find_map(|own| Domain::of_closure(env, own)),
+            );
+        }
+        // A small domain is filtered sooner than a range is found in the value index.
+        let least_values = env.executor.thresholds().narrowed_values;
+        for domain in domains.iter_mut().filter(|domain| domain.ids.len() >= least_values) {
+            domain.narrow(env, elements, domain.ids.len() / RANGE_COST);
+        }
+        Domain::keep_smallest(&mut domains);
+        Self { domains, narrowed }
+    }
+}
+
+/// For a filter that equates a variable with an IRI, which only that very term passes.
+fn equated_with_iri<'q>(element: &Element<'q>) -> Option<(Var, &'q NamedNode)> {
+    use Expression::{Call, Constant};
+    let Kind::Filter(Call(Operator::Equal | Operator::SameTerm, sides)) = element.kind else {
+        return None;
+    };
+    let ([Expression::Var(var), Constant(Term::NamedNode(iri))]
+    | [Constant(Term::NamedNode(iri)), Expression::Var(var)]) = &sides[..]
+    else {
+        return None;
+    };
+    element.needs.contains(*var).then_some((*var, iri))
+}
