@@ -78,7 +78,9 @@ fn a_helper_takes_part_in_every_operator() {
     ] {
         for engine in ["hybrid", "native:sideways=false"] {
 let (outcome, is_helped) = run(&fixture, engine, query);
-        assert!(is_helped || query.contains(":in+") && engine != "hybrid", "{engine}: {query}");
+        // Without lookups, a path has one thread, and so has a BGP that starts from the one hub.
+let is_serial = engine != "hybrid" && query.contains(":in");
+assert!(is_helped || is_serial, "{engine}: {query}");
         assert_answer(&fixture, query, &outcome.answers[0]); }
     }
 }

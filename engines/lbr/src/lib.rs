@@ -24,8 +24,9 @@ mod tree;
 use evaluate::Evaluation;
 use index::Index;
 use init::Loading;
+use optbench_algebra::Pattern;
 use optbench_api::{Context, Engine, Entry, OptionKind, OptionSpec, Query, Result, Setup, Sink};
-use optbench_eval::{Executor, NativeBackend, Node, Optimiser, passes};
+use optbench_eval::{Executor, Method, NativeBackend, Node, Pruning};
 use plan::Plan;
 
 pub const ENTRY: Entry =
@@ -48,8 +49,7 @@ pub const ENTRY: Entry =
 
 struct Lbr {
     backend: NativeBackend,
-    /// For what lies outside the well-designed parts.
-    optimiser: Optimiser,
+
     index: Index,
     backtracks: bool,
     loading: Loading,
@@ -61,8 +61,7 @@ fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
     index.report(setup.context());
     let backtracks = setup.value("slaves") == "backtrack";
     let loading = if setup.value("init") == "paper" { Loading::Paper } else { Loading::Selective };
-    let optimiser = Optimiser::new(passes::SHARED.into_iter().chain([passes::PRUNING]));
-    Ok(Box::new(Lbr { backend, optimiser, index, backtracks, loading }))
+    Ok(Box::new(Lbr { backend, index, backtracks, loading }))
 }
 
 impl Engine for Lbr {
@@ -70,23 +69,33 @@ impl Engine for Lbr {
         let query = context.phase("parse", || query.algebra())?;
         let mut pattern = query.pattern.clone();
         pattern.split_filters();
-        let executor = Executor::new(query, &self.backend, context).with_optimiser(&self.optimiser);
+        let executor = Executor::new(query, &self.backend, context);
         let parts = Plan::of(&Node::of(&pattern), context);
         if context.is_explaining() {
             explain::describe(&parts, self.backtracks, &executor);
         }
         let mut plan = executor.plan(&pattern)?;
-        plan.for_each_mut(&mut |node| {
-            if let Some((.., trees)) = parts.parts.iter().find(|(id, ..)| *id == node.id) {
-                let Self { index, backtracks, loading, .. } = self;
-                node.operator = Some(Box::new(Evaluation {
-                    trees,
-                    index,
-                    backtracks: *backtracks,
-                    loading: *loading,
-                }));
-            }
-        });
+        self.place_operators(&mut plan, &parts);
         executor.answer_by(&plan, sink)
+    }
+}
+
+impl Lbr {
+    /// Gives each well-designed part to LBR. The joins above those hand candidates from left to right.
+    fn place_operators<'a>(&'a self, node: &mut Node<'a>, plan: &'a Plan) {
+        if let Some((.., trees)) = plan.parts.iter().find(|(id, ..)| *id == node.id) {
+            let Self { index, backtracks, loading, .. } = self;
+            node.operator = Some(Box::new(Evaluation {
+                trees,
+                index,
+                backtracks: *backtracks,
+                loading: *loading,
+            }));
+            return;
+        }
+        if node.is_plain() && node.inputs.len() == 2 && !matches!(node.pattern, Pattern::Union(_)) {
+            node.method = Method::Pruning(Pruning::ALWAYS);
+        }
+        node.inputs.iter_mut().for_each(|input| self.place_operators(input, plan));
     }
 }

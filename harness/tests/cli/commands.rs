@@ -81,7 +81,7 @@ fn counts_alone_can_be_verified() {
 }
 
 #[test]
-fn version_2_of_the_protocol_brings_phases_counters_fallbacks_and_a_plan() {
+fn the_protocol_brings_phases_counters_fallbacks_and_a_plan() {
     let notes = r#""done": true, "phases_ns": {"plan": 5}, "counters": {"probes": 3}, "fallbacks": ["gave up"],
         "plan": {"operator": "my join", "estimated_rows": 9, "rows": 3, "time_ns": 70, "children": [{"operator": "my scan"}]}"#;
     let first = script(&ANSWER.replace(r#""done": true"#, &notes.replace('\n', "")));
@@ -91,8 +91,8 @@ fn version_2_of_the_protocol_brings_phases_counters_fallbacks_and_a_plan() {
     );
     let sandbox = Sandbox::new();
     sandbox
+        .write("3.sh", first.replace(r#"["gave up"]"#, "7"))
         .write("1.sh", first)
-        .write("3.sh", second.replace("l\": 2", "l\": 3"))
         .write("2.sh", second);
     let entries =
         [1, 2, 3].map(|own| format!("{{ name: v{own}, command: [sh, {own}.sh] }}")).join(", ");
@@ -102,10 +102,10 @@ fn version_2_of_the_protocol_brings_phases_counters_fallbacks_and_a_plan() {
     let of = |name: &str| samples.iter().find(|own| own["engine"] == name).unwrap();
     let told =
         |name| ["status", "phases_ns", "counters", "fallbacks"].map(|key| of(name)[key].clone());
-    // To an engine of version 1, these are fields that optbench does not know.
-    assert_eq!(told("v1"), ["ok", "", "", ""]);
-    assert_eq!(told("v2"), ["ok", "plan=5", "probes=3", "gave up"]);
-    assert!(of("v3")["message"].contains("version 3"));
+    assert_eq!(told("v1"), ["ok", "plan=5", "probes=3", "gave up"]);
+    assert_eq!(told("v2"), told("v1"));
+    // It has not said that it knows the fields, and means something else by one of them.
+    assert_eq!(told("v3"), ["ok", "", "", ""]);
     assert!(
         sandbox.read("run/report.html").contains("my scan")
             && sandbox.read("run/run.json").contains("\"mine\": \"0.7\"")

@@ -53,7 +53,7 @@ fn explain_shows_the_rewrite_and_with_analyze_the_actual_rows() {
         sandbox.ok(&format!("explain --engine betree:force=true --data pets.ttl {more} owners.rq"))
     };
     assert!(explain("").contains("== After the inject") && !explain("").contains("(3 rows)"));
-    assert!(explain("--analyze").contains("LeftJoin (3 rows)"));
+    assert!(explain("--analyze").contains("LeftJoin [pruning] (3 rows)"));
     assert!(
         explain("--format svg").starts_with("<svg")
             && explain("--format dot").starts_with("digraph")

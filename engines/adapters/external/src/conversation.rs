@@ -8,14 +8,17 @@ use std::time::Duration;
 use optbench_api::{Context, Error, Result, Setup, Sink};
 use serde_json::{Value, json};
 
+use crate::notes::Notes;
 use crate::process::Owned;
-use crate::replies::Replies;
+use crate::replies::{Message, Replies};
 
 /// A running engine that has loaded its data.
 pub struct Conversation {
     input: ChildStdin,
     replies: Replies<BufReader<ChildStdout>>,
     process: Owned,
+    /// Whether the engine has said that it knows the optional fields.
+    has_plans: bool,
 }
 
 impl Conversation {
@@ -29,7 +32,7 @@ impl Conversation {
             .zip(process.0.stdout.take())
             .ok_or_else(|| Error::failed("the engine has no pipes"))?;
         let replies = Replies::new(BufReader::with_capacity(1 << 16, output));
-        let mut this = Self { input, replies, process };
+        let mut this = Self { input, replies, process, has_plans: false };
         setup.context().describe(|profile| {
             profile.always_warm = Some("it loads the data anew at each start");
         });
@@ -40,8 +43,9 @@ impl Conversation {
         let context = setup.context();
         let ready = context.phase("load", || this.ask(&data, Replies::ready))?;
         ready.index_bytes.inspect(|&bytes| context.count("index_bytes", bytes));
-        let notes = ready.notes()?;
-        context.describe(|profile| profile.has_plans = notes.offers_plans());
+        this.has_plans = ready.offers_plans();
+        let notes = this.notes(ready)?;
+        context.describe(|profile| profile.has_plans = this.has_plans);
         notes.record(context);
         Ok(this)
     }
@@ -53,11 +57,19 @@ impl Conversation {
         match self.ask(&query, |replies| replies.answer(sink)) {
             // The plan comes last, and `explain` alone wants no rows.
             Err(Error::Stopped) if context.is_explaining() => {
-                self.replies.skip_unwanted_rows()?.unwrap_or_default().notes()?.record(context);
+                let done = self.replies.skip_unwanted_rows()?.unwrap_or_default();
+                self.notes(done)?.record(context);
                 Err(Error::Stopped)
             }
-            outcome => outcome?.notes().map(|notes| notes.record(context)),
+            outcome => self.notes(outcome?).map(|notes| notes.record(context)),
         }
+    }
+
+    /// An engine that does not know the optional fields may use their names for something else.
+    fn notes(&self, message: Message) -> Result<Notes> {
+        message
+            .notes()
+            .or_else(|error| if self.has_plans { Err(error) } else { Ok(Notes::default()) })
     }
 
     fn ask<T>(

@@ -13,8 +13,6 @@ const MOST_NAMES: usize = 1000;
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Notes {
-    #[serde(skip_serializing)]
-    protocol: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     name: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -54,11 +52,6 @@ impl Notes {
             families: recording.profile.families,
             ..Self::default()
         }
-    }
-
-    /// Whether a run should ask the engine for its plans.
-    pub fn offers_plans(&self) -> bool {
-        self.protocol > 1
     }
 
     pub fn record(self, context: &Context) {

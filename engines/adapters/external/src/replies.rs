@@ -26,6 +26,10 @@ pub(crate) struct Message {
 }
 
 impl Message {
+    pub fn offers_plans(&self) -> bool {
+        self.others.contains_key("protocol") && self.others["protocol"] != 1
+    }
+
     pub fn notes(self) -> Result<Notes> {
         serde_json::from_value(self.others.into()).map_err(|cause| {
             Error::Failed(format!(

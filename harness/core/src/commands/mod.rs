@@ -196,7 +196,9 @@ pub fn main(registry: &Registry) -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("error: {error:#}");
-            ExitCode::from(BAD_INPUT)
+            let is_out_of_memory =
+                matches!(error.downcast_ref(), Some(optbench_api::Error::OutOfMemory(_)));
+            ExitCode::from(if is_out_of_memory { crate::memory::OUT_OF_MEMORY } else { BAD_INPUT })
         }
     }
 }

@@ -88,7 +88,7 @@ impl Budget {
 #[cold]
 pub(crate) fn out_of_memory() -> Error {
     Error::OutOfMemory(
-        "the query needs more memory than its limit, for values that cannot go to disk; \
+        "the query has reached the memory limit with values that cannot go to disk; \
          look for an unintended product or a growing string, or raise the limit"
             .into(),
     )
