@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use crate::document::{Entry, Sheet};
-use crate::folder::{Check, Error, Experiment, Result, Status};
 use crate::results::{Cell, Estimate, Measure, Results};
 use crate::text::{duration, ratio};
+use optbench_runs::{Check, Error, Experiment, Result, Status};
 
 pub struct Changes {
     pub text: String,
@@ -135,7 +135,7 @@ fn change(
 mod tests {
     use super::*;
     use crate::examples::{self, failed, timed};
-    use crate::folder::{Evidence, Measurement};
+    use optbench_runs::{Evidence, Measurement};
 
     fn run(engine: &str, times: &[u64]) -> Results {
         let sample = |&time: &u64| match time {

@@ -8,8 +8,6 @@ use layout::core::style::{LineStyleKind, StyleAttr};
 use layout::std_shapes::shapes::{Arrow, Element, LineEndKind, ShapeKind};
 use layout::topo::layout::VisualGraph;
 
-use crate::text::escape;
-
 const FONT_SIZE: usize = 13;
 /// The advance of a monospaced character.
 const CHARACTER_WIDTH: f64 = 0.62 * FONT_SIZE as f64;
@@ -31,7 +29,7 @@ pub fn draw_graphs(graphs: &[Graph]) -> String {
         body += &format!(
             "<text x=\"12\" y=\"{}\" font-weight=\"bold\">{}</text>\n",
             top + 28.0,
-            escape(graph.title)
+            maud::html! { (graph.title) }.into_string()
         );
         body += &format!("<g transform=\"translate(12 {})\">{picture}</g>\n", top + 32.0);
         width = width.max(size.x).max(CHARACTER_WIDTH * graph.title.chars().count() as f64);

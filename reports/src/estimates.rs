@@ -7,9 +7,9 @@ use std::path::Path;
 
 use crate::document::{Entry, Page, Report, Sheet};
 use crate::figure::{Axis, Chart, Datum, Plot, Trace};
-use crate::folder::{Result, as_cell};
 use crate::results::quantile;
 use crate::text::{Unit, count, ratio};
+use optbench_runs::{Result, as_cell};
 
 const TABLE: &str = "estimates.csv";
 const PERCENTILES: [(f64, &str); 4] =

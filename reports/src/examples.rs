@@ -1,9 +1,9 @@
 //! Made-up runs for this crate's tests.
 
-use crate::folder::{
+use crate::results::Results;
+use optbench_runs::{
     DatasetRecord, EngineRecord, Evidence, Manifest, Measurement, Status, TaskRecord,
 };
-use crate::results::Results;
 
 pub const LIMIT_NS: u64 = 100_000;
 
@@ -34,5 +34,5 @@ pub fn run(samples: impl IntoIterator<Item = Measurement>) -> Results {
             experiment.engines.push(EngineRecord { name, style, ..Default::default() });
         }
     }
-    Results::new(manifest, samples, Vec::new()).unwrap()
+    Results::new(manifest, samples, Vec::new())
 }

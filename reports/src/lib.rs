@@ -1,4 +1,4 @@
-//! Run folders, and the statistics, figures and page that are made from them.
+//! The statistics, figures and pages that are made from run folders.
 //!
 //! This crate reads only what a run folder holds, so a report can be drawn again on any
 //! machine without measuring. Each module uses only those above it:
@@ -6,7 +6,6 @@
 //! | Module | Job |
 //! |---|---|
 //! | `text` | Numbers and names as people read them |
-//! | `folder` | The run folder's format |
 //! | `results` | The samples of each query and engine, aggregated by polars |
 //! | `figure`, `diagram` | Charts, drawn by plotters, and pictures of plans |
 //! | `document` | Tables and pages, in each format |
@@ -21,7 +20,7 @@ mod estimates;
 #[cfg(test)]
 mod examples;
 mod figure;
-mod folder;
+
 mod repetition;
 mod reproduction;
 mod results;
@@ -35,7 +34,7 @@ pub use diagram::{Graph, draw_graphs};
 pub use document::{Block, Document, Report, Table};
 pub use estimates::{Estimates, Subquery};
 pub use figure::{Axis, Figure, Panel, Point, Series};
-pub use folder::{
+pub use optbench_runs::{
     Answers, DatasetRecord, EngineRecord, Error, Evidence, Experiment, FORMAT_VERSION,
     FigureChoice, FigureKind, Group, Load, Manifest, Measurement, OWN_BUILD, Opening,
     OperatorRecord, QueryRecord, Run, RunFolder, SOURCES, Settings, Sitting, Stage, Status, Sweep,
@@ -43,7 +42,7 @@ pub use folder::{
 };
 pub use repetition::describe_repetition;
 pub use reproduction::{Experiment as PaperExperiment, Facts, FurtherSamples, Paper};
-pub use run::choose_figures;
+pub use run::{check_figures, choose_figures};
 pub use text::{Unit, bytes, count, duration, file_stem, ratio};
 
 /// Draws the figures and the page of the run, or of the reproduced papers, in `folder`.

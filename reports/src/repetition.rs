@@ -6,10 +6,10 @@ use std::path::Path;
 
 use crate::changes::Changes;
 use crate::document::{Entry, Sheet};
-use crate::folder::{Error, Manifest, QueryRecord, Status};
 use crate::results::{Cell, Estimate, Results};
 use crate::run::headlines;
 use crate::text::{count, duration, ratio, shorten_middle};
+use optbench_runs::{Error, Manifest, QueryRecord, Status};
 
 /// Its regressions are the results that have another status or number of rows.
 pub fn describe_repetition(original: &Path, repeated: &Path) -> Result<Changes, Error> {

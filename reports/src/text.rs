@@ -1,5 +1,6 @@
 //! Numbers and names as people read them.
 
+pub use optbench_runs::file_stem;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -61,26 +62,6 @@ pub fn ratio(value: f64) -> String {
     } else {
         format!("{}×", significant(value))
     }
-}
-
-/// Text that is safe in HTML and SVG, between tags or in a quoted attribute.
-pub(crate) fn escape(text: &str) -> String {
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
-        .replace('\'', "&#39;")
-}
-
-/// A name as part of a file name on any system. A hash stands for the middle of a long one.
-pub fn file_stem(name: &str) -> String {
-    let safe = |c: char| if c.is_alphanumeric() || "._-".contains(c) { c } else { '-' };
-    let mut stem: Vec<char> = name.chars().map(safe).collect();
-    if stem.len() > 60 {
-        let hash = format!("-{:08x}-", xxhash_rust::xxh3::xxh3_64(name.as_bytes()) >> 32);
-        stem.splice(30..stem.len() - 20, hash.chars());
-    }
-    stem.into_iter().skip_while(|c| ".-".contains(*c)).collect()
 }
 
 pub(crate) fn shorten(text: &str, most: usize) -> String {

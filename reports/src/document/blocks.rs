@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::page::Page;
 use super::sheet::{Entry, LONGEST_WORD, Sheet};
 use crate::figure::{Chart, Figure};
-use crate::folder::Result;
+use optbench_runs::Result;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Document {

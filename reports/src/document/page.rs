@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
+use maud::{Markup, PreEscaped, html};
 use optbench_output::Kind;
 
 use super::sheet::{Entry, Sheet};
 use crate::figure::{self, Chart};
-use crate::folder::{PAGE, ReportFiles, Result};
-use crate::text::{escape, file_stem};
+use crate::text::file_stem;
+use optbench_runs::{PAGE, ReportFiles, Result};
 
 const TABLE_FORMATS: [&str; 3] = ["csv", "md", "tex"];
 
@@ -49,78 +50,70 @@ impl Page {
         self.html += html;
     }
 
+    fn add(&mut self, markup: Markup) {
+        self.html += &markup.into_string();
+        self.html.push('\n');
+    }
+
     pub fn element(&mut self, tag: &'static str, text: &str) {
-        self.html += &format!("<{tag}>{}</{tag}>\n", escape(text));
+        self.add(
+            html! { (PreEscaped(format!("<{tag}>"))) (text) (PreEscaped(format!("</{tag}>"))) },
+        );
     }
 
     /// A heading to which links can lead.
     pub fn section(&mut self, id: &str, title: &str) {
-        self.html += &format!("<h2 id=\"{}\">{}</h2>\n", escape(id), escape(title));
+        self.add(html! { h2 id=(id) { (title) } });
     }
 
     pub fn subsection(&mut self, id: &str, title: &str) {
-        self.html += &format!("<h3 id=\"{}\">{}</h3>\n", escape(id), escape(title));
+        self.add(html! { h3 id=(id) { (title) } });
     }
 
     /// Terms, each with its text.
     pub fn facts(&mut self, facts: &[(&str, String)]) {
-        self.markup("<dl>");
-        for (term, text) in facts {
-            self.element("dt", term);
-            self.element("dd", text);
-        }
-        self.markup("</dl>\n");
+        self.add(html! { dl { @for (term, text) in facts { dt { (term) } dd { (text) } } } });
     }
 
     /// Preformatted lines, each of which may be highlighted.
     pub fn marked_lines(&mut self, lines: &[(String, bool)]) {
-        self.markup("<pre>");
-        for (line, is_marked) in lines {
-            if *is_marked {
-                self.element("mark", line)
-            } else {
-                self.html += &(escape(line) + "\n")
-            }
-        }
-        self.markup("</pre>\n");
+        self.add(html! {
+            pre { @for (line, is_marked) in lines { @if *is_marked { mark { (line) } } @else { (line) } "\n" } }
+        });
     }
 
     /// A table whose first column is a tree. Each row comes with its depth.
     pub fn tree(&mut self, header: [&str; 4], rows: &[(usize, [Entry; 4])]) {
-        self.markup("<div class=\"scroll\"><table class=\"tree\"><thead><tr>");
-        header.iter().for_each(|name| self.element("th", name));
-        self.markup("</tr></thead><tbody>\n");
-        for (depth, [node, numbers @ ..]) in rows {
-            let (text, note) = (escape(&node.text), escape(&node.note));
-            self.html += &format!(
-                "<tr><td class=\"node\" style=\"--depth: {depth}\">{text}<small>{note}</small></td>"
-            );
-            self.html.extend(numbers.iter().map(|entry| cell(entry, false)));
-            self.markup("</tr>\n");
-        }
-        self.markup("</tbody></table></div>\n");
+        self.add(html! {
+            div.scroll { table.tree {
+                thead { tr { @for name in header { th { (name) } } } }
+                tbody { @for (depth, [node, numbers @ ..]) in rows {
+                    tr {
+                        td.node style={ "--depth: " (depth) } { (node.text) small { (node.note) } }
+                        @for entry in numbers { (cell(entry, false)) }
+                    }
+                } }
+            } }
+        });
     }
 
     /// Texts with their paths, in small type on one line after `label`.
     pub fn links(&mut self, label: &str, links: &[(&str, String)]) {
-        let links: Vec<String> = links.iter().map(|(text, path)| anchor(text, path)).collect();
-        self.html += &format!("<p class=\"files\">{} {}</p>\n", escape(label), links.join(" · "));
+        self.add(html! { p.files { (label) " " (anchors(links)) } });
     }
 
     pub fn link(&mut self, text: &str, path: &str) {
-        self.html += &format!("<p>{}</p>\n", anchor(text, path));
+        self.add(html! { p { (anchor(text, path)) } });
     }
 
     pub fn option(&mut self, text: &str, is_selected: bool) {
-        let selected = if is_selected { " selected" } else { "" };
-        self.html += &format!("<option{selected}>{}</option>", escape(text));
+        self.add(html! { option selected[is_selected] { (text) } });
     }
 
     pub fn chart(&mut self, chart: &Chart) -> Result {
         let svg = figure::save_chart(&mut self.files, chart)?;
         let caption = caption(&chart.title, &chart.stem, &figure::CHART_FORMATS);
-        let id = escape(&file_stem(&chart.stem));
-        self.html += &format!("<figure id=\"{id}\">{svg}{caption}</figure>\n");
+        self.add(html! { figure id=(file_stem(&chart.stem)) { (PreEscaped(svg)) (caption) } });
         if chart.has_notes_apart {
             self.element("p", &chart.footnotes().join(" "));
         }
@@ -131,9 +124,8 @@ impl Page {
     pub fn picture(&mut self, stem: &str, svg: &str) -> Result {
         figure::save_picture(&mut self.files, stem, svg)?;
         let caption = caption("", stem, &figure::PICTURE_FORMATS);
-        let data = BASE64_STANDARD.encode(svg);
-        self.html +=
-            &format!("<figure><img src=\"data:image/svg+xml;base64,{data}\">{caption}</figure>\n");
+        let source = format!("data:image/svg+xml;base64,{}", BASE64_STANDARD.encode(svg));
+        self.add(html! { figure { img src=(source); (caption) } });
         Ok(())
     }
 
@@ -147,8 +139,7 @@ impl Page {
     /// Writes the table's files, and links to them after `label`.
     pub fn offer(&mut self, sheet: &Sheet, label: &str) -> Result {
         self.save_table(sheet)?;
-        let links = links("tables", &sheet.stem, &TABLE_FORMATS);
-        self.html += &format!("<p class=\"files\">{} {links}</p>\n", escape(label));
+        self.links(label, &files("tables", &sheet.stem, &TABLE_FORMATS));
         Ok(())
     }
 
@@ -163,76 +154,70 @@ impl Page {
     /// Shows the table and its legend.
     pub fn table(&mut self, sheet: &Sheet) {
         let is_left: Vec<bool> =
-            (0..sheet.header.len()).map(|own| sheet.is_flush_left(own)).collect();
-        self.markup("<div class=\"scroll\"><table>\n<thead><tr>");
-        for (name, &is_left) in sheet.header.iter().zip(&is_left) {
-            // An engine's options can go on further lines.
-            let name =
-                escape(name).replace(':', ":<wbr>").replace('=', "=<wbr>").replace('@', "<wbr>@");
-            self.html +=
-                &format!("<th{}>{name}</th>", if is_left { " class=\"left\"" } else { "" });
-        }
-        self.markup("</tr></thead>\n");
-        for (tag, rows) in [("tbody", &sheet.rows), ("tfoot", &sheet.totals)] {
-            self.html += &format!("<{tag}>\n");
-            for row in rows {
-                let cells: String =
-                    row.iter().zip(&is_left).map(|(own, &is_left)| cell(own, is_left)).collect();
-                self.html += &format!("<tr>{cells}</tr>\n");
-            }
-            self.html += &format!("</{tag}>");
-        }
-        self.markup("</table>");
+            (0..sheet.header.len()).map(|column| sheet.is_flush_left(column)).collect();
         let legend = sheet.legend();
-        if !legend.is_empty() {
-            self.html += &format!("<p class=\"legend\">{}</p>", escape(&legend.join(" ")));
-        }
-        self.markup("</div>\n");
+        let rows = |rows: &[Vec<Entry>]| {
+            html! {
+                            @for row in rows { tr { @for (entry, &is_left) in row.iter().zip(&is_left) { (cell(entry, is_left)) } } "\n" }
+            }
+        };
+        self.add(html! {
+            div.scroll {
+                table {
+                    thead { tr { @for (name, &is_left) in sheet.header.iter().zip(&is_left) {
+                        th class=[is_left.then_some("left")] { (breakable(name)) }
+                    } } }
+                    tbody { (rows(&sheet.rows)) }
+                    tfoot { (rows(&sheet.totals)) }
+                }
+                @if !legend.is_empty() { p.legend { (legend.join(" ")) } }
+            }
+        });
     }
+}
+
+/// An engine's options can go on further lines.
+fn breakable(name: &str) -> Markup {
+    html! { @for letter in name.chars() { @if letter == '@' { wbr; } (letter) @if ":=".contains(letter) { wbr; } } }
 }
 
 /// The path is always relative, so that it cannot name a scheme such as `javascript:`.
-fn anchor(text: &str, path: &str) -> String {
-    let start = if path.starts_with('#') { "" } else { "./" };
-    format!("<a href=\"{start}{}\">{}</a>", escape(path), escape(text))
+fn anchor(text: &str, path: &str) -> Markup {
+    html! { a href={ @if !path.starts_with('#') { "./" } (path) } { (text) } }
 }
 
-fn links(folder: &str, stem: &str, extensions: &[&str]) -> String {
-    let link = |&extension: &&str| {
-        let name = match extension {
-            "md" => "Markdown".to_owned(),
-            "tex" => "LaTeX".to_owned(),
-            other => other.to_uppercase(),
-        };
-        anchor(&name, &format!("{folder}/{}.{extension}", file_stem(stem)))
+fn anchors(links: &[(&str, String)]) -> Markup {
+    html! { @for (index, (text, path)) in links.iter().enumerate() { @if index > 0 { " · " } (anchor(text, path)) } }
+}
+
+/// The name of each format, with the path of its file.
+fn files(folder: &str, stem: &str, extensions: &[&'static str]) -> Vec<(&'static str, String)> {
+    let name = |extension| match extension {
+        "csv" => "CSV",
+        "md" => "Markdown",
+        "tex" => "LaTeX",
+        "pdf" => "PDF",
+        "png" => "PNG",
+        "svg" => "SVG",
+        other => other,
     };
-    extensions.iter().map(link).collect::<Vec<_>>().join(" · ")
+    extensions
+        .iter()
+        .map(|&extension| (name(extension), format!("{folder}/{}.{extension}", file_stem(stem))))
+        .collect()
 }
 
-fn caption(title: &str, stem: &str, extensions: &[&str]) -> String {
-    let links = links("figures", stem, extensions);
-    format!("<figcaption>{} <span class=\"files\">{links}</span></figcaption>", escape(title))
+fn caption(title: &str, stem: &str, extensions: &[&'static str]) -> Markup {
+    html! { figcaption { (title) " " span.files { (anchors(&files("figures", stem, extensions))) } } }
 }
 
-fn cell(entry: &Entry, is_left: bool) -> String {
-    let classes = [
-        (is_left, "left"),
-        (entry.is_sentence(), "sentence"),
-        (entry.is_fastest, "fastest"),
-        (entry.is_alarming, "failed"),
-        (entry.is_quoted, "quoted"),
-    ];
-    let classes: Vec<&str> = classes.iter().filter(|(holds, _)| *holds).map(|own| own.1).collect();
-    let mut html = format!("<td class=\"{}\"", classes.join(" "));
-    html.extend(entry.sorts_as.map(|number| format!(" data-sort=\"{number}\"")));
-    html += ">";
-    html +=
-        &if entry.link.is_empty() { escape(&entry.text) } else { anchor(&entry.text, &entry.link) };
-    if !entry.marks().is_empty() {
-        html += &format!("<span class=\"mark\"> {}</span>", entry.marks());
+fn cell(entry: &Entry, is_left: bool) -> Markup {
+    html! {
+        td.left[is_left].sentence[entry.is_sentence()].fastest[entry.is_fastest]
+            .failed[entry.is_alarming].quoted[entry.is_quoted] data-sort=[entry.sorts_as] {
+            @if entry.link.is_empty() { (entry.text) } @else { (anchor(&entry.text, &entry.link)) }
+            @if !entry.marks().is_empty() { span.mark { " " (entry.marks()) } }
+            @if !entry.note.is_empty() { small { (entry.note) } }
+        }
     }
-    if !entry.note.is_empty() {
-        html += &format!("<small>{}</small>", escape(&entry.note));
-    }
-    html + "</td>"
 }

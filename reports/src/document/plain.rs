@@ -3,7 +3,7 @@
 use comfy_table::{CellAlignment, presets};
 
 use super::sheet::{Entry, Sheet, legend};
-use crate::folder::as_cell;
+use optbench_runs::as_cell;
 
 fn texts(row: &[Entry]) -> Vec<String> {
     row.iter().map(Entry::marked_text).collect()

@@ -1,8 +1,8 @@
 //! A table whose entries carry marks, and the legend that follows from them.
 
-use crate::folder::{Check, DISPUTED_LEGEND, Status};
 use crate::results::{Caveats, Cell, Estimate};
 use crate::text::duration;
+use optbench_runs::{Check, DISPUTED_LEGEND, Status};
 
 /// Longer text is a sentence, which may be wrapped.
 pub(super) const LONGEST_WORD: usize = 28;

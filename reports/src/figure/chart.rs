@@ -1,9 +1,9 @@
 //! A figure whose points know how they ended and how well they were checked.
 
 use super::data::{Axis, Figure, Panel, Point, Series};
-use crate::folder::{Check, DISPUTED_LEGEND, EngineRecord, Stage, Status};
 use crate::results::{Caveats, Cell, ERROR_RATE, Estimate, Measure, quantile};
 use crate::text::duration;
+use optbench_runs::{Check, DISPUTED_LEGEND, EngineRecord, Stage, Status};
 
 /// One or more plots with a common legend.
 #[derive(Default)]

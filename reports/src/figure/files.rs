@@ -8,8 +8,8 @@ use resvg::usvg::{Options, Tree};
 
 use super::chart::Chart;
 use super::layout::{DOTS_PER_INCH, Layout};
-use crate::folder::{Error, ReportFiles, Result};
 use crate::text::file_stem;
+use optbench_runs::{Error, ReportFiles, Result};
 
 pub(crate) const CHART_FORMATS: [&str; 3] = ["pdf", "svg", "png"];
 pub(crate) const PICTURE_FORMATS: [&str; 2] = ["pdf", "svg"];
@@ -85,9 +85,9 @@ mod tests {
     use super::*;
     use crate::examples::{failed, run, timed};
     use crate::figure::{Axis, Datum, Plot, Trace};
-    use crate::folder::{Measurement, Stage, Status};
     use crate::results::Measure;
     use crate::text::Unit;
+    use optbench_runs::{Measurement, Stage, Status};
 
     /// One nameless trace of the samples' times.
     fn svg_of(samples: Vec<Measurement>, categories: &[&str]) -> String {

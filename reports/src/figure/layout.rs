@@ -7,8 +7,8 @@ use super::canvas::{self, Canvas, Drawn, FONT_SIZE, LINE_HEIGHT, Pixel, SMALL_FO
 use super::chart::{Chart, Drawing, Plot, Trace};
 use super::heat;
 use super::plot::{self, Margins};
-use crate::folder::Check;
 use crate::text::shorten;
+use optbench_runs::Check;
 
 /// The width of a paper's column, at which labels are about seven points.
 const COLUMN_WIDTH: i32 = 500;

@@ -6,7 +6,7 @@ use plotters::style::text_anchor::HPos;
 use super::canvas::{self, Canvas, Drawn, GRID, LINE_HEIGHT, Pixel, SMALL_FONT_SIZE, colour};
 use super::chart::{Datum, Plot, Trace};
 use super::scale::Frame;
-use crate::folder::Check;
+use optbench_runs::Check;
 
 const MOST_MARKERS: usize = 12;
 const MARKER_SPACING: i32 = 11;

@@ -1,12 +1,12 @@
 //! One claim in full, so that a reviewer can check it against the paper.
 
 use super::claims::Across;
-use super::exhibit::stem_of;
 use super::judgement::{Comparison, Finding, Judgement, Verdict};
+use super::paper::stem_of;
 use super::verdicts;
 use crate::document::{Entry, Page, Sheet};
-use crate::folder::{MEASUREMENTS, Status};
 use crate::text::file_stem;
+use optbench_runs::{MEASUREMENTS, Status};
 
 /// Up to this many queries are named in a rule.
 const NAMED_QUERIES: usize = 6;

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::folder::{DatasetRecord, Stage, Status};
 use crate::results::{Estimate, Measure, Results};
 use crate::text::ratio;
+use optbench_runs::{DatasetRecord, Stage, Status};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -4,8 +4,8 @@
 //! that a rule tests apart, and among the [`LOOKS`] at which sampling may stop (Bonferroni).
 
 use super::claims::{Across, Claim, Empty, Operand, Rule};
-use crate::folder::{Check, Status};
 use crate::results::{ERROR_RATE, Estimate, Results};
+use optbench_runs::{Check, Status};
 
 /// A rule is judged on the suite's repetitions, and then on two, four and eight times as many.
 pub(super) const LOOKS: usize = 4;

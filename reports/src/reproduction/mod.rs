@@ -4,13 +4,13 @@
 
 mod card;
 mod claims;
-mod exhibit;
+
 mod judgement;
-mod kinds;
+
 mod pages;
 mod paper;
 mod paper_data;
-mod responses;
+
 mod sampling;
 #[cfg(test)]
 mod tests;

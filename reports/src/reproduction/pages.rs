@@ -4,16 +4,15 @@ use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::exhibit::{View, stem_of};
 use super::judgement::Judgement;
-use super::paper::{Experiment, FACTS, PAPER, PAPER_VERSION, Paper};
+use super::paper::{Experiment, FACTS, PAPER, PAPER_VERSION, Paper, stem_of};
 use super::verdicts::Listed;
-use super::{card, kinds, verdicts};
+use super::{card, verdicts};
 use crate::document::{Block, Page, Report};
-use crate::folder::{Check, EngineRecord, Error, MANIFEST, Result, read_json};
 use crate::results::{Measure, Results, count_failures};
 use crate::run;
 use crate::text::{count, file_stem};
+use optbench_runs::{Check, EngineRecord, Error, MANIFEST, Result, read_json};
 
 /// `None` unless `folder` is a paper's, or holds such folders.
 pub(crate) fn report(folder: &Path) -> Result<Option<Report>> {
@@ -127,13 +126,10 @@ fn draw_experiment(
     let path = folder.join(&stem);
     if let Some(results) = results {
         page.element("p", &setting(results));
-        for exhibit in &experiment.show {
-            let draw = kinds::named(&exhibit.kind)
-                .map_err(|cause| Error::damaged(&folder.join(PAPER), cause))?;
-            if let Some(view) = View::new(exhibit, results) {
-                draw(&view, page)?;
-            }
-            let is_shown = |figure: &String| stem_of(figure) == stem_of(&exhibit.title);
+        let summaries = run::summarise(results).map_err(|cause| Error::damaged(&path, cause))?;
+        for (stem, choice) in experiment.figures() {
+            run::draw_figure(page, &choice, stem.clone(), results, &summaries)?;
+            let is_shown = |figure: &String| stem_of(figure) == stem;
             let shown = claims.iter().filter(|(_, own)| own.claim.figure.iter().any(is_shown));
             for (index, Judgement { claim, direction, .. }) in shown {
                 let link = (claim.claim.as_str(), format!("#{}", card::id(*index)));
@@ -148,9 +144,9 @@ fn draw_experiment(
             if let Block::Table(table) = &mut block {
                 let amount = Measure::new("rows");
                 let rows = std::mem::take(&mut printed).iter();
-                table
-                    .rows
-                    .extend(rows.map(|row| row.iter().map(|own| own.format(&amount)).collect()));
+                table.rows.extend(rows.map(|row| {
+                    row.iter().map(|value| run::printed_text(value, &amount)).collect()
+                }));
             }
             block.prefix_stem(&stem);
             block.add_to(page)?;

@@ -7,14 +7,13 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::claims::Claim;
-use super::exhibit::{Exhibit, Printed, stem_of};
-use super::kinds;
+
 use super::paper_data::PaperData;
 use super::sampling::{self, FurtherSamples};
 use crate::document::Block;
-use crate::folder::{self, Result};
-use crate::results::Results;
+use crate::results::{Measure, Results};
 use crate::text::file_stem;
+use optbench_runs::{self as folder, FigureChoice, FigureKind, Printed, Result};
 
 pub(super) const PAPER: &str = "paper.json";
 pub(super) const FACTS: &str = "facts.json";
@@ -58,7 +57,7 @@ pub struct Experiment {
     #[serde(default)]
     pub(super) printed: Vec<Vec<Printed>>,
     #[serde(default)]
-    pub(super) show: Vec<Exhibit>,
+    show: Vec<FigureChoice>,
 }
 
 /// What an experiment shows without timing anything.
@@ -73,6 +72,27 @@ pub enum Facts {
     Plans { engine: String, data: String, query: String },
     /// What `analyze` reports.
     Usage { log: String, data: Option<String> },
+}
+
+/// A paper's figure is named after the words before the colon of its title.
+pub(super) fn stem_of(title: &str) -> String {
+    file_stem(&title.split(':').next().unwrap_or_default().to_lowercase())
+}
+
+impl Experiment {
+    /// Each with the name of its files. A paper has one figure where a suite has one for each data set,
+    /// so its plain `bars` stand side by side.
+    pub(super) fn figures(&self) -> impl Iterator<Item = (String, FigureChoice)> {
+        self.show.iter().enumerate().map(|(index, choice)| {
+            let title = choice.title.as_deref().filter(|_| choice.name.is_none());
+            let is_plain_bars = choice.kind == FigureKind::Bars && choice.baseline.is_none();
+            let kind = if is_plain_bars { FigureKind::Panels } else { choice.kind };
+            (
+                title.map_or_else(|| choice.stem(index), stem_of),
+                FigureChoice { kind, ..choice.clone() },
+            )
+        })
+    }
 }
 
 impl Paper {
@@ -113,18 +133,18 @@ impl Paper {
         self.experiment(experiment).ok()?.paper_data.as_ref()?.difference(results)
     }
 
-    /// Rejects an unknown kind of figure, two experiments in one folder, and a claim that is malformed
+    /// Rejects an unknown measure, two experiments in one folder, and a claim that is malformed
     /// or names an experiment or a figure that the paper lacks.
     pub fn check(&self) -> std::result::Result<(), String> {
         for experiment in &self.experiments {
-            experiment.show.iter().try_for_each(|exhibit| kinds::named(&exhibit.kind).map(drop))?;
+            experiment.show.iter().try_for_each(Measure::check_all).map_err(|(_, cause)| cause)?;
             self.experiment(&experiment.name)?;
         }
         for claim in self.claims.iter().filter(|claim| claim.not_testable.is_none()) {
             claim.check()?;
-            let exhibits = &self.experiment(&claim.experiment)?.show;
+            let mut figures = self.experiment(&claim.experiment)?.figures();
             if let Some(figure) = &claim.figure
-                && exhibits.iter().all(|exhibit| stem_of(&exhibit.title) != stem_of(figure))
+                && figures.all(|(stem, _)| stem != stem_of(figure))
             {
                 return Err(format!("the experiment `{}` shows no `{figure}`", claim.experiment));
             }

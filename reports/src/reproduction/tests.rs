@@ -8,8 +8,8 @@ use super::claims::Claim;
 use super::judgement::{Judgement, Verdict};
 use super::{sampling, verdicts};
 use crate::examples::{LIMIT_NS, failed, run, timed};
-use crate::folder::{Check, Evidence, Measurement, Status};
 use crate::results::Results;
+use optbench_runs::{Check, Evidence, Measurement, Status};
 
 /// A claim about the time of `new` over that of `old`, with further keys.
 fn claim(keys: Value) -> Claim {

@@ -3,8 +3,8 @@
 use super::claims::Across;
 use super::judgement::{Comparison, Finding, Judgement, LOOKS, Verdict};
 use crate::document::{Entry, Page, Sheet};
-use crate::folder::{Check, Result, Status};
 use crate::text::shorten;
+use optbench_runs::{Check, Result, Status};
 
 const COLUMNS: [&str; 13] = [
     "paper",

@@ -1,14 +1,11 @@
 //! The one aggregation of samples: polars groups them, and takes the median of any measure.
 
-use std::collections::BTreeMap;
-
-use polars::prelude::{Column, DataFrame, PolarsResult};
-
 use super::caveats::Caveats;
 use super::estimate::Estimate;
+use super::grouping::group_by;
 use super::measure::Measure;
 use super::statistics::Median;
-use crate::folder::{Check, Measurement, Opening, Status, Totals};
+use optbench_runs::{Check, Measurement, Opening, Status, Totals};
 
 const LEAST_CACHED_NS: u64 = 5_000_000;
 
@@ -33,24 +30,12 @@ pub(super) fn group(
     limit_ns: f64,
     caveats_of: &dyn Fn(&Measurement) -> Caveats,
     is_busy: &dyn Fn(&Measurement) -> bool,
-) -> PolarsResult<Vec<Cell>> {
-    if samples.is_empty() {
-        return Ok(Vec::new());
-    }
-    let column = |name: &str, of: fn(&Measurement) -> &str| {
-        Column::new(name.into(), samples.iter().map(of).collect::<Vec<_>>())
-    };
-    let keys = vec![
-        column("dataset", |sample| &sample.dataset),
-        column("query", |sample| &sample.query),
-        column("engine", |sample| &sample.engine),
-    ];
-    let frame = DataFrame::new(samples.len(), keys)?;
-    let groups = frame.group_by_stable(["dataset", "query", "engine"])?.into_groups();
+) -> Vec<Cell> {
     let mut cells = Vec::new();
-    for rows in groups.as_list_chunked().series_iter().flatten() {
-        let own = rows.idx()?.iter().flatten().map(|row| samples[row as usize].clone());
-        let samples: Vec<Measurement> = own.collect();
+    for samples in group_by(samples, |sample| {
+        [&sample.dataset, &sample.query, &sample.engine].map(String::clone)
+    }) {
+        let samples: Vec<Measurement> = samples.into_iter().cloned().collect();
         let Measurement { dataset, engine, .. } = &samples[0];
         let opening = openings.iter().find(|own| own.dataset == *dataset && own.engine == *engine);
         let caveats = samples.iter().map(caveats_of).collect();
@@ -65,7 +50,7 @@ pub(super) fn group(
         cell.time = cell.median(&Measure::default());
         cells.push(cell);
     }
-    Ok(cells)
+    cells
 }
 
 impl Cell {
@@ -176,18 +161,16 @@ impl Cell {
 
 /// Such as "lbr: 1 disputed, 2 timeout; jena: 1 wrong". `None` if no cell failed.
 pub(crate) fn count_failures<'a>(cells: impl Iterator<Item = &'a Cell>) -> Option<String> {
-    let mut engines: BTreeMap<&str, BTreeMap<String, usize>> = BTreeMap::new();
-    for failed in cells.map(Cell::outcome).filter(|outcome| outcome.status != Status::Ok) {
-        *engines
-            .entry(&failed.engine)
-            .or_default()
-            .entry(failed.status.to_string())
-            .or_default() += 1;
-    }
-    let mut parts = Vec::new();
-    for (engine, statuses) in engines {
-        let counts: Vec<_> = statuses.iter().map(|(status, n)| format!("{n} {status}")).collect();
-        parts.push(format!("{engine}: {}", counts.join(", ")));
-    }
+    let mut failures: Vec<&Measurement> =
+        cells.map(Cell::outcome).filter(|outcome| outcome.status != Status::Ok).collect();
+    failures.sort_by_key(|failure| (&failure.engine, failure.status.to_string()));
+    let of_engine = |failures: Vec<&Measurement>| {
+        let counts = group_by(&failures, |failure| [failure.status.to_string()]);
+        let counts: Vec<_> =
+            counts.iter().map(|alike| format!("{} {}", alike.len(), alike[0].status)).collect();
+        format!("{}: {}", failures[0].engine, counts.join(", "))
+    };
+    let parts: Vec<String> =
+        group_by(failures, |failure| [failure.engine.clone()]).into_iter().map(of_engine).collect();
     (!parts.is_empty()).then(|| parts.join("; "))
 }

@@ -5,7 +5,7 @@
 
 use super::caveats::Caveats;
 use super::statistics::{geometric_mean, interval};
-use crate::folder::{Check, Status};
+use optbench_runs::{Check, Status};
 
 /// How often an interval may miss the true value.
 pub(crate) const ERROR_RATE: f64 = 0.05;

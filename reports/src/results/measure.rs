@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::folder::{Measurement, Opening};
 use crate::text::{Unit, bytes, duration, quantity};
+use optbench_runs::{FigureChoice, Measurement, Opening};
 
 /// `time`, `cpu`, `first_row`, `rows`, `memory`, `phase:NAME`, `counter:NAME`, `first_rows:N`,
 /// `percent_rows:N`, `percent_triples:N` or `opening:NAME`; a sum of them with `+`, less one more
@@ -41,6 +41,15 @@ impl TryFrom<String> for Measure {
 impl Measure {
     pub fn new(text: impl Into<String>) -> Self {
         Self(text.into())
+    }
+
+    /// The error has the first of a figure's measures that is unknown, and the cause with its remedy.
+    pub fn check_all(figure: &FigureChoice) -> Result<(), (String, String)> {
+        let mut measures =
+            figure.measure.iter().chain(figure.columns.iter().map(|[.., measure]| measure));
+        measures.try_for_each(|text| {
+            Self::try_from(text.clone()).map(drop).map_err(|cause| (text.clone(), cause))
+        })
     }
 
     pub fn is_total_time(&self) -> bool {

@@ -3,6 +3,7 @@
 mod caveats;
 mod cell;
 mod estimate;
+mod grouping;
 mod measure;
 mod statistics;
 mod throughput;
@@ -13,12 +14,12 @@ use std::path::Path;
 pub(crate) use caveats::Caveats;
 pub(crate) use cell::{Cell, count_failures};
 pub(crate) use estimate::{ERROR_RATE, Estimate};
+pub(crate) use grouping::group_by;
 pub(crate) use measure::Measure;
-use polars::prelude::PolarsResult;
 pub(crate) use statistics::quantile;
 pub(crate) use throughput::Throughput;
 
-use crate::folder::{self, Error, Manifest, Measurement, Opening, Result, TaskRecord};
+use optbench_runs::{self as folder, Manifest, Measurement, Opening, Result, TaskRecord};
 
 pub(crate) struct Results {
     pub manifest: Manifest,
@@ -37,15 +38,14 @@ pub(crate) struct Results {
 impl Results {
     pub fn read(path: &Path) -> Result<Self> {
         let (manifest, samples) = (folder::read_manifest(path)?, folder::read_measurements(path)?);
-        Self::new(manifest, samples, folder::read_openings(path)?)
-            .map_err(|error| Error::damaged(path, error))
+        Ok(Self::new(manifest, samples, folder::read_openings(path)?))
     }
 
     pub fn new(
         mut manifest: Manifest,
         mut samples: Vec<Measurement>,
         openings: Vec<Opening>,
-    ) -> PolarsResult<Self> {
+    ) -> Self {
         let superseded = samples.extract_if(.., |sample| sample.is_superseded()).count();
         // Parquet ranges may repeat a triple, and the engine that loads them tells how many remain.
         for data in &mut manifest.experiment.datasets {
@@ -96,10 +96,10 @@ impl Results {
         let alone: Vec<_> =
             samples.iter().filter(|own| !own.is_under_load()).map(labelled).collect();
         let limit_ns = manifest.experiment.settings.timeout_ns as f64;
-        let cells = cell::group(&alone, &openings, limit_ns, &caveats_of, &is_busy)?;
+        let cells = cell::group(&alone, &openings, limit_ns, &caveats_of, &is_busy);
         let throughputs = throughput::group(&samples, &caveats_of);
         let places = cells.iter().map(|cell| cell.key().map(str::to_owned)).zip(0..).collect();
-        Ok(Self { manifest, samples, openings, cells, throughputs, places, superseded })
+        Self { manifest, samples, openings, cells, throughputs, places, superseded }
     }
 
     /// The key is the data set, the query and the engine. `None` if that was not measured.

@@ -1,11 +1,12 @@
 //! The results under load: how much an engine gets done for so many clients, and how long they wait.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use super::caveats::Caveats;
 use super::estimate::Estimate;
+use super::grouping::group_by;
 use super::statistics::{Median, quantile};
-use crate::folder::{Check, Measurement, Status};
+use optbench_runs::{Check, Measurement, Status};
 
 /// The rounds of one engine with one number of clients. Only right answers count as work done.
 pub(crate) struct Throughput {
@@ -28,27 +29,24 @@ pub(super) fn group(
     samples: &[Measurement],
     caveats_of: &dyn Fn(&Measurement) -> Caveats,
 ) -> Vec<Throughput> {
-    let mut groups: BTreeMap<_, Vec<&Measurement>> = BTreeMap::new();
-    for sample in samples.iter().filter(|sample| sample.is_under_load()) {
-        groups.entry((&sample.dataset, sample.clients, sample.label())).or_default().push(sample);
-    }
-    groups.values().map(|samples| Throughput::of(samples, caveats_of)).collect()
+    let under_load = samples.iter().filter(|sample| sample.is_under_load());
+    let mut groups = group_by(under_load, |sample| {
+        [sample.dataset.clone(), format!("{:?}", sample.clients), sample.label()]
+    });
+    groups.sort_by_key(|samples| (&samples[0].dataset, samples[0].clients, samples[0].label()));
+    groups.iter().map(|samples| Throughput::of(samples, caveats_of)).collect()
 }
 
 impl Throughput {
     fn of(samples: &[&Measurement], caveats_of: &dyn Fn(&Measurement) -> Caveats) -> Self {
-        let mut rounds: BTreeMap<u32, Vec<&Measurement>> = BTreeMap::new();
-        let mut failures = BTreeMap::new();
-        for &sample in samples {
-            rounds.entry(sample.repetition).or_default().push(sample);
-            if sample.status != Status::Ok {
-                failures
-                    .entry(sample.status.to_string())
-                    .or_insert((0, format!("{}: {}", sample.query, sample.message)))
-                    .0 += 1;
-            }
-        }
-        let rates: Vec<[f64; 2]> = rounds.values().map(|round| rates(round)).collect();
+        let rounds = group_by(samples.iter().copied(), |sample| [sample.repetition.to_string()]);
+        let failed = samples.iter().filter(|sample| sample.status != Status::Ok);
+        let failures =
+            group_by(failed, |sample| [sample.status.to_string()]).into_iter().map(|alike| {
+                let Measurement { status, query, message, .. } = alike[0];
+                (status.to_string(), (alike.len(), format!("{query}: {message}")))
+            });
+        let rates: Vec<[f64; 2]> = rounds.iter().map(|round| rates(round)).collect();
         let status =
             samples.iter().map(|own| own.status).find(|&own| own != Status::Ok).unwrap_or_default();
         let check = samples.iter().map(|own| own.check()).max().unwrap_or(Check::Full);
@@ -71,7 +69,7 @@ impl Throughput {
             queries_per_second: estimate(0),
             mixes_per_hour: estimate(1),
             queries: samples.len(),
-            failures,
+            failures: failures.collect(),
             latencies_ns,
         }
     }
@@ -88,12 +86,12 @@ fn rates(round: &[&Measurement]) -> [f64; 2] {
         Some(own.started_ns? + own.total_ns.or(own.failed_after_ns).unwrap_or(0))
     };
     let seconds = round.iter().filter_map(end).max().unwrap_or(0).max(1) as f64 / 1e9;
-    let mut is_right: HashMap<Option<u32>, bool> = HashMap::new();
-    round
+    let is_right = |sample: &&&Measurement| sample.status == Status::Ok;
+    let queries = round.iter().filter(is_right).count();
+    let mixes = group_by(round, |sample| [format!("{:?}", sample.mix)])
         .iter()
-        .for_each(|own| *is_right.entry(own.mix).or_insert(true) &= own.status == Status::Ok);
-    let queries = round.iter().filter(|own| own.status == Status::Ok).count();
-    let mixes = is_right.values().filter(|&&is_right| is_right).count();
+        .filter(|mix| mix.iter().all(is_right))
+        .count();
     [queries as f64 / seconds, 3600.0 * mixes as f64 / seconds]
 }
 

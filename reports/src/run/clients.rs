@@ -4,9 +4,9 @@ use super::curves::{ticks_of, x_axis};
 use super::summary::Summary;
 use crate::document::{Entry, Sheet};
 use crate::figure::{Axis, Chart, Datum, Plot, Trace};
-use crate::folder::EngineRecord;
 use crate::results::{ERROR_RATE, Estimate, Throughput};
 use crate::text::{Unit, count, duration, ratio, shorten, significant};
+use optbench_runs::EngineRecord;
 
 const PERCENTILES: [(f64, &str); 3] = [(0.5, "median"), (0.95, "95%"), (0.99, "99%")];
 

@@ -3,9 +3,9 @@
 use super::means;
 use super::summary::Summary;
 use crate::figure::{Axis, Chart, Plot, Trace};
-use crate::folder::{EngineRecord, TaskRecord};
 use crate::results::{Cell, Measure};
 use crate::text::{Unit, compact, file_stem, significant};
+use optbench_runs::{EngineRecord, TaskRecord};
 
 /// A second figure has a plot for each query, template or family, if they are this few.
 const MOST_PLOTS: usize = 12;

@@ -5,9 +5,9 @@ use super::means::penalty_note;
 use super::orders::Orders;
 use super::summary::Summary;
 use crate::figure::{Axis, Chart, Datum, Plot, Trace};
-use crate::folder::{EngineRecord, TaskRecord};
 use crate::results::{Cell, Measure, count_failures};
 use crate::text::{Unit, file_stem, shorten};
+use optbench_runs::{EngineRecord, TaskRecord};
 
 /// A figure holds this many bars at most. Further queries go into further figures.
 const MAX_BARS: usize = 72;

@@ -2,9 +2,9 @@
 
 use super::summary::Summary;
 use super::tables::undecided;
-use crate::folder::Check;
 use crate::results::{Caveats, ERROR_RATE, Estimate, count_failures};
 use crate::text::{duration, ratio};
+use optbench_runs::Check;
 
 /// The first sentence is the headline.
 pub(super) fn of(summary: &Summary) -> Vec<String> {

@@ -4,9 +4,9 @@ use super::means;
 use super::summary::Summary;
 use crate::document::{Entry, Sheet};
 use crate::figure::Datum;
-use crate::folder::{Group, Status};
-use crate::results::{Cell, Estimate};
+use crate::results::{Cell, Estimate, group_by};
 use crate::text::{count, duration, ratio};
+use optbench_runs::{Group, Status};
 
 /// A summary's queries, in groups. One without a template or a family is a group of its own.
 pub(super) struct Groups<'a> {
@@ -22,17 +22,15 @@ impl<'a> Groups<'a> {
     pub fn of(summary: &'a Summary<'a>) -> Option<Self> {
         let kinds = summary.tasks.iter().filter_map(|task| task.group.as_ref().map(Group::kind));
         let kind = kinds.reduce(|one, other| if one == other { one } else { "group" })?;
-        let mut members: Vec<(&str, Vec<usize>)> = Vec::new();
-        for (query, task) in summary.tasks.iter().enumerate() {
-            let is_alike =
-                |first: usize| task.group.is_some() && summary.tasks[first].group == task.group;
-            match members.iter_mut().find(|(_, queries)| is_alike(queries[0])) {
-                Some((_, queries)) => queries.push(query),
-                None => {
-                    members.push((task.group.as_ref().map_or(&task.name, Group::name), vec![query]))
-                }
-            }
-        }
+        let name = |query: usize| {
+            let task = summary.tasks[query];
+            task.group.as_ref().map_or(&*task.name, Group::name)
+        };
+        let kind_of = |query: usize| summary.tasks[query].group.as_ref().map_or("", Group::kind);
+        let members = group_by(0..summary.tasks.len(), |&query| {
+            [kind_of(query), name(query)].map(str::to_owned)
+        });
+        let members = members.into_iter().map(|queries| (name(queries[0]), queries)).collect();
         Some(Self { summary, kind, members })
     }
 

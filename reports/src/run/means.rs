@@ -1,9 +1,9 @@
 //! One value for several queries, and the ratio of two such values, as a figure shows them.
 
 use crate::figure::Datum;
-use crate::folder::Status;
 use crate::results::{Cell, Estimate, Measure};
 use crate::text::{Unit, duration};
+use optbench_runs::Status;
 
 pub(super) fn penalty_note(timeout_ns: f64) -> String {
     format!("A failure counts as {}, but an unsupported query never does.", duration(timeout_ns))

@@ -20,11 +20,13 @@ mod tests;
 
 use std::path::Path;
 
-pub use chosen::choose_figures;
+pub use chosen::{check_figures, choose_figures};
+pub(crate) use chosen::{draw_figure, printed_text};
+pub(crate) use summary::summarise;
 
 use crate::document::Report;
-use crate::folder::{Error, Result};
 use crate::results::Results;
+use optbench_runs::{Error, Result};
 
 /// Who wins on each data set.
 pub(crate) fn headlines(results: &Results) -> Vec<String> {

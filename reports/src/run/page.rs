@@ -10,11 +10,11 @@ use super::summary::{Standing, Summary};
 use super::{batches, chosen, estimators, figures, finding, plans, tables};
 use crate::document::{Entry, Page, Sheet};
 use crate::figure::Chart;
-use crate::folder::{
-    Error, Experiment, MEASUREMENTS, Manifest, Opening, PARQUET, Result, Verify, to_parquet,
-};
 use crate::results::Results;
 use crate::text::{bytes, count, duration};
+use optbench_runs::{
+    Error, Experiment, MEASUREMENTS, Manifest, Opening, PARQUET, Result, Verify, to_parquet,
+};
 
 pub(super) fn write(folder: &Path, results: &Results, summaries: &[Summary]) -> Result<PathBuf> {
     let experiment = &results.manifest.experiment;
@@ -28,7 +28,9 @@ pub(super) fn write(folder: &Path, results: &Results, summaries: &[Summary]) -> 
     page.link("Every sample, as CSV", MEASUREMENTS);
     if !results.manifest.figures.is_empty() {
         page.element("h2", "The suite's figures");
-        chosen::draw(&mut page, &results.manifest.figures, summaries)?;
+        for (index, choice) in results.manifest.figures.iter().enumerate() {
+            chosen::draw_figure(&mut page, choice, choice.stem(index), results, summaries)?;
+        }
     }
     let sweeps: Vec<Chart> = Curves::all(summaries).iter().flat_map(Curves::charts).collect();
     if !sweeps.is_empty() {
@@ -215,7 +217,7 @@ fn details(page: &mut Page, summary: &Summary) {
     page.element("h3", "Why: queries, checks, plans, phases and counters");
     page.element(
         "p",
-        "A plan's rows and times are from one more run, on one thread. An operator's time includes that of its operands. \
+        "A plan's rows and times are from one more run. An operator's time includes that of its operands. \
          An estimate stands where the planner made one, and is marked if it is off by ten times. A LIMIT can also cause that.",
     );
     for (task, cells) in summary.tasks.iter().zip(&summary.cells) {

@@ -1,9 +1,9 @@
 //! The plans of one query, with what differs between engines marked.
 
 use crate::document::{Entry, Page};
-use crate::folder::{Measurement, OperatorRecord};
 use crate::results::Cell;
 use crate::text::{count, duration, quantity};
+use optbench_runs::{Measurement, OperatorRecord};
 
 /// An estimate that is off by this factor stands out.
 const ALARMING_ERROR: f64 = 10.0;

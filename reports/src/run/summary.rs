@@ -1,11 +1,11 @@
 //! The results that may be ranked against each other, and each engine's standing among them.
 
-use crate::folder::{Check, DatasetRecord, EngineRecord, Experiment, Settings, TaskRecord};
 use crate::results::{Cell, Estimate, Results, Throughput};
 use crate::text::{count, file_stem, ratio, shorten};
+use optbench_runs::{Check, DatasetRecord, EngineRecord, Experiment, Settings, TaskRecord};
 
 /// The results on one data set, of the engines whose answers mean the same.
-pub(super) struct Summary<'a> {
+pub(crate) struct Summary<'a> {
     /// Of the data set, from 1.
     pub number: usize,
     pub dataset: &'a DatasetRecord,
@@ -22,7 +22,7 @@ pub(super) struct Summary<'a> {
 }
 
 /// One engine's results over the queries of a data set.
-pub(super) struct Standing {
+pub(crate) struct Standing {
     pub answered: usize,
     /// The geometric mean over the queries that every engine answered.
     pub common: Option<Estimate>,
@@ -32,7 +32,7 @@ pub(super) struct Standing {
 }
 
 /// The summaries that have samples. The error names a sample that the manifest does not list.
-pub(super) fn summarise(results: &Results) -> Result<Vec<Summary<'_>>, String> {
+pub(crate) fn summarise(results: &Results) -> Result<Vec<Summary<'_>>, String> {
     let Experiment { datasets, tasks, engines, .. } = &results.manifest.experiment;
     for [dataset, query, engine] in results.cells.iter().map(Cell::key) {
         let is_listed = datasets.iter().any(|own| own.name == dataset)

@@ -2,9 +2,9 @@
 
 use super::summary::{Standing, Summary};
 use crate::document::{Entry, Sheet};
-use crate::folder::{Measurement, Opening, Stage, Status, Totals};
 use crate::results::{Cell, ERROR_RATE, Estimate};
 use crate::text::{bytes, duration, quantity, ratio, shorten, significant};
+use optbench_runs::{Measurement, Opening, Stage, Status, Totals};
 
 pub(super) fn mean(mean: Option<&Estimate>, format: fn(f64) -> String) -> Entry {
     mean.map(|mean| Entry::of(format(mean.value), mean)).unwrap_or_default()

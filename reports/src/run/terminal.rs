@@ -6,9 +6,9 @@ use super::orders::Orders;
 use super::summary::{Standing, Summary};
 use super::{batches, estimators, tables};
 use crate::document::{Entry, Sheet};
-use crate::folder::{Measurement, Status};
 use crate::results::{Cell, Estimate};
 use crate::text::{count, duration, shorten_middle};
+use optbench_runs::{Measurement, Status};
 
 const MESSAGE_CHARACTERS: usize = 200;
 

@@ -1,8 +1,8 @@
 use super::summary::summarise;
 use super::{report, tables};
 use crate::examples::{failed, run, timed};
-use crate::folder::{Evidence, Measurement, Stage, Status};
 use crate::results::Measure;
+use optbench_runs::{Evidence, Measurement, Stage, Status};
 
 #[test]
 fn failing_a_query_never_improves_a_standing() {

@@ -22,7 +22,7 @@ const ALWAYS_VERIFIED_BYTES: u64 = 256 << 20;
 const RECORDED: &str = "sha256";
 const PARTIAL: &str = "partial";
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Download {
     pub url: String,

@@ -25,27 +25,36 @@ pub struct NamedData {
     pub sweep: Option<Sweep>,
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize, schemars::JsonSchema)]
 pub(super) struct DatasetEntry {
+    /// The name that reports show.
     name: Option<String>,
+    /// RDF files, folders of them, or a store.
     file: Option<List<String>>,
-    /// These four are those of a single download. Its `licence` also holds for each of `downloads`.
+    /// A file that `optbench fetch` downloads.
     url: Option<String>,
     sha256: Option<String>,
     bytes: Option<u64>,
+    /// The licence that `fetch` shows, also for each of `downloads`.
     #[serde(alias = "license")]
     licence: Option<String>,
+    /// Several files to download.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     downloads: Vec<Download>,
-    /// These four say how the rows of edge lists become triples.
+    /// For edge lists, Turtle in which {1} or {heading} stands for a cell.
     template: Option<String>,
+    /// A pattern for the names of their files, such as {from}_{to}.csv.
     names: Option<String>,
+    /// What stands between their cells: one character, tab or space.
     separator: Option<String>,
+    /// Whether their first row names the columns.
     header: Option<bool>,
     /// A folder of ranges, for the SQL engines.
     parquet: Option<String>,
+    /// Skips bad statements.
     #[serde(default, skip_serializing_if = "is_default")]
     lenient: bool,
+    /// Keeps invalid IRIs as they are.
     #[serde(default, skip_serializing_if = "is_default")]
     keep_bad_iris: bool,
     /// A generator with its size, and its other parameters.

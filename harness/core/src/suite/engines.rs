@@ -115,31 +115,57 @@ impl NamedEngine {
     }
 }
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct EngineEntry {
+    /// The name that reports show.
     name: Option<String>,
+    /// NAME or NAME:key=value,key=value.
     engine: Option<String>,
     /// Further options of `engine`. A list is a sweep.
     #[serde(default, skip_serializing_if = "is_default")]
     options: BTreeMap<String, serde_json::Value>,
+    /// A program that speaks the engine protocol, with its arguments.
+    #[schemars(default, schema_with = "super::schema::command")]
     command: Option<Vec<String>>,
+    /// The address of a SPARQL server.
     endpoint: Option<String>,
+    /// Which system the server is.
     kind: Option<String>,
+    /// Whether the server may keep its plans.
     plans: Option<String>,
+    /// The server's count of triples, if that is not the data's.
     triples: Option<u64>,
+    /// The folder of its database, for a cold run.
     files: Option<String>,
+    /// A command that clears its caches before each sample.
+    #[schemars(default, schema_with = "super::schema::command")]
     reset: Option<Vec<String>>,
+    /// How queries are sent.
     method: Option<String>,
+    /// The format of results that is asked for.
     format: Option<String>,
+    /// The graph that holds the data.
     default_graph: Option<String>,
+    /// The environment variable with the user's name.
     user_env: Option<String>,
+    /// The environment variable with the password.
     password_env: Option<String>,
+    /// The environment variable with a bearer token.
     token_env: Option<String>,
+    /// A PEM file with the authorities to trust.
     certificate: Option<String>,
+    /// A command that builds its database from $OPTBENCH_DATA, before it starts.
+    #[schemars(default, schema_with = "super::schema::command")]
     index: Option<Vec<String>>,
+    /// A command that starts the server.
+    #[schemars(default, schema_with = "super::schema::command")]
     start: Option<Vec<String>>,
+    /// A command that loads the file $OPTBENCH_DATA.
+    #[schemars(default, schema_with = "super::schema::command")]
     load: Option<Vec<String>>,
+    /// A command that stops the server.
+    #[schemars(default, schema_with = "super::schema::command")]
     stop: Option<Vec<String>>,
 }
 

@@ -42,7 +42,7 @@ impl Figures {
     }
 
     pub fn check(&self, experiment: &Experiment) -> Result<()> {
-        experiment.check_figures(&self.choices).map_err(|(word, cause)| {
+        optbench_reports::check_figures(experiment, &self.choices).map_err(|(word, cause)| {
             let yaml = Yaml { path: &self.path, text: self.text.clone() };
             anyhow!("{}: {cause}", yaml.place("figures", &word))
         })

@@ -13,31 +13,51 @@ use super::values::{List, Size, TextOr, Time, is_default};
 use crate::downloads::Download;
 use crate::queries::Prefixes;
 
-#[derive(Serialize, Deserialize)]
+/// A suite of optbench.
+#[derive(Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct SuiteFile {
+    /// The data to measure on.
     pub datasets: List<TextOr<DatasetEntry>>,
+    /// What is timed.
     pub queries: List<TextOr<QueryEntry>>,
+    /// What is measured.
     pub engines: List<TextOr<EngineEntry>>,
+    /// These serve queries that use a prefix without declaring it.
     #[serde(default, skip_serializing_if = "Prefixes::is_empty")]
+    #[schemars(with = "BTreeMap<String, String>")]
     pub prefixes: Prefixes,
+    /// Whether timed runs write every term, or count rows.
     #[serde(default, skip_serializing_if = "is_default")]
     pub answers: Answers,
+    /// How answers are compared.
     pub verify: Option<Verify>,
     /// In how many orders of its patterns each query runs.
     pub orders: Option<u32>,
+    /// The untimed runs of each query.
     pub warmups: Option<u32>,
+    /// The timed runs of each query.
     pub repetitions: Option<u32>,
+    /// The time for one query, such as 30s.
     pub timeout: Option<Time>,
+    /// The time for loading the data into an engine, such as 1h.
     pub open_timeout: Option<Time>,
+    /// The memory of each engine, such as 8GB. A list is a sweep.
     pub memory: Option<List<Size>>,
+    /// The threads of one query. A list is a sweep.
     pub threads: Option<List<usize>>,
+    /// Starts a fresh engine for each sample, with its files out of the page cache.
     #[serde(default, skip_serializing_if = "is_default")]
     pub cold: bool,
+    /// How many clients run mixes at once. A list is a sweep.
     pub clients: Option<List<u32>>,
+    /// The queries and templates of a mix, in their order.
     pub mix: Option<List<String>>,
+    /// How many mixes each client runs in a round.
     pub mixes: Option<u32>,
+    /// The seed of the mixes.
     pub seed: Option<u64>,
+    /// The figures and tables for a paper.
     #[serde(default, skip_serializing_if = "is_default")]
     pub figures: Vec<FigureChoice>,
     /// Where an editor finds the schema.
@@ -45,42 +65,48 @@ pub(super) struct SuiteFile {
     _schema: Option<String>,
 }
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct QueryEntry {
     /// A file, a folder or a built-in set.
     pub file: Option<String>,
-    /// Instead, a file to download.
+    /// A file that `optbench fetch` downloads.
     pub url: Option<String>,
     pub sha256: Option<String>,
     pub bytes: Option<u64>,
     pub licence: Option<String>,
-    /// The query around each pattern, for a file of `id,pattern` lines.
+    /// The query around each PATTERN of a file of `id,pattern` lines.
     pub around: Option<String>,
-    /// Under which a report sums these queries up.
+    /// The name under which a report sums these queries up.
     pub family: Option<String>,
     /// Leaves out the queries that need a term which the data lacks.
     #[serde(default, skip_serializing_if = "is_default")]
     pub only_served: bool,
     /// A file with the published count of each query.
     pub counts: Option<String>,
+    /// In how many orders of its patterns each query runs.
     pub orders: Option<u32>,
-    /// Of each template in a file or a batch.
+    /// How many queries are drawn from each template.
     pub instances: Option<u32>,
-    /// A log, of whose distinct queries with OPTIONAL the first `limit` are taken.
+    /// A log, whose distinct queries with OPTIONAL are taken.
     pub log: Option<String>,
+    /// Takes so many of the log's first queries.
     pub limit: Option<usize>,
-    /// Instead, this many of them, drawn evenly and cut down to their WHERE clauses.
+    /// Draws so many evenly from the log, and cuts them down to their WHERE clauses.
     pub sample: Option<usize>,
-    /// Whether the log's queries run without Wikidata's label service.
+    /// Runs the log's queries without Wikidata's label service.
     #[serde(default, skip_serializing_if = "is_default")]
     pub drop_labels: bool,
     /// How many queries to generate for the first data set, of each shape and size.
     pub generate: Option<u32>,
+    /// The shape of generated queries: chain, star, tree, cycle or clique.
     pub shape: Option<List<String>>,
+    /// Their number of patterns, or a clique's number of nodes.
     pub size: Option<List<usize>>,
+    /// The seed of what is drawn or generated.
     #[serde(default, skip_serializing_if = "is_default")]
     pub seed: u64,
+    /// Gives generated queries FILTERs.
     #[serde(default, skip_serializing_if = "is_default")]
     pub filters: bool,
     /// Keeps only the generated queries that have an OPTIONAL.
@@ -90,10 +116,11 @@ pub(super) struct QueryEntry {
     pub batch: Option<List<String>>,
     /// The parameters of a generated batch. One of them can be a list, to sweep over.
     pub planted: Option<BTreeMap<String, List<f64>>>,
-    /// Of a batch or a sweep.
+    /// The name of a batch or a sweep.
     pub name: Option<String>,
-    /// The only data sets and engines that these queries are for.
+    /// The only data sets that these queries are for.
     pub datasets: Option<List<String>>,
+    /// The only engines that they are for.
     pub engines: Option<List<String>>,
 }
 

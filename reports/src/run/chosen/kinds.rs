@@ -3,11 +3,11 @@
 use super::view::{View, names_task};
 use crate::document::{Entry, Sheet};
 use crate::figure::{Axis, Chart, Datum, Drawing, Plot, Trace};
-use crate::folder::{Check, Group, Status, TaskRecord};
 use crate::results::{Cell, Estimate};
 use crate::run::curves::Curves;
 use crate::run::{means, tables};
 use crate::text::{Unit, significant};
+use optbench_runs::{Check, Group, Status, TaskRecord};
 
 /// A scatter plot tells this many families apart.
 const MOST_COLOURS: usize = 7;

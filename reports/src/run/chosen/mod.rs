@@ -1,10 +1,13 @@
-//! The figures and tables that a suite has chosen.
+//! The figures and tables that a suite or a paper's file has chosen.
 
+mod across;
 mod check;
 mod kinds;
+mod style;
 mod view;
 
-pub use check::choose_figures;
+pub use check::{check_figures, choose_figures};
+pub(crate) use style::printed_text;
 use view::View;
 
 use super::clients::UnderLoad;
@@ -12,7 +15,8 @@ use super::curves::Curves;
 use super::summary::Summary;
 use crate::document::Page;
 use crate::figure::Chart;
-use crate::folder::{FigureChoice, FigureKind, Result};
+use crate::results::Results;
+use optbench_runs::{FigureChoice, FigureKind, Result};
 
 /// What is wrong with a figure that only the samples could show.
 pub(super) fn fault(choices: &[FigureChoice], summaries: &[Summary]) -> Option<String> {
@@ -28,57 +32,72 @@ pub(super) fn fault(choices: &[FigureChoice], summaries: &[Summary]) -> Option<S
     })
 }
 
-pub(super) fn draw(page: &mut Page, choices: &[FigureChoice], summaries: &[Summary]) -> Result {
+/// `stem` is the name of its files.
+pub(crate) fn draw_figure(
+    page: &mut Page,
+    choice: &FigureChoice,
+    stem: String,
+    results: &Results,
+    summaries: &[Summary],
+) -> Result {
+    if choice.spans_datasets() {
+        across::draw(page, choice, stem, results)?;
+    } else {
+        draw_for_each_dataset(page, choice, &stem, summaries)?;
+    }
+    if let Some(text) = &choice.in_paper {
+        page.element("blockquote", &format!("In the paper: {text}"));
+    }
+    Ok(())
+}
+
+fn draw_for_each_dataset(
+    page: &mut Page,
+    choice: &FigureChoice,
+    stem: &str,
+    summaries: &[Summary],
+) -> Result {
     let curves = Curves::all(summaries);
-    for (index, choice) in choices.iter().enumerate() {
-        let mut views: Vec<View> =
-            summaries.iter().filter_map(|own| View::of(choice, own)).collect();
-        let curve = |view: &View| {
-            curves.iter().find(|own| {
-                std::ptr::eq(own.home, view.summary)
-                    && choice.over.as_ref().is_none_or(|over| *over == own.parameter)
-            })
-        };
-        if choice.kind == FigureKind::Curve {
-            views.retain(|view| {
-                curve(view).is_some()
-                    || !view.summary.throughputs.is_empty()
-                        && choice.over.as_ref().is_none_or(|over| over == "clients")
-            });
-        }
-        views.retain(|view| view.unknown_measure().is_none());
-        if views.is_empty() {
-            page.element(
-                "p",
-                &format!("{}: the run has no results for it yet.", choice.stem(index)),
-            );
-        }
-        for view in &views {
-            let stem = if views.len() == 1 {
-                choice.stem(index)
-            } else {
-                view.summary.stem(&choice.stem(index))
-            };
-            let chart = match choice.kind {
-                FigureKind::Table => {
-                    page.publish(&kinds::table(view, stem))?;
-                    continue;
+    let mut views: Vec<View> = summaries.iter().filter_map(|own| View::of(choice, own)).collect();
+    let curve = |view: &View| {
+        curves.iter().find(|own| {
+            std::ptr::eq(own.home, view.summary)
+                && choice.over.as_ref().is_none_or(|over| *over == own.parameter)
+        })
+    };
+    if choice.kind == FigureKind::Curve {
+        views.retain(|view| {
+            curve(view).is_some()
+                || !view.summary.throughputs.is_empty()
+                    && choice.over.as_ref().is_none_or(|over| over == "clients")
+        });
+    }
+    views.retain(|view| view.unknown_measure().is_none());
+    if views.is_empty() {
+        page.element("p", &format!("{stem}: the run has no results for it yet."));
+    }
+    for view in &views {
+        let stem = if views.len() == 1 { stem.to_owned() } else { view.summary.stem(stem) };
+        let chart = match choice.kind {
+            FigureKind::Table => {
+                page.publish(&kinds::table(view, stem))?;
+                continue;
+            }
+            FigureKind::Bars => kinds::bars(view),
+            FigureKind::Box => kinds::boxes(view),
+            FigureKind::Cactus => kinds::cactus(view),
+            FigureKind::Scatter => kinds::scatter(view),
+            FigureKind::Heatmap => kinds::heat_map(view),
+            FigureKind::Curve => match (curve(view), UnderLoad::of(view.summary)) {
+                (Some(curves), _) => kinds::curve(view, curves),
+                (None, Some(load)) => {
+                    view.chart("right answers a second", load.throughput(&view.records()))
                 }
-                FigureKind::Bars => kinds::bars(view),
-                FigureKind::Box => kinds::boxes(view),
-                FigureKind::Cactus => kinds::cactus(view),
-                FigureKind::Scatter => kinds::scatter(view),
-                FigureKind::Heatmap => kinds::heat_map(view),
-                FigureKind::Curve => match (curve(view), UnderLoad::of(view.summary)) {
-                    (Some(curves), _) => kinds::curve(view, curves),
-                    (None, Some(load)) => {
-                        view.chart("right answers a second", load.throughput(&view.records()))
-                    }
-                    (None, None) => continue,
-                },
-            };
-            page.chart(&Chart { stem, ..view.finish(chart) })?;
-        }
+                (None, None) => continue,
+            },
+            _ => unreachable!("the other kinds span the data sets"),
+        };
+        page.chart(&Chart { stem, ..view.finish(chart) })?;
     }
     Ok(())
 }

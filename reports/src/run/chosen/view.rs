@@ -1,13 +1,14 @@
-//! The part of a summary that a chosen figure shows, and the keys that all kinds share.
+//! The part of a summary that a figure of one data set shows.
 
 use std::collections::BTreeSet;
 
+use super::style;
 use crate::figure::{Axis, Chart, Datum, Plot, Trace};
-use crate::folder::{EngineRecord, FigureChoice, FigureKind, Group, TaskRecord};
-use crate::results::{Cell, Measure, count_failures};
+use crate::results::{Cell, Measure, count_failures, group_by};
 use crate::run::means;
 use crate::run::summary::Summary;
 use crate::text::Unit;
+use optbench_runs::{EngineRecord, FigureChoice, FigureKind, Group, TaskRecord};
 
 pub(super) struct View<'a> {
     pub choice: &'a FigureChoice,
@@ -19,9 +20,10 @@ pub(super) struct View<'a> {
     pub measure: Measure,
 }
 
-/// By its own name, that of its query or its group, or a prefix that ends in `*`.
+/// By its own name, that of its query, its group or its sweep, or a prefix that ends in `*`.
 pub(super) fn names_task(name: &str, task: &TaskRecord) -> bool {
     task.name == name
+        || task.sweep.as_ref().is_some_and(|sweep| sweep.name == name)
         || task.group.as_ref().is_some_and(|group| group.name() == name)
         || matches!(&task.queries[..], [only] if only.name == name)
         || name.strip_suffix('*').is_some_and(|prefix| task.name.starts_with(prefix))
@@ -58,7 +60,7 @@ impl<'a> View<'a> {
             && !queries.is_empty()
             && baseline != Some(None)
             && (choice.kind != FigureKind::Scatter || engines.len() == 2);
-        let measure = choice.measure.clone().map_or_else(Measure::default, Measure::new);
+        let measure = style::measure(choice);
         is_shown.then_some(Self {
             choice,
             summary,
@@ -114,17 +116,18 @@ impl<'a> View<'a> {
 
     /// The queries, with those of a group that `is_one` taken together.
     pub fn items(&self, is_one: fn(&Group) -> bool) -> Vec<(String, Vec<usize>)> {
-        let mut items: Vec<(String, Vec<usize>)> = Vec::new();
-        for &query in &self.queries {
+        let name = |&query: &usize| {
             let task = self.summary.tasks[query];
-            let name =
-                task.group.as_ref().filter(|group| is_one(group)).map_or(&*task.name, Group::name);
-            match items.iter_mut().find(|(own, _)| own == name) {
-                Some((_, queries)) => queries.push(query),
-                None => items.push((name.to_owned(), vec![query])),
-            }
-        }
-        items
+            task.group
+                .as_ref()
+                .filter(|group| is_one(group))
+                .map_or(&*task.name, Group::name)
+                .to_owned()
+        };
+        group_by(self.queries.clone(), |query| [name(query)])
+            .into_iter()
+            .map(|queries| (name(&queries[0]), queries))
+            .collect()
     }
 
     /// The engine's value on these queries, or its ratio to the baseline's.
@@ -143,11 +146,7 @@ impl<'a> View<'a> {
     }
 
     pub fn label(&self, name: &str) -> String {
-        let of_entry = || {
-            let (entry, variant) = name.split_once('@')?;
-            Some(format!("{}, {variant}", self.choice.labels.get(entry)?))
-        };
-        self.choice.labels.get(name).cloned().or_else(of_entry).unwrap_or_else(|| name.to_owned())
+        style::label(self.choice, name)
     }
 
     pub fn engine_label(&self, engine: usize) -> String {
@@ -199,34 +198,14 @@ impl<'a> View<'a> {
 
     /// Applies the user's labels, scale and size.
     pub fn finish(&self, mut chart: Chart) -> Chart {
-        let choice = self.choice;
-        for plot in &mut chart.plots {
-            let names = plot.traces.iter_mut().map(|trace| &mut trace.name);
-            let names = names
-                .chain(&mut plot.categories)
-                .chain(plot.ticks.iter_mut().map(|tick| &mut tick.1));
-            names.for_each(|name| *name = self.label(name));
-            for (axis, label) in [(&mut plot.x, &choice.x_label), (&mut plot.y, &choice.y_label)] {
-                label.iter().for_each(|label| axis.label.clone_from(label));
-            }
-            plot.y.is_logarithmic = choice.log.unwrap_or(plot.y.is_logarithmic);
-            if choice.kind == FigureKind::Scatter {
-                plot.x.is_logarithmic = plot.y.is_logarithmic;
-            }
-        }
         let lacking = self.engines.iter().filter(|&&engine| self.lacks_measure(engine));
         let lacking: Vec<String> = lacking.map(|&engine| self.engine_label(engine)).collect();
         chart.notes.extend(
             (!lacking.is_empty()).then(|| format!("Not reported by {}.", lacking.join(", "))),
         );
-        chart.has_notes_apart = choice.notes == Some(false);
-        let [width_inches, height_inches] =
-            [&choice.width, &choice.height].map(|own| own.as_ref().map(|length| length.inches));
-        Chart {
-            title: choice.title.clone().unwrap_or(chart.title),
-            width_inches,
-            height_inches,
-            ..chart
-        }
+        style::apply(
+            self.choice,
+            Chart { title: self.choice.title.clone().unwrap_or(chart.title), ..chart },
+        )
     }
 }

@@ -1,8 +1,8 @@
 //! The response curves of many queries, step by step.
 
-use super::exhibit::{CURVE_STEPS, View};
-use crate::folder::{Check, EngineRecord, Status, TaskRecord};
+use super::view::{CURVE_STEPS, View};
 use crate::results::{Estimate, count_failures};
+use optbench_runs::{Check, EngineRecord, Status, TaskRecord};
 
 /// One point of the curves, for the queries on which every engine reached it.
 pub(super) struct Step {
@@ -20,7 +20,7 @@ impl Step {
 /// Those that any query reached. As in the OPT+ paper's Section 7.7, all steps cover the same queries.
 pub(super) fn steps(view: &View) -> Vec<Step> {
     let times_at = |x: u32, query: &TaskRecord| -> Option<Vec<Estimate>> {
-        let measure = view.exhibit.measure.at(x);
+        let measure = view.measure.at(x);
         let time = |engine: &&EngineRecord| {
             let time = view.cell(view.last_dataset, query, &engine.name)?.estimate(&measure)?;
             (time.status == Status::Ok).then_some(time)

@@ -1,8 +1,8 @@
 //! Queries along x, and a plot for each data set.
 
+use super::view::{View, title_among};
 use crate::document::Page;
-use crate::folder::Result;
-use crate::reproduction::exhibit::{View, title_among};
+use optbench_runs::Result;
 
 pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     let plots = view.datasets.iter().map(|data| {
@@ -18,5 +18,5 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
         plot.categories = queries.iter().map(|query| query.name.clone()).collect();
         plot
     });
-    view.show(page, &view.chart(plots))
+    view.show(page, view.chart(plots))
 }

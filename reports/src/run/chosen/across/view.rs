@@ -1,92 +1,36 @@
-//! A figure or table that a paper's file asks for, and what every kind of them is drawn with.
+//! The part of a run that a figure of all its data sets shows, and what every such kind is drawn with.
 
-use std::collections::BTreeMap;
+use optbench_runs::{DatasetRecord, EngineRecord, FigureChoice, Result, TaskRecord};
 
-use serde::{Deserialize, Serialize};
-
-use crate::document::{Entry, Page, Sheet};
+use crate::document::Page;
 use crate::figure::{Axis, Chart, Datum, Plot, Trace};
-use crate::folder::{DatasetRecord, EngineRecord, Result, TaskRecord};
 use crate::results::{Cell, Measure, Results};
-use crate::text::{Unit, file_stem};
+use crate::run::chosen::style;
+use crate::text::Unit;
 
 /// The points of a response curve: a number of rows, or a percentage of them.
 pub(super) const CURVE_STEPS: [u32; 10] = [10, 20, 30, 40, 50, 60, 70, 80, 90, 100];
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Exhibit {
-    /// Its files are named after the words before the colon.
-    pub title: String,
-    /// A name in the table of `kinds`.
-    pub kind: String,
-    #[serde(default)]
-    pub measure: Measure,
-    /// Of the measure's axis, and of a sweep's.
-    label: Option<String>,
-    pub x_label: Option<String>,
-    #[serde(default)]
-    engines: Vec<String>,
-    #[serde(default)]
-    pub queries: Vec<String>,
-    /// A table's: title, engine and measure.
-    #[serde(default)]
-    pub columns: Vec<(String, String, Measure)>,
-    /// Whether a table starts with each query's type: U for UNION, O for OPTIONAL.
-    #[serde(default)]
-    pub operators: bool,
-    /// For a query, the paper's value in each of a table's columns.
-    #[serde(default)]
-    pub printed: BTreeMap<String, Vec<Printed>>,
-    /// What the paper's text says of it, which stands below it.
-    in_paper: Option<String>,
-}
-
-/// A value of the paper's.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(untagged)]
-pub(super) enum Printed {
-    /// In the unit of its column's measure.
-    Number(f64),
-    Text(String),
-}
-
-impl Printed {
-    pub fn format(&self, measure: &Measure) -> String {
-        match self {
-            Self::Number(value) => measure.format(*value),
-            Self::Text(text) => text.clone(),
-        }
-    }
-
-    pub fn entry(&self, measure: &Measure) -> Entry {
-        Entry { is_quoted: true, ..Entry::new(self.format(measure)) }
-    }
-}
-
-/// The name of an exhibit's files, and of its place on the page.
-pub(super) fn stem_of(title: &str) -> String {
-    file_stem(&title.split(':').next().unwrap_or_default().to_lowercase())
-}
-
-/// The part of a run that an exhibit shows.
 pub(super) struct View<'a> {
-    pub exhibit: &'a Exhibit,
+    pub choice: &'a FigureChoice,
+    /// The name of its files.
+    pub stem: String,
+    pub measure: Measure,
     pub results: &'a Results,
     pub datasets: &'a [DatasetRecord],
     /// The one that a figure of a single data set shows.
     pub last_dataset: &'a DatasetRecord,
     pub queries: Vec<&'a TaskRecord>,
-    /// Those that the exhibit asks for, by whether they were run.
+    /// Those that the figure asks for, by whether they were run.
     pub engines: Vec<&'a EngineRecord>,
     absent_engines: Vec<&'a str>,
 }
 
 impl<'a> View<'a> {
     /// `None` if the run has no data set.
-    pub fn new(exhibit: &'a Exhibit, results: &'a Results) -> Option<Self> {
+    pub fn new(choice: &'a FigureChoice, stem: String, results: &'a Results) -> Option<Self> {
         let experiment = &results.manifest.experiment;
-        let mut wanted: Vec<&str> = exhibit.engines.iter().map(String::as_str).collect();
+        let mut wanted: Vec<&str> = choice.engines.iter().map(String::as_str).collect();
         if wanted.is_empty() {
             wanted.extend(experiment.engines.iter().map(|engine| engine.name.as_str()));
         }
@@ -94,20 +38,25 @@ impl<'a> View<'a> {
             wanted.into_iter().partition(|name| results.was_run(name));
         let engines =
             experiment.engines.iter().filter(|own| present.contains(&own.name.as_str())).collect();
+        let named =
+            experiment.datasets.iter().position(|data| Some(&data.name) == choice.dataset.as_ref());
+        let datasets =
+            named.map_or(&experiment.datasets[..], |index| &experiment.datasets[index..=index]);
         Some(Self {
-            exhibit,
+            choice,
+            stem,
+            measure: style::measure(choice),
             results,
-            datasets: &experiment.datasets,
-            last_dataset: experiment.datasets.last()?,
-            queries: results.queries(&exhibit.queries),
+            datasets,
+            last_dataset: datasets.last()?,
+            queries: results.queries(&choice.queries),
             engines,
             absent_engines,
         })
     }
 
-    /// The name of its files.
-    pub fn stem(&self) -> String {
-        stem_of(&self.exhibit.title)
+    pub fn title(&self) -> &str {
+        self.choice.title.as_deref().unwrap_or(&self.stem)
     }
 
     /// An engine's number among [`Self::engines`].
@@ -130,7 +79,7 @@ impl<'a> View<'a> {
         })
     }
 
-    /// The exhibit's measure at `x`, with its interval and its mark, or else the failure.
+    /// The figure's measure at `x`, with its interval and its mark, or else the failure.
     pub fn datum(
         &self,
         x: f64,
@@ -138,11 +87,11 @@ impl<'a> View<'a> {
         query: &TaskRecord,
         engine: &str,
     ) -> Option<Datum> {
-        Datum::of(x, self.cell(data, query, engine)?, &self.exhibit.measure)
+        Datum::of(x, self.cell(data, query, engine)?, &self.measure)
     }
 
     pub fn curve_label(&self) -> &'static str {
-        if self.exhibit.measure.0 == "first_rows" { "first rows" } else { "percent of the rows" }
+        if self.measure.0 == "first_rows" { "first rows" } else { "percent of the rows" }
     }
 
     /// A trace for each engine. The y axis is logarithmic if the values span more than a factor of 20,
@@ -154,21 +103,21 @@ impl<'a> View<'a> {
         let values: Vec<f64> =
             plot.data().filter_map(Datum::measured).filter(|&y| y > 0.0).collect();
         let most = values.iter().copied().fold(0.0, f64::max);
-        let unit = self.exhibit.measure.unit();
+        let unit = self.measure.unit();
         plot.y = Axis {
-            label: self.exhibit.label.clone().unwrap_or_else(|| self.exhibit.measure.name()),
+            label: self.measure.name(),
             unit,
             is_logarithmic: unit != Unit::Percent && values.iter().any(|value| most > 20.0 * value),
         };
         plot
     }
 
-    /// The plots that have any data, under the exhibit's title.
+    /// The plots that have any data, under the figure's title.
     pub fn chart(&self, plots: impl IntoIterator<Item = Plot>) -> Chart {
         let absent = &self.absent_engines;
         Chart {
-            stem: self.stem(),
-            title: self.exhibit.title.clone(),
+            stem: self.stem.clone(),
+            title: self.title().to_owned(),
             plots: plots.into_iter().filter(|plot| !plot.traces.is_empty()).collect(),
             notes: Vec::from_iter(
                 (!absent.is_empty()).then(|| format!("Not run: {}.", absent.join(", "))),
@@ -178,28 +127,17 @@ impl<'a> View<'a> {
     }
 
     /// Adds the chart to the page, or says why there is nothing to compare.
-    pub fn show(&self, page: &mut Page, chart: &Chart) -> Result {
-        let title = &self.exhibit.title;
+    pub fn show(&self, page: &mut Page, chart: Chart) -> Result {
+        let title = self.title();
         if self.engines.len() < 2 && !self.absent_engines.is_empty() {
             let absent = self.absent_engines.join(", ");
             page.element("p", &format!("{title}. It is not drawn, since {absent} did not run."));
         } else if chart.plots.is_empty() {
             page.element("p", &format!("{title}. Nothing was measured for it."));
         } else {
-            page.chart(chart)?;
+            page.chart(&style::apply(self.choice, chart))?;
         }
-        self.quote(page);
         Ok(())
-    }
-
-    pub fn publish(&self, page: &mut Page, sheet: &Sheet) -> Result {
-        page.publish(sheet).inspect(|()| self.quote(page))
-    }
-
-    fn quote(&self, page: &mut Page) {
-        if let Some(text) = &self.exhibit.in_paper {
-            page.element("blockquote", &format!("In the paper: {text}"));
-        }
     }
 }
 

@@ -132,12 +132,12 @@ impl Measurement {
 
     /// Whether the query is known to take longer than the limit. A timeout off the clock says
     /// nothing about that.
-    pub(crate) fn is_over_the_limit(&self) -> bool {
+    pub fn is_over_the_limit(&self) -> bool {
         self.status == Status::Timeout && self.stage == Stage::Timing
     }
 
     /// A failure has no number that a missing check could put in doubt.
-    pub(crate) fn check(&self) -> Check {
+    pub fn check(&self) -> Check {
         if self.status != Status::Ok {
             Check::Full
         } else if self.evidence == Evidence::None {
@@ -150,7 +150,7 @@ impl Measurement {
     }
 
     /// What was left unchecked, in words. `None` after a full check.
-    pub(crate) fn left_unchecked(&self) -> Option<String> {
+    pub fn left_unchecked(&self) -> Option<String> {
         match self.check() {
             Check::Full => None,
             Check::Partial => Some(self.unchecked.clone()),
@@ -162,7 +162,7 @@ impl Measurement {
 
 /// How much of an answer was checked. A number that rests on several answers takes the greatest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Check {
+pub enum Check {
     #[default]
     Full,
     Partial,
@@ -188,7 +188,7 @@ impl Check {
     }
 }
 
-pub(crate) const DISPUTED_LEGEND: &str = "disputed: engines disagree, and nothing decides.";
+pub const DISPUTED_LEGEND: &str = "disputed: engines disagree, and nothing decides.";
 
 /// What it took to open an engine on a data set.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -276,7 +276,7 @@ impl fmt::Display for Evidence {
 }
 
 impl Evidence {
-    pub(crate) fn describe(self) -> &'static str {
+    pub fn describe(self) -> &'static str {
         match self {
             Self::None => "not checked",
             Self::Reference => "reference evaluator",

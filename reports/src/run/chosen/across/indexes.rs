@@ -1,9 +1,9 @@
 //! The time and the size of each engine's index.
 
+use super::view::View;
 use crate::document::{Entry, Page, Sheet};
-use crate::folder::{Opening, Result};
-use crate::reproduction::exhibit::View;
 use crate::text::{bytes, duration};
+use optbench_runs::{Opening, Result};
 
 pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     let row = |opening: &Opening| {
@@ -20,5 +20,5 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     let openings = view.results.openings.iter();
     let openings = openings.filter(|opening| opening.counters.get("index_bytes").is_some());
     let header = ["engine", "built in", "on disk", "with run lengths only"];
-    view.publish(page, &Sheet::new(view.stem(), &view.exhibit.title, header, openings.map(row)))
+    page.publish(&Sheet::new(&view.stem, view.title(), header, openings.map(row)))
 }

@@ -1,11 +1,11 @@
 //! The engines on each shape of query.
 
+use super::view::View;
 use crate::document::{Entry, Page, Sheet};
 use crate::figure::{Axis, Datum, Plot, Trace};
-use crate::folder::{DatasetRecord, EngineRecord, QueryRecord, Result, TaskRecord};
-use crate::reproduction::exhibit::View;
 use crate::results::{Cell, Estimate, count_failures};
 use crate::text::{Unit, duration, file_stem};
+use optbench_runs::{DatasetRecord, EngineRecord, QueryRecord, Result, TaskRecord};
 
 const FEW_ROWS: f64 = 1000.0;
 
@@ -53,7 +53,7 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
         chart.notes.push(format!("A failure counts as {limit}."));
         let failures = count_failures(view.cells_on(data));
         chart.notes.extend(failures.map(|own| format!("Failures of {own}.")));
-        view.show(page, &chart)?;
+        view.show(page, chart)?;
     }
 
     let rows = |entries: &dyn Fn(&Group) -> Vec<Entry>| {
@@ -65,9 +65,9 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     };
     let engines = view.engines.iter().map(|own| own.name.as_str());
     let header = ["data", "shape", "queries"].into_iter().chain(engines);
-    page.publish(&Sheet::new(view.stem(), &view.exhibit.title, header, rows(&means)))?;
+    page.publish(&Sheet::new(&view.stem, view.title(), header, rows(&means)))?;
     page.publish(&Sheet::new(
-        format!("{}-order", view.stem()),
+        format!("{}-order", view.stem),
         "The fastest four; ~ is within the noise",
         ["data", "shape", "order"],
         rows(&|group| vec![podium(view, group)]),

@@ -4,7 +4,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// Users' text in a CSV cell: on one line, and never a spreadsheet formula.
-pub(crate) fn as_cell(text: &str) -> String {
+pub fn as_cell(text: &str) -> String {
     let is_number = text.trim_end_matches('%').parse::<f64>().is_ok();
     let guard = if !is_number && text.trim_start().starts_with(['=', '+', '-', '@', '\'']) {
         "'"

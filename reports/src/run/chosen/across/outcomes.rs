@@ -1,9 +1,9 @@
 //! How many queries ended in each way, for each engine.
 
+use super::view::View;
 use crate::document::{Entry, Page, Sheet};
-use crate::folder::{EngineRecord, Result, Status};
-use crate::reproduction::exhibit::View;
 use crate::results::Cell;
+use optbench_runs::{EngineRecord, Result, Status};
 
 pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     let mut failures = vec![Status::Timeout];
@@ -30,8 +30,5 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     };
     let header = ["engine", "with rows", "empty"].map(String::from).into_iter();
     let header = header.chain(failures.iter().map(Status::to_string));
-    view.publish(
-        page,
-        &Sheet::new(view.stem(), &view.exhibit.title, header, view.engines.iter().map(row)),
-    )
+    page.publish(&Sheet::new(&view.stem, view.title(), header, view.engines.iter().map(row)))
 }

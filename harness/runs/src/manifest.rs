@@ -59,7 +59,7 @@ impl Manifest {
 
 impl Sitting {
     /// Whether the machine differs, or the version of something that both have used.
-    pub(crate) fn is_unlike(&self, other: &Self) -> bool {
+    pub fn is_unlike(&self, other: &Self) -> bool {
         let differs = |(name, version)| other.versions.get(name).is_some_and(|own| own != version);
         self.machine != other.machine
             || self.versions.get(OWN_BUILD) != other.versions.get(OWN_BUILD)
@@ -137,7 +137,7 @@ impl Group {
 }
 
 impl TaskRecord {
-    pub(crate) fn is_instance(&self) -> bool {
+    pub fn is_instance(&self) -> bool {
         matches!(self.group, Some(Group::Template(_)))
     }
 }
@@ -166,7 +166,7 @@ pub struct QueryRecord {
 }
 
 impl QueryRecord {
-    pub(crate) fn digest(&self) -> String {
+    pub fn digest(&self) -> String {
         let of_text = || format!("{:016x}", xxhash_rust::xxh3::xxh3_64(self.text.as_bytes()));
         self.withheld_digest.clone().unwrap_or_else(of_text)
     }
@@ -210,11 +210,11 @@ impl Variant {
         label(entry, &self.to_string())
     }
 
-    pub(crate) fn get(&self, parameter: &str) -> Option<&str> {
+    pub fn get(&self, parameter: &str) -> Option<&str> {
         self.0.iter().find(|(key, _)| key == parameter).map(|(_, value)| value.as_str())
     }
 
-    pub(crate) fn without(&self, parameter: &str) -> Self {
+    pub fn without(&self, parameter: &str) -> Self {
         Self(self.0.iter().filter(|(key, _)| key != parameter).cloned().collect())
     }
 }
@@ -250,7 +250,7 @@ pub struct Settings {
 
 impl Settings {
     /// What is timed, for a title.
-    pub(crate) fn describe(&self) -> String {
+    pub fn describe(&self) -> String {
         format!("{}{}", self.answers.describe(), if self.cold { " from cold" } else { "" })
     }
 }
@@ -267,7 +267,9 @@ pub struct Load {
 }
 
 /// The form in which timed runs deliver their answers.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema,
+)]
 #[serde(rename_all = "lowercase")]
 pub enum Answers {
     /// Every term of every row, as TSV.
@@ -287,7 +289,9 @@ impl Answers {
 }
 
 /// How much of each answer is checked.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema,
+)]
 #[serde(rename_all = "lowercase")]
 pub enum Verify {
     #[default]
@@ -302,7 +306,7 @@ pub enum Verify {
 
 impl Experiment {
     /// What differs from `other`, in a word.
-    pub(crate) fn difference(&self, other: &Self) -> Option<&'static str> {
+    pub fn difference(&self, other: &Self) -> Option<&'static str> {
         // Colours may change between versions.
         let engines = |own: &Self| -> Vec<_> {
             own.engines.iter().map(|engine| (engine.name.clone(), engine.spec.clone())).collect()

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-pub(crate) type Result<T = ()> = std::result::Result<T, Error>;
+pub type Result<T = ()> = std::result::Result<T, Error>;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -35,11 +35,11 @@ pub enum Error {
 }
 
 impl Error {
-    pub(crate) fn io(path: &Path) -> impl FnOnce(std::io::Error) -> Self + '_ {
+    pub fn io(path: &Path) -> impl FnOnce(std::io::Error) -> Self + '_ {
         |cause| Self::Io { path: path.to_owned(), cause }
     }
 
-    pub(crate) fn damaged(path: &Path, cause: impl std::fmt::Display) -> Self {
+    pub fn damaged(path: &Path, cause: impl std::fmt::Display) -> Self {
         Self::Damaged { path: path.to_owned(), cause: cause.to_string() }
     }
 }

@@ -221,7 +221,7 @@ mod tests {
     use std::io::Write;
 
     use super::*;
-    use crate::folder::{Check, Stage, Status, Totals};
+    use crate::{Check, Stage, Status, Totals};
 
     fn sample(engine: &str) -> Measurement {
         let counters = Totals(vec![("join_space".into(), 1e30), ("depth".into(), 2.0)]);

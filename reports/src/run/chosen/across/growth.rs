@@ -1,8 +1,8 @@
 //! Triples along x, and a plot for each query.
 
+use super::view::{View, title_among};
 use crate::document::Page;
-use crate::folder::Result;
-use crate::reproduction::exhibit::{View, title_among};
+use optbench_runs::Result;
 
 pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     let plots = view.queries.iter().map(|query| {
@@ -17,5 +17,5 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
         plot.y.is_logarithmic = false;
         plot
     });
-    view.show(page, &view.chart(plots))
+    view.show(page, view.chart(plots))
 }

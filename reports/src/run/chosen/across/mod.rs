@@ -1,47 +1,54 @@
-//! The kinds of figure and table that a paper's file can show. `docs/recipes/figure.md` adds one.
+//! The kinds of figure and table that show all of a run's data sets at once. `docs/recipes/figure.md` adds one.
 
-mod bars;
+mod columns;
 mod curves;
 mod growth;
 mod indexes;
 mod leads;
 mod outcomes;
+mod panels;
+mod responses;
 mod shapes;
 mod sweep;
-mod table;
+mod view;
 mod wins;
 
-use super::exhibit::View;
+use optbench_runs::{FigureChoice, FigureKind, Result};
+use view::View;
+
 use crate::document::Page;
-use crate::folder::Result;
+use crate::results::Results;
 
 type Draw = fn(&View, &mut Page) -> Result;
 
-const KINDS: &[(&str, Draw)] = &[
-    ("bars", bars::draw),
-    ("curves", curves::draw),
-    ("growth", growth::draw),
-    ("indexes", indexes::draw),
-    ("leads", leads::draw),
-    ("outcomes", outcomes::draw),
-    ("shapes", shapes::draw),
-    ("sweep", sweep::draw),
-    ("table", table::draw),
-    ("wins", wins::draw),
+const KINDS: &[(FigureKind, Draw)] = &[
+    (FigureKind::Curves, curves::draw),
+    (FigureKind::Growth, growth::draw),
+    (FigureKind::Indexes, indexes::draw),
+    (FigureKind::Leads, leads::draw),
+    (FigureKind::Outcomes, outcomes::draw),
+    (FigureKind::Panels, panels::draw),
+    (FigureKind::Shapes, shapes::draw),
+    (FigureKind::Sweep, sweep::draw),
+    (FigureKind::Table, columns::draw),
+    (FigureKind::Wins, wins::draw),
 ];
 
-pub(super) fn named(name: &str) -> std::result::Result<Draw, String> {
-    KINDS.iter().find(|(known, _)| *known == name).map(|(_, draw)| *draw).ok_or_else(|| {
-        let names: Vec<&str> = KINDS.iter().map(|(known, _)| *known).collect();
-        format!("unknown kind `{name}`; choose from {}", names.join(", "))
-    })
+pub(super) fn draw(
+    page: &mut Page,
+    choice: &FigureChoice,
+    stem: String,
+    results: &Results,
+) -> Result {
+    let kind = KINDS.iter().find(|(kind, _)| *kind == choice.kind);
+    kind.zip(View::new(choice, stem, results)).map_or(Ok(()), |((_, draw), view)| draw(&view, page))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::examples::{failed, run, timed};
-    use crate::folder::{Evidence, Measurement, QueryRecord, Status, Sweep, Totals};
+    use optbench_runs::{Evidence, Measurement, QueryRecord, Status, Sweep, Totals};
 
     /// A new kind is tested by being in the table.
     #[test]
@@ -64,7 +71,8 @@ mod tests {
             task.queries.push(QueryRecord::default());
         }
         // An index is built before any query is answered.
-        for &(kind, draw) in KINDS.iter().filter(|(kind, _)| *kind != "indexes") {
+        for (kind, _) in KINDS.iter().filter(|(kind, _)| *kind != FigureKind::Indexes) {
+            let kind = &*kind.to_string();
             let measure =
                 if ["curves", "leads", "wins"].contains(&kind) { "first_rows" } else { "time" };
             let exhibit = serde_json::json!({
@@ -73,7 +81,7 @@ mod tests {
             let exhibit = serde_json::from_value(exhibit).unwrap();
             let folder = tempfile::tempdir().unwrap();
             let mut page = Page::new(folder.path(), "");
-            draw(&View::new(&exhibit, &results).unwrap(), &mut page).unwrap();
+            draw(&mut page, &exhibit, "exhibit".into(), &results).unwrap();
             page.save().unwrap();
             let file = if ["outcomes", "table"].contains(&kind) {
                 "tables/exhibit.md"
@@ -83,10 +91,5 @@ mod tests {
             let text = std::fs::read_to_string(folder.path().join(file)).unwrap();
             assert!(text.contains("disputed") && text.contains("not checked"), "{kind}: {text}");
         }
-    }
-
-    #[test]
-    fn an_unknown_kind_is_told_the_known_ones() {
-        assert!(named("pie").unwrap_err().contains("choose from bars, curves"));
     }
 }

@@ -8,12 +8,12 @@ use optbench_output::{Folder, Kind};
 use super::error::Result;
 use super::files::read_manifest;
 
-pub(crate) const PAGE: &str = "report.html";
-pub(crate) const PARQUET: &str = "measurements.parquet";
+pub const PAGE: &str = "report.html";
+pub const PARQUET: &str = "measurements.parquet";
 
 /// Each is named by its path within the folder.
 #[derive(Default)]
-pub(crate) struct ReportFiles(Vec<(String, Vec<u8>)>);
+pub struct ReportFiles(Vec<(String, Vec<u8>)>);
 
 impl ReportFiles {
     /// It takes the place of an earlier file of this name.

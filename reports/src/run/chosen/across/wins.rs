@@ -1,12 +1,12 @@
 //! How often each engine is first along the response curves, and the mean of its curves.
 
+use super::responses::{self, Step};
+use super::view::View;
 use crate::document::Page;
 use crate::figure::{Axis, Datum, Plot};
-use crate::folder::Result;
-use crate::reproduction::exhibit::View;
-use crate::reproduction::responses::{self, Step};
 use crate::results::Estimate;
 use crate::text::Unit;
+use optbench_runs::Result;
 
 pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     let steps = responses::steps(view);
@@ -26,7 +26,7 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     let queries = steps.first().map_or(0, |step| step.times.len());
     chart.notes.push(format!("Over the {queries} queries that have enough rows."));
     chart.notes.extend(responses::left_out(view));
-    view.show(page, &chart)
+    view.show(page, chart)
 }
 
 /// As the OPT+ paper counts them.

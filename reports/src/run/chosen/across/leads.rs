@@ -1,11 +1,11 @@
 //! By how much each engine leads along the response curves, in the queries where it is first.
 
+use super::responses::{self, Step};
+use super::view::View;
 use crate::document::Page;
 use crate::figure::{Axis, Datum, Plot};
-use crate::folder::Result;
-use crate::reproduction::exhibit::View;
-use crate::reproduction::responses::{self, Step};
 use crate::text::Unit;
+use optbench_runs::Result;
 
 pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     let steps = responses::steps(view);
@@ -20,7 +20,7 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     let mut chart = view.chart([Plot { y, ..plot }]);
     chart.notes.push("Over the queries on which its median is the lowest.".to_owned());
     chart.notes.extend(responses::left_out(view));
-    view.show(page, &chart)
+    view.show(page, chart)
 }
 
 /// The mean over the runner-up. `None` if the engine is never first.

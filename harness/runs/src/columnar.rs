@@ -56,7 +56,7 @@ const NUMBERS: [Numbers; 16] = [
     ("other_threads", |sample| sample.other_threads.map(u64::from)),
 ];
 
-pub(crate) fn to_parquet(samples: &[Measurement]) -> parquet::errors::Result<Vec<u8>> {
+pub fn to_parquet(samples: &[Measurement]) -> parquet::errors::Result<Vec<u8>> {
     let texts = TEXTS.map(|(name, _)| format!("required binary {name} (STRING);")).concat();
     let numbers = NUMBERS.map(|(name, _)| format!("optional int64 {name};")).concat();
     let schema = parse_message_type(&format!("message samples {{ {texts} {numbers} }}"))?;

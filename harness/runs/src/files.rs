@@ -14,8 +14,8 @@ use super::manifest::{FORMAT_VERSION, Manifest};
 use super::measurement::{Measurement, Opening};
 use super::migration::migrate;
 
-pub(crate) const MANIFEST: &str = "run.json";
-pub(crate) const MEASUREMENTS: &str = "measurements.csv";
+pub const MANIFEST: &str = "run.json";
+pub const MEASUREMENTS: &str = "measurements.csv";
 pub(super) const OPENINGS: &str = "openings.csv";
 
 /// The harness writes it beside the others.
@@ -53,12 +53,12 @@ fn replace(path: &Path, contents: &[u8]) -> Result {
     PartialFile::write(path, contents).map_err(Error::io(path))
 }
 
-pub(crate) fn write_json(path: &Path, value: &impl Serialize) -> Result {
+pub fn write_json(path: &Path, value: &impl Serialize) -> Result {
     replace(path, &serde_json::to_vec_pretty(value).map_err(|error| Error::damaged(path, error))?)
 }
 
 /// Refuses a file whose `format_version` is above `newest`.
-pub(crate) fn read_json<T: DeserializeOwned>(path: &Path, newest: u64) -> Result<T> {
+pub fn read_json<T: DeserializeOwned>(path: &Path, newest: u64) -> Result<T> {
     let text = fs::read(path).map_err(Error::io(path))?;
     let json: serde_json::Value =
         serde_json::from_slice(&text).map_err(|error| Error::damaged(path, error))?;
@@ -75,7 +75,7 @@ impl Manifest {
     }
 }
 
-pub(crate) fn read_manifest(folder: &Path) -> Result<Manifest> {
+pub fn read_manifest(folder: &Path) -> Result<Manifest> {
     read_json(&folder.join(MANIFEST), FORMAT_VERSION).map_err(|error| match error {
         Error::Io { cause, .. } if cause.kind() == ErrorKind::NotFound => {
             Error::NotARun(folder.to_owned())
@@ -84,7 +84,7 @@ pub(crate) fn read_manifest(folder: &Path) -> Result<Manifest> {
     })
 }
 
-pub(crate) fn read_measurements(folder: &Path) -> Result<Vec<Measurement>> {
+pub fn read_measurements(folder: &Path) -> Result<Vec<Measurement>> {
     let path = folder.join(MEASUREMENTS);
     // The report would take the place of the last copy of the samples.
     if !path.exists() && folder.join(super::PARQUET).exists() {
@@ -96,7 +96,7 @@ pub(crate) fn read_measurements(folder: &Path) -> Result<Vec<Measurement>> {
     Ok(samples)
 }
 
-pub(crate) fn read_openings(folder: &Path) -> Result<Vec<Opening>> {
+pub fn read_openings(folder: &Path) -> Result<Vec<Opening>> {
     Ok(read_rows(&folder.join(OPENINGS))?.1)
 }
 
@@ -140,4 +140,15 @@ fn ensure_known_columns<T: Serialize + Default>(path: &Path) -> Result {
         }
         false => Ok(()),
     }
+}
+
+/// A name as part of a file name on any system. A hash stands for the middle of a long one.
+pub fn file_stem(name: &str) -> String {
+    let safe = |c: char| if c.is_alphanumeric() || "._-".contains(c) { c } else { '-' };
+    let mut stem: Vec<char> = name.chars().map(safe).collect();
+    if stem.len() > 60 {
+        let hash = format!("-{:08x}-", xxhash_rust::xxh3::xxh3_64(name.as_bytes()) >> 32);
+        stem.splice(30..stem.len() - 20, hash.chars());
+    }
+    stem.into_iter().skip_while(|c| ".-".contains(*c)).collect()
 }

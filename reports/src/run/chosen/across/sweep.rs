@@ -1,16 +1,16 @@
 //! The swept parameter along x.
 
+use super::view::View;
 use crate::document::Page;
-use crate::folder::{Result, TaskRecord};
-use crate::reproduction::exhibit::View;
+use optbench_runs::{Result, TaskRecord};
 
 pub(super) fn draw(view: &View, page: &mut Page) -> Result {
-    let x_label = view.exhibit.x_label.as_ref().or(view.exhibit.queries.first());
+    let x_label = view.choice.queries.first();
     let plot = view.plot(x_label.map_or("", String::as_str), |engine| {
         let datum = |query: &&TaskRecord| {
             view.datum(query.sweep.as_ref()?.value, view.last_dataset, query, engine)
         };
         view.queries.iter().filter_map(datum).collect()
     });
-    view.show(page, &view.chart([plot]))
+    view.show(page, view.chart([plot]))
 }

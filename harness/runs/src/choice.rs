@@ -1,0 +1,164 @@
+//! The figures that a suite or a paper's file chooses. `docs/figures.md` describes their keys.
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct FigureChoice {
+    pub kind: FigureKind,
+    /// The name of its files.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub name: Option<String>,
+    /// Its caption.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub title: Option<String>,
+    /// The only data set to show.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub dataset: Option<String>,
+    /// The engines to show, in their order.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub engines: Vec<String>,
+    /// The queries to show, in their order.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub queries: Vec<String>,
+    /// What to print in place of a name.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub labels: BTreeMap<String, String>,
+    /// Values are given as ratios to this engine's.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub baseline: Option<String>,
+    /// What is shown, such as time, first_row, memory or counter:NAME.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub measure: Option<String>,
+    /// The swept parameter of a curve.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub over: Option<String>,
+    /// The label of the horizontal axis.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub x_label: Option<String>,
+    /// The label of the vertical axis.
+    #[serde(default, skip_serializing_if = "is_default", alias = "label")]
+    pub y_label: Option<String>,
+    /// Whether the values' axis is logarithmic.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub log: Option<bool>,
+    /// With `false`, the notes stand only on the page, for a caption to take.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub notes: Option<bool>,
+    /// Its width on paper.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub width: Option<Length>,
+    /// Its height on paper.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub height: Option<Length>,
+    /// A table's columns, each as its heading, its engine and its measure.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub columns: Vec<[String; 3]>,
+    /// Whether a table of columns starts with each query's type: U for UNION, O for OPTIONAL.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub operators: bool,
+    /// For a query, a paper's value in each of the table's columns.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub printed: BTreeMap<String, Vec<Printed>>,
+    /// What a paper's text says of it, which stands below it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub in_paper: Option<String>,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum FigureKind {
+    Bars,
+    Box,
+    Cactus,
+    Scatter,
+    Curve,
+    Heatmap,
+    Table,
+    Panels,
+    Growth,
+    Sweep,
+    Curves,
+    Wins,
+    Leads,
+    Shapes,
+    Outcomes,
+    Indexes,
+}
+
+/// A value that a paper prints.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub enum Printed {
+    /// It has the unit of its column's measure.
+    Number(f64),
+    Text(String),
+}
+
+impl std::fmt::Display for FigureKind {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.serialize(f)
+    }
+}
+
+impl FigureChoice {
+    /// Whether it is one figure of all data sets, and not one for each.
+    pub fn spans_datasets(&self) -> bool {
+        use FigureKind::*;
+        match self.kind {
+            Bars | Box | Cactus | Scatter | Curve | Heatmap => false,
+            Table => !self.columns.is_empty(),
+            _ => true,
+        }
+    }
+
+    /// The name of its files. `index` is its place in the suite's list.
+    pub fn stem(&self, index: usize) -> String {
+        let default = || format!("{}-{}", self.kind, index + 1);
+        self.name.as_deref().map_or_else(default, crate::file_stem)
+    }
+}
+
+/// A size on paper, such as column, page, 8.5cm or 3.3in.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(try_from = "String", into = "String")]
+pub struct Length {
+    text: String,
+    pub inches: f64,
+}
+
+impl TryFrom<String> for Length {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let with_unit = |(unit, per_inch): (&str, f64)| {
+            Some(text.strip_suffix(unit)?.trim().parse::<f64>().ok()? / per_inch)
+        };
+        let inches = match &*text {
+            "column" => Some(10.0 / 3.0),
+            "page" => Some(7.0),
+            _ => [("in", 1.0), ("cm", 2.54), ("mm", 25.4), ("pt", 72.27)]
+                .into_iter()
+                .find_map(with_unit),
+        };
+        match inches.filter(|inches| (1.5..=20.0).contains(inches)) {
+            Some(inches) => Ok(Self { text, inches }),
+            None => Err(format!(
+                "`{text}` is no length from 1.5 to 20 inches; write column, page, 8.5cm or 3.3in"
+            )),
+        }
+    }
+}
+
+impl From<Length> for String {
+    fn from(length: Length) -> Self {
+        length.text
+    }
+}
