@@ -137,7 +137,10 @@ fn a_filter_that_names_an_iri_is_a_start() {
         let Outcome { answers, recording } = explained("hybrid", group);
         let expected = explained("native:sideways=false", group).answers[0].sorted_lines();
         assert!(answers[0].sorted_lines() == expected, "{group}");
-        assert!(recording.sections.iter().any(|own| own.to_string().contains(start)), "{group}");
+        assert!(
+            recording.sections.iter().any(|section| section.to_string().contains(start)),
+            "{group}"
+        );
     }
 }
 
@@ -168,7 +171,10 @@ fn no_order_of_a_group_makes_a_product() {
             assert!(largest_input(&outcome) < 20_000, "{query}");
             outcome.answers[0].sorted_lines()
         });
-        assert!(!answers[0].is_empty() && answers.iter().all(|own| *own == answers[0]), "{third}");
+        assert!(
+            !answers[0].is_empty() && answers.iter().all(|answer| *answer == answers[0]),
+            "{third}"
+        );
     }
 }
 
@@ -191,7 +197,7 @@ fn a_range_or_a_prefix_or_a_list_is_a_start() {
         assert_eq!(outcome.lines(), fixture.run("reference", &query).lines(), "{group}");
         let start = format!("Start from {values} values of ?v");
         assert!(
-            outcome.recording.sections.iter().any(|own| own.to_string().contains(&start)),
+            outcome.recording.sections.iter().any(|section| section.to_string().contains(&start)),
             "{group}"
         );
     }
@@ -229,11 +235,11 @@ fn operators_spill_what_exceeds_the_budget() {
                 outcome.recording.counters.iter().any(|(name, _)| *name == "spilled_bytes"),
                 "{query}"
             );
-            let [own, expected] = [&outcome, &expected].map(|all| &all.answers[0]);
+            let [actual, expected] = [&outcome, &expected].map(|all| &all.answers[0]);
             let is_right = if is_ordered {
-                own.rows == expected.rows
+                actual.rows == expected.rows
             } else {
-                own.sorted_lines() == expected.sorted_lines()
+                actual.sorted_lines() == expected.sorted_lines()
             };
             assert!(is_right, "{query}");
         }

@@ -94,11 +94,14 @@ impl Expression {
     /// mentions one, or if the result would be large, as a chain of BINDs can double it at each step.
     pub fn inlining(&self, bindings: &[(Var, Self)]) -> Option<Self> {
         const MAX_ADDED_NODES: usize = 1000;
-        let value_of = |var: &Var| bindings.iter().find(|own| own.0 == *var).map(|own| &own.1);
+        let value_of =
+            |var: &Var| bindings.iter().find(|(bound, _)| bound == var).map(|(_, value)| value);
         let mut added = 0;
         self.walk(&mut |node| match node {
             Self::Var(var) | Self::Bound(var) => {
-                value_of(var).iter().for_each(|own| own.walk(&mut |_| added += 2))
+                if let Some(value) = value_of(var) {
+                    value.walk(&mut |_| added += 2);
+                }
             }
             Self::Exists(pattern)
                 if pattern.mentioned().iter().any(|var| value_of(&var).is_some()) =>
@@ -120,7 +123,7 @@ impl Expression {
             }
             Self::Call(operator, arguments) => Self::Call(
                 operator.clone(),
-                arguments.iter().map(|own| own.replacing(value_of)).collect(),
+                arguments.iter().map(|argument| argument.replacing(value_of)).collect(),
             ),
             _ => self.clone(),
         }

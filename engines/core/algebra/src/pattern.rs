@@ -67,24 +67,47 @@ impl Bgp {
     /// Splits the BGP into parts that share no `links` of their triples. Parts, and the
     /// triples within them, keep their written order.
     pub fn components(&self, links: impl Fn(&TriplePattern) -> VarSet) -> Vec<Self> {
-        let mut parts: Vec<(VarSet, Vec<usize>)> = Vec::new();
-        for (index, triple) in self.0.iter().enumerate() {
-            let linked = links(triple);
-            let mut part = (linked.clone(), vec![index]);
-            for (vars, members) in parts.extract_if(.., |(vars, _)| vars.intersects(&linked)) {
-                part.0 = part.0.union(&vars);
-                part.1.extend(members);
-            }
-            parts.push(part);
-        }
+        let triples: Vec<&TriplePattern> = self.0.iter().collect();
+        let parts = connected_components(&triples, |triple| {
+            links(triple).to_vec().into_iter().map(Var::index)
+        });
         if parts.len() == 1 {
             return vec![self.clone()];
         }
-        parts.iter_mut().for_each(|(_, members)| members.sort_unstable());
-        parts.sort_by_key(|(_, members)| members[0]);
-        let triples = |members: &[usize]| members.iter().map(|&i| self.0[i].clone()).collect();
-        parts.iter().map(|(_, members)| triples(members)).collect()
+        parts.into_iter().map(|part| part.into_iter().cloned().collect()).collect()
     }
+}
+
+/// Splits `items` into the parts that are connected by shared `links`, which are small numbers such as
+/// the indexes of variables. Parts, and the items within them, keep their order.
+pub fn connected_components<'a, T: Clone, Links: Iterator<Item = usize>>(
+    items: &'a [T],
+    links: impl Fn(&'a T) -> Links,
+) -> Vec<Vec<T>> {
+    // The items form a disjoint-set forest, in which the first item of a part is its root.
+    let (mut parents, mut first_with): (Vec<usize>, Vec<usize>) = Default::default();
+    let root = |parents: &mut [usize], mut index: usize| {
+        while parents[index] != index {
+            parents[index] = parents[parents[index]];
+            index = parents[index];
+        }
+        index
+    };
+    for (index, item) in items.iter().enumerate() {
+        parents.push(index);
+        for link in links(item) {
+            first_with.resize(first_with.len().max(link + 1), usize::MAX);
+            first_with[link] = first_with[link].min(index);
+            let [a, b] = [first_with[link], index].map(|member| root(&mut parents, member));
+            parents[a.max(b)] = a.min(b);
+        }
+    }
+    let mut parts = vec![Vec::new(); items.len()];
+    for (index, item) in items.iter().enumerate() {
+        parts[root(&mut parents, index)].push(item.clone());
+    }
+    parts.retain(|part| !part.is_empty());
+    parts
 }
 
 impl FromIterator<TriplePattern> for Bgp {

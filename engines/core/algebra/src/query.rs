@@ -81,18 +81,28 @@ impl Pattern {
             body: self,
         };
         if let Self::Slice { input, offset, limit } = found.body {
-            (found.offset, found.limit, found.body) = (*offset, *limit, input);
+            found.offset = *offset;
+            found.limit = *limit;
+            found.body = input;
         }
         match found.body {
-            Self::Distinct { input } => (found.distinct, found.body) = (true, input),
-            Self::Reduced { input } => (found.reduced, found.body) = (true, input),
+            Self::Distinct { input } => {
+                found.distinct = true;
+                found.body = input;
+            }
+            Self::Reduced { input } => {
+                found.reduced = true;
+                found.body = input;
+            }
             _ => {}
         }
         if let Self::Project { input, vars } = found.body {
-            (found.projection, found.body) = (Some(&vars[..]), input);
+            found.projection = Some(&vars[..]);
+            found.body = input;
         }
         if let Self::OrderBy { input, keys } = found.body {
-            (found.order, found.body) = (keys, input);
+            found.order = keys;
+            found.body = input;
         }
         found
     }

@@ -68,7 +68,10 @@ impl std::fmt::Display for Section {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         writeln!(f, "== {}", self.title)?;
         self.notes.iter().try_for_each(|note| writeln!(f, "{note}"))?;
-        self.diagram.iter().try_for_each(|diagram| write!(f, "{diagram}"))
+        if let Some(diagram) = &self.diagram {
+            write!(f, "{diagram}")?;
+        }
+        Ok(())
     }
 }
 

@@ -67,7 +67,9 @@ impl Registry {
         let spec: Spec = spec.parse()?;
         let entry = self.entry(spec.name())?;
         let mut nested = Vec::new();
-        for option in entry.options.iter().filter(|own| matches!(own.kind, OptionKind::Engine)) {
+        for option in
+            entry.options.iter().filter(|option| matches!(option.kind, OptionKind::Engine))
+        {
             if let Some(value) = spec.get(option.key).filter(|&value| value != option.default) {
                 nested.extend(self.parts(value)?);
             }

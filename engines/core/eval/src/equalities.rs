@@ -33,9 +33,9 @@ pub(crate) fn split(bgp: &Bgp, condition: &Expression) -> Option<[Bgp; 2]> {
     condition.conjuncts().into_iter().find_map(equated_sides)?;
     let parts = bgp.components(|triple| triple.vars().collect::<VarSet>());
     (0..parts.len()).find_map(|index| {
-        let others = parts.iter().enumerate().filter(|(own, _)| *own != index);
+        let others = parts.iter().enumerate().filter(|(other, _)| *other != index);
         let sides =
-            [parts[index].clone(), others.flat_map(|(_, own)| own.triples()).cloned().collect()];
+            [parts[index].clone(), others.flat_map(|(_, part)| part.triples()).cloned().collect()];
         let [one, rest] = sides.clone().map(Pattern::Bgp);
         (!between(condition, &one, &rest).is_empty()).then_some(sides)
     })

@@ -21,7 +21,9 @@ pub(crate) fn match_bgp(
     // The host's query needs names, and any will do as long as the numbers are the same.
     let mut variables = Variables::default();
     let count = bgp.vars().iter().last().map_or(0, |var| var.index() + 1);
-    (0..count).for_each(|index| _ = variables.named(&format!("v{index}")));
+    for index in 0..count {
+        variables.named(&format!("v{index}"));
+    }
     let (bgp, pinned) = without_blank_nodes(bgp, &mut variables, terms);
     let vars = bgp.vars();
     let candidates = request.candidates.filter(|var, _| vars.contains(var));

@@ -121,8 +121,8 @@ impl<'a> Terms<'a> {
     /// The id of an `xsd:integer` in its canonical form.
     #[inline]
     pub(crate) fn integer(&self, value: i64) -> Id {
-        let own_id = self.own_id(value);
-        if let Some(id) = own_id.filter(|_| !self.values.may_hold_integer(value)) {
+        let inline_id = self.inline_id(value);
+        if let Some(id) = inline_id.filter(|_| !self.values.may_hold_integer(value)) {
             return id;
         }
         let (mut recent, place) =
@@ -131,10 +131,8 @@ impl<'a> Terms<'a> {
         if recent[place].0 != value || recent[place].1 == UNBOUND {
             let id = self.with_buffers(|[text, _]| {
                 write_integer(value, text);
-                own_id.map_or_else(
-                    || self.meet(text),
-                    |own| self.stored.find_text(text).unwrap_or(own),
-                )
+                inline_id
+                    .map_or_else(|| self.meet(text), |id| self.stored.find_text(text).unwrap_or(id))
             });
             recent[place] = (value, id);
         }
@@ -142,7 +140,7 @@ impl<'a> Terms<'a> {
     }
 
     #[inline]
-    fn own_id(&self, integer: i64) -> Option<Id> {
+    fn inline_id(&self, integer: i64) -> Option<Id> {
         Id::try_from(integer).ok()?.checked_add(self.first_integer).filter(|&id| id < FIRST_PASSING)
     }
 
@@ -178,7 +176,7 @@ impl<'a> Terms<'a> {
         texts.extend_from_slice(text);
         if let Some(reservation) = reservation {
             // The expression that computes terms checks the budget after each chunk, and fails then.
-            _ = reservation.require_more(text.len() + ENTRY_BYTES);
+            let _ = reservation.require_more(text.len() + ENTRY_BYTES);
         }
         let id = self.stored.find_text(text).unwrap_or_else(|| {
             added.push(span);
@@ -297,7 +295,7 @@ impl<'a> Terms<'a> {
     #[inline]
     pub(crate) fn compare(&self, a: Id, b: Id, ties: Ties) -> Result<Ordering> {
         // Only a float or a double can tie with a value of another rank.
-        let is_exact = |id| self.known(id).is_none_or(|own| !own.kind.is_floating());
+        let is_exact = |id| self.known(id).is_none_or(|packed| !packed.kind.is_floating());
         match (self.values.rank(a), self.values.rank(b)) {
             (Some(x), Some(y))
                 if x == y || ties == Ties::SameValue || is_exact(a) && is_exact(b) =>

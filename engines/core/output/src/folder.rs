@@ -113,7 +113,8 @@ impl Folder {
         let mut changed = Vec::new();
         for file @ (name, contents) in files {
             let path = self.path.join(name);
-            let has_length = path.metadata().is_ok_and(|own| own.len() == contents.len() as u64);
+            let has_length =
+                path.metadata().is_ok_and(|metadata| metadata.len() == contents.len() as u64);
             if !(has_length && fs::read(&path).is_ok_and(|present| present == *contents)) {
                 self.check(name)?;
                 changed.push(file);

@@ -9,7 +9,7 @@ fn files(pairs: &[(&str, &str)]) -> Vec<(String, Vec<u8>)> {
 
 fn draw(folder: &Path, pairs: &[(&str, &str)]) -> Result<(), String> {
     let drawn =
-        Folder::open(folder, Kind::Report).and_then(|mut own| own.replace_all(&files(pairs)));
+        Folder::open(folder, Kind::Report).and_then(|mut opened| opened.replace_all(&files(pairs)));
     drawn.map_err(|error| error.to_string())
 }
 

@@ -69,7 +69,7 @@ fn degree<'a>(input: PlanInput<'a, '_>) -> Option<CountStep<'a>> {
 /// It declines if a variable comes twice, which the sizes know nothing of.
 fn statistics<'a>(input: PlanInput<'a, '_>) -> Option<CountStep<'a>> {
     let [only] = input.elements else { return None };
-    let triple = only.triple().filter(|own| own.predicate.var().is_some())?;
+    let triple = only.triple().filter(|triple| triple.predicate.var().is_some())?;
     (triple.vars().count() == only.vars.iter().count()).then_some(CountStep::Matches(triple))
 }
 
@@ -81,9 +81,9 @@ fn counted<'a>(step: Step<'a>, elements: &[&'a Element<'a>]) -> CountStep<'a> {
             // These are independent parts, and so stand alone unless that rule is switched off.
             Kind::Optional(_) | Kind::Filter(_) if elements.len() > 1 => CountStep::Enumerate,
             Kind::Optional(group) => CountStep::AtLeastOne(group.to_elements()),
-            Kind::Union { branches, .. } => {
-                CountStep::Add(branches.iter().map(|own| merged(elements, element, own)).collect())
-            }
+            Kind::Union { branches, .. } => CountStep::Add(
+                branches.iter().map(|branch| merged(elements, element, branch)).collect(),
+            ),
             Kind::Table(_) => CountStep::Table(element),
             _ => CountStep::Filter(element),
         },

@@ -23,10 +23,10 @@ impl<'a> Domains<'a> {
         for (var, iri) in elements.iter().filter_map(|element| equated_with_iri(element)) {
             let id = env.executor.terms().intern(iri);
             // A variable predicate, for one, has no domain yet.
-            if vars_of(&matched).contains(var) && domains.iter().all(|own| own.var != var) {
+            if vars_of(&matched).contains(var) && domains.iter().all(|domain| domain.var != var) {
                 domains.push(Domain::listed(env, var, vec![id]));
             }
-            for domain in domains.iter_mut().filter(|own| own.var == var) {
+            for domain in domains.iter_mut().filter(|domain| domain.var == var) {
                 domain.ids = domain.ids.binary_search(&id).map_or(&[], |at| &domain.ids[at..=at]);
             }
             narrowed.insert(var);
@@ -36,7 +36,7 @@ impl<'a> Domains<'a> {
             let implied = Domain::of_exists(env, filter)
                 .into_iter()
                 .chain(Domain::of_blank_nodes(env, filter));
-            domains.extend(implied.filter(|own| stored.contains(own.var)));
+            domains.extend(implied.filter(|domain| stored.contains(domain.var)));
         }
         Domain::keep_smallest(&mut domains);
 
@@ -47,15 +47,16 @@ impl<'a> Domains<'a> {
             if table.vars.intersects(&restricted) {
                 let columns =
                     Domain::of_anchored(env, table, smallest.saturating_mul(MAX_TABLE_FACTOR));
-                domains.extend(columns.into_iter().filter(|own| restricted.contains(own.var)));
+                domains
+                    .extend(columns.into_iter().filter(|domain| restricted.contains(domain.var)));
             }
         }
         if domains.is_empty() {
             domains.extend(
                 matched
                     .iter()
-                    .filter(|own| !own.is_anchored())
-                    .find_map(|own| Domain::of_closure(env, own)),
+                    .filter(|table| !table.is_anchored())
+                    .find_map(|table| Domain::of_closure(env, table)),
             );
         }
         // A small domain is filtered sooner than a range is found in the value index.

@@ -57,8 +57,10 @@ impl<'a, 'r> Frontier<'a, 'r> {
     pub fn reachable(&self) -> &Reachable<'a> {
         self.reachable.get_or_init(|| {
             let (elements, bound) = (self.input.elements, &self.bound);
-            let unions = select(elements, |own| own.is_union() && own.vars.intersects(bound));
-            let tables = select(elements, |own| own.is_table() && own.vars.intersects(bound));
+            let unions =
+                select(elements, |element| element.is_union() && element.vars.intersects(bound));
+            let tables =
+                select(elements, |element| element.is_table() && element.vars.intersects(bound));
             let mut parts = components(&select(elements, Element::is_triple), bound);
             let mut triples = Elements::new();
             for part in &parts {
@@ -111,7 +113,8 @@ impl<'a, 'r> Frontier<'a, 'r> {
     pub fn narrowest_union(&self) -> Option<(&'a Element<'a>, f64)> {
         let fan_out = |union: &'a Element<'a>| {
             let branches = union.branches().into_iter().flatten();
-            let extensions = branches.filter_map(|own| self.input.extension(&own.to_elements()));
+            let extensions =
+                branches.filter_map(|branch| self.input.extension(&branch.to_elements()));
             extensions.fold(0.0, |rows, extension| rows + extension.estimate().rows)
         };
         let unions = self.reachable().unions.iter().take(MAX_TRIED_UNIONS);

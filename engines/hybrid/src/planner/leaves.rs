@@ -14,7 +14,9 @@ pub(super) fn core_of<'a>(
 ) -> Elements<'a> {
     let mut mentions = mentions(elements, bound);
     while triples.len() > 1 {
-        let Some(leaf) = triples.iter().rposition(|own| is_leaf(own, &mentions)) else { break };
+        let Some(leaf) = triples.iter().rposition(|triple| is_leaf(triple, &mentions)) else {
+            break;
+        };
         triples.remove(leaf).vars.iter().for_each(|var| mentions[var.index()] -= 1);
     }
     triples
@@ -27,7 +29,7 @@ pub(super) fn without_leaves<'a>(
     bound: &VarSet,
 ) -> Elements<'a> {
     let mentions = mentions(elements, bound);
-    triples.retain(|own| !is_leaf(own, &mentions));
+    triples.retain(|triple| !is_leaf(triple, &mentions));
     triples
 }
 

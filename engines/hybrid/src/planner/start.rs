@@ -39,8 +39,10 @@ pub(super) fn weighted_keys<'a>(
 ) -> Option<Domain<'a>> {
     let costs = StartCosts::new(env, elements, Goal::Rows);
     let is_alone = elements.len() == 1;
-    let domain = match costs.domains.iter().find(|own| own.var == key) {
-        Some(&domain) if is_alone && costs.domains.iter().all(|own| own.ids.len() > 1) => domain,
+    let domain = match costs.domains.iter().find(|domain| domain.var == key) {
+        Some(&domain) if is_alone && costs.domains.iter().all(|domain| domain.ids.len() > 1) => {
+            domain
+        }
         Some(&domain) => {
             costs.cheapest_of(&[domain], Goal::Count).filter(|(_, cost)| *cost <= costs.least())?.0
         }
@@ -52,7 +54,7 @@ pub(super) fn weighted_keys<'a>(
             Domain::listed(
                 env,
                 key,
-                env.graph.candidate_predicates(slots).map(|own| own.id).collect(),
+                env.graph.candidate_predicates(slots).map(|predicate| predicate.id).collect(),
             )
         }
         None => return None,

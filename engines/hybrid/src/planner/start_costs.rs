@@ -86,7 +86,8 @@ impl<'a, 'r> StartCosts<'a, 'r> {
             for &union in self.unions.iter().take(MAX_TRIED_UNIONS) {
                 let cost = self.of_union(union, least);
                 if cost < least {
-                    (cheapest, least) = (Some((union, cost)), cost);
+                    cheapest = Some((union, cost));
+                    least = cost;
                 }
             }
             cheapest
@@ -110,7 +111,8 @@ impl<'a, 'r> StartCosts<'a, 'r> {
     fn pass_rate(&self, domain: &Domain) -> f64 {
         let vars = [domain.var];
         let rate_of = |filter: &&'a Element<'a>| {
-            let condition = self.env.condition(filter).filter(|own| own.vars() == vars)?;
+            let condition =
+                self.env.condition(filter).filter(|condition| condition.vars() == vars)?;
             let ids = domain.sample();
             let passed = condition.select(&Chunk::new([&ids[..]], ids.len())).ok()?;
             // A filter that no sampled value passes is rare, but not known to be false.

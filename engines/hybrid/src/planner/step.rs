@@ -74,8 +74,9 @@ fn filter_early<'a>(frontier: &Frontier<'a, '_>) -> Option<Choice<'a>> {
 ///
 /// Its rows are found once, and testing a row against them costs less than any lookup.
 fn anchored_table<'a>(frontier: &Frontier<'a, '_>) -> Option<Choice<'a>> {
-    let is_ready = |own: &&&Element| {
-        own.is_anchored() && (own.vars.is_empty() || own.vars.intersects(&frontier.bound))
+    let is_ready = |element: &&&Element| {
+        element.is_anchored()
+            && (element.vars.is_empty() || element.vars.intersects(&frontier.bound))
     };
     frontier.input.elements.iter().find(is_ready).map(|table| Choice::Apply(table))
 }
@@ -114,12 +115,13 @@ fn cross_product<'a>(frontier: &Frontier<'a, '_>) -> Option<Choice<'a>> {
 fn path_next<'a>(frontier: &Frontier<'a, '_>) -> Option<Choice<'a>> {
     let (reachable, elements) = (frontier.reachable(), frontier.input.elements);
     let table = if reachable.is_connected {
-        let has_both_ends = reachable.tables.iter().find(|own| own.vars.is_subset(&frontier.bound));
+        let has_both_ends =
+            reachable.tables.iter().find(|table| table.vars.is_subset(&frontier.bound));
         has_both_ends.or(reachable.tables.first()).filter(|_| reachable.triples.is_empty())
     } else {
-        let has_others = elements.iter().any(|own| own.is_triple() || own.is_union());
-        let anchored = elements.iter().find(|own| own.is_anchored());
-        anchored.or_else(|| elements.iter().find(|own| own.is_table() && !has_others))
+        let has_others = elements.iter().any(|element| element.is_triple() || element.is_union());
+        let anchored = elements.iter().find(|element| element.is_anchored());
+        anchored.or_else(|| elements.iter().find(|element| element.is_table() && !has_others))
     };
     table.map(|table| Choice::Apply(table))
 }

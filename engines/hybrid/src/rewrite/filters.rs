@@ -18,7 +18,8 @@ use super::is_group;
 /// two sides it equates, where it becomes that join's key. Within a group, the step rules place filters.
 pub(super) fn push_filter(pattern: &mut Pattern) {
     let Pattern::Filter { condition, .. } = &*pattern else { return };
-    let has_equality = condition.conjuncts().into_iter().any(|own| equated_sides(own).is_some());
+    let has_equality =
+        condition.conjuncts().into_iter().any(|conjunct| equated_sides(conjunct).is_some());
     if !condition.is_deterministic() || !has_equality && is_group(pattern) {
         return;
     }
@@ -54,7 +55,7 @@ fn push_into_operand(conjunct: &Expression, pattern: &mut Pattern) -> bool {
         }
         Pattern::Extend { input, .. } | Pattern::Distinct { input } => input,
         Pattern::Join { left, right } => {
-            let Some(side) = [left, right].into_iter().find(|own| binds_all(own)) else {
+            let Some(side) = [left, right].into_iter().find(|side| binds_all(side)) else {
                 return false;
             };
             side

@@ -65,7 +65,9 @@ impl Orderer<'_> {
         let mut bound = VarSet::default();
         while !units.is_empty() {
             let is_equated = |unit: &Unit| {
-                self.equated.iter().any(|own| own.intersects(&bound) && own.intersects(&unit.vars))
+                self.equated
+                    .iter()
+                    .any(|equality| equality.intersects(&bound) && equality.intersects(&unit.vars))
             };
             let joined = units.iter().position(|unit| unit.vars.intersects(&bound));
             let unit =

@@ -52,9 +52,9 @@ fn can_leave(join: &Pattern, side: usize) -> bool {
     let operands = join.children();
     let is_unread = match operands[side] {
         Pattern::Extend { var, .. } => {
-            join.expressions().iter().all(|own| !own.vars().contains(*var))
+            join.expressions().iter().all(|expression| !expression.vars().contains(*var))
         }
-        own => matches!(own, Pattern::Minus { .. } | Pattern::Filter { .. }),
+        operator => matches!(operator, Pattern::Minus { .. } | Pattern::Filter { .. }),
     };
     is_unread && operands[side].admits(&operands[1 - side].possible())
 }

@@ -49,7 +49,9 @@ impl<'a> Printer<'a> {
                 // `elements` braces a filter of `right`, so it cannot become the condition.
                 self.braces(|printer| {
                     printer.elements(right);
-                    condition.iter().for_each(|condition| printer.filter(condition));
+                    if let Some(condition) = condition {
+                        printer.filter(condition);
+                    }
                 });
             }
             Pattern::Minus { left, right } => {

@@ -25,10 +25,12 @@ impl<'a> Grouped<'a> {
         if let Pattern::Join { left, right } = pattern
             && matches!(**right, Pattern::Values { .. })
         {
-            (values, pattern) = (Some(&**right), left);
+            values = Some(&**right);
+            pattern = left;
         }
         if let Pattern::Filter { input, condition } = pattern {
-            (having, pattern) = (Some(condition), input);
+            having = Some(condition);
+            pattern = input;
         }
         let Pattern::Group { input, keys, aggregates } = pattern else { return None };
 
@@ -142,7 +144,9 @@ impl<'a> Printer<'a> {
         }
         self.order_and_slice(modifiers);
         self.aggregates = &[];
-        grouped.values.iter().for_each(|values| self.elements(values));
+        if let Some(values) = grouped.values {
+            self.elements(values);
+        }
     }
 
     /// Hidden variables print as ordinary ones, so `COUNT(DISTINCT *)` needs a

@@ -152,7 +152,8 @@ impl<'a> Clauses<'a> {
         } else if depth == 1 && token.text == ")" {
             self.columns.extend(self.lone_key.map(|key| &key.text[1..]));
         } else if !matches!(token.text, "(" | ")") && !token.is("as") {
-            (self.lone_key, self.is_complex_key) = (None, true);
+            self.lone_key = None;
+            self.is_complex_key = true;
         }
     }
 

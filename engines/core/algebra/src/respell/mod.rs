@@ -48,7 +48,8 @@ impl<'a> Respelt<'a> {
             if offset < start + replacement.len() {
                 return range.start;
             }
-            (written, respelt) = (range.end, start + replacement.len());
+            written = range.end;
+            respelt = start + replacement.len();
         }
         written + (offset - respelt)
     }

@@ -28,14 +28,15 @@ impl<'a> EstimatedSizes<'a> {
 
     /// Leaves out the patterns that join these variables to each other.
     pub fn drop_joins_within(&mut self, bound: &VarSet) {
-        let is_join = |own: &TriplePattern| {
-            own.predicate.var().is_some() || own.vars().collect::<VarSet>().iter().count() > 1
+        let is_join = |triple: &TriplePattern| {
+            triple.predicate.var().is_some() || triple.vars().collect::<VarSet>().iter().count() > 1
         };
-        self.patterns.retain(|own| !(is_join(own) && own.vars().all(|var| bound.contains(var))));
+        self.patterns
+            .retain(|triple| !(is_join(triple) && triple.vars().all(|var| bound.contains(var))));
     }
 
     fn closed_by(&self, bound: &VarSet) -> Vec<&TriplePattern> {
-        self.patterns.iter().filter(|own| own.vars().all(|var| bound.contains(var))).collect()
+        self.patterns.iter().filter(|triple| triple.vars().all(|var| bound.contains(var))).collect()
     }
 
     fn rows(&self, patterns: &[&TriplePattern]) -> f64 {
@@ -62,8 +63,8 @@ impl<'a> EstimatedSizes<'a> {
         let rows = if all.len() == earlier.len() { read_by_statistics } else { self.rows(&all) };
         let read = match source {
             Source::Extend { .. } => {
-                let links = all.iter().filter(|own| {
-                    !earlier.contains(own) && own.vars().any(|var| bound.contains(var))
+                let links = all.iter().filter(|triple| {
+                    !earlier.contains(triple) && triple.vars().any(|var| bound.contains(var))
                 });
                 links
                     .map(|link| self.rows(&[&earlier[..], &[link]].concat()))

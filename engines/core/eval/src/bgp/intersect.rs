@@ -99,11 +99,11 @@ fn merge_blocks(mut a: &[Id], mut b: &[Id], out: &mut Vec<Id>) {
     };
     while !a.is_empty() && !b.is_empty() {
         let (xs, ys) = (&a[..a.len().min(LANES)], &b[..b.len().min(LANES)]);
-        let (own, others, last) = (load(xs), load(ys), _mm256_set1_epi32(ys.len() as i32 - 1));
+        let (ids, others, last) = (load(xs), load(ys), _mm256_set1_epi32(ys.len() as i32 - 1));
         let equal = (0..LANES as i32).fold(_mm256_setzero_si256(), |equal, lane| {
             let lane = _mm256_min_epi32(_mm256_set1_epi32(lane), last);
             let other = _mm256_permutevar8x32_epi32(others, lane);
-            _mm256_or_si256(equal, _mm256_cmpeq_epi32(own, other))
+            _mm256_or_si256(equal, _mm256_cmpeq_epi32(ids, other))
         });
         let mut found = _mm256_movemask_ps(_mm256_castsi256_ps(equal)) & ((1 << xs.len()) - 1);
         while found != 0 {
@@ -131,7 +131,8 @@ mod tests {
             let mut lists: Vec<&[Id]> = lists.iter().map(Vec::as_slice).collect();
             lists.truncate(random.usize(2..=3));
             let mut expected = vec![7];
-            expected.extend(lists[0].iter().filter(|id| lists.iter().all(|own| own.contains(id))));
+            expected
+                .extend(lists[0].iter().filter(|id| lists.iter().all(|list| list.contains(id))));
             for switches in 0..8 {
                 let [intersecting, galloping, simd] = [1, 2, 4].map(|bit| switches & bit != 0);
                 let mut found = vec![7];

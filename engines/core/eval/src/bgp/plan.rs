@@ -35,14 +35,14 @@ impl Plan<'_> {
             Self::Nothing => Vec::new(),
             Self::Pipeline { steps, .. } => {
                 let rows_before =
-                    [1.0].into_iter().chain(steps.iter().map(|own| own.estimate.rows));
+                    [1.0].into_iter().chain(steps.iter().map(|step| step.estimate.rows));
                 steps.iter().zip(rows_before).map(|(step, rows)| step.as_join(rows)).collect()
             }
             Self::HashJoin { left, right, estimate } => {
                 let (left_rows, right_rows) = (left.estimate().rows, right.estimate().rows);
                 let average_size = estimate.rows / left_rows.max(1.0);
-                let own = PlannedJoin { left_rows, right_rows, average_size };
-                [left.joins(), right.joins(), vec![own]].concat()
+                let join = PlannedJoin { left_rows, right_rows, average_size };
+                [left.joins(), right.joins(), vec![join]].concat()
             }
         }
     }

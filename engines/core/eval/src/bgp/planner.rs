@@ -4,7 +4,7 @@
 //! leaves the fewest rows. It stops looking when planning would rival execution.
 
 use foldhash::HashMap;
-use optbench_algebra::{Bgp, Var};
+use optbench_algebra::{Bgp, Var, connected_components};
 use optbench_api::Id;
 use optbench_store::Adjacency;
 
@@ -91,7 +91,8 @@ fn best_pipeline<'a>(problem: &Problem<'a>) -> Vec<Step<'a>> {
         let finished = search.run(start, best_cost);
         sampled_rows += search.sampled_rows;
         if finished {
-            (best_cost, best) = (search.sample.estimate.cost, search.steps);
+            best_cost = search.sample.estimate.cost;
+            best = search.steps;
         }
     }
     best
@@ -199,7 +200,8 @@ impl<'p, 'a> Search<'p, 'a> {
                 // A move that drops no rows and leads nowhere can only widen the others' work.
                 let rank = (fan_out >= 0.9 && self.is_dead_end(option), fan_out);
                 if next.is_none() || rank < least {
-                    (least, next) = (rank, Some((option, tried)));
+                    least = rank;
+                    next = Some((option, tried));
                 }
             }
             // What is left of an extension can be unconnected to its input.
@@ -361,8 +363,8 @@ fn best_split<'a>(problem: &Problem<'a>, steps: &[Step<'a>], whole: Estimate) ->
             let left =
                 Plan::Pipeline { vars: problem.vars.clone(), steps: steps[..=index].to_vec() };
             let estimate = Estimate { rows: whole.rows, cost };
-            (best_cost, best) =
-                (cost, Some(Plan::HashJoin { left: left.into(), right: right.into(), estimate }));
+            best_cost = cost;
+            best = Some(Plan::HashJoin { left: left.into(), right: right.into(), estimate });
         }
     }
     best
@@ -370,16 +372,14 @@ fn best_split<'a>(problem: &Problem<'a>, steps: &[Step<'a>], whole: Estimate) ->
 
 /// The problem without restrictions on variables outside its patterns, if those connect.
 fn connected<'a>(problem: &Problem<'a>) -> Option<Problem<'a>> {
-    let mut waiting: Vec<Vec<usize>> = problem.links().collect();
-    let mut reached = waiting.pop()?;
-    while let Some(index) =
-        waiting.iter().position(|link| link.iter().any(|slot| reached.contains(slot)))
-    {
-        reached.extend(waiting.swap_remove(index));
-    }
+    let links: Vec<Vec<usize>> = problem.links().collect();
+    let [part] = &connected_components(&links, |link| link.iter().copied())[..] else {
+        return None;
+    };
+    let reached = part.concat();
     let mut narrowed = problem.clone();
-    (0..problem.vars.len())
-        .filter(|slot| !reached.contains(slot))
-        .for_each(|slot| narrowed.restrictions[slot].clear());
-    waiting.is_empty().then_some(narrowed)
+    for slot in (0..problem.vars.len()).filter(|slot| !reached.contains(slot)) {
+        narrowed.restrictions[slot].clear();
+    }
+    Some(narrowed)
 }

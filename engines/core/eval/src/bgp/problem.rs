@@ -82,10 +82,10 @@ impl<'a> Problem<'a> {
         candidates: impl Fn(Var) -> Option<&'a IdSet>,
     ) -> Option<Self> {
         let Setting { graph, terms, .. } = *setting;
-        let (own, vars) = (bgp.vars(), bgp.vars().union(&carried.into()).to_vec());
+        let (bgp_vars, vars) = (bgp.vars(), bgp.vars().union(&carried.into()).to_vec());
         let restrictions = vars.iter().map(|&var| {
             candidates(var)
-                .filter(|_| own.contains(var))
+                .filter(|_| bgp_vars.contains(var))
                 .map(Restriction::Candidates)
                 .into_iter()
                 .collect()

@@ -57,7 +57,7 @@ fn write(batch: &[Table], texts: &[Mutex<Vec<u8>>], outlet: &TextOutlet, pool: &
         for place in places.take_while(|&place| place < batch.len()) {
             let add = |chunk| writer.add(&chunk, terms, MOST_BYTES, |_, _| Err(Error::Stopped));
             if batch[place].chunks().try_for_each(add).is_ok() {
-                _ = writer.flush(|text, _| {
+                let _ = writer.flush(|text, _| {
                     let written = std::mem::replace(text, Vec::with_capacity(text.len() * 9 / 8));
                     *texts[place].lock().unwrap_or_else(PoisonError::into_inner) = written;
                     Ok(())

@@ -51,8 +51,8 @@ impl Independence {
 
     pub fn pattern(&self, triple: &TriplePattern) -> Relation {
         let graph = self.0.default_graph();
-        let sizes = |own: Predicate| {
-            [own.forward.values(), own.forward.keys(), own.backward.keys()]
+        let sizes = |predicate: Predicate| {
+            [predicate.forward.values(), predicate.forward.keys(), predicate.backward.keys()]
                 .map(|ids| ids.len() as f64)
         };
         let (triples, distinct) = match &triple.predicate {
@@ -63,10 +63,12 @@ impl Independence {
             }
             // The predicates mostly share their subjects, and mostly not their objects.
             Slot::Var(_) => {
-                let (subjects, objects) = graph
-                    .predicates()
-                    .map(sizes)
-                    .fold((0.0, 0.0), |all, own| (own[1].max(all.0), all.1 + own[2]));
+                let (subjects, objects) = graph.predicates().map(sizes).fold(
+                    (0.0, 0.0),
+                    |(most_subjects, all_objects), [_, subjects, objects]| {
+                        (subjects.max(most_subjects), all_objects + objects)
+                    },
+                );
                 (graph.triples() as f64, [subjects, graph.predicates().len() as f64, objects])
             }
         };

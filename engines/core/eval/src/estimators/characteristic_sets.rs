@@ -32,7 +32,10 @@ pub(super) struct CharacteristicSets {
 impl CharacteristicSets {
     pub fn of(store: Arc<Store>) -> Self {
         let graph = store.default_graph();
-        let last = graph.predicates().filter_map(|own| own.forward.keys().last().copied()).max();
+        let last = graph
+            .predicates()
+            .filter_map(|predicate| predicate.forward.keys().last().copied())
+            .max();
         // Each predicate splits the sets so far into the subjects that have it and those that do not.
         let (mut set_of, mut sets) = (vec![0; last.map_or(0, |id| id as usize + 1)], 1);
         for predicate in graph.predicates() {
@@ -116,7 +119,7 @@ impl CharacteristicSets {
             sums.clear();
         }
         let sum = *sums.entry(key).or_insert_with_key(|key| self.sum(key).unwrap_or_default());
-        let [centres, rows] = sum.map(|own| own * selectivity);
+        let [centres, rows] = sum.map(|total| total * selectivity);
         let object = |arm: &&TriplePattern| {
             let var = arm.object.var()?;
             Some(Relation {

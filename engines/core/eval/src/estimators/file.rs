@@ -39,7 +39,7 @@ impl Listed {
                     ),
                 )
             };
-            header.iter().position(|own| own.eq_ignore_ascii_case(name)).ok_or_else(missing)
+            header.iter().position(|heading| heading.eq_ignore_ascii_case(name)).ok_or_else(missing)
         };
         let (patterns, rows) = (column("patterns")?, column("rows")?);
         let mut estimates = HashMap::default();
@@ -48,7 +48,8 @@ impl Listed {
             let line = record.position().map_or(1, csv::Position::line);
             let (patterns, rows) = (&record[patterns], &record[rows]);
             if !rows.is_empty() {
-                let number = rows.parse().ok().filter(|own: &f64| own.is_finite() && *own >= 0.0);
+                let number =
+                    rows.parse().ok().filter(|count: &f64| count.is_finite() && *count >= 0.0);
                 let number = number.ok_or_else(|| {
                     invalid(
                         line,
@@ -88,7 +89,7 @@ fn shape(patterns: &Bgp) -> u64 {
     for _ in patterns.triples() {
         let mut next: HashMap<Var, u64> = HashMap::default();
         for triple in patterns.triples() {
-            let own = of_pattern(triple, &colours);
+            let pattern_hash = of_pattern(triple, &colours);
             for (place, var) in triple
                 .slots()
                 .into_iter()
@@ -96,7 +97,7 @@ fn shape(patterns: &Bgp) -> u64 {
                 .filter_map(|(place, slot)| Some((place, slot.var()?)))
             {
                 let colour = next.entry(var).or_default();
-                *colour = colour.wrapping_add(hash((place, own)));
+                *colour = colour.wrapping_add(hash((place, pattern_hash)));
             }
         }
         colours = next;

@@ -82,7 +82,7 @@ pub fn names() -> Vec<&'static str> {
 
 /// `file` is for the estimator of that name, and the others ignore it.
 pub fn open(name: &str, file: Option<&Path>, store: Arc<Store>) -> Result<Box<dyn Estimator>> {
-    match (all().into_iter().find(|own| own.0 == name), file) {
+    match (all().into_iter().find(|(known, _)| *known == name), file) {
         (Some((_, open)), _) => open(store),
         (None, Some(file)) if name == FILE => Ok(Box::new(Listed::read(file)?)),
         _ if name == FILE => {

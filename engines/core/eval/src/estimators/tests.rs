@@ -31,7 +31,7 @@ fn each_estimator_gives_what_its_assumptions_imply() {
         ("?b :author ?a . ?a :age ?n", [5.0, 5.0, 6.0 * 3.0 / 4.0, 6.0 * 3.0 / 4.0]),
         ("?b :unknown ?a ; :year ?y", [0.0; 4]),
     ] {
-        let rows = estimators.each_ref().map(|own| own.rows(&bgp(patterns)).unwrap());
+        let rows = estimators.each_ref().map(|estimator| estimator.rows(&bgp(patterns)).unwrap());
         assert_eq!(rows, expected, "{patterns}");
     }
 }

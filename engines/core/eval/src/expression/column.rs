@@ -115,7 +115,8 @@ impl Column {
         for value in &mut self.values.0 {
             if let Value::Term(id) = *value {
                 if id != last {
-                    (last, start) = (id, self.text.len());
+                    last = id;
+                    start = self.text.len();
                     terms.write(id, &mut self.text);
                 }
                 *value = Value::Text(start, self.text.len());

@@ -78,13 +78,13 @@ impl<'a> Exists<'a> {
     /// the index, row by row.
     fn probe(&self, executor: &Executor, chunk: &Chunk) -> Result<Option<Vec<bool>>> {
         let Pattern::Bgp(bgp) = self.pattern else { return Ok(None) };
-        let own: Vec<Var> = bgp
+        let inner_vars: Vec<Var> = bgp
             .triples()
             .iter()
             .flat_map(TriplePattern::vars)
             .filter(|var| !self.vars.contains(var))
             .collect();
-        let are_apart = own.len() == VarSet::from(&own[..]).iter().count();
+        let are_apart = inner_vars.len() == VarSet::from(&inner_vars[..]).iter().count();
         let is_bound = self.columns.iter().all(|&column| !chunk.column(column).contains(&UNBOUND));
         let graph = executor.environment().indexes(&self.graph)?.filter(|_| is_bound && are_apart);
         let Some(graph) = graph else { return Ok(None) };
@@ -93,7 +93,7 @@ impl<'a> Exists<'a> {
             let Some(found) = self.probe_triple(triple, graph, executor, chunk) else {
                 return Ok(None);
             };
-            all.iter_mut().zip(found).for_each(|(all, own)| *all &= own);
+            all.iter_mut().zip(found).for_each(|(all, is_found)| *all &= is_found);
         }
         Ok(Some(all))
     }
@@ -114,7 +114,7 @@ impl<'a> Exists<'a> {
         let known = |slot: &Slot| match slot {
             Slot::Term(term) => Some(Cow::from(vec![executor.terms().intern(term); chunk.rows()])),
             Slot::Var(var) => {
-                position(&self.vars, *var).map(|own| chunk.column(self.columns[own]).into())
+                position(&self.vars, *var).map(|place| chunk.column(self.columns[place]).into())
             }
         };
         let (index, keys, values) = match (known(subject), known(object)) {
@@ -129,7 +129,7 @@ impl<'a> Exists<'a> {
             Some(values) => ranges
                 .into_iter()
                 .zip(&*values)
-                .map(|(range, &own)| index.holds(range, own))
+                .map(|(range, &value)| index.holds(range, value))
                 .collect(),
         })
     }
@@ -150,7 +150,7 @@ impl<'a> Exists<'a> {
             && condition.is_deterministic()
             && substitution_is_join(input, &self.vars[..].into());
         let row = |row: usize| {
-            bindings.columns().iter().map(|own| executor.terms().term(own[row])).collect()
+            bindings.columns().iter().map(|column| executor.terms().term(column[row])).collect()
         };
         (is_join && joins_by_value(&join(Vec::new())))
             .then(|| join((0..bindings.rows()).map(row).collect()))
@@ -226,7 +226,8 @@ fn substitute(pattern: &mut Pattern, binding: &[(Var, Term)]) {
     match pattern {
         Pattern::Bgp(bgp) => *bgp = bgp.triples().iter().map(|triple| triple.map(slot)).collect(),
         Pattern::Path { subject, object, .. } => {
-            (*subject, *object) = (slot(subject), slot(object))
+            *subject = slot(subject);
+            *object = slot(object);
         }
         Pattern::Values { .. } => {}
         // A sub-select's other variables are its own, whatever their names.

@@ -26,7 +26,7 @@ impl Kernel {
     /// `None` if the expression has an operator without a kernel.
     pub fn new(expression: &Expression, vars: &[Var], terms: &Terms) -> Option<Self> {
         use Operator::*;
-        let compile = |own| Self::new(own, vars, terms);
+        let compile = |argument| Self::new(argument, vars, terms);
         let (operator, arguments) = match expression {
             Expression::Var(var) => return position(vars, *var).map(Self::Column),
             Expression::Constant(term) => {
@@ -47,7 +47,7 @@ impl Kernel {
                 let parts = [compile(condition)?, compile(a)?, compile(b)?];
                 parts[1..]
                     .iter()
-                    .all(|own| own.is_computed(terms))
+                    .all(|part| part.is_computed(terms))
                     .then(|| Self::If(parts.into()))?
             }
             (_, [only]) => Self::Unary(unary(operator)?, compile(only)?.into()),
@@ -68,14 +68,14 @@ impl Kernel {
     }
 
     pub fn evaluate(&self, chunk: &Chunk, terms: &Terms) -> Option<Typed> {
-        let evaluate = |own: &Self| own.evaluate(chunk, terms);
+        let evaluate = |kernel: &Self| kernel.evaluate(chunk, terms);
         match self {
             Self::Column(index) => Typed::gather(chunk.column(*index), terms),
             Self::Constant(id, value) => Typed::repeat(*id, *value, chunk.rows(), terms),
             Self::Unary(apply, argument) => apply(evaluate(argument)?),
             Self::Binary(apply, both) => apply(evaluate(&both[0])?, evaluate(&both[1])?),
             Self::HasSigil(index, sigil) => {
-                let ids = Some(chunk.column(*index)).filter(|own| !own.contains(&UNBOUND))?;
+                let ids = Some(chunk.column(*index)).filter(|ids| !ids.contains(&UNBOUND))?;
                 Some(Typed::truths(ids.iter().map(|&id| terms.sigil(id) == *sigil)))
             }
             Self::Equal(both) => equal_ids(both, chunk, terms).or_else(|| {
@@ -123,12 +123,12 @@ fn unary(operator: &Operator) -> Option<fn(Typed) -> Option<Typed>> {
     Some(match operator {
         Operator::Not => Typed::not,
         Operator::Function(Function::Abs) => Typed::abs,
-        Operator::Function(Function::Ceil) => |own| own.round(Rounding::Ceiling),
-        Operator::Function(Function::Floor) => |own| own.round(Rounding::Floor),
-        Operator::Function(Function::Round) => |own| own.round(Rounding::Nearest),
-        Operator::Function(Function::Year) => |own| own.field(Packed::YEAR),
-        Operator::Function(Function::Month) => |own| own.field(Packed::MONTH),
-        Operator::Function(Function::Day) => |own| own.field(Packed::DAY),
+        Operator::Function(Function::Ceil) => |values| values.round(Rounding::Ceiling),
+        Operator::Function(Function::Floor) => |values| values.round(Rounding::Floor),
+        Operator::Function(Function::Round) => |values| values.round(Rounding::Nearest),
+        Operator::Function(Function::Year) => |values| values.field(Packed::YEAR),
+        Operator::Function(Function::Month) => |values| values.field(Packed::MONTH),
+        Operator::Function(Function::Day) => |values| values.field(Packed::DAY),
         _ => return None,
     })
 }

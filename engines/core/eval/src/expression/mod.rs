@@ -135,7 +135,10 @@ impl<'a> Node<'a> {
                 exists.test(executor, input.chunk)?.into_iter().map(Value::Boolean).collect()
             }
             Self::Call(call) => {
-                match call.typed(input.chunk, executor.terms()).and_then(|own| own.to_column()) {
+                match call
+                    .typed(input.chunk, executor.terms())
+                    .and_then(|values| values.to_column())
+                {
                     Some(column) => column,
                     None => call.evaluate(executor, input)?,
                 }
@@ -285,9 +288,9 @@ impl<'a> Compiled<'a> {
             Node::Call(call) => {
                 let typed = call.typed(input.chunk, terms);
                 if let Some(naturals) = typed.as_ref().and_then(Typed::naturals) {
-                    return Ok(naturals.iter().map(|&own| terms.integer(own)).collect());
+                    return Ok(naturals.iter().map(|&natural| terms.integer(natural)).collect());
                 }
-                let column = typed.and_then(|own| own.to_column());
+                let column = typed.and_then(|values| values.to_column());
                 column.map_or_else(|| call.evaluate(self.executor, input), Ok)?
             }
             root => root.evaluate(self.executor, input)?,
@@ -303,7 +306,9 @@ impl<'a> Compiled<'a> {
         mut visit: impl FnMut(usize, &Datum) -> Result,
     ) -> Result {
         if let Some(numbers) = self.typed(input.chunk).as_ref().and_then(Typed::numbers) {
-            return numbers.enumerate().try_for_each(|(row, own)| visit(row, &Datum::Number(own)));
+            return numbers
+                .enumerate()
+                .try_for_each(|(row, number)| visit(row, &Datum::Number(number)));
         }
         let mut column = self.root.evaluate(self.executor, input)?;
         column.decode(self.executor.terms());

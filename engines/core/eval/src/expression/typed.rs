@@ -40,15 +40,15 @@ impl Typed {
             return Some(Self { kind, bits });
         }
         // Decimals of several scales, or integers that the query has computed.
-        let is_alike = |own: &Packed| {
-            own.kind.scale().is_some()
-                && (own.kind == Packing::INTEGER) == (kind == Packing::INTEGER)
+        let is_alike = |value: &Packed| {
+            value.kind.scale().is_some()
+                && (value.kind == Packing::INTEGER) == (kind == Packing::INTEGER)
         };
         let values: Vec<Packed> =
             ids.iter().map(|&id| terms.known(id).filter(is_alike)).collect::<Option<_>>()?;
-        let kind = Packing(values.iter().map(|own| own.kind.0).max()?);
+        let kind = Packing(values.iter().map(|value| value.kind.0).max()?);
         let rescale =
-            |own: &Packed| own.bits.checked_mul(10i64.pow(kind.scale()? - own.kind.scale()?));
+            |value: &Packed| value.bits.checked_mul(10i64.pow(kind.scale()? - value.kind.scale()?));
         Some(Self { kind, bits: values.iter().map(rescale).collect::<Option<_>>()? })
     }
 
@@ -84,7 +84,7 @@ impl Typed {
 
     /// The values, if all are integers that need no memory as terms.
     pub(super) fn naturals(&self) -> Option<&[i64]> {
-        let are_small = || self.bits.iter().all(|own| Terms::FREE_INTEGERS.contains(own));
+        let are_small = || self.bits.iter().all(|bits| Terms::FREE_INTEGERS.contains(bits));
         (self.kind == Packing::INTEGER && are_small()).then_some(&self.bits)
     }
 
@@ -107,8 +107,8 @@ impl Typed {
         let units = self.bits.iter().map(|&bits| i128::from(bits));
         let sum = match weights {
             None => units.sum(),
-            Some(all) => units.zip(all).try_fold(0i128, |sum, (own, &weight)| {
-                sum.checked_add(own.checked_mul(weight.into())?)
+            Some(all) => units.zip(all).try_fold(0i128, |sum, (value, &weight)| {
+                sum.checked_add(value.checked_mul(weight.into())?)
             })?,
         };
         Packed::exact_sum(self.kind, sum)

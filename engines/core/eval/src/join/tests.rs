@@ -67,14 +67,20 @@ fn nested_loops(kind: Kind, is_filtered: bool, left: &[Row], right: &[Row]) -> V
 }
 
 /// `spacing` decides between the bitmap and the hash table of an index.
-fn random_rows(seed: u64, count: u32, own: usize, spacing: Id, unbound_share: f64) -> Vec<Row> {
+fn random_rows(
+    seed: u64,
+    count: u32,
+    number_column: usize,
+    spacing: Id,
+    unbound_share: f64,
+) -> Vec<Row> {
     let mut random = fastrand::Rng::with_seed(seed);
     let row = |number| {
         let mut key = |values| {
             if random.f64() < unbound_share { UNBOUND } else { spacing * random.u32(..values) }
         };
         let mut row = [key(count.clamp(5, 300)), key(4), UNBOUND, UNBOUND];
-        row[own] = number;
+        row[number_column] = number;
         row
     };
     (0..count).map(row).collect()

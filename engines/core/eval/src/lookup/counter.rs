@@ -190,7 +190,9 @@ impl<'a> Counter<'a> {
             planner.memo_saving(&step, input).map(|saving| self.new_memo(saving))
         };
         self.operator = self.operator_for(step);
-        (self.rule, self.planned_rows, self.rows_in) = (rule, sample.rows(), 0);
+        self.rule = rule;
+        self.planned_rows = sample.rows();
+        self.rows_in = 0;
     }
 
     fn operator_for(&self, step: CountStep<'a>) -> Operator<'a> {
@@ -283,7 +285,7 @@ impl<'a> Counter<'a> {
                 let column =
                     |var| keys.iter().position(|&key| key == var).map(|at| chunk.column(at));
                 let slots =
-                    triple.slots().map(|own| (self.env.id(own), own.var().and_then(column)));
+                    triple.slots().map(|slot| (self.env.id(slot), slot.var().and_then(column)));
                 let ids = |row: usize| slots.map(|(id, column)| id.or(column.map(|ids| ids[row])));
                 Ok((0..rows).map(|row| self.env.graph.count_matches(ids(row))).collect())
             }

@@ -75,8 +75,8 @@ impl<'a> Domain<'a> {
         let Kind::Filter(Expression::Exists(pattern)) = filter.kind else { return Vec::new() };
         let Pattern::Bgp(bgp) = &**pattern else { return Vec::new() };
         let domains =
-            bgp.triples().iter().flat_map(|own| Self::of_triple(env, own, None)).flatten();
-        domains.filter(|own| filter.needs.contains(own.var)).collect()
+            bgp.triples().iter().flat_map(|triple| Self::of_triple(env, triple, None)).flatten();
+        domains.filter(|domain| filter.needs.contains(domain.var)).collect()
     }
 
     /// One that is made for this evaluation. The ids may come in any order, and more than once.
@@ -155,7 +155,8 @@ pub fn cheapest_domain<'a>(
         let reached = part.map_or(Vec::new(), |part| without(part, domain.answers.as_slice()));
         let cost = cost_of(domain, reached);
         if cost < least {
-            (cheapest, least) = (Some((*domain, cost)), cost);
+            cheapest = Some((*domain, cost));
+            least = cost;
         }
     }
     cheapest

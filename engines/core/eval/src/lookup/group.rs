@@ -83,8 +83,8 @@ impl<'q> Element<'q> {
 
     /// Whether it is VALUES, or a path with a constant end, whose rows follow from the query alone.
     pub fn is_anchored(&self) -> bool {
-        self.table().is_some_and(|own| {
-            !matches!(own, Pattern::Path { subject: Slot::Var(_), object: Slot::Var(_), .. })
+        self.table().is_some_and(|table| {
+            !matches!(table, Pattern::Path { subject: Slot::Var(_), object: Slot::Var(_), .. })
         })
     }
 

@@ -192,8 +192,8 @@ fn once_per_key(
             if outer_rows.len() >= Chunk::MAX_ROWS || index as usize + 1 == found.rows() {
                 let pairs =
                     outer_rows.chunks(Chunk::MAX_ROWS).zip(found_rows.chunks(Chunk::MAX_ROWS));
-                for (outer, own) in pairs {
-                    join(outer, &picker.pick(found.columns()[..added].iter().copied(), own))?;
+                for (outer, inner) in pairs {
+                    join(outer, &picker.pick(found.columns()[..added].iter().copied(), inner))?;
                 }
                 outer_rows.clear();
                 found_rows.clear();

@@ -35,9 +35,9 @@ impl<'a> Domain<'a> {
     /// terms of the whole store pass those. The filters must still be tested on what is left.
     pub fn narrow(&mut self, env: &'a GroupEnv<'a>, elements: &[&Element], most: usize) {
         let terms = env.executor.terms();
-        let filters = elements.iter().filter(|own| own.needs.contains(self.var));
-        let filters = filters.filter_map(|own| {
-            if let Kind::Filter(filter) = own.kind { Some(filter) } else { None }
+        let filters = elements.iter().filter(|element| element.needs.contains(self.var));
+        let filters = filters.filter_map(|element| {
+            if let Kind::Filter(filter) = element.kind { Some(filter) } else { None }
         });
         let spans = filters.clone().filter_map(|filter| span(filter, self.var, terms));
         let common = spans.reduce(|a, b| a.start.max(b.start)..a.end.min(b.end));
@@ -56,8 +56,8 @@ fn span(filter: &Expression, var: Var, terms: &Terms) -> Option<Range<usize>> {
     use Expression::{Call, Constant};
     let Call(operator, arguments) = filter else { return None };
     let (constant, is_flipped) = match &arguments[..] {
-        [Expression::Var(own), Constant(constant)] if *own == var => (constant, false),
-        [Constant(constant), Expression::Var(own)] if *own == var => (constant, true),
+        [Expression::Var(compared), Constant(constant)] if *compared == var => (constant, false),
+        [Constant(constant), Expression::Var(compared)] if *compared == var => (constant, true),
         _ => return None,
     };
     let test = match (operator, is_flipped) {
@@ -80,9 +80,8 @@ fn span(filter: &Expression, var: Var, terms: &Terms) -> Option<Range<usize>> {
 fn anchored_prefix(pattern: &Term) -> Option<&str> {
     let Term::Literal(pattern) = pattern else { return None };
     let rest = pattern.value().strip_prefix('^').filter(|rest| !rest.contains('|'))?;
-    let (plain, after) = rest.split_at(
-        rest.find(|own: char| !own.is_alphanumeric() && own != ' ').unwrap_or(rest.len()),
-    );
+    let (plain, after) =
+        rest.split_at(rest.find(|c: char| !c.is_alphanumeric() && c != ' ').unwrap_or(rest.len()));
     // A quantifier may make the last character optional.
     let end = if after.starts_with(['?', '*', '{']) {
         plain.char_indices().next_back()?.0
@@ -110,7 +109,11 @@ fn listed(filter: &Expression, var: Var, terms: &Terms, most: usize) -> Option<V
                 &Datum::of(&term::text(constant)),
             )?;
             ids.extend(
-                terms.values.sorted().get(span).filter(|own| ids.len() + own.len() <= most)?,
+                terms
+                    .values
+                    .sorted()
+                    .get(span)
+                    .filter(|literals| ids.len() + literals.len() <= most)?,
             );
         }
     }

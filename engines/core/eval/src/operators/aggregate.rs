@@ -99,8 +99,8 @@ impl State {
         match (&mut *self, value.column()) {
             (Self::Sum { sums, .. }, _) => match value.typed(input.chunk) {
                 Some(typed) if sums.add_typed(members, &typed)? => Ok(()),
-                _ => value.for_each_value(input, |row, own| {
-                    sums.add(members.group(row), own, members.weight(row))
+                _ => value.for_each_value(input, |row, datum| {
+                    sums.add(members.group(row), datum, members.weight(row))
                 }),
             },
             (_, Some(column)) => self.add_ids(members, input.chunk.column(column), terms),
@@ -163,7 +163,7 @@ impl State {
         match (self, other) {
             (Self::Count(counts), Self::Count(more)) => groups
                 .zip(more)
-                .for_each(|(group, own)| counts[group] = counts[group].saturating_add(own)),
+                .for_each(|(group, count)| counts[group] = counts[group].saturating_add(count)),
             (Self::Sum { sums, .. }, Self::Sum { sums: more, .. }) => sums.merge(more, numbers)?,
             (Self::Extreme { best, better }, Self::Extreme { best: more, .. }) => {
                 let mut others = groups.zip(more).filter(|(_, id)| *id != Some(UNBOUND));
@@ -181,8 +181,8 @@ impl State {
                 for (group, text) in groups.zip(more) {
                     match (&mut texts[group], text) {
                         (_, Some(None)) => {}
-                        (own @ Some(None), text) => *own = text,
-                        (own, text) => append(own, text.flatten().as_deref(), separator),
+                        (joined @ Some(None), text) => *joined = text,
+                        (joined, text) => append(joined, text.flatten().as_deref(), separator),
                     }
                 }
             }

@@ -18,8 +18,10 @@ impl<'q> Bindings<'q> {
     /// Also gives the `readers` in terms of the base. It takes no BIND if one of them does not allow that.
     pub fn below(node: &'q Node<'q>, readers: Vec<Expression>) -> (Self, Vec<Expression>) {
         let inlined = Self::of(node).and_then(|bindings| {
-            let readers =
-                readers.iter().map(|own| own.inlining(&bindings.values)).collect::<Option<_>>()?;
+            let readers = readers
+                .iter()
+                .map(|reader| reader.inlining(&bindings.values))
+                .collect::<Option<_>>()?;
             Some((bindings, readers))
         });
         inlined.unwrap_or((Self { base: node, values: Vec::new() }, readers))
@@ -41,12 +43,13 @@ impl<'q> Bindings<'q> {
     }
 
     pub fn binds(&self, var: Var) -> bool {
-        self.values.iter().any(|(own, _)| *own == var)
+        self.values.iter().any(|(bound, _)| *bound == var)
     }
 
     /// The base's variables that the expressions read.
     pub fn columns(&self, readers: &[Expression]) -> Vec<Var> {
-        let read = readers.iter().fold(VarSet::default(), |read, own| read.union(&own.vars()));
+        let read =
+            readers.iter().fold(VarSet::default(), |read, reader| read.union(&reader.vars()));
         read.intersection(&self.base.pattern.possible()).to_vec()
     }
 }

@@ -146,8 +146,10 @@ impl Grouper<'_> {
             values = &values[call.arguments..];
             match (seen, arguments) {
                 (Some(seen), _) => {
-                    let ids =
-                        arguments.iter().map(|own| own.ids(&input)).collect::<Result<Vec<_>>>()?;
+                    let ids = arguments
+                        .iter()
+                        .map(|argument| argument.ids(&input))
+                        .collect::<Result<Vec<_>>>()?;
                     seen.add(members, &ids.iter().map(Vec::as_slice).collect::<Vec<_>>());
                 }
                 (None, [value]) => {
@@ -212,8 +214,8 @@ impl Grouper<'_> {
         if !self.groups.is_merged || self.groups.overflow.is_empty() {
             return Ok(());
         }
-        let own = vec![self.new_overflow()?];
-        let spills = std::mem::replace(&mut self.groups.overflow, own);
+        let fresh = vec![self.new_overflow()?];
+        let spills = std::mem::replace(&mut self.groups.overflow, fresh);
         spills
             .iter()
             .try_for_each(|spill| (0..spill.parts()).try_for_each(|part| self.replay(spill, part)))

@@ -21,7 +21,8 @@ impl Members<'_> {
     }
 
     pub fn total_weight(&self) -> u64 {
-        self.weights
-            .map_or(self.rows as u64, |all| all.iter().fold(0, |sum, &own| own.saturating_add(sum)))
+        self.weights.map_or(self.rows as u64, |all| {
+            all.iter().fold(0, |sum, &weight| weight.saturating_add(sum))
+        })
     }
 }

@@ -12,15 +12,15 @@ impl<T> Merger<T> {
         Self(Mutex::new(None))
     }
 
-    pub fn add(&self, mut own: T, merge: impl Fn(T, T) -> Result<T>) -> Result {
+    pub fn add(&self, mut state: T, merge: impl Fn(T, T) -> Result<T>) -> Result {
         loop {
             let mut waiting = self.0.lock().unwrap_or_else(PoisonError::into_inner);
             let Some(other) = waiting.take() else {
-                *waiting = Some(own);
+                *waiting = Some(state);
                 return Ok(());
             };
             drop(waiting);
-            own = merge(other, own)?;
+            state = merge(other, state)?;
         }
     }
 

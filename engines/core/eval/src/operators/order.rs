@@ -187,8 +187,8 @@ impl Sorter<'_> {
                     terms.datum(limit, &mut text),
                     picker.pick(chunk.columns().iter().copied(), &rows),
                 );
-                value.for_each_value(&Input::new(self.executor, &picked), |index, own| {
-                    place(rows[index], value::compare(own.clone(), limit.clone(), ties)?);
+                value.for_each_value(&Input::new(self.executor, &picked), |index, datum| {
+                    place(rows[index], value::compare(datum.clone(), limit.clone(), ties)?);
                     Ok(())
                 })?;
             }

@@ -239,8 +239,12 @@ impl Walker<'_> {
             .environment()
             .indexes(self.graph)?
             .and_then(|graph| graph.predicate(name));
-        Ok(predicate.map(|own| {
-            if backwards { [own.backward, own.forward] } else { [own.forward, own.backward] }
+        Ok(predicate.map(|edges| {
+            if backwards {
+                [edges.backward, edges.forward]
+            } else {
+                [edges.forward, edges.backward]
+            }
         }))
     }
 
@@ -259,9 +263,9 @@ impl Walker<'_> {
             self.executor.context().check()?;
             marked.drain(..).for_each(|word| marks[word] = 0);
             let mut is_new = |node| {
-                inverse.position(node).is_none_or(|own| {
-                    let (word, bit) = (&mut marks[own / 64], 1 << (own % 64));
-                    marked.extend((*word == 0).then_some(own / 64));
+                inverse.position(node).is_none_or(|position| {
+                    let (word, bit) = (&mut marks[position / 64], 1 << (position % 64));
+                    marked.extend((*word == 0).then_some(position / 64));
                     std::mem::replace(word, *word | bit) & bit == 0
                 })
             };

@@ -17,7 +17,7 @@ pub(super) fn ranks(ids: &[Id], ties: Ties, terms: &Terms) -> Result<Vec<u32>> {
 fn stored_ranks(ids: &[Id], ties: Ties, terms: &Terms) -> Option<Vec<u32>> {
     let ranks = ids.iter().map(|&id| terms.values.rank(id)).collect::<Option<_>>()?;
     let has = |test: fn(Packing) -> bool| {
-        ids.iter().filter_map(|&id| terms.known(id)).any(|own| test(own.kind))
+        ids.iter().filter_map(|&id| terms.known(id)).any(|packed| test(packed.kind))
     };
     let may_tie =
         || has(Packing::is_floating) && has(|kind| kind.scale().is_some() || kind == Packing::NONE);
@@ -26,8 +26,9 @@ fn stored_ranks(ids: &[Id], ties: Ties, terms: &Terms) -> Option<Vec<u32>> {
 
 /// Counts are their own ranks.
 fn integers(ids: &[Id], terms: &Terms) -> Option<Vec<u32>> {
-    let value =
-        |&id| terms.known(id).filter(|own| own.kind == Packing::INTEGER)?.bits.try_into().ok();
+    let value = |&id| {
+        terms.known(id).filter(|packed| packed.kind == Packing::INTEGER)?.bits.try_into().ok()
+    };
     ids.iter().map(value).collect()
 }
 

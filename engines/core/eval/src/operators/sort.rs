@@ -42,7 +42,9 @@ impl Directions {
         let mut columns = Vec::new();
         for (key, (ids, &descends)) in table.columns().iter().zip(&self.0).enumerate() {
             let mut ranked = ranks(ids, self.ties(key), terms)?;
-            ranked.iter_mut().filter(|_| descends).for_each(|rank| *rank = !*rank);
+            if descends {
+                ranked.iter_mut().for_each(|rank| *rank = !*rank);
+            }
             columns.push(ranked);
         }
         // A row's first rank is in the high half, and its number in the low.
@@ -119,9 +121,12 @@ impl Directions {
             let order = |key| {
                 terms
                     .compare(other.cell(key), cursor.cell(key), self.ties(key))
-                    .map(|own| self.directed(key, own))
+                    .map(|ordering| self.directed(key, ordering))
             };
-            match (0..self.keys()).map(order).find(|own| !matches!(own, Ok(Ordering::Equal))) {
+            match (0..self.keys())
+                .map(order)
+                .find(|ordering| !matches!(ordering, Ok(Ordering::Equal)))
+            {
                 Some(Err(error)) => {
                     outcome = Err(error);
                     true
@@ -153,7 +158,9 @@ impl Cursor<'_> {
         self.row += 1;
         if self.row == self.rows.rows() {
             let Some(rows) = self.spill.block(self.part, self.block + 1)? else { return Ok(false) };
-            (self.block, *self.rows, self.row) = (self.block + 1, rows, 0);
+            self.block += 1;
+            *self.rows = rows;
+            self.row = 0;
         }
         Ok(true)
     }

@@ -122,7 +122,10 @@ pub(super) fn signed(count: u64) -> Result<i64> {
 fn add_to(total: &mut Total, part: Outcome<&Number>, terms: u64) -> Result {
     if let Some((sum, count)) = total {
         match unless_type_error(part.and_then(|part| sum.add(part)))? {
-            Some(added) => (*sum, *count) = (added, count.saturating_add(terms)),
+            Some(added) => {
+                *sum = added;
+                *count = count.saturating_add(terms);
+            }
             None => *total = None,
         }
     }

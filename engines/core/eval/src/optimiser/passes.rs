@@ -68,7 +68,7 @@ fn split_bgps(pattern: &mut Pattern, graph: &ActiveGraph, executor: &Executor) -
             parts.reverse();
         }
         let [left, right] =
-            parts.map(|part| with_own_conjuncts(part, condition, &bgp.vars()).into());
+            parts.map(|part| with_local_conjuncts(part, condition, &bgp.vars()).into());
         **input = Pattern::Join { left, right };
     }
     let graph = executor.graph_within(pattern, graph);
@@ -76,7 +76,7 @@ fn split_bgps(pattern: &mut Pattern, graph: &ActiveGraph, executor: &Executor) -
 }
 
 /// A part of a BGP, under those conjuncts of the BGP's filter that read only that part.
-fn with_own_conjuncts(part: Bgp, condition: &Expression, scope: &VarSet) -> Pattern {
+fn with_local_conjuncts(part: Bgp, condition: &Expression, scope: &VarSet) -> Pattern {
     let reads_only_part = |conjunct: &&Expression| {
         conjunct.is_deterministic() && conjunct.vars().intersection(scope).is_subset(&part.vars())
     };

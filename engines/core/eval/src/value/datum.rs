@@ -148,7 +148,7 @@ impl<'a> Datum<'a> {
             Self::Number(number) => {
                 // Comparing with a float rounds any number to one. Adding zero turns -0 into 0.
                 let [direct, by_double] =
-                    [number.to_f32(), number.to_f64() as f32].map(|own| own + 0.0);
+                    [number.to_f32(), number.to_f64() as f32].map(|float| float + 0.0);
                 let bits = if direct.is_nan() { 0 } else { direct.to_bits() };
                 return (direct == by_double || direct.is_nan()).then(|| hasher.hash_one(bits));
             }

@@ -184,7 +184,8 @@ impl Decimal {
         let twos = b.trailing_zeros();
         let (mut rest, mut fives) = (b >> twos, 0);
         while rest % 5 == 0 {
-            (rest, fives) = (rest / 5, fives + 1);
+            rest /= 5;
+            fives += 1;
         }
         let scale = if a % rest == 0 {
             twos.max(fives)
@@ -313,7 +314,8 @@ impl fmt::Display for Decimal {
         }
         let mut width = scale as usize;
         while fraction % 10 == 0 {
-            (fraction, width) = (fraction / 10, width - 1);
+            fraction /= 10;
+            width -= 1;
         }
         write!(f, "{sign}{whole}.{fraction:0width$}")
     }

@@ -150,7 +150,7 @@ fn the_common_moments_are_packed_in_their_order() {
     assert_eq!(pack("2008-09-22T01:02:03Z", "dateTime").kind, Packing::UTC_DATE_TIME);
     assert_eq!(pack("2008-09-22T01:02:03.0000001", "dateTime").kind, Packing::NONE);
     let ascending = ["-0044-03-15T12:00:00", "2008-09-22T23:59:59.5", "2008-09-22T24:00:00"];
-    let packed = ascending.map(|own| pack(own, "dateTime"));
-    assert!(packed.iter().all(|own| own.kind == Packing::DATE_TIME));
+    let packed = ascending.map(|lexical| pack(lexical, "dateTime"));
+    assert!(packed.iter().all(|moment| moment.kind == Packing::DATE_TIME));
     assert!(packed.is_sorted_by(|a, b| a.bits < b.bits));
 }

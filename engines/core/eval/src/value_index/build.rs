@@ -20,8 +20,11 @@ pub(crate) fn first_with(dictionary: Dictionary, sigil: u8) -> Id {
     let (mut low, mut high) = (0, dictionary.terms());
     while low < high {
         let middle = low + (high - low) / 2;
-        (low, high) =
-            if dictionary.sigil(middle) < sigil { (middle + 1, high) } else { (low, middle) };
+        if dictionary.sigil(middle) < sigil {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
     }
     low
 }
@@ -42,7 +45,8 @@ pub(super) fn fill(dictionary: Dictionary, bytes: &mut [u8]) {
             let datum = Datum::of(&text);
             let Packed { kind, bits } = Packed::of(&datum);
             if id < literals {
-                (arrays.kinds[id as usize], arrays.bits[id as usize]) = (kind.0, bits);
+                arrays.kinds[id as usize] = kind.0;
+                arrays.bits[id as usize] = bits;
             }
             if kind == Packing::INTEGER {
                 header.integers = [header.integers[0].min(bits), header.integers[1].max(bits)];
@@ -75,12 +79,16 @@ pub(super) fn fill(dictionary: Dictionary, bytes: &mut [u8]) {
         for position in 0..terms {
             while in_order.next_if(|&id| arrays.ranks[id as usize] != IN_ORDER).is_some() {}
             let stray = strays
-                .next_if(|&own| in_order.peek().is_none_or(|&next| compare(own, next).is_lt()));
+                .next_if(|&stray| in_order.peek().is_none_or(|&next| compare(stray, next).is_lt()));
             let Some(id) = stray.or_else(|| in_order.next()) else { break };
-            if !stray.zip(previous_stray).is_some_and(|(own, other)| compare(own, other).is_eq()) {
+            if !stray
+                .zip(previous_stray)
+                .is_some_and(|(stray, other)| compare(stray, other).is_eq())
+            {
                 rank = position + 2;
             }
-            (arrays.ranks[id as usize], previous_stray) = (rank, stray);
+            arrays.ranks[id as usize] = rank;
+            previous_stray = stray;
             if let Some(place) = position.checked_sub(terms - literals) {
                 arrays.sorted[place as usize] = id;
             }

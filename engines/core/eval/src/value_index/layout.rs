@@ -64,7 +64,8 @@ pub(super) fn write(
 ) {
     let (header, rest) = bytes.split_at_mut(size_of::<Header>());
     let header: &mut Header = from_bytes_mut(header);
-    (header.terms, header.literals) = (terms, literals);
+    header.terms = terms;
+    header.literals = literals;
     let (bits, rest) = rest.split_at_mut(8 * literals as usize);
     let (ranks, rest) = rest.split_at_mut(4 * terms as usize);
     let (sorted, kinds) = rest.split_at_mut(4 * literals as usize);

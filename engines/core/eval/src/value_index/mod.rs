@@ -160,7 +160,7 @@ impl<'a> ValueIndex<'a> {
         let [least, most] = match constant {
             _ if self.arrays.ranks.len() != dictionary.terms() as usize => return None,
             Datum::String(value, _) if test == Test::StartsWith => {
-                [value, value].map(|own| Datum::String(own.clone(), ""))
+                [value, value].map(|text| Datum::String(text.clone(), ""))
             }
             _ if test == Test::StartsWith => return None,
             Datum::String(..) | Datum::Moment(_) => [constant.clone(), constant.clone()],
@@ -168,7 +168,7 @@ impl<'a> ValueIndex<'a> {
                 // A comparison with a float rounds the other number to a float first.
                 let value = Some(number.to_f64()).filter(|value| value.abs() < 1e38)?;
                 let margin = value.abs() * f64::from(2.0 * f32::EPSILON) + 1e-37;
-                [value - margin, value + margin].map(|own| Datum::Number(Number::Double(own)))
+                [value - margin, value + margin].map(|bound| Datum::Number(Number::Double(bound)))
             }
             _ => return None,
         };
@@ -182,13 +182,13 @@ impl<'a> ValueIndex<'a> {
         };
         let order: fn(Datum, Datum) -> Ordering =
             if test == Test::AtMost { class_order } else { total_order };
-        let start = first_not(&|own| order(own, least.clone()).is_lt());
-        let end = first_not(&|own| match (test, &own, &least) {
-            (Test::StartsWith, Datum::String(own, _), Datum::String(prefix, _)) => {
-                own < prefix || own.starts_with(&**prefix)
+        let start = first_not(&|literal| order(literal, least.clone()).is_lt());
+        let end = first_not(&|literal| match (test, &literal, &least) {
+            (Test::StartsWith, Datum::String(text, _), Datum::String(prefix, _)) => {
+                text < prefix || text.starts_with(&**prefix)
             }
-            (Test::AtLeast, ..) => class_order(own, most.clone()).is_le(),
-            _ => total_order(own, most.clone()).is_le(),
+            (Test::AtLeast, ..) => class_order(literal, most.clone()).is_le(),
+            _ => total_order(literal, most.clone()).is_le(),
         });
         Some(start..end)
     }

@@ -78,7 +78,8 @@ fn a_damaged_file_is_built_again() {
     let ranks = || ValueFile::open(&store).unwrap().index().arrays.ranks.to_vec();
     let before = ranks();
     let mut files = fs::read_dir(folder.path()).unwrap().map(|entry| entry.unwrap().path());
-    let path = files.find(|path| path.extension().is_some_and(|own| own == SUFFIX)).unwrap();
+    let path =
+        files.find(|path| path.extension().is_some_and(|extension| extension == SUFFIX)).unwrap();
     let mut bytes = fs::read(&path).unwrap();
     bytes[1000] ^= 1;
     for damaged in [&bytes[..], &bytes[..500]] {

@@ -29,10 +29,10 @@ impl Cursor<'_> {
         if self.rest.is_empty() {
             return false;
         }
-        let (shared, own) = (varint::read(&mut self.rest), varint::read(&mut self.rest));
+        let (shared, suffix) = (varint::read(&mut self.rest), varint::read(&mut self.rest));
         self.text.truncate(shared);
-        self.text.extend_from_slice(&self.rest[..own]);
-        self.rest = &self.rest[own..];
+        self.text.extend_from_slice(&self.rest[..suffix]);
+        self.rest = &self.rest[suffix..];
         self.terms_read += 1;
         true
     }

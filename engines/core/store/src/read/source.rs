@@ -286,9 +286,9 @@ fn is_archive(path: &Path) -> bool {
 
 /// The file's name without an extension such as `.gz`.
 pub(super) fn without_compression(path: &Path) -> String {
-    let is_compressed = path
-        .extension()
-        .is_some_and(|own| COMPRESSED.iter().any(|known| own.eq_ignore_ascii_case(known)));
+    let is_compressed = path.extension().is_some_and(|extension| {
+        COMPRESSED.iter().any(|known| extension.eq_ignore_ascii_case(known))
+    });
     let name = if is_compressed { path.file_stem() } else { path.file_name() };
     name.unwrap_or_default().to_string_lossy().into_owned()
 }

@@ -208,14 +208,15 @@ impl<'a> Stage<'a> {
             _ => None,
         };
         if let Some(measures) = &mut self.measures {
-            measures.fan_out = if let Step::Lookup(_, Some(own)) = &step {
-                Some(own.estimate().rows)
+            measures.fan_out = if let Step::Lookup(_, Some(extension)) = &step {
+                Some(extension.estimate().rows)
             } else {
                 None
             };
         }
         self.operator = self.operator_for(step, sample);
-        (self.rule, self.planned_rows) = (rule, sample.rows());
+        self.rule = rule;
+        self.planned_rows = sample.rows();
     }
 
     fn operator_for(&self, step: Step<'a>, sample: &Chunk) -> Operator<'a> {
@@ -321,7 +322,9 @@ impl<'a> Stage<'a> {
             let join = Box::new(HashJoin::with_table(table, &self.input, &next.input)?);
             self.operator = Operator::HashJoin { join, _reservation: reservation, next };
             // No sample is large enough to have the table planned away again.
-            (self.rule, self.planned_rows, self.lookup_cost) = (rule, usize::MAX, None);
+            self.rule = rule;
+            self.planned_rows = usize::MAX;
+            self.lookup_cost = None;
         }
         Ok(())
     }

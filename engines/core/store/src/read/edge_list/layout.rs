@@ -53,7 +53,7 @@ pub(super) fn cells(record: &ByteRecord, separator: u8) -> Option<Vec<&str>> {
     let first = record.get(0).unwrap_or_default();
     let is_marked = |mark: u8| {
         first.first() == Some(&mark)
-            && (record.len() == 1 || first.get(1).is_none_or(|own| *own == b' '))
+            && (record.len() == 1 || first.get(1).is_none_or(|byte| *byte == b' '))
     };
     if is_marked(b'#') || is_marked(b'%') || record.as_slice().trim_ascii().is_empty() {
         return Some(Vec::new());
@@ -84,13 +84,15 @@ pub(super) fn find(list: &EdgeList, sample: &[u8], is_whole: bool) -> Result<Lay
     let Some(first) = rows.first() else { return Ok(Layout { separator, ..Layout::default() }) };
 
     let position_in = |row: &Row, column: &Column| match column {
-        Column::Numbered(position) => Some(*position).filter(|own| *own < row.cells.len()),
-        Column::Named(name) => row.cells.iter().position(|own| own.eq_ignore_ascii_case(name)),
+        Column::Numbered(position) => {
+            Some(*position).filter(|position| *position < row.cells.len())
+        }
+        Column::Named(name) => row.cells.iter().position(|cell| cell.eq_ignore_ascii_case(name)),
         Column::PartOfName(_) => Some(0),
     };
     let positions_in = |(index, row): (usize, &Row)| {
         let positions: Option<Vec<usize>> =
-            list.template.columns.iter().map(|own| position_in(row, own)).collect();
+            list.template.columns.iter().map(|column| position_in(row, column)).collect();
         // A spreadsheet pads a title with empty cells.
         let is_title = row.cells.len() > 1
             && row.cells[1..].iter().all(String::is_empty)
@@ -107,7 +109,7 @@ pub(super) fn find(list: &EdgeList, sample: &[u8], is_whole: bool) -> Result<Lay
         })?;
     if let Some(short) = rows[..start]
         .iter()
-        .find(|row| row.cells.iter().all(|own| own.is_empty() || is_number(own)))
+        .find(|row| row.cells.iter().all(|cell| cell.is_empty() || is_number(cell)))
     {
         return Err((
             short.line,
@@ -159,27 +161,27 @@ fn is_number(cell: &str) -> bool {
 /// `None` if the rows below it do not show that.
 fn is_header(row: &Row, below: &[Row]) -> Option<bool> {
     // Files that were joined repeat their header.
-    let below: Vec<&Row> = below.iter().filter(|own| own.cells != row.cells).collect();
+    let below: Vec<&Row> = below.iter().filter(|later| later.cells != row.cells).collect();
     let is_heading = |cell: &String| {
         let cell = cell.to_lowercase();
         let word = cell
-            .trim_matches(|own: char| !own.is_alphabetic())
+            .trim_matches(|c: char| !c.is_alphabetic())
             .trim_end_matches("id")
             .trim_end_matches([' ', '_']);
         cell == "id"
             || HEADINGS
                 .split_whitespace()
-                .any(|own| own == word || own == word.trim_end_matches("node"))
+                .any(|heading| heading == word || heading == word.trim_end_matches("node"))
     };
     // `Q42` and `P31` have one shape, and so have `7` and `42`.
     let shape = |cell: &str| {
-        let class = |own: char| {
-            if own.is_numeric() {
+        let class = |c: char| {
+            if c.is_numeric() {
                 '9'
-            } else if own.is_alphabetic() {
+            } else if c.is_alphabetic() {
                 'a'
             } else {
-                own
+                c
             }
         };
         let mut classes: Vec<char> = cell.chars().map(class).collect();
@@ -187,19 +189,22 @@ fn is_header(row: &Row, below: &[Row]) -> Option<bool> {
         classes
     };
     let fits = |(column, cell): (usize, &String)| {
-        below.iter().filter_map(|own| own.cells.get(column)).any(|own| shape(own) == shape(cell))
+        below
+            .iter()
+            .filter_map(|later| later.cells.get(column))
+            .any(|other| shape(other) == shape(cell))
     };
-    let fitting = row.cells.iter().enumerate().filter(|own| fits(*own)).count();
+    let fitting = row.cells.iter().enumerate().filter(|cell| fits(*cell)).count();
     let has_digits = |cell: &String| cell.contains(char::is_numeric);
     let recurs = below
         .iter()
-        .flat_map(|own| &own.cells)
-        .any(|own| !own.is_empty() && row.cells.contains(own));
+        .flat_map(|later| &later.cells)
+        .any(|cell| !cell.is_empty() && row.cells.contains(cell));
     let has_only_numbers = |column: usize| {
         !below.is_empty()
-            && below.iter().filter_map(|own| own.cells.get(column)).all(|own| is_number(own))
+            && below.iter().filter_map(|later| later.cells.get(column)).all(|cell| is_number(cell))
     };
-    if row.cells.iter().any(|own| is_number(own)) {
+    if row.cells.iter().any(|cell| is_number(cell)) {
         Some(false)
     } else if row.cells.iter().all(is_heading) && !(recurs && fitting == row.cells.len())
         || (0..row.cells.len()).any(has_only_numbers)

@@ -63,8 +63,9 @@ impl EdgeList {
     pub(super) fn takes(&self, path: &Path) -> bool {
         let name = without_compression(path).to_lowercase();
         let is_about_data =
-            ["readme", "licence", "license"].iter().any(|own| name.starts_with(own));
-        let has_extension = name.rsplit_once('.').is_some_and(|(_, own)| EXTENSIONS.contains(&own));
+            ["readme", "licence", "license"].iter().any(|prefix| name.starts_with(prefix));
+        let has_extension =
+            name.rsplit_once('.').is_some_and(|(_, extension)| EXTENSIONS.contains(&extension));
         if self.names.is_some() {
             self.parts_of_name(path).is_some()
         } else {

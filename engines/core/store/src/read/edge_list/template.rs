@@ -68,7 +68,7 @@ impl Template {
             marked += &format!("{MARK}{}{MARK}", columns.len());
             columns.push(
                 match (
-                    parts_of_name.iter().position(|own| *own == piece),
+                    parts_of_name.iter().position(|part| *part == piece),
                     piece.trim().parse::<usize>(),
                 ) {
                     (Some(part), _) => Column::PartOfName(part),
@@ -86,7 +86,7 @@ impl Template {
             let cause = error.message().replace(MARK, "");
             format!("the template is no Turtle ({cause}); write it like `<http://example.org/{{1}}> <http://example.org/knows> <http://example.org/{{2}}>`")
         })?;
-        if columns.iter().all(|own| matches!(own, Column::PartOfName(_))) {
+        if columns.iter().all(|column| matches!(column, Column::PartOfName(_))) {
             return Err("the template uses no column; write {1} for the first".into());
         }
         Ok(Self { text: text.to_owned(), triples, columns })
@@ -94,9 +94,9 @@ impl Template {
 
     /// The columns that it names by their headings.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.columns
-            .iter()
-            .filter_map(|own| if let Column::Named(name) = own { Some(&**name) } else { None })
+        self.columns.iter().filter_map(|column| {
+            if let Column::Named(name) = column { Some(&**name) } else { None }
+        })
     }
 
     /// A triple that needs an empty cell is left out, since that value is not known.
@@ -143,7 +143,8 @@ impl Row<'_> {
             if index % 2 == 0 {
                 text += piece;
             } else {
-                let cell = Some((self.value)(piece.parse().ok()?)).filter(|own| !own.is_empty())?;
+                let cell =
+                    Some((self.value)(piece.parse().ok()?)).filter(|cell| !cell.is_empty())?;
                 text += &spell(&text, cell);
             }
         }
@@ -153,13 +154,13 @@ impl Row<'_> {
     /// A cell at the start is an IRI itself. Any other is percent-encoded, as in R2RML.
     fn iri(&self, marked: &str) -> Option<NamedNode> {
         fn spell<'c>(before: &str, cell: &'c str) -> Cow<'c, str> {
-            let is_plain = |own: char| own.is_alphanumeric() || "-._~".contains(own);
+            let is_plain = |c: char| c.is_alphanumeric() || "-._~".contains(c);
             if before.is_empty() || cell.chars().all(is_plain) {
                 return cell.into();
             }
-            let encode = |own: char| match is_plain(own) {
-                true => own.to_string(),
-                false => own.to_string().bytes().map(percent_encode_byte).collect(),
+            let encode = |c: char| match is_plain(c) {
+                true => c.to_string(),
+                false => c.to_string().bytes().map(percent_encode_byte).collect(),
             };
             cell.chars().map(encode).collect()
         }

@@ -138,7 +138,8 @@ fn read_in_pieces(
         if quads.is_empty() {
             bytes_without_triple += piece.len();
         } else {
-            (line, bytes_without_triple) = (line + line_ends(&piece), 0);
+            line += line_ends(&piece);
+            bytes_without_triple = 0;
         }
         quads.into_iter().try_for_each(|quad| document.add(quad))?;
         if piece.is_empty() {

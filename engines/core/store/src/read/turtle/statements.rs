@@ -103,7 +103,8 @@ impl<'d, 'a, 'b> Statements<'d, 'a, 'b> {
             Kind::Punctuation(b'{') => self.open_brace(token),
             Kind::Punctuation(b'}') if self.graph.is_some() => {
                 self.end_statement()?;
-                (self.graph, self.subject_indent) = (None, usize::MAX);
+                self.graph = None;
+                self.subject_indent = usize::MAX;
                 Ok(())
             }
             Kind::Punctuation(_) | Kind::AnnotationEnd => {
@@ -213,7 +214,8 @@ impl<'d, 'a, 'b> Statements<'d, 'a, 'b> {
             // A whole triple follows a line that was cut short, or that ends in the wrong mark.
             let triple = self.level.phrase.split_off(length - 3);
             self.skip(triple[0].line - 1, "the statement does not end with a dot")?;
-            (self.level.phrase, self.level.inherited) = (triple, 0);
+            self.level.phrase = triple;
+            self.level.inherited = 0;
             return self.end_phrase();
         }
         match &self.level.phrase[..] {
@@ -356,7 +358,9 @@ impl<'d, 'a, 'b> Statements<'d, 'a, 'b> {
         if self.graph.is_some() || self.level.inherited > 0 {
             self.skip(brace.line, "the graph or the statement before this graph is not closed")?;
         }
-        (self.graph, self.level, self.subject_indent) = (Some(name), Level::default(), usize::MAX);
+        self.graph = Some(name);
+        self.level = Level::default();
+        self.subject_indent = usize::MAX;
         Ok(())
     }
 

@@ -37,7 +37,9 @@ impl TripleParser {
         for (prefix, iri) in old.prefixes() {
             self.declare(&format!("PREFIX {prefix}:"), iri);
         }
-        old.base_iri().inspect(|iri| self.declare("BASE", iri));
+        if let Some(iri) = old.base_iri() {
+            self.declare("BASE", iri);
+        }
     }
 
     /// The parser's own setters would refuse a bad IRI.
