@@ -35,12 +35,12 @@ fn order(joins: &Joins) -> Result<Vec<usize>> {
 struct Prefix {
     order: Vec<usize>,
     rows: f64,
-    /// The sum of the rows of all its own prefixes.
+    /// The cost is the sum of the row counts of every prefix of the order.
     cost: f64,
 }
 
 fn cheapest_order(joins: &Joins) -> Result<Vec<usize>> {
-    // The subsets of one size, each by a bit for each of its patterns.
+    // This holds the subsets of one size. Each key has one bit for each pattern in the subset.
     let mut best = BTreeMap::from([(0u32, Prefix { order: Vec::new(), rows: 1.0, cost: 0.0 })]);
     for _ in joins.patterns {
         let mut larger: BTreeMap<u32, Prefix> = BTreeMap::new();

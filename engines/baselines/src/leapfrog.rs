@@ -41,7 +41,7 @@ fn choose_triejoin(plan: &mut Node, executor: &Executor) -> Result {
 
 struct Triejoin<'q>(&'q Bgp);
 
-/// What is intersected for one variable.
+/// The sorted lists that are intersected to bind one variable.
 struct Level<'a> {
     var: Var,
     /// The lists that depend on no other variable.
@@ -135,7 +135,8 @@ impl Triejoin<'_> {
 }
 
 impl Level<'_> {
-    /// A variable of only one pattern can drop no row, so it waits for the others that are connected.
+    /// A variable that occurs in only one pattern filters nothing, so it ranks after the other
+    /// connected variables.
     fn rank(&self) -> impl Ord + use<> {
         let values = self.lists.first().map_or(usize::MAX, |list| list.len());
         let is_lonely = self.lists.is_empty() && self.below.len() == 1;
@@ -143,12 +144,12 @@ impl Level<'_> {
     }
 }
 
-/// One thread's walk down the tries.
+/// The state of one thread's depth-first search of the tries.
 struct Search<'a, 'o> {
     levels: &'a [Level<'a>],
-    /// The level of each column.
+    /// For each output column, the level that binds it.
     wanted: &'a [usize],
-    /// These two are by level. A cursor is the rest of a list.
+    /// `row` and the cursors have one entry for each level. A cursor is the unread rest of a list.
     row: Vec<Id>,
     cursors: Vec<Vec<&'a [Id]>>,
     found: Table,
@@ -157,7 +158,7 @@ struct Search<'a, 'o> {
 }
 
 impl Search<'_, '_> {
-    /// `morsel` is the part of the level's first list to take, unless that is all.
+    /// Binds the variable at `depth`. A `morsel` limits it to that part of the level's first list.
     fn bind(&mut self, depth: usize, morsel: Option<Range<usize>>) -> Result {
         let Some(level) = self.levels.get(depth) else {
             self.found.push(self.wanted.iter().map(|&level| self.row[level]));

@@ -27,12 +27,12 @@ fn semi_joins(plan: &mut Node, executor: &Executor) -> Result {
 /// The operands of a tree of joins, filters and OPTIONALs.
 #[derive(Default)]
 struct Parts<'a, 'q> {
-    /// Every row matches these.
+    /// Every row must match these BGPs.
     bgps: Vec<&'a mut Node<'q>>,
     unions: Vec<&'a mut Node<'q>>,
     /// The right sides of OPTIONAL and MINUS, each with what its left side always binds.
     right_sides: Vec<(&'a mut Node<'q>, VarSet)>,
-    /// Whatever takes no values from outside, such as a sub-select.
+    /// The operands that take no values from outside, such as sub-selects.
     others: Vec<&'a mut Node<'q>>,
 }
 
@@ -142,7 +142,8 @@ fn join_tree(
     Ok(tree)
 }
 
-/// Yannakakis's two sweeps, up the tree and down again. A first one down spares them reading whole predicates.
+/// Runs Yannakakis's two semi-join sweeps, up the tree and down again. An extra downward sweep
+/// comes first, so that they need not read whole predicates.
 fn sweep(
     tree: &[Bgp],
     mut values: Candidates,

@@ -20,7 +20,7 @@ pub const ENTRY: Entry = optbench_eval::engine!(
     optimiser
 );
 
-/// In the order written, a BGP on its own is evaluated as `native` does it.
+/// If reordering is off, a BGP on its own is evaluated as `native` does it.
 const LOOKUPS: Pass = Pass::on_plan("lookups", |plan, executor| {
     passes::look_up(plan, &RulePlanner, executor.is_on("reordering"))
 })

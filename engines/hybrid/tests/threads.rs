@@ -6,7 +6,7 @@ use optbench_api::{Context, Error, Query, Result, Rows, Sink, Thresholds};
 use optbench_testing::{Fixture, Outcome, PROLOGUE, large_graph};
 use oxrdf::TermRef;
 
-/// It starts from thousands of values, so the helper takes morsels.
+/// This query starts from thousands of values, so the helper takes morsels.
 const MANY_MORSELS: &str = "SELECT * { ?a :next ?b OPTIONAL { ?b :likes ?c } }";
 /// The leader has the only morsel before it wakes the helper, which can only get tasks.
 const ONE_MORSEL: &str = "SELECT * { :n7 :in ?hub . ?a :in ?hub . ?a :likes ?b

@@ -32,7 +32,7 @@ pub(crate) fn syntax_error(
     let before = &text[..text.floor_char_boundary(written_offset(line_start + in_line))];
     let line = before.matches('\n').count() + 1;
     let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
-    // The parser does not always say that a prefix is what it stumbled over.
+    // The parser does not always report an undeclared prefix as the cause of its failure.
     let is_reached = |(offset, _): &(usize, &str)| text[..*offset].matches('\n').count() < line;
     if let Some((offset, prefix)) = undeclared_prefixes(text).next().filter(is_reached) {
         let before = &text[..offset];

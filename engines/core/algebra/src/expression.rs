@@ -132,7 +132,8 @@ impl Expression {
     pub fn is_deterministic(&self) -> bool {
         let mut deterministic = self.has_deterministic_operators();
         self.walk(&mut |node| {
-            // A pattern's walk enters the EXISTS in it, so recursing here would double with each.
+            // `Pattern::walk` already enters nested EXISTS, so recursing here would take
+            // exponential time.
             if let Self::Exists(pattern) = node {
                 pattern.walk(&mut |inner| {
                     let mut expressions = inner.expressions().into_iter();

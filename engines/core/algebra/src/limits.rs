@@ -76,7 +76,8 @@ pub(crate) fn check_pattern(pattern: &Pattern) -> Result<(), ParseError> {
     }
 }
 
-/// All patterns, and those of the largest choice of UNION branches. Any leaf is at least one.
+/// Counts the patterns in total, and in the largest choice of UNION branches. Every leaf counts as
+/// at least one.
 fn size(pattern: &Pattern) -> (usize, usize) {
     let mut operands = pattern.children();
     for expression in pattern.expressions() {

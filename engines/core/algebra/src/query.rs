@@ -174,7 +174,8 @@ impl Algebra {
 }
 
 impl Variables {
-    /// What the pattern projects or, failing that, what `SELECT *` would.
+    /// Returns the variables that the pattern projects or, without a projection, those of `SELECT
+    /// *`.
     pub(crate) fn columns_of(&self, pattern: &Pattern) -> Vec<Var> {
         match pattern.modifiers().projection {
             Some(vars) => vars.to_vec(),

@@ -110,8 +110,8 @@ impl Pattern {
         }
     }
 
-    /// Those of `entering` that break the [entry rule](Self::admits), or `None` for an operator
-    /// that nothing can enter.
+    /// Returns the variables of `entering` that break the [entry rule](Self::admits), or `None` for
+    /// an operator that nothing can enter.
     pub fn barred(&self, entering: &VarSet) -> Option<VarSet> {
         let (operand, observed) = match self {
             Self::Join { .. } | Self::Union(_) => return Some(VarSet::default()),

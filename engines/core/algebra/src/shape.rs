@@ -12,9 +12,10 @@ pub struct Shape {
     pub longest_sequence: u32,
     /// The most OPTIONALs that lie inside each other.
     pub nesting: u32,
-    /// By Pérez, Arenas and Gutierrez: a variable that occurs both in an OPTIONAL and outside
-    /// its group so far also occurs, always bound, to the OPTIONAL's left. The branches of a
-    /// UNION do not count as outside each other, and a sub-select stands alone.
+    /// Whether the query is well designed, as Pérez, Arenas and Gutierrez define it: a variable
+    /// that occurs both in an OPTIONAL and outside its group so far also occurs, always bound, to
+    /// the OPTIONAL's left. The branches of a UNION do not count as outside each other, and a
+    /// sub-select stands alone.
     pub is_well_designed: bool,
 }
 

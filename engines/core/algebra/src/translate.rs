@@ -53,7 +53,7 @@ fn unprojected(pattern: GraphPattern) -> GraphPattern {
 struct Translator<'a> {
     text: &'a str,
     variables: Variables,
-    /// Hidden variables by the blank node label or random name that the parser gave them.
+    /// Maps the blank node labels and the parser's random names to their hidden variables.
     hidden: HashMap<String, Var>,
 }
 

@@ -78,7 +78,7 @@ impl Variables {
 pub struct VarSet {
     /// The first 64 variables live inline, so most queries never allocate here.
     low: u64,
-    /// Has no trailing zero, so that equal sets compare equal.
+    /// The last word is never zero, so that equal sets compare equal.
     high: Vec<u64>,
 }
 

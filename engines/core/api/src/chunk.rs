@@ -16,10 +16,10 @@ pub struct Chunk<'a> {
 }
 
 impl<'a> Chunk<'a> {
-    /// Small enough that a pipeline's chunks stay in the processor's cache.
+    /// A chunk is small enough that all chunks of a pipeline stay in the processor's cache.
     pub const MAX_ROWS: usize = 2048;
 
-    /// Long enough for any chunk.
+    /// A column of unbound cells that is long enough for any chunk.
     pub const UNBOUND_COLUMN: &'static [Id] = &[UNBOUND; Chunk::MAX_ROWS];
 
     /// Takes the first `rows` cells of each column.
@@ -45,7 +45,7 @@ impl<'a> Chunk<'a> {
         Self::new(self.columns.iter().map(|column| &column[rows.start..]), rows.len())
     }
 
-    /// The chunk in parts of at most `rows` rows.
+    /// Splits the chunk into pieces of at most `rows` rows.
     pub fn pieces(&self, rows: usize) -> impl Iterator<Item = Self> {
         (0..self.rows)
             .step_by(rows)
@@ -69,7 +69,7 @@ pub trait Decoder {
 pub struct TermTexts {
     bytes: Vec<u8>,
     spans: Vec<Span>,
-    /// Direct-mapped by id. An entry counts only if it is from the current `round`.
+    /// A direct-mapped cache of the decoded ids. Only the entries of the current `round` are valid.
     recent: Vec<(Id, u32, Span)>,
     round: u32,
 }

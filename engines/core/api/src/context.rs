@@ -39,9 +39,9 @@ pub struct Recording {
     pub counters: Vec<(&'static str, f64)>,
     pub fallbacks: Vec<String>,
     pub sections: Vec<Section>,
-    /// What [`Context::share`] was told.
+    /// The arguments of each call of [`Context::share`].
     pub shared: Vec<(usize, Vec<usize>)>,
-    /// What [`Context::observe`] was told.
+    /// The operators that were passed to [`Context::observe`].
     pub operators: Vec<Operator>,
     pub profile: Profile,
 }
@@ -109,12 +109,14 @@ impl Context {
         result
     }
 
-    /// The time, on a clock that stands still for whatever is [taken off it](Self::take_off_the_clock).
+    /// Returns the current time, less all time that was [taken off the
+    /// clock](Self::take_off_the_clock).
     pub fn clock(&self) -> Instant {
         Instant::now() - self.time_off_the_clock()
     }
 
-    /// For time that went into checking an answer, and not into giving it. A sample reports it apart.
+    /// Excludes time that was spent on checking an answer rather than computing it. A sample
+    /// reports that time separately.
     pub fn take_off_the_clock(&self, time: Duration) {
         self.off_the_clock_ns.fetch_add(time.as_nanos() as u64, Ordering::Relaxed);
     }
@@ -123,7 +125,7 @@ impl Context {
         Duration::from_nanos(self.off_the_clock_ns.load(Ordering::Relaxed))
     }
 
-    /// Notes how many threads now work on the query beside its own. They go on while a sink is busy,
+    /// Notes how many helper threads now work on the query. They keep working while a sink is busy,
     /// so only a share of the sink's time can be taken off the clock.
     pub fn set_helping_threads(&self, threads: usize) {
         self.helping_threads.store(threads, Ordering::Relaxed);
@@ -161,12 +163,12 @@ impl Context {
         }
     }
 
-    /// The fallbacks so far.
+    /// Returns the fallbacks that have been noted so far.
     pub fn fallbacks(&self) -> Vec<String> {
         self.recording().fallbacks.clone()
     }
 
-    /// Adds to what is known of the engine that is being opened.
+    /// Updates the profile of the engine that is being opened.
     pub fn describe(&self, change: impl FnOnce(&mut Profile)) {
         change(&mut self.recording().profile);
     }

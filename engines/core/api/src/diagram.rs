@@ -10,13 +10,13 @@ type Measures = (Option<u64>, Option<u64>, Option<Duration>);
 /// One operator of a plan that has run, with whichever measures the engine has.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Operator {
-    /// The root has 0, and an operand one more than its operator.
+    /// The root has depth 0, and an operand is one deeper than its operator.
     pub depth: usize,
-    /// It may have several lines.
+    /// A label may have several lines.
     pub label: String,
     pub estimated_rows: Option<f64>,
     pub rows: Option<u64>,
-    /// With its operands, and without what consumes its rows.
+    /// The time includes that of the operands, but not that of the consumer of the rows.
     pub time: Option<Duration>,
 }
 
@@ -32,7 +32,7 @@ impl Operator {
 pub struct Diagram {
     nodes: Vec<String>,
     edges: Vec<Edge>,
-    /// By node.
+    /// Maps the number of a node to its measures.
     measures: BTreeMap<usize, Measures>,
     /// Whether arrows point back along their edges, from operands to their consumers.
     pub flows_upwards: bool,
@@ -73,7 +73,7 @@ impl Diagram {
         self.measures.insert(node, (estimated_rows.map(|rows| rows.round() as u64), rows, time));
     }
 
-    /// The nodes of a tree, or of several, each before those below it.
+    /// Lists the nodes of a tree or a forest in pre-order.
     pub fn operators(&self) -> Vec<Operator> {
         let (mut children, mut is_root) =
             (vec![Vec::new(); self.nodes.len()], vec![true; self.nodes.len()]);

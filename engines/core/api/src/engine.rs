@@ -45,7 +45,7 @@ pub trait Dataset: Any + Send + Sync {
 }
 
 impl Semantics {
-    /// The name in run folders.
+    /// Returns the name that run folders use for these semantics.
     pub fn name(self) -> &'static str {
         match self {
             Self::Standard => "standard",

@@ -13,7 +13,7 @@ pub struct Entry {
     /// Whether its work is done in another process, such as a program that it starts or a server.
     pub is_external: bool,
     pub(crate) open: fn(&Setup) -> Result<Box<dyn Engine>>,
-    /// Tells by the name whether the engine can run on this machine.
+    /// Tells, given the engine's name, whether it can run on this machine.
     is_installed: fn(&str) -> bool,
 }
 
@@ -40,7 +40,8 @@ impl Entry {
         self
     }
 
-    /// For a peer, which `optbench peers` installs. The test gets the entry's name.
+    /// Sets the test of whether a peer engine is installed, as by `optbench peers`. The test gets
+    /// the entry's name.
     pub const fn installed_if(mut self, is_installed: fn(&str) -> bool) -> Self {
         self.is_installed = is_installed;
         self

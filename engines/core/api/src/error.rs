@@ -32,7 +32,7 @@ pub enum Error {
     /// A process that the engine depends on has ended. The engine must be opened anew.
     #[error("{0}")]
     Crashed(String),
-    /// Such a process broke its protocol. The engine must be opened anew.
+    /// A process that the engine depends on broke its protocol. The engine must be opened anew.
     #[error("{0}")]
     Garbled(String),
     #[error("{0}")]

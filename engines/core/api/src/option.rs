@@ -10,7 +10,7 @@ pub struct OptionSpec {
 
 #[derive(Clone, Copy, Debug)]
 pub enum OptionKind {
-    /// `true` or `false`
+    /// The value is `true` or `false`.
     Flag,
     Choice(&'static [&'static str]),
     /// Any of the names that a function lists, joined by `+`, or `none`.

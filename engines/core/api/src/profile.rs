@@ -2,17 +2,18 @@
 
 use std::path::PathBuf;
 
-/// Filled in through [`Context::describe`](crate::Context::describe), also by nested engines.
+/// Facts about an open engine. It and its nested engines add them by
+/// [`Context::describe`](crate::Context::describe).
 #[derive(Clone, Debug, Default)]
 pub struct Profile {
-    /// Systems with their versions, where only the running system can tell.
+    /// The names and versions of systems whose version is known only at run time.
     pub versions: Vec<(String, String)>,
-    /// Files and folders that hold its data, beside those that it maps. A cold run drops them from
-    /// the page cache.
+    /// The files and folders that hold the engine's data, beside those that it maps. A cold run
+    /// drops them from the page cache.
     pub files: Vec<PathBuf>,
-    /// Why it cannot start cold, such as "it holds the data in memory".
+    /// The reason why the engine cannot start cold, such as "it holds the data in memory".
     pub always_warm: Option<&'static str>,
-    /// Whether a run should ask it for its plans. It always asks the native engines.
+    /// Whether a run should ask the engine for its plans. Native engines are always asked.
     pub has_plans: bool,
     /// Whether it has called [`Setup::before_each_sample`](crate::Setup::before_each_sample).
     pub has_reset: bool,

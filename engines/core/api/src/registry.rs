@@ -36,12 +36,12 @@ impl Registry {
         Self { memory_bytes, scratch, ..self }
     }
 
-    /// Sets what [`Setup::starts_cold`] tells them.
+    /// Sets the value of [`Setup::starts_cold`].
     pub fn starting_cold(self, starts_cold: bool) -> Self {
         Self { starts_cold, ..self }
     }
 
-    /// Sets what [`Setup::thresholds`] tells them.
+    /// Sets the value of [`Setup::thresholds`].
     pub fn with_thresholds(self, thresholds: Thresholds) -> Self {
         Self { thresholds, ..self }
     }

@@ -52,13 +52,14 @@ impl Setup<'_> {
         self.scratch
     }
 
-    /// Takes phases and counters of opening, such as the time and size of an index.
+    /// The context records the phases and counters of opening, such as the build time and size of
+    /// an index.
     pub fn context(&self) -> &Context {
         self.context
     }
 
-    /// For an engine that copies the data or starts a process. Each of several clients opens its own
-    /// instance of an engine, and through this call they all get the one that the first has opened.
+    /// Opens one engine for all clients, which suits an engine that copies the data or starts a
+    /// process. The first client to call this opens it, and the others get the same instance.
     pub fn shared<E: Engine + Send + Sync + 'static>(
         &self,
         open: impl FnOnce() -> Result<E>,

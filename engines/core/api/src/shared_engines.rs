@@ -10,7 +10,7 @@ type Reset = Arc<dyn Fn() -> Result + Send + Sync>;
 
 #[derive(Default)]
 pub(crate) struct SharedEngines {
-    /// By their notation.
+    /// The open engines, keyed by their name and options as written.
     engines: Mutex<HashMap<String, SharedEngine>>,
     resets: Mutex<Vec<Reset>>,
 }
@@ -48,7 +48,7 @@ impl SharedEngines {
     }
 }
 
-/// One client's way to a shared engine.
+/// One client's handle on a shared engine.
 struct Handle(SharedEngine);
 
 impl Engine for Handle {

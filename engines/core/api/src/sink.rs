@@ -15,7 +15,7 @@ pub const TRIPLE_COLUMNS: [&str; 3] = ["subject", "predicate", "object"];
 /// arrive, so send them as soon as they exist. It returns
 /// [`Error::Stopped`](crate::Error::Stopped) when it has seen enough.
 pub trait Sink {
-    /// Comes once, before any row. Names have no question mark.
+    /// This is called once, before any row. The names have no question mark.
     fn start(&mut self, columns: &[&str]) -> Result;
 
     /// Takes one row of terms.
@@ -34,7 +34,7 @@ pub trait Sink {
         LineWriter::default().send(chunk, decoder, self)
     }
 
-    /// Whether it works on the ids themselves. Any other sink gets a native engine's rows as lines.
+    /// Whether the sink works on ids. If not, a native engine sends it the rows as lines of text.
     fn takes_ids(&self) -> bool {
         false
     }

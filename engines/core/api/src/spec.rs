@@ -28,7 +28,7 @@ impl Spec {
         &self.name
     }
 
-    /// Keys and values. A bracketed value comes without its brackets.
+    /// Returns the keys and values of the options. A bracketed value comes without its brackets.
     pub fn options(&self) -> impl Iterator<Item = (&str, &str)> {
         self.options.iter().map(|(key, value)| (key.as_str(), value.as_str()))
     }
@@ -70,7 +70,8 @@ impl FromStr for Spec {
     }
 }
 
-/// The remedy for an unknown word: the nearest of `known` if one is near, and all of them.
+/// Words a hint for an unknown word. It names the nearest of `known`, if one is near, and lists
+/// them all.
 pub fn suggest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();
     let distance = |candidate: &str| strsim::damerau_levenshtein(&word.to_lowercase(), candidate);

@@ -11,15 +11,15 @@ pub struct Thresholds {
     pub chunk_rows: usize,
     /// A node with this many neighbours along one predicate is a hub.
     pub hub_degree: usize,
-    /// A memo is not consulted for a chunk with fewer rows.
+    /// A chunk with fewer rows than this bypasses the memo.
     pub memo_rows: usize,
-    /// A list of values with fewer than this is filtered, and not narrowed by the value index.
+    /// A list of fewer values than this is filtered directly, without the value index.
     pub narrowed_values: usize,
-    /// A plan that costs less, in index entries read, is not searched for a hash join.
+    /// No hash join is considered for a plan that costs less than this, in index entries read.
     pub hash_join_cost: f64,
     /// The left side of a join is cut into blocks of at most this many rows.
     pub block_rows: usize,
-    /// For how long a thread works before it calls others. With zero it also waits for them.
+    /// How long a thread works alone before it calls helpers. With zero it also waits for them.
     pub time_alone: Duration,
     /// Operators spill once they hold this much, or half of the engine's memory if that is less.
     pub spill_bytes: usize,
@@ -37,7 +37,7 @@ impl Thresholds {
         spill_bytes: usize::MAX,
     };
 
-    /// A graph of a few dozen triples crosses each of these.
+    /// These thresholds are so low that a graph of a few dozen triples crosses each of them.
     pub const SHRUNKEN: Self = Self {
         chunk_rows: 3,
         hub_degree: 3,

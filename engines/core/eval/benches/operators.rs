@@ -12,7 +12,8 @@ use optbench_workloads::lubm::Lubm;
 const PREFIXES: &str =
     "PREFIX : <http://example.org/> PREFIX ub: <http://swat.cse.lehigh.edu/onto/univ-bench.owl#>";
 
-/// A name, what `explain` must show for the name to be true, and a query on ten universities.
+/// Each case has a name, a text that `explain` must show to prove that the operator ran, and a
+/// query on ten universities.
 const ON_LUBM: [(&str, &str, &str); 12] = [
     ("scan", "scan", "SELECT * { ?s ub:takesCourse ?c }"),
     (
@@ -40,7 +41,7 @@ const ON_LUBM: [(&str, &str, &str); 12] = [
     ("order strings", "OrderBy", "SELECT * { ?s ub:emailAddress ?e } ORDER BY ?e"),
 ];
 
-/// The same, on 100,000 things with an integer, a decimal and a decimal of 50 digits each.
+/// These cases run on 100,000 subjects, each with an integer, a decimal and a decimal of 50 digits.
 const ON_NUMBERS: [(&str, &str, &str); 6] = [
     ("compare integers", "Filter", "SELECT * { ?s :count ?n FILTER(?n > 500) }"),
     ("multiply decimals", "Filter", "SELECT * { ?s :price ?p FILTER(?p * 1.19 > 500) }"),

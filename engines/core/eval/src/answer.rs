@@ -23,7 +23,7 @@ pub(crate) fn start(query: &Algebra, sink: &mut dyn Sink) -> Result {
     }
 }
 
-/// Sends the rows that the query's form makes of a plan's.
+/// Runs the plan and sends the answer in the query's form: SELECT, ASK, CONSTRUCT or DESCRIBE.
 pub(crate) fn send(executor: &Executor, plan: &Node, sink: &mut dyn Sink) -> Result {
     let (query, context) = (executor.query(), executor.context());
     let request =

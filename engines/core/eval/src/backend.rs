@@ -13,7 +13,7 @@ use crate::memory::Allowance;
 use crate::value_index::{ValueFile, ValueIndex};
 use crate::{ActiveGraph, Candidates, Estimate, PlannedJoin, Terms};
 
-/// The store, with all that the operators may use on it.
+/// The store, with the indexes, threads and limits that the operators use.
 pub struct NativeBackend {
     store: Arc<Store>,
     values: Option<ValueFile>,
@@ -21,12 +21,13 @@ pub struct NativeBackend {
     pub(crate) thresholds: Thresholds,
     pub(crate) allowance: Allowance,
     pub(crate) helpers: Option<Helpers>,
-    /// Without one, plans are estimated by sampling.
+    /// Without an estimator, plans are estimated by sampling.
     pub(crate) estimation: Option<Arc<Estimation>>,
 }
 
 impl NativeBackend {
-    /// It has one thread and no memory limit, and does without the value index if that cannot be written.
+    /// Makes a back end with one thread and no memory limit. It does without the value index if
+    /// that cannot be written.
     pub fn new(store: Arc<Store>) -> Self {
         Self::with_values(ValueFile::open(&store).ok(), store)
     }
@@ -48,7 +49,7 @@ impl NativeBackend {
         let store = Store::of(setup.dataset())?;
         let values = ValueFile::open(&store)?;
         values.report(setup.context());
-        // Whatever the engine calls itself, its answers share the faults of these operators.
+        // Every engine on this back end shares its operators, and so belongs to their family.
         setup.context().describe(|profile| profile.families.push(crate::FAMILY.to_owned()));
         let helpers = (setup.threads() > 1).then(|| Helpers::new(setup.threads() - 1));
         Ok(Self {
@@ -111,7 +112,7 @@ impl NativeBackend {
         })
     }
 
-    /// What the engine's own [estimator](crate::estimators) says, if it was given one.
+    /// Returns the rows that the engine's [estimator](crate::estimators) predicts, if it has one.
     pub fn estimated_rows(&self, patterns: &Bgp) -> Option<f64> {
         Some(self.estimation.as_ref()?.rows(patterns, &Candidates::NONE))
     }

@@ -13,7 +13,7 @@ pub struct IdSet {
     first: Id,
     /// A bit per id from `first` on. Empty if the set is too sparse to be worth one.
     bits: Vec<u64>,
-    /// Made on first use where there is a bitmap, since a large set is only probed.
+    /// With a bitmap, this list is built on first use, since a large set is usually only probed.
     sorted: OnceLock<Vec<Id>>,
     size: usize,
 }
@@ -93,8 +93,8 @@ pub(crate) fn bounds(ids: &[Id]) -> (Id, Id) {
 
 pub(crate) fn bitmap(ids: &[Id], first: Id, words: usize) -> Vec<u64> {
     let mut bits = vec![0u64; words];
-    // Ids often come in order. Gathering a word's bits in a register spares each of them
-    // the wait for the one before to be stored.
+    // Ids often come in order. Collecting a word's bits in a register avoids waiting for the
+    // previous store to memory.
     let (mut word, mut gathered) = (0, 0);
     for &id in ids {
         let distance = (id - first) as usize;
@@ -147,18 +147,18 @@ impl Candidates {
         Self(self.0.iter().filter(|(var, set)| keep(*var, set)).cloned().collect())
     }
 
-    /// The values that either allows. Only a variable that both restrict stays restricted.
+    /// Returns the union. A variable stays restricted only if both sides restrict it.
     pub fn or(&self, other: &Self) -> Self {
         let united = |(var, set): (Var, &IdSet)| Some((var, Arc::new(set.union(other.get(var)?))));
         Self(self.iter().filter_map(united).collect())
     }
 
-    /// The sets of variables in `vars`.
+    /// Keeps only the sets of the variables in `vars`.
     pub fn on(&self, vars: &VarSet) -> Self {
         self.filter(|var, _| vars.contains(var))
     }
 
-    /// The sets of both. Where both restrict a variable, their intersection does.
+    /// Combines the restrictions. Where both restrict a variable, their sets are intersected.
     pub fn and(mut self, other: &Self) -> Self {
         other.0.iter().for_each(|(var, set)| self.add(*var, set));
         self

@@ -13,7 +13,7 @@ use crate::terms::SharedTerms;
 use crate::value_index::ValueIndex;
 use crate::{ActiveGraph, NativeBackend, Terms};
 
-/// What the threads of one query have in common.
+/// The state that all threads of one query share.
 #[derive(Clone)]
 pub(crate) struct Shared {
     terms: SharedTerms,
@@ -39,7 +39,7 @@ pub(crate) struct Environment<'a> {
     pub default_graph: ActiveGraph,
     named_graphs: OnceCell<Vec<Id>>,
     pub shared: Shared,
-    /// Whether the explanation has the query as it was before any pass.
+    /// Whether the explanation already shows the query as it was before any pass.
     pub shows_input_of_passes: Cell<bool>,
 }
 
@@ -88,7 +88,7 @@ impl<'a> Environment<'a> {
         Spill::new(width, &self.shared.budget)
     }
 
-    /// Fails if the query is cancelled, or has no room for so many further bytes.
+    /// Fails if the query is cancelled, or has no room for `bytes` more.
     #[inline]
     pub fn check_room(&self, bytes: usize) -> Result {
         self.context.check()?;
@@ -120,7 +120,7 @@ impl<'a> Environment<'a> {
         }
     }
 
-    /// The first of `count` numbers that no other blank node's label has.
+    /// Reserves `count` unused numbers for blank node labels, and returns the first.
     pub fn reserve_blank_nodes(&self, count: usize) -> u64 {
         self.shared.next_blank_node.fetch_add(count as u64, Ordering::Relaxed)
     }

@@ -28,7 +28,7 @@ pub(crate) fn between<'q>(
     found
 }
 
-/// One of a BGP's unconnected parts that an equality links with the others, and those others.
+/// Splits a BGP into one unconnected part that an equality links with the rest, and that rest.
 pub(crate) fn split(bgp: &Bgp, condition: &Expression) -> Option<[Bgp; 2]> {
     condition.conjuncts().into_iter().find_map(equated_sides)?;
     let parts = bgp.components(|triple| triple.vars().collect::<VarSet>());

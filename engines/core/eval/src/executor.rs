@@ -23,12 +23,12 @@ pub struct Executor<'a> {
     pub(crate) strategy: Option<&'a dyn Strategy>,
     /// The node that the strategy is being asked about.
     pub(crate) current: Option<&'a Node<'a>>,
-    /// Only for the query's own plan, while that is being explained.
+    /// This is set only while the query's own plan is being explained.
     pub(crate) profile: Option<&'a Profile>,
 }
 
 impl<'a> Executor<'a> {
-    /// It plans with [`Optimiser::plain`].
+    /// Makes an executor that plans with [`Optimiser::plain`].
     pub fn new(query: &'a Algebra, backend: &'a NativeBackend, context: &'a Context) -> Self {
         Self::hosted(query, backend, None, context)
     }
@@ -59,7 +59,7 @@ impl<'a> Executor<'a> {
         Self { optimiser, ..self }
     }
 
-    /// Makes the executors of further threads.
+    /// Returns a function that makes an executor for a helper thread.
     pub(crate) fn helper_factory(&self) -> impl Fn() -> Executor<'a> + Sync + use<'a> {
         let Environment { query, backend, context, .. } = *self.environment;
         let (shared, optimiser) = (self.environment.shared.clone(), self.optimiser);
@@ -94,13 +94,13 @@ impl<'a> Executor<'a> {
         &self.backend().thresholds
     }
 
-    /// Whether a pass or a rule is not among those that `off=` names.
+    /// Whether a pass or a rule is enabled, which it is unless `off=` names it.
     #[inline]
     pub fn is_on(&self, name: &str) -> bool {
         self.optimiser.is_on(name)
     }
 
-    /// An operator's part of the query's memory, which is empty at first.
+    /// Makes an empty reservation of the query's memory, for one operator.
     pub fn reservation(&self) -> Reservation {
         self.environment.reservation()
     }
@@ -129,7 +129,8 @@ impl<'a> Executor<'a> {
         self.backend().estimate(bgp, &self.stored_graph(graph)?)
     }
 
-    /// The graph by the store's own ids, which are not those of a query on a host.
+    /// Translates a graph to the store's ids, which differ from those of a query that runs on a
+    /// host.
     fn stored_graph(&self, graph: &ActiveGraph) -> Result<ActiveGraph> {
         if self.environment.host.is_none() {
             return Ok(graph.clone());
@@ -306,7 +307,7 @@ impl<'a> Executor<'a> {
             }
             (_, Pattern::Group { keys, aggregates, .. }) => target
                 .alone(|output| operators::group(self, input(), keys, aggregates, request, output)),
-            // Rows without columns are all alike.
+            // Rows without columns are all equal, so they need no sorting.
             (_, Pattern::OrderBy { .. }) if request.vars.is_empty() => {
                 self.produce(input(), request, target)
             }

@@ -5,7 +5,7 @@ use optbench_api::Diagram;
 
 use crate::{Method, Node};
 
-/// `remark` gives the end of a node's first line, and `steps` further lines.
+/// Draws a plan. `remark` gives the end of a node's first line, and `steps` gives further lines.
 pub(crate) fn draw(
     root: &Node,
     names: &Variables,

@@ -102,9 +102,9 @@ pub(crate) fn graph_iris(graph: &ActiveGraph, terms: &Terms) -> Result<Option<Ve
 /// Turns the host's rows into chunks.
 struct Interner<'a> {
     names: Vec<&'a str>,
-    /// Columns, each with the only values that a row may have there.
+    /// A row is kept only if each of these columns has a value from its set.
     sieves: Vec<(usize, &'a IdSet)>,
-    /// Where the host put each of `names`.
+    /// For each of `names`, the index of its column in the host's answer.
     columns: Vec<Option<usize>>,
     row: Vec<Id>,
     rows: Table,

@@ -35,7 +35,7 @@ impl KeyTable {
         self.table.len()
     }
 
-    /// What it holds at most, which is while it doubles.
+    /// Returns the peak memory of the table, which it reaches while it doubles.
     pub fn bytes(&self) -> usize {
         self.size() * (56 + 12 * self.keys.len())
     }
@@ -148,7 +148,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(2);
         for width in 0..5 {
             let (mut table, mut known) = (KeyTable::new(width), Vec::<Vec<Id>>::new());
-            // Searching between insertions shows a stale Bloom filter.
+            // Searching between insertions would expose a stale Bloom filter.
             for _ in 0..6 {
                 let cells: Vec<Vec<Id>> =
                     (0..width).map(|_| (0..50).map(|_| random.u32(..6)).collect()).collect();

@@ -12,7 +12,7 @@ use crate::table::{indexes_where, position};
 /// The columns wanted of a pattern, and the setting in which it is evaluated.
 #[derive(Clone, Debug, Default)]
 pub struct Request {
-    /// The columns of every chunk, each once. Leaving a variable out keeps duplicates.
+    /// The distinct columns of every chunk. Leaving a variable out does not remove duplicate rows.
     pub vars: Vec<Var>,
     pub candidates: Candidates,
     pub graph: ActiveGraph,
@@ -74,7 +74,7 @@ pub enum ActiveGraph {
 
 pub struct Merge {
     pub(crate) names: Vec<Id>,
-    /// Built by the first BGP that needs it.
+    /// The first BGP that needs the merged graph builds it.
     pub(crate) graph: OnceLock<MergedGraph>,
 }
 

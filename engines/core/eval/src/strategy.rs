@@ -54,7 +54,7 @@ pub trait Strategy {
     ) -> Result;
 }
 
-/// What a [`Strategy`] calls. It speaks of patterns, which these turn into the nodes of the plan.
+/// A [`Strategy`] calls these methods with patterns, which they map to the nodes of the plan.
 impl<'a> Executor<'a> {
     pub fn with_strategy(mut self, strategy: &'a dyn Strategy) -> Self {
         self.strategy = Some(strategy);

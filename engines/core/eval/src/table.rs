@@ -21,7 +21,7 @@ impl Table {
         Self { vars: vars.to_vec(), columns: vec![Vec::new(); vars.len()], rows: 0 }
     }
 
-    /// For columns that stand for no variables.
+    /// Makes a table whose columns stand for no variables.
     pub(crate) fn of_width(width: usize) -> Self {
         Self { vars: Vec::new(), columns: vec![Vec::new(); width], rows: 0 }
     }
@@ -119,7 +119,7 @@ pub(crate) fn gather(target: &mut Vec<Id>, source: &[Id], rows: &[u32]) {
 /// Which rows of a column to take, in which order.
 #[derive(Clone, Copy)]
 pub(crate) enum Picks<'a> {
-    /// Each of this many rows once, in order. The column can then be passed on as it is.
+    /// All of this many rows are taken in order, so the column needs no copying.
     All(usize),
     These(&'a [u32]),
 }
@@ -139,7 +139,7 @@ impl<'a> Picks<'a> {
         }
     }
 
-    /// The picked cells, which are put into `buffer` unless they are all.
+    /// Returns the picked cells. They are copied into `buffer` unless all are picked.
     #[inline]
     pub fn of<'c>(self, column: &'c [Id], buffer: &'c mut Vec<Id>) -> &'c [Id] {
         match self {
@@ -157,7 +157,8 @@ impl<'a> Picks<'a> {
 pub struct Picker(Vec<Vec<Id>>);
 
 impl Picker {
-    /// `rows` are at most a chunk's worth.
+    /// Copies the given `rows` of the columns into a chunk. There are at most a chunk's worth of
+    /// them.
     pub fn pick<'a>(
         &mut self,
         columns: impl ExactSizeIterator<Item = &'a [Id]>,

@@ -15,17 +15,17 @@ use crate::memory::Reservation;
 use crate::value::{self, Datum, Packed, Packing, Ties};
 use crate::value_index::ValueIndex;
 
-/// Where the store leaves the upper half of the ids free, those from here on are the integers from 0
-/// that it lacks. Counts and most sums then take no memory.
+/// If the store leaves the upper half of the ids free, the ids from here on encode the natural
+/// numbers that it lacks. Counts and most sums then take no memory.
 const FIRST_INTEGER: Id = 3 << 30;
-/// Those from here on are [passing](Terms::passing) terms.
+/// The ids from here on belong to [passing](Terms::passing) terms.
 const FIRST_PASSING: Id = UNBOUND - (1 << 24);
 const INTEGER_END: &[u8] = b"\"^^<http://www.w3.org/2001/XMLSchema#integer>";
 /// What a term takes in the table and the list, beside its text.
 const ENTRY_BYTES: usize = 48;
 
 const RECENT_INTEGERS: usize = 256;
-/// With this much text, an answer's further values are no longer kept.
+/// Once computed terms have this much text, further values of the answer are no longer interned.
 const CROWDED_BYTES: usize = 1 << 20;
 
 /// The store's dictionary, extended with the terms that a query brings or computes.
@@ -34,9 +34,9 @@ pub struct Terms<'a> {
     stored: Dictionary<'a>,
     pub(crate) values: ValueIndex<'a>,
     met: SharedTerms,
-    /// The first id that is an integer itself, if any is.
+    /// The first id that encodes an integer directly, if any does.
     first_integer: Id,
-    /// Direct-mapped by value.
+    /// A direct-mapped cache from integers to their ids.
     recent_integers: RefCell<Vec<(i64, Id)>>,
     /// The values of the numbers that this thread has added, from the first id after the dictionary's.
     added_values: RefCell<Vec<Option<Packed>>>,
@@ -45,7 +45,7 @@ pub struct Terms<'a> {
     reuses_texts: Cell<bool>,
 }
 
-/// What the threads of a query have in common, so that they number its terms alike.
+/// The terms that the threads of a query share, so that all give a term the same id.
 #[derive(Clone, Default)]
 pub(crate) struct SharedTerms(Arc<Mutex<Met>>);
 
@@ -221,7 +221,8 @@ impl<'a> Terms<'a> {
         self.first_integer == FIRST_INTEGER && self.met().texts.len() > CROWDED_BYTES
     }
 
-    /// An id that is good only for writing the text, and only until [`Self::forget_passing`].
+    /// Returns a temporary id, which serves only to write the text, and only until
+    /// [`Self::forget_passing`].
     pub(crate) fn passing(&self, text: &[u8]) -> Id {
         let (texts, spans) = &mut *self.passing.borrow_mut();
         if text.is_empty() || spans.len() as Id == UNBOUND - FIRST_PASSING {
@@ -257,7 +258,7 @@ impl<'a> Terms<'a> {
     }
 }
 
-/// What the terms mean.
+/// These methods interpret terms as values.
 impl<'a> Terms<'a> {
     pub(crate) fn stored(&self) -> Dictionary<'a> {
         self.stored
@@ -280,7 +281,7 @@ impl<'a> Terms<'a> {
             .unwrap_or_else(|| self.with_buffers(|[text, _]| Packed::of(&self.datum(id, text))))
     }
 
-    /// `text` is an empty buffer.
+    /// Returns the value of a term. `text` must be an empty buffer.
     pub(crate) fn datum<'t>(&self, id: Id, text: &'t mut Vec<u8>) -> Datum<'t> {
         self.known(id).and_then(Packed::number).map_or_else(
             || {
@@ -291,7 +292,7 @@ impl<'a> Terms<'a> {
         )
     }
 
-    /// The order of ORDER BY.
+    /// Compares two terms as ORDER BY does.
     #[inline]
     pub(crate) fn compare(&self, a: Id, b: Id, ties: Ties) -> Result<Ordering> {
         // Only a float or a double can tie with a value of another rank.

@@ -5,7 +5,7 @@ use optbench_testing::{Fixture, Outcome};
 
 use crate::{Optimiser, engine, passes};
 
-/// Has the engines `plain` and `sideways`.
+/// Makes a fixture with the engines `plain` and `sideways`.
 pub(crate) fn fixture(data: &str) -> Fixture {
     fn sideways() -> Optimiser {
         Optimiser::new(passes::SHARED.into_iter().chain([passes::PRUNING]))

@@ -10,7 +10,8 @@ use crate::{Error, Kind, PartialFile, Result, folder_of, is_inside};
 /// Where [inherited](Folder::inherit) files are moved to, within their folder.
 pub const EARLIER_FILES: &str = "earlier-files";
 
-/// Files are named by their paths within it. It is made when the first is written.
+/// An output folder, which is created when the first file is written. Files are named by their
+/// paths within it.
 pub struct Folder {
     path: PathBuf,
     record: Record,
@@ -18,11 +19,11 @@ pub struct Folder {
     inputs: Vec<PathBuf>,
 }
 
-/// What a name holds at present.
+/// What currently exists under a file name.
 #[derive(PartialEq)]
 enum Occupant {
     Nothing,
-    /// A file that is as optbench wrote it.
+    /// A file that optbench wrote, and that is unchanged.
     Own,
     Inherited,
 }
@@ -94,7 +95,8 @@ impl Folder {
         partial.finish().map_err(Error::io(&path))
     }
 
-    /// For a writer that needs a path, and makes its file appear whole by itself.
+    /// Writes a file by a function that needs a path, and that itself makes the file appear
+    /// atomically.
     pub fn write_with<T, E: From<Error>>(
         &mut self,
         name: &str,
@@ -158,7 +160,7 @@ impl Folder {
         if self.record.is_inherited(name) {
             Ok(Occupant::Inherited)
         } else if metadata.len() == 0 {
-            // As `mktemp` leaves it. It has nothing to lose.
+            // An empty file, such as `mktemp` leaves, can be replaced without loss.
             Ok(Occupant::Nothing)
         } else if !self.record.lists(name) {
             refuse("optbench has no record of writing this file with such a command")

@@ -16,14 +16,15 @@ impl PartialFile {
     /// How the names of unfinished files begin.
     pub const PREFIX: &str = ".optbench-partial-";
 
-    /// Also deletes what killed processes have left in the folder.
+    /// Starts the file, and deletes the partial files that killed processes have left in its
+    /// folder.
     pub fn create(target: &Path) -> io::Result<Self> {
         let folder = folder_of(target);
         remove_abandoned(folder);
         let file = tempfile::Builder::new()
             .prefix(Self::PREFIX)
             .make_in(folder, |path| File::create_new(path))?;
-        // Where there are no locks, nothing counts as abandoned either.
+        // A failure is harmless, since without locks no file counts as abandoned.
         let _ = file.as_file().lock();
         Ok(Self { file, target: target.to_owned() })
     }

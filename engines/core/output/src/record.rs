@@ -12,10 +12,10 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
 use crate::{Error, Result, is_inside};
 
-/// The record's name.
+/// The file name of the record.
 pub const RECORD: &str = ".optbench-files";
 const HEADING: &str = "# The files that optbench wrote here, and may replace. Version 1.";
-/// In place of a digest, for a file that a release without records may have written.
+/// This replaces the digest of a file that a release without records may have written.
 const INHERITED: &str = "inherited";
 
 /// A file is replaced only by an output of its own kind.
@@ -23,7 +23,7 @@ const INHERITED: &str = "inherited";
 pub enum Kind {
     /// The page of a run or a reproduction, with its figures and tables.
     Report,
-    /// The same for `analyze` and for `estimates`, whose results are nowhere else.
+    /// The pages of `analyze` and of `estimates`, whose results are stored nowhere else.
     Analysis,
     Estimates,
     Answer,

@@ -11,7 +11,7 @@ use crate::format::{AdjacencyRecord, Output};
 #[derive(Clone, Copy, Debug)]
 pub struct Adjacency<'a> {
     keys: &'a [Id],
-    /// Empty if every key has exactly one neighbour.
+    /// This is empty if every key has exactly one neighbour.
     offsets: &'a [u32],
     values: &'a [Id],
     locator: Locator<'a>,
@@ -35,7 +35,7 @@ impl AdjacencyRecord {
         self.last_key - self.first_key
     }
 
-    /// `None` where a bitmap is used, which is where it takes at most eight bytes a key.
+    /// Returns `None` if a bitmap is used, as it is when that takes at most eight bytes per key.
     fn bucket_shift(&self) -> Option<u32> {
         let ids_per_key = self.span() / self.keys.max(1);
         (ids_per_key >= 32).then(|| (ids_per_key.ilog2() + 2).min(31))

@@ -14,10 +14,10 @@ pub(crate) const MAGIC: [u8; 8] = *b"OPTBSTOR";
 /// The version of the store format that this build writes.
 pub const VERSION: u32 = 1;
 
-/// In place of a graph id: the default graph.
+/// This stands for the default graph in place of a graph id.
 pub(crate) const DEFAULT_GRAPH: Id = Id::MAX;
 
-/// In place of a predicate id: the partition that lists each node's predicates.
+/// In place of a predicate id, this marks the partition that lists each node's predicates.
 pub(crate) const PREDICATE_INDEX: Id = Id::MAX;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -31,7 +31,7 @@ pub(crate) struct Header {
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct AdjacencyRecord {
-    /// In four-byte words from the start of the file.
+    /// The position is counted in four-byte words from the start of the file.
     pub start: u64,
     pub keys: u32,
     pub values: u32,
@@ -51,7 +51,7 @@ pub(crate) struct Partition {
     pub by_object: AdjacencyRecord,
 }
 
-/// Ends the file, so a file that was cut short has none. Positions are in bytes.
+/// The footer ends the file, so a truncated file has none. Positions are in bytes.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Footer {

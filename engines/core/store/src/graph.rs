@@ -24,9 +24,9 @@ pub struct Graph<'a> {
 #[derive(Clone, Copy, Debug)]
 pub struct Predicate<'a> {
     pub id: Id,
-    /// From subjects to objects.
+    /// This index leads from subjects to objects.
     pub forward: Adjacency<'a>,
-    /// From objects to subjects.
+    /// This index leads from objects to subjects.
     pub backward: Adjacency<'a>,
 }
 

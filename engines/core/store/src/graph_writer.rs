@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::format::{AdjacencyRecord, Output, PREDICATE_INDEX, Partition};
 use crate::scratch::{Buffer, Scratch};
 
-/// Up to this many, trying every predicate is about as fast as an index of each node's
+/// With up to this many predicates, trying each is about as fast as an index of each node's
 /// predicates, which would take up to sixteen bytes per triple.
 const MAX_UNINDEXED_PREDICATES: usize = 64;
 

@@ -59,7 +59,7 @@ impl Scratch {
 }
 
 pub(crate) enum Buffer<T> {
-    /// With the budget to which it returns its bytes.
+    /// The items are on the heap, and their bytes return to the given budget when they are dropped.
     Heap(Vec<T>, Option<Arc<AtomicUsize>>),
     File(MmapMut),
 }

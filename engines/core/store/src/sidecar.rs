@@ -10,7 +10,7 @@ use tempfile::{NamedTempFile, TempPath};
 use crate::error::Result;
 use crate::{Error, Store};
 
-/// A whole file, made from exactly this store's contents.
+/// A complete file that was derived from exactly this store's contents.
 pub struct Sidecar {
     path: PathBuf,
     _deleted_on_drop: Option<TempPath>,

@@ -5,7 +5,7 @@ use optbench_api::{Context, Entry, Error, Query, Result, Sink};
 
 use crate::{Fixture, PROLOGUE};
 
-/// So many nodes share one hub, and the queries pair them all.
+/// This many nodes share one hub, and the queries pair them all.
 const NODES: usize = 1500;
 
 const QUERIES: [&str; 4] = [

@@ -31,7 +31,7 @@ fn check(engines: &[Entry], path: &Path) {
     let outcome = Outcome::of_batch(&*engine, &queries, Context::explaining()).unwrap();
 
     let mut actual = String::new();
-    // These two show the shared planner's choices, which are not the engine's business.
+    // These two sections show the shared planner's choices, which do not depend on the engine.
     let sections = outcome.recording.sections.iter();
     for section in sections.filter(|section| !["Plan", "Execution"].contains(&&*section.title)) {
         actual += &format!("== {}\n", section.title);

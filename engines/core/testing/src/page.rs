@@ -29,7 +29,7 @@ pub fn assert_page(engines: &[Entry], page: impl AsRef<Path>) {
     let mut text = std::fs::read_to_string(page).unwrap();
     let examples = examples(&text);
     assert!(!examples.is_empty(), "{} has no example", page.display());
-    // From the last to the first, so that the places of the others stay right.
+    // Replacing from the last to the first keeps the positions of the others valid.
     for example in examples.iter().rev().filter(|example| example.kind != Kind::Picture) {
         text.replace_range(example.place.clone(), &example.text(engines));
     }
@@ -86,7 +86,7 @@ struct Example {
     names: Vec<String>,
     data: Data,
     queries: Vec<String>,
-    /// Where the page has the inside of the block, or the image's file name.
+    /// The range in the page of the block's contents, or of the image's file name.
     place: Range<usize>,
 }
 

@@ -12,7 +12,7 @@ use super::step::next_step;
 
 pub(super) type Rule = for<'a> fn(PlanInput<'a, '_>) -> Option<CountStep<'a>>;
 
-/// The first that does not decline decides.
+/// The rules are tried in order, and the first that does not decline decides.
 pub(super) const RULES: [(&str, Rule); 3] =
     [("independent-parts", independent_parts), ("degree", degree), ("statistics", statistics)];
 

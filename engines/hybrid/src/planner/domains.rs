@@ -4,13 +4,15 @@ use optbench_algebra::{Expression, Operator, Var, VarSet};
 use optbench_eval::lookup::{Domain, Element, GroupEnv, Kind, select, vars_of, without};
 use oxrdf::{NamedNode, Term};
 
-/// A value from the value index costs about as much as filtering this many of a domain.
+/// Reading one value from the value index costs about as much as filtering this many values of a
+/// domain.
 const RANGE_COST: usize = 4;
-/// A table with this many times the rows of the smallest domain is no start, and is not read to its end.
+/// A table with this many times the rows of the smallest domain is rejected as a start, without
+/// being read to its end.
 const MAX_TABLE_FACTOR: usize = 64;
 
 pub(super) struct Domains<'a> {
-    /// Each variable's smallest, the smallest first.
+    /// Each variable's smallest domain, sorted by size.
     pub domains: Vec<Domain<'a>>,
     /// The variables that a filter equates with an IRI.
     pub narrowed: VarSet,
@@ -22,7 +24,7 @@ impl<'a> Domains<'a> {
         let (mut domains, mut narrowed) = (Domain::all(env, &matched), VarSet::default());
         for (var, iri) in elements.iter().filter_map(|element| equated_with_iri(element)) {
             let id = env.executor.terms().intern(iri);
-            // A variable predicate, for one, has no domain yet.
+            // A variable may have no domain yet, for example if it is a predicate.
             if vars_of(&matched).contains(var) && domains.iter().all(|domain| domain.var != var) {
                 domains.push(Domain::listed(env, var, vec![id]));
             }
@@ -42,7 +44,7 @@ impl<'a> Domains<'a> {
 
         let smallest = domains.first().map_or(usize::MAX, |domain| domain.ids.len());
         for table in select(elements, Element::is_anchored) {
-            // One that restricts nothing else only multiplies the rows, and goes last.
+            // A table that restricts no other element only multiplies the rows, and goes last.
             let restricted = vars_of(&without(&matched, &[table]));
             if table.vars.intersects(&restricted) {
                 let columns =
@@ -69,7 +71,7 @@ impl<'a> Domains<'a> {
     }
 }
 
-/// For a filter that equates a variable with an IRI, which only that very term passes.
+/// Returns the variable and the IRI that a filter equates. Only that very term passes the filter.
 fn equated_with_iri<'q>(element: &Element<'q>) -> Option<(Var, &'q NamedNode)> {
     use Expression::{Call, Constant};
     let Kind::Filter(Call(Operator::Equal | Operator::SameTerm, sides)) = element.kind else {

@@ -12,7 +12,8 @@ use super::leaves::core_of;
 use super::statistics::is_behind_hub;
 
 const MAX_TRIED_UNIONS: usize = 8;
-/// Each cut plans the remaining patterns again, so more than these are not cut at every hub.
+/// Each cut plans the remaining patterns again, so a list of more patterns than this is not cut at
+/// every hub.
 const MAX_CUT_TRIPLES: usize = 32;
 
 /// What the step rules see. Each part is worked out when a rule first asks for it.
@@ -25,7 +26,7 @@ pub(super) struct Frontier<'a, 'r> {
     extension: OnceCell<Option<Extension<'a>>>,
 }
 
-/// The mandatory elements that the rows lead to.
+/// The mandatory elements that are connected to the rows' bound variables.
 pub(super) struct Reachable<'a> {
     /// The triple patterns that connect to a bound variable, directly or through each other. If the
     /// rows lead to nothing, these are the first patterns that connect to each other.
@@ -34,7 +35,7 @@ pub(super) struct Reachable<'a> {
     pub unions: Elements<'a>,
     /// The paths and VALUES that have a bound variable.
     pub tables: Elements<'a>,
-    /// Whether the rows lead to anything.
+    /// Whether any element is connected to the bound variables.
     pub is_connected: bool,
     /// Whether some patterns are left out of `triples`, because a count need not expand them.
     pub omits_leaves: bool,
@@ -104,12 +105,13 @@ impl<'a, 'r> Frontier<'a, 'r> {
         }
     }
 
-    /// How many rows the reachable triple patterns make of one row.
+    /// Returns the estimated number of rows that the reachable triple patterns produce per input
+    /// row.
     pub fn fan_out(&self) -> f64 {
         self.extension().map_or(0.0, |extension| extension.estimate().rows)
     }
 
-    /// The reachable UNION whose branches make the fewest rows of one row, with that number.
+    /// Returns the reachable UNION with the smallest fan-out, and that fan-out.
     pub fn narrowest_union(&self) -> Option<(&'a Element<'a>, f64)> {
         let fan_out = |union: &'a Element<'a>| {
             let branches = union.branches().into_iter().flatten();
@@ -172,7 +174,7 @@ impl<'a, 'r> Frontier<'a, 'r> {
     }
 }
 
-/// A connected choice of the triple patterns, of a size that can be planned again and again.
+/// Picks a connected subset of the triple patterns that is small enough to be planned repeatedly.
 fn nearest<'a>(mut triples: Elements<'a>, bound: &VarSet) -> Elements<'a> {
     let (mut near, mut reached) = (Vec::new(), bound.clone());
     while near.len() < MAX_CUT_TRIPLES {

@@ -33,7 +33,7 @@ pub(super) fn without_leaves<'a>(
     triples
 }
 
-/// By variable.
+/// Counts how often each variable is mentioned. The result is indexed by variable.
 fn mentions(elements: &[&Element], bound: &VarSet) -> Vec<usize> {
     let mut mentions = Vec::new();
     for var in elements.iter().flat_map(|element| element.vars.iter()).chain(bound.iter()) {

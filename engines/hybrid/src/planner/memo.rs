@@ -13,12 +13,13 @@ use optbench_eval::lookup::{CountStep, GroupEnv, PlanInput, vars_of};
 
 use super::statistics::is_behind_hub;
 
-/// How often a key must come, on average, in the first chunk of a nested join.
+/// A nested join is memoised if each key occurs at least this often, on average, in its first
+/// chunk.
 const LEAST_REPEATS: usize = 4;
 
 /// What a memo costs for each row, in the units of an estimate.
 const MEMO_COST: f64 = 8.0;
-/// What the matches of a variable predicate, and a degree, are taken to cost for each row.
+/// The assumed costs per row of counting a variable predicate's matches, and of reading a degree.
 const MATCHES_COST: f64 = 16.0;
 const DEGREE_COST: f64 = 2.0;
 /// A sample may have missed the hubs, and those are the keys that repeat.
@@ -26,7 +27,8 @@ const UNSEEN_HUB_COST: f64 = 4.0 * MEMO_COST;
 /// After this many rows, a count's memo stays only while it saves more than it costs.
 const TRIAL_ROWS: usize = 8192;
 
-/// The rule for an OPTIONAL, a UNION or a product that gives rows. Its memo lasts for one chunk.
+/// Decides whether an OPTIONAL, a UNION or a product that gives rows gets a memo, which lasts for
+/// one chunk.
 pub(super) fn memoises_join(env: &GroupEnv, keys: &Chunk) -> bool {
     let (columns, rows) = (keys.columns(), keys.rows());
     let distinct = || KeyTable::new(columns.len()).first_seen(columns, rows).len();
@@ -34,8 +36,8 @@ pub(super) fn memoises_join(env: &GroupEnv, keys: &Chunk) -> bool {
     is_on(env) && (columns.is_empty() || least_repeats * distinct() <= rows)
 }
 
-/// The rule for a step of a count. Its memo holds one number for each key, and lasts across chunks.
-/// It puts a memo on trial for a step that costs more than the memo does.
+/// Gives a step of a count a memo on trial, if the step costs more than the memo. That memo holds
+/// one number for each key, and lasts across chunks.
 pub(super) fn count_saving(step: &CountStep, input: PlanInput) -> Option<f64> {
     let step_cost = match step {
         CountStep::Lookup(_, extension) => {

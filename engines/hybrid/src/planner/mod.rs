@@ -46,7 +46,7 @@ fn rule_names() -> Vec<&'static str> {
     names
 }
 
-/// The first rule of a table that is switched on and does not decline.
+/// Applies the first rule of a table that is switched on and does not decline.
 fn first_rule<R: Copy, T>(
     rules: &[(&'static str, R)],
     env: &GroupEnv,

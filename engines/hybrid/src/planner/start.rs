@@ -12,7 +12,7 @@ use super::start_costs::StartCosts;
 
 pub(super) type Rule = for<'a> fn(&StartCosts<'a, '_>) -> Option<Source<'a>>;
 
-/// The first that does not decline decides.
+/// The rules are tried in order, and the first that does not decline decides.
 pub(super) const RULES: [(&str, Rule); 7] = [
     ("iri-filter", iri_filter),
     ("single-value", single_value),

@@ -94,7 +94,8 @@ impl<'a, 'r> StartCosts<'a, 'r> {
         })
     }
 
-    /// The sum of the branches' costs. Infinite once a further trial would take it to `limit`.
+    /// Sums the costs of the branches. Returns infinity once a further trial would take the sum to
+    /// `limit`.
     fn of_union(&self, union: &'a Element<'a>, limit: f64) -> f64 {
         let mut cost = 0.0;
         for branch in union.branches().into_iter().flatten() {

@@ -16,7 +16,8 @@ use super::frontier::Frontier;
 
 pub(super) type Rule = for<'a> fn(&Frontier<'a, '_>) -> Option<Choice<'a>>;
 
-/// The first that does not decline decides. If all decline, the next element goes as written.
+/// The rules are tried in order, and the first that does not decline decides. If all decline, the
+/// next element in written order is taken.
 pub(super) const RULES: [(&str, Rule); 12] = [
     ("filter-early", filter_early),
     ("anchored-table", anchored_table),

@@ -73,7 +73,7 @@ fn push_into_operand(conjunct: &Expression, pattern: &mut Pattern) -> bool {
     true
 }
 
-/// Parts a filter's conjuncts on variables that are always bound from the others.
+/// Separates a filter's conjuncts on variables that are always bound from its other conjuncts.
 ///
 /// ```sparql
 /// { ?x :age ?a ; :mail ?m } UNION { ?x :age ?a } FILTER(?a > 30 && !BOUND(?m))

@@ -8,10 +8,10 @@ use optbench_eval::{Executor, equated_sides};
 
 use super::is_group;
 
-/// How many nodes a path from a constant is taken to reach.
+/// A path from a constant is assumed to reach this many nodes.
 const ANCHORED_PATH_ROWS: f64 = 100.0;
 
-/// How many rows a group, or a distinct row, is taken to stand for.
+/// A group, or a distinct row, is assumed to stand for this many rows.
 const GROUP_ROWS: f64 = 10.0;
 
 /// Orders the operands of joins that are not one group: the smallest first, and then always the
@@ -41,7 +41,7 @@ struct Orderer<'a> {
     equated: Vec<VarSet>,
 }
 
-/// What is joined as a whole.
+/// An operand that is joined as a whole.
 struct Unit {
     pattern: Pattern,
     vars: VarSet,
@@ -94,7 +94,7 @@ impl Orderer<'_> {
         }
     }
 
-    /// About how many rows its most selective part has.
+    /// Estimates the rows of the pattern's most selective part.
     fn size(&self, pattern: &Pattern) -> f64 {
         let Self { executor, .. } = self;
         let sizes = || pattern.children().into_iter().map(|child| self.size(child));
@@ -117,7 +117,7 @@ impl Orderer<'_> {
     }
 }
 
-/// A group takes in the groups that it shares a variable with.
+/// Adds an operand. A group is merged with the groups that it shares a variable with.
 fn add_unit(pattern: Pattern, units: &mut Vec<Unit>) {
     let (mut vars, is_group) = (pattern.possible(), is_group(&pattern));
     let is_near = |other: &mut Unit| is_group && other.is_group && other.vars.intersects(&vars);

@@ -15,7 +15,8 @@ struct Printer<'a> {
     text: String,
     indent: usize,
     variables: &'a Variables,
-    /// While a grouped SELECT's clauses are printed, the calls that its variables stand for.
+    /// While a grouped SELECT is printed, this maps its variables to the aggregate calls that they
+    /// stand for.
     aggregates: &'a [(Var, Aggregate)],
 }
 

@@ -46,7 +46,8 @@ impl<'a> Printer<'a> {
             Pattern::LeftJoin { left, right, condition } => {
                 self.elements(left);
                 self.line("OPTIONAL ");
-                // `elements` braces a filter of `right`, so it cannot become the condition.
+                // `elements` puts braces around a filter of `right`, so that it is not read as the
+                // OPTIONAL's condition.
                 self.braces(|printer| {
                     printer.elements(right);
                     if let Some(condition) = condition {

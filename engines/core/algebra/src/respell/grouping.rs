@@ -23,15 +23,15 @@ enum Clause {
     Values,
 }
 
-/// What has been seen of the clauses of a query or a sub-select.
+/// Tracks the clauses of a query or a sub-select while its tokens are read.
 #[derive(Default)]
 pub(super) struct Clauses<'a> {
-    /// The number of brackets that are open around them.
+    /// The number of brackets that are open around these clauses.
     pub depth: usize,
     present: Clause,
     /// The names that the SELECT clause has defined with AS so far.
     aliases: Vec<&'a str>,
-    /// BOUND takes only a variable.
+    /// Whether the next variable is the argument of BOUND, which accepts no other expression.
     is_argument_of_bound: bool,
     /// The variable that the present GROUP BY condition consists of, if it has nothing else so far.
     lone_key: Option<Token<'a>>,
@@ -55,7 +55,8 @@ impl<'a> Clauses<'a> {
         self.present == Clause::Values
     }
 
-    /// `depth` is the number of brackets that are open within the clause, before the token.
+    /// Updates the state for the next token. `depth` is the number of brackets that are open within
+    /// the clause before that token.
     pub fn follow(
         &mut self,
         token: Token<'a>,
@@ -138,7 +139,7 @@ impl<'a> Clauses<'a> {
     ) {
         if depth == 0 {
             self.lone_key = None;
-            // Such a bracket holds a function's arguments.
+            // A bracket at this point holds a function's arguments.
             self.is_complex_key =
                 !(previous.is_variable() || previous.text == ")" || previous.is("by"));
             self.columns.extend(token.is_variable().then(|| &token.text[1..]));
@@ -158,7 +159,8 @@ impl<'a> Clauses<'a> {
     }
 
     /// spargebra gives a query without a projection `SELECT *`, and refuses that with grouping. So
-    /// `ASK { … } GROUP BY ?a` becomes `ASK { SELECT ?a { … } GROUP BY ?a }`. The query `end`s there.
+    /// `ASK { … } GROUP BY ?a` becomes `ASK { SELECT ?a { … } GROUP BY ?a }`. `end` is the offset
+    /// at which the query ends.
     pub fn move_grouping_into_sub_select(mut self, text: &str, end: usize, edits: &mut Vec<Edit>) {
         if !self.is_grouped || !self.lacks_projection {
             return;
@@ -176,7 +178,8 @@ impl<'a> Clauses<'a> {
     }
 }
 
-/// spargebra does not look into COALESCE, and the translation takes it off again.
+/// Wraps a variable in COALESCE, where spargebra does not check its scope. The translation unwraps
+/// it again.
 fn hide(variable: Token) -> Edit {
     (variable.start..variable.end(), format!(" COALESCE({})", variable.text))
 }

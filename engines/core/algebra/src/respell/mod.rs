@@ -23,7 +23,7 @@ type Edit = (Range<usize>, String);
 
 pub(crate) struct Respelt<'a> {
     pub text: Cow<'a, str>,
-    /// In the order of their places.
+    /// The edits are sorted by their position in the text.
     edits: Vec<Edit>,
 }
 
@@ -55,7 +55,7 @@ impl<'a> Respelt<'a> {
     }
 }
 
-/// A part of the text, with the edits that lie in it.
+/// Returns a part of the text, after applying the edits that lie in it.
 fn apply(written: &str, edits: &[Edit], part: Range<usize>) -> String {
     let (mut text, mut copied_until) = (String::new(), part.start);
     for (range, replacement) in edits {

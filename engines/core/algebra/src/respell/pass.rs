@@ -10,7 +10,7 @@ use super::grouping::Clauses;
 use super::{Edit, LANGUAGE_DATATYPE};
 use crate::lexer::token_from;
 
-/// No rule of the grammar takes this, so the parser stops where it stands.
+/// No rule of the grammar accepts this token, so the parser reports an error at its position.
 const INVALID: &str = "`";
 
 /// What an open bracket holds, which decides what a sign or a `<` means in it.
@@ -52,7 +52,7 @@ impl Token<'_> {
         matches!(self.text.as_bytes(), [b'0'..=b'9', ..] | [b'.', _, ..])
     }
 
-    /// In an expression, whether an operator comes after it, and not an operand.
+    /// Whether the token ends an operand of an expression, so that an operator must follow.
     fn ends_operand(self) -> bool {
         match self.text.as_bytes() {
             [only] => only.is_ascii_digit() || b":)}".contains(only),
@@ -67,10 +67,10 @@ struct Pass<'a> {
     /// What the open brackets around the innermost one hold.
     outer: Vec<Inside>,
     inside: Inside,
-    /// Those of the query and of each sub-select that is open.
+    /// The clauses of the query and of each open sub-select.
     clauses: Vec<Clauses<'a>>,
     previous: Token<'a>,
-    /// FILTER or BIND has come, and its bracket has not.
+    /// Whether FILTER or BIND has been read, but not yet its opening bracket.
     awaits_expression: bool,
 }
 
@@ -124,7 +124,7 @@ impl<'a> Pass<'a> {
             [b'('] if ["concat", "coalesce", "bnode"].iter().any(|name| previous.is(name)) => {
                 self.close_gap_before(token);
             }
-            // Nor does it take a comment in `()` or `[]`.
+            // spargebra accepts no comment inside `()` or `[]`.
             [b')' | b']'] if matches!(previous.text, "(" | "[") => self.close_gap_before(token),
             [b'@', _, ..] => self.language_tag(token),
             [b'_', b':', ..] if self.outer.contains(&Inside::Expression) => self.inner_label(token),
@@ -182,8 +182,9 @@ impl<'a> Pass<'a> {
         }
     }
 
-    /// spargebra reads the operand of `!` and of some functions twice, and then takes a label in an
-    /// EXISTS for one that is used again. A variable with a name like the parser's own is as hidden.
+    /// spargebra parses the operand of `!` and of some functions twice, and then takes a blank node
+    /// label in an EXISTS for a reused one. So the label becomes a variable, which is hidden
+    /// because it is named like those that the parser makes up.
     fn inner_label(&mut self, label: Token) {
         static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::new);
         self.replace(label, format!("?{:032x} ", HASHER.hash_one(label.text)));

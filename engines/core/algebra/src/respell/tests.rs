@@ -16,7 +16,7 @@ fn spargebras(text: &str) -> Option<String> {
     Some(translate::query(parsed, &text).ok()?.to_string())
 }
 
-/// What is written, and another spelling that needs no work-around.
+/// Each pair is a query as written, and an equivalent spelling that needs no work-around.
 const VALID: &[[&str; 2]] = &[
     ["ASK { VALUES ?c { :2.7.11.1 } }", "ASK { VALUES ?c { <e:2.7.11.1> } }"],
     [r"ASK { ?s :a.b\.c.d :x..y.z. }", "ASK { ?s <e:a.b.c.d> <e:x..y.z> }"],

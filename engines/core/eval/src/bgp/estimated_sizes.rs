@@ -11,7 +11,8 @@ pub(super) struct EstimatedSizes<'a> {
     estimation: &'a Estimation,
     patterns: Vec<TriplePattern>,
     candidates: Candidates,
-    /// The candidates are the values of an extension's input, and sizes are for one row of that.
+    /// Whether the candidates are the values of an extension's input, so that sizes are per input
+    /// row.
     is_for_each_row: bool,
 }
 
@@ -48,7 +49,8 @@ impl<'a> EstimatedSizes<'a> {
             / inputs.map(|(_, set)| set.size().max(1) as f64).product::<f64>()
     }
 
-    /// The estimate after a step that binds `new`, in rows that have the estimate `before` and bind `bound`.
+    /// Estimates the result of a step that binds `new`. Its input has the estimate `before` and
+    /// binds `bound`.
     pub fn after(
         &self,
         before: Estimate,

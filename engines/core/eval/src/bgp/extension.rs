@@ -23,7 +23,7 @@ pub struct Extension<'a> {
 }
 
 impl<'a> Extension<'a> {
-    /// Plans for the default graph. The rows are like those of `sample`, as for a group's lookups.
+    /// Plans the BGP in the default graph, for input rows like those of `sample`.
     pub fn new(
         executor: &'a Executor<'a>,
         bgp: &Bgp,
@@ -66,7 +66,7 @@ impl<'a> Extension<'a> {
         Some(Self { vars: problem.vars, input: input.to_vec(), steps, kernels: setting.kernels })
     }
 
-    /// The rows and the cost for each input row.
+    /// Returns the estimated rows and cost per input row.
     pub fn estimate(&self) -> Estimate {
         self.steps.last().map(|step| step.estimate).unwrap_or_default()
     }
@@ -87,7 +87,7 @@ impl<'a> Extension<'a> {
         })
     }
 
-    /// `wanted` are variables of the input or the BGP.
+    /// Builds a pipeline that outputs `wanted`, which are variables of the input or of the BGP.
     pub fn pipeline(&self, wanted: &[Var]) -> Pipeline<'a> {
         Pipeline::new(&self.steps, &self.vars, &self.input, wanted, self.kernels)
     }

@@ -2,17 +2,17 @@
 
 use optbench_api::Id;
 
-/// From this ratio of lengths on, searching the longer list beats reading it.
+/// Once one list is this many times as long as the other, galloping beats a linear merge.
 const GALLOPING_RATIO: usize = 16;
 
 /// Which fast inner loops are used. Everything is on by default, and
 /// only an ablation switches something off.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Kernels {
-    /// Without it, the first pattern is expanded and the others are tested, as binary joins do.
+    /// If this is off, the first pattern is expanded and the others are tested, as binary joins do.
     pub intersecting: bool,
     pub galloping: bool,
-    /// Has an effect only on a processor with AVX2.
+    /// This has an effect only on a processor with AVX2.
     pub simd: bool,
     /// Whether an id that repeats within a chunk is decoded only once.
     pub reusing_texts: bool,

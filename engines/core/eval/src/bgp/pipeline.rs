@@ -18,7 +18,7 @@ use crate::table::{Picks, emit_count, gather, indexes_where, position};
 pub struct Pipeline<'a> {
     stages: Vec<Stage<'a>>,
     width: usize,
-    /// The places of the input's and the output's columns.
+    /// The slots of the input's and of the output's columns.
     input: Vec<usize>,
     wanted: Vec<usize>,
     kernels: Kernels,
@@ -77,7 +77,7 @@ struct Frame<'a> {
 struct End<'a, 'o> {
     wanted: &'a [usize],
     kernels: Kernels,
-    /// The part of its values that the first scan takes, unless that is all.
+    /// If set, the first scan reads only this range of its values.
     morsel: Option<Range<u32>>,
     context: &'a Context,
     output: Output<'o>,
@@ -96,9 +96,9 @@ struct NewRows<'a> {
     step: Rc<Step<'a>>,
     /// The variables that this step binds, and that it or a later one reads.
     bound: Vec<usize>,
-    /// By variable: whether the input has it and a later step reads it.
+    /// For each variable, whether the input has it and a later step reads it.
     carried: Vec<bool>,
-    /// By variable.
+    /// There is one column for each variable.
     columns: Vec<Vec<Id>>,
 }
 

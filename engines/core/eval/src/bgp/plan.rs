@@ -6,7 +6,7 @@ use super::step::{Source, Step};
 use crate::{Estimate, PlannedJoin};
 
 pub(crate) enum Plan<'a> {
-    /// A constant rules out every row.
+    /// The result is empty, because a constant matches nothing.
     Nothing,
     Pipeline {
         vars: Vec<Var>,

@@ -22,7 +22,7 @@ const MAX_STARTS: usize = 6;
 /// Sampled rows are random reads of cold memory, where a plan's reads are mostly in order.
 const SAMPLED_ROW_COST: f64 = 20.0;
 
-/// The cost of putting a row through a hash join, against one for reading a neighbour.
+/// The cost of putting a row through a hash join, where reading a neighbour costs 1.
 const HASHED_ROW_COST: f64 = 4.0;
 
 /// Plans each connected part, and multiplies them, the smallest first.
@@ -126,7 +126,8 @@ impl<'p, 'a> Search<'p, 'a> {
         }
     }
 
-    /// The other end of each of the variable's edges, and the way from there.
+    /// Returns the other end of each of the variable's edges, with the index that leads from that
+    /// end.
     fn ends(&self, slot: usize) -> impl Iterator<Item = (usize, Adjacency<'a>)> {
         self.edges[slot].iter().filter_map(move |edge| edge.towards(slot))
     }
@@ -150,7 +151,7 @@ impl<'p, 'a> Search<'p, 'a> {
         self.problem.open_patterns.iter().enumerate().filter(|(index, _)| !self.matched[*index])
     }
 
-    /// The moves that need nothing bound, each with its rows, the fewest first.
+    /// Returns the moves that need no bound variable, each with its row count, the smallest first.
     fn starts(&self) -> Vec<(f64, Move<'static>)> {
         let unbound = (0..self.bound.len()).filter(|&slot| !self.bound[slot]);
         let binds =
@@ -197,14 +198,15 @@ impl<'p, 'a> Search<'p, 'a> {
                     fan_outs.insert((option, links), fan_out);
                     (fan_out, Some(tried))
                 });
-                // A move that drops no rows and leads nowhere can only widen the others' work.
+                // A move that drops no rows and enables no other move only adds work to later
+                // steps, so it goes last.
                 let rank = (fan_out >= 0.9 && self.is_dead_end(option), fan_out);
                 if next.is_none() || rank < least {
                     least = rank;
                     next = Some((option, tried));
                 }
             }
-            // What is left of an extension can be unconnected to its input.
+            // The remaining patterns of an extension may share no variable with its input.
             next = next.or_else(|| self.starts().first().map(|&(_, start)| (start, None)));
         }
         true
@@ -293,7 +295,7 @@ impl<'p, 'a> Search<'p, 'a> {
 
     fn extend(&self, slot: usize) -> (Source<'a>, Vec<Check<'a>>) {
         let from: Vec<_> = self.bound_ends(slot).collect();
-        // A restriction joins the intersection only where a neighbour list can dwarf it.
+        // A restriction is intersected only if a neighbour list can be much longer than it.
         let longest = from.iter().map(|(_, adjacency)| adjacency.max_degree()).min().unwrap_or(0);
         let narrowest = self.problem.restrictions[slot]
             .first()
@@ -312,7 +314,7 @@ impl<'p, 'a> Search<'p, 'a> {
         (Source::Match { graph: self.problem.graph, nodes, unbound }, checks)
     }
 
-    /// All that can be checked once `unbound` are bound too.
+    /// Returns the checks that become possible once `unbound` are bound too.
     fn checks_after(&self, unbound: &[usize]) -> Vec<Check<'a>> {
         let mut checks: Vec<Check> =
             unbound.iter().flat_map(|&slot| self.value_checks(slot)).collect();
@@ -347,7 +349,7 @@ fn best_split<'a>(problem: &Problem<'a>, steps: &[Step<'a>], whole: Estimate) ->
         if let Some(sizes) = &mut rest.sizes {
             sizes.drop_joins_within(&problem.vars_where(&bound));
         }
-        // Only a swell that later steps take back can be avoided.
+        // A hash join helps only if the intermediate result grows here and shrinks in later steps.
         let later = &steps[index + 1..];
         let widest = later.iter().map(|step| step.estimate.rows).fold(0.0, f64::max);
         let swells = later.len() >= 2
@@ -370,7 +372,8 @@ fn best_split<'a>(problem: &Problem<'a>, steps: &[Step<'a>], whole: Estimate) ->
     best
 }
 
-/// The problem without restrictions on variables outside its patterns, if those connect.
+/// Drops the restrictions on variables outside the problem's patterns. Returns `None` unless those
+/// patterns are connected.
 fn connected<'a>(problem: &Problem<'a>) -> Option<Problem<'a>> {
     let links: Vec<Vec<usize>> = problem.links().collect();
     let [part] = &connected_components(&links, |link| link.iter().copied())[..] else {

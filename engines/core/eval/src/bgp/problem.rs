@@ -16,9 +16,9 @@ use crate::{IdSet, Terms};
 pub(crate) struct Setting<'a> {
     pub graph: Graph<'a>,
     pub terms: &'a Terms<'a>,
-    /// Without one, sizes come from a sample.
+    /// Without an estimator, sizes come from a sample.
     pub estimation: Option<&'a Estimation>,
-    /// A cheaper plan is not searched for a hash join.
+    /// No hash join is considered for a plan that costs less than this.
     pub hash_join_cost: f64,
     /// Whether the patterns are to be joined in their order, which a join order has chosen.
     pub keeps_order: bool,
@@ -62,14 +62,14 @@ impl<'a> Edge<'a> {
 pub(super) struct Problem<'a> {
     pub graph: Graph<'a>,
     pub vars: Vec<Var>,
-    /// For each variable, the narrowest first.
+    /// Each variable's restrictions, with the most selective first.
     pub restrictions: Vec<Vec<Restriction<'a>>>,
     pub edges: Vec<Edge<'a>>,
     /// The patterns whose predicate is a variable.
     pub open_patterns: Vec<[Node; 3]>,
     /// All patterns, if they are to be joined in this order.
     pub order: Vec<[Node; 3]>,
-    /// Without one, sizes come from a sample.
+    /// If this is `None`, sizes come from a sample.
     pub sizes: Option<EstimatedSizes<'a>>,
 }
 

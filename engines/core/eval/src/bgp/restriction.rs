@@ -24,20 +24,20 @@ impl Node {
 /// A condition on one variable alone.
 #[derive(Clone, Copy)]
 pub(crate) enum Restriction<'a> {
-    /// From a pattern with one variable: its `matches`, each of which leads to `constant`.
+    /// A pattern with one variable allows its `matches`, each of which has an edge to `constant`.
     Pattern {
         matches: &'a [Id],
         towards: Adjacency<'a>,
         constant: Id,
     },
-    /// From `?x :p ?x`.
+    /// A pattern such as `?x :p ?x` allows the nodes that have an edge to themselves.
     Loop(Adjacency<'a>),
     Candidates(&'a IdSet),
 }
 
 impl<'a> Restriction<'a> {
-    /// Up to this many matches are searched directly: they stay in the cache, whereas the
-    /// way from each value to the constant does not.
+    /// Up to this many matches are searched directly. They stay in the cache, unlike the index from
+    /// each value to the constant.
     pub const SEARCHED_MATCHES: usize = 16;
 
     /// An upper bound on the values that pass.

@@ -15,7 +15,7 @@ const MIN_SAMPLE_ROWS: usize = 16;
 
 #[derive(Clone)]
 pub(super) struct Sample {
-    /// Row after row, a cell per variable.
+    /// The cells are stored row by row, with one cell for each variable.
     cells: Vec<Id>,
     width: usize,
     /// Whether the sample is the whole result.
@@ -49,7 +49,7 @@ impl Sample {
         Self { cells, width, is_exact: false, max_rows, estimate: Estimate { rows, cost: 0.0 } }
     }
 
-    /// No rows, for a plan whose sizes come from an estimator.
+    /// Returns a sample without rows, for a plan whose sizes come from an estimator.
     pub fn assuming(&self, estimate: Estimate) -> Self {
         Self { cells: Vec::new(), estimate, ..*self }
     }
@@ -65,7 +65,7 @@ impl Sample {
         let picks = read.min(self.max_rows as u64);
 
         let mut cells = Vec::with_capacity(picks as usize * self.width);
-        // Seeded, so that a query always gets the same plan.
+        // The generator is seeded, so that a query always gets the same plan.
         let mut random = fastrand::Rng::with_seed(read);
         let mut chosen = (0..picks)
             .map(|pick| match picks == read {
@@ -95,7 +95,8 @@ impl Sample {
         let kept = (cells.len() / self.width) as f64;
         let (read_per_row, fan_out) = match self.rows() as f64 {
             0.0 => (source.average_size(), source.average_size() / (1 + checks.len()) as f64),
-            // A sample that dies out shows that rows are rare, not that there are none.
+            // A sample that loses all its rows shows that matches are rare, not that there are
+            // none.
             rows if kept == 0.0 && !is_exact => {
                 (read as f64 / rows, 0.5 * (read as f64 / picks.max(1) as f64).max(1.0) / rows)
             }
@@ -171,7 +172,8 @@ impl<'a> Choices<'a> {
     }
 }
 
-/// About the `index`th match: where neither end is known, one of a subject near it.
+/// Returns roughly the `index`th match. If neither end is known, it takes a match of a nearby
+/// subject.
 fn nth_match(graph: &Graph, pattern: [Option<Id>; 3], mut index: usize) -> Option<[Id; 3]> {
     graph.candidate_predicates(pattern).find_map(|Predicate { id, forward, backward, .. }| {
         let (count, triple) = match (pattern[0], pattern[2]) {

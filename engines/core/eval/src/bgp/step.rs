@@ -7,7 +7,7 @@ use super::restriction::{Node, Restriction};
 use crate::table::indexes_where;
 use crate::{Estimate, PlannedJoin};
 
-/// The cost of finding a node's neighbours, against one for reading a neighbour.
+/// The cost of finding a node's neighbours, where reading a neighbour costs 1.
 const LOOKUP_COST: f64 = 2.0;
 
 /// What an intersection costs however short its lists are. Long ones are read eight ids at a time.
@@ -24,7 +24,7 @@ pub(crate) struct Step<'a> {
 
 #[derive(Clone)]
 pub(super) enum Source<'a> {
-    /// Starts an extension: the input rows as they are.
+    /// Starts an extension by passing the input rows on unchanged.
     Input,
     /// Starts a plan. Any part of `ids` is a morsel that can run on its own.
     Scan { slot: usize, ids: &'a [Id] },
@@ -48,7 +48,7 @@ impl Source<'_> {
         [per_row, per_read + LOOKUP_COST * checks.len() as f64]
     }
 
-    /// What statistics say that it reads for each row.
+    /// Returns how many values the step reads per row, according to the statistics.
     pub fn average_size(&self) -> f64 {
         match self {
             Self::Input => 1.0,

@@ -9,7 +9,7 @@ use crate::{Executor, Node, Request};
 pub(crate) trait Breaker: Sync {
     fn consumer<'a>(&'a self, executor: &'a Executor<'a>) -> Result<Box<dyn Consumer + 'a>>;
 
-    /// Whether equal rows may come as one, with their number.
+    /// Whether equal rows may be sent as one row with a weight, which is their number.
     fn takes_weights(&self) -> bool {
         false
     }
@@ -17,7 +17,8 @@ pub(crate) trait Breaker: Sync {
 
 /// One thread's state in a breaker.
 pub(crate) trait Consumer {
-    /// With `weights`, each row stands for that many, which is at least one.
+    /// Consumes a chunk. With `weights`, each row stands for that many equal rows, and at least
+    /// one.
     fn push(&mut self, chunk: &Chunk, weights: Option<&[u64]>) -> Result;
 
     /// Merges the state with those of the threads that have finished before.

@@ -16,14 +16,14 @@ pub(crate) struct Crew<'a>(Option<Team<'a>>);
 
 struct Team<'a> {
     member: &'a Member<'a>,
-    /// Called whenever there is work that another thread could do.
+    /// This is called whenever there is work that another thread could do.
     call_helpers: &'a dyn Fn(),
-    /// For how long a thread works on one morsel or task before it shares that.
+    /// How long a thread works on one morsel or task before it offers parts of it to others.
     time_alone: Duration,
     busy_since: Cell<Instant>,
     has_finished: Cell<bool>,
     can_finish_rows: bool,
-    /// With the tasks.
+    /// The number of morsels and tasks that this thread has begun.
     morsels: Cell<usize>,
 }
 
@@ -35,7 +35,7 @@ impl Team<'_> {
 }
 
 impl<'a> Crew<'a> {
-    /// How many morsels and tasks this thread has shared in.
+    /// Returns the number of morsels and tasks that this thread has begun.
     pub(super) fn morsels(&self) -> usize {
         self.0.as_ref().map_or(0, |team| team.morsels.get())
     }
@@ -72,12 +72,14 @@ impl<'a> Crew<'a> {
         self.0.as_ref().is_none_or(|team| team.member.role == Role::Leader)
     }
 
-    /// Whether another thread could do anything with finished rows but send them back.
+    /// Whether the pipeline has further work for finished rows, so that handing them to another
+    /// thread can pay.
     pub fn can_finish_rows(&self) -> bool {
         self.0.as_ref().is_some_and(|team| team.can_finish_rows)
     }
 
-    /// Fails if the rows are no longer wanted.
+    /// Notes the start of a morsel, and calls the helpers if more follow. Fails if the rows are no
+    /// longer wanted.
     pub fn begin_morsel(&self, executor: &Executor, more_follow: bool) -> Result {
         executor.context().check()?;
         let Some(team) = &self.0 else { return Ok(()) };

@@ -26,7 +26,7 @@ pub(crate) use threads::Helpers;
 
 use crate::{Executor, Output, Request};
 
-/// Into how many morsels a source is cut, if their size allows.
+/// A source is cut into this many morsels, within the limits on a morsel's size.
 pub(crate) const MORSELS: usize = 64;
 
 /// One thread's part of a pipeline's source.
@@ -49,7 +49,7 @@ pub(crate) fn run(
     }
 }
 
-/// Runs a source whose work is so many items, of which any thread can take any.
+/// Runs a source whose work consists of `items` independent items, which any thread can take.
 pub(crate) fn run_morsels(
     executor: &Executor,
     request: &Request,

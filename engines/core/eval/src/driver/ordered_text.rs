@@ -10,13 +10,14 @@ use super::target::{Outlet, TextOutlet};
 use super::threads::Helpers;
 use crate::{Node, Request, Table, Terms};
 
-/// The threads wait for each other once for so many chunks.
+/// The threads synchronise after each batch, which has at most this many chunks.
 const MOST_CHUNKS: usize = 16;
 
 /// A chunk with more text than this is written piece by piece, by the query's own thread.
 const MOST_BYTES: usize = 2 << 20;
 
-/// Batches of chunks double in size, so that the first rows wait for no others.
+/// Evaluates the node and writes its rows in order. Batches of chunks start small and double in
+/// size, so that the first rows leave at once.
 pub(crate) fn write_in_order(node: &Node, request: &Request, outlet: &mut TextOutlet) -> Result {
     let (mut batch, mut size) = (Vec::new(), 1);
     outlet.executor.evaluate(node, request, &mut |chunk| {
@@ -48,7 +49,7 @@ fn send(batch: &[Table], outlet: &mut TextOutlet) -> Result {
     outlet.executor.context().check()
 }
 
-/// Each table goes into the text of its place, by whichever thread is free.
+/// Writes each table of the batch into the text with the same index, on whichever thread is free.
 fn write(batch: &[Table], texts: &[Mutex<Vec<u8>>], outlet: &TextOutlet, pool: &ThreadPool) {
     let next = AtomicUsize::new(0);
     let take_part = |terms: &Terms| {

@@ -8,11 +8,11 @@ use optbench_api::{Error, Result};
 
 use crate::Table;
 
-/// Enough to bridge the time that a sleeping thread takes to wake.
+/// This many queued tasks bridge the time that a sleeping thread takes to wake.
 const MAX_TASKS: usize = 8;
 const MAX_MESSAGES: usize = 16;
 
-/// Rows that one thread leaves for any to finish.
+/// Partly evaluated rows that any thread may finish.
 pub(crate) struct Task {
     /// The numbers of the group's elements that are still to be evaluated.
     pub elements: Vec<usize>,
@@ -35,7 +35,7 @@ pub(super) enum Item {
 pub(super) struct Queue {
     state: Mutex<State>,
     changed: Condvar,
-    /// It changes only while the state is locked.
+    /// This flag changes only while the state is locked.
     has_leader_left: AtomicBool,
 }
 
@@ -43,7 +43,7 @@ pub(super) struct Queue {
 struct State {
     tasks: VecDeque<Task>,
     messages: VecDeque<Message>,
-    /// The members that can still add to the queue, because they are not waiting for it.
+    /// The number of members that are not waiting for work, and so can still add to the queue.
     working: usize,
     waiting: usize,
     members_gone: usize,
@@ -95,7 +95,8 @@ impl Member<'_> {
         self.queue.has_leader_left.load(Ordering::Relaxed)
     }
 
-    /// Waits until a helper can do no more, so that it gets every morsel and task that it is able to take.
+    /// Waits until a helper is blocked or has finished, so that it gets as much of the work as it
+    /// can take.
     pub fn wait_for_helper(&self) {
         loop {
             let state = self.queue.state();
@@ -108,7 +109,7 @@ impl Member<'_> {
         }
     }
 
-    /// Adds the task, unless there are enough.
+    /// Adds the task unless the queue is full, and returns whether it did.
     pub fn offer(&self, task: impl FnOnce() -> Task) -> bool {
         let is_wanted = self.queue.state().tasks.len() < MAX_TASKS;
         if is_wanted {
@@ -118,7 +119,7 @@ impl Member<'_> {
         is_wanted
     }
 
-    /// Waits while the leader is behind, which bounds the memory.
+    /// Sends a message to the leader. It waits while the queue is full, which bounds the memory.
     pub fn send(&self, message: Message) -> Result {
         let mut state = self.queue.state();
         while state.messages.len() >= MAX_MESSAGES && !self.has_leader_left() {

@@ -15,7 +15,7 @@ pub(crate) type Stream<'a> = Box<dyn FnMut(&Chunk, Output) -> Result + 'a>;
 pub(crate) trait Step: Sync {
     fn open<'a>(&'a self, executor: &'a Executor<'a>) -> Stream<'a>;
 
-    /// Whether the rows leave as they came. Rows with weights pass by such a step, and by no other.
+    /// Whether the step leaves the rows unchanged. Weighted rows can bypass only such steps.
     fn is_transparent(&self) -> bool {
         false
     }
@@ -27,7 +27,7 @@ pub(crate) trait Step: Sync {
 pub(crate) trait Outlet {
     fn rows(&mut self, chunk: &Chunk) -> Result;
 
-    /// Only for a target that [takes weights](Target::takes_weights).
+    /// This may be called only if the target [takes weights](Target::takes_weights).
     fn weighted_rows(&mut self, _chunk: &Chunk, _weights: &[u64]) -> Result {
         unreachable!("only a breaker takes weights")
     }
@@ -41,7 +41,7 @@ pub(crate) trait Outlet {
         }
     }
 
-    /// Sends on what it has held back. It comes before a thread waits.
+    /// Sends on any buffered rows. A thread calls this before it waits.
     fn flush(&mut self) -> Result {
         Ok(())
     }
@@ -57,15 +57,15 @@ impl Outlet for Output<'_> {
 #[derive(Clone, Copy)]
 pub(super) enum Rest<'a> {
     Step(&'a dyn Step, &'a Rest<'a>),
-    /// An output on the query's own thread.
+    /// The rows go to an output on the query's own thread.
     Rows,
-    /// The answer, which each thread writes as text.
+    /// The rows are the answer, which each thread writes as text.
     Text,
     Breaker(&'a dyn Breaker),
 }
 
 impl<'a> Rest<'a> {
-    /// The first part that does something to the rows.
+    /// Skips the transparent steps at the start of the pipeline.
     pub fn effective(self) -> Self {
         match self {
             Self::Step(step, rest) if step.is_transparent() => rest.effective(),
@@ -93,7 +93,7 @@ impl<'a> Rest<'a> {
 
 /// Where an operator's rows go.
 pub(crate) struct Target<'a> {
-    /// For the query's own thread.
+    /// The query's own thread sends its rows here.
     pub(super) outlet: &'a mut dyn Outlet,
     pub(super) rest: Rest<'a>,
 }
@@ -111,7 +111,7 @@ impl<'a> Target<'a> {
         Target { outlet: self.outlet, rest: self.rest }
     }
 
-    /// Gives `work` a target that leads through a further step to this one.
+    /// Calls `work` with a target that passes rows through `step` and then to this target.
     pub fn behind(
         self,
         executor: &Executor,
@@ -122,7 +122,7 @@ impl<'a> Target<'a> {
         work(Target { outlet, rest: Rest::Step(step, &self.rest) })
     }
 
-    /// For a source that runs on the query's own thread.
+    /// Runs a source on the query's own thread only.
     pub fn alone<T>(self, work: impl FnOnce(Output) -> Result<T>) -> Result<T> {
         work(&mut |chunk| self.outlet.rows(chunk))
     }
@@ -136,7 +136,7 @@ impl<'a> Target<'a> {
         matches!(self.rest.effective(), Rest::Text)
     }
 
-    /// Sends so many rows without columns.
+    /// Sends the given number of rows without columns.
     pub fn send_count(self, executor: &Executor, rows: u64) -> Result {
         if i64::try_from(rows).is_err() {
             return Err(Error::Unsupported("the answer has more than 2^63 rows".into()));
@@ -199,7 +199,7 @@ impl Outlet for TextOutlet<'_> {
     }
 }
 
-/// Gives rows other columns. Those that they lack are unbound.
+/// Reorders the columns of rows. A column that the input lacks is unbound.
 pub(crate) struct Rearrange<'a> {
     pub from: &'a [Var],
     pub to: &'a [Var],
@@ -211,7 +211,7 @@ impl Step for Rearrange<'_> {
     }
 }
 
-/// Cuts chunks to a shrunken size.
+/// Cuts chunks into pieces of at most this many rows, for tests with shrunken thresholds.
 pub(crate) struct Rechunk(pub usize);
 
 impl Step for Rechunk {

@@ -23,7 +23,7 @@ const STACK_BYTES: usize = 256 << 20;
 /// A helper sends its lines when they have this size.
 const LINES_BYTES: usize = 1 << 17;
 
-/// The threads beside the query's own. One pipeline at a time has them.
+/// The pool of helper threads. Only one pipeline at a time can use it.
 pub(crate) struct Helpers(Mutex<ThreadPool>);
 
 impl Helpers {

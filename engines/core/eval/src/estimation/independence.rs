@@ -8,10 +8,11 @@ use optbench_store::{Predicate, Store};
 
 use super::Estimator;
 
-/// It knows each predicate's numbers of triples, of distinct subjects and of distinct objects.
+/// Estimates under the assumption of independence, from each predicate's numbers of triples,
+/// distinct subjects and distinct objects.
 pub(crate) struct Independence(pub Arc<Store>);
 
-/// What is assumed of the rows of some patterns.
+/// The estimated statistics of the result of some patterns.
 pub(crate) struct Relation {
     pub rows: f64,
     /// The number of distinct values in each column.
@@ -76,7 +77,7 @@ impl Independence {
         let rows = places()
             .filter(|(slot, _)| slot.var().is_none())
             .fold(triples, |rows, (_, values)| rows / values.max(1.0));
-        // A variable that stands twice joins two of the columns.
+        // A variable that occurs twice in the pattern joins two of the columns.
         let column = |(slot, values): (&Slot, f64)| {
             Some(Relation { rows: 1.0, columns: vec![(slot.var()?, values.min(rows))] })
         };

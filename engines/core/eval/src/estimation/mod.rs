@@ -17,22 +17,22 @@ use crate::Candidates;
 /// Guesses the number of rows of triple patterns in the default graph. The
 /// [module](crate::estimators) has an example.
 pub trait Estimator: Send + Sync {
-    /// The patterns are connected by their variables. With `None`, the planner assumes independence,
-    /// and the query is marked as having had a fallback.
+    /// Estimates the rows of patterns that are connected by their variables. With `None`, the
+    /// planner assumes independence, and the query is marked as having had a fallback.
     fn rows(&self, patterns: &Bgp) -> Option<f64>;
 
-    /// Only the rows in which some variables have one of their candidates. With `None`, the planner
-    /// takes the candidates for a random share of each variable's values.
+    /// Estimates only the rows whose variables have one of their candidates. With `None`, the
+    /// planner takes the candidates for a random share of each variable's values.
     fn rows_within(&self, _patterns: &Bgp, _candidates: &Candidates) -> Option<f64> {
         None
     }
 }
 
-/// An estimator as planners ask it: for any patterns, and always with an answer.
+/// Wraps an estimator so that planners get an answer for any patterns.
 pub(crate) struct Estimation {
     estimator: Box<dyn Estimator>,
     statistics: Independence,
-    /// Since the last report.
+    /// The fallbacks that have occurred since the last report.
     fallbacks: Mutex<Vec<&'static str>>,
 }
 
@@ -84,7 +84,7 @@ impl Estimation {
     }
 }
 
-/// Keeps costs finite, whatever an estimator says.
+/// Estimates are capped at this value, which keeps costs finite.
 const MOST_ROWS: f64 = 1e100;
 
 /// A guess at a BGP's rows, and at the work to produce them, in index entries read.
@@ -97,9 +97,9 @@ pub struct Estimate {
 /// One join of a BGP's plan, for an engine that has a cost formula of its own.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PlannedJoin {
-    /// The rows so far.
+    /// The number of rows before the join.
     pub left_rows: f64,
-    /// The rows that they are joined with.
+    /// The number of rows that they are joined with.
     pub right_rows: f64,
     /// The average length of the shortest list of neighbours that extends a left row.
     pub average_size: f64,

@@ -64,7 +64,7 @@ impl CharacteristicSets {
         Some(self.statistics.0.dictionary().find(term).unwrap_or(UNBOUND - 1))
     }
 
-    /// The paper's system knows this exactly, from its indexes.
+    /// Counts a pattern's matches exactly, as the paper's system does from its indexes.
     fn matches(&self, triple: &TriplePattern) -> f64 {
         self.statistics.0.default_graph().count_matches(triple.slots().map(|slot| self.id(slot)))
             as f64

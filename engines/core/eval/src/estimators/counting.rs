@@ -13,11 +13,11 @@ use crate::bgp::{Setting, plan};
 use crate::estimation::Estimator;
 use crate::{Candidates, Executor, NativeBackend, Request, Terms};
 
-/// Counting gives up here.
+/// Counting stops after this many rows.
 const MOST_COUNTED_ROWS: u64 = 1 << 30;
 const MOST_REMEMBERED: usize = 1 << 20;
 
-/// What the planner finds at the end of its own best plan.
+/// Uses the BGP planner's sampled estimate for the last step of its best plan.
 pub(super) struct Sampling(pub Arc<Store>);
 
 impl Estimator for Sampling {
@@ -35,7 +35,7 @@ impl Estimator for Sampling {
 /// first asked for, in a warm-up, and is remembered. No answer is ever taken from them.
 pub(super) struct Truth {
     backend: NativeBackend,
-    /// By the patterns, and a hash of the candidates.
+    /// The cached counts, keyed by the patterns and a hash of the candidates.
     counts: Mutex<HashMap<(Bgp, u64), Option<f64>>>,
     hasher: RandomState,
 }

@@ -10,7 +10,7 @@ use optbench_api::{Error, Result};
 
 use crate::estimation::Estimator;
 
-/// By the [`shape`] of the patterns.
+/// Row counts from a file, keyed by the [`shape`] of the patterns.
 pub(super) struct Listed(HashMap<u64, f64>);
 
 impl Listed {

@@ -80,7 +80,7 @@ pub fn names() -> Vec<&'static str> {
     all().into_iter().map(|(name, _)| name).chain([FILE]).collect()
 }
 
-/// `file` is for the estimator of that name, and the others ignore it.
+/// Opens the estimator called `name`. Only the estimator `file` reads the file.
 pub fn open(name: &str, file: Option<&Path>, store: Arc<Store>) -> Result<Box<dyn Estimator>> {
     match (all().into_iter().find(|(known, _)| *known == name), file) {
         (Some((_, open)), _) => open(store),

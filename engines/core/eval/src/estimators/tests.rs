@@ -24,10 +24,10 @@ fn each_estimator_gives_what_its_assumptions_imply() {
     for (patterns, expected) in [
         ("?b :author :ann", [3.0, 3.0, 6.0 / 4.0, 3.0]),
         ("?b :author ?a ; :year ?y", [6.0, 6.0, 6.0 * 3.0 / 3.0, 6.0]),
-        // Only the characteristic sets know that nothing has both.
+        // Only the characteristic sets know that no subject has both predicates.
         ("?x :year ?y ; :age ?a", [0.0, 0.0, 3.0 * 3.0 / 3.0, 0.0]),
         ("?b :author ?a ; :year 2002", [2.0, 2.0, 6.0 * 1.5 / 3.0, 3.0 * 2.0 / 3.0]),
-        // Between stars they too assume independence.
+        // Between stars, the characteristic sets assume independence too.
         ("?b :author ?a . ?a :age ?n", [5.0, 5.0, 6.0 * 3.0 / 4.0, 6.0 * 3.0 / 4.0]),
         ("?b :unknown ?a ; :year ?y", [0.0; 4]),
     ] {

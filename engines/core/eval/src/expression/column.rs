@@ -17,7 +17,7 @@ pub(super) enum Value {
     Term(Id),
     Boolean(bool),
     Number(Number),
-    /// Term text, at this place in its column.
+    /// The term's text lies at this range of the column's buffer.
     Text(usize, usize),
 }
 
@@ -50,7 +50,7 @@ impl Column {
         Self { values: Cells(values), text: texts.text }
     }
 
-    /// The same for an operation that may meet a limit, which ends the query.
+    /// Builds a column with an operation that may exceed a limit, which ends the query.
     pub fn try_build(
         rows: usize,
         value: impl FnMut(usize, &mut Texts) -> Outcome<Value>,
@@ -58,7 +58,7 @@ impl Column {
         Self::try_build_within(usize::MAX, rows, value)
     }
 
-    /// It also ends the query if the column's text passes `most_bytes`.
+    /// As [`Self::try_build`], but also ends the query if the column's text exceeds `most_bytes`.
     pub fn try_build_within(
         most_bytes: usize,
         rows: usize,
@@ -88,7 +88,7 @@ impl Column {
         self.values.get(row)
     }
 
-    /// The row's value, for another column.
+    /// Copies a row's value into the `texts` of another column.
     pub fn copy(&self, row: usize, texts: &mut Texts) -> Value {
         match *self.get(row) {
             Value::Text(start, end) => {
@@ -181,7 +181,7 @@ impl Column {
         Self::build(numbers.len(), |row, texts| Some(self.copy(numbers[row] as usize, texts)))
     }
 
-    /// Adds so many rows of another column.
+    /// Appends `rows` rows of another column.
     pub fn append(&mut self, other: &Self, rows: usize) {
         let mut texts = Texts { text: std::mem::take(&mut self.text), ..Texts::default() };
         self.values.0.extend((0..rows).map(|row| other.copy(row, &mut texts)));
@@ -192,7 +192,7 @@ impl Column {
         size_of_val(self.values()) + self.text.len()
     }
 
-    /// `id_of` numbers the texts.
+    /// Turns the values into ids. `id_of` gives the id of a text.
     pub fn into_ids(mut self, rows: usize, terms: &Terms, id_of: impl Fn(&[u8]) -> Id) -> Vec<Id> {
         for value in &mut self.values.0 {
             if let Value::Number(Number::Integer(natural)) = *value
@@ -214,7 +214,7 @@ impl Column {
 pub(super) struct Texts {
     text: Vec<u8>,
     scratch: String,
-    /// For a function whose result can be far longer than its arguments.
+    /// This limits a function whose result can be far longer than its arguments.
     pub most_bytes: usize,
 }
 
@@ -269,7 +269,7 @@ impl Texts {
             Datum::Moment(moment) => self.typed(&moment, moment.kind.type_name()),
             Datum::Duration(duration) => self.typed(&duration, duration.type_name()),
             Datum::Other(lexical, datatype) => self.literal(&lexical, datatype),
-            // No operation on values gives these.
+            // No operation on values has these results.
             Datum::Error | Datum::Blank(_) | Datum::Iri(_) | Datum::OverlongNumber => Value::Error,
         }
     }

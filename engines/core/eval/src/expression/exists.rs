@@ -134,7 +134,8 @@ impl<'a> Exists<'a> {
         })
     }
 
-    /// The pattern joined with all the bindings at once, if its filter equates it with them.
+    /// If the pattern's filter equates it with outer variables, returns its join with all the
+    /// bindings at once.
     fn joined_by_value(&self, executor: &Executor, bindings: &Table) -> Option<Pattern> {
         let Pattern::Filter { input, condition } = self.pattern else { return None };
         let join = |rows| Pattern::Filter {
@@ -230,7 +231,7 @@ fn substitute(pattern: &mut Pattern, binding: &[(Var, Term)]) {
             *object = slot(object);
         }
         Pattern::Values { .. } => {}
-        // A sub-select's other variables are its own, whatever their names.
+        // The variables that a sub-select does not project are local to it, whatever their names.
         Pattern::Project { input, vars } | Pattern::Group { input, keys: vars, .. } => {
             let projected: Vec<_> =
                 binding.iter().filter(|(var, _)| vars.contains(var)).cloned().collect();

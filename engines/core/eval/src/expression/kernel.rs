@@ -23,7 +23,7 @@ pub(super) enum Kernel {
 }
 
 impl Kernel {
-    /// `None` if the expression has an operator without a kernel.
+    /// Compiles an expression. Returns `None` if it has an operator without a kernel.
     pub fn new(expression: &Expression, vars: &[Var], terms: &Terms) -> Option<Self> {
         use Operator::*;
         let compile = |argument| Self::new(argument, vars, terms);
@@ -56,7 +56,7 @@ impl Kernel {
         })
     }
 
-    /// Whether its terms are the canonical forms of its values, as a stored `01` is not.
+    /// Whether the results are computed and so canonical, unlike a stored term such as `01`.
     pub fn is_computed(&self, terms: &Terms) -> bool {
         match self {
             Self::Column(_) => false,
@@ -88,7 +88,8 @@ impl Kernel {
     }
 }
 
-/// `=` where the ids decide: one side has only IRIs and blank nodes, or both have only those and strings.
+/// Evaluates `=` by comparing ids. That is valid if one side has only IRIs and blank nodes, or both
+/// have only those and strings.
 fn equal_ids(sides: &[Kernel; 2], chunk: &Chunk, terms: &Terms) -> Option<Typed> {
     let [a, b] = sides.each_ref().map(|side| match side {
         Kernel::Column(index) => Some(chunk.column(*index)),

@@ -8,7 +8,8 @@ use super::column::{Column, Value};
 use crate::Terms;
 use crate::value::{Datum, Number, Packed, Packing};
 
-/// IRIs, strings and integers. None of them can make a comparison with another of them an error.
+/// The constants of an IN list, if they are IRIs, strings and integers. Comparing these never
+/// raises an error.
 #[derive(Default)]
 pub(super) struct List {
     ids: HashSet<Id>,
@@ -34,7 +35,8 @@ impl List {
         (!items.is_empty()).then_some(list)
     }
 
-    /// `None` if a value is of another kind, and must be compared with each item.
+    /// Tests each value. Returns `None` if one is of another kind, and must be compared with each
+    /// item.
     pub fn test(&self, values: &Column, terms: &Terms) -> Option<Column> {
         let test = |(row, value): (usize, &Value)| {
             let (packed, is_listed) = match value {

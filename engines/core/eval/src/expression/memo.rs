@@ -5,17 +5,17 @@ use optbench_api::{Chunk, Result};
 use super::column::Column;
 use crate::key_table::KeyTable;
 
-/// It is given up if nearly all of this many rows were distinct.
+/// The memo is abandoned if nearly all keys in this many rows were distinct.
 const TRIAL_ROWS: usize = 1 << 15;
-/// It starts afresh at this size.
+/// The memo is cleared when it reaches this size.
 const MAX_BYTES: usize = 4 << 20;
 
 pub(super) struct Memo {
     column: usize,
-    /// A smaller chunk is computed as it is.
+    /// A chunk with fewer rows than this bypasses the memo.
     least_rows: usize,
     keys: KeyTable,
-    /// By the number of the key.
+    /// The results, indexed by the number of their key.
     values: Column,
     rows: usize,
 }

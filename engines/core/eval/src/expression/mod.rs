@@ -36,7 +36,8 @@ use crate::{ActiveGraph, Request, Terms};
 /// The rows that an expression is evaluated on.
 pub(crate) struct Input<'a> {
     pub chunk: &'a Chunk<'a>,
-    /// Numbers the rows within the query, for the blank nodes that they make.
+    /// The number of the chunk's first row within the query, which labels the blank nodes that
+    /// BNODE makes.
     pub first_row: u64,
 }
 
@@ -146,7 +147,7 @@ impl<'a> Node<'a> {
         })
     }
 
-    /// Evaluates it on some of the chunk's rows. On the others it is an error.
+    /// Evaluates the expression on some of the chunk's rows. The other rows get an error value.
     fn evaluate_on(&self, rows: &[u32], executor: &Executor, input: &Input) -> Result<Column> {
         if rows.is_empty() {
             return Ok([Value::Error].into_iter().collect());
@@ -173,7 +174,7 @@ impl Call<'_> {
         self.kernel.as_ref()?.evaluate(chunk, terms)
     }
 
-    /// Without the kernel.
+    /// Evaluates the call in the general way, without its kernel.
     fn evaluate(&self, executor: &Executor, input: &Input) -> Result<Column> {
         let compute = |chunk: &Chunk| self.compute(executor, &Input { chunk, ..*input });
         match &self.memo {
@@ -219,8 +220,9 @@ impl Call<'_> {
         )
     }
 
-    /// The rows on which the argument after the `earlier` ones counts, if the operator can do without
-    /// it on others. A limit that it meets only on those others, such as that on digits, is no error.
+    /// Returns the rows that need the argument after the `earlier` ones, if the operator can
+    /// short-circuit. On the other rows that argument must not end the query by exceeding a limit,
+    /// such as that on digits.
     fn rows_that_need_more(
         &self,
         earlier: &mut [Column],
@@ -249,7 +251,7 @@ impl Call<'_> {
 }
 
 impl<'a> Compiled<'a> {
-    /// For chunks with the columns `vars`. Any other variable is unbound.
+    /// Compiles an expression for chunks with the columns `vars`. Any other variable is unbound.
     pub fn new(
         executor: &'a Executor<'a>,
         expression: &'a Expression,
@@ -261,7 +263,7 @@ impl<'a> Compiled<'a> {
         Self { executor, root }
     }
 
-    /// The column that it is, if it is just a variable.
+    /// Returns the index of the column, if the expression is just a variable.
     pub fn column(&self) -> Option<usize> {
         if let Node::Column(index) = self.root { Some(index) } else { None }
     }
@@ -280,7 +282,7 @@ impl<'a> Compiled<'a> {
         self.ids_by(input, |text| self.executor.terms().intern_text(text))
     }
 
-    /// The same, where `id_of` numbers the texts that are computed.
+    /// As [`Self::ids`], but `id_of` gives the ids of computed texts.
     pub fn ids_by(&self, input: &Input, id_of: impl Fn(&[u8]) -> Id) -> Result<Vec<Id>> {
         let terms = self.executor.terms();
         let column = match &self.root {
@@ -299,7 +301,7 @@ impl<'a> Compiled<'a> {
         self.executor.environment().check_room(0).map(|()| ids)
     }
 
-    /// Visits each row's value, which gets no id.
+    /// Visits each row's value without giving it an id.
     pub fn for_each_value(
         &self,
         input: &Input,
@@ -335,7 +337,8 @@ pub struct Condition<'a> {
 }
 
 impl<'a> Condition<'a> {
-    /// For rows that can bind `scope`, of which `request` is wanted afterwards.
+    /// Compiles a condition for rows that can bind `scope`. `request` names the columns that are
+    /// wanted afterwards.
     pub fn new(
         executor: &'a Executor<'a>,
         condition: &'a Expression,
@@ -347,7 +350,7 @@ impl<'a> Condition<'a> {
         Self { conjuncts: condition.conjuncts().into_iter().map(compile).collect(), vars }
     }
 
-    /// The columns that it needs: the request's, then its own.
+    /// Returns the input columns: first the request's, then those that only the condition reads.
     pub fn vars(&self) -> &[Var] {
         &self.vars
     }

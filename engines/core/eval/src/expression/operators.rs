@@ -54,7 +54,8 @@ pub(super) fn apply(
     }
 }
 
-/// `||` where `decisive` is true, and `&&` where it is false. A decisive operand outweighs an error.
+/// Evaluates `||` if `decisive` is true, and `&&` if it is false. A decisive operand outweighs an
+/// error.
 fn connective(decisive: bool, arguments: &mut [Column], rows: usize, terms: &Terms) -> Column {
     let mut results = vec![Some(!decisive); rows];
     for argument in arguments {

@@ -9,7 +9,7 @@ use crate::Terms;
 use crate::table::indexes_where;
 use crate::value::{Number, Packed, Packing, Rounding};
 
-/// A string has its rank as its bits.
+/// A column of packed values of one kind. A string is represented by its rank.
 pub(crate) struct Typed {
     kind: Packing,
     bits: Vec<i64>,
@@ -39,7 +39,7 @@ impl Typed {
         if let Some(bits) = has_bits(kind).then(|| terms.values.gather(ids, kind))? {
             return Some(Self { kind, bits });
         }
-        // Decimals of several scales, or integers that the query has computed.
+        // The values may be decimals of several scales, or integers that the query has computed.
         let is_alike = |value: &Packed| {
             value.kind.scale().is_some()
                 && (value.kind == Packing::INTEGER) == (kind == Packing::INTEGER)
@@ -137,7 +137,7 @@ impl Typed {
         (!has_overflown).then_some(Self { kind, ..self })
     }
 
-    /// To a numeric kind that is at least as wide.
+    /// Converts the values to a numeric kind that is at least as wide.
     fn convert(self, kind: Packing) -> Option<Self> {
         let Some(scale) = self.kind.scale().filter(|_| self.kind != kind) else {
             return Some(Self { kind, ..self });
@@ -158,7 +158,7 @@ impl Typed {
         }
     }
 
-    /// Both in their common type.
+    /// Promotes both columns to their common type.
     fn promote(self, other: Self) -> Option<(Self, Self)> {
         let kinds = [self.kind, other.kind];
         let kind = match kinds {
@@ -205,7 +205,7 @@ impl Typed {
         })
     }
 
-    /// Adding or subtracting.
+    /// Adds or subtracts two columns.
     pub(super) fn add(
         self,
         other: Self,

@@ -19,7 +19,7 @@ use crate::{Candidates, Output, Table};
 /// Below this, building the left side costs too little to look for a smaller right side.
 const TRIVIAL_ROWS: usize = 1024;
 
-/// A run of the right side is small if its block has this many times its rows.
+/// A run of the right side counts as small if the left block has this many times as many rows.
 const SMALL_RUN_FACTOR: usize = 16;
 
 /// How the left side of a join is cut into blocks.
@@ -27,7 +27,7 @@ const SMALL_RUN_FACTOR: usize = 16;
 pub(crate) struct Blocks {
     /// With `usize::MAX` the left side is one block, or the query fails for want of memory.
     pub first_rows: usize,
-    /// Blocks grow to this size.
+    /// Blocks grow up to this many rows.
     pub rows: usize,
     /// Candidates make the right side run again for the next block. Unless this is set, blocks give
     /// them only for as long as those runs are small.
@@ -49,16 +49,18 @@ pub(crate) struct StreamJoin<'a> {
     pub budget: &'a Arc<Budget>,
     /// Gives the variables that both sides always bind.
     pub keys: &'a dyn Fn() -> Vec<Var>,
-    /// If not, and the left side has several blocks, the right side runs once and is kept on disk.
+    /// Tells whether every run of the right side gives the same rows. If not, and the left side has
+    /// several blocks, the right side runs once and is kept on disk.
     pub is_right_repeatable: &'a dyn Fn() -> bool,
     pub candidates: &'a dyn Fn(&Table) -> Candidates,
     pub right: &'a dyn Fn(Candidates, Output) -> Result,
 }
 
-/// How the right side turned out.
+/// The outcome of one run of the right side.
 struct Right<'a> {
     rows: usize,
-    /// If it was the smaller side, it can be probed with further left rows.
+    /// If the right side was the smaller one, this is its hash table, which further left rows can
+    /// probe.
     built: Option<HashJoin<'a>>,
 }
 
@@ -110,7 +112,8 @@ impl<'a> StreamJoin<'a> {
             match right.built {
                 Some(join) if is_whole => whole_right = Some(join),
                 Some(_) => {}
-                // A block as large as the right side pays for evaluating that again.
+                // The next block is as large as the right side, which amortises evaluating that
+                // side again.
                 None if fits => block_rows = block_rows.max(right.rows),
                 None => {
                     let keys = (self.keys)();

@@ -19,10 +19,10 @@ pub(crate) enum Kind {
 
 /// A test that compatible rows must also pass to be a match.
 pub(crate) trait PairFilter {
-    /// The columns that it needs.
+    /// Returns the columns that the test reads.
     fn vars(&self) -> &[Var];
 
-    /// The rows that pass.
+    /// Returns the indexes of the rows that pass.
     fn select(&self, pairs: &Chunk) -> Result<Vec<u32>>;
 }
 
@@ -33,7 +33,7 @@ pub(crate) struct JoinSpec<'a> {
     pub left: Vec<Var>,
     pub right: Vec<Var>,
     pub output: Vec<Var>,
-    /// Its columns begin with `output`.
+    /// The condition's columns must begin with `output`.
     pub condition: Option<&'a dyn PairFilter>,
 }
 
@@ -51,14 +51,15 @@ pub(crate) enum Side {
     Right,
 }
 
-/// One thread's probes of a built side.
+/// One thread's state for probing the build side.
 pub(crate) struct HashJoin<'a> {
     spec: JoinSpec<'a>,
     built: Side,
     matcher: Arc<Matcher>,
     /// For each column of a joined row, its place in the probing chunk and in the table.
     sources: Vec<(Option<usize>, Option<usize>)>,
-    /// For the left rows, be they the table's or the current chunk's.
+    /// Whether each left row has a match. The left rows are those of the table or of the current
+    /// chunk.
     matched: Vec<bool>,
     expansion: Expansion,
     columns: Vec<Vec<Id>>,
@@ -67,7 +68,7 @@ pub(crate) struct HashJoin<'a> {
 }
 
 impl<'a> HashJoin<'a> {
-    /// MINUS must have its right side built.
+    /// Builds a join on `table`. For MINUS, that must be the right side.
     pub fn new(spec: JoinSpec<'a>, built: Side, table: Table) -> Result<Self> {
         let probe_vars = if built == Side::Left { &spec.right } else { &spec.left };
         let matcher = Arc::new(Matcher::new(table, probe_vars)?);
@@ -79,7 +80,7 @@ impl<'a> HashJoin<'a> {
         Self::new(JoinSpec::inner(input, table.vars(), output), Side::Right, table)
     }
 
-    /// For a built side that other threads may probe too.
+    /// Makes a join that probes a build side which other threads may share.
     pub fn probing(spec: JoinSpec<'a>, built: Side, matcher: Arc<Matcher>) -> Self {
         let (probe_vars, table) =
             (if built == Side::Left { &spec.right } else { &spec.left }, matcher.table());

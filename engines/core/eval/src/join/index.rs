@@ -16,7 +16,7 @@ pub(super) struct JoinIndex {
 }
 
 enum Keys {
-    /// No key column: every row matches.
+    /// There is no key column, so every row matches.
     None,
     /// One column of ids that lie close together. An id's rank in a bitmap is a perfect
     /// hash, and far smaller than a hash table.
@@ -26,12 +26,12 @@ enum Keys {
 
 struct Ranks {
     first: Id,
-    /// 64 ids' bits, and the number of bits before them.
+    /// Each entry has the bits of 64 ids, and the number of bits that are set before them.
     words: Vec<(u64, u32)>,
 }
 
 impl Ranks {
-    /// Returns the number of distinct ids too.
+    /// Returns the ranks and the number of distinct ids, or `None` if the ids are too sparse.
     fn new(ids: &[Id]) -> Option<(Self, usize)> {
         let (first, last) = bounds(ids);
         let words = last.checked_sub(first)? as usize / 64 + 1;
@@ -112,7 +112,7 @@ impl JoinIndex {
         self
     }
 
-    /// The row at each position that [`Self::find`] names, unless they are the same.
+    /// Maps the positions that [`Self::find`] gives to rows. `None` means that positions are rows.
     pub fn rows(&self) -> Option<&[u32]> {
         self.rows.as_deref()
     }

@@ -70,9 +70,9 @@ impl Shape {
 pub(crate) struct Matches<'a> {
     /// Per probing row, the positions of its matches.
     pub ranges: &'a [Range<u32>],
-    /// The chunk's row for each range, unless they are the same.
+    /// Maps each range to its row in the chunk. `None` means that range `i` belongs to row `i`.
     pub probe_rows: Option<&'a [u32]>,
-    /// The table's row for each position, unless they are the same.
+    /// Maps each position to its row in the table. `None` means that positions are rows.
     pub built_rows: Option<&'a [u32]>,
     /// Whether these rows have a bound variable in common, as MINUS demands.
     pub overlap: bool,
@@ -87,7 +87,7 @@ pub(crate) struct Matcher {
     /// The shared variables' columns, in the table and in the probing chunks.
     keys: Vec<(usize, usize)>,
     shapes: Vec<Shape>,
-    /// Each is built when the first chunk needs it.
+    /// Each index is built when a chunk first needs it.
     indexes: Mutex<HashMap<IndexKey, Arc<JoinIndex>>>,
 }
 

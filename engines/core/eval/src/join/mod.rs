@@ -13,10 +13,10 @@ pub(crate) use matcher::Matcher;
 
 use crate::Table;
 
-/// What an index and the marks of a join take for each row, beside its cells.
+/// The bytes that a join's index and match flags take per row, beside its cells.
 const ROW_BYTES: usize = 48;
 
-/// About what a table takes as the built side of a join.
+/// Estimates the bytes that a table takes as the build side of a join.
 pub(crate) fn built_bytes(table: &Table) -> usize {
     table.rows() * (ROW_BYTES + 8 * table.columns().len())
 }

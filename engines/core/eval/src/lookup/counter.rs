@@ -21,7 +21,7 @@ use crate::{Condition, KeyTable, Output, Picker, Pipeline, Reservation, indexes_
 /// A memo with this many keys is emptied, as is one for which the query has no memory.
 const MAX_MEMO_KEYS: usize = 1 << 22;
 
-/// The two planners of a count. The first is for what has to be enumerated.
+/// The two planners of a count. The first plans the parts whose rows must be enumerated.
 pub(super) type Planners<'a> = (&'a dyn Planner, &'a dyn CountPlanner);
 
 /// Sends those values of a start's morsel that have any rows, each with the number of its rows.
@@ -48,7 +48,7 @@ pub(super) struct Counter<'a> {
 
     operator: Operator<'a>,
     rule: Option<&'static str>,
-    /// How many rows the planner saw. Zero until it is asked.
+    /// The number of rows that the planner was shown, or zero before it is asked.
     planned_rows: usize,
     memo: Option<Memo>,
     rows_in: usize,
@@ -90,16 +90,16 @@ impl Lookups<'_> {
 }
 
 struct Memo {
-    /// What a key that it knows saves.
+    /// The cost that one hit in the memo saves.
     saving: f64,
     reservation: Reservation,
     keys: KeyTable,
-    /// By the number of the key.
+    /// The counts, indexed by the number of their key.
     counts: Vec<u64>,
 }
 
 impl<'a> Counter<'a> {
-    /// For rows that bind `bound`.
+    /// Makes a counter for rows that bind `bound`.
     pub fn new(
         env: &'a GroupEnv<'a>,
         planners: Planners<'a>,
@@ -121,20 +121,22 @@ impl<'a> Counter<'a> {
         }
     }
 
-    /// For the morsels of a start, in which no value comes twice.
+    /// Makes a counter for the morsels of a start, in which no value occurs twice.
     pub fn after_start(env: &'a GroupEnv<'a>, planners: Planners<'a>, start: &Start<'a>) -> Self {
         let counter = Self::new(env, planners, start.elements.clone(), &start.vars[..].into());
         Self { has_distinct_keys: counter.keys.len() == start.vars.len(), ..counter }
     }
 
-    /// For some of this counter's elements. Rows stay distinct for as long as no column is dropped.
+    /// Makes a counter for some of this counter's elements. Rows stay distinct as long as no column
+    /// is dropped.
     fn child(&self, elements: Elements<'a>, bound: &VarSet) -> Self {
         let child = Self::new(self.env, self.planners, elements, bound);
         let keeps_all_columns = child.keys.len() == bound.iter().count();
         Self { has_distinct_keys: self.has_distinct_keys && keeps_all_columns, ..child }
     }
 
-    /// The sum of the counts of rows with the columns `vars`, less what other threads take over.
+    /// Sums the counts of rows with the columns `vars`, except for the parts that other threads
+    /// take over.
     pub fn total(&mut self, chunk: &Chunk, vars: &[Var], share_work: ShareWork) -> Result<u64> {
         if self.elements.is_empty() {
             return Ok(chunk.rows() as u64);
@@ -323,7 +325,7 @@ impl<'a> Counter<'a> {
         }
     }
 
-    /// This counter with its children, if rows have reached it.
+    /// Returns the profile of this counter and its children, if any rows have reached it.
     pub fn profile(&self) -> Option<StepProfile> {
         use std::slice::from_ref;
         if self.planned_rows == 0 {

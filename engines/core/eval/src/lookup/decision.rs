@@ -11,7 +11,7 @@ impl<T> Decision<T> {
         Self { choice, rule: Some(rule) }
     }
 
-    /// For a planner that has no rules to tell apart.
+    /// Makes a decision for a planner that has no named rules.
     pub fn unnamed(choice: T) -> Self {
         Self { choice, rule: None }
     }

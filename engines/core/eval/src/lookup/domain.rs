@@ -10,7 +10,7 @@ use super::group_env::GroupEnv;
 
 const SAMPLED_IDS: usize = 48;
 const MAX_TRIED_DOMAINS: usize = 5;
-/// What each row of the first step is taken to cost in later ones.
+/// The assumed cost, in later steps, of each row that the first step produces.
 const LATER_COST_PER_ROW: f64 = 8.0;
 /// Rows that do not fan out keep the order of the ids, and so find the indexes in the cache.
 const LATER_COST_PER_ORDERED_ROW: f64 = 4.0;
@@ -48,7 +48,7 @@ impl<'a> Domain<'a> {
         domains
     }
 
-    /// Those of the subject and of the object. A variable predicate gives none.
+    /// Returns the domains of a pattern's subject and object. A variable predicate gives none.
     fn of_triple(
         env: &GroupEnv<'a>,
         triple: &TriplePattern,
@@ -70,7 +70,8 @@ impl<'a> Domain<'a> {
         ]
     }
 
-    /// Those that the BGP of a `FILTER EXISTS` gives to the variables which it shares with the group.
+    /// Returns the domains that the BGP of a `FILTER EXISTS` gives to the variables which it shares
+    /// with the group.
     pub fn of_exists(env: &GroupEnv<'a>, filter: &Element) -> Vec<Self> {
         let Kind::Filter(Expression::Exists(pattern)) = filter.kind else { return Vec::new() };
         let Pattern::Bgp(bgp) = &**pattern else { return Vec::new() };
@@ -79,7 +80,7 @@ impl<'a> Domain<'a> {
         domains.filter(|domain| filter.needs.contains(domain.var)).collect()
     }
 
-    /// One that is made for this evaluation. The ids may come in any order, and more than once.
+    /// Makes a domain from a list of ids, which may be unsorted and have duplicates.
     pub fn listed(env: &'a GroupEnv<'a>, var: Var, mut ids: Vec<Id>) -> Self {
         ids.sort_unstable();
         ids.dedup();
@@ -121,7 +122,7 @@ impl<'a> Domain<'a> {
         });
     }
 
-    /// A few of its values, evenly spread.
+    /// Returns a few evenly spread values of the domain.
     pub fn sample(&self) -> Vec<Id> {
         let stride = self.ids.len().div_ceil(SAMPLED_IDS).max(1);
         self.ids.iter().copied().step_by(stride).collect()

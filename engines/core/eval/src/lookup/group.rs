@@ -8,24 +8,24 @@ use crate::{Candidates, Method, Node, joins_by_value};
 /// Nested joins, OPTIONALs and filters, flattened into one list.
 #[derive(Default)]
 pub struct Group<'q> {
-    /// In the order written.
+    /// The elements are in the order in which they were written.
     pub elements: Vec<Element<'q>>,
     pub(super) certain: VarSet,
     possible: VarSet,
-    /// What an OPTIONAL or a BIND introduces. Nothing outside may mention these.
+    /// The variables that an OPTIONAL or a BIND introduces. Nothing outside may mention them.
     private: VarSet,
 }
 
 /// One member of a [`Group`].
 pub struct Element<'q> {
     pub kind: Kind<'q>,
-    /// All that it reads or may bind.
+    /// The variables that the element reads or may bind.
     pub vars: VarSet,
-    /// What must be bound before it.
+    /// The variables that must be bound before the element is evaluated.
     pub needs: VarSet,
     /// The sets of ids that a pass has handed to its scans.
     pub candidates: Candidates,
-    /// Tells it from all other elements in and below its group.
+    /// This number is unique among the elements of the group and of its nested groups.
     pub(super) number: usize,
 }
 
@@ -39,7 +39,7 @@ pub enum Kind<'q> {
     },
     Union {
         branches: Vec<Group<'q>>,
-        /// What every branch binds.
+        /// The variables that every branch binds.
         certain: VarSet,
     },
     Optional(Group<'q>),
@@ -102,7 +102,8 @@ impl<'q> Element<'q> {
 }
 
 impl<'q> Group<'q> {
-    /// `None` if the order of the pattern's operators matters, or it has others than these.
+    /// Flattens a pattern into a group. Returns `None` if the order of its operators matters, or if
+    /// it has an operator that a group cannot hold.
     ///
     /// This is well-designedness, but for UNION: its branches need not bind the same variables,
     /// because each is planned with the rest of the group on its own.
@@ -110,8 +111,8 @@ impl<'q> Group<'q> {
         Self::flatten(pattern, None)
     }
 
-    /// The same for a part of a plan, with the orders and the candidates that passes have chosen. It is
-    /// also `None` if they have chosen another method for one of the nodes.
+    /// Flattens a part of a plan, with the join orders and candidates that passes have chosen. Also
+    /// returns `None` if a pass has chosen another method for one of its nodes.
     pub(crate) fn of_plan(node: &Node<'q>) -> Option<Self> {
         let mut group = Self::flatten(node.pattern, Some(node))?;
         group.number_elements(&mut 0);
@@ -274,7 +275,7 @@ impl<'q> Group<'q> {
         (read.is_subset(&certain) && condition.is_deterministic()).then_some(read)
     }
 
-    /// All its elements, none of which is evaluated yet.
+    /// Returns all elements of the group, as the list of those still to be evaluated.
     pub fn to_elements(&self) -> Vec<&Element<'_>> {
         self.elements.iter().collect()
     }

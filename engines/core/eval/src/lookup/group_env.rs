@@ -23,7 +23,7 @@ pub struct GroupEnv<'a> {
     pub origin: Var,
     pub(super) is_profiled: bool,
     setting: Setting<'a>,
-    /// Domains that are made for this evaluation.
+    /// This arena owns the ids of the domains that are computed during the evaluation.
     pub(super) lists: Arena<Vec<Id>>,
 }
 
@@ -47,7 +47,7 @@ impl<'a> GroupEnv<'a> {
         })
     }
 
-    /// Whether a rule is not among those that `off=` names.
+    /// Whether a rule is enabled, which it is unless `off=` names it.
     pub fn is_on(&self, rule: &str) -> bool {
         self.executor.is_on(rule)
     }
@@ -80,7 +80,7 @@ impl<'a> GroupEnv<'a> {
         Extension::plan(&bgp, &Setting { keeps_order, ..self.setting }, candidates, input, sample)
     }
 
-    /// An extension's lookups in words. Empty unless the query is being explained.
+    /// Describes an extension's lookups. The list is empty unless the query is being explained.
     pub(super) fn describe(&self, extension: &Extension) -> Vec<String> {
         if self.is_profiled {
             extension.describe(&self.executor.query().variables)
@@ -96,7 +96,8 @@ impl<'a> GroupEnv<'a> {
         Some(Condition::new(self.executor, condition, &request, &element.needs))
     }
 
-    /// For all rows of a part of the group. Under an OPTIONAL, the group's candidates would lose some.
+    /// Makes a request for all rows of a part of the group. It has no candidates, because the
+    /// group's candidates would lose rows under an OPTIONAL.
     pub(super) fn request_for(&self, vars: Vec<Var>) -> Request {
         Request { graph: self.request.graph.clone(), ..Request::new(vars) }
     }

@@ -26,10 +26,10 @@ pub(super) fn with_origins<'a>(chunk: &Chunk<'a>) -> Chunk<'a> {
     Chunk::new(chunk.columns().iter().copied().chain([&ORIGINS[..]]), chunk.rows())
 }
 
-/// What the inner side is.
+/// The kind of operator that the inner side belongs to.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Inner {
-    /// The only one that keeps rows without a match.
+    /// This is the only kind that keeps rows without a match.
     Optional,
     Union,
     Product,
@@ -53,8 +53,8 @@ pub(super) struct NestedJoin {
     held: Held,
 }
 
-/// An OPTIONAL's few matches, which wait to leave in one chunk with the rows that have none.
-/// Otherwise each OPTIONAL of a sequence would halve the chunks, down to single rows.
+/// Buffers an OPTIONAL's few matches, to send them in one chunk with the unmatched rows. Otherwise
+/// each OPTIONAL of a sequence would halve the chunks, down to single rows.
 struct Held {
     outer_rows: Vec<u32>,
     added: Vec<Vec<Id>>,
@@ -92,7 +92,7 @@ impl Held {
 }
 
 impl NestedJoin {
-    /// For rows with the columns `input`, which are to leave with the columns `wanted`.
+    /// Makes a join whose input has the columns `input`, and whose output has the columns `wanted`.
     pub fn new(inner: Inner, keys: Vec<Var>, input: &[Var], wanted: &[Var]) -> Self {
         let mut joined: Vec<Var> = wanted.iter().copied().filter(|v| input.contains(v)).collect();
         let carried = joined.len();
@@ -126,7 +126,7 @@ impl NestedJoin {
         let added = self.added().len();
         let is_optional = self.inner == Inner::Optional;
         let Self { joined, wanted, outer_picker, inner_picker, held, .. } = self;
-        // A push that was stopped leaves rows of its own chunk behind.
+        // An earlier push that was stopped may have left rows behind.
         held.clear();
         let carried = &joined[..self.carried];
         let outer = rearrange(chunk, input, carried);

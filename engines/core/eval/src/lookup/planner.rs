@@ -17,7 +17,7 @@ const TRUSTED_ROWS: usize = 32;
 
 /// Makes an engine's choices within a group. Only the first two methods are required.
 pub trait Planner: Sync {
-    /// What the elements start from.
+    /// Chooses the source that the evaluation of the elements starts from.
     fn source<'a>(
         &self,
         env: &'a GroupEnv<'a>,
@@ -25,7 +25,7 @@ pub trait Planner: Sync {
         goal: Goal,
     ) -> Decision<Source<'a>>;
 
-    /// Which of the elements to evaluate next.
+    /// Chooses which of the elements to evaluate next.
     fn next_step<'a>(&self, input: PlanInput<'a, '_>) -> Decision<Step<'a>>;
 
     /// Whether a nested join evaluates its inner side once for each distinct key of a chunk,
@@ -34,7 +34,7 @@ pub trait Planner: Sync {
         false
     }
 
-    /// Asked before each chunk of lookups: whether a hash join should take over from them.
+    /// Decides, before each chunk of lookups, whether a hash join should replace them.
     fn hash_join<'a>(
         &self,
         _input: PlanInput<'a, '_>,
@@ -43,7 +43,7 @@ pub trait Planner: Sync {
         None
     }
 
-    /// What plans a count that makes no rows, if the engine has that.
+    /// Returns the planner for counting without producing rows, if the engine has one.
     fn counting(&self, _env: &GroupEnv) -> Option<&dyn CountPlanner> {
         None
     }
@@ -58,8 +58,8 @@ pub enum Goal {
 
 /// Makes an engine's choices within a factorised count.
 pub trait CountPlanner: Sync {
-    /// For an operator that reads only `key` and takes weights: the values of that variable, if counting
-    /// the rows of each costs less than making them.
+    /// Chooses the domain of `key` as the start, for a consumer that reads only `key` and takes
+    /// weights. Declines unless counting the rows of each value costs less than producing them.
     fn weighted_start<'a>(
         &self,
         env: &'a GroupEnv<'a>,
@@ -67,13 +67,13 @@ pub trait CountPlanner: Sync {
         key: Var,
     ) -> Option<Decision<Domain<'a>>>;
 
-    /// The elements hold no BIND, which changes no count.
+    /// Chooses the next step of a count. The elements include no BIND, since that changes no count.
     fn count_step<'a>(&self, input: PlanInput<'a, '_>) -> Decision<CountStep<'a>>;
 
-    /// What a memo saves for each key that it knows, if the step is to have one.
+    /// Returns the cost that one hit in a memo saves, or `None` if the step should have no memo.
     fn memo_saving(&self, step: &CountStep, input: PlanInput) -> Option<f64>;
 
-    /// Whether to keep a memo that has met so many distinct keys in so many rows.
+    /// Whether to keep a memo that has seen `distinct_keys` keys in `rows` rows.
     fn memo_pays(&self, saving: f64, distinct_keys: usize, rows: usize) -> bool;
 }
 
@@ -84,7 +84,7 @@ pub enum CountStep<'a> {
     Degree(Adjacency<'a>),
     /// The number of a triple pattern's matches, from the sizes of the store's lists.
     Matches(&'a TriplePattern),
-    /// One if the row passes, and else none.
+    /// The count is one if the row passes the filter, and zero otherwise.
     Filter(&'a Element<'a>),
     /// The product of the parts' counts.
     Multiply(Vec<Elements<'a>>),
@@ -94,9 +94,9 @@ pub enum CountStep<'a> {
     AtLeastOne(Elements<'a>),
     /// The sum of the other elements' counts over the matches of these triple patterns.
     Lookup(Elements<'a>, Extension<'a>),
-    /// The same over the rows of a path or of VALUES.
+    /// The sum of the other elements' counts over the rows of a path or of VALUES.
     Table(&'a Element<'a>),
-    /// The number of the rows that a pipeline makes.
+    /// A pipeline produces the rows, and they are counted.
     Enumerate,
 }
 
@@ -104,7 +104,7 @@ pub enum CountStep<'a> {
 #[derive(Clone, Copy)]
 pub struct PlanInput<'a, 'r> {
     pub env: &'a GroupEnv<'a>,
-    /// At least one.
+    /// There is always at least one element.
     pub elements: &'r [&'a Element<'a>],
     /// The rows' columns.
     pub vars: &'r [Var],
@@ -145,13 +145,13 @@ pub struct LookupCost {
     /// The first variable that they bind.
     pub first_var: Var,
     pub total: f64,
-    /// For the planner to note the total at which it will think again. Zero at first.
+    /// The planner notes here at which total cost it will reconsider. It starts at zero.
     pub next_review: f64,
     per_row: f64,
 }
 
 impl LookupCost {
-    /// `None` for lookups that only test what is bound.
+    /// Returns `None` for lookups that bind no new variable.
     pub(super) fn of(extension: &Extension) -> Option<Self> {
         let (first_var, per_row) = (extension.order().next()?, extension.estimate().cost);
         Some(Self { first_var, total: 0.0, next_review: 0.0, per_row })
@@ -166,7 +166,7 @@ impl LookupCost {
 pub struct BuildSide<'a> {
     pub elements: Elements<'a>,
     pub starts: Vec<Start<'a>>,
-    /// With more rows than this the table is given up, and the lookups go on.
+    /// If the build side has more rows than this, it is abandoned and the lookups continue.
     pub max_rows: usize,
 }
 

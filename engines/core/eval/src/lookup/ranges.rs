@@ -76,7 +76,7 @@ fn span(filter: &Expression, var: Var, terms: &Terms) -> Option<Range<usize>> {
     terms.values.span(terms.stored(), test, &Datum::of(&term::text(constant)))
 }
 
-/// What every match of a pattern such as `^abc` starts with.
+/// Returns the prefix that every match of a regular expression such as `^abc` starts with.
 fn anchored_prefix(pattern: &Term) -> Option<&str> {
     let Term::Literal(pattern) = pattern else { return None };
     let rest = pattern.value().strip_prefix('^').filter(|rest| !rest.contains('|'))?;

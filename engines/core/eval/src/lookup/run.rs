@@ -17,7 +17,8 @@ use crate::driver::{self, Crew, Outlet, Target, Task};
 use crate::profile::{Heading, NodeProfile, StepProfile};
 use crate::{Executor, Node, Output, Request, Table};
 
-/// A weighted value cannot be shared as tasks, and a few of them can stand for all the work.
+/// Weighted morsels are small, because their work cannot be shared as tasks and a few values may
+/// account for all of it.
 const WEIGHTED_MORSEL: usize = 4;
 
 pub(crate) fn run(
@@ -60,17 +61,17 @@ pub(crate) fn run(
     target.send_count(executor, total.load(Ordering::Relaxed))
 }
 
-/// In which form a group's rows are found.
+/// The form in which a group's rows are produced.
 #[derive(Clone, Copy)]
 enum Form<'a> {
     Rows,
-    /// As the start's values, each with the number of its rows.
+    /// Each value of the start is sent once, with the number of its rows as its weight.
     Weighted(&'a dyn CountPlanner),
-    /// As their number alone.
+    /// Only the total number of rows is computed.
     Count(&'a dyn CountPlanner, &'a AtomicU64),
 }
 
-/// What all threads have in common.
+/// The state that all threads share while they evaluate a group.
 struct GroupWork<'a> {
     group: &'a Group<'a>,
     planner: &'a dyn Planner,

@@ -25,10 +25,11 @@ pub enum Source<'a> {
     EmptyRow,
 }
 
-/// Some of a group's rows: those of `elements` for each value of `vars`. Threads can share it.
+/// One source of a group's rows, which evaluates `elements` for each value of `vars`. Threads can
+/// share it.
 pub struct Start<'a> {
     pub elements: Elements<'a>,
-    /// One variable, or none for the empty row.
+    /// This holds one variable, or none if the start is the empty row.
     pub vars: Vec<Var>,
     ids: &'a [Id],
     handed_out: AtomicUsize,
@@ -39,9 +40,9 @@ pub struct Start<'a> {
 type ChooseSource<'a, 'f> = &'f dyn Fn(&[&'a Element<'a>]) -> Decision<Source<'a>>;
 
 impl<'a> Start<'a> {
-    /// The least size of a morsel that balances threads, and gives the first rows early.
+    /// This minimum size of a morsel balances the threads, and gives the first rows early.
     pub const SMALL_MORSEL: usize = 128;
-    /// The least size of a morsel where only the total time counts.
+    /// This minimum size of a morsel applies where only the total time counts.
     pub const LARGE_MORSEL: usize = 1024;
 
     /// The starts that together give all rows of the elements.

@@ -22,7 +22,7 @@ pub(super) struct TableJoin<'a> {
 }
 
 impl<'a> TableJoin<'a> {
-    /// For rows with the columns `input`, which are to leave with the columns `wanted`.
+    /// Makes a join whose input has the columns `input`, and whose output has the columns `wanted`.
     pub fn new(env: &'a GroupEnv<'a>, table: &Element<'a>, input: &[Var], wanted: &[Var]) -> Self {
         let keys = table.vars.intersection(&input.into());
         let columns = table.vars.intersection(&wanted.into()).union(&keys);

@@ -10,7 +10,7 @@ use optbench_api::{Error, Result, Setup};
 /// would fill any disk.
 pub(super) const DISK_FACTOR: usize = 16;
 
-/// A process needs about this much for its code and its stacks, so a lower limit ends no query.
+/// A process needs about this much for its code and its stacks, so a lower limit is raised to it.
 const LEAST_LIMIT: usize = 32 << 20;
 
 /// What an engine allows each of its queries.
@@ -20,8 +20,8 @@ pub(crate) struct Allowance {
     limit: usize,
     /// Operators spill once all together hold more than this.
     spill_bytes: usize,
-    /// What any operator may hold on one thread, however much the others do. Otherwise the first could
-    /// leave the next so little that it crawls.
+    /// An operator may always hold this much on one thread. Otherwise the first operator could
+    /// leave the next so little memory that it crawls.
     least_bytes: usize,
     /// Where operators spill. `None` is the system's folder for temporary files.
     pub folder: Option<PathBuf>,
@@ -48,7 +48,7 @@ pub(crate) struct Budget {
     pub allowance: Allowance,
     /// The bytes that all operators hold.
     held: AtomicUsize,
-    /// The part of those that cannot go to disk.
+    /// The part of the held bytes that cannot be spilled to disk.
     required: AtomicUsize,
     spilled: AtomicUsize,
 }
@@ -78,7 +78,7 @@ impl Budget {
         self.allowance.limit.saturating_sub(self.required.load(Ordering::Relaxed))
     }
 
-    /// Fails unless so many further bytes fit for a moment.
+    /// Fails unless `bytes` more would fit. It reserves nothing.
     #[inline]
     pub fn check_room(&self, bytes: usize) -> Result {
         if bytes < self.room() { Ok(()) } else { Err(out_of_memory()) }
@@ -94,7 +94,7 @@ pub(crate) fn out_of_memory() -> Error {
     )
 }
 
-/// One operator's part of the query's memory, which returns when this is dropped.
+/// One operator's share of the query's memory, which is released when this is dropped.
 pub struct Reservation {
     budget: Arc<Budget>,
     held: usize,
@@ -126,7 +126,7 @@ impl Reservation {
         self.require(self.required + more)
     }
 
-    /// Returns what all operators hold.
+    /// Updates this reservation, and returns the bytes that all operators hold.
     fn set(&mut self, held: usize, required: usize) -> usize {
         let update = |total: &AtomicUsize, part: &mut usize, bytes: usize| {
             let change = bytes.wrapping_sub(std::mem::replace(part, bytes));

@@ -11,10 +11,10 @@ use super::budget::{Budget, DISK_FACTOR};
 use crate::key_table::mix;
 use crate::table::{Output, Picker, Table};
 
-/// Into how many parts rows are scattered.
+/// Spilled rows are scattered into this many partitions.
 pub(crate) const PARTITIONS: usize = 32;
 
-/// Its file has no name, so that nothing is left of it however the process ends.
+/// Rows on disk. The file has no name, so nothing is left behind however the process ends.
 pub(crate) struct Spill {
     file: File,
     folder: PathBuf,
@@ -79,7 +79,7 @@ impl Spill {
         Ok(())
     }
 
-    /// Puts rows with equal keys into one part. Each `depth` scatters in another way.
+    /// Puts rows with equal keys into the same part. Each `depth` uses a different hash.
     pub fn scatter(
         &mut self,
         chunk: &Chunk,

@@ -15,14 +15,15 @@ use crate::Terms;
 use crate::expression::{Compiled, Input};
 use crate::value::{Datum, Ties};
 
-/// One entry per group. `None` marks a group in which an error occurred.
+/// An aggregate's state, with one entry per group. `None` marks a group in which an error occurred.
 pub(super) enum State {
     Count(Vec<u64>),
     Sum {
         sums: Sums,
         average: bool,
     },
-    /// MIN or MAX, by the order that a better value has. A group without rows so far is unbound.
+    /// MIN or MAX. `better` is how a new extreme compares with the old one. A group is unbound
+    /// until it has a row.
     Extreme {
         best: Vec<Option<Id>>,
         better: Ordering,
@@ -65,7 +66,7 @@ impl State {
         }
     }
 
-    /// What it holds at most, which is while it doubles.
+    /// Returns the peak memory of the state, which it reaches while it doubles.
     pub fn bytes(&self) -> usize {
         3 * match self {
             Self::Count(counts) => size_of_val(&counts[..]),
@@ -76,7 +77,7 @@ impl State {
         }
     }
 
-    /// `COUNT(*)`.
+    /// Counts the rows, for `COUNT(*)`.
     pub fn add_rows(&mut self, members: Members) {
         let Self::Count(counts) = self else { return };
         let mut add = |group: usize, weight| counts[group] = counts[group].saturating_add(weight);
@@ -117,7 +118,7 @@ impl State {
         }
     }
 
-    /// GROUP_CONCAT takes no weights.
+    /// Adds one id per row. The rows must have no weights for GROUP_CONCAT.
     pub fn add_ids(&mut self, members: Members, ids: &[Id], terms: &Terms) -> Result {
         let mut rows = ids.iter().enumerate().map(|(row, &id)| (row, members.group(row), id));
         match self {
@@ -157,7 +158,7 @@ impl State {
         Ok(())
     }
 
-    /// Adds another thread's state, whose groups have these numbers here.
+    /// Merges another thread's state. `numbers` maps its groups to the groups of this state.
     pub fn merge(&mut self, other: Self, numbers: &[u32], terms: &Terms) -> Result {
         let groups = numbers.iter().map(|&group| group as usize);
         match (self, other) {
@@ -212,7 +213,7 @@ impl State {
     }
 }
 
-/// `None` is an error.
+/// Replaces `best` if `id` is better. `None` stands for an error.
 #[inline]
 fn challenge(best: &mut Option<Id>, id: Option<Id>, better: Ordering, terms: &Terms) -> Result {
     match best.zip(id) {
@@ -224,7 +225,7 @@ fn challenge(best: &mut Option<Id>, id: Option<Id>, better: Ordering, terms: &Te
     Ok(())
 }
 
-/// `None` is an error.
+/// Appends a part to a group's text. `None` stands for an error.
 fn append(text: &mut Option<Option<String>>, part: Option<&str>, separator: &str) {
     match (text.as_mut(), part) {
         (Some(Some(text)), Some(part)) => text.extend([separator, part]),

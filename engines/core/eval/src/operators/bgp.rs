@@ -9,7 +9,8 @@ use crate::driver::{self, Target};
 use crate::join::{Blocks, JoinSpec};
 use crate::{Candidates, Executor, Node, Request, host};
 
-/// With `keeps_order`, the patterns are joined in the order in which they stand. `node` is for the profile.
+/// Evaluates a BGP. With `keeps_order`, its patterns are joined in the given order. The profile is
+/// recorded under `node`.
 pub(crate) fn bgp(
     executor: &Executor,
     bgp: &Bgp,
@@ -40,7 +41,7 @@ fn run(executor: &Executor, plan: &Plan, request: &Request, target: Target) -> R
         Plan::Nothing => Ok(()),
         Plan::Pipeline { vars, steps } => {
             let (kernels, context) = (executor.backend().kernels, executor.context());
-            // A plan that starts in another way ignores its one morsel.
+            // A plan that does not start with a scan gets one morsel, and ignores it.
             let values = plan.scanned_values().unwrap_or(1);
             driver::run_morsels(executor, request, target, values, &|_, morsels, output| {
                 let mut pipeline = Pipeline::new(steps, vars, &[], &request.vars, kernels);

@@ -8,14 +8,15 @@ use optbench_algebra::{Expression, Pattern, Var, VarSet};
 use crate::{Method, Node};
 
 pub(super) struct Bindings<'q> {
-    /// What lies below them.
+    /// The node below the inlined BINDs.
     pub base: &'q Node<'q>,
-    /// In terms of the base's variables.
+    /// Each BIND's value, rewritten to read only the base's variables.
     values: Vec<(Var, Expression)>,
 }
 
 impl<'q> Bindings<'q> {
-    /// Also gives the `readers` in terms of the base. It takes no BIND if one of them does not allow that.
+    /// Collects the inlined BINDs at `node`, and rewrites `readers` to read only the base's
+    /// variables. If a reader cannot be rewritten, no BIND is collected.
     pub fn below(node: &'q Node<'q>, readers: Vec<Expression>) -> (Self, Vec<Expression>) {
         let inlined = Self::of(node).and_then(|bindings| {
             let readers = readers
@@ -54,7 +55,7 @@ impl<'q> Bindings<'q> {
     }
 }
 
-/// Readers of the variables themselves.
+/// Returns an expression for each variable that just reads it.
 pub(super) fn plain(vars: &[Var]) -> impl Iterator<Item = Expression> {
     vars.iter().copied().map(Expression::Var)
 }

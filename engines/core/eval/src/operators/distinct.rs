@@ -35,7 +35,7 @@ pub(crate) fn distinct(
         is_ordered,
     };
     let overflow = filter.pass(0, &|output| executor.evaluate(input, &all, output), output)?;
-    // A file goes as soon as its last part has been read.
+    // A spill file is deleted as soon as its last part has been read.
     let mut waiting = parts_of(overflow, 1);
     while let Some((spill, part, depth)) = waiting.pop() {
         let replay = |output: Output| spill.replay(part, filter.environment.context, output);
@@ -49,18 +49,18 @@ fn parts_of(spill: Option<Spill>, depth: u32) -> Vec<(Rc<Spill>, usize, u32)> {
     (0..spill.parts()).map(|part| (spill.clone(), part, depth)).collect()
 }
 
-/// Passes each row on when it first comes.
+/// Passes on the first occurrence of each row.
 struct FirstRows<'a> {
     environment: &'a Environment<'a>,
     width: usize,
-    /// So many of the first columns are sent.
+    /// Only this many leading columns are sent.
     wanted: usize,
     is_ordered: bool,
 }
 
 impl FirstRows<'_> {
-    /// Once the budget is spent, the rows that it does not know go to disk for further passes. They are
-    /// scattered unless their order must be kept.
+    /// Makes one pass over the rows. Once the budget is spent, unseen rows go to disk for further
+    /// passes. They are scattered unless their order must be kept.
     fn pass(
         &self,
         depth: u32,

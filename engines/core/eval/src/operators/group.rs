@@ -98,13 +98,13 @@ impl Breaker for Grouping<'_> {
     }
 }
 
-/// One thread's part in the grouping, or that of one part of the overflow.
+/// Groups the rows of one thread, or of one spilled partition.
 struct Grouper<'a> {
     grouping: &'a Grouping<'a>,
     executor: &'a Executor<'a>,
     values: Vec<Compiled<'a>>,
     groups: Groups,
-    /// How often its rows have been on disk.
+    /// How many times these rows have been spilled.
     depth: u32,
 }
 
@@ -161,7 +161,7 @@ impl Grouper<'_> {
         Ok(())
     }
 
-    /// A row on disk ends in the two halves of its weight.
+    /// Makes a spill whose rows have two extra columns for the halves of their weight.
     fn new_overflow(&self) -> Result<Spill> {
         self.executor.environment().spill(self.grouping.request.vars.len() + 2)
     }

@@ -14,7 +14,7 @@ use crate::memory::{Reservation, Spill};
 pub(super) struct Call<'q> {
     pub function: &'q AggregateFunction,
     pub is_distinct: bool,
-    /// `COUNT(*)` has none, and `COUNT(DISTINCT *)` any number.
+    /// The number of arguments, which is zero for `COUNT(*)` and arbitrary for `COUNT(DISTINCT *)`.
     pub arguments: usize,
     pub counts_rows: bool,
 }
@@ -22,9 +22,9 @@ pub(super) struct Call<'q> {
 pub(super) struct Groups {
     pub keys: KeyTable,
     pub states: Vec<(State, Option<Seen>)>,
-    /// Once the budget is spent, the rows of further groups go there.
+    /// Once the budget is spent, the rows of new groups are spilled here.
     pub overflow: Vec<Spill>,
-    /// Whether it has the groups of several threads.
+    /// Whether the groups of several threads have been merged into these.
     pub is_merged: bool,
     reservation: Reservation,
 }
@@ -56,7 +56,7 @@ impl Groups {
         !self.keys.keys().is_empty()
     }
 
-    /// Without keys there is one group, even of no rows.
+    /// Returns the number of groups. Without keys there is one group, even if there are no rows.
     pub fn count(&self) -> usize {
         if self.has_keys() { self.keys.size() } else { 1 }
     }
@@ -79,7 +79,8 @@ impl Groups {
         self.reservation.hold(self.bytes())
     }
 
-    /// For groups that stay in memory, and may still grow by their texts and their distinct values.
+    /// Reserves memory for the groups that cannot spill, but still grow by their texts and distinct
+    /// values.
     pub fn require(&mut self) -> Result {
         self.reservation.require(self.bytes())
     }
@@ -109,7 +110,7 @@ impl Groups {
         Ok(into)
     }
 
-    /// The keys, and then each aggregate's results.
+    /// Returns the key columns, followed by one column of results for each aggregate.
     pub fn into_columns(self, calls: &[Call], terms: &Terms) -> Result<Vec<Vec<Id>>> {
         let has_keys = self.has_keys();
         let mut columns = self.keys.into_keys();

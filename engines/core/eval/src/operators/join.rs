@@ -128,7 +128,7 @@ pub(super) struct Operands<'a> {
     /// Gives the variables that both sides always bind.
     pub keys: &'a dyn Fn() -> Vec<Var>,
     pub is_right_repeatable: &'a dyn Fn() -> bool,
-    /// What a block of left rows tells the right side.
+    /// Derives the candidates for the right side from a block of left rows.
     pub candidates: &'a dyn Fn(&Table) -> Candidates,
     pub left: &'a dyn Fn(Target) -> Result,
     pub right: &'a dyn Fn(Candidates, Target) -> Result,

@@ -3,7 +3,7 @@
 /// Some rows, each with the number of its group and perhaps a weight.
 #[derive(Clone, Copy)]
 pub(super) struct Members<'a> {
-    /// `None` where all are in the first group.
+    /// `None` means that all rows are in the first group.
     pub groups: Option<&'a [u32]>,
     pub weights: Option<&'a [u64]>,
     pub rows: usize,

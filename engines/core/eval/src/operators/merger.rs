@@ -24,7 +24,7 @@ impl<T> Merger<T> {
         }
     }
 
-    /// All states as one, once the threads have finished.
+    /// Returns the merged state. Call it once all threads have finished.
     pub fn take(&self) -> Option<T> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).take()
     }

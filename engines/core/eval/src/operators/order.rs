@@ -19,7 +19,7 @@ use crate::{Node, Output, Request, Table, value};
 /// Beyond its limit, a top-k gathers at least this many rows before it drops the surplus.
 const SURPLUS_ROWS: usize = 256;
 
-/// No row after the first `limit` is wanted.
+/// Sorts the rows. With a `limit`, only that many leading rows are needed.
 pub(crate) fn order_by(
     executor: &Executor,
     input: &Node,
@@ -102,13 +102,13 @@ impl Breaker for Sorting<'_> {
     }
 }
 
-/// One thread's part in the sorting.
+/// One thread's state in the sort.
 struct Sorter<'a> {
     sorting: &'a Sorting<'a>,
     executor: &'a Executor<'a>,
     values: Vec<Compiled<'a>>,
     held: Held,
-    /// Once the limit is reached, the keys that a row must come before.
+    /// Once the limit is reached, a new row is kept only if it sorts before these keys.
     last_kept: Option<Vec<Id>>,
 }
 

@@ -65,7 +65,8 @@ pub(super) fn path(
     rows.flush(output)
 }
 
-/// Whether a part of it can match without a triple, which it does only from a node of the graph.
+/// Whether a part of the path can match with length zero, which it does only at a node of the
+/// graph.
 fn has_empty_steps(path: &PropertyPath) -> bool {
     use PropertyPath::*;
     match path {
@@ -180,7 +181,7 @@ impl Walker<'_> {
                 visit,
             );
         }
-        // First the steps that can be reached at all, a frontier at a time.
+        // First collect all reachable steps, one frontier at a time.
         let mut next: HashMap<Id, Vec<Id>> = HashMap::default();
         let mut expanded: HashSet<Id> = starts.unwrap_or_default().iter().copied().collect();
         let mut reservation = self.executor.reservation();
@@ -227,7 +228,8 @@ impl Walker<'_> {
         Ok(())
     }
 
-    /// For one predicate in optbench's own store: the index that leads along it, and its inverse.
+    /// If the path is one predicate in the native store, returns the index that leads along it, and
+    /// its inverse.
     fn indexes(&self, path: &PropertyPath, backwards: bool) -> Result<Option<[Adjacency<'_>; 2]>> {
         let name = match path {
             PropertyPath::NamedNode(name) => self.executor.terms().intern(name),
@@ -340,7 +342,7 @@ impl Walker<'_> {
     }
 }
 
-/// Hash maps iterate in a random order, and answers should not.
+/// Sorts the ids, so that answers do not depend on the random order of a hash map.
 fn sorted(mut ids: Vec<Id>) -> Vec<Id> {
     ids.sort_unstable();
     ids

@@ -6,14 +6,15 @@ use crate::Terms;
 use crate::key_table::KeyTable;
 use crate::value::{Datum, Packing, Ties, rank};
 
-/// Numbers that are in the order of the ids' values.
+/// Returns a rank for each id, such that the ranks sort as the values do.
 pub(super) fn ranks(ids: &[Id], ties: Ties, terms: &Terms) -> Result<Vec<u32>> {
     stored_ranks(ids, ties, terms)
         .or_else(|| integers(ids, terms))
         .map_or_else(|| decoded_ranks(ids, ties, terms), Ok)
 }
 
-/// The store's ranks tell a decimal from a double that `=` finds equal to it.
+/// Uses the store's ranks where they are valid. They distinguish a decimal from a double that `=`
+/// finds equal to it.
 fn stored_ranks(ids: &[Id], ties: Ties, terms: &Terms) -> Option<Vec<u32>> {
     let ranks = ids.iter().map(|&id| terms.values.rank(id)).collect::<Option<_>>()?;
     let has = |test: fn(Packing) -> bool| {
@@ -24,7 +25,7 @@ fn stored_ranks(ids: &[Id], ties: Ties, terms: &Terms) -> Option<Vec<u32>> {
     (ties == Ties::SameValue || !may_tie()).then_some(ranks)
 }
 
-/// Counts are their own ranks.
+/// Uses small natural numbers, such as counts, as their own ranks.
 fn integers(ids: &[Id], terms: &Terms) -> Option<Vec<u32>> {
     let value = |&id| {
         terms.known(id).filter(|packed| packed.kind == Packing::INTEGER)?.bits.try_into().ok()
@@ -32,7 +33,7 @@ fn integers(ids: &[Id], terms: &Terms) -> Option<Vec<u32>> {
     ids.iter().map(value).collect()
 }
 
-/// Each distinct term is decoded once.
+/// Ranks the ids by their values, and decodes each distinct term once.
 fn decoded_ranks(ids: &[Id], ties: Ties, terms: &Terms) -> Result<Vec<u32>> {
     let (mut distinct, mut numbers) = (KeyTable::new(1), Vec::with_capacity(ids.len()));
     distinct.insert(&[ids], ids.len(), &mut numbers);

@@ -7,10 +7,10 @@ use crate::key_table::KeyTable;
 use crate::table::chunks;
 
 pub(super) struct Seen {
-    /// A group's number, and then the arguments.
+    /// Each key is a group's number, followed by the arguments.
     table: KeyTable,
-    /// Where there is one group and one argument, a bit for each stored term takes over from the table
-    /// once that is no longer small. It is empty until then.
+    /// With one group and one argument, this bitmap of the stored terms replaces the table once
+    /// that grows large. It is empty until then.
     bits: Vec<u64>,
     stored_terms: Id,
 }

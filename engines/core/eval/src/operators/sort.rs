@@ -86,7 +86,7 @@ impl Directions {
         context: &Context,
         output: Output,
     ) -> Result {
-        // From the last to the first, so that the next row is at the end.
+        // The cursors are sorted in reverse, so that the last one has the next row.
         let mut cursors: Vec<Cursor> = Vec::new();
         for spill in spills {
             for part in 0..spill.parts() {
@@ -139,7 +139,7 @@ impl Directions {
     }
 }
 
-/// A place in a run.
+/// A position in a sorted run.
 struct Cursor<'a> {
     spill: &'a Spill,
     part: usize,

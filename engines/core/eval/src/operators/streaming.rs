@@ -8,7 +8,7 @@ use super::path::path;
 use crate::table::{Picker, indexes_where, position};
 use crate::{ActiveGraph, Candidates, Executor, Node, Output, Request, Table};
 
-/// A property path, or VALUES.
+/// Evaluates a property path or VALUES.
 pub(crate) fn table(
     executor: &Executor,
     pattern: &Pattern,
@@ -99,6 +99,7 @@ pub(crate) fn slice(
         to_take -= taken;
         if to_take == 0 { Err(Error::Stopped) } else { Ok(()) }
     });
-    // Only this slice's own stop ends here. A consumer's leaves `to_take` above zero.
+    // Only this slice's own stop is swallowed. If the consumer stopped, `to_take` is still above
+    // zero.
     if to_take == 0 { Ok(()) } else { outcome }
 }

@@ -16,7 +16,7 @@ pub(super) struct Sums {
     kind: Option<Packing>,
     /// For each group, the sum's units or the bits of its double, and the number of its terms.
     packed: Vec<(i64, u64)>,
-    /// Empty until a value needs it.
+    /// This stays empty until a value cannot be added in packed form.
     totals: Vec<Total>,
 }
 
@@ -34,7 +34,7 @@ impl Sums {
         &mut self.totals[group]
     }
 
-    /// Adds a value so many times.
+    /// Adds `value`, multiplied by `times`, to a group's sum.
     pub fn add(&mut self, group: usize, value: &Datum, times: u64) -> Result {
         match value.number() {
             Ok(number) if times > 1 => {
@@ -48,7 +48,7 @@ impl Sums {
         }
     }
 
-    /// Returns whether the values are numbers, which it has added.
+    /// Adds the values if they are numbers, and returns whether it did.
     pub fn add_typed(&mut self, members: Members, values: &Typed) -> Result<bool> {
         if let Some(sum) = members.groups.is_none().then(|| values.sum(members.weights)).flatten() {
             return add_to(self.total(0), Ok(&sum), members.total_weight()).map(|()| true);
@@ -63,7 +63,7 @@ impl Sums {
         Ok(true)
     }
 
-    /// Adds the sum of so many terms, unless it has another kind or overflows.
+    /// Adds a partial sum of `terms` values, unless it has another kind or overflows.
     #[inline]
     fn add_packed(&mut self, group: usize, part: Packed, terms: u64) -> Option<()> {
         if !part.kind.is_number() || *self.kind.get_or_insert(part.kind) != part.kind {
@@ -75,7 +75,7 @@ impl Sums {
         Some(())
     }
 
-    /// Adds another thread's sums, whose groups have these numbers here.
+    /// Merges another thread's sums. `groups` maps its groups to the groups of these sums.
     pub fn merge(&mut self, other: Self, groups: &[u32]) -> Result {
         for (&group, &(bits, count)) in groups.iter().zip(&other.packed) {
             if let Some(part) = other.kind.filter(|_| count > 0).map(|kind| Packed { kind, bits })
@@ -118,7 +118,7 @@ pub(super) fn signed(count: u64) -> Result<i64> {
     count.try_into().map_err(|_| Error::Unsupported("a group has more than 2^63 rows".into()))
 }
 
-/// Adds the sum of so many terms.
+/// Adds a partial sum of `terms` values.
 fn add_to(total: &mut Total, part: Outcome<&Number>, terms: u64) -> Result {
     if let Some((sum, count)) = total {
         match unless_type_error(part.and_then(|part| sum.add(part)))? {

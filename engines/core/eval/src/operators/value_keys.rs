@@ -15,7 +15,7 @@ use crate::{Candidates, Executor, IdSet, Request, Table, Terms};
 /// Adds the key to the rows of one side. A value without a hash is unbound, and so meets every row.
 pub(super) struct ValueKey<'a> {
     pub equated: &'a [[&'a Expression; 2]],
-    /// The left side is 0.
+    /// This is 0 for the left side, and 1 for the right.
     pub side: usize,
     pub request: &'a Request,
 }
@@ -30,7 +30,7 @@ impl Step for ValueKey<'_> {
             let mut hashes = vec![Some(0); chunk.rows()];
             for value in &values {
                 value.for_each_value(&Input::new(executor, chunk), |row, datum| {
-                    // An error equals nothing, so those of the two sides need not meet.
+                    // An error equals nothing, so the errors of the two sides need not hash alike.
                     let part = if let Datum::Error = datum {
                         Some(1 + self.side as u64)
                     } else {
@@ -47,7 +47,8 @@ impl Step for ValueKey<'_> {
     }
 }
 
-/// An IRI or a string equals only itself, so left values that are all such are the right's candidates.
+/// If all left values are IRIs or strings, which equal only themselves, they are the right side's
+/// candidates.
 pub(super) fn candidates(equated: &[[&Expression; 2]], left: &Table, terms: &Terms) -> Candidates {
     let set = |sides: &[&Expression; 2]| {
         let [Expression::Var(left_var), Expression::Var(right_var)] = sides else { return None };

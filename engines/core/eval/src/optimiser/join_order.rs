@@ -15,7 +15,7 @@ pub type JoinOrder = fn(&Joins) -> Result<Vec<usize>>;
 pub struct Joins<'a> {
     pub executor: &'a Executor<'a>,
     pub patterns: &'a [TriplePattern],
-    /// Those of its variables that the patterns to its left always bind, as for a BGP in an OPTIONAL.
+    /// The BGP's variables that the patterns to its left always bind, as for a BGP in an OPTIONAL.
     pub bound: VarSet,
     graph: &'a ActiveGraph,
     /// The number of values of each bound variable.
@@ -57,7 +57,7 @@ fn order_below(
         node.method = Method::Ordered(order_of(bgp, bound, graph, order, executor)?);
     }
     let graph = executor.graph_within(pattern, graph);
-    // The rows to the left reach into joins, filters and UNIONs, but not into a sub-select.
+    // Bindings from the left reach into joins, filters and UNIONs, but not into a sub-select.
     let takes_rows = pattern.barred(bound).is_some();
     let mut bound = if takes_rows { bound.clone() } else { VarSet::default() };
     for input in &mut node.inputs {

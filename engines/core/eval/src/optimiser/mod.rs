@@ -65,7 +65,7 @@ impl Optimiser {
         self
     }
 
-    /// All that `off=` takes.
+    /// Returns every name that `off=` accepts.
     pub fn switches(&self) -> Vec<&'static str> {
         let of_pass =
             |pass: &Pass| pass.technique.into_iter().chain([pass.name]).chain((pass.rules)());
@@ -140,7 +140,7 @@ fn diagram(plan: &Node, executor: &Executor) -> Diagram {
     draw(plan, &executor.query().variables, &|_| String::new(), &|_| Vec::new())
 }
 
-/// Runs a pass. An explanation gets its time, and what it has made of the query.
+/// Runs a pass. When explaining, it records the pass's time, and the plan if that has changed.
 fn apply<T>(
     pass: &Pass,
     input: &mut T,

@@ -31,7 +31,7 @@ pub(super) enum Work {
     JoinOrder(JoinOrder),
 }
 
-/// What is being planned.
+/// The kind of pattern that is being planned.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Place {
     Query,
@@ -65,7 +65,7 @@ impl Pass {
         Self::new(name, Work::JoinOrder(order))
     }
 
-    /// Lets it see the patterns of EXISTS too. Those may be planned once for each outer row.
+    /// Runs the pass on the patterns of EXISTS too. Those may be planned once for each outer row.
     pub const fn also_in_exists(self) -> Self {
         Self { places: &[Place::Query, Place::Exists], ..self }
     }
@@ -74,17 +74,18 @@ impl Pass {
         Self { places: &[Place::Exists], ..self }
     }
 
-    /// Gives it a second name, which switches several passes off at once.
+    /// Gives the pass a second name, which switches several passes off at once.
     pub const fn part_of(self, technique: &'static str) -> Self {
         Self { technique: Some(technique), ..self }
     }
 
-    /// Further names for `off=`, which the pass or its operators look up by [`Executor::is_on`].
+    /// Declares further names for `off=`, which the pass or its operators look up by
+    /// [`Executor::is_on`].
     pub const fn with_rules(self, rules: fn() -> Vec<&'static str>) -> Self {
         Self { rules, ..self }
     }
 
-    /// Skips it for a query with more operators than this.
+    /// Skips the pass for a query with more operators than this.
     pub const fn up_to(self, operators: usize) -> Self {
         Self { most_operators: Some(operators), ..self }
     }

@@ -7,7 +7,7 @@ use super::Pass;
 use crate::lookup::{Group, Planner};
 use crate::{ActiveGraph, Executor, Method, Node, Pruning, equalities};
 
-/// Those that every native engine has, in their order.
+/// The passes that every native engine has, in the order in which they run.
 pub const SHARED: [Pass; 4] = [SPLIT_BGPS, VALUE_JOINS, TOP_K, INLINE_BINDS];
 
 /// Splits a BGP whose parts only an equality links, so that [`VALUE_JOINS`] finds a join. The smaller part
@@ -41,8 +41,8 @@ pub const PRUNING: Pass =
 pub const GROUP_DISTINCT: Pass =
     Pass::on_plan("group-distinct", |plan, _| for_each(plan, group_distinct));
 
-/// Makes a group of lookups of each largest part whose joins commute. A BGP on its own is left to the BGP
-/// planner, which also considers hash joins, unless `lone_bgps` is set.
+/// Turns each maximal subplan whose joins commute into a group of lookups. A BGP on its own is left
+/// to the BGP planner, which also considers hash joins, unless `lone_bgps` is set.
 pub fn look_up(plan: &mut Node, planner: &'static dyn Planner, lone_bgps: bool) -> Result {
     for_each(plan, |node| {
         if (lone_bgps || !matches!(node.pattern, Pattern::Bgp(_)))
@@ -127,8 +127,8 @@ fn inline_binds(node: &mut Node) {
     let mut below = &mut node.inputs[0];
     for _ in 0..MAX_BINDS {
         let Pattern::Extend { value, .. } = below.pattern else { return };
-        // A constant is planned with the patterns around it. Each use of the others would draw another
-        // random value, or test the pattern again.
+        // A constant is not inlined, since it is planned with the patterns around it. Nor is a
+        // random value or an EXISTS, which each use would evaluate again.
         let stays = matches!(value, Expression::Constant(_))
             || !value.is_deterministic()
             || value.has_exists();

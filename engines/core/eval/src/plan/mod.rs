@@ -10,24 +10,24 @@ use crate::lookup::{Group, Planner};
 
 /// One operator of a plan, with its operands. [Passes](crate::Pass) change all but its pattern.
 pub struct Node<'q> {
-    /// Its number within the plan. The root has 0, and each node a smaller one than its inputs.
+    /// Nodes are numbered in pre-order, so the root is 0 and each node comes before its inputs.
     pub id: usize,
-    /// What it computes.
+    /// The part of the algebra that the node computes.
     pub pattern: &'q Pattern,
-    /// One for each of the pattern's [children](Pattern::children), in their order.
+    /// There is one input for each of the pattern's [children](Pattern::children), in their order.
     pub inputs: Vec<Self>,
     pub method: Method<'q>,
     /// Sets of ids for the scans at and below it. A row that binds one of these variables to another
     /// term may be dropped, so a pass sets them only if no such row can be part of the answer.
     pub candidates: Candidates,
-    /// An operator from outside, which runs in place of the method.
+    /// A custom operator, which runs in place of the method.
     pub operator: Option<Box<dyn Operator + 'q>>,
 }
 
 /// How a node is evaluated.
 #[derive(Default)]
 pub enum Method<'q> {
-    /// By the operator of its pattern, each input on its own.
+    /// The pattern's default operator evaluates each input on its own.
     #[default]
     Plain,
     /// A BGP whose triple patterns are joined in this order of their indexes.
@@ -36,7 +36,7 @@ pub enum Method<'q> {
     Pruning(Pruning),
     /// A filter on a join, or an OPTIONAL, that hashes these pairs of a left and a right value.
     ValueJoin(Vec<[&'q Expression; 2]>),
-    /// An ORDER BY of which only so many first rows are wanted.
+    /// An ORDER BY of which only this many leading rows are wanted.
     TopK(usize),
     /// A BIND that the filter, grouping or sort above it computes itself.
     Inlined,
@@ -51,8 +51,9 @@ pub enum Method<'q> {
 pub struct Pruning {
     /// Only sets with fewer values than this are handed on.
     pub values_below: f64,
-    /// If set, at least so many left rows are held, so that the sets come from the whole left side. The
-    /// blocks of a longer one give sets only while those leave few right rows.
+    /// If set, at least this many left rows are held, so that the sets come from the whole left
+    /// side. A longer left side gives sets block by block, but only while they leave few right
+    /// rows.
     pub held_rows: Option<usize>,
 }
 
@@ -79,7 +80,7 @@ impl<'q> Node<'q> {
         }
     }
 
-    /// Visits this node and then those below it, but for the parts of a group of lookups.
+    /// Visits this node and then those below it. It does not descend into a group of lookups.
     pub fn for_each_mut(&mut self, visit: &mut impl FnMut(&mut Self)) {
         visit(self);
         if !matches!(self.method, Method::Lookups(..)) {
@@ -87,7 +88,7 @@ impl<'q> Node<'q> {
         }
     }
 
-    /// Restricts its rows further. See [`Self::candidates`].
+    /// Restricts the node's rows further. See [`Self::candidates`].
     pub fn restrict(&mut self, candidates: &Candidates) {
         self.candidates = std::mem::take(&mut self.candidates).and(candidates);
     }

@@ -14,7 +14,7 @@ use crate::{Executor, Node, Output, Request};
 /// [`Context::check`](optbench_api::Context::check), and it notes what it holds in a
 /// [`Reservation`](crate::Reservation).
 pub trait Operator {
-    /// What `explain` shows beside the node.
+    /// Returns the name that `explain` shows beside the node.
     fn name(&self) -> &str;
 
     fn run(&self, job: Job) -> Result;
@@ -24,7 +24,7 @@ pub trait Operator {
 pub struct Job<'a> {
     pub executor: &'a Executor<'a>,
     pub node: &'a Node<'a>,
-    /// It names only variables that the node can bind.
+    /// The request names only variables that the node can bind.
     pub request: &'a Request,
     pub(crate) target: Target<'a>,
 }
@@ -35,8 +35,8 @@ impl Job<'_> {
         self.target.alone(work)
     }
 
-    /// Shares so many items of work among the engine's threads. Each calls `work` once, with an executor
-    /// and an output of its own, and with the ranges of items that it gets.
+    /// Shares `items` units of work among the engine's threads. Each thread calls `work` once, with
+    /// its own executor and output, and with the ranges of items that it gets.
     pub fn in_morsels(
         self,
         items: usize,
@@ -50,7 +50,7 @@ impl Job<'_> {
         self.executor.apply_method(self.node, request, self.target)
     }
 
-    /// Does the same, and adds the number of the node's rows to `rows`.
+    /// As [`Self::delegate`], and adds the number of the node's rows to `rows`.
     pub fn delegate_counting(self, request: &Request, rows: &AtomicUsize) -> Result {
         let Self { executor, node, target, .. } = self;
         target.behind(executor, &CountRows(rows), |target| {

@@ -14,12 +14,12 @@ use crate::driver::{Step, Stream, Target};
 use crate::explain::{draw, node_label};
 use crate::{Executor, Node};
 
-/// By the ids of the nodes.
+/// The profiles of a plan's nodes, indexed by node id.
 pub(crate) struct Profile(Vec<NodeProfile>);
 
 pub(crate) struct NodeProfile {
     observed: Mutex<Observed>,
-    /// A node's time is that of the query's own thread.
+    /// Only the time of the query's own thread counts towards a node's time.
     leader: ThreadId,
 }
 
@@ -27,7 +27,7 @@ pub(crate) struct NodeProfile {
 struct Observed {
     rows: u64,
     runs: usize,
-    /// With the time of what consumes its rows, which is also kept apart.
+    /// This includes `consumer_time`, which is spent downstream on the node's rows.
     time: Duration,
     consumer_time: Duration,
     estimated_rows: Option<f64>,

@@ -4,13 +4,13 @@ use std::time::Duration;
 
 use optbench_api::Diagram;
 
-/// One step, with those that it feeds or asks.
+/// The profile of one step, with the steps that it feeds or calls as its children.
 pub(crate) struct StepProfile {
     pub heading: Heading,
-    /// The rules that chose it.
+    /// The rules that chose the step.
     pub rules: Vec<&'static str>,
     pub rows_in: usize,
-    /// These two are those of its first run.
+    /// The remark and the details are those of the step's first run.
     pub remark: Option<String>,
     pub details: Vec<String>,
     pub measures: Option<Measures>,
@@ -19,7 +19,7 @@ pub(crate) struct StepProfile {
 
 #[derive(PartialEq)]
 pub(crate) enum Heading {
-    /// From the values of the variable with this name.
+    /// The pipeline starts from the values of the variable with this name.
     Start(String),
     /// A label without numbers.
     Label(&'static str),
@@ -30,7 +30,7 @@ pub(crate) enum Heading {
 pub(crate) struct Measures {
     pub estimated_rows: Option<f64>,
     pub rows: usize,
-    /// Without the steps after it.
+    /// This time excludes the later steps.
     pub time: Duration,
 }
 
@@ -65,8 +65,8 @@ impl StepProfile {
     }
 }
 
-/// Adds each step to the first of its kind that has not had one, so that the number of steps depends
-/// on the choices that were made, and not on how often they were.
+/// Adds each step's measures to the first matching known step that is still unused, or else appends
+/// it. The profile thus grows with the number of different choices, not with the number of runs.
 pub(super) fn merge(known: &mut Vec<StepProfile>, steps: Vec<StepProfile>) {
     let mut unmatched: Vec<usize> = (0..known.len()).collect();
     for step in steps {

@@ -19,7 +19,7 @@ pub(crate) enum Datum<'a> {
     Error,
     Blank(&'a str),
     Iri(&'a str),
-    /// With its language tag, which is empty for `xsd:string`.
+    /// A string with its language tag, which is empty for `xsd:string`.
     String(Cow<'a, str>, &'a str),
     Boolean(bool),
     Number(Number),
@@ -81,7 +81,8 @@ impl<'a> Datum<'a> {
         }
     }
 
-    /// Where one is no number at all, the length of the other does not matter.
+    /// Returns both values as numbers. If one is no number, that type error takes precedence over
+    /// the other being too long.
     #[inline]
     pub fn numbers<'n>(&'n self, other: &'n Self) -> Outcome<(&'n Number, &'n Number)> {
         match (self, other) {
@@ -107,7 +108,7 @@ impl<'a> Datum<'a> {
         }
     }
 
-    /// `=`
+    /// Evaluates SPARQL's `=`.
     #[inline]
     pub fn equals(&self, other: &Self) -> Outcome<bool> {
         Ok(match (self, other) {
@@ -160,7 +161,7 @@ impl<'a> Datum<'a> {
         })
     }
 
-    /// `<` and its kin: whether the order of two values is one that `holds`.
+    /// Evaluates `<`, `<=`, `>` or `>=`. `holds` tells which orderings make it true.
     #[inline]
     pub fn is_ordered(&self, other: &Self, holds: impl Fn(Ordering) -> bool) -> Outcome<bool> {
         let order = match (self, other) {

@@ -30,7 +30,7 @@ pub(crate) enum Decimal {
 pub(crate) enum Rounding {
     Floor,
     Ceiling,
-    /// To the nearest integer, and upwards from a half, as `fn:round` does.
+    /// Rounds to the nearest integer, and a half upwards, as `fn:round` does.
     Nearest,
     TowardZero,
 }
@@ -180,7 +180,7 @@ impl Decimal {
     fn divide_short(&self, other: &Self) -> Option<Self> {
         let (dividend, divisor, _) = self.aligned(other)?;
         let (a, b) = (dividend.checked_abs()?, divisor.checked_abs()?);
-        // The quotient ends if what the dividend leaves of the divisor is made of twos and fives.
+        // The quotient terminates if the reduced divisor has no prime factors but two and five.
         let twos = b.trailing_zeros();
         let (mut rest, mut fives) = (b >> twos, 0);
         while rest % 5 == 0 {
@@ -202,7 +202,8 @@ impl Decimal {
         let common = a.fractional_digit_count().max(b.fractional_digit_count());
         let [dividend, divisor] = [a, b].map(|n| n.with_scale(common).into_bigint_and_scale().0);
         let shifted = |scale: u32| &dividend * BigInt::from(10).pow(scale);
-        // The divisor has fewer twos and fives than bits, so a quotient that ends does so by then.
+        // The divisor has fewer factors two and five than bits, so a terminating quotient has at
+        // most that many further digits.
         let last = divisor.bits() as u32;
         let whole = shifted(last);
         if (&whole % &divisor).is_zero()
@@ -215,7 +216,7 @@ impl Decimal {
         Self::of_long(&BigDecimal::new(shifted(scale) / divisor, scale.into()))
     }
 
-    /// Gives a whole number.
+    /// Rounds to a whole number.
     pub fn round(&self, rounding: Rounding) -> Outcome<Self> {
         let Some((units, one)) =
             self.parts().and_then(|(u, scale)| Some((u, power_of_ten(scale)?)))
@@ -240,7 +241,7 @@ impl Decimal {
         Ok(Self::Short { units: floor + i128::from(goes_up), scale: 0 })
     }
 
-    /// For a number that was read, computed or rounded as a whole one.
+    /// Converts a number that was read, computed or rounded as a whole one.
     pub fn to_i64(&self) -> Option<i64> {
         match self.parts()? {
             (units, 0) => units.try_into().ok(),
@@ -301,7 +302,7 @@ impl PartialEq for Decimal {
 
 impl Eq for Decimal {}
 
-/// Without trailing zeros, and without a point if the number is whole.
+/// Prints no trailing zeros, and no point if the number is whole.
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Some((units, scale)) = self.parts() else {

@@ -46,8 +46,8 @@ impl MomentKind {
         }
     }
 
-    /// What its lexical forms start with, and what completes the rest of one to a dateTime,
-    /// before and after.
+    /// Returns the prefix of this kind's lexical forms, and the texts to put before and after the
+    /// rest of one to make it a dateTime.
     fn padding(self) -> [&'static str; 3] {
         match self {
             Self::DateTime => ["", "", ""],
@@ -85,9 +85,9 @@ impl MomentKind {
 #[derive(Clone, Debug)]
 pub(crate) struct Moment {
     pub kind: MomentKind,
-    /// In whole seconds.
+    /// The start is cut to whole seconds.
     pub start: DateTime,
-    /// Boxed, so that the values of other types need not be as large.
+    /// The fraction is boxed, so that it does not enlarge the values of other types.
     fraction: Option<Box<Decimal>>,
 }
 
@@ -112,7 +112,7 @@ impl Moment {
             [before, whole, after, zone].concat().parse().ok()?
         };
         if kind.has_time() && whole.ends_with("24:00:00") {
-            // That is the next day's first instant, and a time has no next day.
+            // 24:00:00 is the next day's first instant, but a time has no next day.
             return Self { kind, start, fraction: None }
                 .with_kind(kind)
                 .filter(|_| fraction.is_none());

@@ -83,7 +83,7 @@ impl Number {
         Decimal::parse(lexical).map(Self::integer)
     }
 
-    /// `value` is whole.
+    /// Makes an integer of a `value` that is whole.
     pub(super) fn integer(value: Decimal) -> Self {
         value.to_i64().map_or(Self::LongInteger(value), Self::Integer)
     }
@@ -102,7 +102,7 @@ impl Number {
         matches!(self, Self::Integer(_) | Self::LongInteger(_))
     }
 
-    /// For an integer, the nearest one of 64 bits.
+    /// Returns the nearest 64-bit value of an integer.
     pub fn saturated(&self) -> i64 {
         if let Self::Integer(value) = self { *value } else { self.to_f64() as i64 }
     }
@@ -162,7 +162,7 @@ impl Number {
         }
     }
 
-    /// `None` if either is NaN.
+    /// Returns `None` if either number is NaN.
     #[inline]
     pub(super) fn compare(&self, other: &Self) -> Option<Ordering> {
         if let (Self::Integer(a), Self::Integer(b)) = (self, other) {
@@ -229,7 +229,7 @@ impl Number {
         }
     }
 
-    /// Gives a whole number of the same type.
+    /// Rounds to a whole number of the same type.
     pub fn round(&self, rounding: Rounding) -> Outcome<Self> {
         Ok(match self {
             Self::Integer(_) | Self::LongInteger(_) => self.clone(),
@@ -249,7 +249,7 @@ fn parse_floating<T: FromStr>(lexical: &str) -> Outcome<T> {
     lexical.parse().ok().filter(|_| is_allowed).ok_or(Failure::TypeError)
 }
 
-/// As XPath casts a number to a string (section 19.1.2.2).
+/// Prints a number as XPath casts it to a string (section 19.1.2.2).
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

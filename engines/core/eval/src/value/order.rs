@@ -18,7 +18,8 @@ use super::number::Number;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Ties {
     SameValue,
-    /// Also neighbours that are all equal to each other, so that a later sort key decides.
+    /// Neighbours that are equal after promotion share a rank too, so that a later sort key
+    /// decides.
     EqualWhenPromoted,
 }
 
@@ -50,13 +51,13 @@ pub(crate) fn compare(a: Datum, b: Datum, ties: Ties) -> Outcome<Ordering> {
     Ok(if is_tie { Ordering::Equal } else { a.cmp(&b) })
 }
 
-/// The same, with the numbers that are too long to compare after everything else.
+/// Orders two values, with the numbers that are too long to compare after everything else.
 pub(crate) fn total_order(a: Datum, b: Datum) -> Ordering {
     let key = |datum| Key::of(datum).map_err(drop);
     key(a).cmp(&key(b))
 }
 
-/// Equal if `<` may compare the values, and otherwise their order.
+/// Returns `Equal` if `<` may compare the values, and otherwise the order of their types.
 pub(crate) fn class_order(a: Datum, b: Datum) -> Ordering {
     match (&a, &b) {
         (Datum::Number(_), Datum::Number(_)) | (Datum::String(..), Datum::String(..)) => {
@@ -74,9 +75,9 @@ enum Key<'a> {
     Iri(&'a str),
     Number(NumberKey),
     Boolean(bool),
-    /// With its place on the timeline, unless it is too remote to have one.
+    /// A moment has its place on the timeline, unless it is too remote.
     Moment(MomentKind, Option<Decimal>),
-    /// Where it leads from one of the dates by which XML Schema compares durations.
+    /// A duration sorts by the instant that it leads to from one of XML Schema's reference dates.
     Duration(Option<Decimal>),
     String(Cow<'a, str>, &'a str),
     Other(&'a str, Cow<'a, str>),

@@ -10,7 +10,8 @@ use super::number::Number;
 pub(crate) struct Packing(pub u8);
 
 impl Packing {
-    /// Only its text tells its value. An unbound variable has this too.
+    /// The value is not packed, and must be parsed from its text. An unbound variable has this kind
+    /// too.
     pub const NONE: Self = Self(0);
     /// An IRI or a blank node. Like the two kinds of string, it equals only itself, and has no bits.
     pub const RESOURCE: Self = Self(1);
@@ -21,11 +22,12 @@ impl Packing {
     pub const DATE: Self = Self(5);
     pub const DATE_TIME: Self = Self(6);
     pub const UTC_DATE_TIME: Self = Self(7);
-    /// Both hold the bits of an `f64`.
+    /// Floats and doubles both hold the bits of an `f64`.
     pub const FLOAT: Self = Self(8);
     pub const DOUBLE: Self = Self(9);
     pub const INTEGER: Self = Self(10);
-    /// Holds its units. The kinds after it are the decimals with one to 18 fraction digits.
+    /// This is a decimal without fraction digits. The kinds after it are the decimals with one to
+    /// 18 of them.
     const WHOLE_DECIMAL: Self = Self(11);
 
     pub fn decimal(scale: u32) -> Option<Self> {

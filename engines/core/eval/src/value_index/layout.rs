@@ -10,7 +10,7 @@ pub(super) const UNRANKED: u32 = u32::MAX;
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Header {
-    /// Of all that follows it.
+    /// The hash covers everything that follows it in the file.
     hash: u64,
     terms: u32,
     literals: u32,

@@ -20,7 +20,7 @@ use optbench_store::{Dictionary, Sidecar, Store};
 
 use crate::value::{Datum, Number, Packed, Packing, class_order, total_order};
 
-/// It ends in the version of the file's format.
+/// The suffix ends in the version of the file's format.
 const SUFFIX: &str = "values1";
 /// The index of fewer terms is built in a few milliseconds, and needs no file.
 const TERMS_FOR_A_FILE: Id = 50_000;
@@ -80,14 +80,14 @@ impl ValueFile {
         ValueIndex { arrays, integers: header.integers }
     }
 
-    /// The time is that of the one build, however long ago that was.
+    /// Reports on the index. The time is that of its original build, however long ago that was.
     pub fn report(&self, context: &Context) {
         context.add_time("value_index", Duration::from_nanos(layout::read(&self.bytes).0.build_ns));
         context.count("value_index_bytes", self.bytes.len() as f64);
     }
 }
 
-/// What a filter asks of a value, beside a constant.
+/// The comparison that a filter makes between a value and a constant.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Test {
     AtLeast,
@@ -103,13 +103,13 @@ pub(crate) struct ValueIndex<'a> {
 }
 
 impl<'a> ValueIndex<'a> {
-    /// It knows no term.
+    /// An index that has no terms.
     pub const EMPTY: Self = Self {
         arrays: Arrays { bits: &[], kinds: &[], ranks: &[], sorted: &[] },
         integers: [i64::MIN, i64::MAX],
     };
 
-    /// `None` for a term that it does not know.
+    /// Returns `None` for a term that is not in the index.
     #[inline]
     pub fn packed(&self, id: Id) -> Option<Packed> {
         match self.arrays.kinds.get(id as usize) {

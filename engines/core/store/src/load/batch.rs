@@ -37,11 +37,12 @@ pub struct Batch<'a> {
 
 /// A flushed batch. Its terms are numbered by their rank.
 pub(super) struct Run {
-    /// Front-coded, ascending: shared length, own length, own bytes.
+    /// The terms are sorted and front-coded. Each has the length of its shared prefix, the length
+    /// of its suffix, and that suffix.
     pub texts: Buffer<u8>,
     pub terms: usize,
     pub edges: Buffer<[u32; 2]>,
-    /// Graph, predicate, and their part of `edges`.
+    /// Each entry has a graph, a predicate, and their range in `edges`.
     pub partitions: Vec<(Option<u32>, u32, Range<usize>)>,
 }
 

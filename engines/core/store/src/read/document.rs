@@ -30,7 +30,8 @@ impl<'a, 'b> Document<'a, 'b> {
         self.faults.tolerance
     }
 
-    /// For reading the file a second time. The same quads then get the same labels, and add nothing.
+    /// Prepares to read the file a second time. The same quads then get the same labels, and add
+    /// nothing.
     pub fn start_again(&mut self) {
         self.blank_nodes.clear();
     }
@@ -60,7 +61,7 @@ impl<'a, 'b> Document<'a, 'b> {
         self.faults.bad_statement((self.index, self.source), line, flaw)
     }
 
-    /// An error that no tolerance gets past.
+    /// Makes an error that ends even a lenient load.
     pub fn unreadable(&self, line: u64, cause: impl ToString, remedy: &'static str) -> Error {
         Error::Syntax { path: self.source.name(), line, cause: cause.to_string(), remedy }
     }

@@ -12,7 +12,7 @@ const REMEDY: &str = "correct it, skip bad statements with --lenient, or keep ba
 pub(super) const RDF_12: &str = "this is RDF 1.2 (or RDF-star), and optbench reads only RDF 1.1";
 const MAX_CAUSE_CHARS: usize = 400;
 
-/// What a load puts up with. By default, that is nothing.
+/// The faults that a load tolerates. By default it tolerates none.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tolerance {
     /// A bad statement is left out and listed, instead of ending the load.
@@ -34,11 +34,11 @@ impl Tolerance {
 /// The bad statements that a lenient load left out.
 #[derive(Debug, Default)]
 pub struct Skipped {
-    /// How many there were.
+    /// The number of statements that were skipped.
     pub lines: u64,
     /// The file, line and cause of each, in order, up to [`Skipped::MAX_LISTED`].
     pub list: Vec<String>,
-    /// The members of tar archives that are hidden, or named as no RDF format.
+    /// The members of tar archives that are hidden, or whose names indicate no RDF format.
     pub passed_over: Vec<std::path::PathBuf>,
 }
 
@@ -70,7 +70,7 @@ type Place = (usize, u64);
 struct State {
     skipped: u64,
 
-    /// The count at the time orders the statements of one line.
+    /// The key's second part is a running count, which orders the statements of one line.
     listed: BTreeMap<(Place, u64), String>,
     first_fatal: Option<(Place, Error)>,
 }

@@ -25,7 +25,8 @@ pub(super) fn read(document: &mut Document) -> Result {
     Ok(())
 }
 
-/// The library tells another kind of dictionary or of triples from damage only in its words.
+/// The library distinguishes an unsupported dictionary or triples format from damage only in its
+/// message.
 fn explain(error: &(dyn std::error::Error + 'static)) -> String {
     let causes = std::iter::successors(Some(error), |error| error.source());
     let cause = causes.map(ToString::to_string).collect::<Vec<_>>().join(": ");

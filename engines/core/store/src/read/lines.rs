@@ -92,7 +92,7 @@ impl LineReader<'_, '_> {
         let quads = match parse(line, source.format, true) {
             Ok(quads) => quads,
             Err(error) => {
-                // If a term alone is at fault, our own check says which, or lets it pass.
+                // If only a term is at fault, our own check names it, or tolerates it.
                 let syntax =
                     |_| Flaw::new(if turtle::has_rdf_12(line) { RDF_12 } else { error.message() });
                 let quads = parse(line, source.format, false).map_err(syntax)?;

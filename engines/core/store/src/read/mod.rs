@@ -29,7 +29,7 @@ pub use unpack::open_text;
 use crate::error::Result;
 use crate::{Batch, Loader};
 
-/// Rises whenever the same files would give other quads, so that caches can tell.
+/// Increase this whenever the same files would give other quads, so that caches are invalidated.
 pub const READER_VERSION: u32 = 3;
 
 /// A source's position in the list, which keeps its blank nodes apart from the others'.

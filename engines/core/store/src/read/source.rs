@@ -23,7 +23,7 @@ pub(super) enum Format {
     JsonLd,
     Hdt,
     EdgeList,
-    /// Listing its members means reading all of it, so that waits until it is loaded.
+    /// Listing a tar archive's members means reading all of it, so that waits until it is loaded.
     Tar,
 }
 
@@ -62,7 +62,7 @@ pub struct Source {
     pub(super) format: Format,
     pub(super) base_iri: String,
     pub(super) graph: Option<NamedNode>,
-    /// How to read it if it is no RDF, or such files in it.
+    /// The edge list format for this file, or for the files in it, where they are not RDF.
     edge_list: Option<Arc<EdgeList>>,
 }
 
@@ -119,7 +119,8 @@ impl Source {
         self.edge_list.as_deref()
     }
 
-    /// What messages call it: its path, continued into the archive that it may be in.
+    /// Returns the name for messages, which is the path, followed by the member's path in an
+    /// archive.
     pub fn name(&self) -> PathBuf {
         self.member
             .as_ref()
@@ -157,11 +158,11 @@ impl Source {
     }
 }
 
-/// What a path holds.
+/// The files that were found under a path.
 #[derive(Debug, Default)]
 pub struct Listing {
     pub sources: Vec<Source>,
-    /// Hidden files and folders, and files that are named as no RDF format.
+    /// The hidden files and folders, and the files whose names indicate no RDF format.
     pub passed_over: Vec<PathBuf>,
     edge_list: Option<Arc<EdgeList>>,
 }
@@ -172,7 +173,7 @@ impl Listing {
         Self::with_edges(path, None)
     }
 
-    /// The same, where files that are no RDF may be edge lists.
+    /// As [`Self::of`], but files that are not RDF may be edge lists.
     pub fn with_edges(path: &Path, edge_list: Option<Arc<EdgeList>>) -> Result<Self> {
         let mut listing = Self { edge_list, ..Self::default() };
         if path.is_dir() {

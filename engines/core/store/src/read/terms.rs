@@ -40,7 +40,7 @@ pub(super) fn has_base_direction(tag: &[u8]) -> bool {
     tag.ends_with(b"--ltr") || tag.ends_with(b"--rtl")
 }
 
-/// Whether it is a tag that the syntaxes allow, but that the validating parsers refuse.
+/// Whether the RDF syntaxes allow the language tag, although the validating parsers refuse it.
 pub(super) fn is_beyond_bcp_47(tag: &str) -> bool {
     is_language_tag(tag) && Literal::new_language_tagged_literal("", tag).is_err()
 }

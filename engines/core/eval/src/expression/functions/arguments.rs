@@ -14,7 +14,8 @@ use crate::value::{Datum, Moment, Number, Outcome, Regex};
 pub(crate) struct Site<'a> {
     pub environment: &'a Environment<'a>,
     pub regexes: &'a RegexCache,
-    /// Numbers the chunk's rows within the query, for the blank nodes that they make.
+    /// The number of the chunk's first row within the query, which labels the blank nodes that
+    /// BNODE makes.
     pub first_row: u64,
 }
 
@@ -83,7 +84,7 @@ impl<'a> ValueArguments<'a> {
     }
 }
 
-/// The last pattern and flags of a call, compiled. They are nearly always constant.
+/// Caches the last compiled pattern and flags of a call, which are nearly always constant.
 #[derive(Default)]
 pub(crate) struct RegexCache(RefCell<Option<CachedRegex>>);
 

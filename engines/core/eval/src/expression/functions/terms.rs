@@ -51,7 +51,8 @@ pub(super) fn blank_node(row: &TermArguments, out: &mut Texts) -> Outcome<Value>
     if row.count() == 0 {
         return Ok(Value::Term(row.site.environment.fresh_blank_node()));
     }
-    // One node per row and string, in a label that any string can be part of.
+    // BNODE gives one node per row and string. The label encodes the string, so that any string is
+    // valid.
     let label = format!("q{}x{}", row.site.first_row + row.row as u64, hex::encode(row.simple(0)?));
     Ok(out.term(BlankNodeRef::new_unchecked(&label)))
 }
@@ -70,7 +71,7 @@ pub(super) fn with_language(row: &TermArguments, out: &mut Texts) -> Outcome<Val
     Ok(out.term(&literal.or(Err(TypeError))?))
 }
 
-/// Version 4 of RFC 4122: random but for the bits that say so.
+/// Makes a version 4 UUID of RFC 4122, which is random except for its version and variant bits.
 pub(super) fn uuid() -> String {
     let random = |bits: u32| fastrand::u64(..1 << bits);
     let (version, variant) = (0x4000 | random(12), 0x8000 | random(14));

@@ -9,18 +9,18 @@ use crate::shorten_iris;
 
 #[derive(Default)]
 pub(super) struct StageMeasures {
-    /// With the stages after it.
+    /// This time includes the later stages.
     time: Duration,
-    /// What its present operator is estimated to make of each row that comes in.
+    /// The estimated number of output rows per input row, for the current operator.
     pub fan_out: Option<f64>,
     estimated_rows: f64,
     rows_out: usize,
-    /// Without the stages after it.
+    /// This time excludes the later stages.
     own_time: Duration,
 }
 
 impl Stage<'_> {
-    /// This stage and those after it, as far as rows have reached them.
+    /// Returns the profiles of this stage and of the later ones that rows have reached.
     pub fn profile(&self) -> Vec<StepProfile> {
         let stages = std::iter::successors(Some(self), |stage| stage.next());
         stages.take_while(|stage| stage.planned_rows > 0).map(Stage::own_profile).collect()
@@ -102,7 +102,8 @@ impl Stage<'_> {
         self.next().map(|next| (next.rows_in, time(next))).unwrap_or_default()
     }
 
-    /// For one chunk. `before` is what had been [passed on](Self::passed_on) until then.
+    /// Records the measures of one chunk. `before` is what had been [passed on](Self::passed_on)
+    /// until then.
     pub(super) fn add_measures(
         &mut self,
         rows_in: usize,

@@ -19,32 +19,32 @@ use super::table_join::TableJoin;
 use crate::join::{HashJoin, built_bytes};
 use crate::{Condition, Output, Picker, Pipeline, Reservation, Table, rearrange};
 
-/// Offers other threads a chunk with these columns, for which these elements are left to
-/// evaluate. Returns whether they take it.
+/// Offers a chunk to other threads, with the elements that are left to evaluate and the chunk's
+/// columns. Returns whether the offer was taken.
 pub(super) type ShareWork<'a> = &'a dyn Fn(&[&Element], &[Var], &Chunk) -> bool;
 
 /// Extends rows by some elements, and sends the finished rows on.
 pub(super) struct Stage<'a> {
     env: &'a GroupEnv<'a>,
     planner: &'a dyn Planner,
-    /// What this stage and those after it evaluate.
+    /// The elements that this stage and the later ones evaluate.
     elements: Elements<'a>,
     input: Vec<Var>,
     /// The columns of the finished rows.
     wanted: Vec<Var>,
-    /// `None` on the inner side of a nested join, whose rows must come back to it.
+    /// This is `None` on the inner side of a nested join, whose rows must come back to that join.
     share_work: Option<ShareWork<'a>>,
     /// The lookups from a start are the best way to match the elements, so no hash join is tried.
     follows_start: bool,
 
     operator: Operator<'a>,
     rule: Option<&'static str>,
-    /// How many rows the planner saw. Zero until it is asked.
+    /// The number of rows that the planner was shown, or zero before it is asked.
     planned_rows: usize,
-    /// While the operator is a lookup that a hash join could replace.
+    /// This is set while the operator is a lookup that a hash join could replace.
     lookup_cost: Option<LookupCost>,
     rows_in: usize,
-    /// Only in a query that is being explained.
+    /// This is set only while the query is being explained.
     measures: Option<Box<StageMeasures>>,
 }
 
@@ -88,7 +88,8 @@ enum Operator<'a> {
 }
 
 impl<'a> Stage<'a> {
-    /// For rows with the columns `input`. The finished rows have the request's columns.
+    /// Makes a stage for rows with the columns `input`. The finished rows have the request's
+    /// columns.
     pub fn new(
         env: &'a GroupEnv<'a>,
         planner: &'a dyn Planner,
@@ -98,7 +99,7 @@ impl<'a> Stage<'a> {
         Self::giving(env.request.vars.clone(), env, planner, elements, input)
     }
 
-    /// For the morsels of a start.
+    /// Makes the first stage for the morsels of a start.
     pub fn after_start(env: &'a GroupEnv<'a>, planner: &'a dyn Planner, start: &Start<'a>) -> Self {
         let stage = Self::new(env, planner, start.elements.clone(), start.vars.clone());
         Self { follows_start: true, ..stage }
@@ -197,7 +198,7 @@ impl<'a> Stage<'a> {
     }
 }
 
-/// Turning the planner's steps into operators.
+/// These methods turn the planner's steps into operators.
 impl<'a> Stage<'a> {
     fn plan(&mut self, sample: &Chunk) {
         let input =
@@ -321,7 +322,8 @@ impl<'a> Stage<'a> {
         if let Some(table) = self.build(&build_side, &columns, &mut reservation)? {
             let join = Box::new(HashJoin::with_table(table, &self.input, &next.input)?);
             self.operator = Operator::HashJoin { join, _reservation: reservation, next };
-            // No sample is large enough to have the table planned away again.
+            // With `usize::MAX` planned rows the stage is never planned again, which would discard
+            // the table.
             self.rule = rule;
             self.planned_rows = usize::MAX;
             self.lookup_cost = None;

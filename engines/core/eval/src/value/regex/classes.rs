@@ -32,7 +32,7 @@ fn bracketed(members: &str) -> Option<ClassUnicode> {
     }
 }
 
-/// `.`
+/// Returns the class that `.` matches.
 pub(super) fn wildcard(matches_line_ends: bool) -> ClassUnicode {
     let line_ends = ['\n', '\r'].map(|end| ClassUnicodeRange::new(end, end));
     negated_if(true, ClassUnicode::new(line_ends.into_iter().filter(|_| !matches_line_ends)))

@@ -13,7 +13,7 @@ use super::failure::{Failure, MAX_REGEX_BACKTRACKS, MAX_REGEX_BYTES, Outcome};
 pub(crate) struct Regex {
     translation: Translation,
     is_literal: bool,
-    /// Runs in linear time. There is none for a pattern with back-references.
+    /// The automaton runs in linear time. A pattern with back-references has none.
     automaton: Option<regex::Regex>,
     backtracker: OnceCell<Outcome<fancy_regex::Regex>>,
 }

@@ -34,9 +34,9 @@ impl Flags {
 }
 
 pub(super) struct Translation {
-    /// For `regex`, unless the pattern has back-references.
+    /// The pattern for the `regex` crate, unless it has back-references.
     pub plain: Option<String>,
-    /// For `fancy-regex`.
+    /// The pattern for the `fancy-regex` crate.
     pub extended: String,
     pub has_line_anchors: bool,
     /// The number of capturing groups.
@@ -93,7 +93,7 @@ struct Parser<'a> {
     rest: &'a str,
     flags: Flags,
     out: Translation,
-    /// Their numbers, for those that capture.
+    /// For each open group, its number if it captures.
     open_groups: Vec<Option<usize>>,
     open_classes: usize,
 }
@@ -231,7 +231,8 @@ impl Parser<'_> {
         Ok(count)
     }
 
-    /// It takes as many digits as name a group so far, and that group must be closed.
+    /// Reads a back-reference. It takes as many digits as name an earlier group, which must be
+    /// closed.
     fn back_reference(&mut self) -> Outcome<()> {
         let mut number = 0;
         while let Some(digit) = self.peek_digit()

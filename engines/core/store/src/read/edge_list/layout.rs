@@ -10,22 +10,22 @@ use super::template::Column;
 const SEPARATORS: [u8; 4] = *b"\t,;|";
 /// Titles and a header are looked for among this many rows.
 const LEADING_ROWS: usize = 20;
-/// What headers call the columns of an edge.
+/// The words that headers use for the columns of an edge.
 const HEADINGS: &str = "dest destination dst edge end from head id label node object predicate relation \
     source src start subject tail target time timestamp to type vertex weight";
 
-/// A line, a cause and a remedy.
+/// A problem with the layout, as its line, its cause and a remedy.
 type Doubt = (u64, String, &'static str);
 
 #[derive(Default)]
 pub(super) struct Layout {
     pub separator: u8,
-    /// The titles and the header. Empty rows and comments do not count.
+    /// The number of title and header rows. Empty rows and comments do not count.
     pub leading_rows: usize,
     pub header: Vec<String>,
     /// The column of each of the template's placeholders.
     pub positions: Vec<usize>,
-    /// That of the header, or of the first edge.
+    /// The number of cells in the header, or else in the first edge.
     width: usize,
 }
 
@@ -48,7 +48,8 @@ pub(super) fn line_of(record: &ByteRecord, end: &Position) -> u64 {
     end.line().saturating_sub(inner + 1).max(record.position().map_or(1, Position::line))
 }
 
-/// None of an empty row or a comment. `None` if the row is not UTF-8.
+/// Returns the cells of a row. An empty row or a comment has none. Returns `None` if the row is not
+/// UTF-8.
 pub(super) fn cells(record: &ByteRecord, separator: u8) -> Option<Vec<&str>> {
     let first = record.get(0).unwrap_or_default();
     let is_marked = |mark: u8| {
@@ -63,7 +64,7 @@ pub(super) fn cells(record: &ByteRecord, separator: u8) -> Option<Vec<&str>> {
     cells.map(|cell| str::from_utf8(cell.trim_ascii()).ok()).collect()
 }
 
-/// `sample` is the file's start, or the whole.
+/// Infers the layout from `sample`, which is the start of the file or all of it.
 pub(super) fn find(list: &EdgeList, sample: &[u8], is_whole: bool) -> Result<Layout, Doubt> {
     let rows_by = |separator: u8| {
         let (mut reader, mut record, mut rows) =
@@ -136,7 +137,7 @@ pub(super) fn find(list: &EdgeList, sample: &[u8], is_whole: bool) -> Result<Lay
     })
 }
 
-/// The one that parts most rows.
+/// Chooses the separator that splits the most rows.
 fn separator(rows_by: &dyn Fn(u8) -> Vec<Row>) -> Result<u8, Doubt> {
     let parts_rows = |separator: &u8| {
         let rows = rows_by(*separator);
@@ -158,9 +159,9 @@ fn is_number(cell: &str) -> bool {
     cell.parse::<f64>().is_ok() && cell.contains(char::is_numeric)
 }
 
-/// `None` if the rows below it do not show that.
+/// Whether `row` is a header. Returns `None` if the rows below it leave that open.
 fn is_header(row: &Row, below: &[Row]) -> Option<bool> {
-    // Files that were joined repeat their header.
+    // Concatenated files repeat their header.
     let below: Vec<&Row> = below.iter().filter(|later| later.cells != row.cells).collect();
     let is_heading = |cell: &String| {
         let cell = cell.to_lowercase();

@@ -15,9 +15,9 @@ use super::faults::Flaw;
 use super::source::without_compression;
 use crate::error::Result;
 
-/// Those of the files that are taken from a folder or an archive.
+/// Files with these extensions are taken from a folder or an archive.
 const EXTENSIONS: [&str; 7] = ["csv", "tsv", "txt", "tab", "psv", "edges", "el"];
-/// The layout is told from this much of a file's start.
+/// The layout is inferred from this many bytes at the start of a file.
 const SAMPLE_BYTES: u64 = 64 << 10;
 
 /// How the rows of some files become triples.
@@ -59,7 +59,7 @@ impl EdgeList {
         })
     }
 
-    /// Whether a file in a folder or an archive is one of its files.
+    /// Whether a file in a folder or an archive belongs to this edge list.
     pub(super) fn takes(&self, path: &Path) -> bool {
         let name = without_compression(path).to_lowercase();
         let is_about_data =
@@ -107,7 +107,7 @@ pub(super) fn read(list: &EdgeList, document: &mut Document) -> Result {
             continue;
         };
         rows += usize::from(!cells.is_empty());
-        // Files that were joined repeat their header.
+        // Concatenated files repeat their header.
         if cells.is_empty() || rows <= layout.leading_rows || cells == layout.header {
             continue;
         }

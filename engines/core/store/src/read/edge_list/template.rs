@@ -8,13 +8,13 @@ use std::borrow::Cow;
 use oxrdf::{BlankNode, GraphName, Literal, NamedNode, NamedOrBlankNode, Quad, Term, Triple};
 use percent_encoding::percent_encode_byte;
 
-/// It stands on both sides of a placeholder's number.
+/// This mark stands on both sides of a placeholder's number.
 const MARK: &str = "OPTBENCHCELL";
 
 /// What a placeholder stands for.
 #[derive(Debug, PartialEq)]
 pub(super) enum Column {
-    /// From 0.
+    /// Columns are numbered from 0.
     Numbered(usize),
     Named(String),
     PartOfName(usize),
@@ -23,11 +23,11 @@ pub(super) enum Column {
 pub(super) struct Template {
     text: String,
     triples: Vec<Triple>,
-    /// By the placeholders' numbers.
+    /// The columns are indexed by the numbers of their placeholders.
     pub columns: Vec<Column>,
 }
 
-/// It leaves out the parser's labels of blank nodes, which are random. Caches tell templates apart by it.
+/// Caches tell templates apart by this output, so it omits the parser's random blank node labels.
 impl std::fmt::Debug for Template {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         self.text.fmt(f)
@@ -132,7 +132,7 @@ struct Row<'a> {
 }
 
 impl Row<'_> {
-    /// `spell` also gets the text before the cell.
+    /// Fills in the placeholders of a text. `spell` gets the text so far and the cell.
     fn text(
         &self,
         marked: &str,
@@ -167,7 +167,7 @@ impl Row<'_> {
         self.text(marked, spell).map(NamedNode::new_unchecked)
     }
 
-    /// One without a placeholder is another in each row.
+    /// A blank node without a placeholder is a fresh node in each row.
     fn blank_node(&self, node: &BlankNode) -> Option<BlankNode> {
         let label = match node.as_str() {
             label if label.contains(MARK) => self.text(label, |_, cell| cell.into())?,

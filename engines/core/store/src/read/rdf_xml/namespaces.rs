@@ -7,7 +7,7 @@ use super::plain::Tag;
 #[derive(Default)]
 pub(super) struct Namespaces {
     declared: Vec<(String, String)>,
-    /// For each open element, how many were declared outside of it.
+    /// For each open element, the number of prefixes that were declared outside of it.
     outer_counts: Vec<usize>,
 }
 
@@ -21,7 +21,7 @@ impl Namespaces {
         self.declared.truncate(self.outer_counts.pop().unwrap_or(0));
     }
 
-    /// It is empty for a prefix that has none.
+    /// Returns the prefix's namespace, which is empty if the prefix is undeclared.
     pub fn of_prefix(&self, prefix: &str) -> &str {
         let innermost = self.declared.iter().rfind(|(declared, _)| declared == prefix);
         match innermost {

@@ -24,9 +24,9 @@ pub(super) struct Part {
     pub text: Vec<u8>,
     /// Offsets in `text`, ascending, with the line in the file that each comes from.
     lines: Vec<(usize, u64)>,
-    /// What can be removed without changing the other triples. Inner ones come first.
+    /// The ranges that can be removed without changing the other triples. Inner ones come first.
     statements: Vec<Range<usize>>,
-    /// Where something of RDF 1.2 has been left out of `text`.
+    /// The lines on which RDF 1.2 syntax has been left out of `text`.
     pub lines_with_rdf_12: Vec<u64>,
 }
 
@@ -46,7 +46,7 @@ impl Part {
 /// What an element holds. Nodes and properties alternate (RDF 1.1 XML Syntax, section 2.1).
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Content {
-    /// That of `rdf:RDF`.
+    /// The element is `rdf:RDF`, which holds descriptions.
     Descriptions,
     Properties,
     /// A property's text or nodes.
@@ -105,7 +105,7 @@ pub(super) struct Parts<R> {
     entities: Entities,
     namespaces: Namespaces,
     open: Vec<OpenElement>,
-    /// What the open XML literal has so far. There is none after something malformed in it.
+    /// The open XML literal so far. This is `None` once something in it was malformed.
     literal: Option<XmlLiteral>,
     /// The start tag and the end tag of `rdf:RDF`, which every part needs.
     root_tags: [Vec<u8>; 2],

@@ -28,12 +28,12 @@ impl Entities {
         Self(declarations.filter_map(|rest| expand(rest.split_whitespace().next()?)).collect())
     }
 
-    /// The characters that it stands for, or `None` if it is malformed.
+    /// Returns the text with its entities expanded, or `None` if it is malformed.
     pub fn text(&self, raw: &[u8]) -> Option<String> {
         self.expand(&with_line_feeds(str::from_utf8(raw).ok()?))
     }
 
-    /// `None` if the tag is malformed.
+    /// Returns `None` if the tag is malformed.
     pub fn tag(&self, tag: &BytesStart) -> Option<Tag> {
         let mut attributes = Vec::new();
         for attribute in tag.attributes() {
@@ -59,7 +59,7 @@ pub(super) struct Tag {
 }
 
 impl Tag {
-    /// What stands between its angle brackets.
+    /// Returns the text between the tag's angle brackets.
     pub fn inside(&self) -> String {
         let mut text = self.name.clone();
         for (name, value) in &self.attributes {

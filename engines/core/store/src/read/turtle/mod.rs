@@ -53,7 +53,7 @@ pub(super) fn read(document: &mut Document) -> Result {
     }
     document.start_again();
     if find(u64::MAX, &|token| matches!(token.kind, Kind::Broken(_)) || token.kind.is_rdf_12())? {
-        // It stops at the first bad statement, and knows its line.
+        // The tolerant reader stops at the first bad statement here, and knows its line.
         return read_tolerantly(document);
     }
     match read_strictly(document, Validator::Own)? {
@@ -70,7 +70,7 @@ pub(super) fn has_rdf_12(line: &[u8]) -> bool {
     tokens.iter().any(|token| token.kind.is_rdf_12())
 }
 
-/// What checks the terms.
+/// Whether the parser or our own check validates the terms.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Validator {
     Parser,

@@ -19,7 +19,7 @@ struct Level {
     opener: Option<Token>,
     subject: Option<Vec<u8>>,
     predicate: Option<Vec<u8>>,
-    /// In a list, these are its items.
+    /// In a list, the phrase holds the list's items.
     phrase: Vec<Token>,
     /// How many of a triple's terms the phrase takes from those before it.
     inherited: usize,
@@ -374,7 +374,7 @@ impl<'d, 'a, 'b> Statements<'d, 'a, 'b> {
     }
 }
 
-/// How the labels of anonymous nodes start.
+/// The labels of anonymous nodes start with this prefix.
 const ANONYMOUS: &str = "_:a";
 
 /// The number of tokens in the directive that `keyword` starts, without its dot.

@@ -42,7 +42,7 @@ pub(super) struct Token {
     pub kind: Kind,
     pub text: Vec<u8>,
     pub line: u64,
-    /// How far its line is indented.
+    /// The indentation of the token's line.
     pub indent: usize,
     pub starts_line: bool,
 }
