@@ -81,18 +81,28 @@ impl Pattern {
             body: self,
         };
         if let Self::Slice { input, offset, limit } = found.body {
-            (found.offset, found.limit, found.body) = (*offset, *limit, input);
+            found.offset = *offset;
+            found.limit = *limit;
+            found.body = input;
         }
         match found.body {
-            Self::Distinct { input } => (found.distinct, found.body) = (true, input),
-            Self::Reduced { input } => (found.reduced, found.body) = (true, input),
+            Self::Distinct { input } => {
+                found.distinct = true;
+                found.body = input;
+            }
+            Self::Reduced { input } => {
+                found.reduced = true;
+                found.body = input;
+            }
             _ => {}
         }
         if let Self::Project { input, vars } = found.body {
-            (found.projection, found.body) = (Some(&vars[..]), input);
+            found.projection = Some(&vars[..]);
+            found.body = input;
         }
         if let Self::OrderBy { input, keys } = found.body {
-            (found.order, found.body) = (keys, input);
+            found.order = keys;
+            found.body = input;
         }
         found
     }
@@ -164,7 +174,8 @@ impl Algebra {
 }
 
 impl Variables {
-    /// What the pattern projects or, failing that, what `SELECT *` would.
+    /// Returns the variables that the pattern projects or, without a projection, those of `SELECT
+    /// *`.
     pub(crate) fn columns_of(&self, pattern: &Pattern) -> Vec<Var> {
         match pattern.modifiers().projection {
             Some(vars) => vars.to_vec(),

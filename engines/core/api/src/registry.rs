@@ -36,12 +36,12 @@ impl Registry {
         Self { memory_bytes, scratch, ..self }
     }
 
-    /// Sets what [`Setup::starts_cold`] tells them.
+    /// Sets the value of [`Setup::starts_cold`].
     pub fn starting_cold(self, starts_cold: bool) -> Self {
         Self { starts_cold, ..self }
     }
 
-    /// Sets what [`Setup::thresholds`] tells them.
+    /// Sets the value of [`Setup::thresholds`].
     pub fn with_thresholds(self, thresholds: Thresholds) -> Self {
         Self { thresholds, ..self }
     }
@@ -67,7 +67,9 @@ impl Registry {
         let spec: Spec = spec.parse()?;
         let entry = self.entry(spec.name())?;
         let mut nested = Vec::new();
-        for option in entry.options.iter().filter(|own| matches!(own.kind, OptionKind::Engine)) {
+        for option in
+            entry.options.iter().filter(|option| matches!(option.kind, OptionKind::Engine))
+        {
             if let Some(value) = spec.get(option.key).filter(|&value| value != option.default) {
                 nested.extend(self.parts(value)?);
             }

@@ -28,14 +28,14 @@ pub(crate) fn between<'q>(
     found
 }
 
-/// One of a BGP's unconnected parts that an equality links with the others, and those others.
+/// Splits a BGP into one unconnected part that an equality links with the rest, and that rest.
 pub(crate) fn split(bgp: &Bgp, condition: &Expression) -> Option<[Bgp; 2]> {
     condition.conjuncts().into_iter().find_map(equated_sides)?;
     let parts = bgp.components(|triple| triple.vars().collect::<VarSet>());
     (0..parts.len()).find_map(|index| {
-        let others = parts.iter().enumerate().filter(|(own, _)| *own != index);
+        let others = parts.iter().enumerate().filter(|(other, _)| *other != index);
         let sides =
-            [parts[index].clone(), others.flat_map(|(_, own)| own.triples()).cloned().collect()];
+            [parts[index].clone(), others.flat_map(|(_, part)| part.triples()).cloned().collect()];
         let [one, rest] = sides.clone().map(Pattern::Bgp);
         (!between(condition, &one, &rest).is_empty()).then_some(sides)
     })

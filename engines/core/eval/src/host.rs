@@ -21,7 +21,9 @@ pub(crate) fn match_bgp(
     // The host's query needs names, and any will do as long as the numbers are the same.
     let mut variables = Variables::default();
     let count = bgp.vars().iter().last().map_or(0, |var| var.index() + 1);
-    (0..count).for_each(|index| _ = variables.named(&format!("v{index}")));
+    for index in 0..count {
+        variables.named(&format!("v{index}"));
+    }
     let (bgp, pinned) = without_blank_nodes(bgp, &mut variables, terms);
     let vars = bgp.vars();
     let candidates = request.candidates.filter(|var, _| vars.contains(var));
@@ -100,9 +102,9 @@ pub(crate) fn graph_iris(graph: &ActiveGraph, terms: &Terms) -> Result<Option<Ve
 /// Turns the host's rows into chunks.
 struct Interner<'a> {
     names: Vec<&'a str>,
-    /// Columns, each with the only values that a row may have there.
+    /// A row is kept only if each of these columns has a value from its set.
     sieves: Vec<(usize, &'a IdSet)>,
-    /// Where the host put each of `names`.
+    /// For each of `names`, the index of its column in the host's answer.
     columns: Vec<Option<usize>>,
     row: Vec<Id>,
     rows: Table,

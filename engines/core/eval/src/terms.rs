@@ -15,17 +15,17 @@ use crate::memory::Reservation;
 use crate::value::{self, Datum, Packed, Packing, Ties};
 use crate::value_index::ValueIndex;
 
-/// Where the store leaves the upper half of the ids free, those from here on are the integers from 0
-/// that it lacks. Counts and most sums then take no memory.
+/// If the store leaves the upper half of the ids free, the ids from here on encode the natural
+/// numbers that it lacks. Counts and most sums then take no memory.
 const FIRST_INTEGER: Id = 3 << 30;
-/// Those from here on are [passing](Terms::passing) terms.
+/// The ids from here on belong to [passing](Terms::passing) terms.
 const FIRST_PASSING: Id = UNBOUND - (1 << 24);
 const INTEGER_END: &[u8] = b"\"^^<http://www.w3.org/2001/XMLSchema#integer>";
 /// What a term takes in the table and the list, beside its text.
 const ENTRY_BYTES: usize = 48;
 
 const RECENT_INTEGERS: usize = 256;
-/// With this much text, an answer's further values are no longer kept.
+/// Once computed terms have this much text, further values of the answer are no longer interned.
 const CROWDED_BYTES: usize = 1 << 20;
 
 /// The store's dictionary, extended with the terms that a query brings or computes.
@@ -34,9 +34,9 @@ pub struct Terms<'a> {
     stored: Dictionary<'a>,
     pub(crate) values: ValueIndex<'a>,
     met: SharedTerms,
-    /// The first id that is an integer itself, if any is.
+    /// The first id that encodes an integer directly, if any does.
     first_integer: Id,
-    /// Direct-mapped by value.
+    /// A direct-mapped cache from integers to their ids.
     recent_integers: RefCell<Vec<(i64, Id)>>,
     /// The values of the numbers that this thread has added, from the first id after the dictionary's.
     added_values: RefCell<Vec<Option<Packed>>>,
@@ -45,7 +45,7 @@ pub struct Terms<'a> {
     reuses_texts: Cell<bool>,
 }
 
-/// What the threads of a query have in common, so that they number its terms alike.
+/// The terms that the threads of a query share, so that all give a term the same id.
 #[derive(Clone, Default)]
 pub(crate) struct SharedTerms(Arc<Mutex<Met>>);
 
@@ -121,8 +121,8 @@ impl<'a> Terms<'a> {
     /// The id of an `xsd:integer` in its canonical form.
     #[inline]
     pub(crate) fn integer(&self, value: i64) -> Id {
-        let own_id = self.own_id(value);
-        if let Some(id) = own_id.filter(|_| !self.values.may_hold_integer(value)) {
+        let inline_id = self.inline_id(value);
+        if let Some(id) = inline_id.filter(|_| !self.values.may_hold_integer(value)) {
             return id;
         }
         let (mut recent, place) =
@@ -131,10 +131,8 @@ impl<'a> Terms<'a> {
         if recent[place].0 != value || recent[place].1 == UNBOUND {
             let id = self.with_buffers(|[text, _]| {
                 write_integer(value, text);
-                own_id.map_or_else(
-                    || self.meet(text),
-                    |own| self.stored.find_text(text).unwrap_or(own),
-                )
+                inline_id
+                    .map_or_else(|| self.meet(text), |id| self.stored.find_text(text).unwrap_or(id))
             });
             recent[place] = (value, id);
         }
@@ -142,7 +140,7 @@ impl<'a> Terms<'a> {
     }
 
     #[inline]
-    fn own_id(&self, integer: i64) -> Option<Id> {
+    fn inline_id(&self, integer: i64) -> Option<Id> {
         Id::try_from(integer).ok()?.checked_add(self.first_integer).filter(|&id| id < FIRST_PASSING)
     }
 
@@ -178,7 +176,7 @@ impl<'a> Terms<'a> {
         texts.extend_from_slice(text);
         if let Some(reservation) = reservation {
             // The expression that computes terms checks the budget after each chunk, and fails then.
-            _ = reservation.require_more(text.len() + ENTRY_BYTES);
+            let _ = reservation.require_more(text.len() + ENTRY_BYTES);
         }
         let id = self.stored.find_text(text).unwrap_or_else(|| {
             added.push(span);
@@ -223,7 +221,8 @@ impl<'a> Terms<'a> {
         self.first_integer == FIRST_INTEGER && self.met().texts.len() > CROWDED_BYTES
     }
 
-    /// An id that is good only for writing the text, and only until [`Self::forget_passing`].
+    /// Returns a temporary id, which serves only to write the text, and only until
+    /// [`Self::forget_passing`].
     pub(crate) fn passing(&self, text: &[u8]) -> Id {
         let (texts, spans) = &mut *self.passing.borrow_mut();
         if text.is_empty() || spans.len() as Id == UNBOUND - FIRST_PASSING {
@@ -259,7 +258,7 @@ impl<'a> Terms<'a> {
     }
 }
 
-/// What the terms mean.
+/// These methods interpret terms as values.
 impl<'a> Terms<'a> {
     pub(crate) fn stored(&self) -> Dictionary<'a> {
         self.stored
@@ -282,7 +281,7 @@ impl<'a> Terms<'a> {
             .unwrap_or_else(|| self.with_buffers(|[text, _]| Packed::of(&self.datum(id, text))))
     }
 
-    /// `text` is an empty buffer.
+    /// Returns the value of a term. `text` must be an empty buffer.
     pub(crate) fn datum<'t>(&self, id: Id, text: &'t mut Vec<u8>) -> Datum<'t> {
         self.known(id).and_then(Packed::number).map_or_else(
             || {
@@ -293,11 +292,11 @@ impl<'a> Terms<'a> {
         )
     }
 
-    /// The order of ORDER BY.
+    /// Compares two terms as ORDER BY does.
     #[inline]
     pub(crate) fn compare(&self, a: Id, b: Id, ties: Ties) -> Result<Ordering> {
         // Only a float or a double can tie with a value of another rank.
-        let is_exact = |id| self.known(id).is_none_or(|own| !own.kind.is_floating());
+        let is_exact = |id| self.known(id).is_none_or(|packed| !packed.kind.is_floating());
         match (self.values.rank(a), self.values.rank(b)) {
             (Some(x), Some(y))
                 if x == y || ties == Ties::SameValue || is_exact(a) && is_exact(b) =>

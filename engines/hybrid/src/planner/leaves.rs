@@ -14,7 +14,9 @@ pub(super) fn core_of<'a>(
 ) -> Elements<'a> {
     let mut mentions = mentions(elements, bound);
     while triples.len() > 1 {
-        let Some(leaf) = triples.iter().rposition(|own| is_leaf(own, &mentions)) else { break };
+        let Some(leaf) = triples.iter().rposition(|triple| is_leaf(triple, &mentions)) else {
+            break;
+        };
         triples.remove(leaf).vars.iter().for_each(|var| mentions[var.index()] -= 1);
     }
     triples
@@ -27,11 +29,11 @@ pub(super) fn without_leaves<'a>(
     bound: &VarSet,
 ) -> Elements<'a> {
     let mentions = mentions(elements, bound);
-    triples.retain(|own| !is_leaf(own, &mentions));
+    triples.retain(|triple| !is_leaf(triple, &mentions));
     triples
 }
 
-/// By variable.
+/// Counts how often each variable is mentioned. The result is indexed by variable.
 fn mentions(elements: &[&Element], bound: &VarSet) -> Vec<usize> {
     let mut mentions = Vec::new();
     for var in elements.iter().flat_map(|element| element.vars.iter()).chain(bound.iter()) {

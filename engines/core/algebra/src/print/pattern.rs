@@ -46,10 +46,13 @@ impl<'a> Printer<'a> {
             Pattern::LeftJoin { left, right, condition } => {
                 self.elements(left);
                 self.line("OPTIONAL ");
-                // `elements` braces a filter of `right`, so it cannot become the condition.
+                // `elements` puts braces around a filter of `right`, so that it is not read as the
+                // OPTIONAL's condition.
                 self.braces(|printer| {
                     printer.elements(right);
-                    condition.iter().for_each(|condition| printer.filter(condition));
+                    if let Some(condition) = condition {
+                        printer.filter(condition);
+                    }
                 });
             }
             Pattern::Minus { left, right } => {

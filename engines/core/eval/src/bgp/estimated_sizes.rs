@@ -11,7 +11,8 @@ pub(super) struct EstimatedSizes<'a> {
     estimation: &'a Estimation,
     patterns: Vec<TriplePattern>,
     candidates: Candidates,
-    /// The candidates are the values of an extension's input, and sizes are for one row of that.
+    /// Whether the candidates are the values of an extension's input, so that sizes are per input
+    /// row.
     is_for_each_row: bool,
 }
 
@@ -28,14 +29,15 @@ impl<'a> EstimatedSizes<'a> {
 
     /// Leaves out the patterns that join these variables to each other.
     pub fn drop_joins_within(&mut self, bound: &VarSet) {
-        let is_join = |own: &TriplePattern| {
-            own.predicate.var().is_some() || own.vars().collect::<VarSet>().iter().count() > 1
+        let is_join = |triple: &TriplePattern| {
+            triple.predicate.var().is_some() || triple.vars().collect::<VarSet>().iter().count() > 1
         };
-        self.patterns.retain(|own| !(is_join(own) && own.vars().all(|var| bound.contains(var))));
+        self.patterns
+            .retain(|triple| !(is_join(triple) && triple.vars().all(|var| bound.contains(var))));
     }
 
     fn closed_by(&self, bound: &VarSet) -> Vec<&TriplePattern> {
-        self.patterns.iter().filter(|own| own.vars().all(|var| bound.contains(var))).collect()
+        self.patterns.iter().filter(|triple| triple.vars().all(|var| bound.contains(var))).collect()
     }
 
     fn rows(&self, patterns: &[&TriplePattern]) -> f64 {
@@ -47,7 +49,8 @@ impl<'a> EstimatedSizes<'a> {
             / inputs.map(|(_, set)| set.size().max(1) as f64).product::<f64>()
     }
 
-    /// The estimate after a step that binds `new`, in rows that have the estimate `before` and bind `bound`.
+    /// Estimates the result of a step that binds `new`. Its input has the estimate `before` and
+    /// binds `bound`.
     pub fn after(
         &self,
         before: Estimate,
@@ -62,8 +65,8 @@ impl<'a> EstimatedSizes<'a> {
         let rows = if all.len() == earlier.len() { read_by_statistics } else { self.rows(&all) };
         let read = match source {
             Source::Extend { .. } => {
-                let links = all.iter().filter(|own| {
-                    !earlier.contains(own) && own.vars().any(|var| bound.contains(var))
+                let links = all.iter().filter(|triple| {
+                    !earlier.contains(triple) && triple.vars().any(|var| bound.contains(var))
                 });
                 links
                     .map(|link| self.rows(&[&earlier[..], &[link]].concat()))

@@ -8,10 +8,11 @@ use optbench_store::{Predicate, Store};
 
 use super::Estimator;
 
-/// It knows each predicate's numbers of triples, of distinct subjects and of distinct objects.
+/// Estimates under the assumption of independence, from each predicate's numbers of triples,
+/// distinct subjects and distinct objects.
 pub(crate) struct Independence(pub Arc<Store>);
 
-/// What is assumed of the rows of some patterns.
+/// The estimated statistics of the result of some patterns.
 pub(crate) struct Relation {
     pub rows: f64,
     /// The number of distinct values in each column.
@@ -51,8 +52,8 @@ impl Independence {
 
     pub fn pattern(&self, triple: &TriplePattern) -> Relation {
         let graph = self.0.default_graph();
-        let sizes = |own: Predicate| {
-            [own.forward.values(), own.forward.keys(), own.backward.keys()]
+        let sizes = |predicate: Predicate| {
+            [predicate.forward.values(), predicate.forward.keys(), predicate.backward.keys()]
                 .map(|ids| ids.len() as f64)
         };
         let (triples, distinct) = match &triple.predicate {
@@ -63,10 +64,12 @@ impl Independence {
             }
             // The predicates mostly share their subjects, and mostly not their objects.
             Slot::Var(_) => {
-                let (subjects, objects) = graph
-                    .predicates()
-                    .map(sizes)
-                    .fold((0.0, 0.0), |all, own| (own[1].max(all.0), all.1 + own[2]));
+                let (subjects, objects) = graph.predicates().map(sizes).fold(
+                    (0.0, 0.0),
+                    |(most_subjects, all_objects), [_, subjects, objects]| {
+                        (subjects.max(most_subjects), all_objects + objects)
+                    },
+                );
                 (graph.triples() as f64, [subjects, graph.predicates().len() as f64, objects])
             }
         };
@@ -74,7 +77,7 @@ impl Independence {
         let rows = places()
             .filter(|(slot, _)| slot.var().is_none())
             .fold(triples, |rows, (_, values)| rows / values.max(1.0));
-        // A variable that stands twice joins two of the columns.
+        // A variable that occurs twice in the pattern joins two of the columns.
         let column = |(slot, values): (&Slot, f64)| {
             Some(Relation { rows: 1.0, columns: vec![(slot.var()?, values.min(rows))] })
         };

@@ -9,7 +9,7 @@ use crate::Terms;
 use crate::table::indexes_where;
 use crate::value::{Number, Packed, Packing, Rounding};
 
-/// A string has its rank as its bits.
+/// A column of packed values of one kind. A string is represented by its rank.
 pub(crate) struct Typed {
     kind: Packing,
     bits: Vec<i64>,
@@ -39,16 +39,16 @@ impl Typed {
         if let Some(bits) = has_bits(kind).then(|| terms.values.gather(ids, kind))? {
             return Some(Self { kind, bits });
         }
-        // Decimals of several scales, or integers that the query has computed.
-        let is_alike = |own: &Packed| {
-            own.kind.scale().is_some()
-                && (own.kind == Packing::INTEGER) == (kind == Packing::INTEGER)
+        // The values may be decimals of several scales, or integers that the query has computed.
+        let is_alike = |value: &Packed| {
+            value.kind.scale().is_some()
+                && (value.kind == Packing::INTEGER) == (kind == Packing::INTEGER)
         };
         let values: Vec<Packed> =
             ids.iter().map(|&id| terms.known(id).filter(is_alike)).collect::<Option<_>>()?;
-        let kind = Packing(values.iter().map(|own| own.kind.0).max()?);
+        let kind = Packing(values.iter().map(|value| value.kind.0).max()?);
         let rescale =
-            |own: &Packed| own.bits.checked_mul(10i64.pow(kind.scale()? - own.kind.scale()?));
+            |value: &Packed| value.bits.checked_mul(10i64.pow(kind.scale()? - value.kind.scale()?));
         Some(Self { kind, bits: values.iter().map(rescale).collect::<Option<_>>()? })
     }
 
@@ -84,7 +84,7 @@ impl Typed {
 
     /// The values, if all are integers that need no memory as terms.
     pub(super) fn naturals(&self) -> Option<&[i64]> {
-        let are_small = || self.bits.iter().all(|own| Terms::FREE_INTEGERS.contains(own));
+        let are_small = || self.bits.iter().all(|bits| Terms::FREE_INTEGERS.contains(bits));
         (self.kind == Packing::INTEGER && are_small()).then_some(&self.bits)
     }
 
@@ -107,8 +107,8 @@ impl Typed {
         let units = self.bits.iter().map(|&bits| i128::from(bits));
         let sum = match weights {
             None => units.sum(),
-            Some(all) => units.zip(all).try_fold(0i128, |sum, (own, &weight)| {
-                sum.checked_add(own.checked_mul(weight.into())?)
+            Some(all) => units.zip(all).try_fold(0i128, |sum, (value, &weight)| {
+                sum.checked_add(value.checked_mul(weight.into())?)
             })?,
         };
         Packed::exact_sum(self.kind, sum)
@@ -137,7 +137,7 @@ impl Typed {
         (!has_overflown).then_some(Self { kind, ..self })
     }
 
-    /// To a numeric kind that is at least as wide.
+    /// Converts the values to a numeric kind that is at least as wide.
     fn convert(self, kind: Packing) -> Option<Self> {
         let Some(scale) = self.kind.scale().filter(|_| self.kind != kind) else {
             return Some(Self { kind, ..self });
@@ -158,7 +158,7 @@ impl Typed {
         }
     }
 
-    /// Both in their common type.
+    /// Promotes both columns to their common type.
     fn promote(self, other: Self) -> Option<(Self, Self)> {
         let kinds = [self.kind, other.kind];
         let kind = match kinds {
@@ -205,7 +205,7 @@ impl Typed {
         })
     }
 
-    /// Adding or subtracting.
+    /// Adds or subtracts two columns.
     pub(super) fn add(
         self,
         other: Self,

@@ -15,14 +15,15 @@ use crate::Terms;
 use crate::expression::{Compiled, Input};
 use crate::value::{Datum, Ties};
 
-/// One entry per group. `None` marks a group in which an error occurred.
+/// An aggregate's state, with one entry per group. `None` marks a group in which an error occurred.
 pub(super) enum State {
     Count(Vec<u64>),
     Sum {
         sums: Sums,
         average: bool,
     },
-    /// MIN or MAX, by the order that a better value has. A group without rows so far is unbound.
+    /// MIN or MAX. `better` is how a new extreme compares with the old one. A group is unbound
+    /// until it has a row.
     Extreme {
         best: Vec<Option<Id>>,
         better: Ordering,
@@ -65,7 +66,7 @@ impl State {
         }
     }
 
-    /// What it holds at most, which is while it doubles.
+    /// Returns the peak memory of the state, which it reaches while it doubles.
     pub fn bytes(&self) -> usize {
         3 * match self {
             Self::Count(counts) => size_of_val(&counts[..]),
@@ -76,7 +77,7 @@ impl State {
         }
     }
 
-    /// `COUNT(*)`.
+    /// Counts the rows, for `COUNT(*)`.
     pub fn add_rows(&mut self, members: Members) {
         let Self::Count(counts) = self else { return };
         let mut add = |group: usize, weight| counts[group] = counts[group].saturating_add(weight);
@@ -99,8 +100,8 @@ impl State {
         match (&mut *self, value.column()) {
             (Self::Sum { sums, .. }, _) => match value.typed(input.chunk) {
                 Some(typed) if sums.add_typed(members, &typed)? => Ok(()),
-                _ => value.for_each_value(input, |row, own| {
-                    sums.add(members.group(row), own, members.weight(row))
+                _ => value.for_each_value(input, |row, datum| {
+                    sums.add(members.group(row), datum, members.weight(row))
                 }),
             },
             (_, Some(column)) => self.add_ids(members, input.chunk.column(column), terms),
@@ -117,7 +118,7 @@ impl State {
         }
     }
 
-    /// GROUP_CONCAT takes no weights.
+    /// Adds one id per row. The rows must have no weights for GROUP_CONCAT.
     pub fn add_ids(&mut self, members: Members, ids: &[Id], terms: &Terms) -> Result {
         let mut rows = ids.iter().enumerate().map(|(row, &id)| (row, members.group(row), id));
         match self {
@@ -157,13 +158,13 @@ impl State {
         Ok(())
     }
 
-    /// Adds another thread's state, whose groups have these numbers here.
+    /// Merges another thread's state. `numbers` maps its groups to the groups of this state.
     pub fn merge(&mut self, other: Self, numbers: &[u32], terms: &Terms) -> Result {
         let groups = numbers.iter().map(|&group| group as usize);
         match (self, other) {
             (Self::Count(counts), Self::Count(more)) => groups
                 .zip(more)
-                .for_each(|(group, own)| counts[group] = counts[group].saturating_add(own)),
+                .for_each(|(group, count)| counts[group] = counts[group].saturating_add(count)),
             (Self::Sum { sums, .. }, Self::Sum { sums: more, .. }) => sums.merge(more, numbers)?,
             (Self::Extreme { best, better }, Self::Extreme { best: more, .. }) => {
                 let mut others = groups.zip(more).filter(|(_, id)| *id != Some(UNBOUND));
@@ -181,8 +182,8 @@ impl State {
                 for (group, text) in groups.zip(more) {
                     match (&mut texts[group], text) {
                         (_, Some(None)) => {}
-                        (own @ Some(None), text) => *own = text,
-                        (own, text) => append(own, text.flatten().as_deref(), separator),
+                        (joined @ Some(None), text) => *joined = text,
+                        (joined, text) => append(joined, text.flatten().as_deref(), separator),
                     }
                 }
             }
@@ -212,7 +213,7 @@ impl State {
     }
 }
 
-/// `None` is an error.
+/// Replaces `best` if `id` is better. `None` stands for an error.
 #[inline]
 fn challenge(best: &mut Option<Id>, id: Option<Id>, better: Ordering, terms: &Terms) -> Result {
     match best.zip(id) {
@@ -224,7 +225,7 @@ fn challenge(best: &mut Option<Id>, id: Option<Id>, better: Ordering, terms: &Te
     Ok(())
 }
 
-/// `None` is an error.
+/// Appends a part to a group's text. `None` stands for an error.
 fn append(text: &mut Option<Option<String>>, part: Option<&str>, separator: &str) {
     match (text.as_mut(), part) {
         (Some(Some(text)), Some(part)) => text.extend([separator, part]),

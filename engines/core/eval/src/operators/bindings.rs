@@ -8,18 +8,21 @@ use optbench_algebra::{Expression, Pattern, Var, VarSet};
 use crate::{Method, Node};
 
 pub(super) struct Bindings<'q> {
-    /// What lies below them.
+    /// The node below the inlined BINDs.
     pub base: &'q Node<'q>,
-    /// In terms of the base's variables.
+    /// Each BIND's value, rewritten to read only the base's variables.
     values: Vec<(Var, Expression)>,
 }
 
 impl<'q> Bindings<'q> {
-    /// Also gives the `readers` in terms of the base. It takes no BIND if one of them does not allow that.
+    /// Collects the inlined BINDs at `node`, and rewrites `readers` to read only the base's
+    /// variables. If a reader cannot be rewritten, no BIND is collected.
     pub fn below(node: &'q Node<'q>, readers: Vec<Expression>) -> (Self, Vec<Expression>) {
         let inlined = Self::of(node).and_then(|bindings| {
-            let readers =
-                readers.iter().map(|own| own.inlining(&bindings.values)).collect::<Option<_>>()?;
+            let readers = readers
+                .iter()
+                .map(|reader| reader.inlining(&bindings.values))
+                .collect::<Option<_>>()?;
             Some((bindings, readers))
         });
         inlined.unwrap_or((Self { base: node, values: Vec::new() }, readers))
@@ -41,17 +44,18 @@ impl<'q> Bindings<'q> {
     }
 
     pub fn binds(&self, var: Var) -> bool {
-        self.values.iter().any(|(own, _)| *own == var)
+        self.values.iter().any(|(bound, _)| *bound == var)
     }
 
     /// The base's variables that the expressions read.
     pub fn columns(&self, readers: &[Expression]) -> Vec<Var> {
-        let read = readers.iter().fold(VarSet::default(), |read, own| read.union(&own.vars()));
+        let read =
+            readers.iter().fold(VarSet::default(), |read, reader| read.union(&reader.vars()));
         read.intersection(&self.base.pattern.possible()).to_vec()
     }
 }
 
-/// Readers of the variables themselves.
+/// Returns an expression for each variable that just reads it.
 pub(super) fn plain(vars: &[Var]) -> impl Iterator<Item = Expression> {
     vars.iter().copied().map(Expression::Var)
 }

@@ -98,13 +98,13 @@ impl Breaker for Grouping<'_> {
     }
 }
 
-/// One thread's part in the grouping, or that of one part of the overflow.
+/// Groups the rows of one thread, or of one spilled partition.
 struct Grouper<'a> {
     grouping: &'a Grouping<'a>,
     executor: &'a Executor<'a>,
     values: Vec<Compiled<'a>>,
     groups: Groups,
-    /// How often its rows have been on disk.
+    /// How many times these rows have been spilled.
     depth: u32,
 }
 
@@ -146,8 +146,10 @@ impl Grouper<'_> {
             values = &values[call.arguments..];
             match (seen, arguments) {
                 (Some(seen), _) => {
-                    let ids =
-                        arguments.iter().map(|own| own.ids(&input)).collect::<Result<Vec<_>>>()?;
+                    let ids = arguments
+                        .iter()
+                        .map(|argument| argument.ids(&input))
+                        .collect::<Result<Vec<_>>>()?;
                     seen.add(members, &ids.iter().map(Vec::as_slice).collect::<Vec<_>>());
                 }
                 (None, [value]) => {
@@ -159,7 +161,7 @@ impl Grouper<'_> {
         Ok(())
     }
 
-    /// A row on disk ends in the two halves of its weight.
+    /// Makes a spill whose rows have two extra columns for the halves of their weight.
     fn new_overflow(&self) -> Result<Spill> {
         self.executor.environment().spill(self.grouping.request.vars.len() + 2)
     }
@@ -212,8 +214,8 @@ impl Grouper<'_> {
         if !self.groups.is_merged || self.groups.overflow.is_empty() {
             return Ok(());
         }
-        let own = vec![self.new_overflow()?];
-        let spills = std::mem::replace(&mut self.groups.overflow, own);
+        let fresh = vec![self.new_overflow()?];
+        let spills = std::mem::replace(&mut self.groups.overflow, fresh);
         spills
             .iter()
             .try_for_each(|spill| (0..spill.parts()).try_for_each(|part| self.replay(spill, part)))

@@ -3,7 +3,7 @@
 /// Some rows, each with the number of its group and perhaps a weight.
 #[derive(Clone, Copy)]
 pub(super) struct Members<'a> {
-    /// `None` where all are in the first group.
+    /// `None` means that all rows are in the first group.
     pub groups: Option<&'a [u32]>,
     pub weights: Option<&'a [u64]>,
     pub rows: usize,
@@ -21,7 +21,8 @@ impl Members<'_> {
     }
 
     pub fn total_weight(&self) -> u64 {
-        self.weights
-            .map_or(self.rows as u64, |all| all.iter().fold(0, |sum, &own| own.saturating_add(sum)))
+        self.weights.map_or(self.rows as u64, |all| {
+            all.iter().fold(0, |sum, &weight| weight.saturating_add(sum))
+        })
     }
 }

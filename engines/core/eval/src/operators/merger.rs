@@ -12,19 +12,19 @@ impl<T> Merger<T> {
         Self(Mutex::new(None))
     }
 
-    pub fn add(&self, mut own: T, merge: impl Fn(T, T) -> Result<T>) -> Result {
+    pub fn add(&self, mut state: T, merge: impl Fn(T, T) -> Result<T>) -> Result {
         loop {
             let mut waiting = self.0.lock().unwrap_or_else(PoisonError::into_inner);
             let Some(other) = waiting.take() else {
-                *waiting = Some(own);
+                *waiting = Some(state);
                 return Ok(());
             };
             drop(waiting);
-            own = merge(other, own)?;
+            state = merge(other, state)?;
         }
     }
 
-    /// All states as one, once the threads have finished.
+    /// Returns the merged state. Call it once all threads have finished.
     pub fn take(&self) -> Option<T> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).take()
     }

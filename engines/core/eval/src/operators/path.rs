@@ -65,7 +65,8 @@ pub(super) fn path(
     rows.flush(output)
 }
 
-/// Whether a part of it can match without a triple, which it does only from a node of the graph.
+/// Whether a part of the path can match with length zero, which it does only at a node of the
+/// graph.
 fn has_empty_steps(path: &PropertyPath) -> bool {
     use PropertyPath::*;
     match path {
@@ -180,7 +181,7 @@ impl Walker<'_> {
                 visit,
             );
         }
-        // First the steps that can be reached at all, a frontier at a time.
+        // First collect all reachable steps, one frontier at a time.
         let mut next: HashMap<Id, Vec<Id>> = HashMap::default();
         let mut expanded: HashSet<Id> = starts.unwrap_or_default().iter().copied().collect();
         let mut reservation = self.executor.reservation();
@@ -227,7 +228,8 @@ impl Walker<'_> {
         Ok(())
     }
 
-    /// For one predicate in optbench's own store: the index that leads along it, and its inverse.
+    /// If the path is one predicate in the native store, returns the index that leads along it, and
+    /// its inverse.
     fn indexes(&self, path: &PropertyPath, backwards: bool) -> Result<Option<[Adjacency<'_>; 2]>> {
         let name = match path {
             PropertyPath::NamedNode(name) => self.executor.terms().intern(name),
@@ -239,8 +241,12 @@ impl Walker<'_> {
             .environment()
             .indexes(self.graph)?
             .and_then(|graph| graph.predicate(name));
-        Ok(predicate.map(|own| {
-            if backwards { [own.backward, own.forward] } else { [own.forward, own.backward] }
+        Ok(predicate.map(|edges| {
+            if backwards {
+                [edges.backward, edges.forward]
+            } else {
+                [edges.forward, edges.backward]
+            }
         }))
     }
 
@@ -259,9 +265,9 @@ impl Walker<'_> {
             self.executor.context().check()?;
             marked.drain(..).for_each(|word| marks[word] = 0);
             let mut is_new = |node| {
-                inverse.position(node).is_none_or(|own| {
-                    let (word, bit) = (&mut marks[own / 64], 1 << (own % 64));
-                    marked.extend((*word == 0).then_some(own / 64));
+                inverse.position(node).is_none_or(|position| {
+                    let (word, bit) = (&mut marks[position / 64], 1 << (position % 64));
+                    marked.extend((*word == 0).then_some(position / 64));
                     std::mem::replace(word, *word | bit) & bit == 0
                 })
             };
@@ -336,7 +342,7 @@ impl Walker<'_> {
     }
 }
 
-/// Hash maps iterate in a random order, and answers should not.
+/// Sorts the ids, so that answers do not depend on the random order of a hash map.
 fn sorted(mut ids: Vec<Id>) -> Vec<Id> {
     ids.sort_unstable();
     ids

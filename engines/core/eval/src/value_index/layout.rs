@@ -10,7 +10,7 @@ pub(super) const UNRANKED: u32 = u32::MAX;
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Header {
-    /// Of all that follows it.
+    /// The hash covers everything that follows it in the file.
     hash: u64,
     terms: u32,
     literals: u32,
@@ -64,7 +64,8 @@ pub(super) fn write(
 ) {
     let (header, rest) = bytes.split_at_mut(size_of::<Header>());
     let header: &mut Header = from_bytes_mut(header);
-    (header.terms, header.literals) = (terms, literals);
+    header.terms = terms;
+    header.literals = literals;
     let (bits, rest) = rest.split_at_mut(8 * literals as usize);
     let (ranks, rest) = rest.split_at_mut(4 * terms as usize);
     let (sorted, kinds) = rest.split_at_mut(4 * literals as usize);

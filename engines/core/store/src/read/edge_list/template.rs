@@ -8,13 +8,13 @@ use std::borrow::Cow;
 use oxrdf::{BlankNode, GraphName, Literal, NamedNode, NamedOrBlankNode, Quad, Term, Triple};
 use percent_encoding::percent_encode_byte;
 
-/// It stands on both sides of a placeholder's number.
+/// This mark stands on both sides of a placeholder's number.
 const MARK: &str = "OPTBENCHCELL";
 
 /// What a placeholder stands for.
 #[derive(Debug, PartialEq)]
 pub(super) enum Column {
-    /// From 0.
+    /// Columns are numbered from 0.
     Numbered(usize),
     Named(String),
     PartOfName(usize),
@@ -23,11 +23,11 @@ pub(super) enum Column {
 pub(super) struct Template {
     text: String,
     triples: Vec<Triple>,
-    /// By the placeholders' numbers.
+    /// The columns are indexed by the numbers of their placeholders.
     pub columns: Vec<Column>,
 }
 
-/// It leaves out the parser's labels of blank nodes, which are random. Caches tell templates apart by it.
+/// Caches tell templates apart by this output, so it omits the parser's random blank node labels.
 impl std::fmt::Debug for Template {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         self.text.fmt(f)
@@ -68,7 +68,7 @@ impl Template {
             marked += &format!("{MARK}{}{MARK}", columns.len());
             columns.push(
                 match (
-                    parts_of_name.iter().position(|own| *own == piece),
+                    parts_of_name.iter().position(|part| *part == piece),
                     piece.trim().parse::<usize>(),
                 ) {
                     (Some(part), _) => Column::PartOfName(part),
@@ -86,7 +86,7 @@ impl Template {
             let cause = error.message().replace(MARK, "");
             format!("the template is no Turtle ({cause}); write it like `<http://example.org/{{1}}> <http://example.org/knows> <http://example.org/{{2}}>`")
         })?;
-        if columns.iter().all(|own| matches!(own, Column::PartOfName(_))) {
+        if columns.iter().all(|column| matches!(column, Column::PartOfName(_))) {
             return Err("the template uses no column; write {1} for the first".into());
         }
         Ok(Self { text: text.to_owned(), triples, columns })
@@ -94,9 +94,9 @@ impl Template {
 
     /// The columns that it names by their headings.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.columns
-            .iter()
-            .filter_map(|own| if let Column::Named(name) = own { Some(&**name) } else { None })
+        self.columns.iter().filter_map(|column| {
+            if let Column::Named(name) = column { Some(&**name) } else { None }
+        })
     }
 
     /// A triple that needs an empty cell is left out, since that value is not known.
@@ -132,7 +132,7 @@ struct Row<'a> {
 }
 
 impl Row<'_> {
-    /// `spell` also gets the text before the cell.
+    /// Fills in the placeholders of a text. `spell` gets the text so far and the cell.
     fn text(
         &self,
         marked: &str,
@@ -143,7 +143,8 @@ impl Row<'_> {
             if index % 2 == 0 {
                 text += piece;
             } else {
-                let cell = Some((self.value)(piece.parse().ok()?)).filter(|own| !own.is_empty())?;
+                let cell =
+                    Some((self.value)(piece.parse().ok()?)).filter(|cell| !cell.is_empty())?;
                 text += &spell(&text, cell);
             }
         }
@@ -153,20 +154,20 @@ impl Row<'_> {
     /// A cell at the start is an IRI itself. Any other is percent-encoded, as in R2RML.
     fn iri(&self, marked: &str) -> Option<NamedNode> {
         fn spell<'c>(before: &str, cell: &'c str) -> Cow<'c, str> {
-            let is_plain = |own: char| own.is_alphanumeric() || "-._~".contains(own);
+            let is_plain = |c: char| c.is_alphanumeric() || "-._~".contains(c);
             if before.is_empty() || cell.chars().all(is_plain) {
                 return cell.into();
             }
-            let encode = |own: char| match is_plain(own) {
-                true => own.to_string(),
-                false => own.to_string().bytes().map(percent_encode_byte).collect(),
+            let encode = |c: char| match is_plain(c) {
+                true => c.to_string(),
+                false => c.to_string().bytes().map(percent_encode_byte).collect(),
             };
             cell.chars().map(encode).collect()
         }
         self.text(marked, spell).map(NamedNode::new_unchecked)
     }
 
-    /// One without a placeholder is another in each row.
+    /// A blank node without a placeholder is a fresh node in each row.
     fn blank_node(&self, node: &BlankNode) -> Option<BlankNode> {
         let label = match node.as_str() {
             label if label.contains(MARK) => self.text(label, |_, cell| cell.into())?,

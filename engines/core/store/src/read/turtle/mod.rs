@@ -53,7 +53,7 @@ pub(super) fn read(document: &mut Document) -> Result {
     }
     document.start_again();
     if find(u64::MAX, &|token| matches!(token.kind, Kind::Broken(_)) || token.kind.is_rdf_12())? {
-        // It stops at the first bad statement, and knows its line.
+        // The tolerant reader stops at the first bad statement here, and knows its line.
         return read_tolerantly(document);
     }
     match read_strictly(document, Validator::Own)? {
@@ -70,7 +70,7 @@ pub(super) fn has_rdf_12(line: &[u8]) -> bool {
     tokens.iter().any(|token| token.kind.is_rdf_12())
 }
 
-/// What checks the terms.
+/// Whether the parser or our own check validates the terms.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Validator {
     Parser,
@@ -138,7 +138,8 @@ fn read_in_pieces(
         if quads.is_empty() {
             bytes_without_triple += piece.len();
         } else {
-            (line, bytes_without_triple) = (line + line_ends(&piece), 0);
+            line += line_ends(&piece);
+            bytes_without_triple = 0;
         }
         quads.into_iter().try_for_each(|quad| document.add(quad))?;
         if piece.is_empty() {
