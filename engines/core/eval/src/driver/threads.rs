@@ -4,7 +4,7 @@
 //! each thread has a consumer of its own there.
 
 use std::cell::Cell;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
 use std::time::{Duration, Instant};
 
 use optbench_api::{Chunk, Error, LineWriter, Result};
@@ -37,7 +37,12 @@ impl Helpers {
     }
 
     pub fn if_idle(&self) -> Option<MutexGuard<'_, ThreadPool>> {
-        self.0.try_lock().ok()
+        match self.0.try_lock() {
+            Ok(pool) => Some(pool),
+            // A query that panicked has left the pool as it was.
+            Err(TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
+            Err(TryLockError::WouldBlock) => None,
+        }
     }
 }
 

@@ -60,8 +60,8 @@ pub(crate) struct StreamJoin<'a> {
 struct Right<'a> {
     rows: usize,
     /// If the right side was the smaller one, this is its hash table, which further left rows can
-    /// probe.
-    built: Option<HashJoin<'a>>,
+    /// probe, with the memory that it takes.
+    built: Option<(HashJoin<'a>, Reservation)>,
 }
 
 impl<'a> StreamJoin<'a> {
@@ -82,10 +82,10 @@ impl<'a> StreamJoin<'a> {
         let (spec, mut reservation) = (self.spec, self.budget.reservation());
         let (mut block, mut block_rows) = (Table::new(&spec.left), self.blocks.first_rows);
         let (mut prunes, mut is_first_block) = (true, true);
-        let mut whole_right: Option<HashJoin> = None;
+        let mut whole_right: Option<(HashJoin, Reservation)> = None;
         let mut spilled: Option<(Spill, Vec<Var>)> = None;
         left(&mut |chunk| {
-            if let Some(join) = &mut whole_right {
+            if let Some((join, _)) = &mut whole_right {
                 return join.probe(chunk, output);
             }
             if let Some((spill, keys)) = &mut spilled {
@@ -110,7 +110,7 @@ impl<'a> StreamJoin<'a> {
             block_rows = block_rows.max(block_rows.saturating_mul(8).min(self.blocks.rows));
             prunes &= self.blocks.always_prunes || right.rows <= left_rows / SMALL_RUN_FACTOR;
             match right.built {
-                Some(join) if is_whole => whole_right = Some(join),
+                Some(built) if is_whole => whole_right = Some(built),
                 Some(_) => {}
                 // The next block is as large as the right side, which amortises evaluating that
                 // side again.
@@ -155,11 +155,11 @@ impl<'a> StreamJoin<'a> {
         output: Output,
     ) -> Result<Right<'a>> {
         let spec = self.spec;
-        let hold_up_to = match (spec.kind, left.rows()) {
-            (Kind::Minus, _) => usize::MAX,
-            (_, rows) if rows <= TRIVIAL_ROWS.min(self.blocks.rows / 2) => 0,
-            (_, rows) => rows,
-        };
+        if spec.kind == Kind::Minus {
+            return self.subtract_from_block(left, candidates, output);
+        }
+        let is_trivial = left.rows() <= TRIVIAL_ROWS.min(self.blocks.rows / 2);
+        let hold_up_to = if is_trivial { 0 } else { left.rows() };
         let (mut held, mut rows) = (Table::new(&spec.right), 0);
         let mut reservation = self.budget.reservation();
         let mut streaming: Option<HashJoin> = None;
@@ -188,7 +188,42 @@ impl<'a> StreamJoin<'a> {
         let mut join = HashJoin::new(spec.clone(), Side::Right, held)?;
         left.chunks().try_for_each(|chunk| join.probe(&chunk, output))?;
         left.clear();
-        Ok(Right { rows, built: Some(join) })
+        Ok(Right { rows, built: Some((join, reservation)) })
+    }
+
+    /// MINUS always builds its right side. If that does not fit, it is subtracted one part at a time.
+    fn subtract_from_block(
+        &self,
+        left: &mut Table,
+        candidates: Candidates,
+        output: Output,
+    ) -> Result<Right<'a>> {
+        let spec = self.spec;
+        let (mut held, mut rows) = (Table::new(&spec.right), 0);
+        let mut reservation = self.budget.reservation();
+        (self.right)(candidates, &mut |chunk| {
+            rows += chunk.rows();
+            held.append(chunk);
+            // A part as large as the block keeps the passes over the block linear in total.
+            if reservation.hold(built_bytes(&held)) || held.rows() < left.rows() {
+                return Ok(());
+            }
+            let part = std::mem::replace(&mut held, Table::new(&spec.right));
+            let keeping_columns = JoinSpec { output: spec.left.clone(), ..spec.clone() };
+            let mut join = HashJoin::new(keeping_columns, Side::Right, part)?;
+            let before = std::mem::replace(left, Table::new(&spec.left));
+            before.chunks().try_for_each(|chunk| {
+                join.probe(&chunk, &mut |kept| {
+                    left.append(kept);
+                    Ok(())
+                })
+            })
+        })?;
+        let is_whole = held.rows() == rows;
+        let mut join = HashJoin::new(spec.clone(), Side::Right, held)?;
+        left.chunks().try_for_each(|chunk| join.probe(&chunk, output))?;
+        left.clear();
+        Ok(Right { rows, built: is_whole.then_some((join, reservation)) })
     }
 
     fn scatter(&self, spill: &mut Spill, chunk: &Chunk, columns: &[Var], keys: &[Var]) -> Result {

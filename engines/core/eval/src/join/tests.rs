@@ -147,6 +147,34 @@ fn every_kind_of_join_agrees_with_nested_loops_whichever_side_is_built() {
 }
 
 #[test]
+fn minus_subtracts_a_right_side_that_does_not_fit() {
+    let (left, right) = (random_rows(1, 30, 2, 1, 0.1), random_rows(2, 9000, 3, 2, 0.0));
+    let (left_table, right_table) = (table(&left, &[0, 1, 2]), table(&right, &[3, 1, 0]));
+    let spec = JoinSpec {
+        kind: Kind::Minus,
+        left: left_table.vars().to_vec(),
+        right: right_table.vars().to_vec(),
+        output: vars()[..3].to_vec(),
+        condition: None,
+    };
+    let join = StreamJoin {
+        spec: &spec,
+        blocks: Blocks::of(1 << 21),
+        context: &Context::default(),
+        budget: &Budget::new(Allowance::SCARCE),
+        keys: &Vec::new,
+        is_right_repeatable: &|| true,
+        candidates: &|_| Candidates::NONE,
+        right: &|_, output| right_table.clone().flush(output),
+    };
+    let actual = sorted_rows(|output| {
+        join.run(&|output| left_table.clone().flush(output), 0, output).map(drop)
+    });
+    assert!((1..left.len()).contains(&actual.len()));
+    assert_eq!(actual, projected(&nested_loops(Kind::Minus, false, &left, &right), 3));
+}
+
+#[test]
 fn an_indexed_table_joins_like_nested_loops() {
     for spacing in [1, 1 << 20] {
         let (left, right) =

@@ -31,6 +31,9 @@ impl Allowance {
     pub const UNLIMITED: Self =
         Self { limit: usize::MAX / 2, spill_bytes: usize::MAX / 2, least_bytes: 0, folder: None };
 
+    #[cfg(test)]
+    pub const SCARCE: Self = Self { limit: 4000, spill_bytes: 2000, least_bytes: 0, folder: None };
+
     /// Spilling starts at half of the engine's memory, which leaves room for the chunks on their way.
     pub fn of(setup: &Setup) -> Self {
         let memory = usize::try_from(setup.memory_bytes()).unwrap_or(usize::MAX);
