@@ -1,12 +1,11 @@
 //! Oxigraph, with its optimiser and its in-memory store.
 
 use optbench_api::{Context, Engine, Entry, Error, Query, Result, Setup, Sink};
-use optbench_reference::{deliver, parse};
+use optbench_spareval::{FAMILY, deliver, parse};
 use oxigraph::sparql::SparqlEvaluator;
 use oxigraph::store::Store;
 
-pub const ENTRY: Entry =
-    Entry::new("oxigraph", "Oxigraph 0.5 in memory", open).in_family(optbench_reference::FAMILY);
+pub const ENTRY: Entry = Entry::new("oxigraph", "Oxigraph 0.5 in memory", open).in_family(FAMILY);
 
 const LOAD_BATCH_QUADS: usize = 100_000;
 

@@ -13,14 +13,11 @@ mod forms;
 mod modifiers;
 mod patterns;
 mod solution;
-mod spareval;
 mod values;
 
 use optbench_api::{
     Context, Engine, Entry, OptionKind, OptionSpec, Query, Result, Semantics, Setup, Sink,
 };
-
-pub use self::spareval::{FAMILY, deliver, parse};
 
 /// What optbench's judge is built from. It can change with any release.
 #[doc(hidden)]

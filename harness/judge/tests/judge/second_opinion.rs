@@ -42,7 +42,7 @@ const AWKWARD_LITERALS: [(&str, &str); 27] = [
     ("1.5e-7", "'0.15'^^xsd:double"),
 ];
 
-/// Where spareval is known to depart from the standard.
+/// Whether the query has a construct on which spareval is known to depart from the standard.
 fn departs(query: &Algebra) -> bool {
     let is_plain = |pattern: &Pattern| {
         let mut is_plain = true;
@@ -52,7 +52,7 @@ fn departs(query: &Algebra) -> bool {
         is_plain
     };
     // It does not merge the graphs of several FROM clauses.
-    let mut departs = query.dataset.as_ref().is_some_and(|own| own.default.len() > 1);
+    let mut departs = query.dataset.as_ref().is_some_and(|dataset| dataset.default.len() > 1);
     query.pattern.walk(&mut |node| {
         departs |= match node {
             // It binds the graph's name too early.
@@ -63,7 +63,7 @@ fn departs(query: &Algebra) -> bool {
                 has_alternative(path) || has_constant && path.to_string().contains(['*', '?'])
             }
             Pattern::Group { input, aggregates, .. } => {
-                aggregates.iter().any(|(_, own)| match own {
+                aggregates.iter().any(|(_, aggregate)| match aggregate {
                     // It keeps the language of what it concatenates.
                     Aggregate::Call {
                         function: AggregateFunction::GroupConcat { .. },
@@ -110,7 +110,8 @@ fn departs(query: &Algebra) -> bool {
     departs
 }
 
-/// For a condition. spareval gives a string with a language no effective boolean value.
+/// Whether a condition may be a string with a language, to which spareval gives no effective
+/// boolean value.
 fn may_have_a_language(condition: &Expression) -> bool {
     use Function::{Concat, LCase, StrAfter, StrBefore, StrLang, SubStr, UCase};
     match condition {
@@ -152,10 +153,10 @@ fn spareval_agrees_wherever_it_follows_the_standard() {
         let reference = data.reference();
         let Ok(expected) = run(&reference, &query) else { continue };
         let (quads, mut theirs) = (data.0.iter().collect::<oxrdf::Dataset>(), Rows::default());
-        let parsed = optbench_reference::parse(&Query::new(&text, None)).unwrap();
+        let parsed = optbench_spareval::parse(&Query::new(&text, None)).unwrap();
         let results =
             QueryEvaluator::new().without_optimizations().prepare(&parsed).execute(&quads);
-        optbench_reference::deliver(results, &Context::default(), &mut theirs).unwrap();
+        optbench_spareval::deliver(results, &Context::default(), &mut theirs).unwrap();
         compared += 1;
         if let Verdict::Wrong(difference) =
             judge(&query, &theirs, &expected, Some(Source::Reference(&reference)))

@@ -1,4 +1,4 @@
-//! What the engines that evaluate with spareval share. The reference itself uses none of it.
+//! Parsing and result delivery for the engines that evaluate with spareval.
 
 use optbench_api::{Context, Error, Query, Result, Sink, TRIPLE_COLUMNS};
 use oxrdf::{Term, TermRef};
