@@ -10,7 +10,7 @@ fn subject_and_object_vars(triple: &TriplePattern) -> VarSet {
     triple.subject.var().into_iter().chain(triple.object.var()).collect()
 }
 
-/// Definition 4.
+/// Whether two BGPs are coalescable (Definition 4).
 pub(crate) fn are_coalescable(a: &Bgp, b: &Bgp) -> bool {
     let connecting_vars = |bgp: &Bgp| {
         bgp.triples()
@@ -29,9 +29,10 @@ fn combine(a: &Bgp, b: &Bgp) -> Bgp {
 /// What becomes of a group that is joined to others, as in `{ A OPTIONAL { B } } { C OPTIONAL { D } }`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum NestedGroups {
-    /// Its braces go if its first BGP then coalesces. The counts of Table III need this reading.
+    /// A nested group loses its braces if its first BGP then coalesces. The counts of Table III
+    /// need this reading.
     Flatten,
-    /// It stays a node of its own, as Definition 8 also allows.
+    /// A nested group stays a node of its own, as Definition 8 also allows.
     Keep,
 }
 

@@ -15,7 +15,8 @@ use crate::rewrite::{Coalesced, Insertion};
 pub(crate) enum JoinCost {
     /// Section V-A2, for gStore: each row reads the shortest of its lists of neighbours.
     WorstCaseOptimal,
-    /// For Jena, from the paper's long version (arXiv 2303.13844): the smaller side is hashed.
+    /// The cost for Jena, which hashes the smaller side. It is from the paper's long version (arXiv
+    /// 2303.13844).
     Binary,
 }
 
@@ -31,7 +32,7 @@ impl JoinCost {
 
 pub(crate) struct CostModel<'a> {
     pub executor: &'a Executor<'a>,
-    /// Without one, a BGP costs what the back end's own planner says.
+    /// If this is `None`, a BGP costs what the back end's planner estimates.
     join_cost: Option<JoinCost>,
     /// The graph around the BGP that is being considered.
     graph: ActiveGraph,
@@ -63,7 +64,8 @@ impl<'a> CostModel<'a> {
         }
 
         let (Estimate { rows, cost }, joins) = self.executor.estimate(bgp, &self.graph)?;
-        let cost = self.join_cost.map_or(cost, |own| joins.iter().map(|join| own.of(join)).sum());
+        let cost =
+            self.join_cost.map_or(cost, |formula| joins.iter().map(|join| formula.of(join)).sum());
         Ok(*self.estimates.entry(bgp.clone()).or_insert(Estimate { rows: rows.max(1.0), cost }))
     }
 
@@ -82,7 +84,7 @@ impl<'a> CostModel<'a> {
             Pattern::Join { .. } | Pattern::LeftJoin { .. } => {
                 operands(2)?.iter().product::<f64>().min(1e150)
             }
-            // The rest is outside the paper's dialect.
+            // The remaining operators are outside the paper's dialect.
             Pattern::Values { rows, .. } => rows.len() as f64,
             Pattern::Path { .. } => self.executor.backend().store().quads() as f64,
             _ => operands(1)?.iter().sum(),
@@ -97,7 +99,7 @@ impl<'a> CostModel<'a> {
         Ok(total(after)? - total(before)?)
     }
 
-    /// Equations 1 to 5.
+    /// Computes how a merge changes the cost (Equations 1 to 5).
     pub fn merge(&mut self, bgp: &Bgp, union: &Pattern, branches: &[Insertion]) -> Result<f64> {
         let outer = self.bgp(bgp)?;
         let mut delta = -outer.cost;

@@ -75,7 +75,7 @@ const FIXED_THRESHOLD_SHARE: f64 = 0.01;
 
 struct BeTree {
     backend: NativeBackend,
-    /// What evaluates the BGPs, if not the store.
+    /// The engine that evaluates the BGPs. If this is `None`, the store does.
     bgp_host: Option<Box<dyn Engine>>,
     host: Option<Box<dyn Engine>>,
     transforms: bool,

@@ -19,11 +19,11 @@ pub(crate) fn ancestors<'a>(mut plan: &'a Pattern, path: &[usize]) -> Vec<&'a Pa
         .collect()
 }
 
-/// Where the plan has this very BGP, outside EXISTS.
+/// Finds this very BGP in the plan, without looking inside EXISTS.
 pub(crate) fn path_of(plan: &Pattern, bgp: &Bgp) -> Option<Path> {
     fn backwards(plan: &Pattern, bgp: &Bgp) -> Option<Path> {
-        if let Pattern::Bgp(own) = plan {
-            return own.is_same(bgp).then(Path::new);
+        if let Pattern::Bgp(leaf) = plan {
+            return leaf.is_same(bgp).then(Path::new);
         }
         let mut children = plan.children().into_iter().enumerate();
         let (index, mut path) =

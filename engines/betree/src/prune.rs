@@ -101,7 +101,8 @@ impl Evaluation {
         }
     }
 
-    /// Of the BGPs in `operand`. A property path, which has no estimate, takes candidates too.
+    /// Returns the highest threshold of the BGPs in `operand`. A property path, which has no
+    /// estimate, takes candidates too.
     fn highest_threshold(&self, operand: &Pattern) -> f64 {
         let thresholds = bgps(operand).into_iter().map(|(_, bgp)| self.threshold(bgp));
         thresholds.fold(self.threshold(&Bgp::default()), f64::max)

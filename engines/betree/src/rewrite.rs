@@ -13,9 +13,9 @@ pub(crate) struct Insertion {
 }
 
 pub(crate) struct Coalesced {
-    /// The group's BGPs that are gone, where they were.
+    /// The group's BGPs that were absorbed, each with its former path.
     pub before: Vec<(Path, Bgp)>,
-    /// What they and the inserted BGP became, where that is.
+    /// The BGPs that they and the inserted BGP became, each with its path.
     pub after: Vec<(Path, Bgp)>,
 }
 

@@ -92,7 +92,9 @@ impl<'a> Tree<'a> {
             }
             Kind::Operator(pattern) => optbench_eval::label(pattern, names),
         });
-        parent.into_iter().for_each(|parent| diagram.edge(parent, node, ""));
+        if let Some(parent) = parent {
+            diagram.edge(parent, node, "");
+        }
         self.children.iter().for_each(|child| child.draw(Some(node), names, diagram));
     }
 }

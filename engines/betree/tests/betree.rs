@@ -178,7 +178,7 @@ fn the_queries_have_the_bgp_counts_of_table_3() {
         queries
             .queries()
             .iter()
-            .map(|own| fixture.run(spec, &own.text).counter("bgp_count"))
+            .map(|query| fixture.run(spec, &query.text).counter("bgp_count"))
             .collect()
     };
     assert_eq!(counts("betree"), [9., 3., 4., 4., 6., 9., 3., 4., 4., 2., 2., 2.]);

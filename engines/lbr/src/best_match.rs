@@ -16,7 +16,7 @@ pub(crate) struct LateFilter<'a> {
 }
 
 impl<'a> LateFilter<'a> {
-    /// Those of masters come before those of their slaves.
+    /// Compiles all late filters. The filters of masters come before those of their slaves.
     pub fn all(
         supernodes: &Supernodes<'a>,
         executor: &'a Executor,
@@ -24,8 +24,8 @@ impl<'a> LateFilter<'a> {
     ) -> Vec<Self> {
         let request = request.with_vars(Vec::new());
         let mut filters = Vec::new();
-        for (peers, own) in supernodes.peers.iter().enumerate() {
-            let conditions = own
+        for (peers, group) in supernodes.peers.iter().enumerate() {
+            let conditions = group
                 .late_constraints
                 .iter()
                 .map(|one| Condition::new(executor, one.condition, &request, &one.vars));
@@ -34,7 +34,7 @@ impl<'a> LateFilter<'a> {
         filters
     }
 
-    /// Those of up to a chunk of rows that fail.
+    /// Returns the rows that fail the filter. `rows` holds at most one chunk.
     fn failing<'r, 'c>(
         &self,
         rows: &'r mut [&'c mut [Id]],
@@ -62,7 +62,7 @@ pub(crate) struct BestMatch<'a> {
     supernodes: &'a Supernodes<'a>,
     filters: &'a [LateFilter<'a>],
     master_cells: Vec<usize>,
-    /// Row after row.
+    /// The cells of the buffered rows, one row after another.
     held: Vec<Id>,
     /// Whether slaves can match in part, or a filter has nullified one.
     pub is_needed: bool,
@@ -142,12 +142,12 @@ fn emit_maximal(rows: &[&mut [Id]], tags: usize, emit: &mut impl FnMut(&[Id]) ->
         let narrowed = |row: &[Id]| -> Vec<Id> {
             row.iter()
                 .zip(members[0])
-                .map(|(&id, &own)| if own == UNBOUND { UNBOUND } else { id })
+                .map(|(&id, &in_shape)| if in_shape == UNBOUND { UNBOUND } else { id })
                 .collect()
         };
         let extends = |other: &[Id]| {
             other != *shape
-                && shape.iter().zip(other).all(|(own, other)| *own == UNBOUND || own == other)
+                && shape.iter().zip(other).all(|(cell, other)| *cell == UNBOUND || cell == other)
         };
         let wider = shapes.iter().filter(|(other, _)| extends(other)).flat_map(|(_, rows)| rows);
         let mut covered: HashSet<Vec<Id>> = wider.map(|row| narrowed(row)).collect();

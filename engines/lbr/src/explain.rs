@@ -84,7 +84,9 @@ fn draw_supernodes(
 
 fn draw_jvars(jvars: &Jvars, names: &Variables) -> Diagram {
     let (mut diagram, vars) = (Diagram::default(), jvars.vars.to_vec());
-    vars.iter().for_each(|&var| _ = diagram.node(format!("?{}", names.name(var))));
+    for &var in &vars {
+        diagram.node(format!("?{}", names.name(var)));
+    }
     for edge in jvars.distinct_edges() {
         let [from, to] = edge.map(|end| vars.partition_point(|&var| var < end));
         diagram.link(from, to, "");
@@ -92,7 +94,7 @@ fn draw_jvars(jvars: &Jvars, names: &Variables) -> Diagram {
     diagram
 }
 
-/// `triples` are each pattern's before and after.
+/// Describes the pruning. `triples` has each pattern's number of triples before and after it.
 pub(crate) fn pruning(
     supernodes: &Supernodes,
     orders: &Orders,

@@ -18,10 +18,10 @@ use crate::bitmat::{BitMat, Row, row_at, run_lengths};
 
 /// A new layout gets a new suffix, and so a new file.
 const SUFFIX: &str = "bitmats-2";
-/// In place of a graph's id.
+/// This stands for the default graph in place of a graph's id.
 pub(crate) const DEFAULT_GRAPH: Id = Id::MAX;
 
-/// Where a matrix's row ids, row ends and words lie, one after another. All count words.
+/// Where a matrix's row ids, row ends and words lie, one after another. Each field counts words.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 struct Place {
@@ -40,13 +40,13 @@ struct Slice {
     by_object: Place,
 }
 
-/// Follows the matrices and the table of slices.
+/// The end of the file, which follows the matrices and the table of slices.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 struct Footer {
     slices: u64,
     build_ns: u64,
-    /// What run-length encoding of every row would add.
+    /// The bytes that run-length encoding of every row would add.
     saved_bytes: u64,
     body_bytes: u64,
     body_hash: u64,
@@ -146,7 +146,9 @@ struct Hashing<'a>(&'a mut File, Xxh3);
 
 impl Write for Hashing<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes).inspect(|&written| self.1.update(&bytes[..written]))
+        let written = self.0.write(bytes)?;
+        self.1.update(&bytes[..written]);
+        Ok(written)
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -18,7 +18,7 @@ use crate::supernodes::Supernodes;
 
 /// How a pattern's triples are found, given what is bound. Variables are their cells.
 enum Access<'a> {
-    /// Nothing is bound.
+    /// No variable is bound, so the whole matrix is scanned.
     Scan { matrix: BitMat<'a>, row: Option<usize>, column: Option<usize> },
     /// The row's variable is bound. The column's is then bound or checked.
     Lookup { matrix: BitMat<'a>, ranks: Ranks, row: usize, column: usize, checks: bool },
@@ -29,7 +29,7 @@ enum Access<'a> {
 }
 
 enum Step<'a> {
-    /// Without a triple, this nullifies an OPTIONAL or else rolls back.
+    /// Matches a triple pattern. If no triple matches, it nullifies an OPTIONAL or else backtracks.
     Match {
         access: Access<'a>,
         nullifies: Option<usize>,
@@ -55,7 +55,7 @@ pub(crate) struct Join<'a> {
     /// The step that follows each OPTIONAL.
     exits: Vec<usize>,
     backtracks: bool,
-    /// Those to apply within the join.
+    /// The filters to apply within the join.
     filters: &'a [LateFilter<'a>],
 }
 
@@ -216,7 +216,9 @@ impl<'a> Join<'a> {
             Access::Scan { matrix, row, column: Some(column) } => {
                 for (id, ids) in matrix.rows() {
                     state.context.check()?;
-                    row.iter().for_each(|&cell| state.row[cell] = id);
+                    if let Some(cell) = *row {
+                        state.row[cell] = id;
+                    }
                     bind_each(ids, *column, state)?;
                 }
                 return Ok(matrix.triples() > 0);

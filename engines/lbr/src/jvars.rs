@@ -26,9 +26,11 @@ impl Jvars {
         let (patterns, mut seen, mut vars) =
             (&supernodes.patterns, VarSet::default(), VarSet::default());
         let all_variable = supernodes.peers.iter().flat_map(|peers| &peers.all_variable_patterns);
-        for own in patterns.iter().map(vars_of).chain(all_variable.map(|vars| vars[..].into())) {
-            vars = vars.union(&seen.intersection(&own));
-            seen = seen.union(&own);
+        for pattern_vars in
+            patterns.iter().map(vars_of).chain(all_variable.map(|vars| vars[..].into()))
+        {
+            vars = vars.union(&seen.intersection(&pattern_vars));
+            seen = seen.union(&pattern_vars);
         }
         let edges = patterns
             .iter()
@@ -50,12 +52,12 @@ impl Jvars {
     /// Algorithm 3.1. `triples` has the number that match each pattern.
     pub fn orders(&self, supernodes: &Supernodes, triples: &[usize]) -> Orders {
         let fewest_triples = |var: &Var| {
-            let own = supernodes
+            let matching = supernodes
                 .patterns
                 .iter()
                 .zip(triples)
                 .filter(|(pattern, _)| vars_of(pattern).contains(*var));
-            own.map(|(_, &count)| count).min()
+            matching.map(|(_, &count)| count).min()
         };
         let mut greedy = self.vars.to_vec();
         greedy.sort_by_cached_key(fewest_triples);

@@ -11,7 +11,7 @@ pub(crate) struct Loaded<'a> {
     pub matrix: BitMat<'a>,
     /// The variables of the rows and the columns. With one variable there is one row.
     pub vars: [Option<Var>; 2],
-    /// The folds that are still true of the matrix.
+    /// The cached folds that are still valid for the matrix.
     folds: [Option<Rc<Mask>>; 2],
 }
 
@@ -37,7 +37,7 @@ impl<'a> Loaded<'a> {
     /// `mask` must lie within the variable's fold.
     pub fn unfold(&mut self, var: Var, mask: &Rc<Mask>) {
         if self.fold(var).count() > mask.count() {
-            let masks = self.vars.map(|own| (own == Some(var)).then_some(mask));
+            let masks = self.vars.map(|candidate| (candidate == Some(var)).then_some(mask));
             self.matrix.unfold(masks[0].map(Rc::as_ref), masks[1].map(Rc::as_ref));
             self.folds = masks.map(Option::<&_>::cloned);
         }

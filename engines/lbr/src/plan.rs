@@ -11,7 +11,7 @@ use crate::tree::Tree;
 
 /// The largest subpatterns that LBR can evaluate, each in normal form.
 pub(crate) struct Plan<'q> {
-    /// Each with the id of its node.
+    /// The well-designed parts, each with the id of its plan node and its trees.
     pub parts: Vec<(usize, &'q Pattern, Vec<Tree<'q>>)>,
 }
 

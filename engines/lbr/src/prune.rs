@@ -40,11 +40,11 @@ fn semi_join(supernodes: &Supernodes, jvar: Var, loaded: &mut [Loaded]) {
 pub(crate) fn clear_failed_peers(supernodes: &Supernodes, loaded: &mut [Loaded]) -> bool {
     let mut failed = Vec::new();
     for peers in &supernodes.peers {
-        let own = &mut loaded[peers.patterns.clone()];
+        let matrices = &mut loaded[peers.patterns.clone()];
         let fails = peers.master.is_some_and(|master| failed[master])
-            || own.iter().any(|pattern| pattern.matrix.triples() == 0);
+            || matrices.iter().any(|pattern| pattern.matrix.triples() == 0);
         if fails {
-            own.iter_mut().for_each(Loaded::clear);
+            matrices.iter_mut().for_each(Loaded::clear);
         }
         failed.push(fails);
     }

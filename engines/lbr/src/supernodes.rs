@@ -12,7 +12,7 @@ pub(crate) struct Supernodes<'q> {
     /// Masters come before their slaves. The first are the absolute masters.
     pub peers: Vec<Peers<'q>>,
     pub optionals: Vec<Optional>,
-    /// The cells before the tags.
+    /// The number of cells in a row that hold variables. The tags follow them.
     pub variables: usize,
 }
 
@@ -27,7 +27,8 @@ pub(crate) struct Peers<'q> {
     /// The OPTIONAL that these peers are a branch of.
     pub optional: Option<usize>,
     pub slaves: Vec<usize>,
-    /// On one variable of these peers. They prune while the matrices are loaded.
+    /// The constraints on a single variable of these peers. They prune while the matrices are
+    /// loaded.
     pub early_constraints: Vec<(Var, &'q Expression)>,
     pub late_constraints: Vec<Constraint<'q>>,
     /// Variables that an equality has replaced, each with its replacement.
@@ -75,10 +76,12 @@ impl<'q> Supernodes<'q> {
         inherited: &VarSet,
         mut replaced: Vec<(Var, Var)>,
     ) -> usize {
-        let own = tree.certain.difference(inherited);
+        let local_vars = tree.certain.difference(inherited);
         let (mut constraints, earlier) = (tree.constraints.clone(), replaced.len());
         constraints.retain(|constraint| {
-            let Some([kept, gone]) = term_equality(constraint, tree, &own) else { return true };
+            let Some([kept, gone]) = term_equality(constraint, tree, &local_vars) else {
+                return true;
+            };
             let [kept, gone] = [kept, gone].map(|var| replacement(var, &replaced));
             replaced.iter_mut().filter(|(_, by)| *by == gone).for_each(|(_, by)| *by = kept);
             replaced.extend((kept != gone).then_some((gone, kept)));
@@ -147,7 +150,7 @@ fn replacement(var: Var, replaced: &[(Var, Var)]) -> Var {
 ///
 /// Section 5.2 does that for every `?m = ?n`, but 1 and 1.0 are equal and different terms.
 /// Here the test must be `sameTerm`, or one variable must stand where no literal can.
-fn term_equality(constraint: &Constraint, tree: &Tree, own: &VarSet) -> Option<[Var; 2]> {
+fn term_equality(constraint: &Constraint, tree: &Tree, local_vars: &VarSet) -> Option<[Var; 2]> {
     let Expression::Call(operator @ (Operator::Equal | Operator::SameTerm), operands) =
         constraint.condition
     else {
@@ -160,6 +163,7 @@ fn term_equality(constraint: &Constraint, tree: &Tree, own: &VarSet) -> Option<[
             .iter()
             .any(|slot| [Some(a), Some(b)].contains(&slot.var()))
     });
-    let are_own = [a, b].iter().all(|&var| own.contains(var) && constraint.vars.contains(var));
-    (are_own && (is_no_literal || *operator == Operator::SameTerm)).then_some([a, b])
+    let are_local =
+        [a, b].iter().all(|&var| local_vars.contains(var) && constraint.vars.contains(var));
+    (are_local && (is_no_literal || *operator == Operator::SameTerm)).then_some([a, b])
 }

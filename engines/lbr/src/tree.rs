@@ -178,7 +178,8 @@ impl<'q> Tree<'q> {
 mod tests {
     use super::*;
 
-    /// No query text gives one, but a program can. As a slave, it would have no branch to enter.
+    /// No query text gives such a union, but a program can. As a slave, it would have no branch to
+    /// enter.
     #[test]
     fn a_union_without_branches_is_left_to_the_shared_operators() {
         assert!(Tree::normal_form(&Pattern::Union(Vec::new())).is_err());

@@ -71,18 +71,18 @@ fn acyclic_group(
     patterns: &mut Vec<[usize; 2]>,
     random: &mut fastrand::Rng,
 ) -> String {
-    let (mut own, mut text) = (vec![root], String::from("{"));
+    let (mut vars, mut text) = (vec![root], String::from("{"));
     for _ in 0..random.usize(1..=3) {
-        let [old, new] = [own[random.usize(..own.len())], patterns.len() + 1];
+        let [old, new] = [vars[random.usize(..vars.len())], patterns.len() + 1];
         let [subject, object] = if random.bool() { [old, new] } else { [new, old] };
         text += &format!(" ?v{subject} :{} ?v{object} .", ["p", "q", "r"][random.usize(..3)]);
-        own.push(new);
+        vars.push(new);
         patterns.push([old, new]);
     }
     while depth > 0 && patterns.len() < 6 && random.u8(..3) > 0 {
         text += &format!(
             " OPTIONAL {}",
-            acyclic_group(own[random.usize(..own.len())], depth - 1, patterns, random)
+            acyclic_group(vars[random.usize(..vars.len())], depth - 1, patterns, random)
         );
     }
     text + " }"

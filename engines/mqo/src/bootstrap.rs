@@ -59,7 +59,7 @@ pub(crate) fn k_means(parts: &[Part]) -> Vec<Vec<usize>> {
     groups
 }
 
-/// For `direct`: the parts whose evaluation starts with the same pattern.
+/// Groups the parts whose evaluation starts with the same pattern, for the `direct` variant.
 pub(crate) fn by_start(batch: &Batch) -> Vec<Vec<usize>> {
     let mut groups: BTreeMap<_, Vec<usize>> = BTreeMap::new();
     for (index, part) in batch.parts.iter().enumerate() {

@@ -7,7 +7,7 @@ use crate::parts::{Label, Part};
 /// A set of up to 64 vertices.
 type Vertices = u64;
 
-/// The steps of one clique search. Past them, it gives the cliques that it has.
+/// The most steps of one clique search. After that, it returns the cliques found so far.
 const SEARCH_BUDGET: u32 = 2000;
 
 /// Step 2.1: a subquery's line graph, with the patterns that it stands for in some parts.
@@ -131,7 +131,8 @@ impl CliqueSearch<'_> {
                 candidates & self.adjacent[v],
                 excluded & self.adjacent[v],
             );
-            (candidates, excluded) = (candidates & !(1 << v), excluded | 1 << v);
+            candidates &= !(1 << v);
+            excluded |= 1 << v;
         }
     }
 

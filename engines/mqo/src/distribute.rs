@@ -19,7 +19,7 @@ pub(crate) struct Sharing<'a> {
     pub host: &'a dyn Engine,
     pub backend: &'a NativeBackend,
     pub context: &'a Context,
-    /// Of the time inside the sinks.
+    /// Measures the time spent inside the sinks.
     pub output: &'a Stopwatch,
 }
 
@@ -46,13 +46,13 @@ impl Sharing<'_> {
         }
         rewritten.into_iter().try_for_each(|query| self.execute(query, &mut routes, sinks))?;
 
-        let mut tables = routes.into_iter().map(|route| route.materialised.map(|(_, own)| own));
+        let mut tables = routes.into_iter().map(|route| route.materialised.map(|(_, table)| table));
         self.output.phase_without(context, "distribution", || {
             for parts in batch.parts.chunk_by(|a, b| a.query == b.query) {
                 let query = parts[0].query;
-                let own: Vec<Table> = tables.by_ref().take(parts.len()).flatten().collect();
-                if !own.is_empty() {
-                    materialised::answer(&executors[query], parts, own, sinks[query])?;
+                let part_tables: Vec<Table> = tables.by_ref().take(parts.len()).flatten().collect();
+                if !part_tables.is_empty() {
+                    materialised::answer(&executors[query], parts, part_tables, sinks[query])?;
                 }
             }
             Ok(())

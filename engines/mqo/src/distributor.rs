@@ -13,7 +13,7 @@ use crate::rewrite::{Recipient, TAG};
 /// Where a part's rows go.
 pub(crate) struct Route<'a> {
     pub query: usize,
-    /// `None` streams them to the query's sink.
+    /// The table that collects the rows. If this is `None`, they stream to the query's sink.
     pub materialised: Option<(&'a Executor<'a>, Table)>,
 }
 
@@ -64,7 +64,7 @@ impl<'a, 'r, 's> Distributor<'a, 'r, 's> {
         }
     }
 
-    /// `None` for a row that matched no member.
+    /// Returns the member that a tag names, or `None` for a row that matched no member.
     fn member_tagged(&self, tag: Option<TermRef>) -> Result<Option<usize>> {
         let Some(tag) = tag else { return Ok(None) };
         let number = match tag {
@@ -89,7 +89,7 @@ impl<'a, 'r, 's> Distributor<'a, 'r, 's> {
             }
             if let Some((identity, seen)) = delivered {
                 let id =
-                    |&column: &usize| cells[column].map_or(UNBOUND, |own| self.terms.intern(own));
+                    |&column: &usize| cells[column].map_or(UNBOUND, |term| self.terms.intern(term));
                 let ids: Vec<Id> = identity.iter().map(id).collect();
                 if seen.first_seen(&ids.chunks(1).collect::<Vec<_>>(), 1).is_empty() {
                     continue;
@@ -101,12 +101,12 @@ impl<'a, 'r, 's> Distributor<'a, 'r, 's> {
     }
 
     fn deliver_row(&mut self, member: usize, cells: &[Option<TermRef>]) -> Result {
-        let own = self.places[member].columns.iter().map(|column| cells[(*column)?]);
+        let row = self.places[member].columns.iter().map(|column| cells[(*column)?]);
         match &mut self.routes[self.members[member].part] {
-            Route { query, materialised: None } => self.sinks[*query].row(&own.collect::<Vec<_>>()),
+            Route { query, materialised: None } => self.sinks[*query].row(&row.collect::<Vec<_>>()),
             Route { materialised: Some((executor, table)), .. } => {
                 table.push(
-                    own.map(|cell| cell.map_or(UNBOUND, |term| executor.terms().intern(term))),
+                    row.map(|cell| cell.map_or(UNBOUND, |term| executor.terms().intern(term))),
                 );
                 Ok(())
             }
@@ -116,7 +116,7 @@ impl<'a, 'r, 's> Distributor<'a, 'r, 's> {
     fn distribute_chunk(&mut self, chunk: &Chunk, decoder: &dyn Decoder) -> Result {
         let rows_of_members = match self.tag_column {
             Some(column) => self.rows_by_tag(chunk.column(column), decoder)?,
-            None => (0..self.members.len()).map(|own| self.new_matches(own, chunk)).collect(),
+            None => (0..self.members.len()).map(|member| self.new_matches(member, chunk)).collect(),
         };
         for (member, rows) in rows_of_members.iter().enumerate() {
             if !rows.is_empty() {
@@ -167,22 +167,24 @@ impl<'a, 'r, 's> Distributor<'a, 'r, 's> {
             .columns
             .iter()
             .map(|column| column.map_or(Chunk::UNBOUND_COLUMN, |column| chunk.column(column)));
-        let own = if rows.len() == chunk.rows() {
+        let picked = if rows.len() == chunk.rows() {
             Chunk::new(columns, rows.len())
         } else {
             self.picker.pick(columns, rows)
         };
         match &mut self.routes[self.members[member].part] {
-            Route { query, materialised: None } => return self.sinks[*query].chunk(&own, decoder),
-            Route { materialised: Some((_, table)), .. } if own.columns().is_empty() => {
-                table.append(&own)
+            Route { query, materialised: None } => {
+                return self.sinks[*query].chunk(&picked, decoder);
+            }
+            Route { materialised: Some((_, table)), .. } if picked.columns().is_empty() => {
+                table.append(&picked)
             }
             // A host's ids mean nothing elsewhere.
             Route { materialised: Some((executor, table)), .. } => {
-                self.texts.fill(&own, decoder);
-                for row in 0..own.rows() {
-                    table.push((0..own.columns().len()).map(|column| {
-                        executor.terms().intern_text(self.texts.get(column * own.rows() + row))
+                self.texts.fill(&picked, decoder);
+                for row in 0..picked.rows() {
+                    table.push((0..picked.columns().len()).map(|column| {
+                        executor.terms().intern_text(self.texts.get(column * picked.rows() + row))
                     }));
                 }
             }
@@ -205,7 +207,8 @@ impl Sink for Distributor<'_, '_, '_> {
             self.places.push(Places {
                 columns: columns.iter().map(|name| find(name.as_ref()?).ok()).collect(),
                 marker: marker.as_deref().map(find).transpose()?,
-                delivered: identity.map(|own| (own.clone(), KeyTable::new(own.len()))),
+                delivered: identity
+                    .map(|identity| (identity.clone(), KeyTable::new(identity.len()))),
             });
         }
         Ok(())

@@ -78,7 +78,7 @@ struct Mqo {
     force: bool,
     probe: bool,
     host: Box<dyn Engine>,
-    /// For selectivities, and for `direct`.
+    /// The back end supplies selectivities, and evaluates the `direct` variant.
     backend: NativeBackend,
 }
 
@@ -186,14 +186,16 @@ impl Mqo {
             output.phase_without(context, "execution", || {
                 clusters
                     .iter()
-                    .try_for_each(|own| direct::run(&batch, own, backend, context, sinks))
+                    .try_for_each(|cluster| direct::run(&batch, cluster, backend, context, sinks))
             })?;
         } else {
             let (form, host) = (self.form, &*self.host);
             Sharing { batch: &batch, form, host, backend, context, output }.run(&groups, sinks)?;
         }
         output.phase_without(context, "unshared", || {
-            alone.iter().try_for_each(|&own| self.host.execute(&queries[own], context, sinks[own]))
+            alone
+                .iter()
+                .try_for_each(|&index| self.host.execute(&queries[index], context, sinks[index]))
         })
     }
 
@@ -230,7 +232,7 @@ impl Mqo {
         groups
     }
 
-    /// Steps 1 and 2 of Figure 4.
+    /// Clusters the batch's parts (steps 1 and 2 of Figure 4).
     fn cluster(&self, batch: &Batch, context: &Context) -> Vec<Cluster> {
         let criterion = match &*self.variant {
             "structure" | "k-means-only" => Criterion::Structure,

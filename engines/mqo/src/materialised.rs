@@ -82,7 +82,7 @@ fn answer_from<'a>(
 /// A BGP whose rows are in a table.
 struct Materialised<'a> {
     table: Table,
-    /// Where to note the columns that are asked of it.
+    /// Records the columns that are requested of this BGP.
     requested: Option<&'a RefCell<Vec<Var>>>,
 }
 

@@ -1,4 +1,5 @@
-//! Times the writing of answers apart. Sharing cannot save it, and the paper does not count it.
+//! Times the writing of answers separately. Sharing cannot save that time, and the paper does not
+//! count it.
 
 use std::cell::Cell;
 use std::time::{Duration, Instant};

@@ -26,11 +26,11 @@ pub(crate) struct Part {
 
 pub(crate) struct Batch<'q> {
     pub queries: Vec<&'q Algebra>,
-    /// Query after query.
+    /// The parts of all queries, in the order of the queries.
     pub parts: Vec<Part>,
-    /// By label.
+    /// The statistics of each triple pattern, indexed by its label.
     statistics: Vec<Statistics>,
-    /// In all graphs.
+    /// The number of triples in all graphs.
     triples: u64,
 }
 
@@ -60,17 +60,17 @@ impl Statistics {
         });
         let matches = store.default_graph().count_matches(ids);
         let predicate = ids[1].and_then(|id| store.default_graph().predicate(id));
-        let degrees =
-            predicate.map(|own| [own.forward, own.backward].map(|side| side.max_degree()));
-        let [most_per_subject, most_per_object] =
-            degrees.map_or([matches; 2], |degrees| degrees.map(|own| matches.min(own as u64)));
+        let degrees = predicate
+            .map(|predicate| [predicate.forward, predicate.backward].map(|side| side.max_degree()));
+        let [most_per_subject, most_per_object] = degrees
+            .map_or([matches; 2], |degrees| degrees.map(|degree| matches.min(degree as u64)));
         let estimated = backend
             .estimated_rows(&[triple.clone()].into_iter().collect())
             .unwrap_or(matches as f64);
         Self { estimated, matches, most_per_subject, most_per_object }
     }
 
-    /// When these of its subject, predicate and object are known.
+    /// Bounds the number of matches, given which of subject, predicate and object are known.
     pub fn most_matches(&self, is_known: [bool; 3]) -> u64 {
         match is_known {
             [true, true, true] => 1,
@@ -118,11 +118,12 @@ impl<'q> Batch<'q> {
                     (statistics.len() as Label - 1, *predicates.entry(places[1]).or_insert(next))
                 })
             };
-            for (number, own) in
+            for (number, added) in
                 bgps.iter().enumerate().take(if with_optionals { usize::MAX } else { 1 })
             {
-                let triples =
-                    || bgps[0].triples().iter().chain(own.triples().iter().filter(|_| number > 0));
+                let triples = || {
+                    bgps[0].triples().iter().chain(added.triples().iter().filter(|_| number > 0))
+                };
                 let (labels, mut predicates): (_, Vec<u32>) = triples().map(&mut label).unzip();
                 predicates.sort_unstable();
                 predicates.dedup();
@@ -185,7 +186,7 @@ impl Part {
         vars
     }
 
-    /// The patterns other than these.
+    /// Returns the part's triple patterns other than `patterns`.
     pub fn remainder(&self, patterns: &[usize]) -> impl Iterator<Item = &TriplePattern> {
         self.bgp
             .triples()

@@ -18,19 +18,20 @@ const MAX_SUBQUERIES: usize = 12;
 /// When two clusters merge, and on which subquery.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Criterion {
-    /// Always, on the largest.
+    /// Clusters always merge, on their largest common subquery.
     Structure,
     /// If that is cheaper, on the largest that has the most selective pattern of either.
     Cost,
-    /// On the largest that has the most selective pattern of both, if it has a join to share.
+    /// Clusters merge on the largest subquery that has the most selective pattern of both, if it
+    /// has a join to share.
     Start,
 }
 
 pub(crate) struct Cluster {
     pub members: Vec<usize>,
-    /// The first is the one that is shared.
+    /// The common subqueries, of which the first is the one that is shared.
     subqueries: Vec<CommonSubquery>,
-    /// Those that all members have.
+    /// The predicates that all members have.
     predicates: Vec<u32>,
     most_selective: Label,
 }
@@ -118,7 +119,8 @@ impl Refiner<'_> {
             if let Some(merged) =
                 clusters[a].as_ref().zip(clusters[b].as_ref()).and_then(|(a, b)| self.merge(a, b))
             {
-                (clusters[a], clusters[b]) = (None, None);
+                clusters[a] = None;
+                clusters[b] = None;
                 add(merged, &mut clusters, &mut pairs);
             }
         }
@@ -136,7 +138,7 @@ impl Refiner<'_> {
         )
     }
 
-    /// Formula 1.
+    /// Computes a cluster's cost by Formula 1.
     fn cost(&self, cluster: &Cluster) -> f64 {
         let optionals = if cluster.members.len() > 1 { cluster.members.len() } else { 0 };
         self.batch.selectivity(cluster.most_selective) * (1.0 + OPTIONAL_SHARE * optionals as f64)
@@ -153,8 +155,8 @@ impl Refiner<'_> {
         }
         let mut subqueries = Vec::new();
         let pairs =
-            a.subqueries.iter().flat_map(|own| b.subqueries.iter().map(move |other| (own, other)));
-        if pairs.filter(|(own, other)| !own.intersect(other, &mut subqueries)).count() > 0 {
+            a.subqueries.iter().flat_map(|one| b.subqueries.iter().map(move |other| (one, other)));
+        if pairs.filter(|(one, other)| !one.intersect(other, &mut subqueries)).count() > 0 {
             self.context.fallback(
                 "a clique search ran out of budget, so a common subquery may not be the largest",
             );

@@ -37,7 +37,7 @@ pub(crate) struct Rewritten {
 /// How a member's rows are found in the rewritten query's, by the names of its columns.
 pub(crate) struct Recipient {
     pub part: usize,
-    /// One for each variable that is needed. `None` is never bound.
+    /// The column of each variable that is needed, or `None` for one that is never bound.
     pub columns: Vec<Option<String>>,
     /// A column that is bound just if the member's OPTIONAL matched. Without one, all rows are its own.
     pub marker: Option<String>,
@@ -91,7 +91,7 @@ impl Renamed {
             return None;
         }
         Some(match self.vars.get(self.common_vars) {
-            Some(&(_, own)) => (Pattern::Bgp(self.remainder.clone()), own),
+            Some(&(_, var)) => (Pattern::Bgp(self.remainder.clone()), var),
             None => {
                 let marker = variables.named(&format!("matched_{number}"));
                 (self.remainder_binding(marker, 1), marker)
@@ -113,23 +113,23 @@ pub(crate) fn rewrite(
     let has_siblings = form != Form::Union && members.len() > 1;
     let multiplies: Vec<bool> =
         members.iter().map(|member| has_siblings && most_matches(batch, member) > 1.0).collect();
-    let multipliers = multiplies.iter().filter(|&&own| own).count();
+    let multipliers = multiplies.iter().filter(|&&multiplies| multiplies).count();
 
     let (mut pattern, mut branches) = (Pattern::default(), Vec::new());
     let (mut projected, mut recipients) = (VarSet::default(), Vec::new());
     for (number, member) in members.iter().enumerate() {
         let suffix = if has_siblings { format!("_{number}") } else { String::new() };
-        let own = Renamed::new(batch, member, &suffix, &mut variables);
+        let renamed = Renamed::new(batch, member, &suffix, &mut variables);
         if number == 0 {
-            pattern = Pattern::Bgp(own.common.clone());
+            pattern = Pattern::Bgp(renamed.common.clone());
         }
         let mut marker = None;
         if is_tagged {
-            branches.push(own.remainder_binding(tag, number));
+            branches.push(renamed.remainder_binding(tag, number));
         } else if !has_siblings {
-            let whole = own.common.triples().iter().chain(own.remainder.triples());
+            let whole = renamed.common.triples().iter().chain(renamed.remainder.triples());
             pattern = Pattern::Bgp(whole.cloned().collect());
-        } else if let Some((sibling, var)) = own.sibling(number, &mut variables) {
+        } else if let Some((sibling, var)) = renamed.sibling(number, &mut variables) {
             pattern = optional(pattern, sibling);
             marker = Some(var);
         }
@@ -139,12 +139,14 @@ pub(crate) fn rewrite(
             variables.name(var).to_owned()
         };
         let is_repeated = multipliers > usize::from(multiplies[number]);
-        let columns = needed[member.part].iter().map(|&var| own.new_name(var).map(&mut project));
+        let columns =
+            needed[member.part].iter().map(|&var| renamed.new_name(var).map(&mut project));
         recipients.push(Recipient {
             part: member.part,
             columns: columns.collect(),
             marker: marker.map(&mut project),
-            identity: is_repeated.then(|| own.vars.iter().map(|(_, new)| project(*new)).collect()),
+            identity: is_repeated
+                .then(|| renamed.vars.iter().map(|(_, new)| project(*new)).collect()),
         });
     }
     if is_tagged {
@@ -166,7 +168,7 @@ fn optional(left: Pattern, right: Pattern) -> Pattern {
     Pattern::LeftJoin { left: left.into(), right: right.into(), condition: None }
 }
 
-/// The common subquery alone.
+/// Builds a query that has only the common subquery.
 pub(crate) fn common_part(batch: &Batch, member: &Member) -> Algebra {
     let mut variables = Variables::default();
     let common = Renamed::new(batch, member, "", &mut variables).common;

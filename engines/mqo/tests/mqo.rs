@@ -103,7 +103,9 @@ fn answers_survive_chunk_boundaries() {
 fn planted_subqueries_are_found() {
     let fixture = Fixture::lubm(ENGINES, Lubm::new(1, 0, 0).unwrap().with_extension(true));
     let mut shape = BatchShape::default();
-    (shape.queries, shape.seeds, shape.shared) = (30, 3, 100.0);
+    shape.queries = 30;
+    shape.seeds = 3;
+    shape.shared = 100.0;
     let batch = shape.generate().unwrap();
     let queries: Vec<&str> = batch.iter().map(|(query, _)| &*query.text).collect();
     for outcome in assert_unchanged(&fixture, &["mqo", "mqo:variant=direct"], &queries) {

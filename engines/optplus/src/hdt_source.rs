@@ -53,14 +53,14 @@ impl HdtSource {
         let mut to_store = [vec![0], vec![0], vec![0]];
         let mut from_store = [0; 3].map(|zero| vec![zero; dictionary.terms() as usize]);
         for (place, kind) in KINDS.into_iter().enumerate() {
-            for own in 1..=counts[place] {
-                let text = sections.id_to_string(own, kind).map_err(|error| damaged(&error))?;
+            for hdt_id in 1..=counts[place] {
+                let text = sections.id_to_string(hdt_id, kind).map_err(|error| damaged(&error))?;
                 let text = if text.starts_with(['"', '_']) { text } else { format!("<{text}>") };
                 let id = dictionary
                     .find_text(text.as_bytes())
                     .ok_or_else(|| damaged(&"it has a term that the store lacks"))?;
                 to_store[place].push(id);
-                from_store[place][id as usize] = own as u32;
+                from_store[place][id as usize] = hdt_id as u32;
             }
         }
         Ok(Some(Self { hdt, to_store, from_store }))
@@ -75,8 +75,10 @@ impl HdtSource {
         for (place, id) in
             known.into_iter().enumerate().filter_map(|(place, id)| Some((place, id?)))
         {
-            let Some(&own @ 1..) = self.from_store[place].get(id as usize) else { return Ok(()) };
-            pattern[place] = own as usize;
+            let Some(&hdt_id @ 1..) = self.from_store[place].get(id as usize) else {
+                return Ok(());
+            };
+            pattern[place] = hdt_id as usize;
         }
         let mut triples = self.hdt.triple_ids_with_id_pattern(pattern);
         triples.try_for_each(|triple| {

@@ -38,7 +38,7 @@ pub(crate) struct Settings {
     pub hdt: Option<HdtSource>,
     /// The simulated wait for each page.
     pub delay: Duration,
-    /// The triples of a page.
+    /// The number of triples on a page.
     pub page: u64,
 }
 
@@ -96,7 +96,7 @@ impl Strategy for Evaluation<'_> {
     }
 }
 
-/// Takes a row, which it leaves as it found it.
+/// A consumer of rows, which must leave each row as it found it.
 type Next<'n> = &'n mut dyn FnMut(&mut [Id]) -> Result;
 
 struct OutputBuffer<'o> {
@@ -185,11 +185,7 @@ impl Loops<'_, '_> {
                 let mut merged = Vec::new();
                 self.executor.run(pattern, request, &mut |chunk| {
                     (0..chunk.rows()).try_for_each(|index| {
-                        let cells = request
-                            .vars
-                            .iter()
-                            .zip(chunk.columns())
-                            .map(|(var, column)| (var.index(), column[index]));
+                        let cells = cells_at(&request.vars, chunk.columns(), index);
                         merge(row, cells, &mut merged, next)
                     })?;
                     self.flush()
@@ -199,18 +195,15 @@ impl Loops<'_, '_> {
                 let ((table, candidates), mut merged) =
                     (materialised.candidates(row, self.executor)?, Vec::new());
                 candidates.iter().try_for_each(|&index| {
-                    let cells = materialised
-                        .vars()
-                        .iter()
-                        .zip(table.columns())
-                        .map(|(var, column)| (var.index(), column[index]));
+                    let cells = cells_at(materialised.vars(), table.columns(), index);
                     merge(row, cells, &mut merged, next)
                 })
             }
         }
     }
 
-    /// The three algorithms. OPT+ is a bag union: a match that adds no binding repeats its row.
+    /// Runs one of the paper's three algorithms. OPT+ is a bag union: a match that adds no binding
+    /// repeats its row.
     fn optional(
         &self,
         [left, right]: &[Node; 2],
@@ -264,9 +257,11 @@ impl Loops<'_, '_> {
             }
             left_on_page -= 1;
             unreported_triples.set(unreported_triples.get() + 1);
-            open.iter()
-                .zip(triple)
-                .for_each(|(cell, id)| cell.iter().for_each(|&cell| row[cell] = id));
+            for (cell, id) in open.iter().zip(triple) {
+                if let Some(cell) = *cell {
+                    row[cell] = id;
+                }
+            }
             // A repeated variable now holds only the last of its values.
             let is_consistent =
                 open.iter().zip(triple).all(|(cell, id)| cell.is_none_or(|cell| row[cell] == id));
@@ -275,6 +270,15 @@ impl Loops<'_, '_> {
         open.into_iter().flatten().for_each(|cell| row[cell] = UNBOUND);
         Ok(())
     }
+}
+
+/// Pairs each variable's cell with its id in row `index` of the columns.
+fn cells_at(
+    vars: &[Var],
+    columns: &[impl AsRef<[Id]>],
+    index: usize,
+) -> impl Iterator<Item = (usize, Id)> {
+    vars.iter().zip(columns).map(move |(var, column)| (var.index(), column.as_ref()[index]))
 }
 
 /// Passes on the row together with `cells`, if they are compatible.

@@ -151,7 +151,7 @@ pub(crate) struct Materialised<'a> {
     pattern: &'a Pattern,
     request: Request,
     key: Option<Var>,
-    /// With the rows of each key. Unbound stands for all.
+    /// The table, and the numbers of the rows for each key. The unbound key stands for all rows.
     rows: OnceCell<(Table, HashMap<Id, Vec<usize>>)>,
 }
 

@@ -17,7 +17,8 @@ pub(crate) fn everywhere(pattern: &mut Pattern) -> Result {
     pattern.rewrite(&mut |pattern| {
         let Pattern::LeftJoin { left, right, condition } = pattern else { return };
         let mut matches = Pattern::Join { left: left.clone(), right: std::mem::take(right) };
-        // The paper has no condition. It sees both sides, and concerns only the matches.
+        // The paper's OPTIONAL has no condition. A condition sees both sides, and filters only the
+        // matches.
         if let Some(condition) = condition.take() {
             matches = Pattern::Filter { input: matches.into(), condition };
         }
@@ -32,7 +33,7 @@ pub(crate) fn inside_exists(pattern: &mut Pattern) -> Result {
     pattern.children_mut().into_iter().try_for_each(inside_exists)
 }
 
-/// Any other leaf counts as one triple pattern.
+/// Counts the size after rewriting. A leaf that is not a BGP counts as one triple pattern.
 fn rewritten_size(pattern: &Pattern) -> f64 {
     let mut in_exists = 0.0;
     for expression in pattern.expressions() {

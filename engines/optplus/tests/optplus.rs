@@ -120,7 +120,7 @@ fn rows_come_in_the_order_of_section_6() {
         };
         let optional = |algorithm| rows(algorithm, "?a :p ?b OPTIONAL { ?b :q ?c }");
         let or_else = |row: &String| {
-            Some(matches_of(row)).filter(|own| !own.is_empty()).unwrap_or(vec![row.clone()])
+            Some(matches_of(row)).filter(|matches| !matches.is_empty()).unwrap_or(vec![row.clone()])
         };
         assert_eq!(optional("nlj"), left.iter().flat_map(or_else).collect::<Vec<_>>());
         assert_eq!(

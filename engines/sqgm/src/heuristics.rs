@@ -13,7 +13,7 @@ struct Heuristic {
     rewrite_rule: RewriteRule,
 }
 
-/// In the order of application.
+/// The heuristics, in the order in which they are applied.
 const HEURISTICS: &[Heuristic] = &[
     // Example 3: a host plans one large BGP better than several small ones.
     Heuristic { precondition: Operator::is_inner_join, rewrite_rule: MERGE_ALL_JOINED_GPOS },
@@ -69,7 +69,8 @@ pub(crate) const RULE_NAMES: [&str; count_names()] = {
         names[heuristic] = name;
         while let [rule, later @ ..] = rules {
             names[next] = rule.name;
-            (rules, next) = (later, next + 1);
+            rules = later;
+            next += 1;
         }
         heuristic += 1;
     }

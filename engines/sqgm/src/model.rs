@@ -6,7 +6,7 @@
 use optbench_algebra::{Expression, Pattern, Slot, SortKey, TriplePattern, Var, VarSet};
 use oxrdf::{Literal, NamedNode};
 
-/// Definition 4.
+/// A SPARQL query graph model (Definition 4).
 pub(crate) struct Model {
     pub result: ResultOperator,
     /// The result operator's input.
@@ -72,7 +72,7 @@ pub(crate) enum Kind {
     Sparql11(Box<Pattern>),
 }
 
-/// Definition 3.
+/// A graph pattern operator (Definition 3).
 #[derive(Default)]
 pub(crate) struct GraphPattern {
     pub graph: usize,
@@ -83,7 +83,8 @@ pub(crate) struct GraphPattern {
     pub contradiction: bool,
 }
 
-/// Applied in this order. Algorithm 1 projects last, which breaks DISTINCT and LIMIT.
+/// The solution modifiers, which apply in the order of the fields. Algorithm 1 projects last, which
+/// breaks DISTINCT and LIMIT.
 pub(crate) struct Modifier {
     pub order_by: Vec<SortKey>,
     pub projection: Option<Vec<Var>>,

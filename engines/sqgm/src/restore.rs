@@ -1,4 +1,4 @@
-//! From a model back to algebra, which prints as SPARQL.
+//! Translates a model back to algebra, which prints as SPARQL.
 
 use optbench_algebra::{Algebra, DatasetClause, Expression, Pattern, Slot, Var};
 use oxrdf::NamedNode;

@@ -36,13 +36,16 @@ impl Conversation {
         setup.context().describe(|profile| {
             profile.always_warm = Some("it loads the data anew at each start");
         });
-        (data["request"], data["protocol"]) = (json!("load"), json!(1));
-        (data["threads"], data["memory_bytes"]) =
-            (json!(setup.threads()), json!(setup.memory_bytes()));
+        data["request"] = json!("load");
+        data["protocol"] = json!(1);
+        data["threads"] = json!(setup.threads());
+        data["memory_bytes"] = json!(setup.memory_bytes());
         data["newest_protocol"] = json!(2);
         let context = setup.context();
         let ready = context.phase("load", || this.ask(&data, Replies::ready))?;
-        ready.index_bytes.inspect(|&bytes| context.count("index_bytes", bytes));
+        if let Some(bytes) = ready.index_bytes {
+            context.count("index_bytes", bytes);
+        }
         this.has_plans = ready.offers_plans();
         let notes = this.notes(ready)?;
         context.describe(|profile| profile.has_plans = this.has_plans);

@@ -7,7 +7,7 @@ use std::time::Duration;
 use optbench_api::{Context, Diagram, Operator, Recording, Section};
 use serde::{Deserialize, Serialize};
 
-/// Of phases and counters together. Each name is kept for good.
+/// The most names of phases and counters together. A name is never freed.
 const MOST_NAMES: usize = 1000;
 
 #[derive(Default, Serialize, Deserialize)]
@@ -77,15 +77,15 @@ impl Notes {
 }
 
 impl Node {
-    /// Takes each operator before its operands.
+    /// Builds trees from a list in which each operator comes before its operands.
     fn trees(operators: &[Operator]) -> Vec<Self> {
         let top = operators.first().map_or(0, |first| first.depth);
-        let tree = |own: &[Operator]| Self {
-            operator: own[0].label.clone(),
-            estimated_rows: own[0].estimated_rows,
-            rows: own[0].rows,
-            time_ns: own[0].time.map(|time| time.as_nanos() as f64),
-            children: Self::trees(&own[1..]),
+        let tree = |subtree: &[Operator]| Self {
+            operator: subtree[0].label.clone(),
+            estimated_rows: subtree[0].estimated_rows,
+            rows: subtree[0].rows,
+            time_ns: subtree[0].time.map(|time| time.as_nanos() as f64),
+            children: Self::trees(&subtree[1..]),
         };
         operators.chunk_by(|_, next| next.depth > top).map(tree).collect()
     }

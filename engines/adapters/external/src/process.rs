@@ -39,7 +39,7 @@ impl Owned {
         })
     }
 
-    /// For a process whose output is of interest only among the engine's last words.
+    /// Starts a process whose output matters only for the report of an engine's crash.
     pub fn spawn_aside(command: &mut Command) -> Result<Self> {
         Self::spawn(command.stdin(Stdio::null()).stdout(std::io::stderr()))
     }
@@ -53,10 +53,10 @@ impl Drop for Owned {
 }
 
 /// Runs a `stop` command when it is dropped, or when this process dies in any way.
-pub(crate) struct Guardian(Child);
+pub(crate) struct StopGuard(Child);
 
-impl Guardian {
-    /// Waits for the guardian of the previous start, so that it cannot stop the new server.
+impl StopGuard {
+    /// Waits for the guard of the previous start, so that it cannot stop the new server.
     pub fn new(stop: &Command, scratch: Option<&Path>) -> Result<Self> {
         let mut shell = Command::new("sh");
         shell
@@ -79,9 +79,9 @@ impl Guardian {
     }
 }
 
-impl Drop for Guardian {
+impl Drop for StopGuard {
     fn drop(&mut self) {
-        // Waiting closes its input first.
+        // `wait` first closes the child's standard input.
         let _ = self.0.wait();
     }
 }

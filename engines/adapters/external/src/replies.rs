@@ -50,7 +50,7 @@ impl<R: BufRead> Replies<R> {
         Self { output, is_amid_answer: false }
     }
 
-    /// The reply to `load`.
+    /// Reads the reply to `load`.
     pub fn ready(&mut self) -> Result<Message> {
         match self.message()? {
             message if message.ready => Ok(message),
@@ -58,7 +58,7 @@ impl<R: BufRead> Replies<R> {
         }
     }
 
-    /// Returns the message after them.
+    /// Skips rows, and returns the message that follows them.
     pub fn skip_unwanted_rows(&mut self) -> Result<Option<Message>> {
         if !std::mem::take(&mut self.is_amid_answer) {
             return Ok(None);

@@ -91,7 +91,9 @@ impl<W: Write> Sink for Lines<W> {
         let Self(output, line) = self;
         line.clear();
         for cell in cells {
-            cell.inspect(|&term| term::write(term, line));
+            if let Some(term) = *cell {
+                term::write(term, line);
+            }
             line.push(b'\t');
         }
         line.pop();

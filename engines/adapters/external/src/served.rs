@@ -10,7 +10,7 @@ use crate::Workspace;
 use crate::endpoint::{Client, Endpoint, FORMAT, METHOD, wait_for};
 use crate::process::Owned;
 
-/// It works in a program that `optbench::main` runs.
+/// This engine works only in a program that `optbench::main` runs.
 pub const HTTP: Entry =
     Entry::new("http", "any engine, served over HTTP", |setup| setup.shared(|| open(setup)))
         .external()

@@ -40,7 +40,8 @@ fn start(setup: &Setup) -> Result<Endpoint> {
     )?;
 
     let mut client = Client::new(format!("http://127.0.0.1:{http_port}/sparql"), None)?;
-    (client.kind, client.holds_export) = (&VIRTUOSO, true);
+    client.kind = &VIRTUOSO;
+    client.holds_export = true;
     client.wants_fresh_plans = setup.value("plans") == "fresh";
     client.graphs = Graphs::of(&store, Some(GRAPH.into()));
     let login = Login::new(sql_port)?;
@@ -164,7 +165,7 @@ fn bulk_load(login: &Login, loaders: usize) -> Result {
         .map_or(Ok(()), |line| Err(Error::Failed(format!("loading {line}"))))
 }
 
-/// The administrator's way in. Its password is new at each start, and is in no command line.
+/// The administrator's login. Its password is new at each start, and appears in no command line.
 struct Login {
     port: u16,
     password: String,
@@ -190,14 +191,16 @@ impl Login {
         );
         let mut run = || {
             let mut child = isql.spawn()?;
-            child.stdin.take().map(|mut input| input.write_all(script.as_bytes())).transpose()?;
+            if let Some(mut input) = child.stdin.take() {
+                input.write_all(script.as_bytes())?;
+            }
             child.wait_with_output()
         };
         let output = run().map_err(|cause| {
             Error::Failed(format!("Virtuoso's `isql` cannot be started: {cause}; put it in PATH"))
         })?;
         let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-        // It exits with 0 after an error.
+        // The client exits with 0 even after an error.
         match text.lines().find(|line| line.contains("*** Error")) {
             Some(error) => Err(Error::failed(error.replace(password, "…"))),
             None => Ok(text),

@@ -44,7 +44,7 @@ impl Choices for FirstChoices {}
 pub enum Possible {
     /// Any of these, of which there is at least one. `None` is an error.
     OneOf(Vec<Option<Shared>>),
-    /// These parts in any order.
+    /// The value is these parts, concatenated in any order.
     Concatenation { parts: Vec<String>, separator: String },
 }
 
@@ -80,7 +80,7 @@ pub enum Convention {
     NoDates,
     /// GROUP_CONCAT takes only strings, as CONCAT does. Otherwise it takes STR of any value.
     ConcatenatesOnlyStrings,
-    /// NOW() is an hour earlier. The engine's was between that and ours.
+    /// NOW() is an hour earlier. The engine's NOW() lay between that time and ours.
     EarlierNow,
     /// A time without a zone is in XPath's implicit zone, taken to be UTC. Otherwise it is in any
     /// zone, as in XML Schema, and a comparison that depends on which is an error.

@@ -30,7 +30,10 @@ impl Graph {
     /// The triples that have the given terms. `None` stands for any.
     pub fn matching(&self, wanted: [Option<&Shared>; 3]) -> Vec<&Triple> {
         let has_wanted = |triple: &&Triple| {
-            triple.iter().zip(wanted).all(|(term, wanted)| wanted.is_none_or(|own| own == term))
+            triple
+                .iter()
+                .zip(wanted)
+                .all(|(term, wanted)| wanted.is_none_or(|wanted| wanted == term))
         };
         match self.shortest_list(wanted) {
             Some(numbers) => {
@@ -100,7 +103,8 @@ impl Dataset {
         let listed = |names: &[NamedNode]| -> Vec<(Shared, Rc<Graph>)> {
             let graph = |name: &NamedNode| {
                 let name = Term::from(name.clone());
-                let stored = self.named.iter().find(|(own, _)| **own == name).cloned();
+                let stored =
+                    self.named.iter().find(|(graph_name, _)| **graph_name == name).cloned();
                 stored.unwrap_or_else(|| (name.into(), Rc::default()))
             };
             names.iter().collect::<BTreeSet<_>>().into_iter().map(graph).collect()

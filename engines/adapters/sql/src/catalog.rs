@@ -14,13 +14,13 @@ use crate::export::{self, Ranges, Types};
 
 /// Each table costs a statement at load time. Further predicates are read from `triples`.
 const MAX_TABLES: usize = 256;
-/// In less data, the tables would cost more than they save.
+/// With fewer triples, the predicates' tables would cost more than they save.
 const MIN_TRIPLES_FOR_TABLES: u64 = 10_000;
 
 pub(crate) struct Catalog {
     pub dialect: Dialect,
     pub files: Ranges,
-    /// Its ids are dense, which suits joins. Without one, ids are hashes.
+    /// The store gives dense ids, which suit joins. Without a store, ids are hashes.
     store: Option<Arc<Store>>,
     /// The predicates with a table of their own.
     tables: Vec<i64>,
@@ -48,7 +48,7 @@ impl Catalog {
         Self { dialect, files, store, tables }
     }
 
-    /// What makes `terms`, `triples` and the predicates' tables from the files.
+    /// Returns the SQL that creates `terms`, `triples` and the predicates' tables from the files.
     pub fn statements(&self) -> Vec<String> {
         // Ranges repeat the terms, and a few triples, that they have in common.
         let select = if self.files.triples.len() > 1 { "SELECT DISTINCT" } else { "SELECT" };

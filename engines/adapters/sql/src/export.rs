@@ -23,12 +23,14 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 use crate::types::Type;
 
 const GROUP_ROWS: usize = 1 << 19;
-/// In a triples file's metadata: its predicates' ids and sizes, as JSON. It ends in the version.
+/// The metadata key under which a triples file lists its predicates' ids and sizes, as JSON. The
+/// key ends in the format's version.
 const PREDICATES_KEY: &str = "optbench.predicates.1";
-/// The same for the types of each predicate's subjects and objects. A file without it has no types.
+/// The metadata key for the types of each predicate's subjects and objects. A file without it has
+/// no types.
 const TYPES_KEY: &str = "optbench.types.1";
 
-/// Those of a predicate's subjects and of its objects.
+/// The types of a predicate's subjects and of its objects.
 pub(crate) type Types = [Option<Type>; 2];
 
 /// A term's number in every range, which needs no common dictionary.
@@ -144,10 +146,10 @@ fn write_triples(store: &Store, file: File, number: &dyn Fn(Id) -> i64) -> Parqu
         serde_json::json!(sizes).to_string(),
     ));
     let types: Vec<_> = predicates()
-        .map(|own| {
+        .map(|predicate| {
             (
-                number(own.id),
-                [own.forward, own.backward].map(|side| common_type(store, side.keys())),
+                number(predicate.id),
+                [predicate.forward, predicate.backward].map(|side| common_type(store, side.keys())),
             )
         })
         .collect();
@@ -169,7 +171,7 @@ fn common_type(store: &Store, ids: &[Id]) -> Option<Type> {
         Type::of(&text)
     });
     let first = types.next()??;
-    types.try_fold(first, |common, own| Type::merge(Some(common), own))
+    types.try_fold(first, |common, kind| Type::merge(Some(common), kind))
 }
 
 /// A folder of Parquet files that were written apart. Only the SQL engines can open it.
@@ -177,7 +179,7 @@ fn common_type(store: &Store, ids: &[Id]) -> Option<Type> {
 pub struct Ranges {
     pub(crate) triples: Vec<PathBuf>,
     pub(crate) terms: Vec<PathBuf>,
-    /// The rows of each predicate.
+    /// The number of rows of each predicate.
     pub(crate) predicates: BTreeMap<i64, u64>,
     pub(crate) types: BTreeMap<i64, Types>,
 }
@@ -207,17 +209,17 @@ impl Ranges {
             let pairs = reader.metadata().file_metadata().key_value_metadata();
             let json = |key| pairs?.iter().find(|pair| pair.key == key)?.value.as_deref();
             let sizes = json(PREDICATES_KEY)
-                .and_then(|own| serde_json::from_str::<Vec<(i64, u64)>>(own).ok());
-            let types =
-                json(TYPES_KEY).and_then(|own| serde_json::from_str::<Vec<(i64, Types)>>(own).ok());
+                .and_then(|text| serde_json::from_str::<Vec<(i64, u64)>>(text).ok());
+            let types = json(TYPES_KEY)
+                .and_then(|text| serde_json::from_str::<Vec<(i64, Types)>>(text).ok());
             let types: BTreeMap<i64, Types> = types.into_iter().flatten().collect();
             for (predicate, rows) in
                 sizes.ok_or_else(|| invalid(&path, &"this version did not write the file"))?
             {
                 *ranges.predicates.entry(predicate).or_default() += rows;
-                let own = types.get(&predicate).copied().unwrap_or_default();
-                let common = ranges.types.entry(predicate).or_insert(own);
-                *common = [0, 1].map(|side| Type::merge(common[side], own[side]));
+                let in_range = types.get(&predicate).copied().unwrap_or_default();
+                let common = ranges.types.entry(predicate).or_insert(in_range);
+                *common = [0, 1].map(|side| Type::merge(common[side], in_range[side]));
             }
             ranges.terms.push(format!("{stem}.terms.parquet").into());
             ranges.triples.push(path);

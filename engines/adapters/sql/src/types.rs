@@ -7,12 +7,12 @@ use serde::{Deserialize, Serialize};
 
 /// Spark rounds a product of decimals that needs more digits than about this.
 const MAX_DIGITS: u32 = 36;
-/// What fits a `BIGINT`, and a fast decimal.
+/// This many digits fit a `BIGINT`, and a fast decimal.
 const SHORT_DIGITS: u32 = 18;
 /// No sum of doubles below this overflows.
 const MAX_DOUBLE: f64 = 1e200;
 
-/// What all terms of a column are. The names are those in a range's metadata.
+/// The type that all terms of a column have. The variants' names appear in a range's metadata.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Type {
@@ -27,7 +27,7 @@ pub(crate) enum Type {
         scale: u32,
     },
     Double,
-    /// Without a zone.
+    /// A date without a time zone.
     Date,
     DateTime,
     UtcDateTime,
@@ -45,8 +45,8 @@ impl Type {
         let is = |known: oxrdf::NamedNodeRef| known.as_str() == datatype;
         let unsigned = lexical.strip_prefix('-').unwrap_or(&lexical);
         let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-        let is_plain =
-            !whole.is_empty() && [whole, fraction].concat().bytes().all(|own| own.is_ascii_digit());
+        let is_plain = !whole.is_empty()
+            && [whole, fraction].concat().bytes().all(|byte| byte.is_ascii_digit());
         let (digits, scale) = (whole.len() as u32, fraction.len() as u32);
         let is_common_day = lexical.starts_with(['1', '2']) && lexical.get(4..5) == Some("-");
         if is(xsd::INTEGER) || is(xsd::LONG) || is(xsd::INT) && digits < 10 {
@@ -55,7 +55,10 @@ impl Type {
         } else if is(xsd::DECIMAL) {
             (is_plain && digits + scale <= SHORT_DIGITS).then_some(Self::Decimal { digits, scale })
         } else if is(xsd::DOUBLE) {
-            lexical.parse::<f64>().is_ok_and(|own| own.abs() < MAX_DOUBLE).then_some(Self::Double)
+            lexical
+                .parse::<f64>()
+                .is_ok_and(|value| value.abs() < MAX_DOUBLE)
+                .then_some(Self::Double)
         } else if is(xsd::DATE) {
             let is_local = lexical.parse::<Date>().ok()?.timezone_offset().is_none();
             (is_common_day && is_local).then_some(Self::Date)
@@ -82,7 +85,8 @@ impl Type {
         }
     }
 
-    /// `None` if SQL cannot hold so many digits.
+    /// Returns the integer or decimal type of this size, or `None` if SQL cannot hold so many
+    /// digits.
     pub fn exact(is_integer: bool, digits: u32, scale: u32) -> Option<Self> {
         let kind =
             if is_integer { Self::Integer { digits } } else { Self::Decimal { digits, scale } };

@@ -33,7 +33,8 @@ impl Mask {
             for &id in ids {
                 let word = id as usize / 64 - mask.first_word;
                 bits = if word == current { bits } else { 0 } | 1 << (id % 64);
-                (mask.words[word], current) = (bits, word);
+                mask.words[word] = bits;
+                current = word;
             }
         })
     }
@@ -80,10 +81,14 @@ impl Mask {
 
     pub fn and(&self, other: &Self) -> Self {
         let first_word = self.first_word.max(other.first_word);
-        let [own, others] = [self, other]
+        let [words, other_words] = [self, other]
             .map(|mask| mask.words.get(first_word - mask.first_word..).unwrap_or_default());
-        Self { first_word, words: own.iter().zip(others).map(|(a, b)| a & b).collect(), count: 0 }
-            .counted()
+        Self {
+            first_word,
+            words: words.iter().zip(other_words).map(|(a, b)| a & b).collect(),
+            count: 0,
+        }
+        .counted()
     }
 
     /// The first id of `range` whose bit is `wanted`, or else the range's end.

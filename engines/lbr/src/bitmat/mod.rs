@@ -89,7 +89,8 @@ impl<'a> BitMat<'a> {
             .iter()
             .fold((Id::MAX, 0), |(first, last), &word| (first.min(word), last.max(word)));
         Mask::build(first, last, |mask| {
-            // A row of runs has fewer words than bits, so this tells that there is none.
+            // A row of runs has fewer words than bits, so equal counts mean that no row is stored
+            // as runs.
             if self.words.len() == self.triples {
                 return self.words.iter().for_each(|&id| mask.set(id));
             }

@@ -24,8 +24,8 @@ pub(crate) fn detect(flow: &mut Dataflow) -> bool {
     match &mut operator.kind {
         Kind::GraphPattern(pattern) => pattern.contradiction = true,
         Kind::Join => {
-            (operator.constraints, operator.inputs[1].provider) =
-                (Vec::new(), Operator::contradiction())
+            operator.constraints.clear();
+            operator.inputs[1].provider = Operator::contradiction();
         }
         _ => *operator = Operator::contradiction(),
     }

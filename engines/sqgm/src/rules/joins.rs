@@ -7,9 +7,10 @@ use crate::model::{Dataflow, Kind, Operator};
 /// Preconditions i, ii and vii, and one that the paper lacks: no constraint may come to see
 /// a variable that was unbound for it, as `?n` in `?x :p ?n { ?x :q ?m FILTER(?n = 1) }`.
 pub(crate) fn can_merge(left: &Operator, right: &Operator) -> bool {
-    let keeps_scope = |own: &Operator, other: &Operator| {
-        own.constrained()
-            .is_some_and(|read| read.intersection(&other.provided()).is_subset(&own.provided()))
+    let keeps_scope = |input: &Operator, other: &Operator| {
+        input
+            .constrained()
+            .is_some_and(|read| read.intersection(&other.provided()).is_subset(&input.provided()))
     };
     left.graph_pattern().zip(right.graph_pattern()).is_some_and(|(a, b)| a.graph == b.graph)
         && keeps_scope(left, right)

@@ -19,12 +19,12 @@ pub(crate) fn trim(flow: &mut Dataflow) -> bool {
                 .fold(operator.provided(), |all, key| all.union(&key.value.vars()));
         }
         Kind::Sparql11(pattern) => {
-            let own = if matches!(**pattern, Pattern::Minus { .. }) {
+            let mentioned = if matches!(**pattern, Pattern::Minus { .. }) {
                 VarSet::default()
             } else {
                 pattern.without_operands().mentioned()
             };
-            used = used.union(&own);
+            used = used.union(&mentioned);
         }
         _ => {}
     }

@@ -17,7 +17,8 @@ use super::refusal::{self, header};
 const SMALL_BYTES: u64 = 1 << 20;
 /// This much of an answer is kept, since a parser reads ahead into a server's last words.
 const TAIL_BYTES: usize = 16 << 10;
-/// Those words can repeat the query, and end in a stack trace.
+/// The most bytes that we read of a server's closing error message, which can repeat the query and
+/// end in a stack trace.
 const LAST_WORDS_BYTES: u64 = 8 << 20;
 
 /// Why an answer was not read to its end.
@@ -117,7 +118,8 @@ fn rows(format: QueryResultsFormat, body: impl Read, sink: &mut dyn Sink) -> Res
                 return answer.map_err(Stop::Sink);
             }
         };
-    let columns: Vec<&str> = solutions.variables().iter().map(|own| own.as_str()).collect();
+    let columns: Vec<&str> =
+        solutions.variables().iter().map(|variable| variable.as_str()).collect();
     sink.start(&columns).map_err(Stop::Sink)?;
     for solution in solutions {
         let solution = solution.map_err(unreadable)?;

@@ -21,9 +21,9 @@ use super::refusal::{self, header};
 use super::request::{Outline, without_string_datatypes};
 use super::{answer, socket};
 
-/// Of a page that is no answer.
+/// The most bytes that we read from a reply that is not a query result, such as an error page.
 const PAGE_BYTES: u64 = 64 << 10;
-/// Each client of a round keeps its connection.
+/// The size of the connection pool, which lets each client of a round keep its connection.
 const MOST_CONNECTIONS: usize = 1024;
 
 #[derive(Clone)]
@@ -38,7 +38,7 @@ pub(crate) struct Client {
     pub uses_get: bool,
     pub format: QueryResultsFormat,
     pub wants_fresh_plans: bool,
-    /// Those of the engine behind `optbench serve`.
+    /// The families of the engine behind `optbench serve`.
     pub(super) families: Vec<String>,
     pub graphs: Graphs,
     /// Whether the server was loaded from optbench's export, and not from the user's files.
@@ -53,14 +53,14 @@ pub(crate) struct Receipt {
     pub rows: u64,
     /// Virtuoso's notice that the answer reached its cap on rows.
     pub is_at_cap: bool,
-    /// Those of an engine behind `optbench serve`.
+    /// The fallbacks that an engine behind `optbench serve` reported.
     pub fallbacks: Vec<String>,
 }
 
 /// Why a request failed.
 pub(crate) struct Failure {
     pub error: Error,
-    /// The status of a reply that refused it.
+    /// The HTTP status, if the server refused the request.
     pub status: Option<StatusCode>,
 }
 
@@ -93,7 +93,7 @@ impl Client {
             .max_idle_connections_per_host(MOST_CONNECTIONS)
             .tls_config(tls.build())
             .build();
-        let connector = socket::Prompt.chain(RustlsConnector::default());
+        let connector = socket::QuickAckConnector.chain(RustlsConnector::default());
         let agent = Agent::with_parts(config, connector, DefaultResolver::default());
         Ok(Self {
             agent,
@@ -172,7 +172,7 @@ impl Client {
         address.map_or(system.to_owned(), |address| format!("{system} at {address}"))
     }
 
-    /// As the server gives it.
+    /// Returns the version that the server reports.
     pub(super) fn version(&self) -> Option<String> {
         let from_page = |(page, marker): (&str, &str)| {
             let url: Uri = self.url.parse().ok()?;
@@ -181,7 +181,7 @@ impl Client {
             let (_, mut body) = self.send(&address, true, &[], "*/*").ok()?;
             word_after(&start_of(&mut body), marker).map(str::to_owned)
         };
-        let from_header = || Some(self.server_header.clone()).filter(|own| !own.is_empty());
+        let from_header = || Some(self.server_header.clone()).filter(|header| !header.is_empty());
         self.kind.version.and_then(from_page).or_else(from_header)
     }
 
@@ -207,8 +207,8 @@ impl Client {
         if !self.kind.is(&VIRTUOSO) {
             fields.extend(scope.named.iter().map(|graph| ("named-graph-uri", graph.as_str())));
         } else if outline.has_graph && graph.is_some() && scope.text.is_none() {
-            // As parameters, each would come back as a header of the reply. An empty list would stand
-            // for all graphs.
+            // Graphs that were sent as parameters would each come back as a header of the reply. An
+            // empty list would stand for all graphs.
             let named = scope.named.iter().map(String::as_str).chain(["urn:optbench:none"]);
             let pragmas = named.map(|graph| format!("define input:named-graph-uri <{graph}> "));
             text.insert_str(0, &pragmas.collect::<String>());
@@ -223,7 +223,7 @@ impl Client {
         self.send(&self.url, self.uses_get, &fields, accept)
     }
 
-    /// A reply whose head promises a whole answer.
+    /// Sends a request. Fails unless the head of the reply promises a complete answer.
     fn send(
         &self,
         url: &str,
@@ -283,8 +283,10 @@ fn read_certificates(path: &Path) -> Result<RootCerts> {
     let pem = std::fs::read(path).map_err(|cause| invalid(cause.to_string()))?;
     let mut certificates = Vec::new();
     for item in parse_pem(&pem) {
-        if let PemItem::Certificate(own) = item.map_err(|cause| invalid(cause.to_string()))? {
-            certificates.push(own);
+        if let PemItem::Certificate(certificate) =
+            item.map_err(|cause| invalid(cause.to_string()))?
+        {
+            certificates.push(certificate);
         }
     }
     match certificates.is_empty() {

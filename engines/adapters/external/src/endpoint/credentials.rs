@@ -49,7 +49,7 @@ impl Credentials {
         true
     }
 
-    /// A server's message may repeat what it was sent.
+    /// Removes the credentials from a server's message, which may repeat what the server was sent.
     pub(super) fn hide_in(&self, message: String) -> String {
         let secrets = match self {
             Self::None => Vec::new(),

@@ -22,7 +22,8 @@ pub(crate) struct Graphs {
     /// The data's graphs that a request can name.
     pub(super) named: Vec<String>,
     has_unnameable: bool,
-    /// Virtuoso's other graphs. They are looked up only if the data's are too many to list.
+    /// The graphs that Virtuoso holds besides the data's. They are looked up only if the data has
+    /// too many graphs to list.
     pub(super) foreign: Vec<String>,
     /// Whether the server's default graph also holds the triples of the named graphs.
     pub(super) default_is_union: bool,
@@ -32,7 +33,7 @@ pub(crate) struct Graphs {
 #[derive(Default)]
 pub(super) struct Scope {
     pub named: Vec<String>,
-    /// Sent in place of the query's own.
+    /// The text to send in place of the query's, if it had to be changed.
     pub text: Option<String>,
 }
 

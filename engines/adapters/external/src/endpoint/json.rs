@@ -30,9 +30,9 @@ pub(super) fn read<'de>(
 
 struct Table<'s, 'de> {
     sink: &'s mut dyn Sink,
-    /// Once the sink has them.
+    /// The column names, once they have been sent to the sink.
     columns: Option<Vec<String>>,
-    /// Those that came before the head.
+    /// The rows that arrived before the `head` member named the columns.
     early_rows: Vec<Row<'de>>,
     /// The sink's error, which serde cannot carry.
     stop: Option<Error>,
@@ -57,7 +57,7 @@ impl<'de> Table<'_, 'de> {
         };
         let mut cells = vec![None; columns.len()];
         for (Text(name), term) in &row.0 {
-            let column = columns.iter().position(|own| own == name);
+            let column = columns.iter().position(|column| column == name);
             let column = column.ok_or_else(|| E::custom(format!("the head lacks `{name}`")))?;
             cells[column] = Some(term.as_ref());
         }
@@ -91,11 +91,15 @@ impl<'de> Visitor<'de> for Document<'_, '_, 'de> {
                 "head" => head = members.next_value::<Option<Head>>()?,
                 "boolean" => truth = Some(members.next_value::<bool>()?),
                 "results" => {
-                    head.take().map(|head| table.start(head.vars)).transpose()?;
+                    if let Some(head) = head.take() {
+                        table.start(head.vars)?;
+                    }
                     members.next_value_seed(Results(table))?;
                     has_results = true;
                 }
-                _ => _ = members.next_value::<IgnoredAny>()?,
+                _ => {
+                    members.next_value::<IgnoredAny>()?;
+                }
             }
         }
         match (truth, head) {
@@ -132,7 +136,9 @@ impl<'de> Visitor<'de> for Results<'_, '_, 'de> {
         while let Some(Text(key)) = members.next_key()? {
             match &*key {
                 "bindings" => members.next_value_seed(Results(self.0))?,
-                _ => _ = members.next_value::<IgnoredAny>()?,
+                _ => {
+                    members.next_value::<IgnoredAny>()?;
+                }
             }
         }
         Ok(())

@@ -9,9 +9,10 @@ pub(crate) struct Kind {
     pub name: &'static str,
     /// A header that tells its replies from those of others, and how the header's value starts.
     pub signature: Option<(&'static str, &'static str)>,
-    /// Of its endpoint, for an address without a path. `Err` shows a path that only the user knows.
+    /// The endpoint's path, used when the address has none. `Err` holds the form of a path that
+    /// only the user knows.
     pub path: Result<&'static str, &'static str>,
-    /// Sent with each query.
+    /// These parameters are sent with each query.
     pub parameters: &'static [(&'static str, &'static str)],
     /// The request that clears its cache of results.
     pub clear_cache: Option<(&'static str, &'static str)>,
@@ -73,7 +74,7 @@ const ALL: [&Kind; 8] = [
         // The other engines answer from the stated triples alone.
         parameters: &[("infer", "false"), ("sameAs", "false")],
         version: Some(("/rest/info/version", "productVersion")),
-        // That is its default, where a repository has a time limit.
+        // By default, GraphDB cuts an answer short without an error at a repository's time limit.
         may_stop_silently: true,
         ..OTHER
     },

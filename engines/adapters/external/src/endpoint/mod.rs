@@ -60,7 +60,7 @@ fn open(setup: &Setup) -> Result<Endpoint> {
 }
 
 impl Endpoint {
-    /// For a server that optbench has set up, and that runs for as long as `server` lives.
+    /// Wraps a server that optbench has set up, and that runs for as long as `server` lives.
     pub fn of(
         setup: &Setup,
         mut client: Client,
@@ -90,7 +90,9 @@ impl Endpoint {
 impl Engine for Endpoint {
     fn execute(&self, query: &Query, context: &Context, sink: &mut dyn Sink) -> Result {
         let receipt = self.client.ask(query, sink)?;
-        self.client.fallback.iter().for_each(|&fallback| context.fallback(fallback));
+        if let Some(fallback) = self.client.fallback {
+            context.fallback(fallback);
+        }
         receipt.fallbacks.into_iter().for_each(|fallback| context.fallback(fallback));
         let rows = receipt.rows;
         let is_round = rows >= PROBED_ROWS

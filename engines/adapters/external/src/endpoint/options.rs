@@ -89,7 +89,7 @@ impl Client {
 
 fn with_path(url: &str, kind: &Kind) -> Result<String> {
     let parsed =
-        url.parse::<Uri>().ok().filter(|own| matches!(own.scheme_str(), Some("http" | "https")));
+        url.parse::<Uri>().ok().filter(|uri| matches!(uri.scheme_str(), Some("http" | "https")));
     let parsed = parsed.ok_or_else(|| {
         Error::Invalid(format!("`{url}` is no address; write it as http://HOST:PORT/PATH"))
     })?;

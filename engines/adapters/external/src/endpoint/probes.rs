@@ -12,7 +12,7 @@ use super::client::{Client, Failure};
 use super::kinds::VIRTUOSO;
 use crate::Workspace;
 
-/// Caps below this are found by trying. Those above it are round numbers.
+/// A cap on rows below this is found by probing. Larger caps are round numbers.
 pub(super) const PROBED_ROWS: u64 = 100_001;
 const LONGEST_DELAY: Duration = Duration::from_secs(60);
 /// Holds the cap, if there is one, of a server that has passed.
@@ -60,7 +60,8 @@ pub(super) fn examine(
     let probe = Query::new(format!("SELECT ?p WHERE {{ ?s ?p ?o }} LIMIT {PROBED_ROWS}"), None);
     // A server may also refuse an answer of that size, and will then say so again.
     let rows = client.kind.may_cap.then(|| patiently(|| client.ask(&probe, &mut Discard)).ok());
-    let cap = rows.flatten().map(|own| own.rows).filter(|&rows| rows < triples.min(PROBED_ROWS));
+    let cap =
+        rows.flatten().map(|receipt| receipt.rows).filter(|&rows| rows < triples.min(PROBED_ROWS));
     setup.context().add_time("empty_query", time_empty_query(client)?);
     workspace.write(FINDINGS, &cap.map(|cap| cap.to_string()).unwrap_or_default())?;
     if is_union(&store, triples) {
@@ -112,11 +113,11 @@ pub(super) fn holds_data(setup: &Setup, triples: u64, stated: Option<u64>) -> Re
         || triples < expected && expected - triples <= mergeable_triples(setup)?)
 }
 
-/// Those with a typed literal, beyond the first such for their subject and predicate.
+/// Counts the triples with a typed literal, other than the first for each subject and predicate.
 fn mergeable_triples(setup: &Setup) -> Result<u64> {
     let (mut seen, mut further) = (HashSet::new(), 0);
     setup.dataset().for_each_quad(&mut |quad| {
-        let is_typed = matches!(quad.object, TermRef::Literal(own) if own.language().is_none() && own.datatype() != xsd::STRING);
+        let is_typed = matches!(quad.object, TermRef::Literal(literal) if literal.language().is_none() && literal.datatype() != xsd::STRING);
         if is_typed && quad.graph_name.is_default_graph() {
             let key = std::hash::BuildHasher::hash_one(seen.hasher(), (quad.subject, quad.predicate));
             further += u64::from(!seen.insert(key));

@@ -5,7 +5,7 @@ use std::time::{Duration, SystemTime};
 use optbench_api::Error;
 use ureq::http::response::Parts;
 
-/// As much of a server's words as a message keeps.
+/// The most characters of a server's error text that a message keeps.
 const MESSAGE_CHARACTERS: usize = 400;
 
 /// The end of `SPARQL-QUERY: queryStr=`, whose start a parser may have consumed.
@@ -72,15 +72,17 @@ pub(super) fn in_head(head: &Parts, body: impl FnOnce() -> String) -> Option<Err
 
 /// The failure that the end of an answer reports.
 pub(super) fn in_trailer(tail: &str, is_well_formed: bool) -> Option<Error> {
-    // Fuseki's is a comment in Turtle. Any other, in a text that parses, is part of a literal.
-    let trailers = TRAILERS.iter().filter(|own| !is_well_formed || own.starts_with("\n#"));
+    // Fuseki's trailer is a comment in Turtle. Any other trailer in a text that parses is part of a
+    // literal.
+    let trailers = TRAILERS.iter().filter(|trailer| !is_well_formed || trailer.starts_with("\n#"));
     let trailer = &tail[trailers.filter_map(|start| tail.find(start)).min()?..];
     let cause = cause_in(trailer.rsplit("The error message was:").next().unwrap_or(trailer));
     let message = format!("the server failed in mid-answer: {cause}");
     Some(if tells_of_timeout(&cause) { Error::Timeout(message) } else { Error::Failed(message) })
 }
 
-/// The server's own words. It may repeat the query, whose words say nothing of the cause.
+/// Extracts the server's error text. The body may also repeat the query, which says nothing of the
+/// cause.
 fn cause_in(body: &str) -> String {
     let json = serde_json::from_str::<serde_json::Value>(body).unwrap_or_default();
     let words = match ["exception", "message", "error"].iter().find_map(|key| json[key].as_str()) {

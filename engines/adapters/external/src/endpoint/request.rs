@@ -32,7 +32,7 @@ pub(super) fn without_string_datatypes(text: &str) -> Cow<'_, str> {
     if !text.contains("^^") || !text.contains("string") {
         return text.into();
     }
-    let declarations: Vec<&str> = tokens(split_prologue(text).0).map(|own| own.1).collect();
+    let declarations: Vec<&str> = tokens(split_prologue(text).0).map(|(_, token)| token).collect();
     let inside = |iri: &str| Some(iri.strip_prefix('<')?.strip_suffix('>')?.to_owned());
     let expand = |name: &str| {
         inside(name).or_else(|| {

@@ -9,21 +9,22 @@ use optbench_api::{Error, Result, Setup};
 use super::client::{Client, Failure};
 use super::{options, probes};
 use crate::Workspace;
-use crate::process::{Guardian, Owned, command_of};
+use crate::process::{Owned, StopGuard, command_of};
 
 const LONGEST_START: Duration = Duration::from_secs(600);
 
 /// Stops the server when it is dropped.
 pub(super) struct Running {
-    _guardian: Option<Guardian>,
+    _stop_guard: Option<StopGuard>,
     _process: Option<Owned>,
 }
 
 /// Starts the server if there is a command for that, and greets it.
 pub(super) fn start(setup: &Setup, client: &mut Client, workspace: &Workspace) -> Result<Running> {
-    let guardian =
-        command_of(setup, "stop")?.map(|stop| Guardian::new(&stop, setup.scratch())).transpose()?;
-    // The guardian has waited for the last server to stop, which may have had the database open.
+    let stop_guard = command_of(setup, "stop")?
+        .map(|stop| StopGuard::new(&stop, setup.scratch()))
+        .transpose()?;
+    // The guard has waited for the last server to stop, which may have had the database open.
     if let Some(mut index) = command_of(setup, "index")? {
         client.holds_export = true;
         if !workspace.path("indexed").exists() {
@@ -43,7 +44,7 @@ pub(super) fn start(setup: &Setup, client: &mut Client, workspace: &Workspace) -
         Some(files) if process.is_some() => profile.files.push(files),
         _ => profile.always_warm = Some("an endpoint needs `start` and `files` for that"),
     });
-    Ok(Running { _guardian: guardian, _process: process })
+    Ok(Running { _stop_guard: stop_guard, _process: process })
 }
 
 /// Waits until the server answers. A `start` command that ends well has left it running.

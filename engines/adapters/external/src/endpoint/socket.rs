@@ -12,16 +12,16 @@ use ureq::unversioned::transport::{
 };
 
 #[derive(Debug)]
-pub(super) struct Prompt;
+pub(super) struct QuickAckConnector;
 
-/// It has no time limits, since the harness has its own.
+/// A connection without time limits, since the harness enforces them.
 #[derive(Debug)]
 pub(super) struct Socket {
     stream: TcpStream,
     buffers: LazyBuffers,
 }
 
-impl Connector for Prompt {
+impl Connector for QuickAckConnector {
     type Out = Socket;
 
     fn connect(&self, details: &ConnectionDetails, _: Option<()>) -> Result<Option<Socket>, Error> {

@@ -14,7 +14,7 @@ pub use table::TABLE;
 
 use crate::command;
 
-/// What opens an engine.
+/// A function that opens an engine.
 pub type Open = fn(&Setup) -> Result<Box<dyn Engine>>;
 
 /// A system that `optbench peers` installs, and that a suite uses by its name.

@@ -14,15 +14,22 @@ use crate::system::find_in_path;
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Step {
     /// A program in PATH, and the Debian package to install if it is missing.
-    Program { name: &'static str, debian: &'static str },
-    /// A Debian package.
+    Program {
+        name: &'static str,
+        debian: &'static str,
+    },
     Debian(&'static str),
     /// A package from PyPI, at the peer's version.
     Pip(&'static str),
     /// The crate in the folder with the peer's name, which builds `release/PROGRAM`.
-    Cargo { program: &'static str },
+    Cargo {
+        program: &'static str,
+    },
     /// A Bash script. It runs in the peer's own folder, where it `makes` a file last.
-    Script { file: &'static str, makes: &'static str },
+    Script {
+        file: &'static str,
+        makes: &'static str,
+    },
 }
 
 impl Step {
@@ -68,7 +75,7 @@ impl Step {
                 let script = "import importlib.metadata as m, sys; print(m.version(sys.argv[1]))";
                 output(Command::new(python()).args(["-c", script, package]))
             }
-            // The crate's lock file fixes it.
+            // The crate's lock file fixes the version.
             Self::Cargo { .. } => Some(peer.version.to_owned()),
             Self::Script { .. } => None,
         }
@@ -108,7 +115,7 @@ fn debian_version(package: &str) -> Option<String> {
     line.strip_prefix("installed ").map(str::to_owned)
 }
 
-/// For a program whose help says "Version 7.2.16".
+/// Reads the version from a program whose help says, for example, "Version 7.2.16".
 fn own_version(program: &str) -> Option<String> {
     let ended = Command::new(program).arg("-?").stdin(Stdio::null()).output().ok()?;
     let help = String::from_utf8_lossy(&[ended.stdout, ended.stderr].concat()).into_owned();

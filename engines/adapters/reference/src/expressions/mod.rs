@@ -104,7 +104,7 @@ impl Evaluator<'_> {
         Value::of(&*self.term(expression, row)?)?.effective_boolean().ok_or(Stop::Error)
     }
 
-    /// Only the functional forms can get over an error in an argument.
+    /// Evaluates a call. Only the functional forms can recover from an error in an argument.
     fn call(&self, operator: &Operator, arguments: &[Expression], row: Row) -> Outcome<Shared> {
         let truths = || arguments.iter().map(|argument| self.truth(argument, row));
         match (operator, arguments) {

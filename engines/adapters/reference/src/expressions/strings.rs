@@ -26,8 +26,10 @@ struct Text<'a> {
 impl<'a> Text<'a> {
     fn of(term: &'a Term) -> Outcome<Self> {
         match term {
-            Term::Literal(own) if own.language().is_some() || own.datatype() == xsd::STRING => {
-                Ok(Self { value: own.value(), language: own.language() })
+            Term::Literal(literal)
+                if literal.language().is_some() || literal.datatype() == xsd::STRING =>
+            {
+                Ok(Self { value: literal.value(), language: literal.language() })
             }
             _ => Err(Stop::Error),
         }

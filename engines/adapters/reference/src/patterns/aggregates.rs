@@ -145,7 +145,7 @@ fn distinct<T: Clone + Eq + std::hash::Hash>(items: impl IntoIterator<Item = T>)
     items.into_iter().filter(|item| seen.insert(item.clone())).collect()
 }
 
-/// Of no values, the result is an error.
+/// Offers any of the values. If there are none, the result is an error.
 fn one_of(values: Values) -> Possible {
     Possible::OneOf(if values.is_empty() { vec![None] } else { values })
 }

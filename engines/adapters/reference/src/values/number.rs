@@ -11,7 +11,7 @@ const MAX_DIGITS: u64 = 10_000;
 /// The digits that a quotient without an end keeps: after the point, and after its leading zeros.
 const QUOTIENT_DIGITS: i64 = 18;
 
-/// In the order of promotion.
+/// A number. The variants are in the order of type promotion.
 #[derive(Clone, Debug)]
 pub enum Number {
     Integer(BigDecimal),
@@ -99,7 +99,8 @@ impl Number {
         }
     }
 
-    /// For a float or double, the shortest decimal that rounds to it. Infinities and NaN have none.
+    /// Converts a float or double to the shortest decimal that rounds to it. Infinities and NaN
+    /// give `None`.
     pub fn to_decimal(&self) -> Option<BigDecimal> {
         match self {
             Self::Integer(value) | Self::Decimal(value) => Some(value.clone()),
@@ -131,7 +132,7 @@ impl Number {
         }
     }
 
-    /// `None` if either is NaN.
+    /// Returns `None` if either number is NaN.
     pub fn compare(&self, other: &Self) -> Option<Ordering> {
         match self.promote(other) {
             Promoted::Exact(a, b) => Some(a.cmp(b)),
@@ -188,7 +189,7 @@ impl Number {
         self.map(|value| value.with_scale_round(0, RoundingMode::Floor), f64::floor)
     }
 
-    /// A half goes towards positive infinity.
+    /// Rounds a half towards positive infinity.
     pub(crate) fn round(&self) -> Self {
         self.map(
             |value| (value + BigDecimal::new(5.into(), 1)).with_scale_round(0, RoundingMode::Floor),

@@ -28,7 +28,7 @@ const INTEGER_TYPES: [(&str, Option<i128>, Option<i128>); 13] = [
 impl Number {
     pub(crate) fn is_type(name: &str) -> bool {
         ["decimal", "float", "double"].contains(&name)
-            || INTEGER_TYPES.iter().any(|(own, ..)| *own == name)
+            || INTEGER_TYPES.iter().any(|(known, ..)| *known == name)
     }
 
     /// The value of `text` in the XSD type of this name, if that is numeric and has such a value.
@@ -38,7 +38,7 @@ impl Number {
             "float" if is_floating(text) => text.parse().ok().map(Self::Float),
             "double" if is_floating(text) => text.parse().ok().map(Self::Double),
             _ if is_integer(text) => {
-                let own_type = INTEGER_TYPES.iter().find(|(own, ..)| *own == name);
+                let own_type = INTEGER_TYPES.iter().find(|(known, ..)| *known == name);
                 own_type.zip(exact(text)).and_then(|((_, least, greatest), value)| {
                     let is_in_range = least.is_none_or(|least| value >= least)
                         && greatest.is_none_or(|greatest| value <= greatest);
@@ -63,7 +63,7 @@ impl Number {
     }
 }
 
-/// As XPath casts a number to a string (section 19.1.2.2).
+/// Writes a number as XPath casts it to a string (section 19.1.2.2).
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let is_plain = |value: f64| value == 0.0 || (1e-6..1e6).contains(&value.abs());

@@ -25,10 +25,11 @@ enum Kind {
     Number(Number, Option<BigDecimal>),
     Boolean(bool),
     DateTime(DateTime),
-    /// By its first instant.
+    /// A date is ordered by its first instant.
     Date(DateTime),
     String,
-    /// A literal that `<` does not apply to. The standard names those with a language among them.
+    /// A literal that `<` does not apply to. The standard counts strings with a language among
+    /// these.
     Unordered,
 }
 

@@ -26,7 +26,7 @@ impl Number {
         let finite = numbers.iter().filter(|number| number.is_finite());
         let terms: Vec<(&Self, f64)> = finite.map(|number| (number, number.to_double())).collect();
         let magnitude: f64 = terms.iter().map(|(_, double)| double.abs()).sum();
-        let added_as_floats = terms.iter().filter(|(own, _)| !matches!(own, Self::Double(_)));
+        let added_as_floats = terms.iter().filter(|(number, _)| !matches!(number, Self::Double(_)));
         let float_magnitude: f64 = added_as_floats.map(|(_, double)| double.abs()).sum();
         if magnitude.is_infinite() || has_floats && float_magnitude > f64::from(f32::MAX) {
             return Some(Self::Double(f64::INFINITY));
@@ -44,8 +44,8 @@ impl Number {
         let last_place = (magnitude.log2().floor() + 1.0 - f64::from(precision)).exp2().max(least);
         let are_multiples = terms.iter().all(|(_, double)| double % last_place == 0.0);
         // Integers and decimals that meet first are added exactly, and only their sum is converted.
-        let loses_digits = terms.iter().any(|&(own, double)| {
-            own.exact().is_some() && own.true_value() != Self::Double(double).true_value()
+        let loses_digits = terms.iter().any(|&(number, double)| {
+            number.exact().is_some() && number.true_value() != Self::Double(double).true_value()
         });
         if are_multiples && !loses_digits {
             return None;

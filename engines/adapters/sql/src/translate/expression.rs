@@ -22,7 +22,7 @@ impl Translator<'_> {
             _ => return unsupported("a condition as a value"),
         };
         let arguments: Vec<Cell> =
-            arguments.iter().map(|own| self.cell(own, cells)).collect::<Result<_>>()?;
+            arguments.iter().map(|argument| self.cell(argument, cells)).collect::<Result<_>>()?;
         match (operator, &arguments[..]) {
             (Operator::Add, [a, b]) => self.arithmetic(a, '+', b),
             (Operator::Subtract, [a, b]) => self.arithmetic(a, '-', b),
@@ -63,8 +63,9 @@ impl Translator<'_> {
                 "arithmetic on doubles or dates, or with a result of over 36 digits",
             );
         };
-        let operand = |sql: &str, own: Type| {
-            let ((digits, scale), (all_digits, all_scale)) = own.size().zip(kind.size())?;
+        let operand = |sql: &str, operand_kind: Type| {
+            let ((digits, scale), (all_digits, all_scale)) =
+                operand_kind.size().zip(kind.size())?;
             // DuckDB computes in its operands' width. Spark adds the widths up.
             let widened = match (kind, dialect) {
                 (Type::Integer { digits: ..=18 }, _) => return Some(sql.to_owned()),
@@ -108,9 +109,9 @@ impl Translator<'_> {
                 Ok(format!("(NOT {})", self.condition(inner, cells, false)?))
             }
             (_, [a, b]) => {
-                let equals_only_itself = |own: &Expression| match own {
-                    Expression::Constant(Term::Literal(own)) => {
-                        is_positive && own.datatype() == xsd::STRING
+                let equals_only_itself = |argument: &Expression| match argument {
+                    Expression::Constant(Term::Literal(literal)) => {
+                        is_positive && literal.datatype() == xsd::STRING
                     }
                     other => matches!(other, Expression::Constant(_)),
                 };

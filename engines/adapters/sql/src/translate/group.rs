@@ -101,7 +101,7 @@ impl Translator<'_> {
 fn sum(kind: Type, value: &str) -> Result<Cell> {
     let total = match kind.size() {
         Some((digits, scale)) => Type::exact(kind.is_integer(), digits + COUNT_DIGITS, scale),
-        None => Some(kind).filter(|&own| own == Type::Double),
+        None => Some(kind).filter(|&kind| kind == Type::Double),
     };
     let Some(total) = total else { return unsupported("a sum of dates, or of over 36 digits") };
     Ok(Cell::computed(total, format!("sum({value})")))

@@ -86,8 +86,9 @@ impl Translator<'_> {
                         conditions.extend(first.map(|first| format!("{column} = {first}")));
                         if cell.kind.is_none() {
                             cell.kind = kind;
-                            cell.value =
-                                kind.filter(|own| own.has_values()).map(|_| format!("t{index}.x"));
+                            cell.value = kind
+                                .filter(|kind| kind.has_values())
+                                .map(|_| format!("t{index}.x"));
                         }
                     }
                 }
@@ -121,8 +122,8 @@ impl Translator<'_> {
         let (mut conditions, mut both_bound) = (Vec::new(), Vec::new());
         let keys = left.certain.intersection(&right.certain);
         for var in left.vars().intersection(&right.vars()).iter() {
-            let (own, other) = (&left_cells[&var], &right_cells[&var]);
-            let (a, b) = (own.id()?, other.id()?);
+            let (left_cell, right_cell) = (&left_cells[&var], &right_cells[&var]);
+            let (a, b) = (left_cell.id()?, right_cell.id()?);
             // An unbound variable is compatible with any value.
             conditions.push(if keys.contains(var) {
                 format!("{a} = {b}")
@@ -131,10 +132,13 @@ impl Translator<'_> {
             });
             both_bound.push(format!("coalesce({a} = {b}, FALSE)"));
             // A side that always binds the variable also tells its type.
-            let mut cell =
-                if left.certain.contains(var) { own.clone() } else { either(own, other) };
+            let mut cell = if left.certain.contains(var) {
+                left_cell.clone()
+            } else {
+                either(left_cell, right_cell)
+            };
             if cell.kind.is_none() && kind == Kind::Inner && right.certain.contains(var) {
-                cell = Cell { id: cell.id, ..other.clone() };
+                cell = Cell { id: cell.id, ..right_cell.clone() };
             }
             merged.insert(var, cell);
         }
@@ -162,7 +166,7 @@ impl Translator<'_> {
 
     pub(super) fn union(&mut self, branches: &[Pattern]) -> Result<Relation> {
         let branches: Vec<Relation> =
-            branches.iter().map(|own| self.pattern(own)).collect::<Result<_>>()?;
+            branches.iter().map(|branch| self.pattern(branch)).collect::<Result<_>>()?;
         let mut shape = Cells::new();
         for (&var, cell) in branches.iter().flat_map(|branch| &branch.shape) {
             cell.id()?;

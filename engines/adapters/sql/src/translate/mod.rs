@@ -89,7 +89,7 @@ impl Translator<'_> {
         Relation { name, shape, certain, order: Order::default() }
     }
 
-    /// `rest` follows the list of columns.
+    /// Adds a SELECT step. `rest` is the SQL that follows the list of columns.
     fn select(&mut self, cells: Cells, rest: &str, certain: &VarSet) -> Relation {
         let certain = certain.intersection(&cells.keys().copied().collect());
         self.step(format!("SELECT {} {rest}", select_list(&cells)), cells, certain)
@@ -103,7 +103,7 @@ impl Translator<'_> {
         })
     }
 
-    /// For a term that can reach the answer.
+    /// Returns the SQL for a constant that can reach the answer, and records the term for decoding.
     fn value(&mut self, term: &Term) -> String {
         let id = self.id(term);
         if self.constants.iter().all(|(known, _)| *known != id) {
@@ -163,8 +163,9 @@ impl Translator<'_> {
             }
             Pattern::Slice { input, offset, limit } => {
                 let input = self.pattern(input)?;
-                let limit = limit
-                    .map_or(String::new(), |own| format!(" LIMIT {}", own.min(i32::MAX as usize)));
+                let limit = limit.map_or(String::new(), |limit| {
+                    format!(" LIMIT {}", limit.min(i32::MAX as usize))
+                });
                 self.modify(
                     format!(
                         "SELECT * FROM {}{}{limit} OFFSET {offset}",
@@ -183,7 +184,7 @@ impl Translator<'_> {
         })
     }
 
-    /// For SQL that keeps all columns.
+    /// Adds a step whose SQL keeps all columns of `input`.
     fn modify(&mut self, sql: String, input: Relation) -> Relation {
         Relation { order: input.order, ..self.step(sql, input.shape, input.certain) }
     }

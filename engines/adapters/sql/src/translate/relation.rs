@@ -13,9 +13,9 @@ pub(super) const NULL: &str = "CAST(NULL AS BIGINT)";
 /// The SQL for a variable or an expression. Each part is NULL where that is unbound.
 #[derive(Clone, Default)]
 pub(super) struct Cell {
-    /// A computed term has none.
+    /// The term's id. A computed term has none.
     pub id: Option<String>,
-    /// What all its terms are, if that is known.
+    /// The type that all its terms have, if that is known.
     pub kind: Option<Type>,
     /// The number or the date.
     pub value: Option<String>,
@@ -85,7 +85,7 @@ pub(super) fn select_list(cells: &Cells) -> String {
 #[derive(Clone, Default)]
 pub(super) struct Relation {
     pub name: String,
-    /// Only which parts each has matters here.
+    /// Tells which parts each variable's cell has. The SQL in these cells is not used.
     pub shape: Cells,
     /// The variables that are never NULL, and so can be joined by plain equality.
     pub certain: VarSet,
@@ -109,7 +109,7 @@ impl Relation {
 #[derive(Clone, Default)]
 pub(super) struct Order {
     pub is_descending: Vec<bool>,
-    /// What the keys are computed from.
+    /// The variables that the keys are computed from.
     pub vars: VarSet,
 }
 

@@ -27,14 +27,18 @@ type Captures = Vec<Option<Range<usize>>>;
 type Rest<'a> = &'a dyn Fn(usize, &mut Captures) -> bool;
 
 impl Regex {
-    /// `None` if the pattern or the flags are invalid. The last few are kept: most are constant.
+    /// Returns `None` if the pattern or the flags are invalid. The last few patterns are cached,
+    /// since most are constant.
     pub fn compiled(pattern: &str, flags: &str) -> Option<Rc<Self>> {
         thread_local! {
             static RECENT: RefCell<Vec<(String, String, Rc<Regex>)>> = RefCell::default();
         }
         RECENT.with_borrow_mut(|recent| {
-            if let Some(known) = recent.iter().find(|own| own.0 == pattern && own.1 == flags) {
-                return Some(known.2.clone());
+            if let Some((.., regex)) = recent
+                .iter()
+                .find(|(known, known_flags, _)| known == pattern && known_flags == flags)
+            {
+                return Some(regex.clone());
             }
             let parsed_flags = Flags::parse(flags)?;
             let (root, groups) = syntax::parse(pattern, parsed_flags)?;
@@ -45,7 +49,7 @@ impl Regex {
         })
     }
 
-    /// `fn:matches`
+    /// Implements `fn:matches`.
     pub fn is_match(&self, text: &str) -> Outcome<bool> {
         Ok(self.find(&characters(text)?, 0).is_some())
     }
@@ -83,12 +87,15 @@ impl Regex {
                     expanded.push(rest.next_if(|next| "$\\".contains(*next)).ok_or(Stop::Error)?)
                 }
                 '$' => {
-                    let digit = |character: &char| character.to_digit(10).map(|own| own as usize);
+                    let digit =
+                        |character: &char| character.to_digit(10).map(|value| value as usize);
                     let mut group = rest.next().as_ref().and_then(digit).ok_or(Stop::Error)?;
-                    while let Some(longer) = rest.peek().and_then(digit).map(|own| group * 10 + own)
+                    while let Some(longer) =
+                        rest.peek().and_then(digit).map(|next_digit| group * 10 + next_digit)
                         && longer <= self.groups.max(9)
                     {
-                        (group, _) = (longer, rest.next());
+                        group = longer;
+                        rest.next();
                     }
                     expanded.extend(&text[captures.get(group).cloned().flatten().unwrap_or(0..0)]);
                 }
@@ -117,45 +124,48 @@ impl Regex {
         node: &Node,
         text: &[char],
         at: usize,
-        own: &mut Captures,
+        captures: &mut Captures,
         rest: Rest,
     ) -> bool {
         match node {
             Node::Class(class) => {
-                text.get(at).is_some_and(|next| syntax::contains(class, *next)) && rest(at + 1, own)
+                text.get(at).is_some_and(|next| syntax::contains(class, *next))
+                    && rest(at + 1, captures)
             }
             Node::Start => {
                 let starts_line = || text[at - 1] == '\n' && at < text.len();
-                (at == 0 || self.flags.is_multiline && starts_line()) && rest(at, own)
+                (at == 0 || self.flags.is_multiline && starts_line()) && rest(at, captures)
             }
             Node::End => {
                 let is_at_end = match text.get(at) {
                     Some(next) => self.flags.is_multiline && *next == '\n',
                     None => !(self.flags.is_multiline && text.last() == Some(&'\n')),
                 };
-                is_at_end && rest(at, own)
+                is_at_end && rest(at, captures)
             }
-            Node::Sequence(nodes) => self.matches_all(nodes, text, at, own, rest),
+            Node::Sequence(nodes) => self.matches_all(nodes, text, at, captures, rest),
             Node::Branches(nodes) => {
-                nodes.iter().any(|node| self.matches(node, text, at, own, rest))
+                nodes.iter().any(|node| self.matches(node, text, at, captures, rest))
             }
-            Node::Group(number, inner) => self.matches(inner, text, at, own, &|end, own| {
-                let earlier = own[*number].replace(at..end);
-                rest(end, own) || {
-                    own[*number] = earlier;
-                    false
-                }
-            }),
+            Node::Group(number, inner) => {
+                self.matches(inner, text, at, captures, &|end, captures| {
+                    let earlier = captures[*number].replace(at..end);
+                    rest(end, captures) || {
+                        captures[*number] = earlier;
+                        false
+                    }
+                })
+            }
             Node::BackReference(number) => {
-                let earlier = &text[own[*number].clone().unwrap_or(0..0)];
+                let earlier = &text[captures[*number].clone().unwrap_or(0..0)];
                 let is_same = |(a, b): (&char, &char)| {
                     syntax::contains(&syntax::range(*a, *a, self.flags), *b)
                 };
                 let here = text.get(at..at + earlier.len());
                 here.is_some_and(|here| earlier.iter().zip(here).all(is_same))
-                    && rest(at + earlier.len(), own)
+                    && rest(at + earlier.len(), captures)
             }
-            Node::Repeat { .. } => self.repeats(node, 0, text, at, own, rest),
+            Node::Repeat { .. } => self.repeats(node, 0, text, at, captures, rest),
         }
     }
 
@@ -164,11 +174,13 @@ impl Regex {
         nodes: &[Node],
         text: &[char],
         at: usize,
-        own: &mut Captures,
+        captures: &mut Captures,
         rest: Rest,
     ) -> bool {
-        let Some((first, others)) = nodes.split_first() else { return rest(at, own) };
-        self.matches(first, text, at, own, &|at, own| self.matches_all(others, text, at, own, rest))
+        let Some((first, others)) = nodes.split_first() else { return rest(at, captures) };
+        self.matches(first, text, at, captures, &|at, captures| {
+            self.matches_all(others, text, at, captures, rest)
+        })
     }
 
     /// Goes on with a repetition that has matched `done` times.
@@ -178,23 +190,23 @@ impl Regex {
         done: usize,
         text: &[char],
         at: usize,
-        own: &mut Captures,
+        captures: &mut Captures,
         rest: Rest,
     ) -> bool {
         let Node::Repeat { inner, times, is_greedy } = repetition else { return false };
-        let stop = |own: &mut Captures| done >= *times.start() && rest(at, own);
-        let go_on = |own: &mut Captures| {
+        let stop = |captures: &mut Captures| done >= *times.start() && rest(at, captures);
+        let go_on = |captures: &mut Captures| {
             done < *times.end()
-                && self.matches(inner, text, at, own, &|end, own| {
+                && self.matches(inner, text, at, captures, &|end, captures| {
                     // A further turn that matches nothing leads nowhere new.
                     (end > at || done < *times.start())
-                        && self.repeats(repetition, done + 1, text, end, own, rest)
+                        && self.repeats(repetition, done + 1, text, end, captures, rest)
                 })
         };
         if *is_greedy {
-            return go_on(own) || stop(own);
+            return go_on(captures) || stop(captures);
         }
-        stop(own) || go_on(own)
+        stop(captures) || go_on(captures)
     }
 }
 

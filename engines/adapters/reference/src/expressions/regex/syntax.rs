@@ -51,7 +51,8 @@ pub(super) enum Node {
 /// The pattern's tree and its number of groups, unless it is invalid.
 pub(super) fn parse(pattern: &str, flags: Flags) -> Option<(Node, usize)> {
     if flags.is_literal {
-        let nodes = pattern.chars().map(|own| Node::Class(range(own, own, flags)));
+        let nodes =
+            pattern.chars().map(|character| Node::Class(range(character, character, flags)));
         return Some((Node::Sequence(nodes.collect()), 0));
     }
     let pattern = if flags.ignores_space { without_space(pattern) } else { pattern.to_owned() };
@@ -79,7 +80,7 @@ fn without_space(pattern: &str) -> String {
 struct Parser<'a> {
     rest: &'a str,
     flags: Flags,
-    /// For each group that has been opened.
+    /// Whether each group that has been opened has been closed too.
     is_closed: Vec<bool>,
 }
 
@@ -152,11 +153,11 @@ impl Parser<'_> {
             '(' => self.group()?,
             '\\' if self.digit().is_some() => self.back_reference()?,
             '\\' => match self.escape()? {
-                Escape::Single(own) => Node::Class(range(own, own, self.flags)),
+                Escape::Single(character) => Node::Class(range(character, character, self.flags)),
                 Escape::Class(class) => Node::Class(class),
             },
             '?' | '*' | '+' | '{' | '}' | ']' => return None,
-            own => Node::Class(range(own, own, self.flags)),
+            character => Node::Class(range(character, character, self.flags)),
         })
     }
 
@@ -178,12 +179,13 @@ impl Parser<'_> {
         while let Some(longer) = self.digit().map(|digit| number * 10 + digit)
             && longer <= self.is_closed.len()
         {
-            (number, _) = (longer, self.next());
+            number = longer;
+            self.next();
         }
         self.is_closed.get(number - 1)?.then_some(Node::BackReference(number))
     }
 
-    /// What follows a backslash. A capital letter stands for the complement.
+    /// Parses what follows a backslash. A capital letter stands for the complement.
     fn escape(&mut self) -> Option<Escape> {
         let letter = self.next()?;
         let mut class = match letter {
@@ -250,7 +252,7 @@ impl Parser<'_> {
         match self.next()? {
             '[' | ']' => None,
             '\\' => self.escape(),
-            own => Some(Escape::Single(own)),
+            character => Some(Escape::Single(character)),
         }
     }
 }
@@ -273,7 +275,7 @@ fn property(name: &str) -> Option<ClassUnicode> {
     let Some(wanted) = name.strip_prefix("Is") else {
         return CATEGORIES
             .split(' ')
-            .find(|own| *own == name)
+            .find(|known| *known == name)
             .and_then(|_| set(&format!(r"\p{{{name}}}")));
     };
     // XML Schema keeps the names that Unicode 3.1 had for these blocks.
@@ -295,8 +297,8 @@ fn set(members: &str) -> Option<ClassUnicode> {
     match regex_syntax::parse(&format!("[{members}]")).ok()?.into_kind() {
         HirKind::Class(Class::Unicode(class)) => Some(class),
         HirKind::Literal(single) => {
-            let own = str::from_utf8(&single.0).ok()?.chars().next()?;
-            Some(ClassUnicode::new([ClassUnicodeRange::new(own, own)]))
+            let character = str::from_utf8(&single.0).ok()?.chars().next()?;
+            Some(ClassUnicode::new([ClassUnicodeRange::new(character, character)]))
         }
         _ => None,
     }
