@@ -144,11 +144,11 @@ def switches(bench: Bench, size: int) -> Rows:
         for answers in ["count", "terms"]
     }
     for switch, engine in engines.items():
-        own = engines["lookups"] if switch == "pruning" else "hybrid"
+        baseline = engines["lookups"] if switch == "pruning" else "hybrid"
         for name, run in runs.items():
             yield (
                 f"What `{switch}` earns: {name}",
-                summary(ratios(run, [engine], run.queries(), own)),
+                summary(ratios(run, [engine], run.queries(), baseline)),
             )
 
 

@@ -45,5 +45,5 @@ def measure(bench: Bench, name: str, *options: str | Path) -> Rows:
 
 def spreads_over_orders(run: Run) -> Ratios:
     orders = run.groups(lambda task: task.get("order_of"))
-    times = {q: [run.seconds("hybrid", own) or 0 for own in names] for q, names in orders.items()}
-    return {query: max(own) / min(own) for query, own in times.items() if min(own)}
+    times = {q: [run.seconds("hybrid", name) or 0 for name in names] for q, names in orders.items()}
+    return {query: max(seconds) / min(seconds) for query, seconds in times.items() if min(seconds)}

@@ -31,14 +31,14 @@ class Run:
 
     def seconds(self, engine: str, query: str) -> float | None:
         """The median on the last data set. Of the failures, only a timeout on the clock has one."""
-        own = [s for s in self.samples if (s["engine"], s["query"]) == (engine, query)]
-        own = [sample for sample in own if sample["dataset"] == self.samples[-1]["dataset"]]
-        statuses = {sample["status"] for sample in own}
-        if any((s["status"], s["stage"]) == ("timeout", "timing") for s in own):
+        samples = [s for s in self.samples if (s["engine"], s["query"]) == (engine, query)]
+        samples = [sample for sample in samples if sample["dataset"] == self.samples[-1]["dataset"]]
+        statuses = {sample["status"] for sample in samples}
+        if any((s["status"], s["stage"]) == ("timeout", "timing") for s in samples):
             return float(self.manifest["experiment"]["settings"]["timeout_ns"]) / 1e9
         if statuses != {"ok"}:
             return None
-        return statistics.median(int(sample["total_ns"]) for sample in own) / 1e9
+        return statistics.median(int(sample["total_ns"]) for sample in samples) / 1e9
 
     def failures(self) -> str:
         failed = Counter((s["engine"], s["status"]) for s in self.samples if s["status"] != "ok")

@@ -41,7 +41,9 @@ def make_cases(program: Path) -> Cases:
         subprocess.run([program, "generate", "queries", f"--count={QUERIES}", *options], check=True)
         subprocess.run([program, "query", "--engine=oxigraph", *options, folder], check=True)
         queries = sorted(Path(folder).glob("*.rq"))
-        return [(own.read_bytes(), rows(own.with_suffix(".tsv").read_bytes())) for own in queries]
+        return [
+            (path.read_bytes(), rows(path.with_suffix(".tsv").read_bytes())) for path in queries
+        ]
 
 
 def drop(port: int, chance: random.Random) -> None:
@@ -101,7 +103,7 @@ def main() -> None:
             while time.monotonic() < deadline:
                 time.sleep(0.25)
                 memory.append(megabytes(server.pid))
-        outcomes = sum((own.result() for own in clients), Counter[str]())
+        outcomes = sum((client.result() for client in clients), Counter[str]())
     finally:
         server.kill()
 

@@ -9,9 +9,9 @@ Ratios = dict[str, float]
 Rows = Iterator[tuple[str, str]]
 
 
-def ratios(run: Run, others: list[str], queries: list[str], own: str = "hybrid") -> Ratios:
-    """For each query, the best time of `others` over that of `own`."""
-    times = {query: (run.best(others, query), run.seconds(own, query)) for query in queries}
+def ratios(run: Run, others: list[str], queries: list[str], baseline: str = "hybrid") -> Ratios:
+    """For each query, the best time of `others` over that of `baseline`."""
+    times = {query: (run.best(others, query), run.seconds(baseline, query)) for query in queries}
     return {query: above / below for query, (above, below) in times.items() if above and below}
 
 

@@ -12,11 +12,11 @@ use crate::lubm::extension::{NAMESPACE, PREDICATES, selectivity};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct BatchShape {
     pub queries: usize,
-    /// The triple patterns of a query.
+    /// The number of triple patterns in a query.
     pub size: usize,
     /// κ, the number of common subqueries.
     pub seeds: usize,
-    /// Their triple patterns. `None` is half of `size`.
+    /// The number of triple patterns in a common subquery. `None` means half of `size`.
     pub seed_size: Option<usize>,
     /// The selectivity of a common subquery's rarest predicate, in percent.
     pub min_selectivity: f64,
@@ -57,7 +57,8 @@ pub struct Planted {
 struct Predicates {
     /// One for each common subquery, of which it is the rarest.
     marks: Range<usize>,
-    /// For the other patterns of a common subquery, and for the rest of a query.
+    /// The predicates for the other patterns of a common subquery. `for_rest` has those for the
+    /// rest of a query.
     for_seeds: Vec<usize>,
     for_rest: Vec<usize>,
 }
@@ -183,13 +184,13 @@ fn structure(mut size: usize, random: &mut Rng) -> Vec<Edge> {
 
 /// Appends `new` to `edges` with fresh variables, but for one person or value that they share.
 fn unite(mut new: Vec<Edge>, mut edges: Vec<Edge>, random: &mut Rng) -> Vec<Edge> {
-    if let (Some(&own), Some(&other)) = (random.choice(&edges), random.choice(&new)) {
+    if let (Some(&anchor), Some(&other)) = (random.choice(&edges), random.choice(&new)) {
         let shared = if random.bool() { 0 } else { 2 };
         for place in [0, 2] {
             let fresh = edges.iter().map(|edge| edge[place] + 1).max().unwrap_or(0);
             new.iter_mut().for_each(|edge| {
                 edge[place] = if place == shared && edge[place] == other[place] {
-                    own[place]
+                    anchor[place]
                 } else {
                     edge[place] + fresh
                 }
@@ -226,12 +227,14 @@ mod tests {
     fn selectivities_in(shape: &BatchShape) -> [f64; 2] {
         let (mut rarest, mut commonest) = (vec![0.0; shape.seeds], 0.0);
         for (query, planted) in shape.generate().unwrap() {
-            let numbers = query.text.split(":P").skip(1).map(|own| own.split(' ').next().unwrap());
-            let own: Vec<f64> =
-                numbers.map(|own| 100.0 * selectivity(own.parse::<usize>().unwrap() - 1)).collect();
-            commonest = own.iter().copied().fold(commonest, f64::max);
+            let numbers =
+                query.text.split(":P").skip(1).map(|rest| rest.split(' ').next().unwrap());
+            let percents: Vec<f64> = numbers
+                .map(|number| 100.0 * selectivity(number.parse::<usize>().unwrap() - 1))
+                .collect();
+            commonest = percents.iter().copied().fold(commonest, f64::max);
             if let Some(Planted { seed, patterns }) = planted {
-                rarest[seed] = own[..patterns].iter().copied().fold(f64::INFINITY, f64::min);
+                rarest[seed] = percents[..patterns].iter().copied().fold(f64::INFINITY, f64::min);
             }
         }
         [rarest.iter().sum::<f64>() / shape.seeds as f64, commonest]

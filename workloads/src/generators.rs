@@ -28,10 +28,13 @@ impl Generator {
         size: &str,
         options: impl IntoIterator<Item = (&'a str, &'a str)>,
     ) -> Result<Generated, String> {
-        let mut values = Values(self.parameters.iter().map(|own| (own, own.default())).collect());
+        let mut values = Values(
+            self.parameters.iter().map(|parameter| (parameter, parameter.default())).collect(),
+        );
         values.0[0].1 = self.parameters[0].read(size)?;
         for (name, text) in options {
-            let Some((parameter, value)) = values.0[1..].iter_mut().find(|own| own.0.name == name)
+            let Some((parameter, value)) =
+                values.0[1..].iter_mut().find(|(parameter, _)| parameter.name == name)
             else {
                 return Err(format!("{} has no `{name}`; {}", self.name, self.usage()));
             };
@@ -42,9 +45,9 @@ impl Generator {
     }
 
     fn usage(&self) -> String {
-        let options = self.parameters[1..].iter().map(|own| match own.kind {
-            ParameterKind::Switch => format!(" ,{}", own.name),
-            _ => format!(" ,{}=N", own.name),
+        let options = self.parameters[1..].iter().map(|parameter| match parameter.kind {
+            ParameterKind::Switch => format!(" ,{}", parameter.name),
+            _ => format!(" ,{}=N", parameter.name),
         });
         format!("write {}:N, then any of{}", self.name, options.collect::<String>())
     }
@@ -83,7 +86,9 @@ impl Generated {
 impl fmt::Display for Generated {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.generator.name)?;
-        for (parameter, value) in self.values.0.iter().filter(|own| own.1 != own.0.default()) {
+        for (parameter, value) in
+            self.values.0.iter().filter(|(parameter, value)| *value != parameter.default())
+        {
             match parameter.kind {
                 ParameterKind::Size => write!(f, ":{value}")?,
                 ParameterKind::Number { .. } => write!(f, ",{}={value}", parameter.name)?,

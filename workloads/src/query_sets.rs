@@ -36,7 +36,7 @@ pub struct NamedQuery {
 /// A query's known answer on one data set.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PinnedAnswer {
-    /// As [`Lubm`](crate::lubm::Lubm) displays itself.
+    /// The data set, in the form that [`Lubm`](crate::lubm::Lubm) displays.
     pub dataset: &'static str,
     /// `standard` or `opt-plus`.
     pub semantics: &'static str,

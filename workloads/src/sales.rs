@@ -25,7 +25,7 @@ pub(crate) const GENERATOR: Generator = Generator {
 
 const NAMESPACE: &str = "http://example.org/";
 const WORDS: u32 = 20_000;
-/// How many of each a part has.
+/// The numbers of orders, people and items in one part.
 const ORDERS: u32 = 1000;
 const PEOPLE: u32 = 125;
 const ITEMS: u32 = 50;
@@ -115,8 +115,8 @@ impl Plan for Sales {
     fn make(&self, number: u64, part: &mut Part) {
         let mut random = Random::at(self.seed, [0, number as u32]);
         let numbers = |count: u32| number as u32 * count..(number as u32 + 1) * count;
-        numbers(ORDERS).for_each(|own| self.order(own, part, &mut random));
-        numbers(PEOPLE).for_each(|own| self.person(own, part, &mut random));
-        numbers(ITEMS).for_each(|own| self.item(own, part, &mut random));
+        numbers(ORDERS).for_each(|id| self.order(id, part, &mut random));
+        numbers(PEOPLE).for_each(|id| self.person(id, part, &mut random));
+        numbers(ITEMS).for_each(|id| self.item(id, part, &mut random));
     }
 }

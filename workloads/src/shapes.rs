@@ -16,7 +16,7 @@ type Id = u32;
 
 const LARGEST_SIZE: usize = 64;
 const MOST_QUERIES: u32 = 10_000;
-/// For one query.
+/// The most attempts to find one query.
 const TRIES: usize = 3000;
 /// After this many subgraphs with too many rows, the smallest gets a constant.
 const CANDIDATES: usize = 20;
@@ -42,7 +42,7 @@ pub struct Shapes {
     seed: u64,
 }
 
-/// Such as `cycle-4`.
+/// Writes a name such as `cycle-4`.
 impl fmt::Display for Shapes {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}-{}", Self::NAMES[self.shape as usize], self.size)
@@ -71,7 +71,7 @@ impl Shapes {
     /// `size` counts the patterns, but a clique's nodes. An error gives the cause and the remedy.
     pub fn new(name: &str, size: usize, count: u32, seed: u64) -> Result<Self, String> {
         let shapes = [Shape::Chain, Shape::Star, Shape::Tree, Shape::Cycle, Shape::Clique];
-        let index = Self::NAMES.iter().position(|own| *own == name);
+        let index = Self::NAMES.iter().position(|known| *known == name);
         let shape = shapes[index
             .ok_or_else(|| format!("unknown shape `{name}`; {}", suggest(name, Self::NAMES)))?];
         let least = if matches!(shape, Shape::Cycle | Shape::Clique) { 3 } else { 1 };
@@ -146,18 +146,18 @@ impl<'a> Search<'a> {
     fn extend(&mut self, subgraph: &mut Subgraph, linked: &[usize]) -> Option<()> {
         let by_node = |steps: Vec<Step>| steps.into_iter().map(|step| (step.node, step)).collect();
         let others: Vec<HashMap<Id, Step>> =
-            linked[1..].iter().map(|&own| by_node(self.steps(subgraph.nodes[own]))).collect();
+            linked[1..].iter().map(|&node| by_node(self.steps(subgraph.nodes[node]))).collect();
         let mut steps = self.steps(subgraph.nodes[linked[0]]);
         steps.retain(|step| {
             !subgraph.nodes.contains(&step.node)
-                && others.iter().all(|own| own.contains_key(&step.node))
+                && others.iter().all(|by_node| by_node.contains_key(&step.node))
         });
         // Each predicate is as likely, however many neighbours it has, and a node's unused ones come first.
         let is_used = |step: &Step| {
             subgraph
                 .edges
                 .iter()
-                .any(|(from, own, _)| *from == linked[0] && own.predicate == step.predicate)
+                .any(|(from, edge, _)| *from == linked[0] && edge.predicate == step.predicate)
         };
         let mut kinds: Vec<&[Step]> = steps
             .chunk_by(|a, b| (a.predicate, a.is_forward) == (b.predicate, b.is_forward))
@@ -175,7 +175,7 @@ impl<'a> Search<'a> {
         Some(())
     }
 
-    /// None lead away from a literal, since nobody joins on those by chance.
+    /// Lists the steps from a node. A literal has none, since queries rarely join on literals.
     fn steps(&mut self, node: Id) -> Vec<Step> {
         let mut steps = Vec::new();
         if self.store.dictionary().sigil(node) == b'"' {

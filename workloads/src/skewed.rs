@@ -37,8 +37,8 @@ impl Plan for Skewed {
     fn make(&self, number: u64, part: &mut Part) {
         let (mut random, nodes) =
             (Random::at(self.seed, [0, number as u32]), f64::from(self.nodes));
-        let node = |part: &mut Part, own| {
-            part.term(&[Text("<http://example.org/node/"), Number(own), Text(">")])
+        let node = |part: &mut Part, number| {
+            part.term(&[Text("<http://example.org/node/"), Number(number), Text(">")])
         };
         for subject in (1000 * number as u32..).take(1000) {
             let degree =

@@ -31,7 +31,7 @@ impl Walks {
         Self { filters, ..self }
     }
 
-    /// None if the default graph is empty.
+    /// Returns no queries if the default graph is empty.
     pub fn queries(&self, store: &Store) -> Vec<NamedQuery> {
         let (graph, mut seeds) = (store.default_graph(), Rng::with_seed(self.seed));
         // Keeps answers to a size that can be checked, whatever the data's degrees.
@@ -71,7 +71,7 @@ struct Walk<'a> {
     rows: f64,
     max_rows: f64,
     filters: bool,
-    /// Those that were written, since one with a constant could come twice.
+    /// The patterns written so far, since one with a constant could be drawn twice.
     patterns: HashSet<String>,
 }
 
@@ -90,20 +90,20 @@ impl<'a> Walk<'a> {
     }
 
     fn query(&mut self) -> String {
-        let (mut lines, mut own) = self.start();
+        let (mut lines, mut scope) = self.start();
         self.patterns.extend(lines.iter().cloned());
-        (0..self.random.usize(..3)).for_each(|_| self.extend(&mut own, &mut lines));
+        (0..self.random.usize(..3)).for_each(|_| self.extend(&mut scope, &mut lines));
         let wanted = self.random.usize(1..=3);
         let mut made = 0;
         for _ in 0..20 {
-            made += usize::from(made < wanted && self.element(&mut own, 2, &mut lines));
+            made += usize::from(made < wanted && self.element(&mut scope, 2, &mut lines));
         }
         if made == 0 {
             // No step keeps the answer small, and repeating the first pattern always does.
             lines.push(format!("OPTIONAL {{ {} }}", lines[0]));
         }
         if self.filters && self.random.bool() {
-            let variable = self.pick(&own);
+            let variable = self.pick(&scope);
             lines.push(self.filter(variable));
         }
         format!(
@@ -124,18 +124,18 @@ impl<'a> Walk<'a> {
             let subjects = if has_constant { backward.neighbours(object) } else { forward.keys() };
             self.rows = if has_constant { subjects.len() } else { forward.values().len() } as f64;
             if self.rows <= self.max_rows / 4.0 || attempt > 50 {
-                let mut own = vec![self.variable(subject, subjects)];
-                own.extend((!has_constant).then(|| self.variable(object, backward.keys())));
+                let mut scope = vec![self.variable(subject, subjects)];
+                scope.extend((!has_constant).then(|| self.variable(object, backward.keys())));
                 let object = if has_constant { self.text(object) } else { "?v2".to_owned() };
-                return (vec![format!("?v1 {} {object} .", self.text(predicate.id))], own);
+                return (vec![format!("?v1 {} {object} .", self.text(predicate.id))], scope);
             }
         }
         unreachable!("the attempts end")
     }
 
     /// Adds a pattern from one of a group's variables, if one keeps the answer small enough.
-    fn extend(&mut self, own: &mut Vec<Variable<'a>>, lines: &mut Vec<String>) {
-        let from = self.pick(own);
+    fn extend(&mut self, scope: &mut Vec<Variable<'a>>, lines: &mut Vec<String>) {
+        let from = self.pick(scope);
         let mut steps: Vec<(Id, bool, Adjacency, Adjacency, f64)> = Vec::new();
         for (is_forward, known) in
             [(true, [Some(from.witness), None, None]), (false, [None, None, Some(from.witness)])]
@@ -178,7 +178,7 @@ impl<'a> Walk<'a> {
             self.text(node)
         } else {
             self.rows *= fan_out;
-            format!("?v{}", own.push_mut(self.variable(node, back.keys())).number)
+            format!("?v{}", scope.push_mut(self.variable(node, back.keys())).number)
         };
         let near = format!("?v{}", from.number);
         let pattern = if is_forward {
@@ -192,11 +192,11 @@ impl<'a> Walk<'a> {
     /// Adds an OPTIONAL or a UNION, and sometimes a pattern after it. Returns whether it could.
     fn element(
         &mut self,
-        own: &mut Vec<Variable<'a>>,
+        scope: &mut Vec<Variable<'a>>,
         depth: u32,
         lines: &mut Vec<String>,
     ) -> bool {
-        let (anchor, rows) = (self.pick(own), self.rows);
+        let (anchor, rows) = (self.pick(scope), self.rows);
         let is_optional = self.random.u8(..5) < 3;
         let (mut groups, mut total) = (Vec::new(), 0.0);
         for branch in 0..if is_optional { 1 } else { self.pick(&[2, 2, 2, 3]) } {
@@ -227,16 +227,16 @@ impl<'a> Walk<'a> {
         }
         lines.push("}".to_owned());
         if self.random.u8(..5) == 0 {
-            self.extend(own, lines);
+            self.extend(scope, lines);
         }
         true
     }
 
     fn group(&mut self, anchor: Variable<'a>, depth: u32) -> Vec<String> {
-        let (mut own, mut lines) = (vec![anchor], Vec::new());
-        (0..self.pick(&[1, 1, 2, 2, 3])).for_each(|_| self.extend(&mut own, &mut lines));
+        let (mut scope, mut lines) = (vec![anchor], Vec::new());
+        (0..self.pick(&[1, 1, 2, 2, 3])).for_each(|_| self.extend(&mut scope, &mut lines));
         if depth > 0 && !lines.is_empty() && self.random.u8(..4) == 0 {
-            self.element(&mut own, depth - 1, &mut lines);
+            self.element(&mut scope, depth - 1, &mut lines);
         }
         lines
     }

@@ -42,7 +42,7 @@ fn the_seed_decides_the_data_and_ranges_make_up_the_whole() {
         assert!(whole != text(smallest(generator, "8").parts()), "{data}");
         let pool = rayon::ThreadPoolBuilder::new().num_threads(5).build().unwrap();
         let ranges: String =
-            pool.install(|| (0..3).map(|own| text(data.parts().range(own, 3))).collect());
+            pool.install(|| (0..3).map(|index| text(data.parts().range(index, 3))).collect());
         assert!(ranges.lines().collect::<BTreeSet<_>>() == whole.lines().collect(), "{data}");
     }
 }

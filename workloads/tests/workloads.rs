@@ -82,7 +82,8 @@ fn the_extension_spans_the_selectivities_of_table_1_and_numbers_its_triples() {
 fn a_generated_batch_has_connected_queries_of_its_size() {
     for size in 1..10 {
         let mut shape = optbench_workloads::BatchShape::default();
-        (shape.size, shape.max_selectivity) = (size, size as f64 / 2.0);
+        shape.size = size;
+        shape.max_selectivity = size as f64 / 2.0;
         let batch = shape.generate().unwrap();
         assert_eq!(
             (batch.len(), batch.iter().filter(|(_, planted)| planted.is_some()).count()),

@@ -9,9 +9,10 @@ use crate::fit::{Candidate, Cell, Cut, Fit, Table};
 use crate::freedom::{self, Origin, Tainted};
 use crate::verdict::{Difference, Finding, Verdict};
 
-/// Enough rows to show what differs.
+/// This many rows are kept to show how two answers differ.
 const ROWS_FOR_DIFFERENCES: usize = 20_000;
-/// For a query with several right answers, whose rows may have to be fitted.
+/// This many rows are kept for a query with several right answers, whose rows may have to be
+/// fitted.
 const ROWS_FOR_FITTING: usize = 200_000;
 
 /// What all right answers to a query have in common.
@@ -45,8 +46,8 @@ impl Criteria {
             }),
             _ => None,
         };
-        let [volatile, chosen, rounded] =
-            [Origin::Volatile, Origin::Chosen, Origin::Rounded].map(|own| Tainted::by(own, query));
+        let [volatile, chosen, rounded] = [Origin::Volatile, Origin::Chosen, Origin::Rounded]
+            .map(|origin| Tainted::by(origin, query));
         let open_values = if query.form == Form::Describe {
             Some("the standard leaves the triples of DESCRIBE to the engine")
         } else if volatile.decides_rows(query) {
@@ -106,7 +107,7 @@ impl Criteria {
         self.fixes_rows
     }
 
-    /// What can be found wrong with an answer without any evidence.
+    /// Returns a fault that the answer shows by itself, without another answer to compare with.
     pub fn fault_of(&self, actual: &Answer) -> Option<Difference> {
         if let Some(limit) = self.limit.filter(|&limit| actual.rows > limit as u64) {
             return Some(Difference::new(format!("{} rows under LIMIT {limit}", actual.rows)));
@@ -220,7 +221,7 @@ impl Criteria {
         }
     }
 
-    /// Compares what all right answers share. `None` if they differ in that.
+    /// Compares what all right answers share. Returns `None` if the two answers differ in that.
     fn compare_in_part(
         &self,
         actual: &Answer,
@@ -280,7 +281,7 @@ impl Criteria {
         };
         let position = |key: &SortColumn| {
             let name = Some(&key.name).filter(is_fixed)?;
-            columns.names.iter().position(|own| own == name)
+            columns.names.iter().position(|column| column == name)
         };
         let Some(first_key) = self.reading.order.first().filter(|_| self.offset == 0) else {
             return false;
@@ -295,7 +296,9 @@ impl Criteria {
         let mut unmatched = foldhash::HashMap::<&Row, usize>::default();
         ours.iter().for_each(|key| *unmatched.entry(key).or_default() += 1);
         let only_theirs = theirs.iter().filter(|key| {
-            unmatched.get_mut(key).filter(|left| **left > 0).map(|left| *left -= 1).is_none()
+            let Some(left @ 1..) = unmatched.get_mut(key) else { return true };
+            *left -= 1;
+            false
         });
         let known = ours.iter().chain(only_theirs).cloned().collect();
         let table = Table::of_rows(known, |row| Candidate {

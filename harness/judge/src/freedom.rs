@@ -15,7 +15,7 @@ pub(crate) enum Origin {
     Volatile,
     /// The same without NOW, which is at least known to within an hour.
     Random,
-    /// SAMPLE and GROUP_CONCAT.
+    /// The value comes from SAMPLE or GROUP_CONCAT.
     Chosen,
     /// SUM, AVG and `/`, whose last digits may be the implementation's.
     Rounded,
@@ -59,7 +59,7 @@ impl Tainted {
                 Pattern::Group { aggregates, .. } => {
                     for (var, aggregate) in aggregates {
                         let is_reached =
-                            aggregate.argument().is_some_and(|own| tainted.reaches(own));
+                            aggregate.argument().is_some_and(|argument| tainted.reaches(argument));
                         if is_reached || origin.is_aggregate(aggregate) {
                             tainted.vars.insert(*var);
                         }
@@ -76,7 +76,10 @@ impl Tainted {
         expression.walk(&mut |node| match node {
             Expression::Call(operator, _) => found |= self.origin.is_operator(operator),
             Expression::Exists(pattern) => pattern.walk(&mut |inner| {
-                inner.expressions().into_iter().for_each(|own| found |= self.has_origin(own));
+                inner
+                    .expressions()
+                    .into_iter()
+                    .for_each(|expression| found |= self.has_origin(expression));
             }),
             _ => {}
         });
@@ -86,7 +89,7 @@ impl Tainted {
     fn has_origin(&self, expression: &Expression) -> bool {
         let mut found = false;
         expression.walk(&mut |node| {
-            found |= matches!(node, Expression::Call(own, _) if self.origin.is_operator(own));
+            found |= matches!(node, Expression::Call(operator, _) if self.origin.is_operator(operator));
         });
         found
     }
@@ -146,8 +149,9 @@ fn aggregates(query: &Algebra) -> impl Iterator<Item = &(Var, Aggregate)> {
 /// The variables that MIN or MAX sets. Mostly those have one right value.
 pub(crate) fn extremes(query: &Algebra) -> VarSet {
     use AggregateFunction::{Max, Min};
-    let is_extreme = |own: &Aggregate| matches!(own, Aggregate::Call { function: Min | Max, .. });
-    aggregates(query).filter(|(_, own)| is_extreme(own)).map(|(var, _)| *var).collect()
+    let is_extreme =
+        |aggregate: &Aggregate| matches!(aggregate, Aggregate::Call { function: Min | Max, .. });
+    aggregates(query).filter(|(_, aggregate)| is_extreme(aggregate)).map(|(var, _)| *var).collect()
 }
 
 /// Whether the pattern has as many rows whichever rows its slices keep.
@@ -173,7 +177,8 @@ pub(crate) fn outside(query: &Algebra, part: &Pattern) -> VarSet {
     let (mut rest, mut is_removed) = (query.pattern.clone(), false);
     rest.rewrite(&mut |node| {
         if !is_removed && node == part {
-            (*node, is_removed) = (Pattern::default(), true);
+            *node = Pattern::default();
+            is_removed = true;
         }
     });
     rest.mentioned()
@@ -229,20 +234,25 @@ pub(crate) fn passed_through(query: &Algebra) -> VarSet {
                 {
                     copies.vars.insert(*var);
                 }
-                _ if node.expressions().into_iter().any(|own| copies.reaches(own)) => return false,
+                _ if node
+                    .expressions()
+                    .into_iter()
+                    .any(|expression| copies.reaches(expression)) =>
+                {
+                    return false;
+                }
                 Pattern::Reduced { input } if input.possible().intersects(&copies.vars) => {
                     return false;
                 }
                 Pattern::Graph { name, .. }
-                    if name.var().is_some_and(|own| copies.vars.contains(own)) =>
+                    if name.var().is_some_and(|var| copies.vars.contains(var)) =>
                 {
                     return false;
                 }
                 Pattern::Group { input, aggregates, .. }
-                    if aggregates
-                        .iter()
-                        .any(|(_, own)| matches!(own, Aggregate::CountDistinctRows(_)))
-                        && input.possible().intersects(&copies.vars) =>
+                    if aggregates.iter().any(|(_, aggregate)| {
+                        matches!(aggregate, Aggregate::CountDistinctRows(_))
+                    }) && input.possible().intersects(&copies.vars) =>
                 {
                     return false;
                 }

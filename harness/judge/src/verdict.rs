@@ -17,23 +17,24 @@ pub enum Verdict {
         unchecked: Vec<String>,
     },
     Wrong(Difference),
-    /// Nothing could be checked, for this reason.
+    /// Nothing could be checked. The text gives the reason.
     Undecided(String),
 }
 
 /// What a search among the right answers says of an answer.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Finding {
-    /// It is a right answer, but for what is named.
+    /// The answer is right, apart from the aspects in `unchecked`.
     Fits { unchecked: Vec<String> },
-    /// It is none of the right answers. With the cause, if comparing it with one would not show it.
+    /// The answer is none of the right answers. The text gives the cause, if a comparison with one
+    /// right answer would not show it.
     Refuted(Option<String>),
-    /// It is none of those that were tried. Others are right too, for this reason, which a
-    /// comparison of two answers would not allow for.
+    /// The answer is none of those tried, but others are right too. The text gives the reason,
+    /// which a comparison of two answers would not allow for.
     Open(String),
     /// Its rows were not kept, and another right answer than the first has as many.
     Possible,
-    /// It is none of those that were tried, which were not all.
+    /// The answer is none of those tried, but the search did not try them all.
     Unfinished,
 }
 

@@ -36,7 +36,7 @@ pub(super) fn bell(random: &mut Random, mean: f64, limit: f64, most: u32) -> u32
     }
 }
 
-/// At least 1, and about `mean`.
+/// Draws a size that is at least 1, and about `mean` on average.
 pub(super) fn size(random: &mut Random, mean: u32) -> u32 {
     loop {
         let value = 3.0 + random.normal();

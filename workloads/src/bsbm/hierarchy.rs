@@ -7,7 +7,7 @@ use crate::generation::Strata;
 
 /// Types are numbered breadth first, from the root's 1.
 pub(super) struct Hierarchy {
-    /// For each type after the root.
+    /// The parent of each type after the root.
     parents: Vec<u32>,
     pub leaves: Range<u32>,
     pub features: Runs,
@@ -30,7 +30,7 @@ impl Hierarchy {
             let (least, most) = (35 * share / shares, 75 * share / shares);
             let strata = Strata::new(last_level.len() as u32 * children, &mut random);
             for (index, parent) in
-                (0..).zip(last_level.clone().flat_map(|own| (0..children).map(move |_| own)))
+                (0..).zip(last_level.clone().flat_map(|parent| (0..children).map(move |_| parent)))
             {
                 parents.push(parent);
                 features.push(
@@ -52,7 +52,7 @@ impl Hierarchy {
 
     /// The type, and its ancestors up to the root.
     pub fn lineage(&self, number: u32) -> impl Iterator<Item = u32> {
-        std::iter::successors(Some(number), |&own| self.parent(own))
+        std::iter::successors(Some(number), |&child| self.parent(child))
     }
 }
 

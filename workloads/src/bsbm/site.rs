@@ -15,11 +15,11 @@ pub(super) struct Site {
     product_count: u32,
     has_only_leaf_types: bool,
     hierarchy: Hierarchy,
-    /// By producer.
+    /// The products of each producer.
     products: Runs,
-    /// By vendor.
+    /// The offers of each vendor.
     offers: Runs,
-    /// Both by rating site.
+    /// The reviews and the reviewers of each rating site.
     reviews: Runs,
     reviewers: Runs,
     words: Words,
@@ -231,7 +231,7 @@ impl Site {
         }
     }
 
-    /// What every entity has.
+    /// Writes the triples that every entity has.
     fn publish(&self, subject: Term, class: &str, publisher: Term, day: u32, out: &mut Writer) {
         out.add_name(subject, "rdf:type", class);
         out.add(subject, "dc:publisher", publisher);

@@ -34,18 +34,18 @@ impl<'a> Writer<'a> {
             return known;
         }
         let (prefix, name) = prefixed.split_once(':').expect("the name has a prefix");
-        let namespace = NAMESPACES.iter().find(|(own, _)| *own == prefix);
+        let namespace = NAMESPACES.iter().find(|(known, _)| *known == prefix);
         let term = self.part.iri(namespace.expect("the prefix is declared").1, name);
         self.names.insert(prefixed.to_owned(), term);
         term
     }
 
-    /// Such as `inst:ProductType7`.
+    /// Makes an IRI such as `inst:ProductType7`.
     pub fn instance(&mut self, kind: &str, number: u32) -> Term {
         self.part.term(&[Text(INSTANCES), Text(kind), Number(number), Text(">")])
     }
 
-    /// Such as `inst:dataFromVendor2/Offer7`.
+    /// Makes an IRI such as `inst:dataFromVendor2/Offer7`.
     pub fn owned(&mut self, (publisher, owner): (&str, u32), kind: &str, number: u32) -> Term {
         self.part.term(&[
             Text(INSTANCES),

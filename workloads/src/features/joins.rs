@@ -27,7 +27,7 @@ fn is_moderate(rows: f64, predicates: &[Predicate]) -> bool {
     rows > 0.0 && rows <= MODERATE * predicates.iter().map(size).sum::<f64>()
 }
 
-/// The first of those with the greatest score.
+/// Returns the first item with the greatest score.
 fn best<T>(items: impl IntoIterator<Item = T>, score: impl Fn(&T) -> f64) -> Option<T> {
     let scored = items.into_iter().map(|item| (score(&item), item));
     scored.min_by(|a, b| b.0.total_cmp(&a.0)).map(|(_, item)| item)
@@ -46,13 +46,17 @@ fn triple<'a>(pairs: &[Pair<'a>], rows: fn(&[Predicate; 3]) -> f64) -> Option<[P
     let moderate = || pairs.iter().filter(|pair| pair.is_moderate());
     let mut triples = Vec::new();
     for Pair { predicates: [p, q], rows } in moderate() {
-        for next in moderate().filter(|own| own.predicates[0].id == q.id) {
+        for next in moderate().filter(|pair| pair.predicates[0].id == q.id) {
             let r = next.predicates[1];
             triples.extend((r.id != p.id).then_some(([*p, *q, r], rows + next.rows)));
         }
     }
     triples.sort_by(|a, b| b.1.total_cmp(&a.1));
-    triples.into_iter().map(|(own, _)| own).take(200).find(|own| is_moderate(rows(own), own))
+    triples
+        .into_iter()
+        .map(|(predicates, _)| predicates)
+        .take(200)
+        .find(|predicates| is_moderate(rows(predicates), predicates))
 }
 
 pub(super) fn cast(roles: &mut Roles) {
@@ -61,7 +65,7 @@ pub(super) fn cast(roles: &mut Roles) {
     cast_subject_joins(roles, &on_subjects);
     cast_groups(roles, &on_subjects);
 
-    let star = triple(&on_subjects, |all| sizes::star(&all.map(|own| own.forward)));
+    let star = triple(&on_subjects, |all| sizes::star(&all.map(|predicate| predicate.forward)));
     roles.cast(["star1", "star2", "star3"], star, "three predicates with common subjects");
     let chain = triple(&pairs(roles, |p, q| sizes::star(&[p.backward, q.forward])), sizes::chain);
     roles.cast(["chain1", "chain2", "chain3"], chain, "chain of three predicates");
@@ -76,14 +80,15 @@ pub(super) fn cast(roles: &mut Roles) {
 fn cast_by_size(roles: &mut Roles) {
     let all = roles.predicates.clone();
     roles.cast(["large1"], all.first_chunk().copied(), "triples");
-    roles.cast(["large2"], all.get(1).map(|own| [*own]), "second predicate");
+    roles.cast(["large2"], all.get(1).map(|predicate| [*predicate]), "second predicate");
     let others = all.get(1..).unwrap_or_default();
-    let is_small = |own: &&Predicate| size(own) <= 1000f64.min(size(&all[0]) / 10.0);
+    let is_small = |predicate: &&Predicate| size(predicate) <= 1000f64.min(size(&all[0]) / 10.0);
     let small = others.iter().find(is_small).or(others.last());
-    roles.cast(["small"], small.map(|own| [*own]), "second predicate");
+    roles.cast(["small"], small.map(|predicate| [*predicate]), "second predicate");
 
-    // So many patterns load the planner, and not the operators.
-    let smallest = all.iter().rev().take(25.min(all.len() / 2)).map(|own| roles.text(own.id));
+    // A query with this many small patterns stresses the planner rather than the operators.
+    let smallest =
+        all.iter().rev().take(25.min(all.len() / 2)).map(|predicate| roles.text(predicate.id));
     let names: Vec<String> = smallest.collect();
     let patterns = |subject: fn(usize) -> usize| {
         let pattern = |(i, name)| format!("?v{} {name} ?v{}", subject(i), i + 1);
@@ -96,63 +101,73 @@ fn cast_by_size(roles: &mut Roles) {
 fn cast_subject_joins(roles: &mut Roles, pairs: &[Pair]) {
     let need = "two predicates with common subjects";
     let triples = roles.store.default_graph().triples() as f64;
-    let widest = best(pairs.iter().filter(|own| own.rows <= 10.0 * triples), |own| own.rows);
-    roles.cast(["widest1", "widest2"], widest.map(|own| own.predicates), need);
-    let close = best(pairs.iter().filter(|own| own.is_moderate()), |own| own.rows);
-    roles.cast(["close1", "close2"], close.map(|own| own.predicates), need);
+    let widest = best(pairs.iter().filter(|pair| pair.rows <= 10.0 * triples), |pair| pair.rows);
+    roles.cast(["widest1", "widest2"], widest.map(|pair| pair.predicates), need);
+    let close = best(pairs.iter().filter(|pair| pair.is_moderate()), |pair| pair.rows);
+    roles.cast(["close1", "close2"], close.map(|pair| pair.predicates), need);
 
     // Large inputs count for as much as a small share of partners.
     let rarity = |pair: &&Pair| size(&pair.predicates[0]).powi(2) / pair.rows.max(triples / 1e3);
-    let ordered = pairs.iter().filter(|own| size(&own.predicates[0]) <= size(&own.predicates[1]));
+    let ordered =
+        pairs.iter().filter(|pair| size(&pair.predicates[0]) <= size(&pair.predicates[1]));
     let apart = best(ordered, rarity);
-    roles.cast(["apart1", "apart2"], apart.map(|own| own.predicates), need);
+    roles.cast(["apart1", "apart2"], apart.map(|pair| pair.predicates), need);
 
     for (names, pair) in [(["close3"], close), (["apart3"], apart)] {
         let third = pair.and_then(|&Pair { predicates: [p, q], .. }| {
-            let fits = |own: &&Pair| own.predicates[0].id == q.id && own.predicates[1].id != p.id;
-            best(pairs.iter().filter(fits).filter(|own| own.is_moderate()), |own| own.rows)
+            let fits =
+                |pair: &&Pair| pair.predicates[0].id == q.id && pair.predicates[1].id != p.id;
+            best(pairs.iter().filter(fits).filter(|pair| pair.is_moderate()), |pair| pair.rows)
         });
         let need = "three predicates with common subjects";
-        roles.cast(names, third.map(|own| [own.predicates[1]]), need);
+        roles.cast(names, third.map(|pair| [pair.predicates[1]]), need);
     }
 }
 
 fn cast_groups(roles: &mut Roles, on_subjects: &[Pair]) {
-    let objects = |own: &Predicate| own.backward.keys().len() as f64;
-    let few = best(roles.predicates.iter().copied(), |own| size(own) / objects(own).max(10.0));
-    roles.cast(["fewGroups"], few.map(|own| [own]), "triples");
+    let objects = |predicate: &Predicate| predicate.backward.keys().len() as f64;
+    let few = best(roles.predicates.iter().copied(), |predicate| {
+        size(predicate) / objects(predicate).max(10.0)
+    });
+    roles.cast(["fewGroups"], few.map(|predicate| [predicate]), "triples");
     let many = best(roles.predicates.iter().copied(), objects);
-    roles.cast(["manyGroups"], many.map(|own| [own]), "triples");
-    let moderate = on_subjects.iter().filter(|own| own.is_moderate());
-    let pair = best(moderate, |own| own.rows / objects(&own.predicates[0]).max(10.0));
+    roles.cast(["manyGroups"], many.map(|predicate| [predicate]), "triples");
+    let moderate = on_subjects.iter().filter(|pair| pair.is_moderate());
+    let pair = best(moderate, |pair| pair.rows / objects(&pair.predicates[0]).max(10.0));
     let need = "two predicates with common subjects";
-    roles.cast(["grouped1", "grouped2"], pair.map(|own| own.predicates), need);
+    roles.cast(["grouped1", "grouped2"], pair.map(|pair| pair.predicates), need);
 }
 
 fn cast_paths(roles: &mut Roles) {
     let follows = |p: &Predicate, q: &Predicate| sizes::star(&[p.backward, q.forward]);
-    let chained = roles.predicates.iter().filter(|own| follows(own, own) > 0.0).take(CANDIDATES);
-    let closures: Vec<(Predicate, f64)> = chained.map(|own| (*own, sizes::closure(own))).collect();
+    let chained = roles
+        .predicates
+        .iter()
+        .filter(|predicate| follows(predicate, predicate) > 0.0)
+        .take(CANDIDATES);
+    let closures: Vec<(Predicate, f64)> =
+        chained.map(|predicate| (*predicate, sizes::closure(predicate))).collect();
 
-    let start = best(&closures, |own| own.1).and_then(|(predicate, _)| {
-        let starts = sizes::spread(predicate.forward.keys(), 16).filter(|&own| roles.is_iri(own));
-        let start = best(starts, |&own| sizes::reach(predicate, own) as f64)?;
+    let start = best(&closures, |(_, rows)| *rows).and_then(|(predicate, _)| {
+        let starts = sizes::spread(predicate.forward.keys(), 16).filter(|&node| roles.is_iri(node));
+        let start = best(starts, |&node| sizes::reach(predicate, node) as f64)?;
         Some([roles.text(start), roles.text(predicate.id)])
     });
     roles.assign(["start", "far"], start, "predicate that can follow itself from an IRI");
 
     let most = 1e5f64.max(MODERATE * roles.store.default_graph().triples() as f64);
-    let bounded = best(closures.iter().filter(|own| own.1 <= most), |own| own.1);
+    let bounded = best(closures.iter().filter(|(_, rows)| *rows <= most), |(_, rows)| *rows);
     let need = "predicate that can follow itself and has a moderate closure";
-    roles.cast(["transitive"], bounded.map(|own| [own.0]), need);
+    roles.cast(["transitive"], bounded.map(|(predicate, _)| [*predicate]), need);
     let feeders = bounded.map_or(Vec::new(), |(transitive, rows)| {
-        let others = roles.predicates.iter().filter(|own| own.id != transitive.id).take(1000);
+        let others =
+            roles.predicates.iter().filter(|predicate| predicate.id != transitive.id).take(1000);
         let reach = rows / transitive.forward.keys().len() as f64;
-        let feeders = others.map(|own| (*own, follows(own, transitive)));
+        let feeders = others.map(|predicate| (*predicate, follows(predicate, transitive)));
         feeders.filter(|(_, rows)| *rows > 0.0 && rows * reach <= 10.0 * most).collect()
     });
     for (name, sign) in [("largeFeeder", 1.0), ("smallFeeder", -1.0)] {
-        let feeder = best(&feeders, |own| sign * own.1).map(|own| [own.0]);
+        let feeder = best(&feeders, |(_, rows)| sign * rows).map(|(predicate, _)| [*predicate]);
         roles.cast([name], feeder, "other predicate that leads to such paths");
     }
 }

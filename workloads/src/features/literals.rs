@@ -14,41 +14,45 @@ const SAMPLE: usize = 2000;
 pub(super) fn cast(roles: &mut Roles) {
     let number = largest_of(roles, |view| number(view).is_some());
     let need = "predicate whose objects are all numbers";
-    roles.cast(["number"], number.map(|own| [own]), need);
-    let limits = number.map(|own| quantiles(roles, &own, [0.5, 0.7, 0.95]));
+    roles.cast(["number"], number.map(|predicate| [predicate]), need);
+    let limits = number.map(|predicate| quantiles(roles, &predicate, [0.5, 0.7, 0.95]));
     roles.assign(["median", "upper", "top"], limits, need);
 
     let date = largest_of(roles, |view| has_type(view, &[xsd::DATE, xsd::DATE_TIME]));
     let need = "predicate whose objects are all dates";
-    roles.cast(["date"], date.map(|own| [own]), need);
+    roles.cast(["date"], date.map(|predicate| [predicate]), need);
     // Dates of one type sort nearly as their texts do, and so as their ids.
-    let period = date.map(|own| {
-        let dates = own.backward.keys();
+    let period = date.map(|predicate| {
+        let dates = predicate.backward.keys();
         [50, 51].map(|percent| roles.text(dates[dates.len() * percent / 100]))
     });
     roles.assign(["from", "until"], period, need);
 
     let text = largest_of(roles, |view| matches!(view, View::String(..)));
     let need = "predicate whose objects are all strings";
-    roles.cast(["text"], text.map(|own| [own]), need);
-    let fragments = text.and_then(|own| fragments(roles, &own));
+    roles.cast(["text"], text.map(|predicate| [predicate]), need);
+    let fragments = text.and_then(|predicate| fragments(roles, &predicate));
     let names = ["word", "pattern", "letter", "initial", "two", "three"];
     roles.assign(names, fragments, "strings that start with three letters or digits");
 
     // SPARQL gives no order to strings with a language.
     let plain = largest_of(roles, |view| matches!(view, View::String(_, "")));
-    roles.cast(["plain"], plain.map(|own| [own]), "predicate whose objects are all plain strings");
+    roles.cast(
+        ["plain"],
+        plain.map(|predicate| [predicate]),
+        "predicate whose objects are all plain strings",
+    );
 
-    let tagged = roles.predicates.iter().take(200).find_map(|own| {
-        let languages = strings(roles, own).map(|(_, language)| language);
+    let tagged = roles.predicates.iter().take(200).find_map(|predicate| {
+        let languages = strings(roles, predicate).map(|(_, language)| language);
         let language = commonest(languages.filter(|language| !language.is_empty()))?;
-        Some([roles.text(own.id), quoted(&language)])
+        Some([roles.text(predicate.id), quoted(&language)])
     });
     roles.assign(["tagged", "language"], tagged, "strings with a language");
 }
 
 fn has_type(view: &View, types: &[oxrdf::NamedNodeRef]) -> bool {
-    matches!(view, View::Typed(_, own) if types.iter().any(|known| known.as_str() == *own))
+    matches!(view, View::Typed(_, datatype) if types.iter().any(|known| known.as_str() == *datatype))
 }
 
 fn number(view: &View) -> Option<f64> {
@@ -73,8 +77,8 @@ fn number(view: &View) -> Option<f64> {
 
 /// The largest predicate whose objects all pass the test.
 fn largest_of<'a>(roles: &Roles<'a>, test: impl Fn(&View) -> bool) -> Option<Predicate<'a>> {
-    let passes = |&object| View::of(roles.text(object).as_bytes()).is_some_and(|own| test(&own));
-    roles.predicates.iter().copied().find(|own| own.backward.keys().iter().all(passes))
+    let passes = |&object| View::of(roles.text(object).as_bytes()).is_some_and(|view| test(&view));
+    roles.predicates.iter().copied().find(|predicate| predicate.backward.keys().iter().all(passes))
 }
 
 /// The objects below which these shares of the predicate's triples lie.
@@ -101,13 +105,13 @@ fn strings(roles: &Roles, predicate: &Predicate) -> impl Iterator<Item = (String
 fn fragments(roles: &Roles, predicate: &Predicate) -> Option<[String; 6]> {
     let letters = |(value, _): (String, _)| value.chars().take(40).collect::<Vec<char>>();
     let values: Vec<Vec<char>> = strings(roles, predicate).map(letters).collect();
-    let is_word = |group: &&[char]| group.iter().all(|own| own.is_alphanumeric());
-    let start = commonest(values.iter().filter_map(|own| own.get(..3)).filter(is_word))?;
-    let word = commonest(values.iter().flat_map(|own| own.windows(3)).filter(is_word))?;
+    let is_word = |group: &&[char]| group.iter().all(|character| character.is_alphanumeric());
+    let start = commonest(values.iter().filter_map(|value| value.get(..3)).filter(is_word))?;
+    let word = commonest(values.iter().flat_map(|value| value.windows(3)).filter(is_word))?;
     let pattern = [word[0], '.', word[2]];
     let anchored = |length| ['^'].iter().chain(&start[..length]).collect::<String>();
     let [word, pattern, letter] = [word, &pattern, &word[..1]].map(String::from_iter);
-    Some([word, pattern, letter, anchored(1), anchored(2), anchored(3)].map(|own| quoted(&own)))
+    Some([word, pattern, letter, anchored(1), anchored(2), anchored(3)].map(|text| quoted(&text)))
 }
 
 fn commonest<T: Ord>(items: impl Iterator<Item = T>) -> Option<T> {

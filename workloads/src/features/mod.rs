@@ -17,14 +17,14 @@ use roles::Roles;
 /// The feature queries for one data set.
 #[derive(Debug)]
 pub struct Features {
-    /// Each with the name of its family.
+    /// The queries, each with the name of its family.
     pub queries: Vec<(&'static str, NamedQuery)>,
     /// A sentence for each family of which the data cannot serve all queries.
     pub left_out: Vec<String>,
 }
 
 impl Features {
-    /// For the store's default graph.
+    /// Makes the feature queries for the store's default graph.
     pub fn of(store: &Store) -> Self {
         let mut roles = Roles::new(store);
         joins::cast(&mut roles);

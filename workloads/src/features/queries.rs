@@ -206,7 +206,7 @@ fn strings() -> Vec<Case> {
     ]
 }
 
-/// These do time the output.
+/// Unlike the other cases, these time the output of rows.
 fn outputs() -> Vec<Case> {
     let rows = |limit: &str| format!("SELECT ?s ?o WHERE {{\n  ?s %large1% ?o\n}}{limit}");
     vec![("10", rows(" LIMIT 10")), ("1000", rows(" LIMIT 1000")), ("all", rows(""))]

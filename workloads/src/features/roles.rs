@@ -8,7 +8,7 @@ use optbench_store::{Predicate, Store};
 
 pub(super) struct Roles<'a> {
     pub store: &'a Store,
-    /// From the largest down. Only those that a query can name.
+    /// The predicates that a query can name, largest first.
     pub predicates: Vec<Predicate<'a>>,
     /// A role's text, or else what the data would need for it.
     texts: HashMap<&'static str, Result<String, &'static str>>,
@@ -22,8 +22,10 @@ impl<'a> Roles<'a> {
     pub fn new(store: &'a Store) -> Self {
         let mut roles = Self { store, predicates: Vec::new(), texts: HashMap::default() };
         let predicates = store.default_graph().predicates();
-        roles.predicates = predicates.filter(|own| roles.is_iri(own.id)).collect();
-        roles.predicates.sort_by_key(|own| (Reverse(own.forward.values().len()), own.id));
+        roles.predicates = predicates.filter(|predicate| roles.is_iri(predicate.id)).collect();
+        roles
+            .predicates
+            .sort_by_key(|predicate| (Reverse(predicate.forward.values().len()), predicate.id));
         roles
     }
 
@@ -46,7 +48,7 @@ impl<'a> Roles<'a> {
         need: &'static str,
     ) {
         for (index, name) in names.into_iter().enumerate() {
-            self.texts.insert(name, texts.as_ref().map(|own| own[index].clone()).ok_or(need));
+            self.texts.insert(name, texts.as_ref().map(|texts| texts[index].clone()).ok_or(need));
         }
     }
 
@@ -56,7 +58,11 @@ impl<'a> Roles<'a> {
         predicates: Option<[Predicate; N]>,
         need: &'static str,
     ) {
-        self.assign(names, predicates.map(|all| all.map(|own| self.text(own.id))), need);
+        self.assign(
+            names,
+            predicates.map(|all| all.map(|predicate| self.text(predicate.id))),
+            need,
+        );
     }
 
     /// Replaces each `%role%`, or says what the data lacks.

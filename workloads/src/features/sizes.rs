@@ -26,7 +26,7 @@ fn degree(side: &Adjacency, key: Id) -> f64 {
 pub(super) fn star(sides: &[Adjacency]) -> f64 {
     let fewest = sides.iter().map(Adjacency::keys).min_by_key(|keys| keys.len());
     sum(fewest.unwrap_or_default(), SAMPLE, |key| {
-        sides.iter().map(|own| degree(own, key)).product()
+        sides.iter().map(|side| degree(side, key)).product()
     })
 }
 

@@ -12,7 +12,7 @@ impl Calendar {
     }
 
     pub fn day(&self, date: &str) -> u32 {
-        self.0.partition_point(|own| own.as_str() < date) as u32
+        self.0.partition_point(|day| day.as_str() < date) as u32
     }
 
     pub fn date(&self, day: u32) -> &str {

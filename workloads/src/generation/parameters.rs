@@ -7,7 +7,7 @@ use super::plan::Plan;
 pub struct Generator {
     pub name: &'static str,
     pub about: &'static str,
-    /// The first is the size.
+    /// The first parameter is the data's size.
     pub parameters: &'static [Parameter],
     /// Refuses values that are each in range, but do not go together.
     pub(crate) check: fn(&Values) -> Result<(), String>,
@@ -16,7 +16,7 @@ pub struct Generator {
 
 #[derive(Debug)]
 pub struct Parameter {
-    /// As in a suite. A flag has hyphens for its underscores.
+    /// The name as a suite spells it. The command-line flag has hyphens in place of underscores.
     pub name: &'static str,
     pub about: &'static str,
     pub kind: ParameterKind,

@@ -13,7 +13,7 @@ impl Random {
         Self(fastrand::Rng::with_seed(hash(seed, place)))
     }
 
-    /// Uniform from 0 to just below 1.
+    /// Draws a number uniformly from [0, 1).
     pub fn unit(&mut self) -> f64 {
         (self.0.u64(..) >> 11) as f64 / (1u64 << 53) as f64
     }
@@ -30,7 +30,7 @@ impl Random {
         range.start() + self.below(range.end() - range.start() + 1)
     }
 
-    /// With mean 0 and deviation 1, by Box and Muller's transform.
+    /// Draws a number with mean 0 and deviation 1, by the Box-Muller transform.
     pub fn normal(&mut self) -> f64 {
         (-2.0 * (1.0 - self.unit()).ln()).sqrt() * (TAU * self.unit()).cos()
     }
@@ -91,7 +91,7 @@ impl Strata {
         Self(Permutation::new(members, random))
     }
 
-    /// From 0 to just below 1. Members are numbered from 0.
+    /// Draws a member's number from [0, 1). Members are numbered from 0.
     pub fn unit(&self, member: u32, random: &mut Random) -> f64 {
         let within = f64::from(random.below(1 << 16)) / f64::from(1 << 16);
         (f64::from(self.0.get(member)) + within) / f64::from(self.0.count)
@@ -106,7 +106,7 @@ mod tests {
     fn a_permutation_gives_each_number_once() {
         for count in [1, 2, 3, 64, 1000] {
             let permutation = Permutation::new(count, &mut Random::at(0, [0, count]));
-            let mut numbers: Vec<u32> = (0..count).map(|own| permutation.get(own)).collect();
+            let mut numbers: Vec<u32> = (0..count).map(|number| permutation.get(number)).collect();
             assert!(count < 64 || !numbers.is_sorted());
             numbers.sort_unstable();
             assert!(numbers.into_iter().eq(0..count));

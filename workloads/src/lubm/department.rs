@@ -42,7 +42,7 @@ struct Builder<'a> {
     host: String,
     department: Term,
     phone: Term,
-    /// The universities that a degree can name.
+    /// The number of universities that a degree can name.
     degrees: u32,
 }
 

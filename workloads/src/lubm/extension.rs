@@ -11,7 +11,7 @@ use crate::generation::{Piece, Term};
 
 pub(crate) const PREDICATES: usize = 50;
 pub(crate) const NAMESPACE: &str = "http://example.org/lubm-extension#";
-/// The people among the triples of extended data.
+/// The number of people for each triple of extended data.
 const PEOPLE_PER_TRIPLE: f64 = 0.039;
 
 /// How many triples each predicate has.

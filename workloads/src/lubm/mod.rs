@@ -87,8 +87,8 @@ impl Lubm {
         Ok(lubm.with_inference(values.is_on("inferred")).with_extension(values.is_on("extended")))
     }
 
-    /// Among how many universities degrees are drawn. `None` is the official 1,000. With 100,000,
-    /// the data is that of the BE-tree paper.
+    /// Sets the number of universities that degrees are drawn from. `None` is the official 1,000.
+    /// With 100,000, the data is that of the BE-tree paper.
     pub fn with_degrees(self, universities: Option<u64>) -> Result<Self, OutOfRange> {
         match universities.unwrap_or(OFFICIAL_DEGREES.into()) {
             degrees @ 1..=MAX_DEGREES => Ok(Self { degrees: degrees as u32, ..self }),

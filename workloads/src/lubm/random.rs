@@ -29,7 +29,7 @@ impl Random {
         }
     }
 
-    /// Both ends are included.
+    /// Draws a number from `low` to `high`, both included.
     pub fn between(&mut self, (low, high): (u32, u32)) -> u32 {
         low + self.below(high - low + 1)
     }

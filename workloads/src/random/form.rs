@@ -83,7 +83,7 @@ impl Generator {
         text
     }
 
-    /// Each comes with its chance in percent.
+    /// Draws ORDER BY and a slice. `ordered` and `sliced` are their chances in percent.
     fn order_and_slice(&mut self, ordered: u8, sliced: u8) -> String {
         let mut text = String::new();
         if self.chance(ordered) {

@@ -20,7 +20,7 @@ const PREFIX: &str =
     "PREFIX : <http://example.org/> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#>";
 const NODES: [&str; 4] = [":a", ":b", ":c", ":d"];
 const PREDICATES: [&str; 3] = [":p", ":q", ":r"];
-/// Few, so that they meet often. `literals` has the awkward ones.
+/// There are few literals, so that they often match. `literals` has the awkward ones.
 const LITERALS: [&str; 6] = ["1", "2", "3", "\"x\"", "\"xy\"", "\"x\"@en"];
 const GRAPHS: [&str; 2] = [":g", ":h"];
 

@@ -14,11 +14,11 @@ pub enum Fragment {
     Optional,
     /// BGPs, joins, OPTIONAL and UNION, with any use of variables.
     Core,
-    /// Also FILTER, MINUS, BIND and VALUES.
+    /// This adds FILTER, MINUS, BIND and VALUES.
     Filtered,
-    /// Also EXISTS, sub-selects, aggregates, modifiers, paths, GRAPH and every query form.
+    /// This adds EXISTS, sub-selects, aggregates, modifiers, paths, GRAPH and every query form.
     Full,
-    /// Also numbers, strings and dates, with the functions and casts on them.
+    /// This adds numbers, strings and dates, with the functions and casts on them.
     Typed,
 }
 
@@ -112,13 +112,13 @@ impl Generator {
             }];
         if self.fragment == Fragment::Optional && self.chance(90) {
             // What follows may use only what this group's first BGP binds.
-            let own: Vec<String> = self
+            let bound: Vec<String> = self
                 .used
                 .iter()
                 .filter(|variable| elements[0].contains(&format!("{variable} ")))
                 .cloned()
                 .collect();
-            let enclosing = std::mem::replace(&mut self.used, own);
+            let enclosing = std::mem::replace(&mut self.used, bound);
             self.more_elements(depth, &mut elements);
             self.used = enclosing;
         } else {

@@ -67,7 +67,7 @@ impl Generator {
     }
 
     fn leaf(&mut self, kind: Kind) -> String {
-        let of_kind = self.typed.iter().filter(|(_, own)| *own == kind);
+        let of_kind = self.typed.iter().filter(|(_, candidate)| *candidate == kind);
         let variables: Vec<String> = of_kind.map(|(name, _)| name.clone()).collect();
         if variables.is_empty() || self.chance(30) {
             return kind.literal(&mut self.random).to_owned();

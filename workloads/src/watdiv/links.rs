@@ -5,11 +5,11 @@ use foldhash::HashMap;
 use super::model::{ASSOCIATIONS, Association, Draws, Entities, Kind, Pick, Spread, TYPE};
 use crate::generation::{Permutation, Random, Strata};
 
-/// The subjects of a part.
+/// The number of subjects in one part.
 pub(super) const BLOCK: u32 = 500;
 /// An exclusive draw is dropped after this many picks of an object that is taken.
 const ATTEMPTS: i32 = 49;
-/// In the place of random numbers, these stand for no subject.
+/// These take a subject's place in the seed of the random numbers that belong to no subject.
 const SHUFFLE: u32 = u32::MAX;
 const STRATA: u32 = u32::MAX - 1;
 
@@ -34,7 +34,7 @@ pub(super) struct Links {
     scale: u32,
     /// The entities with a type, where they are the objects of an association, in a random order.
     members: HashMap<Entities, Vec<u32>>,
-    /// By the number of the association.
+    /// The decks, keyed by the number of their association.
     decks: HashMap<usize, Deck>,
 }
 
@@ -92,7 +92,9 @@ impl Links {
     fn includes(&self, entities: Entities, entity: u32) -> bool {
         let Some(wanted) = entities.of_type else { return true };
         let mut is_found = false;
-        for (row, _) in rows_of(entities.kind).filter(|(_, own)| own.predicate == TYPE) {
+        for (row, _) in
+            rows_of(entities.kind).filter(|(_, association)| association.predicate == TYPE)
+        {
             self.objects(row, entity, &mut 0, &mut |object| is_found |= object == wanted);
         }
         is_found
@@ -131,7 +133,7 @@ impl Links {
         let Association { objects, pick, .. } = ASSOCIATIONS[row];
         let (draws, mut random) = self.draws(row, subject, *dealt);
         let members = self.members.get(&objects);
-        let count = members.map_or(objects.kind.count(self.scale), |own| own.len() as u32);
+        let count = members.map_or(objects.kind.count(self.scale), |members| members.len() as u32);
         for _ in 0..draws {
             let position = match pick {
                 Pick::By(spread) => {
@@ -150,5 +152,8 @@ impl Links {
 
 /// The associations of a kind of subject, with their numbers.
 pub(super) fn rows_of(kind: Kind) -> impl Iterator<Item = (usize, &'static Association)> {
-    ASSOCIATIONS.iter().enumerate().filter(move |(_, own)| own.subjects.kind == kind)
+    ASSOCIATIONS
+        .iter()
+        .enumerate()
+        .filter(move |(_, association)| association.subjects.kind == kind)
 }

@@ -59,7 +59,7 @@ impl WatDiv {
 
     fn add_attributes(&self, kind: Kind, subjects: &[(u32, Term)], part: &mut Part) {
         let groups = (ASSOCIATIONS.len() as u32..).zip(GROUPS);
-        for (row, group) in groups.filter(|(_, own)| own.subjects.kind == kind) {
+        for (row, group) in groups.filter(|(_, group)| group.subjects.kind == kind) {
             let attributes = group.attributes.iter();
             let attributes: Vec<_> =
                 attributes.map(|&(name, literal)| (predicate(part, name), literal)).collect();
@@ -97,8 +97,9 @@ impl WatDiv {
 
     /// The associations of one predicate are drawn together, since two may give the same triple.
     fn add_associations(&self, kind: Kind, block: u32, subjects: &[(u32, Term)], part: &mut Part) {
-        let mut rows: Vec<_> =
-            rows_of(kind).map(|(row, own)| (row, own, self.links.dealt(row, block))).collect();
+        let mut rows: Vec<_> = rows_of(kind)
+            .map(|(row, association)| (row, association, self.links.dealt(row, block)))
+            .collect();
         rows.sort_by_key(|(_, association, _)| association.predicate);
         let mut objects = Vec::new();
         for rows in rows.chunk_by_mut(|a, b| a.1.predicate == b.1.predicate) {
@@ -145,6 +146,6 @@ fn entity(part: &mut Part, iri_start: &str, number: u32) -> Term {
 
 fn predicate(part: &mut Part, prefixed: &str) -> Term {
     let (prefix, name) = prefixed.split_once(':').expect("the model's names have a prefix");
-    let namespace = NAMESPACES.iter().find(|(own, _)| *own == prefix);
+    let namespace = NAMESPACES.iter().find(|(known, _)| *known == prefix);
     part.iri(namespace.expect("the model declares its prefixes").1, name)
 }

@@ -85,7 +85,7 @@ pub(super) enum Spread {
     Normal,
 }
 
-/// Each is written as a plain string.
+/// The kinds of literal. Each is written as a plain string.
 #[derive(Clone, Copy)]
 pub(super) enum Literal {
     Text,
@@ -115,7 +115,7 @@ pub(super) enum Draws {
 pub(super) enum Pick {
     By(Spread),
     Zipf,
-    /// Uniformly, but no object serves twice.
+    /// Objects are picked uniformly, but none is used twice.
     Exclusive,
 }
 

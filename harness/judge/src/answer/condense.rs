@@ -20,7 +20,8 @@ pub struct Condenser {
     exact: Digest,
     by_value: Digest,
     fixed: Digest,
-    /// By value, with floats and doubles cut. It takes only the rows that have one.
+    /// The digest by value with floats and doubles truncated. It covers only the rows that have
+    /// such a number.
     cut: Digest,
     /// The part of `by_value` that those rows make up.
     uncut_sum: u128,
@@ -35,7 +36,7 @@ struct Column {
 }
 
 struct BlankNode {
-    /// How many others came before it.
+    /// The number of other blank nodes that came before this one.
     number: usize,
     /// The sum of the hashes of its cells.
     places: u64,
@@ -141,7 +142,8 @@ impl Condenser {
 
     fn note_blank_nodes(&mut self, cells: &[&[u8]], row_hash: u128) {
         let positions = self.digested.iter().map(|column| column.position);
-        for (earlier, position) in positions.filter(|&own| cells[own].starts_with(b"_")).enumerate()
+        for (earlier, position) in
+            positions.filter(|&position| cells[position].starts_with(b"_")).enumerate()
         {
             let new = BlankNode { number: self.blank_nodes.len(), places: 0 };
             let node = self.blank_nodes.entry(cells[position].to_vec()).or_insert(new);
@@ -184,7 +186,7 @@ impl Sink for Condenser {
     fn start(&mut self, names: &[&str]) -> Result {
         let Reading { computed, volatile, open, order, .. } = &self.reading;
         let is_in =
-            |list: &[String], position: usize| list.iter().any(|own| own == names[position]);
+            |list: &[String], position: usize| list.iter().any(|listed| listed == names[position]);
         self.answer.columns = names.iter().map(|&name| name.to_owned()).collect();
         self.digested = (0..names.len())
             .filter(|&position| !is_in(volatile, position))

@@ -20,14 +20,14 @@ pub struct Reading {
     pub(crate) open: Vec<String>,
     /// The leading sort keys that are columns.
     pub(crate) order: Vec<SortColumn>,
-    /// A longer answer keeps no rows.
+    /// An answer with more rows than this keeps none of them.
     pub(crate) kept_rows: usize,
-    /// Of the digest by value.
+    /// The spelling that the digest by value uses.
     pub by_value: Spelling,
 }
 
 impl Reading {
-    /// The same, for rows whose order says nothing.
+    /// Returns the same reading for rows whose order does not matter.
     pub fn in_any_order(&self) -> Self {
         Self { order: Vec::new(), ..self.clone() }
     }
@@ -120,10 +120,11 @@ impl Answer {
     /// `None` if they were not kept.
     pub(crate) fn comparable_rows(&self, columns: &Columns) -> Option<Vec<Row>> {
         let positions: Vec<Option<usize>> = (columns.names.iter())
-            .map(|name| self.columns.iter().position(|own| own == name))
+            .map(|name| self.columns.iter().position(|column| column == name))
             .collect();
         let comparable = |row: &Row| {
-            let texts = positions.iter().map(|position| position.map_or("", |own| &row[own]));
+            let texts =
+                positions.iter().map(|position| position.map_or("", |position| &row[position]));
             texts.enumerate().map(|(column, text)| columns.comparable(column, text)).collect()
         };
         Some(self.kept.as_ref()?.iter().map(comparable).collect())

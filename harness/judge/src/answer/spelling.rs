@@ -9,9 +9,10 @@ use serde::{Deserialize, Serialize};
 /// How stored numbers and dates are compared. Computed ones always count by value and type.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Spelling {
-    /// As the data spells them.
+    /// Literals are compared as the data spells them.
     Exact,
-    /// By value, and all kinds of integer as one, since many stores respell what they load.
+    /// Literals are compared by value, with all integer types as one, since many stores respell
+    /// what they load.
     #[default]
     ByValue,
     /// The same, and numbers of all types as one, to `LOOSE_DIGITS` digits.

@@ -10,7 +10,8 @@ use crate::answer::is_blank;
 
 #[derive(Clone)]
 pub(crate) enum Cell {
-    /// This term text. A blank node may have another label, if it has that throughout.
+    /// The cell must have this term text. A blank node may have another label, if it has that label
+    /// throughout.
     Term(String),
     /// A value of the [`Open`] of this number, and the same one in every such cell.
     Open(usize),
@@ -20,7 +21,7 @@ pub(crate) enum Cell {
 }
 
 impl Cell {
-    /// For a sum or quotient whose operands are unknown. It allows what rounding usually does.
+    /// Allows the usual rounding error, for a sum or quotient whose operands are unknown.
     pub fn roughly(text: String) -> Self {
         let Some(value) = number(&text) else { return Self::Term(text) };
         let share = match value {
@@ -36,8 +37,8 @@ impl Cell {
 }
 
 pub(super) fn is_near(text: &str, (value, slack): &(Number, Number)) -> bool {
-    let own = number(text).filter(|own| own.type_name() == value.type_name());
-    own.and_then(|own| own.subtract(value).abs().compare(slack)).is_some_and(Ordering::is_le)
+    let found = number(text).filter(|found| found.type_name() == value.type_name());
+    found.and_then(|found| found.subtract(value).abs().compare(slack)).is_some_and(Ordering::is_le)
 }
 
 fn number(text: &str) -> Option<Number> {
@@ -109,7 +110,8 @@ fn consume(
         let Some(left) = unused.get_mut(piece).filter(|left| **left > 0 && *steps > 0) else {
             return false;
         };
-        (*left, *steps) = (*left - 1, *steps - 1);
+        *left -= 1;
+        *steps -= 1;
         let is_consumed = consume(rest, unused, lengths, steps);
         unused.entry(piece.to_owned()).and_modify(|left| *left += 1);
         is_consumed

@@ -31,9 +31,10 @@ pub(super) fn fit(table: &[&Candidate], open: &[Open], cut: &Cut, answer: &[Row]
     }
     let mut partners: HashMap<u64, Partners> = HashMap::default();
     for entry in window.eligible(answer.len()) {
-        let own = partners.entry(signatures.of_candidate(table[window.member(entry)])).or_default();
-        own.entries.push(entry);
-        own.spare += window.left(entry);
+        let alike =
+            partners.entry(signatures.of_candidate(table[window.member(entry)])).or_default();
+        alike.entries.push(entry);
+        alike.spare += window.left(entry);
     }
     let wanted: Vec<u64> = answer.iter().map(|row| signatures.of_answer(row)).collect();
     for signature in &wanted {
@@ -61,7 +62,7 @@ pub(super) fn fit(table: &[&Candidate], open: &[Open], cut: &Cut, answer: &[Row]
 #[derive(Default)]
 struct Partners {
     entries: Vec<usize>,
-    /// How many at the front are used up.
+    /// The number of entries at the front that are used up.
     used_up: usize,
     spare: usize,
 }
@@ -86,7 +87,7 @@ struct Step {
 impl<'a> Search<'a> {
     /// Finds the rows that fit nowhere at once, and not after trying all partners for the others.
     fn each_row_has_a_partner(&mut self) -> bool {
-        // Where it would take long, the search itself is quicker.
+        // With many partners this test would take longer than the search itself.
         let is_cheap = |signature| self.partners[signature].entries.len() <= 1000;
         (0..self.answer.len()).filter(|&row| is_cheap(&self.wanted[row])).all(|row| {
             self.partners[&self.wanted[row]].entries.iter().any(|&entry| {
@@ -130,7 +131,7 @@ impl<'a> Search<'a> {
             {
                 self.window.take(entry);
                 let rest = partners.entries[used_up..].iter();
-                partners.used_up += rest.take_while(|&&own| self.window.left(own) == 0).count();
+                partners.used_up += rest.take_while(|&&later| self.window.left(later) == 0).count();
                 return Some(Step { partner, used_up, bindings });
             }
             self.bindings.undo(bindings);
@@ -168,17 +169,18 @@ enum Unknown<'a> {
 impl<'a> Bindings<'a> {
     fn bind(&mut self, row: &'a Row, candidate: &'a Candidate) -> bool {
         row.iter().zip(&candidate.cells).all(|(text, cell)| match cell {
-            Cell::Term(own) if is_blank(own) && is_blank(text) => {
-                // Where open cells may hold it too, the table's count is too low.
+            Cell::Term(expected) if is_blank(expected) && is_blank(text) => {
+                // If open cells may hold the blank node too, the table's count is too low to
+                // compare.
                 let is_too_frequent = self.open.is_empty()
-                    && self.occurrences_in_answer[&**text] > self.occurrences_in_table[&**own];
-                !is_too_frequent && self.rename(own, text)
+                    && self.occurrences_in_answer[&**text] > self.occurrences_in_table[&**expected];
+                !is_too_frequent && self.rename(expected, text)
             }
-            Cell::Term(own) => own == text,
+            Cell::Term(expected) => expected == text,
             Cell::Open(number) => {
                 let open = &self.open[*number];
                 let is_allowed = match is_blank(text) {
-                    true => open.blank_node().is_some_and(|own| self.rename(own, text)),
+                    true => open.blank_node().is_some_and(|label| self.rename(label, text)),
                     false => open.allows(text, &mut self.steps),
                 };
                 is_allowed && self.assign(Unknown::Open(*number), text)
@@ -188,7 +190,7 @@ impl<'a> Bindings<'a> {
         })
     }
 
-    /// A renaming is one to one.
+    /// Pairs a blank node of the table with one of the answer. The renaming must stay one to one.
     fn rename(&mut self, tables: &'a str, answers: &'a str) -> bool {
         self.assign(Unknown::TablesBlankNode(tables), answers)
             && self.assign(Unknown::AnswersBlankNode(answers), tables)
@@ -258,7 +260,8 @@ impl<'a> Signatures<'a> {
             .collect()
     }
 
-    /// For an answer that must have each of the table's rows as often as given.
+    /// Colours the blank nodes, for an answer that must have each of the table's rows as often as
+    /// given.
     fn colour_blank_nodes(
         &mut self,
         table: impl Iterator<Item = (&'a Candidate, usize)>,

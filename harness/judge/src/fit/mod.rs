@@ -42,7 +42,7 @@ impl Candidate {
 /// Solution modifiers. The default has none.
 #[derive(Clone, Default)]
 pub(crate) struct Cut {
-    /// For each sort key.
+    /// Whether each sort key is descending.
     pub descending: Vec<bool>,
     pub duplicates: Duplicates,
     pub offset: usize,
@@ -73,7 +73,7 @@ impl Cut {
         }
     }
 
-    /// How many of so many rows the slice keeps.
+    /// Returns how many rows the slice keeps of an input of `rows` rows.
     pub fn length(&self, rows: usize) -> usize {
         rows.saturating_sub(self.offset).min(self.limit.unwrap_or(usize::MAX))
     }
@@ -102,7 +102,7 @@ impl Table {
         matching::fit(&self.rows.iter().collect::<Vec<_>>(), &self.open, cut, answer)
     }
 
-    /// As [`Self::fit`], for some of the table's rows.
+    /// Works like [`Self::fit`], but on only some of the table's rows.
     pub fn fit_part(&self, rows: &[&Candidate], cut: &Cut, answer: &[Row]) -> Fit {
         matching::fit(rows, &self.open, cut, answer)
     }

@@ -23,7 +23,7 @@ impl Scale {
         let mut numbers: HashMap<Option<Shared>, usize> =
             terms.map(|term| (term.clone(), 0)).collect();
         let mut keys: Vec<Key> = numbers.keys().cloned().map(Key::new).collect();
-        let text = |key: &Key| key.term().map(|own| term::text(&**own));
+        let text = |key: &Key| key.term().map(|term| term::text(&**term));
         keys.sort_by(|a, b| {
             let by_value = a.chain().cmp(&b.chain()).then_with(|| a.total_order(b));
             by_value.then_with(|| text(a).cmp(&text(b)))
@@ -47,8 +47,9 @@ impl Scale {
         let (mut less, mut greater) = (Ranges::new(), Ranges::new());
         for chain in &self.chains {
             let keys = &self.keys[chain.clone()];
-            less.push(chain.start..chain.start + keys.partition_point(|own| own.precedes(key)));
-            greater.push(chain.start + keys.partition_point(|own| !key.precedes(own))..chain.end);
+            less.push(chain.start..chain.start + keys.partition_point(|other| other.precedes(key)));
+            greater
+                .push(chain.start + keys.partition_point(|other| !key.precedes(other))..chain.end);
         }
         [less, greater]
     }
@@ -69,11 +70,12 @@ pub(super) fn rank(tuples: &[&[usize]], scales: &[Scale], descending: &[bool]) -
         // A key decides only among tuples whose earlier keys are the same terms.
         for group in tuples.chunk_by(|a, b| a[..key] == b[..key]) {
             let position =
-                |number: usize| group_start + group.partition_point(|own| own[key] < number);
+                |number: usize| group_start + group.partition_point(|tuple| tuple[key] < number);
             for ties in group.chunk_by(|a, b| a[key] == b[key]) {
                 let number = ties[0][key];
                 let [mut before, mut after] = scale.neighbours(number).map(|ranges| -> Ranges {
-                    let positions = ranges.iter().map(|own| position(own.start)..position(own.end));
+                    let positions =
+                        ranges.iter().map(|range| position(range.start)..position(range.end));
                     positions.filter(|range| !range.is_empty()).collect()
                 });
                 if descending[key] {

@@ -9,7 +9,7 @@ use super::{Cut, Duplicates};
 
 /// The occurrences of one row under one tuple of sort keys. They are interchangeable.
 struct Entry {
-    /// Their positions among the rows that the window was made of.
+    /// The positions of the entry's occurrences among the rows that the window was made of.
     members: Vec<usize>,
     row: usize,
     rank: Rank,
@@ -74,11 +74,13 @@ impl Window {
                 drop_later_occurrences(row, &mut entries);
             }
             let occurrences = row.entries.iter().map(|&entry| entries[entry].members.len()).sum();
-            (row.least, row.most) = match cut.duplicates {
+            let (least, most) = match cut.duplicates {
                 Duplicates::Kept => (occurrences, occurrences),
                 Duplicates::Dropped => (1, 1),
                 Duplicates::Optional => (1, occurrences),
             };
+            row.least = least;
+            row.most = most;
             if let [only] = row.entries[..] {
                 certain.add(only, row.least as isize);
             }
@@ -110,7 +112,7 @@ impl Window {
         };
         let mut eligible: Vec<usize> = (0..self.entries.len()).filter(is_eligible).collect();
         let predecessors =
-            |index: usize| self.entries[index].rank.before.iter().map(|own| own.len());
+            |index: usize| self.entries[index].rank.before.iter().map(|range| range.len());
         eligible.sort_by_cached_key(|&index| predecessors(index).sum::<usize>());
         eligible
     }
@@ -134,8 +136,11 @@ impl Window {
             Duplicates::Dropped => &self.rows[*row].entries[..],
             _ => &[entry],
         };
-        let follows_a_later_row =
-            || occurrences.iter().any(|&own| self.taken.within(&self.entries[own].rank.after) > 0);
+        let follows_a_later_row = || {
+            occurrences
+                .iter()
+                .any(|&occurrence| self.taken.within(&self.entries[occurrence].rank.after) > 0)
+        };
         let position = self.cut.offset + self.taken_in_all;
         self.left(entry) > 0
             && self.certain.within(&rank.before)
@@ -286,8 +291,8 @@ impl Walk<'_> {
 fn drop_later_occurrences(row: &mut Duplicate, entries: &mut [Entry]) {
     let all = row.entries.clone();
     let holds_one = |range: &std::ops::Range<usize>| {
-        all.get(all.partition_point(|&own| own < range.start))
-            .is_some_and(|own| range.contains(own))
+        all.get(all.partition_point(|&position| position < range.start))
+            .is_some_and(|position| range.contains(position))
     };
     row.entries.retain(|&entry| {
         let can_be_first = !entries[entry].rank.before.iter().any(holds_one);

@@ -16,7 +16,7 @@ use crate::answer::{Answer, Row, Spelling};
 use crate::freedom::{self, Origin, Tainted};
 use crate::verdict::Finding;
 
-/// Each takes a query.
+/// The most triples that are checked, since each takes a query.
 const MAX_TRIPLES: usize = 5_000;
 /// The triples of one blank node are looked up together, this many at a time.
 const MAX_LINKED_TRIPLES: usize = 4;
@@ -42,9 +42,9 @@ pub(super) fn check(
     for triple in triples.triples() {
         triple.vars().for_each(|node| of_blank_nodes.entry(node).or_default().push(triple.clone()));
     }
-    let ground = triples.triples().chunks(1).filter(|own| own[0].vars().next().is_none());
+    let ground = triples.triples().chunks(1).filter(|chunk| chunk[0].vars().next().is_none());
     let mut parts =
-        ground.chain(of_blank_nodes.values().flat_map(|own| own.chunks(MAX_LINKED_TRIPLES)));
+        ground.chain(of_blank_nodes.values().flat_map(|linked| linked.chunks(MAX_LINKED_TRIPLES)));
     for part in parts.by_ref().take(MAX_TRIPLES) {
         if !data.has(part)? {
             let shown = part[0].slots().map(|slot| match slot {
@@ -105,7 +105,7 @@ impl Data<'_> {
                 let operands =
                     vec![Expression::Var(stored), Expression::Constant(literal.clone().into())];
                 let tests = [Operator::SameTerm, Operator::Equal]
-                    .map(|own| Expression::Call(own, operands.clone()));
+                    .map(|operator| Expression::Call(operator, operands.clone()));
                 conditions.push(Expression::Call(Operator::Or, tests.into()));
                 triple.object = Slot::Var(stored);
             }
@@ -135,9 +135,9 @@ impl Data<'_> {
             }
             let (subject, predicate, object) =
                 (Slot::Term(resource.clone()), predicate.clone(), object.clone());
-            let own =
+            let bgp =
                 Pattern::Bgp([TriplePattern { subject, predicate, object }].into_iter().collect());
-            let first = Pattern::Slice { input: own.into(), offset: 0, limit: Some(1) };
+            let first = Pattern::Slice { input: bgp.into(), offset: 0, limit: Some(1) };
             if !select(self.engine, &self.query, first)?.rows.is_empty() {
                 return Ok(Some(resource));
             }

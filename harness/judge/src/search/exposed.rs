@@ -64,7 +64,11 @@ impl Exposure {
 fn expose(pattern: &mut Pattern, tag: Var) -> Option<usize> {
     match pattern {
         Pattern::Slice { .. } | Pattern::Reduced { .. } => Some(std::ptr::from_mut(pattern).addr()),
-        Pattern::Project { input, vars } => expose(input, tag).inspect(|_| vars.push(tag)),
+        Pattern::Project { input, vars } => {
+            let address = expose(input, tag)?;
+            vars.push(tag);
+            Some(address)
+        }
         Pattern::OrderBy { input, .. }
         | Pattern::Filter { input, .. }
         | Pattern::Extend { input, .. }
@@ -115,12 +119,13 @@ impl Exposed {
         if answer.is_some_and(|answer| self.rules_out(table, outer, answer)) {
             return Fit::Differs;
         }
-        let guided = answer.map(|answer| match Guide::new(self, table, outer, answer) {
-            Some(guide) => self.try_selections(table, Some(guide), fit),
-            None => Fit::Differs,
-        });
-        match guided {
-            // An outer slice may have cut off what a row added, so the guide can mislead.
+        let filtered =
+            answer.map(|answer| match SelectionFilter::new(self, table, outer, answer) {
+                Some(filter) => self.try_selections(table, Some(filter), fit),
+                None => Fit::Differs,
+            });
+        match filtered {
+            // An outer slice may have cut off what a row added, so the filter can mislead.
             Some(outcome) if outcome == Fit::Fits || !outer.is_sliced() => outcome,
             _ => self.try_selections(table, None, fit),
         }
@@ -150,12 +155,12 @@ impl Exposed {
     fn try_selections(
         &self,
         table: &Table,
-        guide: Option<Guide>,
+        filter: Option<SelectionFilter>,
         fit: &dyn Fn(&[&Candidate]) -> Fit,
     ) -> Fit {
         let rows_left = STEPS + 2 * table.rows.len();
         let mut trial =
-            Trial { exposed: self, table, guide, fit, outcome: Fit::Differs, rows_left };
+            Trial { exposed: self, table, filter, fit, outcome: Fit::Differs, rows_left };
         let mut steps = STEPS + 4 * self.choices.len();
         match self.window().for_each_selection(&mut trial, &mut steps) {
             ControlFlow::Break(()) if trial.outcome != Fit::Fits => Fit::TooCostly,
@@ -164,30 +169,30 @@ impl Exposed {
     }
 }
 
-/// Tells the selections that would add something which the answer lacks.
-struct Guide {
-    /// For each row of the table.
+/// Rules out the selections that would add a row which the answer lacks.
+struct SelectionFilter {
+    /// The signature of each row of the table.
     signatures: Vec<u64>,
     in_answer: HashMap<u64, usize>,
     counts_duplicates: bool,
 }
 
-impl Guide {
-    /// `None` if the answer has a row that no useful selection adds.
+impl SelectionFilter {
+    /// Returns `None` if the answer has a row that no useful selection adds.
     fn new(exposed: &Exposed, table: &Table, outer: &Cut, answer: &[Row]) -> Option<Self> {
         let signatures = Signatures::new(&table.rows.iter().collect::<Vec<_>>());
         let mut in_answer = HashMap::default();
         answer.iter().for_each(|row| *in_answer.entry(signatures.of_answer(row)).or_default() += 1);
-        let guide = Self {
+        let filter = Self {
             signatures: table.rows.iter().map(|row| signatures.of_candidate(row)).collect(),
             in_answer,
             counts_duplicates: outer.duplicates == Duplicates::Kept,
         };
-        let useful = exposed.additions.iter().filter(|added| guide.allows(added.iter()));
+        let useful = exposed.additions.iter().filter(|added| filter.allows(added.iter()));
         let reachable: HashSet<u64> =
-            useful.flatten().chain(&exposed.base).map(|&row| guide.signatures[row]).collect();
-        let is_covered = guide.in_answer.keys().all(|signature| reachable.contains(signature));
-        (is_covered && guide.allows(exposed.base.iter())).then_some(guide)
+            useful.flatten().chain(&exposed.base).map(|&row| filter.signatures[row]).collect();
+        let is_covered = filter.in_answer.keys().all(|signature| reachable.contains(signature));
+        (is_covered && filter.allows(exposed.base.iter())).then_some(filter)
     }
 
     fn allows<'a>(&self, mut rows: impl Iterator<Item = &'a usize>) -> bool {
@@ -203,7 +208,7 @@ impl Guide {
 struct Trial<'a> {
     exposed: &'a Exposed,
     table: &'a Table,
-    guide: Option<Guide>,
+    filter: Option<SelectionFilter>,
     fit: &'a dyn Fn(&[&Candidate]) -> Fit,
     outcome: Fit,
     rows_left: usize,
@@ -215,7 +220,7 @@ impl Selections for Trial<'_> {
         // only their last few.
         let recent = &members[members.len().saturating_sub(100)..];
         let added = recent.iter().flat_map(|&member| &self.exposed.additions[member]);
-        self.guide.as_ref().is_none_or(|guide| guide.allows(added))
+        self.filter.as_ref().is_none_or(|filter| filter.allows(added))
     }
 
     fn visit(&mut self, members: &[usize]) -> ControlFlow<()> {

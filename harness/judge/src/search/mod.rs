@@ -29,7 +29,7 @@ use crate::verdict::Finding;
 
 const MAX_SCRIPTS: usize = 5_000;
 
-/// What knows the data.
+/// The source of the data for a search: the reference, or an engine that stands in for it.
 #[derive(Clone, Copy)]
 pub enum Source<'a> {
     Reference(&'a Reference),
@@ -60,8 +60,8 @@ pub fn search(
     let query = &without_visible_order(query, answer);
     let (evaluated, data, is_exact) = match source {
         Source::Reference(reference) => (query.clone(), reference.data().clone(), true),
-        Source::Engine(engine) => match witness::testify(engine, query)? {
-            Some(testimony) => (testimony.query, Dataset::default(), testimony.is_exact),
+        Source::Engine(engine) => match witness::inline_parts(engine, query)? {
+            Some(inlined) => (inlined.query, Dataset::default(), inlined.is_exact),
             None => return Ok(Finding::Unfinished),
         },
     };
@@ -111,12 +111,13 @@ fn without_visible_order(query: &Algebra, answer: &Answer) -> Algebra {
     let column = |key: &SortKey| {
         let Expression::Var(var) = key.value else { return None };
         let name = query.columns().contains(&var).then(|| query.variables.name(var))?;
-        answer.columns.iter().position(|own| own == name)
+        answer.columns.iter().position(|column| column == name)
     };
     let visible: Vec<usize> = modifiers.order.iter().map_while(column).collect();
     let has_no_ties = |rows: &Vec<Row>| {
         let mut seen = HashSet::default();
-        rows.iter().all(|row| seen.insert(visible.iter().map(|&own| &row[own]).collect::<Vec<_>>()))
+        rows.iter()
+            .all(|row| seen.insert(visible.iter().map(|&column| &row[column]).collect::<Vec<_>>()))
     };
     let is_checked =
         visible.len() == modifiers.order.len() || answer.kept.as_ref().is_some_and(has_no_ties);

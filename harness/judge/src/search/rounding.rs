@@ -65,8 +65,8 @@ impl Evaluated {
 
 pub(super) struct Slack {
     columns: usize,
-    /// By row and column, with the keys after the columns. `None` where a value that moves is no
-    /// number or can overflow, so that nothing bounds it.
+    /// How far rounding can move each value, by row and column, with the keys after the columns. It
+    /// is `None` if the value is no number or can overflow, so that nothing bounds it.
     distances: HashMap<(usize, usize), Option<Number>>,
 }
 
@@ -85,10 +85,10 @@ impl Slack {
         }
         for (number, row) in rows.iter().enumerate() {
             let ends = lowest[number].terms_and_keys().zip(highest[number].terms_and_keys());
-            for (column, (own, (low, high))) in row.terms_and_keys().zip(ends).enumerate() {
-                if own != low || own != high {
+            for (column, (term, (low, high))) in row.terms_and_keys().zip(ends).enumerate() {
+                if term != low || term != high {
                     let sum = self.distances.entry((number, column)).or_insert(Some(0.into()));
-                    let further = farthest(own, [low, high]);
+                    let further = farthest(term, [low, high]);
                     *sum = sum.as_ref().zip(further).map(|(sum, further)| sum.add(&further));
                 }
             }
@@ -108,12 +108,12 @@ impl Slack {
     pub fn tie_near_keys(&self, rows: &mut [Evaluated]) -> bool {
         for key in 0..rows.first().map_or(0, |row| row.keys.len()) {
             let column = self.columns + key;
-            if !self.distances.keys().any(|(_, own)| *own == column) {
+            if !self.distances.keys().any(|(_, moved)| *moved == column) {
                 continue;
             }
             let mut ranges = Vec::new();
-            for (row, own) in rows.iter().enumerate() {
-                let value = number(own.keys[key].as_ref()).map(|value| value.to_double());
+            for (row, evaluated) in rows.iter().enumerate() {
+                let value = number(evaluated.keys[key].as_ref()).map(|value| value.to_double());
                 match (value, self.distances.get(&(row, column))) {
                     (Some(value), None) => ranges.push((value, value, row)),
                     (Some(value), Some(Some(distance))) => {
@@ -124,7 +124,7 @@ impl Slack {
                         ));
                     }
                     (_, Some(_)) => {
-                        rows.iter_mut().for_each(|own| own.keys[key..].fill(None));
+                        rows.iter_mut().for_each(|evaluated| evaluated.keys[key..].fill(None));
                         return false;
                     }
                     (None, None) => {}
@@ -162,9 +162,9 @@ fn overlapping(mut ranges: Vec<(f64, f64, usize)>) -> Vec<Vec<usize>> {
     clusters
 }
 
-fn farthest(own: &Option<Shared>, ends: [&Option<Shared>; 2]) -> Option<Number> {
-    let own = number(own.as_ref())?;
-    let [low, high] = ends.map(|end| Some(number(end.as_ref())?.subtract(&own).abs()));
+fn farthest(value: &Option<Shared>, ends: [&Option<Shared>; 2]) -> Option<Number> {
+    let value = number(value.as_ref())?;
+    let [low, high] = ends.map(|end| Some(number(end.as_ref())?.subtract(&value).abs()));
     let (low, high) = (low?, high?);
     let distance = if low.compare(&high)? == Ordering::Less { high } else { low };
     distance.to_double().is_finite().then_some(distance)

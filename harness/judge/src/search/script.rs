@@ -43,7 +43,7 @@ pub(super) struct Script<'a> {
 struct Decision {
     chosen: usize,
     options: usize,
-    /// For a slice, the rows of each option.
+    /// The rows that each option keeps, if the decision is about a slice.
     selections: Rc<[Vec<usize>]>,
 }
 
@@ -67,7 +67,9 @@ impl<'a> Script<'a> {
     pub fn advance(&self) -> bool {
         let mut decisions = self.decisions.borrow_mut();
         while decisions.pop_if(|last| last.chosen + 1 >= last.options).is_some() {}
-        decisions.last_mut().map(|last| last.chosen += 1).is_some()
+        let Some(last) = decisions.last_mut() else { return false };
+        last.chosen += 1;
+        true
     }
 
     pub fn is_exhaustive(&self) -> bool {
@@ -79,8 +81,12 @@ impl<'a> Script<'a> {
     }
 
     /// The choices for one evaluation. A `biased` one repeats those of the last unbiased one.
-    pub fn perform(&self, exposure: Option<Exposure>, biased: Option<Biased>) -> Performance<'_> {
-        Performance { script: self, exposure, biased, notes: RefCell::default() }
+    pub fn choices(
+        &self,
+        exposure: Option<Exposure>,
+        biased: Option<Biased>,
+    ) -> ScriptedChoices<'_> {
+        ScriptedChoices { script: self, exposure, biased, notes: RefCell::default() }
     }
 
     /// The distinct cells of the answer. A choice that gives one of them is likely the engine's.
@@ -110,14 +116,14 @@ impl<'a> Script<'a> {
     }
 }
 
-pub(super) struct Performance<'a> {
+pub(super) struct ScriptedChoices<'a> {
     script: &'a Script<'a>,
     exposure: Option<Exposure>,
     biased: Option<Biased>,
     notes: RefCell<Notes>,
 }
 
-/// What came up during one evaluation.
+/// The choice points that one evaluation met.
 #[derive(Default)]
 pub(super) struct Notes {
     decisions_made: usize,
@@ -145,7 +151,7 @@ pub(super) fn placeholder(term: &Term) -> Option<usize> {
     iri.as_str().strip_prefix(PLACEHOLDER)?.parse().ok()
 }
 
-impl Performance<'_> {
+impl ScriptedChoices<'_> {
     pub fn finish(self) -> Notes {
         self.notes.into_inner()
     }
@@ -170,7 +176,8 @@ impl Performance<'_> {
             return 0;
         }
         let (chosen, _) = self.decide(|| Decision { chosen: 0, options, selections: Rc::new([]) });
-        // After a bias or a RAND, the decision may have been made for other options.
+        // After a bias or a RAND, the recorded decision may have had more options than there are
+        // now.
         chosen.min(options - 1)
     }
 
@@ -225,7 +232,7 @@ impl Performance<'_> {
     }
 }
 
-impl Choices for Performance<'_> {
+impl Choices for ScriptedChoices<'_> {
     fn sequence(&self, pattern: &Pattern, rows: Vec<Keyed>) -> Vec<Solution> {
         let modifiers = pattern.modifiers();
         if !modifiers.is_sliced() && !modifiers.reduced {
@@ -253,7 +260,7 @@ impl Choices for Performance<'_> {
 
     fn aggregate(&self, var: Var, possible: Possible) -> Option<Shared> {
         if self.script.extremes.contains(var)
-            && matches!(&possible, Possible::OneOf(own) if own.len() > 1)
+            && matches!(&possible, Possible::OneOf(values) if values.len() > 1)
         {
             self.script.has_met_tied_extremes.set(true);
         }
@@ -277,7 +284,7 @@ impl Choices for Performance<'_> {
                 let text =
                     |term: &Shared| String::from_utf8_lossy(&term::text(&**term)).into_owned();
                 values.sort_by_cached_key(|value| {
-                    !value.as_ref().is_some_and(|own| texts.contains(&*text(own)))
+                    !value.as_ref().is_some_and(|term| texts.contains(&*text(term)))
                 });
                 values.swap_remove(self.choose(values.len()))
             }
@@ -287,7 +294,7 @@ impl Choices for Performance<'_> {
 
     fn bias(&self, site: Site) -> Bias {
         let sites = &mut self.notes.borrow_mut().sites;
-        let known = sites.iter().position(|(own, _)| *own == site).unwrap_or_else(|| {
+        let known = sites.iter().position(|(seen, _)| *seen == site).unwrap_or_else(|| {
             sites.push((site, 0));
             sites.len() - 1
         });
@@ -307,9 +314,10 @@ impl Choices for Performance<'_> {
     }
 
     fn follows(&self, convention: Convention) -> bool {
-        if let Some(known) = self.notes.borrow().conventions.iter().find(|own| own.0 == convention)
+        if let Some(&(_, follows)) =
+            self.notes.borrow().conventions.iter().find(|(known, _)| *known == convention)
         {
-            return known.1;
+            return follows;
         }
         let follows = self.choose(2) == 1;
         self.notes.borrow_mut().conventions.push((convention, follows));

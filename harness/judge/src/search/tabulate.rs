@@ -52,7 +52,7 @@ impl Tabulator {
             vars.iter().map(|&var| query.variables.name(var).into()).collect();
         if query.form == Form::Select {
             cut = Cut::of(&query.modifiers());
-            // Keys from RAND allow any order, from there on.
+            // A key that depends on RAND allows any order, for itself and all later keys.
             let volatile = Tainted::by(Origin::Volatile, query);
             let fixed =
                 query.modifiers().order.iter().take_while(|key| !volatile.reaches(&key.value));
@@ -114,9 +114,10 @@ impl Tabulator {
     }
 
     fn evaluate(&self, script: &Script, biased: Option<Biased>) -> Result<(Vec<Evaluated>, Notes)> {
-        let (choices, context) = (script.perform(self.exposure, biased), Context::default());
+        let (choices, context) = (script.choices(self.exposure, biased), Context::default());
         let evaluator = Evaluator::new(&self.query, &self.data, self.semantics, &choices, &context);
-        let origin = |solution: &Solution| self.exposure.and_then(|own| own.origin(solution));
+        let origin =
+            |solution: &Solution| self.exposure.and_then(|exposure| exposure.origin(solution));
         let mut rows = Vec::new();
         for mut row in evaluator.keyed_rows(&self.query.pattern)? {
             let origin = origin(&row.solution);

@@ -12,17 +12,19 @@ use oxrdf::Term;
 /// The most cells that all parts together may have.
 const MAX_CELLS: usize = 2_000_000;
 
-pub(super) struct Testimony {
+/// A query whose parts have been replaced by VALUES with an engine's answers.
+pub(super) struct InlinedQuery {
     pub query: Algebra,
     /// Whether the query still has all its right answers.
     pub is_exact: bool,
 }
 
-/// `None` if there is nothing to learn, or the parts are too large.
-pub(super) fn testify(engine: &dyn Engine, query: &Algebra) -> Result<Option<Testimony>> {
+/// Has the engine answer the parts of the query. Returns `None` if there is nothing to learn, or
+/// the parts are too large.
+pub(super) fn inline_parts(engine: &dyn Engine, query: &Algebra) -> Result<Option<InlinedQuery>> {
     let order = query.modifiers().order;
     if order.is_empty() && !has_choice(&query.pattern)
-        || order.iter().any(|key| has_exists(&key.value))
+        || order.iter().any(|key| key.value.has_exists())
     {
         return Ok(None);
     }
@@ -37,13 +39,13 @@ pub(super) fn testify(engine: &dyn Engine, query: &Algebra) -> Result<Option<Tes
     witness.replace_parts(below_modifiers(&mut pattern))?;
     // Labels mean nothing from one answer to the next.
     let is_exact = witness.is_exact && witness.parts_with_blank_nodes < 2;
-    Ok(witness.cells_left.map(|_| Testimony { query: query.with_pattern(pattern), is_exact }))
+    Ok(witness.cells_left.map(|_| InlinedQuery { query: query.with_pattern(pattern), is_exact }))
 }
 
 struct Witness<'a> {
     engine: &'a dyn Engine,
     query: &'a Algebra,
-    /// `None` once there were too many.
+    /// The cells that further parts may still have, or `None` once the limit is exceeded.
     cells_left: Option<usize>,
     is_exact: bool,
     parts_with_blank_nodes: usize,
@@ -53,7 +55,7 @@ impl Witness<'_> {
     fn replace_parts(&mut self, pattern: &mut Pattern) -> Result {
         let keys = pattern.modifiers().order.iter().map(|key| &key.value);
         let needs_data = matches!(pattern, Pattern::Graph { .. })
-            || pattern.expressions().into_iter().chain(keys).any(has_exists);
+            || pattern.expressions().into_iter().chain(keys).any(Expression::has_exists);
         if needs_data || !has_choice(pattern) {
             self.is_exact &= !has_choice(pattern);
             *pattern = self.ask(pattern)?;
@@ -98,12 +100,6 @@ fn below_modifiers(mut pattern: &mut Pattern) -> &mut Pattern {
         pattern = pattern.children_mut().swap_remove(0);
     }
     pattern
-}
-
-fn has_exists(expression: &Expression) -> bool {
-    let mut found = false;
-    expression.walk(&mut |node| found |= matches!(node, Expression::Exists(_)));
-    found
 }
 
 fn has_choice(pattern: &Pattern) -> bool {

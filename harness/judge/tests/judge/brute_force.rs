@@ -76,7 +76,7 @@ impl Choices for Chooser<'_> {
             let row = match is_free {
                 true => rows.remove(0),
                 false => self.take(&mut rows, |row, all| {
-                    !all.iter().any(|own| precedes(own, row, &modifiers))
+                    !all.iter().any(|other| precedes(other, row, &modifiers))
                 }),
             };
             if !modifiers.distinct || !sequence.contains(&row.solution) {
@@ -103,8 +103,8 @@ impl Choices for Chooser<'_> {
     }
 
     fn follows(&self, convention: Convention) -> bool {
-        let known = self.conventions.borrow().iter().find(|own| own.0 == convention).copied();
-        known.map(|own| own.1).unwrap_or_else(|| {
+        let known = self.conventions.borrow().iter().find(|(seen, _)| *seen == convention).copied();
+        known.map(|(_, follows)| follows).unwrap_or_else(|| {
             let follows = self.has_conventions && (self.pick)(2) == 1;
             self.conventions.borrow_mut().push((convention, follows));
             follows
@@ -138,7 +138,7 @@ pub fn random_answer(
     let mut sequence = Vec::new();
     while !rows.is_empty() {
         let row = chooser
-            .take(&mut rows, |row, all| !all.iter().any(|own| precedes(own, row, &modifiers)));
+            .take(&mut rows, |row, all| !all.iter().any(|other| precedes(other, row, &modifiers)));
         if !modifiers.distinct || !sequence.contains(&row.solution) {
             sequence.push(row.solution);
         }
@@ -170,12 +170,12 @@ impl<'a> Truth<'a> {
         for _ in 0..MAX_EVALUATIONS {
             let position = Cell::new(0);
             let pick = |options: usize| {
-                let (mut odometer, own) =
+                let (mut odometer, digit) =
                     (odometer.borrow_mut(), position.replace(position.get() + 1));
-                if own == odometer.len() {
+                if digit == odometer.len() {
                     odometer.push((0, options));
                 }
-                odometer[own].0
+                odometer[digit].0
             };
             let chooser = Chooser::new(&pick, true);
             let table = truth.evaluate(reference, &chooser);
@@ -228,7 +228,7 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    /// Also true once the steps are used up.
+    /// Also returns true once the steps are used up.
     fn gives_answer(
         &mut self,
         mut rest: Vec<&(Row, Keyed)>,
@@ -237,10 +237,10 @@ impl Walk<'_> {
     ) -> bool {
         let Modifiers { offset, limit, distinct, .. } = self.modifiers;
         let is_first = |row: &Keyed, rest: &[&(Row, Keyed)]| {
-            !rest.iter().any(|(_, own)| precedes(own, row, &self.modifiers))
+            !rest.iter().any(|(_, other)| precedes(other, row, &self.modifiers))
         };
-        while let Some(repeated) = (0..rest.len()).find(|&own| {
-            distinct && sequence.contains(&&rest[own].0) && is_first(&rest[own].1, &rest)
+        while let Some(repeated) = (0..rest.len()).find(|&index| {
+            distinct && sequence.contains(&&rest[index].0) && is_first(&rest[index].1, &rest)
         }) {
             rest.remove(repeated);
         }
@@ -272,7 +272,7 @@ fn is_alike(ours: &Row, theirs: &Row, labels: &mut HashMap<Term, Term>) -> bool 
         (Some(a @ Term::BlankNode(_)), Some(b @ Term::BlankNode(_))) => match labels.get(a) {
             Some(known) => known == b,
             None => {
-                !labels.values().any(|own| own == b)
+                !labels.values().any(|label| label == b)
                     && labels.insert(a.clone(), b.clone()).is_none()
             }
         },

@@ -47,20 +47,20 @@ impl Case {
 
     #[track_caller]
     fn accepts(self, answers: &[&str]) -> Self {
-        for rows in answers {
-            let [by_reference, by_witness, alone] = self.verdicts(rows);
-            assert_eq!([by_reference, by_witness], ["right"; 2], "{rows}");
-            assert_ne!(alone, "wrong", "{rows}");
-        }
-        self
+        self.judges(answers, "right", "wrong")
     }
 
     #[track_caller]
     fn refuses(self, answers: &[&str]) -> Self {
+        self.judges(answers, "wrong", "right")
+    }
+
+    #[track_caller]
+    fn judges(self, answers: &[&str], expected: &str, opposite: &str) -> Self {
         for rows in answers {
             let [by_reference, by_witness, alone] = self.verdicts(rows);
-            assert_eq!([by_reference, by_witness], ["wrong"; 2], "{rows}");
-            assert_ne!(alone, "right", "{rows}");
+            assert_eq!([by_reference, by_witness], [expected; 2], "{rows}");
+            assert_ne!(alone, opposite, "{rows}");
         }
         self
     }
@@ -350,8 +350,9 @@ fn the_errors_of_two_rows_do_not_cancel() {
 #[test]
 fn too_many_right_answers_to_try_make_none_wrong() {
     let labels: String =
-        (0..20).map(|own| format!(":s{own} :v 'a{own}'@fr, 'b{own}'@en . ")).collect();
-    let rows: String = (0..20).map(|own| format!("'{}{own}';", ["a", "b"][own % 2])).collect();
+        (0..20).map(|number| format!(":s{number} :v 'a{number}'@fr, 'b{number}'@en . ")).collect();
+    let rows: String =
+        (0..20).map(|number| format!("'{}{number}';", ["a", "b"][number % 2])).collect();
     let verdicts =
         case(&labels, "SELECT (STR(MIN(?v)) AS ?m) { ?s :v ?v } GROUP BY ?s").verdicts(&rows);
     assert_eq!(verdicts[..2], ["unchecked"; 2]);

@@ -136,7 +136,7 @@ fn has_large_operands(data: &Quads, query: &Algebra) -> bool {
         if node.is_modifier() && !node.children()[0].is_modifier() {
             let mut operand = query.with_pattern(node.children()[0].clone());
             operand.form = Form::Select;
-            found |= run(&reference, &operand).is_ok_and(|own| own.rows.len() > MAX_ROWS);
+            found |= run(&reference, &operand).is_ok_and(|answer| answer.rows.len() > MAX_ROWS);
         }
     });
     found
@@ -171,8 +171,8 @@ fn corrupt(right: &Rows, kind: &str, random: &mut Rng) -> Option<Rows> {
             rows.iter_mut()
                 .flatten()
                 .flatten()
-                .filter(|own| *own == from)
-                .for_each(|own| *own = to.clone());
+                .filter(|term| *term == from)
+                .for_each(|term| *term = to.clone());
         }
     }
     (wrong != *right).then_some(wrong)

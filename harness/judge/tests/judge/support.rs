@@ -55,7 +55,7 @@ fn path_of(iri: &str) -> &Path {
 
 pub fn parse(query: &str) -> Algebra {
     Algebra::parse(&format!("{PROLOGUE}{query}"), None)
-        .unwrap_or_else(|own| panic!("{own}\n{query}"))
+        .unwrap_or_else(|error| panic!("{error}\n{query}"))
 }
 
 pub fn run(engine: &dyn Engine, query: &Algebra) -> Result<Rows> {
@@ -120,7 +120,10 @@ pub fn w3c_tests() -> Vec<(Quads, Algebra)> {
             let text = std::fs::read_to_string(path_of(query)).unwrap();
             let (query, mut data) = (Algebra::parse(&text, Some(query)).unwrap(), Quads::default());
             default.split_whitespace().for_each(|iri| data.add_file(iri, GraphName::DefaultGraph));
-            let listed = query.dataset.iter().flat_map(|own| own.default.iter().chain(&own.named));
+            let listed = query
+                .dataset
+                .iter()
+                .flat_map(|dataset| dataset.default.iter().chain(&dataset.named));
             for iri in named.split_whitespace().chain(listed.map(NamedNode::as_str)) {
                 data.add_file(iri, NamedNode::new_unchecked(iri).into());
             }
