@@ -58,7 +58,7 @@ soak *options: build
 microbench *filter:
     cargo bench --workspace --bench '*' -- {{ quote(filter) }}
 
-# Break the papers' rewrites one change at a time, and list the changes that no test notices
+# Break the passes and the papers' rewrites one change at a time, and list the changes that no test notices
 mutants *options:
     cargo mutants --workspace --shuffle --output target {{ options }}
 

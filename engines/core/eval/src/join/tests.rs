@@ -148,7 +148,7 @@ fn every_kind_of_join_agrees_with_nested_loops_whichever_side_is_built() {
 
 #[test]
 fn minus_subtracts_a_right_side_that_does_not_fit() {
-    let (left, right) = (random_rows(1, 30, 2, 1, 0.1), random_rows(2, 9000, 3, 2, 0.0));
+    let (left, right) = (random_rows(1, 60, 2, 1, 0.0), random_rows(2, 9000, 3, 2, 0.0));
     let (left_table, right_table) = (table(&left, &[0, 1, 2]), table(&right, &[3, 1, 0]));
     let spec = JoinSpec {
         kind: Kind::Minus,
