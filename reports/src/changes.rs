@@ -9,7 +9,8 @@ use optbench_runs::{Check, Error, Experiment, Result, Status};
 
 pub struct Changes {
     pub text: String,
-    /// The results that fail now, are missing now, or are slower by more than the tolerance.
+    /// This counts the results that now fail, are missing, or are slower by more than the
+    /// tolerance.
     pub regressions: usize,
 }
 
@@ -87,7 +88,7 @@ fn changes(
     if before.settings.repetitions.min(after.settings.repetitions) < 2 {
         title += " One repetition shows no noise, so no change of time can be seen.";
     }
-    title.extend([("old", old), ("new", new)].into_iter().filter_map(doubts));
+    title.extend([("old", old), ("new", new)].into_iter().filter_map(unverified_results));
     let header = ["data set", "query", "engine", "old", "new", "change"];
     let sheet = Sheet::new("changes", &title, header, rows);
     let text = if sheet.rows.is_empty() { title + "\n" } else { sheet.to_text() };
@@ -95,10 +96,10 @@ fn changes(
 }
 
 /// Counts a run's disputed and unchecked results, since the table shows only those that changed.
-fn doubts((name, run): (&str, &Results)) -> Option<String> {
+fn unverified_results((name, run): (&str, &Results)) -> Option<String> {
     let disputed = run.cells.iter().filter(|cell| cell.status() == Status::Disputed).count();
     let with = |check: Check| {
-        (run.cells.iter().filter(|own| own.check() == check).count(), check.describe())
+        (run.cells.iter().filter(|cell| cell.check() == check).count(), check.describe())
     };
     let counts = [(disputed, "disputed"), with(Check::Absent), with(Check::Partial)];
     let counts = counts.iter().filter(|(count, _)| *count > 0);
@@ -106,7 +107,8 @@ fn doubts((name, run): (&str, &Results)) -> Option<String> {
     (!parts.is_empty()).then(|| format!("\nResults of the {name} run: {}.", parts.join(", ")))
 }
 
-/// In words, and whether it is a regression. It is one of `compared` results, any of which could be unlucky.
+/// Describes a change, and says whether it is a regression. The test for noise is corrected for
+/// `compared` comparisons.
 fn change(
     before: &Estimate,
     after: &Estimate,

@@ -15,13 +15,13 @@ const TABLE: &str = "estimates.csv";
 const PERCENTILES: [(f64, &str); 4] =
     [(0.5, "median"), (0.9, "90%"), (0.95, "95%"), (1.0, "worst")];
 
-/// What some estimators have said of some subqueries.
+/// This collects each estimator's cardinality estimates for a set of subqueries.
 pub struct Estimates {
     estimators: Vec<String>,
     subqueries: Vec<Subquery>,
 }
 
-/// Some triple patterns of a query.
+/// A subquery is a connected set of a query's triple patterns.
 pub struct Subquery {
     query: String,
     patterns: String,
@@ -31,7 +31,8 @@ pub struct Subquery {
 }
 
 impl Subquery {
-    /// `rows` is `None` if they were too many to count, and an estimate if its estimator had none.
+    /// `rows` is `None` if there were too many to count. An estimate is `None` if its estimator
+    /// gave none.
     pub fn new(
         query: &str,
         patterns: String,
@@ -42,7 +43,7 @@ impl Subquery {
         Self { query: query.to_owned(), patterns, joins, rows, estimates }
     }
 
-    /// Below 1 it is an underestimate.
+    /// Returns the estimate divided by the true count, so a value below 1 is an underestimate.
     fn factor(&self, estimator: usize) -> Option<f64> {
         Some((*self.estimates.get(estimator)?)?.max(1.0) / self.rows?.max(1.0))
     }
@@ -58,13 +59,14 @@ impl Estimates {
     }
 
     fn joins(&self) -> std::ops::RangeInclusive<usize> {
-        0..=self.subqueries.iter().map(|own| own.joins).max().unwrap_or(0)
+        0..=self.subqueries.iter().map(|subquery| subquery.joins).max().unwrap_or(0)
     }
 
-    /// Sorted, after `map`.
+    /// Applies `map` to the factors of the subqueries with this many joins, and sorts the results.
     fn factors(&self, estimator: usize, joins: usize, map: fn(f64) -> f64) -> Vec<f64> {
-        let own = self.subqueries.iter().filter(|own| own.joins == joins);
-        let mut factors: Vec<f64> = own.filter_map(|own| own.factor(estimator)).map(map).collect();
+        let subqueries = self.subqueries.iter().filter(|subquery| subquery.joins == joins);
+        let mut factors: Vec<f64> =
+            subqueries.filter_map(|subquery| subquery.factor(estimator)).map(map).collect();
         factors.sort_by(f64::total_cmp);
         factors
     }
@@ -84,8 +86,9 @@ impl Estimates {
         };
         let places = (0..self.estimators.len())
             .flat_map(|estimator| self.joins().map(move |joins| (estimator, joins)));
-        let header =
-            ["estimator", "joins", "subqueries"].into_iter().chain(PERCENTILES.map(|own| own.1));
+        let header = ["estimator", "joins", "subqueries"]
+            .into_iter()
+            .chain(PERCENTILES.map(|(_, name)| name));
         Sheet::new("q-error", "The q-error by the number of joins", header, places.map(row))
     }
 
@@ -121,15 +124,18 @@ impl Estimates {
         }
     }
 
-    /// What was left out of the table.
+    /// Describes what the table leaves out.
     fn remarks(&self) -> Vec<String> {
         let lacking = |has: &dyn Fn(&Subquery) -> bool| {
-            Some(self.subqueries.iter().filter(|own| !has(own)).count()).filter(|&own| own > 0)
+            Some(self.subqueries.iter().filter(|subquery| !has(subquery)).count())
+                .filter(|&count| count > 0)
         };
-        let uncounted = lacking(&|own| own.rows.is_some())
-            .map(|own| format!("{own} subqueries have too many rows to count, and are left out."));
+        let uncounted = lacking(&|subquery| subquery.rows.is_some()).map(|count| {
+            format!("{count} subqueries have too many rows to count, and are left out.")
+        });
         let silent = self.estimators.iter().enumerate().filter_map(|(index, name)| {
-            let missing = lacking(&|own| own.estimates.get(index).is_some_and(Option::is_some))?;
+            let missing =
+                lacking(&|subquery| subquery.estimates.get(index).is_some_and(Option::is_some))?;
             Some(format!(
                 "{name} has no estimate for {missing} of {} subqueries.",
                 self.subqueries.len()
@@ -146,7 +152,9 @@ impl Estimates {
     pub fn save(&self, folder: &Path, data: &str) -> Result<Report> {
         let mut page = Page::new(folder, &format!("optbench: estimates on {data}"));
         page.element("p", "The q-error is the factor by which an estimate is off, either way. Each connected set of a query's triple patterns is a subquery.");
-        self.remarks().iter().for_each(|remark| page.element("p", remark));
+        for remark in self.remarks() {
+            page.element("p", &remark);
+        }
         page.chart(&self.chart())?;
         page.publish(&self.table())?;
         page.link("Every estimate, as CSV", TABLE);
@@ -154,13 +162,13 @@ impl Estimates {
         let mut writer = csv::Writer::from_writer(Vec::new());
         let header = ["query", "joins", "patterns", "true_rows"].map(str::to_owned);
         let _ = writer.write_record(header.iter().chain(&self.estimators));
-        for own in &self.subqueries {
-            let numbers = [&own.rows]
+        for subquery in &self.subqueries {
+            let numbers = [&subquery.rows]
                 .into_iter()
-                .chain(&own.estimates)
+                .chain(&subquery.estimates)
                 .map(|rows| rows.map(|rows| rows.to_string()).unwrap_or_default());
             let _ = writer.write_record(
-                [as_cell(&own.query), own.joins.to_string(), own.patterns.clone()]
+                [as_cell(&subquery.query), subquery.joins.to_string(), subquery.patterns.clone()]
                     .into_iter()
                     .chain(numbers),
             );

@@ -11,7 +11,8 @@ use crate::run::headlines;
 use crate::text::{count, duration, ratio, shorten_middle};
 use optbench_runs::{Error, Manifest, QueryRecord, Status};
 
-/// Its regressions are the results that have another status or number of rows.
+/// Compares a run with its repetition. A result with another status or number of rows is a
+/// regression.
 pub fn describe_repetition(original: &Path, repeated: &Path) -> Result<Changes, Error> {
     let runs = [Results::read(original)?, Results::read(repeated)?];
     Ok(Changes { text: describe(&runs), regressions: outcomes(&runs).rows.len() })
@@ -64,7 +65,8 @@ fn facts(manifest: &Manifest) -> BTreeMap<String, String> {
             values.entry(name).or_default().insert(value);
         }
     }
-    let joined = |(name, own): (_, BTreeSet<_>)| (name, Vec::from_iter(own).join(" and "));
+    let joined =
+        |(name, distinct): (_, BTreeSet<_>)| (name, Vec::from_iter(distinct).join(" and "));
     let mut facts: BTreeMap<String, String> = values.into_iter().map(joined).collect();
     for data in &manifest.experiment.datasets {
         let value = format!("{} triples, digest {:.12}", count(data.triples), data.fingerprint);
@@ -96,11 +98,11 @@ fn outcomes([original, repeated]: &[Results; 2]) -> Sheet {
     Sheet::new("", &title, ["data set", "query", "engine", "original", "repeated"], rows)
 }
 
-/// The cause of the first, which is often that of all, such as a missing package.
+/// Describes the first new failure. Its cause, such as a missing package, often explains the rest.
 fn new_failure([original, repeated]: &[Results; 2]) -> Option<String> {
     let is_new = |cell: &&Cell| {
         cell.status() != Status::Ok
-            && original.cell(cell.key()).is_some_and(|own| own.status() == Status::Ok)
+            && original.cell(cell.key()).is_some_and(|before| before.status() == Status::Ok)
     };
     let outcome = repeated.cells.iter().find(is_new)?.outcome();
     let message = shorten_middle(&outcome.message, 300);
@@ -110,7 +112,7 @@ fn new_failure([original, repeated]: &[Results; 2]) -> Option<String> {
     ))
 }
 
-/// Each engine's mean over the queries that it answered both times.
+/// Tabulates each engine's mean over the queries that it answered in both runs.
 fn times([original, repeated]: &[Results; 2]) -> Sheet {
     let experiment = &original.manifest.experiment;
     let mut rows = Vec::new();
@@ -125,7 +127,7 @@ fn times([original, repeated]: &[Results; 2]) -> Sheet {
             let (before, after): (Vec<_>, Vec<_>) = pairs.unzip();
             if !before.is_empty() {
                 let place = [&data.name, &engine.name].map(Entry::words);
-                let means = [&before, &after].map(|own| Estimate::mean(own));
+                let means = [&before, &after].map(|times| Estimate::mean(times));
                 let queries = Entry::new(before.len().to_string());
                 rows.push(row(
                     place.into_iter().chain([queries]),
@@ -141,8 +143,8 @@ fn times([original, repeated]: &[Results; 2]) -> Sheet {
 
 fn throughputs([original, repeated]: &[Results; 2]) -> Sheet {
     let rows = original.throughputs.iter().filter_map(|before| {
-        let after = repeated.throughputs.iter().find(|own| {
-            (&own.dataset, &own.engine, own.clients)
+        let after = repeated.throughputs.iter().find(|after| {
+            (&after.dataset, &after.engine, after.clients)
                 == (&before.dataset, &before.engine, before.clients)
         })?;
         let place = [&before.dataset, &before.engine].map(Entry::words);
@@ -159,7 +161,8 @@ fn row(
     [before, after]: [&Estimate; 2],
     format: fn(f64) -> String,
 ) -> Vec<Entry> {
-    let values = [before, after].map(|own| Entry::checked(format(own.value), own.check));
+    let values =
+        [before, after].map(|estimate| Entry::checked(format(estimate.value), estimate.check));
     place.chain(values).chain([Entry::new(ratio(after.value / before.value))]).collect()
 }
 

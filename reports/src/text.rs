@@ -11,7 +11,7 @@ pub enum Unit {
     Percent,
 }
 
-/// Three significant digits, or all before the point.
+/// Formats three significant digits, or all the digits before the point if there are more.
 pub(crate) fn significant(value: f64) -> String {
     let decimals = match value.abs() {
         99.95.. | 0.0 => 0,
@@ -38,7 +38,7 @@ pub fn count(number: u64) -> String {
     digits.rchunks(3).rev().map(String::from_utf8_lossy).collect::<Vec<_>>().join(",")
 }
 
-/// A counter, which can be a product too large to write out.
+/// Formats a counter, in scientific notation if it is too large to write out.
 pub(crate) fn quantity(value: f64) -> String {
     match value {
         1e12.. => format!("{value:.2e}"),
@@ -47,7 +47,7 @@ pub(crate) fn quantity(value: f64) -> String {
     }
 }
 
-/// A short form of a round number, for an axis.
+/// Formats a round number briefly for an axis, such as 20k.
 pub(crate) fn compact(value: f64) -> String {
     let (scale, suffix) = [(1e9, "G"), (1e6, "M"), (1e3, "k")]
         .into_iter()

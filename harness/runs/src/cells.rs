@@ -3,7 +3,8 @@
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-/// Users' text in a CSV cell: on one line, and never a spreadsheet formula.
+/// Makes a user's text safe for a CSV cell: it stays on one line, and is never a spreadsheet
+/// formula.
 pub fn as_cell(text: &str) -> String {
     let is_number = text.trim_end_matches('%').parse::<f64>().is_ok();
     let guard = if !is_number && text.trim_start().starts_with(['=', '+', '-', '@', '\'']) {
@@ -27,7 +28,8 @@ pub(super) mod cell {
     }
 }
 
-/// Several lines in one cell. A sample keeps to one line, so that an unfinished one can be told.
+/// Encodes several lines as one. Each sample must be one line, so that a cut-off one can be
+/// detected.
 pub(super) mod lines {
     use super::*;
 
@@ -40,7 +42,7 @@ pub(super) mod lines {
     }
 }
 
-/// A list as JSON in one cell, which is empty if the list is.
+/// Encodes a list as JSON in one cell. An empty list gives an empty cell.
 pub(super) mod json {
     use super::*;
 

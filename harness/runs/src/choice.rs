@@ -9,10 +9,10 @@ use serde::{Deserialize, Serialize};
 #[serde(deny_unknown_fields)]
 pub struct FigureChoice {
     pub kind: FigureKind,
-    /// The name of its files.
+    /// The figure's files get this name.
     #[serde(default, skip_serializing_if = "is_default")]
     pub name: Option<String>,
-    /// Its caption.
+    /// This is the figure's caption.
     #[serde(default, skip_serializing_if = "is_default")]
     pub title: Option<String>,
     /// The only data set to show.
@@ -24,13 +24,13 @@ pub struct FigureChoice {
     /// The queries to show, in their order.
     #[serde(default, skip_serializing_if = "is_default")]
     pub queries: Vec<String>,
-    /// What to print in place of a name.
+    /// Each key is a name, and its value is printed in place of that name.
     #[serde(default, skip_serializing_if = "is_default")]
     pub labels: BTreeMap<String, String>,
     /// Values are given as ratios to this engine's.
     #[serde(default, skip_serializing_if = "is_default")]
     pub baseline: Option<String>,
-    /// What is shown, such as time, first_row, memory or counter:NAME.
+    /// The figure shows this measure, such as time, first_row, memory or counter:NAME.
     #[serde(default, skip_serializing_if = "is_default")]
     pub measure: Option<String>,
     /// The swept parameter of a curve.
@@ -45,13 +45,13 @@ pub struct FigureChoice {
     /// Whether the values' axis is logarithmic.
     #[serde(default, skip_serializing_if = "is_default")]
     pub log: Option<bool>,
-    /// With `false`, the notes stand only on the page, for a caption to take.
+    /// With `false`, the notes are left out of the picture and shown only on the page.
     #[serde(default, skip_serializing_if = "is_default")]
     pub notes: Option<bool>,
-    /// Its width on paper.
+    /// The figure is this wide on paper.
     #[serde(default, skip_serializing_if = "is_default")]
     pub width: Option<Length>,
-    /// Its height on paper.
+    /// The figure is this high on paper.
     #[serde(default, skip_serializing_if = "is_default")]
     pub height: Option<Length>,
     /// A table's columns, each as its heading, its engine and its measure.
@@ -60,10 +60,10 @@ pub struct FigureChoice {
     /// Whether a table of columns starts with each query's type: U for UNION, O for OPTIONAL.
     #[serde(default, skip_serializing_if = "is_default")]
     pub operators: bool,
-    /// For a query, a paper's value in each of the table's columns.
+    /// For each query, this lists the values that a paper prints in the table's columns.
     #[serde(default, skip_serializing_if = "is_default")]
     pub printed: BTreeMap<String, Vec<Printed>>,
-    /// What a paper's text says of it, which stands below it.
+    /// This text from the paper is quoted below the figure.
     #[serde(default, skip_serializing_if = "is_default")]
     pub in_paper: Option<String>,
 }
@@ -109,7 +109,7 @@ impl std::fmt::Display for FigureKind {
 }
 
 impl FigureChoice {
-    /// Whether it is one figure of all data sets, and not one for each.
+    /// Returns whether one figure shows all data sets, rather than one figure each.
     pub fn spans_datasets(&self) -> bool {
         use FigureKind::*;
         match self.kind {
@@ -119,7 +119,7 @@ impl FigureChoice {
         }
     }
 
-    /// The name of its files. `index` is its place in the suite's list.
+    /// Returns the name of the figure's files. `index` is its position in the suite's list.
     pub fn stem(&self, index: usize) -> String {
         let default = || format!("{}-{}", self.kind, index + 1);
         self.name.as_deref().map_or_else(default, crate::file_stem)

@@ -18,7 +18,7 @@ pub const MANIFEST: &str = "run.json";
 pub const MEASUREMENTS: &str = "measurements.csv";
 pub(super) const OPENINGS: &str = "openings.csv";
 
-/// The harness writes it beside the others.
+/// The harness writes this file beside the run's other files.
 pub const SOURCES: &str = "sources.json";
 
 fn to_csv<T: Serialize>(rows: &[T], has_header: bool, path: &Path) -> Result<Vec<u8>> {
@@ -69,19 +69,15 @@ pub fn read_json<T: DeserializeOwned>(path: &Path, newest: u64) -> Result<T> {
 }
 
 impl Manifest {
-    /// That of the run in `folder`.
+    /// Reads the manifest of the run in `folder`.
     pub fn read(folder: &Path) -> Result<Self> {
-        read_manifest(folder)
+        read_json(&folder.join(MANIFEST), FORMAT_VERSION).map_err(|error| match error {
+            Error::Io { cause, .. } if cause.kind() == ErrorKind::NotFound => {
+                Error::NotARun(folder.to_owned())
+            }
+            other => other,
+        })
     }
-}
-
-pub fn read_manifest(folder: &Path) -> Result<Manifest> {
-    read_json(&folder.join(MANIFEST), FORMAT_VERSION).map_err(|error| match error {
-        Error::Io { cause, .. } if cause.kind() == ErrorKind::NotFound => {
-            Error::NotARun(folder.to_owned())
-        }
-        other => other,
-    })
 }
 
 pub fn read_measurements(folder: &Path) -> Result<Vec<Measurement>> {
@@ -100,7 +96,8 @@ pub fn read_openings(folder: &Path) -> Result<Vec<Opening>> {
     Ok(read_rows(&folder.join(OPENINGS))?.1)
 }
 
-/// The header and the rows. A last line without its line feed was being written when the run stopped.
+/// Reads the header and the rows. A last line without a line feed is dropped, since the run stopped
+/// while writing it.
 fn read_rows<T: DeserializeOwned>(path: &Path) -> Result<(StringRecord, Vec<T>)> {
     let text = match fs::read(path) {
         Err(cause) if cause.kind() == ErrorKind::NotFound => Vec::new(),
@@ -114,13 +111,13 @@ fn read_rows<T: DeserializeOwned>(path: &Path) -> Result<(StringRecord, Vec<T>)>
     Ok((columns, rows))
 }
 
-/// Refuses a folder in which a new run would replace a file. A run's own files have no record, since
-/// they change with each sample. They are optbench's if the folder has a manifest.
+/// Fails if a new run would replace a file that optbench did not write. A run's files change with
+/// each sample, so no digest records them. They count as optbench's if the manifest is readable.
 pub(super) fn ensure_room_for_run(folder: &Path) -> Result {
     let names = [MANIFEST, MEASUREMENTS, OPENINGS, SOURCES];
     let paths = names.map(|name| folder.join(name));
     match paths.into_iter().find(|path| path.symlink_metadata().is_ok()) {
-        Some(path) if read_manifest(folder).is_err() => {
+        Some(path) if Manifest::read(folder).is_err() => {
             let cause = "it belongs to no run that this optbench can read";
             Err(optbench_output::Error::Refused { path, cause }.into())
         }
@@ -142,7 +139,7 @@ fn ensure_known_columns<T: Serialize + Default>(path: &Path) -> Result {
     }
 }
 
-/// A name as part of a file name on any system. A hash stands for the middle of a long one.
+/// Makes a name safe as a file name on any system. A hash replaces the middle of a long name.
 pub fn file_stem(name: &str) -> String {
     let safe = |c: char| if c.is_alphanumeric() || "._-".contains(c) { c } else { '-' };
     let mut stem: Vec<char> = name.chars().map(safe).collect();

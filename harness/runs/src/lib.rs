@@ -18,9 +18,7 @@ pub use choice::{FigureChoice, FigureKind, Length, Printed};
 pub use columnar::to_parquet;
 pub use error::Error;
 pub use error::Result;
-pub use files::{
-    MANIFEST, MEASUREMENTS, read_json, read_manifest, read_measurements, read_openings, write_json,
-};
+pub use files::{MANIFEST, MEASUREMENTS, read_json, read_measurements, read_openings, write_json};
 pub use files::{SOURCES, file_stem};
 pub use manifest::{
     Answers, DatasetRecord, EngineRecord, Experiment, FORMAT_VERSION, Group, Load, Manifest,

@@ -8,35 +8,35 @@ use super::choice::FigureChoice;
 
 /// The version of the run folder format that this build writes.
 pub const FORMAT_VERSION: u64 = 3;
-/// Among the versions, the digest of optbench's own program file.
+/// Under this key, `versions` holds the digest of the optbench executable.
 pub const OWN_BUILD: &str = "optbench build";
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Manifest {
     pub format_version: u64,
-    /// In RFC 3339.
+    /// The time is in RFC 3339 format.
     pub started: String,
     pub experiment: Experiment,
     pub versions: BTreeMap<String, String>,
     pub machine: BTreeMap<String, String>,
-    /// For each engine that has programs or versions of its own, what they were.
+    /// This describes the programs and versions of each engine that is not part of optbench.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub engine_builds: BTreeMap<String, String>,
     /// `started`, `versions`, `machine` and `engine_builds` are those of the first sitting.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub later_sittings: Vec<Sitting>,
-    /// Those that the suite has chosen. They can change without any sample becoming stale.
+    /// The suite chose these figures. They can change without making any sample stale.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub figures: Vec<FigureChoice>,
     /// The names of the folders that this one combines.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub combines: Vec<String>,
-    /// What is amiss with the queries, such as a condition that is never true.
+    /// These describe problems in the queries, such as a condition that is never true.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
 }
 
-/// One call of optbench that took samples.
+/// A sitting is one invocation of optbench that took samples.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Sitting {
     pub started: String,
@@ -47,7 +47,7 @@ pub struct Sitting {
 }
 
 impl Manifest {
-    /// A sample's `sitting` counts these from 1.
+    /// Returns all sittings in order. A sample's `sitting` is an index into them, from 1.
     pub fn sittings(&self) -> Vec<Sitting> {
         let Self { started, versions, machine, engine_builds, .. } = self.clone();
         [Sitting { started, versions, machine, engine_builds }]
@@ -58,9 +58,10 @@ impl Manifest {
 }
 
 impl Sitting {
-    /// Whether the machine differs, or the version of something that both have used.
+    /// Returns whether the machine, the build of optbench, or a version that both recorded differs.
     pub fn is_unlike(&self, other: &Self) -> bool {
-        let differs = |(name, version)| other.versions.get(name).is_some_and(|own| own != version);
+        let differs =
+            |(name, version)| other.versions.get(name).is_some_and(|theirs| theirs != version);
         self.machine != other.machine
             || self.versions.get(OWN_BUILD) != other.versions.get(OWN_BUILD)
             || self.versions.iter().any(differs)
@@ -85,15 +86,15 @@ pub struct DatasetRecord {
     pub fingerprint: String,
     pub triples: u64,
     pub store_bytes: u64,
-    /// A sentence for each kind of query that was asked for, and that the data cannot serve.
+    /// Each sentence describes queries that were left out because the data cannot serve them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub left_out: Vec<String>,
-    /// Its place in a series of data sets from one generator.
+    /// This is set if the data set is one step of a sweep over a generator's parameter.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub sweep: Option<Sweep>,
 }
 
-/// What one sample times: a query, or a batch of them.
+/// A task is what one sample times: a query, or a batch of queries.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct TaskRecord {
     pub name: String,
@@ -102,23 +103,23 @@ pub struct TaskRecord {
     pub sweep: Option<Sweep>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub group: Option<Group>,
-    /// The query that it is one order of.
+    /// If the task is a reordering of a query's patterns, this names that query.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub order_of: Option<String>,
-    /// The numbers of the data sets and engines that it is not for.
+    /// The task does not run on the data sets and engines with these indexes.
     #[serde(default)]
     pub omitted_datasets: Vec<usize>,
     #[serde(default)]
     pub omitted_engines: Vec<usize>,
 }
 
-/// The tasks that a report shows as one.
+/// A report summarises the tasks of a group together.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Group {
-    /// They differ only in their constants.
+    /// The queries differ only in their constants.
     Template(String),
-    /// They exercise one feature of SPARQL.
+    /// The queries exercise one feature of SPARQL.
     Family(String),
 }
 
@@ -153,7 +154,8 @@ pub struct Sweep {
 pub struct QueryRecord {
     pub name: String,
     pub text: String,
-    /// In an artefact without data, it stands in for a text that may hold terms of the data.
+    /// An artefact without data keeps this digest instead of the text, which may hold terms of the
+    /// data.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub withheld_digest: Option<String>,
     /// The greatest number of OPTIONALs around a pattern.
@@ -179,10 +181,10 @@ impl QueryRecord {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct EngineRecord {
-    /// With its variant, if it has one.
+    /// The name includes the variant, as in `hybrid@threads=2`.
     pub name: String,
     pub spec: String,
-    /// The number of its colour in figures.
+    /// This index selects the engine's colour in figures.
     #[serde(default)]
     pub style: usize,
     #[serde(default, skip_serializing_if = "Variant::is_empty")]
@@ -190,7 +192,7 @@ pub struct EngineRecord {
 }
 
 impl EngineRecord {
-    /// As the suite names it.
+    /// Returns the name without the variant, as the suite gives it.
     pub fn entry(&self) -> &str {
         self.name.strip_suffix(&label("", &self.variant.to_string())).unwrap_or(&self.name)
     }
@@ -249,7 +251,7 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// What is timed, for a title.
+    /// Describes what is timed, for a title.
     pub fn describe(&self) -> String {
         format!("{}{}", self.answers.describe(), if self.cold { " from cold" } else { "" })
     }
@@ -259,9 +261,9 @@ impl Settings {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Load {
     pub clients: Vec<u32>,
-    /// For each client in a round.
+    /// Each client runs this many mixes in a round.
     pub mixes: u32,
-    /// Queries and templates in their order. Without any, a mix has each once, in a drawn order.
+    /// These queries and templates form a mix. If it is empty, each runs once, in random order.
     pub mix: Vec<String>,
     pub seed: u64,
 }
@@ -272,10 +274,10 @@ pub struct Load {
 )]
 #[serde(rename_all = "lowercase")]
 pub enum Answers {
-    /// Every term of every row, as TSV.
+    /// Every term of every row is written, as TSV.
     #[default]
     Terms,
-    /// `COUNT(*)` of the rows.
+    /// Only the number of rows is returned, by `COUNT(*)`.
     Count,
 }
 
@@ -288,7 +290,7 @@ impl Answers {
     }
 }
 
-/// How much of each answer is checked.
+/// This sets how much of each answer is checked.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema,
 )]
@@ -296,20 +298,24 @@ impl Answers {
 pub enum Verify {
     #[default]
     Answers,
-    /// The same, but numbers and dates may be spelt in any way.
+    /// Whole answers are compared, but numbers and dates may be spelt in any way.
     Values,
-    /// Only their number, for answers that are too large to fetch.
+    /// Only the number of rows is compared. Use it for answers that are too large to fetch.
     Rows,
-    /// As `Values`, and a number may have any type, and is compared to 13 digits.
+    /// This is like `values`, but a number may have any type, and is compared to 13 digits.
     Numbers,
 }
 
 impl Experiment {
-    /// What differs from `other`, in a word.
+    /// Names the first part that differs from `other`.
     pub fn difference(&self, other: &Self) -> Option<&'static str> {
         // Colours may change between versions.
-        let engines = |own: &Self| -> Vec<_> {
-            own.engines.iter().map(|engine| (engine.name.clone(), engine.spec.clone())).collect()
+        let engines = |experiment: &Self| -> Vec<_> {
+            experiment
+                .engines
+                .iter()
+                .map(|engine| (engine.name.clone(), engine.spec.clone()))
+                .collect()
         };
         let parts = [
             (self.datasets != other.datasets, "data"),

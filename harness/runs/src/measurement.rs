@@ -17,7 +17,7 @@ pub struct Measurement {
     pub query: String,
     #[serde(with = "cell")]
     pub engine: String,
-    /// From 1.
+    /// Repetitions count from 1.
     pub repetition: u32,
     pub status: Status,
     pub rows: Option<u64>,
@@ -27,7 +27,7 @@ pub struct Measurement {
     pub peak_memory_bytes: Option<u64>,
     #[serde(default)]
     pub evidence: Evidence,
-    /// What the evidence established, and with whom.
+    /// This says what the check established, and against which source.
     #[serde(default, with = "cell")]
     pub checked: String,
     #[serde(default)]
@@ -44,23 +44,23 @@ pub struct Measurement {
     /// The times at which 10%, 20%, … 100% of the rows had arrived.
     #[serde(default)]
     pub percent_rows_ns: Totals,
-    /// The triples retrieved until then, by an engine that counts them.
+    /// These are the triples retrieved by each of those times, if the engine counts them.
     #[serde(default)]
     pub percent_rows_triples: Totals,
     #[serde(default, with = "cell")]
     pub fallbacks: String,
     #[serde(default, with = "cell")]
     pub message: String,
-    /// What `explain` shows, in the first repetition only.
+    /// This is the output of `explain`. Only the first repetition has it.
     #[serde(default, with = "lines")]
     pub plan: String,
-    /// What of the answer the evidence left unchecked. It is empty after a full check.
+    /// This says which part of the answer was not checked. It is empty after a full check.
     #[serde(default, with = "cell")]
     pub unchecked: String,
-    /// What the engine was doing when it failed.
+    /// A failure happened during this stage.
     #[serde(default)]
     pub stage: Stage,
-    /// Of a wrong or disputed answer, a line for each row that is `missing: ` or `extra: `.
+    /// For a wrong or disputed answer, each line has `missing: ` or `extra: ` and a row.
     #[serde(default, with = "lines")]
     pub differing_rows: String,
     /// The engine's swept parameters, such as `threads=2,memory=1GB`.
@@ -68,19 +68,19 @@ pub struct Measurement {
     pub variant: String,
     pub threads: Option<u32>,
     pub clients: Option<u32>,
-    /// Only under load: the numbers of the mix and of the client that ran it, from 1, and when the
-    /// query began in its round.
+    /// `mix`, `client` and `started_ns` are set only under load. The first two count from 1, and
+    /// the third is the query's start within its round.
     pub mix: Option<u32>,
     pub client: Option<u32>,
     pub started_ns: Option<u64>,
-    /// Under load, how long a failure kept its client.
+    /// Under load, a failed query occupied its client for this long.
     pub failed_after_ns: Option<u64>,
-    /// Which of the manifest's sittings took it, from 1.
+    /// This sitting of the manifest took the sample. Sittings count from 1.
     pub sitting: Option<u32>,
-    /// In the first repetition: the time of the query's very first run, which may have been a warm-up.
-    /// It is noted for engines that may have a cache of results.
+    /// This is the time of the query's very first run, which may have been a warm-up. Only the
+    /// first repetition has it, and only for engines that may cache results.
     pub first_run_ns: Option<u64>,
-    /// Beside `plan`: each operator before its operands.
+    /// These are the operators of `plan`, each before its operands.
     #[serde(default, with = "json")]
     pub operators: Vec<OperatorRecord>,
     /// A digest of the builds of optbench and of the engine, and of the machine. Samples that differ
@@ -91,9 +91,9 @@ pub struct Measurement {
     pub cpu_ns: Option<u64>,
     /// The time that checking took while the query ran, which is no part of `total_ns`.
     pub off_the_clock_ns: Option<u64>,
-    /// How many threads of the machine were running just after it, while the engines were idle.
+    /// This many threads were running on the machine just after the sample, with the engines idle.
     pub other_threads: Option<u32>,
-    /// What may have slowed it, through no fault of the engine.
+    /// This names anything outside the engine that may have slowed the sample.
     #[serde(default, with = "cell")]
     pub disturbance: String,
 }
@@ -114,8 +114,8 @@ impl Measurement {
         super::manifest::label(&self.engine, &self.variant)
     }
 
-    /// Whether a later build of its engine has been measured in its place. It is then kept, under
-    /// another name, but no report counts it.
+    /// Returns whether a later build of the engine has replaced this sample. It then stays in the
+    /// file under another name, and reports ignore it.
     pub fn is_superseded(&self) -> bool {
         self.engine.ends_with(SUPERSEDED)
     }
@@ -130,13 +130,14 @@ impl Measurement {
         self.mix.is_some()
     }
 
-    /// Whether the query is known to take longer than the limit. A timeout off the clock says
-    /// nothing about that.
+    /// Returns whether the query is known to take longer than the limit. A timeout in an untimed
+    /// stage does not show that.
     pub fn is_over_the_limit(&self) -> bool {
         self.status == Status::Timeout && self.stage == Stage::Timing
     }
 
-    /// A failure has no number that a missing check could put in doubt.
+    /// A failure counts as fully checked, since it has no time that a missing check could put in
+    /// doubt.
     pub fn check(&self) -> Check {
         if self.status != Status::Ok {
             Check::Full
@@ -149,7 +150,7 @@ impl Measurement {
         }
     }
 
-    /// What was left unchecked, in words. `None` after a full check.
+    /// Describes what was left unchecked. Returns `None` after a full check.
     pub fn left_unchecked(&self) -> Option<String> {
         match self.check() {
             Check::Full => None,
@@ -160,7 +161,8 @@ impl Measurement {
     }
 }
 
-/// How much of an answer was checked. A number that rests on several answers takes the greatest.
+/// This says how much of an answer was checked. A number derived from several answers takes the
+/// weakest check, which is the greatest in this order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Check {
     #[default]
@@ -170,7 +172,7 @@ pub enum Check {
 }
 
 impl Check {
-    /// The sign beside a number.
+    /// Returns the symbol that is printed beside a number.
     pub fn mark(self) -> &'static str {
         match self {
             Self::Full => "",
@@ -190,7 +192,7 @@ impl Check {
 
 pub const DISPUTED_LEGEND: &str = "disputed: engines disagree, and nothing decides.";
 
-/// What it took to open an engine on a data set.
+/// An opening records the cost of starting an engine on a data set.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Opening {
     #[serde(with = "cell")]
@@ -205,7 +207,7 @@ pub struct Opening {
     pub phases_ns: Totals,
     #[serde(default)]
     pub counters: Totals,
-    /// The families of engines whose code it has turned out to share, with spaces between them.
+    /// The engine shares code with these engine families. Spaces separate them.
     #[serde(default, with = "cell")]
     pub families: String,
     /// Whether its answers have only six digits of each float and double.
@@ -241,13 +243,13 @@ impl fmt::Display for Status {
 pub enum Stage {
     #[default]
     Timing,
-    /// Starting the engine, and loading the data into it.
+    /// The engine is starting and loading the data.
     Opening,
-    /// Fetching the full answer, to check it.
+    /// The full answer is being fetched, to check it.
     Checking,
-    /// Clearing its caches.
+    /// The engine's caches are being cleared.
     Resetting,
-    /// On the clock, but ended by a time limit of the server's own.
+    /// The query was being timed, but the server's own time limit ended it.
     Serving,
 }
 

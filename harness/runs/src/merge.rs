@@ -4,14 +4,15 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use super::error::{Error, Result};
-use super::files::{MANIFEST, ensure_room_for_run, read_manifest, read_measurements};
-use super::manifest::{Experiment, Settings, TaskRecord};
+use super::files::{MANIFEST, ensure_room_for_run, read_measurements};
+use super::manifest::{Experiment, Manifest, Settings, TaskRecord};
 use super::measurement::{Measurement, Opening};
 use super::report_files::ensure_room_for_report;
 use super::run::Run;
 
 impl Experiment {
-    /// All that either has, in this one's order. The error says what they disagree on.
+    /// Returns the union of both experiments, in this one's order. The error says where they
+    /// conflict.
     pub fn merged_with(&self, other: &Self) -> std::result::Result<Self, String> {
         if let Some(key) = differing_setting(&self.settings, &other.settings) {
             return Err(format!("`{key}` differs"));
@@ -19,69 +20,71 @@ impl Experiment {
         let mut merged = self.clone();
         merged.settings.repetitions = self.settings.repetitions.min(other.settings.repetitions);
         for data in &other.datasets {
-            match merged.datasets.iter().find(|own| own.name == data.name) {
+            match merged.datasets.iter().find(|known| known.name == data.name) {
                 None => merged.datasets.push(data.clone()),
-                Some(own) if own.fingerprint == data.fingerprint => {}
+                Some(known) if known.fingerprint == data.fingerprint => {}
                 Some(_) => return Err(format!("the data set `{}` has other triples", data.name)),
             }
         }
         for engine in &other.engines {
-            let is_taken = |style| merged.engines.iter().any(|own| own.style == style);
-            match merged.engines.iter().find(|own| own.name == engine.name) {
+            let is_taken = |style| merged.engines.iter().any(|known| known.style == style);
+            match merged.engines.iter().find(|known| known.name == engine.name) {
                 None => {
-                    let style = [engine.style].into_iter().chain(0..).find(|&own| !is_taken(own));
+                    let style =
+                        [engine.style].into_iter().chain(0..).find(|&style| !is_taken(style));
                     merged.engines.push_mut(engine.clone()).style = style.unwrap_or_default();
                 }
-                Some(own) if own.spec == engine.spec => {}
+                Some(known) if known.spec == engine.spec => {}
                 Some(_) => return Err(format!("the engine `{}` has other options", engine.name)),
             }
         }
         for task in &other.tasks {
-            match merged.tasks.iter().find(|own| own.name == task.name) {
+            match merged.tasks.iter().find(|known| known.name == task.name) {
                 None => merged.tasks.push(task.clone()),
-                Some(own) if own.texts().eq(task.texts()) => {}
+                Some(known) if known.texts().eq(task.texts()) => {}
                 Some(_) => return Err(format!("the query `{}` has another text", task.name)),
             }
         }
         for task in &mut merged.tasks {
-            let plans = [self, other].map(|own| own.plan_of(&task.name));
+            let plans = [self, other].map(|experiment| experiment.plan_of(&task.name));
             let omitted = |side: usize, names: Vec<&String>| {
                 let is_planned = |name| plans.iter().any(|plan| plan[side].contains(&name));
                 (0..names.len()).filter(|&index| !is_planned(names[index])).collect()
             };
             task.omitted_datasets =
-                omitted(0, merged.datasets.iter().map(|own| &own.name).collect());
-            task.omitted_engines = omitted(1, merged.engines.iter().map(|own| &own.name).collect());
+                omitted(0, merged.datasets.iter().map(|data| &data.name).collect());
+            task.omitted_engines =
+                omitted(1, merged.engines.iter().map(|engine| &engine.name).collect());
         }
         Ok(merged)
     }
 
-    /// The names of the data sets, and of the engines, that a task is for.
+    /// Returns the names of the data sets, and of the engines, that a task runs on.
     fn plan_of(&self, task: &str) -> [Vec<&String>; 2] {
         fn kept<'a>(names: impl Iterator<Item = &'a String>, omitted: &[usize]) -> Vec<&'a String> {
             names
                 .enumerate()
                 .filter(|(index, _)| !omitted.contains(index))
-                .map(|own| own.1)
+                .map(|(_, name)| name)
                 .collect()
         }
-        self.tasks.iter().find(|own| own.name == task).map_or_else(Default::default, |task| {
+        self.tasks.iter().find(|known| known.name == task).map_or_else(Default::default, |task| {
             [
-                kept(self.datasets.iter().map(|own| &own.name), &task.omitted_datasets),
-                kept(self.engines.iter().map(|own| &own.name), &task.omitted_engines),
+                kept(self.datasets.iter().map(|data| &data.name), &task.omitted_datasets),
+                kept(self.engines.iter().map(|engine| &engine.name), &task.omitted_engines),
             ]
         })
     }
 
-    /// The experiment of a run of this one, once `suite` has been added. It is the suite itself if
-    /// that has all of the run, so that the suite can go on to resume it.
+    /// Returns this experiment with `suite` added. If the suite already contains all of it, the
+    /// result is the suite itself, so that the suite can resume the run later.
     pub(super) fn extended_by(&self, suite: &Self) -> std::result::Result<Self, String> {
         let has_all = suite.merged_with(self)?.tasks == suite.tasks
             && self
                 .datasets
                 .iter()
-                .all(|own| suite.datasets.iter().any(|new| new.name == own.name))
-            && self.engines.iter().all(|own| suite.engines.iter().any(|new| new.name == own.name))
+                .all(|old| suite.datasets.iter().any(|new| new.name == old.name))
+            && self.engines.iter().all(|old| suite.engines.iter().any(|new| new.name == old.name))
             && self.settings.repetitions <= suite.settings.repetitions;
         if has_all { Ok(suite.clone()) } else { self.merged_with(suite) }
     }
@@ -93,7 +96,8 @@ impl TaskRecord {
     }
 }
 
-/// Samples that differ in any of these do not belong in one chart.
+/// Names the first setting that differs. Samples with different settings do not belong in one
+/// chart.
 pub(super) fn differing_setting(a: &Settings, b: &Settings) -> Option<&'static str> {
     let keys = [
         ("answers", a.answers != b.answers),
@@ -108,7 +112,8 @@ pub(super) fn differing_setting(a: &Settings, b: &Settings) -> Option<&'static s
     keys.into_iter().find(|(_, differs)| *differs).map(|(key, _)| key)
 }
 
-/// Writes a run into `out` that has the samples of all these. It may replace an earlier such run, if no sample is lost.
+/// Writes one run into `out` with the samples of all `folders`. It replaces an earlier combined run
+/// only if no sample is lost.
 pub fn combine(folders: &[PathBuf], out: &Path) -> Result {
     ensure_room_for_run(out)?;
     let is_same = |a: &Path, b: &Path| {
@@ -119,7 +124,8 @@ pub fn combine(folders: &[PathBuf], out: &Path) -> Result {
         cause: cause.to_owned(),
     };
     if out.join(MANIFEST).exists()
-        && (read_manifest(out)?.combines.is_empty() || folders.iter().any(|own| is_same(own, out)))
+        && (Manifest::read(out)?.combines.is_empty()
+            || folders.iter().any(|folder| is_same(folder, out)))
     {
         return Err(conflict(out, "it holds a run of its own; choose another folder with --out"));
     }
@@ -144,8 +150,8 @@ pub fn combine(folders: &[PathBuf], out: &Path) -> Result {
     }
     let Some(mut all) = all else { return Ok(()) };
     all.manifest.experiment.name = all.manifest.combines.join(" + ");
-    let key = |own: &Measurement| {
-        (own.dataset.clone(), own.query.clone(), own.total_ns, own.first_row_ns)
+    let key = |sample: &Measurement| {
+        (sample.dataset.clone(), sample.query.clone(), sample.total_ns, sample.first_row_ns)
     };
     let combined: BTreeSet<_> = all.samples.iter().map(key).collect();
     if !read_measurements(out)?.iter().all(|sample| combined.contains(&key(sample))) {
@@ -159,7 +165,7 @@ pub fn combine(folders: &[PathBuf], out: &Path) -> Result {
 
 impl Run {
     fn add(&mut self, mut other: Self) -> std::result::Result<(), String> {
-        other.set_apart_from(self);
+        other.rename_clashing_engines(self);
         self.manifest.experiment =
             self.manifest.experiment.merged_with(&other.manifest.experiment)?;
         let sittings = self.manifest.sittings().len() as u32;
@@ -171,13 +177,13 @@ impl Run {
             self.manifest.figures = other.manifest.figures;
         }
         // The rounds of a load are numbered for all of its queries together.
-        let key = |own: &Measurement| {
-            let query = if own.is_under_load() {
-                format!("\n{:?}", own.clients)
+        let key = |sample: &Measurement| {
+            let query = if sample.is_under_load() {
+                format!("\n{:?}", sample.clients)
             } else {
-                own.query.clone()
+                sample.query.clone()
             };
-            (own.dataset.clone(), own.label(), query)
+            (sample.dataset.clone(), sample.label(), query)
         };
         let mut repetitions = HashMap::new();
         for sample in &self.samples {
@@ -192,54 +198,55 @@ impl Run {
         let is_known = |new: &Opening| {
             self.openings
                 .iter()
-                .any(|own| (&own.dataset, &own.engine) == (&new.dataset, &new.engine))
+                .any(|known| (&known.dataset, &known.engine) == (&new.dataset, &new.engine))
         };
         other.openings.retain(|new| !is_known(new));
         self.openings.extend(other.openings);
         Ok(())
     }
 
-    /// One median must not pool two machines, two builds or two sets of options. So an engine that
-    /// both runs have under one name then takes this folder's name too.
-    fn set_apart_from(&mut self, earlier: &Self) {
+    /// One median must not pool two machines, two builds or two sets of options. So if an engine of
+    /// `earlier` has the same name but differs in one of those, this run's folder is added to the
+    /// name.
+    fn rename_clashing_engines(&mut self, earlier: &Self) {
         let sittings = earlier.manifest.sittings();
         let is_unlike = self
             .manifest
             .sittings()
             .iter()
-            .any(|own| sittings.iter().any(|other| own.is_unlike(other)));
+            .any(|sitting| sittings.iter().any(|other| sitting.is_unlike(other)));
         let folder = self.manifest.combines.concat();
         let known = &earlier.manifest.experiment.engines;
         for engine in &mut self.manifest.experiment.engines {
             let builds = |samples: &[Measurement]| -> BTreeSet<String> {
-                let timed = samples.iter().filter(|own| own.total_ns.is_some());
+                let timed = samples.iter().filter(|sample| sample.total_ns.is_some());
                 timed
-                    .filter(|own| own.label() == engine.name)
-                    .map(|own| own.build.clone())
+                    .filter(|sample| sample.label() == engine.name)
+                    .map(|sample| sample.build.clone())
                     .collect()
             };
             let [ours, theirs] = [builds(&self.samples), builds(&earlier.samples)];
             let is_other_build =
                 !ours.is_empty() && !theirs.is_empty() && ours.union(&theirs).count() > 1;
-            if !known.iter().any(|own| {
-                own.name == engine.name && (is_unlike || is_other_build || own.spec != engine.spec)
+            if !known.iter().any(|other| {
+                other.name == engine.name
+                    && (is_unlike || is_other_build || other.spec != engine.spec)
             }) {
                 continue;
             }
             let names = (1..)
                 .map(|count| format!("{} ({folder}{})", engine.entry(), "'".repeat(count - 1)));
-            let mut free = names
-                .filter(|entry| known.iter().all(|own| own.name != engine.variant.label(entry)));
+            let mut free = names.filter(|entry| {
+                known.iter().all(|other| other.name != engine.variant.label(entry))
+            });
             let entry = free.next().unwrap_or_default();
             let old = std::mem::replace(&mut engine.name, engine.variant.label(&entry));
-            self.samples
-                .iter_mut()
-                .filter(|own| own.label() == old)
-                .for_each(|own| own.engine.clone_from(&entry));
-            self.openings
-                .iter_mut()
-                .filter(|own| own.engine == old)
-                .for_each(|own| own.engine.clone_from(&engine.name));
+            for sample in self.samples.iter_mut().filter(|sample| sample.label() == old) {
+                sample.engine.clone_from(&entry);
+            }
+            for opening in self.openings.iter_mut().filter(|opening| opening.engine == old) {
+                opening.engine.clone_from(&engine.name);
+            }
         }
     }
 }

@@ -1,14 +1,14 @@
-//! Samples of release 0.1.0, which says in words what now has columns of its own.
+//! Upgrades samples of release 0.1.0, which put into messages what now has columns of its own.
 
 use csv::StringRecord;
 
 use super::measurement::{Measurement, Stage, Status};
 
-/// How the release starts the `message` of a failure off the clock.
+/// Release 0.1.0 starts `message` with these words for a failure in an untimed stage.
 const STAGES: [(&str, Stage); 2] =
     [("while opening: ", Stage::Opening), ("while giving its full answer: ", Stage::Checking)];
 
-/// How it starts `checked` after a partial check, and what that check left out.
+/// Release 0.1.0 starts `checked` with the first text after a check that left out the second.
 const PARTIAL_CHECKS: [(&str, &str); 3] = [
     ("only the number of rows", "everything but the number of rows"),
     ("the bag of rows, but not their order", "the order of the rows"),

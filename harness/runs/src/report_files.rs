@@ -6,17 +6,17 @@ use std::path::Path;
 use optbench_output::{Folder, Kind};
 
 use super::error::Result;
-use super::files::read_manifest;
+use super::manifest::Manifest;
 
 pub const PAGE: &str = "report.html";
 pub const PARQUET: &str = "measurements.parquet";
 
-/// Each is named by its path within the folder.
+/// Each file is named by its path within the report's folder.
 #[derive(Default)]
 pub struct ReportFiles(Vec<(String, Vec<u8>)>);
 
 impl ReportFiles {
-    /// It takes the place of an earlier file of this name.
+    /// Adds a file, replacing any earlier one of this name.
     pub fn add(&mut self, name: impl Into<String>, contents: Vec<u8>) {
         let name = name.into();
         self.0.retain(|(earlier, _)| *earlier != name);
@@ -28,13 +28,15 @@ impl ReportFiles {
     }
 }
 
-/// Fails if the folder has a page that a report may not replace. It is better to know before measuring.
+/// Fails if the folder has a file that a report may not replace, so that a run stops before
+/// measuring.
 pub fn ensure_room_for_report(folder: &Path, kind: Kind) -> Result {
     let folder = open(folder, kind)?;
     Ok([PAGE, PARQUET].iter().try_for_each(|name| folder.check(name))?)
 }
 
-/// A report of release 0.1 has no record, so any file where it wrote them may be its own, or the user's.
+/// Release 0.1 kept no record of a report's files. So in its folders, any file where it wrote
+/// reports may be optbench's or the user's.
 fn open(path: &Path, kind: Kind) -> Result<Folder> {
     let mut folder = Folder::open(path, kind)?;
     if folder.has_no_record() && holds_report(path) {
@@ -54,5 +56,5 @@ fn holds_report(folder: &Path) -> bool {
     let text = |name| fs::read_to_string(folder.join(name)).unwrap_or_default();
     text(PAGE).contains("initial-scale=1\">\n<title>optbench: ")
         || text("claims.csv").starts_with("paper,claim,section,")
-        || folder.join(PARQUET).is_file() && read_manifest(folder).is_ok()
+        || folder.join(PARQUET).is_file() && Manifest::read(folder).is_ok()
 }

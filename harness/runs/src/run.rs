@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::error::Result;
 use super::files::{
-    MANIFEST, MEASUREMENTS, OPENINGS, ensure_room_for_run, read_manifest, read_measurements,
-    read_openings, write_json, write_rows,
+    MANIFEST, MEASUREMENTS, OPENINGS, ensure_room_for_run, read_measurements, read_openings,
+    write_json, write_rows,
 };
 use super::manifest::{FORMAT_VERSION, Manifest};
 use super::measurement::{Measurement, Opening};
@@ -19,7 +19,7 @@ pub struct Run {
 impl Run {
     pub fn read(folder: &Path) -> Result<Self> {
         Ok(Self {
-            manifest: read_manifest(folder)?,
+            manifest: Manifest::read(folder)?,
             samples: read_measurements(folder)?,
             openings: read_openings(folder)?,
         })

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::error::{Error, Result};
 use super::files::{
-    MANIFEST, MEASUREMENTS, OPENINGS, append, ensure_room_for_run, read_manifest,
-    read_measurements, read_openings, write_json, write_rows,
+    MANIFEST, MEASUREMENTS, OPENINGS, append, ensure_room_for_run, read_measurements,
+    read_openings, write_json, write_rows,
 };
 use super::manifest::{FORMAT_VERSION, Manifest, Sitting};
 use super::measurement::{Measurement, Opening};
@@ -18,9 +18,9 @@ pub struct RunFolder {
     path: PathBuf,
     measurements: Vec<Measurement>,
     openings: Vec<Opening>,
-    /// As it is in the folder.
+    /// This equals the manifest on disk.
     manifest: Manifest,
-    /// This call, until its first sample has made it one of the manifest's sittings.
+    /// The current sitting waits here until its first sample adds it to the manifest.
     new_sitting: Option<Sitting>,
     began_elsewhere: bool,
     _lock: File,
@@ -33,14 +33,14 @@ impl RunFolder {
         let mut folder = Self::lock(path, manifest)?;
         let holds_run = path.join(MANIFEST).exists();
         if holds_run && !overwrite {
-            let earlier = read_manifest(path)?;
+            let earlier = Manifest::read(path)?;
             folder.ensure_same_settings(&earlier)?;
             if let Some(difference) = earlier.experiment.difference(&folder.manifest.experiment) {
                 return Err(Error::Changed { path: path.to_owned(), difference });
             }
-            return folder.go_on_from(earlier);
+            return folder.resume_from(earlier);
         }
-        // Old samples go before the new manifest comes, so that the two never meet.
+        // Old samples are removed first, so that the new manifest is never beside them.
         if holds_run {
             folder.rewrite()?;
         }
@@ -50,18 +50,19 @@ impl RunFolder {
 
     /// Adds the manifest's engines, queries, data sets and repetitions to the run in `path`.
     pub fn extend(path: &Path, manifest: Manifest) -> Result<Self> {
-        read_manifest(path)?;
-        let (folder, mut earlier) = (Self::lock(path, manifest)?, read_manifest(path)?);
+        Manifest::read(path)?;
+        let folder = Self::lock(path, manifest)?;
+        let mut earlier = Manifest::read(path)?;
         folder.ensure_same_settings(&earlier)?;
         earlier.experiment = earlier.experiment.extended_by(&folder.manifest.experiment).map_err(|cause| {
             let cause = format!("this suite cannot extend the run, since {cause}; undo that change, give it a new name, or choose another folder with --out");
             Error::Conflict { path: path.to_owned(), cause }
         })?;
-        folder.go_on_from(earlier)
+        folder.resume_from(earlier)
     }
 
     fn ensure_same_settings(&self, earlier: &Manifest) -> Result {
-        let settings = [earlier, &self.manifest].map(|own| &own.experiment.settings);
+        let settings = [earlier, &self.manifest].map(|manifest| &manifest.experiment.settings);
         differing_setting(settings[0], settings[1]).map_or(Ok(()), |key| {
             let cause = format!("the folder holds a run with other settings: `{key}` differs; undo that change, choose another folder with --out, or measure all anew with --overwrite");
             Err(Error::Conflict { path: self.path.clone(), cause })
@@ -89,7 +90,7 @@ impl RunFolder {
         })
     }
 
-    fn go_on_from(mut self, earlier: Manifest) -> Result<Self> {
+    fn resume_from(mut self, earlier: Manifest) -> Result<Self> {
         let present = std::mem::replace(&mut self.manifest, earlier);
         let sitting = present.sittings().swap_remove(0);
         self.began_elsewhere = sitting.is_unlike(&self.manifest.sittings()[0]);
@@ -111,7 +112,7 @@ impl RunFolder {
         write_json(&self.path.join(MANIFEST), &self.manifest)
     }
 
-    /// Adds the versions of systems that could tell them only once they ran.
+    /// Adds the versions of systems that report them only once they are running.
     pub fn note_versions(&mut self, versions: Vec<(String, String)>) -> Result {
         let Manifest { later_sittings, versions: first, .. } = &mut self.manifest;
         let sitting = self.new_sitting.as_mut().or(later_sittings.last_mut());
@@ -121,8 +122,8 @@ impl RunFolder {
         if known.len() > count { self.write_manifest() } else { Ok(()) }
     }
 
-    /// Notes what an engine's own programs and versions are in this sitting. Returns false, and notes
-    /// nothing, if they were others earlier in it.
+    /// Records an engine's programs and versions for this sitting. Returns false, and records
+    /// nothing, if they have changed during the sitting.
     pub fn note_engine_build(&mut self, engine: &str, build: &str) -> Result<bool> {
         let Manifest { later_sittings, engine_builds: first, .. } = &mut self.manifest;
         let sitting = self.new_sitting.as_mut().or(later_sittings.last_mut());
@@ -134,7 +135,7 @@ impl RunFolder {
         self.write_manifest().map(|()| true)
     }
 
-    /// The versions and the machine of this call.
+    /// Returns the versions and the machine of the current invocation.
     pub fn present_sitting(&self) -> Sitting {
         self.new_sitting.clone().or_else(|| self.manifest.sittings().pop()).unwrap_or_default()
     }
@@ -143,12 +144,13 @@ impl RunFolder {
         &self.openings
     }
 
-    /// Keeps these samples of another build under a name of their own, so that they are measured anew.
+    /// Renames these samples of an earlier build, so that they are kept but measured again.
     pub fn supersede(&mut self, indexes: &[usize]) -> Result {
         for &index in indexes {
             let sample = &mut self.measurements[index];
-            self.openings
-                .retain(|own| (&own.dataset, &own.engine) != (&sample.dataset, &sample.label()));
+            self.openings.retain(|opening| {
+                (&opening.dataset, &opening.engine) != (&sample.dataset, &sample.label())
+            });
             sample.supersede();
         }
         self.rewrite()
@@ -175,7 +177,9 @@ impl RunFolder {
             self.write_manifest()?;
         }
         let sitting = 1 + self.manifest.later_sittings.len() as u32;
-        measurements.iter_mut().for_each(|sample| sample.sitting = Some(sitting));
+        for sample in &mut measurements {
+            sample.sitting = Some(sitting);
+        }
         append(&self.path.join(MEASUREMENTS), &measurements)?;
         self.measurements.extend(measurements);
         Ok(())
@@ -197,15 +201,18 @@ impl RunFolder {
     /// Removes samples and their engines' openings, so that they are measured again.
     pub fn discard(&mut self, is_discarded: impl Fn(&Measurement) -> bool) -> Result {
         for sample in self.measurements.extract_if(.., |sample| is_discarded(sample)) {
-            self.openings
-                .retain(|own| (&own.dataset, &own.engine) != (&sample.dataset, &sample.label()));
+            self.openings.retain(|opening| {
+                (&opening.dataset, &opening.engine) != (&sample.dataset, &sample.label())
+            });
         }
         self.rewrite()
     }
 
     /// Changes the samples at these indexes.
     pub fn amend(&mut self, indexes: &[usize], change: impl Fn(&mut Measurement)) -> Result {
-        indexes.iter().for_each(|&index| change(&mut self.measurements[index]));
+        for &index in indexes {
+            change(&mut self.measurements[index]);
+        }
         self.rewrite()
     }
 
@@ -241,7 +248,9 @@ mod tests {
         let open = || RunFolder::open(folder.path(), Manifest::default(), false);
         let samples = ["=cmd|'/c calc'", "'quoted", "a,\"b\""].map(sample);
         let mut run = open().unwrap();
-        samples.iter().for_each(|sample| run.record(sample.clone()).unwrap());
+        for sample in &samples {
+            run.record(sample.clone()).unwrap();
+        }
         assert!(matches!(open(), Err(Error::Busy(_))));
         drop(run);
 
@@ -270,7 +279,7 @@ mod tests {
         open().record(Measurement { status: Status::Timeout, message, ..sample("e") }).unwrap();
         let samples = read_measurements(folder.path()).unwrap();
         let stages: Vec<_> =
-            samples.iter().map(|own| (own.stage, own.is_over_the_limit())).collect();
+            samples.iter().map(|sample| (sample.stage, sample.is_over_the_limit())).collect();
         use Stage::{Checking, Opening, Timing};
         assert_eq!(stages, [(Timing, true), (Opening, false), (Checking, false), (Timing, true)]);
     }
@@ -321,6 +330,6 @@ d,q,e,4,ok,none,\"only the number of rows, with no independent engine\"
     fn a_newer_run_is_refused() {
         let folder = tempfile::tempdir().unwrap();
         fs::write(folder.path().join(MANIFEST), r#"{"format_version": 4}"#).unwrap();
-        assert!(matches!(read_manifest(folder.path()), Err(Error::Newer { version: 4, .. })));
+        assert!(matches!(Manifest::read(folder.path()), Err(Error::Newer { version: 4, .. })));
     }
 }

@@ -26,7 +26,7 @@ pub enum Block {
         stem: String,
         svg: String,
     },
-    /// A page beside this one.
+    /// This links to another page in the same folder.
     Link {
         text: String,
         path: String,
@@ -46,7 +46,7 @@ impl Block {
         Ok(())
     }
 
-    /// Keeps its files apart from those of a like block in the same document.
+    /// Prefixes the block's file names, so that they do not clash with those of another block.
     pub(crate) fn prefix_stem(&mut self, prefix: &str) {
         if let Self::Table(Table { stem, .. })
         | Self::Figure(Figure { stem, .. })
@@ -59,7 +59,7 @@ impl Block {
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Table {
-    /// The name of its files.
+    /// The table's files get this name.
     pub stem: String,
     pub title: String,
     pub header: Vec<String>,
@@ -96,7 +96,7 @@ impl Table {
 }
 
 impl Document {
-    /// Everything but the figures.
+    /// Renders the headings, text and tables. Figures and links are left out.
     pub fn to_text(&self) -> String {
         let text = |block: &Block| match block {
             Block::Heading(text) | Block::Text(text) => Some(format!("{text}\n")),

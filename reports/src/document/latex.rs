@@ -2,20 +2,19 @@
 
 use super::sheet::{Entry, Sheet};
 
-/// The text block of the class `article`, in digits of `\small` type and in lines.
+/// This is the text block of the class `article`, in digits of `\small` type and in lines.
 const PAGE_WIDTH: usize = 72;
 const PAGE_HEIGHT: usize = 40;
-/// The space between two columns, in the same unit.
+/// The space between two columns is this many digits wide.
 const GUTTER: usize = 3;
 /// Sentences are wrapped to this width, or to more if the page has room.
 const NARROWEST_PARAGRAPH: usize = 11;
 
 /// Lets a table compile without booktabs too, with plain rules.
 const RULES: &str = "\\providecommand{\\toprule}{\\hline}\\providecommand{\\midrule}{\\hline}\\providecommand{\\bottomrule}{\\hline}%";
-/// Sets box 0. In a narrower column than that of `article`, graphicx shrinks it to fit.
+/// Prints box 0. If it is wider than the line and graphicx is loaded, it is shrunk to fit.
 const FITTED: &str = "\\ifdim\\wd0>\\linewidth\\ifdefined\\resizebox\\sbox2{\\usebox0}\\resizebox{\\linewidth}{!}{\\usebox2}\\else\\usebox0\\fi\\else\\usebox0\\fi";
 
-/// A column's number and width, and whether its entries are wrapped.
 #[derive(Clone, Copy)]
 struct Column {
     index: usize,
@@ -48,9 +47,10 @@ impl Sheet {
         Column { index, width: if is_wrapped { NARROWEST_PARAGRAPH } else { width }, is_wrapped }
     }
 
-    /// Columns that fit side by side. Each group starts with the table's first column.
+    /// Splits the columns into groups that fit the page. Each group repeats the first column.
     fn column_groups(&self) -> Vec<Vec<Column>> {
-        let used = |group: &[Column]| group.iter().map(|own| own.width + GUTTER).sum::<usize>();
+        let used =
+            |group: &[Column]| group.iter().map(|column| column.width + GUTTER).sum::<usize>();
         let mut groups: Vec<Vec<Column>> = Vec::new();
         for column in (0..self.header.len()).map(|index| self.measure(index)) {
             match groups.last_mut() {
@@ -110,7 +110,7 @@ impl Sheet {
     }
 }
 
-/// In print, a mark that touches a number looks like one of its digits.
+/// Puts a space after the marks, since in print a mark that touches a number looks like a digit.
 fn spaced_text(entry: &Entry) -> String {
     format!("{} {}", entry.marks(), entry.text).trim_start().to_owned()
 }
@@ -127,7 +127,7 @@ fn heading_lines(heading: &str) -> impl Iterator<Item = &str> {
     })
 }
 
-/// Rows that fit one below another. An empty table has one group.
+/// Splits the rows into groups that fit the page. An empty table has one group.
 fn row_groups<'a, 'b>(rows: &'a [&'b Vec<Entry>], columns: &[Column]) -> Vec<&'a [&'b Vec<Entry>]> {
     let (mut groups, mut start, mut height) = (Vec::new(), 0, 0);
     for (index, row) in rows.iter().enumerate() {
@@ -138,7 +138,8 @@ fn row_groups<'a, 'b>(rows: &'a [&'b Vec<Entry>], columns: &[Column]) -> Vec<&'a
         let needed = columns.iter().map(lines).max().unwrap_or(1);
         if height > 0 && height + needed > PAGE_HEIGHT {
             groups.push(&rows[start..index]);
-            (start, height) = (index, 0);
+            start = index;
+            height = 0;
         }
         height += needed;
     }

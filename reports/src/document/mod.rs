@@ -12,7 +12,7 @@ pub use blocks::{Block, Document, Table};
 pub(crate) use page::Page;
 pub(crate) use sheet::{Entry, Sheet};
 
-/// What [`report`](crate::report) made.
+/// This is the result of [`report`](crate::report).
 pub struct Report {
     /// The summary, as tables for a terminal.
     pub text: String,

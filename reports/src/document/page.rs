@@ -14,11 +14,11 @@ use optbench_runs::{PAGE, ReportFiles, Result};
 
 const TABLE_FORMATS: [&str; 3] = ["csv", "md", "tex"];
 
-/// Users' text gets into it only through methods that escape it.
+/// A user's text gets into a page only through methods that escape it.
 pub(crate) struct Page {
     folder: PathBuf,
     html: String,
-    /// They are written together with the page.
+    /// These files are written together with the page.
     pub files: ReportFiles,
 }
 
@@ -61,7 +61,7 @@ impl Page {
         );
     }
 
-    /// A heading to which links can lead.
+    /// Adds a heading that links can point to.
     pub fn section(&mut self, id: &str, title: &str) {
         self.add(html! { h2 id=(id) { (title) } });
     }
@@ -70,19 +70,19 @@ impl Page {
         self.add(html! { h3 id=(id) { (title) } });
     }
 
-    /// Terms, each with its text.
+    /// Adds a definition list.
     pub fn facts(&mut self, facts: &[(&str, String)]) {
         self.add(html! { dl { @for (term, text) in facts { dt { (term) } dd { (text) } } } });
     }
 
-    /// Preformatted lines, each of which may be highlighted.
+    /// Adds preformatted lines, and highlights those that are marked.
     pub fn marked_lines(&mut self, lines: &[(String, bool)]) {
         self.add(html! {
             pre { @for (line, is_marked) in lines { @if *is_marked { mark { (line) } } @else { (line) } "\n" } }
         });
     }
 
-    /// A table whose first column is a tree. Each row comes with its depth.
+    /// Adds a table whose first column is a tree. Each row comes with its depth.
     pub fn tree(&mut self, header: [&str; 4], rows: &[(usize, [Entry; 4])]) {
         self.add(html! {
             div.scroll { table.tree {
@@ -97,7 +97,7 @@ impl Page {
         });
     }
 
-    /// Texts with their paths, in small type on one line after `label`.
+    /// Adds one line of links in small type, after `label`. Each link is a text and a path.
     pub fn links(&mut self, label: &str, links: &[(&str, String)]) {
         self.add(html! { p.files { (label) " " (anchors(links)) } });
     }
@@ -120,7 +120,8 @@ impl Page {
         Ok(())
     }
 
-    /// For an SVG that was read from a file. A browser runs no script in an image.
+    /// Adds an SVG that was read from a file. It is embedded as an image, so a browser runs no
+    /// script in it.
     pub fn picture(&mut self, stem: &str, svg: &str) -> Result {
         figure::save_picture(&mut self.files, stem, svg)?;
         let caption = caption("", stem, &figure::PICTURE_FORMATS);
@@ -176,7 +177,7 @@ impl Page {
     }
 }
 
-/// An engine's options can go on further lines.
+/// Lets a browser break an engine's name between its options.
 fn breakable(name: &str) -> Markup {
     html! { @for letter in name.chars() { @if letter == '@' { wbr; } (letter) @if ":=".contains(letter) { wbr; } } }
 }
@@ -190,7 +191,7 @@ fn anchors(links: &[(&str, String)]) -> Markup {
     html! { @for (index, (text, path)) in links.iter().enumerate() { @if index > 0 { " · " } (anchor(text, path)) } }
 }
 
-/// The name of each format, with the path of its file.
+/// Returns the name of each format, with the path of its file.
 fn files(folder: &str, stem: &str, extensions: &[&'static str]) -> Vec<(&'static str, String)> {
     let name = |extension| match extension {
         "csv" => "CSV",

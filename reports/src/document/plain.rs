@@ -10,7 +10,7 @@ fn texts(row: &[Entry]) -> Vec<String> {
 }
 
 impl Sheet {
-    /// Aligned columns, without the title and the legend.
+    /// Renders aligned columns, without the title and the legend.
     pub fn to_columns(&self) -> String {
         let mut table = comfy_table::Table::new();
         table.load_style(presets::NOTHING).set_header(&self.header);
@@ -35,7 +35,7 @@ impl Sheet {
         text
     }
 
-    /// If any entry has a mark, a last column explains those of each row.
+    /// If any entry has a mark, an extra column explains the marks in each row.
     pub fn to_csv(&self) -> Vec<u8> {
         let has_marks = !self.legend().is_empty();
         let mut writer = csv::Writer::from_writer(Vec::new());

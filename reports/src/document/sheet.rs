@@ -12,16 +12,16 @@ pub(crate) struct Entry {
     pub text: String,
     /// A small second line, which only a page shows.
     pub note: String,
-    /// Where the text leads on a page.
+    /// On a page, the text links to this path.
     pub link: String,
-    /// The number by which a page sorts it, if its text is not that number.
+    /// A page sorts by this number. Without it, the page sorts by the text.
     pub sorts_as: Option<f64>,
     /// Words are set flush left, and numbers flush right.
     pub is_words: bool,
     pub is_fastest: bool,
-    /// It stands out on a page.
+    /// A page highlights such an entry.
     pub is_alarming: bool,
-    /// It is a paper's value, and not ours.
+    /// The value is quoted from a paper, not measured here.
     pub is_quoted: bool,
     pub is_disputed: bool,
     pub caveats: Caveats,
@@ -37,12 +37,12 @@ impl Entry {
         Self { is_words: true, ..Self::new(text) }
     }
 
-    /// A number that rests on answers with this check.
+    /// Makes an entry for a number whose answers had this check.
     pub fn checked(text: impl Into<String>, check: Check) -> Self {
         Self { check, ..Self::new(text) }
     }
 
-    /// A number with the marks of what it rests on.
+    /// Makes an entry for a number, with the estimate's check and caveats.
     pub fn of(text: impl Into<String>, estimate: &Estimate) -> Self {
         Self { caveats: estimate.caveats, ..Self::checked(text, estimate.check) }
     }
@@ -52,13 +52,13 @@ impl Entry {
         Self { is_alarming: true, is_disputed, ..Self::new(status.to_string()) }
     }
 
-    /// A cell's median time with its marks, or its failure.
+    /// Shows a cell's median time with its marks, or its failure.
     pub fn time(cell: &Cell, format: fn(f64) -> String) -> Self {
         let Some(time) = cell.time else { return Self::failure(cell.status()) };
         Self { caveats: cell.caveats, ..Self::checked(format(time.value), cell.check()) }
     }
 
-    /// The geometric mean of penalised times, with the number of failures in brackets.
+    /// Shows the geometric mean of penalised times, with the number of failures in brackets.
     pub fn mean_time(times: &[Estimate]) -> Self {
         let mean = Estimate::mean(times);
         let failures = times.iter().filter(|time| time.status != Status::Ok).count();
@@ -88,7 +88,7 @@ impl Entry {
 
 #[derive(Default)]
 pub(crate) struct Sheet {
-    /// The name of its files.
+    /// The table's files get this name.
     pub stem: String,
     pub title: String,
     pub header: Vec<String>,
@@ -125,7 +125,7 @@ impl Sheet {
         column == 0 || self.column(column).any(|entry| entry.is_words)
     }
 
-    /// A sentence for each mark in the table.
+    /// Returns a sentence for each mark in the table.
     pub fn legend(&self) -> Vec<String> {
         legend(&self.all_rows().flatten().collect::<Vec<_>>())
     }

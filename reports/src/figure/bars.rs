@@ -11,7 +11,7 @@ use crate::text::shorten_middle;
 const LONGEST_LABEL: usize = 28;
 const WIDEST_BAR: f64 = 44.0;
 
-/// The height that the categories' labels need if they must stand upright, in a frame this wide.
+/// Returns the height of the category labels if they must be rotated to fit this frame's width.
 pub(super) fn upright_label_height(plot: &Plot, frame_width: i32) -> Option<i32> {
     let width = |name: &String| canvas::text_width(&shorten_middle(name, LONGEST_LABEL), FONT_SIZE);
     let widest = plot.categories.iter().map(width).max()?;
@@ -36,7 +36,7 @@ pub(super) fn draw(canvas: &Canvas, frame: &mut Frame, plot: &Plot) -> Drawn {
     let slot = f64::from(frame_width) / plot.categories.len() as f64;
     let is_alone = plot.drawing == Drawing::Alone;
     let count = if is_alone { 1.0 } else { plot.traces.len() as f64 };
-    // As a share of a slot.
+    // The width of a bar is a fraction of its category's slot.
     let width = (0.86 / count).min(WIDEST_BAR / slot);
     let size = ((1.5 * width * slot) as i32).clamp(11, SMALL_FONT_SIZE);
     for (rank, trace) in plot.traces.iter().enumerate() {
@@ -53,10 +53,12 @@ pub(super) fn draw(canvas: &Canvas, frame: &mut Frame, plot: &Plot) -> Drawn {
                     let x = start + width / 2.0 - 0.5 / slot;
                     let top = frame.backend_coord(&(x, value)).1;
                     let height = |value: f64| frame.backend_coord(&(x, value)).1;
-                    let whiskers = datum.spread.map(|own| [own[0], own[3]]).or(datum.interval);
+                    let whiskers =
+                        datum.spread.map(|[low, .., high]| [low, high]).or(datum.interval);
                     let marks_at =
                         (middle, height(whiskers.map_or(value, |[_, high]| high)).min(foot) - 9);
-                    let box_ends = datum.spread.map(|own| [height(own[2]), height(own[1])]);
+                    let box_ends =
+                        datum.spread.map(|[_, lower, upper, _]| [height(upper), height(lower)]);
                     let whisker = whiskers
                         .map(|[low, high]| ErrorBar::new_vertical(x, low, value, high, INK, 4));
                     if let Some([upper, lower]) = box_ends {

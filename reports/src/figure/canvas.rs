@@ -28,7 +28,7 @@ pub(super) fn colour(style: usize) -> RGBColor {
     RGBColor(red, green, blue)
 }
 
-/// The slope of the white lines across a bar, if it has any.
+/// Returns the slope of the white lines across a bar, or `None` for a solid bar.
 fn hatching(style: usize) -> Option<f64> {
     [Some(0.0), Some(1.0), Some(-1.0), None][style % 4]
 }
@@ -56,7 +56,7 @@ pub(super) fn font(size: i32) -> TextStyle<'static> {
     ("sans-serif", size).into_font().color(&INK)
 }
 
-/// About the advance of a character, in any of the usual sans-serif fonts.
+/// Estimates the width of one character in the usual sans-serif fonts.
 pub(super) fn advance(size: i32) -> f64 {
     0.48 * f64::from(size)
 }
@@ -74,13 +74,13 @@ pub(super) fn text(canvas: &Canvas, text: &str, at: Pixel, size: i32, anchor: HP
     canvas.draw_text(&printable(text), &font(size).pos(Pos::new(anchor, VPos::Center)), at)
 }
 
-/// Text that reads upwards. With `HPos::Left` it starts at `at`, and with `Right` it ends there.
+/// Draws text that reads upwards. It starts at `at` with `HPos::Left`, and ends there with `Right`.
 pub(super) fn upright(canvas: &Canvas, text: &str, at: Pixel, size: i32, anchor: HPos) -> Drawn {
     let style = font(size).transform(FontTransform::Rotate270).pos(Pos::new(anchor, VPos::Center));
     canvas.draw_text(&printable(text), &style, at)
 }
 
-/// Filled after a full check, a dot in an outline after a partial one, and hollow without any.
+/// The marker is filled after a full check, dotted after a partial one, and hollow without a check.
 pub(super) fn marker(canvas: &Canvas, (x, y): Pixel, style: usize, check: Check) -> Drawn {
     let radius = if check == Check::Full { 5.0 } else { 6.0 };
     let place =

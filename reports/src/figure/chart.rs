@@ -1,4 +1,4 @@
-//! A figure whose points know how they ended and how well they were checked.
+//! A figure whose points carry their outcome and their check.
 
 use super::data::{Axis, Figure, Panel, Point, Series};
 use crate::results::{Caveats, Cell, ERROR_RATE, Estimate, Measure, quantile};
@@ -8,16 +8,17 @@ use optbench_runs::{Check, DISPUTED_LEGEND, EngineRecord, Stage, Status};
 /// One or more plots with a common legend.
 #[derive(Default)]
 pub(crate) struct Chart {
-    /// The name of its files.
+    /// The chart's files get this name.
     pub stem: String,
     /// A page shows it below the picture, where a paper has its caption.
     pub title: String,
     pub plots: Vec<Plot>,
-    /// Sentences below the plots. Those that explain marks are added by themselves.
+    /// These sentences go below the plots. Explanations of marks are added automatically.
     pub notes: Vec<String>,
-    /// Keeps all those out of the picture.
+    /// If set, the notes are shown on the page instead of in the picture.
     pub has_notes_apart: bool,
-    /// On paper. Without them, it is a column or a page wide, and as high as it needs.
+    /// This is the size on paper. By default, a chart is a column or a page wide, and as high as
+    /// needed.
     pub width_inches: Option<f64>,
     pub height_inches: Option<f64>,
 }
@@ -27,32 +28,32 @@ pub(crate) struct Plot {
     pub title: String,
     pub x: Axis,
     pub y: Axis,
-    /// With any, a datum's `x` is its category's number.
+    /// If there are categories, a datum's `x` is the index of its category.
     pub categories: Vec<String>,
-    /// The places on x that get a label, if not round numbers.
+    /// These positions on x get labels. If there are none, round numbers do.
     pub ticks: Vec<(f64, String)>,
     pub drawing: Drawing,
-    /// A value on y that gets a line, such as a ratio of 1.
+    /// A horizontal line is drawn at this value, such as a ratio of 1.
     pub level: Option<f64>,
     pub traces: Vec<Trace>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Drawing {
-    /// Bars or boxes if there are categories, and else lines.
+    /// Draws bars or boxes if there are categories, and lines otherwise.
     #[default]
     Series,
     /// Each trace has one category to itself.
     Alone,
-    /// Points around a diagonal. Where `x` is no number, the engine on that axis has failed.
+    /// Draws points around a diagonal. An `x` of NaN means that the engine on that axis failed.
     Scatter,
-    /// A row for each category, and a column for each trace. The values are ratios.
+    /// Draws a heat map of ratios, with a row for each category and a column for each trace.
     Heat,
 }
 
 pub(crate) struct Trace {
     pub name: String,
-    /// The number of its colour, marker and hatching.
+    /// This index selects the colour, marker and hatching.
     pub style: usize,
     pub data: Vec<Datum>,
 }
@@ -61,7 +62,7 @@ pub(crate) struct Datum {
     pub x: f64,
     pub(super) y: Value,
     pub(super) interval: Option<[f64; 2]>,
-    /// Makes it a box: the 5th, 25th, 75th and 95th percentile around its median.
+    /// If set, a box is drawn from these 5th, 25th, 75th and 95th percentiles.
     pub(super) spread: Option<[f64; 4]>,
     pub check: Check,
     pub caveats: Caveats,
@@ -74,7 +75,7 @@ pub(super) enum Value {
     /// The time is known to be over this limit.
     OverLimit(f64),
     Failed(Status, Stage),
-    /// With the word that a [`Point`] has in place of a value.
+    /// There is no value, and this word is shown instead.
     Missing(String),
 }
 
@@ -92,14 +93,14 @@ impl Datum {
         }
     }
 
-    /// A mean or a ratio, with its marks and its interval.
+    /// Makes a datum of a mean or a ratio, with its marks and its interval.
     pub fn of_estimate(x: f64, estimate: &Estimate) -> Self {
         let interval = Some(estimate.interval(ERROR_RATE))
             .filter(|[low, high]| 0.0 < *low && low < high && high / low < 100.0);
         Self { interval, ..Self::new(x, estimate.value, Check::Full).resting_on(estimate) }
     }
 
-    /// A box. `None` without values.
+    /// Makes a box of the values. Returns `None` if there are none.
     pub fn of_spread(x: f64, sorted: &[f64]) -> Option<Self> {
         let [a, b, c, d] = [0.05, 0.25, 0.75, 0.95].map(|share| quantile(sorted, share));
         Some(Self {
@@ -108,33 +109,34 @@ impl Datum {
         })
     }
 
-    /// With the estimate's marks.
+    /// Copies the estimate's check, caveats and failures.
     pub fn resting_on(self, estimate: &Estimate) -> Self {
         let Estimate { check, caveats, status, .. } = *estimate;
         Self { check, caveats, has_failures: status != Status::Ok, ..self }
     }
 
-    /// Elsewhere on x, and without its interval.
+    /// Moves the datum to `x`, and drops its interval.
     pub fn bare_at(self, x: f64) -> Self {
         Self { x, interval: None, ..self }
     }
 
-    /// With the word that stands in place of a value.
+    /// Makes a datum that shows `word` instead of a value.
     pub fn missing(x: f64, word: impl Into<String>) -> Self {
         Self { y: Value::Missing(word.into()), ..Self::new(x, 0.0, Check::Full) }
     }
 
-    /// The signs beside a marker, which shows the check itself.
+    /// Returns the symbols beside a marker. They omit the check, which the marker's fill shows.
     pub(super) fn signs(&self) -> String {
         format!("{}{}", if self.has_failures { "!" } else { "" }, self.caveats.marks())
     }
 
-    /// Those above a bar.
+    /// Returns the symbols above a bar, including that of the check.
     pub(super) fn marks(&self) -> String {
         self.signs() + self.check.mark()
     }
 
-    /// A cell's median with its interval, or its failure. `None` if it lacks the measure.
+    /// Shows a cell's median with its interval, or its failure. Returns `None` if it lacks the
+    /// measure.
     pub fn of(x: f64, cell: &Cell, measure: &Measure) -> Option<Self> {
         let Estimate { value, status, check, caveats, .. } = cell.estimate(measure)?;
         let y = match status {
@@ -146,7 +148,7 @@ impl Datum {
         let caveats = if status == Status::Ok { caveats } else { Caveats::NONE };
         Some(Self {
             y,
-            interval: median.map(|own| [own.low, own.high]),
+            interval: median.map(|median| [median.low, median.high]),
             caveats,
             ..Self::new(x, value, check)
         })
@@ -159,7 +161,7 @@ impl Datum {
         }
     }
 
-    /// The word that stands in place of a value.
+    /// Returns the word that is shown instead of a value, if there is no value.
     pub fn failure(&self) -> Option<String> {
         match &self.y {
             Value::Measured(_) => None,

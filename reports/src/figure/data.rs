@@ -7,7 +7,7 @@ use crate::text::Unit;
 /// One or more panels with a common legend.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Figure {
-    /// The name of its files.
+    /// The figure's files get this name.
     pub stem: String,
     pub title: String,
     pub panels: Vec<Panel>,
@@ -18,7 +18,8 @@ pub struct Panel {
     pub title: String,
     pub x: Axis,
     pub y: Axis,
-    /// With any, the series are bars and a point's `x` is its category's number.
+    /// If there are categories, the series are bars, and a point's `x` is the index of its
+    /// category.
     pub categories: Vec<String>,
     pub series: Vec<Series>,
 }
@@ -26,7 +27,7 @@ pub struct Panel {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Series {
     pub name: String,
-    /// The number of its colour, marker and hatching.
+    /// This index selects the colour, marker and hatching.
     pub style: usize,
     pub points: Vec<Point>,
 }

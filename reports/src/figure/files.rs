@@ -66,7 +66,7 @@ fn parse(svg: &str) -> Result<Tree> {
 fn to_pdf(tree: &Tree) -> Result<Vec<u8>> {
     let page = svg2pdf::PageOptions { dpi: DOTS_PER_INCH };
     let mut pdf = svg2pdf::to_pdf(tree, Default::default(), page).map_err(failed)?;
-    // pdfLaTeX warns of any later version, and the pictures use nothing of one.
+    // pdfLaTeX warns about later PDF versions, and the figures need none of their features.
     pdf[..8].copy_from_slice(b"%PDF-1.5");
     Ok(pdf)
 }
@@ -89,7 +89,7 @@ mod tests {
     use crate::text::Unit;
     use optbench_runs::{Measurement, Stage, Status};
 
-    /// One nameless trace of the samples' times.
+    /// Draws the samples' times as one unnamed trace.
     fn svg_of(samples: Vec<Measurement>, categories: &[&str]) -> String {
         let cells = run(samples).cells;
         let datum = |(x, cell)| Datum::of(f64::from(x), cell, &Measure::default());
@@ -120,7 +120,9 @@ mod tests {
         let [low, high, first_failure, second_failure] = heights[..] else { panic!("{svg}") };
         assert!(low > high && high > first_failure + 10 && first_failure == second_failure);
         let strokes = svg.lines().filter(|line| line.contains("stroke-width=\"2\""));
-        assert!(strokes.clone().count() >= 2 && strokes.map(points).all(|own| own.len() <= 1));
+        assert!(
+            strokes.clone().count() >= 2 && strokes.map(points).all(|stroke| stroke.len() <= 1)
+        );
         assert!(svg.contains("over the limit of 100 µs"));
     }
 

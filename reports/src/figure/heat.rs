@@ -9,7 +9,7 @@ use crate::text::{ratio, shorten_middle};
 
 const ROW_HEIGHT: i32 = 26;
 const LONGEST_LABEL: usize = 24;
-/// Enough for "unsupported".
+/// A column is wide enough for the word "unsupported".
 const COLUMN_WIDTH: i32 = 92;
 const MARGIN: i32 = 10;
 /// A ratio of ten to this power has the fullest colour.
@@ -20,7 +20,7 @@ fn label_width(plot: &Plot) -> i32 {
     2 * MARGIN + plot.categories.iter().map(width).max().unwrap_or(0)
 }
 
-/// An engine's options go on further lines.
+/// Splits an engine's name into lines at its options.
 fn heading(name: &str) -> impl Iterator<Item = &str> {
     name.split_inclusive([':', '@', '=', ' ']).map(|line| line.trim_end())
 }
@@ -30,17 +30,17 @@ fn heading_height(plot: &Plot) -> i32 {
     MARGIN + LINE_HEIGHT * lines.unwrap_or(0) as i32
 }
 
-/// The width and the height that it needs.
+/// Returns the width and the height that the heat map needs.
 pub(super) fn size(plot: &Plot) -> (i32, i32) {
     let width = label_width(plot) + COLUMN_WIDTH * plot.traces.len() as i32 + MARGIN;
     (width, heading_height(plot) + ROW_HEIGHT * plot.categories.len() as i32 + MARGIN)
 }
 
-/// Orange above 1 and blue below it, both light enough for dark text.
+/// Ratios above 1 are orange and those below are blue. Both are light enough for dark text.
 fn shade(ratio: f64) -> RGBColor {
     let depth = (ratio.log10().abs() / DECADES).min(1.0).powf(0.7);
     let full: [f64; 3] = if ratio > 1.0 { [235.0, 115.0, 30.0] } else { [70.0, 160.0, 225.0] };
-    let [red, green, blue] = full.map(|own| (250.0 + depth * (own - 250.0)) as u8);
+    let [red, green, blue] = full.map(|channel| (250.0 + depth * (channel - 250.0)) as u8);
     RGBColor(red, green, blue)
 }
 

@@ -15,10 +15,10 @@ const COLUMN_WIDTH: i32 = 500;
 const PAGE_WIDTH: i32 = 1050;
 /// This makes a column 3.33 inches wide, and a page 7.
 pub(super) const DOTS_PER_INCH: f32 = 150.0;
-/// With the gaps between their groups.
+/// A plot with more bars is drawn a page wide. Each gap between groups counts as a bar.
 const MOST_BARS_IN_A_COLUMN: usize = 32;
 const INDENT: i32 = 12;
-/// A chosen height leaves a frame at least this much.
+/// A frame keeps at least this height, even if the user asks for a lower figure.
 const LOWEST_FRAME: i32 = 80;
 
 pub(super) struct Layout<'a> {
@@ -38,7 +38,11 @@ impl<'a> Layout<'a> {
                 * if plot.drawing == Drawing::Alone { 2 } else { plot.traces.len() + 1 }
         };
         let labels = |plot: &Plot| {
-            plot.ticks.iter().map(|own| canvas::text_width(&own.1, FONT_SIZE)).max().unwrap_or(0)
+            plot.ticks
+                .iter()
+                .map(|(_, label)| canvas::text_width(label, FONT_SIZE))
+                .max()
+                .unwrap_or(0)
                 * plot.ticks.len() as i32
         };
         let is_wide = |plot: &Plot| match plot.drawing {
@@ -126,7 +130,8 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// Each name once, in rows from `top`. plotters' own legend would cover a plot, and serve only one.
+/// Lays out each trace's name once, in rows from `top`. The legend of plotters would cover the
+/// data, and cannot be shared between plots.
 fn legend(chart: &Chart, width: i32, top: i32) -> Vec<(&Trace, String, Pixel)> {
     let (mut x, mut y) = (INDENT, top);
     let mut entries: Vec<(&Trace, String, Pixel)> = Vec::new();
@@ -142,7 +147,8 @@ fn legend(chart: &Chart, width: i32, top: i32) -> Vec<(&Trace, String, Pixel)> {
         let label = shorten(&trace.name, characters_in(width, FONT_SIZE).saturating_sub(5).max(2));
         let needed = 40 + canvas::text_width(&label, FONT_SIZE);
         if x + needed > width {
-            (x, y) = (INDENT, y + LINE_HEIGHT);
+            x = INDENT;
+            y += LINE_HEIGHT;
         }
         entries.push((trace, label, (x, y)));
         x += needed;

@@ -10,12 +10,12 @@ use optbench_runs::Check;
 
 const MOST_MARKERS: usize = 12;
 const MARKER_SPACING: i32 = 11;
-/// Between the lowest lane and the frame.
+/// This many pixels separate the lowest lane from the frame.
 const GAP: i32 = 12;
-/// From the frame to a datum that has no place on x.
+/// A datum without an x value is drawn this many pixels to the right of the frame.
 pub(super) const BESIDE: i32 = 16;
 
-/// One for each kind of failure in the plot.
+/// Returns the label of each lane. There is one lane for each kind of failure in the plot.
 pub(super) fn lanes(plot: &Plot) -> Vec<String> {
     let mut words: Vec<String> = plot.data().filter_map(Datum::failure).collect();
     words.sort();
@@ -62,7 +62,7 @@ fn draw_trace(canvas: &Canvas, frame: &mut Frame, trace: &Trace) -> Drawn {
     Ok(())
 }
 
-/// A marker, with the datum's signs above it.
+/// Draws a marker, with the datum's symbols above it.
 pub(super) fn point(canvas: &Canvas, (x, y): Pixel, style: usize, datum: &Datum) -> Drawn {
     canvas::marker(canvas, (x, y), style, datum.check)?;
     match &*datum.signs() {
@@ -81,7 +81,7 @@ fn draw_lane(canvas: &Canvas, frame: &Frame, plot: &Plot, lane: i32, word: &str)
 
     let mut markers = Vec::new();
     for trace in &plot.traces {
-        let own = trace.data.iter().filter(|datum| datum.failure().as_deref() == Some(word));
+        let failures = trace.data.iter().filter(|datum| datum.failure().as_deref() == Some(word));
         let x = |datum: &Datum| {
             if datum.x.is_nan() {
                 columns.end + BESIDE
@@ -89,7 +89,7 @@ fn draw_lane(canvas: &Canvas, frame: &Frame, plot: &Plot, lane: i32, word: &str)
                 frame.backend_coord(&(datum.x, 0.0)).0
             }
         };
-        markers.extend(own.map(|datum| (x(datum), trace.style)));
+        markers.extend(failures.map(|datum| (x(datum), trace.style)));
     }
     markers.sort_unstable();
     markers.dedup();

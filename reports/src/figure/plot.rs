@@ -19,7 +19,7 @@ pub(super) struct Margins {
 }
 
 impl Margins {
-    /// Enough for any of the plots, so that their frames line up. Each plot is `width` wide.
+    /// Returns margins that suit all the plots, so that their frames line up. Each is `width` wide.
     pub fn of(plots: &[Plot], width: i32) -> Self {
         let mut margins = Self { left: 88, right: 28, top: 14, bottom: 50 };
         for plot in plots {

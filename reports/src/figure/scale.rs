@@ -21,7 +21,7 @@ pub(super) struct Scale {
     is_logarithmic: bool,
     unit: Unit,
     ticks: Vec<f64>,
-    /// For each tick, unless they are written in the unit.
+    /// Each tick has a label here. If this is empty, ticks are formatted in the unit.
     labels: Vec<String>,
 }
 
@@ -59,7 +59,7 @@ impl Scale {
         }
     }
 
-    /// A slot around each whole number below `count`, and no ticks.
+    /// Makes a scale without ticks that has a slot around each whole number below `count`.
     pub fn categories(count: usize) -> Self {
         let range = -0.5..count as f64 - 0.5;
         Self {
@@ -71,9 +71,11 @@ impl Scale {
         }
     }
 
-    /// Spans these ticks, which are in order. One whose label would touch the last is left out.
+    /// Makes a scale that spans these sorted ticks. A tick is dropped if its label would touch the
+    /// previous one.
     pub fn of_ticks(ticks: &[(f64, String)], is_logarithmic: bool, pixels: i32) -> Self {
-        let [least, most] = [ticks.first(), ticks.last()].map(|end| end.map_or(1.0, |own| own.0));
+        let [least, most] =
+            [ticks.first(), ticks.last()].map(|end| end.map_or(1.0, |(tick, _)| *tick));
         let range = match is_logarithmic {
             true => least / (most / least).powf(0.08)..most * (most / least).powf(0.08),
             false if least == most => least - 1.0..most + 1.0,
@@ -92,7 +94,7 @@ impl Scale {
         scale
     }
 
-    /// For an axis on which nothing was measured.
+    /// An axis on which nothing was measured should show no numbers.
     pub fn remove_ticks(&mut self) {
         self.ticks.clear();
     }
@@ -112,7 +114,8 @@ impl Scale {
 
     /// All ticks of an axis have one notation.
     pub fn label(&self, tick: f64) -> String {
-        if let Some((_, label)) = self.ticks.iter().zip(&self.labels).find(|(own, _)| **own == tick)
+        if let Some((_, label)) =
+            self.ticks.iter().zip(&self.labels).find(|(known, _)| **known == tick)
         {
             return label.clone();
         }

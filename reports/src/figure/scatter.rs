@@ -9,7 +9,7 @@ use super::chart::Plot;
 use super::lines::{self, BESIDE};
 use super::scale::Frame;
 
-/// What the lane and its word take of the right margin.
+/// Returns the width that the failure lane and its label need in the right margin.
 pub(super) fn side_width(plot: &Plot) -> i32 {
     if plot.data().any(|datum| datum.x.is_nan()) { 2 * BESIDE + 18 } else { 0 }
 }

@@ -11,7 +11,7 @@ use optbench_runs::{MEASUREMENTS, Status};
 /// Up to this many queries are named in a rule.
 const NAMED_QUERIES: usize = 6;
 
-/// Of the claim with this index in its paper.
+/// Returns the HTML id of the claim with this index in its paper.
 pub(super) fn id(index: usize) -> String {
     format!("claim-{}", index + 1)
 }
@@ -23,7 +23,7 @@ pub(super) fn draw(page: &mut Page, index: usize, judgement: &Judgement) {
     let mut facts = vec![("In the paper", format!("{} ({})", claim.paper_value, claim.place()))];
     facts.extend(judgement.dataset.iter().map(|name| ("Judged on", name.clone())));
     facts.push(("Verdict", describe(judgement, &judgement.direction)));
-    facts.extend(judgement.magnitude.iter().map(|own| ("Size", describe(judgement, own))));
+    facts.extend(judgement.magnitude.iter().map(|finding| ("Size", describe(judgement, finding))));
     facts.extend(verdicts::reason(judgement).map(|reason| ("Why", reason)));
     page.facts(&facts);
 
@@ -31,10 +31,14 @@ pub(super) fn draw(page: &mut Page, index: usize, judgement: &Judgement) {
     if !judgement.queries.is_empty() {
         page.markup("<details>");
         page.element("summary", "Each value with its interval");
-        judgement.findings().for_each(|finding| page.table(&comparisons(judgement, finding)));
+        for finding in judgement.findings() {
+            page.table(&comparisons(judgement, finding));
+        }
         page.markup("</details>");
         let run = file_stem(&claim.experiment);
-        links.extend(claim.figure.iter().map(|own| (own.as_str(), format!("#{}", stem_of(own)))));
+        links.extend(
+            claim.figure.iter().map(|figure| (figure.as_str(), format!("#{}", stem_of(figure)))),
+        );
         links.push(("the samples", format!("{run}/{MEASUREMENTS}")));
         links.push(("checks and plans", format!("{run}/report.html")));
     }
@@ -43,7 +47,7 @@ pub(super) fn draw(page: &mut Page, index: usize, judgement: &Judgement) {
     page.markup("</article>\n");
 }
 
-/// The verdict, the rule and our value, as sentences.
+/// Describes the verdict, the rule and the measured value.
 fn describe(judgement: &Judgement, finding: &Finding) -> String {
     let mut text = format!("{}.", finding.verdict.name());
     if judgement.not_testable.is_some() {
@@ -62,9 +66,9 @@ fn describe(judgement: &Judgement, finding: &Finding) -> String {
         &format!(" {}", judgement.claim.rule_in_words(finding.rule, &queries, names.len() == 1));
     if !finding.comparisons.is_empty() {
         text += &format!(" Here it is {}", verdicts::values(judgement, finding));
-        text.extend(
-            verdicts::interval(judgement, finding).map(|own| format!(", with the interval {own}")),
-        );
+        if let Some(interval) = verdicts::interval(judgement, finding) {
+            text += &format!(", with the interval {interval}");
+        }
         text += ".";
     }
     text
@@ -73,26 +77,28 @@ fn describe(judgement: &Judgement, finding: &Finding) -> String {
 fn comparisons(judgement: &Judgement, finding: &Finding) -> Sheet {
     let claim = judgement.claim;
     let asks_for_some = matches!(finding.rule.across, Across::Any | Across::Most);
-    let row = |own: &Comparison| {
+    let row = |comparison: &Comparison| {
         let name = match finding.rule.across {
             Across::Mean => "geometric mean",
             Across::Total => "total",
-            _ => &own.queries[0],
+            _ => &comparison.queries[0],
         };
-        let mut value = match own.estimate.value {
-            _ if own.is_empty => Entry::new("no rows"),
+        let mut value = match comparison.estimate.value {
+            _ if comparison.is_empty => Entry::new("no rows"),
             value if value.is_nan() => Entry::new("–"),
-            value => Entry::checked(claim.format(value), own.estimate.check),
+            value => Entry::checked(claim.format(value), comparison.estimate.check),
         };
-        if own.estimate.status != Status::Ok {
-            value.note = format!("with a {}", own.estimate.status);
+        if comparison.estimate.status != Status::Ok {
+            value.note = format!("with a {}", comparison.estimate.status);
         }
         let mut row = vec![Entry::new(name), value];
         row.extend(claim.equals.get(name).map(|&printed| Entry::new(claim.format(printed))));
         row.extend([
-            Entry::new(verdicts::describe_interval(judgement, own).unwrap_or_default()),
-            Entry::new(own.estimate.rounds().map(|own| own.to_string()).unwrap_or_default()),
-            match own.verdict {
+            Entry::new(verdicts::describe_interval(judgement, comparison).unwrap_or_default()),
+            Entry::new(
+                comparison.estimate.rounds().map(|rounds| rounds.to_string()).unwrap_or_default(),
+            ),
+            match comparison.verdict {
                 // One query refutes nothing where the rule asks only for some.
                 Verdict::DoesNotHold if asks_for_some => Entry::words("not on this one"),
                 verdict => verdicts::entry(verdict),

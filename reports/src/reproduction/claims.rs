@@ -14,37 +14,38 @@ pub(super) struct Claim {
     pub claim: String,
     pub section: String,
     pub paper_value: String,
-    /// Why no stand-in can bear on it. It then needs no experiment and no rule.
+    /// This says why no stand-in can test the claim, which then needs no experiment and no rule.
     pub not_testable: Option<String>,
     #[serde(default)]
     pub experiment: String,
-    /// The words before the colon in the title of the exhibit that shows it.
+    /// This names the figure that shows the claim, by the words before the colon in its title.
     pub figure: Option<String>,
     #[serde(default)]
     pub queries: Vec<String>,
     #[serde(default)]
     pub of: Operand,
-    /// With one of these, the bounds are on the ratio or the difference of the two.
+    /// With `over` the bounds apply to a ratio, and with `minus` to a difference.
     pub over: Option<Operand>,
     pub minus: Option<Operand>,
-    /// The rule of the direction: who wins.
+    /// `across`, `at_least` and `at_most` form the rule for the direction, which says who wins.
     #[serde(default)]
     pub across: Across,
     pub at_least: Option<f64>,
     pub at_most: Option<f64>,
-    /// In place of those bounds, the paper's value for each query, and the share by which ours may differ.
+    /// Instead of bounds, each query has the paper's value. Ours may differ by the fraction
+    /// `within`.
     #[serde(default)]
     pub equals: BTreeMap<String, f64>,
     #[serde(default)]
     pub within: f64,
-    /// The rule of the size: whether the effect reaches the paper's.
+    /// This rule says whether the effect is as large as the paper's.
     pub magnitude: Option<Rule>,
-    /// The paper's data holds this run's and more, so its value can only be greater.
+    /// The paper's data is a superset of this run's, so the measured value is only a lower bound.
     #[serde(default)]
     pub grows: bool,
     #[serde(default)]
     pub empty: Empty,
-    /// What an experiment has shown to be the reason, where either rule fails.
+    /// If either rule fails, this gives the reason that an experiment has shown.
     pub cause: Option<String>,
 }
 
@@ -78,15 +79,16 @@ pub(super) enum Across {
     #[default]
     Each,
     Any,
-    /// More than half.
+    /// The rule must hold on more than half of the queries.
     Most,
-    /// The geometric mean.
+    /// The rule must hold for the geometric mean.
     Mean,
     Total,
 }
 
 impl Across {
-    /// Among so many comparisons, from the worst to the best, the one that gives the verdict.
+    /// Returns the index of the comparison that decides the verdict, when they are sorted worst
+    /// first.
     pub fn deciding_rank(self, comparisons: usize) -> usize {
         match self {
             Self::Any => comparisons.saturating_sub(1),
@@ -96,14 +98,14 @@ impl Across {
     }
 }
 
-/// What becomes of a query that has no rows, and whose time says little about an algorithm.
+/// This says how to treat a query without rows, whose time says little about an algorithm.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Empty {
     #[default]
     Inconclusive,
     Counted,
-    /// So is a query with too few rows for the measure.
+    /// The query is left out, as is one with too few rows for the measure.
     LeftOut,
 }
 
@@ -131,7 +133,7 @@ impl Operand {
 
     pub fn has_empty_answer(&self, query: &str, results: &Results) -> bool {
         let cell =
-            self.dataset(results).and_then(|own| results.cell([&own.name, query, &self.engine]));
+            self.dataset(results).and_then(|data| results.cell([&data.name, query, &self.engine]));
         cell.is_some_and(|cell| cell.status() == Status::Ok && cell.outcome().rows == Some(0))
     }
 
@@ -147,10 +149,10 @@ impl Claim {
         Rule { across: self.across, at_least: self.at_least, at_most: self.at_most }
     }
 
-    /// Where the paper makes it.
+    /// Returns where the paper makes the claim, such as "Section 5".
     pub fn place(&self) -> String {
         let is_numbered =
-            self.section.starts_with(|own: char| own.is_numeric() || "IVX".contains(own));
+            self.section.starts_with(|first: char| first.is_numeric() || "IVX".contains(first));
         format!("{}{}", if is_numbered { "Section " } else { "" }, self.section)
     }
 
@@ -158,7 +160,7 @@ impl Claim {
         [&self.of].into_iter().chain(&self.over).chain(&self.minus)
     }
 
-    /// The names that choose its queries. None stands for all.
+    /// Returns the names that select the claim's queries. An empty list selects all.
     pub fn wanted_queries(&self) -> Vec<String> {
         self.queries.iter().chain(self.equals.keys()).cloned().collect()
     }
@@ -190,12 +192,16 @@ impl Claim {
         }
     }
 
-    /// With the names of the paper's file, for programs.
+    /// Writes the rule for `claims.csv`, with measures named as in the paper's file.
     pub fn rule_in_symbols(&self) -> String {
-        let operand = |own: &Operand| own.describe(&own.measure.0);
-        let mut text = operand(&self.of);
-        text.extend(self.over.iter().map(|own| format!(" over {}", operand(own))));
-        text.extend(self.minus.iter().map(|own| format!(" minus {}", operand(own))));
+        let describe = |operand: &Operand| operand.describe(&operand.measure.0);
+        let mut text = describe(&self.of);
+        if let Some(divisor) = &self.over {
+            text += &format!(" over {}", describe(divisor));
+        }
+        if let Some(subtrahend) = &self.minus {
+            text += &format!(" minus {}", describe(subtrahend));
+        }
         for (sign, bound) in [("≥", self.at_least), ("≤", self.at_most)] {
             text.extend(bound.map(|bound| format!(" {sign} {}", self.format(bound))));
         }
@@ -212,12 +218,16 @@ impl Claim {
         format!("{text}, {across} {queries}")
     }
 
-    /// As a sentence about `queries`, which is a phrase such as "the 6 queries".
+    /// Writes the rule as a sentence about `queries`, which is a phrase such as "the 6 queries".
     pub fn rule_in_words(&self, rule: Rule, queries: &str, is_single: bool) -> String {
-        let operand = |own: &Operand| own.describe(&own.measure.name());
-        let mut subject = format!("the {}", operand(&self.of));
-        subject.extend(self.over.iter().map(|own| format!(", divided by the {},", operand(own))));
-        subject.extend(self.minus.iter().map(|own| format!(", less the {},", operand(own))));
+        let describe = |operand: &Operand| operand.describe(&operand.measure.name());
+        let mut subject = format!("the {}", describe(&self.of));
+        if let Some(divisor) = &self.over {
+            subject += &format!(", divided by the {},", describe(divisor));
+        }
+        if let Some(subtrahend) = &self.minus {
+            subject += &format!(", less the {},", describe(subtrahend));
+        }
         let bound = |value: f64| match self.over {
             Some(_) => value.to_string(),
 

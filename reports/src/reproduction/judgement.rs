@@ -13,7 +13,7 @@ const FEWEST_ROUNDS: usize = 3;
 /// Within this factor, an interval is mostly the bias of a process, which more samples do not lessen.
 const NARROW: f64 = 1.15;
 
-/// In this order, the least is the verdict on all of several, and the greatest on any.
+/// Verdicts are ordered so that the minimum is the verdict on "all", and the maximum on "any".
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Verdict {
     NotTestable,
@@ -42,23 +42,23 @@ pub(super) struct Comparison {
     pub interval: [f64; 2],
     pub verdict: Verdict,
     pub is_empty: bool,
-    /// The samples that each engine needs for the next look, if that may decide it.
+    /// If more samples may decide the comparison, each engine needs this many for the next look.
     pub next_look: Option<usize>,
 }
 
-/// What a run says of one rule.
+/// A finding is a run's verdict on one rule.
 pub(super) struct Finding {
     pub rule: Rule,
     pub verdict: Verdict,
     pub comparisons: Vec<Comparison>,
 }
 
-/// A claim, and what a run says of it.
+/// A judgement holds a claim and a run's verdicts on it.
 pub(super) struct Judgement<'a> {
     pub claim: &'a Claim,
     /// The data set that it is judged on.
     pub dataset: Option<String>,
-    /// Why the run cannot bear on it.
+    /// If the run cannot test the claim, this says why.
     pub not_testable: Option<String>,
     pub direction: Finding,
     pub magnitude: Option<Finding>,
@@ -66,35 +66,38 @@ pub(super) struct Judgement<'a> {
     pub queries: Vec<(String, Estimate)>,
 }
 
-/// A query's part in a claim.
+/// This holds one query's measurements for a claim.
 struct Evidence {
     query: String,
-    /// `of`, and then `over` or `minus` if there is one.
+    /// The first is `of`. The second is `over` or `minus`, if the claim has one.
     operands: Vec<Estimate>,
     is_empty: bool,
 }
 
 impl<'a> Judgement<'a> {
-    /// `results` are those of its experiment, if that was run.
+    /// `results` is the run of the claim's experiment, or `None` if that was not run.
     pub fn of(claim: &'a Claim, results: Option<&Results>) -> Self {
         let results = results.filter(|_| claim.not_testable.is_none());
         let evidence = results.map(|results| gather(claim, results)).unwrap_or_default();
-        let first_look = results.map_or(0, |own| own.manifest.experiment.settings.repetitions);
+        let first_look =
+            results.map_or(0, |results| results.manifest.experiment.settings.repetitions);
         let find = |rule| Finding::of(claim, rule, &evidence, first_look as usize);
         Self {
             claim,
-            dataset: results.and_then(|own| claim.of.dataset(own)).map(|own| own.name.clone()),
+            dataset: results
+                .and_then(|results| claim.of.dataset(results))
+                .map(|data| data.name.clone()),
             not_testable: claim.not_testable.clone(),
             direction: find(claim.direction()),
             magnitude: claim.magnitude.map(find),
             queries: evidence
                 .iter()
-                .map(|own| (own.query.clone(), relate(claim, &own.operands)))
+                .map(|item| (item.query.clone(), relate(claim, &item.operands)))
                 .collect(),
         }
     }
 
-    /// For a claim about the paper's own data, which was run on other data.
+    /// Marks a claim about the paper's own data as not testable, because the run used other data.
     pub fn on_other_data(claim: &'a Claim, difference: String) -> Self {
         let finding =
             |rule| Finding { rule, verdict: Verdict::NotTestable, comparisons: Vec::new() };
@@ -112,18 +115,18 @@ impl<'a> Judgement<'a> {
         [&self.direction].into_iter().chain(&self.magnitude)
     }
 
-    /// The weakest among the answers that it rests on.
+    /// Returns the weakest check among the answers that the verdict rests on.
     pub fn check(&self) -> Check {
-        self.queries.iter().map(|(_, own)| own.check).max().unwrap_or_default()
+        self.queries.iter().map(|(_, estimate)| estimate.check).max().unwrap_or_default()
     }
 
-    /// The number of its queries on which an engine ended so.
+    /// Counts the claim's queries whose status satisfies `ended`.
     pub fn count(&self, ended: impl Fn(Status) -> bool) -> usize {
-        self.queries.iter().filter(|(_, own)| ended(own.status)).count()
+        self.queries.iter().filter(|(_, estimate)| ended(estimate.status)).count()
     }
 }
 
-/// Nothing, if no query was measured.
+/// Collects the evidence of each query. The list is empty if no query was measured.
 fn gather(claim: &Claim, results: &Results) -> Vec<Evidence> {
     let (mut all, mut is_measured) = (Vec::new(), false);
     for task in results.queries(&claim.wanted_queries()) {
@@ -131,7 +134,7 @@ fn gather(claim: &Claim, results: &Results) -> Vec<Evidence> {
         let found: Option<Vec<Estimate>> = claim.operands().map(estimate).collect();
         let is_empty = claim.empty != Empty::Counted
             && claim.of.measure.0 != "rows"
-            && claim.operands().any(|own| own.has_empty_answer(&task.name, results));
+            && claim.operands().any(|operand| operand.has_empty_answer(&task.name, results));
         if claim.empty == Empty::LeftOut && (is_empty || found.is_none()) {
             continue;
         }
@@ -173,11 +176,15 @@ impl Finding {
         let error_rate = ERROR_RATE / (LOOKS * evidence.len() / per_comparison) as f64;
         let compare = |together: &[Evidence]| {
             let operand = |index: usize| {
-                combine(&together.iter().map(|own| own.operands[index].clone()).collect::<Vec<_>>())
+                combine(
+                    &together.iter().map(|item| item.operands[index].clone()).collect::<Vec<_>>(),
+                )
             };
             let operands: Vec<Estimate> = (0..claim.operands().count()).map(operand).collect();
             let bounds = match claim.equals.get(&together[0].query) {
-                Some(printed) => [1.0 - claim.within, 1.0 + claim.within].map(|own| own * printed),
+                Some(printed) => {
+                    [1.0 - claim.within, 1.0 + claim.within].map(|factor| factor * printed)
+                }
                 None => [
                     rule.at_least.unwrap_or(f64::NEG_INFINITY),
                     rule.at_most.unwrap_or(f64::INFINITY),
@@ -187,16 +194,18 @@ impl Finding {
         };
         let comparisons: Vec<Comparison> = evidence.chunks(per_comparison).map(compare).collect();
 
-        let mut verdicts: Vec<Verdict> = comparisons.iter().map(|own| own.verdict).collect();
+        let mut verdicts: Vec<Verdict> =
+            comparisons.iter().map(|comparison| comparison.verdict).collect();
         verdicts.sort();
         Self { rule, verdict: verdicts[rule.across.deciding_rank(verdicts.len())], comparisons }
     }
 
-    /// The queries on which a rule about each query fails.
+    /// Returns the queries that break a rule which must hold on each query.
     pub fn broken_by(&self) -> Vec<&str> {
-        let failed = self.comparisons.iter().filter(|own| own.verdict == Verdict::DoesNotHold);
+        let failed =
+            self.comparisons.iter().filter(|comparison| comparison.verdict == Verdict::DoesNotHold);
         let failed = failed.filter(|_| self.rule.across == Across::Each);
-        failed.map(|own| own.queries[0].as_str()).collect()
+        failed.map(|comparison| comparison.queries[0].as_str()).collect()
     }
 }
 
@@ -224,10 +233,10 @@ impl Comparison {
         let is_narrow = low > 0.0 && high < NARROW * low;
         let is_open = verdict == Verdict::Inconclusive && !estimate.value.is_nan() && !is_narrow;
         Self {
-            queries: evidence.iter().map(|own| own.query.clone()).collect(),
+            queries: evidence.iter().map(|item| item.query.clone()).collect(),
             interval: [low, high],
             verdict,
-            is_empty: evidence.iter().any(|own| own.is_empty),
+            is_empty: evidence.iter().any(|item| item.is_empty),
             next_look: looks.into_iter().find(|&look| is_open && look > rounds),
             estimate,
         }

@@ -14,7 +14,7 @@ use crate::run;
 use crate::text::{count, file_stem};
 use optbench_runs::{Check, EngineRecord, Error, MANIFEST, Result, read_json};
 
-/// `None` unless `folder` is a paper's, or holds such folders.
+/// Returns `None` unless `folder` is a paper's folder, or contains such folders.
 pub(crate) fn report(folder: &Path) -> Result<Option<Report>> {
     if folder.join(PAPER).is_file() {
         let paper = read_json(&folder.join(PAPER), PAPER_VERSION)?;
@@ -51,7 +51,7 @@ struct DrawnPaper<'a> {
 }
 
 impl DrawnPaper<'_> {
-    /// `page` leads to the paper's page.
+    /// `page` is the path of the paper's page, which each link starts with.
     fn list(&self, page: &str) -> Vec<Listed<'_>> {
         let listed = |(index, judgement)| {
             let link = format!("{page}#{}", card::id(index));
@@ -80,26 +80,32 @@ fn draw_paper<'a>(folder: &Path, paper: &'a Paper) -> Result<DrawnPaper<'a>> {
 
     let numbered = || drawn.judgements.iter().enumerate();
     let (untestable, testable): (Vec<_>, Vec<_>) =
-        numbered().partition(|(_, own)| own.claim.not_testable.is_some());
+        numbered().partition(|(_, judgement)| judgement.claim.not_testable.is_some());
     for experiment in &paper.experiments {
         page.section(&format!("experiment-{}", file_stem(&experiment.name)), &experiment.title);
-        let mut own = testable.clone();
-        own.retain(|(_, own)| file_stem(&own.claim.experiment) == file_stem(&experiment.name));
-        draw_experiment(&mut page, folder, experiment, runs.get(&*experiment.name), &own)?;
-        own.iter().for_each(|(index, judgement)| card::draw(&mut page, *index, judgement));
+        let mut claims = testable.clone();
+        claims.retain(|(_, judgement)| {
+            file_stem(&judgement.claim.experiment) == file_stem(&experiment.name)
+        });
+        draw_experiment(&mut page, folder, experiment, runs.get(&*experiment.name), &claims)?;
+        for (index, judgement) in claims {
+            card::draw(&mut page, index, judgement);
+        }
     }
     if !untestable.is_empty() {
         page.section("not-testable", "Claims that no stand-in can test");
-        untestable.iter().for_each(|(index, judgement)| card::draw(&mut page, *index, judgement));
+        for (index, judgement) in untestable {
+            card::draw(&mut page, index, judgement);
+        }
     }
     drawn.page = page.save()?;
     Ok(drawn)
 }
 
-/// By the names of their experiments.
+/// Reads the paper's runs, keyed by the names of their experiments.
 fn read_runs<'a>(folder: &Path, paper: &'a Paper) -> Result<HashMap<&'a str, Results>> {
     let (mut runs, mut styles) = (HashMap::new(), HashMap::new());
-    for experiment in paper.experiments.iter().filter(|own| own.not_run.is_none()) {
+    for experiment in paper.experiments.iter().filter(|experiment| experiment.not_run.is_none()) {
         let path = folder.join(file_stem(&experiment.name));
         if path.join(MANIFEST).exists() && !path.join(FACTS).exists() {
             let mut results = Results::read(&path)?;
@@ -121,7 +127,9 @@ fn draw_experiment(
         page.element("p", &format!("Not run. {reason}"));
         return Ok(());
     }
-    experiment.stand_in.iter().for_each(|text| page.element("p", &format!("Stand-in: {text}")));
+    if let Some(text) = &experiment.stand_in {
+        page.element("p", &format!("Stand-in: {text}"));
+    }
     let stem = file_stem(&experiment.name);
     let path = folder.join(&stem);
     if let Some(results) = results {
@@ -130,7 +138,8 @@ fn draw_experiment(
         for (stem, choice) in experiment.figures() {
             run::draw_figure(page, &choice, stem.clone(), results, &summaries)?;
             let is_shown = |figure: &String| stem_of(figure) == stem;
-            let shown = claims.iter().filter(|(_, own)| own.claim.figure.iter().any(is_shown));
+            let shown =
+                claims.iter().filter(|(_, judgement)| judgement.claim.figure.iter().any(is_shown));
             for (index, Judgement { claim, direction, .. }) in shown {
                 let link = (claim.claim.as_str(), format!("#{}", card::id(*index)));
                 page.links(&format!("{}:", direction.verdict.name()), &[link]);
@@ -201,7 +210,9 @@ fn setting(results: &Results) -> String {
     for (remark, count) in remarks {
         sentences.push(format!("{count} of the {} results {remark}.", results.cells.len()));
     }
-    sentences.extend(count_failures(results.cells.iter()).map(|own| format!("Failures of {own}.")));
+    sentences.extend(
+        count_failures(results.cells.iter()).map(|counts| format!("Failures of {counts}.")),
+    );
     for engine in experiment.engines.iter().filter(|engine| !results.was_run(&engine.name)) {
         sentences.push(format!(
             "{} was not run; `optbench engines` shows if it is installed.",

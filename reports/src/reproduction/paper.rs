@@ -28,7 +28,7 @@ pub struct Paper {
     format_version: u64,
     pub name: String,
     pub(super) title: String,
-    /// Time, memory and disk.
+    /// This says how much time, memory and disk the reproduction needs.
     pub needs: String,
     #[serde(default)]
     pub scale: String,
@@ -44,12 +44,12 @@ pub struct Paper {
 pub struct Experiment {
     pub name: String,
     pub(super) title: String,
-    /// What takes the place of the paper's data, queries or systems.
+    /// This describes what replaces the paper's data, queries or systems.
     pub(super) stand_in: Option<String>,
     /// Its claims are about this data, and are judged on no other.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) paper_data: Option<PaperData>,
-    /// The input that it lacks, and where to get that.
+    /// If the experiment cannot run, this says which input is missing and where to get it.
     pub not_run: Option<String>,
     pub suite: Option<serde_json::Value>,
     pub facts: Option<Facts>,
@@ -64,13 +64,13 @@ pub struct Experiment {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub enum Facts {
-    /// Triples, entities, predicates and literals.
+    /// Counts the triples, entities, predicates and literals of a data set.
     Sizes(String),
-    /// The share of each predicate.
+    /// Shows each predicate's share of the triples.
     Selectivities(String),
-    /// What `explain` draws.
+    /// Shows the plans that `explain` draws.
     Plans { engine: String, data: String, query: String },
-    /// What `analyze` reports.
+    /// Shows what `analyze` reports about a query log.
     Usage { log: String, data: Option<String> },
 }
 
@@ -80,8 +80,8 @@ pub(super) fn stem_of(title: &str) -> String {
 }
 
 impl Experiment {
-    /// Each with the name of its files. A paper has one figure where a suite has one for each data set,
-    /// so its plain `bars` stand side by side.
+    /// Returns each figure with the name of its files. A paper shows all data sets in one figure,
+    /// so `bars` without a baseline become panels.
     pub(super) fn figures(&self) -> impl Iterator<Item = (String, FigureChoice)> {
         self.show.iter().enumerate().map(|(index, choice)| {
             let title = choice.title.as_deref().filter(|_| choice.name.is_none());
@@ -106,11 +106,12 @@ impl Paper {
 
     /// Fails if the folder has a file that a reproduction may not replace.
     pub fn ensure_room(folder: &Path) -> Result {
-        ensure_is_own::<Self>(&folder.join(PAPER))?;
+        ensure_written_by_optbench::<Self>(&folder.join(PAPER))?;
         folder::ensure_room_for_report(folder, optbench_output::Kind::Report)
     }
 
-    /// What the run of an experiment in `folder` should measure next, to decide its open claims.
+    /// Chooses what the experiment's run in `folder` should measure next, to decide its open
+    /// claims.
     pub fn further_samples(
         &self,
         experiment: &str,
@@ -153,7 +154,10 @@ impl Paper {
     }
 
     fn experiment(&self, name: &str) -> std::result::Result<&Experiment, String> {
-        let named = self.experiments.iter().filter(|own| file_stem(&own.name) == file_stem(name));
+        let named = self
+            .experiments
+            .iter()
+            .filter(|experiment| file_stem(&experiment.name) == file_stem(name));
         match named.collect::<Vec<_>>()[..] {
             [only] => Ok(only),
             ref all => {
@@ -165,13 +169,14 @@ impl Paper {
 
 impl Facts {
     pub fn save(folder: &Path, blocks: &[Block]) -> Result {
-        ensure_is_own::<Vec<Block>>(&folder.join(FACTS))?;
+        ensure_written_by_optbench::<Vec<Block>>(&folder.join(FACTS))?;
         folder::write_json(&folder.join(FACTS), &blocks)
     }
 }
 
-/// These files show by their contents that optbench wrote them.
-fn ensure_is_own<T: DeserializeOwned>(path: &Path) -> Result {
+/// Fails if a file exists at `path` and does not parse as `T`, since optbench did not write it
+/// then.
+fn ensure_written_by_optbench<T: DeserializeOwned>(path: &Path) -> Result {
     if path.symlink_metadata().is_ok() && folder::read_json::<T>(path, PAPER_VERSION).is_err() {
         let cause = "it belongs to no reproduction that this optbench can read";
         return Err(optbench_output::Error::Refused { path: path.to_owned(), cause }.into());

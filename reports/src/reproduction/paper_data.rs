@@ -14,13 +14,13 @@ const TOLERANCE: f64 = 0.1;
 #[serde(deny_unknown_fields)]
 pub(super) struct PaperData {
     triples: u64,
-    /// By the names of the queries.
+    /// The paper prints these numbers of rows, by the name of the query.
     #[serde(default)]
     rows: BTreeMap<String, u64>,
 }
 
 impl PaperData {
-    /// The first way in which the run's data is not this.
+    /// Describes the first way in which the run's data differs from the paper's.
     pub fn difference(&self, results: &Results) -> Option<String> {
         let differs =
             |ours: u64, printed: u64| ours.abs_diff(printed) as f64 > TOLERANCE * printed as f64;

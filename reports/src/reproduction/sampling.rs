@@ -9,7 +9,7 @@ use super::claims::Claim;
 use super::judgement::{Judgement, Verdict};
 use crate::results::{Cell, Results};
 
-/// What a sample costs beyond its time, mostly for warming a short query again.
+/// A sample costs this much beyond its measured time, mostly for warming a short query again.
 const OVERHEAD_NS: f64 = 5e6;
 
 /// A query that needs more rounds.
@@ -17,20 +17,24 @@ const OVERHEAD_NS: f64 = 5e6;
 pub struct FurtherSamples {
     pub dataset: String,
     pub query: String,
-    /// All that the claims compare, so that their samples stay in the same rounds.
+    /// Every engine that the claims compare is sampled, so that their samples stay in the same
+    /// rounds.
     pub engines: Vec<String>,
-    /// The number that each is to have in the end.
+    /// Each engine should have this many samples in the end.
     pub repetitions: u32,
 }
 
-/// The next look at each open comparison, the cheapest first, as far as the budget reaches.
+/// Chooses the next look at each open comparison, cheapest first, until the budget is spent.
 pub(super) fn choose(
     claims: &[&Claim],
     results: &Results,
     budget: Duration,
 ) -> Vec<FurtherSamples> {
-    let engines: BTreeSet<&str> =
-        claims.iter().flat_map(|claim| claim.operands()).map(|own| own.engine.as_str()).collect();
+    let engines: BTreeSet<&str> = claims
+        .iter()
+        .flat_map(|claim| claim.operands())
+        .map(|operand| operand.engine.as_str())
+        .collect();
     let cells = |[dataset, query]: &[String; 2]| -> Vec<&Cell> {
         let cells = engines.iter().filter_map(|engine| results.cell([dataset, query, engine]));
         cells.filter(|cell| cell.time.is_some()).collect()
@@ -73,7 +77,7 @@ pub(super) fn choose(
 
 /// The samples that may decide one comparison.
 struct Look {
-    /// Each a data set and a query.
+    /// Each is a pair of a data set and a query.
     places: BTreeSet<[String; 2]>,
     rounds: usize,
 }

@@ -32,12 +32,12 @@ const FAST: &[u64] = &[100, 101, 102, 100];
 const SLOW: &[u64] = &[900, 901, 902, 900];
 const NOISY: &[u64] = &[400, 600, 300, 700];
 
-/// For each query, the samples of `new`. `old` takes about 1,000.
+/// Makes a run with these samples of `new` for each query. `old` always takes about 1,000 ns.
 fn results(times: &[&[u64]]) -> Results {
     let mut samples = Vec::new();
-    for (query, own) in times.iter().enumerate() {
+    for (query, new_times) in times.iter().enumerate() {
         let query = &query.to_string();
-        for (engine, times) in [("old", &[1000, 1001, 1000, 1002][..]), ("new", own)] {
+        for (engine, times) in [("old", &[1000, 1001, 1000, 1002][..]), ("new", new_times)] {
             samples.extend(times.iter().map(|&time| match time {
                 TIMEOUT => failed(query, engine, Status::Timeout),
                 WRONG => failed(query, engine, Status::Wrong),
@@ -54,7 +54,7 @@ fn results(times: &[&[u64]]) -> Results {
     results
 }
 
-/// On "new takes at most half of old's time".
+/// Returns the verdict on the claim that `new` takes at most half the time of `old`.
 fn verdict(across: &str, times: &[&[u64]]) -> &'static str {
     let claim = claim(json!({ "across": across, "at_most": 0.5 }));
     Judgement::of(&claim, Some(&results(times))).direction.verdict.name()
@@ -102,7 +102,7 @@ fn a_failure_a_gap_or_an_empty_answer_never_supports_a_claim() {
 fn direction_and_magnitude_are_judged_apart() {
     let claim = claim(json!({ "at_most": 1, "magnitude": { "at_most": 0.5 } }));
     let judgement = Judgement::of(&claim, Some(&results(&[FAST, SLOW])));
-    let verdicts: Vec<Verdict> = judgement.findings().map(|own| own.verdict).collect();
+    let verdicts: Vec<Verdict> = judgement.findings().map(|finding| finding.verdict).collect();
     assert_eq!(verdicts, [Verdict::Holds, Verdict::DoesNotHold]);
 }
 
@@ -110,7 +110,8 @@ fn direction_and_magnitude_are_judged_apart() {
 fn printed_values_are_compared_query_by_query() {
     let broken_by = |keys: Value| {
         let mut claim = claim(keys);
-        (claim.of.measure.0, claim.over) = ("rows".into(), None);
+        claim.of.measure.0 = "rows".into();
+        claim.over = None;
         let judgement = Judgement::of(&claim, Some(&results(&[FAST, FAST, FAST])));
         judgement.direction.broken_by().join(" ")
     };
@@ -132,7 +133,7 @@ fn only_open_comparisons_get_more_samples_and_only_within_the_budget() {
     let chosen = |times: &[&[u64]], budget_ms| {
         let (claim, budget) = (claim(json!({ "at_most": 0.5 })), Duration::from_millis(budget_ms));
         let further = sampling::choose(&[&claim], &results(times), budget);
-        further.into_iter().map(|own| (own.query, own.repetitions)).collect::<Vec<_>>()
+        further.into_iter().map(|request| (request.query, request.repetitions)).collect::<Vec<_>>()
     };
     assert_eq!(chosen(&[FAST, NOISY], 1000), [("1".to_owned(), 8)]);
     // Four more rounds of two engines count as 40 ms.
@@ -149,7 +150,7 @@ fn simulate(claim: &Claim, queries: usize, slowdown: f64, random: &mut fastrand:
     let engines = [("old", bias()), ("new", slowdown * bias())];
     loop {
         for (query, repetitions) in wanted {
-            let done = samples.iter().filter(|own| own.query == query).count() as u32 / 2;
+            let done = samples.iter().filter(|sample| sample.query == query).count() as u32 / 2;
             for repetition in done + 1..=repetitions {
                 let drift = 1.0 + 0.6 * random.f64();
                 for (engine, factor) in engines {
@@ -166,18 +167,18 @@ fn simulate(claim: &Claim, queries: usize, slowdown: f64, random: &mut fastrand:
         if further.is_empty() {
             return Judgement::of(claim, Some(&results)).direction.verdict;
         }
-        wanted = further.into_iter().map(|own| (own.query, own.repetitions)).collect();
+        wanted = further.into_iter().map(|request| (request.query, request.repetitions)).collect();
     }
 }
 
-/// Of 120 claims that `new` is the faster, the number that get `verdict`.
+/// Simulates 120 claims that `new` is faster, and counts those whose verdict satisfies `verdict`.
 fn simulated(slowdown: f64, verdict: impl Fn(Verdict) -> bool) -> usize {
     let mut random = fastrand::Rng::with_seed(17);
     let rules = [("each", 1), ("each", 6), ("any", 6), ("most", 5), ("mean", 6), ("total", 6)];
     let trials = rules.into_iter().cycle().take(120).map(|(across, queries)| {
         simulate(&claim(json!({ "across": across, "at_most": 1 })), queries, slowdown, &mut random)
     });
-    trials.filter(|&own| verdict(own)).count()
+    trials.filter(|&outcome| verdict(outcome)).count()
 }
 
 #[test]

@@ -22,10 +22,10 @@ const COLUMNS: [&str; 13] = [
     "cause",
 ];
 
-/// A judgement among those of one or all papers.
+/// This is one row in the list of claims of one or all papers.
 pub(super) struct Listed<'a> {
     pub paper: &'a str,
-    /// To its card.
+    /// This links to the claim's card.
     pub link: String,
     pub judgement: &'a Judgement<'a>,
 }
@@ -38,8 +38,12 @@ pub(super) fn to_text(all: &[Listed]) -> String {
         let mut facts = vec![format!("paper: {}", claim.paper_value)];
         if !direction.comparisons.is_empty() {
             facts.push(format!("here: {}", measured(judgement)));
-            facts.extend(interval(judgement, direction).map(|own| format!("interval: {own}")));
-            facts.extend(magnitude.iter().map(|own| format!("size: {}", own.verdict.name())));
+            facts.extend(
+                interval(judgement, direction).map(|interval| format!("interval: {interval}")),
+            );
+            facts.extend(
+                magnitude.iter().map(|finding| format!("size: {}", finding.verdict.name())),
+            );
         }
         facts.extend(
             (judgement.check() != Check::Full).then(|| judgement.check().describe().into()),
@@ -64,10 +68,10 @@ pub(super) fn publish(page: &mut Page, all: &[Listed]) -> Result {
                  points at which sampling may stop. A ratio's interval also allows 5% for the bias of two processes."
             ),
         );
-        let has_one_paper = all.iter().all(|own| own.paper == all[0].paper);
+        let has_one_paper = all.iter().all(|listed| listed.paper == all[0].paper);
         let skipped = usize::from(has_one_paper);
         let header = ["paper", "claim", "in the paper", "here", "verdict", "size"];
-        let rows = all.iter().map(|own| row_for_people(own).split_off(skipped));
+        let rows = all.iter().map(|listed| row_for_people(listed).split_off(skipped));
         let sheet = Sheet::new("claims", "Claims", header.into_iter().skip(skipped), rows);
         page.table(&sheet);
         page.offer(&sheet, "")?;
@@ -78,7 +82,7 @@ pub(super) fn publish(page: &mut Page, all: &[Listed]) -> Result {
     Ok(())
 }
 
-/// The least and the greatest of the values, and the failures behind them.
+/// Describes the range of the measured values, and counts the failures behind them.
 pub(super) fn measured(judgement: &Judgement) -> String {
     if judgement.direction.comparisons.is_empty() {
         return String::new();
@@ -96,21 +100,26 @@ pub(super) fn measured(judgement: &Judgement) -> String {
 }
 
 pub(super) fn values(judgement: &Judgement, finding: &Finding) -> String {
-    let values =
-        || finding.comparisons.iter().map(|own| own.estimate.value).filter(|own| !own.is_nan());
+    let values = || {
+        finding
+            .comparisons
+            .iter()
+            .map(|comparison| comparison.estimate.value)
+            .filter(|value| !value.is_nan())
+    };
     let ends = [f64::min, f64::max].into_iter().filter_map(|end| values().reduce(end));
     let mut ends: Vec<String> = ends.map(|value| judgement.claim.format(value)).collect();
     ends.dedup();
     if ends.is_empty() { "no value".into() } else { ends.join(" to ") }
 }
 
-/// The comparison on which the verdict turns: the worst for a rule about each query, the best for
-/// one about any.
+/// Returns the comparison that decides the verdict: the worst for a rule about each query, and the
+/// best for a rule about any.
 fn deciding(finding: &Finding) -> Option<&Comparison> {
     let mut all: Vec<&Comparison> = finding.comparisons.iter().collect();
-    let margin = |own: &Comparison| match finding.rule.at_most {
-        Some(_) => -own.interval[1],
-        None => own.interval[0],
+    let margin = |comparison: &Comparison| match finding.rule.at_most {
+        Some(_) => -comparison.interval[1],
+        None => comparison.interval[0],
     };
     all.sort_by(|a, b| a.verdict.cmp(&b.verdict).then(margin(a).total_cmp(&margin(b))));
     all.get(finding.rule.across.deciding_rank(all.len())).copied()
@@ -121,7 +130,8 @@ pub(super) fn describe_interval(judgement: &Judgement, comparison: &Comparison) 
     (!comparison.estimate.value.is_nan() && low != high).then(|| format!("{low} to {high}"))
 }
 
-/// That of the deciding comparison. `None` if its value is exact or unknown.
+/// Describes the interval of the deciding comparison. Returns `None` if its value is exact or
+/// unknown.
 pub(super) fn interval(judgement: &Judgement, finding: &Finding) -> Option<String> {
     let deciding = deciding(finding)?;
     let interval = describe_interval(judgement, deciding)?;
@@ -131,9 +141,9 @@ pub(super) fn interval(judgement: &Judgement, finding: &Finding) -> Option<Strin
     })
 }
 
-/// Why a claim fails, is left open or cannot be tested.
+/// Says why a claim fails, is left open or cannot be tested.
 pub(super) fn reason(judgement: &Judgement) -> Option<String> {
-    if judgement.findings().any(|own| own.verdict == Verdict::DoesNotHold) {
+    if judgement.findings().any(|finding| finding.verdict == Verdict::DoesNotHold) {
         return judgement.claim.cause.clone();
     }
     let direction = &judgement.direction;
@@ -163,7 +173,7 @@ fn row_for_programs(Listed { paper, judgement, .. }: &Listed) -> Vec<Entry> {
     let Judgement { claim, direction, magnitude, .. } = judgement;
     let was_run = !direction.comparisons.is_empty();
     let rule = if claim.not_testable.is_some() { String::new() } else { claim.rule_in_symbols() };
-    let samples = deciding(direction).and_then(|own| own.estimate.rounds());
+    let samples = deciding(direction).and_then(|comparison| comparison.estimate.rounds());
     [
         *paper,
         &claim.claim,
@@ -174,7 +184,7 @@ fn row_for_programs(Listed { paper, judgement, .. }: &Listed) -> Vec<Entry> {
         &rule,
         if was_run { judgement.check().describe() } else { "" },
         &direction.broken_by().join(", "),
-        magnitude.as_ref().map_or("", |own| own.verdict.name()),
+        magnitude.as_ref().map_or("", |finding| finding.verdict.name()),
         &interval(judgement, direction).unwrap_or_default(),
         &samples.map(|rounds| rounds.to_string()).unwrap_or_default(),
         &reason(judgement).unwrap_or_default(),
@@ -194,7 +204,7 @@ fn row_for_people(Listed { paper, link, judgement }: &Listed) -> Vec<Entry> {
         let note = (!broken_by.is_empty()).then(|| format!("on {}", shorten(&broken_by, 40)));
         Entry { note: note.unwrap_or_default(), ..entry(finding.verdict) }
     };
-    let interval = interval(judgement, direction).map(|own| format!("interval: {own}"));
+    let interval = interval(judgement, direction).map(|interval| format!("interval: {interval}"));
     vec![
         Entry::new(*paper),
         Entry {

@@ -1,12 +1,12 @@
 //! What a reader must know of a number, beside how well its answers were checked.
 
-/// A number that rests on several takes all of their caveats.
+/// A number that is derived from several others has all of their caveats.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Caveats {
     pub has_fallback: bool,
     /// Some samples were taken after the first sitting on their data set.
     pub is_from_later: bool,
-    /// That sitting was on another machine, or with another version.
+    /// Some samples were taken on another machine, or with another version.
     pub is_from_elsewhere: bool,
     pub is_disturbed: bool,
 }
@@ -39,10 +39,10 @@ impl Caveats {
                 "measured while the server may have been busy with an abandoned query",
             ),
         ];
-        all.into_iter().filter(|own| own.0).map(|(_, mark, meaning)| (mark, meaning))
+        all.into_iter().filter(|(applies, ..)| *applies).map(|(_, mark, meaning)| (mark, meaning))
     }
 
-    /// The signs beside a number.
+    /// Returns the symbols that are printed beside a number.
     pub fn marks(self) -> String {
         self.each().map(|(mark, _)| mark).collect()
     }

@@ -11,19 +11,19 @@ const LEAST_CACHED_NS: u64 = 5_000_000;
 
 /// The samples of one engine on one query and data set.
 pub(crate) struct Cell {
-    /// At least one.
+    /// There is always at least one sample.
     samples: Vec<Measurement>,
-    /// Of its engine on its data set.
+    /// This is the opening of the cell's engine on its data set.
     opening: Opening,
     limit_ns: f64,
-    /// `None` if any sample failed.
+    /// The median time is `None` if any sample failed.
     pub time: Option<Median>,
     pub caveats: Caveats,
     /// Whether other programs kept the machine busy during most of its samples.
-    pub met_busy_machine: bool,
+    pub ran_on_busy_machine: bool,
 }
 
-/// In the order of their first samples.
+/// Groups samples into cells, which are in the order of their first samples.
 pub(super) fn group(
     samples: &[Measurement],
     openings: &[Opening],
@@ -37,11 +37,14 @@ pub(super) fn group(
     }) {
         let samples: Vec<Measurement> = samples.into_iter().cloned().collect();
         let Measurement { dataset, engine, .. } = &samples[0];
-        let opening = openings.iter().find(|own| own.dataset == *dataset && own.engine == *engine);
+        let opening = openings
+            .iter()
+            .find(|opening| opening.dataset == *dataset && opening.engine == *engine);
         let caveats = samples.iter().map(caveats_of).collect();
         let mut cell = Cell {
             opening: opening.cloned().unwrap_or_default(),
-            met_busy_machine: 2 * samples.iter().filter(|own| is_busy(own)).count() > samples.len(),
+            ran_on_busy_machine: 2 * samples.iter().filter(|sample| is_busy(sample)).count()
+                > samples.len(),
             samples,
             limit_ns,
             time: None,
@@ -54,7 +57,7 @@ pub(super) fn group(
 }
 
 impl Cell {
-    /// The first sample that failed or, if none did, the first of all.
+    /// Returns the first sample that failed, or the first sample if none did.
     pub fn outcome(&self) -> &Measurement {
         self.samples.iter().find(|sample| sample.status != Status::Ok).unwrap_or(&self.samples[0])
     }
@@ -63,13 +66,13 @@ impl Cell {
         self.outcome().status
     }
 
-    /// The data set, the query and the engine.
+    /// Returns the names of the data set, the query and the engine.
     pub fn key(&self) -> [&str; 3] {
         let sample = &self.samples[0];
         [&sample.dataset, &sample.query, &sample.engine]
     }
 
-    /// The sample with the weakest check. A resumed run can check its later samples otherwise.
+    /// Returns the sample with the weakest check. Checks can differ if the run was resumed.
     pub fn least_checked(&self) -> &Measurement {
         let weakest = self.samples.iter().rev().max_by_key(|sample| sample.check());
         weakest.filter(|_| self.status() == Status::Ok).unwrap_or(self.outcome())
@@ -83,7 +86,7 @@ impl Cell {
         self.samples.len() >= repetitions as usize || self.status() != Status::Ok
     }
 
-    /// `None` if no sample has the measure, or if any failed.
+    /// Returns `None` if no sample has the measure, or if any failed.
     pub fn median(&self, measure: &Measure) -> Option<Median> {
         if self.status() != Status::Ok {
             return None;
@@ -107,7 +110,7 @@ impl Cell {
         Totals(self.samples[0].phases_ns.0.iter().filter_map(median).collect())
     }
 
-    /// `None` if no sample has the measure.
+    /// Returns `None` if no sample has the measure.
     pub fn estimate(&self, measure: &Measure) -> Option<Estimate> {
         if self.outcome().is_over_the_limit() && measure.is_total_time() {
             return Some(self.over_the_limit());
@@ -126,7 +129,7 @@ impl Cell {
         Some(estimate.resting_on(self.status(), self.check()).with(self.caveats))
     }
 
-    /// `None` if any sample failed.
+    /// Returns `None` if any sample failed.
     pub fn time_estimate(&self) -> Option<Estimate> {
         self.time.and_then(|_| self.estimate(&Measure::default()))
     }
@@ -136,30 +139,34 @@ impl Cell {
         self.status() == Status::Unsupported
     }
 
-    /// The time as a mean counts it: a failure takes the limit. `None` if the query was declined.
+    /// Returns the time for use in a mean, where a failure counts as the time limit. Returns `None`
+    /// if the engine declined the query.
     pub fn penalised_time(&self) -> Option<Estimate> {
         let penalty = || Estimate::exactly(self.limit_ns).resting_on(self.status(), Check::Full);
         (!self.is_declined()).then(|| self.time_estimate().unwrap_or_else(penalty))
     }
 
-    /// How many times as long as the later runs the very first one took. `None` if that was too short
-    /// to tell a cache of results from one of plans.
-    pub fn drop_after_first_run(&self) -> Option<f64> {
+    /// Returns the time of the very first run divided by the median of the later ones. Returns
+    /// `None` if the first was too short to tell a result cache from a plan cache.
+    pub fn speed_up_after_first_run(&self) -> Option<f64> {
         let first = self.samples[0].first_run_ns?;
-        let later = self.samples.iter().filter_map(|own| own.total_ns).filter(|&own| own != first);
-        let ratio = first as f64 / Median::of(later.map(|own| own as f64))?.value.max(1.0);
+        let later =
+            self.samples.iter().filter_map(|sample| sample.total_ns).filter(|&time| time != first);
+        let ratio = first as f64 / Median::of(later.map(|time| time as f64))?.value.max(1.0);
         (self.time.is_some() && first >= LEAST_CACHED_NS).then_some(ratio)
     }
 
-    /// The time of a query that gave no answer, which is shown as the limit. That one run may have been
-    /// unlucky, so the usual time is only taken to be over half the limit, or over any that it did give.
+    /// Estimates the time of a query that timed out, which is shown as the limit. That run may have
+    /// been unlucky, so the lower bound is half the limit, or the fastest completed sample if that
+    /// is less.
     pub fn over_the_limit(&self) -> Estimate {
         let low = self.values(&Measure::default()).fold(self.limit_ns / 2.0, f64::min);
         Estimate::at_least(self.limit_ns, low).resting_on(self.status(), self.check())
     }
 }
 
-/// Such as "lbr: 1 disputed, 2 timeout; jena: 1 wrong". `None` if no cell failed.
+/// Counts failures, as in "lbr: 1 disputed, 2 timeout; jena: 1 wrong". Returns `None` if there are
+/// none.
 pub(crate) fn count_failures<'a>(cells: impl Iterator<Item = &'a Cell>) -> Option<String> {
     let mut failures: Vec<&Measurement> =
         cells.map(Cell::outcome).filter(|outcome| outcome.status != Status::Ok).collect();

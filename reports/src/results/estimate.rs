@@ -7,7 +7,7 @@ use super::caveats::Caveats;
 use super::statistics::{geometric_mean, interval};
 use optbench_runs::{Check, Status};
 
-/// How often an interval may miss the true value.
+/// An interval may miss the true value with this probability.
 pub(crate) const ERROR_RATE: f64 = 0.05;
 
 /// Two processes of one engine differ by a few percent, however many samples they give. So each
@@ -18,15 +18,15 @@ type Range = [f64; 2];
 
 #[derive(Clone, Debug, PartialEq)]
 enum Bounds {
-    /// Free of noise.
+    /// The bounds are free of noise.
     Fixed(Range),
     ByRound(Vec<Range>),
 }
 
-/// A value, and what bounds the true one.
+/// An estimate is a value with bounds on the true value.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Estimate {
-    /// From the medians.
+    /// The value is computed from the medians.
     pub value: f64,
     bounds: Bounds,
     pub status: Status,
@@ -61,7 +61,7 @@ impl Estimate {
         Self { bounds: Bounds::ByRound(rounds.collect()), ..Self::exactly(median) }
     }
 
-    /// The same estimate, as the outcome of answers with this status and check.
+    /// Sets the status and the check of the answers behind the estimate.
     pub fn resting_on(self, status: Status, check: Check) -> Self {
         Self { status, check, ..self }
     }
@@ -70,7 +70,7 @@ impl Estimate {
         Self { caveats, ..self }
     }
 
-    /// `None` if it is free of noise.
+    /// Returns the number of rounds, or `None` if the estimate is free of noise.
     pub fn rounds(&self) -> Option<usize> {
         match &self.bounds {
             Bounds::Fixed(_) => None,
@@ -85,7 +85,8 @@ impl Estimate {
         self
     }
 
-    /// Misses the true value with at most this probability, and always holds [`Self::value`].
+    /// The interval misses the true value with at most this probability. It always holds
+    /// [`Self::value`].
     pub fn interval(&self, error_rate: f64) -> Range {
         let [low, high] = match &self.bounds {
             Bounds::Fixed(range) => *range,
@@ -96,12 +97,12 @@ impl Estimate {
         [low.min(self.value), high.max(self.value)]
     }
 
-    /// Whether this is the smaller beyond noise, as one of so many comparisons.
+    /// Returns whether this is less than `other` beyond noise, corrected for that many comparisons.
     pub fn is_below(&self, other: &Self, comparisons: usize) -> bool {
         self.over(other).interval(ERROR_RATE / comparisons.max(1) as f64)[1] < 1.0
     }
 
-    /// Of values that are not negative.
+    /// Divides by `below`. Neither value may be negative.
     pub fn over(&self, below: &Self) -> Self {
         let quotient = |a: f64, b: f64, otherwise| {
             Some(a / b).filter(|ratio| !ratio.is_nan()).unwrap_or(otherwise)
@@ -121,7 +122,7 @@ impl Estimate {
         })
     }
 
-    /// The geometric mean.
+    /// Returns the geometric mean.
     pub fn mean(all: &[Self]) -> Self {
         let value = geometric_mean(all.iter().map(|one| one.value)).unwrap_or(f64::NAN);
         let share = 1.0 / all.len() as f64;
@@ -141,7 +142,7 @@ impl Estimate {
             Some(rounds) => Bounds::ByRound((0..rounds).map(in_round).collect()),
             None => Bounds::Fixed(in_round(0)),
         };
-        // The first failure, unless a dispute would hide behind it.
+        // The first failure gives the status, but a dispute takes precedence.
         let status = match (self.status, other.status) {
             (Status::Ok, status) | (_, status @ Status::Disputed) | (status, _) => status,
         };

@@ -2,7 +2,8 @@
 
 use polars::prelude::{Column, DataFrame, PolarsResult};
 
-/// The items with equal keys. Groups are in the order of their first items, and none is empty.
+/// Groups the items with equal keys. Groups are in the order of their first items, and none is
+/// empty.
 pub(crate) fn group_by<T: Copy, const KEYS: usize>(
     items: impl IntoIterator<Item = T>,
     key_of: impl Fn(&T) -> [String; KEYS],

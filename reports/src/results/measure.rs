@@ -43,7 +43,7 @@ impl Measure {
         Self(text.into())
     }
 
-    /// The error has the first of a figure's measures that is unknown, and the cause with its remedy.
+    /// Checks every measure of a figure. The error has the first unknown measure, and a message.
     pub fn check_all(figure: &FigureChoice) -> Result<(), (String, String)> {
         let mut measures =
             figure.measure.iter().chain(figure.columns.iter().map(|[.., measure]| measure));
@@ -56,7 +56,7 @@ impl Measure {
         self.0 == "time"
     }
 
-    /// In words.
+    /// Describes the measure in words.
     pub fn name(&self) -> String {
         let one = |part: &str| match part.split_once(':').unwrap_or((part, "")) {
             ("phase", name) => format!("{name} time"),
@@ -98,7 +98,7 @@ impl Measure {
         }
     }
 
-    /// The point `x` of a curve such as `first_rows`.
+    /// Returns the measure at point `x` of a curve such as `first_rows`.
     pub fn at(&self, x: u32) -> Self {
         Self(format!("{}:{x}", self.0))
     }

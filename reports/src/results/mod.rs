@@ -19,17 +19,17 @@ pub(crate) use measure::Measure;
 pub(crate) use statistics::quantile;
 pub(crate) use throughput::Throughput;
 
-use optbench_runs::{self as folder, Manifest, Measurement, Opening, Result, TaskRecord};
+use optbench_runs::{Manifest, Measurement, Opening, Result, Run, TaskRecord};
 
 pub(crate) struct Results {
     pub manifest: Manifest,
-    /// In the order in which they were taken.
+    /// The samples are in the order in which they were taken.
     pub samples: Vec<Measurement>,
     pub openings: Vec<Opening>,
-    /// Of the queries that were timed alone.
+    /// Cells cover only the queries that were timed alone, not those under load.
     pub cells: Vec<Cell>,
     pub throughputs: Vec<Throughput>,
-    /// Where `cells` has each key.
+    /// This maps each key to its index in `cells`.
     places: HashMap<[String; 3], usize>,
     /// The number of samples that are left out, since a later build was measured in their place.
     superseded: usize,
@@ -37,8 +37,8 @@ pub(crate) struct Results {
 
 impl Results {
     pub fn read(path: &Path) -> Result<Self> {
-        let (manifest, samples) = (folder::read_manifest(path)?, folder::read_measurements(path)?);
-        Ok(Self::new(manifest, samples, folder::read_openings(path)?))
+        let Run { manifest, samples, openings } = Run::read(path)?;
+        Ok(Self::new(manifest, samples, openings))
     }
 
     pub fn new(
@@ -64,37 +64,37 @@ impl Results {
         }
         let mut firsts: HashMap<&str, u32> = HashMap::new();
         for sample in &samples {
-            let (first, own) =
-                (firsts.entry(&sample.dataset).or_insert(u32::MAX), sample.sitting.unwrap_or(1));
-            *first = own.min(*first);
+            let first = firsts.entry(&sample.dataset).or_insert(u32::MAX);
+            *first = sample.sitting.unwrap_or(1).min(*first);
         }
         let caveats_of = |sample: &Measurement| {
-            let (first, own) = (firsts[&*sample.dataset], sample.sitting.unwrap_or(1));
+            let (first, sitting) = (firsts[&*sample.dataset], sample.sitting.unwrap_or(1));
             let is_other_build = sample.total_ns.is_some()
                 && first_builds.get(&sample.label()).is_some_and(|first| *first != sample.build);
             // Curves compare data sets, so another machine is marked on all of them.
             let is_from_elsewhere = is_other_build
                 || sitting_of(sample)
                     .zip(earliest)
-                    .is_some_and(|(own, first)| own.is_unlike(first));
+                    .is_some_and(|(sitting, first)| sitting.is_unlike(first));
             Caveats {
                 has_fallback: !sample.fallbacks.is_empty(),
-                is_from_later: own != first && !is_from_elsewhere,
+                is_from_later: sitting != first && !is_from_elsewhere,
                 is_from_elsewhere,
                 is_disturbed: !sample.disturbance.is_empty(),
             }
         };
         let is_busy = |sample: &Measurement| {
-            let cores = sitting_of(sample).and_then(|own| own.machine.get("cores")?.parse().ok());
+            let cores =
+                sitting_of(sample).and_then(|sitting| sitting.machine.get("cores")?.parse().ok());
             sample.other_threads.is_some_and(|threads| 2 * threads >= cores.unwrap_or(1))
         };
-        let labelled = |own: &Measurement| Measurement {
-            engine: own.label(),
+        let labelled = |sample: &Measurement| Measurement {
+            engine: sample.label(),
             variant: String::new(),
-            ..own.clone()
+            ..sample.clone()
         };
         let alone: Vec<_> =
-            samples.iter().filter(|own| !own.is_under_load()).map(labelled).collect();
+            samples.iter().filter(|sample| !sample.is_under_load()).map(labelled).collect();
         let limit_ns = manifest.experiment.settings.timeout_ns as f64;
         let cells = cell::group(&alone, &openings, limit_ns, &caveats_of, &is_busy);
         let throughputs = throughput::group(&samples, &caveats_of);
@@ -102,7 +102,7 @@ impl Results {
         Self { manifest, samples, openings, cells, throughputs, places, superseded }
     }
 
-    /// The key is the data set, the query and the engine. `None` if that was not measured.
+    /// The key is the data set, the query and the engine. Returns `None` if that was not measured.
     pub fn cell(&self, key: [&str; 3]) -> Option<&Cell> {
         Some(&self.cells[*self.places.get(&key.map(str::to_owned))?])
     }
@@ -111,7 +111,7 @@ impl Results {
         self.cell(key)?.estimate(measure)
     }
 
-    /// Such as "5", or "5 to 40" after an extension, or a reproduction's further samples.
+    /// Describes the number of repetitions, such as "5", or "5 to 40" if some queries got more.
     pub fn repetitions(&self) -> String {
         let least = self.manifest.experiment.settings.repetitions;
         match self.samples.iter().map(|sample| sample.repetition).max() {
@@ -120,12 +120,12 @@ impl Results {
         }
     }
 
-    /// An engine without any sample may not be installed.
+    /// Returns whether the engine has any sample. One without samples may not be installed.
     pub fn was_run(&self, engine: &str) -> bool {
         self.cells.iter().any(|cell| cell.outcome().engine == engine)
     }
 
-    /// What a reader should know of the whole run.
+    /// Returns warnings that apply to the whole run.
     pub fn notices(&self) -> Vec<String> {
         const MOST_WARNINGS: usize = 10;
         let warnings = &self.manifest.warnings;
@@ -134,7 +134,7 @@ impl Results {
         if warnings.len() > MOST_WARNINGS {
             notices.push(format!("run.json has {} more warnings.", warnings.len() - MOST_WARNINGS));
         }
-        let busy = self.cells.iter().filter(|cell| cell.met_busy_machine).count();
+        let busy = self.cells.iter().filter(|cell| cell.ran_on_busy_machine).count();
         if busy > 0 && 5 * busy >= self.cells.len() {
             notices.push(format!(
                 "The machine was busy: other threads wanted half of its cores or more during {busy} of {} results. \
@@ -151,7 +151,7 @@ impl Results {
         notices
     }
 
-    /// Says what is missing, if anything is.
+    /// Says how many results are complete, if the run is unfinished.
     pub fn gaps(&self) -> Option<String> {
         let experiment = &self.manifest.experiment;
         let engines = experiment.engines.iter().enumerate();
@@ -159,7 +159,8 @@ impl Results {
         let is_finished = |cell: &Cell| cell.is_finished(experiment.settings.repetitions);
         let (mut all, mut whole) = (0, 0);
         for (index, data) in experiment.datasets.iter().enumerate() {
-            for task in experiment.tasks.iter().filter(|own| !own.omitted_datasets.contains(&index))
+            for task in
+                experiment.tasks.iter().filter(|task| !task.omitted_datasets.contains(&index))
             {
                 for (index, engine) in &engines {
                     if !task.omitted_engines.contains(index) {
@@ -175,15 +176,16 @@ impl Results {
             for (data, (_, engine)) in experiment
                 .datasets
                 .iter()
-                .flat_map(|data| engines.iter().map(move |own| (data, own)))
+                .flat_map(|data| engines.iter().map(move |engine| (data, engine)))
             {
-                let own = self
-                    .throughputs
-                    .iter()
-                    .filter(|own| own.dataset == data.name && own.engine == engine.name);
+                let throughputs = self.throughputs.iter().filter(|throughput| {
+                    throughput.dataset == data.name && throughput.engine == engine.name
+                });
                 all += load.clients.len()
-                    * usize::from(own.clone().next().is_some() || self.throughputs.is_empty());
-                whole += own.filter(|own| own.rounds >= rounds).count();
+                    * usize::from(
+                        throughputs.clone().next().is_some() || self.throughputs.is_empty(),
+                    );
+                whole += throughputs.filter(|throughput| throughput.rounds >= rounds).count();
             }
         }
         (whole < all || all == 0).then(|| {

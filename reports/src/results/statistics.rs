@@ -59,7 +59,9 @@ pub(super) fn interval(mut values: Vec<f64>, error_rate: f64) -> [f64; 2] {
     };
     let is_logarithmic = values.iter().all(|&value| value > 0.0);
     if is_logarithmic {
-        values.iter_mut().for_each(|value| *value = value.ln());
+        for value in &mut values {
+            *value = value.ln();
+        }
     }
     values.sort_by(f64::total_cmp);
     let centre = values[cut..count - cut].iter().sum::<f64>() / kept;

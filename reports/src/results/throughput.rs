@@ -16,12 +16,12 @@ pub(crate) struct Throughput {
     pub clients: u32,
     pub rounds: usize,
     pub queries_per_second: Estimate,
-    /// Of the mixes in which every answer was right.
+    /// Only mixes in which every answer was right are counted.
     pub mixes_per_hour: Estimate,
     pub queries: usize,
-    /// By status, with the message of the first.
+    /// Each status maps to its number of failures and the message of the first.
     pub failures: BTreeMap<String, (usize, String)>,
-    /// Sorted.
+    /// The latencies are sorted.
     latencies_ns: Vec<f64>,
 }
 
@@ -47,18 +47,21 @@ impl Throughput {
                 (status.to_string(), (alike.len(), format!("{query}: {message}")))
             });
         let rates: Vec<[f64; 2]> = rounds.iter().map(|round| rates(round)).collect();
-        let status =
-            samples.iter().map(|own| own.status).find(|&own| own != Status::Ok).unwrap_or_default();
-        let check = samples.iter().map(|own| own.check()).max().unwrap_or(Check::Full);
+        let status = samples
+            .iter()
+            .map(|sample| sample.status)
+            .find(|&status| status != Status::Ok)
+            .unwrap_or_default();
+        let check = samples.iter().map(|sample| sample.check()).max().unwrap_or(Check::Full);
         let estimate = |which: usize| {
-            let values = || rates.iter().map(|own| own[which]);
+            let values = || rates.iter().map(|rates| rates[which]);
             let median = Median::of(values()).map_or(0.0, |median| median.value);
-            let caveats = samples.iter().map(|own| caveats_of(own)).collect();
+            let caveats = samples.iter().map(|sample| caveats_of(sample)).collect();
             Estimate::of_samples(median, values()).resting_on(status, check).with(caveats)
         };
-        let right = samples.iter().filter(|own| own.status == Status::Ok);
+        let right = samples.iter().filter(|sample| sample.status == Status::Ok);
         let mut latencies_ns: Vec<f64> =
-            right.filter_map(|own| Some(own.total_ns? as f64)).collect();
+            right.filter_map(|sample| Some(sample.total_ns? as f64)).collect();
         latencies_ns.sort_by(f64::total_cmp);
         Self {
             dataset: samples[0].dataset.clone(),
@@ -80,10 +83,11 @@ impl Throughput {
     }
 }
 
-/// The queries a second and the mixes an hour of one round, which lasts until its last query ends.
+/// Returns the queries per second and mixes per hour of a round, which lasts until its last query
+/// ends.
 fn rates(round: &[&Measurement]) -> [f64; 2] {
-    let end = |own: &&Measurement| {
-        Some(own.started_ns? + own.total_ns.or(own.failed_after_ns).unwrap_or(0))
+    let end = |sample: &&Measurement| {
+        Some(sample.started_ns? + sample.total_ns.or(sample.failed_after_ns).unwrap_or(0))
     };
     let seconds = round.iter().filter_map(end).max().unwrap_or(0).max(1) as f64 / 1e9;
     let is_right = |sample: &&&Measurement| sample.status == Status::Ok;

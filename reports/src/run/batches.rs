@@ -9,7 +9,7 @@ use crate::text::{duration, ratio};
 const PHASES: [&str; 6] =
     ["clustering", "rewriting", "execution", "unshared", "distribution", "output"];
 
-/// `None` if no batch was measured.
+/// Returns `None` if no batch was measured.
 pub(super) fn table(summary: &Summary) -> Option<Sheet> {
     let mut rows = Vec::new();
     let batches =
@@ -29,7 +29,7 @@ pub(super) fn table(summary: &Summary) -> Option<Sheet> {
                 saving(cell, cells[0]).unwrap_or_default(),
             ];
             row.extend(
-                counters.into_iter().chain(phases).map(|own| Entry::new(own.unwrap_or_default())),
+                counters.into_iter().chain(phases).map(|text| Entry::new(text.unwrap_or_default())),
             );
             rows.push(row);
         }

@@ -21,11 +21,11 @@ fn rate(value: f64) -> String {
 }
 
 impl<'a> UnderLoad<'a> {
-    /// `None` if there are none.
+    /// Returns `None` if the summary has no results under load.
     pub fn of(summary: &'a Summary<'a>) -> Option<Self> {
         let mut results = summary.throughputs.clone();
-        results.sort_by_key(|own| {
-            (own.clients, summary.engine_names().position(|name| name == own.engine))
+        results.sort_by_key(|result| {
+            (result.clients, summary.engine_names().position(|name| name == result.engine))
         });
         (!results.is_empty()).then_some(Self { summary, results })
     }
@@ -35,18 +35,20 @@ impl<'a> UnderLoad<'a> {
          They count only right answers, and only mixes in which all were right. Latencies are of the right answers."
     }
 
-    /// Who does most for the most clients.
+    /// Says which engine has the highest throughput with the most clients.
     pub fn finding(&self) -> Option<String> {
         let clients = self.results.last()?.clients;
-        let mut ranked: Vec<_> = self.results.iter().filter(|own| own.clients == clients).collect();
+        let mut ranked: Vec<_> =
+            self.results.iter().filter(|result| result.clients == clients).collect();
         ranked.sort_by(|a, b| b.queries_per_second.value.total_cmp(&a.queries_per_second.value));
-        let (best, plural) = (&ranked[0].queries_per_second, if clients == 1 { "" } else { "s" });
+        let best = &ranked[0].queries_per_second;
+        let plural = if clients == 1 { "" } else { "s" };
         let mut text = format!(
             "With {clients} client{plural}, {} answers {} queries a second",
             ranked[0].engine,
             rate(best.value)
         );
-        if let Some(next) = ranked.get(1).filter(|own| own.queries_per_second.value > 0.0) {
+        if let Some(next) = ranked.get(1).filter(|result| result.queries_per_second.value > 0.0) {
             text += &match next.queries_per_second.is_below(best, 1) {
                 true => format!(
                     ", {} as many as {}",
@@ -56,9 +58,13 @@ impl<'a> UnderLoad<'a> {
                 false => format!(", which is within the noise of {}", next.engine),
             };
         }
-        let failed: usize =
-            self.results.iter().flat_map(|own| own.failures.values()).map(|own| own.0).sum();
-        let all: usize = self.results.iter().map(|own| own.queries).sum();
+        let failed: usize = self
+            .results
+            .iter()
+            .flat_map(|result| result.failures.values())
+            .map(|(count, _)| count)
+            .sum();
+        let all: usize = self.results.iter().map(|result| result.queries).sum();
         Some(format!(
             "{text}. Under load, {} of {} queries failed.",
             count(failed as u64),
@@ -76,23 +82,30 @@ impl<'a> UnderLoad<'a> {
             };
             Entry { note, ..Entry::of(rate(estimate.value), estimate) }
         };
-        let row = |own: &&Throughput| {
-            let mut row = vec![Entry::new(&own.engine), Entry::new(own.clients.to_string())];
-            row.extend([&own.queries_per_second, &own.mixes_per_hour].map(entry));
+        let row = |result: &&Throughput| {
+            let mut row = vec![Entry::new(&result.engine), Entry::new(result.clients.to_string())];
+            row.extend([&result.queries_per_second, &result.mixes_per_hour].map(entry));
             row.extend(PERCENTILES.map(|(share, _)| {
-                Entry::new(own.latency_ns(share).map(duration).unwrap_or_default())
+                Entry::new(result.latency_ns(share).map(duration).unwrap_or_default())
             }));
-            let failures: Vec<String> =
-                own.failures.iter().map(|(status, own)| format!("{} {status}", own.0)).collect();
-            let note =
-                own.failures.values().next().map(|own| shorten(&own.1, 200)).unwrap_or_default();
+            let failures: Vec<String> = result
+                .failures
+                .iter()
+                .map(|(status, (count, _))| format!("{count} {status}"))
+                .collect();
+            let note = result
+                .failures
+                .values()
+                .next()
+                .map(|(_, message)| shorten(message, 200))
+                .unwrap_or_default();
             let text = if failures.is_empty() { "none".to_owned() } else { failures.join(", ") };
-            row.push(Entry::new(count(own.queries as u64)));
+            row.push(Entry::new(count(result.queries as u64)));
             row.push(Entry { is_alarming: !failures.is_empty(), note, ..Entry::words(text) });
             row
         };
         let header = ["engine", "clients", "queries a second", "query mixes an hour"].into_iter();
-        let header = header.chain(PERCENTILES.map(|own| own.1)).chain(["queries", "failures"]);
+        let header = header.chain(PERCENTILES.map(|(_, name)| name)).chain(["queries", "failures"]);
         Sheet::new(self.summary.stem("load"), "Under load", header, self.results.iter().map(row))
     }
 
@@ -104,9 +117,9 @@ impl<'a> UnderLoad<'a> {
             ..Chart::default()
         };
         let latency = |(share, name): (f64, &str)| {
-            let value = |own: &Throughput| {
-                let all = &own.queries_per_second;
-                Estimate::exactly(own.latency_ns(share).unwrap_or(0.0))
+            let value = |result: &Throughput| {
+                let all = &result.queries_per_second;
+                Estimate::exactly(result.latency_ns(share).unwrap_or(0.0))
                     .resting_on(all.status, all.check)
                     .with(all.caveats)
             };
@@ -125,23 +138,27 @@ impl<'a> UnderLoad<'a> {
 
     pub fn throughput(&self, engines: &[&EngineRecord]) -> Plot {
         let y = Axis::log("queries a second", Unit::Count);
-        Plot { y, ..self.plot(engines, &|own| own.queries_per_second.clone()) }
+        Plot { y, ..self.plot(engines, &|result| result.queries_per_second.clone()) }
     }
 
     fn plot(&self, engines: &[&EngineRecord], value: &dyn Fn(&Throughput) -> Estimate) -> Plot {
-        let datum = |own: &&Throughput| match own.failures.keys().next() {
-            Some(status) if own.latency_ns(1.0).is_none() => {
-                Datum::missing(own.clients.into(), status)
+        let datum = |result: &&Throughput| match result.failures.keys().next() {
+            Some(status) if result.latency_ns(1.0).is_none() => {
+                Datum::missing(result.clients.into(), status)
             }
-            _ => Datum::of_estimate(own.clients.into(), &value(own)),
+            _ => Datum::of_estimate(result.clients.into(), &value(result)),
         };
         let trace = |engine: &&EngineRecord| {
             Trace::of(
                 engine,
-                self.results.iter().filter(|own| own.engine == engine.name).map(datum).collect(),
+                self.results
+                    .iter()
+                    .filter(|result| result.engine == engine.name)
+                    .map(datum)
+                    .collect(),
             )
         };
-        let ticks = ticks_of(self.results.iter().map(|own| own.clients.to_string()));
+        let ticks = ticks_of(self.results.iter().map(|result| result.clients.to_string()));
         let traces = engines.iter().map(trace).filter(|trace| !trace.data.is_empty()).collect();
         Plot { x: x_axis("clients", &ticks), ticks, traces, ..Plot::default() }
     }

@@ -13,27 +13,32 @@ const MOST_PLOTS: usize = 12;
 /// The results along one parameter.
 pub(super) struct Curves<'a> {
     pub parameter: String,
-    /// The summary whose name its files take, and its title unless the data is what varies.
+    /// The files are named after this summary. So is the title, unless the sweep is over data sets.
     pub home: &'a Summary<'a>,
     pub title: String,
     lines: Vec<Line<'a>>,
 }
 
 struct Line<'a> {
-    /// The engine, without the parameter.
+    /// This is the engine's name without the swept parameter.
     name: String,
     first: &'a EngineRecord,
     /// Each value of the parameter, with the results there.
     steps: Vec<(String, Vec<(&'a TaskRecord, &'a Cell)>)>,
 }
 
-/// Numbers and sizes stand at their values, in order. Other values stand evenly, as they come.
+/// Numbers and sizes are placed at their values. Other values are spaced evenly, in the given
+/// order.
 pub(super) fn ticks_of(values: impl Iterator<Item = String>) -> Vec<(f64, String)> {
     let mut labels: Vec<String> = Vec::new();
-    values.for_each(|value| labels.extend((!labels.contains(&value)).then_some(value)));
+    for value in values {
+        if !labels.contains(&value) {
+            labels.push(value);
+        }
+    }
     let size = |text: &str| text.parse::<bytesize::ByteSize>().ok().map(|size| size.0 as f64);
     let number = |text: &String| {
-        text.parse().ok().filter(|own: &f64| own.is_finite()).or_else(|| size(text))
+        text.parse().ok().filter(|number: &f64| number.is_finite()).or_else(|| size(text))
     };
     let places: Option<Vec<f64>> = labels.iter().map(number).collect();
     let places = places.unwrap_or_else(|| (0..labels.len()).map(|index| index as f64).collect());
@@ -56,7 +61,7 @@ fn text(value: f64) -> String {
     }
 }
 
-/// What a task has in common with its like on other data, and with the others of its group.
+/// Returns the name that a task shares with the same query on other data, and with its group.
 fn item(task: &TaskRecord) -> &str {
     match (&task.group, &task.queries[..]) {
         _ if task.sweep.is_some() => "",
@@ -67,7 +72,7 @@ fn item(task: &TaskRecord) -> &str {
 }
 
 impl<'a> Curves<'a> {
-    /// One for each sweep on each data set, and one for each sweep of data sets.
+    /// Returns the curves of each sweep on each data set, and of each sweep over data sets.
     pub fn all(summaries: &'a [Summary<'a>]) -> Vec<Self> {
         let mut all: Vec<Self> = Vec::new();
         for summary in summaries {
@@ -78,10 +83,10 @@ impl<'a> Curves<'a> {
                                    value: String,
                                    line: String,
                                    is_across_data: bool| {
-                        let is_it = |own: &Self| {
-                            own.parameter == parameter
-                                && own.home.is_opt_plus == summary.is_opt_plus
-                                && (is_across_data || own.home.number == summary.number)
+                        let is_match = |curves: &Self| {
+                            curves.parameter == parameter
+                                && curves.home.is_opt_plus == summary.is_opt_plus
+                                && (is_across_data || curves.home.number == summary.number)
                         };
                         let title =
                             if is_across_data { parameter.to_owned() } else { summary.title() };
@@ -91,10 +96,10 @@ impl<'a> Curves<'a> {
                             title,
                             lines: Vec::new(),
                         };
-                        let lines = &mut find_or_push(&mut all, is_it, new).lines;
+                        let lines = &mut find_or_push(&mut all, is_match, new).lines;
                         let new = || Line { name: line.clone(), first: engine, steps: Vec::new() };
-                        let steps = &mut find_or_push(lines, |own| own.name == line, new).steps;
-                        find_or_push(steps, |own| own.0 == value, || (value.clone(), Vec::new()))
+                        let steps = &mut find_or_push(lines, |known| known.name == line, new).steps;
+                        find_or_push(steps, |step| step.0 == value, || (value.clone(), Vec::new()))
                             .1
                             .push((task, cell));
                     };
@@ -109,28 +114,35 @@ impl<'a> Curves<'a> {
                     for (sweep, is_across_data) in
                         [(&task.sweep, false), (&summary.dataset.sweep, true)]
                     {
-                        sweep.iter().for_each(|own| {
-                            add(&own.name, text(own.value), engine.name.clone(), is_across_data)
-                        });
+                        if let Some(sweep) = sweep {
+                            add(
+                                &sweep.name,
+                                text(sweep.value),
+                                engine.name.clone(),
+                                is_across_data,
+                            );
+                        }
                     }
                 }
             }
         }
-        all.iter_mut().for_each(Self::add_level_lines);
+        for curves in &mut all {
+            curves.add_level_lines();
+        }
         all
     }
 
-    /// For the engines that have run the same queries, but lack the swept option.
+    /// Adds a horizontal line for each engine that ran the same queries but lacks the swept option.
     fn add_level_lines(&mut self) {
         let (summary, Some(swept)) = (self.home, self.lines.first()) else { return };
         let lacks_it = |engine: &EngineRecord| engine.variant.get(&self.parameter).is_none();
         let level = |(engine, &first): (usize, &&'a EngineRecord)| {
-            let own = |&(task, _): &(&'a TaskRecord, _)| {
-                let query = summary.tasks.iter().position(|own| own.name == task.name)?;
+            let result_of = |&(task, _): &(&'a TaskRecord, _)| {
+                let query = summary.tasks.iter().position(|known| known.name == task.name)?;
                 Some((task, summary.cells[query][engine]?))
             };
             let step = |(value, results): &(String, Vec<_>)| {
-                Some((value.clone(), results.iter().map(own).collect::<Option<_>>()?))
+                Some((value.clone(), results.iter().map(result_of).collect::<Option<_>>()?))
             };
             let steps = swept.steps.iter().map(step).collect::<Option<_>>()?;
             Some(Line { name: first.name.clone(), first, steps })
@@ -139,24 +151,29 @@ impl<'a> Curves<'a> {
             .engines
             .iter()
             .enumerate()
-            .filter(|own| lacks_it(own.1) && !lacks_it(swept.first));
+            .filter(|(_, engine)| lacks_it(engine) && !lacks_it(swept.first));
         let lines: Vec<Line> = others.filter_map(level).collect();
         self.lines.extend(lines);
     }
 
-    /// Those that every step of every line has, so that all means are of the same queries.
+    /// Returns the items that every step of every line has, so that all means cover the same
+    /// queries.
     fn items(&self) -> Vec<&'a str> {
         let steps = || self.lines.iter().flat_map(|line| &line.steps).map(|(_, results)| results);
         let mut items: Vec<&str> = Vec::new();
         for &(task, _) in steps().next().into_iter().flatten() {
-            let is_everywhere =
-                || steps().all(|results| results.iter().any(|own| item(own.0) == item(task)));
-            items.extend((!items.contains(&item(task)) && is_everywhere()).then_some(item(task)));
+            let is_everywhere = || {
+                steps().all(|results| results.iter().any(|(other, _)| item(other) == item(task)))
+            };
+            if !items.contains(&item(task)) && is_everywhere() {
+                items.push(item(task));
+            }
         }
         items
     }
 
-    /// The mean over the tasks that `is_shown` takes. `engines` chooses lines by the start of their names.
+    /// Plots the mean over the tasks that satisfy `is_shown`. If `engines` is not empty, it selects
+    /// the lines.
     pub fn plot(
         &self,
         is_shown: &dyn Fn(&TaskRecord) -> bool,
@@ -172,7 +189,7 @@ impl<'a> Curves<'a> {
                 line.steps.iter().filter(|step| step.0 == *value).flat_map(|step| &step.1);
             results
                 .filter(|(task, _)| is_shown(task) && items.contains(&item(task)))
-                .map(|own| own.1)
+                .map(|&(_, cell)| cell)
                 .collect()
         };
         let named = |name: &str| -> Vec<&Line<'a>> {
@@ -198,18 +215,18 @@ impl<'a> Curves<'a> {
         } else {
             engines.iter().flat_map(|name| named(name)).collect()
         };
-        let traces = lines.into_iter().map(trace).filter(|own| !own.data.is_empty()).collect();
+        let traces = lines.into_iter().map(trace).filter(|trace| !trace.data.is_empty()).collect();
         let (x, y) = (x_axis(&self.parameter, &ticks), Axis::log(&measure.name(), measure.unit()));
         Plot { x, y, ticks, traces, ..Plot::default() }
     }
 
-    /// The mean of all queries, and then each on its own.
+    /// Draws the mean of all queries and, if they are few, a second chart with a plot for each.
     pub fn charts(&self) -> Vec<Chart> {
         let plot = |is_shown: &dyn Fn(&TaskRecord) -> bool| {
             self.plot(is_shown, &[], None, &Measure::default())
         };
-        let (items, stem) =
-            (self.items(), format!("{}-{}", self.home.stem("sweep"), file_stem(&self.parameter)));
+        let items = self.items();
+        let stem = format!("{}-{}", self.home.stem("sweep"), file_stem(&self.parameter));
         let chart = |stem: String, about: &str, plots: Vec<Plot>| {
             let has_failures = plots.iter().flat_map(Plot::data).any(|datum| datum.has_failures);
             let notes = has_failures
@@ -240,10 +257,10 @@ impl<'a> Curves<'a> {
 
 fn find_or_push<T>(
     list: &mut Vec<T>,
-    is_it: impl Fn(&T) -> bool,
+    is_match: impl Fn(&T) -> bool,
     new: impl FnOnce() -> T,
 ) -> &mut T {
-    match list.iter().position(is_it) {
+    match list.iter().position(is_match) {
         Some(index) => &mut list[index],
         None => list.push_mut(new()),
     }

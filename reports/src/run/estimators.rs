@@ -18,15 +18,15 @@ const CLASSES: [(f64, &str); 6] = [
     (f64::INFINITY, "> 100"),
 ];
 
-/// `None` unless a sweep of `estimator` has the value `true`.
+/// Returns `None` unless a sweep of `estimator` has the value `true`.
 pub(super) fn table(summary: &Summary) -> Option<Sheet> {
     let row = |engine: usize| {
-        let own = summary.engines[engine];
-        own.variant.get(PARAMETER).filter(|&estimator| estimator != "true")?;
+        let record = summary.engines[engine];
+        record.variant.get(PARAMETER).filter(|&estimator| estimator != "true")?;
         let truth = summary.engines.iter().position(|other| {
-            other.entry() == own.entry()
+            other.entry() == record.entry()
                 && other.variant.get(PARAMETER) == Some("true")
-                && other.variant.without(PARAMETER) == own.variant.without(PARAMETER)
+                && other.variant.without(PARAMETER) == record.variant.without(PARAMETER)
         })?;
         let pairs = summary
             .cells
@@ -37,13 +37,17 @@ pub(super) fn table(summary: &Summary) -> Option<Sheet> {
             pairs.iter().filter_map(|(cell, truth)| Some((cell.time_estimate()?, truth.clone())));
         let (times, true_times): (Vec<_>, Vec<_>) = timed.unzip();
         let slowdowns: Vec<f64> =
-            times.iter().zip(&true_times).map(|(own, truth)| own.value / truth.value).collect();
+            times.iter().zip(&true_times).map(|(time, truth)| time.value / truth.value).collect();
 
-        let mut row = vec![Entry::new(&own.name)];
+        let mut row = vec![Entry::new(&record.name)];
         let class = |slowdown: f64| CLASSES.iter().position(|(end, _)| slowdown < *end);
         row.extend((0..CLASSES.len()).map(|index| {
             Entry::new(
-                slowdowns.iter().filter(|&&own| class(own) == Some(index)).count().to_string(),
+                slowdowns
+                    .iter()
+                    .filter(|&&slowdown| class(slowdown) == Some(index))
+                    .count()
+                    .to_string(),
             )
         }));
         row.push(Entry {
@@ -51,14 +55,16 @@ pub(super) fn table(summary: &Summary) -> Option<Sheet> {
             ..Entry::new((pairs.len() - times.len()).to_string())
         });
         let [mean, true_mean] =
-            [&times, &true_times].map(|own| (!own.is_empty()).then(|| Estimate::mean(own)));
+            [&times, &true_times].map(|times| (!times.is_empty()).then(|| Estimate::mean(times)));
         row.push(faster(mean.as_ref(), true_mean.as_ref()));
         row.push(Entry::new(slowdowns.into_iter().reduce(f64::max).map(ratio).unwrap_or_default()));
         Some(row)
     };
     let rows: Vec<_> = (0..summary.engines.len()).filter_map(row).collect();
-    let header =
-        ["engine"].into_iter().chain(CLASSES.map(|own| own.1)).chain(["failed", "mean", "worst"]);
+    let header = ["engine"]
+        .into_iter()
+        .chain(CLASSES.map(|(_, name)| name))
+        .chain(["failed", "mean", "worst"]);
     let title =
         "What estimates cost: the number of queries by their slowdown against true cardinalities";
     (!rows.is_empty()).then(|| Sheet::new(summary.stem("estimates"), title, header, rows))

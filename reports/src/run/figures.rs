@@ -17,8 +17,8 @@ fn part_suffix(part: usize, parts: usize) -> String {
     if parts > 1 { format!("-part-{}", part + 1) } else { String::new() }
 }
 
-/// Each engine's times on some items, which are given as their numbers with their places on x.
-/// `datum` takes a place, an item and an engine.
+/// Plots each engine's times. Each item is an index with its position on x. `datum` takes a
+/// position, an item and an engine.
 fn plot(
     summary: &Summary,
     items: &[(usize, f64)],
@@ -38,7 +38,7 @@ fn time_plot(summary: &Summary, queries: &[(usize, f64)]) -> Plot {
     })
 }
 
-/// Bars for the named items, in as many figures as they need.
+/// Draws bars for the named items, in as many figures as they need.
 fn bars(
     summary: &Summary,
     [kind, about]: [&str; 2],
@@ -48,8 +48,9 @@ fn bars(
     let parts = items.len().div_ceil((MAX_BARS / summary.engines.len()).clamp(1, 16));
     let (data, answers) = (shorten(&summary.title(), 70), summary.settings.describe());
     let chart = |(part, items): (usize, &[(usize, String)])| {
-        let places: Vec<_> = items.iter().map(|own| own.0).zip((0..).map(f64::from)).collect();
-        let categories = items.iter().map(|own| own.1.clone()).collect();
+        let places: Vec<_> =
+            items.iter().map(|(item, _)| *item).zip((0..).map(f64::from)).collect();
+        let categories = items.iter().map(|(_, name)| name.clone()).collect();
         Chart {
             stem: summary.stem(kind) + &part_suffix(part, parts),
             title: format!("{data}, {answers}: {about}"),
@@ -60,7 +61,7 @@ fn bars(
     items.chunks(items.len().div_ceil(parts.max(1)).max(1)).enumerate().map(chart).collect()
 }
 
-/// Bars of the time per query. The instances of a template are drawn only as one.
+/// Draws bars of the time per query. Instances of templates are left to [`group_times`].
 pub(super) fn times(summary: &Summary) -> Vec<Chart> {
     let tasks = summary.tasks.iter().enumerate().filter(|(_, task)| !task.is_instance());
     let about = format!(
@@ -76,7 +77,7 @@ pub(super) fn times(summary: &Summary) -> Vec<Chart> {
     bars(summary, ["time", &about], queries, |places| time_plot(summary, places))
 }
 
-/// Bars of the mean time of each template or family.
+/// Draws bars of the mean time of each template or family.
 pub(super) fn group_times(summary: &Summary, groups: &Groups) -> Vec<Chart> {
     let about = format!("the geometric mean of each {}", groups.kind);
     let names = groups.names().into_iter().enumerate().collect();
@@ -85,12 +86,14 @@ pub(super) fn group_times(summary: &Summary, groups: &Groups) -> Vec<Chart> {
     });
     if let Some(failures) = count_failures(summary.all_cells()) {
         let note = format!("{} {failures}.", penalty_note(summary.timeout_ns()));
-        charts.iter_mut().for_each(|chart| chart.notes.push(note.clone()));
+        for chart in &mut charts {
+            chart.notes.push(note.clone());
+        }
     }
     charts
 }
 
-/// Bars of each query's worst order over its best.
+/// Draws bars of each query's time in its worst order, divided by that in its best.
 pub(super) fn spreads(summary: &Summary, orders: &Orders) -> Vec<Chart> {
     let names = orders.names().into_iter().enumerate().collect();
     bars(summary, ["orders", "the worst order of patterns over the best"], names, |places| Plot {
@@ -99,7 +102,7 @@ pub(super) fn spreads(summary: &Summary, orders: &Orders) -> Vec<Chart> {
     })
 }
 
-/// Rows against time, a plot per query without a group, for the summaries of one data set.
+/// Plots rows against time for each query without a group. The summaries are of one data set.
 pub(super) fn responses(summaries: &[Summary], tasks: &[TaskRecord]) -> Vec<Chart> {
     let tasks = tasks.iter().filter(|task| task.group.is_none() && task.order_of.is_none());
     let mut plots: Vec<Plot> = tasks.map(|task| response_plot(summaries, task)).collect();
@@ -118,7 +121,7 @@ pub(super) fn responses(summaries: &[Summary], tasks: &[TaskRecord]) -> Vec<Char
                 shorten(name, 50)
             ),
             notes: failures
-                .map(|own| format!("Failures have no curve. {own}."))
+                .map(|counts| format!("Failures have no curve. {counts}."))
                 .into_iter()
                 .collect(),
             plots,
@@ -131,7 +134,7 @@ pub(super) fn responses(summaries: &[Summary], tasks: &[TaskRecord]) -> Vec<Char
 fn response_plot(summaries: &[Summary], task: &TaskRecord) -> Plot {
     let mut traces = Vec::new();
     for summary in summaries {
-        let Some(query) = summary.tasks.iter().position(|own| own.name == task.name) else {
+        let Some(query) = summary.tasks.iter().position(|known| known.name == task.name) else {
             continue;
         };
         for (engine, cell) in summary.engines.iter().zip(&summary.cells[query]) {
@@ -147,7 +150,7 @@ fn response_plot(summaries: &[Summary], task: &TaskRecord) -> Plot {
     Plot { title: task.name.clone(), x, y, traces, ..Plot::default() }
 }
 
-/// `None` unless several rows arrived at known times.
+/// Returns `None` unless several rows arrived at known times.
 fn response(cell: &Cell) -> Option<Vec<Datum>> {
     let outcome = cell.outcome();
     let rows = outcome.rows.filter(|&rows| rows > 1 && !outcome.percent_rows_ns.0.is_empty())?;

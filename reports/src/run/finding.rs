@@ -19,7 +19,7 @@ pub(super) fn of(summary: &Summary) -> Vec<String> {
     };
     sentences.push(
         count_failures(summary.all_cells())
-            .map_or("Nothing failed.".to_owned(), |own| format!("Failed: {own}.")),
+            .map_or("Nothing failed.".to_owned(), |counts| format!("Failed: {counts}.")),
     );
     let doubtful = summary.all_cells().filter(|cell| cell.check() != Check::Full).count();
     sentences.extend((doubtful > 0).then(|| {
@@ -33,19 +33,24 @@ pub(super) fn of(summary: &Summary) -> Vec<String> {
     sentences
 }
 
-/// The engines that answered anything. An engine's place is the number of others that it loses to,
-/// each on the queries that both support. Of equals, the one that answered more comes first.
+/// Ranks the engines that answered anything by the number of others that they lose to, each on the
+/// queries that both support. In a tie, the one that answered more comes first.
 fn ranking(summary: &Summary) -> Vec<usize> {
     let answered =
         |engine: usize| summary.cells_of(engine).filter(|cell| cell.time.is_some()).count();
     let mut engines: Vec<usize> =
-        (0..summary.engines.len()).filter(|&own| answered(own) > 0).collect();
+        (0..summary.engines.len()).filter(|&engine| answered(engine) > 0).collect();
     let rivals = engines.clone();
-    let loses = |own, other| {
-        summary.duel([own, other]).is_some_and(|([own, other], _)| own.value > other.value)
+    let loses = |engine, other| {
+        summary
+            .paired_means([engine, other])
+            .is_some_and(|([mean, other], _)| mean.value > other.value)
     };
-    engines.sort_by_cached_key(|&own| {
-        (rivals.iter().filter(|&&other| loses(own, other)).count(), usize::MAX - answered(own))
+    engines.sort_by_cached_key(|&engine| {
+        (
+            rivals.iter().filter(|&&other| loses(engine, other)).count(),
+            usize::MAX - answered(engine),
+        )
     });
     engines
 }
@@ -67,14 +72,14 @@ fn alone(summary: &Summary, engine: usize) -> String {
 }
 
 fn headline(summary: &Summary, first: usize, second: usize) -> String {
-    let (data, [winner, runner_up]) =
-        (summary.title(), [first, second].map(|own| &summary.engines[own].name));
-    let Some(([own, other], count)) = summary.duel([first, second]) else {
+    let data = summary.title();
+    let [winner, runner_up] = [first, second].map(|engine| &summary.engines[engine].name);
+    let Some(([best, other], count)) = summary.paired_means([first, second]) else {
         return format!(
             "On {data}, no query was run on every engine, so there is no overall ranking."
         );
     };
-    let factor = other.over(&own);
+    let factor = other.over(&best);
     let [low, high] = factor.interval(ERROR_RATE);
     let has_failures = factor.status != Default::default();
     let charge = if has_failures { ", with each failure counted as the timeout" } else { "" };
@@ -102,8 +107,8 @@ fn headline(summary: &Summary, first: usize, second: usize) -> String {
 fn the_others(summary: &Summary, first: usize, others: &[usize]) -> Option<String> {
     const MOST_NAMED: usize = 8;
     let behind = |&engine: &usize| {
-        let ([best, own], _) = summary.duel([first, engine])?;
-        Some(format!("{} ({})", summary.engines[engine].name, ratio(own.value / best.value)))
+        let ([best, mean], _) = summary.paired_means([first, engine])?;
+        Some(format!("{} ({})", summary.engines[engine].name, ratio(mean.value / best.value)))
     };
     let named: Vec<String> = others.iter().filter_map(behind).take(MOST_NAMED).collect();
     let winner = &summary.engines[first].name;
@@ -111,21 +116,25 @@ fn the_others(summary: &Summary, first: usize, others: &[usize]) -> Option<Strin
         .then(|| format!("Next, by their time over that of {winner}: {}.", named.join(", ")))
 }
 
-/// Where the first is fastest, where it gains most on the second, and where another beats it.
+/// Says how often the winner is fastest, where it gains most on the runner-up, and where it loses
+/// most.
 fn by_query(summary: &Summary, first: usize, second: usize) -> Option<String> {
     let shared = summary.shared_queries();
-    let time = |query: usize, engine: usize| summary.cells[query][engine]?.time_estimate();
     let widest = |pairs: &mut dyn Iterator<Item = (usize, [usize; 2])>| {
         let lead = |(query, [quick, slow]): (usize, [usize; 2])| {
-            let (own, other) = (time(query, quick)?, time(query, slow)?);
-            own.is_below(&other, 1).then(|| {
-                (other.value / own.value, &summary.tasks[query].name, &summary.engines[quick].name)
+            let (quick_time, slow_time) = (summary.time(query, quick)?, summary.time(query, slow)?);
+            quick_time.is_below(&slow_time, 1).then(|| {
+                (
+                    slow_time.value / quick_time.value,
+                    &summary.tasks[query].name,
+                    &summary.engines[quick].name,
+                )
             })
         };
         pairs.filter_map(lead).max_by(|a, b| a.0.total_cmp(&b.0))
     };
     let wins = shared.iter().filter(|&&query| summary.is_fastest(query, first)).count();
-    let [winner, runner_up] = [first, second].map(|own| &summary.engines[own].name);
+    let [winner, runner_up] = [first, second].map(|engine| &summary.engines[engine].name);
     let mut text = format!(
         "{winner} is the fastest, or within the noise of it, on {wins} of {}.",
         queries(shared.len())
@@ -137,7 +146,7 @@ fn by_query(summary: &Summary, first: usize, second: usize) -> Option<String> {
     }
     let mut rivals = shared
         .iter()
-        .flat_map(|&query| (0..summary.engines.len()).map(move |own| (query, [own, first])));
+        .flat_map(|&query| (0..summary.engines.len()).map(move |engine| (query, [engine, first])));
     if let Some((factor, query, rival)) = widest(&mut rivals) {
         text += &format!(" Its worst is {query}, where {rival} is {} as fast.", ratio(factor));
     }

@@ -11,14 +11,14 @@ use optbench_runs::{Group, Status};
 /// A summary's queries, in groups. One without a template or a family is a group of its own.
 pub(super) struct Groups<'a> {
     summary: &'a Summary<'a>,
-    /// "template" or "family", or "group" for a mix.
+    /// This is "template" or "family", or "group" if there are both.
     pub kind: &'static str,
-    /// A name, and the numbers of its queries.
+    /// Each group has a name and the indexes of its queries.
     members: Vec<(&'a str, Vec<usize>)>,
 }
 
 impl<'a> Groups<'a> {
-    /// `None` if no query has a group.
+    /// Returns `None` if no query has a group.
     pub fn of(summary: &'a Summary<'a>) -> Option<Self> {
         let kinds = summary.tasks.iter().filter_map(|task| task.group.as_ref().map(Group::kind));
         let kind = kinds.reduce(|one, other| if one == other { one } else { "group" })?;
@@ -51,12 +51,12 @@ impl<'a> Groups<'a> {
         )
     }
 
-    /// `None` unless the engine was run on all of the group's queries.
+    /// Returns `None` unless the engine was run on all of the group's queries.
     fn cells(&self, group: usize, engine: usize) -> Option<Vec<&Cell>> {
         self.summary.cells_on(&self.members[group].1, engine)
     }
 
-    /// The times if any cell has an answer, and else the first failure.
+    /// Returns the penalised times if any query was answered, and the first failure otherwise.
     fn times(&self, group: usize, engine: usize) -> Option<Result<Vec<Estimate>, &Cell>> {
         let cells = self.cells(group, engine)?;
         Some(match cells.iter().any(|cell| cell.time.is_some()) {
@@ -69,7 +69,7 @@ impl<'a> Groups<'a> {
         means::datum(x, &self.cells(group, engine)?, &Default::default())
     }
 
-    /// The rows of each of the group's queries that some engine answered.
+    /// Returns the number of rows of each query in the group that some engine answered.
     fn rows(&self, group: usize) -> Vec<u64> {
         let rows =
             |&query: &usize| self.summary.answers(query).find_map(|cell| cell.outcome().rows);
@@ -101,20 +101,20 @@ impl<'a> Groups<'a> {
         )
     }
 
-    /// Each engine's mean. On a page, its ratio to the least stands below it.
+    /// Returns an entry with each engine's mean. A page shows its ratio to the least below it.
     fn entries(&self, group: usize) -> Vec<Entry> {
         let all: Vec<_> =
-            (0..self.summary.engines.len()).map(|own| self.times(group, own)).collect();
+            (0..self.summary.engines.len()).map(|engine| self.times(group, engine)).collect();
         let queries = self.members[group].1.len();
         let is_whole = |times: &&Vec<Estimate>| {
-            times.iter().filter(|own| own.status == Status::Ok).count() == queries
+            times.iter().filter(|time| time.status == Status::Ok).count() == queries
         };
         let means: Vec<Estimate> = all
             .iter()
             .flatten()
             .flatten()
             .filter(is_whole)
-            .map(|own| Estimate::mean(own))
+            .map(|times| Estimate::mean(times))
             .collect();
         let best = means.iter().min_by(|a, b| a.value.total_cmp(&b.value));
         let entry = |times: &Option<Result<Vec<Estimate>, &Cell>>| match times {

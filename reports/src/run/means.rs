@@ -9,8 +9,8 @@ pub(super) fn penalty_note(timeout_ns: f64) -> String {
     format!("A failure counts as {}, but an unsupported query never does.", duration(timeout_ns))
 }
 
-/// The geometric mean, or the cell that leaves it without a value. A failure counts as the time limit
-/// if any query was answered. `None` if there is no cell, or one lacks the measure.
+/// Returns the geometric mean, or the failed cell that prevents one. A failure counts as the time
+/// limit if any query was answered. Returns `None` if there is no cell, or one lacks the measure.
 pub(super) fn mean<'a>(
     cells: &[&'a Cell],
     measure: &Measure,
@@ -36,10 +36,15 @@ pub(super) fn datum(x: f64, cells: &[&Cell], measure: &Measure) -> Option<Datum>
     }
 }
 
-/// The first's mean over the second's. `own` is the number of the side that the datum is about.
-pub(super) fn ratio(x: f64, sides: [&[&Cell]; 2], own: usize, measure: &Measure) -> Option<Datum> {
+/// Divides the first side's mean by the second's. A failure is shown only for the side `subject`.
+pub(super) fn ratio(
+    x: f64,
+    sides: [&[&Cell]; 2],
+    subject: usize,
+    measure: &Measure,
+) -> Option<Datum> {
     let means = [mean(sides[0], measure)?, mean(sides[1], measure)?];
-    match (&means, &means[own]) {
+    match (&means, &means[subject]) {
         ([Ok(above), Ok(below)], _) if above.value > 0.0 && below.value > 0.0 => {
             Some(Datum::of_estimate(x, &above.over(below)))
         }
@@ -51,12 +56,12 @@ pub(super) fn ratio(x: f64, sides: [&[&Cell]; 2], own: usize, measure: &Measure)
 /// A time becomes a speed-up over the baseline's, and any other measure a multiple of it.
 pub(super) fn against(
     x: f64,
-    own: &[&Cell],
+    cells: &[&Cell],
     baseline: &[&Cell],
     measure: &Measure,
 ) -> Option<Datum> {
     match measure.unit() {
-        Unit::Nanoseconds => ratio(x, [baseline, own], 1, measure),
-        _ => ratio(x, [own, baseline], 0, measure),
+        Unit::Nanoseconds => ratio(x, [baseline, cells], 1, measure),
+        _ => ratio(x, [cells, baseline], 0, measure),
     }
 }

@@ -28,10 +28,10 @@ use crate::document::Report;
 use crate::results::Results;
 use optbench_runs::{Error, Result};
 
-/// Who wins on each data set.
+/// Returns a sentence for each data set that says who wins.
 pub(crate) fn headlines(results: &Results) -> Vec<String> {
     let summaries = summary::summarise(results).unwrap_or_default();
-    summaries.iter().filter_map(|own| finding::of(own).into_iter().next()).collect()
+    summaries.iter().filter_map(|summary| finding::of(summary).into_iter().next()).collect()
 }
 
 pub(crate) fn report(folder: &Path, results: &Results) -> Result<Report> {
@@ -41,7 +41,8 @@ pub(crate) fn report(folder: &Path, results: &Results) -> Result<Report> {
     text.extend(results.notices().iter().map(|notice| format!("\n{notice}\n")));
     text.extend(results.gaps().map(|gaps| format!("\n{gaps}\n")));
     text.extend(
-        chosen::fault(&results.manifest.figures, &summaries).map(|own| format!("\n{own}\n")),
+        chosen::unknown_measure_warning(&results.manifest.figures, &summaries)
+            .map(|warning| format!("\n{warning}\n")),
     );
     Ok(Report { text, page })
 }

@@ -8,17 +8,17 @@ use crate::text::{duration, ratio};
 
 pub(super) struct Orders<'a> {
     summary: &'a Summary<'a>,
-    /// A query's name, and the numbers of its orders.
+    /// Each query has a name and the indexes of the tasks that are its orders.
     queries: Vec<(&'a str, Vec<usize>)>,
 }
 
 impl<'a> Orders<'a> {
-    /// `None` if no query has several.
+    /// Returns `None` if no query has several orders.
     pub fn of(summary: &'a Summary<'a>) -> Option<Self> {
         let mut queries: Vec<(&str, Vec<usize>)> = Vec::new();
         for (number, task) in summary.tasks.iter().enumerate() {
             let Some(name) = &task.order_of else { continue };
-            match queries.iter_mut().find(|(own, _)| own == name) {
+            match queries.iter_mut().find(|(known, _)| known == name) {
                 Some((_, orders)) => orders.push(number),
                 None => queries.push((name, vec![number])),
             }
@@ -39,7 +39,7 @@ impl<'a> Orders<'a> {
         )
     }
 
-    /// The best and the worst time, or the cell that leaves the engine without those.
+    /// Returns the best and the worst time, or the failed cell that prevents them.
     fn extremes(&self, query: usize, engine: usize) -> Option<Result<[Estimate; 2], &Cell>> {
         let cells = self.summary.cells_on(&self.queries[query].1, engine)?;
         if let Some(declined) = cells.iter().find(|cell| cell.is_declined()) {

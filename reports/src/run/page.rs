@@ -19,9 +19,15 @@ use optbench_runs::{
 pub(super) fn write(folder: &Path, results: &Results, summaries: &[Summary]) -> Result<PathBuf> {
     let experiment = &results.manifest.experiment;
     let mut page = Page::new(folder, &format!("optbench: {}", experiment.name));
-    results.gaps().iter().for_each(|gaps| page.element("h3", gaps));
-    summaries.iter().for_each(|summary| findings(&mut page, summary));
-    results.notices().iter().for_each(|notice| page.element("p", notice));
+    if let Some(gaps) = results.gaps() {
+        page.element("h3", &gaps);
+    }
+    for summary in summaries {
+        findings(&mut page, summary);
+    }
+    for notice in results.notices() {
+        page.element("p", &notice);
+    }
     let parquet = to_parquet(&results.samples).map_err(|cause| Error::damaged(folder, cause))?;
     page.files.add(PARQUET, parquet);
     page.element("p", &method(results));
@@ -49,8 +55,10 @@ pub(super) fn write(folder: &Path, results: &Results, summaries: &[Summary]) -> 
 
 fn findings(page: &mut Page, summary: &Summary) {
     page.markup("<div class=\"finding\">");
-    let under_load = UnderLoad::of(summary).and_then(|own| own.finding());
-    finding::of(summary).iter().chain(&under_load).for_each(|sentence| page.element("p", sentence));
+    let under_load = UnderLoad::of(summary).and_then(|load| load.finding());
+    for sentence in finding::of(summary).iter().chain(&under_load) {
+        page.element("p", sentence);
+    }
     page.markup("</div>\n");
     for warning in summary.warnings() {
         page.markup("<div class=\"warning\">");
@@ -61,11 +69,13 @@ fn findings(page: &mut Page, summary: &Summary) {
 
 fn method(results: &Results) -> String {
     let Experiment { settings, engines, .. } = &results.manifest.experiment;
-    let unless_swept =
-        |key: &str, value: String| match engines.iter().any(|own| own.variant.get(key).is_some()) {
-            true => "as each engine's name says".to_owned(),
-            false => value,
-        };
+    let unless_swept = |key: &str, value: String| match engines
+        .iter()
+        .any(|engine| engine.variant.get(key).is_some())
+    {
+        true => "as each engine's name says".to_owned(),
+        false => value,
+    };
     format!(
         "Each time runs from the query's text to its last row, {}.{} Warm-ups: {}. Timed repetitions: {}, with the \
          engines taking turns. Time limit: {}. Memory: {}. Threads: {}. Answers are checked outside the timed \
@@ -95,7 +105,9 @@ fn draw(page: &mut Page, charts: Vec<Chart>) -> Result {
 
 fn ranking(page: &mut Page, summary: &Summary) -> Result {
     page.element("h2", &format!("{}: {} triples", summary.title(), count(summary.dataset.triples)));
-    summary.remarks().iter().for_each(|remark| page.element("p", remark));
+    for remark in summary.remarks() {
+        page.element("p", &remark);
+    }
     if let Some(under_load) = UnderLoad::of(summary) {
         page.publish(&under_load.table())?;
         page.element("p", under_load.explain());
@@ -141,10 +153,10 @@ fn times(page: &mut Page, summary: &Summary) -> Result {
     page.offer(&tables::medians(summary), "For a program:")
 }
 
-/// The summary and the speed-up on each query, once for each baseline. A script shows the chosen one.
+/// Adds the summary and the speed-ups once for each baseline. A script shows the chosen baseline.
 fn speed_ups(page: &mut Page, summary: &Summary) -> Result {
     let engines = 0..summary.engines.len();
-    let standings: Vec<Standing> = engines.clone().map(|own| summary.standing(own)).collect();
+    let standings: Vec<Standing> = engines.clone().map(|engine| summary.standing(engine)).collect();
     let sheets = |baseline: usize| {
         let overall = (!summary.shared_queries().is_empty())
             .then(|| tables::standings(summary, &standings, baseline));
@@ -162,13 +174,16 @@ fn speed_ups(page: &mut Page, summary: &Summary) -> Result {
     page.element("p", &explain_means(summary));
     for baseline in engines.clone() {
         page.markup("<div class=\"choice\">");
-        sheets(baseline).for_each(|sheet| page.table(&sheet));
+        for sheet in sheets(baseline) {
+            page.table(&sheet);
+        }
         page.markup("</div>\n");
     }
     page.markup("</section>\n");
     let baseline = summary.usual_baseline();
     let name = &summary.engines[baseline].name;
-    sheets(baseline).try_for_each(|own| page.offer(&own, &format!("{}, over {name}:", own.title)))
+    sheets(baseline)
+        .try_for_each(|sheet| page.offer(&sheet, &format!("{}, over {name}:", sheet.title)))
 }
 
 fn explain_means(summary: &Summary) -> String {
@@ -185,7 +200,7 @@ fn explain_means(summary: &Summary) -> String {
         );
         if (1..all).contains(&common.len()) {
             let names: Vec<&str> =
-                common.iter().map(|&own| summary.tasks[own].name.as_str()).collect();
+                common.iter().map(|&query| summary.tasks[query].name.as_str()).collect();
             text += &format!(": {}", names.join(", "));
         }
         text += ".";
@@ -224,10 +239,12 @@ fn details(page: &mut Page, summary: &Summary) {
         page.markup("<details>");
         page.element("summary", &task.name);
         page.table(&tables::details(cells));
-        task.queries.iter().for_each(|query| page.element("pre", &query.text));
+        for query in &task.queries {
+            page.element("pre", &query.text);
+        }
         let outcomes = cells.iter().flatten().map(|cell| cell.outcome());
         plans::side_by_side(page, cells);
-        plans::draw(page, &outcomes.filter(|own| !own.plan.is_empty()).collect::<Vec<_>>());
+        plans::draw(page, &outcomes.filter(|outcome| !outcome.plan.is_empty()).collect::<Vec<_>>());
         page.markup("</details>\n");
     }
 }
@@ -249,7 +266,7 @@ fn setting(page: &mut Page, manifest: &Manifest) {
     let row = |name: &str, value: &str| vec![Entry::new(name), Entry::words(value)];
     let mut rows = vec![row("started", &manifest.started)];
     rows.extend(
-        manifest.machine.iter().chain(&manifest.versions).map(|(name, own)| row(name, own)),
+        manifest.machine.iter().chain(&manifest.versions).map(|(name, value)| row(name, value)),
     );
     for (number, sitting) in (1..).zip(manifest.sittings()) {
         let place = if number == 1 { String::new() } else { format!(" in sitting {number}") };

@@ -8,7 +8,8 @@ use optbench_runs::{Measurement, OperatorRecord};
 /// An estimate that is off by this factor stands out.
 const ALARMING_ERROR: f64 = 10.0;
 
-/// The plans as they ran, as trees. A script shows two at a time, at first the quickest and the slowest.
+/// Adds the executed plans as trees. A script shows two at a time, at first the fastest and the
+/// slowest.
 pub(super) fn side_by_side(page: &mut Page, cells: &[Option<&Cell>]) {
     let timed = cells.iter().flatten().filter_map(|cell| Some((cell.time?.value, cell.outcome())));
     let mut plans: Vec<_> = timed.filter(|(_, outcome)| !outcome.operators.is_empty()).collect();
@@ -22,7 +23,9 @@ pub(super) fn side_by_side(page: &mut Page, cells: &[Option<&Cell>]) {
             "</select></label> <label>with <select autocomplete=\"off\">",
         ] {
             page.markup(label);
-            plans.iter().for_each(|(_, outcome)| page.element("option", &outcome.engine));
+            for (_, outcome) in &plans {
+                page.element("option", &outcome.engine);
+            }
         }
         page.markup("</select></label></p>");
     }
@@ -73,7 +76,7 @@ pub(super) fn draw(page: &mut Page, outcomes: &[&Measurement]) {
     }
 }
 
-/// Each starts with its title's line.
+/// Splits a plan into sections, each of which starts with its title.
 fn sections(plan: &str) -> impl Iterator<Item = &str> {
     plan.trim_start_matches("== ").split("\n== ").map(str::trim_end)
 }

@@ -6,17 +6,17 @@ use optbench_runs::{Check, DatasetRecord, EngineRecord, Experiment, Settings, Ta
 
 /// The results on one data set, of the engines whose answers mean the same.
 pub(crate) struct Summary<'a> {
-    /// Of the data set, from 1.
+    /// This is the data set's number, from 1.
     pub number: usize,
     pub dataset: &'a DatasetRecord,
     pub is_opt_plus: bool,
     pub settings: &'a Settings,
-    /// Such as "5" or "5 to 40".
+    /// This reads "5" or "5 to 40", for example.
     pub repetitions: String,
-    /// Those that have any sample here. Methods take their numbers in these two lists.
+    /// Only tasks and engines with a sample are listed. Methods take indexes into these two lists.
     pub tasks: Vec<&'a TaskRecord>,
     pub engines: Vec<&'a EngineRecord>,
-    /// By task, then by engine. `None` has not been measured.
+    /// Cells are indexed by task, then by engine. One that was not measured is `None`.
     pub cells: Vec<Vec<Option<&'a Cell>>>,
     pub throughputs: Vec<&'a Throughput>,
 }
@@ -31,13 +31,14 @@ pub(crate) struct Standing {
     pub penalised: Option<Estimate>,
 }
 
-/// The summaries that have samples. The error names a sample that the manifest does not list.
+/// Returns the summaries that have samples. The error names a sample that the manifest does not
+/// list.
 pub(crate) fn summarise(results: &Results) -> Result<Vec<Summary<'_>>, String> {
     let Experiment { datasets, tasks, engines, .. } = &results.manifest.experiment;
     for [dataset, query, engine] in results.cells.iter().map(Cell::key) {
-        let is_listed = datasets.iter().any(|own| own.name == dataset)
-            && tasks.iter().any(|own| own.name == query)
-            && engines.iter().any(|own| own.name == engine);
+        let is_listed = datasets.iter().any(|data| data.name == dataset)
+            && tasks.iter().any(|task| task.name == query)
+            && engines.iter().any(|record| record.name == engine);
         if !is_listed {
             return Err(format!("run.json does not list `{engine}` on `{query}` and `{dataset}`"));
         }
@@ -64,18 +65,19 @@ impl<'a> Summary<'a> {
         };
         let tasks: Vec<_> = tasks
             .iter()
-            .filter(|task| engines.iter().any(|own| cell(task, own).is_some()))
+            .filter(|task| engines.iter().any(|engine| cell(task, engine).is_some()))
             .collect();
         let engines: Vec<_> = engines
             .iter()
-            .filter(|engine| tasks.iter().any(|own| cell(own, engine).is_some()))
+            .filter(|engine| tasks.iter().any(|task| cell(task, engine).is_some()))
             .collect();
         let row = |task: &&TaskRecord| engines.iter().map(|engine| cell(task, engine)).collect();
         let cells = tasks.iter().map(row).collect();
         let repetitions = results.repetitions();
-        let is_own =
-            |own: &&Throughput| own.dataset == dataset.name && own.is_opt_plus == is_opt_plus;
-        let throughputs = results.throughputs.iter().filter(is_own).collect();
+        let belongs = |throughput: &&Throughput| {
+            throughput.dataset == dataset.name && throughput.is_opt_plus == is_opt_plus
+        };
+        let throughputs = results.throughputs.iter().filter(belongs).collect();
         Self {
             number,
             dataset,
@@ -93,7 +95,7 @@ impl<'a> Summary<'a> {
         format!("{}{}", self.dataset.name, if self.is_opt_plus { ", OPT+ answers" } else { "" })
     }
 
-    /// The name of its files of one kind.
+    /// Returns the file name for a figure or table of this kind.
     pub fn stem(&self, kind: &str) -> String {
         let end = if self.is_opt_plus { "-opt-plus" } else { "" };
         format!("{kind}-{}-{}{end}", self.number, file_stem(&self.dataset.name))
@@ -111,7 +113,7 @@ impl<'a> Summary<'a> {
         self.cells.iter().flatten().flatten().copied()
     }
 
-    /// `None` unless the engine was run on all of these queries.
+    /// Returns `None` unless the engine was run on all of these queries.
     pub fn cells_on(&self, queries: &[usize], engine: usize) -> Option<Vec<&'a Cell>> {
         queries.iter().map(|&query| self.cells[query][engine]).collect()
     }
@@ -125,7 +127,7 @@ impl<'a> Summary<'a> {
         self.cells[query].iter().flatten().copied().filter(|cell| cell.time.is_some())
     }
 
-    /// What a reader must know before comparing the times.
+    /// Returns what a reader must know before comparing the times.
     pub fn remarks(&self) -> Vec<String> {
         let mut remarks = self.dataset.left_out.clone();
         if self.is_opt_plus {
@@ -138,7 +140,8 @@ impl<'a> Summary<'a> {
                 ));
             }
         }
-        for (_, name) in self.engine_names().enumerate().filter(|(own, _)| !self.has_answers(*own))
+        for (_, name) in
+            self.engine_names().enumerate().filter(|(engine, _)| !self.has_answers(*engine))
         {
             remarks.push(format!(
                 "{name} answered no query, and does not narrow those that all engines have in common."
@@ -156,7 +159,7 @@ impl<'a> Summary<'a> {
         remarks
     }
 
-    fn time(&self, query: usize, engine: usize) -> Option<Estimate> {
+    pub fn time(&self, query: usize, engine: usize) -> Option<Estimate> {
         self.cells[query][engine]?.time_estimate()
     }
 
@@ -172,14 +175,14 @@ impl<'a> Summary<'a> {
         (0..self.engines.len()).find(|&engine| self.has_answers(engine)).unwrap_or(0)
     }
 
-    fn has_answers(&self, engine: usize) -> bool {
+    pub fn has_answers(&self, engine: usize) -> bool {
         self.cells_of(engine).any(|cell| cell.time.is_some())
     }
 
-    /// The queries that every engine answered, but for engines that answered none.
+    /// Returns the queries that every engine answered, ignoring engines that answered none.
     pub fn common_queries(&self) -> Vec<usize> {
         let engines: Vec<usize> =
-            (0..self.engines.len()).filter(|&own| self.has_answers(own)).collect();
+            (0..self.engines.len()).filter(|&engine| self.has_answers(engine)).collect();
         let is_common = |query| engines.iter().all(|&engine| self.time(query, engine).is_some());
         let mut queries = self.shared_queries();
         queries.retain(|&query| !engines.is_empty() && is_common(query));
@@ -205,9 +208,9 @@ impl<'a> Summary<'a> {
         self.cells[query][engine].filter(|_| has_run)?.penalised_time()
     }
 
-    /// The penalised means of two engines over the shared queries that neither declines, and the
-    /// number of those.
-    pub fn duel(&self, engines: [usize; 2]) -> Option<([Estimate; 2], usize)> {
+    /// Returns the penalised means of two engines over the shared queries that neither declines,
+    /// and the number of those queries.
+    pub fn paired_means(&self, engines: [usize; 2]) -> Option<([Estimate; 2], usize)> {
         let both = |query| {
             self.penalised_time(query, engines[0]).zip(self.penalised_time(query, engines[1]))
         };
@@ -217,19 +220,19 @@ impl<'a> Summary<'a> {
             .then(|| ([Estimate::mean(&first), Estimate::mean(&second)], first.len()))
     }
 
-    /// A sentence for each engine whose repetitions look as if a cache had answered them.
+    /// Returns a warning for each engine whose repetitions look as if a cache had answered them.
     pub fn warnings(&self) -> Vec<String> {
         const LEAST_CACHED_RATIO: f64 = 10.0;
         let warning = |(engine, name): (usize, &str)| {
             let drops = self
                 .cells_of(engine)
-                .filter_map(|cell| Some((cell.drop_after_first_run()?, cell.key()[1])));
+                .filter_map(|cell| Some((cell.speed_up_after_first_run()?, cell.key()[1])));
             let (drops, others): (Vec<(f64, &str)>, Vec<_>) =
-                drops.partition(|own| own.0 >= LEAST_CACHED_RATIO);
+                drops.partition(|(factor, _)| *factor >= LEAST_CACHED_RATIO);
             // A cache serves most queries, and warming up slows only a few.
             let most = drops.iter().max_by(|a, b| a.0.total_cmp(&b.0));
             let (most, query) = most.filter(|_| 2 * drops.len() >= others.len())?;
-            let load = match self.cells_of(engine).any(|cell| cell.met_busy_machine) {
+            let load = match self.cells_of(engine).any(|cell| cell.ran_on_busy_machine) {
                 true => {
                     " So can a busy machine, which this one was, so measure again when it is idle."
                 }
@@ -255,12 +258,13 @@ impl<'a> Summary<'a> {
         let times: Vec<Estimate> =
             self.answers(query).filter(competes).filter_map(Cell::time_estimate).collect();
         let best = times.iter().min_by(|a, b| a.value.total_cmp(&b.value));
-        let own = self.cells[query][engine].filter(competes).and_then(Cell::time_estimate);
+        let time = self.cells[query][engine].filter(competes).and_then(Cell::time_estimate);
         // Any of the others could have been the best by luck.
-        own.zip(best).is_some_and(|(own, best)| !best.is_below(&own, times.len() - 1))
+        time.zip(best).is_some_and(|(time, best)| !best.is_below(&time, times.len() - 1))
     }
 
-    /// The number of rows, by the engines whose answers stand.
+    /// Formats the number of rows in the answers that have a time. Differing numbers are all
+    /// listed.
     pub fn rows(&self, query: usize) -> String {
         let mut counts: Vec<u64> =
             self.answers(query).filter_map(|cell| cell.outcome().rows).collect();
@@ -269,12 +273,14 @@ impl<'a> Summary<'a> {
         counts.into_iter().map(count).collect::<Vec<_>>().join(" / ")
     }
 
-    /// The kinds of evidence behind the queries' times.
+    /// Lists the kinds of evidence against which the queries' answers were checked.
     pub fn evidence(&self, queries: &[usize]) -> String {
         let mut kinds = Vec::new();
         for cell in queries.iter().flat_map(|&query| self.answers(query)) {
             let kind = cell.least_checked().evidence.describe();
-            kinds.extend((!kinds.contains(&kind)).then_some(kind));
+            if !kinds.contains(&kind) {
+                kinds.push(kind);
+            }
         }
         kinds.join(", ")
     }

@@ -10,21 +10,22 @@ pub(super) fn mean(mean: Option<&Estimate>, format: fn(f64) -> String) -> Entry 
     mean.map(|mean| Entry::of(format(mean.value), mean)).unwrap_or_default()
 }
 
-/// What stands in place of a ratio whose interval includes 1. Times that lie far apart are no tie:
-/// they lack samples.
+/// Returns the word for a ratio whose interval includes 1. Times that lie far apart are "unclear"
+/// rather than a tie, since they only lack samples.
 pub(super) fn undecided(ratio: f64) -> &'static str {
     if ratio.max(1.0 / ratio) < 1.5 { "tie" } else { "unclear" }
 }
 
-/// How many times faster than the baseline an engine is, with the interval.
-pub(super) fn faster(baseline: Option<&Estimate>, own: Option<&Estimate>) -> Entry {
-    let Some(factor) = baseline.zip(own).map(|(baseline, own)| baseline.over(own)) else {
+/// Shows how many times faster than the baseline an engine is, with the interval.
+pub(super) fn faster(baseline: Option<&Estimate>, time: Option<&Estimate>) -> Entry {
+    let Some(factor) = baseline.zip(time).map(|(baseline, time)| baseline.over(time)) else {
         return Entry::default();
     };
     let [low, high] = factor.interval(ERROR_RATE);
     let mut entry = Entry::of(ratio(factor.value), &factor);
     if (low..=high).contains(&1.0) {
-        (entry.text, entry.sorts_as) = (undecided(factor.value).to_owned(), Some(1.0));
+        entry.text = undecided(factor.value).to_owned();
+        entry.sorts_as = Some(1.0);
     }
     if high.is_finite() && low < high {
         entry.note = format!("{}\u{a0}–\u{a0}{}", ratio(low), ratio(high));
@@ -34,10 +35,10 @@ pub(super) fn faster(baseline: Option<&Estimate>, own: Option<&Estimate>) -> Ent
 
 /// The speed-up over all the shared queries that neither engine declines.
 pub(super) fn faster_on_all(summary: &Summary, engine: usize, baseline: usize) -> Entry {
-    let Some(([base, own], queries)) = summary.duel([baseline, engine]) else {
+    let Some(([base, time], queries)) = summary.paired_means([baseline, engine]) else {
         return Entry::default();
     };
-    let mut entry = faster(Some(&base), Some(&own));
+    let mut entry = faster(Some(&base), Some(&time));
     if queries < summary.shared_queries().len() {
         entry.text += &format!(" on {queries}");
     }
@@ -73,7 +74,7 @@ pub(super) fn by_query(
     summary.cells.iter().enumerate().map(row).collect()
 }
 
-/// `standings` are those of the summary's engines.
+/// `standings` has one item for each of the summary's engines.
 pub(super) fn standings(summary: &Summary, standings: &[Standing], baseline: usize) -> Sheet {
     let all = summary.shared_queries().len();
     let row = |(engine, name): (usize, &str)| {
@@ -100,7 +101,7 @@ pub(super) fn standings(summary: &Summary, standings: &[Standing], baseline: usi
     )
 }
 
-/// For a page: each median with its interval, and each query with its evidence.
+/// Makes the table for the page, with each median's interval and each query's evidence.
 pub(super) fn times(summary: &Summary) -> Sheet {
     let mut rows = by_query(summary, |cell, query, engine| {
         let mut entry = Entry::time(cell, duration);
@@ -123,7 +124,8 @@ pub(super) fn times(summary: &Summary) -> Sheet {
     Sheet::new("", "", header, rows)
 }
 
-/// For a paper: all in milliseconds, with the mean over the queries that every engine answered.
+/// Makes the table for a paper, in milliseconds, with the mean over the queries that all engines
+/// answered.
 pub(super) fn milliseconds(summary: &Summary) -> Sheet {
     let format = |nanoseconds: f64| significant(nanoseconds / 1e6);
     let rows = by_query(summary, |cell, _, _| Entry::time(cell, format));
@@ -134,20 +136,20 @@ pub(super) fn milliseconds(summary: &Summary) -> Sheet {
         let mut row = vec![Entry::new(format!("geom. mean of {common}")), Entry::default()];
         row.extend(
             (0..summary.engines.len())
-                .map(|own| mean(summary.standing(own).common.as_ref(), format)),
+                .map(|engine| mean(summary.standing(engine).common.as_ref(), format)),
         );
         sheet.totals.push(row);
     }
     sheet
 }
 
-/// For a program: plain numbers, and a row for each query and engine.
+/// Makes the table for programs, with plain numbers and a row for each query and engine.
 pub(super) fn medians(summary: &Summary) -> Sheet {
     let row = |cell: &Cell| {
         let (outcome, least_checked) = (cell.outcome(), cell.least_checked());
         let rows = outcome.rows.map(|rows| rows.to_string()).unwrap_or_default();
         let times =
-            cell.time.map(|time| [time.value, time.low, time.high].map(|own| own.to_string()));
+            cell.time.map(|time| [time.value, time.low, time.high].map(|value| value.to_string()));
         let mut row =
             vec![outcome.query.clone(), outcome.engine.clone(), outcome.status.to_string(), rows];
         row.extend(times.unwrap_or_default());
@@ -170,16 +172,16 @@ pub(super) fn medians(summary: &Summary) -> Sheet {
     Sheet::new(summary.stem("medians"), summary.title(), header, summary.all_cells().map(row))
 }
 
-/// How many times faster than `baseline` the engine is on the query.
+/// Shows how many times faster than `baseline` the engine is on the query.
 pub(super) fn speed_up(summary: &Summary, query: usize, engine: usize, baseline: usize) -> Entry {
     let Some(cell) = summary.cells[query][engine] else { return Entry::default() };
-    let Some(own) = cell.time else { return Entry::failure(cell.status()) };
+    let Some(time) = cell.time else { return Entry::failure(cell.status()) };
     let Some(base) = summary.cells[query][baseline] else { return Entry::new("no baseline") };
     let check = cell.check().max(base.check());
     match base.time {
         Some(_) => faster(base.time_estimate().as_ref(), cell.time_estimate().as_ref()),
         None if base.outcome().is_over_the_limit() => {
-            Entry::checked(format!("> {}", ratio(summary.timeout_ns() / own.value)), check)
+            Entry::checked(format!("> {}", ratio(summary.timeout_ns() / time.value)), check)
         }
         None => Entry::new("no baseline"),
     }
@@ -194,23 +196,24 @@ pub(super) fn speed_ups(summary: &Summary, standings: &[Standing], baseline: usi
         row(task.name.clone(), &|engine| speed_up(summary, query, engine, baseline))
     });
     let header =
-        ["query"].into_iter().chain(others().map(|own| summary.engines[own].name.as_str()));
+        ["query"].into_iter().chain(others().map(|engine| summary.engines[engine].name.as_str()));
     let mut sheet = Sheet::new(summary.stem("speedups"), "Each query", header, rows);
     let (all, common) = (summary.shared_queries().len(), summary.common_queries().len());
     let base = &standings[baseline];
     if all > 0 {
-        let entry = |own: usize| faster_on_all(summary, own, baseline);
+        let entry = |engine: usize| faster_on_all(summary, engine, baseline);
         sheet.totals.push(row(format!("all {all}"), &entry));
     }
     if (1..all).contains(&common) {
-        let entry = |own: usize| faster(base.common.as_ref(), standings[own].common.as_ref());
+        let entry = |engine: usize| faster(base.common.as_ref(), standings[engine].common.as_ref());
         sheet.totals.push(row(format!("common {common}"), &entry));
     }
     sheet
 }
 
 pub(super) fn failures(summary: &Summary) -> Sheet {
-    let failed = summary.all_cells().map(Cell::outcome).filter(|own| own.status != Status::Ok);
+    let failed =
+        summary.all_cells().map(Cell::outcome).filter(|outcome| outcome.status != Status::Ok);
     let rows = failed.map(|outcome| {
         vec![
             Entry::new(&outcome.query),
@@ -263,7 +266,7 @@ pub(super) fn unchecked(summary: &Summary) -> Sheet {
     Sheet::new(summary.stem("unchecked"), "What was left unchecked", header, rows)
 }
 
-/// Everything else that is known of one query.
+/// Tabulates each engine's response times, memory, check, phases and counters on one query.
 pub(super) fn details(cells: &[Option<&Cell>]) -> Sheet {
     let row = |cell: &&Cell| {
         let (outcome, sample) = (cell.outcome(), cell.least_checked());
@@ -300,11 +303,11 @@ pub(super) fn details(cells: &[Option<&Cell>]) -> Sheet {
     Sheet::new("", "", header, cells.iter().flatten().map(row))
 }
 
-/// The summaries are those of one data set.
+/// All the summaries must be of one data set.
 pub(super) fn openings(summaries: &[Summary], openings: &[Opening]) -> Sheet {
     let row = |opening: &Opening| {
         let cells = summaries.iter().flat_map(Summary::all_cells);
-        let own = cells.filter(|cell| cell.outcome().engine == opening.engine);
+        let cells = cells.filter(|cell| cell.outcome().engine == opening.engine);
         let mut counters = opening.counters.clone();
         counters.0.retain(|(name, _)| name != "index_bytes");
         vec![
@@ -312,11 +315,11 @@ pub(super) fn openings(summaries: &[Summary], openings: &[Opening]) -> Sheet {
             time(Some(opening.phases_ns.get("load").unwrap_or(opening.open_ns as f64))),
             size(opening.counters.get("index_bytes").or(Some(opening.mapped_bytes as f64))),
             size(Some(opening.memory_bytes as f64)),
-            size(own.filter_map(|cell| cell.value("memory")).reduce(f64::max)),
+            size(cells.filter_map(|cell| cell.value("memory")).reduce(f64::max)),
             totals(&opening.phases_ns, &counters),
         ]
     };
-    let own = openings.iter().filter(|opening| opening.dataset == summaries[0].dataset.name);
+    let openings = openings.iter().filter(|opening| opening.dataset == summaries[0].dataset.name);
     let header = [
         "engine",
         "load time",
@@ -329,6 +332,6 @@ pub(super) fn openings(summaries: &[Summary], openings: &[Opening]) -> Sheet {
         summaries[0].stem("openings"),
         "Loading, index size and memory",
         header,
-        own.map(row),
+        openings.map(row),
     )
 }

@@ -15,16 +15,17 @@ const MESSAGE_CHARACTERS: usize = 200;
 pub(super) fn render(summary: &Summary) -> String {
     let (all, common) = (summary.shared_queries().len(), summary.common_queries().len());
     let (groups, baseline) = (Groups::of(summary), summary.usual_baseline());
-    let mut sheet = groups.as_ref().map_or_else(|| times(summary), |own| by_group(summary, own));
+    let mut sheet =
+        groups.as_ref().map_or_else(|| times(summary), |groups| by_group(summary, groups));
     if all > 0 {
-        add_mean(&mut sheet, summary, all, |own| own.penalised, &|own| {
-            tables::faster_on_all(summary, own, baseline)
+        add_mean(&mut sheet, summary, all, |standing| standing.penalised, &|engine| {
+            tables::faster_on_all(summary, engine, baseline)
         });
     }
     if (1..all).contains(&common) {
         let mean = |engine| summary.standing(engine).common;
         let speed_up = |engine| tables::faster(mean(baseline).as_ref(), mean(engine).as_ref());
-        add_mean(&mut sheet, summary, common, |own| own.common, &speed_up);
+        add_mean(&mut sheet, summary, common, |standing| standing.common, &speed_up);
     }
 
     let mut lines = vec![
@@ -56,11 +57,11 @@ pub(super) fn render(summary: &Summary) -> String {
     lines.extend(sheet.legend());
     lines.extend(messages(summary));
     let mut text = lines.join("\n") + "\n";
-    let under_load = UnderLoad::of(summary).map(|own| own.table());
+    let under_load = UnderLoad::of(summary).map(|load| load.table());
     let sheets = [
         batches::table(summary),
         estimators::table(summary),
-        Orders::of(summary).map(|own| own.table()),
+        Orders::of(summary).map(|orders| orders.table()),
         under_load,
     ];
     text.extend(sheets.iter().flatten().map(|sheet| format!("\n{}", sheet.to_text())));
@@ -103,7 +104,8 @@ fn add_mean(
     of: fn(Standing) -> Option<Estimate>,
     speed_up: &dyn Fn(usize) -> Entry,
 ) {
-    let means: Vec<_> = (0..summary.engines.len()).map(|own| of(summary.standing(own))).collect();
+    let means: Vec<_> =
+        (0..summary.engines.len()).map(|engine| of(summary.standing(engine))).collect();
     let first = sheet.header.len() - 1 - means.len();
     let row = |name: &str, entry: &dyn Fn(usize) -> Entry| -> Vec<Entry> {
         let start = [Entry::new(name)].into_iter().chain((1..first).map(|_| Entry::default()));
@@ -113,31 +115,35 @@ fn add_mean(
     speed_ups[first + summary.usual_baseline()] = Entry::new("baseline");
     sheet.totals.extend([
         row("", &|_| Entry::default()),
-        row(&format!("mean of {queries}"), &|own| tables::mean(means[own].as_ref(), duration)),
+        row(&format!("mean of {queries}"), &|engine| {
+            tables::mean(means[engine].as_ref(), duration)
+        }),
         speed_ups,
     ]);
 }
 
-/// Those of the failures that their status does not explain.
+/// Returns the messages of the failures whose status alone does not explain them.
 fn messages(summary: &Summary) -> Vec<String> {
     let outcomes = || summary.all_cells().map(Cell::outcome);
     let mut kinds: Vec<(&Measurement, usize)> = Vec::new();
-    for own in outcomes() {
-        if !matches!(own.status, Status::Ok | Status::OutOfMemory) && !own.is_over_the_limit() {
+    for outcome in outcomes() {
+        if !matches!(outcome.status, Status::Ok | Status::OutOfMemory)
+            && !outcome.is_over_the_limit()
+        {
             let is_alike = |other: &Measurement| {
-                (&other.engine, &other.message) == (&own.engine, &own.message)
+                (&other.engine, &other.message) == (&outcome.engine, &outcome.message)
             };
             match kinds.iter_mut().find(|kind| is_alike(kind.0)) {
                 Some((_, others)) => *others += 1,
-                None => kinds.push((own, 0)),
+                None => kinds.push((outcome, 0)),
             }
         }
     }
-    let line = |(own, others): (&Measurement, usize)| {
+    let line = |(outcome, others): (&Measurement, usize)| {
         // A traceback has its cause at the end.
-        let message = shorten_middle(&own.message, MESSAGE_CHARACTERS);
+        let message = shorten_middle(&outcome.message, MESSAGE_CHARACTERS);
         let others = if others > 0 { format!(" and {others} more") } else { String::new() };
-        format!("{}: {} on {}{others}: {message}", own.status, own.engine, own.query)
+        format!("{}: {} on {}{others}: {message}", outcome.status, outcome.engine, outcome.query)
     };
     let mut lines: Vec<String> = kinds.into_iter().map(line).collect();
     if outcomes().any(|outcome| outcome.message.chars().count() > MESSAGE_CHARACTERS) {

@@ -17,7 +17,10 @@ fn failing_a_query_never_improves_a_standing() {
     let [honest, quitter] = [0, 1].map(|engine| summary.standing(engine));
     assert_eq!((honest.answered, quitter.answered), (2, 1));
     assert_eq!(honest.common, quitter.common);
-    assert_eq!([honest, quitter].map(|own| own.penalised.unwrap().value.round()), [100.0, 1000.0]);
+    assert_eq!(
+        [honest, quitter].map(|standing| standing.penalised.unwrap().value.round()),
+        [100.0, 1000.0]
+    );
     assert_eq!(tables::speed_up(summary, 1, 1, 0).text, "wrong");
 }
 
@@ -38,7 +41,10 @@ fn only_a_timeout_on_the_clock_bounds_a_speed_up() {
 fn times_far_apart_are_no_tie_even_without_an_interval() {
     let results = run([timed("q", "a", 100), timed("q", "b", 110), timed("q", "c", 5000)]);
     let summary = &summarise(&results).unwrap()[0];
-    assert_eq!([1, 2].map(|own| tables::speed_up(summary, 0, own, 0).text), ["tie", "unclear"]);
+    assert_eq!(
+        [1, 2].map(|engine| tables::speed_up(summary, 0, engine, 0).text),
+        ["tie", "unclear"]
+    );
 }
 
 fn unchecked(sample: Measurement) -> Measurement {

@@ -10,20 +10,21 @@ use optbench_workloads::QuerySet;
 use crate::files;
 
 pub(super) struct Counts {
-    /// As errors name it.
+    /// Error messages name the file by this text.
     file: String,
     rows: Vec<Row>,
 }
 
 struct Row {
-    /// Names in which `*` stands for any text, with spaces between them.
+    /// The row applies to these data sets. Spaces separate the names, and `*` matches any text.
     datasets: Option<String>,
     query: String,
     count: u64,
 }
 
 impl Counts {
-    /// Those that come with a built-in set, or with one of its queries.
+    /// Returns the counts that come with a built-in query set. `name` may also be one of its
+    /// queries.
     pub fn of_set(name: &str) -> Option<Self> {
         let set = QuerySet::named(name.split('/').next()?)?;
         Self::parse(set.name(), set.counts()?).ok()
@@ -35,7 +36,7 @@ impl Counts {
 
     /// A row has a query's name and its count, and may start with the data sets that it holds for.
     fn parse(file: &str, text: &str) -> Result<Self> {
-        let separator = [b'\t', b';', b','].into_iter().find(|own| text.as_bytes().contains(own));
+        let separator = [b'\t', b';', b','].into_iter().find(|byte| text.as_bytes().contains(byte));
         let mut reader = csv::ReaderBuilder::new();
         reader
             .delimiter(separator.unwrap_or(b'\t'))
@@ -67,9 +68,9 @@ impl Counts {
                 .ok()
                 .with_context(|| format!("{place}: `{count}` is no count; write only digits"))?;
             ensure!(
-                !rows.iter().any(|own| own.query == query
-                    && own.datasets == datasets
-                    && own.count != count),
+                !rows.iter().any(|row| row.query == query
+                    && row.datasets == datasets
+                    && row.count != count),
                 "{place}: `{query}` has another count above; keep one"
             );
             rows.push(Row { datasets, query: query.to_owned(), count });
@@ -81,8 +82,8 @@ impl Counts {
         Ok(Self { file: file.to_owned(), rows })
     }
 
-    /// Refuses counts that are of none of these queries. Rows that name no data set are for the
-    /// suite's only one, and so are dropped if the command line has replaced that.
+    /// Fails if the counts match none of these queries. Rows without a data set apply to the
+    /// suite's only data set, so they are dropped if the command line has replaced it.
     pub fn fit(&mut self, queries: &[&str], datasets: usize, has_other_data: bool) -> Result<()> {
         ensure!(
             self.rows.iter().any(|row| queries.contains(&&*row.query)),
@@ -109,8 +110,9 @@ impl Counts {
     }
 
     pub fn get(&self, dataset: &str, query: &str) -> Option<u64> {
-        let names_it =
-            |names: &String| names == dataset || names.split(' ').any(|own| is_like(dataset, own));
+        let names_it = |names: &String| {
+            names == dataset || names.split(' ').any(|pattern| is_like(dataset, pattern))
+        };
         let mut rows = self.rows.iter().filter(|row| row.query == query);
         rows.find(|row| row.datasets.as_ref().is_none_or(names_it)).map(|row| row.count)
     }
@@ -118,7 +120,7 @@ impl Counts {
 
 fn is_like(name: &str, pattern: &str) -> bool {
     let parts: Vec<String> = pattern.split('*').map(regex::escape).collect();
-    regex::Regex::new(&format!("^{}$", parts.join(".*"))).is_ok_and(|own| own.is_match(name))
+    regex::Regex::new(&format!("^{}$", parts.join(".*"))).is_ok_and(|regex| regex.is_match(name))
 }
 
 #[test]

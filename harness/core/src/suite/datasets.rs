@@ -1,4 +1,4 @@
-//! From an entry under `datasets` to its data.
+//! Resolves an entry under `datasets` to its data.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -20,7 +20,7 @@ use crate::queries::Prefixes;
 pub struct NamedData {
     pub name: String,
     pub data: Data,
-    /// A sentence for each kind of the suite's queries that it cannot serve.
+    /// Each sentence describes queries that were left out because the data cannot serve them.
     pub left_out: Vec<String>,
     pub sweep: Option<Sweep>,
 }
@@ -29,27 +29,27 @@ pub struct NamedData {
 pub(super) struct DatasetEntry {
     /// The name that reports show.
     name: Option<String>,
-    /// RDF files, folders of them, or a store.
+    /// The data is read from these RDF files, folders of RDF files, or store.
     file: Option<List<String>>,
-    /// A file that `optbench fetch` downloads.
+    /// `optbench fetch` downloads the data from this address.
     url: Option<String>,
     sha256: Option<String>,
     bytes: Option<u64>,
-    /// The licence that `fetch` shows, also for each of `downloads`.
+    /// `optbench fetch` shows this licence, also for each of `downloads` that has none.
     #[serde(alias = "license")]
     licence: Option<String>,
-    /// Several files to download.
+    /// `optbench fetch` downloads each of these files.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     downloads: Vec<Download>,
-    /// For edge lists, Turtle in which {1} or {heading} stands for a cell.
+    /// Each row of an edge list becomes this Turtle, in which {1} or {heading} stands for a cell.
     template: Option<String>,
-    /// A pattern for the names of their files, such as {from}_{to}.csv.
+    /// The file names of an edge list match this pattern, such as {from}_{to}.csv.
     names: Option<String>,
-    /// What stands between their cells: one character, tab or space.
+    /// This separates the cells of an edge list: one character, tab or space.
     separator: Option<String>,
-    /// Whether their first row names the columns.
+    /// Whether the first row of an edge list names its columns.
     header: Option<bool>,
-    /// A folder of ranges, for the SQL engines.
+    /// The SQL engines read this folder of Parquet ranges.
     parquet: Option<String>,
     /// Skips bad statements.
     #[serde(default, skip_serializing_if = "is_default")]
@@ -57,7 +57,7 @@ pub(super) struct DatasetEntry {
     /// Keeps invalid IRIs as they are.
     #[serde(default, skip_serializing_if = "is_default")]
     keep_bad_iris: bool,
-    /// A generator with its size, and its other parameters.
+    /// The remaining keys name a generator with its size, and its other parameters.
     #[serde(flatten)]
     generator: BTreeMap<String, serde_json::Value>,
 }
@@ -69,11 +69,11 @@ impl From<String> for DatasetEntry {
 }
 
 impl DatasetEntry {
-    /// The files or the generator that the command line names. Edge lists among them are read as the
-    /// suite's `own` are.
-    pub fn of(names: &[PathBuf], own: Option<&Self>) -> Self {
+    /// Makes an entry for the files or the generator named on the command line. Edge lists are read
+    /// with the settings of `suite_entry`.
+    pub fn of(names: &[PathBuf], suite_entry: Option<&Self>) -> Self {
         let Self { template, names: file_names, separator, header, .. } =
-            own.cloned().unwrap_or_default();
+            suite_entry.cloned().unwrap_or_default();
         let names = names.iter().map(|name| name.to_string_lossy().into_owned());
         Self {
             file: Some(List(names.collect())),
@@ -88,9 +88,11 @@ impl DatasetEntry {
     pub fn downloads(&self) -> Result<Vec<Download>> {
         let single = single_download(&self.url, &self.sha256, self.bytes)?;
         let all = single.into_iter().chain(self.downloads.clone());
-        let with_licence = |own: Download| {
-            own.validate()
-                .map(|()| Download { licence: own.licence.clone().or(self.licence.clone()), ..own })
+        let with_licence = |download: Download| {
+            download.validate().map(|()| Download {
+                licence: download.licence.clone().or(self.licence.clone()),
+                ..download
+            })
         };
         all.map(with_licence).collect()
     }
@@ -117,7 +119,7 @@ impl DatasetEntry {
         self.file.iter().flat_map(|files| &files.0).chain(&self.parquet).cloned()
     }
 
-    /// Text by which the entry can be found in the file.
+    /// Returns text to search for in the suite, so that an error can give the entry's position.
     pub fn mention(&self) -> String {
         let file = self.file.as_ref().and_then(|files| files.0.first().cloned());
         let size = self.generator.iter().find(|(key, _)| Generator::named(key).is_some());
@@ -125,11 +127,11 @@ impl DatasetEntry {
         let pair = |(key, value): (&String, &serde_json::Value)| {
             format!("{key}: {}", if value.is_array() { String::new() } else { text(value) })
         };
-        let url = self.url.clone().or(self.downloads.first().map(|own| own.url.clone()));
+        let url = self.url.clone().or(self.downloads.first().map(|download| download.url.clone()));
         file.or(url).or(key.map(pair)).unwrap_or_default()
     }
 
-    /// One data set, or one for each value of the generator's parameter that has a list.
+    /// Returns one data set, or one for each value if a parameter of the generator is a list.
     pub fn resolve(
         &self,
         base: &Path,
@@ -156,7 +158,7 @@ impl DatasetEntry {
         values.iter().map(step).collect()
     }
 
-    /// `tolerance` is that of the command line, which adds to the entry's.
+    /// `tolerance` comes from the command line, and adds to what the entry tolerates.
     fn resolve_one(
         &self,
         base: &Path,
@@ -166,8 +168,8 @@ impl DatasetEntry {
         let fetched: Vec<String> =
             self.downloads()?.iter().map(path_in_cache).collect::<Result<_>>()?;
         let files: Vec<String> =
-            self.file.iter().flat_map(|own| own.0.clone()).chain(fetched).collect();
-        let files = Some(files).filter(|own| self.file.is_some() || !own.is_empty());
+            self.file.iter().flat_map(|list| list.0.clone()).chain(fetched).collect();
+        let files = Some(files).filter(|files| self.file.is_some() || !files.is_empty());
         for (key, is_set) in [
             ("lenient", self.lenient),
             ("keep_bad_iris", self.keep_bad_iris),
@@ -207,14 +209,16 @@ impl DatasetEntry {
     fn generated(&self) -> Result<Option<Generated>> {
         let set = self.generator.iter().filter(|(_, value)| !value.is_null());
         let mut values: BTreeMap<&str, String> =
-            set.map(|(key, own)| (&**key, text(own))).collect();
+            set.map(|(key, value)| (&**key, text(value))).collect();
         let generator = values.keys().find_map(|key| Generator::named(key));
         let size = generator.and_then(|generator| values.remove(generator.name));
         for (key, value) in &values {
-            let has_key = |own: &Generator| own.parameters[1..].iter().any(|own| own.name == *key);
-            let owner = Generator::all().iter().find(|own| has_key(own));
+            let has_key = |generator: &Generator| {
+                generator.parameters[1..].iter().any(|parameter| parameter.name == *key)
+            };
+            let owner = Generator::all().iter().find(|candidate| has_key(candidate));
             match (generator, owner) {
-                (Some(own), _) if has_key(own) => {}
+                (Some(generator), _) if has_key(generator) => {}
                 (None, Some(_)) if value == "false" => {}
                 (_, Some(owner)) => {
                     bail!("`{key}` belongs to a generator such as `{}`; remove it", owner.name)
@@ -233,9 +237,11 @@ impl DatasetEntry {
 
 fn keys(generator: Option<&'static Generator>) -> Vec<&'static str> {
     let further: Vec<&str> = match generator {
-        Some(generator) => generator.parameters[1..].iter().map(|own| own.name).collect(),
-        None => Generator::all().iter().map(|own| own.name).collect(),
+        Some(generator) => {
+            generator.parameters[1..].iter().map(|parameter| parameter.name).collect()
+        }
+        None => Generator::all().iter().map(|generator| generator.name).collect(),
     };
-    let own = "name file url sha256 bytes licence downloads template names separator header parquet lenient keep_bad_iris";
-    own.split(' ').chain(further).collect()
+    let common = "name file url sha256 bytes licence downloads template names separator header parquet lenient keep_bad_iris";
+    common.split(' ').chain(further).collect()
 }

@@ -16,7 +16,7 @@ pub(super) fn single_download(
     Ok(url.clone().map(|url| Download { url, sha256: sha256.clone(), bytes, licence: None }))
 }
 
-/// It is absolute, so it can stand wherever a path that is relative to the suite does.
+/// The path is absolute, so joining it to the suite's folder leaves it unchanged.
 pub(super) fn path_in_cache(download: &Download) -> Result<String> {
     let path = download.fetched().with_context(|| {
         format!("{} is not in the cache any more; fetch it again", download.url)

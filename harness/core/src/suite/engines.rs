@@ -14,26 +14,26 @@ use crate::files;
 use crate::yaml::Yaml;
 
 const MAX_SPEC_BYTES: usize = 64 << 10;
-/// All of a suite's engines are open at once.
+/// The number of engines is limited because all of them are open at once.
 pub(super) const MOST_VARIANTS: usize = 256;
 
 #[derive(Clone)]
 pub struct NamedEngine {
-    /// The `entry` with its `variant`.
+    /// This joins `entry` and `variant`, as in `hybrid@threads=2`.
     pub name: String,
-    /// As the suite names it.
+    /// The suite gives the engine this name.
     pub entry: String,
     pub variant: Variant,
     pub spec: String,
-    /// Where a sweep sets them.
+    /// Threads and memory are set only if the suite sweeps over them.
     pub threads: Option<usize>,
     pub memory_bytes: Option<u64>,
     pub families: Vec<&'static str>,
-    /// Why it cannot run on this machine.
+    /// If the engine cannot run on this machine, this says why.
     pub absence: Option<String>,
     /// The engine and those nested in it, with their paths as they are written.
     parts: Vec<(Entry, Spec)>,
-    /// The folder of the file that it is written in.
+    /// The file that declares the engine is in this folder.
     home: PathBuf,
 }
 
@@ -42,12 +42,12 @@ pub struct GivenOption {
     pub key: &'static str,
     pub kind: OptionKind,
     pub text: String,
-    /// What its relative paths start from.
+    /// Relative paths start from this folder.
     pub folder: PathBuf,
 }
 
 impl GivenOption {
-    /// What it names, if it is a path.
+    /// Reads the option's value as a path.
     pub fn path(&self) -> PathBuf {
         self.folder.join(&self.text)
     }
@@ -79,13 +79,13 @@ impl NamedEngine {
         })
     }
 
-    /// An engine of an earlier run. `None` if this program does not have it.
+    /// Rebuilds an engine of an earlier run. Returns `None` if this program does not have it.
     pub fn of_record(record: &EngineRecord, registry: &Registry) -> Option<Self> {
         let (entry, variant) = (record.entry().to_owned(), record.variant.clone());
         Self::new(entry, variant, record.spec.clone(), Path::new(""), registry).ok()
     }
 
-    /// Its own, and those of the engines that are nested in it.
+    /// Returns the registry entries of the engine and of the engines nested in it.
     pub fn entries(&self) -> impl Iterator<Item = &Entry> {
         self.parts.iter().map(|(entry, _)| entry)
     }
@@ -122,7 +122,7 @@ pub(super) struct EngineEntry {
     name: Option<String>,
     /// NAME or NAME:key=value,key=value.
     engine: Option<String>,
-    /// Further options of `engine`. A list is a sweep.
+    /// These are further options of `engine`. A list of values is a sweep.
     #[serde(default, skip_serializing_if = "is_default")]
     options: BTreeMap<String, serde_json::Value>,
     /// A program that speaks the engine protocol, with its arguments.
@@ -130,20 +130,20 @@ pub(super) struct EngineEntry {
     command: Option<Vec<String>>,
     /// The address of a SPARQL server.
     endpoint: Option<String>,
-    /// Which system the server is.
+    /// This names the system behind the endpoint.
     kind: Option<String>,
-    /// Whether the server may keep its plans.
+    /// This says whether the server may cache its query plans.
     plans: Option<String>,
-    /// The server's count of triples, if that is not the data's.
+    /// The server holds this many triples. Set it if that differs from the data's count.
     triples: Option<u64>,
-    /// The folder of its database, for a cold run.
+    /// The server keeps its database in this folder, which a cold run needs to know.
     files: Option<String>,
-    /// A command that clears its caches before each sample.
+    /// This command clears the server's caches before each sample.
     #[schemars(default, schema_with = "super::schema::command")]
     reset: Option<Vec<String>>,
-    /// How queries are sent.
+    /// Queries are sent to the server by this method.
     method: Option<String>,
-    /// The format of results that is asked for.
+    /// The server is asked for results in this format.
     format: Option<String>,
     /// The graph that holds the data.
     default_graph: Option<String>,
@@ -155,16 +155,16 @@ pub(super) struct EngineEntry {
     token_env: Option<String>,
     /// A PEM file with the authorities to trust.
     certificate: Option<String>,
-    /// A command that builds its database from $OPTBENCH_DATA, before it starts.
+    /// This command builds the server's database from $OPTBENCH_DATA, before the server starts.
     #[schemars(default, schema_with = "super::schema::command")]
     index: Option<Vec<String>>,
-    /// A command that starts the server.
+    /// This command starts the server.
     #[schemars(default, schema_with = "super::schema::command")]
     start: Option<Vec<String>>,
-    /// A command that loads the file $OPTBENCH_DATA.
+    /// This command loads the file $OPTBENCH_DATA into the server.
     #[schemars(default, schema_with = "super::schema::command")]
     load: Option<Vec<String>>,
-    /// A command that stops the server.
+    /// This command stops the server.
     #[schemars(default, schema_with = "super::schema::command")]
     stop: Option<Vec<String>>,
 }
@@ -176,7 +176,7 @@ impl From<String> for EngineEntry {
 }
 
 impl EngineEntry {
-    /// `folder` is that of the file with this entry.
+    /// `folder` holds the file that declares this entry.
     fn spec(&self, folder: &Path) -> Result<String> {
         let line = |words: &Option<Vec<String>>| {
             words
@@ -244,7 +244,7 @@ pub fn load_engines(list: Option<&Path>, registry: &Registry) -> Result<Vec<Name
     resolve_all(&entries_of_list(&yaml)?, &yaml, "", &[], registry)
 }
 
-/// The list may also be that of a whole suite.
+/// Reads a bare list of engines, or the `engines` of a whole suite.
 pub(super) fn entries_of_list(yaml: &Yaml) -> Result<Vec<TextOr<EngineEntry>>> {
     #[derive(Deserialize)]
     struct Suite {
@@ -273,7 +273,7 @@ pub(super) fn resolve_all(
     Ok(known.split_off(listed.len()))
 }
 
-/// One engine, or one for each combination of the values that its options list.
+/// Returns one engine, or one for each combination of values if its options have lists.
 fn resolve(
     entry: &EngineEntry,
     folder: &Path,
@@ -325,13 +325,13 @@ fn with_files_in(folder: &Path, written: String, registry: &Registry) -> Result<
     Ok(options::with(spec.name(), &spec.options().map(absolute).collect::<Result<Vec<_>>>()?))
 }
 
-/// Replaces names by what they stand for, also as `host` or `backend`.
+/// Replaces the name of a known engine by its spec, also in the options `host` and `backend`.
 fn expand(written: &str, known: &[NamedEngine]) -> Result<String> {
     if let Some(engine) = known.iter().find(|engine| engine.name == written) {
         return Ok(engine.spec.clone());
     }
     let spec: Spec = written.parse()?;
-    // A spec is written to the run folder.
+    // The spec is written to the run folder, so it must hold no credentials.
     let authority = spec.get("url").and_then(|url| url.split("://").last()?.split('/').next());
     ensure!(
         !authority.is_some_and(|authority| authority.contains('@')),

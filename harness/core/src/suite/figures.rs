@@ -10,7 +10,7 @@ use crate::yaml::Yaml;
 
 pub struct Figures {
     pub choices: Vec<FigureChoice>,
-    /// Where they are written.
+    /// The path and text of the YAML file are kept so that errors can give a position.
     path: PathBuf,
     text: String,
 }
@@ -20,7 +20,7 @@ impl Figures {
         Self { choices, path: yaml.path.to_owned(), text: yaml.text.clone() }
     }
 
-    /// From a suite, or a file with only this key.
+    /// Reads the key `figures` from a suite, or from a file that has only this key.
     pub fn parse(path: &Path, text: String) -> Result<Self> {
         #[derive(Deserialize)]
         struct Part {
@@ -31,7 +31,7 @@ impl Figures {
         Ok(Self::new(yaml.parse::<Part>()?.figures, &yaml))
     }
 
-    /// Whether two texts of a suite say the same in all other keys.
+    /// Returns whether two texts of a suite are equal in every key except `figures`.
     pub fn are_the_only_change(before: &str, after: &str) -> bool {
         let others = |text: &str| {
             let mut keys: serde_json::Map<_, _> = serde_saphyr::from_str(text).ok()?;

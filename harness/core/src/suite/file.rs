@@ -13,54 +13,54 @@ use super::values::{List, Size, TextOr, Time, is_default};
 use crate::downloads::Download;
 use crate::queries::Prefixes;
 
-/// A suite of optbench.
+/// A suite tells optbench which engines to measure, on which queries and data.
 #[derive(Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct SuiteFile {
-    /// The data to measure on.
+    /// The queries run on these data sets.
     pub datasets: List<TextOr<DatasetEntry>>,
-    /// What is timed.
+    /// These queries are timed.
     pub queries: List<TextOr<QueryEntry>>,
-    /// What is measured.
+    /// These engines are measured.
     pub engines: List<TextOr<EngineEntry>>,
-    /// These serve queries that use a prefix without declaring it.
+    /// A query may use these prefixes without declaring them.
     #[serde(default, skip_serializing_if = "Prefixes::is_empty")]
     #[schemars(with = "BTreeMap<String, String>")]
     pub prefixes: Prefixes,
     /// Whether timed runs write every term, or count rows.
     #[serde(default, skip_serializing_if = "is_default")]
     pub answers: Answers,
-    /// How answers are compared.
+    /// This sets how answers are compared when they are checked.
     pub verify: Option<Verify>,
-    /// In how many orders of its patterns each query runs.
+    /// Each query runs in this many orders of its patterns.
     pub orders: Option<u32>,
-    /// The untimed runs of each query.
+    /// Each query runs this many times before it is timed.
     pub warmups: Option<u32>,
-    /// The timed runs of each query.
+    /// Each query is timed this many times.
     pub repetitions: Option<u32>,
-    /// The time for one query, such as 30s.
+    /// One query may take this long, such as 30s.
     pub timeout: Option<Time>,
-    /// The time for loading the data into an engine, such as 1h.
+    /// Loading the data into an engine may take this long, such as 1h.
     pub open_timeout: Option<Time>,
-    /// The memory of each engine, such as 8GB. A list is a sweep.
+    /// Each engine may use this much memory, such as 8GB. A list is a sweep.
     pub memory: Option<List<Size>>,
-    /// The threads of one query. A list is a sweep.
+    /// One query may use this many threads. A list is a sweep.
     pub threads: Option<List<usize>>,
     /// Starts a fresh engine for each sample, with its files out of the page cache.
     #[serde(default, skip_serializing_if = "is_default")]
     pub cold: bool,
-    /// How many clients run mixes at once. A list is a sweep.
+    /// This many clients run query mixes at once. A list is a sweep.
     pub clients: Option<List<u32>>,
-    /// The queries and templates of a mix, in their order.
+    /// A mix consists of these queries and templates, in this order.
     pub mix: Option<List<String>>,
-    /// How many mixes each client runs in a round.
+    /// Each client runs this many mixes in a round.
     pub mixes: Option<u32>,
-    /// The seed of the mixes.
+    /// The mixes are drawn at random with this seed.
     pub seed: Option<u64>,
-    /// The figures and tables for a paper.
+    /// The report draws these figures and tables, for use in a paper.
     #[serde(default, skip_serializing_if = "is_default")]
     pub figures: Vec<FigureChoice>,
-    /// Where an editor finds the schema.
+    /// An editor finds the JSON Schema of suites here.
     #[serde(rename = "$schema", skip_serializing)]
     _schema: Option<String>,
 }
@@ -68,67 +68,69 @@ pub(super) struct SuiteFile {
 #[derive(Default, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct QueryEntry {
-    /// A file, a folder or a built-in set.
+    /// The queries come from this file, folder or built-in set.
     pub file: Option<String>,
-    /// A file that `optbench fetch` downloads.
+    /// `optbench fetch` downloads the queries from this address.
     pub url: Option<String>,
     pub sha256: Option<String>,
     pub bytes: Option<u64>,
     pub licence: Option<String>,
-    /// The query around each PATTERN of a file of `id,pattern` lines.
+    /// For a file of `id,pattern` lines, each pattern replaces the word PATTERN in this query.
     pub around: Option<String>,
-    /// The name under which a report sums these queries up.
+    /// Reports group these queries under this name.
     pub family: Option<String>,
     /// Leaves out the queries that need a term which the data lacks.
     #[serde(default, skip_serializing_if = "is_default")]
     pub only_served: bool,
-    /// A file with the published count of each query.
+    /// This file holds the published number of rows of each query.
     pub counts: Option<String>,
-    /// In how many orders of its patterns each query runs.
+    /// Each query runs in this many orders of its patterns.
     pub orders: Option<u32>,
-    /// How many queries are drawn from each template.
+    /// This many queries are drawn from each template.
     pub instances: Option<u32>,
-    /// A log, whose distinct queries with OPTIONAL are taken.
+    /// The distinct queries with OPTIONAL are taken from this query log.
     pub log: Option<String>,
-    /// Takes so many of the log's first queries.
+    /// Takes only this many queries from the start of the log.
     pub limit: Option<usize>,
-    /// Draws so many evenly from the log, and cuts them down to their WHERE clauses.
+    /// Draws this many queries uniformly from the log, and keeps only their WHERE clauses.
     pub sample: Option<usize>,
     /// Runs the log's queries without Wikidata's label service.
     #[serde(default, skip_serializing_if = "is_default")]
     pub drop_labels: bool,
-    /// How many queries to generate for the first data set, of each shape and size.
+    /// Generates this many queries of each shape and size, from the first data set.
     pub generate: Option<u32>,
     /// The shape of generated queries: chain, star, tree, cycle or clique.
     pub shape: Option<List<String>>,
-    /// Their number of patterns, or a clique's number of nodes.
+    /// A generated query has this many patterns. For a clique, it is the number of nodes.
     pub size: Option<List<usize>>,
-    /// The seed of what is drawn or generated.
+    /// Queries are drawn or generated with this seed.
     #[serde(default, skip_serializing_if = "is_default")]
     pub seed: u64,
-    /// Gives generated queries FILTERs.
+    /// Adds FILTERs to generated queries.
     #[serde(default, skip_serializing_if = "is_default")]
     pub filters: bool,
     /// Keeps only the generated queries that have an OPTIONAL.
     #[serde(default, skip_serializing_if = "is_default")]
     pub only_optional: bool,
-    /// Files, folders and sets whose queries are timed together.
+    /// The queries of these files, folders and sets are timed together, as one batch.
     pub batch: Option<List<String>>,
     /// The parameters of a generated batch. One of them can be a list, to sweep over.
     pub planted: Option<BTreeMap<String, List<f64>>>,
     /// The name of a batch or a sweep.
     pub name: Option<String>,
-    /// The only data sets that these queries are for.
+    /// The queries run only on these data sets.
     pub datasets: Option<List<String>>,
-    /// The only engines that they are for.
+    /// The queries run only on these engines.
     pub engines: Option<List<String>>,
 }
 
 impl QueryEntry {
     pub fn download(&self) -> Result<Option<Download>> {
         let download = single_download(&self.url, &self.sha256, self.bytes)?;
-        download.iter().try_for_each(Download::validate)?;
-        Ok(download.map(|own| Download { licence: self.licence.clone(), ..own }))
+        if let Some(download) = &download {
+            download.validate()?;
+        }
+        Ok(download.map(|download| Download { licence: self.licence.clone(), ..download }))
     }
 
     /// Refuses a key that this kind of entry would ignore.

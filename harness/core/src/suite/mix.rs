@@ -6,17 +6,18 @@ use optbench_reports::Group;
 
 use super::Task;
 
-/// A round keeps each of its queries in memory, and is written at once.
+/// A round is limited because its samples stay in memory until they are written together.
 const MOST_QUERIES_IN_A_ROUND: usize = 2_000_000;
 
-/// For each place in a mix, the numbers of the tasks that can take it.
+/// A mix lists, for each of its positions, the indexes of the tasks that can be drawn for it.
 pub struct Mix {
     places: Vec<Vec<usize>>,
     is_shuffled: bool,
 }
 
 impl Mix {
-    /// `names` are queries and templates. Without any, each has one place.
+    /// `names` are queries and templates. If it is empty, each of them appears once, in random
+    /// order.
     pub fn new(names: &[String], tasks: &[&Task], most_mixes: usize) -> Result<Self> {
         if let Some(batch) = tasks.iter().find(|task| task.queries.len() > 1) {
             anyhow::bail!(
@@ -29,19 +30,21 @@ impl Mix {
             if let Some(Group::Template(name)) = &task.group { name } else { &task.queries[0].name }
         }
         let mut all: Vec<&String> = Vec::new();
-        tasks
-            .iter()
-            .for_each(|task| all.extend((!all.contains(&place(task))).then_some(place(task))));
-        let takers = |name: &String| {
-            let is_it = |task: &Task| place(task) == name || task.queries[0].name == *name;
-            let takers: Vec<usize> =
-                (0..tasks.len()).filter(|&index| is_it(tasks[index])).collect();
+        for task in tasks {
+            if !all.contains(&place(task)) {
+                all.push(place(task));
+            }
+        }
+        let candidates = |name: &String| {
+            let is_named = |task: &Task| place(task) == name || task.queries[0].name == *name;
+            let candidates: Vec<usize> =
+                (0..tasks.len()).filter(|&index| is_named(tasks[index])).collect();
             ensure!(
-                !takers.is_empty(),
+                !candidates.is_empty(),
                 "the mix has `{name}`, which is none of the queries; {}",
-                suggest(name, all.iter().map(|own| own.as_str()))
+                suggest(name, all.iter().map(|known| known.as_str()))
             );
-            Ok(takers)
+            Ok(candidates)
         };
         let wanted = if names.is_empty() { all.clone() } else { names.iter().collect() };
         ensure!(
@@ -49,7 +52,7 @@ impl Mix {
             "a round would have over {MOST_QUERIES_IN_A_ROUND} queries; lower `mixes`, and raise `repetitions`"
         );
         Ok(Self {
-            places: wanted.into_iter().map(takers).collect::<Result<_>>()?,
+            places: wanted.into_iter().map(candidates).collect::<Result<_>>()?,
             is_shuffled: names.is_empty(),
         })
     }
@@ -59,8 +62,11 @@ impl Mix {
     }
 
     pub fn draw(&self, random: &mut fastrand::Rng) -> Vec<usize> {
-        let mut tasks: Vec<usize> =
-            self.places.iter().map(|own| own[random.usize(..own.len())]).collect();
+        let mut tasks: Vec<usize> = self
+            .places
+            .iter()
+            .map(|candidates| candidates[random.usize(..candidates.len())])
+            .collect();
         if self.is_shuffled {
             random.shuffle(&mut tasks);
         }

@@ -50,7 +50,7 @@ pub struct Suite {
 }
 
 impl Suite {
-    /// That of a suite file or, if there is none at `path`, of the built-in suite of that name.
+    /// Returns the text of the suite file at `path`, or else of the built-in suite of that name.
     pub fn text_at(path: &Path) -> Result<String> {
         let built_in =
             path.to_str().filter(|_| !path.is_file()).and_then(optbench_workloads::suite);
@@ -63,7 +63,7 @@ impl Suite {
         built_in.map_or_else(|| files::read_text(path), |text| Ok(text.to_owned()))
     }
 
-    /// `path` is where the text comes from. Any `data` takes the place of its data sets.
+    /// `text` was read from `path`. If `data` is not empty, it replaces the suite's data sets.
     pub fn parse(
         path: &Path,
         text: String,
@@ -87,7 +87,7 @@ impl Suite {
         let mut datasets: Vec<NamedData> = match data {
             [] => datasets.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect(),
             names => {
-                let entry = DatasetEntry::of(names, file.datasets.0.first().map(|own| &own.0));
+                let entry = DatasetEntry::of(names, file.datasets.0.first().map(|entry| &entry.0));
                 entry.resolve(Path::new(""), &file.prefixes, tolerance)?
             }
         };
@@ -106,7 +106,7 @@ impl Suite {
             base,
             prefixes: &file.prefixes,
             datasets: &datasets,
-            materials: datasets.iter().map(|own| Material::new(own.data.clone())).collect(),
+            materials: datasets.iter().map(|dataset| Material::new(dataset.data.clone())).collect(),
             engines: &engines,
             orders: file.orders,
             has_other_data: !data.is_empty() && !file.datasets.0.is_empty(),
@@ -119,7 +119,9 @@ impl Suite {
             tasks.extend(reader.read(entry).with_context(place)?);
         }
         let materials = reader.materials;
-        datasets.iter_mut().zip(materials).for_each(|(own, made)| own.left_out = made.left_out);
+        for (dataset, material) in datasets.iter_mut().zip(materials) {
+            dataset.left_out = material.left_out;
+        }
 
         let check = |key: &str, names: Vec<&String>, remedy: &str| {
             check_names(&names, remedy).with_context(|| yaml.place(key, ""))
@@ -151,7 +153,7 @@ impl Suite {
         Ok(suite)
     }
 
-    /// The tasks that are for a data set, and how clients mix them. `None` without `clients`.
+    /// Returns the tasks of a data set and their mix, or `None` if the suite has no `clients`.
     pub fn mix_on(&self, dataset: usize) -> Result<Option<(Vec<&Task>, Mix)>> {
         let tasks: Vec<&Task> =
             self.tasks.iter().filter(|task| task.datasets.contains(&dataset)).collect();
@@ -164,10 +166,11 @@ impl Suite {
     }
 }
 
-/// Only `optbench fetch` downloads.
+/// Fails if a download is not in the cache, since only `optbench fetch` may download.
 fn ensure_fetched(parsed: &Parsed, path: &Path, needs_data: bool) -> Result<()> {
     let data = parsed.data_downloads.iter().filter(|_| needs_data);
-    let Some(missing) = data.chain(&parsed.query_downloads).find(|own| own.fetched().is_none())
+    let Some(missing) =
+        data.chain(&parsed.query_downloads).find(|download| download.fetched().is_none())
     else {
         return Ok(());
     };
@@ -183,13 +186,12 @@ fn ensure_fetched(parsed: &Parsed, path: &Path, needs_data: bool) -> Result<()> 
 fn check_names(names: &[&String], remedy: &str) -> Result<()> {
     ensure!(!names.is_empty(), "the list is empty; give it at least one entry");
     let mut seen = std::collections::HashSet::new();
-    names.iter().try_for_each(|name| {
+    for name in names {
         ensure!(
             !name.is_empty() && !name.contains(char::is_control),
             "the name {name:?} is empty or holds a control character; choose another"
         );
-        seen.insert(name)
-            .then_some(())
-            .ok_or_else(|| anyhow!("two entries are named `{name}`; {remedy}"))
-    })
+        ensure!(seen.insert(name), "two entries are named `{name}`; {remedy}");
+    }
+    Ok(())
 }

@@ -11,8 +11,8 @@ use super::values::text;
 
 type Sweeps = Vec<(String, Vec<String>)>;
 
-/// The notation with only the options that have one value, and the others. A list stands in
-/// `options`, or in the notation itself, as in `betree:variant=[base,full]`.
+/// Splits an engine into its notation with the single-valued options, and the swept options. A list
+/// of values can be in `options` or in the notation, as in `betree:variant=[base,full]`.
 pub(super) fn separate(
     written: &str,
     options: &BTreeMap<String, Value>,
@@ -25,7 +25,7 @@ pub(super) fn separate(
         for (key, value) in spec.options() {
             match value.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
                 Some(list) => {
-                    let values = list.split(',').map(str::trim).filter(|own| !own.is_empty());
+                    let values = list.split(',').map(str::trim).filter(|item| !item.is_empty());
                     sweeps.push((key.to_owned(), values.map(str::to_owned).collect()));
                 }
                 None if value.contains("=([") => {
@@ -47,7 +47,7 @@ pub(super) fn separate(
     Ok((fixed, sweeps))
 }
 
-/// The notation with further options.
+/// Appends options to an engine's notation.
 pub(super) fn with(notation: &str, options: &[(String, String)]) -> String {
     options.iter().fold(notation.to_owned(), |text, (key, value)| {
         let separator = if text.contains(':') { ',' } else { ':' };
@@ -58,7 +58,7 @@ pub(super) fn with(notation: &str, options: &[(String, String)]) -> String {
     })
 }
 
-/// Without any sweep there is one, which is empty.
+/// Returns every combination of the swept values. Without sweeps, that is one empty variant.
 pub(super) fn combinations(sweeps: &Sweeps, most: usize) -> Result<Vec<Variant>> {
     let mut variants = vec![Variant::default()];
     for (key, values) in sweeps {

@@ -9,7 +9,7 @@ use super::Task;
 use crate::queries::NamedQuery;
 
 const MOST_ORDERS: u32 = 1000;
-/// A query with few patterns has fewer orders than are asked for.
+/// Shuffling gives up after this many tries per order, since a small query has few orders.
 const TRIES_FOR_EACH: usize = 20;
 
 /// The first order is the written one. All are printed alike, so that only their order differs.
@@ -66,7 +66,7 @@ fn shuffle(pattern: &mut Pattern, random: &mut Rng) {
     for run in operands.chunk_by(are_triples) {
         let triples = run
             .iter()
-            .flat_map(|own| if let Pattern::Bgp(bgp) = own { bgp.triples() } else { &[] });
+            .flat_map(|operand| if let Pattern::Bgp(bgp) = operand { bgp.triples() } else { &[] });
         let operand =
             if run.len() == 1 { run[0].clone() } else { Pattern::Bgp(triples.cloned().collect()) };
         *pattern = Pattern::join(std::mem::take(pattern), operand);
@@ -76,11 +76,14 @@ fn shuffle(pattern: &mut Pattern, random: &mut Rng) {
 fn flatten(pattern: Pattern, operands: &mut Vec<Pattern>) {
     match pattern {
         Pattern::Join { left, right } => {
-            [left, right].into_iter().for_each(|own| flatten(*own, operands))
+            flatten(*left, operands);
+            flatten(*right, operands);
         }
         Pattern::Bgp(bgp) => {
             operands.extend(
-                bgp.triples().iter().map(|own| Pattern::Bgp([own.clone()].into_iter().collect())),
+                bgp.triples()
+                    .iter()
+                    .map(|triple| Pattern::Bgp([triple.clone()].into_iter().collect())),
             );
         }
         other => operands.push(other),

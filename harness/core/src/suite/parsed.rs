@@ -14,12 +14,13 @@ use crate::yaml::Yaml;
 
 #[derive(Default)]
 pub struct Parsed {
-    /// What its entries name, as they write it. Many are no files, but generators or built-in sets.
+    /// `data` and `queries` hold the names as written. They may be files, generators or built-in
+    /// sets.
     pub data: Vec<String>,
     pub queries: Vec<String>,
     pub data_downloads: Vec<Download>,
     pub query_downloads: Vec<Download>,
-    /// Parsing this gives the same again.
+    /// This is the suite as JSON, which parses to the same suite again.
     pub value: Value,
 }
 
@@ -54,9 +55,11 @@ impl Parsed {
         Ok(parsed)
     }
 
-    /// For a call with data of its own, which needs only the way in which the suite reads edge lists.
+    /// Drops the suite's data sets when the command line replaces them. Only the keys that say how
+    /// to read edge lists are kept.
     pub fn drop_own_data(&mut self) {
-        (self.data, self.data_downloads) = Default::default();
+        self.data.clear();
+        self.data_downloads.clear();
         let mut entries = self.value["datasets"].as_array().cloned().unwrap_or_default();
         entries.truncate(1);
         for entry in entries.iter_mut().filter_map(Value::as_object_mut) {
@@ -67,13 +70,19 @@ impl Parsed {
         self.value["datasets"] = entries.into();
     }
 
-    /// So that others get the same files.
+    /// Adds the recorded `sha256` to each download, so that others get the same files.
     pub fn state_recorded_digests(&mut self) {
         fn state(value: &mut Value) {
             match value {
-                Value::Array(items) => items.iter_mut().for_each(state),
+                Value::Array(items) => {
+                    for item in items {
+                        state(item);
+                    }
+                }
                 Value::Object(entry) => {
-                    entry.get_mut("downloads").into_iter().for_each(state);
+                    if let Some(downloads) = entry.get_mut("downloads") {
+                        state(downloads);
+                    }
                     let url = entry.get("url").and_then(Value::as_str).map(str::to_owned);
                     if let Some(digest) =
                         url.and_then(|url| Download { url, ..Download::default() }.digest())
@@ -88,7 +97,7 @@ impl Parsed {
         state(&mut self.value["queries"]);
     }
 
-    /// Only the entries that the suite's engines are made of, and the engines of those.
+    /// Returns the entries of an engine list that the suite uses, and the engines they resolve to.
     pub fn used_entries(
         path: &Path,
         text: &str,
@@ -99,8 +108,9 @@ impl Parsed {
         let (mut known, mut entries, mut engines) = (Vec::new(), Vec::new(), Vec::new());
         for entry in entries_of_list(&yaml)? {
             let variants = resolve_all(std::slice::from_ref(&entry), &yaml, "", &known, registry)?;
-            let is_used =
-                |listed: &NamedEngine| suite.iter().any(|own| own.spec.contains(&listed.spec));
+            let is_used = |listed: &NamedEngine| {
+                suite.iter().any(|engine| engine.spec.contains(&listed.spec))
+            };
             if variants.iter().any(is_used) {
                 entries.push(without_nulls(serde_json::to_value(&entry)?));
                 engines.extend(variants.clone());

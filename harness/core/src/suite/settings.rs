@@ -11,7 +11,7 @@ use super::values::List;
 use crate::yaml::Yaml;
 
 const MOST_CLIENTS: u32 = 256;
-/// A connection, and a file to spill to.
+/// Each client needs a connection and a file to spill to.
 const FILES_PER_CLIENT: u64 = 2;
 const OTHER_OPEN_FILES: u64 = 64;
 const MOST_THREADS: usize = 4096;
@@ -22,7 +22,7 @@ pub(super) fn ensure_keys_have_values(yaml: &Yaml) -> Result<()> {
     let keys: serde_json::Map<String, Value> = yaml.parse()?;
     let entries = ["datasets", "queries", "engines"].into_iter().filter_map(|key| keys.get(key));
     let entries =
-        entries.flat_map(|own| own.as_array().map_or(std::slice::from_ref(own), |list| list));
+        entries.flat_map(|value| value.as_array().map_or(std::slice::from_ref(value), |list| list));
     let mut all = keys.iter().chain(entries.filter_map(Value::as_object).flatten());
     match all.find(|(key, value)| value.is_null() && !MAY_BE_EMPTY.contains(&key.as_str())) {
         Some((key, _)) => {
@@ -45,20 +45,21 @@ pub(super) fn read(file: &SuiteFile, yaml: &Yaml, engines: &[NamedEngine]) -> Re
     let has_qlever = engines.iter().any(|engine| engine.spec.contains("kind=qlever"));
     settings.verify =
         file.verify.unwrap_or(if has_qlever { Verify::Numbers } else { Verify::Answers });
-    (settings.answers, settings.cold) = (file.answers, file.cold);
+    settings.answers = file.answers;
+    settings.cold = file.cold;
     settings.warmups = file.warmups.unwrap_or(u32::from(!file.cold));
     require(!file.cold || settings.warmups == 0, "warmups", "cannot warm a `cold` run; remove it")?;
     settings.repetitions = file.repetitions.unwrap_or(5);
     require(settings.repetitions > 0, "repetitions", "is 0; make it at least 1")?;
     settings.timeout_ns =
-        file.timeout.as_ref().map_or(30_000_000_000, |own| own.0.as_nanos() as u64);
+        file.timeout.as_ref().map_or(30_000_000_000, |timeout| timeout.0.as_nanos() as u64);
 
     let sizes = file
         .memory
         .as_ref()
-        .map_or(vec![8_000_000_000], |own| own.0.iter().map(|size| size.bytes).collect());
-    let threads = file.threads.as_ref().map_or(&[1][..], |own| &own.0);
-    let clients = file.clients.as_ref().map_or(&[1][..], |own| &own.0);
+        .map_or(vec![8_000_000_000], |list| list.0.iter().map(|size| size.bytes).collect());
+    let threads = file.threads.as_ref().map_or(&[1][..], |list| &list.0);
+    let clients = file.clients.as_ref().map_or(&[1][..], |list| &list.0);
     for (key, is_series) in [
         ("memory", is_series(&sizes)),
         ("threads", is_series(threads)),
@@ -68,13 +69,14 @@ pub(super) fn read(file: &SuiteFile, yaml: &Yaml, engines: &[NamedEngine]) -> Re
     }
     require(!threads.contains(&0), "threads", "is 0; make it at least 1")?;
     require(
-        threads.iter().all(|&own| own <= MOST_THREADS),
+        threads.iter().all(|&count| count <= MOST_THREADS),
         "threads",
         &format!("is over {MOST_THREADS}; lower it"),
     )?;
-    (settings.memory_bytes, settings.threads) = (sizes[0], threads[0]);
+    settings.memory_bytes = sizes[0];
+    settings.threads = threads[0];
 
-    let is_in_range = clients.iter().all(|own| (1..=MOST_CLIENTS).contains(own));
+    let is_in_range = clients.iter().all(|count| (1..=MOST_CLIENTS).contains(count));
     require(is_in_range, "clients", &format!("is out of range; make it 1 to {MOST_CLIENTS}"))?;
     let most_clients = clients.iter().max().map_or(0, |&most| u64::from(most));
     if let Some(limit) = system::raise_limit_on_open_files() {
@@ -101,11 +103,11 @@ pub(super) fn read(file: &SuiteFile, yaml: &Yaml, engines: &[NamedEngine]) -> Re
             "belongs to `clients`; add that, or remove it",
         )?;
     }
-    settings.load = file.clients.as_ref().map(|List(clients)| {
-        let mut load = Load::default();
-        (load.clients, load.mixes) = (clients.clone(), file.mixes.unwrap_or(5));
-        (load.mix, load.seed) = (mix(file), file.seed.unwrap_or(0));
-        load
+    settings.load = file.clients.as_ref().map(|List(clients)| Load {
+        clients: clients.clone(),
+        mixes: file.mixes.unwrap_or(5),
+        mix: mix(file),
+        seed: file.seed.unwrap_or(0),
     });
     Ok(settings)
 }
@@ -114,8 +116,8 @@ fn is_series<T: PartialEq>(values: &[T]) -> bool {
     !values.is_empty() && (0..values.len()).all(|index| !values[..index].contains(&values[index]))
 }
 
-/// A built-in set stands for its official mix. That is also the default, where such a set is all
-/// that the suite has.
+/// Returns the queries of the mix. A built-in set expands to its official mix, which is also the
+/// default if that set is the suite's only entry under `queries`.
 fn mix(file: &SuiteFile) -> Vec<String> {
     let names = match (&file.mix, &file.queries.0[..]) {
         (Some(List(names)), _) => names.clone(),

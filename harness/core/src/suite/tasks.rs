@@ -1,4 +1,4 @@
-//! From an entry under `queries` to what is timed.
+//! Resolves an entry under `queries` to the tasks that are timed.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -20,18 +20,18 @@ use super::{NamedData, NamedEngine};
 use crate::analyze;
 use crate::queries::{self, Draw, Material, NamedQuery, Prefixes, Source};
 
-/// What one sample times: a query, or a batch of them.
+/// A task is what one sample times: a query, or a batch of queries.
 #[derive(Clone, Default)]
 pub struct Task {
     pub name: String,
     pub queries: Vec<NamedQuery>,
-    /// For each query of a generated batch.
+    /// In a generated batch, this holds the subquery that was planted in each query.
     pub planted: Vec<Option<Planted>>,
     pub sweep: Option<Sweep>,
     pub group: Option<Group>,
-    /// The query that it is one order of.
+    /// If the task is a reordering of a query's patterns, this names that query.
     pub order_of: Option<String>,
-    /// Of the suite's data sets and engines, the numbers of those that the task is for.
+    /// The task runs on the suite's data sets and engines with these indexes.
     pub datasets: Vec<usize>,
     pub engines: Vec<usize>,
 }
@@ -56,21 +56,22 @@ impl Task {
     }
 }
 
-/// The numbers of the `wanted` names. No name at all stands for every one, and an entry's name for
-/// each step of its sweep.
+/// Returns the indexes of the `wanted` names, or all indexes if `wanted` is empty. The name of a
+/// swept entry selects every step of its sweep.
 pub fn select<'a>(
     noun: &str,
     wanted: &[String],
     names: impl Iterator<Item = &'a String>,
 ) -> Result<Vec<usize>> {
     let names: Vec<&str> = names.map(String::as_str).collect();
-    let stands_for = |name: &String, own: &str| {
-        own.strip_prefix(name)
+    let stands_for = |name: &String, candidate: &str| {
+        candidate
+            .strip_prefix(name)
             .is_some_and(|rest| rest.is_empty() || rest.starts_with('@') && rest.contains('='))
     };
     for name in wanted {
         ensure!(
-            names.iter().any(|own| stands_for(name, own)),
+            names.iter().any(|candidate| stands_for(name, candidate)),
             "the suite has no {noun} `{name}`; {}",
             suggest(name, names)
         );
@@ -82,15 +83,15 @@ pub fn select<'a>(
         .collect())
 }
 
-/// What the entries of one suite have in common.
+/// Reads the entries under `queries`, with the context that they share.
 pub(super) struct Reader<'a> {
     pub base: &'a Path,
     pub prefixes: &'a Prefixes,
     pub datasets: &'a [NamedData],
-    /// For each data set.
+    /// There is one for each data set.
     pub materials: Vec<Material>,
     pub engines: &'a [NamedEngine],
-    /// For entries that do not say.
+    /// This applies to entries that have no `orders` key.
     pub orders: Option<u32>,
     /// Whether the command line has replaced the suite's data sets.
     pub has_other_data: bool,
@@ -100,7 +101,7 @@ impl Reader<'_> {
     pub fn read(&mut self, entry: &QueryEntry) -> Result<Vec<Task>> {
         entry.check_keys()?;
         let listed =
-            |names: &Option<List<String>>| names.as_ref().map_or(Vec::new(), |own| own.0.clone());
+            |names: &Option<List<String>>| names.as_ref().map_or(Vec::new(), |list| list.0.clone());
         let datasets = self.datasets.iter().map(|data| &data.name);
         let datasets = select("data set", &listed(&entry.datasets), datasets)?;
         let engines = self.engines.iter().map(|engine| &engine.name);
@@ -119,15 +120,16 @@ impl Reader<'_> {
                     Some(size) => log.sample_patterns(size, entry.seed)?,
                     None => log.optional_queries(entry.limit.unwrap_or(usize::MAX))?,
                 };
-                datasets
-                    .iter()
-                    .for_each(|&own| self.materials[own].left_out.extend(log.notes.clone()));
+                for &dataset in &datasets {
+                    self.materials[dataset].left_out.extend(log.notes.clone());
+                }
                 queries.into_iter().map(Task::of).collect()
             }
             (None, None, Some(count), None, None) if let Some(List(shapes)) = &entry.shape => {
                 let mut tasks = Vec::new();
                 for shape in shapes {
-                    for &size in entry.size.as_ref().map_or(&[Shapes::USUAL_SIZE][..], |own| &own.0)
+                    for &size in
+                        entry.size.as_ref().map_or(&[Shapes::USUAL_SIZE][..], |list| &list.0)
                     {
                         let shapes = Shapes::new(shape, size, count, entry.seed)
                             .map_err(|cause| anyhow!(cause))?;
@@ -178,9 +180,9 @@ impl Reader<'_> {
                     .filter(|name| !queries::holds_queries(&self.base.join(name)))?,
             )
         };
-        let own =
+        let from_file =
             entry.counts.as_ref().map(|file| Counts::read(&self.base.join(file))).transpose()?;
-        let Some(mut counts) = own.or_else(built_in) else { return Ok(()) };
+        let Some(mut counts) = from_file.or_else(built_in) else { return Ok(()) };
         let names: Vec<&str> =
             tasks.iter().flat_map(|task| &task.queries).map(|query| &*query.name).collect();
         counts.fit(&names, datasets.len(), self.has_other_data)?;
@@ -204,7 +206,7 @@ impl Reader<'_> {
             for task in tasks.iter_mut().filter(|task| task.datasets.contains(&dataset)) {
                 let is_served =
                     task.queries.iter().all(|query| is_served(&query.algebra.pattern, &store));
-                task.datasets.retain(|&own| is_served || own != dataset);
+                task.datasets.retain(|&index| is_served || index != dataset);
                 counts[usize::from(is_served)] += 1;
             }
             let [left_out, served] = counts;
@@ -226,7 +228,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// A task for each query. Those that are made from data are made for each data set.
+    /// Makes a task for each query. A query that is drawn from the data gets one per data set.
     fn each(
         &mut self,
         name: &str,
@@ -247,8 +249,8 @@ impl Reader<'_> {
                 for query in queries.with_context(|| format!("on {data}"))? {
                     let task = tasks.push_mut(Task::of(query));
                     if is_for_each {
-                        (task.name, task.datasets) =
-                            (format!("{}@{data}", task.name), vec![dataset]);
+                        task.name = format!("{}@{data}", task.name);
+                        task.datasets = vec![dataset];
                     }
                 }
             }
@@ -281,7 +283,7 @@ fn has_optional(query: &NamedQuery) -> bool {
     is_found
 }
 
-/// One batch, or one for each value of the parameter that has several.
+/// Generates one batch, or one for each value if a parameter has several.
 fn planted(entry: &QueryEntry, parameters: &BTreeMap<String, List<f64>>) -> Result<Vec<Task>> {
     let mut shape = BatchShape::default();
     shape.seed = entry.seed;

@@ -80,7 +80,7 @@ pub(super) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
-/// A value that YAML took for a number or a flag, as it was written.
+/// Returns a scalar as text, even if YAML read it as a number or a boolean.
 pub(super) fn text(value: &serde_json::Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
@@ -123,7 +123,7 @@ impl<'de, T: Deserialize<'de> + From<String>> Deserialize<'de> for TextOr<T> {
     }
 }
 
-/// A list, or its only item.
+/// This is written as a list, or as a single item without brackets.
 #[derive(Clone, Serialize)]
 pub(super) struct List<T>(pub Vec<T>);
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::view::{names_engine, names_task};
 use crate::results::Measure;
 use optbench_runs::{
-    Error, Experiment, FigureChoice, FigureKind, MANIFEST, Result, read_manifest, write_json,
+    Error, Experiment, FigureChoice, FigureKind, MANIFEST, Manifest, Result, write_json,
 };
 
 /// The error has the word to look for in the suite, and the cause with its remedy.
@@ -16,7 +16,10 @@ pub fn check_figures(
     for (index, figure) in figures.iter().enumerate() {
         let stem = figure.stem(index);
         if stem.is_empty()
-            || figures[..index].iter().enumerate().any(|(own, other)| other.stem(own) == stem)
+            || figures[..index]
+                .iter()
+                .enumerate()
+                .any(|(earlier, other)| other.stem(earlier) == stem)
         {
             return Err((
                 stem.clone(),
@@ -50,28 +53,30 @@ fn check_figure(
         .chain(&figure.baseline)
         .chain(figure.columns.iter().map(|[_, engine, _]| engine))
     {
-        if !experiment.engines.iter().any(|own| names_engine(name, own)) {
+        if !experiment.engines.iter().any(|engine| names_engine(name, engine)) {
             return unknown(
                 "engine",
                 name,
-                experiment.engines.iter().map(|own| &*own.name).collect(),
+                experiment.engines.iter().map(|engine| &*engine.name).collect(),
             );
         }
     }
-    if let Some(name) =
-        figure.queries.iter().find(|name| !experiment.tasks.iter().any(|own| names_task(name, own)))
+    if let Some(name) = figure
+        .queries
+        .iter()
+        .find(|name| !experiment.tasks.iter().any(|task| names_task(name, task)))
     {
-        return unknown("query", name, experiment.tasks.iter().map(|own| &*own.name).collect());
+        return unknown("query", name, experiment.tasks.iter().map(|task| &*task.name).collect());
     }
     if let Some(name) = figure
         .dataset
         .as_ref()
-        .filter(|name| experiment.datasets.iter().all(|own| own.name != **name))
+        .filter(|name| experiment.datasets.iter().all(|data| data.name != **name))
     {
         return unknown(
             "data set",
             name,
-            experiment.datasets.iter().map(|own| &*own.name).collect(),
+            experiment.datasets.iter().map(|data| &*data.name).collect(),
         );
     }
     let parameters = swept_parameters(experiment);
@@ -79,15 +84,15 @@ fn check_figure(
         return unknown(
             "engine, query or data set",
             name,
-            experiment.engines.iter().map(|own| &*own.name).collect(),
+            experiment.engines.iter().map(|engine| &*engine.name).collect(),
         );
     }
     if let Some(name) = figure.over.as_ref().filter(|name| !parameters.contains(&name.as_str())) {
         return unknown("sweep", name, parameters);
     }
     Measure::check_all(figure)?;
-    let shown = experiment.engines.iter().filter(|own| {
-        figure.engines.is_empty() || figure.engines.iter().any(|name| names_engine(name, own))
+    let shown = experiment.engines.iter().filter(|engine| {
+        figure.engines.is_empty() || figure.engines.iter().any(|name| names_engine(name, engine))
     });
     let is_over_clients = figure.over.as_deref().or(parameters.first().copied()) == Some("clients");
     let cause = match figure.kind {
@@ -112,7 +117,7 @@ fn check_figure(
             "a curve over `clients` shows the throughput of whole mixes; remove `baseline`, `measure` and `queries`"
         }
         FigureKind::Curve
-            if figure.over.is_none() && parameters.iter().any(|own| *own != parameters[0]) =>
+            if figure.over.is_none() && parameters.iter().any(|other| *other != parameters[0]) =>
         {
             "several parameters are swept; choose that of the curve with `over`"
         }
@@ -126,29 +131,35 @@ fn check_figure(
 /// Whether a figure could show this name.
 fn can_print(experiment: &Experiment, name: &str) -> bool {
     let entry = name.split('@').next().unwrap_or(name);
-    let values = experiment.engines.iter().flat_map(|own| &own.variant.0).map(|(_, value)| value);
-    experiment.engines.iter().any(|own| names_engine(name, own) || own.entry() == entry)
-        || experiment.tasks.iter().any(|own| names_task(name, own))
-        || experiment.datasets.iter().map(|own| &own.name).chain(values).any(|own| own == name)
+    let values =
+        experiment.engines.iter().flat_map(|engine| &engine.variant.0).map(|(_, value)| value);
+    experiment.engines.iter().any(|engine| names_engine(name, engine) || engine.entry() == entry)
+        || experiment.tasks.iter().any(|task| names_task(name, task))
+        || experiment
+            .datasets
+            .iter()
+            .map(|data| &data.name)
+            .chain(values)
+            .any(|known| known == name)
         || swept_parameters(experiment).contains(&name)
         || name.parse::<f64>().is_ok()
 }
 
 fn swept_parameters(experiment: &Experiment) -> Vec<&str> {
     let of_engines =
-        experiment.engines.iter().flat_map(|own| &own.variant.0).map(|(key, _)| key.as_str());
+        experiment.engines.iter().flat_map(|engine| &engine.variant.0).map(|(key, _)| key.as_str());
     let sweeps = experiment
         .datasets
         .iter()
-        .map(|own| &own.sweep)
-        .chain(experiment.tasks.iter().map(|own| &own.sweep));
+        .map(|data| &data.sweep)
+        .chain(experiment.tasks.iter().map(|task| &task.sweep));
     let clients = experiment.settings.load.as_ref().map(|_| "clients");
-    of_engines.chain(sweeps.flatten().map(|own| own.name.as_str())).chain(clients).collect()
+    of_engines.chain(sweeps.flatten().map(|sweep| sweep.name.as_str())).chain(clients).collect()
 }
 
 /// Replaces the figures that the run in `folder` has chosen.
 pub fn choose_figures(folder: &Path, figures: Vec<FigureChoice>) -> Result {
-    let mut manifest = read_manifest(folder)?;
+    let mut manifest = Manifest::read(folder)?;
     if manifest.figures == figures {
         return Ok(());
     }

@@ -24,23 +24,23 @@ pub(super) fn bars(view: &View) -> Chart {
         };
         view.trace(engine, items.iter().enumerate().filter_map(datum).collect())
     };
-    let traces = view.rivals().into_iter().map(trace).collect();
+    let traces = view.compared_engines().into_iter().map(trace).collect();
     let categories = items.iter().map(|(name, _)| name.clone()).collect();
     view.chart("each query", Plot { categories, traces, ..view.plot() })
 }
 
-/// A box for each engine, over the queries. A query that any of them declines is in no box.
+/// Draws a box for each engine, over the queries. A query that any engine declines is left out.
 pub(super) fn boxes(view: &View) -> Chart {
-    let (summary, rivals) = (view.summary, view.rivals());
+    let (summary, rivals) = (view.summary, view.compared_engines());
     let cell = |query: usize, engine: usize| summary.cells[query][engine];
-    let takes_part = |engine: &&usize| summary.cells_of(**engine).any(|cell| cell.time.is_some());
+    let takes_part = |engine: &&usize| summary.has_answers(**engine);
     let mut queries = view.shared_queries();
     queries.retain(|&query| {
         !rivals
             .iter()
             .chain(&view.baseline)
             .filter(takes_part)
-            .any(|&own| cell(query, own).is_some_and(Cell::is_declined))
+            .any(|&engine| cell(query, engine).is_some_and(Cell::is_declined))
     });
     let value = |query: usize, engine: usize| match view.measure.is_total_time() {
         true => cell(query, engine)?.penalised_time(),
@@ -57,7 +57,7 @@ pub(super) fn boxes(view: &View) -> Chart {
         let points: Vec<Estimate> =
             queries.iter().filter_map(|&query| point(query, engine)).collect();
         let mut values: Vec<f64> =
-            points.iter().map(|own| own.value).filter(|own| own.is_finite()).collect();
+            points.iter().map(|point| point.value).filter(|value| value.is_finite()).collect();
         values.sort_by(f64::total_cmp);
         let datum = match Datum::of_spread(x as f64, &values).filter(|_| takes_part(&&engine)) {
             Some(spread) => spread.resting_on(&Estimate::total(&points)),
@@ -79,7 +79,7 @@ pub(super) fn boxes(view: &View) -> Chart {
     chart
 }
 
-/// How many queries each engine answers within a time. Its failures follow its last answer.
+/// Draws how many queries each engine answers within a time. Failures come after the answers.
 pub(super) fn cactus(view: &View) -> Chart {
     let queries = view.shared_queries();
     let trace = |engine: usize| {
@@ -92,22 +92,20 @@ pub(super) fn cactus(view: &View) -> Chart {
             (1..).zip(data).map(|(rank, datum)| datum.bare_at(f64::from(rank))).collect(),
         )
     };
-    let (x, traces) = (
-        Axis::linear("queries, sorted for each engine", Unit::Count),
-        view.rivals().into_iter().map(trace).collect(),
-    );
+    let x = Axis::linear("queries, sorted for each engine", Unit::Count);
+    let traces = view.compared_engines().into_iter().map(trace).collect();
     view.chart("the queries in order", Plot { x, traces, ..view.plot() })
 }
 
-/// A point for each query, with the first engine on x.
+/// Draws a point for each query, with the first engine on x and the second on y.
 pub(super) fn scatter(view: &View) -> Chart {
     let (summary, [first, second]) = (view.summary, [view.engines[0], view.engines[1]]);
     let point = |&query: &usize| {
         let across = Datum::of(0.0, summary.cells[query][first]?, &view.measure)?;
         let mut point = Datum::of(0.0, summary.cells[query][second]?, &view.measure)?
             .bare_at(across.measured().unwrap_or(f64::NAN));
-        (point.check, point.caveats) =
-            (point.check.max(across.check), point.caveats.and(across.caveats));
+        point.check = point.check.max(across.check);
+        point.caveats = point.caveats.and(across.caveats);
         Some(point)
     };
     let mut families = view.items(|group| !is_template(group));
@@ -119,9 +117,9 @@ pub(super) fn scatter(view: &View) -> Chart {
         style: index + 3,
         data: queries.iter().filter_map(point).collect(),
     };
-    let [x, y] = [first, second].map(|own| {
+    let [x, y] = [first, second].map(|engine| {
         Axis::log(
-            &format!("{}: {}", view.engine_label(own), view.measure.name()),
+            &format!("{}: {}", view.engine_label(engine), view.measure.name()),
             view.measure.unit(),
         )
     });
@@ -134,7 +132,7 @@ pub(super) fn scatter(view: &View) -> Chart {
     chart
 }
 
-/// Each family's mean, as a multiple of the baseline's or else of the least in its row.
+/// Draws each family's mean as a multiple of the baseline's, or else of the least in its row.
 pub(super) fn heat_map(view: &View) -> Chart {
     let (summary, items) = (view.summary, view.items(|_| true));
     let reference = |queries: &[usize]| {
@@ -147,24 +145,23 @@ pub(super) fn heat_map(view: &View) -> Chart {
             .iter()
             .filter_map(whole_mean)
             .min_by(|a, b| a.1.cmp(&b.1).then(a.2.total_cmp(&b.2)));
-        view.baseline.or(least.map(|own| own.0))
+        view.baseline.or(least.map(|(engine, ..)| engine))
     };
     let trace = |&engine: &usize| {
         let datum = |(x, (_, queries)): (usize, &(String, Vec<usize>))| {
-            let (own, other) = (
-                summary.cells_on(queries, engine)?,
-                summary.cells_on(queries, reference(queries).unwrap_or(engine))?,
-            );
-            means::ratio(x as f64, [&own, &other], 0, &view.measure)
+            let cells = summary.cells_on(queries, engine)?;
+            let reference_cells =
+                summary.cells_on(queries, reference(queries).unwrap_or(engine))?;
+            means::ratio(x as f64, [&cells, &reference_cells], 0, &view.measure)
         };
         view.trace(engine, items.iter().enumerate().filter_map(datum).collect())
     };
-    let (categories, traces) =
-        (items.iter().map(|own| own.0.clone()).collect(), view.engines.iter().map(trace).collect());
+    let categories = items.iter().map(|(name, _)| name.clone()).collect();
+    let traces = view.engines.iter().map(trace).collect();
     let mut chart = view
         .chart("by family", Plot { categories, traces, drawing: Drawing::Heat, ..Plot::default() });
-    let reference = view.baseline.map_or("the least in its row".to_owned(), |own| {
-        format!("that of {}", view.engine_label(own))
+    let reference = view.baseline.map_or("the least in its row".to_owned(), |baseline| {
+        format!("that of {}", view.engine_label(baseline))
     });
     chart
         .notes
@@ -187,35 +184,41 @@ pub(super) fn curve(view: &View, curves: &Curves) -> Chart {
 
 /// Times are in milliseconds, or else speed-ups over the baseline. The last row has the means.
 pub(super) fn table(view: &View, stem: String) -> Sheet {
-    let (summary, measure, engines) = (view.summary, &view.measure, view.rivals());
+    let (summary, measure, engines) = (view.summary, &view.measure, view.compared_engines());
     let is_time = measure.unit() == Unit::Nanoseconds;
     let entry = |queries: &[usize], engine: usize| {
         let mean = |engine| means::mean(&summary.cells_on(queries, engine)?, measure);
-        let own = match mean(engine)? {
-            Ok(own) => own,
+        let estimate = match mean(engine)? {
+            Ok(estimate) => estimate,
             Err(failure) => return Some(Entry::failure(failure.status())),
         };
         let mut entry = match view.baseline.map(|baseline| mean(baseline)?.ok()) {
             None => Entry::of(
-                if is_time { significant(own.value / 1e6) } else { measure.format(own.value) },
-                &own,
+                if is_time {
+                    significant(estimate.value / 1e6)
+                } else {
+                    measure.format(estimate.value)
+                },
+                &estimate,
             ),
             Some(None) => Entry::new("no baseline"),
-            Some(Some(baseline)) if is_time => tables::faster(Some(&baseline), Some(&own)),
-            Some(Some(baseline)) => tables::faster(Some(&own), Some(&baseline)),
+            Some(Some(baseline)) if is_time => tables::faster(Some(&baseline), Some(&estimate)),
+            Some(Some(baseline)) => tables::faster(Some(&estimate), Some(&baseline)),
         };
         let failures = queries
             .iter()
             .filter(|&&query| summary.cells[query][engine].is_some_and(|cell| cell.time.is_none()))
             .count();
         let rival = |&other: &usize| {
-            mean(other)?.ok().filter(|it| it.check != Check::Absent || own.check == Check::Absent)
+            mean(other)?
+                .ok()
+                .filter(|it| it.check != Check::Absent || estimate.check == Check::Absent)
         };
         let rivals: Vec<Estimate> =
             engines.iter().chain(&view.baseline).filter_map(rival).collect();
         let is_beaten = rivals.iter().any(|other| {
-            other.is_below(&own, rivals.len() - 1)
-                || own.check == Check::Absent && other.check != Check::Absent
+            other.is_below(&estimate, rivals.len() - 1)
+                || estimate.check == Check::Absent && other.check != Check::Absent
         });
         entry.is_fastest = is_time && failures == 0 && rivals.len() > 1 && !is_beaten;
         entry.text.extend((failures > 0).then(|| format!(" ({failures} failed)")));
@@ -224,14 +227,15 @@ pub(super) fn table(view: &View, stem: String) -> Sheet {
     let row = |name: String, queries: &[usize]| -> Vec<Entry> {
         [Entry::new(name)]
             .into_iter()
-            .chain(engines.iter().map(|&own| entry(queries, own).unwrap_or_default()))
+            .chain(engines.iter().map(|&engine| entry(queries, engine).unwrap_or_default()))
             .collect()
     };
     let corner = match view.baseline {
         Some(_) => view.plot().y.label,
         None => format!("{}{}", measure.name(), if is_time { " in ms" } else { "" }),
     };
-    let header = [corner].into_iter().chain(engines.iter().map(|&own| view.engine_label(own)));
+    let header =
+        [corner].into_iter().chain(engines.iter().map(|&engine| view.engine_label(engine)));
     let rows =
         view.items(is_template).into_iter().map(|(name, queries)| row(view.label(&name), &queries));
     let title = view.choice.title.clone().unwrap_or_else(|| view.label(&summary.title()));
@@ -241,7 +245,7 @@ pub(super) fn table(view: &View, stem: String) -> Sheet {
         engines
             .iter()
             .chain(&view.baseline)
-            .all(|&own| summary.cells[query][own].is_some_and(|cell| cell.time.is_some()))
+            .all(|&engine| summary.cells[query][engine].is_some_and(|cell| cell.time.is_some()))
     });
     if common.len() > 1 {
         sheet.totals.push(row(format!("geom. mean of {}", common.len()), &common));

@@ -18,10 +18,13 @@ use crate::figure::Chart;
 use crate::results::Results;
 use optbench_runs::{FigureChoice, FigureKind, Result};
 
-/// What is wrong with a figure that only the samples could show.
-pub(super) fn fault(choices: &[FigureChoice], summaries: &[Summary]) -> Option<String> {
+/// Warns about the first figure whose measure no engine reported. Only the samples can show that.
+pub(super) fn unknown_measure_warning(
+    choices: &[FigureChoice],
+    summaries: &[Summary],
+) -> Option<String> {
     choices.iter().enumerate().find_map(|(index, choice)| {
-        let views = summaries.iter().filter_map(|own| View::of(choice, own));
+        let views = summaries.iter().filter_map(|summary| View::of(choice, summary));
         let causes: Vec<String> =
             views.map(|view| view.unknown_measure()).collect::<Option<_>>()?;
         Some(format!(
@@ -32,7 +35,7 @@ pub(super) fn fault(choices: &[FigureChoice], summaries: &[Summary]) -> Option<S
     })
 }
 
-/// `stem` is the name of its files.
+/// The figure's files are named after `stem`.
 pub(crate) fn draw_figure(
     page: &mut Page,
     choice: &FigureChoice,
@@ -58,11 +61,12 @@ fn draw_for_each_dataset(
     summaries: &[Summary],
 ) -> Result {
     let curves = Curves::all(summaries);
-    let mut views: Vec<View> = summaries.iter().filter_map(|own| View::of(choice, own)).collect();
+    let mut views: Vec<View> =
+        summaries.iter().filter_map(|summary| View::of(choice, summary)).collect();
     let curve = |view: &View| {
-        curves.iter().find(|own| {
-            std::ptr::eq(own.home, view.summary)
-                && choice.over.as_ref().is_none_or(|over| *over == own.parameter)
+        curves.iter().find(|sweep| {
+            std::ptr::eq(sweep.home, view.summary)
+                && choice.over.as_ref().is_none_or(|over| *over == sweep.parameter)
         })
     };
     if choice.kind == FigureKind::Curve {

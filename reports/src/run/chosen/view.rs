@@ -13,14 +13,15 @@ use optbench_runs::{EngineRecord, FigureChoice, FigureKind, Group, TaskRecord};
 pub(super) struct View<'a> {
     pub choice: &'a FigureChoice,
     pub summary: &'a Summary<'a>,
-    /// These three are numbers in the summary.
+    /// `engines`, `queries` and `baseline` are indexes into the summary.
     pub engines: Vec<usize>,
     pub queries: Vec<usize>,
     pub baseline: Option<usize>,
     pub measure: Measure,
 }
 
-/// By its own name, that of its query, its group or its sweep, or a prefix that ends in `*`.
+/// Returns whether `name` selects the task. It can be the name of the task, its query, its group or
+/// its sweep, or a prefix that ends in `*`.
 pub(super) fn names_task(name: &str, task: &TaskRecord) -> bool {
     task.name == name
         || task.sweep.as_ref().is_some_and(|sweep| sweep.name == name)
@@ -33,7 +34,7 @@ pub(super) fn names_engine(name: &str, engine: &EngineRecord) -> bool {
     engine.name == name || engine.entry() == name
 }
 
-/// The numbers of the `items` that each name stands for, in the order of the names.
+/// Returns the indexes of the `items` that the names select, in the order of the names.
 fn pick<T>(names: &[String], items: &[&T], is_named: fn(&str, &T) -> bool) -> Vec<usize> {
     let mut picked: Vec<usize> =
         if names.is_empty() { (0..items.len()).collect() } else { Vec::new() };
@@ -46,7 +47,7 @@ fn pick<T>(names: &[String], items: &[&T], is_named: fn(&str, &T) -> bool) -> Ve
 }
 
 impl<'a> View<'a> {
-    /// `None` if the summary has nothing for the figure.
+    /// Returns `None` if the summary has nothing for the figure.
     pub fn of(choice: &'a FigureChoice, summary: &'a Summary<'a>) -> Option<Self> {
         let engines = pick(&choice.engines, &summary.engines, names_engine);
         let mut queries = pick(&choice.queries, &summary.tasks, names_task);
@@ -55,7 +56,7 @@ impl<'a> View<'a> {
         let baseline = choice
             .baseline
             .as_ref()
-            .map(|name| summary.engines.iter().position(|own| names_engine(name, own)));
+            .map(|name| summary.engines.iter().position(|engine| names_engine(name, engine)));
         let is_shown = choice.dataset.as_ref().is_none_or(|name| *name == summary.dataset.name)
             && !queries.is_empty()
             && baseline != Some(None)
@@ -82,9 +83,9 @@ impl<'a> View<'a> {
     pub fn unknown_measure(&self) -> Option<String> {
         let cells = || self.engines.iter().flat_map(|&engine| self.summary.cells_of(engine));
         let of_cell = |cell: &Cell| {
-            let phases = cell.phases_ns().0.into_iter().map(|own| format!("phase:{}", own.0));
+            let phases = cell.phases_ns().0.into_iter().map(|(name, _)| format!("phase:{name}"));
             phases
-                .chain(cell.outcome().counters.0.iter().map(|own| format!("counter:{}", own.0)))
+                .chain(cell.outcome().counters.0.iter().map(|(name, _)| format!("counter:{name}")))
                 .collect::<Vec<_>>()
         };
         let is_unknown = self.engines.iter().all(|&engine| self.lacks_measure(engine));
@@ -98,9 +99,9 @@ impl<'a> View<'a> {
         self.engines.iter().map(|&engine| self.summary.engines[engine]).collect()
     }
 
-    /// The engines but for the baseline, whose ratio to itself says nothing.
-    pub fn rivals(&self) -> Vec<usize> {
-        self.engines.iter().copied().filter(|&own| Some(own) != self.baseline).collect()
+    /// Returns the engines without the baseline, whose ratio to itself says nothing.
+    pub fn compared_engines(&self) -> Vec<usize> {
+        self.engines.iter().copied().filter(|&engine| Some(engine) != self.baseline).collect()
     }
 
     /// The queries that every engine of the figure was run on.
@@ -109,12 +110,13 @@ impl<'a> View<'a> {
             self.engines
                 .iter()
                 .chain(&self.baseline)
-                .all(|&own| self.summary.cells[*query][own].is_some())
+                .all(|&engine| self.summary.cells[*query][engine].is_some())
         };
         self.queries.iter().copied().filter(is_shared).collect()
     }
 
-    /// The queries, with those of a group that `is_one` taken together.
+    /// Returns named lists of queries. A group that satisfies `is_one` is one list, and every other
+    /// query is a list by itself.
     pub fn items(&self, is_one: fn(&Group) -> bool) -> Vec<(String, Vec<usize>)> {
         let name = |&query: &usize| {
             let task = self.summary.tasks[query];
@@ -132,12 +134,12 @@ impl<'a> View<'a> {
 
     /// The engine's value on these queries, or its ratio to the baseline's.
     pub fn datum(&self, x: f64, queries: &[usize], engine: usize) -> Option<Datum> {
-        let own = self.summary.cells_on(queries, engine)?;
+        let cells = self.summary.cells_on(queries, engine)?;
         match self.baseline {
             Some(baseline) => {
-                means::against(x, &own, &self.summary.cells_on(queries, baseline)?, &self.measure)
+                means::against(x, &cells, &self.summary.cells_on(queries, baseline)?, &self.measure)
             }
-            None => means::datum(x, &own, &self.measure),
+            None => means::datum(x, &cells, &self.measure),
         }
     }
 
@@ -153,10 +155,10 @@ impl<'a> View<'a> {
         self.label(&self.summary.engines[engine].name)
     }
 
-    /// A plot without data, whose y is for [`Self::datum`].
+    /// Makes an empty plot whose y axis suits the values of [`Self::datum`].
     pub fn plot(&self) -> Plot {
         let y = match (
-            self.baseline.and(self.choice.baseline.as_ref()).map(|own| self.label(own)),
+            self.baseline.and(self.choice.baseline.as_ref()).map(|name| self.label(name)),
             self.measure.unit(),
         ) {
             (None, unit) => Axis::log(&self.measure.name(), unit),
@@ -179,7 +181,7 @@ impl<'a> View<'a> {
         Chart { title, plots: vec![plot], notes: notes.into_iter().collect(), ..Chart::default() }
     }
 
-    /// Such as "lbr: 2 timeout.", for a figure in which a failure has no word of its own.
+    /// Lists failures, such as "lbr: 2 timeout.", for a figure that does not label them itself.
     pub fn failures(&self) -> Option<String> {
         let of_engine = |&engine: &usize| {
             let cells: Vec<&Cell> = self
@@ -190,7 +192,7 @@ impl<'a> View<'a> {
             let counts = count_failures(cells.into_iter())?;
             Some(self.engine_label(engine) + &counts[self.summary.engines[engine].name.len()..])
         };
-        let baseline = self.baseline.filter(|own| !self.engines.contains(own));
+        let baseline = self.baseline.filter(|baseline| !self.engines.contains(baseline));
         let parts: Vec<String> =
             self.engines.iter().chain(&baseline).filter_map(of_engine).collect();
         (!parts.is_empty()).then(|| parts.join("; ") + ".")

@@ -17,7 +17,7 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
             })];
             row.extend(has_type.then(|| Entry::new(operators(query))));
             for [_, engine, measure] in columns {
-                row.push(ours(view.cell(data, query, engine), &Measure::new(measure)));
+                row.push(measured_entry(view.cell(data, query, engine), &Measure::new(measure)));
             }
             rows.push(row);
 
@@ -44,17 +44,17 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     page.publish(&Sheet::new(&view.stem, view.title(), header, rows))
 }
 
-fn ours(cell: Option<&Cell>, measure: &Measure) -> Entry {
+fn measured_entry(cell: Option<&Cell>, measure: &Measure) -> Entry {
     match cell.and_then(|cell| cell.estimate(measure)) {
-        Some(own) if own.status == Status::Ok => {
-            Entry::checked(measure.format(own.value), own.check)
+        Some(estimate) if estimate.status == Status::Ok => {
+            Entry::checked(measure.format(estimate.value), estimate.check)
         }
         Some(failed) => Entry::failure(failed.status),
         None => Entry::new("–"),
     }
 }
 
-/// U for UNION, and O for OPTIONAL.
+/// Returns U if the task has a UNION, and O if it has an OPTIONAL.
 fn operators(task: &TaskRecord) -> String {
     let union = task.queries.iter().any(|query| query.has_union).then_some('U');
     let optional = task.queries.iter().any(|query| query.nesting > 0).then_some('O');

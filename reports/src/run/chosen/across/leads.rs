@@ -10,10 +10,10 @@ use optbench_runs::Result;
 pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     let steps = responses::steps(view);
     let plot = view.plot(view.curve_label(), |engine| {
-        let own = view.place_of(engine);
+        let index = view.index_of(engine);
         steps
             .iter()
-            .filter_map(|step| Some(Datum::new(step.x, lead(step, own)?, step.check(own))))
+            .filter_map(|step| Some(Datum::new(step.x, lead(step, index)?, step.check(index))))
             .collect()
     });
     let y = Axis::linear("mean lead", Unit::Nanoseconds);
@@ -23,13 +23,13 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     view.show(page, chart)
 }
 
-/// The mean over the runner-up. `None` if the engine is never first.
-fn lead(step: &Step, own: usize) -> Option<f64> {
+/// Returns the engine's mean lead over the runner-up, or `None` if it is never first.
+fn lead(step: &Step, engine: usize) -> Option<f64> {
     let mut leads = Vec::new();
     for times in &step.times {
-        let others = (0..times.len()).filter(|&other| other != own);
+        let others = (0..times.len()).filter(|&other| other != engine);
         let runner_up = others.map(|other| times[other].value).reduce(f64::min)?;
-        leads.extend(Some(runner_up - times[own].value).filter(|&lead| lead > 0.0));
+        leads.extend(Some(runner_up - times[engine].value).filter(|&lead| lead > 0.0));
     }
     (!leads.is_empty()).then(|| leads.iter().sum::<f64>() / leads.len() as f64)
 }

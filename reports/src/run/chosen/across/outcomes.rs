@@ -8,18 +8,20 @@ use optbench_runs::{EngineRecord, Result, Status};
 pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     let mut failures = vec![Status::Timeout];
     for status in view.cells().map(Cell::status) {
-        failures.extend((status != Status::Ok && !failures.contains(&status)).then_some(status));
+        if status != Status::Ok && !failures.contains(&status) {
+            failures.push(status);
+        }
     }
     let row = |engine: &&EngineRecord| {
         let cells = || view.cells().filter(|cell| cell.outcome().engine == engine.name);
         let answers = |is_empty: bool| {
-            let own = || {
+            let matching = || {
                 let answered = cells().filter(|cell| cell.status() == Status::Ok);
                 answered.filter(|cell| (cell.outcome().rows == Some(0)) == is_empty)
             };
             Entry::checked(
-                own().count().to_string(),
-                own().map(Cell::check).max().unwrap_or_default(),
+                matching().count().to_string(),
+                matching().map(Cell::check).max().unwrap_or_default(),
             )
         };
         let failed = |&status: &Status| {

@@ -8,7 +8,7 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     let plots = view.datasets.iter().map(|data| {
         let mut queries = view.queries.clone();
         queries.retain(|query| {
-            view.engines.iter().any(|own| view.cell(data, query, &own.name).is_some())
+            view.engines.iter().any(|engine| view.cell(data, query, &engine.name).is_some())
         });
         let mut plot = view.plot("", |engine| {
             let queries = queries.iter().enumerate();

@@ -7,7 +7,7 @@ use optbench_runs::{Check, EngineRecord, Status, TaskRecord};
 /// One point of the curves, for the queries on which every engine reached it.
 pub(super) struct Step {
     pub x: f64,
-    /// By query, then by engine.
+    /// The times are indexed by query, then by engine.
     pub times: Vec<Vec<Estimate>>,
 }
 
@@ -17,7 +17,8 @@ impl Step {
     }
 }
 
-/// Those that any query reached. As in the OPT+ paper's Section 7.7, all steps cover the same queries.
+/// Returns the steps that any query reached. As in the OPT+ paper's Section 7.7, all steps cover
+/// the same queries.
 pub(super) fn steps(view: &View) -> Vec<Step> {
     let times_at = |x: u32, query: &TaskRecord| -> Option<Vec<Estimate>> {
         let measure = view.measure.at(x);
@@ -39,7 +40,7 @@ pub(super) fn steps(view: &View) -> Vec<Step> {
     reached.into_iter().map(step).collect()
 }
 
-/// The note on the failures, if there are any.
+/// Returns a note about the queries that failures exclude, if there are any.
 pub(super) fn left_out(view: &View) -> Option<String> {
     let failures = count_failures(view.cells())?;
     Some(format!("A query on which any engine failed is left out. {failures}."))

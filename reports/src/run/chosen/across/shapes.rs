@@ -9,7 +9,7 @@ use optbench_runs::{DatasetRecord, EngineRecord, QueryRecord, Result, TaskRecord
 
 const FEW_ROWS: f64 = 1000.0;
 
-/// A name, and a test of a query with its number of rows.
+/// A shape has a name, and a test on a query and its number of rows.
 type Shape = (&'static str, fn(&QueryRecord, f64) -> bool);
 
 const SHAPES: [Shape; 9] = [
@@ -27,7 +27,7 @@ const SHAPES: [Shape; 9] = [
 /// The queries of one shape.
 struct Group {
     name: &'static str,
-    /// By engine, then by query. A failure has the limit as its time.
+    /// The times are indexed by engine, then by query. A failure counts as the time limit.
     times: Vec<Vec<Estimate>>,
 }
 
@@ -52,29 +52,31 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
         }
         chart.notes.push(format!("A failure counts as {limit}."));
         let failures = count_failures(view.cells_on(data));
-        chart.notes.extend(failures.map(|own| format!("Failures of {own}.")));
+        chart.notes.extend(failures.map(|counts| format!("Failures of {counts}.")));
         view.show(page, chart)?;
     }
 
     let rows = |entries: &dyn Fn(&Group) -> Vec<Entry>| {
-        let all = groups.iter().flat_map(|(data, own)| own.iter().map(move |own| (*data, own)));
+        let all =
+            groups.iter().flat_map(|(data, groups)| groups.iter().map(move |group| (*data, group)));
         let row = |(data, group): (&str, &Group)| {
             [vec![Entry::new(data), Entry::words(group.name)], entries(group)].concat()
         };
         all.map(row).collect::<Vec<_>>()
     };
-    let engines = view.engines.iter().map(|own| own.name.as_str());
+    let engines = view.engines.iter().map(|engine| engine.name.as_str());
     let header = ["data", "shape", "queries"].into_iter().chain(engines);
     page.publish(&Sheet::new(&view.stem, view.title(), header, rows(&means)))?;
     page.publish(&Sheet::new(
         format!("{}-order", view.stem),
         "The fastest four; ~ is within the noise",
         ["data", "shape", "order"],
-        rows(&|group| vec![podium(view, group)]),
+        rows(&|group| vec![ranking(view, group)]),
     ))
 }
 
-/// `None` if no query has the shape that some engine answered and all were run on.
+/// Groups the queries of this shape that every engine ran and some engine answered. Returns `None`
+/// if there are none.
 fn group(view: &View, data: &DatasetRecord, &(name, has_shape): &Shape) -> Option<Group> {
     let cells_of = |task: &&TaskRecord| {
         let cells = view.engines.iter().map(|engine| view.cell(data, task, &engine.name));
@@ -112,10 +114,10 @@ fn means(group: &Group) -> Vec<Entry> {
     [Entry::new(group.times[0].len().to_string())].into_iter().chain(means).collect()
 }
 
-/// Such as "a < b ~ c < d".
-fn podium(view: &View, group: &Group) -> Entry {
+/// Ranks the four fastest engines, as in "a < b ~ c < d", where `~` is within the noise.
+fn ranking(view: &View, group: &Group) -> Entry {
     let mut ranked: Vec<_> =
-        group.times.iter().map(|own| Estimate::mean(own)).zip(&view.engines).collect();
+        group.times.iter().map(|times| Estimate::mean(times)).zip(&view.engines).collect();
     ranked.sort_by(|a, b| a.0.value.total_cmp(&b.0.value));
     ranked.truncate(4);
     let mut text = ranked[0].1.name.clone();

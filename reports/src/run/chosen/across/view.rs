@@ -13,21 +13,21 @@ pub(super) const CURVE_STEPS: [u32; 10] = [10, 20, 30, 40, 50, 60, 70, 80, 90, 1
 
 pub(super) struct View<'a> {
     pub choice: &'a FigureChoice,
-    /// The name of its files.
+    /// The figure's files get this name.
     pub stem: String,
     pub measure: Measure,
     pub results: &'a Results,
     pub datasets: &'a [DatasetRecord],
-    /// The one that a figure of a single data set shows.
+    /// A figure of a single data set shows this one.
     pub last_dataset: &'a DatasetRecord,
     pub queries: Vec<&'a TaskRecord>,
-    /// Those that the figure asks for, by whether they were run.
+    /// The figure's engines are split into those that were run and those that were not.
     pub engines: Vec<&'a EngineRecord>,
     absent_engines: Vec<&'a str>,
 }
 
 impl<'a> View<'a> {
-    /// `None` if the run has no data set.
+    /// Returns `None` if the run has no data set.
     pub fn new(choice: &'a FigureChoice, stem: String, results: &'a Results) -> Option<Self> {
         let experiment = &results.manifest.experiment;
         let mut wanted: Vec<&str> = choice.engines.iter().map(String::as_str).collect();
@@ -36,8 +36,11 @@ impl<'a> View<'a> {
         }
         let (present, absent_engines): (Vec<&str>, Vec<&str>) =
             wanted.into_iter().partition(|name| results.was_run(name));
-        let engines =
-            experiment.engines.iter().filter(|own| present.contains(&own.name.as_str())).collect();
+        let engines = experiment
+            .engines
+            .iter()
+            .filter(|engine| present.contains(&engine.name.as_str()))
+            .collect();
         let named =
             experiment.datasets.iter().position(|data| Some(&data.name) == choice.dataset.as_ref());
         let datasets =
@@ -59,8 +62,8 @@ impl<'a> View<'a> {
         self.choice.title.as_deref().unwrap_or(&self.stem)
     }
 
-    /// An engine's number among [`Self::engines`].
-    pub fn place_of(&self, engine: &str) -> usize {
+    /// Returns an engine's index in [`Self::engines`].
+    pub fn index_of(&self, engine: &str) -> usize {
         self.engines.iter().position(|known| known.name == engine).unwrap_or_default()
     }
 
@@ -68,18 +71,18 @@ impl<'a> View<'a> {
         self.results.cell([&data.name, &query.name, engine])
     }
 
-    /// Those of its queries and engines on the last data set.
+    /// Returns the cells of the figure's queries and engines on the last data set.
     pub fn cells(&self) -> impl Iterator<Item = &'a Cell> {
         self.cells_on(self.last_dataset)
     }
 
     pub fn cells_on(&self, data: &DatasetRecord) -> impl Iterator<Item = &'a Cell> {
         self.queries.iter().flat_map(move |query| {
-            self.engines.iter().filter_map(move |own| self.cell(data, query, &own.name))
+            self.engines.iter().filter_map(move |engine| self.cell(data, query, &engine.name))
         })
     }
 
-    /// The figure's measure at `x`, with its interval and its mark, or else the failure.
+    /// Makes a datum at `x` with the figure's measure, or with the failure.
     pub fn datum(
         &self,
         x: f64,
@@ -94,8 +97,8 @@ impl<'a> View<'a> {
         if self.measure.0 == "first_rows" { "first rows" } else { "percent of the rows" }
     }
 
-    /// A trace for each engine. The y axis is logarithmic if the values span more than a factor of 20,
-    /// unless they are percentages.
+    /// Makes a plot with a trace for each engine. The y axis is logarithmic if the values span more
+    /// than a factor of 20, unless they are percentages.
     pub fn plot(&self, x_label: &str, data_of: impl Fn(&str) -> Vec<Datum>) -> Plot {
         let traces = self.engines.iter().map(|engine| Trace::of(engine, data_of(&engine.name)));
         let traces = traces.filter(|trace| !trace.data.is_empty()).collect();
@@ -112,7 +115,7 @@ impl<'a> View<'a> {
         plot
     }
 
-    /// The plots that have any data, under the figure's title.
+    /// Makes a chart of the plots that have any data, under the figure's title.
     pub fn chart(&self, plots: impl IntoIterator<Item = Plot>) -> Chart {
         let absent = &self.absent_engines;
         Chart {
@@ -141,7 +144,7 @@ impl<'a> View<'a> {
     }
 }
 
-/// A plot needs its name as a title only beside others.
+/// A plot gets its name as a title only if there are several plots.
 pub(super) fn title_among(count: usize, name: &str) -> String {
     if count > 1 { name.to_owned() } else { String::new() }
 }

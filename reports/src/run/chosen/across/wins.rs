@@ -12,8 +12,11 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     let steps = responses::steps(view);
     let plot = |title: &str, value: fn(&Step, usize) -> f64| {
         let plot = view.plot(view.curve_label(), |engine| {
-            let own = view.place_of(engine);
-            steps.iter().map(|step| Datum::new(step.x, value(step, own), step.check(own))).collect()
+            let index = view.index_of(engine);
+            steps
+                .iter()
+                .map(|step| Datum::new(step.x, value(step, index), step.check(index)))
+                .collect()
         });
         Plot { title: title.to_owned(), ..plot }
     };
@@ -29,19 +32,20 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     view.show(page, chart)
 }
 
-/// As the OPT+ paper counts them.
-fn wins_by_median(step: &Step, own: usize) -> f64 {
-    let is_first = |row: &&Vec<Estimate>| row.iter().all(|other| row[own].value <= other.value);
+/// Counts the queries on which the engine has the lowest median, as the OPT+ paper does.
+fn wins_by_median(step: &Step, engine: usize) -> f64 {
+    let is_first = |row: &&Vec<Estimate>| row.iter().all(|other| row[engine].value <= other.value);
     step.times.iter().filter(is_first).count() as f64
 }
 
-fn wins(step: &Step, own: usize) -> f64 {
+fn wins(step: &Step, engine: usize) -> f64 {
     let is_first = |row: &&Vec<Estimate>| {
-        (0..row.len()).all(|other| other == own || row[own].is_below(&row[other], row.len() - 1))
+        (0..row.len())
+            .all(|other| other == engine || row[engine].is_below(&row[other], row.len() - 1))
     };
     step.times.iter().filter(is_first).count() as f64
 }
 
-fn mean(step: &Step, own: usize) -> f64 {
-    step.times.iter().map(|row| row[own].value).sum::<f64>() / step.times.len() as f64
+fn mean(step: &Step, engine: usize) -> f64 {
+    step.times.iter().map(|row| row[engine].value).sum::<f64>() / step.times.len() as f64
 }
