@@ -138,6 +138,16 @@ impl Group {
 }
 
 impl TaskRecord {
+    /// Whether `name` selects the task. It can be the name of the task, its query, its group or its
+    /// sweep, or a prefix that ends in `*`.
+    pub fn is_named(&self, name: &str) -> bool {
+        self.name == name
+            || self.sweep.as_ref().is_some_and(|sweep| sweep.name == name)
+            || self.group.as_ref().is_some_and(|group| group.name() == name)
+            || matches!(&self.queries[..], [only] if only.name == name)
+            || name.strip_suffix('*').is_some_and(|prefix| self.name.starts_with(prefix))
+    }
+
     pub fn is_instance(&self) -> bool {
         matches!(self.group, Some(Group::Template(_)))
     }
@@ -192,6 +202,11 @@ pub struct EngineRecord {
 }
 
 impl EngineRecord {
+    /// Whether `name` is the engine's own, or that of the entry whose sweep made it.
+    pub fn is_named(&self, name: &str) -> bool {
+        self.name == name || self.entry() == name
+    }
+
     /// Returns the name without the variant, as the suite gives it.
     pub fn entry(&self) -> &str {
         self.name.strip_suffix(&label("", &self.variant.to_string())).unwrap_or(&self.name)

@@ -40,8 +40,8 @@ for (const choice of document.querySelectorAll("select.baseline")) {
       const sorted = before[index].querySelector("th[aria-sort]");
       if (!sorted) return;
       // The column of the same name, since a baseline has none of its own.
-      const named = [...table.querySelectorAll("th")].filter((own) => own.textContent === sorted.textContent);
-      const same = named.find((own) => own.cellIndex === sorted.cellIndex) ?? named[0];
+      const named = [...table.querySelectorAll("th")].filter((heading) => heading.textContent === sorted.textContent);
+      const same = named.find((heading) => heading.cellIndex === sorted.cellIndex) ?? named[0];
       if (same) sortBy(same, sorted.ariaSort);
     });
   };

@@ -96,7 +96,7 @@ fn x_scale(plot: &Plot, frame_width: i32) -> Scale {
         return Scale::of_ticks(&plot.ticks, plot.x.is_logarithmic, frame_width);
     }
     let values: Vec<f64> = plot.data().map(|datum| datum.x).collect();
-    Scale::fit(&plot.x, &values, frame_width as usize / 70)
+    Scale::fit(&plot.x, &values, frame_width.max(0) as usize / 70)
 }
 
 fn y_scale(plot: &Plot) -> Scale {

@@ -195,14 +195,9 @@ impl Results {
 
     /// The queries with one of these names or sweeps, or all. A name that ends in `*` is a prefix.
     pub fn queries(&self, wanted: &[String]) -> Vec<&TaskRecord> {
-        let names = |task: &TaskRecord, name: &String| {
-            task.name == *name
-                || task.sweep.as_ref().is_some_and(|sweep| sweep.name == *name)
-                || name.strip_suffix('*').is_some_and(|prefix| task.name.starts_with(prefix))
-        };
         let tasks = self.manifest.experiment.tasks.iter();
         tasks
-            .filter(|task| wanted.is_empty() || wanted.iter().any(|name| names(task, name)))
+            .filter(|task| wanted.is_empty() || wanted.iter().any(|name| task.is_named(name)))
             .collect()
     }
 }

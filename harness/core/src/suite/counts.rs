@@ -36,7 +36,10 @@ impl Counts {
 
     /// A row has a query's name and its count, and may start with the data sets that it holds for.
     fn parse(file: &str, text: &str) -> Result<Self> {
-        let separator = [b'\t', b';', b','].into_iter().find(|byte| text.as_bytes().contains(byte));
+        let lines = || text.lines().filter(|line| !line.starts_with('#'));
+        let separator = [b'\t', b';', b',']
+            .into_iter()
+            .find(|byte| lines().any(|line| line.as_bytes().contains(byte)));
         let mut reader = csv::ReaderBuilder::new();
         reader
             .delimiter(separator.unwrap_or(b'\t'))
@@ -130,4 +133,10 @@ fn lsqbs_counts_go_by_the_official_name_of_a_scale_factor() {
     assert_eq!(counts.get("social-network-sf0.1-projected-fk.tar.zst", "q1"), Some(8_773_828));
     assert_eq!(counts.get("social-network-sf0.003-projected-fk", "q1"), None);
     assert_eq!(counts.get("example.ttl", "q1"), None);
+}
+
+#[test]
+fn a_comment_does_not_choose_the_separator() {
+    let counts = Counts::parse("counts.csv", "# From the paper; Table 2\nq1,7\n").unwrap();
+    assert_eq!(counts.get("any", "q1"), Some(7));
 }

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use super::view::{names_engine, names_task};
 use crate::results::Measure;
 use optbench_runs::{
     Error, Experiment, FigureChoice, FigureKind, MANIFEST, Manifest, Result, write_json,
@@ -53,7 +52,7 @@ fn check_figure(
         .chain(&figure.baseline)
         .chain(figure.columns.iter().map(|[_, engine, _]| engine))
     {
-        if !experiment.engines.iter().any(|engine| names_engine(name, engine)) {
+        if !experiment.engines.iter().any(|engine| engine.is_named(name)) {
             return unknown(
                 "engine",
                 name,
@@ -61,10 +60,8 @@ fn check_figure(
             );
         }
     }
-    if let Some(name) = figure
-        .queries
-        .iter()
-        .find(|name| !experiment.tasks.iter().any(|task| names_task(name, task)))
+    if let Some(name) =
+        figure.queries.iter().find(|name| !experiment.tasks.iter().any(|task| task.is_named(name)))
     {
         return unknown("query", name, experiment.tasks.iter().map(|task| &*task.name).collect());
     }
@@ -92,7 +89,7 @@ fn check_figure(
     }
     Measure::check_all(figure)?;
     let shown = experiment.engines.iter().filter(|engine| {
-        figure.engines.is_empty() || figure.engines.iter().any(|name| names_engine(name, engine))
+        figure.engines.is_empty() || figure.engines.iter().any(|name| engine.is_named(name))
     });
     let is_over_clients = figure.over.as_deref().or(parameters.first().copied()) == Some("clients");
     let cause = match figure.kind {
@@ -133,8 +130,8 @@ fn can_print(experiment: &Experiment, name: &str) -> bool {
     let entry = name.split('@').next().unwrap_or(name);
     let values =
         experiment.engines.iter().flat_map(|engine| &engine.variant.0).map(|(_, value)| value);
-    experiment.engines.iter().any(|engine| names_engine(name, engine) || engine.entry() == entry)
-        || experiment.tasks.iter().any(|task| names_task(name, task))
+    experiment.engines.iter().any(|engine| engine.is_named(name) || engine.entry() == entry)
+        || experiment.tasks.iter().any(|task| task.is_named(name))
         || experiment
             .datasets
             .iter()

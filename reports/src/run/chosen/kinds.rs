@@ -1,6 +1,6 @@
 //! Each kind of figure that a suite can choose.
 
-use super::view::{View, names_task};
+use super::view::View;
 use crate::document::{Entry, Sheet};
 use crate::figure::{Axis, Chart, Datum, Drawing, Plot, Trace};
 use crate::results::{Cell, Estimate};
@@ -172,7 +172,7 @@ pub(super) fn heat_map(view: &View) -> Chart {
 pub(super) fn curve(view: &View, curves: &Curves) -> Chart {
     let choice = view.choice;
     let is_shown = |task: &TaskRecord| {
-        choice.queries.is_empty() || choice.queries.iter().any(|name| names_task(name, task))
+        choice.queries.is_empty() || choice.queries.iter().any(|name| task.is_named(name))
     };
     let plot = curves.plot(&is_shown, &choice.engines, choice.baseline.as_deref(), &view.measure);
     let Plot { y, level, .. } = view.plot();

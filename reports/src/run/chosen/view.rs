@@ -20,27 +20,13 @@ pub(super) struct View<'a> {
     pub measure: Measure,
 }
 
-/// Returns whether `name` selects the task. It can be the name of the task, its query, its group or
-/// its sweep, or a prefix that ends in `*`.
-pub(super) fn names_task(name: &str, task: &TaskRecord) -> bool {
-    task.name == name
-        || task.sweep.as_ref().is_some_and(|sweep| sweep.name == name)
-        || task.group.as_ref().is_some_and(|group| group.name() == name)
-        || matches!(&task.queries[..], [only] if only.name == name)
-        || name.strip_suffix('*').is_some_and(|prefix| task.name.starts_with(prefix))
-}
-
-pub(super) fn names_engine(name: &str, engine: &EngineRecord) -> bool {
-    engine.name == name || engine.entry() == name
-}
-
 /// Returns the indexes of the `items` that the names select, in the order of the names.
-fn pick<T>(names: &[String], items: &[&T], is_named: fn(&str, &T) -> bool) -> Vec<usize> {
+fn pick<T>(names: &[String], items: &[&T], is_named: fn(&T, &str) -> bool) -> Vec<usize> {
     let mut picked: Vec<usize> =
         if names.is_empty() { (0..items.len()).collect() } else { Vec::new() };
     for name in names {
         let named = (0..items.len())
-            .filter(|&index| is_named(name, items[index]) && !picked.contains(&index));
+            .filter(|&index| is_named(items[index], name) && !picked.contains(&index));
         picked.extend(named.collect::<Vec<_>>());
     }
     picked
@@ -49,14 +35,14 @@ fn pick<T>(names: &[String], items: &[&T], is_named: fn(&str, &T) -> bool) -> Ve
 impl<'a> View<'a> {
     /// Returns `None` if the summary has nothing for the figure.
     pub fn of(choice: &'a FigureChoice, summary: &'a Summary<'a>) -> Option<Self> {
-        let engines = pick(&choice.engines, &summary.engines, names_engine);
-        let mut queries = pick(&choice.queries, &summary.tasks, names_task);
+        let engines = pick(&choice.engines, &summary.engines, EngineRecord::is_named);
+        let mut queries = pick(&choice.queries, &summary.tasks, TaskRecord::is_named);
         queries
             .retain(|&query| engines.iter().any(|&engine| summary.cells[query][engine].is_some()));
         let baseline = choice
             .baseline
             .as_ref()
-            .map(|name| summary.engines.iter().position(|engine| names_engine(name, engine)));
+            .map(|name| summary.engines.iter().position(|engine| engine.is_named(name)));
         let is_shown = choice.dataset.as_ref().is_none_or(|name| *name == summary.dataset.name)
             && !queries.is_empty()
             && baseline != Some(None)

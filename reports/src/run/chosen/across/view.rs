@@ -30,16 +30,19 @@ impl<'a> View<'a> {
     /// Returns `None` if the run has no data set.
     pub fn new(choice: &'a FigureChoice, stem: String, results: &'a Results) -> Option<Self> {
         let experiment = &results.manifest.experiment;
-        let mut wanted: Vec<&str> = choice.engines.iter().map(String::as_str).collect();
-        if wanted.is_empty() {
-            wanted.extend(experiment.engines.iter().map(|engine| engine.name.as_str()));
-        }
-        let (present, absent_engines): (Vec<&str>, Vec<&str>) =
-            wanted.into_iter().partition(|name| results.was_run(name));
-        let engines = experiment
-            .engines
+        let is_wanted = |engine: &EngineRecord| {
+            choice.engines.is_empty() || choice.engines.iter().any(|name| engine.is_named(name))
+        };
+        let wanted = experiment.engines.iter().filter(|engine| is_wanted(engine));
+        let (engines, not_run): (Vec<_>, Vec<_>) =
+            wanted.partition(|engine| results.was_run(&engine.name));
+        let is_unknown =
+            |name: &&String| !experiment.engines.iter().any(|engine| engine.is_named(name));
+        let absent_engines = not_run
             .iter()
-            .filter(|engine| present.contains(&engine.name.as_str()))
+            .map(|engine| &engine.name)
+            .chain(choice.engines.iter().filter(is_unknown))
+            .map(String::as_str)
             .collect();
         let named =
             experiment.datasets.iter().position(|data| Some(&data.name) == choice.dataset.as_ref());
