@@ -157,7 +157,11 @@ engines: [betree, {{ name: mine, engine: 'faulty:fault=optional,host=betree' }}]
         sandbox.ok(&format!("run suite.yaml --out run {options}"));
         let samples = sandbox.table("run/measurements.csv");
         assert_eq!(columns(&samples, &["engine", "status", "evidence"]), expected);
-        assert!(samples.iter().all(|own| own["total_ns"].is_empty() == (own["engine"] == "mine")));
+        assert!(
+            samples
+                .iter()
+                .all(|sample| sample["total_ns"].is_empty() == (sample["engine"] == "mine"))
+        );
     }
 }
 

@@ -109,12 +109,13 @@ pub fn files() -> Vec<fs::DirEntry> {
         ["", r"\.[0-9a-f]{16}\.[\w.-]+", r"\.skipped\.txt", r"\.verified"].map(named);
     let is_ours = |file: &fs::DirEntry| {
         let (name, path) = (file.file_name().to_string_lossy().into_owned(), file.path());
-        file.file_type().is_ok_and(|own| own.is_file())
+        file.file_type().is_ok_and(|kind| kind.is_file())
             && (name.starts_with(PartialFile::PREFIX)
                 || index.is_match(&name)
                 || store.is_match(&name) && Store::is_store_file(&path)
                 || skip_list.is_match(&name) && SkipList::is_one(&path)
-                || marker.is_match(&name) && file.metadata().is_ok_and(|own| own.len() == 0))
+                || marker.is_match(&name)
+                    && file.metadata().is_ok_and(|metadata| metadata.len() == 0))
     };
     let mut files: Vec<_> = fs::read_dir(folder()).into_iter().flatten().flatten().collect();
     files.retain(is_ours);

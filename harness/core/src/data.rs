@@ -53,7 +53,7 @@ impl Data {
         Self::with_edges(names, tolerance, None)
     }
 
-    /// The same, where files that are no RDF may be edge lists.
+    /// Files that are not RDF may be edge lists here.
     pub fn with_edges(
         names: &[PathBuf],
         tolerance: Tolerance,

@@ -10,7 +10,7 @@ use optbench_output::folder_of;
 use serde::de::DeserializeOwned;
 use sha2::{Digest, Sha256};
 
-/// Of a suite, or a file of queries.
+/// The largest suite or file of queries that is read.
 const MAX_FILE_BYTES: u64 = 64 << 20;
 
 /// A folder's entries in the order of their names, with `q2` before `q10`.
@@ -39,7 +39,7 @@ pub fn read_text(path: &Path) -> Result<String> {
     decode(file.map_err(|cause| anyhow!("{}: {cause}; check the path", path.display()))?, path)
 }
 
-/// The same for any input, which errors call `path`.
+/// Reads any input as [`read_text`] reads a file. Errors call it `path`.
 pub fn decode(input: impl Read, path: &Path) -> Result<String> {
     let mut bytes = Vec::new();
     let decoder = DecodeReaderBytesBuilder::new().utf8_passthru(true).build(input);
@@ -88,7 +88,7 @@ pub fn sha256(path: &Path) -> Result<String> {
     digest().with_context(|| format!("{}: the file cannot be read", path.display()))
 }
 
-/// With its folder resolved. A link keeps its own name, which says what kind of file it is.
+/// Resolves the path's folder. A link keeps its own name, which says what kind of file it is.
 pub fn absolute(path: &Path) -> Result<PathBuf> {
     let resolved = match path.file_name() {
         Some(name) => folder_of(path).canonicalize().map(|folder| folder.join(name)),

@@ -118,8 +118,10 @@ pub fn installed() -> u64 {
     let process = sysinfo::Pid::from_u32(std::process::id());
     let only_this = sysinfo::ProcessesToUpdate::Some(&[process]);
     system.refresh_processes_specifics(only_this, false, sysinfo::ProcessRefreshKind::nothing());
-    let groups =
-        [system.cgroup_limits(), system.process(process).and_then(|own| own.cgroup_limits())];
+    let groups = [
+        system.cgroup_limits(),
+        system.process(process).and_then(|process| process.cgroup_limits()),
+    ];
     let limits = groups.into_iter().flatten().map(|limits| limits.total_memory);
     limits.chain([system.total_memory()]).filter(|&bytes| bytes > 0).min().unwrap_or(ASSUMED_BYTES)
 }

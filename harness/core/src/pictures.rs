@@ -19,13 +19,12 @@ pub fn draw_plans(sections: &[Section]) -> String {
 
 /// A plan that has run, as a run folder keeps it.
 pub fn records(operators: &[Operator]) -> Vec<OperatorRecord> {
-    let record = |operator: &Operator| {
-        let mut record = OperatorRecord::default();
-        (record.depth, record.operator) = (operator.depth, operator.label.clone());
-        (record.estimated_rows, record.rows) =
-            (operator.estimated_rows.filter(|rows| rows.is_finite()), operator.rows);
-        record.time_ns = operator.time.map(|time| time.as_nanos() as u64);
-        record
+    let record = |operator: &Operator| OperatorRecord {
+        depth: operator.depth,
+        operator: operator.label.clone(),
+        estimated_rows: operator.estimated_rows.filter(|rows| rows.is_finite()),
+        rows: operator.rows,
+        time_ns: operator.time.map(|time| time.as_nanos() as u64),
     };
     operators.iter().map(record).collect()
 }

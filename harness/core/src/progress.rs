@@ -10,7 +10,7 @@ fn styled(bar: ProgressBar, template: &str) -> ProgressBar {
     bar.with_style(style.progress_chars("=> ")).with_finish(ProgressFinish::AndClear)
 }
 
-/// It redraws only when it is advanced, so it never runs beside a timed query.
+/// The bar redraws only when it is advanced, so it never runs beside a timed query.
 pub fn bar(steps: u64) -> ProgressBar {
     styled(ProgressBar::new(steps), "{elapsed:>4} [{bar:30}] {pos}/{len} {wide_msg}")
 }

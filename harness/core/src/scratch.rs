@@ -15,20 +15,20 @@ use tempfile::TempDir;
 
 const LONGEST_STOP: Duration = Duration::from_secs(60);
 
-/// With the folder that holds all others.
+/// The janitor's process, and the folder that holds all temporary folders.
 static JANITOR: Mutex<Option<(Child, PathBuf)>> = Mutex::new(None);
 
 /// A folder that is removed when it is dropped, or else when the command ends.
 pub fn folder() -> io::Result<TempDir> {
     let mut janitor = JANITOR.lock().unwrap_or_else(PoisonError::into_inner);
     let (_, root) = match &mut *janitor {
-        Some(hired) => hired,
-        none => none.insert(hire()?),
+        Some(running) => running,
+        none => none.insert(start_janitor()?),
     };
     TempDir::with_prefix_in("", root)
 }
 
-fn hire() -> io::Result<(Child, PathBuf)> {
+fn start_janitor() -> io::Result<(Child, PathBuf)> {
     let mut builder = tempfile::Builder::new();
     // It holds the user's data, and Virtuoso's password.
     #[cfg(unix)]
@@ -51,7 +51,7 @@ pub fn dismiss_janitor() {
     }
 }
 
-/// The janitor's own work.
+/// Runs in the janitor's process.
 pub fn tidy_up_at_the_end(root: &Path) -> Result<()> {
     let is_ours =
         root.file_name().is_some_and(|name| name.to_string_lossy().starts_with("optbench-"));

@@ -34,7 +34,7 @@ impl SkipList {
         }
     }
 
-    /// Also removes the list of an earlier store of that name.
+    /// Saves the list beside the store, and removes the list of an earlier store of that name.
     pub fn save(&self, store: &Path) -> io::Result<()> {
         let path = path_beside(store);
         match (self.0.is_empty(), Self::is_one(&path)) {

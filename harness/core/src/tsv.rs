@@ -56,7 +56,9 @@ impl<W: Write> Sink for TsvWriter<W> {
 
     fn row(&mut self, cells: &[Option<TermRef<'_>>]) -> Result {
         for cell in cells {
-            cell.iter().for_each(|term| term::write(*term, &mut self.buffer));
+            if let Some(term) = cell {
+                term::write(*term, &mut self.buffer);
+            }
             self.buffer.push(b'\t');
         }
         Self::end_row(&mut self.buffer, cells.len(), &mut self.output)

@@ -80,7 +80,10 @@ fn a_sample_of_a_log_reaches_past_its_start_and_drops_the_modifiers() {
         let samples = sandbox.measure(&format!(
             "datasets: pets.ttl\nqueries: [{{ log: my.log, sample: 4, seed: {seed} }}]\nengines: hybrid\nrepetitions: 1"
         ));
-        assert!(samples.len() == 4 && samples.iter().all(|own| own["rows"] != "1"), "{samples:?}");
+        assert!(
+            samples.len() == 4 && samples.iter().all(|sample| sample["rows"] != "1"),
+            "{samples:?}"
+        );
         columns(&samples, &["query"])
     };
     assert_eq!(drawn(1), drawn(1));

@@ -6,7 +6,7 @@ use crate::commands::{ANSWER, script};
 use crate::endpoints::{serve, whole};
 use crate::support::{Sandbox, columns};
 
-/// Each file's name and contents.
+/// Returns each file's name and contents.
 fn files(sandbox: &Sandbox) -> Vec<(String, String)> {
     let file = std::fs::File::open(sandbox.path("artefact.tar.gz")).unwrap();
     let mut archive = tar::Archive::new(flate2::read::GzDecoder::new(file));
@@ -67,11 +67,11 @@ engines: [hybrid, {{ name: failing, command: [sh, {}] }}]\nfigures: [{{ kind: ba
     sandbox.ok("pack run");
 
     let local = [sandbox.path("").display().to_string(), far("")]
-        .map(|own| own.trim_end_matches('/').rsplit('/').next().unwrap().to_owned());
+        .map(|path| path.trim_end_matches('/').rsplit('/').next().unwrap().to_owned());
     for (name, text) in files(&sandbox) {
         assert!(
             !name.ends_with("notes.txt")
-                && local.iter().all(|own| !text.contains(own) && !name.contains(own)),
+                && local.iter().all(|word| !text.contains(word) && !name.contains(word)),
             "{name}"
         );
     }
@@ -186,7 +186,7 @@ fn a_wrapper_brings_the_script_that_it_runs_and_the_engines_words_stay_behind() 
 fn an_artefact_without_data_has_no_term_of_it() {
     let sandbox = Sandbox::new();
     let triples: String = (0..40)
-        .map(|own| format!(":secret{own} :p :secret{} ; :q 'secret' .\n", own / 2))
+        .map(|number| format!(":secret{number} :p :secret{} ; :q 'secret' .\n", number / 2))
         .collect();
     sandbox.write_prefixed("own.ttl", &triples).write("engine.sh", script(ANSWER));
     sandbox.write("all.rq", "SELECT ?person ?pet { ?person ?p ?pet }");
@@ -199,7 +199,7 @@ engines: [hybrid, { name: mine, command: [sh, engine.sh] }]",
     assert!(
         ["run/run.json", "run/measurements.csv"]
             .iter()
-            .all(|own| sandbox.read(own).contains("secret"))
+            .all(|file| sandbox.read(file).contains("secret"))
     );
     sandbox.ok("pack run --without-data");
     for (name, text) in files(&sandbox) {

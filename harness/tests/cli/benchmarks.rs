@@ -22,7 +22,10 @@ fn statistics(text: &str) -> HashMap<String, [f64; 3]> {
         }
     }
     let sizes = seen.into_iter().map(|((start, term), (triples, subjects, objects))| {
-        (format!("{start}{term}"), [triples, subjects.len(), objects.len()].map(|own| own as f64))
+        (
+            format!("{start}{term}"),
+            [triples, subjects.len(), objects.len()].map(|count| count as f64),
+        )
     });
     sizes.collect()
 }
@@ -56,12 +59,12 @@ fn watdiv_has_the_official_statistics() {
             records(&table).count()
         );
         for record in records(&table) {
-            let own = ours[&expand(record[0], &namespaces)];
-            for (own, official) in own.into_iter().zip(numbers(&record[1..]).chunks(2)) {
+            let counts = ours[&expand(record[0], &namespaces)];
+            for (generated, official) in counts.into_iter().zip(numbers(&record[1..]).chunks(2)) {
                 let tolerance = 5.0 * official[1] + 0.02 * official[0] + 3.0;
                 assert!(
-                    (own - official[0]).abs() <= tolerance,
-                    "seed {seed}: {own} for {record:?}"
+                    (generated - official[0]).abs() <= tolerance,
+                    "seed {seed}: {generated} for {record:?}"
                 );
             }
         }
@@ -88,12 +91,15 @@ fn bsbm_has_the_official_statistics() {
                 .ok(&format!("generate bsbm --products {products} --seed {seed} --out -")),
         );
         for record in records(&table) {
-            for (own, official) in
+            for (generated, official) in
                 ours[&expand(record[0], &namespaces)].into_iter().zip(numbers(&record[first..]))
             {
                 let tolerance =
                     if exact.contains(&record[0]) { 0.0 } else { 0.15 * official + 10.0 };
-                assert!((own - official).abs() <= tolerance, "seed {seed}: {own} for {record:?}");
+                assert!(
+                    (generated - official).abs() <= tolerance,
+                    "seed {seed}: {generated} for {record:?}"
+                );
             }
         }
     }
@@ -121,7 +127,7 @@ fn template_rows(data: &str, set: &str, instances: u32) -> HashMap<String, [f64;
     }
     let summary = |(name, rows): (String, Vec<f64>)| {
         let empty = rows.iter().filter(|&&rows| rows == 0.0).count() as f64;
-        (name, [rows.iter().sum(), empty].map(|own| own / rows.len() as f64))
+        (name, [rows.iter().sum(), empty].map(|total| total / rows.len() as f64))
     };
     rows.into_iter().map(summary).collect()
 }

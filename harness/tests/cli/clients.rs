@@ -7,7 +7,7 @@ use crate::endpoints::{serve, suite, whole};
 use crate::support::{Sample, Sandbox, columns};
 
 fn under_load(samples: Vec<Sample>) -> Vec<Sample> {
-    samples.into_iter().filter(|own| !own["mix"].is_empty()).collect()
+    samples.into_iter().filter(|sample| !sample["mix"].is_empty()).collect()
 }
 
 #[test]
@@ -24,12 +24,12 @@ clients: [1, 4]\nmixes: 2\nrepetitions: 1\nseed: {seed}"
             ["ok reference"; 3 * (1 + 4) * 2 * 3]
         );
         let of = |engine: &str| {
-            let mut own: Vec<Sample> =
-                samples.iter().filter(|own| own["engine"] == engine).cloned().collect();
-            own.sort_by_key(|own| {
-                ["clients", "mix", "started_ns"].map(|key| own[key].parse::<u64>().unwrap())
+            let mut of_engine: Vec<Sample> =
+                samples.iter().filter(|sample| sample["engine"] == engine).cloned().collect();
+            of_engine.sort_by_key(|sample| {
+                ["clients", "mix", "started_ns"].map(|key| sample[key].parse::<u64>().unwrap())
             });
-            columns(&own, &["clients", "mix", "query"])
+            columns(&of_engine, &["clients", "mix", "query"])
         };
         assert!(of("hybrid") == of("oxigraph") && of("hybrid") == of("http:host=betree"));
         of("hybrid")
@@ -64,8 +64,8 @@ fn bsbms_explore_mix_has_its_25_queries_in_order() {
     let samples = under_load(Sandbox::new().measure(
         "datasets: [{ bsbm: 50 }]\nqueries: [{ file: bsbm-explore, instances: 2 }]\nengines: hybrid\nclients: 1\nmixes: 1\nrepetitions: 1",
     ));
-    let number = |own: &Sample| {
-        own["query"]
+    let number = |sample: &Sample| {
+        sample["query"]
             .split(|c: char| !c.is_ascii_digit())
             .find(|part| !part.is_empty())
             .unwrap()

@@ -94,12 +94,13 @@ fn the_protocol_brings_phases_counters_fallbacks_and_a_plan() {
         .write("3.sh", first.replace(r#"["gave up"]"#, "7"))
         .write("1.sh", first)
         .write("2.sh", second);
-    let entries =
-        [1, 2, 3].map(|own| format!("{{ name: v{own}, command: [sh, {own}.sh] }}")).join(", ");
+    let entries = [1, 2, 3]
+        .map(|number| format!("{{ name: v{number}, command: [sh, {number}.sh] }}"))
+        .join(", ");
     let samples = sandbox.measure(&format!(
         "datasets: pets.ttl\nqueries: owners.rq\nrepetitions: 1\nengines: [{entries}]"
     ));
-    let of = |name: &str| samples.iter().find(|own| own["engine"] == name).unwrap();
+    let of = |name: &str| samples.iter().find(|sample| sample["engine"] == name).unwrap();
     let told =
         |name| ["status", "phases_ns", "counters", "fallbacks"].map(|key| of(name)[key].clone());
     assert_eq!(told("v1"), ["ok", "plan=5", "probes=3", "gave up"]);

@@ -10,7 +10,8 @@ use crate::support::{Ended, Sandbox, columns};
 const DATA: &str = "<e:a> <e:p> <e:b> .\n<e:b> <e:p> <e:c> .\n";
 const QUERY: &str = "SELECT * { ?s ?p ?o }";
 
-/// It cuts its first `cuts` transfers of the data short, and notes the range of each.
+/// Starts a server that cuts its first `cuts` transfers of the data short, and notes the range of
+/// each.
 fn mirror(cuts: usize) -> (String, Arc<Mutex<Vec<usize>>>) {
     let starts = Arc::new(Mutex::new(Vec::new()));
     let seen = starts.clone();
@@ -55,7 +56,8 @@ pub fn fetch(sandbox: &Sandbox, suite: &str, mirror: &str) -> Ended {
     let mut command = sandbox.command(&format!("fetch {suite}"));
     let ended =
         command.env("OPTBENCH_MIRROR", mirror).env("NO_PROXY", "127.0.0.1").output().unwrap();
-    let [output, errors] = [ended.stdout, ended.stderr].map(|own| String::from_utf8(own).unwrap());
+    let [output, errors] =
+        [ended.stdout, ended.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     Ended { code: ended.status.code(), output, errors }
 }
 
@@ -70,7 +72,7 @@ fn only_fetch_downloads_and_an_artefact_names_the_files() {
     sandbox.refuses("run suite.yaml", &["optbench fetch suite.yaml"]);
     let ended = fetch(&sandbox, "suite.yaml", &url);
     assert!(
-        ["CC0", "40 B", &digest(QUERY)].iter().all(|own| ended.output.contains(own)),
+        ["CC0", "40 B", &digest(QUERY)].iter().all(|part| ended.output.contains(part)),
         "{}{}",
         ended.output,
         ended.errors

@@ -66,7 +66,7 @@ fn a_declined_query_is_not_charged_the_limit() {
     ));
     assert!(sandbox.read("run/tables/t.md").contains("unsupported"));
     let summary = sandbox.table("run/tables/summary-1-pets.ttl.csv");
-    let picky = summary.iter().find(|row| row.values().any(|own| own == "picky")).unwrap();
+    let picky = summary.iter().find(|row| row.values().any(|cell| cell == "picky")).unwrap();
     assert!(
         picky.values().all(|value| !value.ends_with(" s") && !value.contains("min")),
         "{picky:?}"

@@ -108,7 +108,7 @@ fn a_run_of_version_2_keeps_its_sweep_its_sittings_its_clients_and_its_figures()
     let sandbox = with_artefact();
     let text = sandbox.ok("report original");
     assert!(
-        ["variant=full", "later sitting", "Under load"].iter().all(|own| text.contains(own)),
+        ["variant=full", "later sitting", "Under load"].iter().all(|part| text.contains(part)),
         "{text}"
     );
     assert!(sandbox.path("original/figures/variants.pdf").exists());

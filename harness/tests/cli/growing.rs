@@ -133,12 +133,11 @@ fn the_times_of_two_versions_of_a_program_are_never_pooled_or_packed() {
     assert!(sandbox.ok("run more.yaml --out run --extend").contains("2 samples of earlier builds"));
     let samples = sandbox.table("run/measurements.csv");
     let (present, earlier): (Vec<_>, Vec<_>) =
-        samples.iter().partition(|own| own["engine"] == "mine");
+        samples.iter().partition(|sample| sample["engine"] == "mine");
     assert_eq!((earlier.len(), present.len()), (2, 3));
     assert!(
-        present
-            .iter()
-            .all(|own| own["build"] == present[0]["build"] && own["build"] != earlier[0]["build"])
+        present.iter().all(|sample| sample["build"] == present[0]["build"]
+            && sample["build"] != earlier[0]["build"])
     );
     sandbox.ok("pack run");
 

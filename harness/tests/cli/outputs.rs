@@ -43,7 +43,9 @@ fn a_report_removes_its_own_stale_figures_and_no_others() {
     let sandbox = Sandbox::new();
     sandbox.measure(&format!("{SUITE}figures: [{{ kind: bars, name: old }}]"));
     let mine = ["run/figures/time-2024-draft.pdf", "run/figures/old.svg"];
-    mine.iter().for_each(|file| _ = sandbox.write(file, "mine"));
+    for file in mine.iter() {
+        sandbox.write(file, "mine");
+    }
     sandbox.measure(SUITE);
     assert!(mine.iter().all(|file| sandbox.read(file) == "mine"));
     assert!(!sandbox.path("run/figures/old.pdf").exists());

@@ -77,7 +77,7 @@ fn a_timeout_sorts_as_the_slowest_and_the_sort_has_a_sign() {
     sandbox.write("suite.yaml", "datasets: pets.ttl\nqueries: [nothing.rq, owners.rq]\ntimeout: 1s\nwarmups: 0\nrepetitions: 1\nengines: [{ name: slow, engine: 'optplus:algorithm=nlj,delay=1min' }]");
     sandbox.ok("run suite.yaml --out run");
     let script = r#"
-        const header = all("th").find((own) => own.textContent === "slow");
+        const header = all("th").find((cell) => cell.textContent === "slow");
         const sign = () => getComputedStyle(header, "::after").content;
         const seen = [1, 2].map(() => (header.click(), [names(header.closest("table")), sign()]));
         return [seen[0][0], seen[1][0], seen[0][1] !== seen[1][1]].join(" ")"#;
@@ -92,7 +92,7 @@ fn the_times_of_eight_engines_fit_a_laptop_under_their_headers() {
     let script = r#"
         const times = all("table").find((table) => table.rows[0].cells[1].textContent === "rows");
         const side = (cell) => getComputedStyle(cell).textAlign;
-        const isAligned = (table) => [...table.rows[0].cells].every((own) => side(own) === side(table.rows[1].cells[own.cellIndex]));
+        const isAligned = (table) => [...table.rows[0].cells].every((cell) => side(cell) === side(table.rows[1].cells[cell.cellIndex]));
         return [times.getBoundingClientRect().right <= innerWidth, all("table").every(isAligned)].join()"#;
     assert_eq!(probe(&sandbox, "run/report.html", script), "true,true");
 }
@@ -109,7 +109,8 @@ fn a_claim_and_its_exhibit_link_to_each_other_and_to_files_that_exist() {
         if (all("svg").some((picture) => picture.textContent.includes("Figure 1"))) return "titled";
         return targets.join(" ")"##;
     let targets = probe(&sandbox, "out/pets/report.html", script);
-    let targets: Vec<&str> = targets.split(' ').map(|own| own.trim_start_matches("./")).collect();
+    let targets: Vec<&str> =
+        targets.split(' ').map(|target| target.trim_start_matches("./")).collect();
     for wanted in [
         "#claim-1",
         "#table-1",

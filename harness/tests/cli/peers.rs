@@ -72,7 +72,7 @@ timeout: 5min
     );
     assert_confirmed(&samples, 2);
     assert!(
-        samples.iter().all(|own| own["counters"].contains("rewritten_queries=1")),
+        samples.iter().all(|sample| sample["counters"].contains("rewritten_queries=1")),
         "{samples:?}"
     );
 }

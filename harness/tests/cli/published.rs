@@ -79,8 +79,8 @@ engines: hybrid\nwarmups: 0\nrepetitions: 1\ntimeout: 3s\nthreads: 2",
             folder.display()
         ));
         let outcomes = columns(&samples, &["status", "evidence"]);
-        let confirmed = outcomes.iter().filter(|own| *own == "ok published").count();
-        let unfinished = outcomes.iter().filter(|own| own.starts_with("timeout")).count();
+        let confirmed = outcomes.iter().filter(|outcome| *outcome == "ok published").count();
+        let unfinished = outcomes.iter().filter(|outcome| outcome.starts_with("timeout")).count();
         assert!(
             confirmed + unfinished == outcomes.len() && confirmed > unfinished,
             "{set}: {outcomes:?}"
@@ -117,8 +117,9 @@ fn the_built_in_suites_run_from_a_mirror() {
     let suite = optbench_workloads::suite("lsqb").unwrap().split("\nengines:").next().unwrap();
     let samples =
         sandbox.measure(&format!("{suite}\nengines: [hybrid, duckdb, fluree]\nrepetitions: 1"));
-    let is_confirmed = |own: &String| {
-        own == "example ok published" || own.starts_with("sf0.003 ok") && !own.ends_with("none")
+    let is_confirmed = |outcome: &String| {
+        outcome == "example ok published"
+            || outcome.starts_with("sf0.003 ok") && !outcome.ends_with("none")
     };
     let outcomes = columns(&samples, &["dataset", "status", "evidence"]);
     assert!(outcomes.len() == 54 && outcomes.iter().all(is_confirmed), "{outcomes:?}");

@@ -92,7 +92,7 @@ fn a_query_can_be_inline_or_come_from_standard_input() {
         let input = std::fs::File::open(sandbox.path("owners.rq")).unwrap();
         let piped = sandbox.command(command).arg("-").stdin(input).output().unwrap();
         assert_eq!(
-            [inline, piped].map(|own| String::from_utf8(own.stdout).unwrap()),
+            [inline, piped].map(|ended| String::from_utf8(ended.stdout).unwrap()),
             [&*expected; 2]
         );
     }

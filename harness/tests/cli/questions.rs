@@ -21,17 +21,20 @@ fn each_shape_has_its_degrees_and_an_answer() {
     sandbox.write_prefixed("ring.ttl", &edges.collect::<String>());
     let shapes = "{ generate: 1, shape: [chain, star, tree, cycle, clique], size: 4 }";
     let samples = sandbox.measure(&format!("datasets: ring.ttl\nqueries: {shapes}\n{ONCE}"));
-    assert!(samples.iter().all(|own| own["status"] == "ok" && own["rows"] != "0"), "{samples:?}");
+    assert!(
+        samples.iter().all(|sample| sample["status"] == "ok" && sample["rows"] != "0"),
+        "{samples:?}"
+    );
     let degrees = |text: &String| {
         let mut degrees: Vec<usize> =
-            (0..5).map(|own| text.matches(&format!("?v{own}")).count()).collect();
+            (0..5).map(|number| text.matches(&format!("?v{number}")).count()).collect();
         degrees.sort();
         degrees
     };
     let degrees: Vec<_> = texts(&sandbox).iter().map(degrees).collect();
     assert!(degrees[2][0] == 1 && degrees[2].iter().sum::<usize>() == 8);
     assert_eq!(
-        [0, 1, 3, 4].map(|own| &degrees[own][..]),
+        [0, 1, 3, 4].map(|index| &degrees[index][..]),
         [[1, 1, 2, 2, 2], [1, 1, 1, 1, 4], [0, 2, 2, 2, 2], [0, 3, 3, 3, 3]]
     );
     sandbox.refuses(

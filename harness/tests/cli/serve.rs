@@ -246,11 +246,12 @@ engines: [lbr, optplus, http:host=lbr, http:host=optplus, 'http:host=oxigraph,fo
     );
     assert_eq!(columns(&samples, &["status", "evidence"]), ["ok reference"; 10]);
     let of = |engine: &str| {
-        let own: Vec<_> = samples.iter().filter(|own| own["engine"] == engine).cloned().collect();
-        columns(&own, &["query", "semantics", "rows", "fallbacks"])
+        let of_engine: Vec<_> =
+            samples.iter().filter(|sample| sample["engine"] == engine).cloned().collect();
+        columns(&of_engine, &["query", "semantics", "rows", "fallbacks"])
     };
     assert_eq!([of("http:host=lbr"), of("http:host=optplus")], [of("lbr"), of("optplus")]);
-    assert!(samples.iter().any(|own| !own["fallbacks"].is_empty()));
+    assert!(samples.iter().any(|sample| !sample["fallbacks"].is_empty()));
 }
 
 #[test]

@@ -23,7 +23,7 @@ fn reply(head: &str, body: &str) -> (String, String) {
     (head.to_owned(), body.to_owned())
 }
 
-/// It caches each answer until it is told to clear them, and counts the hits.
+/// Starts a server that caches each answer until it is told to clear them, and counts the hits.
 fn qlever(hits: Arc<AtomicUsize>) -> String {
     let is_cached = AtomicBool::new(false);
     listen(move |request| {

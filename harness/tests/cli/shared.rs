@@ -62,9 +62,9 @@ fn the_pinned_digests_are_those_of_the_published_answers() {
     for record in records(&read("queries/be-tree-lubm/rows.tsv")) {
         let (name, published) =
             (record[0], read(&format!("queries/be-tree-lubm/{}.rq", record[0])));
-        let own = &set.iter().find(|query| query.name == name).unwrap().text;
+        let built_in = &set.iter().find(|query| query.name == name).unwrap().text;
         let renamed: HashMap<&str, &str> =
-            variables(own).into_iter().zip(variables(&published)).collect();
+            variables(built_in).into_iter().zip(variables(&published)).collect();
         let answer = sandbox
             .ok(&format!("query --engine betree --data lubm:{} be-tree-lubm/{name}", record[1]));
         let header: Vec<&str> = answer.lines().next().unwrap().split('\t').collect();

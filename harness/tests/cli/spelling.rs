@@ -18,7 +18,7 @@ const GAPS: [&str; 6] = [" ", " ", "\t", "\r\n", " # it's \"{ <a \\ \n", "#\r"];
 /// Prefixes that look like other things.
 const PREFIXES: &str = "PREFIX e-1.x: <http://www> PREFIX distinct: <http://example.> PREFIX true: <http://www.w3.org/>";
 
-/// The algebra as text.
+/// Returns the query's algebra as text.
 fn meaning(text: &str) -> Result<String, String> {
     let parsed = Algebra::parse(text, Some("http://base/"));
     parsed.map(|algebra| algebra.to_string()).map_err(|error| error.to_string())
@@ -35,7 +35,7 @@ fn respell(query: &str, random: &mut Rng) -> String {
         let is_signed = was_adjacent && ["+", "-"].contains(&before) && is_number(token);
         let is_joined =
             is_signed || was_adjacent && OPERATORS.contains(&&*format!("{before}{token}"));
-        let is_bracket = |own: &str| ["{", "}", "(", ")", "[", "]", ",", ";"].contains(&own);
+        let is_bracket = |token: &str| ["{", "}", "(", ")", "[", "]", ",", ";"].contains(&token);
         // Without a gap, `<` could start an IRI.
         let needs_gap =
             !(is_bracket(before) || is_bracket(token)) || before.starts_with(['<', '=']);
@@ -50,7 +50,7 @@ fn respell(query: &str, random: &mut Rng) -> String {
 }
 
 fn is_number(token: &str) -> bool {
-    token.trim_start_matches('.').starts_with(|own: char| own.is_ascii_digit())
+    token.trim_start_matches('.').starts_with(|character: char| character.is_ascii_digit())
 }
 
 fn respell_token(token: &str, random: &mut Rng) -> String {
@@ -66,7 +66,8 @@ fn respell_token(token: &str, random: &mut Rng) -> String {
                 return token.to_owned();
             }
             let quotes = ["'", "\"", "'''", "\"\"\""][random.usize(..4)];
-            let content: String = content.chars().map(|own| escaped(own, random)).collect();
+            let content: String =
+                content.chars().map(|character| escaped(character, random)).collect();
             format!("{quotes}{content}{quotes}")
         }
         Some(("", name)) => respell_iri(&format!("http://example.org/{name}"), random),
@@ -80,11 +81,14 @@ fn respell_token(token: &str, random: &mut Rng) -> String {
             };
             format!("'{token}'^^<{XSD}{kind}>")
         }
-        None if token.starts_with(|own: char| own.is_ascii_alphabetic()) => {
-            let any_case = |own: char| {
-                let own =
-                    if random.bool() { own.to_ascii_uppercase() } else { own.to_ascii_lowercase() };
-                escaped(own, random)
+        None if token.starts_with(|character: char| character.is_ascii_alphabetic()) => {
+            let any_case = |character: char| {
+                let character = if random.bool() {
+                    character.to_ascii_uppercase()
+                } else {
+                    character.to_ascii_lowercase()
+                };
+                escaped(character, random)
             };
             token.chars().map(any_case).collect()
         }

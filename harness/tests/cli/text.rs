@@ -29,8 +29,10 @@ engines: [{{ name: {quoted}, engine: hybrid }}, {{ name: fails, command: [sh, en
 
     let written = files(&sandbox.path("run"));
     for kind in ["html", "svg", "csv", "tex", "md"] {
-        let mut own = written.iter().filter(|path| path.extension().is_some_and(|own| own == kind));
-        assert!(own.clone().count() > 0, "{kind}");
+        let mut of_kind = written
+            .iter()
+            .filter(|path| path.extension().is_some_and(|extension| extension == kind));
+        assert!(of_kind.clone().count() > 0, "{kind}");
         let is_safe = |text: String| match kind {
             "csv" => {
                 !text.split([',', '\n']).any(|cell| cell.trim_start_matches('"').starts_with('='))
@@ -38,7 +40,7 @@ engines: [{{ name: {quoted}, engine: hybrid }}, {{ name: fails, command: [sh, en
             "tex" => !text.contains("\\input") && !text.contains("100%"),
             _ => !text.contains("<script>alert") && !text.contains("<b>") && !text.contains('\0'),
         };
-        assert_eq!(own.find(|path| !is_safe(std::fs::read_to_string(path).unwrap())), None);
+        assert_eq!(of_kind.find(|path| !is_safe(std::fs::read_to_string(path).unwrap())), None);
     }
     assert!(
         written

@@ -55,7 +55,7 @@ fn instances_are_seeded_stored_and_reported_by_template() {
     let (other, first, again) = (run(1), run(0), run(0));
     assert!(first == again && first != other && first[7].starts_with("pets-8 "), "{first:?}");
     assert!(sandbox.read("run/run.json").contains("{ <http://example.org/bob> :owns"));
-    let empty = first.iter().filter(|own| own.ends_with(" 0")).count() as f64;
+    let empty = first.iter().filter(|line| line.ends_with(" 0")).count() as f64;
     assert_eq!(
         columns(
             &sandbox.table("run/tables/groups-1-pets.ttl.csv"),

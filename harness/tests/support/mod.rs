@@ -33,7 +33,7 @@ fn program() -> PathBuf {
 }
 
 impl Sandbox {
-    /// With `pets.ttl` and `owners.rq`.
+    /// Creates a sandbox that holds `pets.ttl` and `owners.rq`.
     pub fn new() -> Self {
         Self::of_program(program())
     }
@@ -74,7 +74,7 @@ impl Sandbox {
     pub fn visible_files(&self, folder: &str) -> Vec<String> {
         let names = fs::read_dir(self.path(folder))
             .unwrap()
-            .map(|own| own.unwrap().file_name().into_string().unwrap());
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap());
         names.filter(|name| !name.starts_with('.')).collect()
     }
 

@@ -9,7 +9,7 @@ pub(super) const LABEL_SERVICE: &str = "Wikidata's label service";
 /// A form of the dialect.
 pub(super) struct Translation {
     pub name: &'static str,
-    /// If not, the query keeps its shape but cannot be run.
+    /// Whether the result means the same. If not, the query keeps its shape but cannot be run.
     pub keeps_meaning: bool,
     rewrite: fn(&mut Vec<String>),
 }
@@ -18,7 +18,7 @@ const fn form(name: &'static str, rewrite: fn(&mut Vec<String>)) -> Translation 
     Translation { name, keeps_meaning: true, rewrite }
 }
 
-/// In the order in which they are applied.
+/// The translations are applied in this order.
 static TRANSLATIONS: [Translation; 12] = [
     Translation { keeps_meaning: false, ..form(LABEL_SERVICE, drop_label_service) },
     Translation { keeps_meaning: false, ..form("another SERVICE", keep_only_pattern_of_service) },
@@ -55,7 +55,8 @@ pub(super) fn translate(text: &str) -> (String, Vec<&'static Translation>) {
 fn words_of(text: &str) -> Vec<String> {
     let all: Vec<(usize, &str)> = tokens(text).collect();
     let word = |(index, &(offset, token)): (usize, &(usize, &str))| {
-        let touches_next = all.get(index + 1).is_some_and(|next| next.0 == offset + token.len());
+        let touches_next =
+            all.get(index + 1).is_some_and(|&(next, _)| next == offset + token.len());
         if touches_next { token.to_owned() } else { format!("{token} ") }
     };
     all.iter().enumerate().map(word).collect()
@@ -92,12 +93,13 @@ fn outer(words: &[String], start: usize) -> impl Iterator<Item = usize> {
     indexes.take_while(|&index| index < words.len())
 }
 
-/// From the last to the first, so that an edit moves none that is still to come.
+/// Finds the keyword's places from the last to the first, so that an edit moves none that is still
+/// to come.
 fn places_of(words: &[String], keyword: &str) -> Vec<usize> {
     (0..words.len()).rev().filter(|&index| is(&words[index], keyword)).collect()
 }
 
-/// From each SERVICE to the group that it sends, the last first.
+/// Finds the words from each SERVICE to the group that it sends, the last first.
 fn services(words: &[String]) -> Vec<std::ops::Range<usize>> {
     let head =
         |service: usize| service..service + 2 + usize::from(is_at(words, service + 1, &["silent"]));
@@ -124,12 +126,12 @@ fn keep_only_pattern_of_service(words: &mut Vec<String>) {
     }
 }
 
-/// `hint:Query hint:optimizer "None" .`
+/// Removes triples such as `hint:Query hint:optimizer "None" .`
 fn drop_hints(words: &mut Vec<String>) {
     for index in (0..words.len().saturating_sub(2)).rev() {
         if words
             .get(index..index + 3)
-            .is_some_and(|own| own[..2].iter().all(|word| word.starts_with("hint:")))
+            .is_some_and(|triple| triple[..2].iter().all(|word| word.starts_with("hint:")))
         {
             words.drain(index..index + 3 + usize::from(is_at(words, index + 3, &["."])));
         }
@@ -144,7 +146,7 @@ fn drop_pragmas(words: &mut Vec<String>) {
     drop_pragmas_of(words, "");
 }
 
-/// `define NAME VALUE`.
+/// Removes pragmas of the form `define NAME VALUE`.
 fn drop_pragmas_of(words: &mut Vec<String>, prefix: &str) {
     for index in places_of(words, "define") {
         if index + 3 <= words.len() && words[index + 1].starts_with(prefix) {
@@ -163,10 +165,12 @@ fn drop_options(words: &mut Vec<String>) {
 
 fn name_built_ins(words: &mut [String]) {
     let is_declared =
-        |prefix: &str| words.windows(2).any(|own| is(&own[0], "prefix") && is(&own[1], prefix));
+        |prefix: &str| words.windows(2).any(|pair| is(&pair[0], "prefix") && is(&pair[1], prefix));
     let prefixes: Vec<&str> =
-        ["bif:", "sql:"].into_iter().filter(|own| !is_declared(own)).collect();
-    for word in words.iter_mut().filter(|word| prefixes.iter().any(|own| word.starts_with(own))) {
+        ["bif:", "sql:"].into_iter().filter(|prefix| !is_declared(prefix)).collect();
+    for word in
+        words.iter_mut().filter(|word| prefixes.iter().any(|prefix| word.starts_with(prefix)))
+    {
         *word = format!("<{}> ", word.trim_end());
     }
 }
@@ -200,7 +204,7 @@ fn drop_commas(words: &mut Vec<String>) {
     for select in places_of(words, "select") {
         let range = selection(words, select);
         let outer: Vec<usize> =
-            outer(words, range.start).take_while(|own| *own < range.end).collect();
+            outer(words, range.start).take_while(|index| *index < range.end).collect();
         for index in outer.into_iter().rev() {
             if is(&words[index], ",") {
                 words.remove(index);
@@ -254,7 +258,7 @@ fn name_expressions(words: &mut Vec<String>) {
 fn group_implicitly(words: &mut Vec<String>) {
     for select in places_of(words, "select") {
         let mut selected = selection(words, select);
-        let Some(open) = outer(words, selected.end).find(|&own| is(&words[own], "{")) else {
+        let Some(open) = outer(words, selected.end).find(|&index| is(&words[index], "{")) else {
             continue;
         };
         let end = after(words, open);

@@ -18,7 +18,7 @@ use crate::worker::{Limits, Worker};
 struct Pair {
     name: String,
     has_sequence: bool,
-    /// With OPTIONAL, and with OPT+.
+    /// The number of rows with OPTIONAL, and with OPT+.
     rows: [u64; 2],
     duplicates: [u64; 2],
 }
@@ -70,8 +70,8 @@ impl Growth {
             all.pattern = Pattern::Project { input: body.clone().into(), vars: columns };
         }
         let distinct = all.with_pattern(Pattern::Distinct { input: all.pattern.clone().into() });
-        let mut counting = Settings::default();
-        (counting.answers, counting.timeout_ns) = (Answers::Count, self.timeout.as_nanos() as u64);
+        let timeout_ns = self.timeout.as_nanos() as u64;
+        let counting = Settings { answers: Answers::Count, timeout_ns, ..Settings::default() };
         let mut rows = |query: &Algebra| {
             let query = [NamedQuery::parse(&name, &query.to_string(), None).ok()?];
             let [standard, plus] =

@@ -29,10 +29,9 @@ pub(super) fn read(
     visit: &mut dyn FnMut(&dyn Fn() -> String, Entry),
 ) -> Result<()> {
     if !path.is_file() || queries::is_query_file(path) {
-        let queries = queries::load(path, prefixes)?;
-        queries
-            .iter()
-            .for_each(|query| visit(&|| query.name.clone(), Entry::Query(&query.text.text)));
+        for query in queries::load(path, prefixes)? {
+            visit(&|| query.name.clone(), Entry::Query(&query.text.text));
+        }
         return Ok(());
     }
     let (mut reader, mut line) = (BufReader::new(optbench_store::open_text(path)?), Vec::new());

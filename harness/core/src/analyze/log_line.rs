@@ -35,7 +35,8 @@ pub(super) fn query_of<'a>(line: &'a str) -> Option<Cow<'a, str>> {
         // What follows the request, such as its Referer field, is not the request.
         let request = line[start..].split([' ', '"', '\t']).next()?;
         let parameters = request.split_once('?').map_or(request, |(_, parameters)| parameters);
-        let find = |text: &'a str| text.split('&').find_map(|own| own.strip_prefix("query="));
+        let find =
+            |text: &'a str| text.split('&').find_map(|parameter| parameter.strip_prefix("query="));
         let query = find(request).or_else(|| find(parameters))?;
         return decode(query).filter(|query: &Cow<str>| !query.trim().is_empty());
     }
@@ -50,11 +51,14 @@ pub(super) fn query_of<'a>(line: &'a str) -> Option<Cow<'a, str>> {
 }
 
 fn starts_query(text: &str) -> bool {
-    let word =
-        text.trim_start().split(|own: char| !own.is_ascii_alphabetic()).next().unwrap_or_default();
+    let word = text
+        .trim_start()
+        .split(|character: char| !character.is_ascii_alphabetic())
+        .next()
+        .unwrap_or_default();
     ["prefix", "base", "select", "ask", "construct", "describe"]
         .iter()
-        .any(|own| word.eq_ignore_ascii_case(own))
+        .any(|keyword| word.eq_ignore_ascii_case(keyword))
 }
 
 /// The offset of the first word that is the address of a request, or its parameters.
@@ -67,7 +71,7 @@ fn request_start(line: &str) -> Option<usize> {
         let (start, before) = (offset, &line[..offset]);
         offset += word.len() + 1;
         let follows_method =
-            ["GET ", "POST ", "HEAD ", "OPTIONS "].iter().any(|own| before.ends_with(own));
+            ["GET ", "POST ", "HEAD ", "OPTIONS "].iter().any(|method| before.ends_with(method));
         let is_quoted_path = before.ends_with('"') && word.starts_with('/');
         (follows_method || is_quoted_path || is_request(word)).then_some(start)
     })

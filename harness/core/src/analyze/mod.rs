@@ -35,7 +35,9 @@ pub fn analyze(
         let _spinner = progress::spinner(format!("reading {}", log.name));
         let mut growth = data.map(|(store, timeout)| Growth::new(&log.name, store, timeout));
         let usage = log.read(&mut |name, query| {
-            growth.iter_mut().for_each(|growth| growth.add(name(), &query));
+            if let Some(growth) = &mut growth {
+                growth.add(name(), &query);
+            }
         })?;
         growths.extend(growth.map(|growth| growth.without(usage.only_analysed)));
         usages.push(usage);
@@ -85,7 +87,7 @@ impl Log {
         Ok(usage)
     }
 
-    /// The same for a suite, which says what it could not take.
+    /// Reads the log for a suite, and says which queries it could not take.
     fn take(&mut self, visit: &mut dyn FnMut(Algebra)) -> Result<()> {
         let usage = self.read(&mut |_, query| visit(query))?;
         if let labelled @ 1.. = usage.having(dialect::LABEL_SERVICE) {

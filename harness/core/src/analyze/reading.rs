@@ -10,7 +10,8 @@ const BASE_IRI: &str = "http://example.org/";
 /// Translating takes quadratic time at worst, and no real query in a dialect is this long.
 const LONGEST_TRANSLATED: usize = 64 << 10;
 
-/// Those that DBpedia's endpoint declares for its clients, under their names of 2010 and of today.
+/// The prefixes that DBpedia's endpoint declares for its clients, under their names of 2010 and of
+/// today.
 const PREDECLARED: [(&str, &str); 26] = [
     ("category", "http://dbpedia.org/resource/Category:"),
     ("dbc", "http://dbpedia.org/resource/Category:"),
@@ -40,7 +41,7 @@ const PREDECLARED: [(&str, &str); 26] = [
     ("yago", "http://dbpedia.org/class/yago/"),
 ];
 
-/// Those that Wikidata's query service declares beyond these.
+/// The further prefixes that Wikidata's query service declares.
 const OF_WIKIDATA: [(&str, &str); 25] = [
     ("bd", "http://www.bigdata.com/rdf#"),
     ("cc", "http://creativecommons.org/ns#"),
@@ -69,8 +70,10 @@ const OF_WIKIDATA: [(&str, &str); 25] = [
     ("wikibase", "http://wikiba.se/ontology#"),
 ];
 
-pub(super) fn with_predeclared(own: &Prefixes) -> Prefixes {
-    Prefixes::new(PREDECLARED.into_iter().chain(OF_WIKIDATA)).expect("they are valid").with(own)
+pub(super) fn with_predeclared(declared: &Prefixes) -> Prefixes {
+    Prefixes::new(PREDECLARED.into_iter().chain(OF_WIKIDATA))
+        .expect("they are valid")
+        .with(declared)
 }
 
 pub(super) struct Reading {
@@ -109,15 +112,16 @@ pub(super) fn read(
         return as_written;
     }
     let (translated, applied) = dialect::translate(text);
-    let can_run = applied
-        .iter()
-        .all(|own| own.keeps_meaning || drops_labels && own.name == dialect::LABEL_SERVICE);
-    parse(&translated, applied.iter().map(|own| own.name).collect(), can_run)
+    let can_run = applied.iter().all(|translation| {
+        translation.keeps_meaning || drops_labels && translation.name == dialect::LABEL_SERVICE
+    });
+    parse(&translated, applied.iter().map(|translation| translation.name).collect(), can_run)
 }
 
 fn cause(text: &str, error: &ParseError) -> &'static str {
     let count = |wanted: &[&str]| {
-        let is_wanted = |token: &str| wanted.iter().any(|own| token.eq_ignore_ascii_case(own));
+        let is_wanted =
+            |token: &str| wanted.iter().any(|keyword| token.eq_ignore_ascii_case(keyword));
         tokens(text).filter(|(_, token)| is_wanted(token)).count()
     };
     match error {
@@ -136,7 +140,7 @@ fn cause(text: &str, error: &ParseError) -> &'static str {
     }
 }
 
-/// Without its place, which is one in the translated text.
+/// Returns the error's message without its position, which refers to the translated text.
 fn message(error: ParseError) -> String {
     match error {
         ParseError::Syntax { cause, .. } => cause,

@@ -18,7 +18,7 @@ static ANNOUNCEMENT: LazyLock<Regex> = LazyLock::new(|| {
 
 /// The start of a message.
 pub(super) enum Message<'a> {
-    /// With as much of the query as this line has.
+    /// A query starts here. The text is as much of it as this line has.
     Query(&'a str),
     Other,
 }

@@ -27,7 +27,7 @@ struct Seen {
 
 pub(super) struct Usage {
     name: String,
-    /// By the hash of the text, so that memory does not grow with the queries' length.
+    /// The key is the hash of the text, so that memory does not grow with the queries' length.
     queries: HashMap<u128, Seen>,
     other_lines: u64,
     /// Whether each cause is a refusal, and where it first came up.
@@ -74,12 +74,14 @@ impl Usage {
             }
             _ => reading::read(text, prefixes, drops_labels),
         };
-        let shape = reading.as_ref().ok().map(|own| own.query.pattern.shape());
+        let shape = reading.as_ref().ok().map(|reading| reading.query.pattern.shape());
         let has_keyword = shape.map_or_else(
             || text.to_ascii_uppercase().contains("OPTIONAL"),
             |shape| shape.optionals > 0,
         );
-        let causes = reading.as_ref().map_or_else(|own| vec![own.cause], |own| own.forms.clone());
+        let causes = reading
+            .as_ref()
+            .map_or_else(|refusal| vec![refusal.cause], |reading| reading.forms.clone());
         for cause in &causes {
             self.first_places.entry((reading.is_err(), cause)).or_insert_with(|| match &reading {
                 Ok(_) => name(),
@@ -110,7 +112,7 @@ impl Usage {
             .fold([0, 0], |[all, distinct], seen| [all + seen.times, distinct + 1])
     }
 
-    /// The same among the *analysed* queries: those that parse and have an OPTIONAL.
+    /// Counts only among the *analysed* queries: those that parse and have an OPTIONAL.
     fn analysed(&self, counts: &dyn Fn(&Shape) -> bool) -> [u64; 2] {
         self.count(&|seen| seen.shape.is_some_and(|shape| shape.optionals > 0 && counts(&shape)))
     }
@@ -125,7 +127,8 @@ fn causes(logs: &[Usage]) -> Vec<Block> {
     let table = |are_refusals: bool, stem: &str, title: &str| {
         let mut rows = Vec::new();
         for log in logs {
-            let causes = log.first_places.iter().filter(|(key, _)| key.0 == are_refusals);
+            let causes =
+                log.first_places.iter().filter(|((is_refusal, _), _)| *is_refusal == are_refusals);
             for ((_, cause), place) in causes {
                 let [all, distinct] = log.count(&|seen| seen.causes.contains(cause));
                 let [optional, _] =

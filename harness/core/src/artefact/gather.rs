@@ -35,21 +35,21 @@ pub(super) enum Role {
     Data,
 }
 
-/// Each map is by the place in the artefact.
+/// What goes into an artefact. The keys of each map are paths in the artefact.
 #[derive(Default)]
 pub(super) struct Gathered {
     pub files: BTreeMap<PathBuf, (PathBuf, Role)>,
     /// The suites and lists of engines, as they were parsed, with their new paths.
     pub suites: BTreeMap<PathBuf, Value>,
-    /// Those that a command names. Their contents are not packed.
+    /// The folders that a command names. Their contents are not packed.
     pub empty_folders: BTreeSet<PathBuf>,
     pub requirements: BTreeSet<String>,
-    /// They are named, and not packed.
+    /// The artefact names its downloads, and does not hold them.
     pub downloads: Vec<Download>,
     pub renames: Renames,
     /// The files that the suites were read from.
     suite_files: Vec<PathBuf>,
-    /// Those that the suites' data sets are read from.
+    /// The files that the suites' data sets are read from.
     data_files: Vec<PathBuf>,
     homes: Vec<PathBuf>,
     outside: Vec<PathBuf>,
@@ -83,7 +83,7 @@ impl Gathered {
         }
         parsed.state_recorded_digests();
         self.downloads.extend(parsed.data_downloads.iter().chain(&parsed.query_downloads).cloned());
-        let data_files = suite.datasets.iter().flat_map(|own| own.data.files());
+        let data_files = suite.datasets.iter().flat_map(|dataset| dataset.data.files());
         self.data_files.extend(data_files.filter_map(|file| files::absolute(file).ok()));
         for name in &call.data {
             let place = self.add(&mut home, &here, &name.to_string_lossy(), Role::Data)?;
@@ -95,8 +95,8 @@ impl Gathered {
                 Parsed::used_entries(&list.path, &list.text, &suite.engines, registry)?;
             let (home, listed) = (self.home_of(list), options_of(&engines));
             if home.here != here {
-                options.retain(|own| {
-                    listed.iter().all(|other| resolved(&other.path()) != resolved(&own.path()))
+                options.retain(|option| {
+                    listed.iter().all(|other| resolved(&other.path()) != resolved(&option.path()))
                 });
             }
             engine_list = Some(self.add_suite(home, list, parsed, &listed)?);
@@ -128,7 +128,8 @@ impl Gathered {
         });
     }
 
-    /// For an artefact without data. Any file that a command reads or writes may quote the data.
+    /// Guards an artefact without data, since any file that a command reads or writes may quote the
+    /// data.
     pub fn ensure_only_data_files_hold_data(&mut self) -> Result<()> {
         for (source, role) in self.files.values_mut() {
             if Store::is_store_file(source) || Listing::of(source).is_ok() {
@@ -189,7 +190,7 @@ impl Gathered {
         });
         let mut places = names.map(|name| home.packed.join(name));
         let place =
-            places.find(|own| self.suites.get(own).is_none_or(|known| *known == parsed.value));
+            places.find(|place| self.suites.get(place).is_none_or(|known| *known == parsed.value));
         let place = place.unwrap_or_default();
         self.suites.insert(place.clone(), parsed.value);
         Ok(place)
@@ -280,17 +281,17 @@ impl Gathered {
         };
         let own_files = match role {
             Role::Queries if path.is_dir() => {
-                files::list(&path)?.into_iter().filter(|own| is_query_file(own)).collect()
+                files::list(&path)?.into_iter().filter(|entry| is_query_file(entry)).collect()
             }
             Role::Data if path.is_dir() && !self.data_files.contains(&path) => {
                 let is_read = |file: &PathBuf| {
-                    files::absolute(file).is_ok_and(|own| self.data_files.contains(&own))
+                    files::absolute(file).is_ok_and(|absolute| self.data_files.contains(&absolute))
                 };
                 let folder = resolved(&path);
                 let below = self
                     .data_files
                     .iter()
-                    .filter_map(|own| Some(path.join(own.strip_prefix(&folder).ok()?)));
+                    .filter_map(|entry| Some(path.join(entry.strip_prefix(&folder).ok()?)));
                 visible_files(&path)?.into_iter().filter(is_read).chain(below).collect()
             }
             _ => visible_files(&path)?,
@@ -303,7 +304,7 @@ impl Gathered {
     /// `files` are `path` itself, or lie below it.
     fn add_all(&mut self, path: &Path, place: &Path, files: Vec<PathBuf>, role: Role) {
         let is_excluded = |file: &PathBuf| {
-            role < Role::Queries && self.excluded.iter().any(|own| file.starts_with(own))
+            role < Role::Queries && self.excluded.iter().any(|excluded| file.starts_with(excluded))
         };
         for file in files.into_iter().filter(|file| !is_excluded(file)) {
             let Ok(below) = file.strip_prefix(path) else { continue };
@@ -313,7 +314,8 @@ impl Gathered {
         }
     }
 
-    /// Relative to the home. Files of one folder stay together, so that they find each other.
+    /// Returns the file's place relative to the home. Files of one folder stay together, so that
+    /// they find each other.
     fn place_of(&mut self, home: &Home, path: &Path) -> PathBuf {
         if let Ok(below) = path.strip_prefix(&home.here) {
             return below.to_owned();
@@ -329,7 +331,7 @@ fn packed_home(number: usize) -> PathBuf {
 }
 
 fn number_of(folders: &mut Vec<PathBuf>, folder: &Path) -> usize {
-    folders.iter().position(|own| own == folder).unwrap_or_else(|| {
+    folders.iter().position(|known| known == folder).unwrap_or_else(|| {
         folders.push(folder.to_owned());
         folders.len() - 1
     })
@@ -339,7 +341,7 @@ fn options_of(engines: &[NamedEngine]) -> Vec<GivenOption> {
     engines.iter().flat_map(NamedEngine::given_options).collect()
 }
 
-/// Without links and `..`, if it exists.
+/// Resolves links and `..`, if the path exists.
 fn resolved(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }

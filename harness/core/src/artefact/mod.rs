@@ -36,13 +36,13 @@ const CONTENTS: &str = "artefact.json";
 const ORIGINAL: &str = "original";
 const REQUIREMENTS: &str = "requirements.txt";
 
-/// Its paths are relative to the artefact's folder.
+/// An artefact's table of contents. Its paths are relative to the artefact's folder.
 #[derive(Serialize, Deserialize)]
 struct Contents {
     format_version: u64,
     calls: Vec<PackedCall>,
     files: Vec<PackedFile>,
-    /// Its engines in Rust that the stock build of optbench lacks.
+    /// The run's engines in Rust that the stock build of optbench lacks.
     #[serde(default)]
     added_engines: BTreeSet<String>,
 }

@@ -42,14 +42,16 @@ pub(super) fn for_others(
             &mut sample.disturbance,
         ];
         let names =
-            sample.phases_ns.0.iter_mut().chain(&mut sample.counters.0).map(|own| &mut own.0);
-        let operators = sample.operators.iter_mut().map(|own| &mut own.operator);
+            sample.phases_ns.0.iter_mut().chain(&mut sample.counters.0).map(|(name, _)| name);
+        let operators = sample.operators.iter_mut().map(|record| &mut record.operator);
         for text in texts.into_iter().chain(operators).chain(names).filter(|text| !text.is_empty())
         {
             *text = publish(&place, text);
         }
     }
-    for text in run.openings.iter_mut().flat_map(|own| [&mut own.dataset, &mut own.engine]) {
+    for text in
+        run.openings.iter_mut().flat_map(|opening| [&mut opening.dataset, &mut opening.engine])
+    {
         *text = publish("the run's openings.csv", text);
     }
     Ok(run)
@@ -59,15 +61,17 @@ pub(super) fn for_others(
 fn withhold_terms(run: &mut Run, outsiders: &[&str]) {
     run.manifest.warnings.clear();
     // An outsider may name its phases and counters after what it reads.
-    for opening in run.openings.iter_mut().filter(|own| outsiders.contains(&&*own.engine)) {
-        (opening.phases_ns, opening.counters) = Default::default();
+    for opening in run.openings.iter_mut().filter(|opening| outsiders.contains(&&*opening.engine)) {
+        opening.phases_ns.0.clear();
+        opening.counters.0.clear();
     }
     let tasks = &mut run.manifest.experiment.tasks;
     tasks.iter_mut().flat_map(|task| &mut task.queries).for_each(|query| query.withhold_text());
     for sample in &mut run.samples {
         sample.operators.clear();
         if outsiders.contains(&&*sample.label()) {
-            (sample.phases_ns, sample.counters) = Default::default();
+            sample.phases_ns.0.clear();
+            sample.counters.0.clear();
         }
         for text in [&mut sample.message, &mut sample.plan, &mut sample.differing_rows] {
             text.clear();

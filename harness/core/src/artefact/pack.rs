@@ -73,7 +73,7 @@ pub fn pack(packing: &Packing, out: &Path, registry: &Registry) -> Result<String
         texts.push((place.clone(), serde_saphyr::to_string(&suite)?));
     }
     let outsiders: Vec<&str> =
-        engines().filter(|own| own.leaves_optbench()).map(|own| &*own.name).collect();
+        engines().filter(|engine| engine.leaves_optbench()).map(|engine| &*engine.name).collect();
     let run = original::for_others(
         Run::read(packing.folder)?,
         packing.has_data,
@@ -95,8 +95,8 @@ pub fn pack(packing: &Packing, out: &Path, registry: &Registry) -> Result<String
         calls: packed_calls,
         files: gathered.files.iter().map(describe_file).collect::<Result<_>>()?,
         added_engines: entries
-            .filter(|own| !crate::is_stock(own))
-            .map(|own| own.name.to_owned())
+            .filter(|entry| !crate::is_stock(entry))
+            .map(|entry| entry.name.to_owned())
             .collect(),
     };
     let mut json = serde_json::to_value(&contents)?;
@@ -107,7 +107,8 @@ pub fn pack(packing: &Packing, out: &Path, registry: &Registry) -> Result<String
     texts.push((CONTENTS.into(), serde_json::to_string_pretty(&json)?));
     texts.push(("README.md".into(), instructions(&run.manifest, &contents, &gathered, &reach)));
     if !gathered.requirements.is_empty() {
-        let lines = gathered.requirements.iter().map(|own| format!("{own}\n")).collect();
+        let lines =
+            gathered.requirements.iter().map(|requirement| format!("{requirement}\n")).collect();
         texts.push((REQUIREMENTS.into(), lines));
     }
     for (place, text) in texts {
@@ -169,7 +170,7 @@ fn instructions(run: &Manifest, contents: &Contents, gathered: &Gathered, reach:
     }
     text += "\n## Versions and machine\n\n";
     let sittings = run.sittings();
-    let facts = sittings.iter().flat_map(|own| own.versions.iter().chain(&own.machine));
+    let facts = sittings.iter().flat_map(|sitting| sitting.versions.iter().chain(&sitting.machine));
     text.extend(
         BTreeSet::from_iter(facts).iter().map(|(name, value)| format!("- {name}: {value}\n")),
     );

@@ -31,8 +31,9 @@ impl Reach {
             }
             let is_run_by_options =
                 |name| ["command", "endpoint", optbench_external::HTTP.name].contains(&name);
-            let programs =
-                engine.entries().filter(|own| own.is_external && !is_run_by_options(own.name));
+            let programs = engine
+                .entries()
+                .filter(|entry| entry.is_external && !is_run_by_options(entry.name));
             acts.extend(programs.map(|entry| format!("starts the installed {}", entry.name)));
             for line in acts.iter().map(|act| format!("`{}` {act}", engine.entry)) {
                 lines.extend((!lines.contains(&line)).then_some(line));

@@ -33,8 +33,8 @@ impl Renames {
 
     /// A function that leaves no path of this machine in a text.
     pub fn cleaner(&self) -> impl Fn(&str) -> String + use<> {
-        let folders = self.folders.iter().flat_map(|own| {
-            [(format!("file://{own}"), "file://".to_owned()), (own.clone(), ".".to_owned())]
+        let folders = self.folders.iter().flat_map(|folder| {
+            [(format!("file://{folder}"), "file://".to_owned()), (folder.clone(), ".".to_owned())]
         });
         let known = Replacer::new(folders.chain(self.paths.clone()).collect());
         move |text| without_local_paths(&known.apply(text))
@@ -48,8 +48,10 @@ pub(super) fn change_texts(json: &mut Value, change: &mut dyn FnMut(&str) -> Str
         Value::Array(items) => items.iter_mut().for_each(|item| change_texts(item, change)),
         Value::Object(members) => {
             members.values_mut().for_each(|value| change_texts(value, change));
-            *members =
-                std::mem::take(members).into_iter().map(|own| (change(&own.0), own.1)).collect();
+            *members = std::mem::take(members)
+                .into_iter()
+                .map(|(key, value)| (change(&key), value))
+                .collect();
         }
         _ => {}
     }

@@ -71,7 +71,7 @@ impl Unpacked {
             .into_iter()
             .chain((2..).map(|count| format!("{REPEATED}-{count}")));
         let repeated =
-            names.map(|name| self.folder.join(name)).find(|own| own.symlink_metadata().is_err());
+            names.map(|name| self.folder.join(name)).find(|path| path.symlink_metadata().is_err());
         let (original, repeated) = (self.folder.join(ORIGINAL), repeated.unwrap_or_default());
         for (index, (call, suite)) in self.calls.into_iter().enumerate() {
             // An engine's notation names its files relative to the current folder.
@@ -98,15 +98,15 @@ fn ensure_paths_stay_inside(folder: &Path, contents: &Contents) -> Result<()> {
         texts().chain(data).chain(contents.files.iter().map(|file| &file.path)).collect();
     ensure!(
         paths.iter().all(is_inside)
-            && texts().all(|path| path.iter().filter(|own| *own != ".").count() > 1),
+            && texts().all(|path| path.iter().filter(|part| *part != ".").count() > 1),
         "{}: it names a file outside of the artefact's folders; pack the run again",
         folder.join(CONTENTS).display()
     );
     // Large data that was left out may well be put in as a link. Its digest is checked.
     let left_out = contents.files.iter().filter(|file| file.is_left_out && file.is_data);
     let left_out: Vec<PathBuf> =
-        left_out.map(|file| folder.join(&file.path)).filter(|own| !own.is_dir()).collect();
-    let tops = paths.iter().filter_map(|path| path.iter().find(|own| *own != "."));
+        left_out.map(|file| folder.join(&file.path)).filter(|path| !path.is_dir()).collect();
+    let tops = paths.iter().filter_map(|path| path.iter().find(|part| *part != "."));
     let tops: BTreeSet<_> = tops.chain([ORIGINAL.as_ref()]).collect();
     tops.iter().try_for_each(|top| ensure_no_links(&folder.join(top), &left_out))
 }

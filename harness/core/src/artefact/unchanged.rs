@@ -28,13 +28,15 @@ pub(super) fn ensure_inputs_are_unchanged(folder: &Path, calls: &[(&Call, Suite)
             );
         }
         let stores: Vec<_> =
-            suite.datasets.iter().map(|own| own.data.open_file()).collect::<Result<_>>()?;
+            suite.datasets.iter().map(|dataset| dataset.data.open_file()).collect::<Result<_>>()?;
         let experiment = described.push_mut(describe(suite, &stores).experiment);
         for engine in &mut experiment.engines {
             // A suite that has moved with its folder is still the same.
-            let recorded = run.experiment.engines.iter().find(|own| own.name == engine.name);
+            let recorded = run.experiment.engines.iter().find(|record| record.name == engine.name);
             let start = |spec: &str| spec.split("folder=").next().map(str::to_owned);
-            if let Some(recorded) = recorded.filter(|own| start(&own.spec) == start(&engine.spec)) {
+            if let Some(recorded) =
+                recorded.filter(|record| start(&record.spec) == start(&engine.spec))
+            {
                 engine.spec.clone_from(&recorded.spec);
             }
         }
@@ -45,12 +47,12 @@ pub(super) fn ensure_inputs_are_unchanged(folder: &Path, calls: &[(&Call, Suite)
             );
         }
     }
-    let names = |own: &optbench_reports::Experiment| -> Vec<String> {
-        let datasets = own.datasets.iter().map(|data| format!("data set `{}`", data.name));
-        let tasks = own.tasks.iter().map(|task| format!("query `{}`", task.name));
+    let names = |experiment: &optbench_reports::Experiment| -> Vec<String> {
+        let datasets = experiment.datasets.iter().map(|data| format!("data set `{}`", data.name));
+        let tasks = experiment.tasks.iter().map(|task| format!("query `{}`", task.name));
         datasets
             .chain(tasks)
-            .chain(own.engines.iter().map(|own| format!("engine `{}`", own.name)))
+            .chain(experiment.engines.iter().map(|engine| format!("engine `{}`", engine.name)))
             .collect()
     };
     let (recorded, covered) =
@@ -69,13 +71,17 @@ pub(super) fn ensure_inputs_are_unchanged(folder: &Path, calls: &[(&Call, Suite)
 /// `sources` knows the programs of a run of format version 2, and the sittings those of later ones.
 fn has_measured_program(engine: &NamedEngine, run: &Manifest, sources: &Sources) -> bool {
     let programs = Programs::of(engine);
-    let builds =
-        run.sittings().into_iter().filter_map(|mut own| own.engine_builds.remove(&engine.name));
+    let builds = run
+        .sittings()
+        .into_iter()
+        .filter_map(|mut sitting| sitting.engine_builds.remove(&engine.name));
     let builds: Vec<String> = builds.collect();
     match programs.describe_own() {
-        Some(own) if !builds.is_empty() => {
-            builds.last().is_some_and(|build| build.starts_with(&own))
+        Some(description) if !builds.is_empty() => {
+            builds.last().is_some_and(|build| build.starts_with(&description))
         }
-        _ => sources.programs.get(&engine.name).is_none_or(|own| programs.match_version_2(own)),
+        _ => {
+            sources.programs.get(&engine.name).is_none_or(|digest| programs.match_version_2(digest))
+        }
     }
 }

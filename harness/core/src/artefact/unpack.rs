@@ -39,11 +39,11 @@ pub fn unpack(archive: &Path, folder: &Path) -> Result<()> {
     fs::rename(stage.path().join(ROOT), folder).with_context(cannot_write)
 }
 
-/// For an artefact that another program has unpacked. The `allowed` links may lead anywhere.
+/// Checks an artefact that another program has unpacked. The `allowed` links may lead anywhere.
 pub(super) fn ensure_no_links(path: &Path, allowed: &[PathBuf]) -> Result<()> {
     if path.is_symlink() {
         ensure!(
-            allowed.iter().any(|own| own == path),
+            allowed.iter().any(|link| link == path),
             "{}: it is a link, which may lead outside of the artefact; remove it",
             path.display()
         );

@@ -7,9 +7,9 @@ use anyhow::Result;
 use crate::output::print;
 
 pub enum Outcome {
-    /// With what had to be left unchecked.
+    /// The case passed. The list says what had to be left unchecked.
     Passed(Vec<String>),
-    /// With the reason: the engine declined, or the right answer is unknown.
+    /// The engine declined, or the right answer is unknown. The text says which.
     Skipped(String),
     Failed(String),
     TimedOut(String),
@@ -29,9 +29,9 @@ impl Tally {
         match outcome {
             Outcome::Passed(unchecked) => {
                 self.passed += 1;
-                unchecked
-                    .into_iter()
-                    .for_each(|what| *self.unchecked.entry(what).or_default() += 1);
+                for what in unchecked {
+                    *self.unchecked.entry(what).or_default() += 1;
+                }
             }
             Outcome::Skipped(reason) => *self.skipped.entry(reason).or_default() += 1,
             Outcome::Failed(report) | Outcome::TimedOut(report) => {

@@ -136,7 +136,7 @@ impl Runner<'_> {
         }
         let mut folder = folder.to_owned();
         while let Err(error) =
-            Folder::open(&folder, Kind::Case).and_then(|mut own| own.replace_all(&files))
+            Folder::open(&folder, Kind::Case).and_then(|mut opened| opened.replace_all(&files))
         {
             ensure!(matches!(error, optbench_output::Error::Refused { .. }), error);
             folder.as_mut_os_string().push("-new");

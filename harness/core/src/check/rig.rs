@@ -129,9 +129,9 @@ impl Rig {
             Err(failure) => return Ok(Outcome::Failed(failure.to_string())),
         };
         self.runs_without_fallback += usize::from(ran.fallbacks.is_empty());
-        ran.fallbacks
-            .into_iter()
-            .for_each(|fallback| *self.fallbacks.entry(fallback).or_default() += 1);
+        for fallback in ran.fallbacks {
+            *self.fallbacks.entry(fallback).or_default() += 1;
+        }
         let (mut left_unchecked, mut undecided) = (Vec::new(), None);
         for (index, answer) in ran.answers.into_iter().enumerate() {
             match judge(self, index, answer)? {

@@ -13,7 +13,9 @@ pub fn list(engines: &Engines) -> Result<()> {
     let mut listed: Vec<(&str, Vec<&str>)> = Vec::new();
     for entry in engines.registry.entries() {
         table.add_row([entry.name, entry.summary]);
-        entry.absence().inspect(|absence| _ = table.add_row(["", absence]));
+        if let Some(absence) = entry.absence() {
+            table.add_row(["", &absence]);
+        }
         for option in entry.options {
             let values = match option.kind {
                 OptionKind::Flag => "true|false".to_owned(),

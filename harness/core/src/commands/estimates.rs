@@ -59,7 +59,7 @@ pub fn estimates(options: &Options) -> Result<()> {
     }
     let (file, mut names) = (options.estimates.as_deref(), options.estimators.clone());
     names.extend(
-        (file.is_some() && names.iter().all(|own| own != "file")).then(|| "file".to_owned()),
+        (file.is_some() && names.iter().all(|name| name != "file")).then(|| "file".to_owned()),
     );
     let estimates =
         crate::estimates::measure(&material.store()?, &all, &names, file, options.joins.into())?;

@@ -93,20 +93,20 @@ pub fn explain(options: &Options, engines: &Engines) -> Result<()> {
     })
 }
 
-/// Only the first line of each, since the plans above have the rest.
+/// Shows only the first line of each operator, since the plans above have the rest.
 fn operators(recording: &Recording) -> Option<Section> {
     let line = |[estimated, rows, time]: [String; 3], label: String| {
         format!("{estimated:>12} {rows:>12} {time:>9}  {label}")
     };
-    let of_operator = |own: &Operator| {
+    let of_operator = |operator: &Operator| {
         let numbers = [
-            own.estimated_rows.map(|rows| count(rows.round() as u64)),
-            own.rows.map(count),
-            own.time.map(|time| duration(time.as_nanos() as f64)),
+            operator.estimated_rows.map(|rows| count(rows.round() as u64)),
+            operator.rows.map(count),
+            operator.time.map(|time| duration(time.as_nanos() as f64)),
         ];
         line(
             numbers.map(Option::unwrap_or_default),
-            "  ".repeat(own.depth) + own.label.lines().next().unwrap_or_default(),
+            "  ".repeat(operator.depth) + operator.label.lines().next().unwrap_or_default(),
         )
     };
     let heading = line(["estimated", "rows", "time"].map(str::to_owned), String::new());

@@ -29,7 +29,7 @@ pub fn fetch(options: &Options) -> Result<()> {
     let data = parsed.data_downloads.iter().filter(|_| !options.only_queries);
     let all: Vec<&Download> = data.chain(&parsed.query_downloads).collect();
     let missing: Vec<&Download> =
-        all.iter().copied().filter(|own| own.fetched().is_none()).collect();
+        all.iter().copied().filter(|download| download.fetched().is_none()).collect();
     if missing.is_empty() {
         return print(if all.is_empty() {
             "The suite names no download.\n"
@@ -57,7 +57,7 @@ pub fn fetch(options: &Options) -> Result<()> {
         return Ok(());
     }
     // A suite may name one file twice.
-    for download in missing.iter().filter(|own| own.fetched().is_none()) {
+    for download in missing.iter().filter(|download| download.fetched().is_none()) {
         let digest = transfers.fetch(download)?;
         if download.sha256.is_none() {
             print(&format!(

@@ -123,13 +123,15 @@ struct Engines<'a> {
 }
 
 impl Engines<'_> {
-    /// For an engine that runs in this process, and not in a worker.
+    /// Returns the registry for an engine that runs in this process, and not in a worker.
     fn registry_for(&self, engine: &NamedEngine, memory_bytes: u64) -> Result<Registry> {
         // The native engines start no process, and the files that they spill to have no name.
         let scratch = (!engine.is_native()).then(crate::scratch::folder).transpose();
         let scratch = scratch.context("no temporary folder could be made; check TMPDIR")?;
         let scratch = scratch.map(tempfile::TempDir::keep);
-        scratch.iter().for_each(|folder| optbench_external::system::set_own_mark(folder));
+        if let Some(folder) = &scratch {
+            optbench_external::system::set_own_mark(folder);
+        }
         Ok(self.registry.clone().with_resources(memory_bytes, scratch))
     }
 }

@@ -52,7 +52,7 @@ impl Job {
         Ok((queries.collect::<Result<Vec<_>>>()?.concat(), material))
     }
 
-    /// Also warns of what would leave the queries without an answer.
+    /// Opens the engine, and warns of what would leave the queries without an answer.
     pub fn open(
         &self,
         engines: &Engines,
@@ -125,8 +125,9 @@ pub fn query(options: &Options, engines: &Engines) -> Result<()> {
     let inputs = queries::files_among(&options.job.queries);
     let open = |out: &PathBuf| Folder::open(out, Kind::Answer);
     let folder = options.out.as_ref().map(open).transpose()?;
-    let folder = folder
-        .map(|own| own.reading(inputs).reading(&engines.list).reading(material.data().files()));
+    let folder = folder.map(|folder| {
+        folder.reading(inputs).reading(&engines.list).reading(material.data().files())
+    });
     let name = |query: &NamedQuery| query.file_name(options.format.extension(&query.algebra.form));
     let create =
         |folder: &Folder| queries.iter().map(|query| folder.create(&name(query))).collect();

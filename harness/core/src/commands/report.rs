@@ -67,10 +67,12 @@ fn follow_suites(sources: &mut Sources, folder: &Path) -> Result<bool> {
         if text == suite.text {
             continue;
         }
-        let outcome = Figures::parse(&suite.path, text.clone()).and_then(|own| apply(own, folder));
+        let outcome =
+            Figures::parse(&suite.path, text.clone()).and_then(|figures| apply(figures, folder));
         if Figures::are_the_only_change(&suite.text, &text) {
             outcome?;
-            (suite.text, has_changed) = (text, true);
+            suite.text = text;
+            has_changed = true;
         } else if let Err(error) = outcome {
             // The file may be of another experiment by now, which must not lock this run away.
             eprintln!("warning: the figures stay as they were. {error:#}");

@@ -46,9 +46,11 @@ impl Download {
             .url
             .parse::<Uri>()
             .ok()
-            .filter(|own| matches!(own.scheme_str(), Some("http" | "https")));
+            .filter(|uri| matches!(uri.scheme_str(), Some("http" | "https")));
         ensure!(
-            !uri.as_ref().and_then(Uri::authority).is_some_and(|own| own.as_str().contains('@')),
+            !uri.as_ref()
+                .and_then(Uri::authority)
+                .is_some_and(|authority| authority.as_str().contains('@')),
             "the `url` holds credentials; download that file yourself, and name it with `file`"
         );
         ensure!(
@@ -69,16 +71,20 @@ impl Download {
         let path = self.url.split(['?', '#']).next().unwrap_or_default();
         let name =
             percent_decode_str(path.rsplit('/').next().unwrap_or_default()).decode_utf8_lossy();
-        let name = name.replace(|own: char| !own.is_alphanumeric() && !"._-".contains(own), "_");
+        let name = name.replace(
+            |character: char| !character.is_alphanumeric() && !"._-".contains(character),
+            "_",
+        );
         Some(name.trim_start_matches('.'))
-            .filter(|own| !own.is_empty())
+            .filter(|name| !name.is_empty())
             .unwrap_or("download")
             .to_owned()
     }
 
     /// The stated one, or else the one that was recorded.
     pub fn digest(&self) -> Option<String> {
-        let recorded = || fs::read_to_string(self.note(RECORDED)).ok().filter(|own| is_digest(own));
+        let recorded =
+            || fs::read_to_string(self.note(RECORDED)).ok().filter(|text| is_digest(text));
         self.sha256.as_deref().map(str::to_lowercase).or_else(recorded)
     }
 
@@ -100,8 +106,9 @@ impl Download {
 fn is_whole(path: &Path) -> bool {
     let has_its_digest =
         || files::sha256(path).is_ok_and(|digest| path.with_file_name("").ends_with(digest));
-    path.metadata()
-        .is_ok_and(|own| own.is_file() && (own.len() > ALWAYS_VERIFIED_BYTES || has_its_digest()))
+    path.metadata().is_ok_and(|metadata| {
+        metadata.is_file() && (metadata.len() > ALWAYS_VERIFIED_BYTES || has_its_digest())
+    })
 }
 
 /// The downloads in the cache, and the notes about them.
@@ -109,10 +116,16 @@ pub fn cached_files() -> Vec<PathBuf> {
     let files_of = |entry: PathBuf| {
         let stem = entry.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         if is_digest(&stem) {
-            return files::list(&entry).into_iter().flatten().filter(|own| is_whole(own)).collect();
+            return files::list(&entry)
+                .into_iter()
+                .flatten()
+                .filter(|path| is_whole(path))
+                .collect();
         }
         let is_note = is_digest(&stem.repeat(2))
-            && entry.extension().is_some_and(|own| own == RECORDED || own == PARTIAL);
+            && entry
+                .extension()
+                .is_some_and(|extension| extension == RECORDED || extension == PARTIAL);
         Vec::from_iter(is_note.then_some(entry))
     };
     files::list(&folder()).into_iter().flatten().flat_map(files_of).collect()

@@ -23,7 +23,7 @@ pub struct Transfers {
 }
 
 impl Transfers {
-    /// It follows redirects, and the usual variables that name a proxy.
+    /// The client follows redirects, and obeys the usual variables that name a proxy.
     pub fn new() -> Result<Self> {
         #[allow(deprecated, reason = "its successor adds minutes to the first build")]
         let provider = Arc::new(rustls::crypto::ring::default_provider());
@@ -32,11 +32,11 @@ impl Transfers {
             .timeout_connect(Some(PATIENCE))
             .timeout_recv_response(Some(PATIENCE))
             .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(provider).build());
-        let mirror = std::env::var("OPTBENCH_MIRROR").ok().filter(|own| !own.is_empty());
+        let mirror = std::env::var("OPTBENCH_MIRROR").ok().filter(|address| !address.is_empty());
         ensure!(
-            mirror
-                .as_ref()
-                .is_none_or(|own| own.parse::<Uri>().is_ok_and(|uri| uri.scheme().is_some())),
+            mirror.as_ref().is_none_or(|address| address
+                .parse::<Uri>()
+                .is_ok_and(|uri| uri.scheme().is_some())),
             "OPTBENCH_MIRROR is no address; write it like http://127.0.0.1:8000, or unset it"
         );
         Ok(Self { agent: config.build().new_agent(), mirror })
@@ -44,7 +44,7 @@ impl Transfers {
 
     /// Where it is requested from.
     pub fn address(&self, download: &Download) -> String {
-        let path = download.url.parse::<Uri>().ok().and_then(|own| own.path_and_query().cloned());
+        let path = download.url.parse::<Uri>().ok().and_then(|uri| uri.path_and_query().cloned());
         match self.mirror.as_ref().zip(path) {
             Some((mirror, path)) => format!("{}{path}", mirror.trim_end_matches('/')),
             None => download.url.clone(),
@@ -59,12 +59,12 @@ impl Transfers {
                 .head(self.address(download))
                 .call()
                 .ok()
-                .filter(|own| own.status().is_success())?;
+                .filter(|response| response.status().is_success())?;
             reply.headers().get(CONTENT_LENGTH)?.to_str().ok()?.parse().ok()
         })
     }
 
-    /// Returns its digest.
+    /// Downloads the file, and returns its digest.
     pub fn fetch(&self, download: &Download) -> Result<String> {
         let (path, address) = (download.note(PARTIAL), self.address(download));
         let unwritable = || {
@@ -86,7 +86,7 @@ impl Transfers {
             let start = if expected.is_some() { partial.metadata()?.len() } else { 0 };
             self.transfer(download, &mut partial, start, &unwritable)?;
             let digest = files::sha256(&path)?;
-            let Some(expected) = expected.as_ref().filter(|own| **own != digest) else {
+            let Some(expected) = expected.as_ref().filter(|expected| **expected != digest) else {
                 break digest;
             };
             partial.set_len(0)?;
@@ -130,7 +130,7 @@ impl Transfers {
         let range = reply
             .headers()
             .get(CONTENT_RANGE)
-            .and_then(|own| own.to_str().ok())
+            .and_then(|value| value.to_str().ok())
             .unwrap_or_default();
         match reply.status() {
             StatusCode::OK => start = 0,

@@ -35,7 +35,8 @@ pub fn measure(
                 patterns.triples().iter().map(|triple| query.algebra.variables.show_triple(triple));
             let text = triples.collect::<Vec<_>>().join(" ");
             if seen.insert(text.clone()) {
-                let guesses = estimators.iter().map(|own| own.rows(&patterns)).collect();
+                let guesses =
+                    estimators.iter().map(|estimator| estimator.rows(&patterns)).collect();
                 estimates.add(Subquery::new(
                     &query.name,
                     text,

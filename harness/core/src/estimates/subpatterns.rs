@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use optbench_algebra::{Algebra, Bgp, Pattern, TriplePattern};
 
-/// Of one size, in one query. Beyond it, an even share is taken.
+/// The most subpatterns of one size that a query gives. If it has more, they are sampled evenly.
 const MOST_OF_A_SIZE: usize = 200;
 
 /// The connected sets of up to `most` patterns that can bind one row together. So they may reach into
@@ -25,10 +25,12 @@ pub(super) fn of(query: &Algebra, most: usize) -> Vec<Bgp> {
         );
         let mut larger = BTreeSet::new();
         for (set, (index, new)) in
-            sets.iter().flat_map(|set| places.iter().enumerate().map(move |own| (set, own)))
+            sets.iter().flat_map(|set| places.iter().enumerate().map(move |place| (set, place)))
         {
-            let members = || set.iter().map(|&own| &places[own]);
-            if members().all(|own| own.can_meet(new)) && members().any(|own| own.touches(new)) {
+            let members = || set.iter().map(|&member| &places[member]);
+            if members().all(|member| member.can_meet(new))
+                && members().any(|member| member.touches(new))
+            {
                 let mut set = [&set[..], &[index]].concat();
                 set.sort_unstable();
                 larger.insert(set);
@@ -41,18 +43,21 @@ pub(super) fn of(query: &Algebra, most: usize) -> Vec<Bgp> {
 
 struct Place<'q> {
     triple: &'q TriplePattern,
-    /// Each UNION around it, with the number of its branch.
+    /// Each UNION around the triple pattern, with the number of the branch that holds it.
     branches: Vec<(&'q Pattern, usize)>,
 }
 
 impl Place<'_> {
     fn touches(&self, other: &Self) -> bool {
-        self.triple.vars().any(|var| other.triple.vars().any(|own| own == var))
+        self.triple.vars().any(|var| other.triple.vars().any(|other_var| other_var == var))
     }
 
     fn can_meet(&self, other: &Self) -> bool {
         let mut pairs = self.branches.iter().zip(&other.branches);
-        self.triple != other.triple && !pairs.any(|(a, b)| std::ptr::eq(a.0, b.0) && a.1 != b.1)
+        self.triple != other.triple
+            && !pairs.any(|(&(union, branch), &(other_union, other_branch))| {
+                std::ptr::eq(union, other_union) && branch != other_branch
+            })
     }
 }
 

@@ -14,7 +14,7 @@ const BUFFER_BYTES: usize = 1 << 15;
 pub struct JsonWriter<W> {
     output: W,
     buffer: Vec<u8>,
-    /// For each column, how its member starts. `None` until the columns are known.
+    /// The start of each column's member. It is `None` until the columns are known.
     keys: Option<Vec<String>>,
     has_rows: bool,
 }
@@ -56,7 +56,7 @@ impl<W: Write> JsonWriter<W> {
     }
 }
 
-/// From the value of `type` on.
+/// Writes a term's object, starting at the value of its `type`.
 fn write_term(text: &[u8], out: &mut Vec<u8>) {
     match text {
         [b'<', iri @ .., b'>'] => write_member(br#""uri","value":"#, iri, out),

@@ -39,13 +39,15 @@ pub fn with_folders(line: &str, folder: &Path) -> Vec<(Vec<String>, PathBuf)> {
     simple_commands(line).into_iter().map(place).collect()
 }
 
-/// The same for a script, if it is a shell's. Only the words for Python, and for programs below the
+/// Finds the commands of a shell script. Only the words for Python, and for programs below the
 /// folder, are kept.
 pub fn of_shell_script(script: &Path, folder: &Path) -> Vec<(Vec<String>, PathBuf)> {
     let text = std::fs::read_to_string(script).unwrap_or_default();
     let names_shell =
-        |line: &str| line.starts_with("#!") && SHELLS.iter().any(|own| line.contains(own));
-    if script.extension().is_none_or(|own| own != "sh") && !text.lines().take(1).any(names_shell) {
+        |line: &str| line.starts_with("#!") && SHELLS.iter().any(|shell| line.contains(shell));
+    if script.extension().is_none_or(|extension| extension != "sh")
+        && !text.lines().take(1).any(names_shell)
+    {
         return Vec::new();
     }
     let code: Vec<&str> = text.lines().filter(|line| !line.trim_start().starts_with('#')).collect();
@@ -110,7 +112,9 @@ pub fn is_program(path: &Path) -> bool {
     let read =
         std::fs::File::open(path).and_then(|mut file| std::io::Read::read(&mut file, &mut start));
     path.is_file()
-        && (SCRIPT_EXTENSIONS.iter().any(|known| path.extension().is_some_and(|own| own == *known))
+        && (SCRIPT_EXTENSIONS
+            .iter()
+            .any(|known| path.extension().is_some_and(|extension| extension == *known))
             || read.is_ok()
                 && matches!(
                     start,

@@ -22,7 +22,7 @@ pub static OWN_BUILD: LazyLock<String> = LazyLock::new(|| digest(system::own_pro
 pub struct Imports {
     /// The script itself comes first.
     pub modules: Vec<PathBuf>,
-    /// As lines of a `requirements.txt`.
+    /// Each package is written as a line of a `requirements.txt`.
     pub packages: Vec<String>,
 }
 
@@ -37,10 +37,10 @@ pub fn python_imports(interpreter: &Path, script: &Path) -> Option<Imports> {
 #[derive(Default)]
 pub struct Programs {
     /// The user's scripts and programs, the modules that those import, and the files of options.
-    own: Vec<PathBuf>,
-    /// Those that are found through PATH.
+    user_files: Vec<PathBuf>,
+    /// The programs that are found through PATH.
     installed: Vec<PathBuf>,
-    /// Of peers and of Python's packages.
+    /// The versions of peers and of Python's packages.
     versions: BTreeSet<String>,
 }
 
@@ -49,7 +49,7 @@ impl Programs {
         let mut programs = Self::default();
         for option in engine.given_options() {
             match option.kind {
-                OptionKind::File => programs.own.push(option.path()),
+                OptionKind::File => programs.user_files.push(option.path()),
                 OptionKind::Command => {
                     for (words, folder) in command::with_folders(&option.text, &option.folder) {
                         programs.add_command(&words, &folder);
@@ -88,13 +88,13 @@ impl Programs {
                 {
                     self.installed.push(path);
                 } else if let Some(imports) =
-                    python.as_ref().and_then(|own| python_imports(own, &path))
+                    python.as_ref().and_then(|python| python_imports(python, &path))
                 {
-                    self.own.extend(imports.modules);
+                    self.user_files.extend(imports.modules);
                     self.versions.extend(imports.packages);
                 } else {
-                    let is_new = !self.own.contains(&path);
-                    self.own.push(path.clone());
+                    let is_new = !self.user_files.contains(&path);
+                    self.user_files.push(path.clone());
                     for (words, folder) in
                         command::of_shell_script(&path, folder).iter().filter(|_| is_new)
                     {
@@ -107,7 +107,7 @@ impl Programs {
 
     /// The part of [`Self::describe`] that is about the files which an artefact holds.
     pub fn describe_own(&self) -> Option<String> {
-        (!self.own.is_empty()).then(|| format!("own files {}", digest(&self.own)))
+        (!self.user_files.is_empty()).then(|| format!("own files {}", digest(&self.user_files)))
     }
 
     pub fn describe(&self) -> Vec<String> {
@@ -119,8 +119,9 @@ impl Programs {
     /// Whether these are the files whose digest a run of format version 2 has in its `sources.json`. That
     /// covers the first program of a `command`, with its modules.
     pub fn match_version_2(&self, recorded: &str) -> bool {
-        let starts = (1..=self.own.len()).map(|count| &self.own[..count]);
-        self.own.is_empty() || starts.map(whole_digest).any(|own| format!("{own:032x}") == recorded)
+        let starts = (1..=self.user_files.len()).map(|count| &self.user_files[..count]);
+        self.user_files.is_empty()
+            || starts.map(whole_digest).any(|digest| format!("{digest:032x}") == recorded)
     }
 }
 

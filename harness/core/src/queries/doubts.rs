@@ -42,7 +42,7 @@ pub fn about_default_graph<'a>(
     ))
 }
 
-/// It leaves out EXISTS, in which the variables of the query around it are bound too.
+/// EXISTS is left out, since the variables of the query around it are bound there too.
 fn find_unbound_variables(pattern: &Pattern, query: &Algebra, doubts: &mut Vec<String>) {
     let operands = pattern.children();
     if let Pattern::Filter { condition, .. }

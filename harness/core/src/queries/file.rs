@@ -19,13 +19,13 @@ fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     !name.starts_with('.') && extensions.iter().any(|extension| name.ends_with(extension))
 }
 
-/// Those that are taken from a folder, and that are no logs.
+/// Whether the file is one that is taken from a folder of queries, and is not read as a log.
 pub fn is_query_file(path: &Path) -> bool {
     has_extension(path, &[".rq", ".sparql", ".benchmark.tsv", ".benchmark.yaml"])
 }
 
 pub fn holds_queries(path: &Path) -> bool {
-    path.is_file() || list(path).is_ok_and(|paths| paths.iter().any(|own| is_query_file(own)))
+    path.is_file() || list(path).is_ok_and(|paths| paths.iter().any(|entry| is_query_file(entry)))
 }
 
 pub(super) fn read_folder(folder: &Path, prefixes: &Prefixes) -> Result<Vec<Source>> {
@@ -65,7 +65,7 @@ pub(super) fn read(path: &Path, prefixes: &Prefixes) -> Result<Vec<Source>> {
         };
         return lines.iter().map(numbered).collect();
     }
-    let is_row = |own: &(usize, &str)| cells(own.1).is_some_and(|(_, text)| is_query(&text));
+    let is_row = |&(_, line): &(usize, &str)| cells(line).is_some_and(|(_, text)| is_query(&text));
     // The first line may be a header.
     let has_rows = first.contains('\t') && lines.iter().take(2).any(is_row);
     if !has_rows && !has_extension(path, &[".tsv"]) {
@@ -80,7 +80,7 @@ fn read_table(lines: &[(usize, &str)], whole: &Written) -> Result<Vec<Source>> {
         line.contains('{') || cells(line).is_some_and(|(_, text)| whole.parse(&text).is_ok())
     };
     let (above, rows) =
-        lines.split_at(lines.iter().position(|own| holds_query(own.1)).unwrap_or(0));
+        lines.split_at(lines.iter().position(|(_, line)| holds_query(line)).unwrap_or(0));
     for (number, _) in above {
         eprintln!(
             "Passed over {}: it is a title or a header, without a query",
@@ -88,7 +88,7 @@ fn read_table(lines: &[(usize, &str)], whole: &Written) -> Result<Vec<Source>> {
         );
     }
     let header: Vec<String> =
-        above.last().iter().flat_map(|own| own.1.split('\t')).map(unquoted).collect();
+        above.last().iter().flat_map(|(_, line)| line.split('\t')).map(unquoted).collect();
     let column = |names: &[&str]| {
         header
             .iter()

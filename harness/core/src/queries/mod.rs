@@ -48,8 +48,8 @@ pub fn find(name: &Path, base: &Path, prefixes: &Prefixes) -> Result<Vec<Source>
     }
 }
 
-/// The same for the arguments of a command, each of which can also be a query itself, or `-` for
-/// one on standard input.
+/// Reads the arguments of a command, each of which can also be a query itself, or `-` for one on
+/// standard input.
 pub fn of_arguments<'a>(arguments: impl IntoIterator<Item = &'a PathBuf>) -> Result<Vec<Source>> {
     let (mut sources, mut texts) = (Vec::new(), 0);
     for argument in arguments {
@@ -86,7 +86,7 @@ pub fn files_among(arguments: &[PathBuf]) -> Vec<PathBuf> {
     arguments.iter().flat_map(files).collect()
 }
 
-/// As [`find`], where there is no data to make queries from.
+/// Works as [`find`] does, where there is no data to make queries from.
 pub fn load(name: &Path, prefixes: &Prefixes) -> Result<Vec<NamedQuery>> {
     let query = |source| match source {
         Source::Query(query) => Ok(*query),

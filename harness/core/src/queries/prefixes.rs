@@ -30,7 +30,7 @@ impl Prefixes {
                     "`{name}` cannot be a prefix; use letters, digits and hyphens"
                 ));
             }
-            let iri = iri.strip_prefix('<').and_then(|own| own.strip_suffix('>')).unwrap_or(iri);
+            let iri = iri.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')).unwrap_or(iri);
             oxrdf::NamedNode::new(iri).map(|_| (prefix, iri.to_owned())).map_err(|cause| {
                 format!(
                     "the prefix `{name}` stands for `{iri}`, which is no IRI: {cause}; correct it"

@@ -20,7 +20,7 @@ pub struct NamedQuery {
     pub text: QueryText,
     pub algebra: Algebra,
     pub pinned: Vec<PinnedAnswer>,
-    /// For each data set that has one, by its name, the count that the query's authors give.
+    /// The counts that the query's authors give, each with the name of its data set.
     pub published: Vec<(String, u64)>,
     pub group: Option<Group>,
 }
@@ -28,7 +28,8 @@ pub struct NamedQuery {
 impl NamedQuery {
     pub fn parse(name: &str, text: &str, base_iri: Option<String>) -> Result<Self, ParseError> {
         // A file's base is a local path, which no server and no plan should get without need.
-        let without_base = Algebra::parse(text, None).ok().filter(|own| !makes_iris(&own.pattern));
+        let without_base =
+            Algebra::parse(text, None).ok().filter(|algebra| !makes_iris(&algebra.pattern));
         let base_iri = base_iri.filter(|_| without_base.is_none());
         let algebra = without_base.map_or_else(|| Algebra::parse(text, base_iri.as_deref()), Ok)?;
         Ok(Self {
@@ -41,7 +42,7 @@ impl NamedQuery {
         })
     }
 
-    /// Its name may hold a slash, or start with a dot. That of a file cannot, or would be hidden.
+    /// A query's name may hold a slash or start with a dot, which a file's name must not.
     pub fn file_name(&self, extension: &str) -> String {
         format!("{}.{extension}", self.name.replace(['/', '\\'], "_").trim_start_matches('.'))
     }
@@ -55,7 +56,7 @@ impl NamedQuery {
     /// The group that the first line of such a file names.
     pub(super) fn group_in(text: &str) -> Option<Group> {
         let (kind, name) = text.lines().next()?.strip_prefix('#')?.split_once(' ')?;
-        let groups = [Group::Template, Group::Family].map(|own| own(name.trim().to_owned()));
+        let groups = [Group::Template, Group::Family].map(|group| group(name.trim().to_owned()));
         groups.into_iter().find(|group| group.kind() == kind)
     }
 

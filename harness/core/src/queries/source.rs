@@ -76,7 +76,7 @@ impl Material {
         Ok(self.opened.get_or_init(|| (store, engine)))
     }
 
-    /// As [`Self::store`], but it stays open for later calls.
+    /// Works as [`Self::store`] does, but keeps the store open for later calls.
     pub fn opened_store(&self) -> Result<Arc<Store>> {
         Ok(self.open()?.0.clone())
     }
@@ -103,8 +103,9 @@ impl Source {
     }
 
     pub fn queries(&self, material: &mut Material, draw: Draw) -> Result<Vec<NamedQuery>> {
-        let parse =
-            |own: &optbench_workloads::NamedQuery| NamedQuery::parse(&own.name, &own.text, None);
+        let parse = |query: &optbench_workloads::NamedQuery| {
+            NamedQuery::parse(&query.name, &query.text, None)
+        };
         let queries = match self {
             Self::Query(query) => vec![(**query).clone()],
             Self::Template(template) => {

@@ -24,7 +24,7 @@ type Values = BTreeMap<String, String>;
 
 #[derive(Debug)]
 pub struct Template {
-    /// Its fills are blank lines, so that errors have the right line.
+    /// Blank lines take the place of the fills, so that errors name the right line.
     written: Written,
     fills: Vec<Fill>,
 }
@@ -81,7 +81,10 @@ impl Template {
             match (directive(line), further.zip(directives.last_mut())) {
                 (Some(start), _) => directives.push((number, start.to_owned())),
                 (None, Some((further, (_, text)))) => *text += &format!("\n{further}"),
-                (None, None) => (body, is_in_fill) = (body + line, false),
+                (None, None) => {
+                    body += line;
+                    is_in_fill = false;
+                }
             }
             body.push('\n');
         }
@@ -115,10 +118,10 @@ impl Template {
                 query.form == Form::Select,
                 "{place}: only a SELECT gives values; write `#fill SELECT …` or `#fill NAME 1..500`"
             );
-            let names = query.columns().into_iter().map(|own| query.variables.name(own).to_owned());
+            let names = query.columns().into_iter().map(|var| query.variables.name(var).to_owned());
             (names.collect(), Choices::Rows(select))
         };
-        if let Some(name) = self.names().find(|known| names.iter().any(|own| own == known)) {
+        if let Some(name) = self.names().find(|known| names.iter().any(|column| column == known)) {
             bail!("{place}: `{name}` is filled twice; rename one, or select it only once");
         }
         Ok(Fill { line, names, choices })
@@ -241,7 +244,7 @@ impl Drawer<'_> {
         let query = Query::new(query.text, query.base_iri);
         self.engine.execute(&query, &Context::default(), &mut answer)?;
         let constants =
-            |row: Vec<Option<Term>>| row.into_iter().map(|own| constant(own?)).collect();
+            |row: Vec<Option<Term>>| row.into_iter().map(|term| constant(term?)).collect();
         let mut rows: Vec<Vec<String>> = answer.rows.into_iter().filter_map(constants).collect();
         rows.sort_unstable();
         Ok(rows)
@@ -250,13 +253,17 @@ impl Drawer<'_> {
 
 /// `None` for what no query can name: a blank node, or an invalid IRI.
 fn constant(term: Term) -> Option<String> {
-    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|own| own.is_ascii_digit());
+    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
     match &term {
         Term::NamedNode(iri) => NamedNode::new(iri.as_str()).ok().map(|iri| iri.to_string()),
-        Term::Literal(own) if own.datatype() == xsd::INTEGER && is_digits(own.value()) => {
-            Some(own.value().to_owned())
+        Term::Literal(literal)
+            if literal.datatype() == xsd::INTEGER && is_digits(literal.value()) =>
+        {
+            Some(literal.value().to_owned())
         }
-        Term::Literal(own) => NamedNode::new(own.datatype().as_str()).ok().map(|_| own.to_string()),
+        Term::Literal(literal) => {
+            NamedNode::new(literal.datatype().as_str()).ok().map(|_| literal.to_string())
+        }
         _ => None,
     }
 }

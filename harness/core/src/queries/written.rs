@@ -12,7 +12,7 @@ pub struct Written {
     pub text: String,
     pub base_iri: Option<String>,
     pub prefixes: Prefixes,
-    /// As errors name it.
+    /// The file's name, as errors give it.
     pub file: String,
     /// The line of the file, if that holds other queries too.
     pub line: Option<usize>,

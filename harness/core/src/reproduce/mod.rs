@@ -16,13 +16,13 @@ pub use template::{Inputs, Scale, read};
 use crate::run::{self, Existing, Filter};
 use crate::suite::{Suite, parse_duration};
 
-/// For further samples in each experiment, unless the paper's file has a `budget`.
+/// The time for further samples in each experiment, unless the paper's file has a `budget`.
 const BUDGET: Duration = Duration::from_secs(20);
 
 /// A paper whose suites have been checked.
 pub struct Plan {
     pub paper: Paper,
-    /// For each experiment.
+    /// The suite of each experiment.
     suites: Vec<Option<Suite>>,
     budget: Duration,
     tolerance: Tolerance,

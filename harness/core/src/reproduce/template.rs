@@ -44,7 +44,7 @@ pub struct Inputs {
 }
 
 impl Inputs {
-    /// Each one's name, its path, and where to get it.
+    /// Returns each input's name, its path, and where to get it.
     fn files(&self) -> [(&'static str, Option<&Path>, &'static str); 5] {
         [
             (

@@ -6,7 +6,7 @@ use super::Selection;
 use super::evidence::answer_timeout;
 use crate::suite::Suite;
 
-/// For `--dry-run`.
+/// Returns the text that `--dry-run` prints.
 pub(super) fn outline(suite: &Suite, selection: &Selection) -> anyhow::Result<String> {
     let list = |chosen: &[usize], name: &dyn Fn(usize) -> String| {
         chosen.iter().map(|&index| name(index)).collect::<Vec<_>>().join(", ")
@@ -20,8 +20,8 @@ pub(super) fn outline(suite: &Suite, selection: &Selection) -> anyhow::Result<St
         openings += engines;
         if let Some((load, (_, mix))) = settings.load.as_ref().zip(suite.mix_on(dataset)?) {
             let queries = engines * u64::from(settings.repetitions) * mix.length() as u64;
-            under_load +=
-                queries * load.clients.iter().map(|&own| u64::from(own * load.mixes)).sum::<u64>();
+            under_load += queries
+                * load.clients.iter().map(|&clients| u64::from(clients * load.mixes)).sum::<u64>();
             in_sequence += queries
                 * (load.clients.len() as u64)
                 * u64::from(load.mixes + settings.warmups.min(1));
@@ -30,7 +30,7 @@ pub(super) fn outline(suite: &Suite, selection: &Selection) -> anyhow::Result<St
     let memory = suite
         .engines
         .iter()
-        .filter_map(|own| own.memory_bytes)
+        .filter_map(|engine| engine.memory_bytes)
         .max()
         .unwrap_or(settings.memory_bytes);
     let mut lines = vec![

@@ -14,7 +14,7 @@ use crate::worker::Worker;
 #[derive(Default)]
 pub(super) struct Builds {
     programs: HashMap<String, Vec<String>>,
-    /// With the number of the worker's opening that it was found at.
+    /// Each build, with the number of the worker's opening at which it was found.
     opened: HashMap<String, (u32, String)>,
 }
 
@@ -74,7 +74,7 @@ impl Builds {
     }
 }
 
-/// It starts with a letter, so that no spreadsheet takes it for a number.
+/// The digest starts with a letter, so that no spreadsheet takes it for a number.
 fn short_digest(text: &str) -> String {
     format!("b{:010x}", xxh3_64(text.as_bytes()) >> 24)
 }

@@ -47,7 +47,7 @@ struct Place {
 }
 
 impl<'a> Rounds<'a> {
-    /// `None` if the suite has no `clients`.
+    /// Returns `None` if the suite has no `clients`.
     pub fn new(
         suite: &'a Suite,
         dataset: usize,
@@ -110,10 +110,12 @@ impl<'a> Rounds<'a> {
         let named = &self.suite.engines[engine];
         let samples = bench.folder.measurements().iter().enumerate();
         let (indexes, builds): (Vec<usize>, Vec<String>) = samples
-            .filter(|(_, own)| {
-                own.is_under_load() && own.dataset == self.dataset && own.label() == named.name
+            .filter(|(_, sample)| {
+                sample.is_under_load()
+                    && sample.dataset == self.dataset
+                    && sample.label() == named.name
             })
-            .map(|(index, own)| (index, own.build.clone()))
+            .map(|(index, sample)| (index, sample.build.clone()))
             .unzip();
         let clients: u32 = self.load.clients.iter().sum();
         let planned = (self.suite.settings.repetitions * clients * self.load.mixes) as usize
@@ -123,7 +125,10 @@ impl<'a> Rounds<'a> {
             recorded if recorded < planned => {
                 bench.builds.of_open(named, &mut bench.workers[engine], bench.folder)?
             }
-            _ => self.alone.last(self.tasks[0], engine, bench.folder).map(|own| own.build.clone()),
+            _ => self
+                .alone
+                .last(self.tasks[0], engine, bench.folder)
+                .map(|sample| sample.build.clone()),
         };
         if present.is_some_and(|present| builds.iter().any(|build| *build != present)) {
             bench.folder.supersede(&indexes)?;
@@ -133,13 +138,13 @@ impl<'a> Rounds<'a> {
 
     /// A round that an interruption has cut short is discarded.
     fn is_missing(&self, place: Place, folder: &mut RunFolder) -> Result<bool> {
-        let is_of_it = |own: &Measurement| {
-            own.is_under_load()
-                && (own.clients, own.repetition) == (Some(place.clients), place.repetition)
-                && own.dataset == self.dataset
-                && own.label() == self.suite.engines[place.engine].name
+        let is_of_it = |sample: &Measurement| {
+            sample.is_under_load()
+                && (sample.clients, sample.repetition) == (Some(place.clients), place.repetition)
+                && sample.dataset == self.dataset
+                && sample.label() == self.suite.engines[place.engine].name
         };
-        let recorded = folder.measurements().iter().filter(|own| is_of_it(own)).count();
+        let recorded = folder.measurements().iter().filter(|sample| is_of_it(sample)).count();
         let planned = (place.clients * self.load.mixes) as usize * self.mix.length();
         if (1..planned).contains(&recorded) {
             folder.discard(is_of_it)?;
@@ -164,13 +169,13 @@ impl<'a> Rounds<'a> {
         let engine = &self.suite.engines[place.engine];
         bench.builds.of_open(engine, &mut bench.workers[place.engine], bench.folder)?;
         let build = bench.builds.last_of(engine, bench.folder);
-        let blank = |task: usize, mix: usize| {
-            let mut sample = sample::blank(self.suite, self.dataset, self.tasks[task], engine);
-            (sample.clients, sample.mix) = (Some(place.clients), Some(mix as u32 + 1));
-            (sample.repetition, sample.semantics) =
-                (place.repetition, alone[task].semantics.clone());
-            sample.build.clone_from(&build);
-            sample
+        let blank = |task: usize, mix: usize| Measurement {
+            clients: Some(place.clients),
+            mix: Some(mix as u32 + 1),
+            repetition: place.repetition,
+            semantics: alone[task].semantics.clone(),
+            build: build.clone(),
+            ..sample::blank(self.suite, self.dataset, self.tasks[task], engine)
         };
         let outcome = bench.workers[place.engine].load(Round {
             checked: alone.iter().map(|sample| sample.digest.clone()).collect(),
@@ -185,7 +190,7 @@ impl<'a> Rounds<'a> {
         for (mix, &task) in mixes[1..]
             .iter()
             .enumerate()
-            .flat_map(|(mix, own)| own.iter().map(move |task| (mix, task)))
+            .flat_map(|(mix, tasks)| tasks.iter().map(move |task| (mix, task)))
         {
             let failure = match &outcome {
                 _ if !is_sent(&task) => Failure {
@@ -207,7 +212,7 @@ impl<'a> Rounds<'a> {
             let is_refuted = refuted_tasks.contains(&task);
             let ruling = self.rule((place.engine, task), answer, &alone[task], is_refuted, bench);
             refuted_tasks.extend(
-                ruling.fault.as_ref().filter(|own| own.status == Status::Wrong).map(|_| task),
+                ruling.fault.as_ref().filter(|fault| fault.status == Status::Wrong).map(|_| task),
             );
             rulings.push((answer.rows, ruling));
         }
@@ -216,11 +221,14 @@ impl<'a> Rounds<'a> {
             loaded.executions
         {
             let sample = samples.push_mut(blank(query, mix));
-            (sample.client, sample.started_ns) = (Some(client as u32 + 1), Some(started_ns));
+            sample.client = Some(client as u32 + 1);
+            sample.started_ns = Some(started_ns);
             match outcome.map(|answer| &rulings[answer]) {
                 Ok((rows, Ruling { fault: None, evidence, unchecked, .. })) => {
-                    (sample.rows, sample.total_ns) = (Some(*rows), Some(total_ns));
-                    (sample.evidence, sample.unchecked) = (*evidence, unchecked.join("; "));
+                    sample.rows = Some(*rows);
+                    sample.total_ns = Some(total_ns);
+                    sample.evidence = *evidence;
+                    sample.unchecked = unchecked.join("; ");
                     sample.peak_memory_bytes = loaded.peak_memory_bytes;
                     sample::note_disturbance(sample, worker);
                     sample.fallbacks = fallbacks.join("; ");
@@ -247,8 +255,8 @@ impl<'a> Rounds<'a> {
         }
     }
 
-    /// It has the evidence of the answer that the engine gave `alone`. If it cannot be right beside that
-    /// one, but the query has several right answers, it gets a check of its own.
+    /// An answer under load inherits the evidence of the one that the engine gave `alone`. If the two
+    /// conflict, but the query has several right answers, it gets a check of its own.
     fn rule(
         &self,
         (engine, task): (usize, usize),

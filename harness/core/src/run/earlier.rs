@@ -21,7 +21,9 @@ impl Earlier {
         for (index, sample) in
             samples.filter(|(_, sample)| sample.dataset == dataset && !sample.is_under_load())
         {
-            if let Some(engine) = suite.engines.iter().position(|own| own.name == sample.label()) {
+            if let Some(engine) =
+                suite.engines.iter().position(|engine| engine.name == sample.label())
+            {
                 let none = || vec![Vec::new(); suite.engines.len()];
                 tasks.entry(sample.query.clone()).or_insert_with(none)[engine].push(index);
             }

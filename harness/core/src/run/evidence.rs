@@ -33,7 +33,7 @@ const LEAST_PATIENCE: Duration = Duration::from_millis(250);
 static THIRD_ENGINES: [(Entry, u64); 2] =
     [(optbench_hybrid::ENTRY, u64::MAX), (optbench_oxigraph::ENTRY, 20_000_000)];
 
-/// For a full answer, which takes longer than a timed run and far longer than a count.
+/// The time limit for a full answer, which takes longer than a timed run and far longer than a count.
 pub(super) fn answer_timeout(settings: &Settings) -> Duration {
     10 * Duration::from_nanos(settings.timeout_ns) + Duration::from_secs(60)
 }
@@ -50,13 +50,13 @@ pub(super) struct Question<'a> {
     pub query: &'a NamedQuery,
     pub criteria: &'a Criteria,
     pub semantics: &'a str,
-    /// With the number of each engine in the suite.
+    /// Each answer comes with its engine's number in the suite.
     pub answers: Vec<(usize, &'a Answer)>,
 }
 
 /// What is known of an engine beyond its answers.
 struct Traits {
-    /// Those of its entries, and those that it has turned out to have.
+    /// The families of its entries, and those that it has reported on opening.
     families: Vec<String>,
     cuts_doubles: bool,
 }
@@ -66,9 +66,9 @@ pub(super) struct Examiner<'a> {
     data: &'a NamedData,
     store: &'a Store,
     limits: Limits,
-    /// For each of the suite's engines.
+    /// The traits of each of the suite's engines.
     traits: Vec<Traits>,
-    /// By semantics.
+    /// The reference's worker for each semantics.
     references: HashMap<String, Worker>,
     third_engines: Vec<Worker>,
     /// How long the reference is waited for. It shrinks with each query that proves too hard.
@@ -111,7 +111,7 @@ impl<'a> Examiner<'a> {
         }
     }
 
-    /// The answer as it is judged.
+    /// Marks the answer with what the judge must know of its engine.
     pub fn as_given_by(&self, engine: usize, mut answer: Answer) -> Answer {
         answer.has_cut_doubles = self.traits[engine].cuts_doubles;
         answer
@@ -136,10 +136,11 @@ impl<'a> Examiner<'a> {
         let mut rulings: HashMap<usize, Vec<Ruling>> = HashMap::new();
         for semantics in [Semantics::Standard, Semantics::OptPlus].map(Semantics::name) {
             let alike: Vec<&Claim> =
-                claims.iter().filter(|own| own.semantics == semantics).collect();
+                claims.iter().filter(|claim| claim.semantics == semantics).collect();
             self.batch_is_too_hard = false;
             for (index, (query, criteria)) in task.queries.iter().zip(criteria).enumerate() {
-                let answers = alike.iter().map(|own| (own.engine, &own.answers[index])).collect();
+                let answers =
+                    alike.iter().map(|claim| (claim.engine, &claim.answers[index])).collect();
                 let question = Question { query, criteria, semantics, answers };
                 for (claim, ruling) in alike.iter().zip(self.rule(&question, workers)) {
                     rulings.entry(claim.engine).or_default().push(ruling);
@@ -189,7 +190,7 @@ impl<'a> Examiner<'a> {
         ruling.unwrap_or_else(|| Ruling::without_evidence(String::new()))
     }
 
-    /// A ruling on each of the question's answers.
+    /// Rules on each of the question's answers.
     fn rule(&mut self, question: &Question, workers: &mut [Worker]) -> Vec<Ruling> {
         let published = Published::of(question.query, &self.data.name, question.criteria);
         let Some(published) =
@@ -216,8 +217,9 @@ impl<'a> Examiner<'a> {
         let pinned = self.pinned(question);
         let expected = self.ask_reference_in_passing(question, pinned.is_some());
         let rule_directly = |&(engine, answer): &(usize, &Answer)| {
-            let by_reference =
-                expected.as_ref().and_then(|own| self.by_reference(question, engine, answer, own));
+            let by_reference = expected
+                .as_ref()
+                .and_then(|expected| self.by_reference(question, engine, answer, expected));
             by_reference.or_else(|| {
                 let verdict =
                     question.criteria.judge(answer, pinned.as_ref()?, self.spelling(), || None);
@@ -232,7 +234,7 @@ impl<'a> Examiner<'a> {
         direct.into_iter().zip(voted).map(|(direct, voted)| direct.unwrap_or(voted)).collect()
     }
 
-    /// `None` for the reference's own answer, whose agreement with itself would prove nothing.
+    /// Returns `None` for the reference's own answer, whose agreement with itself would prove nothing.
     fn by_reference(
         &mut self,
         question: &Question,
@@ -269,9 +271,9 @@ impl<'a> Examiner<'a> {
             |ruling: &Ruling| ruling.evidence == Evidence::None && ruling.fault.is_none();
         let differ = question.answers.windows(2).any(|pair| pair[0].1.rows != pair[1].1.rows);
         if !has_heard_reference
-            && rulings
-                .iter()
-                .any(|own| is_in_doubt(own) || (differ || is_contested) && is_unconfirmed(own))
+            && rulings.iter().any(|ruling| {
+                is_in_doubt(ruling) || (differ || is_contested) && is_unconfirmed(ruling)
+            })
             && self.can_load(REFERENCE_TRIPLES_IN_DISPUTE)
             && let Ok(expected) = self.ask_reference(question, self.patience_in_dispute())
         {
@@ -284,7 +286,9 @@ impl<'a> Examiner<'a> {
             let is_related = |&(engine, _): &(usize, _)| {
                 self.traits[engine].families.iter().any(|family| family == entry.family)
             };
-            if rulings.iter().any(|own| own.is_disputed() || is_contested && is_unconfirmed(own))
+            if rulings
+                .iter()
+                .any(|ruling| ruling.is_disputed() || is_contested && is_unconfirmed(ruling))
                 && question.semantics == Semantics::Standard.name()
                 && !question.answers.iter().any(is_related)
                 && self.can_load(*most_triples)
@@ -292,8 +296,9 @@ impl<'a> Examiner<'a> {
                 let query = [(&question.query.text, &question.criteria.reading)];
                 let patience = self.patience_in_dispute();
                 let reply = self.third_engines[third].answer(query, patience);
-                third_answers
-                    .extend(reply.into_iter().flat_map(|ran| ran.answers).map(|own| (third, own)));
+                third_answers.extend(
+                    reply.into_iter().flat_map(|ran| ran.answers).map(|answer| (third, answer)),
+                );
                 rulings = self.count_votes(question, &third_answers, workers);
             }
         }

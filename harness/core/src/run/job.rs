@@ -35,8 +35,8 @@ impl<'a> Job<'a> {
             let others = earlier
                 .engines
                 .iter()
-                .filter(|record| whole.engines.iter().all(|own| own.name != record.name));
-            for mut engine in others.filter_map(|own| NamedEngine::of_record(own, registry)) {
+                .filter(|record| whole.engines.iter().all(|engine| engine.name != record.name));
+            for mut engine in others.filter_map(|record| NamedEngine::of_record(record, registry)) {
                 // The folder may be a stranger's, and its commands are none that the user has named.
                 if engine.leaves_optbench() {
                     engine.absence = Some("the suite does not name it".to_owned());
@@ -45,8 +45,9 @@ impl<'a> Job<'a> {
             }
             whole.datasets.extend(earlier.datasets);
             whole.tasks.extend(earlier.tasks);
-            let is_new = |name: &String| whole.engines.iter().all(|own| own.name != *name);
-            let new: Vec<_> = earlier.engines.into_iter().filter(|own| is_new(&own.name)).collect();
+            let is_new = |name: &String| whole.engines.iter().all(|engine| engine.name != *name);
+            let new: Vec<_> =
+                earlier.engines.into_iter().filter(|record| is_new(&record.name)).collect();
             whole.engines.extend(new);
         }
         suite.figures.check(&whole)?;
@@ -75,9 +76,9 @@ impl<'a> Job<'a> {
         let covers_the_run = call.filter == Filter::default()
             && (selection.datasets.len(), selection.tasks.len(), selection.engines.len())
                 == (run.datasets.len(), run.tasks.len(), run.engines.len())
-            && run.tasks.iter().zip(&suite.tasks).all(|(all, own)| {
-                all.omitted_engines.len() + own.engines.len() == run.engines.len()
-                    && all.omitted_datasets.len() + own.datasets.len() == run.datasets.len()
+            && run.tasks.iter().zip(&suite.tasks).all(|(all, task)| {
+                all.omitted_engines.len() + task.engines.len() == run.engines.len()
+                    && all.omitted_datasets.len() + task.datasets.len() == run.datasets.len()
             });
         sources.add(call.with_absolute_paths()?, covers_the_run);
         if !suite.figures.choices.is_empty() || covers_the_run && sources.figures.is_none() {

@@ -10,53 +10,59 @@ use optbench_store::Store;
 use sysinfo::System;
 
 use crate::data::Data;
-use crate::queries::doubts;
+use crate::queries::{NamedQuery, doubts};
 use crate::suite::Suite;
 use crate::{memory, programs};
 
 /// Without `stores`, the data sets have only their names.
 pub fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
-    let mut manifest = Manifest::default();
-    manifest.started = humantime::format_rfc3339_seconds(SystemTime::now()).to_string();
-    manifest.figures.clone_from(&suite.figures.choices);
+    let mut manifest = Manifest {
+        started: humantime::format_rfc3339_seconds(SystemTime::now()).to_string(),
+        figures: suite.figures.choices.clone(),
+        ..Manifest::default()
+    };
     let experiment = &mut manifest.experiment;
     experiment.name.clone_from(&suite.name);
     experiment.settings = suite.settings.clone();
     for (index, entry) in suite.datasets.iter().enumerate() {
-        let record = experiment.datasets.push_mut(DatasetRecord::default());
-        (record.name, record.source) = (entry.name.clone(), entry.data.describe());
-        record.left_out.clone_from(&entry.left_out);
-        record.sweep.clone_from(&entry.sweep);
+        let record = experiment.datasets.push_mut(DatasetRecord {
+            name: entry.name.clone(),
+            source: entry.data.describe(),
+            left_out: entry.left_out.clone(),
+            sweep: entry.sweep.clone(),
+            ..DatasetRecord::default()
+        });
         let Some(store) = stores.get(index) else { continue };
-        record.fingerprint = format!("{:032x}", store.fingerprint());
-        (record.triples, record.store_bytes) = (store.quads(), store.bytes());
-        if let Data::Parquet(folder) = &entry.data
+        let (fingerprint, triples, store_bytes) = if let Data::Parquet(folder) = &entry.data
             && let Ok(ranges) = optbench_sql::Ranges::open(folder)
         {
-            record.fingerprint = format!("{:032x}", ranges.fingerprint());
-            (record.triples, record.store_bytes) = (ranges.rows(), ranges.bytes());
-        }
+            (ranges.fingerprint(), ranges.rows(), ranges.bytes())
+        } else {
+            (store.fingerprint(), store.quads(), store.bytes())
+        };
+        record.fingerprint = format!("{fingerprint:032x}");
+        record.triples = triples;
+        record.store_bytes = store_bytes;
     }
+    let others = |chosen: &[usize], all| (0..all).filter(|index| !chosen.contains(index)).collect();
     for task in &suite.tasks {
-        let record = experiment.tasks.push_mut(TaskRecord::default());
-        (record.name, record.sweep) = (task.name.clone(), task.sweep.clone());
-        record.group.clone_from(&task.group);
-        record.order_of.clone_from(&task.order_of);
-        let others = |own: &[usize], all| (0..all).filter(|index| !own.contains(index)).collect();
-        record.omitted_datasets = others(&task.datasets, suite.datasets.len());
-        record.omitted_engines = others(&task.engines, suite.engines.len());
-        for query in &task.queries {
-            let record = record.queries.push_mut(QueryRecord::default());
-            (record.name, record.text) = (query.name.clone(), query.text.text.clone());
-            let shape = query.algebra.pattern.shape();
-            (record.nesting, record.has_union, record.is_well_designed) =
-                (shape.nesting, shape.unions > 0, shape.is_well_designed);
-        }
+        experiment.tasks.push(TaskRecord {
+            name: task.name.clone(),
+            queries: task.queries.iter().map(describe_query).collect(),
+            sweep: task.sweep.clone(),
+            group: task.group.clone(),
+            order_of: task.order_of.clone(),
+            omitted_datasets: others(&task.datasets, suite.datasets.len()),
+            omitted_engines: others(&task.engines, suite.engines.len()),
+        });
     }
     for (engine, style) in suite.engines.iter().zip(super::styles::assign(&suite.engines)) {
-        let record = experiment.engines.push_mut(EngineRecord::default());
-        (record.style, record.variant) = (style, engine.variant.clone());
-        (record.name, record.spec) = (engine.name.clone(), engine.spec.clone());
+        experiment.engines.push(EngineRecord {
+            name: engine.name.clone(),
+            spec: engine.spec.clone(),
+            style,
+            variant: engine.variant.clone(),
+        });
     }
 
     let queries = suite.tasks.iter().flat_map(|task| &task.queries);
@@ -102,6 +108,18 @@ pub fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
     ];
     manifest.machine = machine.map(|(name, value)| (name.to_owned(), value)).into();
     manifest
+}
+
+fn describe_query(query: &NamedQuery) -> QueryRecord {
+    let shape = query.algebra.pattern.shape();
+    QueryRecord {
+        name: query.name.clone(),
+        text: query.text.text.clone(),
+        withheld_digest: None,
+        nesting: shape.nesting,
+        has_union: shape.unions > 0,
+        is_well_designed: shape.is_well_designed,
+    }
 }
 
 fn build() -> &'static str {

@@ -59,11 +59,10 @@ impl Filter {
             select("engine", &self.engines, suite.engines.iter().map(|engine| &engine.name))?;
         engines.retain(|&index| {
             let engine = &suite.engines[index];
-            engine
-                .absence
-                .as_ref()
-                .inspect(|absence| eprintln!("Skipped {}: {absence}", engine.name))
-                .is_none()
+            if let Some(absence) = &engine.absence {
+                eprintln!("Skipped {}: {absence}", engine.name);
+            }
+            engine.absence.is_none()
         });
         Ok(Selection {
             datasets: select(
@@ -86,7 +85,8 @@ impl Selection {
 
     /// The selected engines that any selected task on a data set is for.
     pub fn engines_on(&self, dataset: usize, suite: &Suite) -> Vec<usize> {
-        let is_used = |engine: &usize| self.on(dataset, suite).any(|(_, own)| own.contains(engine));
+        let is_used =
+            |engine: &usize| self.on(dataset, suite).any(|(_, engines)| engines.contains(engine));
         self.engines.iter().copied().filter(is_used).collect()
     }
 
@@ -194,7 +194,7 @@ pub fn measure(
     Ok(folder.measurements().len() - earlier)
 }
 
-/// Those that lack a sample of the selection.
+/// Returns the engines that lack a sample of the selection.
 fn unfinished_engines(suite: &Suite, selection: &Selection, folder: &RunFolder) -> Vec<usize> {
     let mut unfinished = Vec::new();
     for &dataset in &selection.datasets {
@@ -221,9 +221,9 @@ fn extend(
     let at_first = session.samples();
     loop {
         let (before, mut wanted) = (session.samples(), further()?);
-        wanted.retain(|own| own.dataset == suite.datasets[dataset].name);
+        wanted.retain(|samples| samples.dataset == suite.datasets[dataset].name);
         for (task, mut engines) in selection.on(dataset, suite) {
-            if let Some(wanted) = wanted.iter().find(|own| own.query == task.name) {
+            if let Some(wanted) = wanted.iter().find(|samples| samples.query == task.name) {
                 engines.retain(|&engine| wanted.engines.contains(&suite.engines[engine].name));
                 session.extend(task, &engines, wanted.repetitions)?;
             }

@@ -22,7 +22,7 @@ pub(super) struct Published<'a> {
 
 impl<'a> Published<'a> {
     pub fn of(query: &NamedQuery, dataset: &str, criteria: &'a Criteria) -> Option<Self> {
-        let &(_, count) = query.published.iter().find(|(own, _)| own == dataset)?;
+        let &(_, count) = query.published.iter().find(|(name, _)| name == dataset)?;
         let algebra = &query.algebra;
         let expected = match algebra.columns()[..] {
             [column] if algebra.form == Form::Select && has_one_row(&algebra.pattern) => {

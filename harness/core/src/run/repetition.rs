@@ -21,9 +21,9 @@ pub(super) struct Checked<'a> {
     pub task: &'a Task,
     pub criteria: Vec<Criteria>,
     pub claims: Vec<Claim>,
-    /// By engine, for each query. There is none where only the rows were counted.
+    /// Each engine's digest for each query. There is none where only the rows were counted.
     pub texts: HashMap<usize, Vec<Option<TextDigest>>>,
-    /// For an engine, a query and a text that have been judged before.
+    /// The outcome for each engine, query and text that have been judged before.
     pub outcomes: HashMap<(usize, usize, TextDigest), Outcome>,
 }
 

@@ -9,7 +9,7 @@ use crate::worker::{Failure, Ran};
 /// A sample keeps this many missing rows, and as many extra ones.
 const KEPT_ROWS: usize = 100;
 
-/// On one answer.
+/// What the evidence says about one answer.
 pub(super) struct Ruling {
     pub evidence: Evidence,
     pub checked: String,
@@ -61,12 +61,15 @@ impl Ruling {
                 if task.queries.len() > 1 { format!("{}: ", query.name) } else { String::new() };
             unchecked.extend(ruling.unchecked.iter().map(|what| format!("{name}{what}")));
             faults.extend(
-                ruling.fault.take().map(|own| Failure { message: name + &own.message, ..own }),
+                ruling
+                    .fault
+                    .take()
+                    .map(|fault| Failure { message: name + &fault.message, ..fault }),
             );
         }
         let strength = |ruling: &Self| {
             let weak = [Evidence::None, Evidence::Agreement, Evidence::Published, Evidence::Pinned];
-            weak.iter().position(|&own| own == ruling.evidence).unwrap_or(weak.len())
+            weak.iter().position(|&evidence| evidence == ruling.evidence).unwrap_or(weak.len())
         };
         let weakest = rulings.into_iter().min_by_key(strength);
         let fault = faults.into_iter().min_by_key(|fault| fault.status != Status::Wrong);
@@ -97,7 +100,7 @@ impl Check {
             rows: answers.iter().map(|answer| answer.rows).sum(),
             sizes: answers
                 .iter()
-                .map(|own| own.rows)
+                .map(|answer| answer.rows)
                 .zip(criteria.iter().map(Criteria::fixes_rows))
                 .collect(),
         }

@@ -15,26 +15,29 @@ pub(super) fn blank(
     task: &Task,
     engine: &NamedEngine,
 ) -> Measurement {
-    let mut sample = Measurement::default();
-    (sample.dataset, sample.query) = (dataset.to_owned(), task.name.clone());
-    (sample.engine, sample.variant) = (engine.entry.clone(), engine.variant.to_string());
-    sample.threads = Some(engine.threads.unwrap_or(suite.settings.threads) as u32);
-    sample.clients = Some(1);
-    sample
+    Measurement {
+        dataset: dataset.to_owned(),
+        query: task.name.clone(),
+        engine: engine.entry.clone(),
+        variant: engine.variant.to_string(),
+        threads: Some(engine.threads.unwrap_or(suite.settings.threads) as u32),
+        clients: Some(1),
+        ..Measurement::default()
+    }
 }
 
 pub(super) fn opening(dataset: &str, engine: &str, opened: Opened) -> Opening {
-    let mut opening = Opening::default();
-    opening.dataset = dataset.to_owned();
-    opening.engine = engine.to_owned();
-    opening.open_ns = opened.open_ns;
-    opening.memory_bytes = opened.memory_bytes;
-    opening.mapped_bytes = opened.mapped_bytes;
-    opening.phases_ns = opened.phases_ns;
-    opening.counters = opened.counters;
-    opening.families = Vec::from_iter(BTreeSet::from_iter(opened.families)).join(" ");
-    opening.cuts_doubles = opened.cuts_doubles;
-    opening
+    Opening {
+        dataset: dataset.to_owned(),
+        engine: engine.to_owned(),
+        open_ns: opened.open_ns,
+        memory_bytes: opened.memory_bytes,
+        mapped_bytes: opened.mapped_bytes,
+        phases_ns: opened.phases_ns,
+        counters: opened.counters,
+        families: Vec::from_iter(BTreeSet::from_iter(opened.families)).join(" "),
+        cuts_doubles: opened.cuts_doubles,
+    }
 }
 
 pub(super) fn note_disturbance(sample: &mut Measurement, worker: &Worker) {
@@ -59,7 +62,10 @@ pub(super) fn note_run(sample: &mut Measurement, task: &Task, ran: Ran) {
     sample.peak_memory_bytes = ran.peak_memory_bytes;
     sample.cpu_ns = ran.cpu_ns;
     sample.off_the_clock_ns = Some(ran.off_the_clock_ns);
-    [sample.first_rows_ns, sample.percent_rows_ns, sample.percent_rows_triples] = ran.responses;
+    let [first_rows_ns, percent_rows_ns, percent_rows_triples] = ran.responses;
+    sample.first_rows_ns = first_rows_ns;
+    sample.percent_rows_ns = percent_rows_ns;
+    sample.percent_rows_triples = percent_rows_triples;
     sample.phases_ns = ran.phases_ns;
     sample.counters = ran.counters;
     sample.fallbacks = ran.fallbacks.join("; ");
@@ -76,6 +82,8 @@ pub(super) fn note_failure(sample: &mut Measurement, failure: Failure) {
     sample.stage = failure.stage;
     sample.message = failure.message;
     sample.differing_rows = failure.differing_rows;
-    (sample.total_ns, sample.first_row_ns, sample.peak_memory_bytes) = (None, None, None);
+    sample.total_ns = None;
+    sample.first_row_ns = None;
+    sample.peak_memory_bytes = None;
     sample.cpu_ns = None;
 }

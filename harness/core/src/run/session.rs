@@ -223,9 +223,9 @@ impl<'a> Session<'a> {
         }
         let remedy = if lacks || self.unfinished.contains(&engine) {
             let build = self.builds.of_open(named, &mut self.workers[engine], self.folder)?;
-            if !build
-                .is_some_and(|own| self.earlier.has_other_build(task, engine, &own, self.folder))
-            {
+            if !build.is_some_and(|build| {
+                self.earlier.has_other_build(task, engine, &build, self.folder)
+            }) {
                 return Ok(());
             }
             self.earlier.supersede(task, engine, self.folder)?;
@@ -284,8 +284,10 @@ impl<'a> Session<'a> {
             );
         }
         for Claim { engine, answers, .. } in &mut claims {
-            *answers =
-                answers.drain(..).map(|own| self.examiner.as_given_by(*engine, own)).collect();
+            *answers = answers
+                .drain(..)
+                .map(|answer| self.examiner.as_given_by(*engine, answer))
+                .collect();
         }
 
         let checks = self.examiner.examine(task, &criteria, &claims, &mut self.workers);
@@ -409,7 +411,7 @@ impl<'a> Session<'a> {
     fn plan(&mut self, task: &Task, engine: usize) -> Explained {
         let (worker, family) = (&mut self.workers[engine], self.suite.engines[engine].families[0]);
         let has_plans =
-            family == optbench_eval::FAMILY || worker.open().is_ok_and(|own| own.has_plans);
+            family == optbench_eval::FAMILY || worker.open().is_ok_and(|opened| opened.has_plans);
         match &task.queries[..] {
             [query] if has_plans => {
                 worker.explain(query, self.suite.settings.answers, self.examiner.timeout())

@@ -4,7 +4,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::suite::NamedEngine;
 
-/// By style. Engines that share one are seldom in the same run.
+/// The usual engines of each style. Engines that share one are seldom in the same run.
 const USUAL: [&[&str]; 13] = [
     &["betree:variant=base", "mqo:variant=none"],
     &["betree:variant=tt", "mqo:variant=structure"],

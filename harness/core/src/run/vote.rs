@@ -31,11 +31,11 @@ pub(super) type Search<'a> = &'a mut dyn FnMut(usize, &Answer) -> Option<Finding
 /// What the other voters make of one's answer.
 #[derive(Default)]
 struct Opinions {
-    /// From voters that are independent of it and of each other.
+    /// Confirmations come from voters that are independent of it and of each other.
     confirmations: Vec<(usize, Ruling)>,
-    /// From voters whose answers cannot both be right with it.
+    /// Objections come from voters whose answers cannot both be right with it.
     objections: Vec<(usize, Difference)>,
-    /// From witnesses that are independent of it and of each other.
+    /// Refutations come from witnesses that are independent of it and of each other.
     refutations: Vec<(usize, Difference)>,
     /// Why one that could have confirmed it did not.
     doubt: Option<String>,
@@ -79,7 +79,8 @@ pub(super) fn vote(voters: &[Voter], criteria: &Criteria, search: Search) -> Vec
             let preface = format!("disagrees with {}, {standing}: ", voters[*witness].name);
             return Ruling::against(Evidence::Agreement, status, &preface, difference);
         }
-        let fullest = opinions.confirmations.into_iter().min_by_key(|(_, own)| own.unchecked.len());
+        let fullest =
+            opinions.confirmations.into_iter().min_by_key(|(_, ruling)| ruling.unchecked.len());
         match fullest {
             Some((confirmer, ruling)) => {
                 Ruling { checked: format!("{}, with {}", ruling.checked, voters[confirmer].name), ..ruling }
@@ -93,13 +94,13 @@ pub(super) fn vote(voters: &[Voter], criteria: &Criteria, search: Search) -> Vec
 }
 
 fn opinions(judged: usize, voters: &[Voter], criteria: &Criteria, search: Search) -> Opinions {
-    let (own, mut opinions) = (&voters[judged], Opinions::default());
+    let (voter, mut opinions) = (&voters[judged], Opinions::default());
     let mut agreeing_relatives: Vec<(usize, Verdict)> = Vec::new();
     for (number, other) in voters.iter().enumerate() {
         if number == judged || criteria.fault_of(other.answer).is_some() {
             continue;
         }
-        let can_confirm = other.is_independent_of(own)
+        let can_confirm = other.is_independent_of(voter)
             && opinions
                 .confirmations
                 .iter()
@@ -107,9 +108,9 @@ fn opinions(judged: usize, voters: &[Voter], criteria: &Criteria, search: Search
         // No engine's word says how the data spells a number. A search takes time, and is worth it
         // only if its finding counts.
         let judge = |search: &mut dyn FnMut() -> Option<Finding>| {
-            criteria.judge(own.answer, other.answer, criteria.reading.by_value, search)
+            criteria.judge(voter.answer, other.answer, criteria.reading.by_value, search)
         };
-        let verdict = judge(&mut || can_confirm.then(|| search(number, own.answer))?);
+        let verdict = judge(&mut || can_confirm.then(|| search(number, voter.answer))?);
         match verdict {
             Verdict::Wrong(difference) if !matches!(judge(&mut || None), Verdict::Wrong(_)) => {
                 if opinions
@@ -131,7 +132,8 @@ fn opinions(judged: usize, voters: &[Voter], criteria: &Criteria, search: Search
     }
     // A rewriter on a host shares code with both sides, but two that confirm each other confirm it.
     if opinions.confirmations.is_empty() {
-        let agreeing: Vec<&Voter> = agreeing_relatives.iter().map(|own| &voters[own.0]).collect();
+        let agreeing: Vec<&Voter> =
+            agreeing_relatives.iter().map(|(number, _)| &voters[*number]).collect();
         let confirmed = agreeing_relatives.into_iter().find(|(number, _)| {
             agreeing.iter().any(|other| other.is_independent_of(&voters[*number]))
         });

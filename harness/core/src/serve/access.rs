@@ -15,7 +15,7 @@ use super::refusal::Refusal;
 pub struct Access {
     /// The server's names, beside `localhost` and any IP address.
     pub hosts: Vec<String>,
-    /// As [`parse_origin`] gives them.
+    /// The allowed origins, as [`parse_origin`] gives them.
     pub origins: Vec<String>,
 }
 
@@ -33,7 +33,7 @@ pub fn parse_origin(address: &str) -> Result<String, String> {
     };
     let origin = origin().filter(|origin| !origin.contains('*'));
     origin
-        .map(|own| own.to_ascii_lowercase())
+        .map(|host| host.to_ascii_lowercase())
         .ok_or("write one origin, such as https://yasgui.org".into())
 }
 
@@ -43,11 +43,12 @@ impl Access {
         let forbid = |message: &str| Err(Refusal::new(StatusCode::FORBIDDEN, message));
         let headers = request.headers();
         let mut hosts = headers.get_all(HOST).iter().map(HeaderValue::as_bytes);
-        let target = request.uri().authority().map(|own| own.as_str().as_bytes());
+        let target = request.uri().authority().map(|authority| authority.as_str().as_bytes());
         if !target.into_iter().chain(&mut hosts).all(|host| self.is_own_name(host)) {
             return forbid("that is not this server's name; start it with --allow-host NAME");
         }
-        let is_allowed = |origin: &HeaderValue| self.origins.iter().any(|own| own == origin);
+        let is_allowed =
+            |origin: &HeaderValue| self.origins.iter().any(|allowed| allowed == origin);
         let is_own = |origin: &HeaderValue| {
             origin.as_bytes().strip_prefix(b"http://")
                 == headers.get(HOST).map(HeaderValue::as_bytes)
@@ -73,7 +74,7 @@ impl Access {
             let host = authority.host().trim_end_matches('.');
             host.trim_matches(['[', ']']).parse::<IpAddr>().is_ok()
                 || host.eq_ignore_ascii_case("localhost")
-                || self.hosts.iter().any(|own| host.eq_ignore_ascii_case(own))
+                || self.hosts.iter().any(|allowed| host.eq_ignore_ascii_case(allowed))
         })
     }
 }

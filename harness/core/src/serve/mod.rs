@@ -33,7 +33,7 @@ use response::{Body, Outlet};
 use tokio::net::TcpListener;
 use watch::Watch;
 
-/// For a request's head, and between two requests of one connection.
+/// How long the server waits for a request's head, and between two requests of one connection.
 const IDLE_TIME: Duration = Duration::from_secs(60);
 
 #[derive(Clone, Copy)]

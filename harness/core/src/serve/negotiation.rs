@@ -7,7 +7,7 @@ use optbench_algebra::Form;
 use super::refusal::Refusal;
 use crate::formats::Format;
 
-/// In the server's order of preference.
+/// The formats for rows, in the server's order of preference.
 const FOR_ROWS: &[(&str, Format)] = &[
     ("application/sparql-results+json", Format::Json),
     ("application/sparql-results+xml", Format::Xml),
@@ -32,16 +32,17 @@ pub(super) fn choose(accept: &str, form: &Form) -> Result<(&'static str, Format)
     if ranges.is_empty() {
         return Ok(offers[0]);
     }
-    let weighed = offers.iter().rev().map(|offer| (weight(offer.0, &ranges), *offer));
-    let best = weighed.filter(|(weight, _)| *weight > 0.0).max_by(|a, b| a.0.total_cmp(&b.0));
+    let weighed =
+        offers.iter().rev().map(|&offer @ (media_type, _)| (weight(media_type, &ranges), offer));
+    let best = weighed.filter(|(weight, _)| *weight > 0.0).max_by(|(a, _), (b, _)| a.total_cmp(b));
     best.map(|(_, offer)| offer).ok_or_else(|| {
         let offers: Vec<&str> =
-            offers.iter().filter_map(|offer| offer.0.split(';').next()).collect();
+            offers.iter().filter_map(|(media_type, _)| media_type.split(';').next()).collect();
         Refusal::new(StatusCode::NOT_ACCEPTABLE, format!("accept one of {}", offers.join(", ")))
     })
 }
 
-/// That of the narrowest range which holds the offer.
+/// Returns the weight of the narrowest range that holds the offer.
 fn weight(offer: &str, ranges: &[MediaType]) -> f32 {
     let Ok(offer) = MediaType::parse(offer) else { return 0.0 };
     let narrowness = |range: &MediaType| match (range.ty.as_str(), range.subty.as_str()) {
@@ -51,7 +52,7 @@ fn weight(offer: &str, ranges: &[MediaType]) -> f32 {
     };
     let holding = ranges.iter().filter_map(|range| Some((narrowness(range)?, range)));
     holding.max_by_key(|(narrowness, _)| *narrowness).map_or(0.0, |(_, range)| {
-        range.get_param(names::Q).and_then(|own| own.as_str().parse().ok()).unwrap_or(1.0)
+        range.get_param(names::Q).and_then(|value| value.as_str().parse().ok()).unwrap_or(1.0)
     })
 }
 

@@ -24,7 +24,7 @@ pub(super) struct Pool {
     /// With the number of times that a crash has made it start afresh.
     registry: Mutex<(Registry, u64)>,
     turns: Arc<Semaphore>,
-    /// The last one has the warmest caches.
+    /// The inboxes of the idle threads. The last one has the warmest caches.
     idle: Mutex<Vec<Inbox>>,
 }
 
@@ -62,13 +62,13 @@ impl Pool {
 
     fn start_thread(self: &Arc<Self>) -> Result<Inbox, Refusal> {
         let (inbox, jobs) = mpsc::channel::<(Job, Turn)>();
-        let (pool, own_inbox) = (self.clone(), inbox.clone());
+        let (pool, idle_inbox) = (self.clone(), inbox.clone());
         let work = move || {
             let mut instance = None;
             for (mut job, turn) in jobs {
                 let outcome = pool.answer(&mut job, &mut instance);
                 job.outlet.finish(outcome);
-                lock(&pool.idle).push(own_inbox.clone());
+                lock(&pool.idle).push(idle_inbox.clone());
                 drop(turn);
             }
         };

@@ -16,7 +16,8 @@ const DIRECT: &str = "application/sparql-query";
 
 pub(super) struct Operation {
     pub query: String,
-    /// It takes the place of the query's own (section 2.1.4). Its IRIs only name graphs of the store.
+    /// This data set replaces the query's own (section 2.1.4). Its IRIs only name graphs of the
+    /// store.
     pub dataset: Option<DatasetClause>,
     pub accept: String,
 }
@@ -35,7 +36,7 @@ pub(super) async fn read(
     match head.method {
         Method::GET | Method::HEAD => {}
         Method::POST => {
-            let content_type = head.headers.get(CONTENT_TYPE).and_then(|own| own.to_str().ok());
+            let content_type = head.headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok());
             let is_form = is_form(content_type.unwrap_or_default())?;
             let body = read_body(body, most_bytes).await?;
             match is_form {
@@ -54,7 +55,7 @@ pub(super) async fn read(
 }
 
 pub(super) fn accept(headers: &HeaderMap) -> String {
-    let values = headers.get_all(ACCEPT).iter().filter_map(|own| own.to_str().ok());
+    let values = headers.get_all(ACCEPT).iter().filter_map(|value| value.to_str().ok());
     values.collect::<Vec<_>>().join(",")
 }
 
@@ -67,11 +68,12 @@ pub(super) fn asks_for_description(request: &Request<Incoming>) -> bool {
 fn is_form(content_type: &str) -> Result<bool, Refusal> {
     let unsupported = |message: String| Refusal::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, message);
     let parsed = MediaType::parse(content_type).ok();
-    let charset = parsed.as_ref().and_then(|own| own.get_param(names::CHARSET));
+    let charset = parsed.as_ref().and_then(|media_type| media_type.get_param(names::CHARSET));
     if charset.is_some_and(|charset| !charset.unquoted_str().eq_ignore_ascii_case("utf-8")) {
         return Err(unsupported("send the query in UTF-8".into()));
     }
-    match parsed.map(|own| own.essence().to_string().to_ascii_lowercase()).as_deref() {
+    match parsed.map(|media_type| media_type.essence().to_string().to_ascii_lowercase()).as_deref()
+    {
         Some(FORM) => Ok(true),
         Some(DIRECT) => Ok(false),
         _ => Err(unsupported(format!("the server takes only queries, as {DIRECT} or {FORM}"))),

@@ -18,7 +18,7 @@ use tokio::runtime::Handle;
 use tokio::sync::{mpsc, oneshot};
 
 use super::refusal::Refusal;
-use super::watch::{Running, Ticket};
+use super::watch::{CancelOnDrop, Running};
 
 const PIECE_BYTES: usize = 64 << 10;
 const WAITING_PIECES: usize = 4;
@@ -32,10 +32,10 @@ enum Piece {
     Last(Bytes),
 }
 
-/// The engine's end.
+/// The end of a response that the engine writes into.
 pub(super) struct Outlet {
     pub running: Arc<Running>,
-    /// Until the head has been sent.
+    /// It is `None` once the head has been sent.
     head: Option<(oneshot::Sender<Head>, HeaderMap)>,
     pieces: Option<mpsc::Sender<Piece>>,
     buffer: Vec<u8>,
@@ -69,7 +69,8 @@ impl Outlet {
     }
 
     pub fn finish(&mut self, outcome: Result<(), Refusal>) {
-        let outcome = outcome.map_err(|own| self.running.cause.get().cloned().unwrap_or(own));
+        let outcome =
+            outcome.map_err(|refusal| self.running.cause.get().cloned().unwrap_or(refusal));
         let rest = Bytes::from(std::mem::take(&mut self.buffer));
         match (outcome, self.head.is_some()) {
             (Ok(()), true) => self.send_head(Ok(Body::whole(rest))),
@@ -87,9 +88,9 @@ impl Outlet {
     fn send_head(&mut self, body: Result<Body, Refusal>) {
         let Some((sender, mut headers)) = self.head.take() else { return };
         let mut fallbacks = form_urlencoded::Serializer::new(String::new());
-        self.running.context.fallbacks().iter().for_each(|own| _ = fallbacks.append_key_only(own));
+        fallbacks.extend_keys_only::<_, String>(self.running.context.fallbacks());
         let fallbacks =
-            HeaderValue::try_from(fallbacks.finish()).ok().filter(|own| !own.is_empty());
+            HeaderValue::try_from(fallbacks.finish()).ok().filter(|value| !value.is_empty());
         fallbacks.map(|fallbacks| headers.insert("optbench-fallbacks", fallbacks));
         let _ = sender.send(body.map(|body| {
             let mut response = Response::new(body);
@@ -146,14 +147,14 @@ impl Write for Outlet {
     }
 }
 
-/// The connection's end.
+/// The end of a response that the connection reads from.
 #[derive(Default)]
 pub(super) struct Body {
     whole: Option<Bytes>,
     pieces: Option<mpsc::Receiver<Piece>>,
     /// hyper drops what it has not yet written when a body fails, so the failure waits one turn.
     has_failed: bool,
-    _ticket: Option<Ticket>,
+    _ticket: Option<CancelOnDrop>,
 }
 
 impl Body {
@@ -161,7 +162,7 @@ impl Body {
         Self { whole: Some(text), ..Self::default() }
     }
 
-    pub fn holding(self, ticket: Ticket) -> Self {
+    pub fn holding(self, ticket: CancelOnDrop) -> Self {
         Self { _ticket: Some(ticket), ..self }
     }
 }

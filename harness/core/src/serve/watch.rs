@@ -27,21 +27,21 @@ impl Running {
 }
 
 /// Cancels its query when it is dropped.
-pub(super) struct Ticket(Arc<Running>);
+pub(super) struct CancelOnDrop(Arc<Running>);
 
-impl Ticket {
+impl CancelOnDrop {
     pub fn running(&self) -> Arc<Running> {
         self.0.clone()
     }
 }
 
-impl Drop for Ticket {
+impl Drop for CancelOnDrop {
     fn drop(&mut self) {
         self.0.context.cancel();
     }
 }
 
-/// The oldest query first.
+/// Watches the running queries, which it lists from the oldest on.
 pub(super) struct Watch(Arc<Mutex<Vec<Weak<Running>>>>);
 
 impl Watch {
@@ -56,11 +56,11 @@ impl Watch {
                 let running = || queries.iter().filter_map(Weak::upgrade);
                 let now = Instant::now();
                 running()
-                    .filter(|own| own.deadline <= now)
-                    .for_each(|own| own.cancel(Refusal::timeout(timeout)));
+                    .filter(|query| query.deadline <= now)
+                    .for_each(|query| query.cancel(Refusal::timeout(timeout)));
                 // The heap has no owners. The query that has run longest is the likeliest to hold it.
                 if memory::allocated() > memory_bytes
-                    && let Some(oldest) = running().find(|own| own.context.check().is_ok())
+                    && let Some(oldest) = running().find(|query| query.context.check().is_ok())
                 {
                     oldest.cancel(Refusal::failed(format!(
                         "the server has reached its {} of memory",
@@ -72,10 +72,10 @@ impl Watch {
         watch
     }
 
-    pub fn admit(&self, deadline: Instant) -> Ticket {
+    pub fn admit(&self, deadline: Instant) -> CancelOnDrop {
         let running =
             Arc::new(Running { context: Context::default(), deadline, cause: OnceLock::new() });
         self.0.lock().unwrap_or_else(PoisonError::into_inner).push(Arc::downgrade(&running));
-        Ticket(running)
+        CancelOnDrop(running)
     }
 }

@@ -12,7 +12,7 @@ use serde::de::DeserializeOwned;
 use tempfile::TempDir;
 
 use super::messages::{
-    Delivery, Explained, Failure, Guest, Limits, Loaded, Opened, Ran, Reply, Request, Round,
+    Delivery, Evaluator, Explained, Failure, Limits, Loaded, Opened, Ran, Reply, Request, Round,
     SentReply,
 };
 use super::process::Process;
@@ -25,7 +25,7 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 
 /// An engine in a process that starts when it is needed, and again after it was killed.
 pub struct Worker {
-    guest: Guest,
+    evaluator: Evaluator,
     store: PathBuf,
     limits: Limits,
     process: Option<Process>,
@@ -45,12 +45,12 @@ impl Drop for Worker {
 
 impl Worker {
     pub fn new(engine: &str, store: &Path, limits: Limits) -> Self {
-        Self::of(Guest::Engine(engine.to_owned()), store, limits)
+        Self::of(Evaluator::Engine(engine.to_owned()), store, limits)
     }
 
-    fn of(guest: Guest, store: &Path, limits: Limits) -> Self {
+    fn of(evaluator: Evaluator, store: &Path, limits: Limits) -> Self {
         Self {
-            guest,
+            evaluator,
             store: store.to_owned(),
             limits,
             process: None,
@@ -94,7 +94,7 @@ impl Worker {
     /// The reference evaluator for answers of this meaning.
     pub fn reference(semantics: &str, store: &Path, limits: Limits) -> Self {
         let is_opt_plus = semantics == Semantics::OptPlus.name();
-        Self::of(Guest::Oracle { is_opt_plus }, store, limits)
+        Self::of(Evaluator::Oracle { is_opt_plus }, store, limits)
     }
 
     /// Has the next request open the store's file anew, because it was replaced.
@@ -112,7 +112,7 @@ impl Worker {
         })?;
         let request = Request::Open {
             scratch: self.scratch.insert(scratch).path().to_owned(),
-            guest: self.guest.clone(),
+            evaluator: self.evaluator.clone(),
             store: self.store.clone(),
             limits: self.limits,
         };
@@ -130,7 +130,9 @@ impl Worker {
     }
 
     fn end_descendants(&self) {
-        self.scratch.iter().for_each(|folder| scratch::end_processes(folder.path()));
+        if let Some(folder) = &self.scratch {
+            scratch::end_processes(folder.path());
+        }
     }
 
     /// Drops the files of the open engine from the page cache.
@@ -143,7 +145,8 @@ impl Worker {
         if !self.open()?.has_reset || self.limits.is_cold {
             return Ok(());
         }
-        self.ask(&Request::Reset, self.limits.open).map_err(|own| own.during(Stage::Resetting))
+        self.ask(&Request::Reset, self.limits.open)
+            .map_err(|failure| failure.during(Stage::Resetting))
     }
 
     /// One timed run.
@@ -265,10 +268,12 @@ impl Worker {
             ),
             Err(RecvTimeoutError::Disconnected) => failure(Status::Crashed, String::new()),
         };
-        let outlives =
-            self.opened.take().is_some_and(|own| own.is_ok_and(|own| own.outlives_its_client));
+        let outlives = self
+            .opened
+            .take()
+            .is_some_and(|opened| opened.is_ok_and(|opened| opened.outlives_its_client));
         self.has_abandoned_a_query |= outlives && failed.status == Status::Timeout;
-        let failed = process.post_mortem(failed, self.limits.memory_bytes);
+        let failed = process.end_after(failed, self.limits.memory_bytes);
         self.end_descendants();
         Err(failed)
     }

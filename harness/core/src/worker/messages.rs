@@ -15,7 +15,7 @@ use crate::queries::QueryText;
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Request {
     /// Opens an engine on a store, in place of any earlier one. The reply is [`Opened`].
-    Open { guest: Guest, store: PathBuf, limits: Limits, scratch: PathBuf },
+    Open { evaluator: Evaluator, store: PathBuf, limits: Limits, scratch: PathBuf },
     /// Has the engine clear its caches. The reply is empty.
     Reset,
     /// Drops the engine's files from the page cache. The reply is empty.
@@ -43,8 +43,8 @@ pub struct Limits {
 
 /// What a worker runs.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub enum Guest {
-    /// In the notation of the command line.
+pub enum Evaluator {
+    /// An engine, in the notation of the command line.
     Engine(String),
     /// The reference, which as evidence is more than an engine: it can give every right answer.
     Oracle { is_opt_plus: bool },
@@ -74,7 +74,7 @@ pub struct Failure {
     pub status: Status,
     pub stage: Stage,
     pub message: String,
-    /// Of a wrong or disputed answer, as a sample keeps them.
+    /// The missing and extra rows of a wrong or disputed answer, one on each line.
     pub differing_rows: String,
     pub has_too_few_rows: bool,
     /// When a server that was busy wants to be asked again.
@@ -133,7 +133,7 @@ pub struct Opened {
     pub semantics: String,
     pub phases_ns: Totals,
     pub counters: Totals,
-    /// These are from the engine's profile.
+    // The remaining fields come from the engine's profile.
     pub versions: Vec<(String, String)>,
     pub always_warm: Option<String>,
     pub has_reset: bool,
@@ -154,21 +154,21 @@ pub struct Explained {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Round {
     pub queries: Vec<(QueryText, Delivery)>,
-    /// For each query, the fingerprint of the answer that was given alone. Only others keep their rows.
+    /// The fingerprint of each query's answer without load. Only other answers keep their rows.
     pub checked: Vec<String>,
     /// The numbers of the queries in each mix. A client that is free takes the next mix.
     pub mixes: Vec<Vec<usize>>,
     /// What each client runs first, off the clock.
     pub warm_up: Vec<usize>,
     pub clients: usize,
-    /// For one query.
+    /// The time limit for one query.
     pub timeout: Duration,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Loaded {
     pub executions: Vec<Execution>,
-    /// The distinct ones, each with the number of its query.
+    /// The distinct answers, each with the number of its query.
     pub answers: Vec<(usize, Answer)>,
     pub peak_memory_bytes: Option<u64>,
 }
@@ -178,7 +178,7 @@ pub struct Execution {
     pub query: usize,
     pub mix: usize,
     pub client: usize,
-    /// Since the round began.
+    /// The time from the start of the round to that of the query.
     pub started_ns: u64,
     pub total_ns: u64,
     pub fallbacks: Vec<String>,
@@ -188,7 +188,7 @@ pub struct Execution {
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Ran {
-    /// Over the whole batch.
+    /// The number of rows of the whole batch.
     pub rows: u64,
     pub total_ns: u64,
     pub first_row_ns: Option<u64>,
@@ -203,8 +203,8 @@ pub struct Ran {
     pub fallbacks: Vec<String>,
     /// The patterns of each query that were shared with others.
     pub shared: Vec<(usize, Vec<usize>)>,
-    /// For each query. Only the rows of a [`Delivery::Answer`] are more than counted.
+    /// Each query's answer. Only the rows of a [`Delivery::Answer`] are more than counted.
     pub answers: Vec<Answer>,
-    /// For each query that was delivered as a transcript or as an answer.
+    /// The digest of each query that was delivered as a transcript or as an answer.
     pub texts: Vec<Option<TextDigest>>,
 }

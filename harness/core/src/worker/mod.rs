@@ -1,9 +1,9 @@
 //! Each engine runs in a process of its own, which can be killed.
 
 mod arrivals;
+mod child_processes;
 mod client;
-mod companions;
-mod crowd;
+mod client_pool;
 mod messages;
 mod meter;
 mod process;

@@ -15,21 +15,21 @@ use super::messages::Failure;
 use crate::memory::OUT_OF_MEMORY;
 
 /// How much of the end of a worker's error stream is kept.
-const LAST_WORDS_BYTES: usize = 600;
+const ERROR_TAIL_BYTES: usize = 600;
 
 pub(super) struct Process {
     child: Child,
     /// The worker ends itself when this closes, which also happens if the harness is killed.
     pub input: ChildStdin,
     pub replies: Receiver<Vec<u8>>,
-    last_words: Option<Receiver<String>>,
+    error_tail: Option<Receiver<String>>,
 }
 
 impl Process {
     /// Whatever it starts is marked with `scratch`.
     pub fn start(scratch: &Path) -> std::io::Result<Self> {
         let mut command = Command::new(system::own_program()?);
-        // A backtrace would push a panic's message out of the last words.
+        // A backtrace would push a panic's message out of the part that is kept.
         command
             .arg("worker")
             .env("RUST_BACKTRACE", "0")
@@ -51,18 +51,18 @@ impl Process {
                 .map_while(Result::ok)
                 .try_for_each(|line| sender.send(line))
         });
-        let (sender, last_words) = mpsc::channel();
+        let (sender, error_tail) = mpsc::channel();
         thread::spawn(move || sender.send(tail(errors)));
-        Ok(Self { child, input, replies, last_words: Some(last_words) })
+        Ok(Self { child, input, replies, error_tail: Some(error_tail) })
     }
 
     /// Ends the worker, and completes what is known of its failure.
-    pub fn post_mortem(&mut self, failure: Failure, memory_bytes: u64) -> Failure {
+    pub fn end_after(&mut self, failure: Failure, memory_bytes: u64) -> Failure {
         system::kill(&mut self.child);
         let status = self.child.wait().ok();
         // A server that has left the process group may keep the stream open.
         let words = self
-            .last_words
+            .error_tail
             .take()
             .and_then(|words| words.recv_timeout(Duration::from_secs(2)).ok())
             .unwrap_or_default();
@@ -87,8 +87,8 @@ impl Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
-        // After a post-mortem the process id may already belong to someone else.
-        if self.last_words.is_some() {
+        // After `end_after` the process id may already belong to someone else.
+        if self.error_tail.is_some() {
             system::kill(&mut self.child);
             let _ = self.child.wait();
         }
@@ -100,7 +100,7 @@ fn tail(mut stream: impl Read) -> String {
     let (mut kept, mut buffer) = (VecDeque::new(), [0; 8192]);
     while let Ok(length @ 1..) = stream.read(&mut buffer) {
         kept.extend(&buffer[..length]);
-        kept.drain(..kept.len().saturating_sub(LAST_WORDS_BYTES));
+        kept.drain(..kept.len().saturating_sub(ERROR_TAIL_BYTES));
     }
     String::from_utf8_lossy(kept.make_contiguous()).trim().to_owned()
 }

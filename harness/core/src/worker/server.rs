@@ -16,10 +16,10 @@ use optbench_store::Store;
 use serde::Serialize;
 
 use super::arrivals::Arrivals;
-use super::companions::Companions;
-use super::crowd;
+use super::child_processes::ChildProcesses;
+use super::client_pool;
 use super::messages::{
-    Delivery, Explained, Failure, Guest, Limits, Loaded, Opened, Ran, Request, Round, SentReply,
+    Delivery, Evaluator, Explained, Failure, Limits, Loaded, Opened, Ran, Request, Round, SentReply,
 };
 use super::meter::Meter;
 use super::transcript::{self, Recorder, TextDigest, Transcript};
@@ -27,15 +27,14 @@ use crate::local_paths::without_local_paths;
 use crate::memory;
 use crate::queries::QueryText;
 
-/// An open [`Guest`].
-enum Hosted {
-    Engine(Box<dyn Engine>, Origin),
+enum OpenEvaluator {
+    Engine(Box<dyn Engine>, EngineSetup),
     Oracle(Reference),
 }
 
-/// What an engine was opened with, and further instances of it are.
+/// What an engine was opened with. Further instances of it are opened with the same.
 #[derive(Clone)]
-struct Origin {
+struct EngineSetup {
     registry: Registry,
     spec: String,
     store: PathBuf,
@@ -43,11 +42,11 @@ struct Origin {
     scratch: PathBuf,
     /// Whether it works in other processes.
     is_external: bool,
-    /// Those that it has named, beside the ones that it maps.
+    /// The files that it has named, beside the ones that it maps.
     files: Vec<PathBuf>,
 }
 
-impl Hosted {
+impl OpenEvaluator {
     fn source(&self) -> Source<'_> {
         match self {
             Self::Engine(engine, _) => Source::Engine(&**engine),
@@ -55,9 +54,9 @@ impl Hosted {
         }
     }
 
-    fn origin(&self) -> Result<&Origin, Error> {
+    fn setup(&self) -> Result<&EngineSetup, Error> {
         match self {
-            Self::Engine(_, origin) => Ok(origin),
+            Self::Engine(_, setup) => Ok(setup),
             Self::Oracle(_) => Err(Error::failed("the oracle is not measured")),
         }
     }
@@ -75,43 +74,43 @@ pub fn serve(registry: &Registry) -> anyhow::Result<()> {
             .try_for_each(|line| sender.send(line));
         system::end_own_group()
     });
-    let (mut hosted, mut transcripts, companions) = (None, Vec::new(), Companions::watch());
+    let (mut evaluator, mut transcripts, children) = (None, Vec::new(), ChildProcesses::watch());
     for line in requests {
         let request = serde_json::from_str(&line)?;
-        companions
-            .during(|| handle(request, &mut hosted, &mut transcripts, registry, &companions))?;
+        children
+            .during(|| handle(request, &mut evaluator, &mut transcripts, registry, &children))?;
     }
     Ok(())
 }
 
 fn handle(
     request: Request,
-    hosted: &mut Option<Hosted>,
+    evaluator: &mut Option<OpenEvaluator>,
     transcripts: &mut Vec<Transcript>,
     registry: &Registry,
-    companions: &Companions,
+    children: &ChildProcesses,
 ) -> anyhow::Result<()> {
-    let open_one = hosted.as_ref().ok_or(Error::failed("no engine is open"));
+    let current = evaluator.as_ref().ok_or(Error::failed("no engine is open"));
     match request {
-        Request::Open { guest, store, limits, scratch } => {
-            *hosted = None;
+        Request::Open { evaluator, store, limits, scratch } => {
+            *evaluator = None;
             memory::limit(limits.memory_bytes);
-            companions.limit(limits.memory_bytes);
-            reply(open(registry, guest, store, limits, scratch).map(|(opened, mut facts)| {
-                *hosted = Some(opened);
-                companions.find();
-                companions.reset_peak();
-                facts.memory_bytes += companions.peak();
+            children.limit(limits.memory_bytes);
+            reply(open(registry, evaluator, store, limits, scratch).map(|(opened, mut facts)| {
+                *evaluator = Some(opened);
+                children.find();
+                children.reset_peak();
+                facts.memory_bytes += children.peak();
                 facts
             }))
         }
-        Request::Reset => reply(open_one.and_then(|own| own.origin()?.registry.reset())),
-        Request::Evict => reply(open_one.and_then(|own| evict(own.origin()?, companions))),
+        Request::Reset => reply(current.and_then(|evaluator| evaluator.setup()?.registry.reset())),
+        Request::Evict => reply(current.and_then(|evaluator| evict(evaluator.setup()?, children))),
         Request::Load(round) => {
-            reply(open_one.and_then(|own| load(own.origin()?, round, companions)))
+            reply(current.and_then(|evaluator| load(evaluator.setup()?, round, children)))
         }
         Request::Run { queries } => {
-            reply(open_one.and_then(|own| run(own, queries, transcripts, companions)))
+            reply(current.and_then(|evaluator| run(evaluator, queries, transcripts, children)))
         }
         Request::Condense { query, reading } => {
             let text = transcripts.get(query).and_then(Transcript::text);
@@ -120,13 +119,19 @@ fn handle(
             )
         }
         Request::Explain { query } => {
-            reply(open_one.and_then(|own| explain(own.source().engine(), query)))
+            reply(current.and_then(|evaluator| explain(evaluator.source().engine(), query)))
         }
         Request::Search { query, answer, spelling, patience } => {
             let (query, deadline) =
                 (Query::new(query.text, query.base_iri), Instant::now() + patience);
-            reply(open_one.and_then(|own| {
-                optbench_judge::search(own.source(), query.algebra()?, &answer, spelling, deadline)
+            reply(current.and_then(|evaluator| {
+                optbench_judge::search(
+                    evaluator.source(),
+                    query.algebra()?,
+                    &answer,
+                    spelling,
+                    deadline,
+                )
             }))
         }
     }
@@ -164,15 +169,15 @@ fn open_data(store: &Path) -> Result<Arc<dyn Dataset>, Error> {
 
 fn open(
     registry: &Registry,
-    guest: Guest,
+    evaluator: Evaluator,
     store: PathBuf,
     limits: Limits,
     scratch: PathBuf,
-) -> Result<(Hosted, Opened), Error> {
+) -> Result<(OpenEvaluator, Opened), Error> {
     let (start, context) = (Instant::now(), Context::default());
     let dataset = open_data(&store)?;
-    let mut hosted = match guest {
-        Guest::Engine(spec) => {
+    let mut evaluator = match evaluator {
+        Evaluator::Engine(spec) => {
             let registry =
                 registry.clone().with_resources(limits.memory_bytes, Some(scratch.clone()));
             let registry = registry.with_thresholds(if limits.shrinks_thresholds {
@@ -183,14 +188,22 @@ fn open(
             let registry = registry.starting_cold(limits.is_cold).sharing();
             let engine = registry.open(&spec, &dataset, limits.threads, &context)?;
             let is_external = registry.parts(&spec)?.iter().any(|(entry, _)| entry.is_external);
-            Hosted::Engine(
+            OpenEvaluator::Engine(
                 engine,
-                Origin { registry, spec, store, limits, scratch, is_external, files: Vec::new() },
+                EngineSetup {
+                    registry,
+                    spec,
+                    store,
+                    limits,
+                    scratch,
+                    is_external,
+                    files: Vec::new(),
+                },
             )
         }
-        Guest::Oracle { is_opt_plus } => {
+        Evaluator::Oracle { is_opt_plus } => {
             let semantics = if is_opt_plus { Semantics::OptPlus } else { Semantics::Standard };
-            Hosted::Oracle(Reference::new(&*dataset, semantics)?)
+            OpenEvaluator::Oracle(Reference::new(&*dataset, semantics)?)
         }
     };
     let open_ns = start.elapsed().as_nanos() as u64;
@@ -199,14 +212,14 @@ fn open(
     let ((phases_ns, counters), profile) = (totals(&recording), recording.profile);
     let has_files =
         !profile.files.is_empty() || !system::mapped_files(std::process::id()).is_empty();
-    if let Hosted::Engine(_, origin) = &mut hosted {
-        origin.files = profile.files;
+    if let OpenEvaluator::Engine(_, setup) = &mut evaluator {
+        setup.files = profile.files;
     }
     let opened = Opened {
         open_ns,
         memory_bytes: memory::reset_peak(),
         mapped_bytes: system::mapped_bytes(),
-        semantics: hosted.source().engine().semantics().name().to_owned(),
+        semantics: evaluator.source().engine().semantics().name().to_owned(),
         phases_ns,
         counters,
         versions: profile.versions,
@@ -221,48 +234,48 @@ fn open(
         may_stop_silently: profile.may_stop_silently,
         outlives_its_client: profile.outlives_its_client,
     };
-    Ok((hosted, opened))
+    Ok((evaluator, opened))
 }
 
-fn evict(origin: &Origin, companions: &Companions) -> Result<(), Error> {
+fn evict(setup: &EngineSetup, children: &ChildProcesses) -> Result<(), Error> {
     system::release_mapped_pages();
-    let processes = companions.find().into_iter().chain([std::process::id()]);
-    let mut files = processes.flat_map(system::mapped_files).chain(origin.files.clone());
+    let processes = children.find().into_iter().chain([std::process::id()]);
+    let mut files = processes.flat_map(system::mapped_files).chain(setup.files.clone());
     files.try_for_each(|file| system::evict(&file)).map_err(Error::failed)
 }
 
 /// The clients share the engine's memory in equal parts.
-fn load(origin: &Origin, round: Round, companions: &Companions) -> Result<Loaded, Error> {
-    let Origin { registry, spec, store, limits, scratch, .. } = origin.clone();
+fn load(setup: &EngineSetup, round: Round, children: &ChildProcesses) -> Result<Loaded, Error> {
+    let EngineSetup { registry, spec, store, limits, scratch, .. } = setup.clone();
     let registry =
         registry.with_resources(limits.memory_bytes / round.clients as u64, Some(scratch));
     let dataset = open_data(&store)?;
-    companions.reset_peak();
+    children.reset_peak();
     memory::reset_peak();
     let open = move || registry.open(&spec, &dataset, limits.threads, &Context::default());
-    let loaded = crowd::run(round, open)?;
-    Ok(Loaded { peak_memory_bytes: peak_memory(origin.is_external, companions), ..loaded })
+    let loaded = client_pool::run(round, open)?;
+    Ok(Loaded { peak_memory_bytes: peak_memory(setup.is_external, children), ..loaded })
 }
 
 /// The worker's heap alone says nothing of an external engine.
-fn peak_memory(is_external: bool, companions: &Companions) -> Option<u64> {
-    let peak = memory::peak() + companions.peak();
-    (!is_external || !companions.are_none()).then_some(peak)
+fn peak_memory(is_external: bool, children: &ChildProcesses) -> Option<u64> {
+    let peak = memory::peak() + children.peak();
+    (!is_external || !children.is_empty()).then_some(peak)
 }
 
 fn run(
-    hosted: &Hosted,
+    evaluator: &OpenEvaluator,
     requests: Vec<(QueryText, Delivery)>,
     transcripts: &mut Vec<Transcript>,
-    companions: &Companions,
+    children: &ChildProcesses,
 ) -> Result<Ran, Error> {
-    let (context, origin) = (Context::default(), hosted.origin().ok());
-    let is_external = origin.is_some_and(|origin| origin.is_external);
+    let (context, setup) = (Context::default(), evaluator.setup().ok());
+    let is_external = setup.is_some_and(|setup| setup.is_external);
     let has_response_times =
         matches!(requests[..], [(_, Delivery::Terms | Delivery::Transcript { .. })]);
     let (texts, deliveries): (Vec<QueryText>, Vec<Delivery>) = requests.into_iter().unzip();
     let queries: Vec<Query> =
-        texts.into_iter().map(|own| Query::new(own.text, own.base_iri)).collect();
+        texts.into_iter().map(|query| Query::new(query.text, query.base_iri)).collect();
     if deliveries.iter().any(|delivery| matches!(delivery, Delivery::Transcript { .. })) {
         Transcript::prepare(transcripts, queries.len())?;
     }
@@ -288,14 +301,14 @@ fn run(
     let mut sinks: Vec<&mut dyn Sink> =
         meters.iter_mut().map(|meter| meter as &mut dyn Sink).collect();
 
-    companions.reset_peak();
+    children.reset_peak();
     memory::reset_peak();
-    let (cpu_at_start, start) = (companions.cpu_time(), Instant::now());
-    hosted.source().engine().execute_batch(&queries, &context, &mut sinks)?;
+    let (cpu_at_start, start) = (children.cpu_time(), Instant::now());
+    evaluator.source().engine().execute_batch(&queries, &context, &mut sinks)?;
     let (end, off_the_clock) = (context.clock(), context.time_off_the_clock());
     let cpu_time =
-        companions.cpu_time().zip(cpu_at_start).map(|(end, start)| end.saturating_sub(start));
-    let peak_memory_bytes = peak_memory(is_external, companions);
+        children.cpu_time().zip(cpu_at_start).map(|(end, start)| end.saturating_sub(start));
+    let peak_memory_bytes = peak_memory(is_external, children);
 
     let since_start = |time: Instant| (time - start).as_nanos() as u64;
     let first_row_ns =

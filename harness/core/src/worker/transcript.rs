@@ -16,17 +16,17 @@ use super::arrivals::Arrivals;
 use super::messages::Delivery;
 use super::meter::Meter;
 
-/// For all queries of a batch.
+/// The most text that is kept of all answers of a batch together.
 const KEPT_BYTES: usize = 8 << 20;
 const LEAST_KEPT_BYTES: usize = 64 << 10;
 
 /// Equal digests mean equal answers. Unequal ones may still be two spellings of one answer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct TextDigest {
-    /// Of the lines in any order.
+    /// The hash of the lines, whatever their order.
     pub bag: u64,
     pub sequence: u64,
-    /// Their labels can change from run to run.
+    /// The labels of blank nodes can change from run to run.
     pub may_have_blank_nodes: bool,
 }
 
@@ -44,12 +44,13 @@ impl TextDigest {
     }
 }
 
-/// It lies outside of the metered heap, and serves one run after another.
+/// The text of a timed answer. It lies outside of the metered heap, and serves one run after
+/// another.
 pub(super) struct Transcript {
     kept: MmapMut,
     kept_length: usize,
     most_kept: usize,
-    /// Of the whole text so far, once that is too long to keep.
+    /// The digest of the whole text so far, once that is too long to keep.
     overflow: Option<TextDigest>,
 }
 
@@ -66,14 +67,15 @@ impl Transcript {
                 .collect();
         }
         for transcript in transcripts {
-            (transcript.kept_length, transcript.overflow) = (0, None);
+            transcript.kept_length = 0;
+            transcript.overflow = None;
             transcript.most_kept = transcript.kept.len();
         }
         Ok(())
     }
 
-    /// For a run that its digest can judge. A long copy pushes the engine's data out of the
-    /// processor's caches, and so slows it by a tenth.
+    /// Keeps only a short text, for a run that its digest can judge. A long copy pushes the
+    /// engine's data out of the processor's caches, and so slows it by a tenth.
     pub fn keep_little(&mut self) {
         self.most_kept = LEAST_KEPT_BYTES;
     }
@@ -112,7 +114,7 @@ impl Transcript {
 /// Where a `TsvWriter` puts the text of an answer.
 pub(super) enum Recorder<'a> {
     Discard,
-    /// For an answer that is checked, and not timed.
+    /// Only takes the digest of an answer that is checked, and not timed.
     Digest(&'a mut TextDigest),
     Timed {
         transcript: &'a mut Transcript,

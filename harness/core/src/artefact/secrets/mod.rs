@@ -27,7 +27,8 @@ use crate::suite::NamedEngine;
 
 /// A shorter value would be found in any text.
 const SHORTEST_VALUE: usize = 4;
-/// The same, for a variable that only its name marks as a secret.
+/// The least length of a value that is looked for, if only its variable's name marks it as a
+/// secret.
 const SHORTEST_GUESSED_VALUE: usize = 6;
 const SHOWN_FINDINGS: usize = 20;
 
@@ -35,7 +36,7 @@ pub(super) struct Secrets<'a> {
     public_words: &'a [String],
     /// The name and the value of each variable that holds a credential.
     variables: Vec<(String, String)>,
-    /// Each says where something is, but never what.
+    /// Each finding says where a secret is, but never what it is.
     findings: BTreeSet<String>,
 }
 
@@ -98,7 +99,7 @@ impl<'a> Secrets<'a> {
 
     /// The path of a public file often has a commit's hash, so only the parameters are in doubt.
     pub fn inspect_download(&mut self, download: &Download) {
-        let parameters = download.url.split_once('?').map_or("", |(_, own)| own);
+        let parameters = download.url.split_once('?').map_or("", |(_, parameters)| parameters);
         for doubt in words::doubts_in_address(&format!("http://host/?{parameters}")) {
             self.note(doubt.word, format!("the `url` of {}: {}", download.name(), doubt.position));
         }
@@ -148,7 +149,7 @@ impl<'a> Secrets<'a> {
         Ok(())
     }
 
-    /// For a text of a suite or of the run.
+    /// Looks for secrets in a text of a suite or of the run.
     pub fn inspect_part(&mut self, place: &str, text: &str) {
         self.look_for_values(place, text);
         for word in patterns::credentials_in(text, Syntax::Code) {

@@ -11,7 +11,7 @@ const NAME: &str = r"(?i:pass(?:word|wd|phrase)|(?:\b|_)(?:pass|pwd?|pin)\b|secr
 /// How a text tells a value from a name.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Syntax {
-    /// Values are quoted.
+    /// Source code, in which values are quoted.
     Code,
     /// Values need no quotes, and variables have a `$`.
     Shell,
@@ -22,7 +22,7 @@ pub(super) enum Syntax {
 impl Syntax {
     pub fn of(path: &Path, is_code: bool, text: &str) -> Self {
         let has_extension = |all: &str| {
-            all.split(' ').any(|own| path.extension().is_some_and(|found| found == own))
+            all.split(' ').any(|extension| path.extension().is_some_and(|found| found == extension))
         };
         let first_line = text.lines().next().unwrap_or_default();
         if has_extension("sh bash") || first_line.starts_with("#!") && first_line.contains("sh") {
@@ -74,17 +74,19 @@ pub(super) fn credentials_in(text: &str, syntax: Syntax) -> impl Iterator<Item =
         LazyLock::new(|| pattern(&format!(r"{NAME}|(?i:log ?in|admin|\bkey\b)")));
     let patterns = [Some(&*IN_ANY_TEXT), (syntax != Syntax::Code).then(|| &*WITHOUT_QUOTES)];
     let found = patterns.into_iter().flatten().flat_map(move |pattern| pattern.captures_iter(text));
-    let found =
-        found.filter_map(|groups| groups.iter().skip(1).flatten().next().map(|own| own.as_str()));
+    let found = found
+        .filter_map(|groups| groups.iter().skip(1).flatten().next().map(|group| group.as_str()));
     // A word in capitals is the name of a variable, or stands for a value in a help text.
     let found = found.filter(|word| {
         word.starts_with("PRIVATE")
-            || !word.chars().all(|own| own.is_ascii_uppercase() || own == '_')
+            || !word.chars().all(|character| character.is_ascii_uppercase() || character == '_')
                 && !["true", "false", "none", "null"].contains(&&*word.to_lowercase())
     });
     let random = text.lines().flat_map(move |line| {
         let is_suspect = syntax != Syntax::Code || MENTION.is_match(line);
-        let words = line.split(|own: char| own.is_whitespace() || "\"'`=,;()[]{}".contains(own));
+        let words = line.split(|character: char| {
+            character.is_whitespace() || "\"'`=,;()[]{}".contains(character)
+        });
         let words = words
             .filter(|word| !word.contains(['/', '<', '$', '?']))
             .flat_map(|word| word.split(':'));
@@ -108,7 +110,7 @@ pub(super) fn looks_random(word: &str) -> bool {
     digits >= 4 && letters >= 4 || is_long_key(word)
 }
 
-/// As rules for passwords demand.
+/// Rules for passwords demand such a mix.
 fn mixes_cases_and_digits(word: &str) -> bool {
     let count = |test: fn(&u8) -> bool| word.bytes().filter(test).count();
     word.len() >= 8
@@ -128,7 +130,7 @@ fn is_long_key(word: &str) -> bool {
         && has(u8::is_ascii_uppercase)
 }
 
-/// For the name of an environment variable.
+/// Whether an environment variable of this name is likely to hold a credential.
 pub(super) fn names_credential(name: &str) -> bool {
     static NAMES: LazyLock<Regex> = LazyLock::new(|| pattern(NAME));
     name != "PWD" && NAMES.is_match(name)

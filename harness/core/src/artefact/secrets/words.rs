@@ -13,7 +13,8 @@ use crate::programs::command;
 const COMMON_WORDS: &str = "application/n-triples application/sparql-query application/sparql-update \
     build compose container do done down else env exec fi GET in index kill load POST PUT DELETE pull query \
     restart rm run serve server start status stop text/turtle then true false up wait";
-/// Those of SPARQL's protocols, and of well-known servers, which only name graphs and formats.
+/// The parameters of SPARQL's protocols and of well-known servers, which only name graphs and
+/// formats.
 const PARAMETERS: [&str; 8] = [
     "default-graph-uri",
     "named-graph-uri",
@@ -64,7 +65,7 @@ pub(super) fn doubts_in_command(line: &str, folder: &Path) -> Vec<Doubt> {
     let mut doubts = Vec::new();
     for ((words, folder), number) in command::with_folders(line, folder).iter().zip(0..) {
         let scripts =
-            words.iter().map(|word| folder.join(word)).filter(|own| command::is_program(own));
+            words.iter().map(|word| folder.join(word)).filter(|path| command::is_program(path));
         let code: String =
             scripts.filter_map(|script| std::fs::read_to_string(script).ok()).collect();
         // The script is packed and searched too, so such a word gives nothing more away.
@@ -120,7 +121,7 @@ pub(super) fn doubts_in_command(line: &str, folder: &Path) -> Vec<Doubt> {
     doubts
 }
 
-/// For the value of a flag, a variable or an option whose name is `key`.
+/// Judges the value of a flag, a variable or an option whose name is `key`.
 pub(super) fn is_harmless_value(key: &str, value: &str, folder: &Path) -> bool {
     if !takes_secret(key) {
         return PLAIN.is_match(value) || is_harmless_alone(value, folder);
@@ -146,7 +147,7 @@ pub(super) fn doubts_in_address(address: &str) -> Vec<Doubt> {
             .all(|part| part.is_empty() || PLAIN.is_match(part) || NUMBER.is_match(part));
         return Vec::from_iter((!is_name).then(|| doubt(address, "the address")));
     };
-    let part = |number| parts.get(number).map_or("", |own| own.as_str());
+    let part = |number| parts.get(number).map_or("", |group| group.as_str());
     let mut doubts = Vec::new();
     doubts.extend(
         (!is_without_letters(part(1)))
@@ -155,7 +156,8 @@ pub(super) fn doubts_in_address(address: &str) -> Vec<Doubt> {
     for name in part(3).split('/').chain(part(2).split(['.', ':'])).chain([part(5)]) {
         doubts.extend(patterns::looks_random(name).then(|| doubt(name, "a part of the address")));
     }
-    for (parameter, number) in part(4).split('&').filter(|own| !own.is_empty()).zip(1..) {
+    for (parameter, number) in part(4).split('&').filter(|parameter| !parameter.is_empty()).zip(1..)
+    {
         let (key, value) = parameter.split_once('=').unwrap_or(("", parameter));
         let is_setting = ["true", "false", "default"].contains(&value) || NUMBER.is_match(value);
         if !(is_without_letters(value)
@@ -168,7 +170,7 @@ pub(super) fn doubts_in_address(address: &str) -> Vec<Doubt> {
     doubts
 }
 
-/// For a word about which the words around it tell nothing.
+/// Judges a word about which the words around it tell nothing.
 fn is_harmless_alone(word: &str, folder: &Path) -> bool {
     is_without_letters(word)
         || NUMBER.is_match(word)
@@ -191,7 +193,7 @@ fn is_path(word: &str, folder: &Path) -> bool {
         let is_marked = rest.starts_with(['.', '/'])
             || rest.ends_with('/')
             || path.starts_with('$') && rest.starts_with("variable/")
-            || Path::new(&*rest).extension().is_some_and(|own| own.len() <= 4);
+            || Path::new(&*rest).extension().is_some_and(|extension| extension.len() <= 4);
         is_marked && PLAIN.is_match(rest.trim_matches(['.', '/']))
     };
     let paths = command::paths_in(word, folder);

@@ -15,7 +15,7 @@ use crate::progress;
 
 pub struct Options {
     generator: &'static Generator,
-    /// For each of its parameters.
+    /// A value for each of the generator's parameters.
     values: Vec<String>,
     target: Target,
 }
@@ -91,7 +91,11 @@ impl FromArgMatches for Options {
 }
 
 pub fn generate(Options { generator, values, target }: &Options) -> Result<()> {
-    let options = generator.parameters.iter().zip(values).map(|(own, value)| (own.name, &**value));
+    let options = generator
+        .parameters
+        .iter()
+        .zip(values)
+        .map(|(parameter, value)| (parameter.name, &**value));
     let generated = generator.with(&values[0], options.skip(1)).map_err(|cause| anyhow!(cause))?;
     let (mut parts, mut name) = (generated.parts(), generated.extent());
     if let Some([number, ranges]) = target.range {

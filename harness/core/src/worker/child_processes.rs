@@ -13,7 +13,7 @@ use crate::memory::{self, OUT_OF_MEMORY};
 const PERIOD: Duration = Duration::from_millis(25);
 
 #[derive(Clone, Default)]
-pub(super) struct Companions(Arc<Mutex<Watched>>);
+pub(super) struct ChildProcesses(Arc<Mutex<Watched>>);
 
 #[derive(Default)]
 struct Watched {
@@ -23,17 +23,17 @@ struct Watched {
     /// The number of the request that is being served.
     request: Option<u64>,
     requests: u64,
-    /// Those at the start of the run. The system keeps their peaks, as long as they live.
+    /// The processes at the start of the run. The system keeps their peaks, as long as they live.
     lasting: Vec<u32>,
-    /// The most that was seen while others ran.
+    /// The most memory that was seen while other processes than those ran.
     sampled_peak: u64,
 }
 
-impl Companions {
-    /// From now on, ends the worker when they and its heap together pass the limit.
+impl ChildProcesses {
+    /// From now on, ends the worker when its children and its heap together pass the limit.
     pub fn watch() -> Self {
-        let companions = Self::default();
-        let watched = companions.clone();
+        let children = Self::default();
+        let watched = children.clone();
         std::thread::spawn(move || {
             let mut earlier = None;
             loop {
@@ -45,7 +45,7 @@ impl Companions {
                 earlier = watched.request;
             }
         });
-        companions
+        children
     }
 
     pub fn during<T>(&self, request: impl FnOnce() -> T) -> T {
@@ -71,15 +71,16 @@ impl Companions {
     /// Starts a new peak from their present size.
     pub fn reset_peak(&self) {
         let mut watched = self.lock();
-        (watched.lasting, watched.sampled_peak) = (watched.processes.clone(), 0);
+        watched.lasting = watched.processes.clone();
+        watched.sampled_peak = 0;
         watched.lasting.iter().copied().for_each(system::reset_resident_peak);
     }
 
-    pub fn are_none(&self) -> bool {
+    pub fn is_empty(&self) -> bool {
         self.lock().processes.is_empty()
     }
 
-    /// Theirs, and this process's. One that has ended takes its time with it.
+    /// The processor time of the children and of this process. A child that has ended is left out.
     pub fn cpu_time(&self) -> Option<Duration> {
         let theirs: Duration =
             self.lock().processes.iter().copied().filter_map(system::cpu_time).sum();
@@ -117,7 +118,7 @@ impl Watched {
         }
     }
 
-    /// With each shared page counted once.
+    /// Returns the resident bytes, with each shared page counted once.
     fn resident(&self) -> u64 {
         match self.processes.len() {
             ..=1 => self.total(&["VmRSS:"]),

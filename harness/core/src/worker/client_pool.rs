@@ -29,19 +29,19 @@ const GRACE: Duration = Duration::from_secs(5);
 /// A query that is being executed, and since when.
 type Running = (Arc<Context>, Instant);
 
-struct Crowd {
+struct ClientPool {
     round: Round,
     next_mix: AtomicUsize,
     warmed_up: Barrier,
     start: OnceLock<Instant>,
-    /// For each client.
+    /// What each client is executing.
     running: Vec<Mutex<Option<Running>>>,
     answers: Mutex<Answers>,
 }
 
 #[derive(Default)]
 struct Answers {
-    /// By the query and the hash of the text.
+    /// The index in `distinct` for each query and hash of a text.
     numbers: HashMap<(usize, u128), usize>,
     distinct: Vec<(usize, Kept)>,
     waiting_bytes: usize,
@@ -56,13 +56,13 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// After an error, clients may be left behind, so it is one that ends the worker.
+/// Runs a round. An error may leave clients running, so every error ends the worker.
 pub(super) fn run(
     round: Round,
     open: impl Fn() -> Result<Box<dyn Engine>> + Send + Sync + 'static,
 ) -> Result<Loaded> {
     let (clients, open) = (round.clients, Arc::new(open));
-    let crowd = Arc::new(Crowd {
+    let pool = Arc::new(ClientPool {
         round,
         next_mix: AtomicUsize::new(0),
         warmed_up: Barrier::new(clients),
@@ -72,9 +72,9 @@ pub(super) fn run(
     });
     let (sender, finished) = mpsc::channel();
     for client in 0..clients {
-        let (crowd, open, sender) = (crowd.clone(), open.clone(), sender.clone());
+        let (pool, open, sender) = (pool.clone(), open.clone(), sender.clone());
         let work = move || {
-            let work = std::panic::AssertUnwindSafe(|| crowd.be_client(client, &*open()?));
+            let work = std::panic::AssertUnwindSafe(|| pool.run_client(client, &*open()?));
             sender.send(
                 std::panic::catch_unwind(work).unwrap_or(Err(Error::failed("the engine panicked"))),
             )
@@ -87,27 +87,27 @@ pub(super) fn run(
     let mut waiting = clients;
     while waiting > 0 {
         match finished.recv_timeout(PERIOD) {
-            Ok(own) => {
-                executions.extend(own.map_err(|cause| Error::Crashed(cause.to_string()))?);
+            Ok(outcome) => {
+                executions.extend(outcome.map_err(|cause| Error::Crashed(cause.to_string()))?);
                 waiting -= 1;
             }
             Err(RecvTimeoutError::Timeout | RecvTimeoutError::Disconnected) => {
-                crowd.cancel_overdue()?
+                pool.cancel_overdue()?
             }
         }
     }
     executions.sort_by_key(|execution: &Execution| execution.started_ns);
     let condensed = |(query, kept): (usize, Kept)| match kept {
-        Kept::Text(text) => Ok((query, crowd.condense(query, &text)?)),
+        Kept::Text(text) => Ok((query, pool.condense(query, &text)?)),
         Kept::Condensed(answer) => Ok((query, *answer)),
     };
-    let distinct = std::mem::take(&mut lock(&crowd.answers).distinct);
+    let distinct = std::mem::take(&mut lock(&pool.answers).distinct);
     let answers = distinct.into_iter().map(condensed).collect::<Result<_>>()?;
     Ok(Loaded { executions, answers, peak_memory_bytes: None })
 }
 
-impl Crowd {
-    fn be_client(&self, client: usize, engine: &dyn Engine) -> Result<Vec<Execution>> {
+impl ClientPool {
+    fn run_client(&self, client: usize, engine: &dyn Engine) -> Result<Vec<Execution>> {
         let mut text = Vec::new();
         for &query in &self.round.warm_up {
             self.execute(client, engine, query, &mut text)
@@ -136,7 +136,7 @@ impl Crowd {
                     std::thread::sleep(pause.min(self.round.timeout));
                 }
                 let [started_ns, total_ns] =
-                    [began - start, ended - began].map(|own| own.as_nanos() as u64);
+                    [began - start, ended - began].map(|time| time.as_nanos() as u64);
                 executions.push(Execution {
                     query,
                     mix,
@@ -205,7 +205,7 @@ impl Crowd {
     }
 
     fn cancel_overdue(&self) -> Result {
-        for (context, began) in self.running.iter().filter_map(|own| lock(own).clone()) {
+        for (context, began) in self.running.iter().filter_map(|slot| lock(slot).clone()) {
             if began.elapsed() > 2 * self.round.timeout + GRACE {
                 return Err(Error::Crashed("a query ran on far past the time limit".into()));
             } else if began.elapsed() > self.round.timeout {
