@@ -13,12 +13,15 @@ use sha2::{Digest, Sha256};
 /// The largest suite or file of queries that is read.
 const MAX_FILE_BYTES: u64 = 64 << 20;
 
+fn unreadable(path: &Path) -> impl FnOnce(std::io::Error) -> anyhow::Error {
+    move |cause| anyhow!("{}: {cause}; check the path", path.display())
+}
+
 /// A folder's entries in the order of their names, with `q2` before `q10`.
 pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries =
         fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut paths: Vec<_> =
-        entries.map_err(|cause| anyhow!("{}: {cause}; check the path", folder.display()))?;
+    let mut paths: Vec<_> = entries.map_err(unreadable(folder))?;
     paths.sort_by_cached_key(|path| (padded(&path.to_string_lossy()), path.clone()));
     Ok(paths)
 }
@@ -35,8 +38,7 @@ pub fn padded(text: &str) -> Vec<u8> {
 
 /// A text file's contents, from UTF-8 or UTF-16, without a byte-order mark.
 pub fn read_text(path: &Path) -> Result<String> {
-    let file = File::open(path);
-    decode(file.map_err(|cause| anyhow!("{}: {cause}; check the path", path.display()))?, path)
+    decode(File::open(path).map_err(unreadable(path))?, path)
 }
 
 /// Reads any input as [`read_text`] reads a file. Errors call it `path`.
@@ -44,7 +46,7 @@ pub fn decode(input: impl Read, path: &Path) -> Result<String> {
     let mut bytes = Vec::new();
     let decoder = DecodeReaderBytesBuilder::new().utf8_passthru(true).build(input);
     let outcome = decoder.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes);
-    outcome.map_err(|cause| anyhow!("{}: {cause}; check the path", path.display()))?;
+    outcome.map_err(unreadable(path))?;
     ensure!(
         bytes.len() as u64 <= MAX_FILE_BYTES,
         "{}: the file is larger than {} MiB; split it",
@@ -94,7 +96,7 @@ pub fn absolute(path: &Path) -> Result<PathBuf> {
         Some(name) => folder_of(path).canonicalize().map(|folder| folder.join(name)),
         None => path.canonicalize(),
     };
-    resolved.map_err(|cause| anyhow!("{}: {cause}; check the path", path.display()))
+    resolved.map_err(unreadable(path))
 }
 
 #[cfg(test)]

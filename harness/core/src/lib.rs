@@ -29,6 +29,7 @@ mod scratch;
 mod serve;
 mod skipped;
 mod suite;
+mod threads;
 mod tsv;
 mod worker;
 mod yaml;
@@ -64,10 +65,6 @@ fn is_stock(entry: &Entry) -> bool {
         || optbench_external::peers::Peer::named(entry.name).is_some()
 }
 
-/// Parsing and evaluation recurse over the query, which can be a chain of many thousand
-/// operators. Only the pages that are touched cost anything.
-const STACK_BYTES: usize = 1 << 30;
-
 /// Runs the command line, with `more_engines` beside the built-in ones.
 pub fn main(more_engines: &[Entry]) -> ExitCode {
     let peers = optbench_external::peers::TABLE
@@ -76,9 +73,7 @@ pub fn main(more_engines: &[Entry]) -> ExitCode {
     let added = more_engines.iter().copied();
     let registry = Registry::new(ENGINES.iter().copied().chain(peers).chain(added));
     optbench_external::system::raise_limit_on_open_files();
-    let thread = std::thread::Builder::new()
-        .stack_size(STACK_BYTES)
-        .spawn(move || commands::main(&registry));
+    let thread = threads::spawn_for_queries(move || commands::main(&registry));
     let outcome = thread.map(std::thread::JoinHandle::join);
     scratch::dismiss_janitor();
     match outcome {

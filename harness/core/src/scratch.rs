@@ -6,12 +6,14 @@
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use optbench_external::{STOP_LOCK, system};
 use tempfile::TempDir;
+
+use crate::threads::lock;
 
 const LONGEST_STOP: Duration = Duration::from_secs(60);
 
@@ -19,8 +21,13 @@ const LONGEST_STOP: Duration = Duration::from_secs(60);
 static JANITOR: Mutex<Option<(Child, PathBuf)>> = Mutex::new(None);
 
 /// A folder that is removed when it is dropped, or else when the command ends.
-pub fn folder() -> io::Result<TempDir> {
-    let mut janitor = JANITOR.lock().unwrap_or_else(PoisonError::into_inner);
+pub fn folder() -> Result<TempDir> {
+    make_folder().context("no temporary folder could be made; check TMPDIR")
+}
+
+/// Works as [`folder`] does, but leaves it to the caller to explain an error.
+pub fn make_folder() -> io::Result<TempDir> {
+    let mut janitor = lock(&JANITOR);
     let (_, root) = match &mut *janitor {
         Some(running) => running,
         none => none.insert(start_janitor()?),
@@ -45,7 +52,7 @@ fn start_janitor() -> io::Result<(Child, PathBuf)> {
 
 /// Has the janitor tidy up now, and waits for that.
 pub fn dismiss_janitor() {
-    if let Some((mut janitor, _)) = JANITOR.lock().unwrap_or_else(PoisonError::into_inner).take() {
+    if let Some((mut janitor, _)) = lock(&JANITOR).take() {
         // Waiting closes its input first.
         let _ = janitor.wait();
     }

@@ -141,6 +141,8 @@ fn each_way_to_fail_gets_its_status_and_its_cause() {
             "https://example.org/new",
         ),
         (reply("501 Not Implemented", "no OPTIONAL"), "unsupported", "no OPTIONAL"),
+        // The server's full disk is its own failure, and does not stop the run.
+        (reply("500 Server Error", "No space left on device"), "error", "No space left"),
     ];
     for (reply, status, words) in cases {
         let sample = outcome(&serve(5, move |_| reply.clone()), "");

@@ -60,7 +60,7 @@ pub fn pack(packing: &Packing, out: &Path, registry: &Registry) -> Result<String
     // The suites and the run repeat what the engines' entries hold, so those are told first.
     secrets.ensure_none()?;
 
-    let stage = scratch::folder().context("no temporary folder could be made; check TMPDIR")?;
+    let stage = scratch::folder()?;
     let (stage, clean) = (stage.path(), gathered.renames.cleaner());
     let mut publish = |place: &str, text: &str| {
         secrets.inspect_part(place, text);

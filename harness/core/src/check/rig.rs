@@ -34,8 +34,7 @@ impl Rig {
         threads: usize,
         shrinks_thresholds: bool,
     ) -> Result<Self> {
-        let scratch =
-            crate::scratch::folder().context("no temporary folder could be made; check TMPDIR")?;
+        let scratch = crate::scratch::folder()?;
         let store = scratch.path().join("data.store");
         let limits = Limits {
             open: timeout.max(Duration::from_secs(60)),

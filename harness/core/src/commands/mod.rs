@@ -126,8 +126,7 @@ impl Engines<'_> {
     /// Returns the registry for an engine that runs in this process, and not in a worker.
     fn registry_for(&self, engine: &NamedEngine, memory_bytes: u64) -> Result<Registry> {
         // The native engines start no process, and the files that they spill to have no name.
-        let scratch = (!engine.is_native()).then(crate::scratch::folder).transpose();
-        let scratch = scratch.context("no temporary folder could be made; check TMPDIR")?;
+        let scratch = (!engine.is_native()).then(crate::scratch::folder).transpose()?;
         let scratch = scratch.map(tempfile::TempDir::keep);
         if let Some(folder) = &scratch {
             optbench_external::system::set_own_mark(folder);

@@ -204,7 +204,7 @@ impl<'a> Rounds<'a> {
         }
         let loaded = match outcome {
             Ok(loaded) => loaded,
-            Err(failure) => return disk::ensure_room(&engine.name, &failure).map(|()| samples),
+            Err(failure) => return disk::ensure_room(engine, &failure).map(|()| samples),
         };
         let (mut rulings, mut refuted_tasks) = (Vec::new(), Vec::new());
         for &(task, ref answer) in &loaded.answers {
@@ -237,7 +237,7 @@ impl<'a> Rounds<'a> {
                     sample::note_failure(sample, worker.excuse(fault.clone(), total_ns))
                 }
                 Err(failure) => {
-                    disk::ensure_room(&engine.name, &failure)?;
+                    disk::ensure_room(engine, &failure)?;
                     sample::note_failure(sample, failure);
                 }
             }

@@ -397,7 +397,7 @@ impl<'a> Session<'a> {
                 sample::note_disturbance(&mut sample, &self.workers[cell.engine]);
             }
             Err(failure) => {
-                disk::ensure_room(&engine.name, &failure)?;
+                disk::ensure_room(engine, &failure)?;
                 let failure = self.workers[cell.engine].excuse(failure, cell.latest_ns);
                 sample::note_failure(&mut sample, failure);
                 let Measurement { dataset, query, status, .. } = &sample;

@@ -9,6 +9,7 @@ use super::refusal::Refusal;
 use super::request::Operation;
 use super::response::Outlet;
 use crate::formats::AnswerWriter;
+use crate::worker::ends_the_engine;
 
 pub(super) struct Job {
     pub operation: Operation,
@@ -31,8 +32,7 @@ impl From<Refusal> for Failed {
 
 impl From<Error> for Failed {
     fn from(error: Error) -> Self {
-        let is_fatal = matches!(error, Error::Crashed(_) | Error::Garbled(_));
-        Self { refusal: Refusal::from(&error), is_fatal }
+        Self { refusal: Refusal::from(&error), is_fatal: ends_the_engine(&error) }
     }
 }
 

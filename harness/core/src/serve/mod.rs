@@ -128,18 +128,18 @@ impl Server {
         response
     }
 
-    /// hyper drops this future, or the body that it gives, when the client leaves. The ticket then
+    /// hyper drops this future, or the body that it gives, when the client leaves. The guard then
     /// cancels the query.
     async fn answer(&self, request: Request<Incoming>) -> Result<Response<Body>, Refusal> {
         let deadline = Instant::now() + self.limits.timeout;
         let answer = async {
             let operation = request::read(request, self.limits.request_bytes).await?;
             let turn = self.pool.wait_for_turn().await;
-            let ticket = self.watch.admit(deadline);
-            let (outlet, head) = Outlet::new(ticket.running(), self.limits.answer_bytes);
+            let guard = self.watch.admit(deadline);
+            let (outlet, head) = Outlet::new(guard.running(), self.limits.answer_bytes);
             self.pool.submit(Job { operation, base_iri: self.url.clone(), outlet }, turn)?;
             let response = head.await.map_err(|_| Refusal::failed("the engine has crashed"))??;
-            Ok(response.map(|body| body.holding(ticket)))
+            Ok(response.map(|body| body.holding(guard)))
         };
         let answer = tokio::time::timeout_at(deadline.into(), answer).await;
         answer.unwrap_or_else(|_| Err(Refusal::timeout(self.limits.timeout)))

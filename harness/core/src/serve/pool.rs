@@ -1,14 +1,13 @@
 //! The threads that answer queries. Each opens its own instance of the engine, when it is first needed.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, mpsc};
 
 use optbench_api::{Engine, Error, Registry};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-use super::job::{Failed, Job};
+use super::job::Job;
 use super::refusal::Refusal;
-use crate::STACK_BYTES;
+use crate::threads::{self, lock};
 
 pub type Open = Box<dyn Fn(&Registry) -> optbench_api::Result<Box<dyn Engine>> + Send + Sync>;
 
@@ -21,7 +20,7 @@ type Inbox = mpsc::Sender<(Job, Turn)>;
 
 pub(super) struct Pool {
     open: Open,
-    /// With the number of times that a crash has made it start afresh.
+    /// The registry, and the number of times that a crash has made it start afresh.
     registry: Mutex<(Registry, u64)>,
     turns: Arc<Semaphore>,
     /// The inboxes of the idle threads. The last one has the warmest caches.
@@ -30,10 +29,6 @@ pub(super) struct Pool {
 
 /// An engine, and the count of crashes when it was opened.
 type Instance = Option<(Box<dyn Engine>, u64)>;
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 impl Pool {
     /// Opens the engine once, which loads whatever its instances share.
@@ -72,8 +67,7 @@ impl Pool {
                 drop(turn);
             }
         };
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
-        thread
+        threads::spawn_for_queries(work)
             .map(|_| inbox)
             .map_err(|cause| Refusal::failed(format!("no thread can be started: {cause}")))
     }
@@ -81,13 +75,12 @@ impl Pool {
     fn answer(&self, job: &mut Job, instance: &mut Instance) -> Result<(), Refusal> {
         let (engine, crashes) =
             self.engine(instance.take()).map_err(|error| Refusal::from(&error))?;
-        let panicked = |_| Err(Failed::from(Error::Crashed("the engine panicked".into())));
-        let outcome =
-            catch_unwind(AssertUnwindSafe(|| job.answer(&*engine))).unwrap_or_else(panicked);
+        let outcome = threads::catch_engine_panic(|| job.answer(&*engine));
         if outcome.as_ref().is_err_and(|failed| failed.is_fatal) {
-            let mut registry = lock(&self.registry);
-            if registry.1 == crashes {
-                *registry = (registry.0.clone().sharing(), crashes + 1);
+            let (registry, all_crashes) = &mut *lock(&self.registry);
+            if *all_crashes == crashes {
+                *registry = registry.clone().sharing();
+                *all_crashes += 1;
             }
         } else {
             *instance = Some((engine, crashes));
@@ -97,10 +90,10 @@ impl Pool {
 
     /// Instances are opened one at a time, so that what they share is opened only once.
     fn engine(&self, instance: Instance) -> Result<(Box<dyn Engine>, u64), Error> {
-        let registry = lock(&self.registry);
-        match instance.filter(|(_, crashes)| *crashes == registry.1) {
+        let (registry, all_crashes) = &*lock(&self.registry);
+        match instance.filter(|(_, crashes)| crashes == all_crashes) {
             Some(current) => Ok(current),
-            None => Ok(((self.open)(&registry.0)?, registry.1)),
+            None => Ok(((self.open)(registry)?, *all_crashes)),
         }
     }
 }

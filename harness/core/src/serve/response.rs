@@ -154,7 +154,7 @@ pub(super) struct Body {
     pieces: Option<mpsc::Receiver<Piece>>,
     /// hyper drops what it has not yet written when a body fails, so the failure waits one turn.
     has_failed: bool,
-    _ticket: Option<CancelOnDrop>,
+    _guard: Option<CancelOnDrop>,
 }
 
 impl Body {
@@ -162,8 +162,8 @@ impl Body {
         Self { whole: Some(text), ..Self::default() }
     }
 
-    pub fn holding(self, ticket: CancelOnDrop) -> Self {
-        Self { _ticket: Some(ticket), ..self }
+    pub fn holding(self, guard: CancelOnDrop) -> Self {
+        Self { _guard: Some(guard), ..self }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Cancels the queries that have lost their client, or have passed a limit.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 use std::time::{Duration, Instant};
 
 use optbench_api::Context;
@@ -8,6 +8,7 @@ use optbench_reports::bytes;
 
 use super::refusal::Refusal;
 use crate::memory;
+use crate::threads::{self, lock};
 
 const PERIOD: Duration = Duration::from_millis(25);
 
@@ -48,25 +49,22 @@ impl Watch {
     pub fn start(timeout: Duration, memory_bytes: u64) -> Self {
         let queries = Arc::<Mutex<Vec<Weak<Running>>>>::default();
         let watch = Self(queries.clone());
-        std::thread::spawn(move || {
-            loop {
-                std::thread::sleep(PERIOD);
-                let mut queries = queries.lock().unwrap_or_else(PoisonError::into_inner);
-                queries.retain(|query| query.strong_count() > 0);
-                let running = || queries.iter().filter_map(Weak::upgrade);
-                let now = Instant::now();
-                running()
-                    .filter(|query| query.deadline <= now)
-                    .for_each(|query| query.cancel(Refusal::timeout(timeout)));
-                // The heap has no owners. The query that has run longest is the likeliest to hold it.
-                if memory::allocated() > memory_bytes
-                    && let Some(oldest) = running().find(|query| query.context.check().is_ok())
-                {
-                    oldest.cancel(Refusal::failed(format!(
-                        "the server has reached its {} of memory",
-                        bytes(memory_bytes)
-                    )));
-                }
+        threads::repeat_every(PERIOD, move || {
+            let mut queries = lock(&queries);
+            queries.retain(|query| query.strong_count() > 0);
+            let running = || queries.iter().filter_map(Weak::upgrade);
+            let now = Instant::now();
+            for query in running().filter(|query| query.deadline <= now) {
+                query.cancel(Refusal::timeout(timeout));
+            }
+            // The heap has no owners. The query that has run longest is the likeliest to hold it.
+            if memory::allocated() > memory_bytes
+                && let Some(oldest) = running().find(|query| query.context.check().is_ok())
+            {
+                oldest.cancel(Refusal::failed(format!(
+                    "the server has reached its {} of memory",
+                    bytes(memory_bytes)
+                )));
             }
         });
         watch
@@ -75,7 +73,7 @@ impl Watch {
     pub fn admit(&self, deadline: Instant) -> CancelOnDrop {
         let running =
             Arc::new(Running { context: Context::default(), deadline, cause: OnceLock::new() });
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(Arc::downgrade(&running));
+        lock(&self.0).push(Arc::downgrade(&running));
         CancelOnDrop(running)
     }
 }

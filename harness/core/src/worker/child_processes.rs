@@ -3,12 +3,13 @@
 //! They are looked for only while a request lasts, and first after [`PERIOD`], so that a short query
 //! has the machine to itself.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
 use optbench_external::system::{self, Descendants};
 
 use crate::memory::{self, OUT_OF_MEMORY};
+use crate::threads;
 
 const PERIOD: Duration = Duration::from_millis(25);
 
@@ -34,16 +35,13 @@ impl ChildProcesses {
     pub fn watch() -> Self {
         let children = Self::default();
         let watched = children.clone();
-        std::thread::spawn(move || {
-            let mut earlier = None;
-            loop {
-                std::thread::sleep(PERIOD);
-                let mut watched = watched.lock();
-                if watched.request.is_some() && watched.request == earlier {
-                    watched.sample();
-                }
-                earlier = watched.request;
+        let mut earlier = None;
+        threads::repeat_every(PERIOD, move || {
+            let mut watched = watched.lock();
+            if watched.request.is_some() && watched.request == earlier {
+                watched.sample();
             }
+            earlier = watched.request;
         });
         children
     }
@@ -98,7 +96,7 @@ impl ChildProcesses {
     }
 
     fn lock(&self) -> MutexGuard<'_, Watched> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        threads::lock(&self.0)
     }
 }
 

@@ -106,10 +106,11 @@ impl Worker {
         if let Some(known) = &self.opened {
             return known.clone();
         }
-        let scratch = self.scratch.take().map_or_else(scratch::folder, Ok).map_err(|cause| {
-            let message = format!("no temporary folder could be made: {cause}; check TMPDIR");
-            Failure::new(Status::Error, message).during(Stage::Opening)
-        })?;
+        let scratch =
+            self.scratch.take().map_or_else(scratch::make_folder, Ok).map_err(|cause| {
+                let message = format!("no temporary folder could be made: {cause}; check TMPDIR");
+                Failure::new(Status::Error, message).during(Stage::Opening)
+            })?;
         let request = Request::Open {
             scratch: self.scratch.insert(scratch).path().to_owned(),
             evaluator: self.evaluator.clone(),

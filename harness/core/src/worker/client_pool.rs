@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Barrier, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Barrier, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use optbench_api::{Context, Engine, Error, Query, Result};
@@ -14,9 +14,9 @@ use optbench_judge::Answer;
 use optbench_reports::Status;
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::messages::{Execution, Failure, Loaded, Round};
+use super::messages::{Execution, Failure, Loaded, Round, ends_the_engine};
 use super::transcript;
-use crate::STACK_BYTES;
+use crate::threads::{self, lock};
 use crate::tsv::TsvWriter;
 
 /// Beyond this much text, an answer is condensed at once.
@@ -52,10 +52,6 @@ enum Kept {
     Condensed(Box<Answer>),
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 /// Runs a round. An error may leave clients running, so every error ends the worker.
 pub(super) fn run(
     round: Round,
@@ -73,14 +69,10 @@ pub(super) fn run(
     let (sender, finished) = mpsc::channel();
     for client in 0..clients {
         let (pool, open, sender) = (pool.clone(), open.clone(), sender.clone());
-        let work = move || {
-            let work = std::panic::AssertUnwindSafe(|| pool.run_client(client, &*open()?));
-            sender.send(
-                std::panic::catch_unwind(work).unwrap_or(Err(Error::failed("the engine panicked"))),
-            )
-        };
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
-        thread.map_err(|cause| Error::Crashed(format!("a client cannot be started: {cause}")))?;
+        let work =
+            move || sender.send(threads::catch_engine_panic(|| pool.run_client(client, &*open()?)));
+        threads::spawn_for_queries(work)
+            .map_err(|cause| Error::Crashed(format!("a client cannot be started: {cause}")))?;
     }
 
     let mut executions = Vec::new();
@@ -110,9 +102,12 @@ impl ClientPool {
     fn run_client(&self, client: usize, engine: &dyn Engine) -> Result<Vec<Execution>> {
         let mut text = Vec::new();
         for &query in &self.round.warm_up {
-            self.execute(client, engine, query, &mut text)
-                .2
-                .or_else(|error| if ends_the_engine(&error) { Err(error) } else { Ok(()) })?;
+            let (_, _, outcome) = self.execute(client, engine, query, &mut text);
+            if let Err(error) = outcome
+                && ends_the_engine(&error)
+            {
+                return Err(error);
+            }
         }
         self.warmed_up.wait();
         let start = *self.start.get_or_init(Instant::now);
@@ -197,7 +192,8 @@ impl ClientPool {
     }
 
     fn condense(&self, query: usize, text: &[u8]) -> Result<Answer> {
-        let mut answer = transcript::condense(text, &self.round.queries[query].1)?;
+        let (_, delivery) = &self.round.queries[query];
+        let mut answer = transcript::condense(text, delivery)?;
         if answer.fingerprint() == self.round.checked[query] {
             answer.kept = None;
         }
@@ -214,8 +210,4 @@ impl ClientPool {
         }
         Ok(())
     }
-}
-
-fn ends_the_engine(error: &Error) -> bool {
-    matches!(error, Error::Crashed(_) | Error::Garbled(_))
 }

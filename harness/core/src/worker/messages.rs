@@ -104,6 +104,11 @@ impl Failure {
     }
 }
 
+/// Whether the engine must be opened anew after this error.
+pub fn ends_the_engine(error: &Error) -> bool {
+    matches!(error, Error::Crashed(_) | Error::Garbled(_))
+}
+
 impl From<&Error> for Failure {
     fn from(error: &Error) -> Self {
         let with = |status| Self::new(status, error.to_string());

@@ -11,6 +11,7 @@ use std::time::Duration;
 use optbench_external::system;
 use optbench_reports::{Status, bytes};
 
+use super::foreign_errors::tells_of_exhausted_memory;
 use super::messages::Failure;
 use crate::memory::OUT_OF_MEMORY;
 
@@ -67,8 +68,7 @@ impl Process {
             .and_then(|words| words.recv_timeout(Duration::from_secs(2)).ok())
             .unwrap_or_default();
         if status.and_then(|status| status.code()) == Some(OUT_OF_MEMORY.into())
-            || failure.status == Status::Crashed
-                && ["memory allocation of", "MemoryError"].iter().any(|sign| words.contains(sign))
+            || failure.status == Status::Crashed && tells_of_exhausted_memory(&words)
         {
             return Failure {
                 status: Status::OutOfMemory,

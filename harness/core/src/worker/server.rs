@@ -19,7 +19,8 @@ use super::arrivals::Arrivals;
 use super::child_processes::ChildProcesses;
 use super::client_pool;
 use super::messages::{
-    Delivery, Evaluator, Explained, Failure, Limits, Loaded, Opened, Ran, Request, Round, SentReply,
+    Delivery, Evaluator, Explained, Failure, Limits, Loaded, Opened, Ran, Request, Round,
+    SentReply, ends_the_engine,
 };
 use super::meter::Meter;
 use super::transcript::{self, Recorder, TextDigest, Transcript};
@@ -150,9 +151,8 @@ fn explain(engine: &dyn Engine, query: QueryText) -> Result<Explained, Error> {
 }
 
 fn reply<T: Serialize>(outcome: Result<T, Error>) -> anyhow::Result<()> {
-    let reply: SentReply<T> = outcome.map_err(|error| {
-        (Failure::from(&error), matches!(error, Error::Crashed(_) | Error::Garbled(_)))
-    });
+    let reply: SentReply<T> =
+        outcome.map_err(|error| (Failure::from(&error), ends_the_engine(&error)));
     let mut line = serde_json::to_vec(&reply)?;
     line.push(b'\n');
     let mut output = std::io::stdout().lock();
