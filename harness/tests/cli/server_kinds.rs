@@ -23,7 +23,7 @@ fn reply(head: &str, body: &str) -> (String, String) {
     (head.to_owned(), body.to_owned())
 }
 
-/// It caches each answer until it is told to clear them, and counts the hits.
+/// Starts a server that caches each answer until it is told to clear them, and counts the hits.
 fn qlever(hits: Arc<AtomicUsize>) -> String {
     let is_cached = AtomicBool::new(false);
     listen(move |request| {
@@ -141,6 +141,8 @@ fn each_way_to_fail_gets_its_status_and_its_cause() {
             "https://example.org/new",
         ),
         (reply("501 Not Implemented", "no OPTIONAL"), "unsupported", "no OPTIONAL"),
+        // The server's full disk is its own failure, and does not stop the run.
+        (reply("500 Server Error", "No space left on device"), "error", "No space left"),
     ];
     for (reply, status, words) in cases {
         let sample = outcome(&serve(5, move |_| reply.clone()), "");

@@ -34,8 +34,7 @@ impl Rig {
         threads: usize,
         shrinks_thresholds: bool,
     ) -> Result<Self> {
-        let scratch =
-            crate::scratch::folder().context("no temporary folder could be made; check TMPDIR")?;
+        let scratch = crate::scratch::folder()?;
         let store = scratch.path().join("data.store");
         let limits = Limits {
             open: timeout.max(Duration::from_secs(60)),
@@ -129,9 +128,9 @@ impl Rig {
             Err(failure) => return Ok(Outcome::Failed(failure.to_string())),
         };
         self.runs_without_fallback += usize::from(ran.fallbacks.is_empty());
-        ran.fallbacks
-            .into_iter()
-            .for_each(|fallback| *self.fallbacks.entry(fallback).or_default() += 1);
+        for fallback in ran.fallbacks {
+            *self.fallbacks.entry(fallback).or_default() += 1;
+        }
         let (mut left_unchecked, mut undecided) = (Vec::new(), None);
         for (index, answer) in ran.answers.into_iter().enumerate() {
             match judge(self, index, answer)? {

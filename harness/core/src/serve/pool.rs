@@ -1,14 +1,13 @@
 //! The threads that answer queries. Each opens its own instance of the engine, when it is first needed.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, mpsc};
 
 use optbench_api::{Engine, Error, Registry};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-use super::job::{Failed, Job};
+use super::job::Job;
 use super::refusal::Refusal;
-use crate::STACK_BYTES;
+use crate::threads::{self, lock};
 
 pub type Open = Box<dyn Fn(&Registry) -> optbench_api::Result<Box<dyn Engine>> + Send + Sync>;
 
@@ -21,19 +20,15 @@ type Inbox = mpsc::Sender<(Job, Turn)>;
 
 pub(super) struct Pool {
     open: Open,
-    /// With the number of times that a crash has made it start afresh.
+    /// The registry, and the number of times that a crash has made it start afresh.
     registry: Mutex<(Registry, u64)>,
     turns: Arc<Semaphore>,
-    /// The last one has the warmest caches.
+    /// The inboxes of the idle threads. The last one has the warmest caches.
     idle: Mutex<Vec<Inbox>>,
 }
 
 /// An engine, and the count of crashes when it was opened.
 type Instance = Option<(Box<dyn Engine>, u64)>;
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 impl Pool {
     /// Opens the engine once, which loads whatever its instances share.
@@ -62,18 +57,17 @@ impl Pool {
 
     fn start_thread(self: &Arc<Self>) -> Result<Inbox, Refusal> {
         let (inbox, jobs) = mpsc::channel::<(Job, Turn)>();
-        let (pool, own_inbox) = (self.clone(), inbox.clone());
+        let (pool, idle_inbox) = (self.clone(), inbox.clone());
         let work = move || {
             let mut instance = None;
             for (mut job, turn) in jobs {
                 let outcome = pool.answer(&mut job, &mut instance);
                 job.outlet.finish(outcome);
-                lock(&pool.idle).push(own_inbox.clone());
+                lock(&pool.idle).push(idle_inbox.clone());
                 drop(turn);
             }
         };
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
-        thread
+        threads::spawn_for_queries(work)
             .map(|_| inbox)
             .map_err(|cause| Refusal::failed(format!("no thread can be started: {cause}")))
     }
@@ -81,13 +75,12 @@ impl Pool {
     fn answer(&self, job: &mut Job, instance: &mut Instance) -> Result<(), Refusal> {
         let (engine, crashes) =
             self.engine(instance.take()).map_err(|error| Refusal::from(&error))?;
-        let panicked = |_| Err(Failed::from(Error::Crashed("the engine panicked".into())));
-        let outcome =
-            catch_unwind(AssertUnwindSafe(|| job.answer(&*engine))).unwrap_or_else(panicked);
+        let outcome = threads::catch_engine_panic(|| job.answer(&*engine));
         if outcome.as_ref().is_err_and(|failed| failed.is_fatal) {
-            let mut registry = lock(&self.registry);
-            if registry.1 == crashes {
-                *registry = (registry.0.clone().sharing(), crashes + 1);
+            let (registry, all_crashes) = &mut *lock(&self.registry);
+            if *all_crashes == crashes {
+                *registry = registry.clone().sharing();
+                *all_crashes += 1;
             }
         } else {
             *instance = Some((engine, crashes));
@@ -97,10 +90,10 @@ impl Pool {
 
     /// Instances are opened one at a time, so that what they share is opened only once.
     fn engine(&self, instance: Instance) -> Result<(Box<dyn Engine>, u64), Error> {
-        let registry = lock(&self.registry);
-        match instance.filter(|(_, crashes)| *crashes == registry.1) {
+        let (registry, all_crashes) = &*lock(&self.registry);
+        match instance.filter(|(_, crashes)| crashes == all_crashes) {
             Some(current) => Ok(current),
-            None => Ok(((self.open)(&registry.0)?, registry.1)),
+            None => Ok(((self.open)(registry)?, *all_crashes)),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Cancels the queries that have lost their client, or have passed a limit.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 use std::time::{Duration, Instant};
 
 use optbench_api::Context;
@@ -8,6 +8,7 @@ use optbench_reports::bytes;
 
 use super::refusal::Refusal;
 use crate::memory;
+use crate::threads::{self, lock};
 
 const PERIOD: Duration = Duration::from_millis(25);
 
@@ -27,55 +28,52 @@ impl Running {
 }
 
 /// Cancels its query when it is dropped.
-pub(super) struct Ticket(Arc<Running>);
+pub(super) struct CancelOnDrop(Arc<Running>);
 
-impl Ticket {
+impl CancelOnDrop {
     pub fn running(&self) -> Arc<Running> {
         self.0.clone()
     }
 }
 
-impl Drop for Ticket {
+impl Drop for CancelOnDrop {
     fn drop(&mut self) {
         self.0.context.cancel();
     }
 }
 
-/// The oldest query first.
+/// Watches the running queries, which it lists from the oldest on.
 pub(super) struct Watch(Arc<Mutex<Vec<Weak<Running>>>>);
 
 impl Watch {
     pub fn start(timeout: Duration, memory_bytes: u64) -> Self {
         let queries = Arc::<Mutex<Vec<Weak<Running>>>>::default();
         let watch = Self(queries.clone());
-        std::thread::spawn(move || {
-            loop {
-                std::thread::sleep(PERIOD);
-                let mut queries = queries.lock().unwrap_or_else(PoisonError::into_inner);
-                queries.retain(|query| query.strong_count() > 0);
-                let running = || queries.iter().filter_map(Weak::upgrade);
-                let now = Instant::now();
-                running()
-                    .filter(|own| own.deadline <= now)
-                    .for_each(|own| own.cancel(Refusal::timeout(timeout)));
-                // The heap has no owners. The query that has run longest is the likeliest to hold it.
-                if memory::allocated() > memory_bytes
-                    && let Some(oldest) = running().find(|own| own.context.check().is_ok())
-                {
-                    oldest.cancel(Refusal::failed(format!(
-                        "the server has reached its {} of memory",
-                        bytes(memory_bytes)
-                    )));
-                }
+        threads::repeat_every(PERIOD, move || {
+            let mut queries = lock(&queries);
+            queries.retain(|query| query.strong_count() > 0);
+            let running = || queries.iter().filter_map(Weak::upgrade);
+            let now = Instant::now();
+            for query in running().filter(|query| query.deadline <= now) {
+                query.cancel(Refusal::timeout(timeout));
+            }
+            // The heap has no owners. The query that has run longest is the likeliest to hold it.
+            if memory::allocated() > memory_bytes
+                && let Some(oldest) = running().find(|query| query.context.check().is_ok())
+            {
+                oldest.cancel(Refusal::failed(format!(
+                    "the server has reached its {} of memory",
+                    bytes(memory_bytes)
+                )));
             }
         });
         watch
     }
 
-    pub fn admit(&self, deadline: Instant) -> Ticket {
+    pub fn admit(&self, deadline: Instant) -> CancelOnDrop {
         let running =
             Arc::new(Running { context: Context::default(), deadline, cause: OnceLock::new() });
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(Arc::downgrade(&running));
-        Ticket(running)
+        lock(&self.0).push(Arc::downgrade(&running));
+        CancelOnDrop(running)
     }
 }

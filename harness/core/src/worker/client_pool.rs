@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Barrier, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Barrier, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use optbench_api::{Context, Engine, Error, Query, Result};
@@ -14,9 +14,9 @@ use optbench_judge::Answer;
 use optbench_reports::Status;
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::messages::{Execution, Failure, Loaded, Round};
+use super::messages::{Execution, Failure, Loaded, Round, ends_the_engine};
 use super::transcript;
-use crate::STACK_BYTES;
+use crate::threads::{self, lock};
 use crate::tsv::TsvWriter;
 
 /// Beyond this much text, an answer is condensed at once.
@@ -29,19 +29,19 @@ const GRACE: Duration = Duration::from_secs(5);
 /// A query that is being executed, and since when.
 type Running = (Arc<Context>, Instant);
 
-struct Crowd {
+struct ClientPool {
     round: Round,
     next_mix: AtomicUsize,
     warmed_up: Barrier,
     start: OnceLock<Instant>,
-    /// For each client.
+    /// What each client is executing.
     running: Vec<Mutex<Option<Running>>>,
     answers: Mutex<Answers>,
 }
 
 #[derive(Default)]
 struct Answers {
-    /// By the query and the hash of the text.
+    /// The index in `distinct` for each query and hash of a text.
     numbers: HashMap<(usize, u128), usize>,
     distinct: Vec<(usize, Kept)>,
     waiting_bytes: usize,
@@ -52,17 +52,13 @@ enum Kept {
     Condensed(Box<Answer>),
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// After an error, clients may be left behind, so it is one that ends the worker.
+/// Runs a round. An error may leave clients running, so every error ends the worker.
 pub(super) fn run(
     round: Round,
     open: impl Fn() -> Result<Box<dyn Engine>> + Send + Sync + 'static,
 ) -> Result<Loaded> {
     let (clients, open) = (round.clients, Arc::new(open));
-    let crowd = Arc::new(Crowd {
+    let pool = Arc::new(ClientPool {
         round,
         next_mix: AtomicUsize::new(0),
         warmed_up: Barrier::new(clients),
@@ -72,47 +68,46 @@ pub(super) fn run(
     });
     let (sender, finished) = mpsc::channel();
     for client in 0..clients {
-        let (crowd, open, sender) = (crowd.clone(), open.clone(), sender.clone());
-        let work = move || {
-            let work = std::panic::AssertUnwindSafe(|| crowd.be_client(client, &*open()?));
-            sender.send(
-                std::panic::catch_unwind(work).unwrap_or(Err(Error::failed("the engine panicked"))),
-            )
-        };
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
-        thread.map_err(|cause| Error::Crashed(format!("a client cannot be started: {cause}")))?;
+        let (pool, open, sender) = (pool.clone(), open.clone(), sender.clone());
+        let work =
+            move || sender.send(threads::catch_engine_panic(|| pool.run_client(client, &*open()?)));
+        threads::spawn_for_queries(work)
+            .map_err(|cause| Error::Crashed(format!("a client cannot be started: {cause}")))?;
     }
 
     let mut executions = Vec::new();
     let mut waiting = clients;
     while waiting > 0 {
         match finished.recv_timeout(PERIOD) {
-            Ok(own) => {
-                executions.extend(own.map_err(|cause| Error::Crashed(cause.to_string()))?);
+            Ok(outcome) => {
+                executions.extend(outcome.map_err(|cause| Error::Crashed(cause.to_string()))?);
                 waiting -= 1;
             }
             Err(RecvTimeoutError::Timeout | RecvTimeoutError::Disconnected) => {
-                crowd.cancel_overdue()?
+                pool.cancel_overdue()?
             }
         }
     }
     executions.sort_by_key(|execution: &Execution| execution.started_ns);
     let condensed = |(query, kept): (usize, Kept)| match kept {
-        Kept::Text(text) => Ok((query, crowd.condense(query, &text)?)),
+        Kept::Text(text) => Ok((query, pool.condense(query, &text)?)),
         Kept::Condensed(answer) => Ok((query, *answer)),
     };
-    let distinct = std::mem::take(&mut lock(&crowd.answers).distinct);
+    let distinct = std::mem::take(&mut lock(&pool.answers).distinct);
     let answers = distinct.into_iter().map(condensed).collect::<Result<_>>()?;
     Ok(Loaded { executions, answers, peak_memory_bytes: None })
 }
 
-impl Crowd {
-    fn be_client(&self, client: usize, engine: &dyn Engine) -> Result<Vec<Execution>> {
+impl ClientPool {
+    fn run_client(&self, client: usize, engine: &dyn Engine) -> Result<Vec<Execution>> {
         let mut text = Vec::new();
         for &query in &self.round.warm_up {
-            self.execute(client, engine, query, &mut text)
-                .2
-                .or_else(|error| if ends_the_engine(&error) { Err(error) } else { Ok(()) })?;
+            let (_, _, outcome) = self.execute(client, engine, query, &mut text);
+            if let Err(error) = outcome
+                && ends_the_engine(&error)
+            {
+                return Err(error);
+            }
         }
         self.warmed_up.wait();
         let start = *self.start.get_or_init(Instant::now);
@@ -136,7 +131,7 @@ impl Crowd {
                     std::thread::sleep(pause.min(self.round.timeout));
                 }
                 let [started_ns, total_ns] =
-                    [began - start, ended - began].map(|own| own.as_nanos() as u64);
+                    [began - start, ended - began].map(|time| time.as_nanos() as u64);
                 executions.push(Execution {
                     query,
                     mix,
@@ -197,7 +192,8 @@ impl Crowd {
     }
 
     fn condense(&self, query: usize, text: &[u8]) -> Result<Answer> {
-        let mut answer = transcript::condense(text, &self.round.queries[query].1)?;
+        let (_, delivery) = &self.round.queries[query];
+        let mut answer = transcript::condense(text, delivery)?;
         if answer.fingerprint() == self.round.checked[query] {
             answer.kept = None;
         }
@@ -205,7 +201,7 @@ impl Crowd {
     }
 
     fn cancel_overdue(&self) -> Result {
-        for (context, began) in self.running.iter().filter_map(|own| lock(own).clone()) {
+        for (context, began) in self.running.iter().filter_map(|slot| lock(slot).clone()) {
             if began.elapsed() > 2 * self.round.timeout + GRACE {
                 return Err(Error::Crashed("a query ran on far past the time limit".into()));
             } else if began.elapsed() > self.round.timeout {
@@ -214,8 +210,4 @@ impl Crowd {
         }
         Ok(())
     }
-}
-
-fn ends_the_engine(error: &Error) -> bool {
-    matches!(error, Error::Crashed(_) | Error::Garbled(_))
 }
