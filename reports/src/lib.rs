@@ -34,19 +34,13 @@ pub use diagram::{Graph, draw_graphs};
 pub use document::{Block, Document, Report, Table};
 pub use estimates::{Estimates, Subquery};
 pub use figure::{Axis, Figure, Panel, Point, Series};
-pub use optbench_runs::{
-    Answers, DatasetRecord, EngineRecord, Error, Evidence, Experiment, FORMAT_VERSION,
-    FigureChoice, FigureKind, Group, Load, Manifest, Measurement, OWN_BUILD, Opening,
-    OperatorRecord, QueryRecord, Run, RunFolder, SOURCES, Settings, Sitting, Stage, Status, Sweep,
-    TaskRecord, Totals, Variant, Verify, combine, ensure_room_for_report,
-};
 pub use repetition::describe_repetition;
 pub use reproduction::{Experiment as PaperExperiment, Facts, FurtherSamples, Paper};
 pub use run::{check_figures, choose_figures};
 pub use text::{Unit, bytes, count, duration, file_stem, ratio};
 
 /// Draws the figures and the page of the run, or of the reproduced papers, in `folder`.
-pub fn report(folder: &Path) -> Result<Report, Error> {
+pub fn report(folder: &Path) -> Result<Report, optbench_runs::Error> {
     match reproduction::report(folder)? {
         Some(report) => Ok(report),
         None => run::report(folder, &results::Results::read(folder)?),

@@ -72,7 +72,7 @@ pub fn main(more_engines: &[Entry]) -> ExitCode {
         .map(|peer| if peer.runs_sql() { optbench_sql::entry(peer) } else { peer.entry() });
     let added = more_engines.iter().copied();
     let registry = Registry::new(ENGINES.iter().copied().chain(peers).chain(added));
-    optbench_external::system::raise_limit_on_open_files();
+    optbench_system::raise_limit_on_open_files();
     let thread = threads::spawn_for_queries(move || commands::main(&registry));
     let outcome = thread.map(std::thread::JoinHandle::join);
     scratch::dismiss_janitor();

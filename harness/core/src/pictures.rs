@@ -1,7 +1,8 @@
 //! An engine's plans, in the forms that the reports crate takes.
 
 use optbench_api::{Operator, Section};
-use optbench_reports::{Graph, OperatorRecord, draw_graphs};
+use optbench_reports::{Graph, draw_graphs};
+use optbench_runs::OperatorRecord;
 
 /// The diagrams of these sections, as one SVG.
 pub fn draw_plans(sections: &[Section]) -> String {

@@ -68,7 +68,7 @@ impl<'a> Orders<'a> {
             Some(Ok(extremes)) => {
                 let [best, worst] = &extremes;
                 let spread = worst.value / best.value;
-                let bound = if worst.status == crate::Status::Ok { "" } else { "at least " };
+                let bound = if worst.status == optbench_runs::Status::Ok { "" } else { "at least " };
                 Entry {
                     text: format!("{bound}{}", ratio(spread)),
                     note: format!("{} to {}", duration(best.value), duration(worst.value)),

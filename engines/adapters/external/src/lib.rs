@@ -11,7 +11,6 @@ mod replies;
 mod serve;
 mod served;
 #[doc(hidden)]
-pub mod system;
 mod virtuoso;
 mod workspace;
 

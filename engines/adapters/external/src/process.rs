@@ -30,7 +30,7 @@ pub(crate) struct Owned(pub Child);
 
 impl Owned {
     pub fn spawn(command: &mut Command) -> Result<Self> {
-        crate::system::mark_as_own(command);
+        optbench_system::mark_as_own(command);
         command.spawn().map(Self).map_err(|cause| {
             let program = command.get_program().display();
             Error::Failed(format!(
@@ -71,7 +71,7 @@ impl StopGuard {
             shell.stdout(lock);
         }
         // The worker's own group is killed as a whole.
-        crate::system::isolate(&mut shell);
+        optbench_system::isolate(&mut shell);
         shell
             .spawn()
             .map(Self)

@@ -28,7 +28,7 @@ fn open(setup: &Setup) -> Result<Endpoint> {
     let data = store.path().map_or_else(|| workspace.export(setup), |path| Ok(path.to_owned()))?;
 
     setup.context().describe(|profile| profile.files.push(data.clone()));
-    let mut command = Command::new(crate::system::own_program().map_err(Error::failed)?);
+    let mut command = Command::new(optbench_system::own_program().map_err(Error::failed)?);
     // The harness has a limit of its own on time.
     command.args(["serve", "--port=0", "--timeout=365d", "--keep-bad-iris"]);
     command.arg(format!("--engine={host}")).arg("--data").arg(data);

@@ -6,11 +6,11 @@ use std::process::{Command, Stdio};
 
 use optbench_api::{Engine, Error, OptionSpec, Result, Setup};
 use optbench_store::Store;
+use optbench_system::find_in_path;
 
 use crate::Workspace;
 use crate::endpoint::{Client, Endpoint, Graphs, PLANS, VIRTUOSO, wait_for};
 use crate::process::Owned;
-use crate::system::find_in_path;
 
 const PAGE_BYTES: f64 = 8192.0;
 const GRAPH: &str = "urn:optbench:default";

@@ -4,10 +4,9 @@ use std::path::Path;
 use std::time::Duration;
 
 use optbench_algebra::{Algebra, Form, Pattern, VarSet};
-use optbench_reports::Settings;
-use optbench_reports::{
-    Answers, Axis, Block, Figure, Panel, Point, Series, Table, Unit, count, ratio,
-};
+use optbench_reports::{Axis, Block, Figure, Panel, Point, Series, Table, Unit, count, ratio};
+use optbench_runs::Answers;
+use optbench_runs::Settings;
 use optbench_store::Store;
 
 use super::percent;

@@ -1,7 +1,7 @@
 //! What others get of the run itself.
 
 use anyhow::Result;
-use optbench_reports::{Run, Status};
+use optbench_runs::{Run, Status};
 
 use super::renames::change_texts;
 

@@ -10,7 +10,8 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use optbench_api::Registry;
 use optbench_output::{Folder, Kind, folder_of};
-use optbench_reports::{Manifest, Run, bytes};
+use optbench_reports::bytes;
+use optbench_runs::{Manifest, Run};
 
 use super::gather::{Gathered, Role};
 use super::reach::Reach;

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use optbench_api::{OptionKind, Registry};
 use optbench_output::{folder_of, is_inside};
-use optbench_reports::{Manifest, OWN_BUILD, choose_figures, describe_repetition};
+use optbench_reports::{choose_figures, describe_repetition};
+use optbench_runs::{Manifest, OWN_BUILD};
 use optbench_workloads::Generated;
 
 use super::reach::Reach;

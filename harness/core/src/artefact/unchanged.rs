@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
-use optbench_reports::Manifest;
+use optbench_runs::Manifest;
 
 use crate::files;
 use crate::programs::Programs;
@@ -47,7 +47,7 @@ pub(super) fn ensure_inputs_are_unchanged(folder: &Path, calls: &[(&Call, Suite)
             );
         }
     }
-    let names = |experiment: &optbench_reports::Experiment| -> Vec<String> {
+    let names = |experiment: &optbench_runs::Experiment| -> Vec<String> {
         let datasets = experiment.datasets.iter().map(|data| format!("data set `{}`", data.name));
         let tasks = experiment.tasks.iter().map(|task| format!("query `{}`", task.name));
         datasets

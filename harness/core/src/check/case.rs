@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use optbench_judge::{Answer, Criteria, Verdict};
-use optbench_reports::Status;
+use optbench_runs::Status;
 use optbench_store::{Source, file_iri};
 
 use super::expected;

@@ -7,7 +7,7 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use optbench_api::Semantics;
 use optbench_judge::{Answer, Criteria, Finding, Spelling, Verdict};
-use optbench_reports::Status;
+use optbench_runs::Status;
 use optbench_store::{Loader, Source, Store};
 use tempfile::TempDir;
 

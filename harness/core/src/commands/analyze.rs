@@ -39,7 +39,7 @@ pub fn analyze(options: &Options) -> Result<()> {
         .out
         .as_deref()
         .map(|folder| {
-            optbench_reports::ensure_room_for_report(folder, optbench_output::Kind::Analysis)
+            optbench_runs::ensure_room_for_report(folder, optbench_output::Kind::Analysis)
         })
         .transpose()?;
     let store = (!options.data.is_empty())

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use optbench_reports::{Manifest, bytes};
+use optbench_reports::bytes;
+use optbench_runs::Manifest;
 
 use super::{Engines, print};
 use crate::artefact::{self, Packing, Unpacked};

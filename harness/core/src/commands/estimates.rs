@@ -49,7 +49,7 @@ pub fn estimates(options: &Options) -> Result<()> {
         .out
         .as_deref()
         .map(|folder| {
-            optbench_reports::ensure_room_for_report(folder, optbench_output::Kind::Estimates)
+            optbench_runs::ensure_room_for_report(folder, optbench_output::Kind::Estimates)
         })
         .transpose()?;
     let data = Data::parse(&options.data, options.tolerance.get())?;

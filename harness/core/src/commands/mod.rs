@@ -129,7 +129,7 @@ impl Engines<'_> {
         let scratch = (!engine.is_native()).then(crate::scratch::folder).transpose()?;
         let scratch = scratch.map(tempfile::TempDir::keep);
         if let Some(folder) = &scratch {
-            optbench_external::system::set_own_mark(folder);
+            optbench_system::set_own_mark(folder);
         }
         Ok(self.registry.clone().with_resources(memory_bytes, scratch))
     }

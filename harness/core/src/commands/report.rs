@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anstream::eprintln;
 use anyhow::{Result, bail, ensure};
-use optbench_reports::{Manifest, choose_figures, combine};
+use optbench_reports::choose_figures;
+use optbench_runs::{Manifest, combine};
 
 use super::print;
 use crate::files;

@@ -65,7 +65,7 @@ pub fn reproduce(options: &Options, engines: &Engines) -> Result<()> {
         .clone()
         .unwrap_or_else(|| format!("runs/reproduce-{:?}", options.scale).to_lowercase().into());
     let existing = if options.overwrite { Existing::Overwrite } else { Existing::Keep };
-    optbench_reports::ensure_room_for_report(&out, optbench_output::Kind::Report)?;
+    optbench_runs::ensure_room_for_report(&out, optbench_output::Kind::Report)?;
     plans.iter().try_for_each(|plan| plan.run(&out, existing, engines.registry))?;
     super::report::draw(&out)
 }

@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 
 use optbench_api::OptionKind;
 use optbench_external::peers::Peer;
-use optbench_external::system;
+use optbench_system as system;
 use serde::Deserialize;
 use xxhash_rust::xxh3::Xxh3;
 

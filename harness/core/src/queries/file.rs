@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anstream::eprintln;
 use anyhow::{Context, Result, ensure};
-use optbench_reports::Group;
+use optbench_runs::Group;
 use optbench_workloads::Features;
 use serde::Deserialize;
 

@@ -3,7 +3,7 @@
 use optbench_algebra::{
     Algebra, Expression, Form, Function, Operator, ParseError, Pattern, split_prologue,
 };
-use optbench_reports::Group;
+use optbench_runs::Group;
 use optbench_workloads::PinnedAnswer;
 use serde::{Deserialize, Serialize};
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anstream::eprintln;
 use anyhow::{Result, anyhow, ensure};
 use optbench_api::{Context, Dataset, Engine, Registry};
-use optbench_reports::Group;
+use optbench_runs::Group;
 use optbench_store::Store;
 use optbench_workloads::{Features, Shapes, Walks};
 

@@ -6,7 +6,7 @@ use std::ops::{Range, RangeInclusive};
 use anyhow::{Context as _, Result, bail, ensure};
 use optbench_algebra::{Form, split_prologue, tokens};
 use optbench_api::{Context, Engine, Query, Rows, suggest};
-use optbench_reports::Group;
+use optbench_runs::Group;
 use oxrdf::vocab::xsd;
 use oxrdf::{NamedNode, Term};
 use xxhash_rust::xxh3::xxh3_64_with_seed;

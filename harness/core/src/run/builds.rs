@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use anyhow::{Result, ensure};
-use optbench_reports::{OWN_BUILD, RunFolder};
+use optbench_runs::{OWN_BUILD, RunFolder};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::programs::Programs;

@@ -9,7 +9,7 @@ use anstream::eprintln;
 use anyhow::Result;
 use indicatif::ProgressBar;
 use optbench_judge::{Answer, Criteria};
-use optbench_reports::{Answers, Evidence, Load, Measurement, RunFolder, Status, Verify};
+use optbench_runs::{Answers, Evidence, Load, Measurement, RunFolder, Status, Verify};
 
 use super::builds::Builds;
 use super::earlier::Earlier;

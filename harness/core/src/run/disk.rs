@@ -2,8 +2,8 @@
 
 use anyhow::{Result, ensure};
 use optbench_api::OptionKind;
-use optbench_external::system;
-use optbench_reports::{Stage, Status};
+use optbench_runs::{Stage, Status};
+use optbench_system as system;
 
 use crate::suite::NamedEngine;
 use crate::worker::{Failure, tells_of_full_disk};

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use anyhow::Result;
 use optbench_judge::Answer;
-use optbench_reports::{Evidence, Measurement, RunFolder, Stage, Status};
+use optbench_runs::{Evidence, Measurement, RunFolder, Stage, Status};
 
 use super::evidence::Claim;
 use super::ruling::Check;

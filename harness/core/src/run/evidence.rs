@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use optbench_api::{Entry, Semantics};
 use optbench_judge::{Answer, Criteria, Spelling};
-use optbench_reports::{Evidence, Opening, Settings, Status, Verify};
+use optbench_runs::{Evidence, Opening, Settings, Status, Verify};
 use optbench_store::Store;
 
 use super::published::Published;

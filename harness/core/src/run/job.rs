@@ -5,7 +5,8 @@ use std::path::Path;
 use anstream::eprintln;
 use anyhow::{Result, ensure};
 use optbench_api::Registry;
-use optbench_reports::{Manifest, choose_figures};
+use optbench_reports::choose_figures;
+use optbench_runs::Manifest;
 
 use super::{Call, Existing, Filter, Selection, Sources, bounds, describe};
 use crate::suite::{NamedEngine, Suite};

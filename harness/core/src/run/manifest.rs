@@ -3,9 +3,8 @@
 use std::time::SystemTime;
 
 use optbench_external::peers::Peer;
-use optbench_reports::{
-    DatasetRecord, EngineRecord, Manifest, OWN_BUILD, QueryRecord, TaskRecord, bytes,
-};
+use optbench_reports::bytes;
+use optbench_runs::{DatasetRecord, EngineRecord, Manifest, OWN_BUILD, QueryRecord, TaskRecord};
 use optbench_store::Store;
 use sysinfo::System;
 

@@ -6,7 +6,8 @@
 use optbench_algebra::{Form, Pattern};
 use optbench_api::Sink;
 use optbench_judge::{Answer, Condenser, Criteria, Verdict};
-use optbench_reports::{Evidence, Status, count};
+use optbench_reports::count;
+use optbench_runs::{Evidence, Status};
 use oxrdf::Literal;
 use oxrdf::vocab::xsd;
 

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 
 use optbench_judge::Criteria;
-use optbench_reports::{Evidence, Status};
+use optbench_runs::{Evidence, Status};
 
 use super::evidence::{Claim, Examiner, Question};
 use super::ruling::Check;

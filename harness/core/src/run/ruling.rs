@@ -1,7 +1,7 @@
 //! What the evidence says about an engine's answers.
 
 use optbench_judge::{Answer, Criteria, Difference, Verdict};
-use optbench_reports::{Evidence, Status};
+use optbench_runs::{Evidence, Status};
 
 use crate::suite::Task;
 use crate::worker::{Failure, Ran};

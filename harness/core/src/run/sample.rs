@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use optbench_reports::{Measurement, Opening};
+use optbench_runs::{Measurement, Opening};
 
 use super::ruling::Check;
 use crate::suite::{NamedEngine, Suite, Task};

@@ -7,10 +7,10 @@ use std::path::Path;
 use anstream::eprintln;
 use anyhow::{Result, anyhow, bail};
 use indicatif::ProgressBar;
-use optbench_external::system;
 use optbench_judge::Criteria;
-use optbench_reports::{Answers, Measurement, RunFolder, Stage, Status, Verify};
+use optbench_runs::{Answers, Measurement, RunFolder, Stage, Status, Verify};
 use optbench_store::Store;
+use optbench_system as system;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::builds::Builds;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use optbench_api::Registry;
 use optbench_output::PartialFile;
-use optbench_reports::SOURCES;
+use optbench_runs::SOURCES;
 use serde::{Deserialize, Serialize};
 
 use super::Filter;

@@ -8,7 +8,7 @@
 //! checked those answers, and a cap on rows would spoil them, so one witness alone proves no fault.
 
 use optbench_judge::{Answer, Criteria, Difference, Finding, Verdict};
-use optbench_reports::{Evidence, Status};
+use optbench_runs::{Evidence, Status};
 
 use super::ruling::Ruling;
 

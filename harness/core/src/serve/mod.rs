@@ -68,7 +68,7 @@ pub fn serve(
     let url = format!("http://{}/sparql", listener.local_addr()?);
     let pool = Pool::open(registry, open, limits.concurrency)?;
     // Opening has read much of the store, which a cold run could not drop while it is mapped.
-    optbench_external::system::release_mapped_pages();
+    optbench_system::release_mapped_pages();
     let server = Arc::new(Server {
         pool,
         watch: Watch::start(limits.timeout, limits.memory_bytes),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use anyhow::{Result, anyhow, bail, ensure};
 use optbench_api::suggest;
-use optbench_reports::Sweep;
+use optbench_runs::Sweep;
 use optbench_store::{EdgeList, Tolerance};
 use optbench_workloads::{Generated, Generator};
 use serde::{Deserialize, Serialize};

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use optbench_api::{Entry, OptionKind, Registry, Spec};
-use optbench_reports::{EngineRecord, Variant};
+use optbench_runs::{EngineRecord, Variant};
 use serde::{Deserialize, Serialize};
 
 use super::options;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
-use optbench_reports::{Experiment, FigureChoice};
+use optbench_runs::{Experiment, FigureChoice};
 use serde::Deserialize;
 
 use crate::yaml::Yaml;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Result, ensure};
-use optbench_reports::{Answers, FigureChoice, Verify};
+use optbench_runs::{Answers, FigureChoice, Verify};
 use serde::{Deserialize, Serialize};
 
 use super::datasets::DatasetEntry;

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 use optbench_api::suggest;
-use optbench_reports::Group;
+use optbench_runs::Group;
 
 use super::Task;
 

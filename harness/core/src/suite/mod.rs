@@ -28,7 +28,7 @@ pub use figures::Figures;
 use file::SuiteFile;
 pub use mix::Mix;
 use optbench_api::{Registry, suggest};
-use optbench_reports::Settings;
+use optbench_runs::Settings;
 use optbench_store::Tolerance;
 pub use parsed::Parsed;
 pub use schema::schema;

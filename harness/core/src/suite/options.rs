@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use anyhow::{Result, bail, ensure};
 use optbench_api::Spec;
-use optbench_reports::Variant;
+use optbench_runs::Variant;
 use serde_json::Value;
 
 use super::values::text;

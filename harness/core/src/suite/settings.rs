@@ -1,8 +1,8 @@
 //! A suite's settings, with their defaults and their limits.
 
 use anyhow::{Result, bail, ensure};
-use optbench_external::system;
-use optbench_reports::{Load, Settings, Verify};
+use optbench_runs::{Load, Settings, Verify};
+use optbench_system as system;
 use serde_json::Value;
 
 use super::engines::NamedEngine;

@@ -7,7 +7,7 @@ use anstream::eprintln;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use optbench_algebra::Pattern;
 use optbench_api::suggest;
-use optbench_reports::{Group, Sweep};
+use optbench_runs::{Group, Sweep};
 use optbench_workloads::{BatchShape, Planted, Shapes, Walks};
 
 use super::counts::Counts;

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use optbench_api::Context;
-use optbench_reports::Totals;
+use optbench_runs::Totals;
 
 /// The clock is read for each of the first rows, and then only when their number has grown
 /// by this share. That takes some 2,000 readings for a million rows.

@@ -6,7 +6,7 @@
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
-use optbench_external::system::{self, Descendants};
+use optbench_system::{self as system, Descendants, Resident};
 
 use crate::memory::{self, OUT_OF_MEMORY};
 use crate::threads;
@@ -91,8 +91,7 @@ impl ChildProcesses {
             return watched.sampled_peak;
         }
         watched.sample();
-        let [highest, present] = ["VmHWM:", "VmRSS:"].map(|field| watched.total(&[field]));
-        watched.sampled_peak.max(watched.resident() + highest.saturating_sub(present))
+        watched.sampled_peak.max(watched.resident() + Resident::of(&watched.processes).below_peak)
     }
 
     fn lock(&self) -> MutexGuard<'_, Watched> {
@@ -109,8 +108,8 @@ impl Watched {
         // Mapped files do not count, as for the engines in this process. The cheap sum is too high
         // where pages are shared, so the exact one has the last word.
         let room = self.limit_bytes.unwrap_or(u64::MAX).saturating_sub(memory::allocated());
-        if self.total(&["RssAnon:", "RssShmem:"]) > room
-            && self.proportional(&["Pss_Anon:", "Pss_Shmem:"]) > room
+        if Resident::of(&self.processes).anonymous > room
+            && Resident::proportional(&self.processes).anonymous > room
         {
             std::process::exit(OUT_OF_MEMORY.into());
         }
@@ -119,16 +118,8 @@ impl Watched {
     /// Returns the resident bytes, with each shared page counted once.
     fn resident(&self) -> u64 {
         match self.processes.len() {
-            ..=1 => self.total(&["VmRSS:"]),
-            _ => self.proportional(&["Pss:"]),
+            ..=1 => Resident::of(&self.processes).total,
+            _ => Resident::proportional(&self.processes).total,
         }
-    }
-
-    fn total(&self, fields: &[&str]) -> u64 {
-        self.processes.iter().map(|&id| system::status_bytes(id, fields)).sum()
-    }
-
-    fn proportional(&self, fields: &[&str]) -> u64 {
-        self.processes.iter().map(|&id| system::proportional_bytes(id, fields)).sum()
     }
 }

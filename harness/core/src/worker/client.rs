@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use optbench_api::Semantics;
 use optbench_judge::{Answer, Criteria, Finding, Reading, Spelling};
-use optbench_reports::{Answers, Settings, Stage, Status, Verify};
+use optbench_runs::{Answers, Settings, Stage, Status, Verify};
 use serde::de::DeserializeOwned;
 use tempfile::TempDir;
 

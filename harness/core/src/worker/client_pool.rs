@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use optbench_api::{Context, Engine, Error, Query, Result};
 use optbench_judge::Answer;
-use optbench_reports::Status;
+use optbench_runs::Status;
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::messages::{Execution, Failure, Loaded, Round, ends_the_engine};

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use optbench_api::Error;
 use optbench_judge::{Answer, Reading, Spelling};
-use optbench_reports::{OperatorRecord, Stage, Status, Totals};
+use optbench_runs::{OperatorRecord, Stage, Status, Totals};
 use serde::{Deserialize, Serialize};
 
 use super::transcript::TextDigest;

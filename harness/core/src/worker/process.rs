@@ -8,8 +8,9 @@ use std::sync::mpsc::{self, Receiver};
 use std::thread;
 use std::time::Duration;
 
-use optbench_external::system;
-use optbench_reports::{Status, bytes};
+use optbench_reports::bytes;
+use optbench_runs::Status;
+use optbench_system as system;
 
 use super::foreign_errors::tells_of_exhausted_memory;
 use super::messages::Failure;

@@ -8,11 +8,11 @@ use std::time::Instant;
 use optbench_api::{
     Context, Dataset, Engine, Error, Query, Recording, Registry, Semantics, Sink, Thresholds,
 };
-use optbench_external::system;
 use optbench_judge::{Answer, Source};
 use optbench_reference::oracle::Reference;
-use optbench_reports::Totals;
+use optbench_runs::Totals;
 use optbench_store::Store;
+use optbench_system as system;
 use serde::Serialize;
 
 use super::arrivals::Arrivals;

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 use optbench_api::{Error, Result};
+use optbench_system::find_in_path;
 
 use super::Peer;
 use super::folders::{self, SOURCES, python};
-use crate::system::find_in_path;
 
 /// Files are named within the repository's `peers` folder.
 #[derive(Clone, Copy, Debug)]

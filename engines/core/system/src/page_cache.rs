@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::memory::mappings;
+use crate::memory::mappings;
 
 /// The C library maps its table of character sets like a data file.
 pub fn mapped_files(process: u32) -> Vec<PathBuf> {

@@ -1,4 +1,4 @@
-//! All that depends on the operating system. It is public only for the harness. Without Linux's
+//! All that depends on the operating system. Without Linux's
 //! `/proc`, no process is found and nothing is measured.
 
 mod control;
@@ -11,5 +11,5 @@ pub use control::{
     own_mark, own_program, raise_limit_on_open_files, set_own_mark,
 };
 pub use load::{cpu_time, other_running_threads};
-pub use memory::{mapped_bytes, proportional_bytes, reset_resident_peak, status_bytes};
+pub use memory::{Resident, mapped_bytes, reset_resident_peak};
 pub use page_cache::{evict, free_bytes, mapped_files, release_mapped_pages};

@@ -8,6 +8,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
 use std::sync::OnceLock;
 
+use procfs_core::FromRead;
+use procfs_core::process::Stat;
+
 const MARK: &str = "OPTBENCH_SCRATCH";
 
 static OWN_MARK: OnceLock<PathBuf> = OnceLock::new();
@@ -25,7 +28,7 @@ pub fn find_in_path(program: &str) -> Option<PathBuf> {
     std::env::split_paths(&path).map(|folder| folder.join(&name)).find(|file| file.is_file())
 }
 
-/// Raises it as far as the user may, for this process and those that it starts. Returns the limit.
+/// Raises the limit as far as the user may, for this process and those that it starts. Returns the limit.
 pub fn raise_limit_on_open_files() -> Option<u64> {
     #[cfg(unix)]
     {
@@ -57,7 +60,9 @@ pub fn set_own_mark(folder: &Path) {
 }
 
 pub fn mark_as_own(command: &mut Command) {
-    OWN_MARK.get().inspect(|folder| mark(command, folder));
+    if let Some(folder) = OWN_MARK.get() {
+        mark(command, folder);
+    }
 }
 
 /// Makes the child lead a process group, so that its own children can be killed with it.
@@ -130,15 +135,14 @@ fn others() -> impl Iterator<Item = u32> {
 }
 
 fn group_of(process: u32) -> Option<u32> {
-    let stat = std::fs::read_to_string(format!("/proc/{process}/stat")).ok()?;
-    // The name, in brackets, is followed by the state, the parent and the group.
-    stat.rsplit_once(") ")?.1.split(' ').nth(2)?.parse().ok()
+    Stat::from_file(format!("/proc/{process}/stat")).ok()?.pgrp.try_into().ok()
 }
 
 fn has_mark(process: u32, folder: &Path) -> bool {
     let environment = std::fs::read(format!("/proc/{process}/environ")).unwrap_or_default();
     let start = [MARK.as_bytes(), b"=", folder.as_os_str().as_encoded_bytes()].concat();
-    let mut rests =
-        environment.split(|&byte| byte == 0).filter_map(|own| own.strip_prefix(&start[..]));
+    let mut rests = environment
+        .split(|&byte| byte == 0)
+        .filter_map(|variable| variable.strip_prefix(&start[..]));
     rests.any(|rest| rest.first().is_none_or(|&byte| byte == b'/'))
 }

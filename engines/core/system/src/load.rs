@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use procfs_core::{FromRead, LoadAverage};
+
 /// The processor time that all threads of a process have had.
 #[cfg(target_os = "linux")]
 pub fn cpu_time(process: u32) -> Option<Duration> {
@@ -23,11 +25,7 @@ pub fn cpu_time(_: u32) -> Option<Duration> {
 pub fn other_running_threads() -> Option<u32> {
     /// A worker that has just replied may not be asleep yet.
     const READINGS: usize = 3;
-    let read = || {
-        let text = std::fs::read_to_string("/proc/loadavg").ok()?;
-        let running: u32 = text.split([' ', '/']).nth(3)?.parse().ok()?;
-        Some(running.saturating_sub(1))
-    };
+    let read = || Some(LoadAverage::from_file("/proc/loadavg").ok()?.cur.saturating_sub(1));
     let mut least = read()?;
     for _ in 1..READINGS {
         if least > 0 {
