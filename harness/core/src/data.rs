@@ -53,7 +53,7 @@ impl Data {
         Self::with_edges(names, tolerance, None)
     }
 
-    /// Files that are not RDF may be edge lists here.
+    /// With an `edge_list`, files that are not RDF may be edge lists.
     pub fn with_edges(
         names: &[PathBuf],
         tolerance: Tolerance,

@@ -56,9 +56,7 @@ pub fn fetch(sandbox: &Sandbox, suite: &str, mirror: &str) -> Ended {
     let mut command = sandbox.command(&format!("fetch {suite}"));
     let ended =
         command.env("OPTBENCH_MIRROR", mirror).env("NO_PROXY", "127.0.0.1").output().unwrap();
-    let [output, errors] =
-        [ended.stdout, ended.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    Ended { code: ended.status.code(), output, errors }
+    ended.into()
 }
 
 fn digest(text: &str) -> String {

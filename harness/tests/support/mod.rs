@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Output};
 use std::time::{Duration, Instant};
 
 use optbench_testing::PROLOGUE;
@@ -23,6 +23,14 @@ pub struct Ended {
     pub code: Option<i32>,
     pub output: String,
     pub errors: String,
+}
+
+impl From<Output> for Ended {
+    fn from(ended: Output) -> Self {
+        let [output, errors] =
+            [ended.stdout, ended.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Self { code: ended.status.code(), output, errors }
+    }
 }
 
 pub type Sample = HashMap<String, String>;
@@ -89,10 +97,7 @@ impl Sandbox {
     }
 
     pub fn run(&self, arguments: &str) -> Ended {
-        let ended = self.command(arguments).output().unwrap();
-        let [output, errors] =
-            [ended.stdout, ended.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Ended { code: ended.status.code(), output, errors }
+        self.command(arguments).output().unwrap().into()
     }
 
     /// The standard output of a command that must succeed.

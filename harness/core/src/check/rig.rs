@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use optbench_api::Semantics;
 use optbench_judge::{Answer, Criteria, Finding, Spelling, Verdict};
 use optbench_reports::Status;

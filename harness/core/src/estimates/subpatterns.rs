@@ -87,6 +87,6 @@ fn sets_are_connected_and_keep_to_one_branch() {
     let text =
         "SELECT * { ?a <e:p> ?b { ?b <e:q> ?c } UNION { ?b <e:r> ?c } OPTIONAL { ?c <e:s> ?d } }";
     let sizes: Vec<usize> =
-        of(&Algebra::parse(text, None).unwrap(), 4).iter().map(|own| own.triples().len()).collect();
+        of(&Algebra::parse(text, None).unwrap(), 4).iter().map(|bgp| bgp.triples().len()).collect();
     assert_eq!(sizes, [1, 1, 1, 1, 2, 2, 2, 2, 3, 3]);
 }

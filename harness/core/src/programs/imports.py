@@ -29,7 +29,7 @@ def main(script: Path) -> None:
             beside = sorted([*folder.glob(f"{name}.py"), *folder.glob(f"{name}/**/*.py")])
             modules.extend(path for path in beside if path not in modules)
             if not beside:
-                packages.update(f"{own}=={version(own)}" for own in installed.get(name, []))
+                packages.update(f"{dist}=={version(dist)}" for dist in installed.get(name, []))
     print(json.dumps({"modules": [str(path) for path in modules], "packages": sorted(packages)}))
 
 

@@ -7,18 +7,17 @@ use std::time::Duration;
 
 use anstream::eprintln;
 use anyhow::Result;
-use indicatif::ProgressBar;
 use optbench_judge::{Answer, Criteria};
 use optbench_reports::{Answers, Evidence, Load, Measurement, RunFolder, Status, Verify};
 
-use super::builds::Builds;
 use super::earlier::Earlier;
 use super::evidence::{Examiner, Question};
 use super::ruling::Ruling;
+use super::testbed::Testbed;
 use super::{disk, sample};
 use crate::queries::QueryText;
 use crate::suite::{Mix, Suite, Task};
-use crate::worker::{Delivery, Execution, Failure, Round, Worker};
+use crate::worker::{Delivery, Execution, Failure, Round};
 
 pub(super) struct Rounds<'a> {
     suite: &'a Suite,
@@ -30,17 +29,9 @@ pub(super) struct Rounds<'a> {
     alone: Earlier,
 }
 
-/// The session's parts that rounds work with.
-pub(super) struct Bench<'a, 'b> {
-    pub workers: &'a mut [Worker],
-    pub examiner: &'a mut Examiner<'b>,
-    pub builds: &'a mut Builds,
-    pub folder: &'a mut RunFolder,
-}
-
-/// Which round it is.
+/// Identifies a round.
 #[derive(Clone, Copy)]
-struct Place {
+struct RoundId {
     engine: usize,
     clients: u32,
     repetition: u32,
@@ -64,14 +55,16 @@ impl<'a> Rounds<'a> {
     }
 
     /// The engines take turns, and each gets the same mixes in a round.
-    pub fn measure(&self, engines: &[usize], bench: &mut Bench, bar: &ProgressBar) -> Result<()> {
+    pub fn measure(&self, engines: &[usize], testbed: &mut Testbed) -> Result<()> {
         let mut engines = engines.to_vec();
         engines.retain(|&engine| {
-            let has_all =
-                self.tasks.iter().all(|task| self.alone.last(task, engine, bench.folder).is_some());
+            let has_all = self
+                .tasks
+                .iter()
+                .all(|task| self.alone.last(task, engine, testbed.folder).is_some());
             let name = &self.suite.engines[engine].name;
             if !has_all {
-                bar.suspend(|| {
+                testbed.bar.suspend(|| {
                     eprintln!(
                         "{}, {name}: no clients, since it was not run on every query",
                         self.dataset
@@ -80,7 +73,7 @@ impl<'a> Rounds<'a> {
             }
             has_all
         });
-        engines.iter().try_for_each(|&engine| self.supersede_other_builds(engine, bench))?;
+        engines.iter().try_for_each(|&engine| self.supersede_other_builds(engine, testbed))?;
         for repetition in 1..=self.suite.settings.repetitions {
             for &clients in &self.load.clients {
                 let seed =
@@ -91,12 +84,14 @@ impl<'a> Rounds<'a> {
                     (0..=clients * self.load.mixes).map(|_| self.mix.draw(&mut random)).collect();
                 random.shuffle(&mut engines);
                 for &engine in &engines {
-                    let place = Place { engine, clients, repetition };
-                    if self.is_missing(place, bench.folder)? {
+                    let round = RoundId { engine, clients, repetition };
+                    if self.is_missing(round, testbed.folder)? {
                         let name = &self.suite.engines[engine].name;
-                        bar.set_message(format!("{}, {clients} clients: {name}", self.dataset));
-                        let samples = self.run(place, &mixes, bench)?;
-                        bench.folder.record_all(samples)?;
+                        testbed
+                            .bar
+                            .set_message(format!("{}, {clients} clients: {name}", self.dataset));
+                        let samples = self.run(round, &mixes, testbed)?;
+                        testbed.folder.record_all(samples)?;
                     }
                 }
             }
@@ -106,9 +101,9 @@ impl<'a> Rounds<'a> {
 
     /// Sets the engine's rounds aside, if they are of another build than its samples alone, or than the
     /// rounds that are still to come.
-    fn supersede_other_builds(&self, engine: usize, bench: &mut Bench) -> Result<()> {
+    fn supersede_other_builds(&self, engine: usize, testbed: &mut Testbed) -> Result<()> {
         let named = &self.suite.engines[engine];
-        let samples = bench.folder.measurements().iter().enumerate();
+        let samples = testbed.folder.measurements().iter().enumerate();
         let (indexes, builds): (Vec<usize>, Vec<String>) = samples
             .filter(|(_, sample)| {
                 sample.is_under_load()
@@ -122,30 +117,28 @@ impl<'a> Rounds<'a> {
             * self.mix.length();
         let present = match indexes.len() {
             0 => None,
-            recorded if recorded < planned => {
-                bench.builds.of_open(named, &mut bench.workers[engine], bench.folder)?
-            }
+            recorded if recorded < planned => testbed.note_build(engine)?,
             _ => self
                 .alone
-                .last(self.tasks[0], engine, bench.folder)
+                .last(self.tasks[0], engine, testbed.folder)
                 .map(|sample| sample.build.clone()),
         };
         if present.is_some_and(|present| builds.iter().any(|build| *build != present)) {
-            bench.folder.supersede(&indexes)?;
+            testbed.folder.supersede(&indexes)?;
         }
         Ok(())
     }
 
     /// A round that an interruption has cut short is discarded.
-    fn is_missing(&self, place: Place, folder: &mut RunFolder) -> Result<bool> {
+    fn is_missing(&self, round: RoundId, folder: &mut RunFolder) -> Result<bool> {
         let is_of_it = |sample: &Measurement| {
             sample.is_under_load()
-                && (sample.clients, sample.repetition) == (Some(place.clients), place.repetition)
+                && (sample.clients, sample.repetition) == (Some(round.clients), round.repetition)
                 && sample.dataset == self.dataset
-                && sample.label() == self.suite.engines[place.engine].name
+                && sample.label() == self.suite.engines[round.engine].name
         };
         let recorded = folder.measurements().iter().filter(|sample| is_of_it(sample)).count();
-        let planned = (place.clients * self.load.mixes) as usize * self.mix.length();
+        let planned = (round.clients * self.load.mixes) as usize * self.mix.length();
         if (1..planned).contains(&recorded) {
             folder.discard(is_of_it)?;
         }
@@ -155,34 +148,34 @@ impl<'a> Rounds<'a> {
     /// The first of the mixes is the warm-up. Returns a sample for each query of the others.
     fn run(
         &self,
-        place: Place,
+        round: RoundId,
         mixes: &[Vec<usize>],
-        bench: &mut Bench,
+        testbed: &mut Testbed,
     ) -> Result<Vec<Measurement>> {
         let alone: Vec<Measurement> = self
             .tasks
             .iter()
-            .filter_map(|task| self.alone.last(task, place.engine, bench.folder).cloned())
+            .filter_map(|task| self.alone.last(task, round.engine, testbed.folder).cloned())
             .collect();
         let is_sent = |task: &usize| alone[*task].status == Status::Ok;
         let sent = |mix: &Vec<usize>| mix.iter().copied().filter(is_sent).collect();
-        let engine = &self.suite.engines[place.engine];
-        bench.builds.of_open(engine, &mut bench.workers[place.engine], bench.folder)?;
-        let build = bench.builds.last_of(engine, bench.folder);
+        let engine = &self.suite.engines[round.engine];
+        testbed.note_build(round.engine)?;
+        let build = testbed.builds.last_of(engine, testbed.folder);
         let blank = |task: usize, mix: usize| Measurement {
-            clients: Some(place.clients),
+            clients: Some(round.clients),
             mix: Some(mix as u32 + 1),
-            repetition: place.repetition,
+            repetition: round.repetition,
             semantics: alone[task].semantics.clone(),
             build: build.clone(),
             ..sample::blank(self.suite, self.dataset, self.tasks[task], engine)
         };
-        let outcome = bench.workers[place.engine].load(Round {
+        let outcome = testbed.workers[round.engine].load(Round {
             checked: alone.iter().map(|sample| sample.digest.clone()).collect(),
             queries: (0..self.tasks.len()).map(|task| self.delivery(task)).collect(),
             mixes: mixes[1..].iter().map(sent).collect(),
             warm_up: if self.suite.settings.warmups > 0 { sent(&mixes[0]) } else { Vec::new() },
-            clients: place.clients as usize,
+            clients: round.clients as usize,
             timeout: Duration::from_nanos(self.suite.settings.timeout_ns),
         });
 
@@ -210,13 +203,13 @@ impl<'a> Rounds<'a> {
         for &(task, ref answer) in &loaded.answers {
             // Looking for evidence can take long, so one refuted answer speaks for a query's others.
             let is_refuted = refuted_tasks.contains(&task);
-            let ruling = self.rule((place.engine, task), answer, &alone[task], is_refuted, bench);
+            let ruling = self.rule((round.engine, task), answer, &alone[task], is_refuted, testbed);
             refuted_tasks.extend(
                 ruling.fault.as_ref().filter(|fault| fault.status == Status::Wrong).map(|_| task),
             );
             rulings.push((answer.rows, ruling));
         }
-        let worker = &bench.workers[place.engine];
+        let worker = &testbed.workers[round.engine];
         for Execution { query, mix, client, started_ns, total_ns, fallbacks, outcome } in
             loaded.executions
         {
@@ -263,13 +256,13 @@ impl<'a> Rounds<'a> {
         answer: &Answer,
         alone: &Measurement,
         is_refuted: bool,
-        bench: &mut Bench,
+        testbed: &mut Testbed,
     ) -> Ruling {
         let Some(expected) = Answer::from_fingerprint(&alone.digest) else {
             return Ruling::without_evidence(String::new());
         };
         let (query, criteria) = (&self.tasks[task].queries[0], &self.criteria[task]);
-        let expected = bench.examiner.as_given_by(engine, expected);
+        let expected = testbed.examiner.as_given_by(engine, expected);
         let question = Question {
             query,
             criteria,
@@ -277,9 +270,10 @@ impl<'a> Rounds<'a> {
             answers: vec![(engine, &expected)],
         };
         let mut ruling =
-            bench.examiner.compare_with_checked(&question, engine, answer, alone.evidence);
+            testbed.examiner.compare_with_checked(&question, engine, answer, alone.evidence);
         if ruling.fault.is_some() && criteria.leaves_rows_open() && !is_refuted {
-            ruling = bench.examiner.rule_on_another(question, engine, answer, bench.workers);
+            ruling =
+                testbed.examiner.rule_on_another(question, engine, answer, &mut testbed.workers);
         }
         if let Some(fault) = &mut ruling.fault {
             fault.message =

@@ -5,7 +5,7 @@ use optbench_api::OptionKind;
 use optbench_external::system;
 use optbench_reports::{Stage, Status};
 
-use crate::suite::NamedEngine;
+use crate::suite::{GivenOption, NamedEngine};
 use crate::worker::{Failure, tells_of_full_disk};
 
 /// With less room than this, a failure is put down to the disk.
@@ -34,16 +34,12 @@ pub(super) fn ensure_room(engine: &NamedEngine, failure: &Failure) -> Result<()>
 fn is_from_server(engine: &NamedEngine, failure: &Failure) -> bool {
     let uses = |name| engine.entries().any(|entry| entry.name == name);
     let is_endpoint = uses(optbench_external::ENDPOINT.name);
+    let options = engine.given_options();
+    let is_command = |option: &GivenOption| matches!(option.kind, OptionKind::Command);
     match (failure.status, failure.stage) {
         (Status::Crashed, _) => false,
         // To start or load a server, files are written here.
-        (_, Stage::Opening) => {
-            is_endpoint
-                && !engine
-                    .given_options()
-                    .iter()
-                    .any(|option| matches!(option.kind, OptionKind::Command))
-        }
+        (_, Stage::Opening) => is_endpoint && !options.iter().any(is_command),
         _ => is_endpoint || uses(optbench_external::HTTP.name) || uses("virtuoso"),
     }
 }

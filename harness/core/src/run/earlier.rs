@@ -1,14 +1,10 @@
-//! The samples that a folder held before this run resumed. They are evidence, and can be refuted.
+//! An index of the samples that a folder already holds.
 
 use std::collections::HashMap;
 
 use anyhow::Result;
-use optbench_judge::Answer;
-use optbench_reports::{Evidence, Measurement, RunFolder, Stage, Status};
+use optbench_reports::{Measurement, RunFolder, Stage, Status};
 
-use super::evidence::Claim;
-use super::ruling::Check;
-use super::sample;
 use crate::suite::{Suite, Task};
 
 /// For each task's name and each engine, where the folder has its samples on one data set.
@@ -31,7 +27,7 @@ impl Earlier {
         Self(tasks)
     }
 
-    fn indexes(&self, task: &Task, engine: usize) -> &[usize] {
+    pub fn indexes(&self, task: &Task, engine: usize) -> &[usize] {
         self.0.get(&task.name).map_or(&[], |engines| &engines[engine])
     }
 
@@ -74,50 +70,5 @@ impl Earlier {
         let indexes =
             engines.map(|engines| std::mem::take(&mut engines[engine])).unwrap_or_default();
         Ok(folder.supersede(&indexes)?)
-    }
-
-    /// An answer that lost a vote is among them: measuring one side again does not end a dispute.
-    pub fn claims(&self, task: &Task, folder: &RunFolder) -> Vec<Claim> {
-        let claim = |engine: usize| {
-            let sample = self.last(task, engine, folder)?;
-            if sample.status == Status::Wrong && sample.evidence != Evidence::Agreement {
-                return None;
-            }
-            let answers: Vec<Answer> = match &*sample.digest {
-                "" => vec![Answer::counted(sample.rows?)],
-                digests => {
-                    digests.split(' ').map(Answer::from_fingerprint).collect::<Option<_>>()?
-                }
-            };
-            let semantics = sample.semantics.clone();
-            (answers.len() == task.queries.len()).then_some(Claim { engine, semantics, answers })
-        };
-        (0..self.0.get(&task.name).map_or(0, Vec::len)).filter_map(claim).collect()
-    }
-
-    /// Applies a new check to an engine's samples, if only a vote or nothing spoke for them. They
-    /// can gain evidence or lose their times. Times that were lost come back only by measuring.
-    pub fn revise(
-        &self,
-        task: &Task,
-        engine: usize,
-        check: &Check,
-        folder: &mut RunFolder,
-    ) -> Result<()> {
-        let Some(last) = self.last(task, engine, folder) else { return Ok(()) };
-        let is_revised = match (&check.ruling.fault, last.status, last.evidence) {
-            (Some(fault), Status::Ok | Status::Disputed, Evidence::None | Evidence::Agreement) => {
-                fault.status != last.status
-            }
-            (None, Status::Ok, Evidence::None) => check.ruling.evidence != Evidence::None,
-            _ => false,
-        };
-        if !is_revised {
-            return Ok(());
-        }
-        Ok(folder.amend(self.indexes(task, engine), |sample| {
-            sample::note_check(sample, check, &[]);
-            check.ruling.fault.iter().for_each(|fault| sample::note_failure(sample, fault.clone()));
-        })?)
     }
 }

@@ -14,8 +14,8 @@ use optbench_reports::{Evidence, Opening, Settings, Status, Verify};
 use optbench_store::Store;
 
 use super::published::Published;
-use super::ruling::{Check, Ruling};
-use super::vote::{Voter, vote};
+use super::ruling::{Check, Claim, Ruling};
+use super::vote::{self, Vote, Voter};
 use crate::data::Data;
 use crate::queries::NamedQuery;
 use crate::suite::{NamedData, Suite, Task};
@@ -36,13 +36,6 @@ static THIRD_ENGINES: [(Entry, u64); 2] =
 /// The time limit for a full answer, which takes longer than a timed run and far longer than a count.
 pub(super) fn answer_timeout(settings: &Settings) -> Duration {
     10 * Duration::from_nanos(settings.timeout_ns) + Duration::from_secs(60)
-}
-
-/// An engine's answers to the queries of a task.
-pub(super) struct Claim {
-    pub engine: usize,
-    pub semantics: String,
-    pub answers: Vec<Answer>,
 }
 
 /// One query, and the answers that engines of one semantics gave to it.
@@ -125,14 +118,17 @@ impl<'a> Examiner<'a> {
         Duration::from_nanos(self.suite.settings.timeout_ns).max(Duration::from_secs(10))
     }
 
-    /// A check for each claim. `workers` are the suite's.
+    /// Checks each claim, whether it is fresh or comes from the folder. `workers` are the suite's.
     pub fn examine(
         &mut self,
         task: &Task,
         criteria: &[Criteria],
-        claims: &[Claim],
+        claims: &mut [Claim],
         workers: &mut [Worker],
     ) -> Vec<Check> {
+        for Claim { engine, answers, .. } in claims.iter_mut() {
+            *answers = answers.drain(..).map(|answer| self.as_given_by(*engine, answer)).collect();
+        }
         let mut rulings: HashMap<usize, Vec<Ruling>> = HashMap::new();
         for semantics in [Semantics::Standard, Semantics::OptPlus].map(Semantics::name) {
             let alike: Vec<&Claim> =
@@ -234,7 +230,7 @@ impl<'a> Examiner<'a> {
         direct.into_iter().zip(voted).map(|(direct, voted)| direct.unwrap_or(voted)).collect()
     }
 
-    /// Returns `None` for the reference's own answer, whose agreement with itself would prove nothing.
+    /// Returns `None` for the reference's own answer, since agreeing with itself proves nothing.
     fn by_reference(
         &mut self,
         question: &Question,
@@ -269,7 +265,7 @@ impl<'a> Examiner<'a> {
         // Right answers that differ, as under REDUCED, can leave a vote without a result.
         let is_unconfirmed =
             |ruling: &Ruling| ruling.evidence == Evidence::None && ruling.fault.is_none();
-        let differ = question.answers.windows(2).any(|pair| pair[0].1.rows != pair[1].1.rows);
+        let differ = question.answers.array_windows().any(|[(_, a), (_, b)]| a.rows != b.rows);
         if !has_heard_reference
             && rulings.iter().any(|ruling| {
                 is_in_doubt(ruling) || (differ || is_contested) && is_unconfirmed(ruling)
@@ -312,23 +308,29 @@ impl<'a> Examiner<'a> {
         third_answers: &[(usize, Answer)],
         workers: &mut [Worker],
     ) -> Vec<Ruling> {
-        let (engines, timeout) = (&self.suite.engines, self.timeout());
+        let (engines, search_timeout) = (&self.suite.engines, self.timeout());
         let of_suite = question.answers.iter().map(|&(engine, answer)| Voter {
             name: &engines[engine].name,
             families: self.traits[engine].families.iter().map(String::as_str).collect(),
             answer,
+            worker: engine,
         });
         let thirds = third_answers.iter().map(|(third, answer)| {
             let (entry, _) = &THIRD_ENGINES[*third];
-            Voter { name: entry.name, families: vec![entry.family], answer }
+            Voter {
+                name: entry.name,
+                families: vec![entry.family],
+                answer,
+                worker: engines.len() + third,
+            }
         });
-        let voters: Vec<Voter> = of_suite.chain(thirds).collect();
-        let mut rulings = vote(&voters, question.criteria, &mut |voter, answer| {
-            let worker = match voter.checked_sub(question.answers.len()) {
-                None => &mut workers[question.answers[voter].0],
-                Some(third) => &mut self.third_engines[third_answers[third].0],
-            };
-            worker.search(&question.query.text, answer, question.criteria.reading.by_value, timeout)
+
+        let mut rulings = vote::count(Vote {
+            query: &question.query.text,
+            criteria: question.criteria,
+            voters: of_suite.chain(thirds).collect(),
+            workers: workers.iter_mut().chain(&mut self.third_engines).collect(),
+            search_timeout,
         });
         rulings.truncate(question.answers.len());
         rulings
@@ -351,7 +353,7 @@ impl<'a> Examiner<'a> {
     }
 
     /// Ends the processes that may have the store mapped.
-    pub fn rest(&mut self) {
+    pub fn stop_third_engines(&mut self) {
         self.third_engines.iter_mut().for_each(Worker::stop);
     }
 

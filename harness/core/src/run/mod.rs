@@ -15,6 +15,7 @@ mod sample;
 mod session;
 mod sources;
 mod styles;
+mod testbed;
 mod vote;
 
 use std::path::Path;

@@ -8,10 +8,11 @@ use std::collections::HashMap;
 use optbench_judge::Criteria;
 use optbench_reports::{Evidence, Status};
 
-use super::evidence::{Claim, Examiner, Question};
-use super::ruling::Check;
+use super::evidence::Question;
+use super::ruling::{Check, Claim};
+use super::testbed::Testbed;
 use crate::suite::Task;
-use crate::worker::{Failure, Ran, TextDigest, Worker};
+use crate::worker::{Failure, Ran, TextDigest};
 
 /// What a run's check has left out beyond the checked answer's, or why the run earns no time.
 type Outcome = Result<Vec<String>, Failure>;
@@ -34,8 +35,7 @@ impl Checked<'_> {
         engine: usize,
         ran: &Ran,
         check: &Check,
-        examiner: &mut Examiner,
-        workers: &mut [Worker],
+        testbed: &mut Testbed,
     ) -> Outcome {
         let mut unchecked = Vec::new();
         for (query, timed) in ran.texts.iter().enumerate() {
@@ -54,7 +54,7 @@ impl Checked<'_> {
             }
             let key = (engine, query, timed);
             if !self.outcomes.contains_key(&key) {
-                let outcome = self.judge(key, checked, check, examiner, workers);
+                let outcome = self.judge(key, checked, check, testbed);
                 self.outcomes.insert(key, outcome);
             }
             unchecked.extend(self.outcomes[&key].clone()?);
@@ -68,9 +68,9 @@ impl Checked<'_> {
         (engine, query, timed): (usize, usize, TextDigest),
         checked: TextDigest,
         check: &Check,
-        examiner: &mut Examiner,
-        workers: &mut [Worker],
+        testbed: &mut Testbed,
     ) -> Outcome {
+        let Testbed { examiner, workers, .. } = testbed;
         let (criteria, name) = (&self.criteria[query], &self.task.queries[query].name);
         let name = if self.task.queries.len() > 1 { format!("{name}: ") } else { String::new() };
         let preface = format!("{name}a timed run differs from the checked answer");

@@ -1,7 +1,7 @@
 //! What the evidence says about an engine's answers.
 
 use optbench_judge::{Answer, Criteria, Difference, Verdict};
-use optbench_reports::{Evidence, Status};
+use optbench_reports::{Evidence, Measurement, Status};
 
 use crate::suite::Task;
 use crate::worker::{Failure, Ran};
@@ -77,6 +77,29 @@ impl Ruling {
     }
 }
 
+/// An engine's answers to the queries of a task.
+pub(super) struct Claim {
+    pub engine: usize,
+    pub semantics: String,
+    pub answers: Vec<Answer>,
+}
+
+impl Claim {
+    /// Restores the claim from a sample's fingerprints. An answer that lost a vote is still a claim,
+    /// since measuring one side again does not end a dispute.
+    pub fn of_sample(task: &Task, engine: usize, sample: &Measurement) -> Option<Self> {
+        if sample.status == Status::Wrong && sample.evidence != Evidence::Agreement {
+            return None;
+        }
+        let answers: Vec<Answer> = match &*sample.digest {
+            "" => vec![Answer::counted(sample.rows?)],
+            digests => digests.split(' ').map(Answer::from_fingerprint).collect::<Option<_>>()?,
+        };
+        let semantics = sample.semantics.clone();
+        (answers.len() == task.queries.len()).then_some(Self { engine, semantics, answers })
+    }
+}
+
 /// An engine's answers to a task, as they were checked.
 pub(super) struct Check {
     pub ruling: Ruling,
@@ -103,6 +126,18 @@ impl Check {
                 .map(|answer| answer.rows)
                 .zip(criteria.iter().map(Criteria::fixes_rows))
                 .collect(),
+        }
+    }
+
+    /// Whether this check replaces that of a stored sample, for which only a vote or nothing spoke.
+    /// The sample can gain evidence or lose its times. Lost times come back only by measuring.
+    pub fn overrules(&self, sample: &Measurement) -> bool {
+        match (&self.ruling.fault, sample.status, sample.evidence) {
+            (Some(fault), Status::Ok | Status::Disputed, Evidence::None | Evidence::Agreement) => {
+                fault.status != sample.status
+            }
+            (None, Status::Ok, Evidence::None) => self.ruling.evidence != Evidence::None,
+            _ => false,
         }
     }
 

@@ -47,12 +47,16 @@ pub(super) fn note_disturbance(sample: &mut Measurement, worker: &Worker) {
     }
 }
 
+/// Writes the outcome of a check into a new sample or a stored one.
 pub(super) fn note_check(sample: &mut Measurement, check: &Check, unchecked_in_run: &[String]) {
     sample.evidence = check.ruling.evidence;
     sample.checked.clone_from(&check.ruling.checked);
     sample.unchecked = [&check.ruling.unchecked[..], unchecked_in_run].concat().join("; ");
     sample.digest.clone_from(&check.fingerprints);
     sample.rows = Some(check.rows);
+    if let Some(fault) = &check.ruling.fault {
+        note_failure(sample, fault.clone());
+    }
 }
 
 pub(super) fn note_run(sample: &mut Measurement, task: &Task, ran: Ran) {

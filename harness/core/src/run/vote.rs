@@ -7,16 +7,25 @@
 //! Where a query has several right answers, an engine also answers its parts, as a witness. Nothing has
 //! checked those answers, and a cap on rows would spoil them, so one witness alone proves no fault.
 
+use std::time::Duration;
+
 use optbench_judge::{Answer, Criteria, Difference, Finding, Verdict};
 use optbench_reports::{Evidence, Status};
 
 use super::ruling::Ruling;
+use crate::queries::QueryText;
+use crate::worker::Worker;
+
+const NO_EVIDENCE: &str =
+    "the reference gave no answer, no digest is pinned, and no independent engine answered";
 
 /// An engine's answer to one query.
 pub(super) struct Voter<'a> {
     pub name: &'a str,
     pub families: Vec<&'a str>,
     pub answer: &'a Answer,
+    /// The index of its worker in [`Vote::workers`].
+    pub worker: usize,
 }
 
 impl Voter<'_> {
@@ -25,8 +34,15 @@ impl Voter<'_> {
     }
 }
 
-/// Has the voter of this number search the query's right answers for one.
-pub(super) type Search<'a> = &'a mut dyn FnMut(usize, &Answer) -> Option<Finding>;
+/// One query, and the engines that vote on its answers.
+pub(super) struct Vote<'a> {
+    pub query: &'a QueryText,
+    pub criteria: &'a Criteria,
+    pub voters: Vec<Voter<'a>>,
+    /// A witness's worker searches the query's right answers for that of another voter.
+    pub workers: Vec<&'a mut Worker>,
+    pub search_timeout: Duration,
+}
 
 /// What the other voters make of one's answer.
 #[derive(Default)]
@@ -49,51 +65,52 @@ impl Opinions {
     }
 }
 
-/// A ruling for each voter.
-pub(super) fn vote(voters: &[Voter], criteria: &Criteria, search: Search) -> Vec<Ruling> {
+/// Rules on each voter's answer.
+pub(super) fn count(mut vote: Vote) -> Vec<Ruling> {
     let all: Vec<Opinions> =
-        (0..voters.len()).map(|judged| opinions(judged, voters, criteria, search)).collect();
+        (0..vote.voters.len()).map(|judged| opinions(judged, &mut vote)).collect();
+    let Vote { voters, criteria, .. } = vote;
     let weights: Vec<_> = all.iter().map(Opinions::weight).collect();
     let rule = |(judged, opinions): (usize, Opinions)| {
         if let Some(fault) = criteria.fault_of(voters[judged].answer) {
             return Ruling::new(Evidence::None, Verdict::Wrong(fault));
         }
+        let against = |other: usize, difference, is_outvoted| {
+            let (status, standing) = match is_outvoted {
+                true => (Status::Wrong, "which more independent engines confirm"),
+                false => (Status::Disputed, "and nothing decides between them"),
+            };
+            let preface = format!("disagrees with {}, {standing}: ", voters[other].name);
+            Ruling::against(Evidence::Agreement, status, &preface, difference)
+        };
         let strongest = opinions.objections.iter().max_by_key(|(objector, _)| weights[*objector]);
         if let Some((objector, difference)) = strongest
             && weights[*objector] >= weights[judged]
         {
-            let (status, standing) = match weights[*objector] > weights[judged] {
-                true => (Status::Wrong, "which more independent engines confirm"),
-                false => (Status::Disputed, "and nothing decides between them"),
-            };
-            let preface = format!("disagrees with {}, {standing}: ", voters[*objector].name);
-            return Ruling::against(Evidence::Agreement, status, &preface, difference);
+            return against(*objector, difference, weights[*objector] > weights[judged]);
         }
+        let (full_confirmations, _) = weights[judged];
         if let Some((witness, difference)) = opinions.refutations.first()
-            && opinions.refutations.len() > weights[judged].0
+            && opinions.refutations.len() > full_confirmations
         {
-            let (status, standing) = match opinions.refutations.len() {
-                1 => (Status::Disputed, "and nothing decides between them"),
-                _ => (Status::Wrong, "which more independent engines confirm"),
-            };
-            let preface = format!("disagrees with {}, {standing}: ", voters[*witness].name);
-            return Ruling::against(Evidence::Agreement, status, &preface, difference);
+            return against(*witness, difference, opinions.refutations.len() > 1);
         }
         let fullest =
             opinions.confirmations.into_iter().min_by_key(|(_, ruling)| ruling.unchecked.len());
         match fullest {
-            Some((confirmer, ruling)) => {
-                Ruling { checked: format!("{}, with {}", ruling.checked, voters[confirmer].name), ..ruling }
-            }
-            None => Ruling::without_evidence(opinions.doubt.unwrap_or_else(|| {
-                "the reference gave no answer, no digest is pinned, and no independent engine answered".into()
-            })),
+            Some((confirmer, ruling)) => Ruling {
+                checked: format!("{}, with {}", ruling.checked, voters[confirmer].name),
+                ..ruling
+            },
+            None => Ruling::without_evidence(opinions.doubt.unwrap_or(NO_EVIDENCE.into())),
         }
     };
     all.into_iter().enumerate().map(rule).collect()
 }
 
-fn opinions(judged: usize, voters: &[Voter], criteria: &Criteria, search: Search) -> Opinions {
+fn opinions(judged: usize, vote: &mut Vote) -> Opinions {
+    let Vote { query, criteria, voters, workers, search_timeout } = vote;
+    let spelling = criteria.reading.by_value;
     let (voter, mut opinions) = (&voters[judged], Opinions::default());
     let mut agreeing_relatives: Vec<(usize, Verdict)> = Vec::new();
     for (number, other) in voters.iter().enumerate() {
@@ -108,9 +125,12 @@ fn opinions(judged: usize, voters: &[Voter], criteria: &Criteria, search: Search
         // No engine's word says how the data spells a number. A search takes time, and is worth it
         // only if its finding counts.
         let judge = |search: &mut dyn FnMut() -> Option<Finding>| {
-            criteria.judge(voter.answer, other.answer, criteria.reading.by_value, search)
+            criteria.judge(voter.answer, other.answer, spelling, search)
         };
-        let verdict = judge(&mut || can_confirm.then(|| search(number, voter.answer))?);
+        let witness = &mut workers[other.worker];
+        let verdict = judge(&mut || {
+            can_confirm.then(|| witness.search(query, voter.answer, spelling, *search_timeout))?
+        });
         match verdict {
             Verdict::Wrong(difference) if !matches!(judge(&mut || None), Verdict::Wrong(_)) => {
                 if opinions

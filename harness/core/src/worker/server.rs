@@ -93,11 +93,11 @@ fn handle(
 ) -> anyhow::Result<()> {
     let current = evaluator.as_ref().ok_or(Error::failed("no engine is open"));
     match request {
-        Request::Open { evaluator, store, limits, scratch } => {
+        Request::Open { evaluator: wanted, store, limits, scratch } => {
             *evaluator = None;
             memory::limit(limits.memory_bytes);
             children.limit(limits.memory_bytes);
-            reply(open(registry, evaluator, store, limits, scratch).map(|(opened, mut facts)| {
+            reply(open(registry, wanted, store, limits, scratch).map(|(opened, mut facts)| {
                 *evaluator = Some(opened);
                 children.find();
                 children.reset_peak();
@@ -169,14 +169,14 @@ fn open_data(store: &Path) -> Result<Arc<dyn Dataset>, Error> {
 
 fn open(
     registry: &Registry,
-    evaluator: Evaluator,
+    wanted: Evaluator,
     store: PathBuf,
     limits: Limits,
     scratch: PathBuf,
 ) -> Result<(OpenEvaluator, Opened), Error> {
     let (start, context) = (Instant::now(), Context::default());
     let dataset = open_data(&store)?;
-    let mut evaluator = match evaluator {
+    let mut evaluator = match wanted {
         Evaluator::Engine(spec) => {
             let registry =
                 registry.clone().with_resources(limits.memory_bytes, Some(scratch.clone()));
