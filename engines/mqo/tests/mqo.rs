@@ -102,10 +102,7 @@ fn answers_survive_chunk_boundaries() {
 #[test]
 fn planted_subqueries_are_found() {
     let fixture = Fixture::lubm(ENGINES, Lubm::new(1, 0, 0).unwrap().with_extension(true));
-    let mut shape = BatchShape::default();
-    shape.queries = 30;
-    shape.seeds = 3;
-    shape.shared = 100.0;
+    let shape = BatchShape { queries: 30, seeds: 3, shared: 100.0, ..BatchShape::default() };
     let batch = shape.generate().unwrap();
     let queries: Vec<&str> = batch.iter().map(|(query, _)| &*query.text).collect();
     for outcome in assert_unchanged(&fixture, &["mqo", "mqo:variant=direct"], &queries) {
@@ -243,8 +240,7 @@ fn siblings_that_could_multiply_too_much_are_split() {
 #[test]
 fn a_list_of_pairs_gives_the_clusters_that_a_heap_does() {
     let fixture = Fixture::lubm(ENGINES, Lubm::new(1, 0, 0).unwrap().with_extension(true));
-    let mut shape = BatchShape::default();
-    shape.queries = 30;
+    let shape = BatchShape { queries: 30, ..BatchShape::default() };
     let batch = shape.generate().unwrap();
     let queries: Vec<&str> = batch.iter().map(|(query, _)| &*query.text).collect();
     let [heap, list] =

@@ -10,7 +10,8 @@ use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use optbench_external::{STOP_LOCK, system};
+use optbench_external::STOP_LOCK;
+use optbench_system as system;
 use tempfile::TempDir;
 
 use crate::threads::lock;
