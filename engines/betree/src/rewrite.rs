@@ -56,7 +56,8 @@ pub(crate) fn merge(plan: &mut Pattern, bgp: &[usize], union: &[usize], branches
         Pattern::Union(branches.into_iter().map(|branch| branch.group).collect());
     if let Some((index, parent)) = bgp.split_last() {
         let join = node_mut(plan, parent);
-        *join = std::mem::take(join.children_mut().swap_remove(1 - index));
+        let other_operand = std::mem::take(join.children_mut().swap_remove(1 - index));
+        *join = other_operand;
     }
 }
 

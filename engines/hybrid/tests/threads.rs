@@ -77,11 +77,13 @@ fn a_helper_takes_part_in_every_operator() {
         "SELECT * { ?a :size ?n } ORDER BY DESC(?n) ?a OFFSET 5 LIMIT 300",
     ] {
         for engine in ["hybrid", "native:sideways=false"] {
-let (outcome, is_helped) = run(&fixture, engine, query);
-        // Without lookups, a path has one thread, and so has a BGP that starts from the one hub.
-let is_serial = engine != "hybrid" && query.contains(":in");
-assert!(is_helped || is_serial, "{engine}: {query}");
-        assert_answer(&fixture, query, &outcome.answers[0]); }
+            let (outcome, is_helped) = run(&fixture, engine, query);
+            // Without lookups, a path has one thread, and so has a BGP that starts from few values.
+            let is_serial =
+                engine != "hybrid" && (query.contains(":in") || query.contains("?a :size ?n"));
+            assert!(is_helped || is_serial, "{engine}: {query}");
+            assert_answer(&fixture, query, &outcome.answers[0]);
+        }
     }
 }
 

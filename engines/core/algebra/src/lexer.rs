@@ -1,5 +1,7 @@
 //! Just enough tokenising to look at a query without parsing it.
 
+use memchr::memchr2;
+
 /// The tokens of `text` with their offsets. Comments are skipped. Strings, IRIs, names, language
 /// tags and unsigned numbers come whole, and any other character alone.
 pub fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
@@ -12,41 +14,57 @@ pub fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
 }
 
 /// The first token at or after the offset `at`.
+#[inline]
 pub(crate) fn token_from(text: &str, mut at: usize) -> Option<(usize, &str)> {
+    let bytes = text.as_bytes();
     loop {
-        let rest = &text[at..];
-        let length = match rest.as_bytes() {
+        at += length_while(&bytes[at..], |byte| matches!(byte, b' ' | b'\t'..=b'\r'));
+        let rest = &bytes[at..];
+        let length = match rest {
             [] => return None,
-            [b' ' | b'\t'..=b'\r', ..] => {
-                at += 1;
-                continue;
-            }
             [b'#', ..] => {
-                at += rest.find(['\n', '\r']).unwrap_or(rest.len());
+                at += memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
                 continue;
             }
             [b'"' | b'\'', ..] => string_length(rest),
             [b'<', ..] => iri_length(rest).unwrap_or(1),
             [b'?' | b'$', name @ ..] => 1 + length_while(name, is_in_word),
             [b'@', tag @ ..] => 1 + language_tag_length(tag),
-            [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => number_length(rest.as_bytes()),
-            name => prefixed_name_length(name).unwrap_or(length_while(name, is_in_word).max(1)),
+            [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => number_length(rest),
+            [first, ..] if *first != b':' && !is_in_word(*first) => 1,
+            name => prefixed_name_length(name).unwrap_or_else(|| length_while(name, is_in_word)),
         };
-        return Some((at, &rest[..length]));
+        return Some((at, &text[at..at + length]));
     }
 }
 
+#[inline]
 fn length_while(bytes: &[u8], holds: impl Fn(u8) -> bool) -> usize {
     bytes.iter().position(|&byte| !holds(byte)).unwrap_or(bytes.len())
 }
 
-/// The grammar has no use for a character beyond ASCII outside of names, strings and IRIs.
-fn is_in_word(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_' || !byte.is_ascii()
+/// Tests a byte against a pattern by a table, since short queries spend a tenth of their time here.
+macro_rules! is_among {
+    ($byte:expr, $pattern:pat) => {{
+        static TABLE: [bool; 256] = {
+            let (mut table, mut byte) = ([false; 256], 0);
+            while byte < table.len() {
+                table[byte] = matches!(byte as u8, $pattern);
+                byte += 1;
+            }
+            table
+        };
+        TABLE[usize::from($byte)]
+    }};
 }
 
-fn string_length(text: &str) -> usize {
-    let bytes = text.as_bytes();
+/// The grammar has no use for a character beyond ASCII outside of names, strings and IRIs.
+#[inline]
+fn is_in_word(byte: u8) -> bool {
+    is_among!(byte, b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' | b'_' | 0x80..)
+}
+
+fn string_length(bytes: &[u8]) -> usize {
     let quotes = if bytes.starts_with(&[bytes[0]; 3]) { &bytes[..3] } else { &bytes[..1] };
     let mut at = quotes.len();
     while at < bytes.len() {
@@ -58,11 +76,12 @@ fn string_length(text: &str) -> usize {
     bytes.len()
 }
 
-fn iri_length(text: &str) -> Option<usize> {
-    let is_inside =
-        |byte| !matches!(byte, 0..=b' ' | b'<' | b'>' | b'"' | b'{' | b'}' | b'|' | b'^' | b'`');
-    let end = 1 + length_while(&text.as_bytes()[1..], is_inside);
-    text[end..].starts_with('>').then_some(end + 1)
+fn iri_length(bytes: &[u8]) -> Option<usize> {
+    let is_inside = |byte: u8| {
+        !is_among!(byte, 0..=b' ' | b'<' | b'>' | b'"' | b'{' | b'}' | b'|' | b'^' | b'`')
+    };
+    let end = 1 + length_while(&bytes[1..], is_inside);
+    (bytes.get(end) == Some(&b'>')).then_some(end + 1)
 }
 
 fn language_tag_length(bytes: &[u8]) -> usize {
@@ -105,6 +124,7 @@ fn prefixed_name_length(bytes: &[u8]) -> Option<usize> {
     let (mut at, mut length) = (0, 0);
     loop {
         match local[at..] {
+            [byte, ..] if is_in_word(byte) => at += length_while(&local[at..], is_in_word),
             [b'.', ..] if at > 0 => {
                 // A dot at the end of a name ends the triple.
                 at += 1;
@@ -113,7 +133,6 @@ fn prefixed_name_length(bytes: &[u8]) -> Option<usize> {
             [b'\\', escaped, ..] if escaped.is_ascii() => at += 2,
             [b'-', ..] if at > 0 => at += 1,
             [b':' | b'%', ..] if prefix != b"_" => at += 1,
-            [byte, ..] if is_in_word(byte) => at += 1,
             _ => return Some(colon + 1 + length),
         }
         length = at;

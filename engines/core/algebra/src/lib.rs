@@ -21,7 +21,9 @@ mod variable;
 pub use error::ParseError;
 pub use expression::{Aggregate, AggregateFunction, Expression, Function, Operator, SortKey};
 pub use lexer::{split_prologue, tokens, undeclared_prefixes};
-pub use pattern::{Bgp, Pattern, PropertyPath, Slot, TriplePattern, connected_components};
+pub use pattern::{
+    Bgp, Operands, Pattern, PropertyPath, Slot, TriplePattern, connected_components,
+};
 pub use query::{Algebra, DatasetClause, Form, Modifiers};
 pub use shape::Shape;
 pub use variable::{Var, VarSet, Variables};

@@ -87,11 +87,11 @@ fn size(pattern: &Pattern) -> (usize, usize) {
             }
         });
     }
-    let (all, joined): (Vec<usize>, Vec<usize>) = operands.into_iter().map(size).unzip();
-    match pattern {
-        Pattern::Bgp(bgp) => (bgp.triples().len().max(1), bgp.triples().len().max(1)),
-        _ if all.is_empty() => (1, 1),
-        Pattern::Union(_) => (all.iter().sum(), joined.into_iter().max().unwrap_or(0)),
-        _ => (all.iter().sum(), joined.iter().sum()),
-    }
+    let sizes = operands.into_iter().map(size);
+    let size = match pattern {
+        Pattern::Bgp(bgp) => Some((bgp.triples().len().max(1), bgp.triples().len().max(1))),
+        Pattern::Union(_) => sizes.reduce(|a, b| (a.0 + b.0, a.1.max(b.1))),
+        _ => sizes.reduce(|a, b| (a.0 + b.0, a.1 + b.1)),
+    };
+    size.unwrap_or((1, 1))
 }

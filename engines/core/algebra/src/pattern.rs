@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use oxrdf::Term;
+use smallvec::{SmallVec, smallvec};
 pub use spargebra::algebra::PropertyPathExpression as PropertyPath;
 
 use crate::{Aggregate, Expression, SortKey, Var, VarSet};
@@ -85,7 +86,8 @@ pub fn connected_components<'a, T: Clone, Links: Iterator<Item = usize>>(
     links: impl Fn(&'a T) -> Links,
 ) -> Vec<Vec<T>> {
     // The items form a disjoint-set forest, in which the first item of a part is its root.
-    let (mut parents, mut first_with): (Vec<usize>, Vec<usize>) = Default::default();
+    let mut parents = SmallVec::<[usize; 16]>::new();
+    let mut first_with = SmallVec::<[usize; 32]>::new();
     let root = |parents: &mut [usize], mut index: usize| {
         while parents[index] != index {
             parents[index] = parents[parents[index]];
@@ -101,6 +103,9 @@ pub fn connected_components<'a, T: Clone, Links: Iterator<Item = usize>>(
             let [a, b] = [first_with[link], index].map(|member| root(&mut parents, member));
             parents[a.max(b)] = a.min(b);
         }
+    }
+    if !items.is_empty() && (0..items.len()).all(|index| root(&mut parents, index) == 0) {
+        return vec![items.to_vec()];
     }
     let mut parts = vec![Vec::new(); items.len()];
     for (index, item) in items.iter().enumerate() {
@@ -137,14 +142,17 @@ pub enum Pattern {
     Slice { input: Box<Self>, offset: usize, limit: Option<usize> },
 }
 
+/// Every pass walks the whole tree, so a list of up to two operands takes no allocation.
+pub type Operands<T> = SmallVec<[T; 2]>;
+
 /// Lists a pattern's operands, for both shared and mutable references.
 macro_rules! children {
-    ($pattern:expr) => {
+    ($pattern:expr, $($reference:tt)+) => {
         match $pattern {
-            Self::Bgp(_) | Self::Path { .. } | Self::Values { .. } => Vec::new(),
+            Self::Bgp(_) | Self::Path { .. } | Self::Values { .. } => Operands::new(),
             Self::Join { left, right }
             | Self::LeftJoin { left, right, .. }
-            | Self::Minus { left, right } => vec![left, right],
+            | Self::Minus { left, right } => Operands::from_buf([$($reference)+ **left, $($reference)+ **right]),
             Self::Union(branches) => branches.into_iter().collect(),
             Self::Filter { input, .. }
             | Self::Extend { input, .. }
@@ -154,7 +162,7 @@ macro_rules! children {
             | Self::Project { input, .. }
             | Self::Distinct { input }
             | Self::Reduced { input }
-            | Self::Slice { input, .. } => vec![input],
+            | Self::Slice { input, .. } => smallvec![$($reference)+ **input],
         }
     };
 }
@@ -183,12 +191,12 @@ impl Pattern {
     }
 
     /// The operands, left to right. Patterns inside EXISTS belong to [`Self::expressions`].
-    pub fn children(&self) -> Vec<&Self> {
-        children!(self)
+    pub fn children(&self) -> Operands<&Self> {
+        children!(self, &)
     }
 
-    pub fn children_mut(&mut self) -> Vec<&mut Self> {
-        children!(self)
+    pub fn children_mut(&mut self) -> Operands<&mut Self> {
+        children!(self, &mut)
     }
 
     /// A copy of the top operator alone, with empty groups as its operands.

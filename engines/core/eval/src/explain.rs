@@ -84,7 +84,11 @@ pub fn label(pattern: &Pattern, names: &Variables) -> String {
             format!("Extend{}\n{}", list(&[*var]), names.show_expression(value))
         }
         Pattern::Graph { name, .. } => format!("Graph {}", slot(name)),
-        Pattern::Group { keys, .. } => format!("Group{}", list(keys)),
+        Pattern::Group { keys, aggregates, .. } => {
+            aggregates.iter().fold(format!("Group{}", list(keys)), |text, (var, aggregate)| {
+                format!("{text}\n?{} = {}", names.name(*var), names.show_aggregate(aggregate))
+            })
+        }
         Pattern::OrderBy { keys, .. } => keys.iter().fold("OrderBy".to_owned(), |text, key| {
             format!(
                 "{text}\n{}{}",

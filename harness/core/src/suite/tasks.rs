@@ -285,8 +285,7 @@ fn has_optional(query: &NamedQuery) -> bool {
 
 /// Generates one batch, or one for each value if a parameter has several.
 fn planted(entry: &QueryEntry, parameters: &BTreeMap<String, List<f64>>) -> Result<Vec<Task>> {
-    let mut shape = BatchShape::default();
-    shape.seed = entry.seed;
+    let mut shape = BatchShape { seed: entry.seed, ..BatchShape::default() };
     for (key, List(values)) in parameters {
         set(
             &mut shape,

@@ -29,7 +29,7 @@ use crate::memory;
 use crate::queries::QueryText;
 
 enum OpenEvaluator {
-    Engine(Box<dyn Engine>, EngineSetup),
+    Engine(Box<dyn Engine>, Box<EngineSetup>),
     Oracle(Reference),
 }
 
@@ -190,7 +190,7 @@ fn open(
             let is_external = registry.parts(&spec)?.iter().any(|(entry, _)| entry.is_external);
             OpenEvaluator::Engine(
                 engine,
-                EngineSetup {
+                Box::new(EngineSetup {
                     registry,
                     spec,
                     store,
@@ -198,7 +198,7 @@ fn open(
                     scratch,
                     is_external,
                     files: Vec::new(),
-                },
+                }),
             )
         }
         Evaluator::Oracle { is_opt_plus } => {

@@ -105,6 +105,13 @@ impl Variables {
         printer.text
     }
 
+    /// An aggregate as SPARQL.
+    pub fn show_aggregate(&self, aggregate: &Aggregate) -> String {
+        let mut printer = Printer::new(self);
+        printer.aggregate(aggregate);
+        printer.text
+    }
+
     /// An expression as SPARQL.
     pub fn show_expression(&self, expression: &Expression) -> String {
         let mut printer = Printer::new(self);

@@ -51,6 +51,10 @@ impl<'a> Clauses<'a> {
         Self { depth, ..Self::default() }
     }
 
+    pub fn is_in_where(&self) -> bool {
+        self.present == Clause::Where
+    }
+
     pub fn has_reached_values(&self) -> bool {
         self.present == Clause::Values
     }

@@ -85,6 +85,10 @@ pub(super) fn edits(text: &str) -> Vec<Edit> {
         awaits_expression: false,
     };
     while let Some(token) = pass.token_after(pass.previous) {
+        if pass.is_ordinary_term(token) {
+            pass.previous = token;
+            continue;
+        }
         let token = pass.respell(token);
         pass.follow_structure(token);
         pass.previous = token;
@@ -107,6 +111,19 @@ impl<'a> Pass<'a> {
         if self.previous.end() < token.start {
             self.edits.push((self.previous.end()..token.start, String::new()));
         }
+    }
+
+    /// Most tokens are terms of triple patterns, which need no edit and open no clause.
+    fn is_ordinary_term(&self, token: Token) -> bool {
+        let is_ordinary = match token.text.as_bytes() {
+            [b'?' | b'<', ..] | [b'.' | b';' | b',' | b'a'] => true,
+            // These may be `distinct:`, or a blank node's label.
+            [b'd' | b'D' | b'_', ..] => false,
+            name => name.contains(&b':') && !name.contains(&b'.'),
+        };
+        is_ordinary
+            && self.inside == Inside::Terms
+            && self.clauses.last().is_some_and(Clauses::is_in_where)
     }
 
     fn awaits_operator(&self) -> bool {
