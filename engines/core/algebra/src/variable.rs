@@ -1,6 +1,11 @@
 //! Numbered variables, their names, and sets of them.
 
+use std::sync::LazyLock;
+
 use foldhash::HashMap;
+
+static TEMPORARY_NAMES: LazyLock<[String; 256]> =
+    LazyLock::new(|| std::array::from_fn(|number| format!("t·{number}")));
 
 /// A variable of one query. [`Variables`] holds its name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -58,13 +63,21 @@ impl Variables {
         Var(self.names.len() as u32)
     }
 
+    /// The variable with this number among those that passes may add. The supply is limited.
+    pub fn temporary(&self, number: usize) -> Option<Var> {
+        (number < TEMPORARY_NAMES.len()).then(|| Var(self.spare().0 + 1 + number as u32))
+    }
+
     pub fn find(&self, name: &str) -> Option<Var> {
         self.by_name.get(name).copied()
     }
 
     /// The name without its question mark.
     pub fn name(&self, var: Var) -> &str {
-        &self.names[var.index()]
+        match var.index().checked_sub(self.names.len() + 1) {
+            Some(number) => &TEMPORARY_NAMES[number],
+            None => &self.names[var.index()],
+        }
     }
 
     /// Whether the variable stands for a blank node or an aggregate's value.

@@ -17,6 +17,10 @@ pub struct Thresholds {
     pub narrowed_values: usize,
     /// No hash join is considered for a plan that costs less than this, in index entries read.
     pub hash_join_cost: f64,
+    /// Passes that spare a join its rows leave one with fewer than this alone.
+    pub costly_rows: f64,
+    /// They also leave it alone unless they expect to divide its cost by this.
+    pub least_gain: f64,
     /// The left side of a join is cut into blocks of at most this many rows.
     pub block_rows: usize,
     /// How long a thread works alone before it calls helpers. With zero it also waits for them.
@@ -32,6 +36,8 @@ impl Thresholds {
         memo_rows: 32,
         narrowed_values: 256,
         hash_join_cost: 100_000.0,
+        costly_rows: 30_000.0,
+        least_gain: 4.0,
         block_rows: 1 << 21,
         time_alone: Duration::from_micros(500),
         spill_bytes: usize::MAX,
@@ -44,6 +50,8 @@ impl Thresholds {
         memo_rows: 1,
         narrowed_values: 1,
         hash_join_cost: 20.0,
+        costly_rows: 0.0,
+        least_gain: 0.0,
         block_rows: 5,
         time_alone: Duration::ZERO,
         spill_bytes: 600,

@@ -41,6 +41,8 @@ pub(crate) struct Environment<'a> {
     pub shared: Shared,
     /// Whether the explanation already shows the query as it was before any pass.
     pub shows_input_of_passes: Cell<bool>,
+    /// How many variables passes have added.
+    pub temporary_vars: Cell<usize>,
 }
 
 impl<'a> Environment<'a> {
@@ -72,6 +74,7 @@ impl<'a> Environment<'a> {
             named_graphs,
             shared,
             shows_input_of_passes,
+            temporary_vars: Cell::new(0),
         }
     }
 

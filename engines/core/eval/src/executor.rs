@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use optbench_algebra::{Algebra, Bgp, Pattern, Slot};
+use optbench_algebra::{Algebra, Bgp, Pattern, Slot, Var};
 use optbench_api::{Chunk, Context, Diagram, Engine, Id, Result, Section, Sink, Thresholds};
 
 use crate::driver::{Helpers, Rearrange, Rechunk, Target};
@@ -12,7 +12,7 @@ use crate::optimiser::Place;
 use crate::profile::Profile;
 use crate::{
     ActiveGraph, Estimate, Job, Method, NativeBackend, Node, Optimiser, Output, PlannedJoin,
-    Request, Reservation, Strategy, Table, Terms, answer, host, lookup, operators,
+    Relation, Request, Reservation, Strategy, Table, Terms, answer, host, lookup, operators,
 };
 
 /// Evaluates one query, on one thread.
@@ -98,6 +98,19 @@ impl<'a> Executor<'a> {
     #[inline]
     pub fn is_on(&self, name: &str) -> bool {
         self.optimiser.is_on(name)
+    }
+
+    /// A variable that the query does not have yet, for a pass on the algebra. There are 256 of them,
+    /// and a pass that gets none must leave the pattern as it is.
+    pub fn fresh_var(&self) -> Option<Var> {
+        let used = &self.environment.temporary_vars;
+        self.query().variables.temporary(used.replace(used.get() + 1))
+    }
+
+    /// Guesses a pattern's rows and distinct values from the store's statistics alone. That is far
+    /// cheaper than [`Self::estimate`], and blind to skew.
+    pub fn rough_estimate(&self, pattern: &Pattern) -> Relation {
+        self.backend().statistics().of_pattern(pattern)
     }
 
     /// Makes an empty reservation of the query's memory, for one operator.
@@ -289,6 +302,9 @@ impl<'a> Executor<'a> {
             (_, Pattern::Bgp(bgp)) => operators::bgp(self, bgp, false, Some(node), request, target),
             (_, Pattern::Path { .. } | Pattern::Values { .. }) => {
                 target.alone(|output| operators::table(self, node.pattern, request, output))
+            }
+            (Method::RangeJoin(range), Pattern::Filter { condition, .. }) => {
+                operators::range_join(self, input(), range, condition, request, target)
             }
             (Method::ValueJoin(_), _)
             | (_, Pattern::Join { .. } | Pattern::LeftJoin { .. } | Pattern::Minus { .. }) => {

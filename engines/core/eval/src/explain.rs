@@ -38,6 +38,7 @@ pub(crate) fn node_label(node: &Node, names: &Variables) -> String {
         (_, Method::Pruning(pruning)) if pruning.values_below == 0.0 => String::new(),
         (_, Method::Pruning(_)) => "pruning".to_owned(),
         (_, Method::ValueJoin(_)) => "join by value".to_owned(),
+        (_, Method::RangeJoin(_)) => "join by range".to_owned(),
         (_, Method::TopK(rows)) => format!("top {rows}"),
         (_, Method::Inlined) => "inlined".to_owned(),
         (_, Method::Grouping) => "by grouping".to_owned(),

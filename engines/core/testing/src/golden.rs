@@ -1,12 +1,12 @@
 //! Golden files: a query with its plan after each rewrite, its counters and its answer.
 //!
-//! A file starts with the lines `engine:`, `data:` and `query:` (several for a batch). What
-//! follows the line `----` is written by running the tests with `UPDATE_GOLDEN=1`. The answer
+//! A file starts with the lines `engine:`, `data:` and `query:` (several for a batch), and
+//! perhaps `thresholds: shrunken`. What follows the line `----` is written by running the tests with `UPDATE_GOLDEN=1`. The answer
 //! must equal the reference's even then.
 
 use std::path::Path;
 
-use optbench_api::{Context, Entry, Semantics};
+use optbench_api::{Context, Entry, Semantics, Thresholds};
 
 use crate::{Fixture, Outcome};
 
@@ -26,7 +26,11 @@ fn check(engines: &[Entry], path: &Path) {
     let values = |key: &str| -> Vec<&str> {
         head.lines().filter_map(|line| Some(line.strip_prefix(key)?.trim())).collect()
     };
-    let (fixture, queries) = (Fixture::new(engines, &values("data:").join("\n")), values("query:"));
+    let (mut fixture, queries) =
+        (Fixture::new(engines, &values("data:").join("\n")), values("query:"));
+    if values("thresholds:") == ["shrunken"] {
+        fixture = fixture.with_thresholds(Thresholds::SHRUNKEN);
+    }
     let engine = fixture.open(values("engine:")[0]);
     let outcome = Outcome::of_batch(&*engine, &queries, Context::explaining()).unwrap();
 

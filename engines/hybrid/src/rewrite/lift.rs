@@ -1,4 +1,4 @@
-//! The rule `lift-operators`.
+//! The passes `lift-operators` and `lift-graphs`.
 
 use std::mem::take;
 
@@ -57,4 +57,29 @@ fn can_leave(join: &Pattern, side: usize) -> bool {
         operator => matches!(operator, Pattern::Minus { .. } | Pattern::Filter { .. }),
     };
     is_unread && operands[side].admits(&operands[1 - side].possible())
+}
+
+/// Moves a GRAPH out of another, if it is joined there.
+///
+/// ```sparql
+/// GRAPH ?page { ?show :venue ?hall GRAPH ?about { ?hall :seats ?seats } }
+/// ```
+///
+/// The inner one has the same rows in every outer graph, and is now evaluated only once.
+pub(super) fn lift_graph(pattern: &mut Pattern) {
+    fn take_graphs(pattern: &mut Pattern, graphs: &mut Vec<Pattern>) {
+        match pattern {
+            Pattern::Graph { .. } => graphs.push(take(pattern)),
+            Pattern::Join { left, right } => {
+                take_graphs(left, graphs);
+                take_graphs(right, graphs);
+                *pattern = Pattern::join(take(left), take(right));
+            }
+            _ => {}
+        }
+    }
+    let Pattern::Graph { input, .. } = pattern else { return };
+    let mut graphs = Vec::new();
+    take_graphs(input, &mut graphs);
+    *pattern = graphs.into_iter().fold(take(pattern), Pattern::join);
 }

@@ -1,11 +1,13 @@
 //! Rewrites of the algebra, before anything is evaluated. All apply, in the table's order.
 //!
-//! Their aim is that as much of a query as possible falls into few, large groups. Patterns inside EXISTS
-//! are not rewritten, because outer variables are substituted in them.
+//! Their aim is that as much of a query as possible falls into few, large groups. Inside EXISTS only
+//! paths are rewritten, because outer variables are substituted there.
 
+mod aggregation;
 mod filters;
 mod joins;
 mod lift;
+mod paths;
 
 use optbench_algebra::{Aggregate, AggregateFunction, Expression, Operator, Pattern, VarSet};
 use optbench_api::Result;
@@ -15,10 +17,14 @@ use optbench_eval::{AlgebraPass, Pass};
 /// Moving operators takes up to cubic time, so a query with more of them is not rewritten at all.
 const MAX_OPERATORS: usize = 400;
 
-pub(crate) const PASSES: [Pass; 6] = [
+pub(crate) const PASSES: [Pass; 10] = [
+    pass("expand-paths", paths::expand_paths),
     pass("count-rows", |pattern, _| everywhere(pattern, count_rows)),
     pass("anti-join", |pattern, _| everywhere(pattern, anti_join)),
     pass("lift-operators", lift::lift_operators),
+    pass("lift-graphs", |pattern, _| everywhere(pattern, lift::lift_graph)),
+    pass("split-cycles", paths::split_cycles),
+    pass("eager-aggregation", aggregation::aggregate_eagerly),
     pass("order-joins", joins::order_joins),
     pass("push-filters", |pattern, _| everywhere(pattern, filters::push_filter)),
     pass("split-filters", filters::split_filters),

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use optbench_algebra::{Bgp, Slot, TriplePattern, Var};
+use optbench_algebra::{Bgp, Pattern, Slot, TriplePattern, Var};
 use optbench_store::{Predicate, Store};
 
 use super::Estimator;
@@ -13,15 +13,16 @@ use super::Estimator;
 pub(crate) struct Independence(pub Arc<Store>);
 
 /// The estimated statistics of the result of some patterns.
-pub(crate) struct Relation {
+pub struct Relation {
     pub rows: f64,
     /// The number of distinct values in each column.
-    pub columns: Vec<(Var, f64)>,
+    pub(crate) columns: Vec<(Var, f64)>,
 }
 
 impl Relation {
     pub const UNIT: Self = Self { rows: 1.0, columns: Vec::new() };
 
+    /// The number of a variable's distinct values.
     pub fn values(&self, var: Var) -> f64 {
         self.columns.iter().find(|column| column.0 == var).map_or(1.0, |column| column.1)
     }
@@ -42,6 +43,26 @@ impl Relation {
 }
 
 impl Independence {
+    /// Filters, OPTIONALs and the other operators are taken to keep the rows of their first operand.
+    pub fn of_pattern(&self, pattern: &Pattern) -> Relation {
+        let unique = |rows: f64| Relation {
+            rows,
+            columns: pattern.possible().iter().map(|var| (var, rows)).collect(),
+        };
+        let mut operands = pattern.children().into_iter().map(|child| self.of_pattern(child));
+        match pattern {
+            Pattern::Bgp(bgp) => self.relation(bgp),
+            Pattern::Values { rows, .. } => unique(rows.len() as f64),
+            Pattern::Join { .. } => operands.fold(Relation::UNIT, Relation::join),
+            Pattern::Union(_) => operands
+                .reduce(|all, next| Relation { rows: all.rows + next.rows, ..all })
+                .unwrap_or(Relation::UNIT),
+            Pattern::Group { keys, .. } if keys.is_empty() => Relation::UNIT,
+            Pattern::Slice { limit: Some(limit), .. } => unique(*limit as f64),
+            _ => operands.next().unwrap_or(Relation::UNIT),
+        }
+    }
+
     pub fn relation(&self, patterns: &Bgp) -> Relation {
         patterns
             .triples()

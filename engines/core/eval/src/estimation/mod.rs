@@ -7,7 +7,8 @@ mod independence;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub(crate) use independence::{Independence, Relation};
+pub(crate) use independence::Independence;
+pub use independence::Relation;
 use optbench_algebra::Bgp;
 use optbench_api::Context;
 use optbench_store::Store;

@@ -11,8 +11,9 @@ use oxrdf::Term;
 use crate::Executor;
 use crate::join::Matcher;
 use crate::key_table::KeyTable;
+use crate::range_filters::comparisons;
 use crate::table::position;
-use crate::{ActiveGraph, Candidates, Request, Reservation, Table, joins_by_value};
+use crate::{ActiveGraph, Candidates, RangeJoin, Request, Reservation, Table, joins_by_value};
 
 pub(super) struct Exists<'a> {
     pattern: &'a Pattern,
@@ -134,7 +135,7 @@ impl<'a> Exists<'a> {
         })
     }
 
-    /// If the pattern's filter equates it with outer variables, returns its join with all the
+    /// If the pattern's filter equates it with outer variables or bounds it by them, returns its join with all the
     /// bindings at once.
     fn joined_by_value(&self, executor: &Executor, bindings: &Table) -> Option<Pattern> {
         let Pattern::Filter { input, condition } = self.pattern else { return None };
@@ -153,8 +154,16 @@ impl<'a> Exists<'a> {
         let row = |row: usize| {
             bindings.columns().iter().map(|column| executor.terms().term(column[row])).collect()
         };
-        (is_join && joins_by_value(&join(Vec::new())))
-            .then(|| join((0..bindings.rows()).map(row).collect()))
+        if is_join && joins_by_value(&join(Vec::new())) {
+            return Some(join((0..bindings.rows()).map(row).collect()));
+        }
+        comparisons(condition).next().filter(|_| is_join)?;
+        let rows: Vec<_> = (0..bindings.rows()).map(row).collect();
+        let outer = Pattern::Values { vars: self.vars.clone(), rows: rows.clone() };
+        RangeJoin::of(condition, [&outer, input], executor).filter(|range| range.sorted == 1)?;
+        // DISTINCT tells the join that one partner is enough.
+        let matched = Pattern::Project { input: join(rows).into(), vars: self.vars.clone() };
+        Some(Pattern::Distinct { input: matched.into() })
     }
 
     /// Tests many bindings with one evaluation, which stops when all have a match.

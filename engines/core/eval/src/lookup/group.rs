@@ -146,7 +146,10 @@ impl<'q> Group<'q> {
         let has_other_method = match node {
             Some(node) => {
                 node.operator.is_some()
-                    || matches!(node.method, Method::ValueJoin(_) | Method::Lookups(..))
+                    || matches!(
+                        node.method,
+                        Method::ValueJoin(_) | Method::RangeJoin(_) | Method::Lookups(..)
+                    )
             }
             None => joins_by_value(pattern),
         };

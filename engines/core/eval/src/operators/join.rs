@@ -1,6 +1,6 @@
 //! Join, OPTIONAL and MINUS: which columns, candidates, keys and condition each side gets.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use optbench_algebra::{Aggregate, AggregateFunction, Expression, Pattern, Var, VarSet};
 use optbench_api::{Chunk, Result};
@@ -47,10 +47,13 @@ pub(crate) fn join(executor: &Executor, node: &Node, request: &Request, target: 
         if let Method::ValueJoin(equated) = &node.method { equated } else { &[] };
     let key = (!equated.is_empty()).then(|| executor.query().variables.spare());
     let columns = |request: &Request| request.vars.iter().copied().chain(key).collect();
+    let is_precise = &OnceLock::new();
     let produce = |side, node, request: &Request, target: Target| match key {
-        Some(_) => target.behind(executor, &ValueKey { equated, side, request }, |target| {
-            executor.produce(node, request, target)
-        }),
+        Some(_) => {
+            target.behind(executor, &ValueKey { equated, side, request, is_precise }, |target| {
+                executor.produce(node, request, target)
+            })
+        }
         None => executor.produce(node, request, target),
     };
     let candidates = |block: &Table| match &node.method {

@@ -1,12 +1,12 @@
-//! VALUES, GRAPH and LIMIT.
+//! VALUES and LIMIT.
 
-use optbench_algebra::{Pattern, Slot, Var};
-use optbench_api::{Chunk, Error, Result, UNBOUND};
+use optbench_algebra::{Pattern, Var};
+use optbench_api::{Error, Result, UNBOUND};
 use oxrdf::Term;
 
 use super::path::path;
-use crate::table::{Picker, indexes_where, position};
-use crate::{ActiveGraph, Candidates, Executor, Node, Output, Request, Table};
+use crate::table::position;
+use crate::{Candidates, Executor, Node, Output, Request, Table};
 
 /// Evaluates a property path or VALUES.
 pub(crate) fn table(
@@ -39,39 +39,6 @@ fn values(
         }));
     }
     table.flush(output)
-}
-
-pub(crate) fn graph(
-    executor: &Executor,
-    input: &Node,
-    name: &Slot,
-    request: &Request,
-    output: Output,
-) -> Result {
-    // The pattern may bind the graph's variable too, and must then agree with it.
-    let mut inner =
-        request.widened(&input.pattern.possible().intersection(&name.var().into_iter().collect()));
-    let named = name.var().and_then(|var| position(&inner.vars, var));
-    let allowed = name.var().and_then(|var| request.candidates.get(var));
-    let mut picker = Picker::default();
-    for &graph in executor
-        .environment()
-        .graphs_named(name)
-        .iter()
-        .filter(|&&graph| allowed.is_none_or(|set| set.contains(graph)))
-    {
-        inner.graph = ActiveGraph::Named(graph);
-        executor.evaluate(input, &inner, &mut |chunk| {
-            let Some(named) = named else { return output(chunk) };
-            let rows =
-                indexes_where(chunk.column(named).iter().map(|&id| id == graph || id == UNBOUND));
-            let name_column = vec![graph; chunk.rows()];
-            let mut columns = chunk.columns().to_vec();
-            columns[named] = &name_column;
-            picker.emit(&Chunk::new(columns, chunk.rows()), request.vars.len(), &rows, output)
-        })?;
-    }
-    Ok(())
 }
 
 pub(crate) fn slice(

@@ -1,16 +1,16 @@
 //! The passes that engines share.
 
-use optbench_algebra::{Bgp, Expression, Pattern, VarSet};
+use optbench_algebra::{Bgp, Expression, Pattern, Var, VarSet};
 use optbench_api::Result;
 
 use super::Pass;
 use crate::lookup::{Group, Planner};
-use crate::{ActiveGraph, Executor, Method, Node, Pruning, equalities};
+use crate::{ActiveGraph, Executor, Method, Node, Pruning, RangeJoin, equalities, range_filters};
 
 /// The passes that every native engine has, in the order in which they run.
-pub const SHARED: [Pass; 4] = [SPLIT_BGPS, VALUE_JOINS, TOP_K, INLINE_BINDS];
+pub const SHARED: [Pass; 5] = [SPLIT_BGPS, VALUE_JOINS, RANGE_JOINS, TOP_K, INLINE_BINDS];
 
-/// Splits a BGP whose parts only an equality links, so that [`VALUE_JOINS`] finds a join. The smaller part
+/// Splits a BGP whose parts a filter links, so that [`VALUE_JOINS`] or [`RANGE_JOINS`] finds a join. The smaller part
 /// goes left, and each takes the conjuncts that read only it.
 ///
 /// ```sparql
@@ -21,10 +21,23 @@ pub const SPLIT_BGPS: Pass = Pass::on_algebra("split-bgps", |pattern, executor| 
 })
 .also_in_exists();
 
-/// Hashes the values that a condition equates, where the two sides of a join share no variable. Without
-/// it, every pair of rows is tested.
-pub const VALUE_JOINS: Pass =
-    Pass::on_plan("value-joins", |plan, _| for_each(plan, value_join)).also_in_exists();
+/// Hashes the values that a condition equates, where the two sides of a join share no variable, or only
+/// one with few values. Without it, every pair of rows is tested.
+pub const VALUE_JOINS: Pass = Pass::on_plan("value-joins", |plan, executor| {
+    for_each(plan, |node| value_join(node, executor))
+})
+.also_in_exists();
+
+/// Sorts one side of a large product by a value that a filter bounds by values of the other side.
+///
+/// ```sparql
+/// ?gene :from ?from ; :to ?to . ?mark :at ?at FILTER(?at >= ?from && ?at <= ?to)
+/// ```
+pub const RANGE_JOINS: Pass = Pass::on_plan("range-joins", |plan, executor| {
+    range_joins(plan, None, executor);
+    Ok(())
+})
+.also_in_exists();
 
 /// Keeps only the first rows of an ORDER BY that a LIMIT follows.
 pub const TOP_K: Pass = Pass::on_plan("top-k", |plan, _| for_each(plan, top_k)).also_in_exists();
@@ -61,7 +74,7 @@ fn for_each(plan: &mut Node, mut choose: impl FnMut(&mut Node)) -> Result {
 fn split_bgps(pattern: &mut Pattern, graph: &ActiveGraph, executor: &Executor) -> Result {
     if let Pattern::Filter { input, condition } = pattern
         && let Pattern::Bgp(bgp) = &**input
-        && let Some(mut parts) = equalities::split(bgp, condition)
+        && let Some(mut parts) = linked_parts(bgp, condition, executor)
     {
         if executor.estimate(&parts[1], graph)?.0.rows < executor.estimate(&parts[0], graph)?.0.rows
         {
@@ -75,6 +88,21 @@ fn split_bgps(pattern: &mut Pattern, graph: &ActiveGraph, executor: &Executor) -
     pattern.children_mut().into_iter().try_for_each(|child| split_bgps(child, &graph, executor))
 }
 
+fn linked_parts(bgp: &Bgp, condition: &Expression, executor: &Executor) -> Option<[Bgp; 2]> {
+    let by_value = || {
+        let is_linked = |sides: [&Pattern; 2]| {
+            !equalities::worth_hashing(condition, sides, executor).is_empty()
+        };
+        let vars = bgp.vars().difference(&condition.vars());
+        let mut shared = [None].into_iter().chain(vars.iter().map(Some));
+        shared.find_map(|shared| equalities::split(bgp, shared, is_linked))
+    };
+    equalities::has_equality(condition).then(by_value).flatten().or_else(|| {
+        range_filters::comparisons(condition).next()?;
+        equalities::split(bgp, None, |sides| RangeJoin::of(condition, sides, executor).is_some())
+    })
+}
+
 /// A part of a BGP, under those conjuncts of the BGP's filter that read only that part.
 fn with_local_conjuncts(part: Bgp, condition: &Expression, scope: &VarSet) -> Pattern {
     let reads_only_part = |conjunct: &&Expression| {
@@ -86,22 +114,44 @@ fn with_local_conjuncts(part: Bgp, condition: &Expression, scope: &VarSet) -> Pa
     }
 }
 
-fn value_join(node: &mut Node) {
+fn value_join(node: &mut Node, executor: &Executor) {
     let equated = match node.pattern {
         Pattern::LeftJoin { left, right, condition: Some(condition) } => {
-            equalities::between(condition, left, right)
+            equalities::worth_hashing(condition, [left, right], executor)
         }
         Pattern::Filter { input, condition }
             if let Pattern::Join { left, right } = &**input
                 && node.inputs[0].is_plain() =>
         {
-            equalities::between(condition, left, right)
+            equalities::worth_hashing(condition, [left, right], executor)
         }
         _ => return,
     };
     if !equated.is_empty() {
         node.method = Method::ValueJoin(equated);
     }
+}
+
+/// `distinct` are the variables of a SELECT DISTINCT just above the node.
+fn range_joins(node: &mut Node, distinct: Option<&[Var]>, executor: &Executor) {
+    if let Pattern::Filter { input, condition } = node.pattern
+        && let Pattern::Join { left, right } = &**input
+        && node.is_plain()
+        && node.inputs[0].is_plain()
+        && let Some(mut join) = RangeJoin::of(condition, [left, right], executor)
+    {
+        let sorted = [left, right][join.sorted].possible();
+        join.stops_at_first = distinct.is_some_and(|vars| !sorted.intersects(&vars.into()));
+        node.method = Method::RangeJoin(join);
+    }
+    let distinct = match node.pattern {
+        Pattern::Distinct { input } if let Pattern::Project { vars, .. } = &**input => {
+            Some(&vars[..])
+        }
+        Pattern::Project { .. } => distinct,
+        _ => None,
+    };
+    node.inputs.iter_mut().for_each(|input| range_joins(input, distinct, executor));
 }
 
 fn top_k(node: &mut Node) {

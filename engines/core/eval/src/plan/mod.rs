@@ -5,8 +5,8 @@ mod operator;
 pub use operator::{Job, Operator};
 use optbench_algebra::{Expression, Pattern};
 
-use crate::Candidates;
 use crate::lookup::{Group, Planner};
+use crate::{Candidates, RangeJoin};
 
 /// One operator of a plan, with its operands. [Passes](crate::Pass) change all but its pattern.
 pub struct Node<'q> {
@@ -36,6 +36,8 @@ pub enum Method<'q> {
     Pruning(Pruning),
     /// A filter on a join, or an OPTIONAL, that hashes these pairs of a left and a right value.
     ValueJoin(Vec<[&'q Expression; 2]>),
+    /// A filter on a join that finds each row's partners among sorted values.
+    RangeJoin(RangeJoin<'q>),
     /// An ORDER BY of which only this many leading rows are wanted.
     TopK(usize),
     /// A BIND that the filter, grouping or sort above it computes itself.

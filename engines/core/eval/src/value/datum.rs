@@ -13,6 +13,20 @@ use super::number::Number;
 
 pub(crate) const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 
+/// Where a value lies on one line of numbers. If `<=` holds between two values, it holds between their
+/// positions, apart from the rounding to a float.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Position {
+    At {
+        value: f64,
+        is_float: bool,
+    },
+    /// The value can be compared, but has no place on the line.
+    Unknown,
+    /// No comparison with it is true.
+    Incomparable,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Datum<'a> {
     /// An error, or an unbound variable.
@@ -137,6 +151,33 @@ impl<'a> Datum<'a> {
             },
             _ => false,
         })
+    }
+
+    pub fn position(&self) -> Position {
+        match self {
+            Self::Error | Self::Blank(_) | Self::Iri(_) => Position::Incomparable,
+            Self::Number(number) if number.to_f64().is_nan() => Position::Incomparable,
+            Self::Number(number) => Position::At {
+                value: number.to_f64(),
+                is_float: matches!(number, Number::Float(_)),
+            },
+            Self::Moment(moment) if let Ok(seconds) = moment.timeline() => {
+                Position::At { value: seconds.to_f64(), is_float: false }
+            }
+            _ => Position::Unknown,
+        }
+    }
+
+    /// As [`Self::equality_hash`], but it tells large numbers apart. So it has no hash for a float,
+    /// which many of those equal.
+    pub fn precise_equality_hash(&self) -> Option<u64> {
+        match self {
+            Self::Number(Number::Float(_)) => None,
+            Self::Number(number) => Some(
+                foldhash::fast::FixedState::default().hash_one((number.to_f64() + 0.0).to_bits()),
+            ),
+            _ => self.equality_hash(),
+        }
     }
 
     /// A hash on which any two values agree that `=` finds equal. `None` for a number so near the

@@ -15,7 +15,7 @@ mod regex;
 
 pub use self::regex::is_valid_regex;
 pub(crate) use cast::cast;
-pub(crate) use datum::{Datum, XSD};
+pub(crate) use datum::{Datum, Position, XSD};
 pub(crate) use decimal::Rounding;
 pub(crate) use duration::Duration;
 pub(crate) use failure::{Failure, Outcome, unless_type_error};

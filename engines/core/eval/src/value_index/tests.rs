@@ -41,6 +41,8 @@ fn a_span_holds_all_that_pass_and_equal_values_hash_alike() {
                 let is_prefixed = matches!((value, constant), (Datum::String(a, _), Datum::String(b, _)) if a.starts_with(&**b));
                 let is_equal = value.equals(constant) == Ok(true);
                 assert!(!is_equal || value.equality_hash() == constant.equality_hash());
+                let precise = value.precise_equality_hash().zip(constant.precise_equality_hash());
+                assert!(!is_equal || precise.is_none_or(|(a, b)| a == b));
                 for (test, passes) in [
                     (Test::AtLeast, value.is_ordered(constant, Ordering::is_ge) == Ok(true)),
                     (Test::AtMost, value.is_ordered(constant, Ordering::is_le) == Ok(true)),
