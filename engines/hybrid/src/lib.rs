@@ -24,7 +24,6 @@ pub const ENTRY: Entry = optbench_eval::engine!(
 const LOOKUPS: Pass = Pass::on_plan("lookups", |plan, executor| {
     passes::look_up(plan, &RulePlanner, executor.is_on("reordering"))
 })
-.also_in_exists()
 .with_rules(planner::switches);
 
 /// The passes of `hybrid`, to which an engine of your own can [add](Optimiser::with_pass).

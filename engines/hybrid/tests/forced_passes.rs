@@ -141,7 +141,7 @@ fn assert_right(query: fn(&mut Rng) -> String, passes: &[&str]) {
 
 #[test]
 fn groupings_over_joins_keep_their_answers() {
-    assert_right(grouping, &["eager-aggregation", "expand-paths", "split-cycles"]);
+    assert_right(grouping, &["eager-aggregation", "expand-paths"]);
 }
 
 #[test]

@@ -32,8 +32,7 @@ pub const ENTRY: Entry =
         ]);
 
 const LOOKUPS: Pass =
-    Pass::on_plan("lookups", |plan, _| passes::look_up(plan, &WrittenOrder, false))
-        .also_in_exists();
+    Pass::on_plan("lookups", |plan, _| passes::look_up(plan, &WrittenOrder, false));
 
 /// The passes of `native`, to which an engine of your own can [add](Optimiser::with_pass). Where lookups
 /// could change the answer, the left side only gives the right side candidates.

@@ -40,8 +40,16 @@ unsafe impl GlobalAlloc for Metered {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         meter(layout.size() as isize);
-        // SAFETY: the caller upholds this method's contract, which is also mimalloc's.
-        unsafe { MiMalloc.alloc(layout) }
+        // SAFETY: the caller upholds this method's contract, which is also mimalloc's. Each of its
+        // blocks is aligned for a word.
+        unsafe {
+            // The plain entry is much shorter than the aligned one, which the crate always takes.
+            if layout.align() <= align_of::<usize>() {
+                libmimalloc_sys::mi_malloc(layout.size()).cast()
+            } else {
+                MiMalloc.alloc(layout)
+            }
+        }
     }
 
     #[inline]

@@ -6,6 +6,7 @@
 
 mod error;
 mod expression;
+mod kinds;
 mod lexer;
 mod limits;
 mod parse;
@@ -20,6 +21,7 @@ mod variable;
 
 pub use error::ParseError;
 pub use expression::{Aggregate, AggregateFunction, Expression, Function, Operator, SortKey};
+pub use kinds::Kinds;
 pub use lexer::{split_prologue, tokens, undeclared_prefixes};
 pub use pattern::{
     Bgp, Operands, Pattern, PropertyPath, Slot, TriplePattern, connected_components,

@@ -13,12 +13,18 @@ use crate::{
     SortKey, TriplePattern, Var, Variables,
 };
 
+/// Room for this many variables spares most queries the growing of their table.
+const USUAL_VARIABLES: usize = 14;
+
 type Result<T> = std::result::Result<T, ParseError>;
 
 pub(crate) fn query(parsed: spargebra::Query, text: &str) -> Result<Algebra> {
     use spargebra::Query::{Ask, Construct, Describe, Select};
-    let mut translator =
-        Translator { text, variables: Variables::default(), hidden: HashMap::default() };
+    let mut translator = Translator {
+        text,
+        variables: Variables::with_capacity(USUAL_VARIABLES),
+        hidden: HashMap::default(),
+    };
     let (form, pattern, dataset, base_iri) = match parsed {
         Select { dataset, pattern, base_iri } => (Form::Select, pattern, dataset, base_iri),
         Describe { dataset, pattern, base_iri } => (Form::Describe, pattern, dataset, base_iri),

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashMapExt};
 
 static TEMPORARY_NAMES: LazyLock<[String; 256]> =
     LazyLock::new(|| std::array::from_fn(|number| format!("t·{number}")));
@@ -27,6 +27,14 @@ pub struct Variables {
 }
 
 impl Variables {
+    pub(crate) fn with_capacity(vars: usize) -> Self {
+        Self {
+            names: Vec::with_capacity(vars),
+            by_name: HashMap::with_capacity(vars),
+            ..Self::default()
+        }
+    }
+
     /// The variable with this name, which is added if it is new.
     pub fn named(&mut self, name: &str) -> Var {
         if let Some(var) = self.find(name) {

@@ -2,7 +2,7 @@
 
 use std::mem::take;
 
-use optbench_algebra::Pattern;
+use optbench_algebra::{Kinds, Pattern};
 use optbench_api::Result;
 use optbench_eval::Executor;
 
@@ -17,7 +17,15 @@ use super::is_group;
 /// As written, the BIND cuts the patterns in two, and those after it form a product. Without it between
 /// them they are one group. A filter comes down again afterwards, as far as it can.
 pub(super) fn lift_operators(pattern: &mut Pattern, _: &Executor) -> Result {
-    lift(pattern);
+    let mut has_liftable_operand = false;
+    pattern.walk(&mut |part| {
+        let liftable = Kinds::EXTEND.or(Kinds::MINUS).or(Kinds::FILTER);
+        has_liftable_operand |= part.kind().intersects(Kinds::JOIN.or(Kinds::LEFT_JOIN))
+            && part.children().iter().any(|operand| operand.kind().intersects(liftable));
+    });
+    if has_liftable_operand {
+        lift(pattern);
+    }
     Ok(())
 }
 

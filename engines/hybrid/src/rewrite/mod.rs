@@ -9,7 +9,9 @@ mod joins;
 mod lift;
 mod paths;
 
-use optbench_algebra::{Aggregate, AggregateFunction, Expression, Operator, Pattern, VarSet};
+use optbench_algebra::{
+    Aggregate, AggregateFunction, Expression, Kinds, Operator, Pattern, VarSet,
+};
 use optbench_api::Result;
 use optbench_eval::lookup::Group;
 use optbench_eval::{AlgebraPass, Pass};
@@ -17,21 +19,20 @@ use optbench_eval::{AlgebraPass, Pass};
 /// Moving operators takes up to cubic time, so a query with more of them is not rewritten at all.
 const MAX_OPERATORS: usize = 400;
 
-pub(crate) const PASSES: [Pass; 10] = [
-    pass("expand-paths", paths::expand_paths),
-    pass("count-rows", |pattern, _| everywhere(pattern, count_rows)),
-    pass("anti-join", |pattern, _| everywhere(pattern, anti_join)),
-    pass("lift-operators", lift::lift_operators),
-    pass("lift-graphs", |pattern, _| everywhere(pattern, lift::lift_graph)),
-    pass("split-cycles", paths::split_cycles),
-    pass("eager-aggregation", aggregation::aggregate_eagerly),
-    pass("order-joins", joins::order_joins),
-    pass("push-filters", |pattern, _| everywhere(pattern, filters::push_filter)),
-    pass("split-filters", filters::split_filters),
+pub(crate) const PASSES: [Pass; 9] = [
+    pass("expand-paths", Kinds::PATH.or(Kinds::UNION), paths::expand_paths),
+    pass("count-rows", Kinds::GROUP, |pattern, _| everywhere(pattern, count_rows)),
+    pass("anti-join", Kinds::MINUS, |pattern, _| everywhere(pattern, anti_join)),
+    pass("lift-operators", Kinds::JOIN.or(Kinds::LEFT_JOIN), lift::lift_operators),
+    pass("lift-graphs", Kinds::GRAPH, |pattern, _| everywhere(pattern, lift::lift_graph)),
+    pass("eager-aggregation", Kinds::GROUP.or(Kinds::DISTINCT), aggregation::aggregate_eagerly),
+    pass("order-joins", Kinds::JOIN.or(Kinds::FILTER), joins::order_joins),
+    pass("push-filters", Kinds::FILTER, |pattern, _| everywhere(pattern, filters::push_filter)),
+    pass("split-filters", Kinds::FILTER, filters::split_filters),
 ];
 
-const fn pass(name: &'static str, rewrite: AlgebraPass) -> Pass {
-    Pass::on_algebra(name, rewrite).part_of("reordering").up_to(MAX_OPERATORS)
+const fn pass(name: &'static str, needs: Kinds, rewrite: AlgebraPass) -> Pass {
+    Pass::on_algebra(name, rewrite).only_with(needs).part_of("reordering").up_to(MAX_OPERATORS)
 }
 
 /// Applies a rule to each operator, after its operands.

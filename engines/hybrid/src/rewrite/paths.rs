@@ -1,11 +1,6 @@
-//! The passes that plan a path as the triple patterns that it stands for.
+//! The pass `expand-paths`, which plans a path as the triple patterns that it stands for.
 
-use std::mem::take;
-
-use optbench_algebra::{
-    Bgp, Expression, Operator, Pattern, PropertyPath, Slot, TriplePattern, Var, VarSet,
-    connected_components,
-};
+use optbench_algebra::{Bgp, Expression, Operator, Pattern, PropertyPath, Slot, TriplePattern};
 use optbench_api::Result;
 use optbench_eval::Executor;
 
@@ -89,97 +84,4 @@ fn split_exists(condition: &mut Expression) {
         }
         _ => {}
     }
-}
-
-/// Multiplies out the UNIONs that lie on a cycle of a join, so that each branch is one BGP.
-///
-/// ```sparql
-/// ?a (:knows|^:knows) ?b . ?b (:knows|^:knows) ?c . ?c (:knows|^:knows) ?a
-/// ```
-///
-/// Within a BGP the lists that close a cycle are intersected, and across UNIONs they are not. Each branch
-/// repeats the other triple patterns, so it declines if those alone cost less than all branches.
-pub(super) fn split_cycles(pattern: &mut Pattern, executor: &Executor) -> Result {
-    if !matches!(pattern, Pattern::Join { .. }) {
-        return pattern
-            .children_mut()
-            .into_iter()
-            .try_for_each(|child| split_cycles(child, executor));
-    }
-    let mut operands = Vec::new();
-    add_operands(pattern, &mut operands);
-    operands.iter_mut().try_for_each(|operand| split_cycles(operand, executor))?;
-    if !operands.iter().any(|operand| matches!(operand, Pattern::Union(_))) {
-        return Ok(());
-    }
-    let on_cycles: Vec<usize> =
-        (0..operands.len()).filter(|&index| closes_cycle(&operands, index)).collect();
-    let unions: Vec<Branches> =
-        on_cycles.iter().filter_map(|&index| branches_of(operands[index])).collect();
-    let count =
-        unions.iter().fold(1, |count: usize, branches| count.saturating_mul(branches.len()));
-    if unions.is_empty() || count > MAX_BRANCHES {
-        return Ok(());
-    }
-    let bgps = operands
-        .iter()
-        .filter_map(|operand| if let Pattern::Bgp(bgp) = operand { Some(bgp) } else { None });
-    let common: Bgp = bgps.flat_map(Bgp::triples).cloned().collect();
-    let branches =
-        unions.iter().fold(vec![common.triples().to_vec()], |all, next| product(&all, next));
-    if !pays(&common, &branches, executor)? {
-        return Ok(());
-    }
-    let others = operands.into_iter().enumerate().filter_map(|(index, operand)| {
-        (!on_cycles.contains(&index) && !matches!(operand, Pattern::Bgp(_))).then(|| take(operand))
-    });
-    *pattern = others.fold(union(branches), Pattern::join);
-    Ok(())
-}
-
-fn add_operands<'a>(pattern: &'a mut Pattern, operands: &mut Vec<&'a mut Pattern>) {
-    match pattern {
-        Pattern::Join { left, right } => {
-            add_operands(left, operands);
-            add_operands(right, operands);
-        }
-        other => operands.push(other),
-    }
-}
-
-/// Whether the operand is a UNION of BGPs, two of whose variables the other operands connect too.
-fn closes_cycle(operands: &[&mut Pattern], index: usize) -> bool {
-    let ends = operands[index].certain();
-    if ends.iter().count() < 2 || branches_of(operands[index]).is_none() {
-        return false;
-    }
-    let mut links: Vec<VarSet> = Vec::new();
-    for (_, operand) in operands.iter().enumerate().filter(|(other, _)| *other != index) {
-        match operand {
-            Pattern::Bgp(bgp) => {
-                links.extend(bgp.triples().iter().map(|triple| triple.vars().collect()))
-            }
-            _ => links.push(operand.certain()),
-        }
-    }
-    let parts = connected_components(&links, |vars| vars.iter().map(Var::index));
-    parts.iter().any(|part| part.iter().collect::<VarSet>().intersection(&ends).iter().count() > 1)
-}
-
-fn pays(common: &Bgp, branches: &Branches, executor: &Executor) -> Result<bool> {
-    let cost = |bgp: &Bgp| {
-        let (estimate, _) = executor.estimate(bgp, executor.default_graph())?;
-        Result::Ok(estimate.cost + estimate.rows)
-    };
-    let bgps: Vec<Bgp> = branches.iter().map(|branch| branch.iter().cloned().collect()).collect();
-    let thresholds = executor.thresholds();
-    let first_cost = cost(&bgps[0])?;
-    if first_cost * (bgps.len() as f64) < thresholds.costly_rows {
-        return Ok(false);
-    }
-    if !bgps[0].vars().is_subset(&common.vars()) {
-        return Ok(true);
-    }
-    let total = bgps[1..].iter().map(cost).sum::<Result<f64>>()? + first_cost;
-    Ok(total * thresholds.least_gain.min(1.0) <= cost(common)?)
 }

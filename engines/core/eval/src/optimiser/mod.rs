@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 use std::time::Instant;
 
 pub use join_order::{JoinOrder, Joins};
-use optbench_algebra::Pattern;
+use optbench_algebra::{Kinds, Pattern};
 use optbench_api::{Diagram, Result, Section};
 pub(crate) use pass::Place;
 use pass::Work;
@@ -83,13 +83,12 @@ impl Optimiser {
         !self.off.iter().any(|off| off == name)
     }
 
-    fn passes_in(&self, place: Place, operators: usize) -> impl Iterator<Item = &Pass> {
-        self.passes.iter().filter(move |pass| {
-            pass.places.contains(&place)
-                && self.is_on(pass.name)
-                && pass.technique.is_none_or(|technique| self.is_on(technique))
-                && pass.most_operators.is_none_or(|most| operators <= most)
-        })
+    fn runs(&self, pass: &Pass, place: Place, census: Census) -> bool {
+        pass.needs.intersects(census.kinds)
+            && pass.places.contains(&place)
+            && pass.most_operators.is_none_or(|most| census.operators <= most)
+            && self.is_on(pass.name)
+            && pass.technique.is_none_or(|technique| self.is_on(technique))
     }
 
     pub(crate) fn rewrite(
@@ -98,11 +97,14 @@ impl Optimiser {
         executor: &Executor,
         place: Place,
     ) -> Result {
-        let operators = count_operators(pattern);
-        for pass in self.passes_in(place, operators) {
-            if let Work::Algebra(rewrite) = pass.work {
+        let mut census = Census::of(pattern);
+        for pass in &self.passes {
+            if let Work::Algebra(rewrite) = pass.work
+                && self.runs(pass, place, census)
+            {
                 let draw = |pattern: &Pattern| diagram(&Node::of(pattern), executor);
                 apply(pass, pattern, executor, place, |pattern| rewrite(pattern, executor), draw)?;
+                census = Census::of(pattern);
             }
         }
         Ok(())
@@ -115,14 +117,14 @@ impl Optimiser {
         place: Place,
     ) -> Result<Node<'q>> {
         let mut plan = Node::of(pattern);
-        let operators = plan.last_id() + 1;
-        for pass in self.passes_in(place, operators) {
+        let census = Census::of(pattern);
+        for pass in &self.passes {
             let work = |plan: &mut Node| match pass.work {
                 Work::Algebra(_) => Ok(()),
                 Work::Plan(choose) => choose(plan, executor),
                 Work::JoinOrder(order) => join_order::order_bgps(plan, order, executor),
             };
-            if !matches!(pass.work, Work::Algebra(_)) {
+            if !matches!(pass.work, Work::Algebra(_)) && self.runs(pass, place, census) {
                 apply(pass, &mut plan, executor, place, work, |plan| diagram(plan, executor))?;
             }
         }
@@ -130,10 +132,22 @@ impl Optimiser {
     }
 }
 
-fn count_operators(pattern: &Pattern) -> usize {
-    let mut operators = 0;
-    pattern.walk(&mut |_| operators += 1);
-    operators
+/// The number and the kinds of a pattern's operators.
+#[derive(Clone, Copy, Default)]
+struct Census {
+    operators: usize,
+    kinds: Kinds,
+}
+
+impl Census {
+    fn of(pattern: &Pattern) -> Self {
+        let mut census = Self::default();
+        pattern.walk(&mut |part| {
+            census.operators += 1;
+            census.kinds = census.kinds.or(part.kind());
+        });
+        census
+    }
 }
 
 fn diagram(plan: &Node, executor: &Executor) -> Diagram {

@@ -1,6 +1,6 @@
 //! A named step of an optimiser.
 
-use optbench_algebra::Pattern;
+use optbench_algebra::{Kinds, Pattern};
 use optbench_api::Result;
 
 use super::join_order::JoinOrder;
@@ -21,6 +21,7 @@ pub struct Pass {
     pub(super) places: &'static [Place],
     pub(super) technique: Option<&'static str>,
     pub(super) rules: fn() -> Vec<&'static str>,
+    pub(super) needs: Kinds,
     pub(super) most_operators: Option<usize>,
 }
 
@@ -47,6 +48,7 @@ impl Pass {
             places: &[Place::Query],
             technique: None,
             rules: Vec::new,
+            needs: Kinds::ALL,
             most_operators: None,
         }
     }
@@ -83,6 +85,12 @@ impl Pass {
     /// [`Executor::is_on`].
     pub const fn with_rules(self, rules: fn() -> Vec<&'static str>) -> Self {
         Self { rules, ..self }
+    }
+
+    /// Skips the pass for a query without an operator of these kinds. On a query of some microseconds,
+    /// even a pass that finds nothing shows.
+    pub const fn only_with(self, needs: Kinds) -> Self {
+        Self { needs, ..self }
     }
 
     /// Skips the pass for a query with more operators than this.

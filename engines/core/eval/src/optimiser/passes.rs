@@ -1,6 +1,6 @@
 //! The passes that engines share.
 
-use optbench_algebra::{Bgp, Expression, Pattern, Var, VarSet};
+use optbench_algebra::{Bgp, Expression, Kinds, Pattern, Var, VarSet};
 use optbench_api::Result;
 
 use super::Pass;
@@ -19,14 +19,16 @@ pub const SHARED: [Pass; 5] = [SPLIT_BGPS, VALUE_JOINS, RANGE_JOINS, TOP_K, INLI
 pub const SPLIT_BGPS: Pass = Pass::on_algebra("split-bgps", |pattern, executor| {
     split_bgps(pattern, executor.default_graph(), executor)
 })
-.also_in_exists();
+.also_in_exists()
+.only_with(Kinds::FILTER);
 
 /// Hashes the values that a condition equates, where the two sides of a join share no variable, or only
 /// one with few values. Without it, every pair of rows is tested.
 pub const VALUE_JOINS: Pass = Pass::on_plan("value-joins", |plan, executor| {
     for_each(plan, |node| value_join(node, executor))
 })
-.also_in_exists();
+.also_in_exists()
+.only_with(Kinds::FILTER.or(Kinds::LEFT_JOIN));
 
 /// Sorts one side of a large product by a value that a filter bounds by values of the other side.
 ///
@@ -37,14 +39,19 @@ pub const RANGE_JOINS: Pass = Pass::on_plan("range-joins", |plan, executor| {
     range_joins(plan, None, executor);
     Ok(())
 })
-.also_in_exists();
+.also_in_exists()
+.only_with(Kinds::FILTER);
 
 /// Keeps only the first rows of an ORDER BY that a LIMIT follows.
-pub const TOP_K: Pass = Pass::on_plan("top-k", |plan, _| for_each(plan, top_k)).also_in_exists();
+pub const TOP_K: Pass = Pass::on_plan("top-k", |plan, _| for_each(plan, top_k))
+    .also_in_exists()
+    .only_with(Kinds::ORDER_BY);
 
 /// Lets a filter, a grouping or a sort compute the BINDs just below it, whose values then need no ids.
 pub const INLINE_BINDS: Pass =
-    Pass::on_plan("inline-binds", |plan, _| for_each(plan, inline_binds)).also_in_exists();
+    Pass::on_plan("inline-binds", |plan, _| for_each(plan, inline_binds))
+        .also_in_exists()
+        .only_with(Kinds::EXTEND);
 
 /// Hands the values of each join's left side to its right side, as candidates.
 pub const PRUNING: Pass =
@@ -52,7 +59,8 @@ pub const PRUNING: Pass =
 
 /// Evaluates DISTINCT as a grouping, unless its rows are ordered.
 pub const GROUP_DISTINCT: Pass =
-    Pass::on_plan("group-distinct", |plan, _| for_each(plan, group_distinct));
+    Pass::on_plan("group-distinct", |plan, _| for_each(plan, group_distinct))
+        .only_with(Kinds::DISTINCT);
 
 /// Turns each maximal subplan whose joins commute into a group of lookups. A BGP on its own is left
 /// to the BGP planner, which also considers hash joins, unless `lone_bgps` is set.
@@ -61,7 +69,7 @@ pub fn look_up(plan: &mut Node, planner: &'static dyn Planner, lone_bgps: bool) 
         if (lone_bgps || !matches!(node.pattern, Pattern::Bgp(_)))
             && let Some(group) = Group::of_plan(node)
         {
-            node.method = Method::Lookups(group, planner);
+            node.method = Method::Lookups(group.into(), planner);
         }
     })
 }

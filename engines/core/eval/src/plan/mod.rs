@@ -45,7 +45,7 @@ pub enum Method<'q> {
     /// A DISTINCT that is a grouping, so that threads share it and rows can come with weights.
     Grouping,
     /// The whole pattern as one group of index lookups, whose steps the planner chooses as rows arrive.
-    Lookups(Group<'q>, &'q dyn Planner),
+    Lookups(Box<Group<'q>>, &'q dyn Planner),
 }
 
 /// Which candidates a join hands from left to right.
