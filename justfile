@@ -26,7 +26,7 @@ new-engine name seam="pass":
 
 # Rebuild, and compare an engine with the reference on random queries
 check engine *options:
-    {{ optbench }} check --engine {{ quote(engine) }} {{ options }}
+    cargo run --release -- check --engine {{ quote(engine) }} {{ options }}
 
 # Write the documentation of the API for engines into target/doc
 doc:
