@@ -20,7 +20,12 @@ libfuzzer_sys::fuzz_target!(|text: &[u8]| {
     // A first line keeps the text from being taken for compressed.
     std::fs::write(&file, [b"#\n", text].concat()).unwrap();
     let loader = Loader::unlimited();
-    let skipped = loader.add_sources(&[Source::file(file.path()).unwrap()], optbench_store::Tolerance::new(true, false)).unwrap();
+    let skipped = loader
+        .add_sources(
+            &[Source::file(file.path()).unwrap()],
+            optbench_store::Tolerance::new(true, false),
+        )
+        .unwrap();
     let mut stored = BTreeSet::new();
     let store = loader.into_store().unwrap();
     store

@@ -10,7 +10,12 @@ libfuzzer_sys::fuzz_target!(|text: &[u8]| {
     std::fs::write(&file, [b"PREFIX : <e:>\n", text].concat()).unwrap();
     let [strict, tolerant] = [false, true].map(|lenient| {
         let loader = Loader::unlimited();
-        let skipped = loader.add_sources(&[Source::file(file.path()).unwrap()], optbench_store::Tolerance::new(lenient, false)).ok()?;
+        let skipped = loader
+            .add_sources(
+                &[Source::file(file.path()).unwrap()],
+                optbench_store::Tolerance::new(lenient, false),
+            )
+            .ok()?;
         Some((loader.into_store().unwrap().quads(), skipped.list))
     });
     if strict.is_some() {
