@@ -98,6 +98,7 @@ pub fn joins_by_value(pattern: &Pattern) -> bool {
     }
 }
 
-pub(crate) fn has_equality(condition: &Expression) -> bool {
+/// Whether a conjunct of the condition has [equated sides](equated_sides).
+pub fn has_equality(condition: &Expression) -> bool {
     condition.conjuncts().into_iter().any(|conjunct| equated_sides(conjunct).is_some())
 }

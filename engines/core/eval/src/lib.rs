@@ -82,7 +82,7 @@ pub use backend::NativeBackend;
 pub use bgp::{Extension, Pipeline};
 pub use candidates::{Candidates, IdSet};
 pub use driver::Morsels;
-pub use equalities::{equated_sides, joins_by_value};
+pub use equalities::{equated_sides, has_equality, joins_by_value};
 pub use estimation::{Estimate, PlannedJoin, Relation};
 pub use executor::Executor;
 pub use explain::{label, shorten_iris};

@@ -4,7 +4,7 @@ use std::mem::take;
 
 use optbench_algebra::{Expression, Pattern};
 use optbench_api::Result;
-use optbench_eval::{Executor, equated_sides};
+use optbench_eval::{Executor, has_equality};
 
 use super::is_group;
 
@@ -18,9 +18,7 @@ use super::is_group;
 /// two sides it equates, where it becomes that join's key. Within a group, the step rules place filters.
 pub(super) fn push_filter(pattern: &mut Pattern) {
     let Pattern::Filter { condition, .. } = &*pattern else { return };
-    let has_equality =
-        condition.conjuncts().into_iter().any(|conjunct| equated_sides(conjunct).is_some());
-    if !condition.is_deterministic() || !has_equality && is_group(pattern) {
+    if !condition.is_deterministic() || !has_equality(condition) && is_group(pattern) {
         return;
     }
     let Pattern::Filter { mut input, condition } = take(pattern) else { return };
