@@ -28,6 +28,7 @@ const LOOKUPS: Pass = Pass::on_plan("lookups", |plan, executor| {
 
 /// The passes of `hybrid`, to which an engine of your own can [add](Optimiser::with_pass).
 pub fn optimiser() -> Optimiser {
-    let on_plan = [passes::GROUP_DISTINCT, LOOKUPS, passes::PRUNING];
+    let on_plan =
+        [passes::TOP_SLICES, passes::SUMMARIES, passes::GROUP_DISTINCT, LOOKUPS, passes::PRUNING];
     Optimiser::new(rewrite::PASSES.into_iter().chain(passes::SHARED).chain(on_plan))
 }

@@ -26,7 +26,7 @@ use index::Index;
 use init::Loading;
 use optbench_algebra::Pattern;
 use optbench_api::{Context, Engine, Entry, OptionKind, OptionSpec, Query, Result, Setup, Sink};
-use optbench_eval::{Executor, Method, NativeBackend, Node, Pruning};
+use optbench_eval::{Executor, Method, NativeBackend, Node, Pruning, passes};
 use plan::Plan;
 
 pub const ENTRY: Entry =
@@ -69,6 +69,7 @@ impl Engine for Lbr {
         let query = context.phase("parse", || query.algebra())?;
         let mut pattern = query.pattern.clone();
         pattern.split_filters();
+        passes::order_paths(&mut pattern);
         let executor = Executor::new(query, &self.backend, context);
         let parts = Plan::of(&Node::of(&pattern), context);
         if context.is_explaining() {

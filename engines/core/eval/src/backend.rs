@@ -9,6 +9,7 @@ use optbench_store::{Graph, MergedGraph, Store};
 use crate::bgp::{Kernels, Setting, plan};
 use crate::driver::Helpers;
 use crate::estimation::{Estimation, Independence};
+use crate::graph_index::{GraphFile, GraphIndex};
 use crate::memory::Allowance;
 use crate::value_index::{ValueFile, ValueIndex};
 use crate::{ActiveGraph, Candidates, Estimate, PlannedJoin, Terms};
@@ -16,7 +17,7 @@ use crate::{ActiveGraph, Candidates, Estimate, PlannedJoin, Terms};
 /// The store, with the indexes, threads and limits that the operators use.
 pub struct NativeBackend {
     store: Arc<Store>,
-    values: Option<ValueFile>,
+    indexes: Option<(ValueFile, GraphFile)>,
     pub(crate) kernels: Kernels,
     pub(crate) thresholds: Thresholds,
     pub(crate) allowance: Allowance,
@@ -26,16 +27,16 @@ pub struct NativeBackend {
 }
 
 impl NativeBackend {
-    /// Makes a back end with one thread and no memory limit. It does without the value index if
-    /// that cannot be written.
+    /// Makes a back end with one thread and no memory limit. It does without the indexes beside the store if
+    /// those cannot be written.
     pub fn new(store: Arc<Store>) -> Self {
-        Self::with_values(ValueFile::open(&store).ok(), store)
+        Self::with_indexes(open_indexes(&store).ok(), store)
     }
 
-    fn with_values(values: Option<ValueFile>, store: Arc<Store>) -> Self {
+    fn with_indexes(indexes: Option<(ValueFile, GraphFile)>, store: Arc<Store>) -> Self {
         Self {
             store,
-            values,
+            indexes,
             kernels: Kernels::default(),
             thresholds: Thresholds::USUAL,
             allowance: Allowance::UNLIMITED,
@@ -47,8 +48,9 @@ impl NativeBackend {
     /// The back end for the data set that an engine is being opened on.
     pub fn open(setup: &Setup) -> Result<Self> {
         let store = Store::of(setup.dataset())?;
-        let values = ValueFile::open(&store)?;
+        let (values, graphs) = open_indexes(&store)?;
         values.report(setup.context());
+        graphs.report(setup.context());
         // Every engine on this back end shares its operators, and so belongs to their family.
         setup.context().describe(|profile| profile.families.push(crate::FAMILY.to_owned()));
         let helpers = (setup.threads() > 1).then(|| Helpers::new(setup.threads() - 1));
@@ -56,7 +58,7 @@ impl NativeBackend {
             thresholds: setup.thresholds(),
             allowance: Allowance::of(setup),
             helpers: helpers.transpose()?,
-            ..Self::with_values(Some(values), store)
+            ..Self::with_indexes(Some((values, graphs)), store)
         })
     }
 
@@ -65,7 +67,11 @@ impl NativeBackend {
     }
 
     pub(crate) fn values(&self) -> ValueIndex<'_> {
-        self.values.as_ref().map_or(ValueIndex::EMPTY, ValueFile::index)
+        self.indexes.as_ref().map_or(ValueIndex::EMPTY, |(values, _)| values.index())
+    }
+
+    pub(crate) fn graph_index(&self) -> Option<GraphIndex<'_>> {
+        self.indexes.as_ref().map(|(_, graphs)| graphs.index(&self.store))
     }
 
     pub(crate) fn statistics(&self) -> Independence {
@@ -123,4 +129,10 @@ impl NativeBackend {
         let plan = plan(bgp, &self.setting(graph, &terms)?, &candidates);
         Ok((plan.estimate(), plan.joins()))
     }
+}
+
+fn open_indexes(store: &Store) -> Result<(ValueFile, GraphFile)> {
+    let values = ValueFile::open(store)?;
+    let graphs = GraphFile::open(store, values.index())?;
+    Ok((values, graphs))
 }

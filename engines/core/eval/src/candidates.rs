@@ -42,6 +42,18 @@ impl IdSet {
         Some(Self { first, bits, sorted: OnceLock::new(), size })
     }
 
+    /// The set of some ascending ids, if they lie close enough together for a bitmap.
+    pub(crate) fn dense(ids: &[Id]) -> Option<Self> {
+        let (first, last) = (*ids.first()?, *ids.last()?);
+        let words = (last - first) as usize / 64 + 1;
+        (words <= 8 * ids.len() + 64).then(|| Self {
+            first,
+            bits: bitmap(ids, first, words),
+            sorted: OnceLock::new(),
+            size: ids.len(),
+        })
+    }
+
     pub fn size(&self) -> usize {
         self.size
     }

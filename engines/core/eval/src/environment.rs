@@ -8,6 +8,7 @@ use optbench_algebra::{Algebra, Slot};
 use optbench_api::{Context, Engine, Id, Result};
 use optbench_store::{Dictionary, Graph};
 
+use crate::graph_index::GraphIndex;
 use crate::memory::{Budget, Reservation, Spill};
 use crate::terms::SharedTerms;
 use crate::value_index::ValueIndex;
@@ -83,6 +84,11 @@ impl<'a> Environment<'a> {
         self.host.is_none().then(|| self.backend.graph(graph)).transpose()
     }
 
+    /// The index of nodes and graphs, unless a host matches the BGPs.
+    pub fn graph_index(&self) -> Option<GraphIndex<'a>> {
+        self.backend.graph_index().filter(|_| self.host.is_none())
+    }
+
     pub fn reservation(&self) -> Reservation {
         self.shared.budget.reservation()
     }
@@ -96,6 +102,15 @@ impl<'a> Environment<'a> {
     pub fn check_room(&self, bytes: usize) -> Result {
         self.context.check()?;
         self.shared.budget.check_room(bytes)
+    }
+
+    /// Whether GRAPH ranges over this graph. Where it can, it tells so without listing all graphs.
+    pub fn is_named_graph(&self, name: Id) -> bool {
+        if self.query.dataset.is_none() && self.host.is_none() {
+            return name < self.terms.stored().terms()
+                && self.backend.store().named_graph(name).predicates().len() > 0;
+        }
+        self.graphs_named(&Slot::Var(self.query.variables.spare())).binary_search(&name).is_ok()
     }
 
     /// The graphs that `GRAPH name` ranges over, ascending.

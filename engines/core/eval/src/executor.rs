@@ -8,6 +8,7 @@ use optbench_api::{Chunk, Context, Diagram, Engine, Id, Result, Section, Sink, T
 use crate::driver::{Helpers, Rearrange, Rechunk, Target};
 use crate::environment::{Environment, Shared};
 use crate::explain::draw;
+use crate::operators::Wanted;
 use crate::optimiser::Place;
 use crate::profile::Profile;
 use crate::{
@@ -63,7 +64,12 @@ impl<'a> Executor<'a> {
     pub(crate) fn helper_factory(&self) -> impl Fn() -> Executor<'a> + Sync + use<'a> {
         let Environment { query, backend, context, .. } = *self.environment;
         let (shared, optimiser) = (self.environment.shared.clone(), self.optimiser);
-        move || Self::of(Environment::new(query, backend, None, context, shared.clone()), optimiser)
+        let temporary_vars = self.environment.temporary_vars.get();
+        move || {
+            let environment = Environment::new(query, backend, None, context, shared.clone());
+            environment.temporary_vars.set(temporary_vars);
+            Self::of(environment, optimiser)
+        }
     }
 
     pub(crate) fn helpers(&self) -> Option<&'a Helpers> {
@@ -232,12 +238,16 @@ impl<'a> Executor<'a> {
         output: Output,
     ) -> Result {
         let executor = Executor { strategy: None, current: None, profile: None, ..self.clone() };
+        let temporary_vars = self.environment.temporary_vars.get();
         self.optimiser.rewrite(&mut pattern, &executor, Place::Exists)?;
-        executor.evaluate(
+        let outcome = executor.evaluate(
             &self.optimiser.plan(&pattern, &executor, Place::Exists)?,
             request,
             output,
-        )
+        );
+        // The pattern is rewritten anew for other outer rows, and would soon use up the supply.
+        self.environment.temporary_vars.set(temporary_vars);
+        outcome
     }
 
     /// Evaluates a node as the source, or the next step, of a pipeline.
@@ -321,16 +331,29 @@ impl<'a> Executor<'a> {
             (_, Pattern::Graph { name, .. }) => {
                 target.alone(|output| operators::graph(self, input(), name, request, output))
             }
+            (Method::Summary(summary), _) if let Some(mut row) = summary.row(self, request) => {
+                target.alone(|output| row.flush(output))
+            }
             (_, Pattern::Group { keys, aggregates, .. }) => target
                 .alone(|output| operators::group(self, input(), keys, aggregates, request, output)),
             // Rows without columns are all equal, so they need no sorting.
             (_, Pattern::OrderBy { .. }) if request.vars.is_empty() => {
                 self.produce(input(), request, target)
             }
+            (Method::TopSlices(slices), Pattern::OrderBy { keys, .. }) => {
+                target.alone(|output| slices.sort(self, input(), keys, request, output))
+            }
             (method, Pattern::OrderBy { keys, .. }) => {
                 let limit = if let Method::TopK(rows) = method { Some(*rows) } else { None };
                 target.alone(|output| {
-                    operators::order_by(self, input(), keys, limit, request, output)
+                    operators::order_by(
+                        self,
+                        input(),
+                        keys,
+                        Wanted { limit, first_ranks: None },
+                        request,
+                        output,
+                    )
                 })
             }
             (_, Pattern::Project { vars, .. }) => {

@@ -40,6 +40,8 @@ pub(crate) fn node_label(node: &Node, names: &Variables) -> String {
         (_, Method::ValueJoin(_)) => "join by value".to_owned(),
         (_, Method::RangeJoin(_)) => "join by range".to_owned(),
         (_, Method::TopK(rows)) => format!("top {rows}"),
+        (_, Method::TopSlices(_)) => "by slices of the first key".to_owned(),
+        (_, Method::Summary(_)) => "from the indexes".to_owned(),
         (_, Method::Inlined) => "inlined".to_owned(),
         (_, Method::Grouping) => "by grouping".to_owned(),
         (_, Method::Lookups(..)) => "lookups".to_owned(),

@@ -6,6 +6,7 @@
 //! without reading its neighbours, and it also compresses datatypes and mail domains.
 
 use std::io;
+use std::ops::Range;
 
 use optbench_api::term;
 use optbench_api::{Decoder, Id, TermTexts};
@@ -90,6 +91,24 @@ impl<'a> Dictionary<'a> {
 
     pub fn find<'t>(&self, term: impl Into<TermRef<'t>>) -> Option<Id> {
         self.find_text(&term::text(term))
+    }
+
+    /// The ids of the terms whose text starts with these bytes.
+    pub fn starting_with(&self, prefix: &[u8]) -> Range<Id> {
+        let mut text = Vec::new();
+        let mut first_not = |is_before: &dyn Fn(&[u8]) -> bool| {
+            let block = self.block_starts.partition_point(|&start| is_before(self.head(start).0));
+            let mut ids = (block.saturating_sub(1) * BLOCK_TERMS) as Id..self.terms;
+            let found = ids.find(|&id| {
+                text.clear();
+                self.write(id, &mut text);
+                !is_before(&text)
+            });
+            found.unwrap_or(self.terms)
+        };
+        first_not(&|text| text < prefix)..first_not(&|text| {
+            text < prefix || text.starts_with(prefix)
+        })
     }
 
     pub fn find_text(&self, text: &[u8]) -> Option<Id> {

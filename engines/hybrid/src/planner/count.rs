@@ -4,17 +4,24 @@
 
 use super::first_rule;
 use optbench_eval::lookup::{
-    CountStep, Decision, Element, Goal, Kind, PlanInput, Step, components, merged, vars_of,
+    CountStep, Decision, Element, Goal, Kind, PlanInput, Step, components, merged, select, vars_of,
+    without,
 };
 
 use super::statistics::outgoing_edge;
 use super::step::next_step;
+use super::subtraction::subtract;
 
 pub(super) type Rule = for<'a> fn(PlanInput<'a, '_>) -> Option<CountStep<'a>>;
 
 /// The rules are tried in order, and the first that does not decline decides.
-pub(super) const RULES: [(&str, Rule); 3] =
-    [("independent-parts", independent_parts), ("degree", degree), ("statistics", statistics)];
+pub(super) const RULES: [(&str, Rule); 5] = [
+    ("independent-parts", independent_parts),
+    ("degree", degree),
+    ("statistics", statistics),
+    ("subtract", subtract),
+    ("split-to-intersect", split_to_intersect),
+];
 
 pub(super) fn count_step<'a>(input: PlanInput<'a, '_>) -> Decision<CountStep<'a>> {
     let decision = first_rule(&RULES, input.env, |rule| rule(input))
@@ -71,6 +78,26 @@ fn statistics<'a>(input: PlanInput<'a, '_>) -> Option<CountStep<'a>> {
     let [only] = input.elements else { return None };
     let triple = only.triple().filter(|triple| triple.predicate.var().is_some())?;
     (triple.vars().count() == only.vars.iter().count()).then_some(CountStep::Matches(triple))
+}
+
+/// Splits a UNION that leads to the same variable as another element, so that each branch can intersect.
+///
+/// ```sparql
+/// SELECT (COUNT(*) AS ?n) { ?x :knows ?y . ?y :knows ?z . ?z :knows|^:knows ?x }
+/// ```
+///
+/// Otherwise every `?z` that `?y` knows would be made, and then tested.
+fn split_to_intersect<'a>(input: PlanInput<'a, '_>) -> Option<CountStep<'a>> {
+    let bound = input.bound();
+    let is_step = |element: &Element| {
+        (element.is_triple() || element.is_union()) && element.vars.intersects(&bound)
+    };
+    let steps = select(input.elements, is_step);
+    let meets_another = |union: &'a Element<'a>| {
+        union.vars.difference(&bound).intersects(&vars_of(&without(&steps, &[union])))
+    };
+    let union = steps.iter().find(|element| element.is_union() && meets_another(element))?;
+    Some(counted(Step::Apply(union), input.elements))
 }
 
 fn counted<'a>(step: Step<'a>, elements: &[&'a Element<'a>]) -> CountStep<'a> {

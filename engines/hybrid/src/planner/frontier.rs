@@ -5,16 +5,19 @@ use std::cell::OnceCell;
 use optbench_algebra::{Var, VarSet};
 use optbench_eval::Extension;
 use optbench_eval::lookup::{
-    Element, Elements, Goal, PlanInput, Step, components, select, vars_of,
+    Element, Elements, Exclusion, Goal, PlanInput, Step, components, select, vars_of,
 };
 
-use super::leaves::core_of;
+use super::leaves::{core_of, cycles_of};
 use super::statistics::is_behind_hub;
 
 const MAX_TRIED_UNIONS: usize = 8;
 /// Each cut plans the remaining patterns again, so a list of more patterns than this is not cut at
 /// every hub.
 const MAX_CUT_TRIPLES: usize = 32;
+
+/// A variable multiplies the rows if a node can lead to more of its values than a hub's degree divided by this.
+const HUB_OVER_FANNING: usize = 16;
 
 /// What the step rules see. Each part is worked out when a rule first asks for it.
 pub(super) struct Frontier<'a, 'r> {
@@ -76,7 +79,9 @@ impl<'a, 'r> Frontier<'a, 'r> {
             }
             let with_leaves = triples.len();
             if self.goal == Goal::Count {
-                triples = core_of(triples, elements, bound);
+                let cycles = cycles_of(&triples, bound);
+                let reaches_cycles = vars_of(&cycles).intersects(bound);
+                triples = if reaches_cycles { cycles } else { core_of(triples, elements, bound) };
             }
             let omits_leaves = triples.len() < with_leaves;
             if triples.len() > MAX_CUT_TRIPLES && !self.filters.is_empty() {
@@ -145,6 +150,44 @@ impl<'a, 'r> Frontier<'a, 'r> {
                 && let Some(triples) = self.some_triples_within(&reached)
                 && self.enables_filter(&vars_of(&triples))
             {
+                return Some(Cut { position: index + 1, triples });
+            }
+        }
+        None
+    }
+
+    /// For a count, the first cut after which the elements that multiply the rows fall into several parts, or do
+    /// not read all that is bound.
+    pub fn cut_at_separator(&self) -> Option<Cut<'a>> {
+        let thresholds = self.input.env.executor.thresholds();
+        if self.goal != Goal::Count || self.reachable().triples.len() > 4 * MAX_CUT_TRIPLES {
+            return None;
+        }
+        let extension = self.extension()?;
+        let rows = self.input.sample.rows();
+        if rows < thresholds.memo_rows
+            && rows as f64 * extension.estimate().cost < thresholds.costly_rows
+        {
+            return None;
+        }
+        let least_degree = thresholds.hub_degree / HUB_OVER_FANNING;
+        let fanning: VarSet = extension
+            .order()
+            .filter(|&var| extension.max_degree(var).is_none_or(|degree| degree > least_degree))
+            .collect();
+        let joined = select(self.input.elements, |element| Exclusion::of(element).is_none());
+        let mut reached = self.bound.clone();
+        for (index, var) in extension.order().enumerate() {
+            reached.insert(var);
+            let parts = components(&joined, &reached).into_iter().map(|part| vars_of(&part));
+            let parts: Vec<VarSet> =
+                parts.filter(|vars| vars.difference(&reached).intersects(&fanning)).collect();
+            let separates = match &parts[..] {
+                [] => return None,
+                [only] => !reached.is_subset(only),
+                _ => true,
+            };
+            if separates && let Some(triples) = self.some_triples_within(&reached) {
                 return Some(Cut { position: index + 1, triples });
             }
         }

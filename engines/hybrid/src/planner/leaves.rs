@@ -1,7 +1,7 @@
 //! The triple patterns that a count need not expand.
 
 use optbench_algebra::VarSet;
-use optbench_eval::lookup::{Element, Elements};
+use optbench_eval::lookup::{Element, Elements, select, vars_of};
 
 /// The triple patterns without the trees that hang off them, which a count need not expand.
 ///
@@ -20,6 +20,25 @@ pub(super) fn core_of<'a>(
         triples.remove(leaf).vars.iter().for_each(|var| mentions[var.index()] -= 1);
     }
     triples
+}
+
+/// The triple patterns on a cycle or between `bound` variables, with those that only test their variables. The list
+/// is empty if they all form trees.
+pub(super) fn cycles_of<'a>(triples: &[&'a Element<'a>], bound: &VarSet) -> Elements<'a> {
+    let mut edges = select(triples, |triple| triple.vars.iter().count() > 1);
+    let mut mentions = mentions(&edges, bound);
+    let ends_in_nothing = |edge: &Element, mentions: &[usize]| {
+        edge.vars.iter().filter(|var| mentions[var.index()] > 1).count() < 2
+    };
+    while let Some(leaf) = edges.iter().position(|edge| ends_in_nothing(edge, &mentions)) {
+        edges.swap_remove(leaf).vars.iter().for_each(|var| mentions[var.index()] -= 1);
+    }
+    let vars = vars_of(&edges);
+    if vars.is_subset(bound) {
+        Elements::new()
+    } else {
+        select(triples, |triple| triple.vars.is_subset(&vars.union(bound)))
+    }
 }
 
 /// The triple patterns that a count looks up at some point. It takes only the degrees of the others.

@@ -46,7 +46,7 @@ pub(super) fn count_saving(step: &CountStep, input: PlanInput) -> Option<f64> {
         }
         CountStep::Matches(_) => MATCHES_COST,
         CountStep::Table(_) | CountStep::Enumerate => UNSEEN_HUB_COST,
-        CountStep::Multiply(_) | CountStep::Add(_) => {
+        CountStep::Multiply(_) | CountStep::Add(_) | CountStep::Subtract { .. } => {
             let unbound = vars_of(input.elements).difference(&input.bound());
             DEGREE_COST * unbound.iter().count() as f64
         }

@@ -23,6 +23,7 @@ mod start;
 mod start_costs;
 mod statistics;
 mod step;
+mod subtraction;
 
 use optbench_algebra::Var;
 use optbench_api::Chunk;

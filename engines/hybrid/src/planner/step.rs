@@ -18,7 +18,7 @@ pub(super) type Rule = for<'a> fn(&Frontier<'a, '_>) -> Option<Choice<'a>>;
 
 /// The rules are tried in order, and the first that does not decline decides. If all decline, the
 /// next element in written order is taken.
-pub(super) const RULES: [(&str, Rule); 12] = [
+pub(super) const RULES: [(&str, Rule); 13] = [
     ("filter-early", filter_early),
     ("anchored-table", anchored_table),
     ("cross-product", cross_product),
@@ -26,6 +26,7 @@ pub(super) const RULES: [(&str, Rule); 12] = [
     ("union-next", union_next),
     ("merge-union", merge_union),
     ("filter-before-hub", filter_before_hub),
+    ("stop-at-separator", stop_at_separator),
     ("stop-at-filter", stop_at_filter),
     ("stop-before-hub", stop_before_hub),
     ("core-first", core_first),
@@ -186,6 +187,24 @@ fn filter_before_hub<'a>(frontier: &Frontier<'a, '_>) -> Option<Choice<'a>> {
         return None;
     }
     filtered.into_iter().next().map(Choice::Lookup)
+}
+
+/// In a count, ends the lookups where the rest falls into parts, or no longer reads a bound variable.
+///
+/// ```sparql
+/// SELECT (COUNT(*) AS ?n) { ?x :knows ?y . ?y :knows ?a, ?b . ?a :knows ?b . ?x :likes ?y }
+/// ```
+///
+/// The triangle at `?y` is then counted once for each `?y`. Cut after cut, this follows a tree decomposition of the
+/// pattern, with a memo on each separator. It declines if a filter or a hub ends the lookups sooner.
+fn stop_at_separator<'a>(frontier: &Frontier<'a, '_>) -> Option<Choice<'a>> {
+    let cut = frontier.cut_at_separator()?;
+    let filter = if frontier.filters.is_empty() { None } else { frontier.cut_at_filter() };
+    let is_first = filter
+        .into_iter()
+        .chain(frontier.cut_before_hub())
+        .all(|other| cut.position < other.position);
+    is_first.then_some(Choice::Lookup(cut.triples))
 }
 
 /// Ends the lookups where a filter can first be tested, unless a hub comes before that.

@@ -1,7 +1,7 @@
 //! Rewrites of the algebra, before anything is evaluated. All apply, in the table's order.
 //!
-//! Their aim is that as much of a query as possible falls into few, large groups. Inside EXISTS only
-//! paths are rewritten, because outer variables are substituted there.
+//! Their aim is that as much of a query as possible falls into few, large groups. The pattern of an EXISTS gets
+//! them too, once its outer variables have been substituted or joined.
 
 mod aggregation;
 mod filters;
@@ -10,7 +10,7 @@ mod lift;
 mod paths;
 
 use optbench_algebra::{
-    Aggregate, AggregateFunction, Expression, Kinds, Operator, Pattern, VarSet,
+    Aggregate, AggregateFunction, Expression, Kinds, Operator, Pattern, Var, VarSet,
 };
 use optbench_api::Result;
 use optbench_eval::lookup::Group;
@@ -32,7 +32,11 @@ pub(crate) const PASSES: [Pass; 9] = [
 ];
 
 const fn pass(name: &'static str, needs: Kinds, rewrite: AlgebraPass) -> Pass {
-    Pass::on_algebra(name, rewrite).only_with(needs).part_of("reordering").up_to(MAX_OPERATORS)
+    Pass::on_algebra(name, rewrite)
+        .only_with(needs)
+        .part_of("reordering")
+        .up_to(MAX_OPERATORS)
+        .also_in_exists()
 }
 
 /// Applies a rule to each operator, after its operands.
@@ -52,19 +56,30 @@ fn is_group(pattern: &Pattern) -> bool {
 /// SELECT (COUNT(?y) AS ?n) { ?x :knows ?y }
 /// ```
 ///
-/// The count then reads no column, so the rows need not be made.
+/// The count then reads no column, so the rows need not be made. That also holds for DISTINCT, if the variable
+/// is all that tells the rows of a group apart.
 fn count_rows(pattern: &mut Pattern) {
-    let Pattern::Group { input, aggregates, .. } = pattern else { return };
+    let Pattern::Group { input, keys, aggregates } = pattern else { return };
     for (_, aggregate) in aggregates {
         if let Aggregate::Call {
             function: AggregateFunction::Count,
             argument: Expression::Var(var),
-            distinct: false,
+            distinct,
         } = aggregate
             && input.certain().contains(*var)
+            && (!*distinct || differ_only_in(input, keys, *var))
         {
             *aggregate = Aggregate::CountRows;
         }
+    }
+}
+
+/// Whether no two rows of a group have the same value of `var`. A BGP has no duplicates.
+fn differ_only_in(input: &Pattern, keys: &[Var], var: Var) -> bool {
+    match input {
+        Pattern::Bgp(bgp) => bgp.vars().iter().all(|own| own == var || keys.contains(&own)),
+        Pattern::Filter { input, .. } => differ_only_in(input, keys, var),
+        _ => false,
     }
 }
 

@@ -71,7 +71,10 @@ fn branches_of(pattern: &Pattern) -> Option<Branches> {
 
 fn split_exists(condition: &mut Expression) {
     match condition {
-        Expression::Call(_, arguments) => arguments.iter_mut().for_each(split_exists),
+        Expression::Call(_, arguments) => {
+            arguments.iter_mut().for_each(split_exists);
+            negate_each(condition);
+        }
         Expression::Exists(pattern)
             if let Some(branches) = branches_of(pattern)
                 && (1..=MAX_BRANCHES).contains(&branches.len())
@@ -83,5 +86,18 @@ fn split_exists(condition: &mut Expression) {
             *condition = any.expect("there is a branch");
         }
         _ => {}
+    }
+}
+
+/// Turns `!(EXISTS {…} || EXISTS {…})` into conjuncts, each of which can be an element of a group.
+fn negate_each(condition: &mut Expression) {
+    if let Expression::Call(Operator::Not, operand) = condition
+        && let [Expression::Call(Operator::Or, alternatives)] = &mut operand[..]
+        && alternatives.iter().all(Expression::has_exists)
+    {
+        let mut each: Vec<_> =
+            alternatives.drain(..).map(|one| Expression::Call(Operator::Not, vec![one])).collect();
+        each.iter_mut().for_each(negate_each);
+        *condition = Expression::Call(Operator::And, each);
     }
 }

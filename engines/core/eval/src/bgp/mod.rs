@@ -4,8 +4,10 @@
 //! an index join. Where several do, their neighbour lists are intersected, which makes
 //! the join worst-case optimal. Parts that are cheaper apart meet in a hash join.
 
+mod common_neighbours;
 mod estimated_sizes;
 mod extension;
+mod filtered_lists;
 mod intersect;
 mod pipeline;
 mod plan;

@@ -7,12 +7,14 @@ use optbench_algebra::Var;
 use optbench_api::{Chunk, Context, Id, Result};
 use optbench_store::{Adjacency, Graph};
 
+use super::common_neighbours::Lists;
+use super::filtered_lists::FilteredLists;
 use super::intersect::Kernels;
 use super::restriction::Node;
 use super::step::{Source, Step, is_consistent, known};
 use crate::Output;
 use crate::expansion::{Expansion, total};
-use crate::table::{Picks, emit_count, gather, indexes_where, position};
+use crate::table::{Picks, emit_count, gather, position};
 
 /// A plan's steps with one thread's buffers.
 pub struct Pipeline<'a> {
@@ -89,6 +91,7 @@ struct Stage<'a> {
     ranges: Vec<Range<u32>>,
     /// For each new row, the input row that it extends.
     parents: Vec<u32>,
+    filtered_lists: FilteredLists,
     new_rows: NewRows<'a>,
 }
 
@@ -112,7 +115,13 @@ fn stages<'a>(steps: &[Step<'a>], width: usize, wanted: &[usize]) -> Vec<Stage<'
         let bound = binds.into_iter().filter(|&slot| std::mem::take(&mut live[slot])).collect();
         let new_rows =
             NewRows { step: step.clone().into(), bound, carried, columns: vec![Vec::new(); width] };
-        Stage { expansion: Expansion::default(), ranges: Vec::new(), parents: Vec::new(), new_rows }
+        Stage {
+            expansion: Expansion::default(),
+            ranges: Vec::new(),
+            parents: Vec::new(),
+            filtered_lists: FilteredLists::default(),
+            new_rows,
+        }
     };
     let mut stages: Vec<Stage> = steps.iter().rev().map(stage).collect();
     stages.reverse();
@@ -200,39 +209,32 @@ impl Stage<'_> {
         for (from, adjacency) in from {
             adjacency.ranges(input.columns[*from], &mut self.ranges);
         }
-        let (mut lists, mut found) = (Vec::new(), Vec::new());
-        self.parents.clear();
-        // Often most rows lack one of the edges, and dropping those needs no branch.
-        let mut has_all = vec![true; input.rows];
-        for ranges in self.ranges.chunks(input.rows.max(1)) {
-            has_all.iter_mut().zip(ranges).for_each(|(has, range)| *has &= range.start < range.end);
+        let Self { ranges, new_rows, filtered_lists, .. } = self;
+        let mut all = Vec::with_capacity(ranges.len());
+        for ((_, adjacency), ranges) in from.iter().zip(ranges.chunks(input.rows.max(1))) {
+            all.extend(
+                ranges
+                    .iter()
+                    .map(|range| &adjacency.values()[range.start as usize..range.end as usize]),
+            );
         }
-        let rows = indexes_where(has_all.into_iter());
-        for row in rows.iter().map(|&row| row as usize) {
-            let list = |index: usize| {
-                let range = &self.ranges[index * input.rows + row];
-                &from[index].1.values()[range.start as usize..range.end as usize]
-            };
-            if let (2, None) = (from.len(), narrowest) {
-                end.kernels.intersect(&mut [list(0), list(1)], &mut found);
-            } else {
-                lists.clear();
-                lists.extend((0..from.len()).map(list).chain(narrowest));
-                end.kernels.intersect(&mut lists, &mut found);
-            }
-            self.parents.resize(found.len(), row as u32);
-            if found.len() >= Chunk::MAX_ROWS || rows.last() == Some(&(row as u32)) {
-                for (values, parents) in
-                    found.chunks(Chunk::MAX_ROWS).zip(self.parents.chunks(Chunk::MAX_ROWS))
-                {
-                    values.clone_into(&mut self.new_rows.columns[slot]);
-                    self.new_rows.finish(Picks::These(parents), input, later, end)?;
+        let checks = &new_rows.step.checks;
+        if !checks.is_empty() {
+            let filtered = filtered_lists
+                .find(all.iter().copied(), |id| checks.iter().all(|check| check.passes(id, id)));
+            for (list, range) in all.iter_mut().zip(filtered) {
+                if let Some(range) = range {
+                    *list = &filtered_lists.values()[range.start as usize..range.end as usize];
                 }
-                found.clear();
-                self.parents.clear();
             }
         }
-        Ok(())
+        Lists { all, indexes: from.len(), narrowest, rows: input.rows }.intersect(
+            end.kernels,
+            &mut |values, parents| {
+                values.clone_into(&mut new_rows.columns[slot]);
+                new_rows.finish(Picks::These(parents), input, later, end)
+            },
+        )
     }
 
     /// Copies whole predicates' edges, a column at a time.
@@ -245,7 +247,7 @@ impl Stage<'_> {
         later: &mut [Stage],
         end: &mut End,
     ) -> Result {
-        let Self { expansion, ranges, parents, new_rows } = self;
+        let Self { expansion, ranges, parents, new_rows, .. } = self;
         let [subjects, predicates, objects] =
             nodes.map(|node| node.var().filter(|slot| new_rows.bound.contains(slot)));
         for row in 0..input.rows {

@@ -277,9 +277,11 @@ impl<'p, 'a> Search<'p, 'a> {
     }
 
     fn value_checks(&self, slot: usize) -> impl Iterator<Item = Check<'a>> {
-        self.problem.restrictions[slot]
-            .iter()
-            .map(move |&restriction| Check::Value { slot, restriction })
+        self.problem.restrictions[slot].iter().map(move |&restriction| Check::Value {
+            slot,
+            restriction,
+            bitmap: Default::default(),
+        })
     }
 
     fn scan(&self, slot: usize) -> (Source<'a>, Vec<Check<'a>>) {

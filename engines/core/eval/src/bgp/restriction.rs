@@ -1,5 +1,8 @@
 //! The positions of a triple pattern, and conditions on one variable.
 
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use optbench_api::Id;
 use optbench_store::Adjacency;
 
@@ -68,5 +71,35 @@ impl<'a> Restriction<'a> {
             Self::Loop(adjacency) => adjacency.contains(id, id),
             Self::Candidates(set) => set.contains(id),
         }
+    }
+}
+
+/// A pattern's matches as a bitmap, which is made once as many values have been tested as it would hold.
+#[derive(Default)]
+pub(crate) struct LateBitmap {
+    tested: AtomicUsize,
+    set: OnceLock<Option<Box<IdSet>>>,
+}
+
+/// Each pipeline starts without a bitmap.
+impl Clone for LateBitmap {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl LateBitmap {
+    /// Fewer tests than this do not repay a bitmap's allocation.
+    const LEAST_TESTS: usize = 1024;
+
+    #[inline]
+    pub fn get(&self) -> Option<&IdSet> {
+        self.set.get()?.as_deref()
+    }
+
+    pub fn after_testing(&self, values: usize, matches: &[Id]) -> Option<&IdSet> {
+        let tested = self.tested.fetch_add(values, Ordering::Relaxed);
+        (tested >= matches.len().max(Self::LEAST_TESTS))
+            .then(|| self.set.get_or_init(|| IdSet::dense(matches).map(Box::new)).as_deref())?
     }
 }

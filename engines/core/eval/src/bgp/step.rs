@@ -3,7 +3,7 @@
 use optbench_api::Id;
 use optbench_store::{Adjacency, Graph};
 
-use super::restriction::{Node, Restriction};
+use super::restriction::{LateBitmap, Node, Restriction};
 use crate::table::indexes_where;
 use crate::{Estimate, PlannedJoin};
 
@@ -66,7 +66,7 @@ impl Source<'_> {
 
 #[derive(Clone)]
 pub(super) enum Check<'a> {
-    Value { slot: usize, restriction: Restriction<'a> },
+    Value { slot: usize, restriction: Restriction<'a>, bitmap: LateBitmap },
     Edge { subject: usize, forward: Adjacency<'a>, object: usize },
 }
 
@@ -84,6 +84,11 @@ impl Check<'_> {
             Self::Value { restriction: Restriction::Candidates(set), .. } => {
                 indexes_where(first.iter().map(|&id| set.contains(id)))
             }
+            Self::Value { restriction: Restriction::Pattern { matches, .. }, bitmap, .. }
+                if let Some(set) = bitmap.after_testing(first.len(), matches) =>
+            {
+                indexes_where(first.iter().map(|&id| set.contains(id)))
+            }
             Self::Value {
                 restriction: Restriction::Pattern { matches, towards, constant },
                 ..
@@ -99,6 +104,7 @@ impl Check<'_> {
     #[inline]
     pub fn passes(&self, first: Id, second: Id) -> bool {
         match self {
+            Self::Value { bitmap, .. } if let Some(set) = bitmap.get() => set.contains(first),
             Self::Value { restriction, .. } => restriction.allows(first),
             Self::Edge { forward, .. } => forward.contains(first, second),
         }

@@ -180,6 +180,19 @@ impl<'a> Exists<'a> {
         let mut unmatched = bindings.rows();
         let mut matched = vec![false; unmatched];
         let matcher = Matcher::new(bindings, &self.vars)?;
+        // One match of each binding is enough, which spares a chain of patterns most of its paths.
+        let pattern = match pattern {
+            Pattern::Bgp(bgp) if bgp.triples().len() > 2 && !self.vars.is_empty() => {
+                Pattern::Distinct {
+                    input: Pattern::Project {
+                        input: Pattern::Bgp(bgp).into(),
+                        vars: self.vars.clone(),
+                    }
+                    .into(),
+                }
+            }
+            other => other,
+        };
         let outcome = executor.evaluate_exists(pattern, &request, &mut |chunk| {
             matcher.probe(chunk, |_, matches| {
                 for position in matches.ranges.iter().flat_map(Clone::clone) {

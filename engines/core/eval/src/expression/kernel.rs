@@ -3,13 +3,19 @@
 //! A kernel declines a chunk that has an unbound variable, mixed types or an overflow. The general
 //! evaluator then takes that chunk, so a kernel never needs to give an error.
 
+use std::ops::Range;
+
 use optbench_algebra::{Expression, Function, Operator, Var};
 use optbench_api::{Chunk, Id, UNBOUND};
+use oxrdf::Term;
+use oxrdf::vocab::xsd;
 
 use super::typed::Typed;
 use crate::Terms;
+use crate::prefix::Prefix;
 use crate::table::position;
 use crate::value::{Packed, Packing, Rounding};
+use crate::value_index::StringFacts;
 
 pub(super) enum Kernel {
     Column(usize),
@@ -18,6 +24,16 @@ pub(super) enum Kernel {
     Binary(fn(Typed, Typed) -> Option<Typed>, Box<[Self; 2]>),
     /// Whether the terms of a column start with this byte.
     HasSigil(usize, u8),
+    /// The number of characters in a column's strings.
+    Length(usize),
+    /// Whether a column's strings have a language tag of up to three bytes, or else one that starts with it.
+    HasLanguage {
+        column: usize,
+        tag: [u8; 4],
+        allows_subtags: bool,
+    },
+    /// Whether a column's strings lie in this range of ids.
+    Within(usize, Range<Id>),
     Equal(Box<[Self; 2]>),
     If(Box<[Self; 3]>),
 }
@@ -37,6 +53,24 @@ impl Kernel {
             _ => return None,
         };
         Some(match (operator, arguments) {
+            (Function(self::Function::StrLen), [Expression::Var(var)]) => {
+                Self::Length(position(vars, *var)?)
+            }
+            (Equal | Function(self::Function::LangMatches), [language, wanted])
+                if let Some((var, tag)) = language_test(language, wanted) =>
+            {
+                let allows_subtags = *operator != Equal;
+                (!allows_subtags || tag[0] != 0).then_some(Self::HasLanguage {
+                    column: position(vars, var)?,
+                    tag,
+                    allows_subtags,
+                })?
+            }
+            _ if let Some(prefix) =
+                Prefix::of(expression).filter(|prefix| prefix.is_whole_test) =>
+            {
+                Self::Within(position(vars, prefix.var)?, prefix.ids(terms.stored()))
+            }
             (Function(function), [Expression::Var(var)])
                 if let Some(sigil) = tested_sigil(function) =>
             {
@@ -78,6 +112,29 @@ impl Kernel {
                 let ids = Some(chunk.column(*index)).filter(|ids| !ids.contains(&UNBOUND))?;
                 Some(Typed::truths(ids.iter().map(|&id| terms.sigil(id) == *sigil)))
             }
+            Self::Length(index) => Some(Typed::integers(
+                terms.values.strings(chunk.column(*index))?.map(|string| string.characters.into()),
+            )),
+            Self::HasLanguage { column, tag, allows_subtags } => {
+                let (length, mut longer) = (tag.iter().filter(|&&byte| byte != 0).count(), *tag);
+                longer[length] = b'-';
+                let has_tag = |own: [u8; 4]| {
+                    own == *tag || *allows_subtags && own[..=length] == longer[..=length]
+                };
+                Some(Typed::truths(
+                    terms
+                        .values
+                        .strings(chunk.column(*column))?
+                        .map(|string| has_tag(string.language)),
+                ))
+            }
+            Self::Within(index, range) => {
+                let ids = chunk.column(*index);
+                terms
+                    .values
+                    .strings(ids)
+                    .map(|_| Typed::truths(ids.iter().map(|id| range.contains(id))))
+            }
             Self::Equal(both) => equal_ids(both, chunk, terms).or_else(|| {
                 evaluate(&both[0])?.compare(evaluate(&both[1])?, |order| order.is_eq())
             }),
@@ -109,6 +166,22 @@ fn equal_ids(sides: &[Kernel; 2], chunk: &Chunk, terms: &Terms) -> Option<Typed>
         ([one], ids) | (ids, [one]) => Typed::truths(ids.iter().map(|id| id == one)),
         _ => Typed::truths(a.iter().zip(b).map(|(a, b)| a == b)),
     })
+}
+
+/// Returns the variable of `LANG(?var)`, and the short tag in lower case that it is compared with.
+fn language_test(language: &Expression, wanted: &Expression) -> Option<(Var, [u8; 4])> {
+    let (
+        Expression::Call(Operator::Function(Function::Lang), argument),
+        Expression::Constant(Term::Literal(tag)),
+    ) = (language, wanted)
+    else {
+        return None;
+    };
+    let [Expression::Var(var)] = argument[..] else { return None };
+    let is_short =
+        tag.value().len() < 4 && tag.value().bytes().all(|byte| byte.is_ascii_lowercase());
+    (is_short && tag.datatype() == xsd::STRING)
+        .then(|| (var, StringFacts::of("", tag.value()).language))
 }
 
 fn tested_sigil(function: &Function) -> Option<u8> {

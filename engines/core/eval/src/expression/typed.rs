@@ -70,6 +70,10 @@ impl Typed {
         Self { kind: Packing::BOOLEAN, bits: truths.map(i64::from).collect() }
     }
 
+    pub(super) fn integers(values: impl Iterator<Item = i64>) -> Self {
+        Self { kind: Packing::INTEGER, bits: values.collect() }
+    }
+
     pub(super) fn true_rows(&self) -> Option<Vec<u32>> {
         (self.kind == Packing::BOOLEAN)
             .then(|| indexes_where(self.bits.iter().map(|&bit| bit != 0)))

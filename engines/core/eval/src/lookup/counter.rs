@@ -64,6 +64,8 @@ enum Operator<'a> {
     Filter(Condition<'a>),
     Multiply(Vec<Counter<'a>>),
     Add(Vec<Counter<'a>>),
+    /// The first part counts all rows, and the others count the excluded ones.
+    Subtract(Vec<Counter<'a>>),
     AtLeastOne(Box<Counter<'a>>),
     /// The lookups give the keys of `rest`, and then the origin.
     Lookup {
@@ -168,9 +170,12 @@ impl<'a> Counter<'a> {
 
     /// The count of each row, for rows with the columns `vars`.
     pub fn counts(&mut self, chunk: &Chunk, vars: &[Var]) -> Result<Vec<u64>> {
-        let chunk = &rearrange(chunk, vars, &self.keys);
-        self.prepare_for(chunk);
-        self.recall_or_apply(chunk)
+        self.counts_of_keys(&rearrange(chunk, vars, &self.keys))
+    }
+
+    fn counts_of_keys(&mut self, keys: &Chunk) -> Result<Vec<u64>> {
+        self.prepare_for(keys);
+        self.recall_or_apply(keys)
     }
 
     fn prepare_for(&mut self, chunk: &Chunk) {
@@ -211,6 +216,9 @@ impl<'a> Counter<'a> {
                 Operator::Multiply(parts.into_iter().map(child).collect())
             }
             CountStep::Add(branches) => Operator::Add(branches.into_iter().map(child).collect()),
+            CountStep::Subtract { all, excluded } => {
+                Operator::Subtract([all].into_iter().chain(excluded).map(child).collect())
+            }
             CountStep::AtLeastOne(inner) => Operator::AtLeastOne(Box::new(child(inner))),
             CountStep::Lookup(triples, extension) => {
                 let (rest, wanted) = self.rest_after(&triples);
@@ -310,7 +318,16 @@ impl<'a> Counter<'a> {
                 }
                 Ok(sums)
             }
-            Operator::Multiply(parts) => multiply(parts, chunk, keys),
+            Operator::Multiply(parts) => combine(parts, chunk, keys, u64::saturating_mul),
+            // A count that has saturated is not known, and stays so.
+            Operator::Subtract(parts) => {
+                combine(
+                    parts,
+                    chunk,
+                    keys,
+                    |all, excluded| if all == u64::MAX { all } else { all - excluded },
+                )
+            }
             Operator::Lookup { lookups, rest, .. } => {
                 let (mut sums, vars) = (vec![0u64; rows], rest.keys.clone());
                 lookups.push(&with_origins(chunk), self.env.executor.context(), &mut |found| {
@@ -339,6 +356,7 @@ impl<'a> Counter<'a> {
             Operator::Filter(_) => ("Filter", &[], &[]),
             Operator::Multiply(parts) => ("Multiply", &[], parts),
             Operator::Add(branches) => ("Add", &[], branches),
+            Operator::Subtract(parts) => ("Subtract", &[], parts),
             Operator::AtLeastOne(inner) => ("At least one", &[], from_ref(inner)),
             Operator::Lookup { description, rest, .. } => ("Look up", description, from_ref(rest)),
         };
@@ -358,25 +376,30 @@ impl<'a> Counter<'a> {
     }
 }
 
-/// The product of the parts' counts. A row that one part has ruled out is not shown to the next.
-fn multiply(parts: &mut [Counter], chunk: &Chunk, vars: &[Var]) -> Result<Vec<u64>> {
-    let mut products = parts[0].counts(chunk, vars)?;
+/// Folds the parts' counts for each row. A row whose count has fallen to zero is not shown to the next part.
+fn combine(
+    parts: &mut [Counter],
+    chunk: &Chunk,
+    vars: &[Var],
+    fold: impl Fn(u64, u64) -> u64,
+) -> Result<Vec<u64>> {
+    let mut totals = parts[0].counts(chunk, vars)?;
     for part in &mut parts[1..] {
-        if !products.contains(&0) {
-            for (product, count) in products.iter_mut().zip(part.counts(chunk, vars)?) {
-                *product = product.saturating_mul(count);
+        if !totals.contains(&0) {
+            for (total, count) in totals.iter_mut().zip(part.counts(chunk, vars)?) {
+                *total = fold(*total, count);
             }
             continue;
         }
-        let alive = indexes_where(products.iter().map(|&product| product > 0));
+        let alive = indexes_where(totals.iter().map(|&total| total > 0));
         if alive.is_empty() {
             break;
         }
-        let mut picker = Picker::default();
-        let counts = part.counts(&picker.pick(chunk.columns().iter().copied(), &alive), vars)?;
+        let (mut picker, keys) = (Picker::default(), rearrange(chunk, vars, &part.keys));
+        let counts = part.counts_of_keys(&picker.pick(keys.columns().iter().copied(), &alive))?;
         for (row, count) in alive.into_iter().zip(counts) {
-            products[row as usize] = products[row as usize].saturating_mul(count);
+            totals[row as usize] = fold(totals[row as usize], count);
         }
     }
-    Ok(products)
+    Ok(totals)
 }

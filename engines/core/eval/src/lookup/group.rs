@@ -52,7 +52,7 @@ pub enum Kind<'q> {
 }
 
 impl<'q> Element<'q> {
-    fn new(kind: Kind<'q>, vars: VarSet, needs: VarSet) -> Self {
+    pub(super) fn new(kind: Kind<'q>, vars: VarSet, needs: VarSet) -> Self {
         Self { kind, vars, needs, candidates: Candidates::NONE, number: 0 }
     }
 
@@ -88,6 +88,17 @@ impl<'q> Element<'q> {
         })
     }
 
+    /// Whether a pass has handed sets of ids to it, or to an element within it.
+    pub fn has_candidates(&self) -> bool {
+        let nested = match &self.kind {
+            Kind::Union { branches, .. } => &branches[..],
+            Kind::Optional(group) => std::slice::from_ref(group),
+            _ => &[],
+        };
+        !self.candidates.is_empty()
+            || nested.iter().flat_map(|group| &group.elements).any(Self::has_candidates)
+    }
+
     pub fn is_union(&self) -> bool {
         matches!(self.kind, Kind::Union { .. })
     }
@@ -109,6 +120,11 @@ impl<'q> Group<'q> {
     /// because each is planned with the rest of the group on its own.
     pub fn of(pattern: &'q Pattern) -> Option<Self> {
         Self::flatten(pattern, None)
+    }
+
+    /// A nested group, of which only the elements are read.
+    pub(super) fn listing(elements: Vec<Element<'q>>) -> Self {
+        Self { elements, ..Self::default() }
     }
 
     /// Flattens a part of a plan, with the join orders and candidates that passes have chosen. Also

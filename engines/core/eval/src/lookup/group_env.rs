@@ -1,8 +1,9 @@
 //! What one thread evaluates a group against.
 
+use std::cell::Cell;
 use std::time::Instant;
 
-use optbench_algebra::{Bgp, Pattern, Slot, Var, VarSet};
+use optbench_algebra::{Bgp, Expression, Pattern, Slot, TriplePattern, Var, VarSet};
 use optbench_api::{Chunk, Error, Id, Result};
 use optbench_store::Graph;
 use typed_arena::Arena;
@@ -25,6 +26,12 @@ pub struct GroupEnv<'a> {
     setting: Setting<'a>,
     /// This arena owns the ids of the domains that are computed during the evaluation.
     pub(super) lists: Arena<Vec<Id>>,
+    /// These own the elements that are made for [exclusions](super::Exclusion), and their parts.
+    pub(super) elements: Arena<Element<'a>>,
+    pub(super) triples: Arena<TriplePattern>,
+    pub(super) expressions: Arena<Expression>,
+    /// New elements are numbered downwards from here, and so apart from the group's own.
+    last_number: Cell<usize>,
 }
 
 impl<'a> GroupEnv<'a> {
@@ -44,7 +51,16 @@ impl<'a> GroupEnv<'a> {
             is_profiled,
             setting,
             lists: Arena::with_capacity(1),
+            elements: Arena::with_capacity(1),
+            triples: Arena::with_capacity(1),
+            expressions: Arena::with_capacity(1),
+            last_number: Cell::new(usize::MAX),
         })
+    }
+
+    pub(super) fn new_element(&self, kind: Kind<'a>, vars: VarSet, needs: VarSet) -> Element<'a> {
+        self.last_number.update(|number| number - 1);
+        Element { number: self.last_number.get(), ..Element::new(kind, vars, needs) }
     }
 
     /// Whether a rule is enabled, which it is unless `off=` names it.

@@ -11,6 +11,7 @@ mod counter;
 mod decision;
 mod domain;
 mod elements;
+mod exclusion;
 mod group;
 mod group_env;
 mod nested;
@@ -25,6 +26,7 @@ pub use decision::Decision;
 pub use domain::{Domain, cheapest_domain, variable_predicate_cost};
 
 pub use elements::{Elements, components, merged, select, vars_of, without};
+pub use exclusion::Exclusion;
 pub use group::{Element, Group, Kind};
 pub use group_env::GroupEnv;
 

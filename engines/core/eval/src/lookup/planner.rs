@@ -90,6 +90,11 @@ pub enum CountStep<'a> {
     Multiply(Vec<Elements<'a>>),
     /// The sum of the counts of a UNION's branches, each with the other elements.
     Add(Vec<Elements<'a>>),
+    /// The count of `all`, less those of the rows that some filters [exclude](super::Exclusion) from them.
+    Subtract {
+        all: Elements<'a>,
+        excluded: Vec<Elements<'a>>,
+    },
     /// An OPTIONAL's count, or one for a row without a match.
     AtLeastOne(Elements<'a>),
     /// The sum of the other elements' counts over the matches of these triple patterns.

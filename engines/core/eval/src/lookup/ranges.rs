@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use optbench_algebra::{Expression, Function, Operator, Var};
 use optbench_api::{Id, term};
-use oxrdf::Term;
 
 use super::domain::Domain;
 use super::group::{Element, Kind};
 use super::group_env::GroupEnv;
 use crate::Terms;
+use crate::prefix::Prefix;
 use crate::value::Datum;
 use crate::value_index::{Test, first_with};
 
@@ -31,14 +31,23 @@ impl<'a> Domain<'a> {
         (are_few && filter.needs.contains(var)).then(|| Self::listed(env, var, ids.collect()))
     }
 
-    /// Drops the values that a range, a prefix or a list among the elements rules out, if at most `most`
-    /// terms of the whole store pass those. The filters must still be tested on what is left.
+    /// Drops the values that a prefix among the elements rules out. So does a range or a list, if at most `most`
+    /// terms of the whole store pass it. The filters must still be tested on what is left.
     pub fn narrow(&mut self, env: &'a GroupEnv<'a>, elements: &[&Element], most: usize) {
         let terms = env.executor.terms();
         let filters = elements.iter().filter(|element| element.needs.contains(self.var));
         let filters = filters.filter_map(|element| {
             if let Kind::Filter(filter) = element.kind { Some(filter) } else { None }
         });
+        for prefix in filters.clone().filter_map(Prefix::of).filter(|prefix| prefix.var == self.var)
+        {
+            let passing = prefix.ids(terms.stored());
+            let position = |first: Id| self.ids.partition_point(|&id| id < first);
+            // The terms that a query brings have ids beyond the dictionary's, in no order.
+            if self.ids.last().is_some_and(|&last| last < terms.stored().terms()) {
+                self.ids = &self.ids[position(passing.start)..position(passing.end)];
+            }
+        }
         let spans = filters.clone().filter_map(|filter| span(filter, self.var, terms));
         let common = spans.reduce(|a, b| a.start.max(b.start)..a.end.min(b.end));
         let in_range = common
@@ -66,29 +75,9 @@ fn span(filter: &Expression, var: Var, terms: &Terms) -> Option<Range<usize>> {
         | (Operator::Less | Operator::LessOrEqual, true) => Test::AtLeast,
         (Operator::Less | Operator::LessOrEqual, false)
         | (Operator::Greater | Operator::GreaterOrEqual, true) => Test::AtMost,
-        (Operator::Function(Function::StrStarts), false) => Test::StartsWith,
-        (Operator::Function(Function::Regex), false) => {
-            let prefix = Datum::String(anchored_prefix(constant)?.into(), "");
-            return terms.values.span(terms.stored(), Test::StartsWith, &prefix);
-        }
         _ => return None,
     };
     terms.values.span(terms.stored(), test, &Datum::of(&term::text(constant)))
-}
-
-/// Returns the prefix that every match of a regular expression such as `^abc` starts with.
-fn anchored_prefix(pattern: &Term) -> Option<&str> {
-    let Term::Literal(pattern) = pattern else { return None };
-    let rest = pattern.value().strip_prefix('^').filter(|rest| !rest.contains('|'))?;
-    let (plain, after) =
-        rest.split_at(rest.find(|c: char| !c.is_alphanumeric() && c != ' ').unwrap_or(rest.len()));
-    // A quantifier may make the last character optional.
-    let end = if after.starts_with(['?', '*', '{']) {
-        plain.char_indices().next_back()?.0
-    } else {
-        plain.len()
-    };
-    Some(&plain[..end])
 }
 
 /// The terms that can pass `?var IN (…)` with a list of constants.

@@ -1,12 +1,13 @@
 //! Joins rows with a path or with VALUES.
 
-use optbench_algebra::{Pattern, Var};
+use optbench_algebra::{Pattern, Slot, Var};
 use optbench_api::{Chunk, Result};
 
 use super::group::Element;
 use super::group_env::GroupEnv;
 use crate::join::{HashJoin, built_bytes};
-use crate::{Candidates, Output, Request, Reservation, Table, label, operators};
+use crate::table::position;
+use crate::{Candidates, Output, Picker, Request, Reservation, Table, label, operators, rearrange};
 
 /// A path between two variables is searched from each chunk's values. An [anchored](Element::is_anchored)
 /// table is the same for all chunks, so it is built once and probed.
@@ -51,6 +52,19 @@ impl<'a> TableJoin<'a> {
                 }
             };
             return join.probe(chunk, output);
+        }
+        let column = |end: &Slot| Some(chunk.column(position(input, end.var()?)?));
+        if let Pattern::Path { subject, path, object } = pattern
+            && let Some(ends) = column(subject).zip(column(object))
+            && let Some(rows) =
+                operators::connected_rows(env.executor, path, &request.graph, ends.into())?
+        {
+            return Picker::default().emit(
+                &rearrange(chunk, input, wanted),
+                wanted.len(),
+                &rows,
+                output,
+            );
         }
         let rows = Table::of(input, chunk);
         let request = request.with_candidates(Candidates::of(&rows, keys));

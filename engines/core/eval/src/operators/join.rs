@@ -104,7 +104,7 @@ fn blocks(node: &Node, request: &Request, block_rows: usize) -> Blocks {
 
 /// Whether each run gives the same rows. Random values do not, nor does a choice among several rows,
 /// which depends on the candidates and on the threads.
-fn is_repeatable(pattern: &Pattern) -> bool {
+pub(super) fn is_repeatable(pattern: &Pattern) -> bool {
     let mut is_repeatable = true;
     pattern.walk(&mut |part| {
         is_repeatable &=

@@ -16,12 +16,15 @@ mod order;
 mod path;
 mod range_join;
 mod ranks;
+mod required;
 mod seen;
 mod sort;
 mod streaming;
+mod summary;
 mod sums;
 #[cfg(test)]
 mod tests;
+mod top_slices;
 mod value_keys;
 
 pub(crate) use bgp::bgp;
@@ -31,6 +34,9 @@ pub(crate) use filter::filter;
 pub(crate) use graph::graph;
 pub(crate) use group::group;
 pub(crate) use join::join;
-pub(crate) use order::order_by;
+pub(crate) use order::{Wanted, order_by};
+pub(crate) use path::connected_rows;
 pub(crate) use range_join::range_join;
 pub(crate) use streaming::{slice, table};
+pub use summary::Summary;
+pub use top_slices::TopSlices;

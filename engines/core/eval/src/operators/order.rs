@@ -2,6 +2,7 @@
 //! When the budget is spent, it sorts what it has and writes that to disk as a run.
 
 use std::cmp::Ordering;
+use std::ops::RangeInclusive;
 
 use optbench_algebra::{Expression, SortKey};
 use optbench_api::{Chunk, Error, Id, Result};
@@ -13,18 +14,25 @@ use crate::Executor;
 use crate::driver::{Breaker, Consumer, gather};
 use crate::expression::{Compiled, Input};
 use crate::memory::{Reservation, Spill};
-use crate::table::Picker;
+use crate::table::{Picker, indexes_where};
 use crate::{Node, Output, Request, Table, value};
 
 /// Beyond its limit, a top-k gathers at least this many rows before it drops the surplus.
 const SURPLUS_ROWS: usize = 256;
 
-/// Sorts the rows. With a `limit`, only that many leading rows are needed.
+/// Which of the sorted rows are needed.
+pub(crate) struct Wanted {
+    /// Only this many leading rows are.
+    pub limit: Option<usize>,
+    /// Only rows are whose first key, a variable, has one of these ranks in the value index.
+    pub first_ranks: Option<RangeInclusive<u32>>,
+}
+
 pub(crate) fn order_by(
     executor: &Executor,
     input: &Node,
     keys: &[SortKey],
-    limit: Option<usize>,
+    wanted: Wanted,
     request: &Request,
     output: Output,
 ) -> Result {
@@ -34,7 +42,7 @@ pub(crate) fn order_by(
     inner.candidates = request.candidates.filter(|var, _| !bindings.binds(var));
     inner.wanted_rows = None;
     let directions = Directions(keys.iter().map(|key| key.descending).collect());
-    let sorting = Sorting { request: &inner, values, directions, limit, merged: Merger::new() };
+    let sorting = Sorting { request: &inner, values, directions, wanted, merged: Merger::new() };
     gather(executor, bindings.base, &inner, &sorting)?;
 
     let Some(mut held) = sorting.merged.take() else { return Ok(()) };
@@ -54,7 +62,7 @@ struct Sorting<'a> {
     /// The keys, and then the columns that are wanted.
     values: Vec<Expression>,
     directions: Directions,
-    limit: Option<usize>,
+    wanted: Wanted,
     merged: Merger<Held>,
 }
 
@@ -115,9 +123,16 @@ struct Sorter<'a> {
 impl Consumer for Sorter<'_> {
     fn push(&mut self, chunk: &Chunk, _: Option<&[u64]>) -> Result {
         self.executor.environment().context.check()?;
-        let Some(last_kept) = &self.last_kept else { return self.hold(chunk) };
-        let earlier = self.rows_before(chunk, last_kept)?;
-        Picker::default().emit(chunk, chunk.columns().len(), &earlier, &mut |rows| self.hold(rows))
+        let Some((ranks, column)) =
+            self.sorting.wanted.first_ranks.as_ref().zip(self.values[0].column())
+        else {
+            return self.offer(chunk);
+        };
+        let is_wanted = |&id: &Id| {
+            self.executor.terms().values.rank(id).is_some_and(|rank| ranks.contains(&rank))
+        };
+        let rows = indexes_where(chunk.column(column).iter().map(is_wanted));
+        Picker::default().emit(chunk, chunk.columns().len(), &rows, &mut |rows| self.offer(rows))
     }
 
     fn finish(self: Box<Self>) -> Result {
@@ -131,12 +146,18 @@ impl Consumer for Sorter<'_> {
 }
 
 impl Sorter<'_> {
+    fn offer(&mut self, chunk: &Chunk) -> Result {
+        let Some(last_kept) = &self.last_kept else { return self.hold(chunk) };
+        let earlier = self.rows_before(chunk, last_kept)?;
+        Picker::default().emit(chunk, chunk.columns().len(), &earlier, &mut |rows| self.hold(rows))
+    }
+
     fn hold(&mut self, chunk: &Chunk) -> Result {
         let input = Input::new(self.executor, chunk);
         let columns =
             self.values.iter().map(|value| value.ids(&input)).collect::<Result<Vec<_>>>()?;
         self.held.rows.append(&Chunk::new(columns.iter().map(Vec::as_slice), chunk.rows()));
-        if let Some(limit) = self.sorting.limit
+        if let Some(limit) = self.sorting.wanted.limit
             && self.held.rows.rows() >= limit.saturating_add(limit.max(SURPLUS_ROWS))
         {
             self.keep_first(limit)?;

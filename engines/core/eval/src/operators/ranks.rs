@@ -15,7 +15,7 @@ pub(super) fn ranks(ids: &[Id], ties: Ties, terms: &Terms) -> Result<Vec<u32>> {
 
 /// Uses the store's ranks where they are valid. They distinguish a decimal from a double that `=`
 /// finds equal to it.
-fn stored_ranks(ids: &[Id], ties: Ties, terms: &Terms) -> Option<Vec<u32>> {
+pub(super) fn stored_ranks(ids: &[Id], ties: Ties, terms: &Terms) -> Option<Vec<u32>> {
     let ranks = ids.iter().map(|&id| terms.values.rank(id)).collect::<Option<_>>()?;
     let has = |test: fn(Packing) -> bool| {
         ids.iter().filter_map(|&id| terms.known(id)).any(|packed| test(packed.kind))

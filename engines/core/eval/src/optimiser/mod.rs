@@ -1,6 +1,7 @@
 //! An engine as a list of passes.
 
 mod engine;
+mod follow_paths;
 mod join_order;
 mod pass;
 pub mod passes;
@@ -35,9 +36,10 @@ impl Optimiser {
     }
 
     /// The passes that every native engine has. Each operand is evaluated on its own, in the order
-    /// written, except that EXISTS hands its outer values down.
+    /// written, except that EXISTS hands its outer values down, and that a path is followed from a bound end.
     pub fn plain() -> Self {
-        Self::new(passes::SHARED.into_iter().chain([passes::PRUNING.only_in_exists()]))
+        let further = [passes::ORDER_PATHS, passes::BIND_PATHS, passes::PRUNING.only_in_exists()];
+        Self::new(passes::SHARED.into_iter().chain(further))
     }
 
     pub(crate) fn default_one() -> &'static Self {

@@ -4,7 +4,9 @@ use optbench_algebra::{Bgp, Expression, Kinds, Pattern, Var, VarSet};
 use optbench_api::Result;
 
 use super::Pass;
+pub use super::follow_paths::{BIND_PATHS, ORDER_PATHS, order_paths};
 use crate::lookup::{Group, Planner};
+use crate::operators::{Summary, TopSlices};
 use crate::{ActiveGraph, Executor, Method, Node, Pruning, RangeJoin, equalities, range_filters};
 
 /// The passes that every native engine has, in the order in which they run.
@@ -46,6 +48,25 @@ pub const RANGE_JOINS: Pass = Pass::on_plan("range-joins", |plan, executor| {
 pub const TOP_K: Pass = Pass::on_plan("top-k", |plan, _| for_each(plan, top_k))
     .also_in_exists()
     .only_with(Kinds::ORDER_BY);
+
+/// Lets the LIMIT above an ORDER BY prune its input, by the best values of the first key.
+///
+/// ```sparql
+/// SELECT * { ?sale :price ?price ; :buyer/:follows ?idol } ORDER BY DESC(?price) LIMIT 10
+/// ```
+///
+/// The input is evaluated up to three times, so this is for an engine that starts from its candidates.
+pub const TOP_SLICES: Pass =
+    Pass::on_plan("top-slices", |plan, executor| for_each(plan, |node| top_slices(node, executor)))
+        .only_with(Kinds::ORDER_BY);
+
+/// Reads counts and extremes over one whole triple pattern from the indexes.
+///
+/// ```sparql
+/// SELECT (COUNT(DISTINCT ?s) AS ?subjects) { ?s ?p ?o }
+/// ```
+pub const SUMMARIES: Pass =
+    Pass::on_plan("summaries", |plan, _| for_each(plan, summarise)).only_with(Kinds::GROUP);
 
 /// Lets a filter, a grouping or a sort compute the BINDs just below it, whose values then need no ids.
 pub const INLINE_BINDS: Pass =
@@ -170,6 +191,24 @@ fn top_k(node: &mut Node) {
     }
     if let Pattern::OrderBy { .. } = below.pattern {
         below.method = Method::TopK(limit.saturating_add(offset));
+    }
+}
+
+fn top_slices(node: &mut Node, executor: &Executor) {
+    let Pattern::Slice { offset, limit: Some(limit), .. } = *node.pattern else { return };
+    let mut below = &mut node.inputs[0];
+    while let Pattern::Project { .. } | Pattern::Distinct { .. } = below.pattern {
+        below = &mut below.inputs[0];
+    }
+    if let Some(mut slices) = TopSlices::of(below.pattern, limit.saturating_add(offset), executor) {
+        slices.limit = if let Method::TopK(rows) = below.method { Some(rows) } else { None };
+        below.method = Method::TopSlices(slices);
+    }
+}
+
+fn summarise(node: &mut Node) {
+    if let Some(summary) = Summary::of(node.pattern) {
+        node.method = Method::Summary(summary);
     }
 }
 

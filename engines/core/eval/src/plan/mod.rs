@@ -6,6 +6,7 @@ pub use operator::{Job, Operator};
 use optbench_algebra::{Expression, Pattern};
 
 use crate::lookup::{Group, Planner};
+use crate::operators::{Summary, TopSlices};
 use crate::{Candidates, RangeJoin};
 
 /// One operator of a plan, with its operands. [Passes](crate::Pass) change all but its pattern.
@@ -40,6 +41,10 @@ pub enum Method<'q> {
     RangeJoin(RangeJoin<'q>),
     /// An ORDER BY of which only this many leading rows are wanted.
     TopK(usize),
+    /// An ORDER BY under a LIMIT that evaluates its input for the best values of its first key, and then for more.
+    TopSlices(TopSlices<'q>),
+    /// A grouping whose one row is read from the indexes.
+    Summary(Summary<'q>),
     /// A BIND that the filter, grouping or sort above it computes itself.
     Inlined,
     /// A DISTINCT that is a grouping, so that threads share it and rows can come with weights.

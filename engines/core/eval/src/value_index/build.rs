@@ -4,12 +4,11 @@
 //! of ORDER BY. So only the others, the *strays*, are sorted, and then merged with the rest.
 
 use std::cmp::Ordering;
-use std::time::Instant;
 
 use optbench_api::Id;
 use optbench_store::Dictionary;
 
-use super::layout::{self, UNRANKED};
+use super::layout::{self, StringFacts, UNRANKED};
 use crate::value::{Datum, Packed, Packing, total_order};
 
 /// While the index is built, it marks a term that keeps the order of the ids. Ranks lie above it.
@@ -30,7 +29,7 @@ pub(crate) fn first_with(dictionary: Dictionary, sigil: u8) -> Id {
 }
 
 pub(super) fn fill(dictionary: Dictionary, bytes: &mut [u8]) {
-    let (began, terms) = (Instant::now(), dictionary.terms());
+    let terms = dictionary.terms();
     let [literals, blanks] = [b'<', b'_'].map(|sigil| first_with(dictionary, sigil));
     let by_kind = || (blanks..terms).chain(literals..blanks).chain(0..literals);
     let decode = |id: Id, text: &mut Vec<u8>| {
@@ -46,7 +45,12 @@ pub(super) fn fill(dictionary: Dictionary, bytes: &mut [u8]) {
             let Packed { kind, bits } = Packed::of(&datum);
             if id < literals {
                 arrays.kinds[id as usize] = kind.0;
-                arrays.bits[id as usize] = bits;
+                arrays.bits[id as usize] = match &datum {
+                    Datum::String(value, language) => {
+                        bytemuck::cast(StringFacts::of(value, language))
+                    }
+                    _ => bits,
+                };
             }
             if kind == Packing::INTEGER {
                 header.integers = [header.integers[0].min(bits), header.integers[1].max(bits)];
@@ -98,7 +102,6 @@ pub(super) fn fill(dictionary: Dictionary, bytes: &mut [u8]) {
             let Datum::OverlongNumber = Datum::of(&text) else { break };
             arrays.ranks[id as usize] = UNRANKED;
         }
-        header.build_ns = began.elapsed().as_nanos() as u64;
     });
 }
 

@@ -2,7 +2,6 @@
 
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut, from_bytes, from_bytes_mut};
 use optbench_api::Id;
-use xxhash_rust::xxh3::xxh3_64;
 
 /// The rank of a number that is too long to compare.
 pub(super) const UNRANKED: u32 = u32::MAX;
@@ -10,19 +9,32 @@ pub(super) const UNRANKED: u32 = u32::MAX;
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Header {
-    /// The hash covers everything that follows it in the file.
-    hash: u64,
     terms: u32,
     literals: u32,
     /// The least and the greatest stored integer.
     pub integers: [i64; 2],
-    pub build_ns: u64,
+}
+
+/// What the bits of a string hold.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct StringFacts {
+    pub characters: u32,
+    /// The start of the language tag, padded with zeros.
+    pub language: [u8; 4],
+}
+
+impl StringFacts {
+    pub fn of(value: &str, tag: &str) -> Self {
+        let language = std::array::from_fn(|index| tag.as_bytes().get(index).copied().unwrap_or(0));
+        Self { characters: value.chars().count() as u32, language }
+    }
 }
 
 /// The arrays, to read or to fill.
 #[derive(Clone, Copy)]
 pub(super) struct Arrays<Bits, Ids, Kinds> {
-    /// For each literal, its [`Packed`](crate::value::Packed) value.
+    /// For each literal, its [`Packed`](crate::value::Packed) value, or its [`StringFacts`].
     pub bits: Bits,
     pub kinds: Kinds,
     /// For each term, its place in the order of ORDER BY, above 0. Equal values share one.
@@ -55,7 +67,7 @@ pub(super) fn read(bytes: &[u8]) -> (&Header, Read<'_>) {
     )
 }
 
-/// Lets `fill` write the header's facts and the arrays, and then seals them.
+/// Lets `fill` write the header's facts and the arrays.
 pub(super) fn write(
     bytes: &mut [u8],
     terms: Id,
@@ -72,13 +84,4 @@ pub(super) fn write(
     let (bits, ranks, sorted) =
         (cast_slice_mut(bits), cast_slice_mut(ranks), cast_slice_mut(sorted));
     fill(header, Arrays { bits, kinds, ranks, sorted });
-    let hash = xxh3_64(&bytes[8..]);
-    bytes[..8].copy_from_slice(&hash.to_ne_bytes());
-}
-
-pub(super) fn is_sound(bytes: &[u8], terms: Id, literals: Id) -> bool {
-    bytes.len() == length(terms, literals) && {
-        let header: &Header = from_bytes(&bytes[..size_of::<Header>()]);
-        (header.terms, header.literals) == (terms, literals) && header.hash == xxh3_64(&bytes[8..])
-    }
 }

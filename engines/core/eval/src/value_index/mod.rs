@@ -7,83 +7,34 @@ mod layout;
 mod tests;
 
 use std::cmp::Ordering;
-use std::fs::{self, File};
-use std::io;
 use std::ops::Range;
-use std::time::Duration;
 
 pub(crate) use build::first_with;
+pub(crate) use layout::StringFacts;
 use layout::{Arrays, UNRANKED};
-use memmap2::{Mmap, MmapMut};
-use optbench_api::{Context, Error, Id, Result, UNBOUND};
-use optbench_store::{Dictionary, Sidecar, Store};
+use optbench_api::{Context, Id, Result, UNBOUND};
+use optbench_store::{Dictionary, Store};
 
+use crate::index_file::IndexFile;
 use crate::value::{Datum, Number, Packed, Packing, class_order, total_order};
 
-/// The suffix ends in the version of the file's format.
-const SUFFIX: &str = "values1";
-/// The index of fewer terms is built in a few milliseconds, and needs no file.
-const TERMS_FOR_A_FILE: Id = 50_000;
-
 /// Holds the bytes of a [`ValueIndex`].
-pub(crate) struct ValueFile {
-    bytes: Mmap,
-    _sidecar: Option<Sidecar>,
-}
+pub(crate) struct ValueFile(IndexFile);
 
 impl ValueFile {
     pub fn open(store: &Store) -> Result<Self> {
         let dictionary = store.dictionary();
-        let (terms, literals) = (dictionary.terms(), first_with(dictionary, b'<'));
-        let length = layout::length(terms, literals);
-        if store.path().is_none() || terms < TERMS_FOR_A_FILE {
-            let mut bytes = MmapMut::map_anon(length).map_err(Error::failed)?;
-            build::fill(dictionary, &mut bytes);
-            return Ok(Self {
-                bytes: bytes.make_read_only().map_err(Error::failed)?,
-                _sidecar: None,
-            });
-        }
-        let write = |file: &mut File| {
-            // Writing to a mapping of a sparse file would end the process on a full disk.
-            io::copy(
-                &mut io::Read::take(io::repeat(0), length as u64),
-                &mut io::BufWriter::with_capacity(1 << 20, &*file),
-            )?;
-            // SAFETY: no other process knows this file until it is renamed.
-            let mut bytes = unsafe { MmapMut::map_mut(&*file) }?;
-            if bytes.len() != length {
-                return Err(io::ErrorKind::StorageFull.into());
-            }
-            build::fill(dictionary, &mut bytes);
-            Ok(())
-        };
-        for _ in 0..2 {
-            let sidecar = store.sidecar(SUFFIX, write).map_err(Error::failed)?;
-            let failed = |cause| {
-                Error::Failed(format!("{}: {cause}; remove the file", sidecar.path().display()))
-            };
-            // SAFETY: a sidecar appears whole by renaming, and is never changed afterwards.
-            let bytes = File::open(sidecar.path())
-                .and_then(|file| unsafe { Mmap::map(&file) })
-                .map_err(failed)?;
-            if layout::is_sound(&bytes, terms, literals) {
-                return Ok(Self { bytes, _sidecar: Some(sidecar) });
-            }
-            fs::remove_file(sidecar.path()).map_err(failed)?;
-        }
-        Err(Error::failed("the value index does not read back as it was written; check the disk"))
+        let length = || layout::length(dictionary.terms(), first_with(dictionary, b'<'));
+        IndexFile::open(store, "values2", length, |bytes| build::fill(dictionary, bytes)).map(Self)
     }
 
     pub fn index(&self) -> ValueIndex<'_> {
-        let (header, arrays) = layout::read(&self.bytes);
+        let (header, arrays) = layout::read(self.0.contents());
         ValueIndex { arrays, integers: header.integers }
     }
 
-    /// Reports on the index. The time is that of its original build, however long ago that was.
     pub fn report(&self, context: &Context) {
-        context.add_time("value_index", Duration::from_nanos(layout::read(&self.bytes).0.build_ns));
-        context.count("value_index_bytes", self.bytes.len() as f64);
+        self.0.report("value_index", "value_index_bytes", context);
     }
 }
 
@@ -93,7 +44,6 @@ pub(crate) enum Test {
     AtLeast,
     AtMost,
     Equal,
-    StartsWith,
 }
 
 #[derive(Clone, Copy)]
@@ -129,6 +79,19 @@ impl<'a> ValueIndex<'a> {
         ids.iter().fold(true, is_alike).then(|| ids.iter().map(|&id| bits[id as usize]).collect())
     }
 
+    /// The lengths and languages of all the ids, if they are stored strings.
+    pub fn strings(&self, ids: &[Id]) -> Option<impl Iterator<Item = StringFacts>> {
+        let Arrays { bits, kinds, .. } = self.arrays;
+        let is_string = |id: Id| {
+            matches!(
+                kinds.get(id as usize).copied().map(Packing),
+                Some(Packing::STRING | Packing::TAGGED)
+            )
+        };
+        let all = ids.iter().fold(true, |all, &id| all & is_string(id));
+        all.then(|| ids.iter().map(|&id| bytemuck::cast(bits[id as usize])))
+    }
+
     /// Whether all the ids are stored IRIs and blank nodes.
     pub fn are_resources(&self, ids: &[Id]) -> bool {
         let resources = self.arrays.kinds.len() as Id..self.arrays.ranks.len() as Id;
@@ -159,10 +122,6 @@ impl<'a> ValueIndex<'a> {
     ) -> Option<Range<usize>> {
         let [least, most] = match constant {
             _ if self.arrays.ranks.len() != dictionary.terms() as usize => return None,
-            Datum::String(value, _) if test == Test::StartsWith => {
-                [value, value].map(|text| Datum::String(text.clone(), ""))
-            }
-            _ if test == Test::StartsWith => return None,
             Datum::String(..) | Datum::Moment(_) => [constant.clone(), constant.clone()],
             Datum::Number(number) => {
                 // A comparison with a float rounds the other number to a float first.
@@ -183,13 +142,9 @@ impl<'a> ValueIndex<'a> {
         let order: fn(Datum, Datum) -> Ordering =
             if test == Test::AtMost { class_order } else { total_order };
         let start = first_not(&|literal| order(literal, least.clone()).is_lt());
-        let end = first_not(&|literal| match (test, &literal, &least) {
-            (Test::StartsWith, Datum::String(text, _), Datum::String(prefix, _)) => {
-                text < prefix || text.starts_with(&**prefix)
-            }
-            (Test::AtLeast, ..) => class_order(literal, most.clone()).is_le(),
-            _ => total_order(literal, most.clone()).is_le(),
-        });
+        let order: fn(Datum, Datum) -> Ordering =
+            if test == Test::AtLeast { class_order } else { total_order };
+        let end = first_not(&|literal| order(literal, most.clone()).is_le());
         Some(start..end)
     }
 }

@@ -38,7 +38,6 @@ fn a_span_holds_all_that_pass_and_equal_values_hash_alike() {
     with_index(|index, dictionary, data| {
         for constant in data {
             for (id, value) in (0..).zip(data) {
-                let is_prefixed = matches!((value, constant), (Datum::String(a, _), Datum::String(b, _)) if a.starts_with(&**b));
                 let is_equal = value.equals(constant) == Ok(true);
                 assert!(!is_equal || value.equality_hash() == constant.equality_hash());
                 let precise = value.precise_equality_hash().zip(constant.precise_equality_hash());
@@ -47,7 +46,6 @@ fn a_span_holds_all_that_pass_and_equal_values_hash_alike() {
                     (Test::AtLeast, value.is_ordered(constant, Ordering::is_ge) == Ok(true)),
                     (Test::AtMost, value.is_ordered(constant, Ordering::is_le) == Ok(true)),
                     (Test::Equal, is_equal),
-                    (Test::StartsWith, is_prefixed),
                 ] {
                     let span = index.span(dictionary, test, constant).filter(|_| passes);
                     assert!(
@@ -59,33 +57,6 @@ fn a_span_holds_all_that_pass_and_equal_values_hash_alike() {
         }
         let one = Datum::Number(Number::Integer(1));
         assert_eq!(index.span(dictionary, Test::Equal, &one).unwrap().len(), 4);
-        assert_eq!(
-            index.span(dictionary, Test::StartsWith, &Datum::String("a".into(), "")).unwrap().len(),
-            5
-        );
+        assert_eq!(dictionary.starting_with(b"\"a").len(), 5);
     });
-}
-
-#[test]
-fn a_damaged_file_is_built_again() {
-    let folder = tempfile::tempdir().unwrap();
-    let loader = optbench_store::Loader::unlimited();
-    let mut batch = loader.batch();
-    for number in 0..TERMS_FOR_A_FILE {
-        let node = batch.intern(format!("<e:{number}>").as_bytes());
-        batch.add([node; 3], None);
-    }
-    batch.finish().unwrap();
-    let store = loader.save(&folder.path().join("a.store")).unwrap();
-    let ranks = || ValueFile::open(&store).unwrap().index().arrays.ranks.to_vec();
-    let before = ranks();
-    let mut files = fs::read_dir(folder.path()).unwrap().map(|entry| entry.unwrap().path());
-    let path =
-        files.find(|path| path.extension().is_some_and(|extension| extension == SUFFIX)).unwrap();
-    let mut bytes = fs::read(&path).unwrap();
-    bytes[1000] ^= 1;
-    for damaged in [&bytes[..], &bytes[..500]] {
-        fs::write(&path, damaged).unwrap();
-        assert!(ranks() == before);
-    }
 }

@@ -2,6 +2,7 @@
 
 mod members;
 mod partial;
+mod unions;
 
 use std::mem::take;
 
@@ -9,9 +10,9 @@ use members::{Member, estimated_rows, flatten, rebuild, vars_of};
 use optbench_algebra::{Aggregate, Pattern, Var, VarSet, connected_components};
 use optbench_api::Result;
 use optbench_eval::Executor;
-use partial::Aggregates;
+use partial::{Aggregates, split_averages};
 
-use super::is_group;
+use super::{count_rows, is_group};
 
 /// The search estimates each branch after each step, which takes cubic time.
 const MAX_MEMBERS: usize = 32;
@@ -39,7 +40,7 @@ pub(super) fn aggregate_eagerly(pattern: &mut Pattern, executor: &Executor) -> R
                 return aggregate_eagerly(input, executor);
             }
         }
-        Pattern::Group { input, keys, aggregates } => push_down(input, keys, aggregates, executor)?,
+        Pattern::Group { .. } => push_grouping(pattern, executor)?,
         Pattern::Distinct { input } => {
             if let Pattern::Project { input, vars } = &mut **input {
                 push_down(input, vars, &mut Vec::new(), executor)?;
@@ -50,46 +51,63 @@ pub(super) fn aggregate_eagerly(pattern: &mut Pattern, executor: &Executor) -> R
     pattern.children_mut().into_iter().try_for_each(|child| aggregate_eagerly(child, executor))
 }
 
+/// An average is pushed down as a sum and a count, and stays as it is if that gains nothing.
+fn push_grouping(pattern: &mut Pattern, executor: &Executor) -> Result {
+    let Pattern::Group { input, keys, aggregates } = pattern else { return Ok(()) };
+    let Some((mut parts, quotients)) = split_averages(aggregates, executor) else { return Ok(()) };
+    if push_down(input, keys, &mut parts, executor)? {
+        *aggregates = parts;
+        for (var, value) in quotients {
+            *pattern = Pattern::Extend { input: take(pattern).into(), var, value };
+        }
+    }
+    Ok(())
+}
+
+/// Returns whether it has changed the input and the aggregates.
 fn push_down(
     mut input: &mut Pattern,
     keys: &[Var],
     aggregates: &mut Vec<(Var, Aggregate)>,
     executor: &Executor,
-) -> Result {
+) -> Result<bool> {
     // A factorised count does better, since it needs no table of groups.
     let only_counts = aggregates.iter().all(|(_, aggregate)| *aggregate == Aggregate::CountRows);
     if only_counts && !aggregates.is_empty() && keys.len() <= 1 {
-        return Ok(());
+        return Ok(false);
+    }
+    if let Pattern::Union(branches) = input {
+        return unions::push_into_branches(branches, keys, aggregates, executor);
     }
     let mut pinned = VarSet::from(keys);
     while let Pattern::Extend { input: below, value, .. } = input {
         if !value.is_deterministic() {
-            return Ok(());
+            return Ok(false);
         }
         pinned = pinned.union(&value.vars());
         input = below;
     }
     let Some(members) = flatten(input).filter(|members| (2..=MAX_MEMBERS).contains(&members.len()))
     else {
-        return Ok(());
+        return Ok(false);
     };
-    let Some(partial) = Aggregates::new(aggregates, keys, pinned) else { return Ok(()) };
+    let Some(partial) = Aggregates::new(aggregates, keys, pinned) else { return Ok(false) };
     let mut search = Search { members, aggregates: partial, executor };
     if search.branches().is_empty() || !is_group(input) {
-        return Ok(());
+        return Ok(false);
     }
     let thresholds = executor.thresholds();
     if SKEW * estimated_rows(&search.members, executor, false)? < thresholds.costly_rows {
-        return Ok(());
+        return Ok(false);
     }
     let whole = estimated_rows(&search.members, executor, true)?;
     if whole < thresholds.costly_rows {
-        return Ok(());
+        return Ok(false);
     }
     let (mut cost, mut has_changed) = (0.0, false);
     while let Some((branch, rows)) = search.cheapest_branch(whole)? {
         if search.group(branch).is_none() {
-            return Ok(());
+            return Ok(false);
         }
         cost += rows;
         has_changed = true;
@@ -100,8 +118,9 @@ fn push_down(
     {
         *input = rebuild(search.members);
         *aggregates = search.aggregates.finish();
+        return Ok(true);
     }
-    Ok(())
+    Ok(false)
 }
 
 /// Members that meet the others in only one variable.
@@ -184,7 +203,8 @@ impl Search<'_> {
         let aggregates = self.aggregates.hide(&inner, optional.is_some(), self.executor)?;
         let is_optional = optional.is_some();
         let input = optional.unwrap_or_else(|| rebuild(members)).into();
-        let grouped = Pattern::Group { input, keys: vec![branch.root], aggregates };
+        let mut grouped = Pattern::Group { input, keys: vec![branch.root], aggregates };
+        count_rows(&mut grouped);
         let kept = take(&mut self.members)
             .into_iter()
             .enumerate()

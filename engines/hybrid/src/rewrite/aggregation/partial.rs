@@ -17,17 +17,19 @@ enum Rest {
     Extreme(AggregateFunction, Expression),
     /// The sum of a product. `COUNT(*)` starts without a factor, and each branch adds its weight.
     Total(Vec<Expression>),
+    /// `COUNT(?x)`, with the weights of the branches that are hidden so far.
+    Count(Var, Vec<Expression>),
     /// `COUNT(DISTINCT ?x)`, which a branch can finish if each group sees only one of its rows.
     DistinctCount(Var),
     /// An aggregate of pinned variables, to which duplicates do not matter.
     Unchanged(Aggregate),
 }
 
-fn integer(value: i64) -> Expression {
+pub(super) fn integer(value: i64) -> Expression {
     Expression::Constant(Literal::from(value).into())
 }
 
-fn call(function: AggregateFunction, argument: Expression) -> Aggregate {
+pub(super) fn call(function: AggregateFunction, argument: Expression) -> Aggregate {
     Aggregate::Call { function, argument, distinct: false }
 }
 
@@ -39,6 +41,37 @@ fn total(factors: Vec<Expression>) -> Aggregate {
 
 fn or_else(var: Var, default: i64) -> Expression {
     Expression::Call(Operator::Coalesce, vec![Expression::Var(var), integer(default)])
+}
+
+/// The variables that hold averages, each with the quotient that gives it.
+type Quotients = Vec<(Var, Expression)>;
+
+/// Returns the aggregates with a sum and a count in place of each average.
+pub(super) fn split_averages(
+    aggregates: &[(Var, Aggregate)],
+    executor: &Executor,
+) -> Option<(Vec<(Var, Aggregate)>, Quotients)> {
+    let (mut parts, mut quotients) = (Vec::new(), Vec::new());
+    for (var, aggregate) in aggregates {
+        let Aggregate::Call { function: AggregateFunction::Avg, argument, distinct: false } =
+            aggregate
+        else {
+            parts.push((*var, aggregate.clone()));
+            continue;
+        };
+        // A row without a value leaves the sum unbound, so every row counts.
+        let (sum, count) = (executor.fresh_var()?, executor.fresh_var()?);
+        parts.extend([
+            (sum, call(AggregateFunction::Sum, argument.clone())),
+            (count, Aggregate::CountRows),
+        ]);
+        let [sum, count] = [sum, count].map(Expression::Var);
+        let is_empty = Expression::Call(Operator::Equal, vec![count.clone(), integer(0)]);
+        let quotient = Expression::Call(Operator::Divide, vec![sum, count]);
+        quotients
+            .push((*var, Expression::Call(Operator::If, vec![is_empty, integer(0), quotient])));
+    }
+    Some((parts, quotients))
 }
 
 impl Aggregates {
@@ -58,6 +91,7 @@ impl Aggregates {
                     let rest = match (function, distinct, argument) {
                         (Min | Max, ..) => Rest::Extreme(function.clone(), argument.clone()),
                         (Count, true, Expression::Var(var)) => Rest::DistinctCount(*var),
+                        (Count, false, Expression::Var(var)) => Rest::Count(*var, Vec::new()),
                         (Sample, ..) | (_, true, _) => Rest::Unchanged(aggregate.clone()),
                         (Sum, ..) => Rest::Total(vec![argument.clone()]),
                         _ => return None,
@@ -103,7 +137,11 @@ impl Aggregates {
                 Rest::Extreme(function, argument) if argument.vars().intersects(inner) => {
                     *argument = Expression::Var(compute(call(function.clone(), argument.clone()))?);
                 }
-                Rest::Total(factors) => {
+                Rest::Count(counted, weights) if inner.contains(*counted) => {
+                    let count = compute(call(AggregateFunction::Count, Expression::Var(*counted)))?;
+                    *rest = Rest::Total(weights.drain(..).chain([or_else(count, 0)]).collect());
+                }
+                Rest::Total(factors) | Rest::Count(_, factors) => {
                     let hidden: Vec<_> =
                         factors.extract_if(.., |factor| factor.vars().intersects(inner)).collect();
                     let is_weight = hidden.is_empty();
@@ -133,6 +171,13 @@ impl Aggregates {
         let aggregate = |rest| match rest {
             Rest::Extreme(function, argument) => call(function, argument),
             Rest::Total(factors) => total(factors),
+            Rest::Count(var, weights) => {
+                let one_if_bound = Expression::Call(
+                    Operator::If,
+                    vec![Expression::Bound(var), integer(1), integer(0)],
+                );
+                total(weights.into_iter().chain([one_if_bound]).collect())
+            }
             Rest::DistinctCount(var) => Aggregate::Call {
                 function: AggregateFunction::Count,
                 argument: Expression::Var(var),

@@ -1,132 +1,43 @@
-//! Property paths, as one-pattern BGPs from a frontier of nodes.
+//! Follows a path from a frontier of nodes.
 //!
-//! This needs nothing of a back end but BGPs with candidates, so paths run on every back
-//! end and take part in candidate pruning.
+//! This needs nothing of a back end but BGPs with candidates, so paths run on every back end. On the store itself it reads
+//! the indexes directly.
 
 use foldhash::{HashMap, HashSet};
 use optbench_algebra::{PropertyPath, Slot, TriplePattern, Variables};
 use optbench_api::{Error, Id, Result};
-use optbench_store::Adjacency;
 use oxrdf::NamedNode;
 
-use crate::{ActiveGraph, Candidates, Executor, IdSet, Output, Request, Table};
+use super::closure::{Closure, Visit};
+use crate::graph_index::GraphIndex;
+use crate::{ActiveGraph, Candidates, Executor, IdSet, Request};
 
 /// About what a pair of nodes takes in a map of lists.
 const PAIR_BYTES: usize = 24;
 
-type Visit<'a> = &'a mut dyn FnMut(Id, Id) -> Result;
-
-pub(super) fn path(
-    executor: &Executor,
-    subject: &Slot,
-    path: &PropertyPath,
-    object: &Slot,
-    request: &Request,
-    output: Output,
-) -> Result {
-    let walker = Walker { executor, graph: &request.graph };
-    let breadth = |end: &Slot| match end {
-        Slot::Term(_) => 0,
-        Slot::Var(var) => request.candidates.get(*var).map_or(usize::MAX, |set| set.size()),
-    };
-    let backwards = breadth(object) < breadth(subject);
-    let (from, to) = if backwards { (object, subject) } else { (subject, object) };
-    let starts = match from {
-        // A path of length zero leads from a constant to itself, even outside the graph.
-        Slot::Term(term) => Some(vec![executor.terms().intern(term)]),
-        Slot::Var(var) => {
-            let nodes = |set: &IdSet| match has_empty_steps(path) {
-                true => walker.nodes(Some(set.sorted())),
-                false => Ok(set.sorted().to_vec()),
-            };
-            request.candidates.get(*var).map(nodes).transpose()?
-        }
-    };
-    let goal = if let Slot::Term(term) = to { Some(executor.terms().intern(term)) } else { None };
-    let (is_cycle, ends) = (from == to, to.var().and_then(|var| request.candidates.get(var)));
-    let mut rows = Table::new(&request.vars);
-    let visit: Visit = &mut |start, end| {
-        if goal.is_none_or(|goal| goal == end)
-            && ends.is_none_or(|set| set.contains(end))
-            && (!is_cycle || start == end)
-        {
-            rows.push(
-                request.vars.iter().map(|&var| if from.var() == Some(var) { start } else { end }),
-            );
-        }
-        rows.flush_if_full(output)
-    };
-    match (from, starts.as_deref()) {
-        (Slot::Term(_), Some(&[start])) if has_sequence(path) && !walker.is_node(start)? => (0
-            ..matches_outside_graph(path, goal.is_some()))
-            .try_for_each(|_| visit(start, start))?,
-        (_, starts) => walker.walk(path, backwards, starts, visit)?,
-    }
-    rows.flush(output)
-}
-
-/// Whether a part of the path can match with length zero, which it does only at a node of the
-/// graph.
-fn has_empty_steps(path: &PropertyPath) -> bool {
-    use PropertyPath::*;
-    match path {
-        NamedNode(_) | NegatedPropertySet(_) => false,
-        ZeroOrOne(_) | ZeroOrMore(_) => true,
-        Sequence(first, second) | Alternative(first, second) => {
-            has_empty_steps(first) || has_empty_steps(second)
-        }
-        Reverse(inner) | OneOrMore(inner) => has_empty_steps(inner),
-    }
-}
-
-fn has_sequence(path: &PropertyPath) -> bool {
-    use PropertyPath::*;
-    match path {
-        NamedNode(_) | NegatedPropertySet(_) => false,
-        Sequence(..) => true,
-        Alternative(first, second) => has_sequence(first) || has_sequence(second),
-        Reverse(inner) | ZeroOrOne(inner) | ZeroOrMore(inner) | OneOrMore(inner) => {
-            has_sequence(inner)
-        }
-    }
-}
-
-/// How often a path leads from a constant that the graph lacks to itself (section 18.4).
-///
-/// A step of length zero gives that constant only if it is one of the step's own ends. A sequence
-/// joins its halves on a variable, so it matches only with the constant at both of its ends.
-fn matches_outside_graph(path: &PropertyPath, ends_in_constant: bool) -> usize {
-    use PropertyPath::*;
-    match path {
-        ZeroOrOne(_) | ZeroOrMore(_) => 1,
-        OneOrMore(inner) => matches_outside_graph(inner, false).min(1),
-        Reverse(inner) => matches_outside_graph(inner, ends_in_constant),
-        Alternative(first, second) => {
-            matches_outside_graph(first, ends_in_constant)
-                + matches_outside_graph(second, ends_in_constant)
-        }
-        Sequence(first, second) if ends_in_constant => {
-            matches_outside_graph(first, false) * matches_outside_graph(second, false)
-        }
-        Sequence(..) | NamedNode(_) | NegatedPropertySet(_) => 0,
-    }
-}
-
-struct Walker<'a> {
-    executor: &'a Executor<'a>,
-    graph: &'a ActiveGraph,
+pub(super) struct Walker<'a> {
+    pub executor: &'a Executor<'a>,
+    pub graph: &'a ActiveGraph,
 }
 
 impl Walker<'_> {
     /// Visits the two ends of each match that leaves one of `starts`, which are distinct.
     /// `None` stands for every node of the graph.
-    fn walk(
+    pub fn walk(
         &self,
         path: &PropertyPath,
         backwards: bool,
         starts: Option<&[Id]>,
         visit: Visit,
     ) -> Result {
+        if let Some(closure) = Closure::of(path, backwards, self.executor, self.graph)? {
+            return match starts {
+                Some(starts) => closure.search(starts, visit),
+                None => {
+                    closure.search(&closure.starts().map_or_else(|| self.nodes(None), Ok)?, visit)
+                }
+            };
+        }
         match path {
             PropertyPath::NamedNode(predicate) => {
                 self.edges(Some(predicate), &[], backwards, starts, visit)
@@ -172,15 +83,6 @@ impl Walker<'_> {
         visit: Visit,
     ) -> Result {
         let (reflexive, transitive) = (*times.start() == 0, *times.end() > 1);
-        if let Some(indexes) = self.indexes(path, backwards)?.filter(|_| transitive) {
-            let all = (starts.is_none() && reflexive).then(|| self.nodes(None)).transpose()?;
-            return self.search(
-                indexes,
-                reflexive,
-                starts.or(all.as_deref()).unwrap_or(indexes[0].keys()),
-                visit,
-            );
-        }
         // First collect all reachable steps, one frontier at a time.
         let mut next: HashMap<Id, Vec<Id>> = HashMap::default();
         let mut expanded: HashSet<Id> = starts.unwrap_or_default().iter().copied().collect();
@@ -228,64 +130,17 @@ impl Walker<'_> {
         Ok(())
     }
 
-    /// If the path is one predicate in the native store, returns the index that leads along it, and
-    /// its inverse.
-    fn indexes(&self, path: &PropertyPath, backwards: bool) -> Result<Option<[Adjacency<'_>; 2]>> {
-        let name = match path {
-            PropertyPath::NamedNode(name) => self.executor.terms().intern(name),
-            PropertyPath::Reverse(inner) => return self.indexes(inner, !backwards),
-            _ => return Ok(None),
-        };
-        let predicate = self
-            .executor
+    fn default_graph_index(&self) -> Option<GraphIndex<'_>> {
+        self.executor
             .environment()
-            .indexes(self.graph)?
-            .and_then(|graph| graph.predicate(name));
-        Ok(predicate.map(|edges| {
-            if backwards {
-                [edges.backward, edges.forward]
-            } else {
-                [edges.forward, edges.backward]
-            }
-        }))
+            .graph_index()
+            .filter(|_| matches!(self.graph, ActiveGraph::Default))
     }
 
-    /// Visits what each start reaches, by a search of the index itself.
-    fn search(
-        &self,
-        [along, inverse]: [Adjacency; 2],
-        reflexive: bool,
-        starts: &[Id],
-        visit: Visit,
-    ) -> Result {
-        // A bit for each node that an edge leads to. A search clears only those that it has set.
-        let mut marks = vec![0u64; inverse.keys().len().div_ceil(64)];
-        let (mut marked, mut pending) = (Vec::new(), Vec::new());
-        for &start in starts {
-            self.executor.context().check()?;
-            marked.drain(..).for_each(|word| marks[word] = 0);
-            let mut is_new = |node| {
-                inverse.position(node).is_none_or(|position| {
-                    let (word, bit) = (&mut marks[position / 64], 1 << (position % 64));
-                    marked.extend((*word == 0).then_some(position / 64));
-                    std::mem::replace(word, *word | bit) & bit == 0
-                })
-            };
-            if reflexive && is_new(start) {
-                visit(start, start)?;
-            }
-            pending.push(start);
-            while let Some(node) = pending.pop() {
-                for &end in along.neighbours(node).iter().filter(|&&end| is_new(end)) {
-                    visit(start, end)?;
-                    pending.push(end);
-                }
-            }
+    pub fn is_node(&self, id: Id) -> Result<bool> {
+        if let Some(index) = self.default_graph_index() {
+            return Ok(index.is_node(id));
         }
-        Ok(())
-    }
-
-    fn is_node(&self, id: Id) -> Result<bool> {
         let stop_at_an_edge = |backwards| {
             self.edges(None, &[], backwards, Some(&[id]), &mut |_, _| Err(Error::Stopped))
         };
@@ -296,7 +151,15 @@ impl Walker<'_> {
     }
 
     /// The graph's subjects and objects, or those among `within`.
-    fn nodes(&self, within: Option<&[Id]>) -> Result<Vec<Id>> {
+    pub fn nodes(&self, within: Option<&[Id]>) -> Result<Vec<Id>> {
+        if let Some(index) = self.default_graph_index() {
+            return Ok(match within {
+                Some(ids) => ids.iter().copied().filter(|&id| index.is_node(id)).collect(),
+                None => (0..self.executor.terms().stored().terms())
+                    .filter(|&id| index.is_node(id))
+                    .collect(),
+            });
+        }
         let mut nodes = HashSet::default();
         for backwards in [false, true] {
             self.edges(None, &[], backwards, within, &mut |node, _| {
@@ -317,6 +180,15 @@ impl Walker<'_> {
         visit: Visit,
     ) -> Result {
         let terms = self.executor.terms();
+        if let Some((graph, name)) = self.executor.environment().indexes(self.graph)?.zip(predicate)
+        {
+            let Some(edges) = graph.predicate(terms.intern(name)) else { return Ok(()) };
+            let index = if backwards { edges.backward } else { edges.forward };
+            return starts.unwrap_or(index.keys()).iter().try_for_each(|&start| {
+                self.executor.context().check()?;
+                index.neighbours(start).iter().try_for_each(|&end| visit(start, end))
+            });
+        }
         let mut names = Variables::default();
         let [from, to, via] = ["from", "to", "via"].map(|name| names.named(name));
         let (subject, object) = if backwards { (to, from) } else { (from, to) };
