@@ -3,6 +3,7 @@
 mod batches;
 mod bsbm;
 mod features;
+mod forms;
 mod generation;
 mod generators;
 pub mod lubm;
@@ -17,6 +18,7 @@ mod watdiv;
 
 pub use batches::{BatchShape, Planted};
 pub use features::Features;
+pub use forms::{forms, orders};
 pub use generation::{Generator, Parameter, ParameterKind};
 pub use generators::{Generated, Parts};
 pub use mixes::mix;

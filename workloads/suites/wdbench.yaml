@@ -82,6 +82,6 @@ queries:
     family: c2rpqs
     only_served: true
 engines: [hybrid, oxigraph]
-repetitions: 3
-timeout: 2s
+repetitions: 1 # as in WDBench; a class has hundreds of queries
+timeout: 1s
 memory: 4GB

@@ -161,9 +161,7 @@ impl Criteria {
             (Some(Finding::Fits { unchecked }), _) if is_only_counted => {
                 self.right("the number of rows", unchecked)
             }
-            (Some(Finding::Fits { unchecked }), _) => {
-                self.right("each row, against all that the standard allows", unchecked)
-            }
+            (Some(Finding::Fits { unchecked }), _) => self.found(unchecked),
             (Some(Finding::Refuted(None)), _) => wrong(),
             (Some(Finding::Refuted(Some(cause))), _) => Verdict::Wrong(Difference::new(cause)),
             (_, Some(mut unchecked)) => {
@@ -180,6 +178,16 @@ impl Criteria {
             }
             (_, None) => self.compare_in_part(actual, expected, spelling).unwrap_or_else(wrong),
         }
+    }
+
+    /// Whether the answer has as many rows as LIMIT allows, so that the whole may be far larger.
+    pub fn is_cut_off(&self, answer: &Answer) -> bool {
+        self.limit == Some(answer.rows as usize)
+    }
+
+    /// The verdict on an answer that a search has found among the right ones.
+    pub fn found(&self, unchecked: Vec<String>) -> Verdict {
+        self.right("each row, against all that the standard allows", unchecked)
     }
 
     fn whole(&self, spelling: Spelling, is_respelt: bool) -> String {

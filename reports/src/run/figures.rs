@@ -96,9 +96,11 @@ pub(super) fn group_times(summary: &Summary, groups: &Groups) -> Vec<Chart> {
 /// Draws bars of each query's time in its worst order, divided by that in its best.
 pub(super) fn spreads(summary: &Summary, orders: &Orders) -> Vec<Chart> {
     let names = orders.names().into_iter().enumerate().collect();
-    bars(summary, ["orders", "the worst order of patterns over the best"], names, |places| Plot {
-        y: Axis::log("worst over best", Unit::Count),
-        ..plot(summary, places, &|x, query, engine| orders.datum(x, query, engine))
+    bars(summary, ["orders", "the worst way to write a query over the best"], names, |places| {
+        Plot {
+            y: Axis::log("worst over best", Unit::Count),
+            ..plot(summary, places, &|x, query, engine| orders.datum(x, query, engine))
+        }
     })
 }
 

@@ -1,4 +1,4 @@
-//! How much each engine's time depends on the order in which a query's patterns are written.
+//! How much each engine's time depends on how a query is written: on the order of its patterns, or on its form.
 
 use super::summary::Summary;
 use crate::document::{Entry, Sheet};
@@ -33,7 +33,7 @@ impl<'a> Orders<'a> {
 
     pub fn explain(&self) -> String {
         format!(
-            "A spread is the time of a query's worst order over that of its best. A failure counts as the timeout, {}. \
+            "A spread is the time of a query's worst order or form over that of its best. A failure counts as the timeout, {}. \
              Noise alone gives a spread a little over 1.",
             duration(self.summary.timeout_ns())
         )
@@ -87,8 +87,8 @@ impl<'a> Orders<'a> {
         };
         Sheet::new(
             self.summary.stem("orders"),
-            "Spread over the orders of patterns",
-            ["query", "orders"].into_iter().chain(self.summary.engine_names()),
+            "Spread over the ways to write a query",
+            ["query", "ways"].into_iter().chain(self.summary.engine_names()),
             self.queries.iter().enumerate().map(row),
         )
     }

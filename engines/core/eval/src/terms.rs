@@ -131,8 +131,7 @@ impl<'a> Terms<'a> {
         if recent[place].0 != value || recent[place].1 == UNBOUND {
             let id = self.with_buffers(|[text, _]| {
                 write_integer(value, text);
-                inline_id
-                    .map_or_else(|| self.meet(text), |id| self.stored.find_text(text).unwrap_or(id))
+                inline_id.map_or_else(|| self.meet(text), |id| self.find_stored(text).unwrap_or(id))
             });
             recent[place] = (value, id);
         }
@@ -166,6 +165,10 @@ impl<'a> Terms<'a> {
         id
     }
 
+    fn find_stored(&self, text: &[u8]) -> Option<Id> {
+        self.values.may_hold(text).then(|| self.stored.find_text(text))?
+    }
+
     fn meet(&self, text: &[u8]) -> Id {
         let Met { texts, table, added, hasher, reservation } = &mut *self.met();
         let hash = hasher.hash_one(text);
@@ -178,7 +181,7 @@ impl<'a> Terms<'a> {
             // The expression that computes terms checks the budget after each chunk, and fails then.
             let _ = reservation.require_more(text.len() + ENTRY_BYTES);
         }
-        let id = self.stored.find_text(text).unwrap_or_else(|| {
+        let id = self.find_stored(text).unwrap_or_else(|| {
             added.push(span);
             let id = u64::from(self.stored.terms()) + added.len() as u64 - 1;
             Id::try_from(id)

@@ -1,13 +1,14 @@
 //! Rewrites of the algebra, before anything is evaluated. All apply, in the table's order.
 //!
 //! Their aim is that as much of a query as possible falls into few, large groups. The pattern of an EXISTS gets
-//! them too, once its outer variables have been substituted or joined.
+//! all but two, once its outer variables have been substituted or joined.
 
 mod aggregation;
 mod filters;
 mod joins;
 mod lift;
 mod paths;
+mod plain_joins;
 
 use optbench_algebra::{
     Aggregate, AggregateFunction, Expression, Kinds, Operator, Pattern, Var, VarSet,
@@ -19,8 +20,13 @@ use optbench_eval::{AlgebraPass, Pass};
 /// Moving operators takes up to cubic time, so a query with more of them is not rewritten at all.
 const MAX_OPERATORS: usize = 400;
 
-pub(crate) const PASSES: [Pass; 9] = [
+pub(crate) const PASSES: [Pass; 12] = [
     pass("expand-paths", Kinds::PATH.or(Kinds::UNION), paths::expand_paths),
+    outside_exists("merge-sub-selects", Kinds::PROJECT, plain_joins::merge_sub_selects),
+    pass("require-optionals", Kinds::FILTER, |pattern, _| {
+        everywhere(pattern, plain_joins::require_optionals)
+    }),
+    outside_exists("unify-variables", Kinds::FILTER, plain_joins::unify_variables),
     pass("count-rows", Kinds::GROUP, |pattern, _| everywhere(pattern, count_rows)),
     pass("anti-join", Kinds::MINUS, |pattern, _| everywhere(pattern, anti_join)),
     pass("lift-operators", Kinds::JOIN.or(Kinds::LEFT_JOIN), lift::lift_operators),
@@ -32,11 +38,12 @@ pub(crate) const PASSES: [Pass; 9] = [
 ];
 
 const fn pass(name: &'static str, needs: Kinds, rewrite: AlgebraPass) -> Pass {
-    Pass::on_algebra(name, rewrite)
-        .only_with(needs)
-        .part_of("reordering")
-        .up_to(MAX_OPERATORS)
-        .also_in_exists()
+    outside_exists(name, needs, rewrite).also_in_exists()
+}
+
+/// Makes a pass that must know all that the query does with a variable, which the pattern of an EXISTS does not show.
+const fn outside_exists(name: &'static str, needs: Kinds, rewrite: AlgebraPass) -> Pass {
+    Pass::on_algebra(name, rewrite).only_with(needs).part_of("reordering").up_to(MAX_OPERATORS)
 }
 
 /// Applies a rule to each operator, after its operands.

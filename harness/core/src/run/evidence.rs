@@ -9,7 +9,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use optbench_api::{Entry, Semantics};
-use optbench_judge::{Answer, Criteria, Spelling};
+use optbench_judge::{Answer, Criteria, Finding, Spelling};
 use optbench_runs::{Evidence, Opening, Settings, Status, Verify};
 use optbench_store::Store;
 
@@ -25,6 +25,8 @@ use crate::worker::{Limits, Worker};
 const REFERENCE_TRIPLES: u64 = 250_000;
 /// The limit where a digest is pinned, or where the answers are too large to fetch.
 const REFERENCE_TRIPLES_IF_TINY: u64 = 20_000;
+/// The limit for an answer that no other engine has confirmed in full.
+const REFERENCE_TRIPLES_IF_UNCONFIRMED: u64 = 1_000_000;
 /// In a dispute it is worth loading this much, which takes it some seconds and about 2 GB.
 const REFERENCE_TRIPLES_IN_DISPUTE: u64 = 10_000_000;
 const LEAST_PATIENCE: Duration = Duration::from_millis(250);
@@ -226,7 +228,19 @@ impl<'a> Examiner<'a> {
         if direct.iter().all(Option::is_some) {
             return direct.into_iter().flatten().collect();
         }
-        let voted = self.by_vote(question, workers, expected.is_some(), is_contested);
+        let mut voted = self.by_vote(question, workers, expected.is_some(), is_contested);
+        if !self.can_load(REFERENCE_TRIPLES) && self.can_load(REFERENCE_TRIPLES_IF_UNCONFIRMED) {
+            for (&(engine, answer), ruling) in question.answers.iter().zip(&mut voted) {
+                let is_partial =
+                    question.criteria.is_cut_off(answer) && !ruling.unchecked.is_empty();
+                if ruling.fault.is_none()
+                    && (ruling.evidence == Evidence::None || is_partial)
+                    && let Some(better) = self.by_reference_at_last(question, engine, answer)
+                {
+                    *ruling = better;
+                }
+            }
+        }
         direct.into_iter().zip(voted).map(|(direct, voted)| direct.unwrap_or(voted)).collect()
     }
 
@@ -238,8 +252,7 @@ impl<'a> Examiner<'a> {
         answer: &Answer,
         expected: &Answer,
     ) -> Option<Ruling> {
-        if self.suite.engines[engine].spec.split(':').next() == Some(optbench_reference::ENTRY.name)
-        {
+        if self.is_reference(engine) {
             return None;
         }
         let (spelling, timeout) = (self.spelling(), self.timeout());
@@ -249,6 +262,39 @@ impl<'a> Examiner<'a> {
             Evidence::Reference,
             question.criteria.judge(answer, expected, spelling, search),
         ))
+    }
+
+    /// Asks the reference about an answer that the vote has left open. Under a LIMIT, the reference's own answer could
+    /// take far longer than a search for this one.
+    fn by_reference_at_last(
+        &mut self,
+        question: &Question,
+        engine: usize,
+        answer: &Answer,
+    ) -> Option<Ruling> {
+        if answer.kept.is_none() || self.is_reference(engine) {
+            return None;
+        }
+        if !question.criteria.is_cut_off(answer) {
+            let expected = self.ask_reference_patiently(question)?;
+            return self.by_reference(question, engine, answer, &expected);
+        }
+        let (spelling, timeout) = (self.spelling(), self.timeout());
+        match self.reference(question.semantics).search(
+            &question.query.text,
+            answer,
+            spelling,
+            timeout,
+        )? {
+            Finding::Fits { unchecked } => {
+                Some(Ruling::new(Evidence::Reference, question.criteria.found(unchecked)))
+            }
+            _ => None,
+        }
+    }
+
+    fn is_reference(&self, engine: usize) -> bool {
+        self.suite.engines[engine].spec.split(':').next() == Some(optbench_reference::ENTRY.name)
     }
 
     fn by_vote(
@@ -383,7 +429,14 @@ impl<'a> Examiner<'a> {
         let are_counted = question.answers.iter().all(|(_, answer)| answer.is_only_counted());
         let most_triples =
             if has_pin || are_counted { REFERENCE_TRIPLES_IF_TINY } else { REFERENCE_TRIPLES };
-        if question.answers.is_empty() || self.batch_is_too_hard || !self.can_load(most_triples) {
+        if question.answers.is_empty() || !self.can_load(most_triples) {
+            return None;
+        }
+        self.ask_reference_patiently(question)
+    }
+
+    fn ask_reference_patiently(&mut self, question: &Question) -> Option<Answer> {
+        if self.batch_is_too_hard {
             return None;
         }
         let reply = self.ask_reference(question, self.patience);

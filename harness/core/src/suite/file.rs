@@ -34,6 +34,8 @@ pub(super) struct SuiteFile {
     pub verify: Option<Verify>,
     /// Each query runs in this many orders of its patterns.
     pub orders: Option<u32>,
+    /// Each query also runs in other forms that have the same answer.
+    pub forms: Option<bool>,
     /// Each query runs this many times before it is timed.
     pub warmups: Option<u32>,
     /// Each query is timed this many times.
@@ -86,6 +88,8 @@ pub(super) struct QueryEntry {
     pub counts: Option<String>,
     /// Each query runs in this many orders of its patterns.
     pub orders: Option<u32>,
+    /// Each query also runs in other forms that have the same answer.
+    pub forms: Option<bool>,
     /// This many queries are drawn from each template.
     pub instances: Option<u32>,
     /// The distinct queries with OPTIONAL are taken from this query log.
@@ -158,6 +162,11 @@ impl QueryEntry {
             (
                 "orders",
                 self.orders.is_some() && (self.batch.is_some() || is_planted),
+                "single queries",
+            ),
+            (
+                "forms",
+                self.forms.is_some() && (self.batch.is_some() || is_planted),
                 "single queries",
             ),
             (

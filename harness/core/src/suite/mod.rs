@@ -6,9 +6,9 @@ mod downloads;
 mod engines;
 mod figures;
 mod file;
+mod forms;
 mod mix;
 mod options;
-mod orders;
 mod parsed;
 mod schema;
 mod served;
@@ -109,6 +109,7 @@ impl Suite {
             materials: datasets.iter().map(|dataset| Material::new(dataset.data.clone())).collect(),
             engines: &engines,
             orders: file.orders,
+            forms: file.forms,
             has_other_data: !data.is_empty() && !file.datasets.0.is_empty(),
         };
         let mut tasks = Vec::new();

@@ -13,7 +13,7 @@ use optbench_workloads::{BatchShape, Planted, Shapes, Walks};
 use super::counts::Counts;
 use super::downloads::path_in_cache;
 use super::file::QueryEntry;
-use super::orders::in_orders;
+use super::forms::in_forms;
 use super::served::is_served;
 use super::values::List;
 use super::{NamedData, NamedEngine};
@@ -91,8 +91,9 @@ pub(super) struct Reader<'a> {
     /// There is one for each data set.
     pub materials: Vec<Material>,
     pub engines: &'a [NamedEngine],
-    /// This applies to entries that have no `orders` key.
+    /// These two apply to entries without such a key.
     pub orders: Option<u32>,
+    pub forms: Option<bool>,
     /// Whether the command line has replaced the suite's data sets.
     pub has_other_data: bool,
 }
@@ -167,7 +168,8 @@ impl Reader<'_> {
             self.keep_served(entry, &datasets, &mut tasks)?;
         }
         let orders = entry.orders.or(self.orders).unwrap_or(1);
-        let tasks = tasks.into_iter().map(|task| in_orders(task, orders, entry.seed));
+        let has_forms = entry.forms.or(self.forms).unwrap_or(false);
+        let tasks = tasks.into_iter().map(|task| in_forms(task, orders, has_forms, entry.seed));
         Ok(tasks.collect::<Result<Vec<_>>>()?.concat())
     }
 

@@ -4,10 +4,11 @@
 //! after another. Each time the answer is fitted to the resulting table (`tabulate`). Three kinds
 //! of choice are too many to try, and are decided by the answer instead: aggregates that are only
 //! passed on stay open, sums and quotients become ranges (`rounding`), and one inner slice is
-//! `exposed`. An engine can stand in for the reference's data, as a `witness`.
+//! `exposed`. An engine can stand in for the reference's data, as a `witness`. Most answers that a LIMIT has cut off need none of this, but only a test of `membership`.
 
 mod describe;
 mod exposed;
+mod membership;
 mod rounding;
 mod script;
 mod tabulate;
@@ -56,6 +57,9 @@ pub fn search(
     let engine = source.engine();
     if query.form == Form::Describe {
         return describe::check(engine, query, answer, spelling);
+    }
+    if let Some(finding) = membership::confirm(engine, query, answer, spelling, deadline)? {
+        return Ok(finding);
     }
     let query = &without_visible_order(query, answer);
     let (evaluated, data, is_exact) = match source {

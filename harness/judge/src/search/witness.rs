@@ -94,7 +94,7 @@ pub(super) fn select(engine: &dyn Engine, query: &Algebra, pattern: Pattern) -> 
     engine.execute(&select.into(), &Context::default(), &mut rows).map(|()| rows)
 }
 
-fn below_modifiers(mut pattern: &mut Pattern) -> &mut Pattern {
+pub(super) fn below_modifiers(mut pattern: &mut Pattern) -> &mut Pattern {
     let body = std::ptr::from_ref(pattern.modifiers().body);
     while !std::ptr::eq(pattern, body) {
         pattern = pattern.children_mut().swap_remove(0);
@@ -102,7 +102,7 @@ fn below_modifiers(mut pattern: &mut Pattern) -> &mut Pattern {
     pattern
 }
 
-fn has_choice(pattern: &Pattern) -> bool {
+pub(super) fn has_choice(pattern: &Pattern) -> bool {
     use AggregateFunction::Count;
     let mut found = false;
     pattern.walk(&mut |node| {

@@ -14,12 +14,17 @@ const SHORT_LIST: usize = 8;
 const VALUES_PER_VISIT: usize = 32;
 /// All lists are forgotten when they have this many values, or entries.
 const MAX_VALUES: usize = 1 << 18;
+/// A dense part of the graph may come late, so one chunk in this many gets a new trial.
+const RETRY_CHUNKS: usize = 8;
 
 #[derive(Default)]
 pub(super) struct FilteredLists {
     /// The key is the address of the store's list.
     known: HashMap<usize, Entry>,
     values: Vec<Id>,
+    /// Whether the last chunk that was tried had few lists with a filtered form.
+    was_in_vain: bool,
+    chunks: usize,
 }
 
 enum Entry {
@@ -28,12 +33,18 @@ enum Entry {
 }
 
 impl FilteredLists {
-    /// Returns where the filtered form of each list lies in [`Self::values`], if it has one.
+    /// Whether enough lists come again for the search to pay.
+    pub fn pays(&mut self) -> bool {
+        self.chunks += 1;
+        !self.was_in_vain || self.chunks.is_multiple_of(RETRY_CHUNKS)
+    }
+
+    /// Returns the filtered form of each list that has one.
     pub fn find<'a>(
         &mut self,
         lists: impl Iterator<Item = &'a [Id]>,
         is_wanted: impl Fn(Id) -> bool,
-    ) -> Vec<Option<Range<u32>>> {
+    ) -> Vec<Option<&[Id]>> {
         if self.values.len().max(self.known.len()) > MAX_VALUES {
             *self = Self::default();
         }
@@ -45,11 +56,12 @@ impl FilteredLists {
             }
             last.1.clone().filter(|_| list.len() > SHORT_LIST)
         };
-        lists.map(find).collect()
-    }
-
-    pub fn values(&self) -> &[Id] {
-        &self.values
+        let ranges: Vec<_> = lists.map(find).collect();
+        self.was_in_vain = 4 * ranges.iter().flatten().count() < ranges.len();
+        ranges
+            .into_iter()
+            .map(|range| range.map(|range| &self.values[range.start as usize..range.end as usize]))
+            .collect()
     }
 
     #[inline]

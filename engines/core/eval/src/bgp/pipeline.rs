@@ -210,25 +210,19 @@ impl Stage<'_> {
             adjacency.ranges(input.columns[*from], &mut self.ranges);
         }
         let Self { ranges, new_rows, filtered_lists, .. } = self;
-        let mut all = Vec::with_capacity(ranges.len());
-        for ((_, adjacency), ranges) in from.iter().zip(ranges.chunks(input.rows.max(1))) {
-            all.extend(
-                ranges
-                    .iter()
-                    .map(|range| &adjacency.values()[range.start as usize..range.end as usize]),
+        let (checks, mut filtered) = (&new_rows.step.checks, Vec::new());
+        if !checks.is_empty() && filtered_lists.pays() {
+            let lists = from.iter().zip(ranges.chunks(input.rows.max(1))).flat_map(
+                |((_, adjacency), ranges)| {
+                    ranges
+                        .iter()
+                        .map(|range| &adjacency.values()[range.start as usize..range.end as usize])
+                },
             );
+            filtered =
+                filtered_lists.find(lists, |id| checks.iter().all(|check| check.passes(id, id)));
         }
-        let checks = &new_rows.step.checks;
-        if !checks.is_empty() {
-            let filtered = filtered_lists
-                .find(all.iter().copied(), |id| checks.iter().all(|check| check.passes(id, id)));
-            for (list, range) in all.iter_mut().zip(filtered) {
-                if let Some(range) = range {
-                    *list = &filtered_lists.values()[range.start as usize..range.end as usize];
-                }
-            }
-        }
-        Lists { all, indexes: from.len(), narrowest, rows: input.rows }.intersect(
+        Lists { indexes: from, ranges, filtered: &filtered, narrowest, rows: input.rows }.intersect(
             end.kernels,
             &mut |values, parents| {
                 values.clone_into(&mut new_rows.columns[slot]);

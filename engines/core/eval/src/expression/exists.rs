@@ -1,19 +1,33 @@
 //! EXISTS, tested once for each distinct binding of the outer variables that it mentions.
 
 use std::borrow::Cow;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use optbench_algebra::{Pattern, Slot, TriplePattern, Var, VarSet};
 use optbench_api::{Chunk, Error, Result, UNBOUND};
 use optbench_store::Graph;
 use oxrdf::Term;
 
-use crate::Executor;
 use crate::join::Matcher;
 use crate::key_table::KeyTable;
 use crate::range_filters::comparisons;
 use crate::table::position;
 use crate::{ActiveGraph, Candidates, RangeJoin, Request, Reservation, Table, joins_by_value};
+use crate::{Executor, bgp};
+
+/// Finding all of a BGP's matches at once costs about this much for each triple of its patterns.
+const COST_FOR_A_TRIPLE: f64 = 2.0;
+
+/// How the matches of the pattern are found.
+#[derive(Clone, Copy, PartialEq)]
+enum Matches {
+    /// They are looked up chunk by chunk, which has had this estimated cost so far.
+    ByChunk { cost: f64 },
+    /// All bindings that have a match are among those tested.
+    AllKnown,
+    /// Memory has run short.
+    NeverAtOnce,
+}
 
 pub(super) struct Exists<'a> {
     pattern: &'a Pattern,
@@ -25,6 +39,7 @@ pub(super) struct Exists<'a> {
     reservation: RefCell<Reservation>,
     /// The bindings met so far, and the outcome for each. They are forgotten when memory runs short.
     tested: RefCell<(KeyTable, Vec<bool>)>,
+    matches: Cell<Matches>,
 }
 
 impl<'a> Exists<'a> {
@@ -42,6 +57,7 @@ impl<'a> Exists<'a> {
             graph: graph.clone(),
             is_semi_join: substitution_is_join(pattern, &correlated),
             reservation: executor.reservation().into(),
+            matches: Cell::new(Matches::ByChunk { cost: 0.0 }),
             tested: RefCell::new((KeyTable::new(vars.len()), Vec::new())),
             vars,
         }
@@ -55,6 +71,7 @@ impl<'a> Exists<'a> {
         if !self.reservation.borrow_mut().hold(bindings.bytes()) {
             *bindings = KeyTable::new(self.vars.len());
             outcomes.clear();
+            self.matches.set(Matches::NeverAtOnce);
         }
         let mut numbers = Vec::with_capacity(chunk.rows());
         bindings.insert(chunk.select(&self.columns).columns(), chunk.rows(), &mut numbers);
@@ -63,16 +80,70 @@ impl<'a> Exists<'a> {
             bindings.keys().iter().map(|key| &key[outcomes.len()..]),
             bindings.size() - outcomes.len(),
         ));
-        if new.rows() > 0 {
-            outcomes.extend(if self.is_semi_join {
-                self.semi_join(executor, self.pattern.clone(), new)?
-            } else if let Some(joined) = self.joined_by_value(executor, &new) {
-                self.semi_join(executor, joined, new)?
-            } else {
-                self.substitute_each(executor, &new)?
-            });
+        let are_bound = new.columns().iter().all(|column| !column.contains(&UNBOUND));
+        if new.rows() == 0 || are_bound && self.matches.get() == Matches::AllKnown {
+            outcomes.resize(bindings.size(), false);
+        } else if are_bound && self.has_cost_too_much(executor, &new)? {
+            self.add_all_matches(executor, bindings, outcomes)?;
+        } else if self.is_semi_join {
+            outcomes.extend(self.semi_join(executor, self.pattern.clone(), new)?);
+        } else if let Some(joined) = self.joined_by_value(executor, &new) {
+            outcomes.extend(self.semi_join(executor, joined, new)?);
+        } else {
+            outcomes.extend(self.substitute_each(executor, &new)?);
         }
         Ok(numbers.into_iter().map(|number| outcomes[number as usize]).collect())
+    }
+
+    /// Whether the chunks, with this one, cost more than finding all matches at once. A chain of patterns can have far
+    /// more paths than triples, and each chunk may reach most of them.
+    fn has_cost_too_much(&self, executor: &Executor, new: &Table) -> Result<bool> {
+        let (Pattern::Bgp(bgp), [_], Matches::ByChunk { cost }) =
+            (self.pattern, &self.vars[..], self.matches.get())
+        else {
+            return Ok(false);
+        };
+        if bgp.triples().len() < 2
+            || new.rows() < executor.thresholds().memo_rows
+            || executor.environment().host.is_some()
+        {
+            return Ok(false);
+        }
+        let (setting, candidates) = (
+            executor.backend().setting(&self.graph, executor.terms())?,
+            Candidates::of(new, &self.vars),
+        );
+        let cost = cost + bgp::plan(bgp, &setting, &candidates).estimate().cost;
+        self.matches.set(Matches::ByChunk { cost });
+        let statistics = executor.backend().statistics();
+        let triples: f64 = bgp.triples().iter().map(|triple| statistics.pattern(triple).rows).sum();
+        Ok(cost > executor.thresholds().least_gain * COST_FOR_A_TRIPLE * triples)
+    }
+
+    /// Finds every binding that has a match. DISTINCT lets the optimiser spare the paths that lead to it.
+    fn add_all_matches(
+        &self,
+        executor: &Executor,
+        bindings: &mut KeyTable,
+        outcomes: &mut Vec<bool>,
+    ) -> Result {
+        let request = Request { graph: self.graph.clone(), ..Request::new(self.vars.clone()) };
+        let projected =
+            Pattern::Project { input: self.pattern.clone().into(), vars: self.vars.clone() };
+        outcomes.resize(bindings.size(), false);
+        executor.evaluate_exists(
+            Pattern::Distinct { input: projected.into() },
+            &request,
+            &mut |chunk| {
+                let mut numbers = Vec::new();
+                bindings.insert(chunk.columns(), chunk.rows(), &mut numbers);
+                outcomes.resize(bindings.size(), false);
+                numbers.into_iter().for_each(|number| outcomes[number as usize] = true);
+                self.reservation.borrow_mut().require(bindings.bytes())
+            },
+        )?;
+        self.matches.set(Matches::AllKnown);
+        Ok(())
     }
 
     /// Triple patterns with constant predicates that share only outer variables are each looked up in
@@ -180,19 +251,6 @@ impl<'a> Exists<'a> {
         let mut unmatched = bindings.rows();
         let mut matched = vec![false; unmatched];
         let matcher = Matcher::new(bindings, &self.vars)?;
-        // One match of each binding is enough, which spares a chain of patterns most of its paths.
-        let pattern = match pattern {
-            Pattern::Bgp(bgp) if bgp.triples().len() > 2 && !self.vars.is_empty() => {
-                Pattern::Distinct {
-                    input: Pattern::Project {
-                        input: Pattern::Bgp(bgp).into(),
-                        vars: self.vars.clone(),
-                    }
-                    .into(),
-                }
-            }
-            other => other,
-        };
         let outcome = executor.evaluate_exists(pattern, &request, &mut |chunk| {
             matcher.probe(chunk, |_, matches| {
                 for position in matches.ranges.iter().flat_map(Clone::clone) {

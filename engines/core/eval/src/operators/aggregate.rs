@@ -5,15 +5,14 @@
 use std::cmp::Ordering;
 
 use optbench_algebra::AggregateFunction;
-use optbench_api::term::View;
-use optbench_api::{Decoder, Error, Id, Result, TermTexts, UNBOUND};
-use oxrdf::LiteralRef;
+use optbench_api::{Error, Id, Result, UNBOUND};
 
+use super::concatenations::Concatenations;
 use super::members::Members;
 use super::sums::{Sums, signed};
-use crate::Terms;
 use crate::expression::{Compiled, Input};
 use crate::value::{Datum, Ties};
+use crate::{Executor, Terms};
 
 /// An aggregate's state, with one entry per group. `None` marks a group in which an error occurred.
 pub(super) enum State {
@@ -29,12 +28,7 @@ pub(super) enum State {
         better: Ordering,
     },
     Sample(Vec<Id>),
-    /// A text is `Some(None)` until its group has a row.
-    Concat {
-        texts: Vec<Option<Option<String>>>,
-        separator: String,
-        bytes: usize,
-    },
+    Concat(Concatenations),
 }
 
 impl State {
@@ -47,8 +41,7 @@ impl State {
             AggregateFunction::Max => Self::Extreme { best: Vec::new(), better: Ordering::Greater },
             AggregateFunction::Sample => Self::Sample(Vec::new()),
             AggregateFunction::GroupConcat { separator } => {
-                let separator = separator.as_deref().unwrap_or(" ").to_owned();
-                Self::Concat { texts: Vec::new(), separator, bytes: 0 }
+                Self::Concat(Concatenations::new(separator.as_deref().unwrap_or(" ")))
             }
             AggregateFunction::Custom(name) => {
                 return Err(Error::Unsupported(format!("the aggregate {name} is unknown")));
@@ -62,7 +55,7 @@ impl State {
             Self::Sum { sums, .. } => sums.grow(groups),
             Self::Extreme { best, .. } => best.resize(groups, Some(UNBOUND)),
             Self::Sample(samples) => samples.resize(groups, UNBOUND),
-            Self::Concat { texts, .. } => texts.resize(groups, Some(None)),
+            Self::Concat(lists) => lists.groups = groups,
         }
     }
 
@@ -73,7 +66,7 @@ impl State {
             Self::Sum { sums, .. } => sums.bytes(),
             Self::Extreme { best, .. } => size_of_val(&best[..]),
             Self::Sample(samples) => size_of_val(&samples[..]),
-            Self::Concat { texts, bytes, .. } => size_of_val(&texts[..]) + bytes,
+            Self::Concat(lists) => lists.bytes(),
         }
     }
 
@@ -140,20 +133,7 @@ impl State {
             Self::Extreme { best, better } => rows.try_for_each(|(_, group, id)| {
                 challenge(&mut best[group], (id != UNBOUND).then_some(id), *better, terms)
             })?,
-            Self::Concat { texts, separator, bytes } => {
-                let mut decoded = TermTexts::default();
-                terms.decode(ids, &mut decoded);
-                for (row, group, _) in rows {
-                    let view = View::of(decoded.get(row));
-                    let part = match &view {
-                        Some(View::String(value, _) | View::Typed(value, _)) => Some(&**value),
-                        Some(View::Iri(iri)) => Some(*iri),
-                        Some(View::Blank(_)) | None => None,
-                    };
-                    *bytes += part.map_or(0, str::len);
-                    append(&mut texts[group], part, separator);
-                }
-            }
+            Self::Concat(lists) => lists.extend(rows.map(|(_, group, id)| (group as u32, id))),
         }
         Ok(())
     }
@@ -174,26 +154,15 @@ impl State {
             (Self::Sample(samples), Self::Sample(more)) => {
                 groups.zip(more).for_each(|(group, id)| samples[group] = samples[group].min(id))
             }
-            (
-                Self::Concat { texts, separator, bytes },
-                Self::Concat { texts: more, bytes: added, .. },
-            ) => {
-                *bytes += added;
-                for (group, text) in groups.zip(more) {
-                    match (&mut texts[group], text) {
-                        (_, Some(None)) => {}
-                        (joined @ Some(None), text) => *joined = text,
-                        (joined, text) => append(joined, text.flatten().as_deref(), separator),
-                    }
-                }
-            }
+            (Self::Concat(lists), Self::Concat(more)) => lists.merge(more, numbers),
             _ => unreachable!("all threads compute the same aggregates"),
         }
         Ok(())
     }
 
     /// Each group's result.
-    pub fn finish(self, terms: &Terms) -> Result<Vec<Id>> {
+    pub fn finish(self, executor: &Executor) -> Result<Vec<Id>> {
+        let terms = executor.terms();
         match self {
             Self::Count(counts) => {
                 counts.into_iter().map(|count| Ok(terms.integer(signed(count)?))).collect()
@@ -203,12 +172,7 @@ impl State {
                 Ok(best.into_iter().map(|id| id.unwrap_or(UNBOUND)).collect())
             }
             Self::Sample(samples) => Ok(samples),
-            Self::Concat { texts, .. } => {
-                let intern = |text: Option<String>| {
-                    terms.intern(LiteralRef::new_simple_literal(&text.unwrap_or_default()))
-                };
-                Ok(texts.into_iter().map(|text| text.map_or(UNBOUND, intern)).collect())
-            }
+            Self::Concat(lists) => lists.finish(executor),
         }
     }
 }
@@ -223,13 +187,4 @@ fn challenge(best: &mut Option<Id>, id: Option<Id>, better: Ordering, terms: &Te
         contest => *best = contest.map(|(_, id)| id),
     }
     Ok(())
-}
-
-/// Appends a part to a group's text. `None` stands for an error.
-fn append(text: &mut Option<Option<String>>, part: Option<&str>, separator: &str) {
-    match (text.as_mut(), part) {
-        (Some(Some(text)), Some(part)) => text.extend([separator, part]),
-        (Some(first), Some(part)) => *first = Some(part.to_owned()),
-        _ => *text = None,
-    }
 }

@@ -224,7 +224,7 @@ impl Grouper<'_> {
     /// Sends the groups in memory, and then those of each part on disk.
     fn drain(mut self, output: Output) -> Result {
         let (count, overflow) = (self.groups.count(), std::mem::take(&mut self.groups.overflow));
-        let columns = self.groups.into_columns(&self.grouping.calls, self.executor.terms())?;
+        let columns = self.groups.into_columns(&self.grouping.calls, self.executor)?;
         let context = self.executor.environment().context;
         chunks(&columns, count)
             .try_for_each(|chunk| output(&chunk).and_then(|()| context.check()))?;

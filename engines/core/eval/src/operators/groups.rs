@@ -6,9 +6,9 @@ use optbench_api::{Id, Result};
 use super::aggregate::State;
 use super::members::Members;
 use super::seen::Seen;
-use crate::Terms;
 use crate::key_table::KeyTable;
 use crate::memory::{Reservation, Spill};
+use crate::{Executor, Terms};
 
 /// An aggregate, apart from its arguments.
 pub(super) struct Call<'q> {
@@ -111,7 +111,7 @@ impl Groups {
     }
 
     /// Returns the key columns, followed by one column of results for each aggregate.
-    pub fn into_columns(self, calls: &[Call], terms: &Terms) -> Result<Vec<Vec<Id>>> {
+    pub fn into_columns(self, calls: &[Call], executor: &Executor) -> Result<Vec<Vec<Id>>> {
         let has_keys = self.has_keys();
         let mut columns = self.keys.into_keys();
         for ((mut state, seen), call) in self.states.into_iter().zip(calls) {
@@ -121,10 +121,10 @@ impl Groups {
                         state.add_rows(members);
                         Ok(())
                     }
-                    false => state.add_ids(members, arguments[0], terms),
+                    false => state.add_ids(members, arguments[0], executor.terms()),
                 })?;
             }
-            columns.push(state.finish(terms)?);
+            columns.push(state.finish(executor)?);
         }
         Ok(columns)
     }

@@ -3,6 +3,7 @@
 mod aggregate;
 mod bgp;
 mod bindings;
+mod concatenations;
 mod distinct;
 mod extend;
 mod filter;

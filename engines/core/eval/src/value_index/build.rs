@@ -44,6 +44,8 @@ pub(super) fn fill(dictionary: Dictionary, bytes: &mut [u8]) {
             let datum = Datum::of(&text);
             let Packed { kind, bits } = Packed::of(&datum);
             if id < literals {
+                let (word, filter_bits) = layout::filter_bits(&text, arrays.filter.len());
+                arrays.filter[word] |= filter_bits;
                 arrays.kinds[id as usize] = kind.0;
                 arrays.bits[id as usize] = match &datum {
                     Datum::String(value, language) => {

@@ -1,7 +1,8 @@
-//! The bytes of a value index: a header, and then its four arrays from the widest to the narrowest.
+//! The bytes of a value index: a header, and then its five arrays from the widest to the narrowest.
 
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut, from_bytes, from_bytes_mut};
 use optbench_api::Id;
+use xxhash_rust::xxh3::xxh3_64;
 
 /// The rank of a number that is too long to compare.
 pub(super) const UNRANKED: u32 = u32::MAX;
@@ -34,6 +35,8 @@ impl StringFacts {
 /// The arrays, to read or to fill.
 #[derive(Clone, Copy)]
 pub(super) struct Arrays<Bits, Ids, Kinds> {
+    /// A Bloom filter of the literals' texts, with a byte for each.
+    pub filter: Bits,
     /// For each literal, its [`Packed`](crate::value::Packed) value, or its [`StringFacts`].
     pub bits: Bits,
     pub kinds: Kinds,
@@ -46,19 +49,32 @@ pub(super) struct Arrays<Bits, Ids, Kinds> {
 pub(super) type Read<'a> = Arrays<&'a [i64], &'a [Id], &'a [u8]>;
 pub(super) type Write<'a> = Arrays<&'a mut [i64], &'a mut [Id], &'a mut [u8]>;
 
+fn filter_bytes(literals: Id) -> usize {
+    (literals as usize + 1).next_multiple_of(8)
+}
+
+/// Returns the word of a filter that stands for a text, and the text's bits in it.
+pub(super) fn filter_bits(text: &[u8], words: usize) -> (usize, i64) {
+    let hash = xxh3_64(text);
+    let bits = (0..4).fold(0, |bits, part| bits | 1 << (hash >> (6 * part) & 63));
+    ((((hash >> 32) * words as u64) >> 32) as usize, bits)
+}
+
 pub(super) fn length(terms: Id, literals: Id) -> usize {
-    size_of::<Header>() + 4 * terms as usize + 13 * literals as usize
+    size_of::<Header>() + filter_bytes(literals) + 4 * terms as usize + 13 * literals as usize
 }
 
 pub(super) fn read(bytes: &[u8]) -> (&Header, Read<'_>) {
     let (header, rest) = bytes.split_at(size_of::<Header>());
     let header: &Header = from_bytes(header);
+    let (filter, rest) = rest.split_at(filter_bytes(header.literals));
     let (bits, rest) = rest.split_at(8 * header.literals as usize);
     let (ranks, rest) = rest.split_at(4 * header.terms as usize);
     let (sorted, kinds) = rest.split_at(4 * header.literals as usize);
     (
         header,
         Arrays {
+            filter: cast_slice(filter),
             bits: cast_slice(bits),
             kinds,
             ranks: cast_slice(ranks),
@@ -78,10 +94,11 @@ pub(super) fn write(
     let header: &mut Header = from_bytes_mut(header);
     header.terms = terms;
     header.literals = literals;
+    let (filter, rest) = rest.split_at_mut(filter_bytes(literals));
     let (bits, rest) = rest.split_at_mut(8 * literals as usize);
     let (ranks, rest) = rest.split_at_mut(4 * terms as usize);
     let (sorted, kinds) = rest.split_at_mut(4 * literals as usize);
     let (bits, ranks, sorted) =
         (cast_slice_mut(bits), cast_slice_mut(ranks), cast_slice_mut(sorted));
-    fill(header, Arrays { bits, kinds, ranks, sorted });
+    fill(header, Arrays { filter: cast_slice_mut(filter), bits, kinds, ranks, sorted });
 }

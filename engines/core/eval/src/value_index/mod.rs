@@ -55,7 +55,7 @@ pub(crate) struct ValueIndex<'a> {
 impl<'a> ValueIndex<'a> {
     /// An index that has no terms.
     pub const EMPTY: Self = Self {
-        arrays: Arrays { bits: &[], kinds: &[], ranks: &[], sorted: &[] },
+        arrays: Arrays { filter: &[], bits: &[], kinds: &[], ranks: &[], sorted: &[] },
         integers: [i64::MIN, i64::MAX],
     };
 
@@ -102,6 +102,15 @@ impl<'a> ValueIndex<'a> {
     pub fn rank(&self, id: Id) -> Option<u32> {
         let rank = self.arrays.ranks.get(id as usize).copied().filter(|&rank| rank != UNRANKED);
         rank.or((id == UNBOUND).then_some(0))
+    }
+
+    /// Whether the dictionary may have this text. For a computed literal it mostly tells that it has not.
+    pub fn may_hold(&self, text: &[u8]) -> bool {
+        let filter = self.arrays.filter;
+        !text.starts_with(b"\"") || filter.is_empty() || {
+            let (word, bits) = layout::filter_bits(text, filter.len());
+            filter[word] & bits == bits
+        }
     }
 
     pub fn may_hold_integer(&self, value: i64) -> bool {

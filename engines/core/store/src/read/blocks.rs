@@ -25,8 +25,8 @@ pub(super) struct Blocks {
 }
 
 impl Blocks {
-    pub fn new(reader: Reader) -> Self {
-        Self { reader, carried: Vec::new(), next_line: 1 }
+    pub fn new(reader: Reader, first_line: u64) -> Self {
+        Self { reader, carried: Vec::new(), next_line: first_line }
     }
 
     pub fn next(&mut self, source: &Source) -> Result<Option<Block>> {

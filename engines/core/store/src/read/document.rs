@@ -8,13 +8,40 @@ use super::{Numbered, Source, Tolerance, terms};
 use crate::error::Result;
 use crate::{Batch, Error};
 
+/// Numbers a file's blank nodes as they occur. Parsers label anonymous nodes at random, so this makes loads repeatable.
+#[derive(Default)]
+pub(super) struct BlankNodes {
+    numbers: HashMap<String, usize>,
+    count: usize,
+}
+
+impl BlankNodes {
+    pub fn anonymous(&mut self) -> usize {
+        self.count += 1;
+        self.count - 1
+    }
+
+    pub fn labelled(&mut self, label: &str) -> usize {
+        self.numbers.get(label).copied().unwrap_or_else(|| {
+            self.numbers.insert(label.to_owned(), self.count);
+            self.anonymous()
+        })
+    }
+
+    /// The node as the store has it.
+    pub fn node(source_index: usize, number: usize) -> BlankNode {
+        BlankNode::new_unchecked(format!("f{source_index}_{number}"))
+    }
+}
+
 pub(super) struct Document<'a, 'b> {
     pub source: &'a Source,
     index: usize,
     batch: &'a mut Batch<'b>,
     faults: &'a Faults,
-    /// Parsers label anonymous nodes at random. Numbering them makes loads repeatable.
-    blank_nodes: HashMap<BlankNode, usize>,
+    blank_nodes: BlankNodes,
+    /// The number of blank nodes in the part of the file that others have read.
+    earlier_blank_nodes: usize,
 }
 
 impl<'a, 'b> Document<'a, 'b> {
@@ -23,7 +50,19 @@ impl<'a, 'b> Document<'a, 'b> {
         batch: &'a mut Batch<'b>,
         faults: &'a Faults,
     ) -> Self {
-        Self { source, index, batch, faults, blank_nodes: HashMap::default() }
+        Self {
+            source,
+            index,
+            batch,
+            faults,
+            blank_nodes: BlankNodes::default(),
+            earlier_blank_nodes: 0,
+        }
+    }
+
+    /// Goes on after a part of the file that had these blank nodes.
+    pub fn after(self, blank_nodes: BlankNodes) -> Self {
+        Self { earlier_blank_nodes: blank_nodes.count, blank_nodes, ..self }
     }
 
     pub fn tolerance(&self) -> Tolerance {
@@ -33,15 +72,14 @@ impl<'a, 'b> Document<'a, 'b> {
     /// Prepares to read the file a second time. The same quads then get the same labels, and add
     /// nothing.
     pub fn start_again(&mut self) {
-        self.blank_nodes.clear();
+        self.blank_nodes.count = self.earlier_blank_nodes;
+        self.blank_nodes.numbers.retain(|_, number| *number < self.earlier_blank_nodes);
     }
 
     /// Adds a quad whose terms are known to be valid.
     pub fn add(&mut self, mut quad: Quad) -> Result {
         terms::relabel(&mut quad, |node| {
-            let next = self.blank_nodes.len();
-            let number = self.blank_nodes.entry(node.clone()).or_insert(next);
-            BlankNode::new_unchecked(format!("f{}_{number}", self.index))
+            BlankNodes::node(self.index, self.blank_nodes.labelled(node.as_str()))
         });
         self.source.place_in_graph(&mut quad);
         self.batch.add_quad(quad.as_ref());

@@ -47,6 +47,7 @@ impl Skipped {
 }
 
 /// Why a statement is bad.
+#[derive(Clone)]
 pub(super) struct Flaw(String);
 
 impl Flaw {

@@ -14,7 +14,7 @@ mod terms;
 mod turtle;
 mod unpack;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use blocks::{Block, Blocks};
 use document::Document;
@@ -24,6 +24,7 @@ pub use faults::{Skipped, Tolerance};
 use source::Format;
 pub use source::{Listing, Source, file_iri};
 pub use terms::with_escaped_iris;
+use turtle::{Piece, Pieces, Relay};
 pub use unpack::open_text;
 
 use crate::error::Result;
@@ -38,31 +39,55 @@ type Numbered<'a> = (usize, &'a Source);
 enum Job<'a> {
     /// Part of an N-Triples or N-Quads file.
     Lines(Numbered<'a>, Block),
+    /// Part of a Turtle file.
+    Statements(Numbered<'a>, Piece, Arc<Relay>),
     /// A whole file in a format that cannot be split.
     Document(Numbered<'a>),
 }
 
 struct Queue<'a> {
     waiting: std::iter::Enumerate<std::slice::Iter<'a, Source>>,
-    open: Option<(Numbered<'a>, Blocks)>,
+    open: Option<(Numbered<'a>, Cutter)>,
+}
+
+/// Cuts a file into jobs.
+enum Cutter {
+    Lines(Blocks),
+    Statements(Pieces, Arc<Relay>),
+}
+
+impl Cutter {
+    fn next<'a>(&mut self, source: Numbered<'a>) -> Result<Option<Job<'a>>> {
+        Ok(match self {
+            Self::Lines(blocks) => blocks.next(source.1)?.map(|block| Job::Lines(source, block)),
+            Self::Statements(_, relay) if !relay.wants_pieces() => None,
+            Self::Statements(pieces, relay) => {
+                pieces.next(source.1)?.map(|piece| Job::Statements(source, piece, relay.clone()))
+            }
+        })
+    }
 }
 
 impl<'a> Queue<'a> {
     fn next(&mut self) -> Result<Option<Job<'a>>> {
         loop {
-            if let Some((source, mut blocks)) = self.open.take()
-                && let Some(block) = blocks.next(source.1)?
+            if let Some((source, mut cutter)) = self.open.take()
+                && let Some(job) = cutter.next(source)?
             {
-                self.open = Some((source, blocks));
-                return Ok(Some(Job::Lines(source, block)));
+                self.open = Some((source, cutter));
+                return Ok(Some(job));
             }
-            match self.waiting.next() {
-                None => return Ok(None),
-                Some(source) if matches!(source.1.format, Format::NTriples | Format::NQuads) => {
-                    self.open = Some((source, Blocks::new(source.1.open_text()?)));
+            let Some((index, source)) = self.waiting.next() else { return Ok(None) };
+            let cutter = match source.format {
+                Format::NTriples | Format::NQuads => {
+                    Cutter::Lines(Blocks::new(source.open_text()?, 1))
                 }
-                Some(source) => return Ok(Some(Job::Document(source))),
-            }
+                Format::Turtle => {
+                    Cutter::Statements(Pieces::new(source.open_text()?), Relay::new(source).into())
+                }
+                _ => return Ok(Some(Job::Document((index, source)))),
+            };
+            self.open = Some(((index, source), cutter));
         }
     }
 }
@@ -93,6 +118,9 @@ fn work(queue: &Mutex<Queue>, batch: &mut Batch, faults: &Faults) -> Result {
         let Some(job) = lock(queue).next()? else { break };
         let (index, outcome) = match job {
             Job::Lines(source, block) => (source.0, lines::read(source, &block, batch, faults)),
+            Job::Statements(source, piece, relay) => {
+                (source.0, relay.read(source, &piece, batch, faults))
+            }
             Job::Document(source) => (source.0, read_whole(Document::new(source, batch, faults))),
         };
         outcome.unwrap_or_else(|error| faults.fatal(index, error));
@@ -102,7 +130,7 @@ fn work(queue: &Mutex<Queue>, batch: &mut Batch, faults: &Faults) -> Result {
 
 fn read_whole(mut document: Document) -> Result {
     match document.source.format {
-        Format::Turtle | Format::TriG => turtle::read(&mut document),
+        Format::TriG => turtle::read(&mut document),
         Format::RdfXml => rdf_xml::read(&mut document),
         Format::JsonLd => json_ld::read(&mut document),
         Format::Hdt => hdt_file::read(&mut document),
@@ -110,7 +138,9 @@ fn read_whole(mut document: Document) -> Result {
             let source = document.source;
             source.edge_list().map_or(Ok(()), |list| edge_list::read(list, &mut document))
         }
-        Format::NTriples | Format::NQuads => unreachable!("these are read in blocks"),
+        Format::NTriples | Format::NQuads | Format::Turtle => {
+            unreachable!("these are read in parts")
+        }
         Format::Tar => unreachable!("its members have taken its place"),
     }
 }

@@ -49,7 +49,7 @@ pub(super) fn has_tag_beyond_bcp_47(quad: &Quad) -> bool {
     matches!(&quad.object, Term::Literal(literal) if literal.language().is_some_and(is_beyond_bcp_47))
 }
 
-fn check_iri(iri: &str, tolerance: Tolerance) -> Result<(), Flaw> {
+pub(super) fn check_iri(iri: &str, tolerance: Tolerance) -> Result<(), Flaw> {
     if is_plain_web_iri(iri) {
         return Ok(());
     }

@@ -39,6 +39,10 @@ impl Member {
         matches!(self.kind, Kind::Triple(_) | Kind::Joined(_))
     }
 
+    pub fn is_filter(&self) -> bool {
+        matches!(self.kind, Kind::Filter(_))
+    }
+
     pub fn optional(&self) -> Option<&Pattern> {
         if let Kind::Optional(pattern) = &self.kind { Some(pattern) } else { None }
     }

@@ -168,7 +168,11 @@ impl Search<'_> {
             }
             _ => members().any(|member| member.is_mandatory() && member.vars.contains(branch.root)),
         };
+        let is_joined_outside = |(index, member): (usize, &Member)| {
+            !member.is_filter() && !branch.members.contains(&index)
+        };
         binds_root
+            && self.members.iter().enumerate().any(is_joined_outside)
             && !inner.is_empty()
             && members().any(|member| !member.is_grouped())
             && self.aggregates.can_hide(&inner, branch.root)

@@ -97,7 +97,8 @@ struct CachedRegex {
 impl RegexCache {
     pub(super) fn get(&self, pattern: &str, flags: &str) -> Outcome<Rc<Regex>> {
         let mut last = self.0.borrow_mut();
-        last.take_if(|last| last.pattern != pattern || last.flags != flags);
+        // The C library is slow to compare empty strings, whose pointers lead to no memory.
+        last.take_if(|last| last.pattern != pattern || !last.flags.bytes().eq(flags.bytes()));
         let compile = || CachedRegex {
             pattern: pattern.to_owned(),
             flags: flags.to_owned(),

@@ -139,8 +139,8 @@ impl<'d, 'a, 'b> Statements<'d, 'a, 'b> {
             return Ok(());
         }
         // The file's own labels stay apart from those of anonymous nodes.
-        if token.text.starts_with(b"_:") && token.text.len() > 2 {
-            token.text.insert(2, b'n');
+        if token.text.starts_with(ANONYMOUS.as_bytes()) {
+            token.text.insert(ANONYMOUS.len(), b'n');
         }
         if directive_length(&token).is_some() && token.starts_line {
             self.abandon_phrase()?;
@@ -374,8 +374,8 @@ impl<'d, 'a, 'b> Statements<'d, 'a, 'b> {
     }
 }
 
-/// The labels of anonymous nodes start with this prefix.
-const ANONYMOUS: &str = "_:a";
+/// The labels of anonymous nodes are this prefix and a number. It is none of the labels that threads read in pieces.
+const ANONYMOUS: &str = "_:\u{fdf0}anonymous";
 
 /// The number of tokens in the directive that `keyword` starts, without its dot.
 fn directive_length(keyword: &Token) -> Option<usize> {

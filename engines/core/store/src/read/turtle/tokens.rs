@@ -9,6 +9,7 @@ use crate::read::Source;
 use crate::read::blocks::{Blocks, MAX_LINE_BYTES, line_ends};
 use crate::read::faults::RDF_12;
 use crate::read::terms::has_base_direction;
+use crate::read::unpack::Reader;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -61,9 +62,8 @@ pub(super) struct Scanner<'a> {
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(source: &'a Source) -> Result<Self> {
-        let blocks = Blocks::new(source.open_text()?);
-        Ok(Self { rest_of_file: Some((source, blocks)), ..Self::of_text(&[]) })
+    pub fn new(source: &'a Source, reader: Reader, line: u64) -> Self {
+        Self { rest_of_file: Some((source, Blocks::new(reader, line))), line, ..Self::of_text(&[]) }
     }
 
     pub fn of_text(text: &[u8]) -> Self {
