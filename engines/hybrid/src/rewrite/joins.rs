@@ -1,16 +1,19 @@
-//! The rule `order-joins`.
+//! The passes `order-joins` and `split-joins`.
 
 use std::mem::take;
 
-use optbench_algebra::{Pattern, Slot, VarSet};
+use optbench_algebra::{Pattern, Slot, Var, VarSet, connected_components};
 use optbench_api::Result;
-use optbench_eval::{Executor, equated_sides};
+use optbench_eval::{Executor, equated_sides, passes};
 
 use super::is_group;
+use super::members::{Member, flatten, rebuild, vars_of};
 
 /// A path from a constant is assumed to reach this many nodes.
 const ANCHORED_PATH_ROWS: f64 = 100.0;
 
+/// Each variable is tried as the one that two parts share.
+const MAX_SPLIT_MEMBERS: usize = 32;
 /// A group, or a distinct row, is assumed to stand for this many rows.
 const GROUP_ROWS: f64 = 10.0;
 
@@ -127,4 +130,54 @@ fn add_unit(pattern: Pattern, units: &mut Vec<Unit>) {
         earlier = Pattern::join(earlier, near.pattern);
     }
     units.push(Unit { pattern: Pattern::join(earlier, pattern), vars, is_group });
+}
+
+/// Parts a join with UNIONs or paths in two, where a filter links the parts by value or by range.
+///
+/// ```sparql
+/// ?a :from|:since ?x . ?b :until ?y FILTER(?x < ?y)
+/// ```
+///
+/// The shared pass `split-bgps` does that for triple patterns alone.
+pub(super) fn split_joins(pattern: &mut Pattern, executor: &Executor) -> Result {
+    if let Pattern::Filter { input, condition } = pattern
+        && matches!(**input, Pattern::Join { .. })
+        && passes::compares_variables(condition)
+        && let Some(members) = flatten(input).filter(|members| {
+            members.len() <= MAX_SPLIT_MEMBERS
+                && members.iter().all(|member| member.optional().is_none())
+        })
+    {
+        let vars = vars_of(members.iter()).difference(&condition.vars());
+        let mut splits = [None]
+            .into_iter()
+            .chain(vars.iter().map(Some))
+            .flat_map(|shared| splits_at(&members, shared));
+        if let Some([left, right]) =
+            splits.find(|sides| passes::joins_faster_apart(condition, sides.each_ref(), executor))
+        {
+            **input = Pattern::Join { left: left.into(), right: right.into() };
+        }
+    }
+    pattern.children_mut().into_iter().try_for_each(|child| split_joins(child, executor))
+}
+
+/// Each part that shares no variable but `shared` with the other members, and those.
+fn splits_at(members: &[Member], shared: Option<Var>) -> Vec<[Pattern; 2]> {
+    let parts = connected_components(members, |member| {
+        member.vars.iter().filter(move |&var| Some(var) != shared).map(Var::index)
+    });
+    let split = |index: usize| {
+        [parts[index].clone(), [&parts[..index], &parts[index + 1..]].concat().concat()]
+    };
+    // A filter must stay with the patterns that bind its variables.
+    let is_whole = |side: &Vec<Member>| {
+        vars_of(side.iter()) == vars_of(side.iter().filter(|member| member.is_mandatory()))
+    };
+    (0..parts.len())
+        .filter(|_| parts.len() > 1)
+        .map(split)
+        .filter(|sides| sides.iter().all(is_whole))
+        .map(|sides| sides.map(rebuild))
+        .collect()
 }

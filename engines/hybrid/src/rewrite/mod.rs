@@ -7,8 +7,10 @@ mod aggregation;
 mod filters;
 mod joins;
 mod lift;
+mod members;
 mod paths;
 mod plain_joins;
+mod required;
 
 use optbench_algebra::{
     Aggregate, AggregateFunction, Expression, Kinds, Operator, Pattern, Var, VarSet,
@@ -20,11 +22,11 @@ use optbench_eval::{AlgebraPass, Pass};
 /// Moving operators takes up to cubic time, so a query with more of them is not rewritten at all.
 const MAX_OPERATORS: usize = 400;
 
-pub(crate) const PASSES: [Pass; 12] = [
+pub(crate) const PASSES: [Pass; 13] = [
     pass("expand-paths", Kinds::PATH.or(Kinds::UNION), paths::expand_paths),
     outside_exists("merge-sub-selects", Kinds::PROJECT, plain_joins::merge_sub_selects),
-    pass("require-optionals", Kinds::FILTER, |pattern, _| {
-        everywhere(pattern, plain_joins::require_optionals)
+    pass("require-patterns", Kinds::FILTER, |pattern, _| {
+        everywhere(pattern, required::require_patterns)
     }),
     outside_exists("unify-variables", Kinds::FILTER, plain_joins::unify_variables),
     pass("count-rows", Kinds::GROUP, |pattern, _| everywhere(pattern, count_rows)),
@@ -34,6 +36,7 @@ pub(crate) const PASSES: [Pass; 12] = [
     pass("eager-aggregation", Kinds::GROUP.or(Kinds::DISTINCT), aggregation::aggregate_eagerly),
     pass("order-joins", Kinds::JOIN.or(Kinds::FILTER), joins::order_joins),
     pass("push-filters", Kinds::FILTER, |pattern, _| everywhere(pattern, filters::push_filter)),
+    pass("split-joins", Kinds::FILTER, joins::split_joins),
     pass("split-filters", Kinds::FILTER, filters::split_filters),
 ];
 

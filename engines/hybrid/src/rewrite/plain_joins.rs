@@ -1,4 +1,4 @@
-//! The passes that turn other spellings of a join into plain triple patterns, which a group can hold.
+//! The passes `merge-sub-selects` and `unify-variables`, which turn other spellings of a join into plain triple patterns.
 
 use std::mem::take;
 
@@ -7,6 +7,8 @@ use optbench_algebra::{
 };
 use optbench_api::Result;
 use optbench_eval::Executor;
+
+use super::required::{joined, required_operands};
 
 /// Applies `rule` to each operator after its operands, with the variables that the query has outside that operator.
 fn with_surroundings(pattern: &mut Pattern, executor: &Executor, rule: fn(&mut Pattern, &VarSet)) {
@@ -114,6 +116,9 @@ fn merge_operands(parent: &mut Pattern, outside: &VarSet) {
             *select = input;
         }
     }
+    if let Pattern::Join { left, right } = parent {
+        *parent = joined(take(left), take(right));
+    }
 }
 
 /// Writes one variable for two that a filter equates, if they can be equal only as one term.
@@ -168,18 +173,6 @@ fn unify_in_filter(pattern: &mut Pattern, outside: &VarSet) {
     }
 }
 
-/// The number of an operator's leading operands of which each of its rows extends a row.
-fn required_operands(pattern: &Pattern) -> usize {
-    match pattern {
-        Pattern::Join { .. } => 2,
-        Pattern::LeftJoin { .. }
-        | Pattern::Minus { .. }
-        | Pattern::Filter { .. }
-        | Pattern::Extend { .. } => 1,
-        _ => 0,
-    }
-}
-
 /// Returns whether it has found a BGP with both variables, and has unified them there.
 fn unify_below(pattern: &mut Pattern, vars: [Var; 2], as_terms: bool, outside: &VarSet) -> bool {
     let Pattern::Bgp(bgp) = pattern else {
@@ -220,59 +213,4 @@ fn unify_below(pattern: &mut Pattern, vars: [Var; 2], as_terms: bool, outside: &
         };
     }
     true
-}
-
-/// Makes a join of an OPTIONAL whose rows without a match a filter drops.
-///
-/// ```sparql
-/// ?x a :Person OPTIONAL { ?x :age ?a } FILTER(?a > 30)
-/// ```
-pub(super) fn require_optionals(pattern: &mut Pattern) {
-    let Pattern::Filter { input, condition } = pattern else { return };
-    let mut needed = VarSet::default();
-    for conjunct in condition.conjuncts() {
-        match conjunct {
-            Expression::Bound(var) => needed.insert(*var),
-            _ => add_strict_vars(conjunct, &mut needed),
-        }
-    }
-    require(input, &needed);
-}
-
-/// Adds the variables without which the expression is an error.
-fn add_strict_vars(expression: &Expression, vars: &mut VarSet) {
-    use Operator::{And, Coalesce, If, In, Or};
-    match expression {
-        Expression::Var(var) => vars.insert(*var),
-        Expression::Call(And | Or | If | Coalesce | In, _) => {}
-        Expression::Call(_, arguments) => {
-            arguments.iter().for_each(|argument| add_strict_vars(argument, vars))
-        }
-        _ => {}
-    }
-}
-
-/// A row that leaves one of the `needed` variables unbound is dropped later.
-fn require(pattern: &mut Pattern, needed: &VarSet) {
-    if let Pattern::LeftJoin { left, right, condition } = pattern
-        && needed.difference(&left.possible()).intersects(&right.possible())
-    {
-        let join = Pattern::Join { left: take(left), right: take(right) };
-        *pattern = match condition.take() {
-            Some(condition) => Pattern::Filter { input: join.into(), condition },
-            None => join,
-        };
-    }
-    for index in 0..required_operands(pattern) {
-        // A variable that something else can bind is not needed of this operand.
-        let others = match &*pattern {
-            Pattern::Extend { var, .. } => [*var][..].into(),
-            _ => pattern
-                .children()
-                .get(1 - index)
-                .map(|sibling| sibling.possible())
-                .unwrap_or_default(),
-        };
-        require(pattern.children_mut().swap_remove(index), &needed.difference(&others));
-    }
 }

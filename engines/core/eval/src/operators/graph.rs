@@ -2,11 +2,10 @@
 
 use std::borrow::Cow;
 
-use optbench_algebra::{Slot, TriplePattern};
+use optbench_algebra::{Pattern, Slot, TriplePattern};
 use optbench_api::{Chunk, Id, Result, UNBOUND};
 use optbench_store::{Adjacency, Graph};
 
-use super::required::required_triples;
 use crate::table::{Picker, indexes_where, position};
 use crate::{ActiveGraph, Executor, IdSet, Node, Output, Request, Table};
 
@@ -129,5 +128,17 @@ impl<'a> RequiredTriple<'a> {
             meets(predicate.forward, self.constants[0], self.subjects)
                 && meets(predicate.backward, self.constants[2], self.objects)
         })
+    }
+}
+
+fn required_triples(pattern: &Pattern) -> Vec<&TriplePattern> {
+    match pattern {
+        Pattern::Bgp(bgp) => bgp.triples().iter().collect(),
+        Pattern::Join { left, right } => [required_triples(left), required_triples(right)].concat(),
+        Pattern::LeftJoin { left: input, .. }
+        | Pattern::Minus { left: input, .. }
+        | Pattern::Filter { input, .. }
+        | Pattern::Extend { input, .. } => required_triples(input),
+        _ => Vec::new(),
     }
 }

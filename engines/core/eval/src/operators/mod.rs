@@ -17,7 +17,6 @@ mod order;
 mod path;
 mod range_join;
 mod ranks;
-mod required;
 mod seen;
 mod sort;
 mod streaming;

@@ -9,7 +9,6 @@ use optbench_api::{Id, Result};
 use super::join::is_repeatable;
 use super::order::{Wanted, order_by};
 use super::ranks::stored_ranks;
-use super::required::required_triples;
 use crate::value::Ties;
 use crate::{Candidates, Executor, IdSet, Node, Output, Request};
 
@@ -20,8 +19,8 @@ const GROWTH: usize = 64;
 
 pub struct TopSlices<'q> {
     var: Var,
-    /// Every row matches this pattern, which has the variable and a constant predicate.
-    triple: &'q TriplePattern,
+    /// Every row matches one of these patterns, each of which has the variable and a constant predicate.
+    triples: Vec<&'q TriplePattern>,
     /// The share of the values that the first slice takes.
     first_share: f64,
     /// The rows to keep of each slice. It is not known if DISTINCT drops some afterwards.
@@ -33,39 +32,35 @@ impl<'q> TopSlices<'q> {
     pub(crate) fn of(sort: &'q Pattern, wanted: usize, executor: &Executor) -> Option<Self> {
         let Pattern::OrderBy { input, keys } = sort else { return None };
         let Expression::Var(var) = keys.first()?.value else { return None };
-        let has_key = |triple: &&TriplePattern| {
-            triple.predicate.var().is_none() && triple.vars().any(|own| own == var)
-        };
-        let triples = required_triples(input);
-        let triple = triples.into_iter().find(has_key).filter(|_| is_repeatable(input))?;
+        let triples = patterns_with(var, input).filter(|_| is_repeatable(input))?;
         let (rows, thresholds) = (executor.rough_estimate(input).rows, executor.thresholds());
         let first_share = SAFETY_FACTOR * wanted as f64 / rows.max(1.0);
         (rows >= thresholds.costly_rows && thresholds.least_gain * first_share <= 1.0)
-            .then_some(Self { var, triple, first_share, limit: None })
+            .then_some(Self { var, triples, first_share, limit: None })
     }
 
-    /// Returns the values that the key can have, each with its rank.
-    fn ranked_values<'a>(
+    /// Returns the values that the key can have, some perhaps twice, and their ranks.
+    fn ranked_values(
         &self,
-        executor: &'a Executor,
+        executor: &Executor,
         keys: usize,
-        request: &'a Request,
-    ) -> Result<Option<(&'a [Id], Vec<u32>)>> {
-        let (Some(graph), Slot::Term(name)) =
-            (executor.environment().indexes(&request.graph)?, &self.triple.predicate)
-        else {
-            return Ok(None);
+        request: &Request,
+    ) -> Result<Option<(Vec<Id>, Vec<u32>)>> {
+        let Some(graph) = executor.environment().indexes(&request.graph)? else { return Ok(None) };
+        let values_of = |triple: &&TriplePattern| {
+            let Slot::Term(name) = &triple.predicate else { return None };
+            let predicate = graph.predicate(executor.terms().intern(name))?;
+            Some(if triple.subject.var() == Some(self.var) {
+                predicate.forward.keys()
+            } else {
+                predicate.backward.keys()
+            })
         };
-        let Some(predicate) = graph.predicate(executor.terms().intern(name)) else {
-            return Ok(None);
-        };
-        let ids = if self.triple.subject.var() == Some(self.var) {
-            predicate.forward.keys()
-        } else {
-            predicate.backward.keys()
-        };
+        let ids = self.triples.iter().filter_map(values_of).collect::<Vec<_>>().concat();
         let ties = if keys == 1 { Ties::SameValue } else { Ties::EqualWhenPromoted };
-        Ok(stored_ranks(ids, ties, executor.terms()).map(|ranks| (ids, ranks)))
+        Ok(stored_ranks(&ids, ties, executor.terms())
+            .filter(|ranks| !ranks.is_empty())
+            .map(|ranks| (ids, ranks)))
     }
 
     /// The consumer stops the sort once it has its rows.
@@ -117,5 +112,32 @@ impl<'q> TopSlices<'q> {
             first = last + 1;
         }
         sort(Some(ranks_between(first, u32::MAX)), request)
+    }
+}
+
+/// Returns triple patterns with the variable, of which every row matches one.
+fn patterns_with(var: Var, pattern: &Pattern) -> Option<Vec<&TriplePattern>> {
+    match pattern {
+        Pattern::Bgp(bgp) => {
+            let has_key = |triple: &&TriplePattern| {
+                triple.predicate.var().is_none() && triple.vars().any(|own| own == var)
+            };
+            bgp.triples().iter().find(has_key).map(|triple| vec![triple])
+        }
+        Pattern::Union(branches) => Some(
+            branches
+                .iter()
+                .map(|branch| patterns_with(var, branch))
+                .collect::<Option<Vec<_>>>()?
+                .concat(),
+        ),
+        Pattern::Join { left, right } => {
+            patterns_with(var, left).or_else(|| patterns_with(var, right))
+        }
+        Pattern::LeftJoin { left: input, .. }
+        | Pattern::Minus { left: input, .. }
+        | Pattern::Filter { input, .. }
+        | Pattern::Extend { input, .. } => patterns_with(var, input),
+        _ => None,
     }
 }

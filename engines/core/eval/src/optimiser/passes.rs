@@ -117,18 +117,32 @@ fn split_bgps(pattern: &mut Pattern, graph: &ActiveGraph, executor: &Executor) -
     pattern.children_mut().into_iter().try_for_each(|child| split_bgps(child, &graph, executor))
 }
 
+/// Whether a conjunct equates or orders two values that both have variables.
+pub fn compares_variables(condition: &Expression) -> bool {
+    equalities::has_equality(condition) || range_filters::comparisons(condition).next().is_some()
+}
+
+/// Whether [`VALUE_JOINS`] or [`RANGE_JOINS`] would take a filter on the join of these two.
+pub fn joins_faster_apart(
+    condition: &Expression,
+    sides: [&Pattern; 2],
+    executor: &Executor,
+) -> bool {
+    !equalities::worth_hashing(condition, sides, executor).is_empty()
+        || RangeJoin::of(condition, sides, executor).is_some()
+}
+
 fn linked_parts(bgp: &Bgp, condition: &Expression, executor: &Executor) -> Option<[Bgp; 2]> {
-    let by_value = || {
-        let is_linked = |sides: [&Pattern; 2]| {
-            !equalities::worth_hashing(condition, sides, executor).is_empty()
-        };
-        let vars = bgp.vars().difference(&condition.vars());
-        let mut shared = [None].into_iter().chain(vars.iter().map(Some));
-        shared.find_map(|shared| equalities::split(bgp, shared, is_linked))
-    };
-    equalities::has_equality(condition).then(by_value).flatten().or_else(|| {
-        range_filters::comparisons(condition).next()?;
-        equalities::split(bgp, None, |sides| RangeJoin::of(condition, sides, executor).is_some())
+    if !compares_variables(condition) {
+        return None;
+    }
+    // Only a join by value allows a shared variable.
+    let vars = bgp.vars().difference(&condition.vars());
+    let mut shared = [None]
+        .into_iter()
+        .chain(vars.iter().map(Some).filter(|_| equalities::has_equality(condition)));
+    shared.find_map(|shared| {
+        equalities::split(bgp, shared, |sides| joins_faster_apart(condition, sides, executor))
     })
 }
 

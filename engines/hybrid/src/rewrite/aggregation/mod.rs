@@ -1,17 +1,16 @@
 //! The pass `eager-aggregation`, after Yan and Larson, "Eager Aggregation and Lazy Aggregation", VLDB 1995.
 
-mod members;
 mod partial;
 mod unions;
 
 use std::mem::take;
 
-use members::{Member, estimated_rows, flatten, rebuild, vars_of};
 use optbench_algebra::{Aggregate, Pattern, Var, VarSet, connected_components};
 use optbench_api::Result;
 use optbench_eval::Executor;
 use partial::{Aggregates, split_averages};
 
+use super::members::{Member, estimated_rows, flatten, rebuild, vars_of};
 use super::{count_rows, is_group};
 
 /// The search estimates each branch after each step, which takes cubic time.

@@ -43,6 +43,15 @@ impl Member {
         matches!(self.kind, Kind::Filter(_))
     }
 
+    /// The members of each branch, if it is a UNION of BGPs.
+    fn branches(&self) -> Option<Vec<Vec<Self>>> {
+        let Kind::Joined(Pattern::Union(branches)) = &self.kind else { return None };
+        branches
+            .iter()
+            .map(|branch| flatten(branch).filter(|_| matches!(branch, Pattern::Bgp(_))))
+            .collect()
+    }
+
     pub fn optional(&self) -> Option<&Pattern> {
         if let Kind::Optional(pattern) = &self.kind { Some(pattern) } else { None }
     }
@@ -129,6 +138,23 @@ pub(super) fn estimated_rows(
     executor: &Executor,
     samples: bool,
 ) -> Result<f64> {
+    /// Each choice of branches takes a sample.
+    const MAX_SAMPLED_UNIONS: usize = 3;
+    let mut unions =
+        (0..members.len()).filter_map(|index| Some((index, members[index].branches()?)));
+    if samples
+        && let Some((index, branches)) = unions.next()
+        && unions.count() < MAX_SAMPLED_UNIONS
+    {
+        let with = |branch: &Vec<Member>| {
+            estimated_rows(
+                &[&members[..index], branch, &members[index + 1..]].concat(),
+                executor,
+                true,
+            )
+        };
+        return branches.iter().map(with).sum();
+    }
     let triples = triples_of(members);
     let mut bound = triples.vars();
     let mut rows = if samples && !triples.triples().is_empty() {
