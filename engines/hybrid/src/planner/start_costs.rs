@@ -12,6 +12,8 @@ use super::domains::Domains;
 use super::leaves::without_leaves;
 
 const MAX_TRIED_UNIONS: usize = 5;
+/// A domain of this size is filtered whole, and not by a sample.
+const MAX_FILTERED_VALUES: usize = 512;
 
 /// The possible starts of some elements. A cost takes a sample, so it is estimated only on demand.
 pub(super) struct StartCosts<'a, 'r> {
@@ -75,7 +77,7 @@ impl<'a, 'r> StartCosts<'a, 'r> {
             if goal == Goal::Count {
                 reached = without_leaves(reached, self.elements, &[domain.var][..].into());
             }
-            domain.cost(self.env, &reached, self.pass_rate(domain))
+            self.cost_after_filters(domain, &reached)
         })
     }
 
@@ -108,18 +110,32 @@ impl<'a, 'r> StartCosts<'a, 'r> {
         cost
     }
 
-    /// The share of a domain's values that pass the filters on its variable alone.
-    fn pass_rate(&self, domain: &Domain) -> f64 {
+    /// What a start from `domain` costs, if only the values that pass the filters on its variable go on.
+    ///
+    /// The cost of a value is estimated from those that pass. A range often holds just the most frequent value of
+    /// a skewed attribute, as `?downvotes <= 0` does.
+    fn cost_after_filters(&self, domain: &Domain<'a>, triples: &[&'a Element<'a>]) -> f64 {
         let vars = [domain.var];
-        let rate_of = |filter: &&'a Element<'a>| {
-            let condition =
-                self.env.condition(filter).filter(|condition| condition.vars() == vars)?;
-            let ids = domain.sample();
-            let passed = condition.select(&Chunk::new([&ids[..]], ids.len())).ok()?;
-            // A filter that no sampled value passes is rare, but not known to be false.
-            Some((passed.len() as f64 + 0.5) / (ids.len() as f64 + 0.5))
-        };
         let filters = self.elements.iter().filter(|element| element.needs == vars[..].into());
-        filters.filter_map(rate_of).product()
+        let conditions: Vec<_> = filters
+            .filter_map(|filter| self.env.condition(filter))
+            .filter(|condition| condition.vars() == vars)
+            .collect();
+        if conditions.is_empty() {
+            return domain.cost(self.env, triples, 1.0);
+        }
+        let is_whole = domain.ids.len() <= MAX_FILTERED_VALUES;
+        let mut ids = if is_whole { domain.ids.to_vec() } else { domain.sample() };
+        let tested = ids.len() as f64;
+        for condition in conditions {
+            if let Ok(rows) = condition.select(&Chunk::new([&ids[..]], ids.len())) {
+                ids = rows.iter().map(|&row| ids[row as usize]).collect();
+            }
+        }
+        if is_whole {
+            return tested + Domain::listed(self.env, domain.var, ids).cost(self.env, triples, 1.0);
+        }
+        // A filter that no sampled value passes is rare, but not known to be false.
+        domain.cost(self.env, triples, (ids.len() as f64 + 0.5) / (tested + 0.5))
     }
 }

@@ -112,14 +112,15 @@ fn cross_product<'a>(frontier: &Frontier<'a, '_>) -> Option<Choice<'a>> {
 /// ?x a :Firm . ?y a :Person . ?x :owns+ ?y
 /// ```
 ///
-/// The path links the patterns, which would otherwise be multiplied. It goes after those that are
-/// reachable, since a search costs more than a lookup. Where nothing is bound, an anchored table goes first.
+/// The path links the patterns, which would otherwise be multiplied. It goes after the patterns and UNIONs
+/// that are reachable, since a search costs more than a lookup. Where nothing is bound, an anchored table goes first.
 fn path_next<'a>(frontier: &Frontier<'a, '_>) -> Option<Choice<'a>> {
     let (reachable, elements) = (frontier.reachable(), frontier.input.elements);
     let table = if reachable.is_connected {
         let has_both_ends =
             reachable.tables.iter().find(|table| table.vars.is_subset(&frontier.bound));
-        has_both_ends.or(reachable.tables.first()).filter(|_| reachable.triples.is_empty())
+        let has_one_end = reachable.tables.first().filter(|_| reachable.unions.is_empty());
+        has_both_ends.or(has_one_end).filter(|_| reachable.triples.is_empty())
     } else {
         let has_others = elements.iter().any(|element| element.is_triple() || element.is_union());
         let anchored = elements.iter().find(|element| element.is_anchored());
