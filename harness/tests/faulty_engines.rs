@@ -145,7 +145,7 @@ fn a_dispute_is_put_to_the_reference_in_any_order(verify: &str) {
     sandbox.write("heads.rq", query).write(
         "suite.yaml",
         format!(
-            "datasets: lubm:3\nqueries: heads.rq\nrepetitions: 1\nverify: {verify}
+            "datasets: lubm:9\nqueries: heads.rq\nrepetitions: 1\nverify: {verify}
 engines: [betree, {{ name: mine, engine: 'faulty:fault=optional,host=betree' }}]"
         ),
     );

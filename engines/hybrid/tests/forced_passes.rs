@@ -34,7 +34,8 @@ fn pick<'a>(random: &mut Rng, choices: &[&'a str]) -> &'a str {
 
 fn graph(random: &mut Rng) -> String {
     let mut text = String::new();
-    for _ in 0..30 {
+    // A sparse graph has no hubs, at which other rules would decide.
+    for _ in 0..if random.bool() { 30 } else { 10 } {
         let (from, to) = (random.u8(..5), random.u8(..5));
         text += &format!(":n{from} {} :n{to} .\n", pick(random, &[":p", ":q"]));
     }
@@ -59,6 +60,7 @@ fn tree(random: &mut Rng) -> String {
     let parts = [
         format!("?A {} ?B .", edge(random)),
         "?A :size ?n .".to_owned(),
+        "{ ?A :p ?u } UNION { ?A :q ?u . ?u :size ?k }".to_owned(),
         "OPTIONAL { ?A :size ?m }".to_owned(),
         "OPTIONAL { ?A :q ?x . ?x :p ?y }".to_owned(),
         "FILTER(?A != ?B)".to_owned(),
@@ -83,7 +85,16 @@ fn grouping(random: &mut Rng) -> String {
         let argument = pick(random, &["?n", "?m", "?n", "?y", "?v1", "?v2", "?n + 1"]);
         let call = pick(
             random,
-            &["MIN(?)", "MAX(?)", "SUM(?)", "COUNT(DISTINCT ?)", "COUNT(*)", "SUM(DISTINCT ?)"],
+            &[
+                "MIN(?)",
+                "MAX(?)",
+                "SUM(?)",
+                "COUNT(DISTINCT ?)",
+                "COUNT(*)",
+                "SUM(DISTINCT ?)",
+                "AVG(?)",
+                "COUNT(?)",
+            ],
         );
         columns += &format!("({} AS ?a{column}) ", call.replace('?', argument));
     }
@@ -111,10 +122,81 @@ fn nested_graphs(random: &mut Rng) -> String {
     format!("SELECT * {{ GRAPH {outer} {{ {first} GRAPH {inner} {{ ?b :p ?c }} }} }}")
 }
 
-/// Compares the answers with the reference's, and makes sure that each pass has changed many plans.
+/// Counts a pattern with cycles, inequalities and missing edges.
+fn count(random: &mut Rng) -> String {
+    let nodes = random.usize(3..6);
+    let edge = |random: &mut Rng| pick(random, &[":p", ":q", "^:p", "^:q", ":q", "(:p|^:p)"]);
+    let mut text = String::new();
+    for node in 1..nodes {
+        text += &format!("?v{} {} ?v{node} . ", random.usize(..node), edge(random));
+    }
+    for _ in 0..random.usize(1..4) {
+        let [a, b] = [(); 2].map(|()| random.usize(..nodes));
+        text += &match random.u8(..3) {
+            0 => format!("?v{a} {} ?v{b} . ", edge(random)),
+            1 => format!("FILTER(?v{a} != ?v{b}) "),
+            _ => format!("FILTER NOT EXISTS {{ ?v{a} {} ?v{b} }} ", edge(random)),
+        };
+    }
+    format!("SELECT (COUNT(*) AS ?n) {{ {text} }}")
+}
+
+/// Only the sort keys are shown, so that ties have one answer.
+fn top_of_a_join(random: &mut Rng) -> String {
+    let (distinct, direction) = (pick(random, &["", "DISTINCT"]), pick(random, &["ASC", "DESC"]));
+    let (tree, limit, offset) = (tree(random), random.u8(1..4), random.u8(..2));
+    format!(
+        "SELECT {distinct} ?key ?v0 {{ ?v1 :size ?key . {tree} }} ORDER BY {direction}(?key) ?v0 LIMIT {limit} OFFSET {offset}"
+    )
+}
+
+fn summary(random: &mut Rng) -> String {
+    let calls = ["COUNT(*)", "COUNT(DISTINCT ?s)", "COUNT(DISTINCT ?o)", "MIN(?s)", "MAX(?s)"];
+    let (first, second) = (pick(random, &calls), pick(random, &calls));
+    let predicate = pick(random, &["?p", ":p", ":value", ":absent"]);
+    let filter =
+        pick(random, &["", "", "FILTER isLITERAL(?o)", "FILTER isIRI(?o)", "FILTER isBLANK(?s)"]);
+    let from = pick(random, &["", "", "", "FROM :g0"]);
+    format!("SELECT ({first} AS ?a) ({second} AS ?b) {from} {{ ?s {predicate} ?o {filter} }}")
+}
+
+fn closure(random: &mut Rng) -> String {
+    let path = pick(random, &[":p+", ":p*", "(:p|^:q)+", "^:q*", "(:p/:q)+", ":p?"]);
+    let [from, to] = ["?a", "?b"].map(|var| pick(random, &[var, var, ":n0", ":n3", ":absent"]));
+    let beside = pick(random, &["", "?a :q ?b .", "?a :size 1 . ?b :size 2 .", "?c :q ?b ."]);
+    let values = pick(random, &["", "", "VALUES ?b { :n1 :n2 }"]);
+    format!("SELECT * {{ {beside} {from} {path} {to} }} {values}")
+}
+
+fn graph_by_node(random: &mut Rng) -> String {
+    let outer = pick(random, &["", "?a :size ?n .", "VALUES ?a { :n0 :n1 :absent }"]);
+    let inner = pick(
+        random,
+        &["?a :p ?b", ":n0 :p ?b", "?b ?p :n1", "?a :p ?b OPTIONAL { ?b :p :n0 }", ":n0 :p* ?b"],
+    );
+    format!("SELECT * {{ {outer} GRAPH ?g {{ {inner} }} }}")
+}
+
+fn respelt(random: &mut Rng) -> String {
+    let text = format!(
+        "PREFIX : <http://example.org/> SELECT * {{ ?v0 :size {} . {} }}",
+        random.u8(..6),
+        tree(random)
+    );
+    let query = optbench_algebra::Algebra::parse(&text, None).unwrap();
+    let forms = optbench_workloads::forms(&query, random);
+    forms[random.usize(..forms.len())].1.to_string()
+}
+
+/// Each seed gives a graph and 20 queries. A soak sets `FORCED_SEEDS`.
+fn seeds() -> u64 {
+    std::env::var("FORCED_SEEDS").map_or(60, |seeds| seeds.parse().unwrap())
+}
+
+/// Compares the answers with the reference's, and makes sure that each pass or rule has changed many plans.
 fn assert_right(query: fn(&mut Rng) -> String, passes: &[&str]) {
     let mut changes = vec![0; passes.len()];
-    for seed in 0..60 {
+    for seed in 0..seeds() {
         let random = &mut Rng::with_seed(seed);
         let fixture = Fixture::new(&[optbench_hybrid::ENTRY], &graph(random))
             .with_thresholds(Thresholds::SHRUNKEN)
@@ -131,7 +213,12 @@ fn assert_right(query: fn(&mut Rng) -> String, passes: &[&str]) {
                 let sections = &outcome.recording.sections;
                 *count += sections
                     .iter()
-                    .filter(|section| section.title == format!("After {pass}"))
+                    .filter(|section| {
+                        let names_rule =
+                            |steps: &dyn ToString| steps.to_string().contains(&format!("[{pass}]"));
+                        section.title == format!("After {pass}")
+                            || section.diagram.as_ref().is_some_and(|steps| names_rule(steps))
+                    })
                     .count();
             }
         }
@@ -152,4 +239,34 @@ fn comparisons_between_operands_keep_their_answers() {
 #[test]
 fn nested_graphs_keep_their_answers() {
     assert_right(nested_graphs, &["lift-graphs"]);
+}
+
+#[test]
+fn counts_by_parts_keep_their_answers() {
+    assert_right(count, &["subtract", "stop-at-separator", "split-to-intersect"]);
+}
+
+#[test]
+fn the_top_of_a_join_keeps_its_rows() {
+    assert_right(top_of_a_join, &["top-slices"]);
+}
+
+#[test]
+fn summaries_equal_the_aggregates_of_the_rows() {
+    assert_right(summary, &["summaries"]);
+}
+
+#[test]
+fn closures_keep_their_answers_from_either_end() {
+    assert_right(closure, &["path-next"]);
+}
+
+#[test]
+fn graphs_that_are_looked_up_keep_their_answers() {
+    assert_right(graph_by_node, &["lookups"]);
+}
+
+#[test]
+fn other_spellings_of_a_join_keep_their_answers() {
+    assert_right(respelt, &["merge-sub-selects", "unify-variables", "require-patterns"]);
 }

@@ -270,3 +270,30 @@ fn a_cancelled_query_ends() {
 fn random_queries_agree_with_the_reference() {
     assert_right_on_random_queries(ENGINES, &SPECS);
 }
+
+#[test]
+fn all_forms_of_a_random_query_have_its_answer() {
+    let mut names = std::collections::HashSet::new();
+    for seed in 0..40 {
+        let fixture = Fixture::new(ENGINES, &random::graph(seed));
+        let [hybrid, reference] = ["hybrid", "reference"].map(|spec| fixture.open(spec));
+        for index in 0..10 {
+            let query = random::query(seed * 10 + index, Fragment::Filtered);
+            let expected = Outcome::of(&*reference, &query).lines();
+            let algebra = optbench_algebra::Algebra::parse(&query, None).unwrap();
+            for (name, form) in
+                optbench_workloads::forms(&algebra, &mut fastrand::Rng::with_seed(index))
+            {
+                names.insert(name);
+                for engine in [&hybrid, &reference] {
+                    assert_eq!(
+                        Outcome::of(&**engine, &form.to_string()).lines(),
+                        expected,
+                        "{query}\n{form}"
+                    );
+                }
+            }
+        }
+    }
+    assert!(names.len() >= 8, "{names:?}");
+}

@@ -60,6 +60,21 @@ fn the_orders_of_a_query_differ_and_have_one_answer() {
 }
 
 #[test]
+fn the_forms_of_a_query_differ_and_have_one_answer() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write_prefixed("three.rq", "SELECT * { ?who :owns ?pet ; :age ?age . ?pet :name ?name }");
+    let samples =
+        sandbox.measure(&format!("datasets: pets.ttl\nqueries: three.rq\nforms: true\n{ONCE}"));
+    let forms = HashSet::<String>::from_iter(texts(&sandbox)).len();
+    assert!(forms >= 6, "{forms}");
+    assert_eq!(HashSet::<String>::from_iter(columns(&samples, &["status", "digest"])).len(), 1);
+    assert!(
+        sandbox.read("run/tables/orders-1-pets.ttl.md").contains(&format!("| three | {forms} |"))
+    );
+}
+
+#[test]
 fn queries_that_the_data_cannot_serve_are_left_out_and_counted() {
     let sandbox = Sandbox::new();
     sandbox.write(

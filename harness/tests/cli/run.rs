@@ -102,8 +102,12 @@ fn the_report_names_its_evidence_or_the_lack_of_it() {
         evidence("datasets: lubm:1\nqueries: be-tree-lubm\nengines: betree"),
         ["ok pinned"; 12]
     );
-    // Two variants share their code, so their agreement is no evidence.
-    let large = "datasets: lubm:3\nqueries: heads.rq";
+    // Two variants share their code, so their agreement is no evidence. Up to a size, the reference steps in.
+    assert_eq!(
+        evidence("datasets: lubm:3\nqueries: heads.rq\nengines: [betree, betree:variant=cp]"),
+        ["ok reference"; 2]
+    );
+    let large = "datasets: lubm:9\nqueries: heads.rq";
     assert_eq!(evidence(&format!("{large}\nengines: [betree, betree:variant=cp]")), ["ok none"; 2]);
     assert_eq!(evidence(&format!("{large}\nengines: [betree, oxigraph]")), ["ok agreement"; 2]);
 }

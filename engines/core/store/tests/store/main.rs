@@ -1,6 +1,7 @@
 mod bad_statements;
 mod building;
 mod formats;
+mod turtle_pieces;
 
 use std::fs;
 
