@@ -21,8 +21,6 @@ SWITCHES = [
 ]
 # Oxigraph keeps everything in memory, and needs about 2.5 GB for 50 universities.
 OXIGRAPH_UNIVERSITIES = 100
-# These queries, and no others, are kept out of tuning.
-UNSEEN_SEED = 20_261
 
 
 def loading_seconds(bench: Bench, size: int) -> float:
@@ -39,7 +37,7 @@ def loading_seconds(bench: Bench, size: int) -> float:
 
 def peers(bench: Bench, size: int) -> Rows:
     engines = ["hybrid", *PEERS[: 3 if size <= OXIGRAPH_UNIVERSITIES else 2]]
-    unseen = {"generate": 100, "seed": UNSEEN_SEED, "engines": ["hybrid", "virtuoso"]}
+    unseen = {"generate": 100, "seed": rivals.UNSEEN_SEED, "engines": ["hybrid", "virtuoso"]}
     run = bench.run(
         f"peers-{size}",
         datasets=f"lubm:{size}",
@@ -169,8 +167,13 @@ def main() -> None:
     parser.add_argument("--sp2bench", type=Path, help="a file from SP²Bench's generator")
     parser.add_argument("--checks", type=Path, nargs="+", help="programs that fail if slow")
     suites = [*rivals.SUITES, *rivals.DOWNLOADED]
-    of_sales = {"scaling": resources.scaling, "spilling": resources.spilling}
-    names = [*parts, "switches", *suites, *of_sales]
+    others = {
+        "own-engines": rivals.own_engines,
+        "scaling": resources.scaling,
+        "spilling": resources.spilling,
+        "turtle": resources.turtle,
+    }
+    names = [*parts, "switches", *suites, *others]
     parser.add_argument("--only", nargs="*", choices=names, default=names)
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
@@ -182,7 +185,7 @@ def main() -> None:
     if "switches" in options.only:
         tables.append(("both", switches(bench, min(options.universities))))
     tables += [(name, rivals.measure(bench, name)) for name in suites if name in options.only]
-    tables += [(name, part(bench)) for name, part in of_sales.items() if name in options.only]
+    tables += [(name, part(bench)) for name, part in others.items() if name in options.only]
     if options.sp2bench:
         tables.append(("SP²Bench", rivals.measure(bench, "sp2bench", "--data", options.sp2bench)))
     if options.checks:

@@ -5,9 +5,10 @@ import json
 import statistics
 import subprocess
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,13 @@ class Run:
     samples: list[dict[str, str]]
     openings: dict[str, dict[str, str]]
     manifest: dict[str, Any]
+
+    @cached_property
+    def cells(self) -> dict[tuple[str, str, str], list[dict[str, str]]]:
+        cells = defaultdict(list)
+        for sample in self.samples:
+            cells[sample["dataset"], sample["engine"], sample["query"]].append(sample)
+        return cells
 
     def queries(self) -> list[str]:
         return list(dict.fromkeys(sample["query"] for sample in self.samples))
@@ -31,8 +39,7 @@ class Run:
 
     def seconds(self, engine: str, query: str) -> float | None:
         """The median on the last data set. Of the failures, only a timeout on the clock has one."""
-        samples = [s for s in self.samples if (s["engine"], s["query"]) == (engine, query)]
-        samples = [sample for sample in samples if sample["dataset"] == self.samples[-1]["dataset"]]
+        samples = self.cells[self.samples[-1]["dataset"], engine, query]
         statuses = {sample["status"] for sample in samples}
         if any((s["status"], s["stage"]) == ("timeout", "timing") for s in samples):
             return float(self.manifest["experiment"]["settings"]["timeout_ns"]) / 1e9
@@ -72,8 +79,8 @@ class Bench:
         command = [self.program, "run", suite, "--dry-run", *options]
         return subprocess.run(command, stdout=sys.stderr, check=False).returncode == 0
 
-    def run_file(self, suite: Path, *options: str | Path) -> Run:
-        out = self.folder / suite.stem
+    def run_file(self, suite: Path, *options: str | Path, suffix: str = "") -> Run:
+        out = self.folder / (suite.stem + suffix)
         self.call("run", suite, "--out", out, *options)
 
         def table(file: str) -> list[dict[str, str]]:

@@ -6,5 +6,5 @@ queries:
 engines: [hybrid, virtuoso, duckdb, fluree]
 verify: values # the peers respell numbers
 threads: 2
-repetitions: 3
+repetitions: 1
 timeout: 1s

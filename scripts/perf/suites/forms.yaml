@@ -8,6 +8,11 @@ engines:
   - hybrid:off=expand-paths
   - hybrid:off=range-joins
   - hybrid:off=value-joins
+  - hybrid:off=top-slices
+  - hybrid:off=summaries
+  - hybrid:off=subtract
+  - hybrid:off=stop-at-separator
+  - hybrid:off=split-to-intersect
 threads: 2
 repetitions: 3
-timeout: 2s
+timeout: 1s

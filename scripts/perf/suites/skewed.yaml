@@ -3,7 +3,7 @@ datasets: skewed:200
 queries:
   - { file: skewed-hubs, family: hubs }
   - { generate: 100, seed: 20261, filters: true, family: generated }
-engines: [hybrid, betree, lbr, native, virtuoso]
+engines: [hybrid, virtuoso]
 answers: count
 verify: rows
 threads: 2

@@ -1,7 +1,7 @@
 //! Confirms an answer that a LIMIT has cut off, where any rows of the whole answer are right.
 //!
-//! The source's rows stream past, and are never held. Where the whole answer is large, it is asked only for the rows that
-//! have the values of the answer's outer loops.
+//! The source's rows stream past, and are never held. A BGP's rows are looked for in each of its triple patterns. For any
+//! other large answer, the source is asked only for the rows that have the values of the answer's outer loops.
 
 use std::borrow::Cow;
 use std::collections::hash_map::Entry;
@@ -21,9 +21,7 @@ use crate::criteria::Criteria;
 use crate::freedom::{Origin, Tainted};
 use crate::verdict::Finding;
 
-/// A query costs about as much as this many rows, so with more keys the whole answer is tried first.
-const ROWS_FOR_A_QUERY: usize = 64;
-/// That try ends after this many times the answer's rows, or after [`LEAST_TRIED_ROWS`].
+/// The whole answer is tried first. That try ends after this many times the answer's rows, or after [`LEAST_TRIED_ROWS`].
 const TRIED_FACTOR: usize = 4;
 const LEAST_TRIED_ROWS: usize = 100_000;
 
@@ -54,24 +52,26 @@ pub(super) fn confirm(
         return Ok(None);
     }
     let search = Search { engine, columns: &columns, deadline };
+    if let Some(triples) = triples_shown_whole(query, &rows, spelling) {
+        return confirm_each_triple(&search, query, whole, triples, &rows);
+    }
     let keys = key_columns(query, &rows);
-    let mut by_key: HashMap<Vec<&str>, Vec<&Row>> = HashMap::default();
-    rows.iter().for_each(|row| {
-        by_key.entry(keys.iter().map(|&(column, _)| &*row[column]).collect()).or_default().push(row)
-    });
-
     let mut missing = Missing::of(rows.iter());
-    if by_key.len() * ROWS_FOR_A_QUERY > rows.len() || keys.is_empty() {
-        let most_rows = if keys.is_empty() {
-            usize::MAX
-        } else {
-            LEAST_TRIED_ROWS.max(TRIED_FACTOR * rows.len())
-        };
-        match search.strike_off(&query.with_pattern((**whole).clone()), &mut missing, most_rows)? {
-            End::OfAnswer => return Ok(None),
-            End::AllFound => return Ok(Some(Finding::Fits { unchecked: Vec::new() })),
-            End::OfPatience => {}
-        }
+    let most_rows = match keys[..] {
+        [] => usize::MAX,
+        _ => LEAST_TRIED_ROWS.max(TRIED_FACTOR * rows.len()),
+    };
+    match search.strike_off(&query.with_pattern((**whole).clone()), &mut missing, most_rows)? {
+        End::OfAnswer => return Ok(None),
+        End::AllFound => return Ok(Some(Finding::Fits { unchecked: Vec::new() })),
+        End::OfPatience => {}
+    }
+    let mut by_key: HashMap<Vec<&str>, Vec<&Row>> = HashMap::default();
+    for row in rows.iter() {
+        by_key
+            .entry(keys.iter().map(|&(column, _)| &*row[column]).collect())
+            .or_default()
+            .push(row);
     }
     for (values, rows) in by_key {
         if !rows.iter().any(|row| missing.counts.contains_key(&hash(row.iter()))) {
@@ -86,6 +86,48 @@ pub(super) fn confirm(
             &mut Missing::of(rows.into_iter()),
             usize::MAX,
         )? {
+            End::OfAnswer => return Ok(None),
+            End::AllFound => {}
+            End::OfPatience => return Ok(Some(Finding::Unfinished)),
+        }
+    }
+    Ok(Some(Finding::Fits { unchecked: Vec::new() }))
+}
+
+/// The triple patterns of a query that is one BGP, if the rows tell the term of each of its variables.
+fn triples_shown_whole<'a>(
+    query: &'a Algebra,
+    rows: &[Row],
+    spelling: Spelling,
+) -> Option<&'a [TriplePattern]> {
+    let Pattern::Bgp(bgp) = query.modifiers().body else { return None };
+    let are_terms =
+        spelling == Spelling::Exact || rows.iter().flatten().all(|text| text.starts_with('<'));
+    (are_terms && bgp.vars() == query.columns()[..].into()).then(|| bgp.triples())
+}
+
+/// A BGP has each row once, and has just those that match all its patterns. So no join is needed, however large.
+fn confirm_each_triple(
+    search: &Search,
+    query: &Algebra,
+    whole: &Pattern,
+    triples: &[TriplePattern],
+    rows: &[Row],
+) -> Result<Option<Finding>> {
+    if Missing::of(rows.iter()).counts.len() < rows.len() {
+        return Ok(None);
+    }
+    for triple in triples {
+        let is_own: Vec<bool> =
+            query.columns().into_iter().map(|var| triple.vars().any(|own| own == var)).collect();
+        let part = |row: &Row| {
+            hash(row.iter().zip(&is_own).map(|(text, &is_own)| if is_own { &**text } else { "" }))
+        };
+        let mut missing = Missing { counts: rows.iter().map(|row| (part(row), 1)).collect() };
+        let mut matches = query.with_pattern(whole.clone());
+        *below_modifiers(&mut matches.pattern) =
+            Pattern::Bgp([triple.clone()].into_iter().collect());
+        match search.strike_off(&matches, &mut missing, usize::MAX)? {
             End::OfAnswer => return Ok(None),
             End::AllFound => {}
             End::OfPatience => return Ok(Some(Finding::Unfinished)),

@@ -121,6 +121,22 @@ fn ties_may_come_in_any_order_and_be_cut_anywhere() {
 }
 
 #[test]
+fn any_rows_of_a_join_may_pass_a_limit() {
+    let data = ":a :p :b, :c . :d :p :e . :b :q :f . :c :q :g . :e :q :h .";
+    case(data, "SELECT ?x ?y ?z { ?x :p ?y . ?y :q ?z } LIMIT 2")
+        .accepts(&[":a,:b,:f; :d,:e,:h", ":d,:e,:h; :a,:c,:g"])
+        .refuses(&[
+            ":a,:b,:f; :a,:b,:f",
+            ":a,:b,:f; :a,:c,:h",
+            ":a,:b,:f; :d,:c,:g",
+            ":a,:b,:f; :a,:c,-",
+        ]);
+    case(data, "SELECT ?x ?z { ?x :p/:q? ?z } LIMIT 2")
+        .accepts(&[":a,:b; :d,:h", ":d,:e; :a,:g"])
+        .refuses(&[":a,:b; :a,:b", ":a,:b; :a,:h"]);
+}
+
+#[test]
 fn a_limit_over_many_rows_is_checked_in_full() {
     case(&numbered(300), "SELECT ?a ?b { ?s :v ?a . ?t :v ?b } ORDER BY ?a LIMIT 2 OFFSET 599")
         .accepts(&["1,17; 2,299"])
