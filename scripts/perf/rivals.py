@@ -60,9 +60,10 @@ def compare(run: Run) -> Rows:
             over_virtuoso(run, run.queries()) if is_net else ratios(run, [rival], run.queries())
         )
         yield f"Over `{rival}`{', net' if is_net else ''}", with_losses(values)
+    peers = [rival for rival in rivals if not rival.startswith("hybrid:")]
     families = run.groups(lambda task: task.get("group", {}).get("family"))
     for family, queries in ({"All": run.queries()} | families).items():
-        if values := ratios(run, rivals, queries):
+        if values := ratios(run, peers, queries):
             yield f"{family}: over the best rival", with_losses(values)
     if spreads := spreads_over_forms(run):
         wide = sum(spread > 2 for spread in spreads.values())

@@ -11,8 +11,6 @@ engines:
   - hybrid:off=top-slices
   - hybrid:off=summaries
   - hybrid:off=subtract
-  - hybrid:off=stop-at-separator
-  - hybrid:off=split-to-intersect
 threads: 2
 repetitions: 3
 timeout: 1s

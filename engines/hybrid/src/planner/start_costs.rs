@@ -5,7 +5,8 @@ use std::cell::OnceCell;
 use optbench_algebra::VarSet;
 use optbench_api::Chunk;
 use optbench_eval::lookup::{
-    Domain, Element, Elements, Goal, GroupEnv, cheapest_domain, select, variable_predicate_cost,
+    Domain, Element, Elements, Goal, GroupEnv, Kind, cheapest_domain, select,
+    variable_predicate_cost,
 };
 
 use super::domains::Domains;
@@ -116,7 +117,12 @@ impl<'a, 'r> StartCosts<'a, 'r> {
     /// a skewed attribute, as `?downvotes <= 0` does.
     fn cost_after_filters(&self, domain: &Domain<'a>, triples: &[&'a Element<'a>]) -> f64 {
         let vars = [domain.var];
-        let filters = self.elements.iter().filter(|element| element.needs == vars[..].into());
+        // Testing an EXISTS costs at least as much as the lookups that it would spare.
+        let is_cheap = |element: &Element| matches!(&element.kind, Kind::Filter(condition) if !condition.has_exists());
+        let filters = self
+            .elements
+            .iter()
+            .filter(|element| element.needs == vars[..].into() && is_cheap(element));
         let conditions: Vec<_> = filters
             .filter_map(|filter| self.env.condition(filter))
             .filter(|condition| condition.vars() == vars)
