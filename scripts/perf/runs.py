@@ -12,6 +12,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+# The plan of a large query is one long field.
+csv.field_size_limit(sys.maxsize)
+
 
 @dataclass
 class Run:
@@ -84,7 +87,8 @@ class Bench:
         self.call("run", suite, "--out", out, *options)
 
         def table(file: str) -> list[dict[str, str]]:
-            return list(csv.DictReader((out / file).read_text().splitlines()))
+            with (out / file).open(newline="") as lines:
+                return list(csv.DictReader(lines))
 
         openings = {row["engine"]: row for row in table("openings.csv")}
         return Run(table("measurements.csv"), openings, json.loads((out / "run.json").read_text()))
