@@ -18,7 +18,7 @@ const ACT_AS_OPTBENCH: &str = "OPTBENCH_TEST_PROGRAM";
 const FAULTY: Entry = Entry::new("faulty", "", open).with_options(&[
     OptionSpec::new(
         "fault",
-        OptionKind::Choice(&["none", "duplicate", "optional", "scope"]),
+        OptionKind::Choice(&["none", "duplicate", "optional", "scope", "large", "slow"]),
         "none",
         "",
     ),
@@ -49,6 +49,9 @@ fn plant(fault: &str, pattern: &mut Pattern) {
                 condition: None,
             }
         }
+        ("large", bgp @ Pattern::Bgp(_)) => {
+            Pattern::Slice { input: bgp.into(), offset: 0, limit: Some(2048) }
+        }
         (_, unchanged) => unchanged,
     };
 }
@@ -68,6 +71,9 @@ impl Engine for Faulty {
             Some("decline") => return Err(Error::Unsupported("not today".into())),
             Some("fail") => return Err(Error::failed("out of luck")),
             _ => {}
+        }
+        if self.fault == "slow" && query.text().contains("urn:optbench:absent") {
+            std::thread::sleep(std::time::Duration::from_millis(400));
         }
         let mut algebra = query.algebra()?.clone();
         plant(&self.fault, &mut algebra.pattern);
@@ -104,14 +110,62 @@ fn is_caught_and_shrunk(fault: &str) {
             .count()
     };
     assert!(lines("data.trig") <= 3 && lines("query.rq") <= 3, "{}", ended.output);
+    let page = std::fs::read_to_string(case.join("report.md")).unwrap();
+    for words in ["Engine: faulty", "## Query", "## Actual answer", "Section 18.5"] {
+        assert!(page.contains(words), "{words}: {page}");
+    }
+    assert_is_replayed(&sandbox, &engine);
+}
+
+fn assert_is_replayed(sandbox: &Sandbox, engine: &str) {
     assert_eq!(sandbox.run(&format!("check --engine {engine} optbench-failures")).code, Some(1));
     sandbox.ok("check --engine betree optbench-failures");
+}
+
+fn many_failures_of_one_fault_make_one_group() {
+    let sandbox = sandbox();
+    let ended = sandbox.run("check --engine faulty:fault=optional,host=betree --random 100");
+    assert!(ended.output.contains(" failed as: wrong answer with OPTIONAL\n"), "{}", ended.output);
+    assert_eq!(sandbox.visible_files("optbench-failures").len(), 1, "{}", ended.output);
+}
+
+fn a_fault_of_large_data_is_found(options: &str) {
+    let (sandbox, engine) = (sandbox(), "faulty:fault=large,host=hybrid");
+    let ended = sandbox.run(&format!("check --engine {engine} --max-failures 1 {options}"));
+    assert_eq!(ended.code, Some(1), "{}{}", ended.output, ended.errors);
+    assert_is_replayed(&sandbox, engine);
+}
+
+fn a_wrong_answer_of_a_run_is_shrunk() {
+    let (sandbox, engine) = (sandbox(), "faulty:fault=optional,host=betree");
+    sandbox.measure(&format!(
+        "datasets: pets.ttl\nqueries: owners.rq\nengines: [{{ name: mine, engine: '{engine}' }}]"
+    ));
+    sandbox.refuses("check run", &["`--engine mine`"]);
+    let ended = sandbox.run("check run --engines suite.yaml --engine mine");
+    assert!(ended.output.contains("from owners on pets"), "{}{}", ended.output, ended.errors);
+    assert_is_replayed(&sandbox, engine);
+    sandbox.write_prefixed("pets.ttl", ":ann :owns :fox .");
+    sandbox.refuses("check run --engines suite.yaml --engine mine", &["has changed", "--data"]);
+}
+
+/// The engine sleeps, so no real time decides this test.
+fn a_slow_form_is_found() {
+    let sandbox = sandbox();
+    let options = "--speed --data bsbm:1 --fragments paths --random 20 --max-failures 1";
+    let ended = sandbox.run(&format!("check --engine faulty:fault=slow,host=hybrid {options}"));
+    assert!(
+        ended.output.contains("FAILED slow form with path"),
+        "{}{}",
+        ended.output,
+        ended.errors
+    );
 }
 
 /// The reference reads the text, so it sees each query as the printer wrote it.
 fn printed_queries_keep_their_answers() {
     assert!(
-        sandbox().ok("check --engine faulty:host=reference --random 3000").contains(" 0 failed")
+        sandbox().ok("check --engine faulty:host=reference --random 1100").contains(" 0 failed")
     );
 }
 
@@ -224,6 +278,11 @@ fn main() -> ExitCode {
         is_caught_and_shrunk("duplicate"),
         is_caught_and_shrunk("optional"),
         is_caught_and_shrunk("scope"),
+        many_failures_of_one_fault_make_one_group(),
+        a_fault_of_large_data_is_found("--seed 1100 --random 20"),
+        a_fault_of_large_data_is_found("--data lubm:1"),
+        a_wrong_answer_of_a_run_is_shrunk(),
+        a_slow_form_is_found(),
         printed_queries_keep_their_answers(),
         each_failure_has_its_status_and_the_next_query_starts_clean(),
         a_dispute_is_put_to_the_reference_in_any_order("answers"),

@@ -29,9 +29,9 @@ mod text;
 
 use std::path::Path;
 
-pub use changes::{Changes, compare};
+pub use changes::{Aspect, Changes, Comparison, compare};
 pub use diagram::{Graph, draw_graphs};
-pub use document::{Block, Document, Report, Table};
+pub use document::{Block, Document, Report, Table, escape_markdown};
 pub use estimates::{Estimates, Subquery};
 pub use figure::{Axis, Figure, Panel, Point, Series};
 pub use repetition::describe_repetition;

@@ -248,7 +248,7 @@ impl<'a> Walk<'a> {
             return format!("FILTER(isBlank(?v{number}))");
         }
         let plain =
-            text.trim_start_matches(['<', '"']).split(['>', '"', '\\']).next().unwrap_or_default();
+            text[1..].split(['>', '"', '\\']).next().unwrap_or_default();
         match plain.chars().rev().find(char::is_ascii_alphanumeric) {
             Some(letter) if self.random.bool() => {
                 format!("FILTER(CONTAINS(STR(?v{number}), \"{letter}\"))")

@@ -2,7 +2,7 @@ use optbench_algebra::Algebra;
 use optbench_store::{Loader, Source};
 use optbench_workloads::QuerySet;
 use optbench_workloads::lubm::Lubm;
-use optbench_workloads::random::{self, Fragment};
+use optbench_workloads::random::{self, Level};
 use sha2::{Digest, Sha256};
 
 fn n_triples(lubm: Lubm) -> Vec<u8> {
@@ -47,8 +47,7 @@ fn feeding_the_loader_equals_loading_the_text() {
 #[test]
 fn printing_and_parsing_reach_the_same_query() {
     let built_in = QuerySet::all().flat_map(|set| set.queries()).map(|query| query.text);
-    for text in built_in.chain((0..3000).map(|seed| random::query(seed, Fragment::for_seed(seed))))
-    {
+    for text in built_in.chain((0..3000).map(|seed| random::query(seed, Level::for_seed(seed)))) {
         let print = |text: &str| {
             Algebra::parse(text, None).unwrap_or_else(|error| panic!("{error}\n{text}")).to_string()
         };

@@ -5,7 +5,7 @@ use optbench_testing::{
     large_graph,
 };
 use optbench_workloads::Walks;
-use optbench_workloads::random::{self, Fragment};
+use optbench_workloads::random::{self, Level};
 
 const ENGINES: &[Entry] = &[optbench_hybrid::ENTRY, optbench_native::ENTRY];
 const SPECS: [&str; 12] = [
@@ -53,9 +53,8 @@ fn counts_equal_the_rows_of_the_reference() {
     for seed in 0..100 {
         let fixture = Fixture::new(ENGINES, &random::graph(seed));
         let [hybrid, reference] = ["hybrid", "reference"].map(|spec| fixture.open(spec));
-        for fragment in [Fragment::Optional, Fragment::Core, Fragment::Filtered] {
-            for query in (0..20).map(|index| counting(&random::query(seed * 20 + index, fragment)))
-            {
+        for level in [Level::Optional, Level::Core, Level::Filtered] {
+            for query in (0..20).map(|index| counting(&random::query(seed * 20 + index, level))) {
                 assert_eq!(
                     Outcome::of(&*hybrid, &query).lines(),
                     Outcome::of(&*reference, &query).lines(),
@@ -278,7 +277,7 @@ fn all_forms_of_a_random_query_have_its_answer() {
         let fixture = Fixture::new(ENGINES, &random::graph(seed));
         let [hybrid, reference] = ["hybrid", "reference"].map(|spec| fixture.open(spec));
         for index in 0..10 {
-            let query = random::query(seed * 10 + index, Fragment::Filtered);
+            let query = random::query(seed * 10 + index, Level::Filtered);
             let expected = Outcome::of(&*reference, &query).lines();
             let algebra = optbench_algebra::Algebra::parse(&query, None).unwrap();
             for (name, form) in

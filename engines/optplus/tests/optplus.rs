@@ -7,7 +7,7 @@ use optbench_testing::{
 };
 use optbench_workloads::QuerySet;
 use optbench_workloads::lubm::Lubm;
-use optbench_workloads::random::{self, Fragment};
+use optbench_workloads::random::{self, Level};
 
 const ENGINES: &[Entry] = &[optbench_optplus::ENTRY, optbench_native::ENTRY];
 const ALGORITHMS: [&str; 5] = [
@@ -86,7 +86,7 @@ fn more_triples_never_remove_a_row() {
             [&part, &whole].map(|data| Fixture::new(ENGINES, &data.replace("_:n", ":n")));
         for spec in ALGORITHMS.into_iter().chain(["optplus:algorithm=nlj"]) {
             let engines = fixtures.each_ref().map(|fixture| fixture.open(spec));
-            for query in (0..10).map(|index| random::query(seed * 10 + index, Fragment::Core)) {
+            for query in (0..10).map(|index| random::query(seed * 10 + index, Level::Core)) {
                 let [before, after] =
                     engines.each_ref().map(|engine| Outcome::of(&**engine, &query).lines());
                 let mut after = after.iter();

@@ -31,6 +31,7 @@ mod skipped;
 mod suite;
 mod threads;
 mod tsv;
+mod verify;
 mod worker;
 mod yaml;
 

@@ -45,6 +45,8 @@ pub struct Difference {
     missing: Vec<Cells>,
     extra: Vec<Cells>,
     pub has_too_few_rows: bool,
+    /// Whether only the spelling of numbers or dates differs.
+    pub is_only_respelt: bool,
 }
 
 /// A row's bound cells.
@@ -75,7 +77,7 @@ impl Difference {
         let mut difference = Self::new(if actual.rows != expected.rows {
             format!("{} rows instead of {}", actual.rows, expected.rows)
         } else if is_respelt {
-            "only the spelling of numbers or dates differs, which a suite with `verify: values` accepts".into()
+            "only the spelling of numbers or dates differs, which `verify: values` accepts".into()
         } else if actual.has_the_bag_of(expected, spelling) && !actual.links_blank_nodes {
             "the rows are not in the order of ORDER BY".into()
         } else if kept.is_some() && surplus.is_empty() {
@@ -83,12 +85,21 @@ impl Difference {
         } else {
             format!("{} rows, as expected, but other ones", actual.rows)
         });
+        difference.is_only_respelt = is_respelt;
         difference.has_too_few_rows = actual.rows < expected.rows;
         for (row, count) in surplus {
             let side = if count < 0 { &mut difference.missing } else { &mut difference.extra };
             side.extend(std::iter::repeat_n(row, count.unsigned_abs()));
         }
         difference
+    }
+
+    pub fn has_missing_rows(&self) -> bool {
+        !self.missing.is_empty()
+    }
+
+    pub fn has_extra_rows(&self) -> bool {
+        !self.extra.is_empty()
     }
 
     /// What is wrong, with one row of each kind as an example. The extra row is the one most like the

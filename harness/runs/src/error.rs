@@ -11,7 +11,7 @@ pub enum Error {
     #[error("{}: this is not a run folder, since it has no run.json; name a folder that `optbench run` wrote", .0.display())]
     NotARun(PathBuf),
     #[error("{}: this run cannot be compared, since {cause}; run the same suite twice", path.display())]
-    Incomparable { path: PathBuf, cause: &'static str },
+    Incomparable { path: PathBuf, cause: String },
     #[error("{}: the file is damaged ({cause}); restore it, or run the suite into a new folder", path.display())]
     Damaged { path: PathBuf, cause: String },
     #[error(

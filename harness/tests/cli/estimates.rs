@@ -53,6 +53,6 @@ fn no_estimator_changes_an_answer() {
         for engine in ["hybrid", "betree"] {
             sandbox.ok(&format!("check --engine {engine}:estimator={estimator} --random 150"));
         }
-        sandbox.ok(&format!("check --engine mqo:estimator={estimator} --batches 20"));
+        sandbox.ok(&format!("check --engine mqo:estimator={estimator} --random 100 --batches 20"));
     }
 }

@@ -5,6 +5,7 @@ mod analyze;
 mod artefact;
 mod bad_input;
 mod benchmarks;
+mod check;
 #[cfg(unix)]
 mod clients;
 #[cfg(target_os = "linux")]

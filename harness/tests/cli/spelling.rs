@@ -7,7 +7,7 @@ use std::process::Command;
 
 use fastrand::Rng;
 use optbench_api::algebra::{Algebra, split_prologue, tokens};
-use optbench_workloads::random::{self, Fragment};
+use optbench_workloads::random::{self, Level};
 use serde_json::{Value, json};
 
 use crate::support::Sandbox;
@@ -111,8 +111,7 @@ fn respell_iri(iri: &str, random: &mut Rng) -> String {
 
 fn respelt_queries(count: u64) -> impl Iterator<Item = (String, String)> {
     (0..count).map(|seed| {
-        let query =
-            random::query(seed, if seed % 2 == 0 { Fragment::Full } else { Fragment::Typed });
+        let query = random::query(seed, if seed % 2 == 0 { Level::Full } else { Level::Typed });
         let respelt = respell(&query, &mut Rng::with_seed(seed));
         (query, respelt)
     })

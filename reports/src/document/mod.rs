@@ -10,6 +10,7 @@ use std::path::PathBuf;
 
 pub use blocks::{Block, Document, Table};
 pub(crate) use page::Page;
+pub use plain::escape_markdown;
 pub(crate) use sheet::{Entry, Sheet};
 
 /// This is the result of [`report`](crate::report).

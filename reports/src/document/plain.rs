@@ -50,7 +50,7 @@ impl Sheet {
         writer.into_inner().unwrap_or_default()
     }
 
-    pub(super) fn to_markdown(&self) -> String {
+    pub fn to_markdown(&self) -> String {
         let line = |cells: &[String]| {
             let cells: Vec<String> = cells.iter().map(|cell| escape_markdown(cell)).collect();
             format!("| {} |\n", cells.join(" | "))
@@ -64,7 +64,7 @@ impl Sheet {
     }
 }
 
-fn escape_markdown(text: &str) -> String {
+pub fn escape_markdown(text: &str) -> String {
     let mut escaped = String::new();
     for character in text.chars() {
         if "\\`*_[]<>|&~$".contains(character) {

@@ -107,10 +107,6 @@ impl Results {
         Some(&self.cells[*self.places.get(&key.map(str::to_owned))?])
     }
 
-    pub fn estimate(&self, key: [&str; 3], measure: &Measure) -> Option<Estimate> {
-        self.cell(key)?.estimate(measure)
-    }
-
     /// Describes the number of repetitions, such as "5", or "5 to 40" if some queries got more.
     pub fn repetitions(&self) -> String {
         let least = self.manifest.experiment.settings.repetitions;

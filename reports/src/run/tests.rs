@@ -32,7 +32,9 @@ fn only_a_timeout_on_the_clock_bounds_a_speed_up() {
     let speed_ups = [1, 2].map(|baseline| tables::speed_up(summary, 0, 0, baseline).text);
     assert_eq!(speed_ups, ["> 100×", "no baseline"]);
     assert_eq!(summary.common_queries(), [0]);
-    let time = |engine| results.estimate(["data", "q", engine], &Measure::default()).unwrap();
+    let time = |engine| {
+        results.cell(["data", "q", engine]).unwrap().estimate(&Measure::default()).unwrap()
+    };
     let bound = |engine| time(engine).interval(0.05)[0];
     assert_eq!(["slow", "closed"].map(bound), [50_000.0, 0.0]);
 }

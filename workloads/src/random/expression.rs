@@ -1,17 +1,17 @@
 //! Random conditions, values and aggregates.
 
 use super::literals::Kind;
-use super::query::{Fragment, Generator};
+use super::query::{Generator, Level};
 use super::{LITERALS, NODES, pick};
 
 impl Generator {
     pub(super) fn condition(&mut self, depth: u8) -> String {
-        if self.fragment == Fragment::Typed && self.chance(60) {
+        if self.level == Level::Typed && self.chance(60) {
             return self.typed_condition(depth.min(1));
         }
         let kinds = if depth == 0 {
             10
-        } else if self.fragment < Fragment::Full {
+        } else if self.level < Level::Full {
             14
         } else {
             18
@@ -53,9 +53,19 @@ impl Generator {
         }
     }
 
+    pub(super) fn condition_on(&mut self, variables: &[String], may_compute: bool) -> String {
+        self.used = variables.to_vec();
+        if !may_compute || self.chance(50) {
+            return self.condition(1);
+        }
+        let kinds = variables.iter().map(|name| (name.clone(), Kind::random(&mut self.random)));
+        self.typed = kinds.collect();
+        self.typed_condition(1)
+    }
+
     /// An expression, and a new variable for it.
     pub(super) fn named_value(&mut self) -> (String, String) {
-        let kind = (self.fragment == Fragment::Typed).then(|| Kind::random(&mut self.random));
+        let kind = (self.level == Level::Typed).then(|| Kind::random(&mut self.random));
         let value = match kind {
             Some(_) if self.chance(25) => self.typed_condition(1),
             Some(kind) => self.typed_value(kind, 2),
@@ -86,7 +96,7 @@ impl Generator {
 
     /// What a sort key or an aggregate reads: mostly a variable.
     pub(super) fn operand(&mut self, kind: Kind) -> String {
-        match (self.fragment == Fragment::Typed && self.chance(80), self.chance(75)) {
+        match (self.level == Level::Typed && self.chance(80), self.chance(75)) {
             (true, true) => self.typed_value(kind, 0),
             (true, false) => self.typed_value(kind, 1),
             (false, true) => self.variable(),

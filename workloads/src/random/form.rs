@@ -2,17 +2,20 @@
 
 use super::literals::Kind;
 use super::pick;
-use super::query::{Fragment, Generator};
+use super::query::{Generator, Level};
 
 impl Generator {
     pub(super) fn query(&mut self) -> String {
-        if self.fragment < Fragment::Full {
+        if self.level == Level::Trees {
+            return self.tree_query();
+        }
+        if self.level < Level::Full {
             let group = self.group(3);
             let columns =
                 if self.chance(75) { "*".to_owned() } else { self.variables(3).join(" ") };
             return format!("SELECT {columns} WHERE {group}");
         }
-        let from = match self.random.u8(..60) {
+        let from = match self.random.u8(..40) {
             0 => " FROM :g",
             1 => " FROM :h FROM NAMED :g",
             2 => " FROM :g FROM :h FROM :g",
@@ -42,14 +45,14 @@ impl Generator {
             5 => "REDUCED ",
             _ => "",
         };
-        if self.chance(if self.fragment == Fragment::Typed { 35 } else { 20 }) {
+        if self.chance(if self.level == Level::Typed { 35 } else { 20 }) {
             return self.grouping(duplicates, &format!("{from} WHERE {group}"));
         }
         let mut columns = match self.chance(if is_outermost { 55 } else { 10 }) {
             true => return format!("SELECT *{from} WHERE {group}{}", self.order_and_slice(25, 15)),
             false => self.variables(3),
         };
-        if self.fragment == Fragment::Typed && self.chance(50) {
+        if self.level == Level::Typed && self.chance(50) {
             let (value, name) = self.named_value();
             columns.push(format!("({value} AS {name})"));
         }

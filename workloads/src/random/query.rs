@@ -9,7 +9,7 @@ pub(super) const VARIABLES: [&str; 5] = ["?x", "?y", "?z", "?u", "?v"];
 
 /// How much of SPARQL a query may use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Fragment {
+pub enum Level {
     /// BGPs, joins and OPTIONAL, nested so that most queries are well designed.
     Optional,
     /// BGPs, joins, OPTIONAL and UNION, with any use of variables.
@@ -20,32 +20,33 @@ pub enum Fragment {
     Full,
     /// This adds numbers, strings and dates, with the functions and casts on them.
     Typed,
+    /// Trees of joins, which are grouped, sorted or made distinct.
+    Trees,
 }
 
-impl Fragment {
+impl Level {
     /// The mix that `optbench check` uses.
     pub fn for_seed(seed: u64) -> Self {
-        match seed % 8 {
+        match seed % 10 {
             0 => Self::Optional,
             1 => Self::Core,
             2 => Self::Filtered,
             3 | 4 => Self::Full,
-            _ => Self::Typed,
+            5 | 6 => Self::Typed,
+            _ => Self::Trees,
         }
     }
 }
 
 /// A query for the data of [`graph`](super::graph).
-pub fn query(seed: u64, fragment: Fragment) -> String {
-    let mut random = Rng::with_seed(seed);
-    let triples = random.i32(2..=if fragment == Fragment::Typed { 5 } else { 8 });
-    let mut generator = Generator::new(random, fragment, triples);
-    format!("{PREFIX}\n{}\n", generator.query())
+pub fn query(seed: u64, level: Level) -> String {
+    format!("{PREFIX}\n{}\n", Generator::of_query(Rng::with_seed(seed), level, true).query())
 }
 
 pub(super) struct Generator {
     pub random: Rng,
-    pub fragment: Fragment,
+    pub level: Level,
+    pub has_extensions: bool,
     /// Keeps queries small enough for the reference, which forms every product.
     pub triples_left: i32,
     fresh: usize,
@@ -56,15 +57,21 @@ pub(super) struct Generator {
 }
 
 impl Generator {
-    pub fn new(random: Rng, fragment: Fragment, triples: i32) -> Self {
+    pub fn new(random: Rng, level: Level, triples: i32) -> Self {
         Self {
             random,
-            fragment,
+            level,
+            has_extensions: false,
             triples_left: triples,
             fresh: 0,
             used: Vec::new(),
             typed: Vec::new(),
         }
+    }
+
+    pub fn of_query(mut random: Rng, level: Level, has_extensions: bool) -> Self {
+        let triples = random.i32(2..=if level == Level::Typed { 5 } else { 8 });
+        Self { has_extensions, ..Self::new(random, level, triples) }
     }
 
     pub fn chance(&mut self, percent: u8) -> bool {
@@ -78,7 +85,7 @@ impl Generator {
 
     /// A variable that probably occurs elsewhere.
     pub fn variable(&mut self) -> String {
-        if !self.used.is_empty() && (self.fragment == Fragment::Optional || self.chance(60)) {
+        if !self.used.is_empty() && (self.level == Level::Optional || self.chance(60)) {
             return self.used[self.random.usize(..self.used.len())].clone();
         }
         let variable = pick(&mut self.random, &VARIABLES).to_owned();
@@ -105,12 +112,12 @@ impl Generator {
     pub fn group(&mut self, depth: u8) -> String {
         let outer = self.used.len();
         let mut elements =
-            vec![if depth == 0 || self.fragment == Fragment::Optional || self.chance(80) {
+            vec![if depth == 0 || self.level == Level::Optional || self.chance(80) {
                 self.bgp()
             } else {
                 self.element(depth - 1)
             }];
-        if self.fragment == Fragment::Optional && self.chance(90) {
+        if self.level == Level::Optional && self.chance(90) {
             // What follows may use only what this group's first BGP binds.
             let bound: Vec<String> = self
                 .used
@@ -124,7 +131,7 @@ impl Generator {
         } else {
             self.more_elements(depth, &mut elements);
         }
-        if self.fragment == Fragment::Optional && outer > 0 {
+        if self.level == Level::Optional && outer > 0 {
             self.used.truncate(outer);
         }
         format!("{{ {} }}", elements.join(" "))
@@ -136,20 +143,20 @@ impl Generator {
             elements.push(self.element(depth - 1));
             percent = 50;
         }
-        if self.fragment == Fragment::Typed && self.chance(if depth == 3 { 50 } else { 15 }) {
+        if self.level == Level::Typed && self.chance(if depth == 3 { 50 } else { 15 }) {
             elements.push(self.bind());
         }
-        if self.fragment >= Fragment::Filtered && self.chance(22) {
+        if self.level >= Level::Filtered && self.chance(22) {
             elements.push(format!("FILTER({})", self.condition(2)));
         }
     }
 
     fn element(&mut self, depth: u8) -> String {
-        let kinds = match self.fragment {
-            Fragment::Optional => 7,
-            Fragment::Core => 10,
-            Fragment::Filtered => 13,
-            Fragment::Full | Fragment::Typed => 18,
+        let kinds = match self.level {
+            Level::Optional => 7,
+            Level::Core => 10,
+            Level::Filtered => 13,
+            Level::Full | Level::Typed | Level::Trees => 18,
         };
         match self.random.u8(..kinds) {
             0..5 => format!("OPTIONAL {}", self.group(depth)),
@@ -188,19 +195,19 @@ impl Generator {
 
     fn triple(&mut self) -> String {
         self.triples_left -= 1;
-        if self.fragment == Fragment::Typed && self.chance(65) {
+        if self.level == Level::Typed && self.chance(65) {
             return self.typed_triple();
         }
         let near = self.variable();
         let far = match self.random.u8(..100) {
             0..12 => self.constant().to_owned(),
             12..16 => "[]".to_owned(),
-            16..70 if self.fragment == Fragment::Optional => {
+            16..70 if self.level == Level::Optional => {
                 let fresh = self.fresh();
                 self.used.push(fresh.clone());
                 fresh
             }
-            16..75 if self.fragment != Fragment::Optional => {
+            16..75 if self.level != Level::Optional => {
                 let variable = pick(&mut self.random, &VARIABLES).to_owned();
                 self.used.push(variable.clone());
                 variable

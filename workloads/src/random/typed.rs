@@ -47,7 +47,8 @@ impl Generator {
                 "STR(TIMEZONE({t}))", "REPLACE({s}, {pattern}, {replacement}{flags})",
                 "REPLACE({s}, {pattern}, {replacement})", "IRI(CONCAT('e:', {s}))",
             ],
-            Kind::Time => &["xsd:dateTime({a})", "xsd:date({t})", "xsd:boolean({a})", "IF({a}, {t}, {t})"],
+            Kind::Time if self.has_extensions && self.chance(25) => &["xsd:date({t})"],
+            Kind::Time => &["xsd:dateTime({a})", "xsd:boolean({a})", "IF({a}, {t}, {t})"],
         };
         let template = pick(&mut self.random, templates);
         self.fill(template, depth - 1)
@@ -70,7 +71,7 @@ impl Generator {
         let of_kind = self.typed.iter().filter(|(_, candidate)| *candidate == kind);
         let variables: Vec<String> = of_kind.map(|(name, _)| name.clone()).collect();
         if variables.is_empty() || self.chance(30) {
-            return kind.literal(&mut self.random).to_owned();
+            return kind.literal(&mut self.random, self.has_extensions).to_owned();
         }
         variables[self.random.usize(..variables.len())].clone()
     }
@@ -87,7 +88,8 @@ impl Generator {
                 "c" => self.typed_condition(0),
                 "compare" => pick(random, &["=", "!=", "<", "<=", ">", ">="]).to_owned(),
                 "pattern" => format!("'{}'", pick(random, &PATTERNS)),
-                "flags" => format!(", '{}'", pick(random, &["i", "s", "m", "x", "q", "ix", "z"])),
+                "flags" if self.has_extensions && random.u8(..7) == 0 => ", 'q'".to_owned(),
+                "flags" => format!(", '{}'", pick(random, &["i", "s", "m", "x", "ix", "z"])),
                 "replacement" => {
                     format!("'{}'", pick(random, &["", "-", "$0$0", "$1a", "$2", r"\\$", "$"]))
                 }

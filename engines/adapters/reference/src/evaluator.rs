@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use optbench_api::algebra::Algebra;
-use optbench_api::{Context, Semantics};
+use optbench_api::{Context, Error, Result, Semantics};
 use oxrdf::BlankNode;
 
 use crate::choices::Choices;
@@ -18,7 +18,10 @@ pub struct Evaluator<'a> {
     pub(crate) semantics: Semantics,
     pub(crate) choices: &'a dyn Choices,
     pub(crate) context: &'a Context,
+    /// Whether an operator has met terms for which the table of section 17.3 has no entry.
+    pub(crate) has_left_the_table: Cell<bool>,
     blank_nodes_made: Cell<u64>,
+    steps_left: Cell<usize>,
 }
 
 /// Where a pattern is evaluated.
@@ -42,7 +45,29 @@ impl<'a> Evaluator<'a> {
             Some(clause) => data.described_by(clause),
             None => data.clone(),
         };
-        Self { query, data, semantics, choices, context, blank_nodes_made: Cell::new(0) }
+        Self {
+            query,
+            data,
+            semantics,
+            choices,
+            context,
+            has_left_the_table: Cell::new(false),
+            blank_nodes_made: Cell::new(0),
+            steps_left: Cell::new(usize::MAX),
+        }
+    }
+
+    pub(crate) fn within(self, steps: usize) -> Self {
+        Self { steps_left: Cell::new(steps), ..self }
+    }
+
+    /// Pays ahead for looking at this many triples or solutions. Unlike a time limit, that stops the
+    /// same queries on every machine, and before they have taken the time.
+    pub(crate) fn spend(&self, steps: usize) -> Result {
+        let left = self.steps_left.get().checked_sub(steps);
+        self.steps_left
+            .set(left.ok_or_else(|| Error::Unsupported("it would take too long".into()))?);
+        self.context.check()
     }
 
     /// A blank node that is neither in the data nor has been made before.

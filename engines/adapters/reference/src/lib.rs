@@ -55,11 +55,26 @@ fn open(setup: &Setup) -> Result<Box<dyn Engine>> {
 pub struct Reference {
     data: dataset::Dataset,
     semantics: Semantics,
+    most_steps: usize,
 }
 
 impl Reference {
     pub fn new(quads: &dyn optbench_api::Dataset, semantics: Semantics) -> Result<Self> {
-        Ok(Self { data: dataset::Dataset::copy_of(quads)?, semantics })
+        Ok(Self { data: dataset::Dataset::copy_of(quads)?, semantics, most_steps: usize::MAX })
+    }
+
+    /// Makes it decline a query for which it would look at more triples and solutions than this.
+    pub fn within(self, most_steps: usize) -> Self {
+        Self { most_steps, ..self }
+    }
+
+    /// Whether an operator of the query gives a type error, which section 17.3.1 lets an engine replace by any value.
+    pub fn invites_extensions(&self, query: &optbench_api::algebra::Algebra) -> bool {
+        let (choices, context) = (choices::FirstChoices, Context::default());
+        let evaluator =
+            evaluator::Evaluator::new(query, &self.data, self.semantics, &choices, &context)
+                .within(self.most_steps);
+        evaluator.solutions(&query.pattern).is_ok() && evaluator.has_left_the_table.get()
     }
 
     pub fn data(&self) -> &dataset::Dataset {
@@ -70,7 +85,9 @@ impl Reference {
 impl Engine for Reference {
     fn execute(&self, query: &Query, context: &Context, sink: &mut dyn Sink) -> Result {
         let (query, choices) = (query.algebra()?, choices::FirstChoices);
-        evaluator::Evaluator::new(query, &self.data, self.semantics, &choices, context).answer(sink)
+        evaluator::Evaluator::new(query, &self.data, self.semantics, &choices, context)
+            .within(self.most_steps)
+            .answer(sink)
     }
 
     fn semantics(&self) -> Semantics {

@@ -71,6 +71,12 @@ impl<'a> Partners<'a> {
         Self { always_bound, buckets }
     }
 
+    /// How many pairs [`Self::of`] looks at for all of these.
+    pub fn effort(&self, left: &[Solution]) -> usize {
+        let bucket = |solution| self.buckets.get(&restrict(solution, &self.always_bound));
+        left.iter().filter_map(bucket).map(Vec::len).sum()
+    }
+
     pub fn of(&self, left: &Solution) -> impl Iterator<Item = &'a Solution> {
         let bucket = self.buckets.get(&restrict(left, &self.always_bound));
         bucket.into_iter().flatten().copied().filter(|right| are_compatible(left, right))

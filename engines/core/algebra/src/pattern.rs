@@ -250,9 +250,8 @@ impl Pattern {
         rewrite(self);
     }
 
-    /// The patterns of the EXISTS in this operator's own expressions.
-    pub fn exists_patterns_mut(&mut self) -> Vec<&mut Self> {
-        let mut waiting: Vec<&mut Expression> = match self {
+    pub fn expressions_mut(&mut self) -> Vec<&mut Expression> {
+        match self {
             Self::LeftJoin { condition, .. } => condition.iter_mut().collect(),
             Self::Filter { condition: expression, .. } | Self::Extend { value: expression, .. } => {
                 vec![expression]
@@ -268,8 +267,12 @@ impl Pattern {
                 })
                 .collect(),
             _ => Vec::new(),
-        };
-        let mut patterns = Vec::new();
+        }
+    }
+
+    /// The patterns of the EXISTS in this operator's own expressions.
+    pub fn exists_patterns_mut(&mut self) -> Vec<&mut Self> {
+        let (mut waiting, mut patterns) = (self.expressions_mut(), Vec::new());
         while let Some(expression) = waiting.pop() {
             match expression {
                 Expression::Exists(pattern) => patterns.push(&mut **pattern),

@@ -31,6 +31,8 @@ pub enum Kind {
     Data,
     /// A failure that `check` has saved.
     Case,
+    /// What `check` has found, as JUnit XML.
+    Outcomes,
     Artefact,
 }
 

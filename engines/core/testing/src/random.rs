@@ -1,7 +1,7 @@
 //! A quick sample of what `optbench check` does at length.
 
 use optbench_api::{Entry, Semantics, Thresholds};
-use optbench_workloads::random::{self, Fragment};
+use optbench_workloads::random::{self, Level};
 
 use crate::{Fixture, Outcome};
 
@@ -22,10 +22,9 @@ pub fn assert_right_on_random_queries(engines: &[Entry], specs: &[&str]) {
             Semantics::Standard => "reference",
             _ => "reference:semantics=opt-plus",
         });
-        let fragments =
-            [Fragment::Optional, Fragment::Core, Fragment::Filtered].into_iter().cycle();
-        for (index, fragment) in (0..QUERIES_PER_GRAPH).zip(fragments) {
-            let query = random::query(graph * QUERIES_PER_GRAPH + index, fragment);
+        let levels = [Level::Optional, Level::Core, Level::Filtered].into_iter().cycle();
+        for (index, level) in (0..QUERIES_PER_GRAPH).zip(levels) {
+            let query = random::query(graph * QUERIES_PER_GRAPH + index, level);
             let expected = Outcome::of(&*reference, &query).answers[0].sorted_lines();
             for (spec, engine) in specs.iter().zip(&opened) {
                 let actual = Outcome::of(&**engine, &query).answers[0].sorted_lines();

@@ -1,21 +1,44 @@
-//! `optbench check`: finds where an engine is wrong.
+//! `optbench check`: finds where an engine is wrong, or needlessly slow.
+//!
+//! A `case` has its answer in a file. A `trial` is made up by `draw` or taken from a run by `replay`, and
+//! its answer comes from the reference or from a `relation`. The `rig` runs both kinds. A trial that fails
+//! goes to `failures`, which has it `shrink`, groups it by `shape` and writes its `report`.
 
 mod case;
 mod document;
+mod draw;
 mod expected;
+mod failures;
+mod graph;
+mod junit;
+mod known;
 mod manifest;
 mod outcome;
+mod prefixes;
 mod random;
+mod relation;
+mod replay;
+mod report;
 mod rig;
+mod rules;
+mod shape;
 mod shrink;
+mod speed;
+mod tally;
+mod trial;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use case::Case;
-pub use outcome::Tally;
+pub use failures::Failures;
+pub use graph::Graph;
+pub use known::Known;
 pub use random::{RandomOptions, check_random};
-pub use rig::Rig;
+pub use replay::{check_run, is_run};
+pub use rig::{Rig, Setup};
+pub use speed::check_speed;
+pub use tally::Tally;
 
 use crate::{files, progress};
 
@@ -34,7 +57,7 @@ pub fn check_paths(paths: &[PathBuf], rig: &mut Rig, tally: &mut Tally) -> Resul
     for case in cases {
         bar.set_message(case.name.clone());
         let outcome = case.run(rig)?;
-        bar.suspend(|| tally.add(&case.name, outcome))?;
+        bar.suspend(|| tally.add_test(&case.name, outcome))?;
         bar.inc(1);
     }
     Ok(())

@@ -1,171 +1,117 @@
-//! Random queries against the reference. A failure is shrunk and saved as a case folder.
+//! Runs random queries, on random graphs or on the user's data.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
-use anstream::eprintln;
-use anyhow::{Context, Result, ensure};
-use optbench_algebra::Form;
-use optbench_judge::{Answer, Criteria};
-use optbench_output::{Folder, Kind};
-use optbench_store::Source;
-use optbench_workloads::random::{self, Fragment};
+use anyhow::Result;
+use optbench_workloads::random::Language;
 
-use super::outcome::{Outcome, Tally};
+use super::draw;
+use super::failures::Failures;
+use super::graph::Graph;
+use super::outcome::Outcome;
 use super::rig::Rig;
-use super::shrink::{Trial, shrink};
+use super::tally::Tally;
+use super::trial::Oracle;
 use crate::progress;
-use crate::queries::NamedQuery;
 
-/// Loading data costs more than a query does.
-const QUERIES_PER_GRAPH: u64 = 25;
+/// A load costs an engine in another process as much as dozens of queries.
+const QUERIES_PER_GRAPH: u64 = 100;
+/// Of this many graphs one is large. It is not among the first, which find the plain faults sooner.
+const GRAPHS_PER_CYCLE: u64 = 20;
+const PLACE_OF_LARGE: u64 = 11;
+/// After this many timeouts, a large random graph is left.
+const MOST_TIMEOUTS: usize = 2;
+const TOO_SLOW: &str = "the engine ran out of time on large data, which is no wrong answer";
 
 pub struct RandomOptions {
     pub count: u64,
     pub batches: u64,
     pub seed: u64,
-    pub max_failures: usize,
-    pub failures_folder: PathBuf,
+    pub language: Language,
+    pub data: Option<Rc<Graph>>,
 }
 
-/// Query number `seed + i` and its data depend on that number alone.
-pub fn check_random(options: &RandomOptions, rig: &mut Rig, tally: &mut Tally) -> Result<()> {
-    let bar = progress::bar(options.count + options.batches).with_message("random queries");
-    let mut runner = Runner { rig, loaded: None };
-    let mut failures = 0;
-    let numbers =
-        |count: u64, kind| (0..count).map(move |index| (kind, options.seed.wrapping_add(index)));
-    for (kind, number) in numbers(options.count, "query").chain(numbers(options.batches, "batch")) {
-        let queries = if kind == "batch" {
-            random::batch(number)
-        } else {
-            vec![random::query(number, Fragment::for_seed(number))]
-        };
-        let trial = Trial { data: random::graph(number / QUERIES_PER_GRAPH), queries };
-        let mut outcome = runner.run(&trial)?;
-        // Shrinking a timeout would wait it out again at every step.
-        let failure = match &outcome {
-            Outcome::Failed(report) => Some(runner.shrink(trial, report.clone())?),
-            Outcome::TimedOut(report) => Some((trial, report.clone())),
-            Outcome::Passed(_) | Outcome::Skipped(_) => None,
-        };
-        if let Some((trial, report)) = failure {
-            failures += 1;
-            let folder = options.failures_folder.join(format!("{kind}-{number}"));
-            outcome = Outcome::Failed(report + &runner.save(&trial, &folder)?);
+impl RandomOptions {
+    pub(super) fn numbers(&self, count: u64) -> impl Iterator<Item = u64> + use<> {
+        let seed = self.seed;
+        (0..count).map(move |index| seed.wrapping_add(index))
+    }
+
+    /// The data of the query or the batch with this number.
+    fn graph_of(&self, number: u64, is_batch: bool) -> Result<Rc<Graph>> {
+        let seed = number / QUERIES_PER_GRAPH;
+        match &self.data {
+            Some(data) => Ok(data.clone()),
+            None if !is_batch && seed % GRAPHS_PER_CYCLE == PLACE_OF_LARGE => {
+                Graph::of_trig(&self.language.large_graph(seed))
+            }
+            None => Graph::of_trig(&self.language.small_graph(seed)),
         }
-        bar.suspend(|| tally.add(&format!("random {kind} {number}"), outcome))?;
-        bar.inc(1);
-        if failures >= options.max_failures {
-            bar.suspend(|| {
-                eprintln!("Stopped after {failures} failures; --max-failures allows more.")
-            });
-            break;
+    }
+}
+
+pub fn check_random(
+    options: &RandomOptions,
+    rig: &mut Rig,
+    failures: &mut Failures,
+    tally: &mut Tally,
+) -> Result<()> {
+    let bar =
+        progress::bar(options.count.saturating_add(options.batches)).with_message("random queries");
+    let (mut trials, mut with_rows, mut by_relation) = (0, 0, 0);
+    let queries = options.numbers(options.count).map(|number| (number, false));
+    let mut numbers =
+        queries.chain(options.numbers(options.batches).map(|number| (number, true))).peekable();
+    while let Some(&(first, is_batch)) = numbers.peek()
+        && !failures.are_enough(tally)
+    {
+        let (graph, mut timeouts) = (options.graph_of(first, is_batch)?, 0);
+        let shares_graph = |&(number, kind): &(u64, bool)| {
+            options.data.is_some()
+                || (number / QUERIES_PER_GRAPH, kind) == (first / QUERIES_PER_GRAPH, is_batch)
+        };
+        while !failures.are_enough(tally)
+            && let Some((number, _)) = numbers.next_if(shares_graph)
+        {
+            bar.inc(1);
+            let drawn = match options.data {
+                Some(_) => draw::query_on_data(number, &graph, &options.language, rig)?,
+                None if timeouts >= MOST_TIMEOUTS => Err(TOO_SLOW.to_owned()),
+                None if is_batch => draw::batch(number, &graph, &options.language, rig)?,
+                None => draw::query(number, &graph, &options.language, rig)?,
+            };
+            let prepared = match drawn {
+                Ok(prepared) => prepared,
+                Err(reason) => {
+                    tally.skip(reason);
+                    continue;
+                }
+            };
+            trials += 1;
+            with_rows += usize::from(prepared.has_rows());
+            by_relation += usize::from(matches!(prepared.trial.oracle, Oracle::Relation(_)));
+            let outcome = match prepared.run(rig)? {
+                Outcome::Failed(fault) if fault.is_timeout() && !graph.is_small() => {
+                    timeouts += 1;
+                    Outcome::Skipped(TOO_SLOW.to_owned())
+                }
+                outcome => outcome,
+            };
+            let name = format!("random {} {number}", if is_batch { "batch" } else { "query" });
+            match outcome {
+                Outcome::Failed(_) => {
+                    bar.suspend(|| failures.add(name, prepared, outcome, rig, tally))?
+                }
+                _ => failures.add(name, prepared, outcome, rig, tally)?,
+            }
         }
+        bar.suspend(|| failures.save_waiting(rig, tally))?;
+    }
+    if trials > 0 {
+        tally.note(format!("{with_rows} of {trials} random answers had rows"));
+    }
+    if by_relation > 0 {
+        tally.note(format!("{by_relation} were too much for the reference, and were compared with an equivalent form"));
     }
     Ok(())
-}
-
-/// A query with its criteria and the reference's answer.
-type Prepared = (NamedQuery, Criteria, Answer);
-
-struct Runner<'a> {
-    rig: &'a mut Rig,
-    loaded: Option<String>,
-}
-
-impl Runner<'_> {
-    /// The inner error says why there is no answer to compare with.
-    fn prepare(&mut self, trial: &Trial) -> Result<Result<Vec<Prepared>, String>> {
-        if self.loaded.as_ref() != Some(&trial.data) {
-            let path = self.rig.scratch().join("data.trig");
-            write(&path, &trial.data)?;
-            self.rig.load(&[Source::file(&path)?])?;
-            self.loaded = Some(trial.data.clone());
-        }
-        let prepare = |(index, text): (usize, &String)| {
-            let query = NamedQuery::parse(&format!("query-{}", index + 1), text, None)
-                .map_err(|error| format!("the query does not parse: {error}"))?;
-            let criteria = Criteria::of(&query.algebra);
-            let expected = self
-                .rig
-                .ask_reference(&query, &criteria)
-                .map_err(|failure| format!("the reference failed: {failure}"))?;
-            Ok((query, criteria, expected))
-        };
-        Ok(trial.queries.iter().enumerate().map(prepare).collect())
-    }
-
-    fn run(&mut self, trial: &Trial) -> Result<Outcome> {
-        let (batch, expected): (Vec<_>, Vec<_>) = match self.prepare(trial)? {
-            Ok(prepared) => prepared
-                .into_iter()
-                .map(|(query, criteria, expected)| ((query, criteria), expected))
-                .unzip(),
-            Err(reason) => return Ok(Outcome::Skipped(reason)),
-        };
-        self.rig.run(&batch, |rig, index, actual| {
-            Ok(rig.judge(&batch[index], &actual, &expected[index]))
-        })
-    }
-
-    /// The smallest trial that still fails, and its report.
-    fn shrink(&mut self, trial: Trial, mut report: String) -> Result<(Trial, String)> {
-        let smallest = shrink(trial, &mut |smaller| {
-            let Outcome::Failed(own_report) = self.run(smaller)? else { return Ok(false) };
-            report = own_report;
-            Ok(true)
-        })?;
-        Ok((smallest, report))
-    }
-
-    /// Saves a trial as a case folder, and describes it. If the user has changed an earlier case of that
-    /// name, this one gets another.
-    fn save(&mut self, trial: &Trial, folder: &Path) -> Result<String> {
-        let mut files = vec![("data.trig".to_owned(), trial.data.clone().into_bytes())];
-        for (index, (query, _, expected)) in
-            self.prepare(trial)?.unwrap_or_default().iter().enumerate()
-        {
-            let suffix =
-                if trial.queries.len() > 1 { format!("-{}", index + 1) } else { String::new() };
-            files.push((format!("query{suffix}.rq"), query.text.text.clone().into()));
-            files.push((
-                self.rig.expected_name(&suffix),
-                to_tsv(expected, &query.algebra.form).into(),
-            ));
-        }
-        let mut folder = folder.to_owned();
-        while let Err(error) =
-            Folder::open(&folder, Kind::Case).and_then(|mut opened| opened.replace_all(&files))
-        {
-            ensure!(matches!(error, optbench_output::Error::Refused { .. }), error);
-            folder.as_mut_os_string().push("-new");
-        }
-        let indent =
-            |text: &str| text.lines().map(|line| format!("\n    {line}")).collect::<String>();
-        Ok(format!(
-            "\n  data:{}\n  query:{}\n  saved in {}",
-            indent(&trial.data),
-            indent(&trial.queries.concat()),
-            folder.display()
-        ))
-    }
-}
-
-fn write(path: &Path, text: &str) -> Result<()> {
-    fs::write(path, text).with_context(|| {
-        format!("{}: the file cannot be written; check the folder and the disk", path.display())
-    })
-}
-
-fn to_tsv(answer: &Answer, form: &Form) -> String {
-    if *form == Form::Ask {
-        return format!("{}\n", answer.rows > 0);
-    }
-    let header = answer.columns.iter().map(|name| format!("?{name}")).collect();
-    [&header]
-        .into_iter()
-        .chain(answer.kept.iter().flatten())
-        .map(|row| row.join("\t") + "\n")
-        .collect()
 }

@@ -4,6 +4,7 @@ mod analyze;
 mod artefact;
 mod cache;
 mod check;
+mod compare;
 mod engines;
 mod estimates;
 mod explain;
@@ -59,19 +60,7 @@ enum Command {
     /// Run a paper's experiments, draw its figures and judge its claims
     Reproduce(reproduce::Options),
     /// Show what changed between two runs, beyond the noise
-    #[command(
-        after_help = "Example:\n  optbench compare runs/main runs/branch --fail-on-regression"
-    )]
-    Compare {
-        old: PathBuf,
-        new: PathBuf,
-        /// Leave out changes of time up to this many percent
-        #[arg(long, default_value_t = 10, value_name = "PERCENT")]
-        tolerance: u32,
-        /// Exit with 1 if a result is slower, fails or is missing
-        #[arg(long)]
-        fail_on_regression: bool,
-    },
+    Compare(compare::Options),
     /// Answer a query, or a batch of them
     Query(query::Options),
     /// Show a query's plan before and after each rewrite
@@ -80,7 +69,7 @@ enum Command {
     Estimates(estimates::Options),
     /// Put an engine behind the SPARQL 1.1 Protocol
     Serve(serve::Options),
-    /// Test an engine on W3C manifests, case folders and random queries
+    /// Find an engine's wrong answers and slow plans
     Check(check::Options),
     /// Show how the queries of a log use OPTIONAL
     Analyze(analyze::Options),
@@ -165,12 +154,10 @@ pub fn main(registry: &Registry) -> ExitCode {
         },
         Command::Schema => print(&format!("{:#}\n", suite::schema(registry))),
         Command::Reproduce(options) => reproduce::reproduce(&options, &engines),
-        Command::Compare { old, new, tolerance, fail_on_regression } => {
-            match report::compare(&old, &new, tolerance) {
-                Ok(1..) if fail_on_regression => return ExitCode::from(FAULT_FOUND),
-                outcome => outcome.map(drop),
-            }
-        }
+        Command::Compare(options) => match compare::compare(&options) {
+            Ok(false) => return ExitCode::from(FAULT_FOUND),
+            outcome => outcome.map(drop),
+        },
         Command::Query(options) => query::query(&options, &engines),
         Command::Explain(options) => explain::explain(&options, &engines),
         Command::Check(options) => match check::check(options, &engines) {

@@ -1,4 +1,4 @@
-//! `optbench report` and `compare`, which measure nothing.
+//! `optbench report`, which measures nothing.
 
 use std::path::{Path, PathBuf};
 
@@ -90,10 +90,4 @@ fn apply(figures: Figures, folder: &Path) -> Result<()> {
 pub fn draw(folder: &Path) -> Result<()> {
     let report = optbench_reports::report(folder)?;
     print(&format!("{}\nReport: {}\n", report.text, report.page.display()))
-}
-
-/// Returns the number of regressions.
-pub fn compare(old: &Path, new: &Path, tolerance_percent: u32) -> Result<usize> {
-    let changes = optbench_reports::compare(old, new, 1.0 + f64::from(tolerance_percent) / 100.0)?;
-    print(&changes.text).map(|()| changes.regressions)
 }

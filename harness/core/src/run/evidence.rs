@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use optbench_api::{Entry, Semantics};
 use optbench_judge::{Answer, Criteria, Finding, Spelling};
-use optbench_runs::{Evidence, Opening, Settings, Status, Verify};
+use optbench_runs::{Evidence, Opening, Settings, Status};
 use optbench_store::Store;
 
 use super::published::Published;
@@ -19,6 +19,7 @@ use super::vote::{self, Vote, Voter};
 use crate::data::Data;
 use crate::queries::NamedQuery;
 use crate::suite::{NamedData, Suite, Task};
+use crate::verify;
 use crate::worker::{Limits, Worker};
 
 /// The reference evaluates without optimising, so it is asked only about small data.
@@ -383,19 +384,11 @@ impl<'a> Examiner<'a> {
     }
 
     pub fn spelling(&self) -> Spelling {
-        match self.suite.settings.verify {
-            Verify::Values => Spelling::ByValue,
-            Verify::Numbers => Spelling::AnyNumber,
-            _ => Spelling::Exact,
-        }
+        verify::spelling(self.suite.settings.verify)
     }
 
     pub fn criteria(&self, query: &NamedQuery) -> Criteria {
-        let mut criteria = Criteria::of(&query.algebra);
-        if self.spelling() == Spelling::AnyNumber {
-            criteria.reading.by_value = Spelling::AnyNumber;
-        }
-        criteria
+        verify::criteria(&query.algebra, self.suite.settings.verify)
     }
 
     /// Ends the processes that may have the store mapped.
@@ -421,7 +414,7 @@ impl<'a> Examiner<'a> {
         let path = self.store.path().unwrap_or(Path::new(""));
         self.references
             .entry(semantics.to_owned())
-            .or_insert_with(|| Worker::reference(semantics, path, self.limits))
+            .or_insert_with(|| Worker::reference(semantics, usize::MAX, path, self.limits))
     }
 
     /// The reference's answer, if it is quick to get.

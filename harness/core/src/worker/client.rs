@@ -91,14 +91,15 @@ impl Worker {
         self.has_abandoned_a_query
     }
 
-    /// The reference evaluator for answers of this meaning.
-    pub fn reference(semantics: &str, store: &Path, limits: Limits) -> Self {
+    /// The reference evaluator for answers of this meaning. It declines a query of over `most_steps`.
+    pub fn reference(semantics: &str, most_steps: usize, store: &Path, limits: Limits) -> Self {
         let is_opt_plus = semantics == Semantics::OptPlus.name();
-        Self::of(Evaluator::Oracle { is_opt_plus }, store, limits)
+        Self::of(Evaluator::Oracle { is_opt_plus, most_steps }, store, limits)
     }
 
-    /// Has the next request open the store's file anew, because it was replaced.
-    pub fn reopen(&mut self) {
+    /// Has the next request open this store, whose file may also be a new one under the old name.
+    pub fn move_to(&mut self, store: &Path) {
+        self.store = store.to_owned();
         self.opened = None;
     }
 
@@ -163,6 +164,17 @@ impl Worker {
             other => other,
         };
         self.run(queries.iter().map(request).collect(), Duration::from_nanos(settings.timeout_ns))
+    }
+
+    /// One timed run, whose rows are written and dropped.
+    pub fn time_unchecked(&mut self, query: &QueryText, timeout: Duration) -> Reply<Ran> {
+        self.reset()?;
+        self.run(vec![(query.clone(), Delivery::Terms)], timeout)
+    }
+
+    /// The number that a query with one row and one column gives.
+    pub fn count(&mut self, query: QueryText, timeout: Duration) -> Reply<u64> {
+        Ok(self.run(vec![(query, Delivery::Count)], timeout)?.rows)
     }
 
     /// An answer of the last timed run, unless it was too long to keep or the process has ended since.

@@ -47,7 +47,7 @@ pub enum Evaluator {
     /// An engine, in the notation of the command line.
     Engine(String),
     /// The reference, which as evidence is more than an engine: it can give every right answer.
-    Oracle { is_opt_plus: bool },
+    Oracle { is_opt_plus: bool, most_steps: usize },
 }
 
 /// What becomes of a query's rows.

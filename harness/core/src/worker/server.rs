@@ -201,9 +201,9 @@ fn open(
                 }),
             )
         }
-        Evaluator::Oracle { is_opt_plus } => {
+        Evaluator::Oracle { is_opt_plus, most_steps } => {
             let semantics = if is_opt_plus { Semantics::OptPlus } else { Semantics::Standard };
-            OpenEvaluator::Oracle(Reference::new(&*dataset, semantics)?)
+            OpenEvaluator::Oracle(Reference::new(&*dataset, semantics)?.within(most_steps))
         }
     };
     let open_ns = start.elapsed().as_nanos() as u64;

@@ -9,7 +9,7 @@ use fastrand::Rng;
 use optbench_api::Rows;
 use optbench_api::algebra::{Algebra, Form};
 use optbench_judge::{Source, Verdict};
-use optbench_workloads::random::{self, Fragment};
+use optbench_workloads::random::{self, Level};
 use oxrdf::{BlankNode, NamedNode, Term};
 
 use crate::brute_force::{Truth, random_answer};
@@ -188,10 +188,8 @@ fn mutate_random_answers(mut rates: Rates, wanted: usize) {
         if rates.has_judged(wanted) {
             break;
         }
-        let fragment =
-            [Fragment::Filtered, Fragment::Full, Fragment::Full, Fragment::Typed, Fragment::Typed];
-        let query =
-            Algebra::parse(&random::query(seed, fragment[seed as usize % 5]), None).unwrap();
+        let level = [Level::Filtered, Level::Full, Level::Full, Level::Typed, Level::Typed];
+        let query = Algebra::parse(&random::query(seed, level[seed as usize % 5]), None).unwrap();
         rates.add_query(&Quads::parse(&random::graph(seed)), &query, &mut random);
     }
     rates.assert_sound();

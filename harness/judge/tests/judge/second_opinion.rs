@@ -6,7 +6,7 @@ use optbench_api::algebra::{
 };
 use optbench_api::{Context, Query, Rows};
 use optbench_judge::{Source, Verdict};
-use optbench_workloads::random::{self, Fragment};
+use optbench_workloads::random::{self, Level};
 use spareval::QueryEvaluator;
 
 use crate::support::{Quads, judge, run};
@@ -145,7 +145,7 @@ fn spareval_agrees_wherever_it_follows_the_standard() {
                 .fold(text, |text, (awkward, plain)| text.replace(awkward, plain))
         };
         let (data, text) =
-            (tame(random::graph(seed)), tame(random::query(seed, Fragment::for_seed(seed))));
+            (tame(random::graph(seed)), tame(random::query(seed, Level::for_seed(seed))));
         let (data, query) = (Quads::parse(&data), Algebra::parse(&text, None).unwrap());
         if departs(&query) {
             continue;

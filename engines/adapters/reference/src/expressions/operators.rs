@@ -28,6 +28,14 @@ impl Evaluator<'_> {
         operands: &[&Term],
         site: Site,
     ) -> Outcome<Shared> {
+        let outcome = self.by_table(operator, operands, site);
+        if matches!(outcome, Err(Stop::Error)) && numbers(operands).is_err() {
+            self.has_left_the_table.set(true);
+        }
+        outcome
+    }
+
+    fn by_table(&self, operator: &Operator, operands: &[&Term], site: Site) -> Outcome<Shared> {
         match (operator, operands) {
             (Operator::SameTerm, [a, b]) => Ok(boolean(a == b)),
             (Operator::Equal, [a, b]) => self.equals(a, b).map(boolean),

@@ -22,7 +22,7 @@ impl Evaluator<'_> {
 
     /// The standard's `eval(D(G), pattern)`.
     pub(crate) fn evaluate(&self, pattern: &Pattern, scope: Scope) -> Result<Vec<Solution>> {
-        self.context.check()?;
+        self.spend(1)?;
         let operand = |operand: &Pattern| self.evaluate(operand, scope);
         match pattern {
             Pattern::Bgp(bgp) => self.match_triples(bgp.triples(), scope),
@@ -34,9 +34,7 @@ impl Evaluator<'_> {
             Pattern::LeftJoin { left, right, condition } => {
                 self.left_join(&operand(left)?, &operand(right)?, condition.as_ref(), scope)
             }
-            Pattern::Minus { left, right } => {
-                Ok(self.minus(operand(left)?, &operand(right)?, scope))
-            }
+            Pattern::Minus { left, right } => self.minus(operand(left)?, &operand(right)?, scope),
             Pattern::Union(branches) => {
                 Ok(branches.iter().map(operand).collect::<Result<Vec<_>>>()?.concat())
             }
@@ -72,6 +70,10 @@ impl Evaluator<'_> {
             };
             let Some(next) = (0..waiting.len()).min_by_key(effort) else { break };
             let triple = waiting.remove(next);
+            let effort = |solution| {
+                scope.graph.effort(known(triple, solution).each_ref().map(Option::as_ref))
+            };
+            self.spend(solutions.iter().map(effort).sum())?;
             let mut extended = Vec::new();
             for solution in &solutions {
                 self.context.check()?;
@@ -87,6 +89,7 @@ impl Evaluator<'_> {
 
     fn join(&self, left: &[Solution], right: &[Solution]) -> Result<Vec<Solution>> {
         let partners = Partners::new(left, right);
+        self.spend(partners.effort(left))?;
         let mut joined = Vec::new();
         for solution in left {
             self.context.check()?;
@@ -104,6 +107,7 @@ impl Evaluator<'_> {
         scope: Scope,
     ) -> Result<Vec<Solution>> {
         let partners = Partners::new(left, right);
+        self.spend(partners.effort(left))?;
         let mut joined = Vec::new();
         for solution in left {
             self.context.check()?;
@@ -120,19 +124,25 @@ impl Evaluator<'_> {
     }
 
     /// A solution is removed by a compatible one with which it shares a variable.
-    fn minus(&self, mut left: Vec<Solution>, right: &[Solution], scope: Scope) -> Vec<Solution> {
+    fn minus(
+        &self,
+        mut left: Vec<Solution>,
+        right: &[Solution],
+        scope: Scope,
+    ) -> Result<Vec<Solution>> {
         let is_variable = |var: &Var| {
             !scope.substituted.contains_key(var)
                 || !self.choices.follows(Convention::LiteralSubstitution)
         };
         let partners = Partners::new(&left, right);
+        self.spend(partners.effort(&left))?;
         left.retain(|solution| {
             let shares_a_variable = |partner: &Solution| {
                 partner.keys().any(|var| solution.contains_key(var) && is_variable(var))
             };
             !partners.of(solution).any(shares_a_variable)
         });
-        left
+        Ok(left)
     }
 
     fn filter(

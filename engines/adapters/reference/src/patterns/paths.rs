@@ -33,13 +33,17 @@ impl Evaluator<'_> {
     /// The standard's `eval(Path(from, path, to))`.
     fn path(&self, from: End, path: &PropertyPath, to: End, graph: &Graph) -> Result<Vec<Ends>> {
         use PropertyPath::*;
-        self.context.check()?;
+        self.spend(1)?;
         Ok(match path {
             NamedNode(predicate) => {
                 let predicate = Shared::new(predicate.clone().into());
+                self.spend(graph.effort([from, Some(&predicate), to]))?;
                 graph.matching([from, Some(&predicate), to]).into_iter().map(ends).collect()
             }
-            NegatedPropertySet(excluded) => self.negated(from, excluded, to, graph),
+            NegatedPropertySet(excluded) => {
+                self.spend(graph.effort([from, None, to]))?;
+                self.negated(from, excluded, to, graph)
+            }
             Reverse(inner) => reversed(self.path(to, inner, from, graph)?),
             Alternative(first, second) => {
                 [self.path(from, first, to, graph)?, self.path(from, second, to, graph)?].concat()
@@ -52,6 +56,7 @@ impl Evaluator<'_> {
                 let mut matches = Vec::new();
                 for (start, middle) in self.path(from, first, None, graph)? {
                     let ends = onwards.get(&middle).into_iter().flatten();
+                    self.spend(ends.clone().count())?;
                     matches.extend(ends.map(|end| (start.clone(), end.clone())));
                 }
                 matches
