@@ -39,7 +39,12 @@ test:
 # Pack the program, which needs no other file, with its manual into target/dist
 dist: build
     mkdir -p target/dist
-    tar -czf target/dist/optbench.tar.gz README.md CHANGELOG.md LICENSE docs engines/adapters/pyoxigraph_engine.py -C target/release optbench
+    strip -o target/dist/optbench target/release/optbench
+    tar -czf target/dist/optbench.tar.gz README.md CHANGELOG.md LICENSE docs engines/adapters/pyoxigraph_engine.py -C target/dist optbench
+
+# Build a wheel into target/dist, which pip installs without Rust
+wheel:
+    python3 -m pip wheel --no-deps --wheel-dir target/dist .
 
 # Check formatting and lints
 lint:
