@@ -21,7 +21,7 @@ def scaling(bench: Bench) -> Rows:
     """The feature queries of the whole data also run on a tenth of it."""
     queries = bench.folder / "sales-features"
     bench.call("generate", "queries", "--features", "--data", SALES, "--out", queries)
-    keys = {"queries": [queries.name, "sales-large", "sales-typed"], "repetitions": 3}
+    keys = {"queries": [queries.name, "sales-large"], "repetitions": 3}
     one, two, small = (
         alone(bench, f"scaling-{name}", datasets=data, threads=threads, **keys)
         for name, data, threads in [("one", SALES, 1), ("two", SALES, 2), ("tenth", "sales:60", 2)]
