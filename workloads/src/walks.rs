@@ -247,8 +247,7 @@ impl<'a> Walk<'a> {
         if text.starts_with('_') {
             return format!("FILTER(isBlank(?v{number}))");
         }
-        let plain =
-            text[1..].split(['>', '"', '\\']).next().unwrap_or_default();
+        let plain = text[1..].split(['>', '"', '\\']).next().unwrap_or_default();
         match plain.chars().rev().find(char::is_ascii_alphanumeric) {
             Some(letter) if self.random.bool() => {
                 format!("FILTER(CONTAINS(STR(?v{number}), \"{letter}\"))")

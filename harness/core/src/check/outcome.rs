@@ -26,7 +26,7 @@ pub(super) enum Symptom {
     WrongAnswer,
     OtherSpelling,
     FormsDisagree,
-    /// The text is the message without its numbers, terms and quotations.
+    /// The text is the message without its numbers, terms, variables and quotations.
     Error(String),
     /// Any other end without an answer.
     Ended(Status),
@@ -81,7 +81,7 @@ impl Fault {
 
     pub fn of_failure(failure: &Failure) -> Self {
         static PARTICULARS: LazyLock<Regex> = LazyLock::new(|| {
-            Regex::new(r#"\B'[^']*'|"[^"]*"|`[^`]*`|<[^ >]*>|[?$]\w+|\w*\d\w*|["\p{C}]"#)
+            Regex::new(r#"\B'[^']*'|"[^"]*"|`[^`]*`|<[^ >]*>|[?$]\w+|\w*\d\w*|\b[u-z]\b|["\p{C}]"#)
                 .expect("the expression is valid")
         });
         let first_line = failure.message.lines().next().unwrap_or_default();

@@ -57,10 +57,14 @@ impl Shape {
         Some(Self { symptom: symptom.to_owned(), features: features.map(str::to_owned).collect() })
     }
 
-    /// A shape without features would cover every query, so it covers only its like.
+    /// A shape without features would cover every query, so it covers only its like. An error's
+    /// message tells so much that one common feature is enough.
     pub fn covers(&self, other: &Self) -> bool {
+        let is_common = |feature: &String| other.has(feature);
+        let has_message = self.symptom.ends_with('"');
         self.symptom == other.symptom
-            && self.features.iter().all(|feature| other.has(feature))
+            && (self.features.iter().all(is_common)
+                || has_message && self.features.iter().any(is_common))
             && self.features.is_empty() == other.features.is_empty()
     }
 
@@ -193,6 +197,7 @@ impl Shape {
 
 fn name_of_operator(operator: &Operator) -> String {
     use Operator::*;
+    use optbench_algebra::Function::*;
     match operator {
         Or | And | Not => "logic",
         Equal => "equality",
@@ -202,12 +207,16 @@ fn name_of_operator(operator: &Operator) -> String {
         Add | Subtract | Multiply | Divide | UnaryPlus | UnaryMinus => "arithmetic",
         If => "IF",
         Coalesce => "COALESCE",
-        Function(optbench_algebra::Function::Custom(name)) => {
+        Function(Custom(name)) => {
             return format!(
                 "cast to {}",
                 name.as_str().rsplit(['#', '/', ',']).next().unwrap_or_default()
             );
         }
+        Function(Year | Month | Day | Hours | Minutes | Seconds | Timezone | Tz) => {
+            "part of a time"
+        }
+        Function(Ceil | Floor | Round) => "rounding",
         Function(function) => return function.to_string(),
     }
     .to_owned()
@@ -215,7 +224,10 @@ fn name_of_operator(operator: &Operator) -> String {
 
 fn name_of_aggregate(aggregate: &Aggregate) -> String {
     match aggregate {
-        Aggregate::CountRows | Aggregate::CountDistinctRows(_) => "COUNT".to_owned(),
+        Aggregate::CountRows => "COUNT".to_owned(),
+        Aggregate::CountDistinctRows(_) | Aggregate::Call { distinct: true, .. } => {
+            "aggregate of distinct values".to_owned()
+        }
         Aggregate::Call { function: AggregateFunction::GroupConcat { .. }, .. } => {
             "GROUP_CONCAT".to_owned()
         }

@@ -17,8 +17,8 @@ use crate::memory::{Reservation, Spill};
 use crate::table::{Picker, indexes_where};
 use crate::{Node, Output, Request, Table, value};
 
-/// Beyond its limit, a top-k gathers at least this many rows before it drops the surplus.
-const SURPLUS_ROWS: usize = 256;
+/// Beyond its limit, a top-k gathers at least this part of a chunk before it drops the surplus.
+const SURPLUS_SHARE: usize = 8;
 
 /// Which of the sorted rows are needed.
 pub(crate) struct Wanted {
@@ -157,8 +157,9 @@ impl Sorter<'_> {
         let columns =
             self.values.iter().map(|value| value.ids(&input)).collect::<Result<Vec<_>>>()?;
         self.held.rows.append(&Chunk::new(columns.iter().map(Vec::as_slice), chunk.rows()));
+        let surplus = self.executor.thresholds().chunk_rows.div_ceil(SURPLUS_SHARE);
         if let Some(limit) = self.sorting.wanted.limit
-            && self.held.rows.rows() >= limit.saturating_add(limit.max(SURPLUS_ROWS))
+            && self.held.rows.rows() >= limit.saturating_add(limit.max(surplus))
         {
             self.keep_first(limit)?;
         }

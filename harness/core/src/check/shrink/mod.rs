@@ -11,7 +11,7 @@ use foldhash::HashSet;
 use optbench_workloads::random::has_product;
 use oxrdf::Quad;
 pub(super) use queries::smaller_queries;
-use queries::{Smaller, shorter_texts};
+use queries::{Smaller, shorter_texts, with_all_variables};
 
 use super::graph::Graph;
 use super::outcome::{Fault, Outcome};
@@ -98,9 +98,20 @@ impl Finding {
             self.drop_statements(rig)?;
             let has_found_culprit = self.ask_the_reference(rig)?;
             if !self.shrink_queries(rig)? && !has_found_culprit {
-                return Ok(());
+                break;
             }
         }
+        // A report says more with all of its variables.
+        if let [only] = &self.prepared.expectations[..]
+            && let Some(text) = with_all_variables(&only.question.query.algebra)
+        {
+            self.adopt(
+                Trial { queries: vec![text], ..self.prepared.trial.clone() },
+                Fault::recurs_in,
+                rig,
+            )?;
+        }
+        Ok(())
     }
 
     /// Tries no data, then only the query's predicates, and then drops halves, quarters and so on.

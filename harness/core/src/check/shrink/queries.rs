@@ -40,6 +40,13 @@ pub(in crate::check) fn smaller_queries(query: &Algebra) -> Vec<Smaller> {
     smaller
 }
 
+/// The query as `SELECT *`, if it merely projects its WHERE clause.
+pub(super) fn with_all_variables(query: &Algebra) -> Option<String> {
+    let Pattern::Project { input, .. } = &query.pattern else { return None };
+    let is_plain = query.form == Form::Select && std::ptr::eq(input.where_clause(), &**input);
+    is_plain.then(|| Prefixes::print(&query.with_pattern(*input.clone())))
+}
+
 /// The text without a run of its tokens. This reaches a fault that depends on how the query is
 /// spelt, and that every printed query lacks.
 pub(super) fn shorter_texts(text: &str, query: &Algebra) -> Vec<Smaller> {
@@ -64,9 +71,6 @@ pub(super) fn shorter_texts(text: &str, query: &Algebra) -> Vec<Smaller> {
 /// The number of operators and terms, and then the length of the text.
 fn size(query: &Algebra) -> (usize, usize) {
     let mut nodes = usize::from(query.form != Form::Select) + usize::from(query.dataset.is_some());
-    // A report says more with all of its variables.
-    let shown = query.with_pattern(query.modifiers().body.clone()).columns();
-    nodes += usize::from(shown.iter().any(|var| !query.columns().contains(var)));
     query.pattern.walk(&mut |pattern| {
         nodes += match pattern {
             Pattern::Bgp(bgp) => bgp.triples().len(),
@@ -95,7 +99,12 @@ fn operands(query: &Algebra) -> Vec<Algebra> {
                     keys: keys.clone(),
                     aggregates: vec![aggregate.clone()],
                 };
-                Pattern::Extend { input: group.into(), var, value: Expression::Var(aggregate.0) }
+                let named = Pattern::Extend {
+                    input: group.into(),
+                    var,
+                    value: Expression::Var(aggregate.0),
+                };
+                Pattern::Project { input: named.into(), vars: vec![var] }
             }));
         }
         let input = match pattern {
