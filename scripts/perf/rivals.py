@@ -14,12 +14,13 @@ RIVALS = "engines: [hybrid, virtuoso, duckdb, fluree]\nverify: values\nthreads: 
 
 # The generated queries of this seed, and no others, are kept out of tuning.
 UNSEEN_SEED = 20_261
-# The peers take hours on these, so they get only every nth query. The engines named here get all.
+# The peers take hours on these, so they get only every nth query. The engines named here get all,
+# or else those of the built-in suite.
 SAMPLED = {
     "dblp": (20, ["hybrid"]),
     "yeast": (20, ["hybrid"]),
     "stats": (10, ["hybrid"]),
-    "wdbench": (20, ["hybrid", "virtuoso"]),
+    "wdbench": (10, []),
 }
 
 
@@ -43,7 +44,7 @@ def measure(bench: Bench, name: str, *options: str | Path) -> Rows:
         yield from compare(bench.run_file(suite, *options))
         return
     every, engines = SAMPLED[name]
-    whole = bench.run_file(suite, *(f"--engine={engine}" for engine in engines))
+    whole = bench.run_file(suite if engines else Path(name), *(f"--engine={e}" for e in engines))
     yield from compare(whole)
     queries = (f"--query={query}" for query in whole.queries()[::every])
     for what, result in compare(bench.run_file(suite, *queries, suffix="-sample")):

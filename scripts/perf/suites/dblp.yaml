@@ -3,7 +3,7 @@ datasets: ../../../../shared/real/dblp/data.nt.zst
 queries:
   file: ../../../../shared/real/dblp/queries.tsv
   counts: ../../../../shared/real/dblp/counts.tsv
-engines: [hybrid, "hybrid:off=stop-at-separator", virtuoso, duckdb, fluree]
+engines: [hybrid, virtuoso, duckdb, fluree]
 verify: values # the peers respell numbers
 threads: 2
 repetitions: 1

@@ -50,7 +50,7 @@ impl Language {
         self.in_graphs(&triples, [45, 25], random)
     }
 
-    /// A data set of about 20,000 statements with the same vocabulary, in which `:a` and `:b` are hubs.
+    /// A data set of about 15,000 statements with the same vocabulary, in which `:a` and `:b` are hubs.
     pub fn large_graph(&self, seed: u64) -> String {
         let random = &mut Rng::with_seed(seed);
         let name =

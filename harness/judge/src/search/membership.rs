@@ -15,6 +15,7 @@ use optbench_api::{Context, Engine, Error, Result, Sink, for_each_row, term};
 use oxrdf::{Term, TermRef};
 use xxhash_rust::xxh3::xxh3_128;
 
+use super::Source;
 use super::witness::{below_modifiers, has_choice};
 use crate::answer::{Answer, Columns, Row, Spelling, is_blank};
 use crate::criteria::Criteria;
@@ -24,10 +25,11 @@ use crate::verdict::Finding;
 /// The whole answer is tried first. That try ends after this many times the answer's rows, or after [`LEAST_TRIED_ROWS`].
 const TRIED_FACTOR: usize = 4;
 const LEAST_TRIED_ROWS: usize = 100_000;
+const FEW_KEYS: usize = 500;
 
 /// Returns `None` for any other kind of answer, and for one with a row that the source lacks.
 pub(super) fn confirm(
-    engine: &dyn Engine,
+    source: Source,
     query: &Algebra,
     answer: &Answer,
     spelling: Spelling,
@@ -51,27 +53,33 @@ pub(super) fn confirm(
     if columns.names != names || rows.iter().flatten().any(|text| is_blank(text)) {
         return Ok(None);
     }
-    let search = Search { engine, columns: &columns, deadline };
+    let search = Search { engine: source.engine(), columns: &columns, deadline };
     if let Some(triples) = triples_shown_whole(query, &rows, spelling) {
         return confirm_each_triple(&search, query, whole, triples, &rows);
     }
     let keys = key_columns(query, &rows);
-    let mut missing = Missing::of(rows.iter());
-    let most_rows = match keys[..] {
-        [] => usize::MAX,
-        _ => LEAST_TRIED_ROWS.max(TRIED_FACTOR * rows.len()),
-    };
-    match search.strike_off(&query.with_pattern((**whole).clone()), &mut missing, most_rows)? {
-        End::OfAnswer => return Ok(None),
-        End::AllFound => return Ok(Some(Finding::Fits { unchecked: Vec::new() })),
-        End::OfPatience => {}
-    }
     let mut by_key: HashMap<Vec<&str>, Vec<&Row>> = HashMap::default();
     for row in rows.iter() {
         by_key
             .entry(keys.iter().map(|&(column, _)| &*row[column]).collect())
             .or_default()
             .push(row);
+    }
+    let mut missing = Missing::of(rows.iter());
+    let most_rows = match keys[..] {
+        [] => usize::MAX,
+        _ => LEAST_TRIED_ROWS.max(TRIED_FACTOR * rows.len()),
+    };
+    // The reference makes all rows before it gives the first, so a try of the whole could not be ended.
+    let has_few_keys = !keys.is_empty() && by_key.len() <= FEW_KEYS;
+    let end = match source {
+        Source::Reference(_) if has_few_keys => End::OfPatience,
+        _ => search.strike_off(&query.with_pattern((**whole).clone()), &mut missing, most_rows)?,
+    };
+    match end {
+        End::OfAnswer => return Ok(None),
+        End::AllFound => return Ok(Some(Finding::Fits { unchecked: Vec::new() })),
+        End::OfPatience => {}
     }
     for (values, rows) in by_key {
         if !rows.iter().any(|row| missing.counts.contains_key(&hash(row.iter()))) {

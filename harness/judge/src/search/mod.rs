@@ -58,7 +58,7 @@ pub fn search(
     if query.form == Form::Describe {
         return describe::check(engine, query, answer, spelling);
     }
-    if let Some(finding) = membership::confirm(engine, query, answer, spelling, deadline)? {
+    if let Some(finding) = membership::confirm(source, query, answer, spelling, deadline)? {
         return Ok(finding);
     }
     let query = &without_visible_order(query, answer);
