@@ -232,6 +232,19 @@ fn groupings_over_joins_keep_their_answers() {
 }
 
 #[test]
+fn a_count_keeps_the_weights_that_are_grouped_with_its_variable() {
+    let data = ":b :p :a . :d :r :d . :a :r :a, 'x' ; :number 1 .";
+    let query = "SELECT (COUNT(?end) AS ?n) {
+        ?x :p ?y . ?x :p ?key . ?z :r ?y { ?z :number ?number } OPTIONAL { ?y :r ?end }
+    } GROUP BY ?key";
+    let fixture =
+        Fixture::new(&[optbench_hybrid::ENTRY], data).with_thresholds(Thresholds::SHRUNKEN);
+    let [actual, expected] =
+        ["hybrid", "reference"].map(|engine| Outcome::of(&*fixture.open(engine), query).lines());
+    assert_eq!(actual, expected);
+}
+
+#[test]
 fn comparisons_between_operands_keep_their_answers() {
     assert_right(comparison, &["range-joins", "value-joins"]);
 }

@@ -31,6 +31,8 @@ const REFERENCE_TRIPLES_IF_UNCONFIRMED: u64 = 1_000_000;
 /// In a dispute it is worth loading this much, which takes it some seconds and about 2 GB.
 const REFERENCE_TRIPLES_IN_DISPUTE: u64 = 10_000_000;
 const LEAST_PATIENCE: Duration = Duration::from_millis(250);
+/// A search that nothing else can stand in for gets this many times the usual limit.
+const LAST_RESORT_FACTOR: u32 = 4;
 
 /// The engines that can settle a dispute, each with the most triples that it is asked to load.
 static THIRD_ENGINES: [(Entry, u64); 2] =
@@ -280,7 +282,7 @@ impl<'a> Examiner<'a> {
             let expected = self.ask_reference_patiently(question)?;
             return self.by_reference(question, engine, answer, &expected);
         }
-        let (spelling, timeout) = (self.spelling(), self.timeout());
+        let (spelling, timeout) = (self.spelling(), LAST_RESORT_FACTOR * self.timeout());
         match self.reference(question.semantics).search(
             &question.query.text,
             answer,

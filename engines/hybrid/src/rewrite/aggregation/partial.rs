@@ -39,6 +39,15 @@ fn total(factors: Vec<Expression>) -> Aggregate {
     product.map_or(Aggregate::CountRows, |product| call(AggregateFunction::Sum, product))
 }
 
+fn weighted_count(var: Var, mut weights: Vec<Expression>) -> Aggregate {
+    if weights.is_empty() {
+        return call(AggregateFunction::Count, Expression::Var(var));
+    }
+    weights
+        .push(Expression::Call(Operator::If, vec![Expression::Bound(var), integer(1), integer(0)]));
+    total(weights)
+}
+
 fn or_else(var: Var, default: i64) -> Expression {
     Expression::Call(Operator::Coalesce, vec![Expression::Var(var), integer(default)])
 }
@@ -138,7 +147,10 @@ impl Aggregates {
                     *argument = Expression::Var(compute(call(function.clone(), argument.clone()))?);
                 }
                 Rest::Count(counted, weights) if inner.contains(*counted) => {
-                    let count = compute(call(AggregateFunction::Count, Expression::Var(*counted)))?;
+                    // The branch may hold the weights of smaller branches, which it hides too.
+                    let hidden: Vec<_> =
+                        weights.extract_if(.., |weight| weight.vars().intersects(inner)).collect();
+                    let count = compute(weighted_count(*counted, hidden))?;
                     *rest = Rest::Total(weights.drain(..).chain([or_else(count, 0)]).collect());
                 }
                 Rest::Total(factors) | Rest::Count(_, factors) => {
@@ -171,13 +183,7 @@ impl Aggregates {
         let aggregate = |rest| match rest {
             Rest::Extreme(function, argument) => call(function, argument),
             Rest::Total(factors) => total(factors),
-            Rest::Count(var, weights) => {
-                let one_if_bound = Expression::Call(
-                    Operator::If,
-                    vec![Expression::Bound(var), integer(1), integer(0)],
-                );
-                total(weights.into_iter().chain([one_if_bound]).collect())
-            }
+            Rest::Count(var, weights) => weighted_count(var, weights),
             Rest::DistinctCount(var) => Aggregate::Call {
                 function: AggregateFunction::Count,
                 argument: Expression::Var(var),

@@ -15,6 +15,7 @@ use queries::{Smaller, shorter_texts, with_all_variables};
 
 use super::graph::Graph;
 use super::outcome::{Fault, Outcome};
+use super::prefixes::Prefixes;
 use super::rig::Rig;
 use super::trial::{Basis, Oracle, Prepared, Trial};
 use crate::queries::NamedQuery;
@@ -33,14 +34,23 @@ impl Finding {
     /// Returns whether a query has become smaller.
     pub fn shrink_queries(&mut self, rig: &mut Rig) -> Result<bool> {
         let (original, mut tried) = (self.prepared.trial.queries.clone(), HashSet::default());
+        // A fault that survives printing does not depend on the spelling, so the algebra's steps suffice.
+        let mut has_been_printed = false;
         // Shrinking a timeout would wait it out again at every step.
         while !self.fault.is_timeout() {
             let by_algebra = self.smaller_batches(|query| smaller_queries(&query.algebra));
             if self.adopt_first(by_algebra, &mut tried, rig)? {
+                has_been_printed = true;
                 continue;
             }
-            let by_text =
-                self.smaller_batches(|query| shorter_texts(&query.text.text, &query.algebra));
+            let expectations = self.prepared.expectations.iter();
+            let printed =
+                expectations.map(|expected| Prefixes::print(&expected.question.query.algebra));
+            let trial = Trial { queries: printed.collect(), ..self.prepared.trial.clone() };
+            if has_been_printed || self.adopt(trial, Fault::recurs_in, rig)? {
+                return Ok(has_been_printed);
+            }
+            let by_text = self.smaller_batches(|query| shorter_texts(&query.text.text));
             if !self.adopt_first(by_text, &mut tried, rig)? {
                 break;
             }

@@ -49,9 +49,9 @@ pub(super) fn with_all_variables(query: &Algebra) -> Option<String> {
 
 /// The text without a run of its tokens. This reaches a fault that depends on how the query is
 /// spelt, and that every printed query lacks.
-pub(super) fn shorter_texts(text: &str, query: &Algebra) -> Vec<Smaller> {
+pub(super) fn shorter_texts(text: &str) -> Vec<Smaller> {
     let mut starts: Vec<usize> = tokens(text).map(|(offset, _)| offset).collect();
-    if starts.len() > MOST_TOKENS || Prefixes::print(query) == text {
+    if starts.len() > MOST_TOKENS {
         return Vec::new();
     }
     starts.push(text.len());
