@@ -1,13 +1,16 @@
 //! spareval's answers must be right by our reference. The native engines are compared with the
 //! reference alone, so a misreading of the standard that they share with it would show only here.
 
+use std::convert::Infallible;
+
 use optbench_api::algebra::{
     Aggregate, AggregateFunction, Algebra, Expression, Function, Operator, Pattern, PropertyPath,
 };
 use optbench_api::{Context, Query, Rows};
 use optbench_judge::{Source, Verdict};
 use optbench_workloads::random::{self, Level};
-use spareval::QueryEvaluator;
+use oxrdf::{GraphName, Quad, Term};
+use spareval::{InternalQuad, QueryEvaluator, QueryableDataset};
 
 use crate::support::{Quads, judge, run};
 
@@ -134,6 +137,50 @@ fn has_alternative(path: &PropertyPath) -> bool {
     }
 }
 
+/// Gives spareval its quads in the same order in every run. oxrdf's data set orders them by a random
+/// hash, and spareval's ORDER BY is no total order, so it would panic in some runs and not in others.
+struct InOrder(Vec<Quad>);
+
+impl<'a> QueryableDataset<'a> for InOrder {
+    type InternalTerm = Term;
+    type Error = Infallible;
+
+    fn internal_quads_for_pattern(
+        &self,
+        subject: Option<&Term>,
+        predicate: Option<&Term>,
+        object: Option<&Term>,
+        graph_name: Option<Option<&Term>>,
+    ) -> impl Iterator<Item = Result<InternalQuad<Term>, Infallible>> + use<'a> {
+        let internal = |quad: &Quad| InternalQuad {
+            subject: Term::from(quad.subject.clone()),
+            predicate: quad.predicate.clone().into(),
+            object: quad.object.clone(),
+            graph_name: match quad.graph_name.clone() {
+                GraphName::NamedNode(name) => Some(name.into()),
+                GraphName::BlankNode(name) => Some(name.into()),
+                GraphName::DefaultGraph => None,
+            },
+        };
+        let matches = |quad: &InternalQuad<Term>| {
+            [(subject, &quad.subject), (predicate, &quad.predicate), (object, &quad.object)]
+                .iter()
+                .all(|(wanted, term)| wanted.is_none_or(|wanted| wanted == *term))
+                && graph_name
+                    .map_or(quad.graph_name.is_some(), |name| name == quad.graph_name.as_ref())
+        };
+        self.0.iter().map(internal).filter(matches).map(Ok).collect::<Vec<_>>().into_iter()
+    }
+
+    fn internalize_term(&self, term: Term) -> Result<Term, Infallible> {
+        Ok(term)
+    }
+
+    fn externalize_term(&self, term: Term) -> Result<Term, Infallible> {
+        Ok(term)
+    }
+}
+
 #[test]
 fn spareval_agrees_wherever_it_follows_the_standard() {
     let count = std::env::var("QUERIES").map_or(4_000, |count| count.parse().unwrap());
@@ -152,10 +199,12 @@ fn spareval_agrees_wherever_it_follows_the_standard() {
         }
         let reference = data.reference();
         let Ok(expected) = run(&reference, &query) else { continue };
-        let (quads, mut theirs) = (data.0.iter().collect::<oxrdf::Dataset>(), Rows::default());
+        let (mut quads, mut theirs) = (data.0.clone(), Rows::default());
+        quads.sort_by_cached_key(Quad::to_string);
+        quads.dedup();
         let parsed = optbench_spareval::parse(&Query::new(&text, None)).unwrap();
         let results =
-            QueryEvaluator::new().without_optimizations().prepare(&parsed).execute(&quads);
+            QueryEvaluator::new().without_optimizations().prepare(&parsed).execute(InOrder(quads));
         optbench_spareval::deliver(results, &Context::default(), &mut theirs).unwrap();
         compared += 1;
         if let Verdict::Wrong(difference) =
