@@ -22,12 +22,11 @@ use super::trial::{Basis, Expectation, Prepared};
 
 const EXTENSION: &str = "the engine extends an operator to further types, as section 17.3.1 allows";
 
-/// The first failure of a new shape, whose data is not shrunk yet.
+/// The failures of a new shape, whose data is not shrunk yet.
 struct Waiting {
-    name: String,
-    finding: Finding,
     shape: Shape,
-    failures: usize,
+    /// Each comes with the name of its trial.
+    findings: Vec<(String, Finding)>,
 }
 
 pub struct Failures {
@@ -72,8 +71,8 @@ impl Failures {
             return Ok(());
         }
         match self.waiting.iter_mut().find(|waiting| waiting.shape.covers(&shape)) {
-            Some(waiting) => waiting.failures += 1,
-            None => self.waiting.push(Waiting { name, finding, shape, failures: 1 }),
+            Some(waiting) => waiting.findings.push((name, finding)),
+            None => self.waiting.push(Waiting { shape, findings: vec![(name, finding)] }),
         }
         if tally.groups() + self.waiting.len() >= self.most_groups {
             self.save_waiting(rig, tally)?;
@@ -88,24 +87,24 @@ impl Failures {
     /// The plainest shapes come first, since they may cover the others.
     pub(super) fn save_waiting(&mut self, rig: &mut Rig, tally: &mut Tally) -> Result<()> {
         self.waiting.sort_by_key(|waiting| waiting.shape.size());
-        for Waiting { name, mut finding, shape: earlier, failures } in self.waiting.drain(..) {
-            if tally.absorb(&earlier, failures, None) {
-                continue;
-            }
-            finding.shrink_data(rig)?;
-            if is_extension(&finding, &finding.prepared.trial.graph, rig)? {
-                (0..failures).for_each(|_| tally.skip(EXTENSION));
-                continue;
-            }
-            let shape = shape_of(&finding);
-            if !tally.absorb(&shape, failures, Some(&earlier)) {
-                let saved = report(&finding, &shape, rig).save(&self.folder)?;
-                tally.add_group(
-                    shape,
-                    failures,
-                    Some(&earlier),
-                    format!("{saved}, from {name}"),
-                )?;
+        for Waiting { shape: earlier, findings } in self.waiting.drain(..) {
+            // One failure stands for the rest, but one that is excused excuses no other.
+            for (failures, (name, mut finding)) in (1..=findings.len()).rev().zip(findings) {
+                if tally.absorb(&earlier, failures, None) {
+                    break;
+                }
+                finding.shrink_data(rig)?;
+                if is_extension(&finding, &finding.prepared.trial.graph, rig)? {
+                    tally.skip(EXTENSION);
+                    continue;
+                }
+                let shape = shape_of(&finding);
+                if !tally.absorb(&shape, failures, Some(&earlier)) {
+                    let saved = report(&finding, &shape, rig).save(&self.folder)?;
+                    let origin = format!("{saved}, from {name}");
+                    tally.add_group(shape, failures, Some(&earlier), origin)?;
+                }
+                break;
             }
         }
         Ok(())
@@ -152,10 +151,10 @@ fn report(Finding { prepared, fault }: &Finding, shape: &Shape, rig: &Rig) -> Re
                 if let Some(text) = to_tsv(answer, form, "") {
                     report.add_file(&format!("expected{suffix}{semantics}.tsv"), text);
                 }
-                let article =
+                let adjective =
                     if question.criteria.leaves_rows_open() { "One right" } else { "Expected" };
                 report.add_listing(
-                    &format!("{article} answer, by {}", rig.name_of(*witness)),
+                    &format!("{adjective} answer, by {}", rig.name_of(*witness)),
                     &shown(answer, form),
                 );
             }
