@@ -11,6 +11,7 @@ mod graph;
 mod group;
 mod groups;
 mod join;
+mod loose_ties;
 mod members;
 mod merger;
 mod order;

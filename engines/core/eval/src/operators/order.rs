@@ -2,12 +2,14 @@
 //! When the budget is spent, it sorts what it has and writes that to disk as a run.
 
 use std::cmp::Ordering;
+use std::collections::{HashMap, HashSet};
 use std::ops::RangeInclusive;
 
 use optbench_algebra::{Expression, SortKey};
 use optbench_api::{Chunk, Error, Id, Result};
 
 use super::bindings::{Bindings, plain};
+use super::loose_ties::{NumberKinds, representatives};
 use super::merger::Merger;
 use super::sort::Directions;
 use crate::Executor;
@@ -15,6 +17,7 @@ use crate::driver::{Breaker, Consumer, gather};
 use crate::expression::{Compiled, Input};
 use crate::memory::{Reservation, Spill};
 use crate::table::{Picker, indexes_where};
+use crate::value::Ties;
 use crate::{Node, Output, Request, Table, value};
 
 /// Beyond its limit, a top-k gathers at least this part of a chunk before it drops the surplus.
@@ -50,9 +53,16 @@ pub(crate) fn order_by(
         output(&Chunk::new(chunk.columns()[keys.len()..].iter().copied(), chunk.rows()))
     };
     if held.runs.is_empty() {
-        return sorting.directions.sort(&held.rows, request.wanted_rows, executor.terms(), output);
+        return sorting.directions.sort(
+            &held.rows,
+            true,
+            request.wanted_rows,
+            executor.terms(),
+            output,
+        );
     }
     sorting.write_run(&mut held, executor)?;
+    sorting.settle_loose_ties(&mut held, executor)?;
     let context = executor.environment().context;
     sorting.directions.merge(&held.runs, sorting.values.len(), executor.terms(), context, output)
 }
@@ -70,6 +80,8 @@ struct Sorting<'a> {
 struct Held {
     rows: Table,
     runs: Vec<Spill>,
+    /// The runs have these numbers in each key but the last.
+    kinds: Vec<NumberKinds>,
     reservation: Reservation,
 }
 
@@ -87,11 +99,50 @@ impl Sorting<'_> {
             held.runs.push(environment.spill(self.values.len())?);
         }
         let rows = std::mem::replace(&mut held.rows, Table::of_width(self.values.len()));
+        for (kinds, ids) in held.kinds.iter_mut().zip(rows.columns()) {
+            *kinds = kinds.and(NumberKinds::of(ids, executor.terms()));
+        }
         let (part, spill) = (held.runs[0].parts(), &mut held.runs[0]);
-        self.directions.sort(&rows, None, executor.terms(), &mut |chunk| {
+        self.directions.sort(&rows, false, None, executor.terms(), &mut |chunk| {
             spill.add(part, chunk, environment.context)
         })?;
         held.reserve(self.directions.keys());
+        Ok(())
+    }
+
+    /// Gives the numbers of each loose tie one id, and sorts the runs again if there was any.
+    fn settle_loose_ties(&self, held: &mut Held, executor: &Executor) -> Result {
+        let (context, mut settled) = (executor.environment().context, Vec::new());
+        for (key, kinds) in held.kinds.iter().enumerate() {
+            let mut distinct = HashSet::new();
+            for spill in held.runs.iter().filter(|_| kinds.may_tie()) {
+                for part in 0..spill.parts() {
+                    spill.replay(part, context, &mut |chunk| {
+                        distinct.extend(chunk.column(key).iter().copied());
+                        Ok(())
+                    })?;
+                }
+            }
+            settled.push(representatives(&Vec::from_iter(distinct), executor.terms())?);
+        }
+        if settled.iter().all(HashMap::is_empty) {
+            return Ok(());
+        }
+        for spill in std::mem::take(&mut held.runs) {
+            for part in 0..spill.parts() {
+                spill.replay(part, context, &mut |chunk| {
+                    let column = |(index, ids): (usize, &&[Id])| -> Vec<Id> {
+                        let replacement = |id: &Id| settled.get(index)?.get(id);
+                        ids.iter().map(|id| *replacement(id).unwrap_or(id)).collect()
+                    };
+                    let columns: Vec<Vec<Id>> =
+                        chunk.columns().iter().enumerate().map(column).collect();
+                    held.rows.append(&Chunk::new(columns.iter().map(Vec::as_slice), chunk.rows()));
+                    Ok(())
+                })?;
+                self.write_run(held, executor)?;
+            }
+        }
         Ok(())
     }
 }
@@ -102,11 +153,19 @@ impl Breaker for Sorting<'_> {
             |value| Compiled::new(executor, value, &self.request.vars, &self.request.graph);
         let (rows, reservation) =
             (Table::of_width(self.values.len()), executor.environment().reservation());
+        let kinds = vec![NumberKinds::default(); self.directions.keys().saturating_sub(1)];
         let (values, held) = (
             self.values.iter().map(compile).collect(),
-            Held { rows, runs: Vec::new(), reservation },
+            Held { rows, runs: Vec::new(), kinds, reservation },
         );
-        Ok(Box::new(Sorter { sorting: self, executor, values, held, last_kept: None }))
+        Ok(Box::new(Sorter {
+            sorting: self,
+            executor,
+            values,
+            held,
+            limit: self.wanted.limit,
+            last_kept: None,
+        }))
     }
 }
 
@@ -116,6 +175,8 @@ struct Sorter<'a> {
     executor: &'a Executor<'a>,
     values: Vec<Compiled<'a>>,
     held: Held,
+    /// Rows beyond this many are dropped, until a loose tie makes that unsafe.
+    limit: Option<usize>,
     /// Once the limit is reached, a new row is kept only if it sorts before these keys.
     last_kept: Option<Vec<Id>>,
 }
@@ -139,6 +200,9 @@ impl Consumer for Sorter<'_> {
         self.sorting.merged.add(self.held, |mut held, other| {
             other.rows.chunks().for_each(|chunk| held.rows.append(&chunk));
             held.runs.extend(other.runs);
+            for (kinds, others) in held.kinds.iter_mut().zip(other.kinds) {
+                *kinds = kinds.and(others);
+            }
             held.reserve(self.sorting.directions.keys());
             Ok(held)
         })
@@ -158,7 +222,7 @@ impl Sorter<'_> {
             self.values.iter().map(|value| value.ids(&input)).collect::<Result<Vec<_>>>()?;
         self.held.rows.append(&Chunk::new(columns.iter().map(Vec::as_slice), chunk.rows()));
         let surplus = self.executor.thresholds().chunk_rows.div_ceil(SURPLUS_SHARE);
-        if let Some(limit) = self.sorting.wanted.limit
+        if let Some(limit) = self.limit
             && self.held.rows.rows() >= limit.saturating_add(limit.max(surplus))
         {
             self.keep_first(limit)?;
@@ -170,12 +234,18 @@ impl Sorter<'_> {
     }
 
     fn keep_first(&mut self, limit: usize) -> Result {
+        let terms = self.executor.terms();
+        for ids in &self.held.rows.columns()[..self.held.kinds.len()] {
+            if NumberKinds::of(ids, terms).may_tie() && !representatives(ids, terms)?.is_empty() {
+                self.limit = None;
+                return Ok(());
+            }
+        }
         let (directions, mut kept) = (&self.sorting.directions, Table::of_width(self.values.len()));
-        let outcome =
-            directions.sort(&self.held.rows, Some(limit), self.executor.terms(), &mut |chunk| {
-                kept.append(chunk);
-                if kept.rows() >= limit { Err(Error::Stopped) } else { Ok(()) }
-            });
+        let outcome = directions.sort(&self.held.rows, false, Some(limit), terms, &mut |chunk| {
+            kept.append(chunk);
+            if kept.rows() >= limit { Err(Error::Stopped) } else { Ok(()) }
+        });
         if kept.rows() < limit {
             return outcome;
         }
@@ -194,14 +264,18 @@ impl Sorter<'_> {
         let (mut picker, mut text) = (Picker::default(), Vec::new());
         for (key, (value, &limit)) in self.values.iter().zip(keys).enumerate() {
             let (rows, ties) = (std::mem::take(&mut tied), directions.ties(key));
-            let mut place = |row: u32, order| match directions.directed(key, order) {
-                Ordering::Less => earlier.push(row),
-                Ordering::Equal => tied.push(row),
-                Ordering::Greater => {}
-            };
+            // A tie of different numbers is not transitive, so only the sort itself may drop such a row.
+            let mut place =
+                |row: u32, order, is_loose_tie: bool| match directions.directed(key, order) {
+                    Ordering::Equal if !is_loose_tie => tied.push(row),
+                    Ordering::Less | Ordering::Equal => earlier.push(row),
+                    Ordering::Greater => {}
+                };
             if let Some(ids) = value.column().map(|column| chunk.column(column)) {
                 for row in rows {
-                    place(row, terms.compare(ids[row as usize], limit, ties)?);
+                    let compare = |ties| terms.compare(ids[row as usize], limit, ties);
+                    let order = compare(ties)?;
+                    place(row, order, order.is_eq() && compare(Ties::SameValue)?.is_ne());
                 }
             } else if !rows.is_empty() {
                 text.clear();
@@ -210,7 +284,9 @@ impl Sorter<'_> {
                     picker.pick(chunk.columns().iter().copied(), &rows),
                 );
                 value.for_each_value(&Input::new(self.executor, &picked), |index, datum| {
-                    place(rows[index], value::compare(datum.clone(), limit.clone(), ties)?);
+                    let compare = |ties| value::compare(datum.clone(), limit.clone(), ties);
+                    let order = compare(ties)?;
+                    place(rows[index], order, order.is_eq() && compare(Ties::SameValue)?.is_ne());
                     Ok(())
                 })?;
             }

@@ -29,9 +29,11 @@ impl Directions {
     }
 
     /// Sends the table's rows in order. If `output` stops after `wanted` of them, the rest is never sorted.
+    /// A table that is only a part of the rows is sorted by exact values.
     pub fn sort(
         &self,
         table: &Table,
+        is_whole: bool,
         wanted: Option<usize>,
         terms: &Terms,
         output: Output,
@@ -41,7 +43,8 @@ impl Directions {
         // Each key is ranked once. Rows then sort by integers alone.
         let mut columns = Vec::new();
         for (key, (ids, &descends)) in table.columns().iter().zip(&self.0).enumerate() {
-            let mut ranked = ranks(ids, self.ties(key), terms)?;
+            let ties = if is_whole { self.ties(key) } else { Ties::SameValue };
+            let mut ranked = ranks(ids, ties, terms)?;
             if descends {
                 ranked.iter_mut().for_each(|rank| *rank = !*rank);
             }
@@ -77,7 +80,7 @@ impl Directions {
         Ok(())
     }
 
-    /// Sends the rows of all runs in order. Each part of a spill is a sorted run.
+    /// Sends the rows of all runs in the order of their exact values. Each part of a spill is a sorted run.
     pub fn merge(
         &self,
         spills: &[Spill],
@@ -120,7 +123,7 @@ impl Directions {
         let place = cursors.partition_point(|other| {
             let order = |key| {
                 terms
-                    .compare(other.cell(key), cursor.cell(key), self.ties(key))
+                    .compare(other.cell(key), cursor.cell(key), Ties::SameValue)
                     .map(|ordering| self.directed(key, ordering))
             };
             match (0..self.keys())

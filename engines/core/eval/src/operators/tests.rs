@@ -1,4 +1,6 @@
-use crate::test_support::{ordered, rows};
+use optbench_api::Thresholds;
+
+use crate::test_support::{fixture, ordered, rows};
 
 const PETS: &str = ":ann :owns :cat, :dog ; :age 7 . :bob :owns :eel ; :age 9 . :cy :age 8 .";
 
@@ -33,6 +35,35 @@ fn order_by_sorts_every_kind_by_value() {
     let descending: Vec<String> = (0..ascending.len()).rev().map(|i| i.to_string()).collect();
     assert_eq!(places(&ascending, "DESC(?v)"), descending.join(" "));
     assert_eq!(places(&["'P10D'^^xsd:duration", "'P9D'^^xsd:duration"], "?v"), "1 0");
+}
+
+#[test]
+fn a_double_that_equals_several_integers_leaves_those_in_order() {
+    let fixture = fixture("").with_thresholds(Thresholds::SHRUNKEN);
+    let mut random = fastrand::Rng::with_seed(5);
+    for round in 0..300 {
+        // Each value is 2^63 and a little, or else that power as a double.
+        let offsets: Vec<u32> = (0..24).map(|_| random.u32(0..5)).collect();
+        let row = |(&offset, place): (&u32, u32)| match offset {
+            0 => format!("(9223372036854775808e0 UNDEF {place})"),
+            _ => format!("(922337203685477581{offset} {offset} {place})"),
+        };
+        let rows: String =
+            offsets.iter().zip(std::iter::repeat_with(|| random.u32(0..9))).map(row).collect();
+        let limit = ["", "LIMIT 6"][round % 2];
+        let query =
+            format!("SELECT ?o {{ VALUES (?v ?o ?i) {{ {rows} }} }} ORDER BY ?v ?i {limit}");
+        let lines = fixture.run("plain", &query).lines_in_order();
+        let found: Vec<u32> =
+            lines.iter().filter_map(|line| line.strip_prefix("o=")?.parse().ok()).collect();
+        let mut expected: Vec<u32> = offsets.into_iter().filter(|&offset| offset > 0).collect();
+        expected.sort_unstable();
+        assert_eq!(
+            found,
+            expected[..if limit.is_empty() { expected.len() } else { found.len() }],
+            "{query}"
+        );
+    }
 }
 
 #[test]
@@ -147,4 +178,20 @@ fn construct_drops_duplicates_and_what_is_no_triple() {
     let expected =
         "object=:owner predicate=:is subject=:ann | object=:owner predicate=:is subject=:bob";
     assert_eq!(rows(PETS, query), expected);
+}
+
+#[test]
+fn a_decimal_that_equals_a_float_and_a_double_leaves_those_in_order() {
+    let fixture = fixture("").with_thresholds(Thresholds::SHRUNKEN);
+    let mut random = fastrand::Rng::with_seed(6);
+    let values = ["0.1 UNDEF", "0.1e0 1", "'0.1'^^xsd:float 2"];
+    for _ in 0..300 {
+        let rows: String = (0..24)
+            .map(|_| format!("({} {})", values[random.usize(0..3)], random.u32(0..9)))
+            .collect();
+        let query = format!("SELECT ?o {{ VALUES (?v ?o ?i) {{ {rows} }} }} ORDER BY ?v ?i");
+        let mut lines = fixture.run("plain", &query).lines_in_order();
+        lines.retain(|line| line.starts_with("o="));
+        assert!(lines.is_sorted() && !lines.is_empty(), "{query}");
+    }
 }
