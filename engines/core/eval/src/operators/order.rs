@@ -17,11 +17,14 @@ use crate::driver::{Breaker, Consumer, gather};
 use crate::expression::{Compiled, Input};
 use crate::memory::{Reservation, Spill};
 use crate::table::{Picker, indexes_where};
-use crate::value::Ties;
+use crate::value::{Packing, Ties};
 use crate::{Node, Output, Request, Table, value};
 
 /// Beyond its limit, a top-k gathers at least this part of a chunk before it drops the surplus.
 const SURPLUS_SHARE: usize = 8;
+
+/// Ranking a number takes about this much memory, with its text and its value.
+const RANKED_NUMBER_BYTES: usize = 160;
 
 /// Which of the sorted rows are needed.
 pub(crate) struct Wanted {
@@ -114,12 +117,17 @@ impl Sorting<'_> {
     fn settle_loose_ties(&self, held: &mut Held, executor: &Executor) -> Result {
         let (context, mut settled) = (executor.environment().context, Vec::new());
         for (key, kinds) in held.kinds.iter().enumerate() {
-            let mut distinct = HashSet::new();
+            let (mut distinct, mut reservation) =
+                (HashSet::new(), executor.environment().reservation());
             for spill in held.runs.iter().filter(|_| kinds.may_tie()) {
                 for part in 0..spill.parts() {
                     spill.replay(part, context, &mut |chunk| {
-                        distinct.extend(chunk.column(key).iter().copied());
-                        Ok(())
+                        let may_be_number = |&id: &Id| {
+                            let kind = executor.terms().packed(id).kind;
+                            kind.is_number() || kind == Packing::NONE
+                        };
+                        distinct.extend(chunk.column(key).iter().copied().filter(may_be_number));
+                        reservation.require(distinct.len() * RANKED_NUMBER_BYTES)
                     })?;
                 }
             }
@@ -163,7 +171,7 @@ impl Breaker for Sorting<'_> {
             executor,
             values,
             held,
-            limit: self.wanted.limit,
+            kept_rows: 0,
             last_kept: None,
         }))
     }
@@ -175,8 +183,8 @@ struct Sorter<'a> {
     executor: &'a Executor<'a>,
     values: Vec<Compiled<'a>>,
     held: Held,
-    /// Rows beyond this many are dropped, until a loose tie makes that unsafe.
-    limit: Option<usize>,
+    /// Ties made the last cut keep this many rows, which can be more than the limit.
+    kept_rows: usize,
     /// Once the limit is reached, a new row is kept only if it sorts before these keys.
     last_kept: Option<Vec<Id>>,
 }
@@ -222,8 +230,9 @@ impl Sorter<'_> {
             self.values.iter().map(|value| value.ids(&input)).collect::<Result<Vec<_>>>()?;
         self.held.rows.append(&Chunk::new(columns.iter().map(Vec::as_slice), chunk.rows()));
         let surplus = self.executor.thresholds().chunk_rows.div_ceil(SURPLUS_SHARE);
-        if let Some(limit) = self.limit
-            && self.held.rows.rows() >= limit.saturating_add(limit.max(surplus))
+        if let Some(limit) = self.sorting.wanted.limit
+            && self.held.rows.rows()
+                >= limit.saturating_add(limit.max(surplus)).max(2 * self.kept_rows)
         {
             self.keep_first(limit)?;
         }
@@ -237,8 +246,7 @@ impl Sorter<'_> {
         let terms = self.executor.terms();
         for ids in &self.held.rows.columns()[..self.held.kinds.len()] {
             if NumberKinds::of(ids, terms).may_tie() && !representatives(ids, terms)?.is_empty() {
-                self.limit = None;
-                return Ok(());
+                return self.keep_first_with_ties(limit);
             }
         }
         let (directions, mut kept) = (&self.sorting.directions, Table::of_width(self.values.len()));
@@ -255,6 +263,30 @@ impl Sorter<'_> {
         self.last_kept = keys.iter().all(Expression::is_deterministic).then(|| last.collect());
         self.held.rows = kept;
         Ok(())
+    }
+
+    /// Keeps the first rows, and all whose first key ties with the last of those. Where different numbers
+    /// tie, the later keys cannot tell yet which of them to drop.
+    fn keep_first_with_ties(&mut self, limit: usize) -> Result {
+        let (directions, terms) = (&self.sorting.directions, self.executor.terms());
+        let mut kept = Table::of_width(self.values.len());
+        let outcome = directions.sort(&self.held.rows, false, None, terms, &mut |chunk| {
+            for row in 0..chunk.rows() {
+                if let Some(&last) = kept.columns()[0].get(limit.wrapping_sub(1))
+                    && terms.compare(chunk.column(0)[row], last, Ties::EqualWhenPromoted)?.is_ne()
+                {
+                    return Err(Error::Stopped);
+                }
+                kept.push(chunk.columns().iter().map(|column| column[row]));
+            }
+            Ok(())
+        });
+        if let Ok(()) | Err(Error::Stopped) = outcome {
+            self.kept_rows = kept.rows();
+            self.held.rows = kept;
+            return Ok(());
+        }
+        outcome
     }
 
     /// The rows that come before these keys. A later key is computed only for the rows that tie so far.
