@@ -103,7 +103,7 @@ impl Estimates {
             };
             Trace {
                 name: name.clone(),
-                style: [3, 7, 2, 5, 4].get(estimator).copied().unwrap_or(estimator + 3),
+                style: [3, 7, 2, 5, 4].get(estimator).copied().unwrap_or(estimator + 3).into(),
                 data: self.joins().map(spread).collect(),
             }
         };

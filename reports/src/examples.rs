@@ -30,8 +30,8 @@ pub fn run(samples: impl IntoIterator<Item = Measurement>) -> Results {
             experiment.tasks.push(TaskRecord { name: sample.query.clone(), ..Default::default() });
         }
         if experiment.engines.iter().all(|engine| engine.name != sample.engine) {
-            let (name, style) = (sample.engine.clone(), experiment.engines.len());
-            experiment.engines.push(EngineRecord { name, style, ..Default::default() });
+            let name = sample.engine.clone();
+            experiment.engines.push(EngineRecord { name, ..Default::default() });
         }
     }
     Results::new(manifest, samples, Vec::new())

@@ -43,6 +43,6 @@ pub use text::{Unit, bytes, count, duration, file_stem, ratio};
 pub fn report(folder: &Path) -> Result<Report, optbench_runs::Error> {
     match reproduction::report(folder)? {
         Some(report) => Ok(report),
-        None => run::report(folder, &results::Results::read(folder)?),
+        None => run::report(folder, &results::Results::read(folder)?, None),
     }
 }

@@ -59,9 +59,19 @@ pub(crate) fn compact(value: f64) -> String {
 pub fn ratio(value: f64) -> String {
     if value >= 1000.0 {
         format!("{}×", count(value.round() as u64))
+    } else if 0.0 < value && value < 1e-5 {
+        format!("{value:.1e}×")
     } else {
         format!("{}×", significant(value))
     }
+}
+
+/// Replaces the characters that XML, and so SVG, has no way to write.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(
+        |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'),
+        " ",
+    )
 }
 
 pub(crate) fn shorten(text: &str, most: usize) -> String {

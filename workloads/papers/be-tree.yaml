@@ -2,18 +2,21 @@ name: be-tree
 title: "Pang, Zou, Özsu and Chen: SPARQL queries with OPTIONAL and UNION"
 needs: $needs
 budget: $budget
+inputs:
+  dbpedia: { release: "3.9", what: "DBpedia 3.9, of which the paper loaded every N-Triples file in downloads.dbpedia.org/3.9/en/" }
+  yago: { what: "YAGO 4.5 from yago-knowledge.org. The paper names no files, and loaded 230,677,128 triples" }
+  yago_queries: { what: "a folder of your own queries, since the paper prints none of its six for YAGO" }
 scales: # tiny, default, paper
   needs:
     - 30 seconds, 1 GB of memory and 0.1 GB of disk
-    - 4 minutes, 4 GB of memory and 0.3 GB of disk
+    - 3 minutes, 4 GB of memory and 0.3 GB of disk
     - 45 minutes, 24 GB of memory and 45 GB of disk
-  budget: [none, 10s, 2min]
+  budget: [none, 10s, 30s]
   # With `degrees=100000`, 4,000 universities have the rows of Table III exactly. On few universities,
   # the official range is kept, without which q1.1 and q2.2 would have next to no rows.
   data: ["lubm:1", "lubm:13", &paper "lubm:4000,degrees=100000"]
   table_data: ["lubm:1,degrees=100000", "lubm:50,degrees=100000", *paper]
   lbr_data: ["lubm:1", "lubm:50", *paper]
-  foreign_data: ["lubm:1", "lubm:1", "lubm:2"]
   series:
     - ["lubm:1", "lubm:3"]
     - ["lubm:1", "lubm:13", "lubm:50"]
@@ -21,11 +24,14 @@ scales: # tiny, default, paper
   is_smaller: [true, true, false]
   lacks_universities: [true, false, false]
   without_peers: [The tiny scale starts no peer., null, null]
-  timeout: [300ms, 3s, 60s]
-  foreign_timeout: [300ms, 2s, 5s]
+  timeout: [300ms, 3s, 20s]
+  dump_timeout: [300ms, 1min, 2000s]
+  # No peer can load the paper's data in this memory.
+  witnesses: [[], [duckdb], []]
+  foreign_timeout: [300ms, 2s, 2s]
   long_timeout: [30s, 30s, 2000s]
   memory: [1GB, 4GB, 14GB]
-  repetitions: [2, 5, 3]
+  repetitions: [2, 5, 4]
 
 experiments:
   - name: sizes
@@ -44,6 +50,7 @@ experiments:
 
   - name: lubm
     title: "Table III: the queries on LUBM"
+    system: our store
     stand_in: >-
       $table_data for the paper's 534 million triples. Its counts show that its generator drew degrees among
       100,000 universities, where the official one has 1,000. Our hybrid engine gives the same counts.
@@ -53,6 +60,7 @@ experiments:
       engines: [betree, hybrid]
       answers: count
       verify: rows
+      witnesses: $witnesses
       warmups: 0
       repetitions: 1
       timeout: $long_timeout
@@ -82,6 +90,7 @@ experiments:
 
   - name: variants
     title: "Figures 10 and 11: the four variants"
+    system: our store
     stand_in: >-
       $data for 534 million triples, and our store for gStore. As in Algorithm 1, each operand is evaluated whole.
       Rows are counted, so that printing does not hide the execution. The limits are $timeout and $memory, where the
@@ -97,6 +106,7 @@ experiments:
         - &full { name: full, engine: "betree:variant=full,joins=materialise" }
       answers: count
       verify: rows
+      witnesses: $witnesses
       timeout: $timeout
       repetitions: $repetitions
       memory: $memory
@@ -117,10 +127,11 @@ experiments:
 
   - name: jena
     title: "Figure 10 on Jena"
+    system: Jena
     not_run: $without_peers
-    stand_in: $foreign_data for 534 million triples. Jena answers each BGP, and our operators combine the rows.
+    stand_in: One university for 534 million triples. Jena answers each BGP and gets its candidates as VALUES. Our operators combine the rows.
     suite:
-      datasets: $foreign_data
+      datasets: "lubm:1"
       queries: *group-1
       engines:
         - { name: base, engine: "betree:variant=base,joins=materialise,costs=binary,backend=jena" }
@@ -137,9 +148,10 @@ experiments:
 
   - name: foreign
     title: "Figure 10 on a third back end"
-    stand_in: $foreign_data for 534 million triples, and $host for Blazegraph.
+    system: $host
+    stand_in: One university for 534 million triples, and $host for Blazegraph.
     suite:
-      datasets: $foreign_data
+      datasets: "lubm:1"
       queries: *group-1
       engines:
         - { name: base, engine: "betree:variant=base,joins=materialise,costs=binary,backend=($host)" }
@@ -158,6 +170,7 @@ experiments:
 
   - name: scale
     title: "Figure 12: larger data"
+    system: our store
     stand_in: The sizes below for 0.5 to 2 billion triples. Our hybrid engine gives the same counts.
     suite:
       datasets: $series
@@ -165,6 +178,7 @@ experiments:
       engines: [*full, hybrid]
       answers: count
       verify: rows
+      witnesses: $witnesses
       timeout: $long_timeout
       repetitions: $repetitions
       memory: $memory
@@ -176,12 +190,14 @@ experiments:
 
   - name: against-lbr
     title: "Figure 13: against LBR"
-    stand_in: $lbr_data for 534 million triples, and our store for gStore. Both engines write their rows as terms.
+    system: our store
+    stand_in: $lbr_data for 534 million triples, and our store for gStore. All write their rows as terms. `lbr selective` loads in an order of our own.
     suite:
       datasets: $lbr_data
       queries: [be-tree-lubm/q2.1, be-tree-lubm/q2.2, be-tree-lubm/q2.3, be-tree-lubm/q2.4, be-tree-lubm/q2.5, be-tree-lubm/q2.6]
-      engines: [*full, lbr]
+      engines: [*full, lbr, { name: lbr selective, engine: "lbr:init=selective" }]
       verify: rows
+      witnesses: $witnesses
       timeout: $long_timeout
       open_timeout: 1h
       repetitions: $repetitions
@@ -193,7 +209,9 @@ experiments:
 
   - name: dbpedia
     title: "Table IV and Figure 10 on DBpedia"
+    system: our store
     stand_in: Our store for gStore.
+    paper_data: { triples: 830030460 }
     suite:
       datasets: $dbpedia
       queries: be-tree-dbpedia
@@ -205,7 +223,7 @@ experiments:
         - lbr
       answers: count
       verify: rows
-      timeout: $timeout
+      timeout: $dump_timeout
       open_timeout: 12h
       repetitions: $repetitions
       memory: $memory
@@ -213,6 +231,7 @@ experiments:
       - title: "Table IV: query statistics on DBpedia"
         kind: table
         operators: true
+        in_paper: It prints 4 BGPs for q1.2. Its own definition gives 5, since each branch of the UNION has two.
         columns:
           - [BGPs, full, "counter:bgp_count"]
           - [depth, full, "counter:depth"]
@@ -234,14 +253,17 @@ experiments:
 
   - name: yago
     title: "Figure 10 on YAGO"
+    system: our store
     stand_in: Your queries for the paper's, and our store for gStore.
+    paper_data: { triples: 230677128 }
     suite:
       datasets: $yago
       queries: $yago_queries
       engines: *four
       answers: count
       verify: rows
-      timeout: $timeout
+      timeout: $dump_timeout
+      open_timeout: 12h
       repetitions: $repetitions
       memory: $memory
     show: [{ title: "Figure 10i: execution time on YAGO", kind: bars }]
@@ -249,129 +271,138 @@ experiments:
 claims:
   - claim: Tree transformation beats the baseline on every query.
     section: VII-A
-    paper_value: faster on all
-    experiment: variants
-    figure: Figure 10a
+    paper_value: below 1× on all
+    experiments: &everywhere
+      variants: Figure 10a
+      jena: Figure 10d
+      foreign: Figure 10f
+      dbpedia: { figure: Figure 10h, queries: ["q1.*"] }
+      yago: Figure 10i
     of: { engine: TT }
     over: { engine: base }
-    at_most: 1
+    below: 1
   - claim: Candidate pruning beats the baseline on every query.
     section: VII-A
-    paper_value: faster on all
-    experiment: variants
-    figure: Figure 10a
+    paper_value: below 1× on all
+    experiments: *everywhere
     of: { engine: CP }
     over: { engine: base }
-    at_most: 1
+    below: 1
   - claim: Both together beat the baseline on every query.
     section: VII-A
-    paper_value: up to over 10×
-    experiment: variants
-    figure: Figure 10a
-    of: { engine: base }
-    over: { engine: full }
-    at_least: 1
-    magnitude: { across: any, at_least: 10 }
-  - claim: On average, both together beat transformation alone.
+    paper_value: down to under 0.1×
+    experiments: *everywhere
+    of: { engine: full }
+    over: { engine: base }
+    below: 1
+    magnitude: { across: any, below: 0.1 }
+  # The paper excepts q1.2 on gStore, and q1.3 and q1.6 on Blazegraph.
+  - claim: Both together beat transformation alone on every query that the paper does not except.
     section: VII-A
-    paper_value: best on all
-    experiment: variants
-    figure: Figure 10a
+    paper_value: below 1×
+    experiments:
+      variants: Figure 10a
+      jena:
+        figure: Figure 10d
+        note: &values Our candidates reach this engine as VALUES, which can cost more than they save. The paper built pruning into each system.
+      foreign: { figure: Figure 10f, queries: [q1.1, q1.2, q1.4, q1.5], note: *values }
+      dbpedia: { figure: Figure 10h, queries: ["q1.*"] }
+      yago: Figure 10i
     of: { engine: full }
     over: { engine: TT }
-    across: mean
-    at_most: 1
-    magnitude: { at_most: 1 }
-  - claim: On average, both together beat pruning alone, leaving q1.2 aside.
+    below: 1
+  - claim: Both together beat pruning alone on every query that the paper does not except.
     section: VII-A
-    paper_value: best on all but q1.2
-    experiment: variants
-    figure: Figure 10a
-    queries: [q1.1, q1.3, q1.4, q1.5, q1.6]
+    paper_value: below 1×
+    experiments:
+      variants: { figure: Figure 10a, queries: &but-second [q1.1, q1.3, q1.4, q1.5, q1.6] }
+      jena: Figure 10d
+      foreign: { figure: Figure 10f, queries: [q1.1, q1.2, q1.4, q1.5] }
+      dbpedia: { figure: Figure 10h, queries: *but-second }
+      yago: Figure 10i
     of: { engine: full }
     over: { engine: CP }
-    across: mean
-    at_most: 1
-    magnitude: { at_most: 1 }
+    below: 1
+    note: On LUBM's q1.2 to q1.4, our full version skips transformation as Section VI says, and so ties with pruning alone. The paper names only q1.2 as such a case.
   - claim: Under nested OPTIONALs, pruning does more than transformation.
     section: VII-A
-    paper_value: on q1.3 and q1.4
-    experiment: variants
-    figure: Figure 10a
+    paper_value: below 1× on q1.3 and q1.4
+    experiments: { variants: Figure 10a, dbpedia: Figure 10h }
     queries: [q1.3, q1.4]
     of: { engine: CP }
     over: { engine: TT }
-    at_most: 1
-  - claim: Both together need less memory than the baseline.
+    below: 1
+  - claim: Both together need less memory than the baseline on most queries.
     section: VII-A
-    paper_value: less
-    experiment: variants
-    figure: Figure 10c
+    paper_value: below 1×
+    experiments: { variants: Figure 10c, dbpedia: { queries: ["q1.*"] } }
     of: { engine: full, measure: memory }
     over: { engine: base, measure: memory }
     across: most
-    at_most: 1
-  - claim: Both together beat the baseline on Jena too.
+    below: 1
+  - claim: Transformation shrinks the join space of every query.
     section: VII-A
-    paper_value: faster on all
-    experiment: jena
-    figure: Figure 10d
-    of: { engine: base }
-    over: { engine: full }
-    at_least: 1
-    magnitude: { across: any, at_least: 10 }
-  - claim: The trend is the same on a third BGP engine.
+    paper_value: below 1× on all
+    experiments: { variants: Figure 11, jena: null }
+    of: { engine: TT, measure: "counter:join_space" }
+    over: { engine: base, measure: "counter:join_space" }
+    below: 1
+  - claim: Pruning shrinks the join space of every query.
     section: VII-A
-    paper_value: similar trends
-    experiment: foreign
-    figure: Figure 10f
-    of: { engine: base }
-    over: { engine: full }
-    across: mean
-    at_least: 1
-  - claim: Both together never have a larger join space than transformation alone.
+    paper_value: below 1× on all
+    experiments: { variants: Figure 11, jena: null }
+    of: { engine: CP, measure: "counter:join_space" }
+    over: { engine: base, measure: "counter:join_space" }
+    below: 1
+  - claim: Overall, both together have a smaller join space than transformation alone.
     section: VII-A
-    paper_value: smallest on all
+    paper_value: below 1×
     experiment: variants
     figure: Figure 11
     of: { engine: full, measure: "counter:join_space" }
     over: { engine: TT, measure: "counter:join_space" }
-    at_most: 1
-  - claim: Both together never have a larger join space than pruning alone.
+    across: mean
+    below: 1
+  - claim: Overall, both together have a smaller join space than pruning alone.
     section: VII-A
-    paper_value: smallest on all
+    paper_value: below 1×
     experiment: variants
     figure: Figure 11
     of: { engine: full, measure: "counter:join_space" }
     over: { engine: CP, measure: "counter:join_space" }
-    at_most: 1
-  - claim: The full version beats LBR on LBR's three large queries.
+    across: mean
+    below: 1
+  - claim: The full version beats LBR on each of LBR's three large queries.
     section: VII-B
-    paper_value: faster on all
-    experiment: against-lbr
-    figure: Figure 13
+    paper_value: below 1× on all
+    experiments: &against-lbr { against-lbr: Figure 13, dbpedia: Figure 10h }
     queries: [q2.1, q2.2, q2.3]
-    of: { engine: lbr }
-    over: { engine: full }
-    at_least: 1
-  - claim: The full version beats LBR on LBR's three selective queries.
+    of: { engine: full }
+    over: { engine: lbr }
+    below: 1
+  - claim: The full version beats LBR on each of LBR's three selective queries.
+    section: VII-B, VIII
+    paper_value: orders of magnitude
+    experiments: *against-lbr
+    queries: [q2.4, q2.5, q2.6]
+    of: { engine: full }
+    over: { engine: lbr }
+    below: 1
+    magnitude: { across: any, at_most: 0.01 }
+    note: The size is from the paper's conclusion, which names no query. The paper timed its own LBR, and ours loads only a small part of the triples for these.
+  - claim: It does so too if LBR loads the selective patterns first.
     section: VII-B
-    paper_value: faster on all
+    paper_value: pruning by candidates is cheaper than LBR's
     experiment: against-lbr
     figure: Figure 13
     queries: [q2.4, q2.5, q2.6]
-    of: { engine: lbr }
-    over: { engine: full }
-    at_least: 1
-  - claim: The gain over LBR is orders of magnitude, and greatest on the selective queries.
-    section: VII-B
-    paper_value: orders of magnitude
-    not_testable: >-
-      It measures the authors' own implementation of LBR. Ours answers the selective queries in milliseconds at most,
-      where LBR's paper needs over a second.
-  - claim: Time grows no faster than about linearly with the data.
+    of: { engine: full }
+    over: { engine: lbr selective }
+    below: 1
+    note: That order of loading is ours, and in neither paper.
+  - claim: The time for each triple at most doubles as the data grows.
     section: VII-C
-    paper_value: almost linear
+    paper_value: almost linear growth
     experiment: scale
     figure: Figure 12
     of: { engine: full, per_triple: true }
@@ -410,3 +441,13 @@ claims:
     grows: $lacks_universities
     equals: { q1.6: 37 }
     cause: The printed query has exactly 37 rows without its two OPTIONALs, so the table seems to count the rows before them.
+  - claim: The queries on DBpedia have the printed numbers of rows.
+    section: Table IV
+    paper_value: 36 to 3,699,995
+    experiment: dbpedia
+    figure: Table IV
+    of: { engine: full, measure: rows }
+    within: 0.1
+    equals:
+      { q1.1: 153325, q1.2: 610434, q1.3: 1192, q1.4: 92041, q1.5: 3699995, q1.6: 176,
+        q2.1: 490876, q2.2: 55054, q2.3: 61318, q2.4: 4757, q2.5: 5330, q2.6: 36 }

@@ -1,5 +1,5 @@
 name: comparison
-title: Which technique wins where, on LUBM, WatDiv and BSBM
+title: Which technique wins where, beside today's
 needs: $needs
 scales: # tiny, default, paper
   needs:
@@ -21,16 +21,19 @@ scales: # tiny, default, paper
   repetitions: [2, 3, 5]
   engines:
     - [hybrid, betree, lbr, sqgm, "optplus:algorithm=nlj", mqo, native, duckdb]
-    - &all [hybrid, betree, lbr, sqgm, "optplus:algorithm=nlj", mqo, native, virtuoso, duckdb, jena, sophia, oxigraph]
+    - &all [hybrid, betree, lbr, sqgm, "optplus:algorithm=nlj", mqo, native, virtuoso, duckdb, jena, sophia, fluree, oxigraph]
     - *all
-  # It confirms the answers. The tiny data is small enough for the reference.
-  witness: [oxigraph, virtuoso, virtuoso]
+  # The tiny data is small enough for the reference.
+  witnesses: [[], [virtuoso], [virtuoso]]
+  wdbench_every: [100, 8, 1]
+  orders: [2, 6, 12]
+  order_data: ["lubm:1", "lubm:1", "lubm:13"]
   spark_engines: [[hybrid], [hybrid, spark], [hybrid, spark]]
 
 experiments:
   # Each technique stands beside the baseline that lacks only that technique.
   - name: techniques
-    title: The five techniques on three benchmarks
+    title: The techniques on three generated benchmarks
     suite:
       datasets: &three [{ name: LUBM, file: $data }, { name: WatDiv, file: $watdiv }, { name: BSBM, file: $bsbm }]
       queries:
@@ -40,20 +43,52 @@ experiments:
         - { file: $union, datasets: WatDiv, instances: $instances }
         - { file: $explore, datasets: BSBM, instances: $instances }
         - { file: $bi, datasets: BSBM, instances: $instances }
-      engines:
+      engines: &techniques
         - { name: base, engine: "betree:variant=base" }
         - betree
         - lbr
         - native
         - sqgm
         - { name: NLJ, engine: "optplus:algorithm=nlj" }
+        - yannakakis
+        - dp
+        - leapfrog
         - hybrid
-        - $witness
       verify: values
+      witnesses: $witnesses
       memory: 6GB
       timeout: $timeout
       repetitions: $repetitions
     show: [{ title: "Techniques: time by the shape of the query", kind: shapes }]
+
+  - name: wdbench
+    title: The techniques on Wikidata's queries
+    extends: wdbench
+    suite: { engines: *techniques, witnesses: [oxigraph], every: $wdbench_every, answers: count, verify: rows, repetitions: $repetitions }
+    show:
+      - { title: "WDBench: time by the shape of the query", kind: shapes }
+      - { title: "WDBench by class: time as a multiple of that of native", kind: heatmap, baseline: native }
+
+  - name: lsqb
+    title: The techniques on LSQB's subgraph queries
+    extends: lsqb
+    suite: { engines: *techniques, witnesses: [duckdb], timeout: $timeout, repetitions: $repetitions }
+    show: [{ title: "LSQB: time by the shape of the query", kind: shapes, dataset: sf0.003 }]
+
+  - name: orders
+    title: How much the order of the patterns matters
+    suite:
+      datasets: $order_data
+      queries: $lubm
+      orders: $orders
+      engines: *techniques
+      answers: count
+      verify: rows
+      witnesses: $witnesses
+      memory: 2GB
+      timeout: 300ms
+      repetitions: $repetitions
+    show: [{ title: "Orders: the worst order of a query's patterns over the best", kind: orders }]
 
   # MQO's subject is a batch, and OPT+'s the first rows.
   - name: batches
@@ -61,12 +96,12 @@ experiments:
     suite:
       datasets: *three
       queries:
-        # Its answers have pinned digests, and a server would take most of a minute to send them.
-        - { name: LUBM, batch: $lubm, datasets: LUBM, engines: [native, mqo, "mqo:variant=direct"] }
+        - { name: LUBM, batch: $lubm, datasets: LUBM }
         - { name: WatDiv, batch: $basic, datasets: WatDiv, instances: $instances }
         - { name: BSBM, batch: $explore, datasets: BSBM, instances: $instances }
-      engines: [native, mqo, "mqo:variant=direct", $witness]
+      engines: [native, mqo, "mqo:variant=direct"]
       verify: values
+      witnesses: $witnesses
       timeout: 1min
       repetitions: $repetitions
     show: [{ title: "Batches: time", kind: bars }]
@@ -81,6 +116,7 @@ experiments:
         - { file: bsbm-explore/explore7, datasets: BSBM, instances: $instances }
       engines: [{ name: NLJ, engine: "optplus:algorithm=nlj" }, { name: NLJ+, engine: "optplus:algorithm=nlj+" }]
       verify: rows
+      witnesses: $witnesses
       timeout: $timeout
       repetitions: $repetitions
     show: [{ title: "First rows: time", kind: bars, measure: first_row }]

@@ -2,20 +2,26 @@ name: lbr
 title: "Atre: Left Bit Right"
 needs: $needs
 budget: $budget
+inputs:
+  dbpedia: { release: "2014", what: "the English DBpedia 2014 from downloads.dbpedia.org/2014/en/. The paper names no files, and loaded 565,523,796 triples" }
+  uniprot: { what: "UniProt's RDF from uniprot.org. The paper names no release or files, and loaded 845,074,885 triples with 95 predicates" }
 scales: # tiny, default, paper
   needs:
     - 30 seconds, 2 GB of memory and 0.2 GB of disk
-    - 3 minutes, 4 GB of memory and 1 GB of disk
+    - 4 minutes, 6 GB of memory and 1 GB of disk
     - 45 minutes, 24 GB of memory and 45 GB of disk
-  budget: [none, 10s, 3min]
+  budget: [none, 10s, 30s]
   data: ["lubm:1", "lubm:13", "lubm:10000"]
-  peer_data: ["lubm:1", "lubm:13", "lubm:50"]
-  # Q4 to Q6 name universities 9999, 0 and 12, and are empty without them.
-  selective: [[Q5, Q6], [Q5, Q6], [Q4, Q5, Q6]]
+  peer_data:
+    - ["lubm:1"]
+    - ["lubm:13", "lubm:25", "lubm:50"]
+    - ["lubm:13", "lubm:65", "lubm:325"]
+  witnesses: [[], [duckdb], []]
   is_smaller: [true, true, false]
   without_peers: [The tiny scale starts no peer., null, null]
   timeout: [5s, 10s, 30min]
   memory: [2GB, 4GB, 20GB]
+  peer_memory: [2GB, 4GB, 8GB]
   repetitions: [2, 5, 3]
 
 experiments:
@@ -34,6 +40,7 @@ experiments:
 
   - name: lubm
     title: "Table 6.2: LBR on LUBM"
+    system: our store
     stand_in: >-
       $data for 10,000 universities. The rows are written as terms and discarded. Our hybrid engine gives as many.
       The BitMats are read in place from a mapped file, which need not fit in memory.
@@ -42,6 +49,7 @@ experiments:
       queries: lbr-lubm
       engines: [lbr, hybrid]
       verify: rows
+      witnesses: $witnesses
       timeout: $timeout
       open_timeout: 2h
       memory: $memory
@@ -69,50 +77,34 @@ experiments:
 
   - name: peers
     title: "Table 6.2: beside Virtuoso and a column store"
+    system: our store, beside Virtuoso and DuckDB
     not_run: $without_peers
     stand_in: >-
-      $peer_data for 10,000 universities, which Virtuoso cannot load in this memory, and DuckDB for MonetDB.
-      All three write their rows as terms, Virtuoso over HTTP, which takes most of its time. The paper ran SQL on
-      tables of integers. Q4 has no rows on this data.
+      Three sizes for 10,000 universities, which the peers cannot load in this memory, and DuckDB for MonetDB. All count
+      their rows, since the transport of terms would be most of a peer's time. The paper's peers wrote integers to
+      /dev/null. Q4 names university 9999, so it has no rows here and is left out.
     suite:
       datasets: $peer_data
-      queries: lbr-lubm
+      queries: [lbr-lubm/Q1, lbr-lubm/Q2, lbr-lubm/Q3, lbr-lubm/Q5, lbr-lubm/Q6]
       engines: &engines [lbr, virtuoso, duckdb]
-      verify: rows
-      timeout: $timeout
-      memory: $memory
-      repetitions: $repetitions
-    show:
-      - title: "Table 6.2b: the three systems, writing rows"
-        kind: table
-        columns: &systems [[LBR, lbr, time], [Virtuoso, virtuoso, time], [column store, duckdb, time]]
-        printed:
-          Q1: [32.69 s, 104.67 s, over 30 min]
-          Q2: [122.75 s, 197.84 s, over 30 min]
-          Q3: [140.02 s, 436.91 s, over 30 min]
-          Q4: [1.29 s, 0.015 s, "1,466.14 s"]
-          Q5: [1.26 s, 0.018 s, "1,506.9 s"]
-          Q6: [1.22 s, 0.03 s, 42.71 s]
-      - { title: "Times: the three systems, writing rows, Virtuoso over HTTP", kind: bars }
-
-  - name: peers-counting
-    title: The same without the transport of rows
-    not_run: $without_peers
-    stand_in: As above, but all three count their rows. The paper's peers wrote integers to a local client, which lies between the two.
-    suite:
-      datasets: $peer_data
-      queries: lbr-lubm
-      engines: *engines
       answers: count
       verify: rows
       timeout: $timeout
-      memory: $memory
-      repetitions: $repetitions
-    show: [{ title: "Table 6.2c: the three systems, counting rows", kind: table, columns: *systems }]
+      memory: $peer_memory
+      repetitions: 5
+    show:
+      - { title: "Times: the three systems on growing data", kind: growth, log: true }
+      - title: "Table 6.2b: the three systems"
+        kind: table
+        columns: [[LBR, lbr, time], [Virtuoso, virtuoso, &net "time - opening:empty_query"], [column store, duckdb, time]]
+        in_paper: >-
+          On Q1 to Q3, LBR takes 33 to 140 s, Virtuoso 105 to 437 s, and MonetDB over 30 minutes. On Q5 and Q6, LBR takes
+          1.2 s, Virtuoso 18 and 30 ms, and MonetDB 1,507 and 43 s.
 
   - name: uniprot
     title: "Table 6.3: UniProt"
-    stand_in: DuckDB for MonetDB.
+    system: our store, beside Virtuoso and DuckDB
+    stand_in: DuckDB for MonetDB. All count their rows.
     paper_data:
       triples: 845074885
       rows: { Q1: 917773, Q2: 0, Q3: 1009371, Q4: 6079367, Q5: 5625, Q6: 98842, Q7: 272822 }
@@ -120,6 +112,7 @@ experiments:
       datasets: $uniprot
       queries: lbr-uniprot
       engines: *engines
+      answers: count
       verify: rows
       timeout: $timeout
       open_timeout: 12h
@@ -132,7 +125,7 @@ experiments:
           - [init, lbr, "phase:init"]
           - [prune, lbr, "phase:prune"]
           - [total, lbr, time]
-          - [Virtuoso, virtuoso, time]
+          - [Virtuoso, virtuoso, *net]
           - [column store, duckdb, time]
           - [initial triples, lbr, "counter:triples_before_pruning"]
           - [after pruning, lbr, "counter:triples_after_pruning"]
@@ -150,7 +143,8 @@ experiments:
 
   - name: dbpedia
     title: "Table 6.4: DBpedia"
-    stand_in: DuckDB for MonetDB.
+    system: our store, beside Virtuoso and DuckDB
+    stand_in: DuckDB for MonetDB. All count their rows.
     paper_data:
       triples: 565523796
       rows: { Q1: 515003, Q2: 0, Q3: 0, Q4: 4919, Q5: 5330, Q6: 36 }
@@ -158,6 +152,7 @@ experiments:
       datasets: $dbpedia
       queries: lbr-dbpedia
       engines: *engines
+      answers: count
       verify: rows
       timeout: $timeout
       open_timeout: 12h
@@ -177,76 +172,75 @@ experiments:
       - { title: "Index sizes on DBpedia: LBR and the peers", kind: indexes, in_paper: "20 GB for LBR, 5.5 GB for Virtuoso and 32 GB for MonetDB." }
 
 claims:
-  - claim: LBR beats Virtuoso on the queries of low selectivity.
+  - claim: LBR beats Virtuoso on each query of low selectivity.
     section: "6.2"
-    paper_value: 1.6× to 3.2×
-    experiment: peers
-    figure: Table 6.2b
-    queries: [Q1, Q2, Q3]
-    of: { engine: virtuoso }
-    over: { engine: lbr }
-    at_least: 1
-  - claim: LBR beats Virtuoso on those queries even where no row is transported.
+    paper_value: 0.31× to 0.62×
+    experiments:
+      peers: { figure: Table 6.2b, queries: [Q1, Q2, Q3] }
+      uniprot: { figure: Table 6.3, queries: [Q1, Q2, Q3, Q4], empty: counted, paper_value: 0.09× to 0.63× }
+      dbpedia: { figure: Table 6.4, queries: [Q1], paper_value: 0.51× }
+    of: { engine: lbr }
+    over: &virtuoso { engine: virtuoso, measure: *net }
+    below: 1
+    magnitude: { at_most: 0.63 }
+  - claim: LBR beats a column store on each query of low selectivity.
     section: "6.2"
-    paper_value: 1.6× to 3.2×
-    experiment: peers-counting
-    figure: Table 6.2c
-    queries: [Q1, Q2, Q3]
-    of: { engine: virtuoso }
-    over: { engine: lbr }
-    at_least: 1
-    magnitude: { at_least: 1.6 }
-  - claim: LBR beats a column store on those queries.
-    section: "6.2"
-    paper_value: faster than MonetDB
-    experiment: peers
-    figure: Table 6.2b
-    queries: [Q1, Q2, Q3]
-    of: { engine: duckdb }
-    over: { engine: lbr }
-    at_least: 1
-  - claim: MonetDB takes over twelve times as long as LBR on them.
+    paper_value: under 0.078×
+    experiments:
+      peers: { figure: Table 6.2b, queries: [Q1, Q2, Q3], magnitude: { at_most: 0.078 } }
+      uniprot: { figure: Table 6.3, queries: [Q1, Q2, Q3, Q4], empty: counted, paper_value: 0.15× to 0.89× }
+      dbpedia: { figure: Table 6.4, queries: [Q1], paper_value: under 0.006× }
+    of: { engine: lbr }
+    over: { engine: duckdb }
+    below: 1
+    note: &monetdb The paper's size is that of MonetDB with 35 GB of data in 8 GB of memory. DuckDB has all of its data in memory here.
+  - claim: LBR beats a column store on the selective queries too.
     section: Table 6.2
-    paper_value: over 12×
-    not_testable: >-
-      The factor comes from MonetDB 11.17 passing a limit of 30 minutes on 1.3 billion triples in 8 GB of memory.
-      Another column store, on data that fits its memory, can bear on the direction but not on that number.
-  - claim: Virtuoso beats LBR on the selective queries.
+    paper_value: 0.0008× to 0.029×
+    experiment: peers
+    figure: Table 6.2b
+    queries: [Q5, Q6]
+    of: { engine: lbr }
+    over: { engine: duckdb }
+    below: 1
+    magnitude: { at_most: 0.029 }
+    note: *monetdb
+  - claim: LBR loses to Virtuoso on each selective query.
     section: "6.2"
     paper_value: 41× to 86×
-    not_testable: >-
-      The paper's LBR keeps 1.7 million triples for them, where ours keeps about a hundred and takes milliseconds at most.
-      Virtuoso cannot load the paper's data here, and on less its time is that of an HTTP request.
-  - claim: On the selective queries, LBR loses no more than about a second.
+    experiments:
+      peers: { figure: Table 6.2b, queries: [Q5, Q6], magnitude: { at_least: 41 }, note: "Virtuoso's time here is within the noise of an empty request, so the ratio means little. Our LBR keeps about a hundred triples, and the paper's 1.7 million." }
+      dbpedia: { figure: Table 6.4, queries: [Q2, Q3, Q4, Q5, Q6], empty: counted, paper_value: 2.1× to 24× }
+    of: { engine: lbr }
+    over: *virtuoso
+    above: 1
+  - claim: There, LBR loses no more than about a second.
     section: "6.2"
     paper_value: 1.2 s to 1.3 s
-    experiment: lubm
-    figure: Table 6.2
-    queries: $selective
+    experiments:
+      peers: { figure: Table 6.2b, queries: [Q5, Q6] }
+      dbpedia: { figure: Table 6.4, queries: [Q2, Q3, Q4, Q5, Q6], empty: counted, paper_value: 0.01 s to 0.66 s }
     of: { engine: lbr }
-    grows: $is_smaller
+    minus: *virtuoso
     at_most: 1300000000
-  - claim: Pruning removes most of the triples.
+    skip_if_trivial: true
+  - claim: Pruning removes most of the triples of each query of low selectivity.
     section: "6.2"
     paper_value: 9.5% to 20.8% are left
-    experiment: lubm
-    figure: Table 6.2
-    queries: [Q1, Q2, Q3]
+    experiments:
+      lubm: { figure: Table 6.2, queries: [Q1, Q2, Q3], magnitude: { at_most: 21 } }
+      uniprot: { figure: Table 6.3, queries: [Q1, Q3, Q4], paper_value: 2.5% to 36% are left }
+      dbpedia: { figure: Table 6.4, queries: [Q1], paper_value: 14% are left }
     of: { engine: lbr, measure: "counter:triples_after_pruning/counter:triples_before_pruning" }
-    at_most: 50
-    magnitude: { at_most: 21 }
-  - claim: Pruning takes a small part of the time.
+    below: 50
+  - claim: Pruning takes no larger a part of their time than in the paper.
     section: "6.2"
     paper_value: 4% to 12%
-    experiment: lubm
-    figure: Table 6.2
-    queries: [Q1, Q2, Q3]
+    experiments:
+      lubm: { figure: Table 6.2, queries: [Q1, Q2, Q3], at_most: 12.1, cause: "Our join is far cheaper than the paper's, which takes 70% to 90% of its time. For each triple, our pruning is faster too." }
+      uniprot: { figure: Table 6.3, queries: [Q1, Q3, Q4], at_most: 22.5, paper_value: 1% to 22% }
+      dbpedia: { figure: Table 6.4, queries: [Q1], at_most: 5.7, paper_value: 5.7% }
     of: { engine: lbr, measure: "phase:prune/time" }
-    at_most: 25
-    magnitude: { at_most: 12.1 }
-    cause: >-
-      Our pruning takes no longer than the paper's, but on Q1 and Q3 our join and output take a seventh to a tenth of
-      its time, so the total is far smaller.
   - claim: The queries have the printed numbers of rows.
     section: Table 6.2
     paper_value: 7 to 32,828,280
@@ -263,7 +257,7 @@ claims:
     of: { engine: lbr, measure: "counter:rows_with_unbound" }
     grows: $is_smaller
     equals: { Q1: 336455, Q2: 8449, Q3: 0, Q4: 6, Q5: 3, Q6: 0 }
-  - claim: Only Q4 and Q5 need best-match.
+  - claim: LBR turns best-match on only for Q4 and Q5.
     section: "6.2"
     paper_value: Q4 and Q5
     experiment: lubm
@@ -271,6 +265,7 @@ claims:
     of: { engine: lbr, measure: "counter:best_match" }
     empty: counted
     equals: { Q1: 0, Q2: 0, Q3: 0, Q4: 1, Q5: 1, Q6: 0 }
+    note: This follows from the shape of the queries, whatever the data.
   - claim: The hybrid compression makes the index smaller than run lengths alone.
     section: "4"
     paper_value: 0.6× at best
@@ -279,26 +274,37 @@ claims:
     queries: [Q1]
     of: { engine: lbr, measure: "opening:index_bytes" }
     over: { engine: lbr, measure: "opening:run_length_index_bytes" }
-    at_most: 1
+    below: 1
+    magnitude: { at_most: 0.6 }
   - claim: LBR beats Virtuoso on UniProt by geometric mean.
     section: "6.2"
-    paper_value: 1.8×
+    paper_value: 0.54×
     experiment: uniprot
     figure: Table 6.3
-    of: { engine: virtuoso }
-    over: { engine: lbr }
+    of: { engine: lbr }
+    over: *virtuoso
     empty: counted
     across: mean
-    at_least: 1
-    magnitude: { across: mean, at_least: 1.8 }
-  - claim: LBR beats Virtuoso on some query of UniProt.
-    section: Abstract
-    paper_value: up to 11×
+    below: 1
+    magnitude: { across: mean, at_most: 0.54 }
+  - claim: LBR beats a column store on UniProt by geometric mean.
+    section: "6.2"
+    paper_value: 0.70×
     experiment: uniprot
     figure: Table 6.3
-    of: { engine: virtuoso }
-    over: { engine: lbr }
+    of: { engine: lbr }
+    over: { engine: duckdb }
+    empty: counted
+    across: mean
+    below: 1
+    magnitude: { across: mean, at_most: 0.7 }
+  - claim: LBR is up to 11 times as fast as Virtuoso on UniProt.
+    section: Abstract
+    paper_value: 0.091×
+    experiment: uniprot
+    figure: Table 6.3
+    of: { engine: lbr }
+    over: *virtuoso
     empty: counted
     across: any
-    at_least: 1
-    magnitude: { across: any, at_least: 11 }
+    at_most: 0.091

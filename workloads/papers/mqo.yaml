@@ -2,11 +2,13 @@ name: mqo
 title: "Le, Kementsietsidis, Duan and Li: multi-query optimisation"
 needs: $needs
 budget: $budget
+inputs:
+  host: { what: "RDF4J, which Sesame has become, by its name in a list of engines" }
 scales: # tiny, default, paper
   needs:
     - 50 seconds, 2 GB of memory and 0.1 GB of disk
-    - 10 minutes, 6 GB of memory and 0.5 GB of disk
-    - 30 minutes, 12 GB of memory and 1 GB of disk
+    - 25 minutes, 6 GB of memory and 0.5 GB of disk
+    - 2 hours, 12 GB of memory and 1 GB of disk
   budget: [none, 15s, 60s]
   data: [{ lubm: 1, extended: true }, { lubm: 4, extended: true }, { lubm: 14, extended: true }]
   data_name: ["lubm:1,extended", "lubm:4,extended", "lubm:14,extended"]
@@ -23,14 +25,15 @@ scales: # tiny, default, paper
   checker: [oxigraph, duckdb, duckdb]
   timeout: [500ms, 20s, 2min]
   repetitions: [2, 5, 5]
-  # Another store is slower, so it gets less data and fewer points.
+  witnesses: [[], [duckdb], [duckdb]]
+  # The peers take seconds for a batch on one university, and so get less data. The batches are the paper's.
+  without_cold_starts: [The tiny scale starts nothing cold., null, null]
   without_peers: [The tiny scale starts no peer., null, null]
-  foreign_batch: [3, 20, 20]
-  foreign_kappa: [1, 2, 2]
-  foreign_queries: [[2, 4], [12, 32], [12, 32]]
-  foreign_seeds: [[1, 2], [2, 4], [2, 4]]
-  foreign_timeout: [500ms, 10s, 10s]
-  foreign_repetitions: [2, 4, 4]
+  peer_data: [{ lubm: 1, extended: true }, { lubm: 1, extended: true }, { lubm: 4, extended: true }]
+  peer_queries: [[8, 12], [60, 100, 160], [60, 100, 160]]
+  peer_seed_size: [[2, 4], [1, 3, 5], [1, 3, 5]]
+  peer_timeout: [500ms, 20s, 2min]
+  peer_repetitions: [2, 4, 4]
 
 experiments:
   - name: selectivities
@@ -40,10 +43,11 @@ experiments:
 
   - name: native
     title: "Figures 9 to 25"
+    system: our store, warm
     stand_in: >-
       $data_name, and the native operators, warm, for Jena TDB with cold caches. As in the paper, a time covers
       rewriting, execution and distribution. Writing the rows as text, which no variant can save, is shown apart.
-      The direct variant is our own, for which the paper gets no credit. The variants must agree on the number of rows.
+      The direct variant is our own, for which the paper gets no credit.
     suite:
       datasets: [$data]
       queries:
@@ -66,6 +70,7 @@ experiments:
         - { name: MQO-S probed, engine: "mqo:variant=structure,probe=true" }
         - { name: MQO probed, engine: "mqo:probe=true" }
       verify: rows
+      witnesses: $witnesses
       warmups: 0
       timeout: $timeout
       repetitions: $repetitions
@@ -83,7 +88,6 @@ experiments:
         x_label: queries in the batch
         engines: [No-MQO, MQO-KM]
         measure: "time - phase:output"
-        label: time
         in_paper: It saves less than 10%, or nothing.
       - title: "Figure 11: queries after rewriting"
         kind: sweep
@@ -99,7 +103,6 @@ experiments:
         x_label: queries in the batch
         engines: *main
         measure: "time - phase:output"
-        label: time
         in_paper: MQO saves up to 60% of the time, and MQO-S up to 45%.
       - title: "Figure 13: clustering and rewriting"
         kind: sweep
@@ -141,7 +144,6 @@ experiments:
         x_label: patterns in the common subquery
         engines: *main
         measure: "time - phase:output"
-        label: time
         in_paper: MQO is always the fastest, and saves up to 75%. With a small common subquery, MQO-S is slower than No-MQO.
       - title: "Figure 17: the common subqueries alone, against the whole execution"
         kind: sweep
@@ -165,7 +167,6 @@ experiments:
         x_label: common subqueries
         engines: *main
         measure: "time - phase:output"
-        label: time
         in_paper: MQO is the fastest of the three.
       - title: "Figure 20: queries after rewriting"
         kind: sweep
@@ -181,7 +182,6 @@ experiments:
         x_label: patterns in a query
         engines: *main
         measure: "time - phase:output"
-        label: time
         in_paper: MQO saves 40% to 70%.
       - title: "Figure 22: queries after rewriting"
         kind: sweep
@@ -197,7 +197,6 @@ experiments:
         x_label: "least selectivity in the common subquery, percent"
         engines: *main
         measure: "time - phase:output"
-        label: time
         in_paper: All three grow slower. MQO saves 10% to 50%.
       - title: "Figure 24: queries after rewriting"
         kind: sweep
@@ -213,17 +212,18 @@ experiments:
         x_label: "greatest selectivity, percent"
         engines: *main
         measure: "time - phase:output"
-        label: time
         in_paper: MQO saves at least 50%. Above 1%, MQO-S is no faster than No-MQO.
 
   - name: data
     title: Figure 26
+    system: our store, warm
     stand_in: The native operators, warm, for Jena TDB with cold caches.
     suite:
       datasets: $series
       queries: [{ planted: { queries: $batch } }]
       engines: [*none, *structure, *cost, *direct]
       verify: rows
+      witnesses: $witnesses
       warmups: 0
       timeout: $timeout
       repetitions: $repetitions
@@ -231,11 +231,11 @@ experiments:
       - title: "Figure 26: evaluation time on growing data"
         kind: growth
         measure: "time - phase:output"
-        label: time
         in_paper: From 3 to 9 million triples, MQO saves 50% to 65%.
 
   - name: other-reading
     title: The default batch under the other reading of Table I
+    system: our store, warm, with rarer patterns
     stand_in: >-
       Table I lets no pattern of a query be rarer than 1%, and the other experiments follow it, but for Figures 24
       and 25. The paper's prose applies that floor only to the common subqueries. A query then often has a rarer
@@ -247,6 +247,7 @@ experiments:
         - { name: floor on the common subqueries, planted: { queries: $batch, rest_min_selectivity: 0 } }
       engines: [*none, *cost]
       verify: rows
+      witnesses: $witnesses
       timeout: $timeout
       repetitions: $repetitions
     show:
@@ -255,8 +256,8 @@ experiments:
         columns: [[No-MQO, No-MQO, "time - phase:output"], [MQO, MQO, "time - phase:output"], [queries run, MQO, "counter:rewritten_queries"]]
 
   - name: check
-    title: The answers against an independent engine
-    stand_in: Only the batch with Table I's default values, since $checker is too slow for all of them.
+    title: Whole answers against an independent engine
+    stand_in: Only the batch with Table I's default values. In the other experiments, only the numbers of rows are checked.
     suite:
       datasets: [$data]
       queries: [{ planted: { queries: $batch } }]
@@ -269,296 +270,318 @@ experiments:
         kind: table
         columns: [[No-MQO, No-MQO, rows], [MQO-S, MQO-S, rows], [MQO, MQO, rows], [direct, direct, rows]]
 
-  - name: virtuoso
-    title: "Figures 27 to 32 on Virtuoso"
-    not_run: $without_peers
-    stand_in: >-
-      One university, batches of $foreign_batch queries and the two ends of each range. The native engine checks the rows.
-      The rewritten queries have a LIMIT that no answer reaches, without which Virtuoso 7.2 loses values.
+  - name: cold
+    title: Figures 12 and 17 from a cold disk
+    system: our store, cold
+    not_run: $without_cold_starts
+    stand_in: The native operators for Jena TDB. Each batch starts with a cold page cache, but this disk is far faster than one of 2012.
     suite:
-      datasets: [{ lubm: 1, extended: true }]
-      queries: &sweeps
-        - planted: { queries: $foreign_queries, seeds: $foreign_kappa }
-        - planted: { queries: $foreign_batch, seeds: $foreign_kappa, min_selectivity: [0.1, 4] }
-        - planted: { queries: $foreign_batch, seeds: $foreign_kappa, rest_min_selectivity: 0, max_selectivity: [0.1, 4] }
-        - planted: { queries: $foreign_batch, seeds: $foreign_kappa, seed_size: [1, 5] }
-        - planted: { queries: $foreign_batch, seeds: $foreign_kappa, size: [5, 9] }
-        - planted: { queries: $foreign_batch, seeds: $foreign_seeds }
-      engines:
-        - { name: No-MQO, engine: virtuoso }
-        - { name: MQO-S, engine: "mqo:variant=structure,host=(virtuoso)" }
-        - { name: MQO, engine: "mqo:host=(virtuoso)" }
-        - native
+      datasets: [$data]
+      queries:
+        - { planted: { queries: $peer_queries }, engines: &three [No-MQO, MQO-S, MQO] }
+        - { planted: { queries: $batch, seed_size: $peer_seed_size }, engines: [MQO probed] }
+      engines: [*none, *structure, *cost, { name: MQO probed, engine: "mqo:probe=true" }]
+      cold: true
       verify: rows
-      timeout: $foreign_timeout
-      memory: 4GB
-      repetitions: $foreign_repetitions
+      witnesses: $witnesses
+      timeout: $timeout
+      repetitions: $repetitions
     show:
-      - { title: "Figure 27a: evaluation time on Virtuoso", kind: sweep, queries: [queries], x_label: "queries in the batch", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 28a: evaluation time on Virtuoso", kind: sweep, queries: [min_selectivity], x_label: "least selectivity in the common subquery, percent", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 29a: evaluation time on Virtuoso", kind: sweep, queries: [max_selectivity], x_label: "greatest selectivity, percent", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 30a: evaluation time on Virtuoso", kind: sweep, queries: [seed_size], x_label: "patterns in the common subquery", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 31a: evaluation time on Virtuoso", kind: sweep, queries: [size], x_label: "patterns in a query", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 32a: evaluation time on Virtuoso", kind: sweep, queries: [seeds], x_label: "common subqueries", engines: [No-MQO, MQO-S, MQO] }
-
-  - name: jena
-    title: "Figures 12 to 25 on Jena, the paper's main store"
-    not_run: $without_peers
-    stand_in: As above, without the LIMIT, and with Jena's graphs in memory for TDB with cold caches.
-    suite:
-      datasets: [{ lubm: 1, extended: true }]
-      queries: *sweeps
-      engines:
-        - { name: No-MQO, engine: jena }
-        - { name: MQO-S, engine: "mqo:variant=structure,form=siblings,host=(jena)" }
-        - { name: MQO, engine: "mqo:form=siblings,host=(jena)" }
-        - native
-      verify: rows
-      timeout: $foreign_timeout
-      memory: 4GB
-      repetitions: $foreign_repetitions
-    show:
-      - { title: "Figure 12 on Jena: evaluation time", kind: sweep, queries: [queries], x_label: "queries in the batch", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 23 on Jena: evaluation time", kind: sweep, queries: [min_selectivity], x_label: "least selectivity in the common subquery, percent", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 25 on Jena: evaluation time", kind: sweep, queries: [max_selectivity], x_label: "greatest selectivity, percent", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 16 on Jena: evaluation time", kind: sweep, queries: [seed_size], x_label: "patterns in the common subquery", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 21 on Jena: evaluation time", kind: sweep, queries: [size], x_label: "patterns in a query", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 19 on Jena: evaluation time", kind: sweep, queries: [seeds], x_label: "common subqueries", engines: [No-MQO, MQO-S, MQO] }
-
-  - name: jena-common
-    title: Figure 17 on Jena
-    not_run: $without_peers
-    stand_in: As above.
-    suite:
-      datasets: [{ lubm: 1, extended: true }]
-      queries: [{ planted: { queries: $foreign_batch, seeds: $foreign_kappa, seed_size: [1, 3, 5] } }]
-      engines: [{ name: MQO probed, engine: "mqo:form=siblings,probe=true,host=(jena)" }, jena, native]
-      verify: rows
-      timeout: $foreign_timeout
-      memory: 4GB
-      repetitions: $foreign_repetitions
-    show:
-      - title: "Figure 17 on Jena: the common subqueries alone, against the whole execution"
+      - { title: "Figure 12 cold: evaluation time", kind: sweep, queries: [queries], x_label: queries in the batch, engines: *three, measure: "time - phase:output" }
+      - title: "Figure 17 cold: the common subqueries alone, against the whole execution"
         kind: sweep
+        queries: [seed_size]
         x_label: patterns in the common subquery
         engines: [MQO probed]
         measure: "phase:common/phase:execution"
         label: share
 
-  - name: foreign
-    title: "Figures 27 to 32 on a third store"
-    stand_in: As above, with $host for Sesame.
+  - name: jena
+    title: "Figures 12 to 25 on Jena, the paper's main store"
+    system: Jena, warm
+    not_run: $without_peers
+    stand_in: >-
+      Less data and fewer points than the paper's, and Jena's graphs in memory for TDB with cold caches. Jena in memory
+      cannot start cold.
     suite:
-      datasets: [{ lubm: 1, extended: true }]
+      datasets: [$peer_data]
+      queries: &sweeps
+        - planted: { queries: $peer_queries }
+        - planted: { queries: $batch, seed_size: $peer_seed_size }
+        - { planted: { queries: $batch, seeds: [5, 10] }, engines: &two [No-MQO, MQO] }
+        - { planted: { queries: $batch, size: [5, 9] }, engines: *two }
+        - { planted: { queries: $batch, min_selectivity: [0.1, 4] }, engines: *two }
+        - { planted: { queries: $batch, rest_min_selectivity: 0, max_selectivity: [0.1, 4] }, engines: *two }
+      engines:
+        - { name: No-MQO, engine: jena }
+        - { name: MQO-S, engine: "mqo:variant=structure,form=siblings,host=(jena)" }
+        - { name: MQO, engine: "mqo:form=siblings,host=(jena)" }
+      verify: rows
+      witnesses: [native]
+      timeout: $peer_timeout
+      memory: 4GB
+      repetitions: $peer_repetitions
+    show:
+      - { title: "Figure 12 on Jena: evaluation time on Jena", kind: sweep, queries: [queries], x_label: "queries in the batch", engines: *three }
+      - { title: "Figure 16 on Jena: evaluation time on Jena", kind: sweep, queries: [seed_size], x_label: "patterns in the common subquery", engines: *three }
+      - { title: "Figure 19 on Jena: evaluation time on Jena", kind: sweep, queries: [seeds], x_label: "common subqueries", engines: *three }
+      - { title: "Figure 21 on Jena: evaluation time on Jena", kind: sweep, queries: [size], x_label: "patterns in a query", engines: *three }
+      - { title: "Figure 23 on Jena: evaluation time on Jena", kind: sweep, queries: [min_selectivity], x_label: "least selectivity in the common subquery, percent", engines: *three }
+      - { title: "Figure 25 on Jena: evaluation time on Jena", kind: sweep, queries: [max_selectivity], x_label: "greatest selectivity, percent", engines: *three }
+
+  - name: jena-common
+    title: Figure 17 on Jena
+    system: Jena, warm
+    not_run: $without_peers
+    stand_in: As above.
+    suite:
+      datasets: [$peer_data]
+      queries: [{ planted: { queries: $batch, seed_size: $peer_seed_size } }]
+      engines: [{ name: MQO probed, engine: "mqo:form=siblings,probe=true,host=(jena)" }]
+      verify: rows
+      witnesses: $witnesses
+      timeout: $peer_timeout
+      memory: 4GB
+      repetitions: $peer_repetitions
+    show:
+      - title: "Figure 17 on Jena: the common subqueries alone, against the whole execution"
+        kind: sweep
+        x_label: patterns in the common subquery
+        measure: "phase:common/phase:execution"
+        label: share
+
+  - name: virtuoso
+    title: "Figures 27 to 32 on Virtuoso"
+    system: Virtuoso, warm
+    not_run: $without_peers
+    stand_in: >-
+      Less data and fewer points than the paper's. The rewritten queries have a LIMIT that no answer reaches, without
+      which Virtuoso 7.2 loses values. Most of its time grows with the rows that it sends, which sharing cannot save.
+    suite:
+      datasets: [$peer_data]
+      queries: *sweeps
+      engines: &on-virtuoso
+        - { name: No-MQO, engine: virtuoso }
+        - { name: MQO-S, engine: "mqo:variant=structure,host=(virtuoso)" }
+        - { name: MQO, engine: "mqo:host=(virtuoso)" }
+      verify: rows
+      witnesses: [native]
+      timeout: $peer_timeout
+      memory: 4GB
+      repetitions: $peer_repetitions
+    show:
+      - { title: "Figure 27a: evaluation time on Virtuoso", kind: sweep, queries: [queries], x_label: "queries in the batch", engines: *three }
+      - { title: "Figure 30a: evaluation time on Virtuoso", kind: sweep, queries: [seed_size], x_label: "patterns in the common subquery", engines: *three }
+      - { title: "Figure 32a: evaluation time on Virtuoso", kind: sweep, queries: [seeds], x_label: "common subqueries", engines: *three }
+      - { title: "Figure 31a: evaluation time on Virtuoso", kind: sweep, queries: [size], x_label: "patterns in a query", engines: *three }
+      - { title: "Figure 28a: evaluation time on Virtuoso", kind: sweep, queries: [min_selectivity], x_label: "least selectivity in the common subquery, percent", engines: *three }
+      - { title: "Figure 29a: evaluation time on Virtuoso", kind: sweep, queries: [max_selectivity], x_label: "greatest selectivity, percent", engines: *three }
+
+  - name: virtuoso-cold
+    title: Figure 27 on Virtuoso from a cold disk
+    system: Virtuoso, cold
+    not_run: $without_peers
+    stand_in: As above, but each batch starts with a fresh server and cold caches, as in the paper.
+    suite:
+      datasets: [$peer_data]
+      queries: [{ planted: { queries: $peer_queries }, engines: *two }]
+      engines: *on-virtuoso
+      cold: true
+      verify: rows
+      witnesses: [native]
+      timeout: $peer_timeout
+      memory: 4GB
+      repetitions: $peer_repetitions
+    show:
+      - { title: "Figure 27 cold: evaluation time on Virtuoso", kind: sweep, queries: [queries], x_label: queries in the batch, engines: *two }
+
+  - name: sesame
+    title: "Figures 27 to 32 on Sesame"
+    system: $host
+    stand_in: Less data and fewer points than the paper's, and $host for Sesame.
+    suite:
+      datasets: [$peer_data]
       queries: *sweeps
       engines:
         - { name: No-MQO, engine: $host }
         - { name: MQO-S, engine: "mqo:variant=structure,host=($host)" }
         - { name: MQO, engine: "mqo:host=($host)" }
-        - native
       verify: rows
-      warmups: 0
-      timeout: $foreign_timeout
+      witnesses: [native]
+      timeout: $peer_timeout
       memory: 4GB
-      repetitions: $foreign_repetitions
+      repetitions: $peer_repetitions
     show:
-      - { title: "Figure 27b: evaluation time on $host", kind: sweep, queries: [queries], x_label: "queries in the batch", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 28b: evaluation time on $host", kind: sweep, queries: [min_selectivity], x_label: "least selectivity in the common subquery, percent", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 29b: evaluation time on $host", kind: sweep, queries: [max_selectivity], x_label: "greatest selectivity, percent", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 30b: evaluation time on $host", kind: sweep, queries: [seed_size], x_label: "patterns in the common subquery", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 31b: evaluation time on $host", kind: sweep, queries: [size], x_label: "patterns in a query", engines: [No-MQO, MQO-S, MQO] }
-      - { title: "Figure 32b: evaluation time on $host", kind: sweep, queries: [seeds], x_label: "common subqueries", engines: [No-MQO, MQO-S, MQO] }
+      - { title: "Figure 27b: evaluation time on $host", kind: sweep, queries: [queries], x_label: "queries in the batch", engines: *three }
+      - { title: "Figure 30b: evaluation time on $host", kind: sweep, queries: [seed_size], x_label: "patterns in the common subquery", engines: *three }
+      - { title: "Figure 32b: evaluation time on $host", kind: sweep, queries: [seeds], x_label: "common subqueries", engines: *three }
+      - { title: "Figure 31b: evaluation time on $host", kind: sweep, queries: [size], x_label: "patterns in a query", engines: *three }
+      - { title: "Figure 28b: evaluation time on $host", kind: sweep, queries: [min_selectivity], x_label: "least selectivity in the common subquery, percent", engines: *three }
+      - { title: "Figure 29b: evaluation time on $host", kind: sweep, queries: [max_selectivity], x_label: "greatest selectivity, percent", engines: *three }
 
 claims:
-  - claim: Bootstrapping by k-means makes clustering faster.
+  - claim: Bootstrapping by k-means makes clustering faster at every size of batch.
     section: V-A
-    paper_value: about 10×
+    paper_value: about 0.1×
     experiment: native
     figure: Figure 9
     queries: [queries]
-    of: { engine: MQO-noKM-C, measure: "phase:clustering" }
-    over: { engine: MQO-C, measure: "phase:clustering" }
-    at_least: 1
-    magnitude: { across: any, at_least: 10 }
-    cause: >-
-      Our gain grows with the batch up to the number of k-means sets, which is four for the paper's largest batch
-      (Figure 9).
-  - claim: On the native operators, k-means alone saves less than a tenth of the time.
+    of: { engine: MQO-C, measure: "phase:clustering" }
+    over: { engine: MQO-noKM-C, measure: "phase:clustering" }
+    below: 1
+    magnitude: { across: any, at_most: 0.1 }
+  - claim: With k-means alone, less than a tenth of the time is saved.
     section: V-A
     paper_value: 0.9× or more
     experiment: native
     figure: Figure 10
     queries: [queries]
-    of: { engine: MQO-KM, measure: "time - phase:output" }
-    over: { engine: No-MQO, measure: "time - phase:output" }
-    across: mean
-    at_least: 0.9
+    of: { engine: MQO-KM, measure: &time "time - phase:output" }
+    over: &no-mqo { engine: No-MQO, measure: *time }
+    above: 0.9
+    note: Here k-means alone finds next to nothing to share, since a whole set seldom has a pattern in common.
   - claim: MQO runs fewer queries.
     section: V-A
     paper_value: down to 0.4×
-    experiment: native
-    figure: Figure 11
-    queries: [queries]
+    experiments:
+      native: { figure: Figure 11, queries: [queries] }
+      other-reading: { figure: Readings, queries: [floor on the common subqueries] }
     of: { engine: MQO, measure: "counter:rewritten_queries" }
     over: { engine: No-MQO, measure: "counter:rewritten_queries" }
-    at_most: 0.999
+    below: 1
     magnitude: { across: any, at_most: 0.4 }
-  - claim: On the native operators, MQO saves time at every size of batch.
+  - claim: MQO saves time at every size of batch.
     section: V-A
     paper_value: down to 0.4×
-    experiment: native
-    figure: Figure 12
+    experiments:
+      native: Figure 12
+      cold: Figure 12 cold
+      virtuoso-cold: Figure 27 cold
+      jena: Figure 12 on Jena
+      virtuoso: { figure: Figure 27a, cause: &transport "Most of Virtuoso's time grows with the rows that it sends, which sharing cannot save." }
+      sesame: Figure 27b
     queries: [queries]
-    of: { engine: MQO, measure: "time - phase:output" }
-    over: { engine: No-MQO, measure: "time - phase:output" }
-    at_most: 1
+    of: &mqo { engine: MQO, measure: *time }
+    over: *no-mqo
+    below: 1
     magnitude: { across: any, at_most: 0.4 }
-    cause: &optional-lookups >-
-      Lookups under OPTIONALs cost our operators what sharing saves, for the direct variant shares without them and
-      takes about half the time.
-  - claim: On the native operators, clustering and distribution are a small part of the time.
+  - claim: MQO saves time at every size of the common subquery.
     section: V-A
-    paper_value: under 2%
-    experiment: native
-    figure: Figure 13
-    queries: [queries]
-    of: { engine: MQO, measure: "phase:clustering+phase:distribution/time - phase:output" }
-    at_most: 25
-    magnitude: { at_most: 2 }
-    cause: A batch runs in a fraction of a second here; on Jena the same work is under 2%.
-  - claim: On the native operators, choosing by cost beats choosing by structure alone.
-    section: V-A
-    paper_value: always better
-    experiment: native
-    figure: Figure 16
+    paper_value: down to 0.25×
+    experiments:
+      native: Figure 16
+      jena: Figure 16 on Jena
+      virtuoso: { figure: Figure 30a, cause: *transport }
+      sesame: Figure 30b
     queries: [seed_size]
-    of: { engine: MQO, measure: "time - phase:output" }
-    over: { engine: MQO-S, measure: "time - phase:output" }
-    at_most: 1
-  - claim: On the native operators, most of a rewritten query's time goes into its common subquery.
+    of: *mqo
+    over: *no-mqo
+    below: 1
+    magnitude: { across: any, at_most: 0.25 }
+  - claim: MQO saves time with every number of common subqueries.
     section: V-A
-    paper_value: over 90%
-    experiment: native
-    figure: Figure 17
-    queries: [seed_size]
-    of: { engine: MQO probed, measure: "phase:common/phase:execution" }
-    at_least: 50
-    magnitude: { at_least: 90 }
-    cause: &warm-lookups >-
-      Each row of the common subquery is looked up in every OPTIONAL, and warm in memory a lookup costs the same in
-      both places, where the paper read a cold disk.
-  - claim: On Jena, most of a rewritten query's time goes into its common subquery.
-    section: V-A
-    paper_value: over 90%
-    experiment: jena-common
-    figure: Figure 17 on Jena
-    of: { engine: MQO probed, measure: "phase:common/phase:execution" }
-    at_least: 50
-    magnitude: { at_least: 90 }
-    cause: *warm-lookups
-  - claim: On the native operators, MQO saves time at every size of query.
+    paper_value: below 1×
+    experiments:
+      native: Figure 19
+      jena: Figure 19 on Jena
+      virtuoso: { figure: Figure 32a, cause: *transport }
+      sesame: Figure 32b
+    queries: [seeds]
+    of: *mqo
+    over: *no-mqo
+    below: 1
+  - claim: MQO saves time at every size of query.
     section: V-A
     paper_value: 0.3× to 0.6×
-    experiment: native
-    figure: Figure 21
+    experiments:
+      native: Figure 21
+      jena: Figure 21 on Jena
+      virtuoso: { figure: Figure 31a, cause: *transport }
+      sesame: Figure 31b
     queries: [size]
-    of: { engine: MQO, measure: "time - phase:output" }
-    over: { engine: No-MQO, measure: "time - phase:output" }
-    at_most: 1
+    of: *mqo
+    over: *no-mqo
+    below: 1
     magnitude: { at_most: 0.6 }
-    cause: *optional-lookups
-  - claim: On the native operators, MQO saves time on the largest data.
+    note: &crowded >-
+      At the ends of this range our generator has few predicates to draw on, so the queries overlap by chance, and MQO finds
+      at most about half of the planted subqueries. A failure there may be ours. A selectivity is the one asked for, which
+      the batch only comes near.
+  - claim: MQO saves time however selective the common subquery is.
+    section: V-A
+    paper_value: 0.5× to 0.9×
+    experiments:
+      native: Figure 23
+      jena: Figure 23 on Jena
+      virtuoso: { figure: Figure 28a, cause: *transport }
+      sesame: Figure 28b
+    queries: [min_selectivity]
+    of: *mqo
+    over: *no-mqo
+    below: 1
+    magnitude: { at_most: 0.9 }
+    note: *crowded
+  - claim: MQO saves time however selective the other patterns are.
+    section: V-A
+    paper_value: at most 0.5×
+    experiments:
+      native: Figure 25
+      jena: Figure 25 on Jena
+      virtuoso: { figure: Figure 29a, cause: *transport }
+      sesame: Figure 29b
+    queries: [max_selectivity]
+    of: *mqo
+    over: *no-mqo
+    below: 1
+    magnitude: { at_most: 0.5 }
+    note: *crowded
+  - claim: MQO saves time at every size of the data.
     section: V-A
     paper_value: 0.35× to 0.5×
     experiment: data
     figure: Figure 26
-    of: { engine: MQO, measure: "time - phase:output" }
-    over: { engine: No-MQO, measure: "time - phase:output" }
-    at_most: 1
+    of: *mqo
+    over: *no-mqo
+    on_each_size: true
+    below: 1
     magnitude: { at_most: 0.5 }
-    cause: *optional-lookups
-  - claim: MQO saves time on Virtuoso.
+  - claim: Sharing by structure alone saves time at some size of batch.
     section: V-A
-    paper_value: 0.25× to 0.6×
-    experiment: virtuoso
-    figure: Figure 27a
-    of: { engine: MQO }
-    over: { engine: No-MQO }
-    across: mean
-    at_most: 1
-    magnitude: { across: mean, at_most: 0.6 }
-  - claim: On Jena, MQO saves time as the batch grows.
-    section: V-A
-    paper_value: down to 0.4×
-    experiment: jena
-    figure: Figure 12 on Jena
+    paper_value: down to 0.55×
+    experiments: { native: Figure 12, cold: Figure 12 cold, jena: Figure 12 on Jena, virtuoso: Figure 27a }
     queries: [queries]
-    of: { engine: MQO }
-    over: { engine: No-MQO }
-    across: mean
-    at_most: 1
-    magnitude: { across: any, at_most: 0.4 }
-  - claim: On Jena, MQO saves time as the common subquery grows.
+    of: &by-structure { engine: MQO-S, measure: *time }
+    over: *no-mqo
+    across: any
+    below: 1
+    magnitude: { across: any, at_most: 0.55 }
+    note: &weak-baseline >-
+      On our batches MQO-S finds under a third of the planted subqueries, and is slower than no sharing. It is a weaker
+      baseline than the paper's, and our generator may be the reason.
+  - claim: Choosing by cost beats choosing by structure at every size of the common subquery.
     section: V-A
-    paper_value: down to 0.25×
-    experiment: jena
-    figure: Figure 16 on Jena
+    paper_value: about 0.5×
+    experiments: { native: Figure 16, jena: Figure 16 on Jena, virtuoso: Figure 30a }
     queries: [seed_size]
-    of: { engine: MQO }
-    over: { engine: No-MQO }
-    across: mean
-    at_most: 1
-    magnitude: { across: any, at_most: 0.25 }
-  - claim: On Jena, MQO saves time as the queries grow.
-    section: V-A
-    paper_value: 0.3× to 0.6×
-    experiment: jena
-    figure: Figure 21 on Jena
-    queries: [size]
-    of: { engine: MQO }
-    over: { engine: No-MQO }
-    across: mean
-    at_most: 1
-    magnitude: { across: mean, at_most: 0.6 }
-  - claim: On Jena, MQO saves time as the common subquery becomes less selective.
-    section: V-A
-    paper_value: 0.5× to 0.9×
-    experiment: jena
-    figure: Figure 23 on Jena
-    queries: [min_selectivity]
-    of: { engine: MQO }
-    over: { engine: No-MQO }
-    across: mean
-    at_most: 1
-    magnitude: { across: mean, at_most: 0.9 }
-  - claim: On Jena, MQO saves time as the other patterns become less selective.
-    section: V-A
-    paper_value: at most 0.5×
-    experiment: jena
-    figure: Figure 25 on Jena
-    queries: [max_selectivity]
-    of: { engine: MQO }
-    over: { engine: No-MQO }
-    across: mean
-    at_most: 1
-    magnitude: { across: mean, at_most: 0.5 }
-  - claim: On Jena, clustering and distribution are a small part of the time.
+    of: *mqo
+    over: *by-structure
+    below: 1
+    magnitude: { across: any, at_most: 0.5 }
+    note: *weak-baseline
+  - claim: Clustering and distribution take under 2% of the time.
     section: V-A
     paper_value: under 2%
-    experiment: jena
+    experiments: { native: Figure 13, cold: null, jena: null, virtuoso: null }
     queries: [queries]
-    of: { engine: MQO, measure: "phase:clustering+phase:distribution/time" }
-    at_most: 25
-    magnitude: { at_most: 2 }
-  - claim: MQO saves time on a third store, here $host.
+    of: { engine: MQO, measure: "phase:clustering+phase:distribution/time - phase:output" }
+    below: 2
+    cause: That work takes a few milliseconds on every host, and our store runs a whole batch in some tens of milliseconds.
+  - claim: Most of a rewritten query's time goes into its common subquery.
     section: V-A
-    paper_value: 0.25× to 0.6× on Sesame
-    experiment: foreign
-    figure: Figure 27b
-    of: { engine: MQO }
-    over: { engine: No-MQO }
-    across: mean
-    at_most: 1
-    cause: >-
-      Oxigraph matches each OPTIONAL on its own, where patterns that only the common subquery links form a Cartesian
-      product, and runs out of memory even if that subquery has one row. Sesame itself is untested.
+    paper_value: over 90%
+    experiments: { native: Figure 17, cold: Figure 17 cold, jena-common: Figure 17 on Jena }
+    queries: [seed_size]
+    of: { engine: MQO probed, measure: "phase:common/phase:execution" }
+    above: 50
+    magnitude: { above: 90 }
+    note: The common subqueries are timed first, so in a cold run they warm the caches, and their share is an upper bound.

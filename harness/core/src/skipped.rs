@@ -56,6 +56,11 @@ impl SkipList {
         heading.is_ok_and(|heading| heading.is_match(&start))
     }
 
+    /// Returns the number of statements that were skipped.
+    pub fn count(&self) -> u64 {
+        self.0.split(' ').nth(1).and_then(|count| count.parse().ok()).unwrap_or(0)
+    }
+
     pub fn is_long(&self) -> bool {
         self.0.lines().nth(SHOWN_LINES + 1).is_some()
     }

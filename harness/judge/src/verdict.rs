@@ -74,17 +74,25 @@ impl Difference {
         surplus.retain(|_, count| *count != 0);
         let is_respelt = !actual.has_the_bag_of(expected, spelling)
             && actual.has_the_bag_of(expected, Spelling::ByValue);
-        let mut difference = Self::new(if actual.rows != expected.rows {
-            format!("{} rows instead of {}", actual.rows, expected.rows)
-        } else if is_respelt {
-            "only the spelling of numbers or dates differs, which `verify: values` accepts".into()
-        } else if actual.has_the_bag_of(expected, spelling) && !actual.links_blank_nodes {
-            "the rows are not in the order of ORDER BY".into()
-        } else if kept.is_some() && surplus.is_empty() {
-            "the rows share their blank nodes differently, or are out of order".into()
-        } else {
-            format!("{} rows, as expected, but other ones", actual.rows)
-        });
+        let mut difference = Self::new(
+            if actual.rows != expected.rows && actual.is_only_counted() {
+                format!(
+                    "{} rows instead of {}. Only their number was compared; `verify: answers` or `optbench query` shows the rows",
+                    actual.rows, expected.rows
+                )
+            } else if actual.rows != expected.rows {
+                format!("{} rows instead of {}", actual.rows, expected.rows)
+            } else if is_respelt {
+                "only the spelling of numbers or dates differs, which `verify: values` accepts"
+                    .into()
+            } else if actual.has_the_bag_of(expected, spelling) && !actual.links_blank_nodes {
+                "the rows are not in the order of ORDER BY".into()
+            } else if kept.is_some() && surplus.is_empty() {
+                "the rows share their blank nodes differently, or are out of order".into()
+            } else {
+                format!("{} rows, as expected, but other ones", actual.rows)
+            },
+        );
         difference.is_only_respelt = is_respelt;
         difference.has_too_few_rows = actual.rows < expected.rows;
         for (row, count) in surplus {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct FigureChoice {
     pub kind: FigureKind,
@@ -27,6 +27,15 @@ pub struct FigureChoice {
     /// Each key is a name, and its value is printed in place of that name.
     #[serde(default, skip_serializing_if = "is_default")]
     pub labels: BTreeMap<String, String>,
+    /// Each key is a name, and its value goes into a table's LaTeX as it is.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub latex_labels: BTreeMap<String, String>,
+    /// Each key is an engine, and its value a colour such as "#0072b2".
+    #[serde(default, skip_serializing_if = "is_default", alias = "colours")]
+    pub colors: BTreeMap<String, Colour>,
+    /// A scatter plot names the points of these queries.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub named: Vec<String>,
     /// Values are given as ratios to this engine's.
     #[serde(default, skip_serializing_if = "is_default")]
     pub baseline: Option<String>,
@@ -72,15 +81,18 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum FigureKind {
+    #[default]
     Bars,
     Box,
     Cactus,
     Scatter,
     Curve,
     Heatmap,
+    Phases,
+    Orders,
     Table,
     Panels,
     Growth,
@@ -113,7 +125,7 @@ impl FigureChoice {
     pub fn spans_datasets(&self) -> bool {
         use FigureKind::*;
         match self.kind {
-            Bars | Box | Cactus | Scatter | Curve | Heatmap => false,
+            Bars | Box | Cactus | Scatter | Curve | Heatmap | Phases | Orders => false,
             Table => !self.columns.is_empty(),
             _ => true,
         }
@@ -123,6 +135,31 @@ impl FigureChoice {
     pub fn stem(&self, index: usize) -> String {
         let default = || format!("{}-{}", self.kind, index + 1);
         self.name.as_deref().map_or_else(default, crate::file_stem)
+    }
+}
+
+/// A colour, written as in CSS: "#0072b2".
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(try_from = "String", into = "String")]
+pub struct Colour(pub u32);
+
+impl TryFrom<String> for Colour {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let is_rgb = |digits: &&str| digits.len() == 6 && !digits.starts_with('+');
+        let rgb = text
+            .strip_prefix('#')
+            .filter(is_rgb)
+            .and_then(|digits| u32::from_str_radix(digits, 16).ok());
+        rgb.map(Self)
+            .ok_or_else(|| format!("`{text}` is no colour; write one like \"#0072b2\", in quotes"))
+    }
+}
+
+impl From<Colour> for String {
+    fn from(colour: Colour) -> Self {
+        format!("#{:06x}", colour.0)
     }
 }
 

@@ -1,17 +1,25 @@
 //! `measurements.csv` as Parquet.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use parquet::data_type::{ByteArrayType, Int64Type};
+use parquet::data_type::{ByteArrayType, DoubleType, Int64Type};
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::parser::parse_message_type;
 
 use super::cells::list_as_text;
-use super::measurement::Measurement;
+use super::measurement::{Measurement, Totals};
 
 type Texts = (&'static str, fn(&Measurement) -> String);
 type Numbers = (&'static str, fn(&Measurement) -> Option<u64>);
 
+/// Each name in these lists also gets a column of numbers, between a prefix and a suffix.
+type Lists = ([&'static str; 2], fn(&Measurement) -> &Totals);
+
+const LISTS: [Lists; 2] = [
+    (["phase_", "_ns"], |sample| &sample.phases_ns),
+    (["counter_", ""], |sample| &sample.counters),
+];
 const TEXTS: [Texts; 23] = [
     ("dataset", |sample| sample.dataset.clone()),
     ("query", |sample| sample.query.clone()),
@@ -59,7 +67,19 @@ const NUMBERS: [Numbers; 16] = [
 pub fn to_parquet(samples: &[Measurement]) -> parquet::errors::Result<Vec<u8>> {
     let texts = TEXTS.map(|(name, _)| format!("required binary {name} (STRING);")).concat();
     let numbers = NUMBERS.map(|(name, _)| format!("optional int64 {name};")).concat();
-    let schema = parse_message_type(&format!("message samples {{ {texts} {numbers} }}"))?;
+    let mut totals = Vec::new();
+    for ([prefix, suffix], of) in LISTS {
+        let names = samples.iter().flat_map(|sample| &of(sample).0).map(|(name, _)| name);
+        // An edited file could hold a name that is no name of a column.
+        let names = names
+            .filter(|name| name.chars().all(|letter| letter.is_alphanumeric() || letter == '_'));
+        let columns = BTreeSet::from_iter(names).into_iter();
+        totals.extend(
+            columns.map(|name| (format!("optional double {prefix}{name}{suffix};"), name, of)),
+        );
+    }
+    let doubles: String = totals.iter().map(|(field, ..)| field.as_str()).collect();
+    let schema = parse_message_type(&format!("message samples {{ {texts} {numbers} {doubles} }}"))?;
     let mut writer = SerializedFileWriter::new(Vec::new(), Arc::new(schema), Default::default())?;
     let mut group = writer.next_row_group()?;
     for (_, of) in TEXTS {
@@ -75,6 +95,17 @@ pub fn to_parquet(samples: &[Measurement]) -> parquet::errors::Result<Vec<u8>> {
         column.typed::<Int64Type>().write_batch(&values, Some(&is_set), None)?;
         column.close()?;
     }
+    for (_, name, of) in totals {
+        let Some(mut column) = group.next_column()? else { break };
+        let all = || samples.iter().map(|sample| of(sample).get(name));
+        let is_set: Vec<i16> = all().map(|value| value.is_some().into()).collect();
+        column.typed::<DoubleType>().write_batch(
+            &Vec::from_iter(all().flatten()),
+            Some(&is_set),
+            None,
+        )?;
+        column.close()?;
+    }
     group.close()?;
     writer.into_inner()
 }
@@ -82,6 +113,22 @@ pub fn to_parquet(samples: &[Measurement]) -> parquet::errors::Result<Vec<u8>> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn phases_and_counters_are_columns_of_numbers() {
+        use parquet::file::reader::SerializedFileReader;
+        use std::io::Write;
+
+        let totals = |name: &str, value| Totals(vec![(name.to_owned(), value)]);
+        let pruned = Measurement { phases_ns: totals("prune", 7.0), ..Measurement::default() };
+        let counted = Measurement { counters: totals("bgps", 2.5), ..Measurement::default() };
+        let mut file = tempfile::tempfile().unwrap();
+        file.write_all(&to_parquet(&[pruned, counted]).unwrap()).unwrap();
+        let rows = SerializedFileReader::new(file).unwrap().into_iter();
+        let rows: Vec<String> = rows.map(|row| row.unwrap().to_string()).collect();
+        assert!(rows[0].ends_with("phase_prune_ns: 7.0, counter_bgps: null}"), "{}", rows[0]);
+        assert!(rows[1].ends_with("phase_prune_ns: null, counter_bgps: 2.5}"), "{}", rows[1]);
+    }
 
     #[test]
     fn the_columns_are_those_of_the_csv() {

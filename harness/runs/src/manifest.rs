@@ -194,8 +194,8 @@ pub struct EngineRecord {
     /// The name includes the variant, as in `hybrid@threads=2`.
     pub name: String,
     pub spec: String,
-    /// This index selects the engine's colour in figures.
-    #[serde(default)]
+    /// A report chooses this index of the engine's colour and marker when it reads the run.
+    #[serde(skip)]
     pub style: usize,
     #[serde(default, skip_serializing_if = "Variant::is_empty")]
     pub variant: Variant,

@@ -27,13 +27,8 @@ impl Experiment {
             }
         }
         for engine in &other.engines {
-            let is_taken = |style| merged.engines.iter().any(|known| known.style == style);
             match merged.engines.iter().find(|known| known.name == engine.name) {
-                None => {
-                    let style =
-                        [engine.style].into_iter().chain(0..).find(|&style| !is_taken(style));
-                    merged.engines.push_mut(engine.clone()).style = style.unwrap_or_default();
-                }
+                None => merged.engines.push(engine.clone()),
                 Some(known) if known.spec == engine.spec => {}
                 Some(_) => return Err(format!("the engine `{}` has other options", engine.name)),
             }

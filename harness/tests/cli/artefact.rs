@@ -329,3 +329,11 @@ fn an_engine_in_python_brings_its_modules_and_its_requirements() {
     assert!(listing.contains("pyoxigraph==") && !listing.contains("unused"), "{listing}");
     assert!(send_away(sandbox).ok("repeat a.tar.gz --trust").contains("the same status"));
 }
+
+#[test]
+fn a_peer_needs_trust_as_a_witness_too() {
+    let sandbox = Sandbox::new();
+    sandbox.measure("datasets: pets.ttl\nqueries: owners.rq\nengines: hybrid\nwitnesses: virtuoso");
+    sandbox.ok("pack run --out artefact.tar.gz");
+    sandbox.refuses("repeat artefact.tar.gz", &["--trust"]);
+}

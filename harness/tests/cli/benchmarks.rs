@@ -244,3 +244,12 @@ fn nine_in_ten_optional_queries_of_a_real_log_are_analysed() {
     assert_eq!([number("queries"), number("with OPTIONAL")], [1690, 647]);
     assert!(10 * number("analysed") >= 9 * 647, "{usage:?}");
 }
+
+/// The reproduction gives this as the reason why the paper prints another count.
+#[test]
+fn without_its_optionals_q1_6_has_the_37_rows_that_the_paper_prints() {
+    let text = std::fs::read_to_string("../workloads/queries/be-tree-lubm/q1.6.rq").unwrap();
+    let sandbox = Sandbox::new();
+    sandbox.write("mandatory.rq", format!("{} }}", text.split("OPTIONAL {").next().unwrap()));
+    assert_eq!(sandbox.ok("query --data lubm:1 mandatory.rq").lines().count(), 1 + 37);
+}

@@ -43,6 +43,15 @@ fn a_disagreement_that_nothing_decides_is_disputed_even_across_sittings() {
     let engines = [mock(&sandbox, "one", &["1"]), mock(&sandbox, "other", &["2"])];
     let samples = measure(&sandbox, "SELECT (:own(1) AS ?v) {}", &[&engines[0], &engines[1]], "");
     assert_eq!(columns(&samples, &["status", "total_ns"]), ["disputed "; 2]);
+    let page = sandbox.read("run/report.html");
+    for words in [
+        "one: 1 disputed; other: 1 disputed",
+        "nothing decides between them",
+        "The differing rows of one",
+    ] {
+        assert!(page.contains(words), "{words}");
+    }
+    assert!(page.contains("no engine answered a query") && !page.contains("class=\"fastest"));
     for (options, expected) in [
         ("--engine one --overwrite", &["ok"][..]),
         ("--engine other", &["disputed"; 2]),
@@ -95,4 +104,37 @@ fn a_sample_names_what_was_left_unchecked() {
         ["ok the values of ?r, from RAND, NOW or UUID"; 2]
     );
     assert!(sandbox.read("run/report.html").contains("the values of ?r"));
+}
+
+#[test]
+fn a_witness_confirms_or_disputes_an_answer_without_being_timed() {
+    let sandbox = Sandbox::new();
+    // The reference declines durations.
+    let query =
+        "SELECT ?v { :a :v ?v FILTER('P1D'^^xsd:dayTimeDuration < 'P2D'^^xsd:dayTimeDuration) }";
+    for verify in ["answers", "rows"] {
+        for (rows, expected) in
+            [(&["1"][..], "mock ok agreement"), (&["1", "2"], "mock wrong agreement")]
+        {
+            let _ = std::fs::remove_dir_all(sandbox.path("run"));
+            let more = format!("witnesses: oxigraph\nverify: {verify}");
+            let samples = measure(&sandbox, query, &[&mock(&sandbox, "mock", rows)], &more);
+            assert_eq!(columns(&samples, &["engine", "status", "evidence"]), [expected]);
+        }
+    }
+}
+
+#[test]
+fn a_witness_that_comes_later_checks_the_samples_that_are_there() {
+    let sandbox = Sandbox::new();
+    let query =
+        "SELECT ?v { :a :v ?v FILTER('P1D'^^xsd:dayTimeDuration < 'P2D'^^xsd:dayTimeDuration) }";
+    let before = measure(&sandbox, query, &["oxigraph", "sqgm:host=oxigraph"], "");
+    assert_eq!(columns(&before, &["evidence"]), ["none"; 2]);
+    sandbox
+        .write("suite.yaml", sandbox.read("suite.yaml") + "witnesses: hybrid")
+        .ok("run suite.yaml --out run");
+    let after = sandbox.table("run/measurements.csv");
+    assert_eq!(columns(&after, &["evidence"]), ["agreement"; 2]);
+    assert_eq!(columns(&after, &["total_ns"]), columns(&before, &["total_ns"]));
 }

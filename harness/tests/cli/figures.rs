@@ -118,25 +118,28 @@ fn a_report_follows_the_suites_figures_without_measuring() {
 
 #[test]
 #[ignore = "needs LaTeX"]
-fn every_kind_and_a_wide_table_fit_their_page() {
+fn every_kind_and_a_wide_table_fit_the_publishers_pages() {
     let sandbox = every_kind();
     let figures = KINDS.map(|kind| {
         format!("\\noindent\\includegraphics[width=\\linewidth]{{run/figures/{kind}}}\n\n")
     });
-    let preamble =
-        r"\documentclass[twocolumn]{article}\usepackage{booktabs,graphicx}\begin{document}";
-    sandbox.write(
-        "paper.tex",
-        format!(
-            r"{preamble}{}\noindent\input{{run/tables/table}}\end{{document}}",
+    let tables = r"\input{run/tables/table}\input{run/tables/medians-1-pets.ttl.tex}";
+    for class in ["[twocolumn]{article}", "{llncs}", "{IEEEtran}", "[sigconf,nonacm]{acmart}"] {
+        let preamble = format!(r"\documentclass{class}\usepackage{{booktabs,graphicx}}");
+        let text = format!(
+            r"{preamble}\begin{{document}}\pagestyle{{empty}}{}{tables}\end{{document}}",
             figures.concat()
-        ),
-    );
-    let mut latex = Command::new("pdflatex");
-    let ended =
-        latex.args(["-halt-on-error", "paper.tex"]).current_dir(sandbox.path("")).output().unwrap();
-    let log = String::from_utf8_lossy(&ended.stdout);
-    assert!(ended.status.success() && !log.contains("Overfull"), "{log}");
+        );
+        sandbox.write("paper.tex", text);
+        let mut latex = Command::new("pdflatex");
+        let ended = latex
+            .args(["-halt-on-error", "paper.tex"])
+            .current_dir(sandbox.path(""))
+            .output()
+            .unwrap();
+        let log = String::from_utf8_lossy(&ended.stdout);
+        assert!(ended.status.success() && !log.contains("Overfull \\hbox"), "{class}: {log}");
+    }
     assert!(sandbox.read("run/tables/table.tex").contains("\\toprule"));
 }
 
@@ -175,4 +178,39 @@ fn a_figure_leaves_nothing_out_in_silence() {
     let picture = |name: &str| sandbox.read(&format!("run/figures/{name}.svg"));
     assert!(picture("curve").contains("lbr") && picture("some").contains("Not reported by betree"));
     assert!(picture("bare").contains('†') && !picture("bare").contains("another algorithm"));
+}
+
+#[test]
+fn a_figure_takes_colours_names_phases_and_latex() {
+    let sandbox = sandbox();
+    sandbox.measure(&format!(
+        r##"{SUITE}engines: [hybrid, lbr]
+figures:
+- {{ kind: bars, name: coloured, colors: {{ lbr: "#123456" }} }}
+- {{ kind: scatter, name: named, named: [odd] }}
+- {{ kind: phases, name: phases }}
+- {{ kind: table, name: table, latex_labels: {{ lbr: '\textsc{{lbr}}' }} }}"##
+    ));
+    for (file, words) in [
+        ("figures/coloured.svg", "#123456"),
+        ("figures/named.svg", "\nodd\n"),
+        ("figures/phases.svg", "\nprune\n"),
+        ("tables/table.tex", r"\textsc{lbr}"),
+    ] {
+        assert!(sandbox.read(&format!("run/{file}")).contains(words), "{file}");
+    }
+    assert!(!sandbox.read("run/figures/named.svg").contains("owners"));
+}
+
+#[test]
+fn a_wrong_answer_is_followed_to_its_query_on_the_page() {
+    let sandbox = every_kind();
+    let page = sandbox.read("run/report.html");
+    let failures = page.split("<h3 id=\"failures").nth(1).unwrap();
+    let row = failures.lines().find(|line| line.contains("flawed@threads=1")).unwrap();
+    for words in ["href=\"#query-1-2\">odd<", ">wrong<", "Only their number was compared"] {
+        assert!(row.contains(words), "{words} in {row}");
+    }
+    assert!(page.contains("<summary id=\"query-1-2\">odd</summary>"));
+    assert!(page.contains("flawed@threads=1: 1 wrong"));
 }

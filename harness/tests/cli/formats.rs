@@ -67,7 +67,10 @@ fn a_reproduction_of_version_1_gives_the_same_values() {
     let sandbox = with_copies("version-1/reproduction", "out", &names);
     let claims = |names: &[&str]| columns(&sandbox.table("out/claims.csv"), names);
     let released = ["paper", "claim", "paper_value", "measured", "section", "rule"];
-    let expected = claims(&released);
+    let mut expected = claims(&released);
+    // That release did not print a bound as one.
+    expected[2] = expected[2]
+        .replace("1.00 s (2 failed; a timeout counts as its limit)", "> 1.00 s (stuck: 2 timeout)");
     std::fs::remove_file(sandbox.path("out/claims.csv")).unwrap();
 
     sandbox.ok("report out");

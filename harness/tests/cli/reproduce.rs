@@ -77,3 +77,75 @@ fn an_open_verdict_takes_more_samples_once_and_only_with_a_budget() {
     assert!([4, 8, 16].contains(&samples) && verdict == "holds", "{samples} {verdict}");
     assert_eq!(reproduce("1min"), (samples, verdict));
 }
+
+#[test]
+fn every_input_is_checked_before_the_first_experiment() {
+    let sandbox = Sandbox::new();
+    sandbox.write("junk.nt", "no triple\nnor this\n").write("empty.log", "GET /robots.txt\n");
+    for (options, words) in [
+        ("lbr --uniprot junk.nt", "2 statements are bad"),
+        ("lbr --uniprot missing.nt", "check the path after --uniprot"),
+        ("opt-plus --log missing.log", "check the path after --log"),
+        ("opt-plus --log empty.log", "empty.log"),
+        ("lbr --dbpedia 3.9=pets.ttl", "give 2014"),
+        ("lbr --experiment uniport", "did you mean `uniprot`"),
+    ] {
+        sandbox.refuses(&format!("reproduce {options} --scale tiny --dry-run"), &[words]);
+    }
+}
+
+#[test]
+fn look_alike_data_runs_the_whole_way_and_earns_no_verdict() {
+    let sandbox = Sandbox::new();
+    let band = |number| {
+        format!(
+            "<urn:band:{number}> <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> <http://dbpedia.org/ontology/Band> .\n"
+        )
+    };
+    sandbox.write("dump.nt", (0..200).map(band).collect::<String>() + "a bad statement\n");
+    sandbox.write("log.rq", "SELECT * { ?band a ?class OPTIONAL { ?band ?property ?class } }");
+    let inputs = "--scale tiny --out out --dbpedia 3.5.1=dump.nt --log log.rq";
+    for experiment in ["extremes-dbpedia", "workload-dbpedia", "growth"] {
+        sandbox.ok(&format!("reproduce opt-plus {inputs} --experiment {experiment}"));
+    }
+    assert!(!sandbox.path("out/opt-plus/extremes").exists());
+    for claim in sandbox.table("out/claims.csv") {
+        let is_on_dump = claim["experiment"].ends_with("dbpedia");
+        assert_eq!(
+            claim["verdict"],
+            if is_on_dump { "not-testable" } else { "not-run" },
+            "{claim:?}"
+        );
+    }
+    let page = sandbox.read("out/opt-plus/report.html");
+    for words in ["Q1 has 200 rows, and 21,862 in the paper", "1 bad statements", "6,144×"] {
+        assert!(page.contains(words), "{words}");
+    }
+}
+
+#[test]
+fn a_failure_leaves_a_page_of_what_was_done() {
+    let sandbox = Sandbox::new();
+    let large = "suite: { datasets: $dbpedia, queries: owners.rq, engines: hybrid }";
+    let cold = "suite: { datasets: pets.ttl, queries: owners.rq, engines: oxigraph, cold: true }";
+    sandbox.write("pets.yaml", PAPER.replace(large, cold));
+    sandbox.refuses(
+        "reproduce pets.yaml --scale tiny --out out",
+        &["experiment `large`", "cannot start cold"],
+    );
+    assert_eq!(columns(&sandbox.table("out/claims.csv"), &["verdict"]), ["holds", "not-run"]);
+    assert!(sandbox.read("out/pets/report.html").contains("The reproduction broke off at “Large”"));
+}
+
+#[test]
+fn a_later_call_neither_hides_nor_relabels_what_the_folder_holds() {
+    let sandbox = Sandbox::new();
+    sandbox.write("pets.yaml", PAPER).ok("reproduce pets.yaml --out out --dbpedia pets.ttl");
+    let claims = sandbox.read("out/claims.csv");
+    sandbox.ok("reproduce pets.yaml --out out");
+    assert_eq!(sandbox.read("out/claims.csv"), claims);
+
+    let paper = sandbox.read("out/pets/paper.json");
+    sandbox.refuses("reproduce pets.yaml --out out --host native", &["--overwrite"]);
+    assert_eq!(sandbox.read("out/pets/paper.json"), paper);
+}

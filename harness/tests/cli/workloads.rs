@@ -218,3 +218,15 @@ fn a_prefix_of_a_suite_must_be_one() {
         sandbox.write("s.yaml", suite).refuses("run s.yaml", &["s.yaml, line", cause]);
     }
 }
+
+#[test]
+fn every_nth_query_runs_on_each_data_set() {
+    let samples = Sandbox::new().measure(
+        "datasets: [bsbm:20, bsbm:30]\nqueries: { file: bsbm-explore/explore7, instances: 3 }\nevery: 2\nengines: hybrid\nwarmups: 0\nrepetitions: 1",
+    );
+    let queries: Vec<&str> = samples.iter().map(|sample| sample["query"].as_str()).collect();
+    assert_eq!(
+        queries,
+        ["explore7-1@bsbm:20", "explore7-3@bsbm:20", "explore7-1@bsbm:30", "explore7-3@bsbm:30"]
+    );
+}

@@ -36,7 +36,7 @@ pub enum Block {
 impl Block {
     pub(crate) fn add_to(&self, page: &mut Page) -> Result {
         match self {
-            Self::Heading(text) => page.element("h2", text),
+            Self::Heading(text) => page.heading(text),
             Self::Text(text) => page.element("p", text),
             Self::Table(table) => page.publish(&table.to_sheet())?,
             Self::Figure(figure) => page.chart(&Chart::from(figure))?,

@@ -11,7 +11,7 @@ use std::path::PathBuf;
 pub use blocks::{Block, Document, Table};
 pub(crate) use page::Page;
 pub use plain::escape_markdown;
-pub(crate) use sheet::{Entry, Sheet};
+pub(crate) use sheet::{Entry, Sheet, Undecided};
 
 /// This is the result of [`report`](crate::report).
 pub struct Report {

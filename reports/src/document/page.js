@@ -6,7 +6,7 @@ const UNITS = { ns: 1, µs: 1e3, ms: 1e6, s: 1e9, min: 6e10, kB: 1e3, MB: 1e6, G
 function sortKey(cell) {
   const text = cell?.firstChild?.textContent ?? "";
   if (cell?.dataset.sort) return { number: Number(cell.dataset.sort), text };
-  const match = text.match(/^(?:> )?(-?[\d,]*\.?\d+(?:e\d+)?) ?(\p{L}*)/u);
+  const match = text.match(/^(?:[<>] )?(-?[\d,]*\.?\d+(?:e-?\d+)?) ?(\p{L}*)/u);
   return { number: match ? match[1].replaceAll(",", "") * (UNITS[match[2]] ?? 1) : null, text };
 }
 
@@ -67,3 +67,11 @@ for (const plans of document.querySelectorAll(".plans")) {
   addEventListener("pageshow", show);
   show();
 }
+
+// A link to a query unfolds its details.
+function unfold() {
+  const details = document.getElementById(decodeURIComponent(location.hash.slice(1)))?.closest("details");
+  if (details) details.open = true;
+}
+addEventListener("hashchange", unfold);
+unfold();

@@ -12,25 +12,31 @@ use crate::figure::{self, Chart};
 use crate::text::file_stem;
 use optbench_runs::{PAGE, ReportFiles, Result};
 
+const FEWEST_LISTED_SECTIONS: usize = 3;
 const TABLE_FORMATS: [&str; 3] = ["csv", "md", "tex"];
 
 /// A user's text gets into a page only through methods that escape it.
+#[derive(Default)]
 pub(crate) struct Page {
     folder: PathBuf,
     html: String,
+    /// The table of contents goes to this place in `html`, once all sections are known.
+    contents_at: usize,
+    /// Each section has a title and a link.
+    sections: Vec<(String, String)>,
     /// These files are written together with the page.
     pub files: ReportFiles,
 }
 
 impl Page {
     pub fn new(folder: &Path, title: &str) -> Self {
-        let mut page =
-            Self { folder: folder.to_owned(), html: String::new(), files: ReportFiles::default() };
+        let mut page = Self { folder: folder.to_owned(), ..Self::default() };
         page.markup("<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n");
         page.markup("<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n");
         page.element("title", title);
         page.markup(concat!("<style>\n", include_str!("page.css"), "</style>\n"));
         page.element("h1", title);
+        page.contents_at = page.html.len();
         page
     }
 
@@ -40,6 +46,12 @@ impl Page {
     }
 
     pub fn save_as(mut self, kind: Kind) -> Result<PathBuf> {
+        if self.sections.len() >= FEWEST_LISTED_SECTIONS {
+            let links: Vec<_> =
+                self.sections.iter().map(|(title, link)| (title.as_str(), link.clone())).collect();
+            let contents = html! { nav { "Contents: " (anchors(&links)) } "\n" };
+            self.html.insert_str(self.contents_at, &contents.into_string());
+        }
         self.markup(concat!("<script>\n", include_str!("page.js"), "</script>\n</html>\n"));
         self.files.add(PAGE, self.html.into());
         self.files.publish(&self.folder, kind)?;
@@ -61,8 +73,20 @@ impl Page {
         );
     }
 
-    /// Adds a heading that links can point to.
+    /// Adds a heading that the contents list.
+    pub fn heading(&mut self, title: &str) {
+        self.section(&format!("section-{}", self.sections.len() + 1), title);
+    }
+
+    /// Starts a part that is folded away, and that a link to `id` unfolds.
+    pub fn open_details(&mut self, id: &str, summary: &str) {
+        self.markup("<details>");
+        self.add(html! { summary id=(id) { (summary) } });
+    }
+
+    /// Adds a heading that the contents list, and that other links can point to.
     pub fn section(&mut self, id: &str, title: &str) {
+        self.sections.push((title.to_owned(), format!("#{id}")));
         self.add(html! { h2 id=(id) { (title) } });
     }
 
@@ -111,9 +135,15 @@ impl Page {
     }
 
     pub fn chart(&mut self, chart: &Chart) -> Result {
-        let svg = figure::save_chart(&mut self.files, chart)?;
-        let caption = caption(&chart.title, &chart.stem, &figure::CHART_FORMATS);
-        self.add(html! { figure id=(file_stem(&chart.stem)) { (PreEscaped(svg)) (caption) } });
+        let (svg, has_narrow_form) = figure::save_chart(&mut self.files, chart)?;
+        let mut links = files("figures", &chart.stem, &figure::CHART_FORMATS);
+        if has_narrow_form {
+            let stem = file_stem(&figure::narrow_stem(&chart.stem));
+            links.push(("narrow PDF", format!("figures/{stem}.pdf")));
+        }
+        self.add(html! {
+            figure id=(file_stem(&chart.stem)) { div.picture { (PreEscaped(svg)) } (caption(&chart.title, &links)) }
+        });
         if chart.has_notes_apart {
             self.element("p", &chart.footnotes().join(" "));
         }
@@ -124,9 +154,9 @@ impl Page {
     /// script in it.
     pub fn picture(&mut self, stem: &str, svg: &str) -> Result {
         figure::save_picture(&mut self.files, stem, svg)?;
-        let caption = caption("", stem, &figure::PICTURE_FORMATS);
+        let caption = caption("", &files("figures", stem, &figure::PICTURE_FORMATS));
         let source = format!("data:image/svg+xml;base64,{}", BASE64_STANDARD.encode(svg));
-        self.add(html! { figure { img src=(source); (caption) } });
+        self.add(html! { figure { div.picture { img src=(source); } (caption) } });
         Ok(())
     }
 
@@ -156,10 +186,10 @@ impl Page {
     pub fn table(&mut self, sheet: &Sheet) {
         let is_left: Vec<bool> =
             (0..sheet.header.len()).map(|column| sheet.is_flush_left(column)).collect();
-        let legend = sheet.legend();
+        let legend = sheet.legend_with("Shaded:");
         let rows = |rows: &[Vec<Entry>]| {
             html! {
-                            @for row in rows { tr { @for (entry, &is_left) in row.iter().zip(&is_left) { (cell(entry, is_left)) } } "\n" }
+                @for row in rows { tr { @for (entry, &is_left) in row.iter().zip(&is_left) { (cell(entry, is_left)) } } "\n" }
             }
         };
         self.add(html! {
@@ -171,8 +201,8 @@ impl Page {
                     tbody { (rows(&sheet.rows)) }
                     tfoot { (rows(&sheet.totals)) }
                 }
-                @if !legend.is_empty() { p.legend { (legend.join(" ")) } }
             }
+            @if !legend.is_empty() { p.legend { (legend.join(" ")) } }
         });
     }
 }
@@ -208,14 +238,14 @@ fn files(folder: &str, stem: &str, extensions: &[&'static str]) -> Vec<(&'static
         .collect()
 }
 
-fn caption(title: &str, stem: &str, extensions: &[&'static str]) -> Markup {
-    html! { figcaption { (title) " " span.files { (anchors(&files("figures", stem, extensions))) } } }
+fn caption(title: &str, links: &[(&str, String)]) -> Markup {
+    html! { figcaption { (title) " " span.files { (anchors(links)) } } }
 }
 
 fn cell(entry: &Entry, is_left: bool) -> Markup {
     html! {
         td.left[is_left].sentence[entry.is_sentence()].fastest[entry.is_fastest]
-            .failed[entry.is_alarming].quoted[entry.is_quoted] data-sort=[entry.sorts_as] {
+            .failed[entry.is_alarming].quoted[entry.is_quoted] data-sort=[entry.sorts_as.map(|number| format!("{number:e}"))] {
             @if entry.link.is_empty() { (entry.text) } @else { (anchor(&entry.text, &entry.link)) }
             @if !entry.marks().is_empty() { span.mark { " " (entry.marks()) } }
             @if !entry.note.is_empty() { small { (entry.note) } }

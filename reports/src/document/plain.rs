@@ -28,7 +28,7 @@ impl Sheet {
 
     pub fn to_text(&self) -> String {
         let mut text = format!("{}\n\n{}\n", self.title, self.to_columns());
-        let legend = self.legend();
+        let legend = self.legend_with("*");
         if !legend.is_empty() {
             text += &format!("\n{}\n", legend.join("\n"));
         }
@@ -37,7 +37,7 @@ impl Sheet {
 
     /// If any entry has a mark, an extra column explains the marks in each row.
     pub fn to_csv(&self) -> Vec<u8> {
-        let has_marks = !self.legend().is_empty();
+        let has_marks = !self.legend_with("*").is_empty();
         let mut writer = csv::Writer::from_writer(Vec::new());
         let mut write = |mut cells: Vec<String>, legend: String| {
             cells.extend(has_marks.then_some(legend));
@@ -45,7 +45,7 @@ impl Sheet {
         };
         write(self.header.clone(), "legend".to_owned());
         for row in self.all_rows() {
-            write(texts(row), legend(&row.iter().collect::<Vec<_>>()).join(" "));
+            write(texts(row), legend(&row.iter().collect::<Vec<_>>(), Some("*")).join(" "));
         }
         writer.into_inner().unwrap_or_default()
     }
@@ -59,7 +59,7 @@ impl Sheet {
         let mut text =
             line(&self.header) + &line(&(0..self.header.len()).map(rule).collect::<Vec<_>>());
         text.extend(self.all_rows().map(|row| line(&texts(row))));
-        text.extend(self.legend().iter().map(|sentence| format!("\n{sentence}\n")));
+        text.extend(self.legend_with("\\*").iter().map(|sentence| format!("\n{sentence}\n")));
         text
     }
 }

@@ -1,11 +1,39 @@
 //! A table whose entries carry marks, and the legend that follows from them.
 
-use crate::results::{Caveats, Cell, Estimate};
+use std::collections::{BTreeMap, HashSet};
+
+use crate::results::{Caveats, Cell, ERROR_RATE, Estimate};
 use crate::text::duration;
 use optbench_runs::{Check, DISPUTED_LEGEND, Status};
 
 /// Longer text is a sentence, which may be wrapped.
 pub(super) const LONGEST_WORD: usize = 28;
+
+/// A row is named by at most this many columns.
+const MOST_KEY_COLUMNS: usize = 3;
+
+/// This says why a ratio shows no difference.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Undecided {
+    Tie,
+    TooFewSamples,
+}
+
+impl Undecided {
+    /// Returns `None` if the ratio's interval excludes 1.
+    pub fn of(ratio: &Estimate) -> Option<Self> {
+        let [low, high] = ratio.interval(ERROR_RATE);
+        let reason = if ratio.is_close_to_one() { Self::Tie } else { Self::TooFewSamples };
+        (low..=high).contains(&1.0).then_some(reason)
+    }
+
+    fn mark_and_meaning(self) -> [&'static str; 2] {
+        match self {
+            Self::Tie => ["≈", "a tie: the difference is within the noise"],
+            Self::TooFewSamples => ["~", "too few samples to tell the difference from noise"],
+        }
+    }
+}
 
 #[derive(Clone, Default)]
 pub(crate) struct Entry {
@@ -24,6 +52,7 @@ pub(crate) struct Entry {
     /// The value is quoted from a paper, not measured here.
     pub is_quoted: bool,
     pub is_disputed: bool,
+    pub undecided: Option<Undecided>,
     pub caveats: Caveats,
     pub check: Check,
 }
@@ -49,7 +78,8 @@ impl Entry {
 
     pub fn failure(status: Status) -> Self {
         let is_disputed = status == Status::Disputed;
-        Self { is_alarming: true, is_disputed, ..Self::new(status.to_string()) }
+        let sorts_as = (status == Status::Timeout).then_some(f64::MAX);
+        Self { is_alarming: true, is_disputed, sorts_as, ..Self::new(status.to_string()) }
     }
 
     /// Shows a cell's median time with its marks, or its failure.
@@ -73,7 +103,8 @@ impl Entry {
     }
 
     pub(super) fn marks(&self) -> String {
-        format!("{}{}", self.caveats.marks(), self.check.mark())
+        let undecided = self.undecided.map_or("", |reason| reason.mark_and_meaning()[0]);
+        format!("{}{}{undecided}", self.caveats.marks(), self.check.mark())
     }
 
     /// The marks come first, so that digits stay aligned.
@@ -95,6 +126,8 @@ pub(crate) struct Sheet {
     pub rows: Vec<Vec<Entry>>,
     /// Rows such as means, which stay last when a page sorts the others.
     pub totals: Vec<Vec<Entry>>,
+    /// The user's own LaTeX takes the place of these texts.
+    pub latex_labels: BTreeMap<String, String>,
 }
 
 impl Sheet {
@@ -109,7 +142,7 @@ impl Sheet {
             title: title.into(),
             header: header.into_iter().map(Into::into).collect(),
             rows: rows.into_iter().collect(),
-            totals: Vec::new(),
+            ..Self::default()
         }
     }
 
@@ -125,19 +158,43 @@ impl Sheet {
         column == 0 || self.column(column).any(|entry| entry.is_words)
     }
 
+    /// Returns how many of the first columns it takes to tell the rows apart.
+    pub(super) fn key_columns(&self) -> usize {
+        let tells_apart = |&columns: &usize| {
+            let mut keys = HashSet::new();
+            self.rows.iter().all(|row| {
+                keys.insert(Vec::from_iter(row.iter().take(columns).map(|entry| &entry.text)))
+            })
+        };
+        (1..MOST_KEY_COLUMNS).find(tells_apart).unwrap_or(MOST_KEY_COLUMNS)
+    }
+
+    /// Returns the legend for a format that shows the fastest entries in this way, such as by `*`.
+    pub(super) fn legend_with(&self, fastest: &str) -> Vec<String> {
+        legend(&self.all_rows().flatten().collect::<Vec<_>>(), Some(fastest))
+    }
+
     /// Returns a sentence for each mark in the table.
     pub fn legend(&self) -> Vec<String> {
-        legend(&self.all_rows().flatten().collect::<Vec<_>>())
+        legend(&self.all_rows().flatten().collect::<Vec<_>>(), None)
     }
 }
 
-pub(super) fn legend(entries: &[&Entry]) -> Vec<String> {
+pub(super) fn legend(entries: &[&Entry], fastest: Option<&str>) -> Vec<String> {
     let mut sentences: Vec<String> =
         entries.iter().map(|entry| entry.caveats).collect::<Caveats>().legend().collect();
     for check in [Check::Partial, Check::Absent] {
         if entries.iter().any(|entry| entry.check == check) {
             sentences.push(format!("{} {}.", check.mark(), check.describe()));
         }
+    }
+    for reason in [Undecided::Tie, Undecided::TooFewSamples] {
+        if entries.iter().any(|entry| entry.undecided == Some(reason)) {
+            sentences.push(reason.mark_and_meaning().join(" ") + ".");
+        }
+    }
+    if let Some(mark) = fastest.filter(|_| entries.iter().any(|entry| entry.is_fastest)) {
+        sentences.push(format!("{mark} the fastest, or within the noise of it."));
     }
     if entries.iter().any(|entry| entry.is_disputed) {
         sentences.push(DISPUTED_LEGEND.to_owned());

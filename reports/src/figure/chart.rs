@@ -1,7 +1,8 @@
 //! A figure whose points carry their outcome and their check.
 
 use super::data::{Axis, Figure, Panel, Point, Series};
-use crate::results::{Caveats, Cell, ERROR_RATE, Estimate, Measure, quantile};
+use super::style::Style;
+use crate::results::{Caveats, Cell, Estimate, Measure, quantile};
 use crate::text::duration;
 use optbench_runs::{Check, DISPUTED_LEGEND, EngineRecord, Stage, Status};
 
@@ -45,6 +46,8 @@ pub(crate) enum Drawing {
     Series,
     /// Each trace has one category to itself.
     Alone,
+    /// The traces of a category stand on top of each other.
+    Stacked,
     /// Draws points around a diagonal. An `x` of NaN means that the engine on that axis failed.
     Scatter,
     /// Draws a heat map of ratios, with a row for each category and a column for each trace.
@@ -53,8 +56,7 @@ pub(crate) enum Drawing {
 
 pub(crate) struct Trace {
     pub name: String,
-    /// This index selects the colour, marker and hatching.
-    pub style: usize,
+    pub style: Style,
     pub data: Vec<Datum>,
 }
 
@@ -68,6 +70,8 @@ pub(crate) struct Datum {
     pub caveats: Caveats,
     /// Whether it is made of several results, some of which have failed.
     pub has_failures: bool,
+    /// A scatter plot writes this beside the point.
+    pub name: String,
 }
 
 pub(super) enum Value {
@@ -90,13 +94,13 @@ impl Datum {
             check,
             caveats,
             has_failures: false,
+            name: String::new(),
         }
     }
 
     /// Makes a datum of a mean or a ratio, with its marks and its interval.
     pub fn of_estimate(x: f64, estimate: &Estimate) -> Self {
-        let interval = Some(estimate.interval(ERROR_RATE))
-            .filter(|[low, high]| 0.0 < *low && low < high && high / low < 100.0);
+        let interval = estimate.whiskers();
         Self { interval, ..Self::new(x, estimate.value, Check::Full).resting_on(estimate) }
     }
 
@@ -177,7 +181,7 @@ impl Datum {
 
 impl Trace {
     pub fn of(engine: &EngineRecord, data: Vec<Datum>) -> Self {
-        Self { name: engine.name.clone(), style: engine.style, data }
+        Self { name: engine.name.clone(), style: engine.style.into(), data }
     }
 }
 
@@ -232,7 +236,7 @@ impl From<&Figure> for Chart {
         };
         let trace = |series: &Series| Trace {
             name: series.name.clone(),
-            style: series.style,
+            style: series.style.into(),
             data: series.points.iter().map(datum).collect(),
         };
         let plot = |panel: &Panel| Plot {

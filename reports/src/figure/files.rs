@@ -15,13 +15,24 @@ pub(crate) const CHART_FORMATS: [&str; 3] = ["pdf", "svg", "png"];
 pub(crate) const PICTURE_FORMATS: [&str; 2] = ["pdf", "svg"];
 const PIXELS_PER_UNIT: u32 = 2;
 
-/// Adds the chart in each format, and returns the SVG.
-pub(crate) fn save_chart(files: &mut ReportFiles, chart: &Chart) -> Result<String> {
-    let svg = to_svg(chart)?;
+/// A wide chart has a further PDF under this name, for a one-column layout.
+pub(crate) fn narrow_stem(stem: &str) -> String {
+    format!("{stem}-narrow")
+}
+
+/// Adds the chart in each format. Returns the SVG, and whether there is a narrow PDF too.
+pub(crate) fn save_chart(files: &mut ReportFiles, chart: &Chart) -> Result<(String, bool)> {
+    let layout = Layout::of(chart);
+    let svg = to_svg(&layout)?;
     let tree = parse(&svg)?;
     let contents = [to_pdf(&tree)?, svg.clone().into(), to_png(&tree)?];
     add(files, &chart.stem, CHART_FORMATS.into_iter().zip(contents));
-    Ok(svg)
+    let narrow = layout.for_narrow_page();
+    if let Some(layout) = &narrow {
+        let pdf = to_pdf(&parse(&to_svg(layout)?)?)?;
+        add(files, &narrow_stem(&chart.stem), [("pdf", pdf)].into_iter());
+    }
+    Ok((svg, narrow.is_some()))
 }
 
 pub(crate) fn save_picture(files: &mut ReportFiles, stem: &str, svg: &str) -> Result {
@@ -43,8 +54,7 @@ fn failed(cause: impl Display) -> Error {
     Error::Drawing(cause.to_string())
 }
 
-fn to_svg(chart: &Chart) -> Result<String> {
-    let layout = Layout::of(chart);
+fn to_svg(layout: &Layout) -> Result<String> {
     let mut svg = String::new();
     let canvas = SVGBackend::with_string(&mut svg, layout.size()).into_drawing_area();
     layout.draw(&canvas).and_then(|()| canvas.present()).map_err(failed)?;
@@ -97,10 +107,10 @@ mod tests {
         let plot = Plot {
             y: Axis::log("time", Unit::Nanoseconds),
             categories: categories.iter().map(|&name| name.to_owned()).collect(),
-            traces: vec![Trace { name: String::new(), style: 1, data }],
+            traces: vec![Trace { name: String::new(), style: 1.into(), data }],
             ..Plot::default()
         };
-        to_svg(&Chart { plots: vec![plot], ..Chart::default() }).unwrap()
+        to_svg(&Layout::of(&Chart { plots: vec![plot], ..Chart::default() })).unwrap()
     }
 
     #[test]
@@ -124,6 +134,13 @@ mod tests {
             strokes.clone().count() >= 2 && strokes.map(points).all(|stroke| stroke.len() <= 1)
         );
         assert!(svg.contains("over the limit of 100 µs"));
+    }
+
+    #[test]
+    fn a_label_is_whole_and_may_hold_any_character() {
+        let names = ["floor on the common subqueries", "a\u{fffe}b"];
+        let svg = svg_of(vec![timed("a", "e", 10), timed("b", "e", 20)], &names);
+        assert!(svg.contains("subqueries") && !svg.contains('…') && parse(&svg).is_ok());
     }
 
     #[test]

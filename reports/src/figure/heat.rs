@@ -8,9 +8,10 @@ use super::chart::Plot;
 use crate::text::{ratio, shorten_middle};
 
 const ROW_HEIGHT: i32 = 26;
-const LONGEST_LABEL: usize = 24;
+/// A longer name would leave a narrow figure no room for its columns.
+const LONGEST_LABEL: usize = 32;
 /// A column is wide enough for the word "unsupported".
-const COLUMN_WIDTH: i32 = 92;
+const COLUMN_WIDTH: i32 = 96;
 const MARGIN: i32 = 10;
 /// A ratio of ten to this power has the fullest colour.
 const DECADES: f64 = 3.0;

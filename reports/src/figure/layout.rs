@@ -3,7 +3,7 @@
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::canvas::{self, Canvas, Drawn, FONT_SIZE, LINE_HEIGHT, Pixel, SMALL_FONT_SIZE, colour};
+use super::canvas::{self, Canvas, Drawn, FONT_SIZE, LINE_HEIGHT, Pixel, SMALL_FONT_SIZE};
 use super::chart::{Chart, Drawing, Plot, Trace};
 use super::heat;
 use super::plot::{self, Margins};
@@ -13,6 +13,10 @@ use optbench_runs::Check;
 /// The width of a paper's column, at which labels are about seven points.
 const COLUMN_WIDTH: i32 = 500;
 const PAGE_WIDTH: i32 = 1050;
+/// The line of a one-column layout such as Springer's `llncs`, which is 12.2 cm.
+const NARROW_PAGE_WIDTH: i32 = 720;
+/// A plot needs this width for its axes and some data.
+const NARROWEST_PLOT: i32 = 340;
 /// This makes a column 3.33 inches wide, and a page 7.
 pub(super) const DOTS_PER_INCH: f32 = 150.0;
 /// A plot with more bars is drawn a page wide. Each gap between groups counts as a bar.
@@ -33,9 +37,19 @@ pub(super) struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     pub fn of(chart: &'a Chart) -> Self {
+        Self::with_width(chart, chart.width_inches.map(dots))
+    }
+
+    /// Returns the layout for a narrow page, if this one would have to shrink to fit that.
+    pub fn for_narrow_page(&self) -> Option<Self> {
+        (self.width > NARROW_PAGE_WIDTH)
+            .then(|| Self::with_width(self.chart, Some(NARROW_PAGE_WIDTH)))
+    }
+
+    fn with_width(chart: &'a Chart, width: Option<i32>) -> Self {
         let bars = |plot: &Plot| {
             plot.categories.len()
-                * if plot.drawing == Drawing::Alone { 2 } else { plot.traces.len() + 1 }
+                * if plot.drawing == Drawing::Series { plot.traces.len() + 1 } else { 2 }
         };
         let labels = |plot: &Plot| {
             plot.ticks
@@ -56,9 +70,9 @@ impl<'a> Layout<'a> {
             4 => 2,
             _ => 3,
         };
-        let dots = |inches: f64| (inches * f64::from(DOTS_PER_INCH)).round() as i32;
         let usual_width = if columns == 1 && !has_wide_plots { COLUMN_WIDTH } else { PAGE_WIDTH };
-        let width = chart.width_inches.map_or(usual_width, dots);
+        let width = width.unwrap_or(usual_width);
+        let columns = columns.min((width / NARROWEST_PLOT).max(1) as usize);
         let margins = Margins::of(&chart.plots, width / columns as i32);
         let around = margins.top + margins.bottom;
         let plot_height = match chart.plots.first() {
@@ -76,7 +90,7 @@ impl<'a> Layout<'a> {
             legend: legend(chart, width, 14),
             footnotes: footnotes
                 .iter()
-                .flat_map(|note| wrap(note, width, SMALL_FONT_SIZE))
+                .flat_map(|note| canvas::wrap(note, width - INDENT, SMALL_FONT_SIZE))
                 .collect(),
         };
         if let Some(height) = chart.height_inches.map(dots) {
@@ -111,7 +125,7 @@ impl<'a> Layout<'a> {
             if self.chart.plots.iter().any(Plot::has_bars) {
                 canvas::bar(canvas, [(x, y - 8), (x + 16, y + 8)], trace.style)?;
             } else {
-                let stroke = colour(trace.style).stroke_width(2);
+                let stroke = trace.style.colour().stroke_width(2);
                 if self.chart.plots.iter().all(|plot| plot.drawing == Drawing::Series) {
                     canvas.draw(&PathElement::new([(x - 2, y), (x + 18, y)], stroke))?;
                 }
@@ -160,16 +174,6 @@ fn characters_in(width: i32, size: i32) -> usize {
     (f64::from(width - INDENT) / canvas::advance(size)) as usize
 }
 
-fn wrap(text: &str, width: i32, size: i32) -> Vec<String> {
-    let most = characters_in(width, size);
-    let mut lines: Vec<String> = Vec::new();
-    for word in text.split_whitespace() {
-        match lines.last_mut() {
-            Some(line) if line.chars().count() + 1 + word.chars().count() <= most => {
-                line.extend([" ", word])
-            }
-            _ => lines.push(shorten(word, most)),
-        }
-    }
-    lines
+fn dots(inches: f64) -> i32 {
+    (inches * f64::from(DOTS_PER_INCH)).round() as i32
 }

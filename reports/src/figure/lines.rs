@@ -3,9 +3,10 @@
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::canvas::{self, Canvas, Drawn, GRID, LINE_HEIGHT, Pixel, SMALL_FONT_SIZE, colour};
+use super::canvas::{self, Canvas, Drawn, GRID, LINE_HEIGHT, Pixel, SMALL_FONT_SIZE};
 use super::chart::{Datum, Plot, Trace};
 use super::scale::Frame;
+use super::style::Style;
 use optbench_runs::Check;
 
 const MOST_MARKERS: usize = 12;
@@ -40,7 +41,7 @@ pub(super) fn draw_lanes(canvas: &Canvas, frame: &Frame, plot: &Plot) -> Drawn {
 }
 
 fn draw_trace(canvas: &Canvas, frame: &mut Frame, trace: &Trace) -> Drawn {
-    let colour = colour(trace.style);
+    let colour = trace.style.colour();
     // A line across a failure would give it a value.
     for stretch in trace.data.split(|datum| datum.measured().is_none()) {
         let places = stretch.iter().filter_map(|datum| Some((datum.x, datum.measured()?)));
@@ -63,7 +64,7 @@ fn draw_trace(canvas: &Canvas, frame: &mut Frame, trace: &Trace) -> Drawn {
 }
 
 /// Draws a marker, with the datum's symbols above it.
-pub(super) fn point(canvas: &Canvas, (x, y): Pixel, style: usize, datum: &Datum) -> Drawn {
+pub(super) fn point(canvas: &Canvas, (x, y): Pixel, style: Style, datum: &Datum) -> Drawn {
     canvas::marker(canvas, (x, y), style, datum.check)?;
     match &*datum.signs() {
         "" => Ok(()),

@@ -11,7 +11,8 @@ mod lines;
 mod plot;
 mod scale;
 mod scatter;
+mod style;
 
 pub(crate) use chart::{Chart, Datum, Drawing, Plot, Trace};
 pub use data::{Axis, Figure, Panel, Point, Series};
-pub(crate) use files::{CHART_FORMATS, PICTURE_FORMATS, save_chart, save_picture};
+pub(crate) use files::{CHART_FORMATS, PICTURE_FORMATS, narrow_stem, save_chart, save_picture};

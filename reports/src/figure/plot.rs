@@ -7,7 +7,7 @@ use super::canvas::{self, Canvas, Drawn, FONT_SIZE, GRID, INK, LINE_HEIGHT, SMAL
 use super::chart::{Drawing, Plot};
 use super::scale::Scale;
 use super::{bars, heat, lines, scatter};
-use crate::text::shorten;
+use crate::text::{printable, shorten};
 
 /// The room around a frame.
 #[derive(Clone, Copy)]
@@ -25,9 +25,9 @@ impl Margins {
         for plot in plots {
             let mut top = 14 + if plot.title.is_empty() { 0 } else { LINE_HEIGHT };
             if plot.has_bars() {
-                let labels = bars::upright_label_height(plot, width - margins.left - margins.right);
+                let labels = bars::Labels::of(plot, width - margins.left - margins.right);
                 let title = if plot.x.label.is_empty() { 0 } else { LINE_HEIGHT };
-                margins.bottom = margins.bottom.max(labels.unwrap_or(0) + title + 8);
+                margins.bottom = margins.bottom.max(labels.height + title + 8);
             } else {
                 top += lines::lanes_height(plot);
                 margins.right = margins.right.max(scatter::side_width(plot));
@@ -73,8 +73,8 @@ pub(super) fn draw<'a>(
         .axis_style(INK)
         .set_all_tick_mark_size(4)
         .label_style(canvas::font(FONT_SIZE))
-        .x_desc(canvas::printable(&plot.x.title()))
-        .y_desc(canvas::printable(&plot.y.title()))
+        .x_desc(printable(&plot.x.title()))
+        .y_desc(printable(&plot.y.title()))
         .x_label_formatter(&|&tick| x.label(tick))
         .y_label_formatter(&|&tick| y.label(tick))
         .draw()?;
@@ -106,6 +106,9 @@ fn y_scale(plot: &Plot) -> Scale {
         values.extend(datum.spread.into_iter().flatten());
         values.extend(Some(datum.x).filter(|x| plot.drawing == Drawing::Scatter && !x.is_nan()));
     }
+    if plot.drawing == Drawing::Stacked {
+        values.extend((0..plot.categories.len()).map(|x| bars::stack_height(plot, x as f64)));
+    }
     let most = values.iter().copied().fold(0.0, f64::max);
     if plot.has_bars() && plot.y.is_logarithmic && plot.level.is_none() {
         // Even the shortest bar must rise above the axis.
@@ -116,8 +119,9 @@ fn y_scale(plot: &Plot) -> Scale {
     if values.is_empty() {
         scale.remove_ticks();
     }
-    if plot.has_bars() && plot.data().any(|datum| !datum.marks().is_empty()) {
-        scale.leave_room_above(most);
+    if plot.has_bars() {
+        let marks = plot.data().map(|datum| datum.marks().chars().count()).max();
+        scale.leave_room_above(most, 0.1 * marks.unwrap_or(0) as f64);
     }
     scale
 }

@@ -7,9 +7,9 @@ use plotters::coord::ranged1d::{DefaultFormatting, KeyPointHint, Ranged};
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::{Cartesian2d, ChartContext, SVGBackend};
 
-use super::canvas::{FONT_SIZE, printable, text_width};
+use super::canvas::{FONT_SIZE, text_width};
 use super::data::Axis;
-use crate::text::{Unit, compact, duration};
+use crate::text::{Unit, compact, duration, printable};
 
 /// A plot's area, with its two axes.
 pub(super) type Frame<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Scale, Scale>>;
@@ -99,13 +99,13 @@ impl Scale {
         self.ticks.clear();
     }
 
-    /// Makes room above `value`, such as for a bar's mark.
-    pub fn leave_room_above(&mut self, value: f64) {
+    /// Leaves this share of the axis above `value`, such as for a bar's marks.
+    pub fn leave_room_above(&mut self, value: f64, share: f64) {
         let Range { start, end } = self.range;
         let needed = if self.is_logarithmic {
-            value * (end / start).powf(0.1)
+            value * (end / start).powf(share)
         } else {
-            value + 0.1 * (end - start)
+            value + share * (end - start)
         };
         if needed.is_finite() {
             self.range.end = end.max(needed);

@@ -4,7 +4,7 @@
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::canvas::{self, Canvas, Drawn, GRID, INK, SMALL_FONT_SIZE};
+use super::canvas::{self, Canvas, Drawn, GRID, INK, Pixel, SMALL_FONT_SIZE};
 use super::chart::Plot;
 use super::lines::{self, BESIDE};
 use super::scale::Frame;
@@ -34,12 +34,52 @@ pub(super) fn draw(canvas: &Canvas, frame: &mut Frame, plot: &Plot) -> Drawn {
             HPos::Center,
         )?;
     }
+    let mut names = Names { right_edge: columns.end, taken: Vec::new() };
     for trace in &plot.traces {
         for datum in &trace.data {
             let Some(y) = datum.measured() else { continue };
             let (x, y) = frame.backend_coord(&(datum.x, y));
-            lines::point(canvas, (if datum.x.is_nan() { side } else { x }, y), trace.style, datum)?;
+            let x = if datum.x.is_nan() { side } else { x };
+            lines::point(canvas, (x, y), trace.style, datum)?;
+            names.add(canvas, &datum.name, (x, y))?;
         }
     }
     lines::draw_lanes(canvas, frame, plot)
+}
+
+/// Writes the names of points where they cover no earlier name.
+struct Names {
+    right_edge: i32,
+    /// The left end of each name, and its width.
+    taken: Vec<(Pixel, i32)>,
+}
+
+impl Names {
+    const GAP: i32 = 9;
+    const HEIGHT: i32 = 14;
+
+    fn add(&mut self, canvas: &Canvas, name: &str, (x, y): Pixel) -> Drawn {
+        if name.is_empty() {
+            return Ok(());
+        }
+        let width = canvas::text_width(name, SMALL_FONT_SIZE);
+        let sides = [x + Self::GAP, x - Self::GAP - width];
+        let sides = sides.iter().filter(|&&left| left < x || left + width <= self.right_edge);
+        let is_free = |&(x, y): &Pixel| {
+            self.taken.iter().all(|&((left, middle), length)| {
+                (middle - y).abs() >= Self::HEIGHT || left + length < x || x + width < left
+            })
+        };
+        let rises = (0..).flat_map(|step| [step, -step - 1]).map(|step| step * Self::HEIGHT);
+        let mut places = rises.flat_map(|rise| sides.clone().map(move |&left| (left, y + rise)));
+        let at = places.find(is_free).unwrap_or((x, y));
+        if at.1 != y {
+            canvas.draw(&PathElement::new(
+                [(x, y), (x.clamp(at.0, at.0 + width), at.1)],
+                INK.mix(0.5),
+            ))?;
+        }
+        self.taken.push((at, width));
+        canvas::text(canvas, name, at, SMALL_FONT_SIZE, HPos::Left)
+    }
 }

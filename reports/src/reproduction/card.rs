@@ -21,10 +21,14 @@ pub(super) fn draw(page: &mut Page, index: usize, judgement: &Judgement) {
     page.markup("<article>");
     page.subsection(&id(index), &claim.claim);
     let mut facts = vec![("In the paper", format!("{} ({})", claim.paper_value, claim.place()))];
-    facts.extend(judgement.dataset.iter().map(|name| ("Judged on", name.clone())));
+    if !judgement.datasets.is_empty() {
+        facts.push(("Judged on", verdicts::data(judgement)));
+        facts.push(("Engines", judgement.engines.join(" and ")));
+    }
     facts.push(("Verdict", describe(judgement, &judgement.direction)));
     facts.extend(judgement.magnitude.iter().map(|finding| ("Size", describe(judgement, finding))));
     facts.extend(verdicts::reason(judgement).map(|reason| ("Why", reason)));
+    facts.extend(verdicts::note(judgement).map(|note| ("Note", note)));
     page.facts(&facts);
 
     let mut links = Vec::new();
@@ -50,7 +54,7 @@ pub(super) fn draw(page: &mut Page, index: usize, judgement: &Judgement) {
 /// Describes the verdict, the rule and the measured value.
 fn describe(judgement: &Judgement, finding: &Finding) -> String {
     let mut text = format!("{}.", finding.verdict.name());
-    if judgement.not_testable.is_some() {
+    if judgement.not_testable.is_some() && finding.comparisons.is_empty() {
         return text;
     }
     let names: Vec<&str> = judgement.queries.iter().map(|(name, _)| name.as_str()).collect();
@@ -67,7 +71,7 @@ fn describe(judgement: &Judgement, finding: &Finding) -> String {
     if !finding.comparisons.is_empty() {
         text += &format!(" Here it is {}", verdicts::values(judgement, finding));
         if let Some(interval) = verdicts::interval(judgement, finding) {
-            text += &format!(", with the interval {interval}");
+            text += &format!(" (interval: {interval})");
         }
         text += ".";
     }
@@ -80,16 +84,17 @@ fn comparisons(judgement: &Judgement, finding: &Finding) -> Sheet {
     let row = |comparison: &Comparison| {
         let name = match finding.rule.across {
             Across::Mean => "geometric mean",
+            Across::Average => "average",
             Across::Total => "total",
             _ => &comparison.queries[0],
         };
-        let mut value = match comparison.estimate.value {
+        let mut value = match claim.format_estimate(&comparison.estimate) {
             _ if comparison.is_empty => Entry::new("no rows"),
-            value if value.is_nan() => Entry::new("–"),
-            value => Entry::checked(claim.format(value), comparison.estimate.check),
+            None => Entry::new("–"),
+            Some(text) => Entry::of(text, &comparison.estimate),
         };
         if comparison.estimate.status != Status::Ok {
-            value.note = format!("with a {}", comparison.estimate.status);
+            value.note = comparison.estimate.status.to_string();
         }
         let mut row = vec![Entry::new(name), value];
         row.extend(claim.equals.get(name).map(|&printed| Entry::new(claim.format(printed))));

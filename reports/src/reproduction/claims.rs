@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::results::{Estimate, Measure, Results};
+use crate::results::{Bound, Cell, Estimate, Measure, Results};
 use crate::text::ratio;
 use optbench_runs::{DatasetRecord, Stage, Status};
 
@@ -27,11 +27,16 @@ pub(super) struct Claim {
     /// With `over` the bounds apply to a ratio, and with `minus` to a difference.
     pub over: Option<Operand>,
     pub minus: Option<Operand>,
-    /// `across`, `at_least` and `at_most` form the rule for the direction, which says who wins.
+    /// The rule must hold on each of the experiment's data sets, and not only on the last.
+    #[serde(default)]
+    pub on_each_size: bool,
+    /// `across` and the four bounds form the rule for the direction, which says who wins.
     #[serde(default)]
     pub across: Across,
     pub at_least: Option<f64>,
     pub at_most: Option<f64>,
+    pub above: Option<f64>,
+    pub below: Option<f64>,
     /// Instead of bounds, each query has the paper's value. Ours may differ by the fraction
     /// `within`.
     #[serde(default)]
@@ -43,10 +48,15 @@ pub(super) struct Claim {
     /// The paper's data is a superset of this run's, so the measured value is only a lower bound.
     #[serde(default)]
     pub grows: bool,
+    /// A difference earns no verdict if it would keep its bound with nothing taken away.
+    #[serde(default)]
+    pub skip_if_trivial: bool,
     #[serde(default)]
     pub empty: Empty,
     /// If either rule fails, this gives the reason that an experiment has shown.
     pub cause: Option<String>,
+    /// A reader must know this to weigh the verdict, whatever that is.
+    pub note: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -56,6 +66,28 @@ pub(super) struct Rule {
     pub across: Across,
     pub at_least: Option<f64>,
     pub at_most: Option<f64>,
+    pub above: Option<f64>,
+    pub below: Option<f64>,
+}
+
+impl Rule {
+    /// Returns the least and the greatest value that satisfy the rule.
+    pub fn range(&self) -> [f64; 2] {
+        let least = self.at_least.into_iter().chain(self.above.map(f64::next_up));
+        let most = self.at_most.into_iter().chain(self.below.map(f64::next_down));
+        [least.fold(f64::NEG_INFINITY, f64::max), most.fold(f64::INFINITY, f64::min)]
+    }
+
+    /// Returns each bound with its sign and its words.
+    fn bounds(&self) -> impl Iterator<Item = (&'static str, &'static str, f64)> {
+        let all = [
+            ("≥", "at least", self.at_least),
+            (">", "above", self.above),
+            ("≤", "at most", self.at_most),
+            ("<", "below", self.below),
+        ];
+        all.into_iter().filter_map(|(sign, words, bound)| Some((sign, words, bound?)))
+    }
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -83,6 +115,8 @@ pub(super) enum Across {
     Most,
     /// The rule must hold for the geometric mean.
     Mean,
+    /// The rule must hold for the arithmetic mean.
+    Average,
     Total,
 }
 
@@ -93,7 +127,7 @@ impl Across {
         match self {
             Self::Any => comparisons.saturating_sub(1),
             Self::Most => comparisons.saturating_sub(1) / 2,
-            Self::Each | Self::Mean | Self::Total => 0,
+            Self::Each | Self::Mean | Self::Average | Self::Total => 0,
         }
     }
 }
@@ -110,31 +144,39 @@ pub(super) enum Empty {
 }
 
 impl Operand {
-    pub fn dataset<'a>(&self, results: &'a Results) -> Option<&'a DatasetRecord> {
-        let datasets = &results.manifest.experiment.datasets;
-        if self.smallest { datasets.first() } else { datasets.last() }
+    /// Returns the operand's data set, for a claim that is judged on `data`.
+    pub fn dataset<'a>(&self, data: &'a DatasetRecord, results: &'a Results) -> &'a DatasetRecord {
+        results.manifest.experiment.datasets.first().filter(|_| self.smallest).unwrap_or(data)
     }
 
-    pub fn estimate(&self, query: &str, results: &Results) -> Option<Estimate> {
-        let data = self.dataset(results)?;
-        let cell = results.cell([&data.name, query, &self.engine])?;
+    pub fn cell<'a>(
+        &self,
+        data: &DatasetRecord,
+        query: &str,
+        results: &'a Results,
+    ) -> Option<&'a Cell> {
+        results.cell([&self.dataset(data, results).name, query, &self.engine])
+    }
+
+    pub fn estimate(
+        &self,
+        data: &DatasetRecord,
+        query: &str,
+        results: &Results,
+    ) -> Option<Estimate> {
+        let cell = self.cell(data, query, results)?;
         let is_out_of_memory =
             cell.status() == Status::OutOfMemory && cell.outcome().stage == Stage::Timing;
         let estimate = match &*self.measure.0 {
             "memory" if is_out_of_memory => {
                 let limit = results.manifest.experiment.settings.memory_bytes as f64;
-                Estimate::at_least(limit, limit).resting_on(cell.status(), cell.check())
+                Estimate::beyond(limit, limit).resting_on(cell.status(), cell.check())
             }
             _ => cell.estimate(&self.measure)?,
         };
-        let triples = if self.per_triple { data.triples as f64 } else { 1.0 };
+        let triples =
+            if self.per_triple { self.dataset(data, results).triples as f64 } else { 1.0 };
         Some(estimate.over(&Estimate::exactly(triples)))
-    }
-
-    pub fn has_empty_answer(&self, query: &str, results: &Results) -> bool {
-        let cell =
-            self.dataset(results).and_then(|data| results.cell([&data.name, query, &self.engine]));
-        cell.is_some_and(|cell| cell.status() == Status::Ok && cell.outcome().rows == Some(0))
     }
 
     fn describe(&self, measure: &str) -> String {
@@ -146,7 +188,8 @@ impl Operand {
 
 impl Claim {
     pub fn direction(&self) -> Rule {
-        Rule { across: self.across, at_least: self.at_least, at_most: self.at_most }
+        let Self { across, at_least, at_most, above, below, .. } = *self;
+        Rule { across, at_least, at_most, above, below }
     }
 
     /// Returns where the paper makes the claim, such as "Section 5".
@@ -167,15 +210,19 @@ impl Claim {
 
     /// Rejects a rule that could not fail, or whose keys contradict each other.
     pub fn check(&self) -> Result<(), String> {
-        let is_bounded = |rule: &Rule| rule.at_least.is_some() || rule.at_most.is_some();
+        let is_bounded = |rule: &Rule| rule.bounds().next().is_some();
         let rules = || [self.direction()].into_iter().chain(self.magnitude);
-        let is_combined = |rule: Rule| matches!(rule.across, Across::Mean | Across::Total);
+        let is_combined =
+            |rule: Rule| matches!(rule.across, Across::Mean | Across::Average | Across::Total);
         let fault = match self {
             Self { not_testable: Some(_), .. } => return Ok(()),
             _ if self.of.engine.is_empty() => "needs `of`, or else `not_testable`",
             Self { over: Some(_), minus: Some(_), .. } => "has both `over` and `minus`; keep one",
             _ if !self.equals.is_empty() && rules().any(is_combined) => {
                 "compares each query with `equals`; remove `across`"
+            }
+            _ if self.equals.is_empty() && !is_bounded(&self.direction()) => {
+                "needs a bound, or `equals`"
             }
             _ if !self.magnitude.iter().all(is_bounded) => "needs a bound under `magnitude`",
             _ => return Ok(()),
@@ -192,6 +239,12 @@ impl Claim {
         }
     }
 
+    /// Formats a value that a limit may only bound. Returns `None` if it shows nothing.
+    pub fn format_estimate(&self, estimate: &Estimate) -> Option<String> {
+        (!estimate.value.is_nan() && estimate.bound != Bound::Neither)
+            .then(|| format!("{}{}", estimate.bound.sign(), self.format(estimate.value)))
+    }
+
     /// Writes the rule for `claims.csv`, with measures named as in the paper's file.
     pub fn rule_in_symbols(&self) -> String {
         let describe = |operand: &Operand| operand.describe(&operand.measure.0);
@@ -202,8 +255,8 @@ impl Claim {
         if let Some(subtrahend) = &self.minus {
             text += &format!(" minus {}", describe(subtrahend));
         }
-        for (sign, bound) in [("≥", self.at_least), ("≤", self.at_most)] {
-            text.extend(bound.map(|bound| format!(" {sign} {}", self.format(bound))));
+        for (sign, _, bound) in self.direction().bounds() {
+            text += &format!(" {sign} {}", self.format(bound));
         }
         text.extend((!self.equals.is_empty()).then_some(" = the paper's"));
         let across = match self.across {
@@ -211,6 +264,7 @@ impl Claim {
             Across::Any => "on any of",
             Across::Most => "on most of",
             Across::Mean => "by geometric mean over",
+            Across::Average => "on average over",
             Across::Total => "in total over",
         };
         let queries = self.wanted_queries();
@@ -230,18 +284,14 @@ impl Claim {
         }
         let bound = |value: f64| match self.over {
             Some(_) => value.to_string(),
-
             None => self.format(value),
         };
-        let predicate = match (rule.at_least, rule.at_most) {
-            (None, None) if self.within > 0.0 => {
-                format!("within {}% of the paper's", 100.0 * self.within)
-            }
-            (None, None) => "the paper's".to_owned(),
-            (Some(least), None) => format!("at least {}", bound(least)),
-            (None, Some(most)) => format!("at most {}", bound(most)),
-            (Some(least), Some(most)) if least == most => format!("exactly {}", bound(most)),
-            (Some(least), Some(most)) => format!("between {} and {}", bound(least), bound(most)),
+        let bounds: Vec<String> =
+            rule.bounds().map(|(_, words, value)| format!("{words} {}", bound(value))).collect();
+        let predicate = match &bounds[..] {
+            [] if self.within > 0.0 => format!("within {}% of the paper's", 100.0 * self.within),
+            [] => "the paper's".to_owned(),
+            _ => bounds.join(" and "),
         };
         let scope = match rule.across {
             _ if is_single => "On",
@@ -249,6 +299,7 @@ impl Claim {
             Across::Any => "On at least one of",
             Across::Most => "On more than half of",
             Across::Mean => "By geometric mean over",
+            Across::Average => "On average over",
             Across::Total => "Summed over",
         };
         format!("{scope} {queries}, {subject} must be {predicate}.")

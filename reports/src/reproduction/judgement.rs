@@ -3,9 +3,13 @@
 //! A verdict may be wrong five times in a hundred. That allowance is divided evenly among the queries
 //! that a rule tests apart, and among the [`LOOKS`] at which sampling may stop (Bonferroni).
 
-use super::claims::{Across, Claim, Empty, Operand, Rule};
-use crate::results::{ERROR_RATE, Estimate, Results};
-use optbench_runs::{Check, Status};
+use std::collections::BTreeMap;
+
+use super::claims::{Across, Claim, Rule};
+use super::evidence::{self, Evidence, relate};
+use super::trend;
+use crate::results::{Cell, ERROR_RATE, Estimate, Results, count_failures};
+use optbench_runs::{Check, DatasetRecord};
 
 /// A rule is judged on the suite's repetitions, and then on two, four and eight times as many.
 pub(super) const LOOKS: usize = 4;
@@ -38,6 +42,8 @@ impl Verdict {
 /// One value against a rule's bounds: a query's, or the mean or total of several.
 pub(super) struct Comparison {
     pub queries: Vec<String>,
+    /// Its samples are of these pairs of a data set and a query.
+    pub places: Vec<[String; 2]>,
     pub estimate: Estimate,
     pub interval: [f64; 2],
     pub verdict: Verdict,
@@ -56,58 +62,83 @@ pub(super) struct Finding {
 /// A judgement holds a claim and a run's verdicts on it.
 pub(super) struct Judgement<'a> {
     pub claim: &'a Claim,
-    /// The data set that it is judged on.
-    pub dataset: Option<String>,
+    /// It is judged on these data sets.
+    pub datasets: Vec<DatasetRecord>,
+    /// These are the engines that it compares, in their notation.
+    pub engines: Vec<String>,
     /// If the run cannot test the claim, this says why.
     pub not_testable: Option<String>,
     pub direction: Finding,
     pub magnitude: Option<Finding>,
     /// Each query with its value.
     pub queries: Vec<(String, Estimate)>,
-}
-
-/// This holds one query's measurements for a claim.
-struct Evidence {
-    query: String,
-    /// The first is `of`. The second is `over` or `minus`, if the claim has one.
-    operands: Vec<Estimate>,
-    is_empty: bool,
+    /// This says which engines failed, and how.
+    pub failures: Option<String>,
+    /// This describes a trend with the data's size that goes against the verdict.
+    pub trend: Option<String>,
 }
 
 impl<'a> Judgement<'a> {
     /// `results` is the run of the claim's experiment, or `None` if that was not run.
     pub fn of(claim: &'a Claim, results: Option<&Results>) -> Self {
-        let results = results.filter(|_| claim.not_testable.is_none());
-        let evidence = results.map(|results| gather(claim, results)).unwrap_or_default();
-        let first_look =
-            results.map_or(0, |results| results.manifest.experiment.settings.repetitions);
-        let find = |rule| Finding::of(claim, rule, &evidence, first_look as usize);
+        let Some(results) = results.filter(|_| claim.not_testable.is_none()) else {
+            return Self::without_evidence(claim, claim.not_testable.clone());
+        };
+        let (experiment, datasets) =
+            (&results.manifest.experiment, evidence::datasets(claim, results));
+        let evidence = evidence::gather(claim, datasets, results);
+        if evidence.is_empty() {
+            return Self::without_evidence(claim, None);
+        }
+        let find =
+            |rule| Finding::of(claim, rule, &evidence, experiment.settings.repetitions as usize);
+        let direction = find(claim.direction());
+        let cells: BTreeMap<[&str; 3], &Cell> =
+            evidence.iter().flat_map(|item| &item.cells).map(|&cell| (cell.key(), cell)).collect();
+        let compared = experiment
+            .engines
+            .iter()
+            .filter(|engine| claim.operands().any(|operand| operand.engine == engine.name));
+        let trend = match direction.verdict {
+            Verdict::Holds => trend::against(claim, true, results),
+            Verdict::DoesNotHold => trend::against(claim, false, results),
+            _ => None,
+        };
         Self {
             claim,
-            dataset: results
-                .and_then(|results| claim.of.dataset(results))
-                .map(|data| data.name.clone()),
-            not_testable: claim.not_testable.clone(),
-            direction: find(claim.direction()),
+            datasets: datasets.to_vec(),
+            engines: compared.map(|engine| engine.spec.clone()).collect(),
+            not_testable: (direction.verdict == Verdict::NotTestable).then(|| {
+                format!(
+                    "It cannot fail here, since {} takes less than the bound in all.",
+                    claim.of.engine
+                )
+            }),
+            direction,
             magnitude: claim.magnitude.map(find),
             queries: evidence
                 .iter()
-                .map(|item| (item.query.clone(), relate(claim, &item.operands)))
+                .map(|item| (item.label.clone(), relate(claim, &item.operands)))
                 .collect(),
+            failures: count_failures(cells.into_values()),
+            trend,
         }
     }
 
-    /// Marks a claim about the paper's own data as not testable, because the run used other data.
-    pub fn on_other_data(claim: &'a Claim, difference: String) -> Self {
-        let finding =
-            |rule| Finding { rule, verdict: Verdict::NotTestable, comparisons: Vec::new() };
+    /// Without a reason why the claim cannot be tested, it was just not run.
+    pub fn without_evidence(claim: &'a Claim, not_testable: Option<String>) -> Self {
+        let verdict = if not_testable.is_some() { Verdict::NotTestable } else { Verdict::NotRun };
+        let finding = |rule| Finding { rule, verdict, comparisons: Vec::new() };
         Self {
             claim,
-            dataset: None,
-            not_testable: Some(format!("The data is not the paper's: {difference}.")),
+            datasets: Vec::new(),
+            engines: Vec::new(),
+            not_testable,
             direction: finding(claim.direction()),
             magnitude: claim.magnitude.map(finding),
             queries: Vec::new(),
+            failures: None,
+            trend: None,
         }
     }
 
@@ -119,57 +150,13 @@ impl<'a> Judgement<'a> {
     pub fn check(&self) -> Check {
         self.queries.iter().map(|(_, estimate)| estimate.check).max().unwrap_or_default()
     }
-
-    /// Counts the claim's queries whose status satisfies `ended`.
-    pub fn count(&self, ended: impl Fn(Status) -> bool) -> usize {
-        self.queries.iter().filter(|(_, estimate)| ended(estimate.status)).count()
-    }
-}
-
-/// Collects the evidence of each query. The list is empty if no query was measured.
-fn gather(claim: &Claim, results: &Results) -> Vec<Evidence> {
-    let (mut all, mut is_measured) = (Vec::new(), false);
-    for task in results.queries(&claim.wanted_queries()) {
-        let estimate = |operand: &Operand| operand.estimate(&task.name, results);
-        let found: Option<Vec<Estimate>> = claim.operands().map(estimate).collect();
-        let is_empty = claim.empty != Empty::Counted
-            && claim.of.measure.0 != "rows"
-            && claim.operands().any(|operand| operand.has_empty_answer(&task.name, results));
-        if claim.empty == Empty::LeftOut && (is_empty || found.is_none()) {
-            continue;
-        }
-        is_measured |= found.is_some();
-        // A query that was not measured can still decide the matter.
-        let mut operands = found
-            .filter(|_| !is_empty)
-            .unwrap_or_else(|| claim.operands().map(|_| Estimate::UNKNOWN).collect());
-        if claim.grows {
-            let Estimate { value, status, check, .. } = operands[0];
-            let low = operands[0].interval(ERROR_RATE)[0];
-            operands[0] = Estimate::at_least(value, low).resting_on(status, check);
-        }
-        all.push(Evidence { query: task.name.clone(), operands, is_empty });
-    }
-    if is_measured { all } else { Vec::new() }
-}
-
-fn relate(claim: &Claim, operands: &[Estimate]) -> Estimate {
-    match operands {
-        [of, over] if claim.over.is_some() => of.over(over),
-        [of, minus] => of.minus(minus),
-        _ => operands[0].clone(),
-    }
 }
 
 impl Finding {
     fn of(claim: &Claim, rule: Rule, evidence: &[Evidence], first_look: usize) -> Self {
-        if evidence.is_empty() {
-            let is_testable = claim.not_testable.is_none();
-            let verdict = if is_testable { Verdict::NotRun } else { Verdict::NotTestable };
-            return Self { rule, verdict, comparisons: Vec::new() };
-        }
         let (per_comparison, combine): (usize, fn(&[Estimate]) -> Estimate) = match rule.across {
             Across::Mean => (evidence.len(), Estimate::mean),
+            Across::Average => (evidence.len(), Estimate::average),
             Across::Total => (evidence.len(), Estimate::total),
             Across::Each | Across::Any | Across::Most => (1, Estimate::total),
         };
@@ -181,23 +168,27 @@ impl Finding {
                 )
             };
             let operands: Vec<Estimate> = (0..claim.operands().count()).map(operand).collect();
-            let bounds = match claim.equals.get(&together[0].query) {
+            let bounds = match claim.equals.get(together[0].query) {
                 Some(printed) => {
                     [1.0 - claim.within, 1.0 + claim.within].map(|factor| factor * printed)
                 }
-                None => [
-                    rule.at_least.unwrap_or(f64::NEG_INFINITY),
-                    rule.at_most.unwrap_or(f64::INFINITY),
-                ],
+                None => rule.range(),
             };
-            Comparison::of(together, relate(claim, &operands), bounds, first_look, error_rate)
+            let mut comparison =
+                Comparison::of(together, relate(claim, &operands), bounds, first_look, error_rate);
+            if claim.skip_if_trivial && operands[0].value <= bounds[1] {
+                comparison.verdict = Verdict::NotTestable;
+            }
+            comparison
         };
         let comparisons: Vec<Comparison> = evidence.chunks(per_comparison).map(compare).collect();
 
         let mut verdicts: Vec<Verdict> =
             comparisons.iter().map(|comparison| comparison.verdict).collect();
+        verdicts.retain(|&verdict| verdict != Verdict::NotTestable);
         verdicts.sort();
-        Self { rule, verdict: verdicts[rule.across.deciding_rank(verdicts.len())], comparisons }
+        let deciding = verdicts.get(rule.across.deciding_rank(verdicts.len()));
+        Self { rule, verdict: deciding.copied().unwrap_or(Verdict::NotTestable), comparisons }
     }
 
     /// Returns the queries that break a rule which must hold on each query.
@@ -233,7 +224,10 @@ impl Comparison {
         let is_narrow = low > 0.0 && high < NARROW * low;
         let is_open = verdict == Verdict::Inconclusive && !estimate.value.is_nan() && !is_narrow;
         Self {
-            queries: evidence.iter().map(|item| item.query.clone()).collect(),
+            queries: evidence.iter().map(|item| item.label.clone()).collect(),
+            places: (evidence.iter().flat_map(|item| &item.cells))
+                .map(|cell| [cell.key()[0], cell.key()[1]].map(str::to_owned))
+                .collect(),
             interval: [low, high],
             verdict,
             is_empty: evidence.iter().any(|item| item.is_empty),

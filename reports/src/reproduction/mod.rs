@@ -4,16 +4,15 @@
 
 mod card;
 mod claims;
-
+mod evidence;
 mod judgement;
-
 mod pages;
 mod paper;
 mod paper_data;
-
 mod sampling;
 #[cfg(test)]
 mod tests;
+mod trend;
 mod verdicts;
 
 pub(crate) use pages::report;

@@ -12,13 +12,15 @@ use crate::document::{Block, Page, Report};
 use crate::results::{Measure, Results, count_failures};
 use crate::run;
 use crate::text::{count, file_stem};
-use optbench_runs::{Check, EngineRecord, Error, MANIFEST, Result, read_json};
+use optbench_runs::{Check, EngineRecord, Error, MANIFEST, PAGE, Result, read_json};
+
+const ALL_CLAIMS: &str = "optbench: the papers' claims";
 
 /// Returns `None` unless `folder` is a paper's folder, or contains such folders.
 pub(crate) fn report(folder: &Path) -> Result<Option<Report>> {
     if folder.join(PAPER).is_file() {
         let paper = read_json(&folder.join(PAPER), PAPER_VERSION)?;
-        let drawn = draw_paper(folder, &paper)?;
+        let drawn = draw_paper(folder, &paper, None)?;
         return Ok(Some(Report { text: verdicts::to_text(&drawn.list("")), page: drawn.page }));
     }
     let mut paths: Vec<_> =
@@ -30,10 +32,11 @@ pub(crate) fn report(folder: &Path) -> Result<Option<Report>> {
     }
     let read = |path: &PathBuf| read_json(&path.join(PAPER), PAPER_VERSION);
     let papers: Vec<Paper> = paths.iter().map(read).collect::<Result<_>>()?;
-    let drawn = paths.iter().zip(&papers).map(|(path, paper)| draw_paper(path, paper));
+    let drawn =
+        paths.iter().zip(&papers).map(|(path, paper)| draw_paper(path, paper, Some(ALL_CLAIMS)));
     let drawn: Vec<DrawnPaper> = drawn.collect::<Result<_>>()?;
 
-    let mut page = Page::new(folder, "optbench: the papers' claims");
+    let mut page = Page::new(folder, ALL_CLAIMS);
     let mut all = Vec::new();
     for (path, drawn) in paths.iter().zip(&drawn) {
         let link = format!("{}/report.html", path.file_name().unwrap_or_default().display());
@@ -55,7 +58,7 @@ impl DrawnPaper<'_> {
     fn list(&self, page: &str) -> Vec<Listed<'_>> {
         let listed = |(index, judgement)| {
             let link = format!("{page}#{}", card::id(index));
-            Listed { paper: &self.paper.name, link, judgement }
+            Listed { paper: self.paper, link, judgement }
         };
         self.judgements.iter().enumerate().map(listed).collect()
     }
@@ -65,17 +68,35 @@ fn title(paper: &Paper) -> String {
     format!("{}, at the {} scale", paper.title, paper.scale)
 }
 
-fn draw_paper<'a>(folder: &Path, paper: &'a Paper) -> Result<DrawnPaper<'a>> {
+/// `home` is the title of the page in the folder above, if there is one.
+fn draw_paper<'a>(folder: &Path, paper: &'a Paper, home: Option<&str>) -> Result<DrawnPaper<'a>> {
     let runs = read_runs(folder, paper)?;
     let judgements = paper.claims.iter().map(|claim| {
-        let results = runs.get(&*claim.experiment).filter(|_| claim.not_testable.is_none());
-        match results.and_then(|results| paper.difference_of_data(&claim.experiment, results)) {
-            Some(difference) => Judgement::on_other_data(claim, difference),
-            None => Judgement::of(claim, results),
+        match paper
+            .difference_of_data(&claim.experiment, &runs)
+            .filter(|_| claim.not_testable.is_none())
+        {
+            Some(difference) => Judgement::without_evidence(
+                claim,
+                Some(format!("The data is not the paper's: {difference}.")),
+            ),
+            None => Judgement::of(claim, runs.get(&*claim.experiment)),
         }
     });
     let mut drawn = DrawnPaper { paper, page: PathBuf::new(), judgements: judgements.collect() };
     let mut page = Page::new(folder, &title(paper));
+    if let Some(home) = home {
+        page.links("Part of", &[(home, format!("../{PAGE}"))]);
+    }
+    for experiment in &paper.experiments {
+        if let Some(failure) = &experiment.failure {
+            let link = format!("#experiment-{}", file_stem(&experiment.name));
+            page.link(
+                &format!("The reproduction broke off at “{}”: {failure}", experiment.title),
+                &link,
+            );
+        }
+    }
     verdicts::publish(&mut page, &drawn.list(""))?;
 
     let numbered = || drawn.judgements.iter().enumerate();
@@ -87,7 +108,13 @@ fn draw_paper<'a>(folder: &Path, paper: &'a Paper) -> Result<DrawnPaper<'a>> {
         claims.retain(|(_, judgement)| {
             file_stem(&judgement.claim.experiment) == file_stem(&experiment.name)
         });
-        draw_experiment(&mut page, folder, experiment, runs.get(&*experiment.name), &claims)?;
+        let results = runs.get(&*experiment.name);
+        draw_experiment(&mut page, folder, experiment, results, &claims)?;
+        if let Some(results) = results {
+            let stem = file_stem(&experiment.name);
+            run::report(&folder.join(&stem), results, Some(&title(paper)))?;
+            page.link("All samples, checks and plans", &format!("{stem}/{PAGE}"));
+        }
         for (index, judgement) in claims {
             card::draw(&mut page, index, judgement);
         }
@@ -108,7 +135,10 @@ fn read_runs<'a>(folder: &Path, paper: &'a Paper) -> Result<HashMap<&'a str, Res
     for experiment in paper.experiments.iter().filter(|experiment| experiment.not_run.is_none()) {
         let path = folder.join(file_stem(&experiment.name));
         if path.join(MANIFEST).exists() && !path.join(FACTS).exists() {
-            let mut results = Results::read(&path)?;
+            let mut results = match Results::read(&path) {
+                Err(_) if experiment.failure.is_some() => continue,
+                results => results?,
+            };
             keep_styles(&mut results.manifest.experiment.engines, &mut styles);
             runs.insert(experiment.name.as_str(), results);
         }
@@ -145,12 +175,12 @@ fn draw_experiment(
                 page.links(&format!("{}:", direction.verdict.name()), &[link]);
             }
         }
-        run::report(&path, results)?;
-        page.link("All samples, checks and plans", &format!("{stem}/report.html"));
     } else if path.join(FACTS).exists() {
         let mut printed = &experiment.printed[..];
         for mut block in read_json::<Vec<Block>>(&path.join(FACTS), PAPER_VERSION)? {
-            if let Block::Table(table) = &mut block {
+            if let Block::Table(table) = &mut block
+                && experiment.printed_in.as_ref().is_none_or(|stem| *stem == table.stem)
+            {
                 let amount = Measure::new("rows");
                 let rows = std::mem::take(&mut printed).iter();
                 table.rows.extend(rows.map(|row| {
@@ -213,11 +243,7 @@ fn setting(results: &Results) -> String {
     sentences.extend(
         count_failures(results.cells.iter()).map(|counts| format!("Failures of {counts}.")),
     );
-    for engine in experiment.engines.iter().filter(|engine| !results.was_run(&engine.name)) {
-        sentences.push(format!(
-            "{} was not run; `optbench engines` shows if it is installed.",
-            engine.name
-        ));
-    }
+    sentences.extend(results.absences());
+    sentences.extend(experiment.datasets.iter().flat_map(|data| data.left_out.clone()));
     sentences.join(" ")
 }

@@ -1,13 +1,14 @@
 //! `paper.json` and `facts.json`.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::claims::Claim;
-
 use super::paper_data::PaperData;
 use super::sampling::{self, FurtherSamples};
 use crate::document::Block;
@@ -25,7 +26,7 @@ pub(super) const PAPER_VERSION: u64 = 3;
 #[serde(deny_unknown_fields)]
 pub struct Paper {
     #[serde(default)]
-    format_version: u64,
+    pub(super) format_version: u64,
     pub name: String,
     pub(super) title: String,
     /// This says how much time, memory and disk the reproduction needs.
@@ -46,16 +47,23 @@ pub struct Experiment {
     pub(super) title: String,
     /// This describes what replaces the paper's data, queries or systems.
     pub(super) stand_in: Option<String>,
+    /// Each verdict names this as the system that it was measured on.
+    pub(super) system: Option<String>,
     /// Its claims are about this data, and are judged on no other.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) paper_data: Option<PaperData>,
     /// If the experiment cannot run, this says which input is missing and where to get it.
     pub not_run: Option<String>,
-    pub suite: Option<serde_json::Value>,
+    /// If the experiment broke off, this says why.
+    pub failure: Option<String>,
+    /// The keys of `suite` are laid over those of this built-in suite.
+    pub extends: Option<String>,
+    pub suite: Option<Value>,
     pub facts: Option<Facts>,
-    /// The paper's rows for the first table of the facts.
+    /// These are the paper's rows for the facts' first table, or for the one that `printed_in` names.
     #[serde(default)]
     pub(super) printed: Vec<Vec<Printed>>,
+    pub(super) printed_in: Option<String>,
     #[serde(default)]
     show: Vec<FigureChoice>,
 }
@@ -96,6 +104,44 @@ impl Experiment {
 }
 
 impl Paper {
+    /// Reads a paper's file. A claim with several `experiments` becomes a claim for each.
+    pub fn from_file(mut file: Value) -> serde_json::Result<Self> {
+        let experiments = file["experiments"].as_array().cloned().unwrap_or_default();
+        let place =
+            |name: &String| experiments.iter().position(|experiment| experiment["name"] == **name);
+        if let Some(Value::Array(claims)) = file.get_mut("claims") {
+            for mut claim in std::mem::take(claims) {
+                let Some(listed) =
+                    claim.as_object_mut().and_then(|keys| keys.remove("experiments"))
+                else {
+                    claims.push(claim);
+                    continue;
+                };
+                let mut listed =
+                    Vec::from_iter(serde_json::from_value::<serde_json::Map<_, _>>(listed)?);
+                listed.sort_by_key(|(name, _)| place(name));
+                for (name, further) in listed {
+                    let claim = claims.push_mut(claim.clone());
+                    claim["experiment"] = name.into();
+                    match further {
+                        Value::Object(keys) => {
+                            keys.into_iter().for_each(|(key, value)| claim[key] = value)
+                        }
+                        figure => claim["figure"] = figure,
+                    }
+                }
+            }
+        }
+        serde_json::from_value(file)
+    }
+
+    /// Returns the paper that the folder holds. It fails if a reproduction may not write there.
+    pub fn read(folder: &Path) -> Result<Option<Self>> {
+        Self::ensure_room(folder)?;
+        let path = folder.join(PAPER);
+        path.exists().then(|| folder::read_json(&path, PAPER_VERSION)).transpose()
+    }
+
     pub fn save(&self, folder: &Path) -> Result {
         Self::ensure_room(folder)?;
         folder::write_json(
@@ -105,7 +151,7 @@ impl Paper {
     }
 
     /// Fails if the folder has a file that a reproduction may not replace.
-    pub fn ensure_room(folder: &Path) -> Result {
+    fn ensure_room(folder: &Path) -> Result {
         ensure_written_by_optbench::<Self>(&folder.join(PAPER))?;
         folder::ensure_room_for_report(folder, optbench_output::Kind::Report)
     }
@@ -124,14 +170,34 @@ impl Paper {
             return Ok(Vec::new());
         }
         let results = Results::read(folder)?;
-        if self.difference_of_data(experiment, &results).is_some() {
+        let paper_data =
+            self.experiment(experiment).ok().and_then(|experiment| experiment.paper_data.as_ref());
+        if paper_data.is_some_and(|data| data.difference(&results).is_some()) {
             return Ok(Vec::new());
         }
         Ok(sampling::choose(&claims, &results, budget))
     }
 
-    pub(super) fn difference_of_data(&self, experiment: &str, results: &Results) -> Option<String> {
-        self.experiment(experiment).ok()?.paper_data.as_ref()?.difference(results)
+    /// Says how the experiment's data differs from the paper's. `runs` has the runs by their names.
+    pub(super) fn difference_of_data(
+        &self,
+        experiment: &str,
+        runs: &HashMap<&str, Results>,
+    ) -> Option<String> {
+        let (data, results) =
+            (self.experiment(experiment).ok()?.paper_data.as_ref()?, runs.get(experiment)?);
+        data.difference(results).or_else(|| {
+            let other = self.experiment(data.as_in.as_ref()?).ok()?;
+            let fingerprint =
+                |run: &Results| Some(run.manifest.experiment.datasets.last()?.fingerprint.clone());
+            match runs.get(&*other.name).filter(|run| fingerprint(run) == fingerprint(results)) {
+                Some(run) => other.paper_data.as_ref()?.difference(run),
+                None => Some(format!(
+                    "only the experiment `{}` on the same data can show it",
+                    other.name
+                )),
+            }
+        })
     }
 
     /// Rejects an unknown measure, two experiments in one folder, and a claim that is malformed
@@ -140,6 +206,10 @@ impl Paper {
         for experiment in &self.experiments {
             experiment.show.iter().try_for_each(Measure::check_all).map_err(|(_, cause)| cause)?;
             self.experiment(&experiment.name)?;
+            if let Some(other) = experiment.paper_data.as_ref().and_then(|data| data.as_in.as_ref())
+            {
+                self.experiment(other)?;
+            }
         }
         for claim in self.claims.iter().filter(|claim| claim.not_testable.is_none()) {
             claim.check()?;
@@ -153,7 +223,7 @@ impl Paper {
         Ok(())
     }
 
-    fn experiment(&self, name: &str) -> std::result::Result<&Experiment, String> {
+    pub(super) fn experiment(&self, name: &str) -> std::result::Result<&Experiment, String> {
         let named = self
             .experiments
             .iter()

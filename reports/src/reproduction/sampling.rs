@@ -87,10 +87,7 @@ fn open_looks(claim: &Claim, results: &Results) -> Vec<Look> {
     let open = judgement.findings().filter(|finding| finding.verdict == Verdict::Inconclusive);
     let mut looks = Vec::new();
     for comparison in open.flat_map(|finding| &finding.comparisons) {
-        let datasets = claim.operands().filter_map(|operand| operand.dataset(results));
-        let places = datasets.flat_map(|data| {
-            comparison.queries.iter().map(|query| [data.name.clone(), query.clone()])
-        });
+        let places = comparison.places.iter().cloned();
         looks.extend(comparison.next_look.map(|rounds| Look { places: places.collect(), rounds }));
     }
     looks

@@ -6,10 +6,10 @@ use serde_json::{Value, json};
 
 use super::claims::Claim;
 use super::judgement::{Judgement, Verdict};
-use super::{sampling, verdicts};
+use super::{Paper, sampling, verdicts};
 use crate::examples::{LIMIT_NS, failed, run, timed};
 use crate::results::Results;
-use optbench_runs::{Check, Evidence, Measurement, Status};
+use optbench_runs::{Check, DatasetRecord, Evidence, Measurement, Status, Totals};
 
 /// A claim about the time of `new` over that of `old`, with further keys.
 fn claim(keys: Value) -> Claim {
@@ -124,8 +124,139 @@ fn printed_values_are_compared_query_by_query() {
 fn a_judgement_names_disputes_missing_checks_and_what_broke_it() {
     let claim = claim(json!({ "at_most": 0.5 }));
     let judgement = Judgement::of(&claim, Some(&results(&[&[UNCHECKED; 4], &[DISPUTED], SLOW])));
-    assert_eq!(verdicts::measured(&judgement), "0.0200× to 0.900× (1 disputed)");
+    assert_eq!(verdicts::measured(&judgement), "0.0200× to 0.900× (new: 1 disputed)");
     assert_eq!((judgement.check(), judgement.direction.broken_by()), (Check::Absent, vec!["2"]));
+}
+
+#[test]
+fn a_limit_gives_a_bound_and_names_who_ran_into_it() {
+    let mut claim = claim(json!({ "below": 1 }));
+    let measured =
+        |claim: &Claim| verdicts::measured(&Judgement::of(claim, Some(&results(&[&[TIMEOUT]]))));
+    assert_eq!(measured(&claim), "> 100× (new: 1 timeout)");
+    std::mem::swap(&mut claim.of, claim.over.as_mut().unwrap());
+    assert_eq!(measured(&claim), "< 0.0100× (new: 1 timeout)");
+}
+
+#[test]
+fn a_difference_that_could_not_pass_its_bound_earns_no_verdict() {
+    let verdict = |bound: u64| {
+        let keys = json!({ "of": { "engine": "old" }, "over": null, "minus": { "engine": "new" }, "below": bound, "skip_if_trivial": true });
+        Judgement::of(&claim(keys), Some(&results(&[SLOW]))).direction.verdict
+    };
+    assert_eq!(
+        [10, 500, 5000].map(verdict),
+        [Verdict::DoesNotHold, Verdict::Holds, Verdict::NotTestable]
+    );
+}
+
+#[test]
+fn a_trend_with_size_is_told_where_it_goes_against_the_verdict() {
+    let judged = |times: [u64; 3], on_each_size: bool| {
+        let names = ["small", "middle", "large"];
+        let samples = names.iter().zip(times).flat_map(|(&data, time)| {
+            let sample =
+                |(engine, time)| Measurement { dataset: data.into(), ..timed("q", engine, time) };
+            vec![[("old", 1000), ("new", time)].map(sample); 4].concat()
+        });
+        let mut results = run(samples);
+        let record = |(name, triples): (&str, u64)| DatasetRecord {
+            name: name.into(),
+            triples,
+            ..Default::default()
+        };
+        results.manifest.experiment.datasets = names.into_iter().zip(1..).map(record).collect();
+        results.manifest.experiment.settings.repetitions = 4;
+        let claim = claim(json!({ "below": 1, "on_each_size": on_each_size }));
+        let judgement = Judgement::of(&claim, Some(&results));
+        (judgement.direction.verdict, judgement.trend)
+    };
+    let (verdict, trend) = judged([200, 400, 800], false);
+    assert!(
+        verdict == Verdict::Holds
+            && trend.unwrap().ends_with("q goes from 0.200× to 0.400× to 0.800×.")
+    );
+    assert_eq!(judged([2000, 400, 200], false), (Verdict::Holds, None));
+    assert_eq!(judged([2000, 400, 200], true).0, Verdict::DoesNotHold);
+}
+
+/// Reads a built-in paper, with the claims of its largest scale.
+fn built_in_paper(text: &str) -> Paper {
+    let mut file: serde_json::Map<String, Value> = serde_saphyr::from_str(text).unwrap();
+    let scales = file.remove("scales").unwrap();
+    file.remove("inputs");
+    let mut text = Value::Object(file).to_string();
+    for (name, values) in scales.as_object().unwrap() {
+        text = text.replace(&format!("\"${name}\""), &values[2].to_string());
+    }
+    Paper::from_file(serde_json::from_str(&text).unwrap()).unwrap()
+}
+
+/// Makes a run in which both engines of the claim are the same one: equal counters, and times that
+/// differ only by noise.
+fn run_of_twins(claim: &Claim, random: &mut fastrand::Rng) -> Results {
+    let mut queries = claim.wanted_queries();
+    queries.extend(queries.is_empty().then(|| "q".to_owned()));
+    let mut samples = Vec::new();
+    for query in &queries {
+        for operand in claim.operands().collect::<Vec<_>>().repeat(40) {
+            let time = 5e6 * (1.0 + 0.05 * random.f64());
+            let totals = |kind: &str, value: f64| {
+                let parts = operand.measure.0.split(['+', '/', ' ']);
+                Totals(
+                    parts
+                        .filter_map(|part| Some((part.strip_prefix(kind)?.to_owned(), value)))
+                        .collect(),
+                )
+            };
+            samples.push(Measurement {
+                rows: Some(500),
+                peak_memory_bytes: Some(1 << 20),
+                phases_ns: totals("phase:", time / 10.0),
+                counters: totals("counter:", 7.0),
+                first_rows_ns: totals("first_rows:", time),
+                percent_rows_ns: totals("percent_rows:", time),
+                percent_rows_triples: totals("percent_triples:", 7.0),
+                ..timed(query.trim_end_matches('*'), &operand.engine, time as u64)
+            });
+        }
+    }
+    let mut results = run(samples);
+    results.manifest.experiment.settings.repetitions = 5;
+    results
+}
+
+#[test]
+fn with_the_technique_replaced_by_its_baseline_no_claim_of_a_gain_holds() {
+    let (mut random, mut held, mut judged) = (fastrand::Rng::with_seed(3), Vec::new(), 0);
+    for entry in std::fs::read_dir("../workloads/papers").unwrap() {
+        let paper = built_in_paper(&std::fs::read_to_string(entry.unwrap().path()).unwrap());
+        let compares_engines =
+            |claim: &&Claim| claim.operands().any(|operand| operand.engine != claim.of.engine);
+        for claim in paper.claims.iter().filter(compares_engines) {
+            let judgement = Judgement::of(claim, Some(&run_of_twins(claim, &mut random)));
+            assert!(
+                judgement.queries.iter().any(|(_, value)| value.value.is_finite()),
+                "{}",
+                claim.claim
+            );
+            judged += 1;
+            if judgement.findings().any(|finding| finding.verdict == Verdict::Holds) {
+                held.push(claim.claim.clone());
+            }
+        }
+    }
+    held.sort();
+    held.dedup();
+    // These deny a difference, so equal engines are right to satisfy them.
+    let denials = [
+        "For most queries of a real log, OPT+ adds no row.",
+        "On the first hundred rows, NLJ+ gains less than a millisecond over OPTIONAL.",
+        "On the first hundred rows, mNLJ+ gains less than a millisecond over OPTIONAL.",
+        "With k-means alone, less than a tenth of the time is saved.",
+    ];
+    assert_eq!(held, denials);
+    assert!(judged > 100, "{judged}");
 }
 
 #[test]

@@ -2,11 +2,12 @@
 
 use super::claims::Across;
 use super::judgement::{Comparison, Finding, Judgement, LOOKS, Verdict};
+use super::paper::Paper;
 use crate::document::{Entry, Page, Sheet};
-use crate::text::shorten;
-use optbench_runs::{Check, Result, Status};
+use crate::text::{count, shorten};
+use optbench_runs::{Check, DatasetRecord, Result, Status};
 
-const COLUMNS: [&str; 13] = [
+const COLUMNS: [&str; 18] = [
     "paper",
     "claim",
     "paper_value",
@@ -20,21 +21,71 @@ const COLUMNS: [&str; 13] = [
     "interval",
     "samples",
     "cause",
+    "experiment",
+    "data",
+    "system",
+    "engines",
+    "note",
 ];
 
 /// This is one row in the list of claims of one or all papers.
 pub(super) struct Listed<'a> {
-    pub paper: &'a str,
+    pub paper: &'a Paper,
     /// This links to the claim's card.
     pub link: String,
     pub judgement: &'a Judgement<'a>,
 }
 
+impl Listed<'_> {
+    /// Names the system that the claim is measured on, or would be.
+    fn system(&self) -> String {
+        let experiment = self.paper.experiment(&self.judgement.claim.experiment).ok();
+        let system = experiment.and_then(|experiment| experiment.system.clone());
+        system.unwrap_or_else(|| self.judgement.engines.join(" and "))
+    }
+
+    /// Names the system and the data, or else the experiment that has no verdict.
+    fn setting(&self) -> String {
+        match self.paper.experiment(&self.judgement.claim.experiment) {
+            Ok(experiment) if self.judgement.datasets.is_empty() => experiment.title.clone(),
+            Ok(_) => format!("{}, on {}", self.system(), data(self.judgement)),
+            Err(_) => String::new(),
+        }
+    }
+}
+
+/// Names the data sets that the claim was judged on, with their sizes.
+pub(super) fn data(judgement: &Judgement) -> String {
+    let describe = |data: &DatasetRecord| match data.triples as f64 {
+        triples @ 1e9.. => format!("{} ({:.1} billion triples)", data.name, triples / 1e9),
+        triples @ 1e7.. => format!("{} ({:.0} million triples)", data.name, triples / 1e6),
+        triples @ 1e6.. => format!("{} ({:.1} million triples)", data.name, triples / 1e6),
+        _ => format!("{} ({} triples)", data.name, count(data.triples)),
+    };
+    match &judgement.datasets[..] {
+        [] => String::new(),
+        [only] => describe(only),
+        [first, .., last] => format!("{} to {}", describe(first), describe(last)),
+    }
+}
+
+/// Returns what else a reader must know to weigh a measured verdict.
+pub(super) fn note(judgement: &Judgement) -> Option<String> {
+    let sentences: Vec<String> =
+        judgement.trend.iter().chain(&judgement.claim.note).cloned().collect();
+    (!sentences.is_empty() && !judgement.queries.is_empty()).then(|| sentences.join(" "))
+}
+
 pub(super) fn to_text(all: &[Listed]) -> String {
     let mut text = String::new();
-    for Listed { paper, judgement, .. } in all {
+    for listed @ Listed { paper, judgement, .. } in all {
         let Judgement { claim, direction, magnitude, .. } = judgement;
-        text += &format!("{:<13}  {paper}: {}\n", direction.verdict.name(), claim.claim);
+        text += &format!("{:<13}  {}: {}\n", direction.verdict.name(), paper.name, claim.claim);
+        text.extend(
+            Some(listed.setting())
+                .filter(|setting| !setting.is_empty())
+                .map(|setting| format!("{:15}{setting}\n", "")),
+        );
         let mut facts = vec![format!("paper: {}", claim.paper_value)];
         if !direction.comparisons.is_empty() {
             facts.push(format!("here: {}", measured(judgement)));
@@ -49,7 +100,8 @@ pub(super) fn to_text(all: &[Listed]) -> String {
             (judgement.check() != Check::Full).then(|| judgement.check().describe().into()),
         );
         text += &format!("{:15}{}\n", "", facts.join("; "));
-        text.extend(reason(judgement).map(|reason| format!("{:15}{reason}\n", "")));
+        let sentences = reason(judgement).into_iter().chain(note(judgement));
+        text.extend(sentences.map(|sentence| format!("{:15}{sentence}\n", "")));
     }
     text
 }
@@ -59,19 +111,29 @@ pub(super) fn publish(page: &mut Page, all: &[Listed]) -> Result {
     let csv = Sheet::new("", "", COLUMNS, all.iter().map(row_for_programs)).to_csv();
     if !all.is_empty() {
         page.section("claims", "Claims");
+        // The papers of earlier releases divided either way.
+        let direction = match all.iter().all(|listed| listed.paper.format_version >= 3) {
+            true => {
+                "In the built-in papers a ratio divides the technique's value by its baseline's, so a gain is below 1. "
+            }
+            false => "",
+        };
         page.element(
             "p",
             &format!(
                 "The verdict says whether the effect goes the paper's way, and the size whether it reaches the paper's. \
-                 Intervals decide, not the medians: a rule holds if the whole interval lies within its bounds, and does \
-                 not hold if it lies outside them. Each has 95% confidence, over all of its queries and the {LOOKS} \
-                 points at which sampling may stop. A ratio's interval also allows 5% for the bias of two processes."
+                 {direction}A rule holds if its whole \
+                 interval lies within its bounds, and does not hold if that lies outside them. An interval has 95% confidence, \
+                 over all of its queries and the {LOOKS} points at which sampling may stop. For a ratio it also allows 5% for \
+                 the bias of two processes. A value after < or > is only a bound, since an engine ran into a limit."
             ),
         );
-        let has_one_paper = all.iter().all(|listed| listed.paper == all[0].paper);
+        let has_one_paper = all.iter().all(|listed| listed.paper.name == all[0].paper.name);
         let skipped = usize::from(has_one_paper);
-        let header = ["paper", "claim", "in the paper", "here", "verdict", "size"];
-        let rows = all.iter().map(|listed| row_for_people(listed).split_off(skipped));
+        let header = ["paper", "claim", "verdict", "size", "in the paper", "here", "measured with"];
+        let mut run_first = Vec::from_iter(all);
+        run_first.sort_by_key(|listed| listed.judgement.direction.verdict == Verdict::NotRun);
+        let rows = run_first.into_iter().map(|listed| row_for_people(listed).split_off(skipped));
         let sheet = Sheet::new("claims", "Claims", header.into_iter().skip(skipped), rows);
         page.table(&sheet);
         page.offer(&sheet, "")?;
@@ -87,28 +149,30 @@ pub(super) fn measured(judgement: &Judgement) -> String {
     if judgement.direction.comparisons.is_empty() {
         return String::new();
     }
-    let mut text = values(judgement, &judgement.direction);
-    let failed = judgement.count(|status| ![Status::Ok, Status::Disputed].contains(&status));
-    if failed > 0 {
-        text += &format!(" ({failed} failed; a timeout counts as its limit)");
-    }
-    let disputed = judgement.count(|status| status == Status::Disputed);
-    if disputed > 0 {
-        text += &format!(" ({disputed} disputed)");
-    }
-    text
+    let failures = judgement.failures.as_ref().map(|failures| format!(" ({failures})"));
+    values(judgement, &judgement.direction)
+        + &majority(&judgement.direction).unwrap_or_default()
+        + &failures.unwrap_or_default()
+}
+
+/// For a rule about most queries, says on how many the medians satisfy it.
+fn majority(finding: &Finding) -> Option<String> {
+    let [least, most] = finding.rule.range();
+    let satisfies = |comparison: &&Comparison| (least..=most).contains(&comparison.estimate.value);
+    let (count, all) =
+        (finding.comparisons.iter().filter(satisfies).count(), finding.comparisons.len());
+    (finding.rule.across == Across::Most && all > 1)
+        .then(|| format!("; by the medians on {count} of {all}"))
 }
 
 pub(super) fn values(judgement: &Judgement, finding: &Finding) -> String {
-    let values = || {
-        finding
-            .comparisons
-            .iter()
-            .map(|comparison| comparison.estimate.value)
-            .filter(|value| !value.is_nan())
+    let shown = |comparison: &Comparison| {
+        Some((comparison.estimate.value, judgement.claim.format_estimate(&comparison.estimate)?))
     };
-    let ends = [f64::min, f64::max].into_iter().filter_map(|end| values().reduce(end));
-    let mut ends: Vec<String> = ends.map(|value| judgement.claim.format(value)).collect();
+    let mut values: Vec<(f64, String)> = finding.comparisons.iter().filter_map(shown).collect();
+    values.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut ends: Vec<&str> =
+        values.first().into_iter().chain(values.last()).map(|(_, text)| &**text).collect();
     ends.dedup();
     if ends.is_empty() { "no value".into() } else { ends.join(" to ") }
 }
@@ -117,17 +181,27 @@ pub(super) fn values(judgement: &Judgement, finding: &Finding) -> String {
 /// best for a rule about any.
 fn deciding(finding: &Finding) -> Option<&Comparison> {
     let mut all: Vec<&Comparison> = finding.comparisons.iter().collect();
-    let margin = |comparison: &Comparison| match finding.rule.at_most {
-        Some(_) => -comparison.interval[1],
-        None => comparison.interval[0],
+    all.retain(|comparison| comparison.verdict != Verdict::NotTestable);
+    let has_upper_bound = finding.rule.range()[1].is_finite();
+    let margin = |comparison: &Comparison| match has_upper_bound {
+        true => -comparison.interval[1],
+        false => comparison.interval[0],
     };
     all.sort_by(|a, b| a.verdict.cmp(&b.verdict).then(margin(a).total_cmp(&margin(b))));
     all.get(finding.rule.across.deciding_rank(all.len())).copied()
 }
 
 pub(super) fn describe_interval(judgement: &Judgement, comparison: &Comparison) -> Option<String> {
-    let [low, high] = comparison.interval.map(|end| judgement.claim.format(end));
-    (!comparison.estimate.value.is_nan() && low != high).then(|| format!("{low} to {high}"))
+    let [low, high] = comparison.interval;
+    let [least, most] = [low, high].map(|end| judgement.claim.format(end));
+    let has_lower_end = low.is_finite() && (low != 0.0 || judgement.claim.over.is_none());
+    match (has_lower_end, high.is_finite()) {
+        _ if comparison.estimate.value.is_nan() || least == most || judgement.claim.grows => None,
+        (true, true) => Some(format!("{least} to {most}")),
+        (true, false) => Some(format!("at least {least}")),
+        (false, true) => Some(format!("at most {most}")),
+        (false, false) => None,
+    }
 }
 
 /// Describes the interval of the deciding comparison. Returns `None` if its value is exact or
@@ -143,7 +217,8 @@ pub(super) fn interval(judgement: &Judgement, finding: &Finding) -> Option<Strin
 
 /// Says why a claim fails, is left open or cannot be tested.
 pub(super) fn reason(judgement: &Judgement) -> Option<String> {
-    if judgement.findings().any(|finding| finding.verdict == Verdict::DoesNotHold) {
+    let fails = judgement.findings().any(|finding| finding.verdict == Verdict::DoesNotHold);
+    if fails && judgement.claim.cause.is_some() {
         return judgement.claim.cause.clone();
     }
     let direction = &judgement.direction;
@@ -169,13 +244,13 @@ pub(super) fn reason(judgement: &Judgement) -> Option<String> {
     Some(format!("Open{place}, because {why}."))
 }
 
-fn row_for_programs(Listed { paper, judgement, .. }: &Listed) -> Vec<Entry> {
+fn row_for_programs(listed @ Listed { paper, judgement, .. }: &Listed) -> Vec<Entry> {
     let Judgement { claim, direction, magnitude, .. } = judgement;
     let was_run = !direction.comparisons.is_empty();
     let rule = if claim.not_testable.is_some() { String::new() } else { claim.rule_in_symbols() };
     let samples = deciding(direction).and_then(|comparison| comparison.estimate.rounds());
     [
-        *paper,
+        paper.name.as_str(),
         &claim.claim,
         &claim.paper_value,
         &measured(judgement),
@@ -188,6 +263,11 @@ fn row_for_programs(Listed { paper, judgement, .. }: &Listed) -> Vec<Entry> {
         &interval(judgement, direction).unwrap_or_default(),
         &samples.map(|rounds| rounds.to_string()).unwrap_or_default(),
         &reason(judgement).unwrap_or_default(),
+        &claim.experiment,
+        &data(judgement),
+        &listed.system(),
+        &judgement.engines.join(" "),
+        &note(judgement).unwrap_or_default(),
     ]
     .map(Entry::new)
     .into()
@@ -197,7 +277,7 @@ pub(super) fn entry(verdict: Verdict) -> Entry {
     Entry { is_alarming: verdict == Verdict::DoesNotHold, ..Entry::words(verdict.name()) }
 }
 
-fn row_for_people(Listed { paper, link, judgement }: &Listed) -> Vec<Entry> {
+fn row_for_people(listed @ Listed { paper, link, judgement }: &Listed) -> Vec<Entry> {
     let Judgement { claim, direction, magnitude, .. } = judgement;
     let verdict = |finding: &Finding| {
         let broken_by = finding.broken_by().join(", ");
@@ -206,19 +286,20 @@ fn row_for_people(Listed { paper, link, judgement }: &Listed) -> Vec<Entry> {
     };
     let interval = interval(judgement, direction).map(|interval| format!("interval: {interval}"));
     vec![
-        Entry::new(*paper),
+        Entry::new(&paper.name),
         Entry {
-            note: reason(judgement).unwrap_or_default(),
+            note: Vec::from_iter(reason(judgement).into_iter().chain(note(judgement))).join(" "),
             link: link.clone(),
             ..Entry::words(&claim.claim)
         },
+        verdict(direction),
+        magnitude.as_ref().map(verdict).unwrap_or_default(),
         Entry { note: claim.place(), ..Entry::words(&claim.paper_value) },
         Entry {
             check: judgement.check(),
             note: interval.unwrap_or_default(),
             ..Entry::words(measured(judgement))
         },
-        verdict(direction),
-        magnitude.as_ref().map(verdict).unwrap_or_default(),
+        Entry::words(listed.setting()),
     ]
 }

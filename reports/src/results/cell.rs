@@ -161,7 +161,7 @@ impl Cell {
     /// is less.
     pub fn over_the_limit(&self) -> Estimate {
         let low = self.values(&Measure::default()).fold(self.limit_ns / 2.0, f64::min);
-        Estimate::at_least(self.limit_ns, low).resting_on(self.status(), self.check())
+        Estimate::beyond(self.limit_ns, low).resting_on(self.status(), self.check())
     }
 }
 

@@ -14,7 +14,51 @@ pub(crate) const ERROR_RATE: f64 = 0.05;
 /// sample is uncertain by this factor either way, and a ratio within 5% of 1 is always a tie.
 const PROCESS_BIAS: f64 = 1.025;
 
+/// Under this many rounds, whiskers show the whole range.
+const FEWEST_ROUNDS_FOR_WHISKERS: usize = 6;
+/// Times that are this factor apart are no tie, even if their samples are too few to order them.
+const WIDEST_TIE: f64 = 1.5;
+
 type Range = [f64; 2];
+
+/// This says what a value shows, where a limit on time or memory stood in for a measurement.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Bound {
+    Measured,
+    /// The true value is greater.
+    Lower,
+    /// The true value is less.
+    Upper,
+    /// Limits pull both ways, so the value shows nothing.
+    Neither,
+}
+
+impl Bound {
+    fn reversed(self) -> Self {
+        match self {
+            Self::Lower => Self::Upper,
+            Self::Upper => Self::Lower,
+            other => other,
+        }
+    }
+
+    fn and(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Measured, bound) | (bound, Self::Measured) => bound,
+            _ if self == other => self,
+            _ => Self::Neither,
+        }
+    }
+
+    /// Returns what stands before the number.
+    pub fn sign(self) -> &'static str {
+        match self {
+            Self::Lower => "> ",
+            Self::Upper => "< ",
+            Self::Measured | Self::Neither => "",
+        }
+    }
+}
 
 #[derive(Clone, Debug, PartialEq)]
 enum Bounds {
@@ -28,6 +72,7 @@ enum Bounds {
 pub(crate) struct Estimate {
     /// The value is computed from the medians.
     pub value: f64,
+    pub bound: Bound,
     bounds: Bounds,
     pub status: Status,
     pub check: Check,
@@ -45,9 +90,15 @@ impl Estimate {
         Self::within(value, [low, f64::INFINITY])
     }
 
+    /// Stands for a value that passed this limit, and is surely above `low`.
+    pub fn beyond(limit: f64, low: f64) -> Self {
+        Self { bound: Bound::Lower, ..Self::at_least(limit, low) }
+    }
+
     const fn within(value: f64, range: Range) -> Self {
         Self {
             value,
+            bound: Bound::Measured,
             bounds: Bounds::Fixed(range),
             status: Status::Ok,
             check: Check::Full,
@@ -102,24 +153,60 @@ impl Estimate {
         self.over(other).interval(ERROR_RATE / comparisons.max(1) as f64)[1] < 1.0
     }
 
+    /// Returns the ends of a figure's whiskers: the interval, or the range of too few rounds.
+    pub fn whiskers(&self) -> Option<Range> {
+        let Bounds::ByRound(rounds) = &self.bounds else { return None };
+        let ends = match rounds.len() {
+            0 | 1 => return None,
+            FEWEST_ROUNDS_FOR_WHISKERS.. => self.interval(ERROR_RATE),
+            _ => rounds
+                .iter()
+                .map(|[low, high]| (low * high).sqrt())
+                .fold([self.value; 2], |[least, most], value| [least.min(value), most.max(value)]),
+        };
+        (0.0 < ends[0] && ends[0] < ends[1] && ends[1].is_finite()).then_some(ends)
+    }
+
+    /// Whether a ratio whose interval includes 1 is a tie, rather than one that lacks samples.
+    pub fn is_close_to_one(&self) -> bool {
+        self.rounds().is_none_or(|rounds| rounds > 1)
+            && self.value.max(1.0 / self.value) < WIDEST_TIE
+    }
+
+    /// Whether this time is the least of `all`, or ties with that.
+    pub fn is_among_least(&self, all: &[Self]) -> bool {
+        // Any of the others could have been the least by luck.
+        all.iter().min_by(|a, b| a.value.total_cmp(&b.value)).is_some_and(|least| {
+            !least.is_below(self, all.len() - 1) && self.over(least).is_close_to_one()
+        })
+    }
+
     /// Divides by `below`. Neither value may be negative.
     pub fn over(&self, below: &Self) -> Self {
         let quotient = |a: f64, b: f64, otherwise| {
             Some(a / b).filter(|ratio| !ratio.is_nan()).unwrap_or(otherwise)
         };
-        self.combine(below, self.value / below.value, |a, b| {
+        let ratio = self.combine(below, self.value / below.value, |a, b| {
             [quotient(a[0], b[1], 0.0), quotient(a[1], b[0], f64::INFINITY)]
-        })
+        });
+        Self { bound: self.bound.and(below.bound.reversed()), ..ratio }
     }
 
     pub fn minus(&self, other: &Self) -> Self {
-        self.combine(other, self.value - other.value, |a, b| [a[0] - b[1], a[1] - b[0]])
+        let difference =
+            self.combine(other, self.value - other.value, |a, b| [a[0] - b[1], a[1] - b[0]]);
+        Self { bound: self.bound.and(other.bound.reversed()), ..difference }
     }
 
     pub fn total(all: &[Self]) -> Self {
         all.iter().fold(Self::exactly(0.0), |sum, next| {
             sum.combine(next, sum.value + next.value, |a, b| [a[0] + b[0], a[1] + b[1]])
         })
+    }
+
+    /// Returns the arithmetic mean.
+    pub fn average(all: &[Self]) -> Self {
+        Self::total(all).over(&Self::exactly(all.len() as f64))
     }
 
     /// Returns the geometric mean.
@@ -148,6 +235,7 @@ impl Estimate {
         };
         Self {
             value,
+            bound: self.bound.and(other.bound),
             bounds,
             status,
             check: self.check.max(other.check),
@@ -180,6 +268,13 @@ mod tests {
     #[test]
     fn one_sample_bounds_nothing() {
         assert!(!timed(&[1.0]).is_below(&timed(&[1000.0]), 1));
+    }
+
+    #[test]
+    fn the_whiskers_of_few_rounds_are_their_range_however_wide() {
+        let rounded = |samples| timed(samples).whiskers().map(|ends| ends.map(f64::round));
+        assert_eq!(rounded(&[152.0, 211.0]), Some([152.0, 211.0]));
+        assert_eq!(rounded(&[1.0, 30.0, 900.0]), Some([1.0, 900.0]));
     }
 
     #[test]

@@ -60,6 +60,7 @@ impl Measure {
     pub fn name(&self) -> String {
         let one = |part: &str| match part.split_once(':').unwrap_or((part, "")) {
             ("phase", name) => format!("{name} time"),
+            ("opening", "empty_query") => "that of an empty query".to_owned(),
             ("counter" | "opening", name) => name.to_owned(),
             ("first_rows" | "percent_rows", "") => "time".to_owned(),
             ("first_rows", x) => format!("time to {x} rows"),
@@ -73,7 +74,12 @@ impl Measure {
             (other, _) => other.to_owned(),
         };
         let sum = |parts: &str| parts.split('+').map(one).collect::<Vec<_>>().join(" + ");
-        let net = |parts: &str| parts.split(LESS).map(sum).collect::<Vec<_>>().join(" without ");
+        let net = |parts: &str| match parts.split_once(LESS) {
+            Some((whole, part)) => {
+                format!("{} without {}", sum(whole), sum(part).replace(" time", ""))
+            }
+            None => sum(parts),
+        };
         self.0.split('/').map(net).collect::<Vec<_>>().join(" as a share of ").replace('_', " ")
     }
 

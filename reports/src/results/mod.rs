@@ -6,6 +6,7 @@ mod estimate;
 mod grouping;
 mod measure;
 mod statistics;
+mod styles;
 mod throughput;
 
 use std::collections::HashMap;
@@ -13,10 +14,11 @@ use std::path::Path;
 
 pub(crate) use caveats::Caveats;
 pub(crate) use cell::{Cell, count_failures};
-pub(crate) use estimate::{ERROR_RATE, Estimate};
+pub(crate) use estimate::{Bound, ERROR_RATE, Estimate};
 pub(crate) use grouping::group_by;
 pub(crate) use measure::Measure;
 pub(crate) use statistics::quantile;
+pub(crate) use styles::STYLES;
 pub(crate) use throughput::Throughput;
 
 use optbench_runs::{Manifest, Measurement, Opening, Result, Run, TaskRecord};
@@ -47,6 +49,7 @@ impl Results {
         openings: Vec<Opening>,
     ) -> Self {
         let superseded = samples.extract_if(.., |sample| sample.is_superseded()).count();
+        styles::assign(&mut manifest.experiment.engines);
         // Parquet ranges may repeat a triple, and the engine that loads them tells how many remain.
         for data in &mut manifest.experiment.datasets {
             let mut of_data = openings.iter().filter(|opening| opening.dataset == data.name);
@@ -119,6 +122,18 @@ impl Results {
     /// Returns whether the engine has any sample. One without samples may not be installed.
     pub fn was_run(&self, engine: &str) -> bool {
         self.cells.iter().any(|cell| cell.outcome().engine == engine)
+    }
+
+    /// Says which of the suite's engines have no sample, if any.
+    pub fn absences(&self) -> Option<String> {
+        let engines = self.manifest.experiment.engines.iter().map(|engine| engine.name.as_str());
+        let absent: Vec<&str> = engines.filter(|name| !self.was_run(name)).collect();
+        (!absent.is_empty()).then(|| {
+            format!(
+                "Not run: {}. A peer that is missing is skipped, and `optbench peers` installs it.",
+                absent.join(", ")
+            )
+        })
     }
 
     /// Returns warnings that apply to the whole run.

@@ -1,8 +1,7 @@
 //! The table of batches, with each engine's savings and phases.
 
 use super::summary::Summary;
-use super::tables::undecided;
-use crate::document::{Entry, Sheet};
+use crate::document::{Entry, Sheet, Undecided};
 use crate::results::{Cell, ERROR_RATE};
 use crate::text::{duration, ratio};
 
@@ -26,7 +25,9 @@ pub(super) fn table(summary: &Summary) -> Option<Sheet> {
                 Entry::new(&task.name),
                 Entry::words(&cell.outcome().engine),
                 Entry::time(cell, duration),
-                saving(cell, cells[0]).unwrap_or_default(),
+                saving(cell, cells[0])
+                    .filter(|_| !std::ptr::eq(cell, cells[0]))
+                    .unwrap_or_default(),
             ];
             row.extend(
                 counters.into_iter().chain(phases).map(|text| Entry::new(text.unwrap_or_default())),
@@ -44,9 +45,7 @@ fn saving(cell: &Cell, baseline: &Cell) -> Option<Entry> {
     let share = cell.time_estimate()?.over(&baseline.time_estimate()?);
     let [low, high] = share.interval(ERROR_RATE);
     let percent = |share: f64| 100.0 * (1.0 - share);
-    let (text, note) = if (low..=high).contains(&1.0) {
-        (undecided(share.value).to_owned(), String::new())
-    } else if share.value > 2.0 {
+    let (text, note) = if share.value > 2.0 {
         (format!("{} slower", ratio(share.value)), format!("{} – {}", ratio(low), ratio(high)))
     } else {
         (
@@ -54,6 +53,7 @@ fn saving(cell: &Cell, baseline: &Cell) -> Option<Entry> {
             format!("{:.0}% to {:.0}%", percent(high), percent(low)),
         )
     };
-    let sorts_as = Some(if note.is_empty() { 0.0 } else { percent(share.value) });
-    Some(Entry { sorts_as, note, ..Entry::checked(text, share.check) })
+    let note = if high.is_finite() { note } else { String::new() };
+    let (sorts_as, undecided) = (Some(percent(share.value)), Undecided::of(&share));
+    Some(Entry { sorts_as, note, undecided, ..Entry::of(text, &share) })
 }

@@ -55,7 +55,12 @@ impl<'a> UnderLoad<'a> {
                     ratio(best.value / next.queries_per_second.value),
                     next.engine
                 ),
-                false => format!(", which is within the noise of {}", next.engine),
+                false if best.over(&next.queries_per_second).is_close_to_one() => {
+                    format!(", which is within the noise of {}", next.engine)
+                }
+                false => {
+                    format!(", but there are too few rounds to tell that from {}", next.engine)
+                }
             };
         }
         let failed: usize = self

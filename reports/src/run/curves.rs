@@ -50,7 +50,7 @@ pub(super) fn ticks_of(values: impl Iterator<Item = String>) -> Vec<(f64, String
 pub(super) fn x_axis(label: &str, ticks: &[(f64, String)]) -> Axis {
     let is_logarithmic =
         matches!(ticks, [(least, _), _, .., (most, _)] if *least > 0.0 && most / least >= 8.0);
-    Axis { is_logarithmic, ..Axis::linear(label, Unit::Count) }
+    Axis { is_logarithmic, ..Axis::linear(&label.replace('_', " "), Unit::Count) }
 }
 
 fn text(value: f64) -> String {
@@ -206,7 +206,7 @@ impl<'a> Curves<'a> {
             };
             Trace {
                 name: line.name.clone(),
-                style: line.first.style,
+                style: line.first.style.into(),
                 data: ticks.iter().filter_map(datum).collect(),
             }
         };

@@ -1,7 +1,6 @@
 //! What a run has found, in a few sentences: who wins, by how much, on what, and what failed.
 
 use super::summary::Summary;
-use super::tables::undecided;
 use crate::results::{Caveats, ERROR_RATE, Estimate, count_failures};
 use crate::text::{duration, ratio};
 use optbench_runs::Check;
@@ -13,13 +12,16 @@ pub(super) fn of(summary: &Summary) -> Vec<String> {
         [only] => vec![alone(summary, only)],
         [first, second, ref others @ ..] => [headline(summary, first, second)]
             .into_iter()
+            .chain(without_failures(summary, first, second))
             .chain(the_others(summary, first, others))
             .chain(by_query(summary, first, second))
             .collect(),
     };
     sentences.push(
         count_failures(summary.all_cells())
-            .map_or("Nothing failed.".to_owned(), |counts| format!("Failed: {counts}.")),
+            .map_or("Nothing that ran has failed.".to_owned(), |counts| {
+                format!("Failed: {counts}.")
+            }),
     );
     let doubtful = summary.all_cells().filter(|cell| cell.check() != Check::Full).count();
     sentences.extend((doubtful > 0).then(|| {
@@ -81,8 +83,7 @@ fn headline(summary: &Summary, first: usize, second: usize) -> String {
     };
     let factor = other.over(&best);
     let [low, high] = factor.interval(ERROR_RATE);
-    let has_failures = factor.status != Default::default();
-    let charge = if has_failures { ", with each failure counted as the timeout" } else { "" };
+    let charge = charge(summary, [first, second]);
     let scope = format!("in the geometric mean of {}{charge}", queries(count));
     if low > 1.0 {
         let interval = if low < high {
@@ -94,7 +95,7 @@ fn headline(summary: &Summary, first: usize, second: usize) -> String {
             "On {data}, {winner} wins: it is {} as fast as the next, {runner_up}{interval}, {scope}.",
             ratio(factor.value)
         )
-    } else if undecided(factor.value) == "tie" {
+    } else if factor.is_close_to_one() {
         format!("On {data}, {winner} and {runner_up} tie for first place, {scope}.")
     } else {
         format!(
@@ -104,11 +105,48 @@ fn headline(summary: &Summary, first: usize, second: usize) -> String {
     }
 }
 
+/// Counts the failures that the means of two engines are charged for.
+fn failures(summary: &Summary, engines: [usize; 2]) -> usize {
+    let cells = |query: usize| engines.map(|engine| summary.cells[query][engine]);
+    let pairs = summary.shared_queries().into_iter().map(cells);
+    let charged = pairs.filter(|pair| pair.iter().flatten().all(|cell| !cell.is_declined()));
+    charged.flatten().flatten().filter(|cell| cell.time.is_none()).count()
+}
+
+fn charge(summary: &Summary, engines: [usize; 2]) -> String {
+    let limit = duration(summary.timeout_ns());
+    match failures(summary, engines) {
+        0 => String::new(),
+        1 => format!(", with one failure counted as {limit}"),
+        count => format!(", with {count} failures counted as {limit} each"),
+    }
+}
+
+/// Gives the lead that owes nothing to the time limit, if the headline's does.
+fn without_failures(summary: &Summary, first: usize, second: usize) -> Option<String> {
+    let both = |query| summary.time(query, first).zip(summary.time(query, second));
+    let (best, other): (Vec<_>, Vec<_>) =
+        summary.shared_queries().into_iter().filter_map(both).unzip();
+    (failures(summary, [first, second]) > 0 && !best.is_empty()).then(|| {
+        format!(
+            "On the {} that both answered, {} is {} as fast.",
+            queries(best.len()),
+            summary.engines[first].name,
+            ratio(Estimate::mean(&other).value / Estimate::mean(&best).value)
+        )
+    })
+}
+
 fn the_others(summary: &Summary, first: usize, others: &[usize]) -> Option<String> {
     const MOST_NAMED: usize = 8;
     let behind = |&engine: &usize| {
         let ([best, mean], _) = summary.paired_means([first, engine])?;
-        Some(format!("{} ({})", summary.engines[engine].name, ratio(mean.value / best.value)))
+        let factor = ratio(mean.value / best.value);
+        Some(format!(
+            "{} ({factor}{})",
+            summary.engines[engine].name,
+            charge(summary, [first, engine])
+        ))
     };
     let named: Vec<String> = others.iter().filter_map(behind).take(MOST_NAMED).collect();
     let winner = &summary.engines[first].name;
@@ -150,5 +188,5 @@ fn by_query(summary: &Summary, first: usize, second: usize) -> Option<String> {
     if let Some((factor, query, rival)) = widest(&mut rivals) {
         text += &format!(" Its worst is {query}, where {rival} is {} as fast.", ratio(factor));
     }
-    (shared.len() > 1).then_some(text)
+    (shared.len() > 1 && !summary.has_single_samples()).then_some(text)
 }

@@ -128,7 +128,7 @@ impl<'a> Groups<'a> {
                 }
                 entry.sorts_as = Some(mean.value);
                 if let Some(best) = best {
-                    entry.is_fastest = is_whole(&times) && !best.is_below(&mean, means.len() - 1);
+                    entry.is_fastest = is_whole(&times) && mean.is_among_least(&means);
                     entry.note = ratio(mean.value / best.value);
                 }
                 entry

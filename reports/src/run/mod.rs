@@ -34,11 +34,13 @@ pub(crate) fn headlines(results: &Results) -> Vec<String> {
     summaries.iter().filter_map(|summary| finding::of(summary).into_iter().next()).collect()
 }
 
-pub(crate) fn report(folder: &Path, results: &Results) -> Result<Report> {
+/// `home` is the title of the page in the folder above, if the run is a part of that.
+pub(crate) fn report(folder: &Path, results: &Results, home: Option<&str>) -> Result<Report> {
     let summaries = summary::summarise(results).map_err(|cause| Error::damaged(folder, cause))?;
-    let page = page::write(folder, results, &summaries)?;
+    let page = page::write(folder, results, &summaries, home)?;
     let mut text = summaries.iter().map(terminal::render).collect::<Vec<_>>().join("\n");
     text.extend(results.notices().iter().map(|notice| format!("\n{notice}\n")));
+    text.extend(results.absences().map(|absences| format!("\n{absences}\n")));
     text.extend(results.gaps().map(|gaps| format!("\n{gaps}\n")));
     text.extend(
         chosen::unknown_measure_warning(&results.manifest.figures, &summaries)

@@ -5,6 +5,7 @@ use crate::document::{Entry, Sheet};
 use crate::figure::Datum;
 use crate::results::{Cell, Estimate, Measure};
 use crate::text::{duration, ratio};
+use optbench_runs::Status;
 
 pub(super) struct Orders<'a> {
     summary: &'a Summary<'a>,
@@ -60,16 +61,25 @@ impl<'a> Orders<'a> {
         }
     }
 
+    /// Returns the geometric mean of the engine's spreads, if it has one on every query.
+    fn mean(&self, engine: usize) -> Option<Entry> {
+        let spread =
+            |query| self.extremes(query, engine)?.ok().map(|[best, worst]| worst.over(&best));
+        let mean =
+            Estimate::mean(&(0..self.queries.len()).map(spread).collect::<Option<Vec<_>>>()?);
+        let sign = if mean.status == Status::Ok { "" } else { "> " };
+        Some(Entry::of(format!("{sign}{}", ratio(mean.value)), &mean))
+    }
+
     /// A row for each query. On a page, the best and the worst time stand below each spread.
-    pub fn table(&self) -> Sheet {
+    pub fn table(&self, stem: String) -> Sheet {
         let entry = |query, engine| match self.extremes(query, engine) {
             None => Entry::default(),
             Some(Err(failure)) => Entry::failure(failure.status()),
             Some(Ok(extremes)) => {
                 let [best, worst] = &extremes;
                 let spread = worst.value / best.value;
-                let bound =
-                    if worst.status == optbench_runs::Status::Ok { "" } else { "at least " };
+                let bound = if worst.status == Status::Ok { "" } else { "> " };
                 Entry {
                     text: format!("{bound}{}", ratio(spread)),
                     note: format!("{} to {}", duration(best.value), duration(worst.value)),
@@ -85,11 +95,17 @@ impl<'a> Orders<'a> {
                 .chain(spreads)
                 .collect::<Vec<_>>()
         };
-        Sheet::new(
-            self.summary.stem("orders"),
+        let mut sheet = Sheet::new(
+            stem,
             "Spread over the ways to write a query",
             ["query", "ways"].into_iter().chain(self.summary.engine_names()),
             self.queries.iter().enumerate().map(row),
-        )
+        );
+        let means =
+            (0..self.summary.engines.len()).map(|engine| self.mean(engine).unwrap_or_default());
+        sheet
+            .totals
+            .push([Entry::new("geom. mean"), Entry::default()].into_iter().chain(means).collect());
+        sheet
     }
 }

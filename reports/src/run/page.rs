@@ -11,16 +11,32 @@ use super::{batches, chosen, estimators, figures, finding, plans, tables};
 use crate::document::{Entry, Page, Sheet};
 use crate::figure::Chart;
 use crate::results::Results;
-use crate::text::{bytes, count, duration};
+use crate::text::{bytes, count, duration, shorten};
 use optbench_runs::{
-    Error, Experiment, MEASUREMENTS, Manifest, Opening, PARQUET, Result, Verify, to_parquet,
+    Check, Error, Experiment, FigureChoice, FigureKind, MEASUREMENTS, Manifest, Opening, PAGE,
+    PARQUET, Result, Verify, to_parquet,
 };
 
-pub(super) fn write(folder: &Path, results: &Results, summaries: &[Summary]) -> Result<PathBuf> {
+/// Beyond this many queries, one figure of them all takes the place of a bar and a curve for each.
+const MOST_DRAWN_QUERIES: usize = 96;
+
+/// `home` is the title of the page in the folder above, if the run is a part of that.
+pub(super) fn write(
+    folder: &Path,
+    results: &Results,
+    summaries: &[Summary],
+    home: Option<&str>,
+) -> Result<PathBuf> {
     let experiment = &results.manifest.experiment;
     let mut page = Page::new(folder, &format!("optbench: {}", experiment.name));
+    if let Some(title) = home {
+        page.links("Part of", &[(title, format!("../{PAGE}"))]);
+    }
     if let Some(gaps) = results.gaps() {
         page.element("h3", &gaps);
+    }
+    if let Some(absences) = results.absences() {
+        warn(&mut page, &absences);
     }
     for summary in summaries {
         findings(&mut page, summary);
@@ -33,20 +49,22 @@ pub(super) fn write(folder: &Path, results: &Results, summaries: &[Summary]) -> 
     page.element("p", &method(results));
     page.link("Every sample, as CSV", MEASUREMENTS);
     if !results.manifest.figures.is_empty() {
-        page.element("h2", "The suite's figures");
+        page.heading("The suite's figures");
         for (index, choice) in results.manifest.figures.iter().enumerate() {
             chosen::draw_figure(&mut page, choice, choice.stem(index), results, summaries)?;
         }
     }
     let sweeps: Vec<Chart> = Curves::all(summaries).iter().flat_map(Curves::charts).collect();
     if !sweeps.is_empty() {
-        page.element("h2", "Sweeps");
+        page.heading("Sweeps");
         draw(&mut page, sweeps)?;
     }
     for of_dataset in summaries.chunk_by(|a, b| a.number == b.number) {
-        of_dataset.iter().try_for_each(|summary| ranking(&mut page, summary))?;
-        page.element("h2", &format!("{}: all engines", of_dataset[0].dataset.name));
-        draw(&mut page, figures::responses(of_dataset, &experiment.tasks))?;
+        of_dataset.iter().try_for_each(|summary| ranking(&mut page, summary, results))?;
+        page.heading(&format!("{}: all engines", of_dataset[0].dataset.name));
+        if of_dataset.iter().all(|summary| !has_many_queries(summary)) {
+            draw(&mut page, figures::responses(of_dataset, &experiment.tasks))?;
+        }
         opening_costs(&mut page, of_dataset, &results.openings)?;
     }
     setting(&mut page, &results.manifest);
@@ -61,10 +79,18 @@ fn findings(page: &mut Page, summary: &Summary) {
     }
     page.markup("</div>\n");
     for warning in summary.warnings() {
-        page.markup("<div class=\"warning\">");
-        page.element("p", &warning);
-        page.markup("</div>\n");
+        warn(page, &warning);
     }
+}
+
+fn warn(page: &mut Page, warning: &str) {
+    page.markup("<div class=\"warning\">");
+    page.element("p", warning);
+    page.markup("</div>\n");
+}
+
+fn has_many_queries(summary: &Summary) -> bool {
+    summary.tasks.iter().filter(|task| !task.is_instance()).count() > MOST_DRAWN_QUERIES
 }
 
 fn method(results: &Results) -> String {
@@ -103,8 +129,8 @@ fn draw(page: &mut Page, charts: Vec<Chart>) -> Result {
     charts.iter().try_for_each(|chart| page.chart(chart))
 }
 
-fn ranking(page: &mut Page, summary: &Summary) -> Result {
-    page.element("h2", &format!("{}: {} triples", summary.title(), count(summary.dataset.triples)));
+fn ranking(page: &mut Page, summary: &Summary, results: &Results) -> Result {
+    page.heading(&format!("{}: {} triples", summary.title(), count(summary.dataset.triples)));
     for remark in summary.remarks() {
         page.element("p", &remark);
     }
@@ -124,14 +150,23 @@ fn ranking(page: &mut Page, summary: &Summary) -> Result {
     }
     if let Some(orders) = Orders::of(summary) {
         page.element("p", &orders.explain());
-        page.publish(&orders.table())?;
+        page.publish(&orders.table(summary.stem("orders")))?;
         draw(page, figures::spreads(summary, &orders))?;
     }
-    draw(page, figures::times(summary))?;
+    if has_many_queries(summary) {
+        let cactus = FigureChoice { kind: FigureKind::Cactus, ..FigureChoice::default() };
+        let only = std::slice::from_ref(summary);
+        chosen::draw_figure(page, &cactus, summary.stem("time"), results, only)?;
+    } else {
+        draw(page, figures::times(summary))?;
+    }
     speed_ups(page, summary)?;
     times(page, summary)?;
     let sheets = [batches::table(summary), estimators::table(summary)];
     sheets.iter().flatten().try_for_each(|sheet| page.publish(sheet))?;
+    if summary.all_cells().any(|cell| cell.time.is_none() || cell.check() != Check::Full) {
+        page.heading(&format!("{}: failures and missing checks", summary.title()));
+    }
     for sheet in [tables::failures(summary), tables::unchecked(summary)] {
         // Even an empty one is saved, in place of any from before the run resumed.
         if sheet.rows.is_empty() { page.save_table(&sheet) } else { page.publish(&sheet) }?;
@@ -142,11 +177,11 @@ fn ranking(page: &mut Page, summary: &Summary) -> Result {
 }
 
 fn times(page: &mut Page, summary: &Summary) -> Result {
-    page.element("h3", "Time per query");
+    page.heading(&format!("{}: time per query", summary.title()));
     page.element(
         "p",
-        "Medians over their 95% intervals, which under six samples are the samples' whole range. The fastest engine is \
-         shaded, with any that it does not beat beyond the noise. An unchecked answer does not compete with a checked one.",
+        "Medians over their 95% intervals, which under six samples are the samples' whole range. An unchecked answer \
+         does not compete with a checked one.",
     );
     page.table(&tables::times(summary));
     page.offer(&tables::milliseconds(summary), "For a paper:")?;
@@ -176,20 +211,20 @@ fn speed_ups(page: &mut Page, summary: &Summary) -> Result {
         page.markup("<div class=\"choice\">");
         for sheet in sheets(baseline) {
             page.table(&sheet);
+            page.offer(
+                &sheet,
+                &format!("{}, over {}:", sheet.title, summary.engines[baseline].name),
+            )?;
         }
         page.markup("</div>\n");
     }
     page.markup("</section>\n");
-    let baseline = summary.usual_baseline();
-    let name = &summary.engines[baseline].name;
-    sheets(baseline)
-        .try_for_each(|sheet| page.offer(&sheet, &format!("{}, over {name}:", sheet.title)))
+    Ok(())
 }
 
 fn explain_means(summary: &Summary) -> String {
-    let mut text = "A speed-up stands over its 95% interval. If that includes 1, it is a tie, or \
-                    unclear where one time is still 1.5 times the other."
-        .to_owned();
+    let mut text =
+        "A speed-up stands over its 95% interval, and is marked if that includes 1.".to_owned();
     let (all, common) = (summary.shared_queries().len(), summary.common_queries());
     if all > 0 {
         text += &format!(
@@ -201,7 +236,7 @@ fn explain_means(summary: &Summary) -> String {
         if (1..all).contains(&common.len()) {
             let names: Vec<&str> =
                 common.iter().map(|&query| summary.tasks[query].name.as_str()).collect();
-            text += &format!(": {}", names.join(", "));
+            text += &format!(": {}", shorten(&names.join(", "), 300));
         }
         text += ".";
     }
@@ -229,15 +264,17 @@ fn differences(page: &mut Page, summary: &Summary) {
 }
 
 fn details(page: &mut Page, summary: &Summary) {
-    page.element("h3", "Why: queries, checks, plans, phases and counters");
+    page.heading(&format!(
+        "Why, on {}: queries, checks, plans, phases and counters",
+        summary.title()
+    ));
     page.element(
         "p",
         "A plan's rows and times are from one more run. An operator's time includes that of its operands. \
          An estimate stands where the planner made one, and is marked if it is off by ten times. A LIMIT can also cause that.",
     );
-    for (task, cells) in summary.tasks.iter().zip(&summary.cells) {
-        page.markup("<details>");
-        page.element("summary", &task.name);
+    for (query, (task, cells)) in summary.tasks.iter().zip(&summary.cells).enumerate() {
+        page.open_details(&summary.anchor(query), &task.name);
         page.table(&tables::details(cells));
         for query in &task.queries {
             page.element("pre", &query.text);
@@ -290,7 +327,7 @@ fn setting(page: &mut Page, manifest: &Manifest) {
             &format!("{}; store of {size}; fingerprint {}", data.source, data.fingerprint),
         ));
     }
-    page.element("h2", "Setting");
+    page.heading("Setting");
     page.table(&Sheet::new("", "", ["", ""], rows));
     page.element(
         "p",

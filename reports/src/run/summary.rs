@@ -101,6 +101,21 @@ impl<'a> Summary<'a> {
         format!("{kind}-{}-{}{end}", self.number, file_stem(&self.dataset.name))
     }
 
+    /// Returns the id of the query's details on the page.
+    pub fn anchor(&self, query: usize) -> String {
+        format!(
+            "query-{}-{}{}",
+            self.number,
+            query + 1,
+            if self.is_opt_plus { "-opt-plus" } else { "" }
+        )
+    }
+
+    /// Whether no result has a second sample, without which noise is unknown.
+    pub fn has_single_samples(&self) -> bool {
+        self.all_cells().filter_map(|cell| cell.time).map(|time| time.samples).max() == Some(1)
+    }
+
     pub fn timeout_ns(&self) -> f64 {
         self.settings.timeout_ns as f64
     }
@@ -130,6 +145,9 @@ impl<'a> Summary<'a> {
     /// Returns what a reader must know before comparing the times.
     pub fn remarks(&self) -> Vec<String> {
         let mut remarks = self.dataset.left_out.clone();
+        if self.engines.len() > 1 && self.has_single_samples() {
+            remarks.push("Too few samples to tell a difference from noise, so no engine is marked as the fastest. That takes `repetitions: 2` or more.".to_owned());
+        }
         if self.is_opt_plus {
             remarks.push("OPT+ gives more rows than OPTIONAL by design, so these engines are not ranked against the others.".to_owned());
         }
@@ -249,7 +267,7 @@ impl<'a> Summary<'a> {
         self.engine_names().enumerate().filter_map(warning).collect()
     }
 
-    /// Whether no engine beats this one on the query by more than the noise. An answer that
+    /// Whether this engine is the fastest on the query, or ties with that. An answer that
     /// nothing checked competes only if no other was checked either.
     pub fn is_fastest(&self, query: usize, engine: usize) -> bool {
         let is_checked = |cell: &Cell| cell.check() != Check::Absent;
@@ -257,10 +275,8 @@ impl<'a> Summary<'a> {
         let competes = |cell: &&Cell| is_checked(cell) || !any_is_checked;
         let times: Vec<Estimate> =
             self.answers(query).filter(competes).filter_map(Cell::time_estimate).collect();
-        let best = times.iter().min_by(|a, b| a.value.total_cmp(&b.value));
         let time = self.cells[query][engine].filter(competes).and_then(Cell::time_estimate);
-        // Any of the others could have been the best by luck.
-        time.zip(best).is_some_and(|(time, best)| !best.is_below(&time, times.len() - 1))
+        time.is_some_and(|time| time.is_among_least(&times))
     }
 
     /// Formats the number of rows in the answers that have a time. Differing numbers are all

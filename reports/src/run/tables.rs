@@ -1,7 +1,7 @@
 //! The tables of a run's report.
 
 use super::summary::{Standing, Summary};
-use crate::document::{Entry, Sheet};
+use crate::document::{Entry, Sheet, Undecided};
 use crate::results::{Cell, ERROR_RATE, Estimate};
 use crate::text::{bytes, duration, quantity, ratio, shorten, significant};
 use optbench_runs::{Measurement, Opening, Stage, Status, Totals};
@@ -10,23 +10,14 @@ pub(super) fn mean(mean: Option<&Estimate>, format: fn(f64) -> String) -> Entry 
     mean.map(|mean| Entry::of(format(mean.value), mean)).unwrap_or_default()
 }
 
-/// Returns the word for a ratio whose interval includes 1. Times that lie far apart are "unclear"
-/// rather than a tie, since they only lack samples.
-pub(super) fn undecided(ratio: f64) -> &'static str {
-    if ratio.max(1.0 / ratio) < 1.5 { "tie" } else { "unclear" }
-}
-
 /// Shows how many times faster than the baseline an engine is, with the interval.
 pub(super) fn faster(baseline: Option<&Estimate>, time: Option<&Estimate>) -> Entry {
     let Some(factor) = baseline.zip(time).map(|(baseline, time)| baseline.over(time)) else {
         return Entry::default();
     };
     let [low, high] = factor.interval(ERROR_RATE);
-    let mut entry = Entry::of(ratio(factor.value), &factor);
-    if (low..=high).contains(&1.0) {
-        entry.text = undecided(factor.value).to_owned();
-        entry.sorts_as = Some(1.0);
-    }
+    let mut entry =
+        Entry { undecided: Undecided::of(&factor), ..Entry::of(ratio(factor.value), &factor) };
     if high.is_finite() && low < high {
         entry.note = format!("{}\u{a0}–\u{a0}{}", ratio(low), ratio(high));
     }
@@ -59,13 +50,31 @@ fn totals(phases_ns: &Totals, counters: &Totals) -> Entry {
     Entry::words(phases.chain(counters).collect::<Vec<_>>().join(", ").replace('_', " "))
 }
 
+/// On a page, the name links to the query's text and plans.
+fn query_name(summary: &Summary, query: usize) -> Entry {
+    Entry { link: format!("#{}", summary.anchor(query)), ..Entry::new(&summary.tasks[query].name) }
+}
+
+/// The files over any baseline but the usual one have it in their names.
+fn stem_over(summary: &Summary, kind: &str, baseline: usize) -> String {
+    match baseline == summary.usual_baseline() {
+        true => summary.stem(kind),
+        false => format!(
+            "{}-over-{}-{}",
+            summary.stem(kind),
+            baseline + 1,
+            summary.engines[baseline].name
+        ),
+    }
+}
+
 /// A row for each query: its name, its number of rows, and an entry for each engine.
 pub(super) fn by_query(
     summary: &Summary,
     entry: impl Fn(&Cell, usize, usize) -> Entry,
 ) -> Vec<Vec<Entry>> {
     let row = |(query, cells): (usize, &Vec<Option<&Cell>>)| {
-        let mut row = vec![Entry::new(&summary.tasks[query].name), Entry::new(summary.rows(query))];
+        let mut row = vec![query_name(summary, query), Entry::new(summary.rows(query))];
         for (engine, cell) in cells.iter().enumerate() {
             row.push(cell.map(|cell| entry(cell, query, engine)).unwrap_or_default());
         }
@@ -94,7 +103,7 @@ pub(super) fn standings(summary: &Summary, standings: &[Standing], baseline: usi
     };
     let header = ["engine", "answered", "all", "speed-up", "common", "speed-up"];
     Sheet::new(
-        summary.stem("summary"),
+        stem_over(summary, "summary", baseline),
         "Summary",
         header,
         summary.engine_names().enumerate().map(row),
@@ -107,7 +116,6 @@ pub(super) fn times(summary: &Summary) -> Sheet {
         let mut entry = Entry::time(cell, duration);
         let outcome = cell.outcome();
         entry.is_fastest = summary.is_fastest(query, engine);
-        entry.sorts_as = outcome.is_over_the_limit().then_some(summary.timeout_ns());
         if let Some(time) = cell.time {
             // A narrow column may break the interval at its dash, and nowhere else.
             let [low, high] = [time.low, time.high].map(|end| duration(end).replace(' ', "\u{a0}"));
@@ -172,10 +180,16 @@ pub(super) fn medians(summary: &Summary) -> Sheet {
     Sheet::new(summary.stem("medians"), summary.title(), header, summary.all_cells().map(row))
 }
 
+/// Among speed-ups, a timeout sorts as the least.
+pub(super) fn no_speed_up(status: Status) -> Entry {
+    let failure = Entry::failure(status);
+    Entry { sorts_as: failure.sorts_as.and(Some(0.0)), ..failure }
+}
+
 /// Shows how many times faster than `baseline` the engine is on the query.
 pub(super) fn speed_up(summary: &Summary, query: usize, engine: usize, baseline: usize) -> Entry {
     let Some(cell) = summary.cells[query][engine] else { return Entry::default() };
-    let Some(time) = cell.time else { return Entry::failure(cell.status()) };
+    let Some(time) = cell.time else { return no_speed_up(cell.status()) };
     let Some(base) = summary.cells[query][baseline] else { return Entry::new("no baseline") };
     let check = cell.check().max(base.check());
     match base.time {
@@ -195,9 +209,11 @@ pub(super) fn speed_ups(summary: &Summary, standings: &[Standing], baseline: usi
     let rows = summary.tasks.iter().enumerate().map(|(query, task)| {
         row(task.name.clone(), &|engine| speed_up(summary, query, engine, baseline))
     });
+    let corner = format!("speed-up over {}", summary.engines[baseline].name);
     let header =
-        ["query"].into_iter().chain(others().map(|engine| summary.engines[engine].name.as_str()));
-    let mut sheet = Sheet::new(summary.stem("speedups"), "Each query", header, rows);
+        [&*corner].into_iter().chain(others().map(|engine| summary.engines[engine].name.as_str()));
+    let mut sheet =
+        Sheet::new(stem_over(summary, "speedups", baseline), "Each query", header, rows);
     let (all, common) = (summary.shared_queries().len(), summary.common_queries().len());
     let base = &standings[baseline];
     if all > 0 {
@@ -212,16 +228,19 @@ pub(super) fn speed_ups(summary: &Summary, standings: &[Standing], baseline: usi
 }
 
 pub(super) fn failures(summary: &Summary) -> Sheet {
-    let failed =
-        summary.all_cells().map(Cell::outcome).filter(|outcome| outcome.status != Status::Ok);
-    let rows = failed.map(|outcome| {
-        vec![
-            Entry::new(&outcome.query),
-            Entry::words(&outcome.engine),
-            Entry { is_words: true, ..Entry::failure(outcome.status) },
-            Entry::words(&outcome.message),
-        ]
-    });
+    let outcomes =
+        summary.cells.iter().enumerate().flat_map(|(query, cells)| {
+            cells.iter().flatten().map(move |cell| (query, cell.outcome()))
+        });
+    let rows =
+        outcomes.filter(|(_, outcome)| outcome.status != Status::Ok).map(|(query, outcome)| {
+            vec![
+                query_name(summary, query),
+                Entry::words(&outcome.engine),
+                Entry { is_words: true, ..Entry::failure(outcome.status) },
+                Entry::words(&outcome.message),
+            ]
+        });
     Sheet::new(
         summary.stem("failures"),
         "Failures",

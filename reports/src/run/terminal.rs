@@ -61,7 +61,7 @@ pub(super) fn render(summary: &Summary) -> String {
     let sheets = [
         batches::table(summary),
         estimators::table(summary),
-        Orders::of(summary).map(|orders| orders.table()),
+        Orders::of(summary).map(|orders| orders.table(String::new())),
         under_load,
     ];
     text.extend(sheets.iter().flatten().map(|sheet| format!("\n{}", sheet.to_text())));

@@ -1,8 +1,8 @@
 use super::summary::summarise;
 use super::{report, tables};
 use crate::examples::{failed, run, timed};
-use crate::results::Measure;
-use optbench_runs::{Evidence, Measurement, Stage, Status};
+use crate::results::{Measure, Results};
+use optbench_runs::{EngineRecord, Evidence, Measurement, Stage, Status};
 
 #[test]
 fn failing_a_query_never_improves_a_standing() {
@@ -39,14 +39,57 @@ fn only_a_timeout_on_the_clock_bounds_a_speed_up() {
     assert_eq!(["slow", "closed"].map(bound), [50_000.0, 0.0]);
 }
 
+fn twice(samples: impl IntoIterator<Item = Measurement>) -> impl Iterator<Item = Measurement> {
+    samples.into_iter().flat_map(|sample| [sample.clone(), sample])
+}
+
+/// Draws the report, and returns a reader of its files.
+fn drawn(results: &Results) -> impl Fn(&str) -> String + use<> {
+    let folder = tempfile::tempdir().unwrap();
+    report(folder.path(), results, None).unwrap();
+    move |name| std::fs::read_to_string(folder.path().join(name)).unwrap()
+}
+
 #[test]
-fn times_far_apart_are_no_tie_even_without_an_interval() {
-    let results = run([timed("q", "a", 100), timed("q", "b", 110), timed("q", "c", 5000)]);
-    let summary = &summarise(&results).unwrap()[0];
-    assert_eq!(
-        [1, 2].map(|engine| tables::speed_up(summary, 0, engine, 0).text),
-        ["tie", "unclear"]
+fn a_tie_keeps_its_ratio_and_each_baseline_has_its_own_files() {
+    let read =
+        drawn(&run(twice([timed("q", "a", 100), timed("q", "b", 102), timed("q", "c", 400)])));
+    let (over_a, over_c) =
+        (read("tables/speedups-1-data.md"), read("tables/speedups-1-data-over-3-c.md"));
+    assert!(over_a.contains("| q | ≈0.980× | 0.250× |") && over_a.contains("≈ a tie"), "{over_a}");
+    assert!(
+        over_c.contains("| speed-up over c | a | b |") && over_c.contains("| q | 4.00× | 3.92× |")
     );
+}
+
+#[test]
+fn one_sample_marks_nothing_as_fastest() {
+    let page = drawn(&run([timed("q", "a", 487), timed("q", "b", 31_600)]))("report.html");
+    assert!(page.contains("Too few samples") && !page.contains("class=\"fastest"));
+}
+
+#[test]
+fn a_headline_says_what_it_owes_to_the_limit() {
+    let samples = [
+        timed("easy", "a", 10),
+        timed("easy", "b", 300),
+        timed("hard", "a", 10),
+        failed("hard", "b", Status::Timeout),
+    ];
+    let page = drawn(&run(twice(samples)))("report.html");
+    for words in
+        ["548× as fast", "one failure counted as 100 µs", "both answered, a is 30.0× as fast"]
+    {
+        assert!(page.contains(words), "{words}");
+    }
+}
+
+#[test]
+fn a_page_names_an_engine_that_did_not_run() {
+    let mut results = run([timed("q", "hybrid", 10)]);
+    let spark = EngineRecord { name: "spark".into(), ..EngineRecord::default() };
+    results.manifest.experiment.engines.push(spark);
+    assert!(drawn(&results)("report.html").contains("Not run: spark."));
 }
 
 fn unchecked(sample: Measurement) -> Measurement {
@@ -80,9 +123,9 @@ fn every_format_shows_disputes_and_missing_checks_with_a_legend() {
         unchecked(timed("q", "none", 4000)),
         failed("q", "other", Status::Disputed),
     ];
-    let results = run(samples.into_iter().flat_map(|sample| [sample.clone(), sample]));
+    let results = run(twice(samples));
     let folder = tempfile::tempdir().unwrap();
-    let terminal = report(folder.path(), &results).unwrap().text;
+    let terminal = report(folder.path(), &results, None).unwrap().text;
     let read = |name: &str| std::fs::read_to_string(folder.path().join(name)).unwrap();
     let in_files = &["‡0.00200", "?0.00400"][..];
     for (text, marks) in [
@@ -90,7 +133,10 @@ fn every_format_shows_disputes_and_missing_checks_with_a_legend() {
         (read("report.html"), &["4.00 µs<span class=\"mark\"> ?", "the order of the rows"]),
         (read("tables/time-1-data.csv"), in_files),
         (read("tables/time-1-data.md"), in_files),
-        (read("tables/time-1-data.tex").replace("$\\ddagger$", "‡"), &["‡ 0.00200", "? 0.00400"]),
+        (
+            read("tables/time-1-data.tex").replace("$\\ddagger$", "‡"),
+            &["‡ 0\\rlap{.00200}", "? 0\\rlap{.00400}"],
+        ),
         (read("tables/speedups-1-data.md"), &["| q | ‡0.500× | ?0.250× | disputed |"]),
         (read("figures/time-1-data.svg"), &["\n‡\n", "\n?\n", "\ndisputed\n"]),
     ] {
@@ -106,7 +152,7 @@ fn every_format_shows_disputes_and_missing_checks_with_a_legend() {
 #[test]
 fn a_fully_checked_run_has_no_marks() {
     let folder = tempfile::tempdir().unwrap();
-    report(folder.path(), &run([timed("q", "e", 1000)])).unwrap();
+    report(folder.path(), &run([timed("q", "e", 1000)]), None).unwrap();
     let table = std::fs::read_to_string(folder.path().join("tables/time-1-data.csv")).unwrap();
     assert_eq!(table, "\"query, in ms\",rows,e\nq,,0.00100\n");
 }

@@ -32,6 +32,17 @@ impl Pair {
     }
 }
 
+/// A row of the summary has a name, and covers the pairs that pass a test.
+type Kind = (&'static str, fn(&Pair) -> bool);
+
+/// The paper's table counts two empty answers as equal in size. So the last row leaves them out.
+const KINDS: [Kind; 4] = [
+    ("all", |_| true),
+    ("without a sequence", |pair| !pair.has_sequence),
+    ("with a sequence", |pair| pair.has_sequence),
+    ("with any rows", |pair| pair.rows != [0, 0]),
+];
+
 pub(super) struct Growth {
     log: String,
     workers: [Worker; 2],
@@ -94,15 +105,9 @@ impl Growth {
 
 pub(super) fn report(logs: &[Growth]) -> Vec<Block> {
     let mut summary = Vec::new();
-    for (kind, has_sequence) in
-        [("all", None), ("without a sequence", Some(false)), ("with a sequence", Some(true))]
-    {
+    for (kind, is_of_kind) in KINDS {
         for log in logs {
-            let pairs: Vec<&Pair> = log
-                .pairs
-                .iter()
-                .filter(|pair| has_sequence.is_none_or(|wanted| pair.has_sequence == wanted))
-                .collect();
+            let pairs: Vec<&Pair> = log.pairs.iter().filter(|pair| is_of_kind(pair)).collect();
             let within = |most: f64| {
                 format!(
                     "{:.1}%",

@@ -49,7 +49,7 @@ pub fn pack(packing: &Packing, out: &Path, registry: &Registry) -> Result<String
         gathered.ensure_only_data_files_hold_data()?;
     }
 
-    let engines = || calls.iter().flat_map(|(_, suite)| &suite.engines);
+    let engines = || calls.iter().flat_map(|(_, suite)| suite.engines_and_witnesses());
     let mut secrets = Secrets::new(engines(), packing.public_words);
     for (call, suite) in &calls {
         suite.engines.iter().for_each(|engine| secrets.inspect_engine(&call.suite.path, engine));

@@ -45,7 +45,8 @@ impl Unpacked {
         let (changed, folder) = (changed_files(folder, &contents)?, folder.canonicalize()?);
         let calls = contents.calls.iter().map(|packed| read_call(&folder, packed, registry));
         let calls: Vec<_> = calls.collect::<Result<_>>()?;
-        let reach = Reach::of(calls.iter().flat_map(|(_, suite)| &suite.engines), &folder);
+        let reach =
+            Reach::of(calls.iter().flat_map(|(_, suite)| suite.engines_and_witnesses()), &folder);
         Ok(Self { folder, calls, reach, changed })
     }
 

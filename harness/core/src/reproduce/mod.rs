@@ -1,109 +1,105 @@
 //! Runs a paper's experiments. The reports crate draws them and judges the claims.
 
 mod facts;
+mod inputs;
+mod plan;
 mod template;
 
 use std::path::Path;
-use std::time::Duration;
 
 use anstream::eprintln;
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, ensure};
+pub use inputs::Inputs;
 use optbench_api::Registry;
-use optbench_reports::{Facts, Paper, file_stem};
-use optbench_store::Tolerance;
-pub use template::{Inputs, Scale, read};
+use optbench_reports::{Facts, Paper, PaperExperiment, file_stem};
+use plan::Step;
+pub use plan::{Choices, Plan};
+pub use template::{Filled, Scale, read};
 
 use crate::run::{self, Existing, Filter};
-use crate::suite::{Suite, parse_duration};
-
-/// The time for further samples in each experiment, unless the paper's file has a `budget`.
-const BUDGET: Duration = Duration::from_secs(20);
-
-/// A paper whose suites have been checked.
-pub struct Plan {
-    pub paper: Paper,
-    /// The suite of each experiment.
-    suites: Vec<Option<Suite>>,
-    budget: Duration,
-    tolerance: Tolerance,
-}
-
-/// Several experiments and papers read one dump, and all must put up with the same statements.
-fn with_advice_on_dumps(error: anyhow::Error) -> anyhow::Error {
-    match error.downcast_ref() {
-        Some(optbench_store::Error::Syntax { .. }) => anyhow!(
-            "{error:#}. To choose once for all papers, give the flag to `optbench load`, and name its store here"
-        ),
-        _ => error,
-    }
-}
 
 impl Plan {
-    /// `source` is the paper's file, or its name.
-    pub fn new(
-        source: &Path,
-        paper: Paper,
-        tolerance: Tolerance,
-        engine_list: Option<&Path>,
-        registry: &Registry,
-    ) -> Result<Self> {
-        let mut suites = Vec::new();
-        for experiment in &paper.experiments {
-            let parse = |suite: &serde_json::Value| {
-                Suite::parse(
-                    &source.with_file_name(file_stem(&experiment.name)),
-                    suite.to_string(),
-                    &[],
-                    tolerance,
-                    engine_list,
-                    registry,
-                )
-            };
-            let suite = experiment
-                .suite
-                .as_ref()
-                .filter(|_| experiment.not_run.is_none())
-                .map(parse)
-                .transpose();
-            suites.push(suite.with_context(|| {
-                format!("{}, experiment `{}`", source.display(), experiment.name)
-            })?);
-        }
-        let budget = match paper.budget.as_deref() {
-            Some("none") => Duration::ZERO,
-            Some(text) => parse_duration(text)
-                .map_err(|cause| anyhow!("{}, `budget`: {cause}", source.display()))?,
-            None => BUDGET,
-        };
-        Ok(Self { paper, suites, budget, tolerance })
-    }
-
-    pub fn run(&self, out: &Path, existing: Existing, registry: &Registry) -> Result<()> {
+    /// Runs the chosen experiments. If one fails, the folder still describes those before it.
+    pub fn run(mut self, out: &Path, existing: Existing, registry: &Registry) -> Result<()> {
         let folder = out.join(file_stem(&self.paper.name));
-        Paper::ensure_room(&folder)?;
-        for (experiment, suite) in self.paper.experiments.iter().zip(&self.suites) {
-            let path = folder.join(file_stem(&experiment.name));
-            if let Some(reason) = &experiment.not_run {
-                eprintln!("{}, {}: not run. {reason}", self.paper.name, experiment.name);
-            } else if let Some(suite) = suite {
-                eprintln!("{}, {}", self.paper.name, experiment.name);
-                let further =
-                    || Ok(self.paper.further_samples(&experiment.name, &path, self.budget)?);
-                run::measure(suite, &Filter::default().select(suite)?, &path, existing, &further)
-                    .map_err(with_advice_on_dumps)?;
+        let earlier = Paper::read(&folder)?;
+        let is_of_other_scale =
+            earlier.as_ref().is_some_and(|paper| paper.scale != self.paper.scale);
+        ensure!(
+            !is_of_other_scale || self.steps.len() == self.paper.experiments.len(),
+            "{}: its other experiments are of another scale; choose another folder with --out",
+            folder.display()
+        );
+        let earlier_of = |name: &str| {
+            earlier.iter().flat_map(|paper| &paper.experiments).find(|known| known.name == name)
+        };
+        // What an earlier call has done stays on the page, if this one lacks its inputs or has not chosen it.
+        let mut steps = std::mem::take(&mut self.steps);
+        for (index, experiment) in self.paper.experiments.iter_mut().enumerate() {
+            let is_run_now =
+                experiment.not_run.is_none() && steps.iter().any(|step| step.experiment == index);
+            if let Some(done) = earlier_of(&experiment.name).filter(|done| done.not_run.is_none())
+                && !is_run_now
+                && !is_of_other_scale
+            {
+                experiment.clone_from(done);
+                steps.retain(|step| step.experiment != index);
             }
         }
-        // Only now is it certain that the folder holds no run of another scale.
-        for experiment in
-            self.paper.experiments.iter().filter(|experiment| experiment.not_run.is_none())
-        {
-            if let Some(facts) = &experiment.facts {
-                Facts::save(
-                    &folder.join(file_stem(&experiment.name)),
-                    &facts::gather(facts, self.tolerance, registry)?,
-                )?;
+        // Facts come last, since only the runs can show that the folder is of another scale.
+        steps.sort_by_key(|step| step.suite.is_none());
+        for (number, step) in steps.iter().enumerate() {
+            let Err(error) = self.take(step, &folder, existing, registry) else { continue };
+            let failed = &mut self.paper.experiments[step.experiment];
+            let place = format!("{}, experiment `{}`", self.paper.name, failed.name);
+            failed.failure = Some(format!("{error:#}"));
+            if earlier.is_none() || !is_refusal_of_folder(&error) {
+                for step in &steps[number..] {
+                    let experiment = &mut self.paper.experiments[step.experiment];
+                    let differs = |done: &PaperExperiment| {
+                        done.suite != experiment.suite || is_of_other_scale
+                    };
+                    if earlier_of(&experiment.name).is_some_and(differs) {
+                        experiment.not_run.get_or_insert(
+                            "Its folder still holds a run of another set-up.".to_owned(),
+                        );
+                    }
+                }
+                self.paper.save(&folder)?;
             }
+            return Err(error).context(place);
         }
         Ok(self.paper.save(&folder)?)
     }
+
+    fn take(
+        &self,
+        step: &Step,
+        folder: &Path,
+        existing: Existing,
+        registry: &Registry,
+    ) -> Result<()> {
+        let experiment = &self.paper.experiments[step.experiment];
+        let path = folder.join(file_stem(&experiment.name));
+        if let Some(reason) = &experiment.not_run {
+            eprintln!("{}, {}: not run. {reason}", self.paper.name, experiment.name);
+            return Ok(());
+        }
+        eprintln!("{}, {}", self.paper.name, experiment.name);
+        if let Some(suite) = &step.suite {
+            let further =
+                || Ok(self.paper.further_samples(&experiment.name, &path, self.budget)?);
+            run::measure(suite, &Filter::default().select(suite)?, &path, existing, &further)?;
+        }
+        if let Some(facts) = &experiment.facts {
+            Facts::save(&path, &facts::gather(facts, step.tolerance, registry)?)?;
+        }
+        Ok(())
+    }
+}
+
+/// A folder that holds another run, or that is in use, must stay as it is.
+fn is_refusal_of_folder(error: &anyhow::Error) -> bool {
+    use optbench_runs::Error::{Busy, Changed, Conflict};
+    matches!(error.downcast_ref(), Some(Busy(_) | Changed { .. } | Conflict { .. }))
 }

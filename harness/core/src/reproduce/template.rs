@@ -5,8 +5,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow};
 use optbench_api::suggest;
 use optbench_reports::Paper;
-use serde_json::Value;
+use regex::Regex;
+use serde_json::{Value, json};
 
+use super::inputs::{DUMPS, Inputs};
 use crate::files;
 use crate::yaml::Yaml;
 
@@ -17,59 +19,21 @@ pub enum Scale {
     Tiny,
     /// Some minutes a paper
     Default,
-    /// The paper's own sizes, as far as they fit 24 GB of memory. The comparison needs 48 GB
+    /// The paper's own sizes, as far as they fit 24 GB of memory
     Paper,
 }
 
-#[derive(clap::Args)]
-pub struct Inputs {
-    /// The engine that stands in for the papers' other stores
-    #[arg(long, default_value = "oxigraph", value_name = "ENGINE")]
-    host: String,
-    /// DBpedia, as RDF files or a store
-    #[arg(long, value_name = "DATA")]
-    dbpedia: Option<PathBuf>,
-    /// UniProt, likewise
-    #[arg(long, value_name = "DATA")]
-    uniprot: Option<PathBuf>,
-    /// YAGO, likewise
-    #[arg(long, value_name = "DATA")]
-    yago: Option<PathBuf>,
-    /// A folder of queries for YAGO
-    #[arg(long, value_name = "DIR")]
-    yago_queries: Option<PathBuf>,
-    /// A query log, as `analyze` reads them
-    #[arg(long, value_name = "FILE")]
-    log: Option<PathBuf>,
-}
-
-impl Inputs {
-    /// Returns each input's name, its path, and where to get it.
-    fn files(&self) -> [(&'static str, Option<&Path>, &'static str); 5] {
-        [
-            (
-                "dbpedia",
-                self.dbpedia.as_deref(),
-                "the English dump from downloads.dbpedia.org: 3.9 for be-tree, 2014 for lbr, 3.5.1 for opt-plus",
-            ),
-            ("uniprot", self.uniprot.as_deref(), "the RDF release from uniprot.org"),
-            ("yago", self.yago.as_deref(), "YAGO 4.5 from yago-knowledge.org"),
-            (
-                "yago_queries",
-                self.yago_queries.as_deref(),
-                "the paper points to github.com/SoftlySpoken/gStore-UO-opt",
-            ),
-            (
-                "log",
-                self.log.as_deref(),
-                "such as those of the LSQ project, or Wikidata's SPARQL logs",
-            ),
-        ]
-    }
+/// A paper's file, filled in.
+pub struct Filled {
+    pub paper: Paper,
+    /// The release of DBpedia that the paper used.
+    pub release: Option<String>,
+    /// The user's dumps are at these paths.
+    pub(super) dumps: Vec<PathBuf>,
 }
 
 /// Reads a paper's file or, if there is none at `source`, the built-in paper of that name.
-pub fn read(source: &Path, scale: Scale, inputs: &Inputs) -> Result<Paper> {
+pub fn read(source: &Path, scale: Scale, inputs: &Inputs) -> Result<Filled> {
     let built_in = optbench_workloads::papers()
         .find(|(name, _)| source == Path::new(name) && !source.is_file());
     let text = match built_in {
@@ -86,23 +50,25 @@ pub fn read(source: &Path, scale: Scale, inputs: &Inputs) -> Result<Paper> {
     };
     let yaml = Yaml { path: source, text };
     let mut file: serde_json::Map<String, Value> = yaml.parse()?;
-    let mut values = vec![("host".to_owned(), Value::from(&*inputs.host))];
+    let malformed =
+        |cause| anyhow!("{}: {cause}; see the manual's page on a paper's file", source.display());
+    let wanted =
+        serde_json::from_value(file.remove("inputs").unwrap_or(json!({}))).map_err(malformed)?;
+    let mut values = Vec::new();
     for (name, choices) in file.remove("scales").iter().filter_map(Value::as_object).flatten() {
         let value = choices.get(scale as usize).with_context(|| {
             format!("{}: list a value for tiny, default and paper", yaml.place("scales", name))
         })?;
         values.push((name.clone(), value.clone()));
     }
-    let mut missing = Vec::new();
-    for (name, path, origin) in inputs.files() {
-        match path {
-            Some(path) => {
-                values.push((name.into(), std::path::absolute(path)?.to_string_lossy().into()))
+    let (mut missing, mut dumps) = (Vec::new(), Vec::new());
+    for (name, input) in inputs.resolve(&wanted)? {
+        match input {
+            Ok(value) => {
+                dumps.extend(DUMPS.contains(&name).then(|| PathBuf::from(&value)));
+                values.push((name.into(), value.into()));
             }
-            None => missing.push((
-                format!("\"${name}\""),
-                format!("Give --{} ({origin}).", name.replace('_', "-")),
-            )),
+            Err(request) => missing.push((Regex::new(&format!(r"\${name}\b"))?, request)),
         }
     }
 
@@ -111,22 +77,17 @@ pub fn read(source: &Path, scale: Scale, inputs: &Inputs) -> Result<Paper> {
         file["experiments"].as_array_mut().into_iter().flatten().filter_map(Value::as_object_mut)
     {
         let text = serde_json::to_string(experiment)?;
-        let remedies: Vec<&str> = missing
-            .iter()
-            .filter(|(mention, _)| text.contains(mention))
-            .map(|(_, remedy)| &**remedy)
-            .collect();
-        if !remedies.is_empty() {
-            experiment.insert("not_run".into(), remedies.join(" ").into());
+        let lacking = missing.iter().filter(|(mention, _)| mention.is_match(&text));
+        let requests: Vec<&str> = lacking.map(|(_, request)| request.as_str()).collect();
+        if !requests.is_empty() {
+            experiment.insert("not_run".into(), requests.join(" ").into());
         }
     }
     fill(&mut file, &values);
     file["scale"] = format!("{scale:?}").to_lowercase().into();
-    let paper: Paper = serde_json::from_value(file).map_err(|cause| {
-        anyhow!("{}: {cause}; see the manual's page on reproduction", source.display())
-    })?;
+    let paper = Paper::from_file(file).map_err(malformed)?;
     paper.check().map_err(|cause| anyhow!("{}: {cause}", source.display()))?;
-    Ok(paper)
+    Ok(Filled { paper, release: Inputs::wanted_release(&wanted).map(str::to_owned), dumps })
 }
 
 /// A text that is just `$name` becomes the value. Within a longer text, a value is written out.

@@ -2,17 +2,19 @@
 //!
 //! That is the reference where the data is small, else a pinned digest, else the engines' `vote`.
 //! If engines disagree, a third is asked: the reference even on larger data, and then each built-in
-//! engine that is independent of them. A `published` count is weighed against all of that.
+//! engine that is independent of them. The suite's witnesses are asked about any answer that is left
+//! unconfirmed. A `published` count is weighed against all of that.
 
 use std::collections::HashMap;
 use std::path::Path;
 use std::time::Duration;
 
-use optbench_api::{Entry, Semantics};
+use optbench_api::Semantics;
 use optbench_judge::{Answer, Criteria, Finding, Spelling};
 use optbench_runs::{Evidence, Opening, Settings, Status};
 use optbench_store::Store;
 
+use super::bystanders::Bystander;
 use super::published::Published;
 use super::ruling::{Check, Claim, Ruling};
 use super::vote::{self, Vote, Voter};
@@ -33,10 +35,6 @@ const REFERENCE_TRIPLES_IN_DISPUTE: u64 = 10_000_000;
 const LEAST_PATIENCE: Duration = Duration::from_millis(250);
 /// A search that nothing else can stand in for gets this many times the usual limit.
 const LAST_RESORT_FACTOR: u32 = 4;
-
-/// The engines that can settle a dispute, each with the most triples that it is asked to load.
-static THIRD_ENGINES: [(Entry, u64); 2] =
-    [(optbench_hybrid::ENTRY, u64::MAX), (optbench_oxigraph::ENTRY, 20_000_000)];
 
 /// The time limit for a full answer, which takes longer than a timed run and far longer than a count.
 pub(super) fn answer_timeout(settings: &Settings) -> Duration {
@@ -68,7 +66,7 @@ pub(super) struct Examiner<'a> {
     traits: Vec<Traits>,
     /// The reference's worker for each semantics.
     references: HashMap<String, Worker>,
-    third_engines: Vec<Worker>,
+    bystanders: Vec<Bystander>,
     /// How long the reference is waited for. It shrinks with each query that proves too hard.
     patience: Duration,
     /// One slow query of a batch is enough to wait for.
@@ -78,7 +76,6 @@ pub(super) struct Examiner<'a> {
 impl<'a> Examiner<'a> {
     pub fn new(suite: &'a Suite, data: &'a NamedData, store: &'a Store, limits: Limits) -> Self {
         let path = store.path().unwrap_or(Path::new(""));
-        let third_engine = |(entry, _): &(Entry, u64)| Worker::new(entry.name, path, limits);
         Self {
             suite,
             data,
@@ -91,7 +88,7 @@ impl<'a> Examiner<'a> {
                 })
                 .collect(),
             references: HashMap::new(),
-            third_engines: THIRD_ENGINES.iter().map(third_engine).collect(),
+            bystanders: Bystander::all(suite, path, limits),
             patience: Duration::from_nanos(suite.settings.timeout_ns)
                 .clamp(Duration::from_secs(2), Duration::from_secs(10)),
             batch_is_too_hard: false,
@@ -314,6 +311,14 @@ impl<'a> Examiner<'a> {
         // Right answers that differ, as under REDUCED, can leave a vote without a result.
         let is_unconfirmed =
             |ruling: &Ruling| ruling.evidence == Evidence::None && ruling.fault.is_none();
+        let witnesses = self.bystanders.partition_point(|bystander| bystander.is_witness);
+        for witness in 0..witnesses {
+            if rulings.iter().any(is_unconfirmed)
+                && self.ask_bystander(witness, question, &mut third_answers)
+            {
+                rulings = self.count_votes(question, &third_answers, workers);
+            }
+        }
         let differ = question.answers.array_windows().any(|[(_, a), (_, b)]| a.rows != b.rows);
         if !has_heard_reference
             && rulings.iter().any(|ruling| {
@@ -327,30 +332,49 @@ impl<'a> Examiner<'a> {
             };
             return question.answers.iter().zip(rulings).map(overrule).collect();
         }
-        for (third, (entry, most_triples)) in THIRD_ENGINES.iter().enumerate() {
-            let is_related = |&(engine, _): &(usize, _)| {
-                self.traits[engine].families.iter().any(|family| family == entry.family)
-            };
-            if rulings
-                .iter()
-                .any(|ruling| ruling.is_disputed() || is_contested && is_unconfirmed(ruling))
-                && question.semantics == Semantics::Standard.name()
-                && !question.answers.iter().any(is_related)
-                && self.can_load(*most_triples)
+        for third in witnesses..self.bystanders.len() {
+            let is_open =
+                |ruling: &Ruling| ruling.is_disputed() || is_contested && is_unconfirmed(ruling);
+            if rulings.iter().any(is_open)
+                && self.ask_bystander(third, question, &mut third_answers)
             {
-                let query = [(&question.query.text, &question.criteria.reading)];
-                let patience = self.patience_in_dispute();
-                let reply = self.third_engines[third].answer(query, patience);
-                third_answers.extend(
-                    reply.into_iter().flat_map(|ran| ran.answers).map(|answer| (third, answer)),
-                );
                 rulings = self.count_votes(question, &third_answers, workers);
             }
         }
         rulings
     }
 
-    /// Each of `third_answers` comes with its engine's number in [`THIRD_ENGINES`].
+    /// Adds the bystander's answer, and returns whether it has one. A third engine is asked only if it
+    /// shares no code with any party, and a witness if it is independent of one.
+    fn ask_bystander(
+        &mut self,
+        bystander: usize,
+        question: &Question,
+        answers: &mut Vec<(usize, Answer)>,
+    ) -> bool {
+        let Bystander { families, most_triples, is_witness, .. } = &self.bystanders[bystander];
+        let is_related = |&(engine, _): &(usize, _)| {
+            self.traits[engine].families.iter().any(|family| families.contains(&family.as_str()))
+        };
+        let mut parties = question.answers.iter();
+        let is_partial =
+            if *is_witness { parties.all(is_related) } else { parties.any(is_related) };
+        let is_asked =
+            answers.iter().any(|(asked, _)| self.bystanders[*asked].families == *families);
+        if is_partial
+            || is_asked
+            || question.semantics != Semantics::Standard.name()
+            || !self.can_load(*most_triples)
+        {
+            return false;
+        }
+        let (verify, patience) = (self.suite.settings.verify, self.patience_in_dispute());
+        let answer =
+            self.bystanders[bystander].answer(question.query, question.criteria, verify, patience);
+        answer.map(|answer| answers.push((bystander, answer))).is_some()
+    }
+
+    /// Each of `third_answers` comes with its engine's number among the bystanders.
     fn count_votes(
         &mut self,
         question: &Question,
@@ -364,21 +388,19 @@ impl<'a> Examiner<'a> {
             answer,
             worker: engine,
         });
+        let (known, other_workers): (Vec<_>, Vec<_>) = (self.bystanders.iter_mut())
+            .map(|Bystander { name, families, worker, .. }| ((&*name, &*families), worker))
+            .unzip();
         let thirds = third_answers.iter().map(|(third, answer)| {
-            let (entry, _) = &THIRD_ENGINES[*third];
-            Voter {
-                name: entry.name,
-                families: vec![entry.family],
-                answer,
-                worker: engines.len() + third,
-            }
+            let (name, families) = known[*third];
+            Voter { name, families: families.clone(), answer, worker: engines.len() + third }
         });
 
         let mut rulings = vote::count(Vote {
             query: &question.query.text,
             criteria: question.criteria,
             voters: of_suite.chain(thirds).collect(),
-            workers: workers.iter_mut().chain(&mut self.third_engines).collect(),
+            workers: workers.iter_mut().chain(other_workers).collect(),
             search_timeout,
         });
         rulings.truncate(question.answers.len());
@@ -394,8 +416,8 @@ impl<'a> Examiner<'a> {
     }
 
     /// Ends the processes that may have the store mapped.
-    pub fn stop_third_engines(&mut self) {
-        self.third_engines.iter_mut().for_each(Worker::stop);
+    pub fn stop_bystanders(&mut self) {
+        self.bystanders.iter_mut().for_each(|bystander| bystander.worker.stop());
     }
 
     fn pinned(&self, question: &Question) -> Option<Answer> {

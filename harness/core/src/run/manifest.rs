@@ -55,12 +55,12 @@ pub fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
             omitted_engines: others(&task.engines, suite.engines.len()),
         });
     }
-    for (engine, style) in suite.engines.iter().zip(super::styles::assign(&suite.engines)) {
+    for engine in &suite.engines {
         experiment.engines.push(EngineRecord {
             name: engine.name.clone(),
             spec: engine.spec.clone(),
-            style,
             variant: engine.variant.clone(),
+            ..EngineRecord::default()
         });
     }
 
@@ -83,7 +83,7 @@ pub fn describe(suite: &Suite, stores: &[Store]) -> Manifest {
     manifest.versions =
         versions.map(|(name, version)| (name.to_owned(), version.to_owned())).into();
     // A peer can also be the host or the backend of another engine.
-    let entries = suite.engines.iter().flat_map(|engine| engine.entries());
+    let entries = suite.engines_and_witnesses().flat_map(|engine| engine.entries());
     for peer in entries.filter_map(|entry| Peer::named(entry.name)).filter(|_| !stores.is_empty()) {
         let version = peer.installed_version().unwrap_or_else(|| "unknown".to_owned());
         manifest.versions.insert(peer.name.to_owned(), version);

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod builds;
+mod bystanders;
 mod clients;
 mod disk;
 mod earlier;
@@ -14,7 +15,6 @@ mod ruling;
 mod sample;
 mod session;
 mod sources;
-mod styles;
 mod testbed;
 mod vote;
 
@@ -66,6 +66,11 @@ impl Filter {
             }
             engine.absence.is_none()
         });
+        for witness in &suite.witnesses {
+            if let Some(absence) = &witness.absence {
+                eprintln!("Skipped the witness {}: {absence}", witness.name);
+            }
+        }
         Ok(Selection {
             datasets: select(
                 "data set",

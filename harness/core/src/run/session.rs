@@ -7,7 +7,7 @@ use anstream::eprintln;
 use anyhow::Result;
 use indicatif::ProgressBar;
 use optbench_judge::Criteria;
-use optbench_runs::{Measurement, RunFolder, Stage};
+use optbench_runs::{Evidence, Measurement, RunFolder, Stage, Status};
 use optbench_store::Store;
 use optbench_system as system;
 use xxhash_rust::xxh3::xxh3_64;
@@ -202,7 +202,13 @@ impl<'a> Session<'a> {
                 Err(failure) => cell.latest = Err(failure.during(Stage::Checking)),
             }
         }
-        if !claims.is_empty() {
+        // A witness may have been named or installed since the folder's samples were taken.
+        let awaits_witness = |engine| {
+            let last = self.earlier.last(task, engine, self.testbed.folder);
+            last.is_some_and(|last| last.status == Status::Ok && last.evidence == Evidence::None)
+        };
+        let has_witness = self.suite.witnesses.iter().any(|witness| witness.absence.is_none());
+        if !claims.is_empty() || has_witness && (0..self.suite.engines.len()).any(awaits_witness) {
             let others = (0..self.suite.engines.len())
                 .filter(|&engine| cells.iter().all(|cell| cell.engine != engine));
             claims.extend(others.filter_map(|engine| {

@@ -89,7 +89,7 @@ impl<'a> Testbed<'a> {
     /// have them mapped. An engine that does not open is left to fail as a sample.
     fn make_cold(&mut self, engine: usize) -> Result<()> {
         self.workers.iter_mut().for_each(Worker::stop);
-        self.examiner.stop_third_engines();
+        self.examiner.stop_bystanders();
         system::release_mapped_pages();
         let worker = &mut self.workers[engine];
         worker.open().map_or(Ok(()), |_| worker.evict()).map_err(|failure| {

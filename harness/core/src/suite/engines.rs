@@ -79,6 +79,15 @@ impl NamedEngine {
         })
     }
 
+    /// A witness is a built-in engine or a peer without options, so it names no program or address.
+    pub(super) fn witness(name: &str, registry: &Registry) -> Result<Self> {
+        ensure!(
+            !name.contains(':'),
+            "a witness takes no options; name it alone, or list it under `engines`"
+        );
+        Self::new(name.to_owned(), Variant::default(), name.to_owned(), Path::new(""), registry)
+    }
+
     /// Rebuilds an engine of an earlier run. Returns `None` if this program does not have it.
     pub fn of_record(record: &EngineRecord, registry: &Registry) -> Option<Self> {
         let (entry, variant) = (record.entry().to_owned(), record.variant.clone());

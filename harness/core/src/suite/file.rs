@@ -23,6 +23,10 @@ pub(super) struct SuiteFile {
     pub queries: List<TextOr<QueryEntry>>,
     /// These engines are measured.
     pub engines: List<TextOr<EngineEntry>>,
+    /// These engines are not timed. They answer only where nothing else confirms an answer.
+    pub witnesses: Option<List<String>>,
+    /// Only every nth query of each entry runs.
+    pub every: Option<std::num::NonZeroUsize>,
     /// A query may use these prefixes without declaring them.
     #[serde(default, skip_serializing_if = "Prefixes::is_empty")]
     #[schemars(with = "BTreeMap<String, String>")]

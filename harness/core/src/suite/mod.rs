@@ -44,6 +44,8 @@ pub struct Suite {
     pub datasets: Vec<NamedData>,
     pub tasks: Vec<Task>,
     pub engines: Vec<NamedEngine>,
+    /// These check answers, and are not timed.
+    pub witnesses: Vec<NamedEngine>,
     pub settings: Settings,
     pub open_timeout: Duration,
     pub figures: Figures,
@@ -102,6 +104,12 @@ impl Suite {
         let engines =
             sweeps::over_resources(engines, &file).with_context(|| yaml.place("engines", ""))?;
 
+        let witness = |name: &String| {
+            NamedEngine::witness(name, registry).with_context(|| yaml.place("witnesses", name))
+        };
+        let witnesses =
+            file.witnesses.iter().flat_map(|list| &list.0).map(witness).collect::<Result<_>>()?;
+
         let mut reader = tasks::Reader {
             base,
             prefixes: &file.prefixes,
@@ -110,6 +118,7 @@ impl Suite {
             engines: &engines,
             orders: file.orders,
             forms: file.forms,
+            every: file.every.map_or(1, usize::from),
             has_other_data: !data.is_empty() && !file.datasets.0.is_empty(),
         };
         let mut tasks = Vec::new();
@@ -146,12 +155,18 @@ impl Suite {
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let open_timeout = file.open_timeout.map_or(Duration::from_secs(3600), |timeout| timeout.0);
         let figures = Figures::new(file.figures, &yaml);
-        let suite = Self { name, datasets, tasks, engines, settings, open_timeout, figures };
+        let suite =
+            Self { name, datasets, tasks, engines, witnesses, settings, open_timeout, figures };
         for dataset in 0..suite.datasets.len() {
             let key = if file.mix.is_some() { "mix:" } else { "clients:" };
             suite.mix_on(dataset).with_context(|| yaml.place(key, ""))?;
         }
         Ok(suite)
+    }
+
+    /// Returns every engine that a run may start.
+    pub fn engines_and_witnesses(&self) -> impl Iterator<Item = &NamedEngine> {
+        self.engines.iter().chain(&self.witnesses)
     }
 
     /// Returns the tasks of a data set and their mix, or `None` if the suite has no `clients`.

@@ -94,6 +94,8 @@ pub(super) struct Reader<'a> {
     /// These two apply to entries without such a key.
     pub orders: Option<u32>,
     pub forms: Option<bool>,
+    /// Only every nth query of an entry is kept.
+    pub every: usize,
     /// Whether the command line has replaced the suite's data sets.
     pub has_other_data: bool,
 }
@@ -167,10 +169,25 @@ impl Reader<'_> {
         if entry.only_served {
             self.keep_served(entry, &datasets, &mut tasks)?;
         }
+        self.keep_every_nth(&datasets, &mut tasks);
         let orders = entry.orders.or(self.orders).unwrap_or(1);
         let has_forms = entry.forms.or(self.forms).unwrap_or(false);
         let tasks = tasks.into_iter().map(|task| in_forms(task, orders, has_forms, entry.seed));
         Ok(tasks.collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    fn keep_every_nth(&mut self, datasets: &[usize], tasks: &mut Vec<Task>) {
+        let sentence = format!("Only one in {} of the queries was run.", self.every);
+        for &dataset in datasets {
+            let on_dataset = tasks.iter_mut().filter(|task| task.datasets.contains(&dataset));
+            for (_, task) in on_dataset.enumerate().filter(|(index, _)| index % self.every != 0) {
+                task.datasets.retain(|&index| index != dataset);
+                let left_out = &mut self.materials[dataset].left_out;
+                left_out.retain(|earlier| *earlier != sentence);
+                left_out.push(sentence.clone());
+            }
+        }
+        tasks.retain(|task| !task.datasets.is_empty());
     }
 
     fn add_counts(&self, entry: &QueryEntry, datasets: &[usize], tasks: &mut [Task]) -> Result<()> {

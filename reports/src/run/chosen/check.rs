@@ -50,6 +50,7 @@ fn check_figure(
         .engines
         .iter()
         .chain(&figure.baseline)
+        .chain(figure.colors.keys())
         .chain(figure.columns.iter().map(|[_, engine, _]| engine))
     {
         if !experiment.engines.iter().any(|engine| engine.is_named(name)) {
@@ -60,8 +61,11 @@ fn check_figure(
             );
         }
     }
-    if let Some(name) =
-        figure.queries.iter().find(|name| !experiment.tasks.iter().any(|task| task.is_named(name)))
+    if let Some(name) = figure
+        .queries
+        .iter()
+        .chain(&figure.named)
+        .find(|name| !experiment.tasks.iter().any(|task| task.is_named(name)))
     {
         return unknown("query", name, experiment.tasks.iter().map(|task| &*task.name).collect());
     }
@@ -77,7 +81,12 @@ fn check_figure(
         );
     }
     let parameters = swept_parameters(experiment);
-    if let Some(name) = figure.labels.keys().find(|name| !can_print(experiment, name)) {
+    if let Some(name) = figure
+        .labels
+        .keys()
+        .chain(figure.latex_labels.keys())
+        .find(|name| !can_print(experiment, name))
+    {
         return unknown(
             "engine, query or data set",
             name,
@@ -93,7 +102,23 @@ fn check_figure(
     });
     let is_over_clients = figure.over.as_deref().or(parameters.first().copied()) == Some("clients");
     let cause = match figure.kind {
-        _ if figure.spans_datasets() && figure.baseline.is_some() => {
+        _ if !figure.named.is_empty() && figure.kind != FigureKind::Scatter => {
+            "`named` belongs to a scatter plot; remove it"
+        }
+        FigureKind::Orders
+            if !(figure.engines.is_empty()
+                && figure.queries.is_empty()
+                && figure.labels.is_empty()) =>
+        {
+            "this table has all engines and queries, under their own names; remove `engines`, `queries` and `labels`"
+        }
+        FigureKind::Orders if experiment.tasks.iter().all(|task| task.order_of.is_none()) => {
+            "no query runs in several ways; give the suite `orders` or `forms`"
+        }
+        kind if (figure.spans_datasets()
+            || matches!(kind, FigureKind::Phases | FigureKind::Orders))
+            && figure.baseline.is_some() =>
+        {
             "this kind has no `baseline`; remove it"
         }
         FigureKind::Scatter if shown.count() != 2 => {

@@ -106,6 +106,10 @@ pub(super) fn scatter(view: &View) -> Chart {
             .bare_at(across.measured().unwrap_or(f64::NAN));
         point.check = point.check.max(across.check);
         point.caveats = point.caveats.and(across.caveats);
+        let task = summary.tasks[query];
+        if view.choice.named.iter().any(|name| task.is_named(name)) {
+            point.name = view.label(&task.name);
+        }
         Some(point)
     };
     let mut families = view.items(|group| !is_template(group));
@@ -114,7 +118,7 @@ pub(super) fn scatter(view: &View) -> Chart {
     }
     let trace = |(index, (name, queries)): (usize, (String, Vec<usize>))| Trace {
         name,
-        style: index + 3,
+        style: (index + 3).into(),
         data: queries.iter().filter_map(point).collect(),
     };
     let [x, y] = [first, second].map(|engine| {
@@ -190,6 +194,9 @@ pub(super) fn table(view: &View, stem: String) -> Sheet {
         let mean = |engine| means::mean(&summary.cells_on(queries, engine)?, measure);
         let estimate = match mean(engine)? {
             Ok(estimate) => estimate,
+            Err(failure) if view.baseline.is_some() && is_time => {
+                return Some(tables::no_speed_up(failure.status()));
+            }
             Err(failure) => return Some(Entry::failure(failure.status())),
         };
         let mut entry = match view.baseline.map(|baseline| mean(baseline)?.ok()) {
@@ -216,11 +223,13 @@ pub(super) fn table(view: &View, stem: String) -> Sheet {
         };
         let rivals: Vec<Estimate> =
             engines.iter().chain(&view.baseline).filter_map(rival).collect();
-        let is_beaten = rivals.iter().any(|other| {
-            other.is_below(&estimate, rivals.len() - 1)
-                || estimate.check == Check::Absent && other.check != Check::Absent
-        });
-        entry.is_fastest = is_time && failures == 0 && rivals.len() > 1 && !is_beaten;
+        let is_outranked = estimate.check == Check::Absent
+            && rivals.iter().any(|other| other.check != Check::Absent);
+        entry.is_fastest = is_time
+            && failures == 0
+            && rivals.len() > 1
+            && !is_outranked
+            && estimate.is_among_least(&rivals);
         entry.text.extend((failures > 0).then(|| format!(" ({failures} failed)")));
         Some(entry)
     };

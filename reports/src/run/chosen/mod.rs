@@ -3,6 +3,7 @@
 mod across;
 mod check;
 mod kinds;
+mod phases;
 mod style;
 mod view;
 
@@ -12,8 +13,9 @@ use view::View;
 
 use super::clients::UnderLoad;
 use super::curves::Curves;
+use super::orders::Orders;
 use super::summary::Summary;
-use crate::document::Page;
+use crate::document::{Page, Sheet};
 use crate::figure::Chart;
 use crate::results::Results;
 use optbench_runs::{FigureChoice, FigureKind, Result};
@@ -84,9 +86,19 @@ fn draw_for_each_dataset(
         let stem = if views.len() == 1 { stem.to_owned() } else { view.summary.stem(stem) };
         let chart = match choice.kind {
             FigureKind::Table => {
-                page.publish(&kinds::table(view, stem))?;
+                page.publish(&style::with_latex_labels(choice, kinds::table(view, stem)))?;
                 continue;
             }
+            FigureKind::Orders => {
+                if let Some(orders) = Orders::of(view.summary) {
+                    page.element("p", &orders.explain());
+                    let sheet = orders.table(stem);
+                    let title = choice.title.clone().unwrap_or(sheet.title);
+                    page.publish(&style::with_latex_labels(choice, Sheet { title, ..sheet }))?;
+                }
+                continue;
+            }
+            FigureKind::Phases => phases::chart(view),
             FigureKind::Bars => kinds::bars(view),
             FigureKind::Box => kinds::boxes(view),
             FigureKind::Cactus => kinds::cactus(view),

@@ -2,6 +2,7 @@
 
 use optbench_runs::{FigureChoice, FigureKind, Printed};
 
+use crate::document::Sheet;
 use crate::figure::Chart;
 use crate::results::Measure;
 
@@ -24,9 +25,27 @@ pub(super) fn label(choice: &FigureChoice, name: &str) -> String {
     choice.labels.get(name).cloned().or_else(of_entry).unwrap_or_else(|| name.to_owned())
 }
 
-/// Applies the user's labels, scale and size.
+/// Gives a table the user's LaTeX for the names that it prints.
+pub(super) fn with_latex_labels(choice: &FigureChoice, sheet: Sheet) -> Sheet {
+    let labels = choice.latex_labels.iter().flat_map(|(name, latex)| {
+        [name.clone(), label(choice, name)].map(|printed| (printed, latex.clone()))
+    });
+    Sheet { latex_labels: labels.collect(), ..sheet }
+}
+
+/// Applies the user's labels, colours, scale and size.
 pub(super) fn apply(choice: &FigureChoice, mut chart: Chart) -> Chart {
     for plot in &mut chart.plots {
+        for trace in &mut plot.traces {
+            // A box has its engine's name on the axis, and not in the legend.
+            let on_axis = || plot.categories.get(trace.data.first()?.x as usize);
+            let name =
+                if trace.name.is_empty() { on_axis().unwrap_or(&trace.name) } else { &trace.name };
+            let entry = name.split('@').next().unwrap_or(name);
+            if let Some(colour) = choice.colors.get(name).or(choice.colors.get(entry)) {
+                trace.style = trace.style.in_colour(colour.0);
+            }
+        }
         let names = plot.traces.iter_mut().map(|trace| &mut trace.name);
         for name in
             names.chain(&mut plot.categories).chain(plot.ticks.iter_mut().map(|(_, name)| name))
@@ -38,7 +57,8 @@ pub(super) fn apply(choice: &FigureChoice, mut chart: Chart) -> Chart {
                 axis.label.clone_from(label);
             }
         }
-        plot.y.is_logarithmic = choice.log.unwrap_or(plot.y.is_logarithmic);
+        plot.y.is_logarithmic =
+            choice.log.unwrap_or(plot.y.is_logarithmic) && choice.kind != FigureKind::Phases;
         if choice.kind == FigureKind::Scatter {
             plot.x.is_logarithmic = plot.y.is_logarithmic;
         }

@@ -41,13 +41,13 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     }
     let header = ["query"].into_iter().chain(has_type.then_some("type"));
     let header = header.chain(columns.iter().map(|[heading, ..]| heading.as_str()));
-    page.publish(&Sheet::new(&view.stem, view.title(), header, rows))
+    view.publish(page, Sheet::new(&view.stem, view.title(), header, rows))
 }
 
 fn measured_entry(cell: Option<&Cell>, measure: &Measure) -> Entry {
     match cell.and_then(|cell| cell.estimate(measure)) {
         Some(estimate) if estimate.status == Status::Ok => {
-            Entry::checked(measure.format(estimate.value), estimate.check)
+            Entry::of(measure.format(estimate.value), &estimate)
         }
         Some(failed) => Entry::failure(failed.status),
         None => Entry::new("–"),

@@ -20,5 +20,5 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     let openings = view.results.openings.iter();
     let openings = openings.filter(|opening| opening.counters.get("index_bytes").is_some());
     let header = ["engine", "built in", "on disk", "with run lengths only"];
-    page.publish(&Sheet::new(&view.stem, view.title(), header, openings.map(row)))
+    view.publish(page, Sheet::new(&view.stem, view.title(), header, openings.map(row)))
 }

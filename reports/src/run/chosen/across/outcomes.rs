@@ -32,5 +32,5 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     };
     let header = ["engine", "with rows", "empty"].map(String::from).into_iter();
     let header = header.chain(failures.iter().map(Status::to_string));
-    page.publish(&Sheet::new(&view.stem, view.title(), header, view.engines.iter().map(row)))
+    view.publish(page, Sheet::new(&view.stem, view.title(), header, view.engines.iter().map(row)))
 }

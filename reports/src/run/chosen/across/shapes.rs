@@ -5,7 +5,7 @@ use crate::document::{Entry, Page, Sheet};
 use crate::figure::{Axis, Datum, Plot, Trace};
 use crate::results::{Cell, Estimate, count_failures};
 use crate::text::{Unit, duration, file_stem};
-use optbench_runs::{DatasetRecord, EngineRecord, QueryRecord, Result, TaskRecord};
+use optbench_runs::{DatasetRecord, EngineRecord, QueryRecord, Result, Status, TaskRecord};
 
 const FEW_ROWS: f64 = 1000.0;
 
@@ -14,14 +14,14 @@ type Shape = (&'static str, fn(&QueryRecord, f64) -> bool);
 
 const SHAPES: [Shape; 9] = [
     ("all", |_, _| true),
-    ("neither", |query, _| query.nesting == 0 && !query.has_union),
+    ("plain", |query, _| query.nesting == 0 && !query.has_union),
     ("flat", |query, _| query.nesting == 1),
     ("nested", |query, _| query.nesting >= 2),
     ("UNION", |query, _| query.has_union),
     ("few rows", |_, rows| rows < FEW_ROWS),
     ("many rows", |_, rows| rows >= FEW_ROWS),
-    ("well des.", |query, _| query.is_well_designed),
-    ("not w. d.", |query, _| !query.is_well_designed),
+    ("well designed", |query, _| query.is_well_designed),
+    ("not well designed", |query, _| !query.is_well_designed),
 ];
 
 /// The queries of one shape.
@@ -40,7 +40,7 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
         "p",
         &format!(
             "Geometric means. A failure counts as the timeout, {limit}, and the table gives their number in brackets. \
-             Flat queries have an OPTIONAL, nested ones have one inside another, and “neither” has no OPTIONAL and no \
+             Flat queries have an OPTIONAL, nested ones have one inside another, and plain ones have no OPTIONAL and no \
              UNION. Few rows are under {FEW_ROWS}."
         ),
     );
@@ -66,13 +66,16 @@ pub(super) fn draw(view: &View, page: &mut Page) -> Result {
     };
     let engines = view.engines.iter().map(|engine| engine.name.as_str());
     let header = ["data", "shape", "queries"].into_iter().chain(engines);
-    page.publish(&Sheet::new(&view.stem, view.title(), header, rows(&means)))?;
-    page.publish(&Sheet::new(
-        format!("{}-order", view.stem),
-        "The fastest four; ~ is within the noise",
-        ["data", "shape", "order"],
-        rows(&|group| vec![ranking(view, group)]),
-    ))
+    view.publish(page, Sheet::new(&view.stem, view.title(), header, rows(&means)))?;
+    view.publish(
+        page,
+        Sheet::new(
+            format!("{}-order", view.stem),
+            "The fastest four; ≈ is a tie, and ~ has too few samples to tell",
+            ["data", "shape", "order"],
+            rows(&|group| vec![ranking(view, group)]),
+        ),
+    )
 }
 
 /// Groups the queries of this shape that every engine ran and some engine answered. Returns `None`
@@ -110,11 +113,15 @@ fn plot(view: &View, groups: &[Group]) -> Plot {
 }
 
 fn means(group: &Group) -> Vec<Entry> {
-    let means = group.times.iter().map(|times| Entry::mean_time(times));
+    let all: Vec<Estimate> = group.times.iter().map(|times| Estimate::mean(times)).collect();
+    let means = group.times.iter().zip(&all).map(|(times, mean)| Entry {
+        is_fastest: mean.status == Status::Ok && mean.is_among_least(&all),
+        ..Entry::mean_time(times)
+    });
     [Entry::new(group.times[0].len().to_string())].into_iter().chain(means).collect()
 }
 
-/// Ranks the four fastest engines, as in "a < b ~ c < d", where `~` is within the noise.
+/// Ranks the four fastest engines, as in "a < b ≈ c < d", where `≈` is within the noise.
 fn ranking(view: &View, group: &Group) -> Entry {
     let mut ranked: Vec<_> =
         group.times.iter().map(|times| Estimate::mean(times)).zip(&view.engines).collect();
@@ -122,7 +129,12 @@ fn ranking(view: &View, group: &Group) -> Entry {
     ranked.truncate(4);
     let mut text = ranked[0].1.name.clone();
     for pair in ranked.windows(2) {
-        let sign = if pair[0].0.is_below(&pair[1].0, ranked.len() - 1) { "<" } else { "~" };
+        let [(first, _), (second, _)] = [&pair[0], &pair[1]];
+        let sign = match first.is_below(second, ranked.len() - 1) {
+            true => "<",
+            false if first.over(second).is_close_to_one() => "≈",
+            false => "~",
+        };
         text += &format!(" {sign} {}", pair[1].1.name);
     }
     let check = ranked.iter().map(|(mean, _)| mean.check).max().unwrap_or_default();

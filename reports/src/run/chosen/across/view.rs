@@ -2,7 +2,7 @@
 
 use optbench_runs::{DatasetRecord, EngineRecord, FigureChoice, Result, TaskRecord};
 
-use crate::document::Page;
+use crate::document::{Page, Sheet};
 use crate::figure::{Axis, Chart, Datum, Plot, Trace};
 use crate::results::{Cell, Measure, Results};
 use crate::run::chosen::style;
@@ -130,6 +130,10 @@ impl<'a> View<'a> {
             ),
             ..Chart::default()
         }
+    }
+
+    pub fn publish(&self, page: &mut Page, sheet: Sheet) -> Result {
+        page.publish(&style::with_latex_labels(self.choice, sheet))
     }
 
     /// Adds the chart to the page, or says why there is nothing to compare.
