@@ -1,16 +1,18 @@
 """Measures the ratios of docs/performance.md, and prints them as Markdown. `just perf` runs this."""
 
 import argparse
+import json
 import os
 import subprocess
 import sys
 import time
+from dataclasses import asdict
 from pathlib import Path
 
 import resources
 import rivals
 from runs import Bench, Run
-from summaries import Rows, over_virtuoso, quotients, ratios, summary
+from summaries import Rows, Summary, quotients, ratios, summary
 
 TWELVE = "be-tree-lubm"
 PAPERS = ["betree", "lbr", "sqgm", "optplus:algorithm=nlj", "mqo"]
@@ -46,9 +48,10 @@ def peers(bench: Bench, size: int) -> Rows:
         repetitions=3,
     )
     twelve, generated = run.queries()[:12], run.queries()[12:]
-    yield "Twelve queries: speed-up over Virtuoso, net", summary(over_virtuoso(run, twelve))
-    yield "Twelve queries: over the best peer", summary(ratios(run, PEERS, twelve))
-    yield "Generated queries: over Virtuoso, net", summary(over_virtuoso(run, generated))
+    yield "Triples", f"{run.manifest['experiment']['datasets'][0]['triples']:,}"
+    yield "Twelve queries: over `virtuoso`", ratios(run, ["virtuoso"], twelve)
+    yield "Twelve queries: over the best peer", ratios(run, PEERS, twelve)
+    yield "Generated queries: over `virtuoso`", ratios(run, ["virtuoso"], generated)
     yield "Samples without a time", run.failures()
     data = run.manifest["experiment"]["datasets"][0]
     indexed = int(run.openings["hybrid"]["mapped_bytes"])
@@ -73,7 +76,7 @@ def papers(bench: Bench, size: int) -> Rows:
         repetitions=11,
         timeout="2s",
     )
-    yield "Twelve queries: over the best paper engine", summary(ratios(run, PAPERS, run.queries()))
+    yield "Twelve queries: over the best paper engine", ratios(run, PAPERS, run.queries())
     yield "Samples without a time", run.failures()
 
 
@@ -113,10 +116,7 @@ def machine(bench: Bench, size: int) -> Rows:
         f"{seconds / copying:.2f}×" if (seconds := two.seconds("hybrid", "q1.1")) else "no time",
     )
     growth = quotients(alone(bench, size, 2, "count"), alone(bench, size // 10, 2, "count"))
-    yield (
-        "Time over that for a tenth of the data",
-        ", ".join(f"{q} {r:.1f}×" for q, r in growth.items()),
-    )
+    yield "Time over that for a tenth of the data", summary(growth)
 
 
 def switches(bench: Bench, size: int) -> Rows:
@@ -146,7 +146,7 @@ def switches(bench: Bench, size: int) -> Rows:
         for name, run in runs.items():
             yield (
                 f"What `{switch}` earns: {name}",
-                summary(ratios(run, [engine], run.queries(), baseline)),
+                ratios(run, [engine], run.queries(), baseline),
             )
 
 
@@ -158,6 +158,11 @@ def timed_checks(bench: Bench, programs: list[Path]) -> Rows:
         yield str(program), "fails" if done.returncode else "passes"
 
 
+def keep(results: dict[str, Summary | str], path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(json.dumps(results, default=asdict, ensure_ascii=False, indent=1) + "\n")
+
+
 def main() -> None:
     parts = {"peers": peers, "papers": papers, "machine": machine}
     parser = argparse.ArgumentParser(description=__doc__)
@@ -166,9 +171,11 @@ def main() -> None:
     parser.add_argument("--universities", type=int, nargs="+", default=[50])
     parser.add_argument("--sp2bench", type=Path, help="a file from SP²Bench's generator")
     parser.add_argument("--checks", type=Path, nargs="+", help="programs that fail if slow")
+    parser.add_argument("--keep", type=Path, help="also write each part into this folder, as JSON")
     suites = [*rivals.SUITES, *rivals.DOWNLOADED]
     others = {
         "own-engines": rivals.own_engines,
+        "both-ways": rivals.both_ways,
         "scaling": resources.scaling,
         "spilling": resources.spilling,
         "turtle": resources.turtle,
@@ -178,22 +185,27 @@ def main() -> None:
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
     bench = Bench(options.program.resolve(), options.out)
-    chosen = [part for name, part in parts.items() if name in options.only]
+    chosen = {name: part for name, part in parts.items() if name in options.only}
     tables = [
-        (f"lubm:{size}", part(bench, size)) for size in options.universities for part in chosen
+        (f"{name}-{size}", part(bench, size))
+        for size in options.universities
+        for name, part in chosen.items()
     ]
     if "switches" in options.only:
-        tables.append(("both", switches(bench, min(options.universities))))
+        tables.append(("switches", switches(bench, min(options.universities))))
     tables += [(name, rivals.measure(bench, name)) for name in suites if name in options.only]
     tables += [(name, part(bench)) for name, part in others.items() if name in options.only]
     if options.sp2bench:
-        tables.append(("SP²Bench", rivals.measure(bench, "sp2bench", "--data", options.sp2bench)))
+        tables.append(("sp2bench", rivals.measure(bench, "sp2bench", "--data", options.sp2bench)))
     if options.checks:
         tables.append(("checks", timed_checks(bench, options.checks)))
-    lines = [
-        f"| {data} | {measure} | {result} |" for data, rows in tables for measure, result in rows
-    ]
-    print("| Data | Measure | Result |", "|---|---|---|", *lines, sep="\n")
+    lines = []
+    for name, rows in tables:
+        results = dict(rows)
+        lines += [f"| {name} | {measure} | {result} |" for measure, result in results.items()]
+        if options.keep:
+            keep(results, options.keep / f"{name}.json")
+    print("| Part | Measure | Result |", "|---|---|---|", *lines, sep="\n")
 
 
 if __name__ == "__main__":

@@ -1,75 +1,100 @@
 """The ratios of `hybrid` to its rivals on each suite."""
 
 import re
+import subprocess
 from pathlib import Path
 from statistics import geometric_mean
 
 from runs import Bench, Run
-from summaries import Ratios, Rows, over_virtuoso, ratios, summary
+from summaries import Ratios, Rows, ratios, summary
 
 SUITES = {path.stem: path for path in sorted((Path(__file__).parent / "suites").glob("*.yaml"))}
 BUILT_IN = Path(__file__).parents[2] / "workloads" / "suites"
 DOWNLOADED = ["wdbench", "lsqb"]
-RIVALS = "engines: [hybrid, virtuoso, duckdb, fluree]\nverify: values\nthreads: 2\n"
+RIVALS = "hybrid, virtuoso, duckdb, fluree"
 
 # The generated queries of this seed, and no others, are kept out of tuning.
 UNSEEN_SEED = 20_261
-# The peers take hours on these, so they get only every nth query. The engines named here get all,
-# or else those of the built-in suite.
-SAMPLED = {
-    "dblp": (20, ["hybrid"]),
-    "yeast": (20, ["hybrid"]),
-    "stats": (10, ["hybrid"]),
-    "wdbench": (10, []),
-}
+# Some peers take hours on these, so all rivals meet only on every nth query.
+SAMPLED = {"dblp": 20, "yeast": 20, "stats": 10, "wdbench": 10}
 
 
-def beside_rivals(bench: Bench, name: str) -> Path:
-    """A built-in suite with other engines."""
-    suite = bench.folder / f"{name}.yaml"
-    suite.write_text(re.sub("(?m)^engines:.*\n", RIVALS, (BUILT_IN / suite.name).read_text()))
+def with_engines(bench: Bench, name: str, engines: str, suffix: str = "") -> Path:
+    """Writes a built-in suite with other engines."""
+    keys = f"engines: [{engines}]\nverify: values\nthreads: 2\n"
+    suite = bench.folder / f"{name}{suffix}.yaml"
+    suite.write_text(re.sub("(?m)^engines:.*\n", keys, (BUILT_IN / f"{name}.yaml").read_text()))
     return suite
 
 
-def with_losses(values: Ratios) -> str:
-    return f"{summary(values)}; behind on {sum(ratio < 1 for ratio in values.values())}"
-
-
 def measure(bench: Bench, name: str, *options: str | Path) -> Rows:
-    suite = SUITES.get(name) or beside_rivals(bench, name)
+    suite = SUITES.get(name) or with_engines(bench, name, RIVALS)
     if not bench.can_run(suite, *options):
         yield "Not run", "its data is missing"
         return
     if name not in SAMPLED:
         yield from compare(bench.run_file(suite, *options))
         return
-    every, engines = SAMPLED[name]
-    whole = bench.run_file(suite if engines else Path(name), *(f"--engine={e}" for e in engines))
+    if name in SUITES:
+        whole = bench.run_file(suite, "--engine=hybrid")
+    else:
+        whole = bench.run_file(with_engines(bench, name, "hybrid, virtuoso, oxigraph", "-whole"))
     yield from compare(whole)
-    queries = (f"--query={query}" for query in whole.queries()[::every])
+    queries = (f"--query={query}" for query in whole.queries()[:: SAMPLED[name]])
     for what, result in compare(bench.run_file(suite, *queries, suffix="-sample")):
-        yield f"Every {every}th query. {what}", result
+        yield f"Sample. {what}", result
 
 
 def compare(run: Run) -> Rows:
     times = [seconds for query in run.queries() if (seconds := run.seconds("hybrid", query))]
-    yield "`hybrid`", f"{geometric_mean(times) * 1e3:.2f} ms; the slowest {max(times) * 1e3:.0f} ms"
+    yield "Triples", f"{run.manifest['experiment']['datasets'][-1]['triples']:,}"
+    yield "Queries", f"{len(run.queries()):,}"
+    yield "`hybrid`", f"{geometric_mean(times) * 1e3:.2f} ms"
+    yield "Queries of `hybrid` that take 1 s or more", str(sum(time >= 1 for time in times))
     rivals = [engine for engine in run.openings if engine != "hybrid"]
     for rival in rivals:
-        is_net = rival == "virtuoso"
-        values = (
-            over_virtuoso(run, run.queries()) if is_net else ratios(run, [rival], run.queries())
-        )
-        yield f"Over `{rival}`{', net' if is_net else ''}", with_losses(values)
-    peers = [rival for rival in rivals if not rival.startswith("hybrid:")]
-    families = run.groups(lambda task: task.get("group", {}).get("family"))
-    for family, queries in ({"All": run.queries()} | families).items():
-        if values := ratios(run, peers, queries):
-            yield f"{family}: over the best rival", with_losses(values)
+        yield f"Over `{rival}`", ratios(run, [rival], run.queries())
+    if peers := [rival for rival in rivals if not rival.startswith("hybrid:")]:
+        families = run.groups(lambda task: task.get("group", {}).get("family"))
+        for family, queries in ({"All": run.queries()} | families).items():
+            yield f"{family}: over the best peer", ratios(run, peers, queries)
     if spreads := spreads_over_forms(run):
-        wide = sum(spread > 2 for spread in spreads.values())
-        yield "The worst form over the best", f"{summary(spreads)}; over 2× on {wide}"
+        yield "The worst form over the best", summary(spreads)
+        yield "Queries with a form over 2×", str(sum(spread > 2 for spread in spreads.values()))
     yield "Samples without a time", run.failures()
+
+
+def both_ways(bench: Bench) -> Rows:
+    """Times LSQB's `knows|^knows` beside an edge that is stored in both directions."""
+    source = SUITES["lsqb-0.1"].parent / "../../../../shared/real/lsqb"
+    if not source.exists():
+        yield "Not run", "its data is missing"
+        return
+    data, mirrored = (source / "data.nt.zst").resolve(), bench.folder.resolve() / "both-ways.nt"
+    knows, edge = "<http://ldbcouncil.org/Person_knows_Person>", "<urn:both-ways>"
+    construct = f"CONSTRUCT {{ ?a {edge} ?b }} {{ ?a {knows}|^{knows} ?b }}"
+    mirrored.write_bytes(
+        subprocess.check_output([bench.program, "query", "--data", data, construct])
+    )
+    written = dict(line.split("\t") for line in (source / "queries.tsv").read_text().splitlines())
+    lines = (
+        f"{name}\t{text}\n{name}-stored\t{re.sub(r'[(][^()]*[|][^()]*[)]', edge, text)}\n"
+        for name, text in written.items()
+    )
+    (bench.folder / "both-ways.tsv").write_text("".join(lines))
+    run = bench.run(
+        "both-ways",
+        datasets={"file": [str(data), str(mirrored)]},
+        queries="both-ways.tsv",
+        engines="hybrid",
+        witnesses="duckdb",
+        answers="terms",
+        verify="values",
+        repetitions=31,
+    )
+    times = {q: (run.seconds("hybrid", q), run.seconds("hybrid", f"{q}-stored")) for q in written}
+    values = {query: a / b for query, (a, b) in times.items() if a and b}
+    yield "As written, over the edge stored both ways", summary(values)
 
 
 def spreads_over_forms(run: Run) -> Ratios:
@@ -97,4 +122,4 @@ def own_engines(bench: Bench) -> Rows:
             answers=answers,
             timeout="300ms",
         )
-        yield f"{name}: over the best other engine", with_losses(ratios(run, others, run.queries()))
+        yield f"{name}: over the best other engine", ratios(run, others, run.queries())

@@ -44,7 +44,7 @@ class Run:
         """The median on the last data set. Of the failures, only a timeout on the clock has one."""
         samples = self.cells[self.samples[-1]["dataset"], engine, query]
         statuses = {sample["status"] for sample in samples}
-        if any((s["status"], s["stage"]) == ("timeout", "timing") for s in samples):
+        if self.has_timeout(engine, query):
             return float(self.manifest["experiment"]["settings"]["timeout_ns"]) / 1e9
         if statuses != {"ok"}:
             return None
@@ -55,8 +55,20 @@ class Run:
         counts = [f"`{engine}` {count} {status}" for (engine, status), count in failed.items()]
         return ", ".join(counts) or "none"
 
+    def net_seconds(self, engine: str, query: str) -> float | None:
+        """A server's time is without that of an empty query, but at least a quarter of the whole."""
+        seconds = self.seconds(engine, query)
+        if seconds is None or "empty_query" not in self.openings[engine]["phases_ns"]:
+            return seconds
+        return max(seconds / 4, seconds - self.opening_seconds(engine, "empty_query"))
+
     def best(self, engines: list[str], query: str) -> float | None:
-        return min(filter(None, (self.seconds(e, query) for e in engines)), default=None)
+        times = (self.net_seconds(engine, query) for engine in engines if engine in self.openings)
+        return min(filter(None, times), default=None)
+
+    def has_timeout(self, engine: str, query: str) -> bool:
+        samples = self.cells[self.samples[-1]["dataset"], engine, query]
+        return any((s["status"], s["stage"]) == ("timeout", "timing") for s in samples)
 
     def opening_seconds(self, engine: str, phase: str) -> float:
         phases = dict(pair.split("=") for pair in self.openings[engine]["phases_ns"].split(";"))
