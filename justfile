@@ -55,6 +55,10 @@ lint:
 perf *options: build
     python3 scripts/perf/ratios.py {{ options }}
 
+# Write the manual's measured tables and pictures from the folder results
+manual *options: build
+    python3 scripts/manual/update.py {{ options }}
+
 # Serve 64 clients for ten minutes, with bad queries and dropped connections among them
 soak *options: build
     python3 scripts/perf/soak.py {{ options }}
