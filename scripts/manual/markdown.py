@@ -13,10 +13,6 @@ def table(header: list[str], rows: Iterable[list[str]], numeric: Iterable[int] =
 
 def factor(value: float) -> str:
     """The machine's noise leaves two digits that mean anything."""
-    return (
-        f"{value:,.0f}×"
-        if value >= 9.95
-        else f"{value:.1f}×"
-        if value >= 0.995
-        else f"{value:.2f}×"
-    )
+    if value >= 9.95:
+        return f"{value:,.0f}×"
+    return f"{value:.1f}×" if value >= 0.995 else f"{value:.2f}×"

@@ -54,6 +54,11 @@ def results(part: str) -> dict[str, Any]:
     return kept
 
 
+def part_name(part: str) -> str:
+    """A file's name may end in the size of LUBM, which `--only` does not take."""
+    return f"`{part.removesuffix('-50')}`"
+
+
 def mean(summary: dict[str, Any]) -> str:
     return ("> " if summary["capped"] else "") + factor(summary["mean"])
 
@@ -104,18 +109,15 @@ def other_ratios() -> str:
     def row(part: str, measure: str, title: str) -> list[str]:
         summary = results(part)[measure]
         ends = [factor(summary[end]) for end in ["least", "most"]]
-        return [title, f"`{part.removesuffix('-50')}`", mean(summary), *ends]
+        return [title, part_name(part), mean(summary), *ends]
 
     return table(
-        ["Ratio", "Part", "Mean", "Least", "Greatest"], (row(*o) for o in OTHERS), [2, 3, 4]
+        ["Ratio", "Part", "Mean", "Least", "Greatest"], (row(*ratio) for ratio in OTHERS), [2, 3, 4]
     )
 
 
 def store() -> str:
-    lines = [
-        [title, f"`{part.removesuffix('-50')}`", results(part)[measure]]
-        for part, measure, title in STORE
-    ]
+    lines = [[title, part_name(part), results(part)[measure]] for part, measure, title in STORE]
     lines += [
         [measure, "`spilling`", mean(summary)] for measure, summary in results("spilling").items()
     ]
