@@ -11,6 +11,7 @@ if ! [[ $name =~ ^[a-z][a-z0-9]*(-[a-z0-9]+)*$ ]]; then
     exit 2
 fi
 if [ -e "engines/$name" ] || grep -q "\"optbench-$name\"" Cargo.lock ||
+    grep -q "^ *name: \"$name\"," engines/adapters/external/src/peers/table.rs ||
     cat engines/*/src/*.rs engines/adapters/*/src/*.rs | tr -d ' \n' | grep -F -e "Entry::new(\"$name\"" -e "engine!(\"$name\"" >/dev/null; then
     echo "error: \`$name\` is taken; choose another name" >&2
     exit 2

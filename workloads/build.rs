@@ -7,9 +7,10 @@ use std::{fs, io};
 use xxhash_rust::xxh3::Xxh3;
 
 /// The modules that make only queries. Any other may bear on generated data.
-const QUERY_MODULES: [&str; 8] = [
+const QUERY_MODULES: [&str; 9] = [
     "batches.rs",
     "features",
+    "forms",
     "lib.rs",
     "mixes.rs",
     "query_sets.rs",

@@ -36,7 +36,7 @@ pub struct NamedQuery {
 /// A query's known answer on one data set.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PinnedAnswer {
-    /// The data set, in the form that [`Lubm`](crate::lubm::Lubm) displays.
+    /// The data set, in the form that [`Generated`](crate::Generated) displays.
     pub dataset: &'static str,
     /// `standard` or `opt-plus`.
     pub semantics: &'static str,

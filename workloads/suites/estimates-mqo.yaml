@@ -5,7 +5,7 @@ engines:
   - { name: none, engine: mqo:variant=none, options: &estimators { estimator: [true, sampling, characteristic-sets, independence] } }
   - { name: full, engine: mqo, options: *estimators }
   - { name: direct, engine: mqo:variant=direct, options: *estimators }
-  - duckdb # only to confirm the answers
+witnesses: [duckdb]
 answers: count
 repetitions: 12
 timeout: 60s # the warm-up of `true` counts every cardinality

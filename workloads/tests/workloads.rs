@@ -108,9 +108,7 @@ fn a_wider_range_of_degrees_names_and_declares_further_universities() {
         let text = String::from_utf8(n_triples(lubm)).unwrap();
         text.lines().filter(|line| line.ends_with("#University> .")).count()
     };
-    let wide = official.with_degrees(Some(100_000)).unwrap();
+    let wide = official.with_degrees(100_000).unwrap();
     assert!(declared(official) <= 1000 && declared(wide) > 3000);
-    assert_eq!(wide.to_string(), "lubm:1,degrees=100000");
-    assert_eq!(official.with_degrees(Some(1000)).unwrap().to_string(), "lubm:1");
-    assert!(official.with_degrees(Some(0)).is_err());
+    assert!(official.with_degrees(0).is_err());
 }

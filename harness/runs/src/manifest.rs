@@ -103,7 +103,7 @@ pub struct TaskRecord {
     pub sweep: Option<Sweep>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub group: Option<Group>,
-    /// If the task is a reordering of a query's patterns, this names that query.
+    /// If the task is one of several orders or forms of a query, this names that query.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub order_of: Option<String>,
     /// The task does not run on the data sets and engines with these indexes.
@@ -324,7 +324,6 @@ pub enum Verify {
 impl Experiment {
     /// Names the first part that differs from `other`.
     pub fn difference(&self, other: &Self) -> Option<&'static str> {
-        // Colours may change between versions.
         let engines = |experiment: &Self| -> Vec<_> {
             experiment
                 .engines

@@ -83,14 +83,14 @@ impl Lubm {
 
     fn of(values: &Values) -> Result<Self, OutOfRange> {
         let lubm = Self::new(values.get("universities"), values.get("seed"), values.get("start"))?
-            .with_degrees(Some(values.get("degrees")))?;
+            .with_degrees(values.get("degrees"))?;
         Ok(lubm.with_inference(values.is_on("inferred")).with_extension(values.is_on("extended")))
     }
 
-    /// Sets the number of universities that degrees are drawn from. `None` is the official 1,000.
+    /// Sets the number of universities that degrees are drawn from.
     /// With 100,000, the data is that of the BE-tree paper.
-    pub fn with_degrees(self, universities: Option<u64>) -> Result<Self, OutOfRange> {
-        match universities.unwrap_or(OFFICIAL_DEGREES.into()) {
+    pub fn with_degrees(self, universities: u64) -> Result<Self, OutOfRange> {
+        match universities {
             degrees @ 1..=MAX_DEGREES => Ok(Self { degrees: degrees as u32, ..self }),
             _ => Err(OutOfRange),
         }
@@ -122,10 +122,6 @@ impl Lubm {
                 std::mem::replace(&mut total, sum)
             })
             .collect()
-    }
-
-    pub fn universities(&self) -> u32 {
-        self.universities
     }
 
     fn numbers(&self) -> Range<u32> {
@@ -194,25 +190,5 @@ impl Plan for Universities {
             inference::close(&mut campus);
         }
         *part = campus.part;
-    }
-}
-
-/// `lubm:13`, followed by any parameter that differs from its default.
-impl std::fmt::Display for Lubm {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "lubm:{}", self.universities)?;
-        for (key, value, default) in [
-            ("seed", self.seed, 0),
-            ("start", self.start, 0),
-            ("degrees", self.degrees, OFFICIAL_DEGREES),
-        ] {
-            if value != default {
-                write!(f, ",{key}={value}")?;
-            }
-        }
-        [(",inferred", self.inferred), (",extended", self.extended)]
-            .iter()
-            .filter(|(_, is_set)| *is_set)
-            .try_for_each(|(word, _)| f.write_str(word))
     }
 }

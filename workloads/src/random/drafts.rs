@@ -69,9 +69,9 @@ pub fn has_product(query: &Algebra) -> bool {
         Pattern::Bgp(bgp) => {
             let mut bound = VarSet::default();
             for triple in bgp.triples() {
-                let own: VarSet = triple.vars().collect();
-                found |= !bound.is_empty() && !own.is_empty() && !own.intersects(&bound);
-                bound = bound.union(&own);
+                let vars: VarSet = triple.vars().collect();
+                found |= !bound.is_empty() && !vars.is_empty() && !vars.intersects(&bound);
+                bound = bound.union(&vars);
             }
         }
         Pattern::Join { left, right } | Pattern::LeftJoin { left, right, .. } => {

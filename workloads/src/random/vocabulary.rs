@@ -102,10 +102,12 @@ impl Vocabulary {
 }
 
 fn add_edges(store: &Store, graph: Graph, node: Id, random: &mut Rng, edges: &mut Vec<Edge>) {
-    let outgoing =
-        graph.candidate_predicates([Some(node), None, None]).map(|own| (own.id, own.forward));
-    let incoming =
-        graph.candidate_predicates([None, None, Some(node)]).map(|own| (own.id, own.backward));
+    let outgoing = graph
+        .candidate_predicates([Some(node), None, None])
+        .map(|predicate| (predicate.id, predicate.forward));
+    let incoming = graph
+        .candidate_predicates([None, None, Some(node)])
+        .map(|predicate| (predicate.id, predicate.backward));
     for (predicate, away) in outgoing.chain(incoming) {
         if let Some(&end) = random.choice(away.neighbours(node))
             && let [Some(predicate), Some(end)] =

@@ -10,7 +10,6 @@ mod process;
 mod replies;
 mod serve;
 mod served;
-#[doc(hidden)]
 mod virtuoso;
 mod workspace;
 

@@ -231,11 +231,8 @@ impl Pattern {
 
     /// Whether an expression at or below this pattern has an EXISTS.
     pub fn has_exists(&self) -> bool {
-        let mut found = false;
-        for expression in self.expressions() {
-            expression.walk(&mut |node| found |= matches!(node, Expression::Exists(_)));
-        }
-        found || self.children().into_iter().any(Self::has_exists)
+        self.expressions().into_iter().any(Expression::has_exists)
+            || self.children().into_iter().any(Self::has_exists)
     }
 
     /// Whether there is an ORDER BY at or below this pattern.

@@ -18,6 +18,11 @@ pub struct IdSet {
     size: usize,
 }
 
+/// Whether a bitmap of this many words is small enough for this many ids.
+fn suits_bitmap(words: usize, ids: usize) -> bool {
+    words <= 8 * ids + 64
+}
+
 impl IdSet {
     /// The distinct ids of a column, or `None` if a cell is unbound.
     pub fn of(ids: &[Id]) -> Option<Self> {
@@ -26,7 +31,7 @@ impl IdSet {
             return None;
         }
         let words = last.saturating_sub(first) as usize / 64 + 1;
-        if words > 8 * ids.len() + 64 {
+        if !suits_bitmap(words, ids.len()) {
             let mut sorted = ids.to_vec();
             sorted.sort_unstable();
             sorted.dedup();
@@ -46,7 +51,7 @@ impl IdSet {
     pub(crate) fn dense(ids: &[Id]) -> Option<Self> {
         let (first, last) = (*ids.first()?, *ids.last()?);
         let words = (last - first) as usize / 64 + 1;
-        (words <= 8 * ids.len() + 64).then(|| Self {
+        suits_bitmap(words, ids.len()).then(|| Self {
             first,
             bits: bitmap(ids, first, words),
             sorted: OnceLock::new(),

@@ -32,7 +32,7 @@ pub(crate) fn between<'q>(
     found
 }
 
-fn are_apart(left: &Pattern, right: &Pattern) -> bool {
+pub(crate) fn are_apart(left: &Pattern, right: &Pattern) -> bool {
     !left.possible().intersects(&right.possible())
 }
 
@@ -79,7 +79,7 @@ pub(crate) fn split(
 
 /// Whether the pattern's top operator joins operands without a common variable by the values that its
 /// condition equates. Lookups would test every pair of rows, so the shared operator hashes those values.
-pub fn joins_by_value(pattern: &Pattern) -> bool {
+pub(crate) fn joins_by_value(pattern: &Pattern) -> bool {
     let links = |condition, [left, right]: [&Pattern; 2]| {
         !between(condition, left, right).is_empty() && are_apart(left, right)
     };

@@ -16,7 +16,7 @@ use crate::{
     Relation, Request, Reservation, Strategy, Table, Terms, answer, host, lookup, operators,
 };
 
-/// Evaluates one query, on one thread.
+/// Plans and evaluates one query. Each thread that works on the query has its own.
 #[derive(Clone)]
 pub struct Executor<'a> {
     environment: Rc<Environment<'a>>,

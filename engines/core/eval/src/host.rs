@@ -26,7 +26,7 @@ pub(crate) fn match_bgp(
     }
     let (bgp, pinned) = without_blank_nodes(bgp, &mut variables, terms);
     let vars = bgp.vars();
-    let candidates = request.candidates.filter(|var, _| vars.contains(var));
+    let candidates = request.candidates.on(&vars);
     let sieves = pinned.and(&candidates);
     let checked = request.widened(&sieves.iter().map(|(var, _)| var).collect());
 

@@ -51,7 +51,7 @@ impl Request {
         }
     }
 
-    /// The chunk's rows that lie within the candidates, which a back end may have ignored.
+    /// The chunk's rows that lie within the candidates, which a host may have ignored.
     pub(crate) fn rows_within(&self, chunk: &Chunk) -> Vec<u32> {
         let column = |var| Some(chunk.column(position(&self.vars, var)?));
         let sets: Vec<_> =

@@ -50,7 +50,7 @@ pub fn mark(command: &mut Command, folder: &Path) {
 }
 
 /// The mark that this process was started with.
-pub fn own_mark() -> Option<PathBuf> {
+fn inherited_mark() -> Option<PathBuf> {
     std::env::var_os(MARK).map(PathBuf::from)
 }
 
@@ -120,7 +120,7 @@ impl Descendants {
     pub fn find(&mut self) -> Vec<u32> {
         let is_descendant = |id: u32| {
             group_of(id) == Some(std::process::id())
-                || own_mark().is_some_and(|folder| has_mark(id, &folder))
+                || inherited_mark().is_some_and(|folder| has_mark(id, &folder))
         };
         let judge = |id| (id, self.known.get(&id).copied().unwrap_or_else(|| is_descendant(id)));
         self.known = others().map(judge).collect();

@@ -8,7 +8,7 @@ mod page_cache;
 
 pub use control::{
     Descendants, end_own_group, find_in_path, isolate, kill, kill_marked, mark, mark_as_own,
-    own_mark, own_program, raise_limit_on_open_files, set_own_mark,
+    own_program, raise_limit_on_open_files, set_own_mark,
 };
 pub use load::{cpu_time, other_running_threads};
 pub use memory::{Resident, mapped_bytes, reset_resident_peak};

@@ -17,6 +17,7 @@ const MOST_EVALUATIONS: usize = 12;
 /// On the user's data `hybrid` counts up to this many drafts, since few of them match.
 const MOST_COUNTS: usize = 60;
 const MOST_MATCHES: u64 = 10_000;
+pub(super) const NOTHING_MATCHES: &str = "no draft had a modest number of matches in the data";
 
 /// Engines also go wrong on empty answers, so one query in ten is taken as it comes.
 fn needs_rows(number: u64) -> bool {
@@ -102,5 +103,5 @@ pub(super) fn query_on_data(
         let Some(relation) = Relation::draw(&query, number, language) else { return Ok(None) };
         Ok(Trial { oracle: Oracle::Relation(relation), ..trial }.prepare(rig)?.ok())
     })?;
-    Ok(prepared.ok_or_else(|| "no draft had a modest number of matches in the data".to_owned()))
+    Ok(prepared.ok_or_else(|| NOTHING_MATCHES.to_owned()))
 }

@@ -66,8 +66,10 @@ impl Graph {
     fn quads_with(&self, predicates: Option<&[Term]>) -> Result<Option<Vec<Quad>>> {
         let mut quads = Vec::new();
         let mut add = |quad: oxrdf::QuadRef| {
-            let is_own = |term: &Term| term.as_ref() == quad.predicate.into();
-            if quads.len() <= MOST_LISTED && predicates.is_none_or(|all| all.iter().any(is_own)) {
+            let is_predicate = |term: &Term| term.as_ref() == quad.predicate.into();
+            if quads.len() <= MOST_LISTED
+                && predicates.is_none_or(|all| all.iter().any(is_predicate))
+            {
                 quads.push(quad.into_owned());
             }
             Ok(())

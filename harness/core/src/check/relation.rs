@@ -24,8 +24,7 @@ impl Relation {
             query.columns().into_iter().map(|var| format!("?{}", query.variables.name(var)));
         let partition = Self::Partition(language.condition(seed, &columns.collect::<Vec<_>>()));
         let is_within = |relation: &Self| {
-            let form = relation.apply(query).and_then(|text| Algebra::parse(&text, None).ok());
-            form.is_some_and(|form| language.includes(&Language::of(&form)))
+            relation.parsed(query).is_some_and(|form| language.includes(&Language::of(&form)))
         };
         names
             .map(|(name, _)| Self::Form { name, seed })
@@ -38,8 +37,7 @@ impl Relation {
     pub fn draw(query: &Algebra, seed: u64, language: &Language) -> Option<Self> {
         let mut relations = Self::all_of(query, seed, language);
         relations.retain(|relation| {
-            let form = relation.apply(query).and_then(|text| Algebra::parse(&text, None).ok());
-            form.is_some_and(|form| !random::has_product(&form))
+            relation.parsed(query).is_some_and(|form| !random::has_product(&form))
         });
         let mut random = Rng::with_seed(seed);
         match relations.last()? {
@@ -55,12 +53,17 @@ impl Relation {
         }
     }
 
+    /// The form as the engine gets it, which has been through its text.
+    fn parsed(&self, query: &Algebra) -> Option<Algebra> {
+        Algebra::parse(&self.apply(query)?, None).ok()
+    }
+
     /// Returns `None` if the query has no such form.
     pub fn apply(&self, query: &Algebra) -> Option<String> {
         match self {
             Self::Form { name, seed } => {
                 let mut forms = forms(query, &mut Rng::with_seed(*seed)).into_iter();
-                forms.find(|(own, _)| own == name).map(|(_, form)| Prefixes::print(&form))
+                forms.find(|(offered, _)| offered == name).map(|(_, form)| Prefixes::print(&form))
             }
             Self::Partition(condition) => partition(query, condition),
         }

@@ -88,8 +88,8 @@ impl Rig {
             shrinks_thresholds: false,
         };
         let Setup { engine: named, shrinks_thresholds, .. } = &setup;
-        let own = Limits { shrinks_thresholds: *shrinks_thresholds, ..limits };
-        let mut engine = Worker::new(&named.spec, &store, own);
+        let of_engine = Limits { shrinks_thresholds: *shrinks_thresholds, ..limits };
+        let mut engine = Worker::new(&named.spec, &store, of_engine);
         let opened =
             engine.open().map_err(|failure| anyhow!("the engine cannot be opened: {failure}"))?;
         let stress = Limits { shrinks_thresholds: true, threads: setup.threads.max(2), ..limits };

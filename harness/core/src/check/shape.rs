@@ -71,7 +71,7 @@ impl Shape {
     pub fn has(&self, feature: &str) -> bool {
         self.features
             .iter()
-            .any(|own| own == feature || own.split(WITHIN).any(|part| part == feature))
+            .any(|held| held == feature || held.split(WITHIN).any(|part| part == feature))
     }
 
     pub fn size(&self) -> usize {

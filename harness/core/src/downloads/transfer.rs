@@ -1,4 +1,4 @@
-//! Gets a download into the cache. This is the only code that downloads anything.
+//! Gets a download into the cache. This is the only code that downloads a suite's data or queries.
 
 use std::fs::{self, File};
 use std::io::{Read, Write};

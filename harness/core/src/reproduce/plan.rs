@@ -54,7 +54,9 @@ impl Plan {
         for (index, experiment) in paper.experiments.iter_mut().enumerate() {
             if choices.experiments.is_empty() || choices.experiments.contains(&experiment.name) {
                 let place = format!("{}, experiment `{}`", source.display(), experiment.name);
-                steps.push(Step::new(index, experiment, source, &dumps, choices).context(place)?);
+                steps.push(
+                    Step::new(index, experiment, source, &dumps[index], choices).context(place)?,
+                );
             }
         }
         let budget = match paper.budget.as_deref() {
@@ -83,12 +85,8 @@ impl Step {
         if experiment.not_run.is_some() {
             return Ok(step);
         }
-        let text = serde_json::to_string(&(&experiment.suite, &experiment.facts))?;
         let mut notes = Vec::new();
-        for dump in dumps
-            .iter()
-            .filter(|dump| text.contains(&Value::from(dump.to_string_lossy()).to_string()))
-        {
+        for dump in dumps {
             if choices.tolerance == Tolerance::default() {
                 step.tolerance = Tolerance::new(true, true);
             }

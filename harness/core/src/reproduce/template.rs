@@ -28,8 +28,8 @@ pub struct Filled {
     pub paper: Paper,
     /// The release of DBpedia that the paper used.
     pub release: Option<String>,
-    /// The user's dumps are at these paths.
-    pub(super) dumps: Vec<PathBuf>,
+    /// For each experiment, the paths of the user's dumps that it reads.
+    pub(super) dumps: Vec<Vec<PathBuf>>,
 }
 
 /// Reads a paper's file or, if there is none at `source`, the built-in paper of that name.
@@ -61,22 +61,25 @@ pub fn read(source: &Path, scale: Scale, inputs: &Inputs) -> Result<Filled> {
         })?;
         values.push((name.clone(), value.clone()));
     }
-    let (mut missing, mut dumps) = (Vec::new(), Vec::new());
+    let (mut missing, mut given_dumps) = (Vec::new(), Vec::new());
     for (name, input) in inputs.resolve(&wanted)? {
+        let mention = Regex::new(&format!(r"\${name}\b"))?;
         match input {
             Ok(value) => {
-                dumps.extend(DUMPS.contains(&name).then(|| PathBuf::from(&value)));
+                given_dumps.extend(DUMPS.contains(&name).then(|| (mention, PathBuf::from(&value))));
                 values.push((name.into(), value.into()));
             }
-            Err(request) => missing.push((Regex::new(&format!(r"\${name}\b"))?, request)),
+            Err(request) => missing.push((mention, request)),
         }
     }
 
-    let mut file = Value::Object(file);
+    let (mut file, mut dumps) = (Value::Object(file), Vec::new());
     for experiment in
         file["experiments"].as_array_mut().into_iter().flatten().filter_map(Value::as_object_mut)
     {
         let text = serde_json::to_string(experiment)?;
+        let used = given_dumps.iter().filter(|(mention, _)| mention.is_match(&text));
+        dumps.push(used.map(|(_, path)| path.clone()).collect());
         let lacking = missing.iter().filter(|(mention, _)| mention.is_match(&text));
         let requests: Vec<&str> = lacking.map(|(_, request)| request.as_str()).collect();
         if !requests.is_empty() {

@@ -65,15 +65,13 @@ impl Evaluator<'_> {
         let mut solutions = vec![scope.substituted.clone()];
         let mut waiting: Vec<&TriplePattern> = triples.iter().collect();
         while let Some(example) = solutions.first() {
-            let effort = |index: &usize| {
-                scope.graph.effort(known(waiting[*index], example).each_ref().map(Option::as_ref))
-            };
-            let Some(next) = (0..waiting.len()).min_by_key(effort) else { break };
-            let triple = waiting.remove(next);
-            let effort = |solution| {
+            let effort = |triple, solution| {
                 scope.graph.effort(known(triple, solution).each_ref().map(Option::as_ref))
             };
-            self.spend(solutions.iter().map(effort).sum())?;
+            let cheapest = (0..waiting.len()).min_by_key(|&index| effort(waiting[index], example));
+            let Some(next) = cheapest else { break };
+            let triple = waiting.remove(next);
+            self.spend(solutions.iter().map(|solution| effort(triple, solution)).sum())?;
             let mut extended = Vec::new();
             for solution in &solutions {
                 self.context.check()?;

@@ -55,7 +55,7 @@ impl Estimation {
         let usable =
             |rows: Option<f64>| rows.filter(|rows| *rows >= 0.0).map(|rows| rows.min(MOST_ROWS));
         let vars = patterns.vars();
-        let candidates = candidates.filter(|var, _| vars.contains(var));
+        let candidates = candidates.on(&vars);
         if !candidates.is_empty()
             && let Some(rows) = usable(self.estimator.rows_within(patterns, &candidates))
         {

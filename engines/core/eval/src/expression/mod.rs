@@ -1,7 +1,7 @@
 //! Expressions, evaluated a column at a time.
 //!
 //! Terms stay ids until an operator needs their text, and computed values get an id only
-//! if they leave the expression. Three shortcuts come before the general executor: a `kernel` for
+//! if they leave the expression. Three shortcuts come before the general evaluator: a `kernel` for
 //! numbers and dates, a `memo` for a call on one variable, and a `list` for IN.
 
 mod column;

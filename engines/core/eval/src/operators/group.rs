@@ -73,7 +73,7 @@ impl Grouping<'_> {
     fn grouper<'a>(&'a self, executor: &'a Executor<'a>, depth: u32) -> Result<Grouper<'a>> {
         let compile =
             |value| Compiled::new(executor, value, &self.request.vars, &self.request.graph);
-        let reservation = executor.environment().reservation();
+        let reservation = executor.reservation();
         Ok(Grouper {
             grouping: self,
             executor,
@@ -192,16 +192,11 @@ impl Grouper<'_> {
             picker.pick(columns.into_iter(), &new),
             key_picker.pick(keys.columns().iter().copied(), &new),
         );
-        self.groups.overflow[0].scatter(
-            &rows,
-            keys.columns(),
-            self.depth,
-            self.executor.environment().context,
-        )
+        self.groups.overflow[0].scatter(&rows, keys.columns(), self.depth, self.executor.context())
     }
 
     fn replay(&mut self, spill: &Spill, part: usize) -> Result {
-        spill.replay(part, self.executor.environment().context, &mut |rows| {
+        spill.replay(part, self.executor.context(), &mut |rows| {
             let (columns, halves) = rows.columns().split_at(rows.columns().len() - 2);
             let weight = |(&low, &high): (&Id, &Id)| u64::from(high) << 32 | u64::from(low);
             let weights: Vec<u64> = halves[0].iter().zip(halves[1]).map(weight).collect();
@@ -225,7 +220,7 @@ impl Grouper<'_> {
     fn drain(mut self, output: Output) -> Result {
         let (count, overflow) = (self.groups.count(), std::mem::take(&mut self.groups.overflow));
         let columns = self.groups.into_columns(&self.grouping.calls, self.executor)?;
-        let context = self.executor.environment().context;
+        let context = self.executor.context();
         chunks(&columns, count)
             .try_for_each(|chunk| output(&chunk).and_then(|()| context.check()))?;
         drop(columns);

@@ -3,13 +3,17 @@
 //! They leave the order to a later sort key. But such ties are not transitive: 0.1 equals both the
 //! double and the float, which differ. So they can be settled only among all of a key's values at once.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use optbench_api::{Id, Result};
 
 use super::ranks::ranks;
-use crate::Terms;
+use crate::memory::Spill;
 use crate::value::{Packing, Ties};
+use crate::{Executor, Terms};
+
+/// Ranking a number takes about this much memory, with its text and its value.
+const RANKED_NUMBER_BYTES: usize = 160;
 
 /// The kinds of number that a sort key has had.
 #[derive(Clone, Copy, Default)]
@@ -57,4 +61,27 @@ pub(super) fn representatives(ids: &[Id], terms: &Terms) -> Result<HashMap<Id, I
         }
     }
     Ok(representatives)
+}
+
+/// Finds the [`representatives`] among the numbers in one column of sorted runs.
+pub(super) fn representatives_in_runs(
+    runs: &[Spill],
+    column: usize,
+    executor: &Executor,
+) -> Result<HashMap<Id, Id>> {
+    let (environment, terms) = (executor.environment(), executor.terms());
+    let (mut numbers, mut reservation) = (HashSet::new(), environment.reservation());
+    let may_be_number = |&id: &Id| {
+        let kind = terms.packed(id).kind;
+        kind.is_number() || kind == Packing::NONE
+    };
+    for spill in runs {
+        for part in 0..spill.parts() {
+            spill.replay(part, environment.context, &mut |chunk| {
+                numbers.extend(chunk.column(column).iter().copied().filter(may_be_number));
+                reservation.require(numbers.len() * RANKED_NUMBER_BYTES)
+            })?;
+        }
+    }
+    representatives(&Vec::from_iter(numbers), terms)
 }

@@ -2,29 +2,26 @@
 //! When the budget is spent, it sorts what it has and writes that to disk as a run.
 
 use std::cmp::Ordering;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
 use optbench_algebra::{Expression, SortKey};
 use optbench_api::{Chunk, Error, Id, Result};
 
 use super::bindings::{Bindings, plain};
-use super::loose_ties::{NumberKinds, representatives};
+use super::loose_ties::{NumberKinds, representatives, representatives_in_runs};
 use super::merger::Merger;
-use super::sort::Directions;
+use super::sort::{Directions, Extent};
 use crate::Executor;
 use crate::driver::{Breaker, Consumer, gather};
 use crate::expression::{Compiled, Input};
 use crate::memory::{Reservation, Spill};
 use crate::table::{Picker, indexes_where};
-use crate::value::{Packing, Ties};
+use crate::value::Ties;
 use crate::{Node, Output, Request, Table, value};
 
 /// Beyond its limit, a top-k gathers at least this part of a chunk before it drops the surplus.
 const SURPLUS_SHARE: usize = 8;
-
-/// Ranking a number takes about this much memory, with its text and its value.
-const RANKED_NUMBER_BYTES: usize = 160;
 
 /// Which of the sorted rows are needed.
 pub(crate) struct Wanted {
@@ -58,7 +55,7 @@ pub(crate) fn order_by(
     if held.runs.is_empty() {
         return sorting.directions.sort(
             &held.rows,
-            true,
+            Extent::Whole,
             request.wanted_rows,
             executor.terms(),
             output,
@@ -66,7 +63,7 @@ pub(crate) fn order_by(
     }
     sorting.write_run(&mut held, executor)?;
     sorting.settle_loose_ties(&mut held, executor)?;
-    let context = executor.environment().context;
+    let context = executor.context();
     sorting.directions.merge(&held.runs, sorting.values.len(), executor.terms(), context, output)
 }
 
@@ -106,7 +103,7 @@ impl Sorting<'_> {
             *kinds = kinds.and(NumberKinds::of(ids, executor.terms()));
         }
         let (part, spill) = (held.runs[0].parts(), &mut held.runs[0]);
-        self.directions.sort(&rows, false, None, executor.terms(), &mut |chunk| {
+        self.directions.sort(&rows, Extent::Part, None, executor.terms(), &mut |chunk| {
             spill.add(part, chunk, environment.context)
         })?;
         held.reserve(self.directions.keys());
@@ -115,30 +112,17 @@ impl Sorting<'_> {
 
     /// Gives the numbers of each loose tie one id, and sorts the runs again if there was any.
     fn settle_loose_ties(&self, held: &mut Held, executor: &Executor) -> Result {
-        let (context, mut settled) = (executor.environment().context, Vec::new());
-        for (key, kinds) in held.kinds.iter().enumerate() {
-            let (mut distinct, mut reservation) =
-                (HashSet::new(), executor.environment().reservation());
-            for spill in held.runs.iter().filter(|_| kinds.may_tie()) {
-                for part in 0..spill.parts() {
-                    spill.replay(part, context, &mut |chunk| {
-                        let may_be_number = |&id: &Id| {
-                            let kind = executor.terms().packed(id).kind;
-                            kind.is_number() || kind == Packing::NONE
-                        };
-                        distinct.extend(chunk.column(key).iter().copied().filter(may_be_number));
-                        reservation.require(distinct.len() * RANKED_NUMBER_BYTES)
-                    })?;
-                }
-            }
-            settled.push(representatives(&Vec::from_iter(distinct), executor.terms())?);
-        }
+        let of_key = |(key, kinds): (usize, &NumberKinds)| match kinds.may_tie() {
+            true => representatives_in_runs(&held.runs, key, executor),
+            false => Ok(HashMap::new()),
+        };
+        let settled = held.kinds.iter().enumerate().map(of_key).collect::<Result<Vec<_>>>()?;
         if settled.iter().all(HashMap::is_empty) {
             return Ok(());
         }
         for spill in std::mem::take(&mut held.runs) {
             for part in 0..spill.parts() {
-                spill.replay(part, context, &mut |chunk| {
+                spill.replay(part, executor.context(), &mut |chunk| {
                     let column = |(index, ids): (usize, &&[Id])| -> Vec<Id> {
                         let replacement = |id: &Id| settled.get(index)?.get(id);
                         ids.iter().map(|id| *replacement(id).unwrap_or(id)).collect()
@@ -159,8 +143,7 @@ impl Breaker for Sorting<'_> {
     fn consumer<'a>(&'a self, executor: &'a Executor<'a>) -> Result<Box<dyn Consumer + 'a>> {
         let compile =
             |value| Compiled::new(executor, value, &self.request.vars, &self.request.graph);
-        let (rows, reservation) =
-            (Table::of_width(self.values.len()), executor.environment().reservation());
+        let (rows, reservation) = (Table::of_width(self.values.len()), executor.reservation());
         let kinds = vec![NumberKinds::default(); self.directions.keys().saturating_sub(1)];
         let (values, held) = (
             self.values.iter().map(compile).collect(),
@@ -191,7 +174,7 @@ struct Sorter<'a> {
 
 impl Consumer for Sorter<'_> {
     fn push(&mut self, chunk: &Chunk, _: Option<&[u64]>) -> Result {
-        self.executor.environment().context.check()?;
+        self.executor.context().check()?;
         let Some((ranks, column)) =
             self.sorting.wanted.first_ranks.as_ref().zip(self.values[0].column())
         else {
@@ -250,10 +233,11 @@ impl Sorter<'_> {
             }
         }
         let (directions, mut kept) = (&self.sorting.directions, Table::of_width(self.values.len()));
-        let outcome = directions.sort(&self.held.rows, false, Some(limit), terms, &mut |chunk| {
-            kept.append(chunk);
-            if kept.rows() >= limit { Err(Error::Stopped) } else { Ok(()) }
-        });
+        let outcome =
+            directions.sort(&self.held.rows, Extent::Part, Some(limit), terms, &mut |chunk| {
+                kept.append(chunk);
+                if kept.rows() >= limit { Err(Error::Stopped) } else { Ok(()) }
+            });
         if kept.rows() < limit {
             return outcome;
         }
@@ -270,7 +254,7 @@ impl Sorter<'_> {
     fn keep_first_with_ties(&mut self, limit: usize) -> Result {
         let (directions, terms) = (&self.sorting.directions, self.executor.terms());
         let mut kept = Table::of_width(self.values.len());
-        let outcome = directions.sort(&self.held.rows, false, None, terms, &mut |chunk| {
+        let outcome = directions.sort(&self.held.rows, Extent::Part, None, terms, &mut |chunk| {
             for row in 0..chunk.rows() {
                 if let Some(&last) = kept.columns()[0].get(limit.wrapping_sub(1))
                     && terms.compare(chunk.column(0)[row], last, Ties::EqualWhenPromoted)?.is_ne()

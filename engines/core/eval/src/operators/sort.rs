@@ -13,6 +13,14 @@ use crate::{Output, Table, Terms};
 /// For each key, whether it descends.
 pub(super) struct Directions(pub Vec<bool>);
 
+/// How much of the input a table holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Extent {
+    Whole,
+    /// Ties between different numbers cannot be settled yet, so the table is sorted by exact values.
+    Part,
+}
+
 impl Directions {
     pub fn keys(&self) -> usize {
         self.0.len()
@@ -29,11 +37,10 @@ impl Directions {
     }
 
     /// Sends the table's rows in order. If `output` stops after `wanted` of them, the rest is never sorted.
-    /// A table that is only a part of the rows is sorted by exact values.
     pub fn sort(
         &self,
         table: &Table,
-        is_whole: bool,
+        extent: Extent,
         wanted: Option<usize>,
         terms: &Terms,
         output: Output,
@@ -43,7 +50,7 @@ impl Directions {
         // Each key is ranked once. Rows then sort by integers alone.
         let mut columns = Vec::new();
         for (key, (ids, &descends)) in table.columns().iter().zip(&self.0).enumerate() {
-            let ties = if is_whole { self.ties(key) } else { Ties::SameValue };
+            let ties = if extent == Extent::Whole { self.ties(key) } else { Ties::SameValue };
             let mut ranked = ranks(ids, ties, terms)?;
             if descends {
                 ranked.iter_mut().for_each(|rank| *rank = !*rank);

@@ -1,4 +1,4 @@
-//! VALUES and LIMIT.
+//! VALUES, OFFSET and LIMIT, and the entry to property paths.
 
 use optbench_algebra::{Pattern, Var};
 use optbench_api::{Error, Result, UNBOUND};

@@ -5,6 +5,7 @@ use std::mem::take;
 use optbench_algebra::{Kinds, Pattern, VarSet};
 
 use super::Pass;
+use crate::equalities::are_apart;
 use crate::{Method, Pruning};
 
 /// Orders the operands of a join that has a path, so that each shares a variable with those before it.
@@ -66,8 +67,6 @@ pub fn order_paths(pattern: &mut Pattern) {
 
 /// The joins without a path are operands too, so that the engine still gets them whole.
 fn add_operands(pattern: Pattern, operands: &mut Vec<(Pattern, VarSet)>) {
-    let are_apart =
-        |left: &Pattern, right: &Pattern| !left.possible().intersects(&right.possible());
     match pattern {
         Pattern::Join { left, right }
             if has_path(&left) || has_path(&right) || are_apart(&left, &right) =>

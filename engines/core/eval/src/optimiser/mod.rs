@@ -35,7 +35,7 @@ impl Optimiser {
         Self { passes: passes.into_iter().collect(), off: Vec::new() }
     }
 
-    /// The passes that every native engine has. Each operand is evaluated on its own, in the order
+    /// The passes of an engine without lookups. Each operand is evaluated on its own, in the order
     /// written, except that EXISTS hands its outer values down, and that a path is followed from a bound end.
     pub fn plain() -> Self {
         let further = [passes::ORDER_PATHS, passes::BIND_PATHS, passes::PRUNING.only_in_exists()];

@@ -20,7 +20,8 @@ use crate::check::tally::Tally;
 
 const LEAST_FACTOR: f64 = 10.0;
 /// Killing a form costs a reload, so it may take this many times the other's time, and at least this long.
-const PATIENCE: (u32, Duration) = (30, Duration::from_millis(500));
+const PATIENCE_FACTOR: u32 = 30;
+const LEAST_PATIENCE: Duration = Duration::from_millis(500);
 /// The first form of a query may take this part of `--timeout`.
 const FIRST_SHARE: u32 = 5;
 
@@ -162,7 +163,7 @@ impl Pair {
     }
 
     fn limit(fast: &Timing) -> Duration {
-        (fast.time * PATIENCE.0).max(PATIENCE.1)
+        (fast.time * PATIENCE_FACTOR).max(LEAST_PATIENCE)
     }
 
     /// Forms with different answers have a worse fault than their speed.

@@ -26,7 +26,7 @@ struct Suspect {
     drawn: Matching,
     shape: Shape,
     /// The growth of the data or of the matches, whichever is greater.
-    due: f64,
+    fair_growth: f64,
     matches: u64,
     large: Timing,
 }
@@ -59,13 +59,14 @@ pub(super) fn search(
     }
     // The machine's speed may have changed between the two loads, so the small data is timed again.
     rig.load(graph)?;
-    for Suspect { drawn, shape, due, matches, large } in suspects {
+    for Suspect { drawn, shape, fair_growth, matches, large } in suspects {
         let text = Prefixes::print(&drawn.query);
         // The first run warms the engine.
         let runs: Option<Vec<_>> =
             (0..=CONFIRMATIONS).map(|_| Timing::of(&text, large.time, rig)).collect();
         let small = runs.and_then(|runs| runs.into_iter().skip(1).max_by_key(|run| run.time));
-        let Some(small) = small.filter(|small| large.exceeds(small, due * LEAST_EXCESS)) else {
+        let Some(small) = small.filter(|small| large.exceeds(small, fair_growth * LEAST_EXCESS))
+        else {
             continue;
         };
         if failures.are_enough(tally) || tally.absorb(&shape, 1, None) {
@@ -92,8 +93,8 @@ impl Suspect {
     /// Times the query on the copies.
     fn of(drawn: Matching, shape: Shape, small: Timing, rig: &mut Rig) -> Option<Self> {
         let matches = rig.count_matches(&drawn.query)?;
-        let due = (matches as f64 / drawn.matches as f64).max(COPIES as f64);
-        if small.time.mul_f64(due * LEAST_EXCESS) > rig.setup.timeout {
+        let fair_growth = (matches as f64 / drawn.matches as f64).max(COPIES as f64);
+        if small.time.mul_f64(fair_growth * LEAST_EXCESS) > rig.setup.timeout {
             return None;
         }
         let (text, mut runs) = (Prefixes::print(&drawn.query), Vec::<Timing>::new());
@@ -101,14 +102,14 @@ impl Suspect {
         while runs.len() < CONFIRMATIONS && runs.iter().all(Timing::has_finished) {
             runs.push(
                 Timing::of(&text, rig.setup.timeout, rig)
-                    .filter(|run| run.exceeds(&small, due * LEAST_EXCESS))?,
+                    .filter(|run| run.exceeds(&small, fair_growth * LEAST_EXCESS))?,
             );
         }
         Some(Self {
             large: runs.into_iter().min_by_key(|run| run.time)?,
             drawn,
             shape,
-            due,
+            fair_growth,
             matches,
         })
     }

@@ -82,7 +82,7 @@ pub fn check_speed(
         };
         match draw::matching(number, &options.language, rig, suits)? {
             Some(drawn) => queries.push((number, drawn)),
-            None => tally.skip("no draft had a modest number of matches in the data"),
+            None => tally.skip(draw::NOTHING_MATCHES),
         }
     }
     // The first query to show a cliff is reported, so that should be a short one.

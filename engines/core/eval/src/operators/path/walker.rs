@@ -1,6 +1,6 @@
 //! Follows a path from a frontier of nodes.
 //!
-//! This needs nothing of a back end but BGPs with candidates, so paths run on every back end. On the store itself it reads
+//! This needs only BGPs with candidates, so paths run on every host. On the store itself it reads
 //! the indexes directly.
 
 use foldhash::{HashMap, HashSet};
