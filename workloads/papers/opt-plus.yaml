@@ -11,7 +11,6 @@ scales: # tiny, default, paper
     - 3 minutes, 1 GB of memory and 0.1 GB of disk
     - 6 minutes, 5 GB of memory and 1 GB of disk. DBpedia and a log take a day, and 100 bytes of memory for each triple while the HDT file is built
   budget: [none, 10s, 20s]
-  # Only the reference can check the answers of OPT+, and it is not asked on more than this.
   data: ["lubm:1", "lubm:1", "lubm:7"]
   delay: [10us, 100us, 1ms]
   generated: [5, 30, 100]

@@ -125,6 +125,21 @@ fn a_witness_confirms_or_disputes_an_answer_without_being_timed() {
 }
 
 #[test]
+fn a_witness_confirms_opt_plus_by_answering_its_rewriting() {
+    // The reference declines durations.
+    let query = "SELECT * { ?s :v ?v OPTIONAL { ?o :v ?v }
+        FILTER('P1D'^^xsd:dayTimeDuration < 'P2D'^^xsd:dayTimeDuration) }";
+    for (more, expected) in [
+        ("", "ok none 8"),
+        ("witnesses: oxigraph", "ok agreement 8"),
+        ("witnesses: oxigraph\nverify: rows", "ok agreement 8"),
+    ] {
+        let samples = measure(&Sandbox::new(), query, &["optplus"], more);
+        assert_eq!(columns(&samples, &["status", "evidence", "rows"]), [expected]);
+    }
+}
+
+#[test]
 fn a_witness_that_comes_later_checks_the_samples_that_are_there() {
     let sandbox = Sandbox::new();
     let query =

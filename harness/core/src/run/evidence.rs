@@ -14,7 +14,7 @@ use optbench_judge::{Answer, Criteria, Finding, Spelling};
 use optbench_runs::{Evidence, Opening, Settings, Status};
 use optbench_store::Store;
 
-use super::bystanders::Bystander;
+use super::bystanders::{Bystander, Role};
 use super::published::Published;
 use super::ruling::{Check, Claim, Ruling};
 use super::vote::{self, Vote, Voter};
@@ -231,10 +231,10 @@ impl<'a> Examiner<'a> {
         let mut voted = self.by_vote(question, workers, expected.is_some(), is_contested);
         if !self.can_load(REFERENCE_TRIPLES) && self.can_load(REFERENCE_TRIPLES_IF_UNCONFIRMED) {
             for (&(engine, answer), ruling) in question.answers.iter().zip(&mut voted) {
-                let is_partial =
+                let is_checked_in_part =
                     question.criteria.is_cut_off(answer) && !ruling.unchecked.is_empty();
                 if ruling.fault.is_none()
-                    && (ruling.evidence == Evidence::None || is_partial)
+                    && (ruling.evidence == Evidence::None || is_checked_in_part)
                     && let Some(better) = self.by_reference_at_last(question, engine, answer)
                 {
                     *ruling = better;
@@ -311,11 +311,13 @@ impl<'a> Examiner<'a> {
         // Right answers that differ, as under REDUCED, can leave a vote without a result.
         let is_unconfirmed =
             |ruling: &Ruling| ruling.evidence == Evidence::None && ruling.fault.is_none();
-        let witnesses = self.bystanders.partition_point(|bystander| bystander.is_witness);
+        let witnesses =
+            self.bystanders.partition_point(|bystander| bystander.role == Role::Witness);
         for witness in 0..witnesses {
             if rulings.iter().any(is_unconfirmed)
-                && self.ask_bystander(witness, question, &mut third_answers)
+                && let Some(answer) = self.ask_bystander(witness, question, &third_answers)
             {
+                third_answers.push((witness, answer));
                 rulings = self.count_votes(question, &third_answers, workers);
             }
         }
@@ -336,42 +338,35 @@ impl<'a> Examiner<'a> {
             let is_open =
                 |ruling: &Ruling| ruling.is_disputed() || is_contested && is_unconfirmed(ruling);
             if rulings.iter().any(is_open)
-                && self.ask_bystander(third, question, &mut third_answers)
+                && let Some(answer) = self.ask_bystander(third, question, &third_answers)
             {
+                third_answers.push((third, answer));
                 rulings = self.count_votes(question, &third_answers, workers);
             }
         }
         rulings
     }
 
-    /// Adds the bystander's answer, and returns whether it has one. A third engine is asked only if it
-    /// shares no code with any party, and a witness if it is independent of one.
+    /// Returns `None` if the bystander has no answer, or none that would add to `third_answers`.
     fn ask_bystander(
         &mut self,
-        bystander: usize,
+        number: usize,
         question: &Question,
-        answers: &mut Vec<(usize, Answer)>,
-    ) -> bool {
-        let Bystander { families, most_triples, is_witness, .. } = &self.bystanders[bystander];
-        let is_related = |&(engine, _): &(usize, _)| {
-            self.traits[engine].families.iter().any(|family| families.contains(&family.as_str()))
-        };
-        let mut parties = question.answers.iter();
-        let is_partial =
-            if *is_witness { parties.all(is_related) } else { parties.any(is_related) };
-        let is_asked =
-            answers.iter().any(|(asked, _)| self.bystanders[*asked].families == *families);
-        if is_partial
-            || is_asked
-            || question.semantics != Semantics::Standard.name()
-            || !self.can_load(*most_triples)
+        third_answers: &[(usize, Answer)],
+    ) -> Option<Answer> {
+        let bystander = &self.bystanders[number];
+        let parties = question.answers.iter().map(|&(engine, _)| &self.traits[engine].families[..]);
+        let is_twin =
+            |&(asked, _): &(usize, _)| self.bystanders[asked].families == bystander.families;
+        if bystander.semantics.name() != question.semantics
+            || !bystander.can_judge(parties)
+            || third_answers.iter().any(is_twin)
+            || !self.can_load(bystander.most_triples())
         {
-            return false;
+            return None;
         }
         let (verify, patience) = (self.suite.settings.verify, self.patience_in_dispute());
-        let answer =
-            self.bystanders[bystander].answer(question.query, question.criteria, verify, patience);
-        answer.map(|answer| answers.push((bystander, answer))).is_some()
+        self.bystanders[number].answer(question.query, question.criteria, verify, patience)
     }
 
     /// Each of `third_answers` comes with its engine's number among the bystanders.
