@@ -136,6 +136,14 @@ fn lsqbs_counts_go_by_the_official_name_of_a_scale_factor() {
 }
 
 #[test]
+fn the_papers_counts_hold_only_for_the_papers_data() {
+    let counts = Counts::of_set("be-tree-lubm/q1.6").unwrap();
+    assert_eq!(counts.get("lubm:4000,degrees=100000", "q1.1"), Some(645_666));
+    assert_eq!(counts.get("lubm:4000", "q1.1"), None);
+    assert_eq!(Counts::of_set("lbr-lubm").unwrap().get("lubm:10000", "Q4"), Some(11));
+}
+
+#[test]
 fn a_comment_does_not_choose_the_separator() {
     let counts = Counts::parse("counts.csv", "# From the paper; Table 2\nq1,7\n").unwrap();
     assert_eq!(counts.get("any", "q1"), Some(7));

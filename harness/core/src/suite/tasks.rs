@@ -29,7 +29,7 @@ pub struct Task {
     pub planted: Vec<Option<Planted>>,
     pub sweep: Option<Sweep>,
     pub group: Option<Group>,
-    /// If the task is a reordering of a query's patterns, this names that query.
+    /// If the task is one of several orders or forms of a query, this names that query.
     pub order_of: Option<String>,
     /// The task runs on the suite's data sets and engines with these indexes.
     pub datasets: Vec<usize>,
@@ -199,12 +199,14 @@ impl Reader<'_> {
                     .filter(|name| !queries::holds_queries(&self.base.join(name)))?,
             )
         };
-        let from_file =
+        let mut from_file =
             entry.counts.as_ref().map(|file| Counts::read(&self.base.join(file))).transpose()?;
-        let Some(mut counts) = from_file.or_else(built_in) else { return Ok(()) };
-        let names: Vec<&str> =
-            tasks.iter().flat_map(|task| &task.queries).map(|query| &*query.name).collect();
-        counts.fit(&names, datasets.len(), self.has_other_data)?;
+        if let Some(counts) = &mut from_file {
+            let names: Vec<&str> =
+                tasks.iter().flat_map(|task| &task.queries).map(|query| &*query.name).collect();
+            counts.fit(&names, datasets.len(), self.has_other_data)?;
+        }
+        let Some(counts) = from_file.or_else(built_in) else { return Ok(()) };
         for query in tasks.iter_mut().flat_map(|task| &mut task.queries) {
             let names = datasets.iter().map(|&dataset| &self.datasets[dataset].name);
             query.published = names
