@@ -54,6 +54,27 @@ impl Labels {
     }
 }
 
+/// The upright words of failures. Each comes with its position, and the offset at which it ends.
+#[derive(Default)]
+struct Words(Vec<(i32, String, i32)>);
+
+impl Words {
+    /// Upright words that are closer than this overlap.
+    const PITCH: i32 = 11;
+
+    /// Returns how far along its bar a word must start to clear its neighbours. Thin bars with the same
+    /// word share it, so the later one gets `None`.
+    fn place(&mut self, x: i32, word: &str) -> Option<i32> {
+        let neighbours = || self.0.iter().filter(|(other, ..)| (other - x).abs() < Self::PITCH);
+        if neighbours().any(|(_, other, _)| other == word) {
+            return None;
+        }
+        let offset = neighbours().map(|&(.., end)| end).max().unwrap_or(0);
+        self.0.push((x, word.to_owned(), offset + canvas::text_width(word, SMALL_FONT_SIZE) + 8));
+        Some(offset)
+    }
+}
+
 pub(super) fn stack_height(plot: &Plot, x: f64) -> f64 {
     plot.data().filter(|datum| datum.x == x).filter_map(Datum::measured).sum()
 }
@@ -68,7 +89,7 @@ pub(super) fn draw(canvas: &Canvas, frame: &mut Frame, plot: &Plot) -> Drawn {
     let count = if is_side_by_side { plot.traces.len() as f64 } else { 1.0 };
     // The width of a bar is a fraction of its category's slot.
     let width = (0.86 / count).min(WIDEST_BAR / slot);
-    let size = ((1.5 * width * slot) as i32).clamp(11, SMALL_FONT_SIZE);
+    let (mut from_the_top, mut from_the_base) = (Words::default(), Words::default());
     let mut stacks = vec![0.0; plot.categories.len()];
     for (rank, trace) in plot.traces.iter().enumerate() {
         for datum in &trace.data {
@@ -118,13 +139,18 @@ pub(super) fn draw(canvas: &Canvas, frame: &mut Frame, plot: &Plot) -> Drawn {
                         [(left, rows.start), (right, rows.start + CAP)],
                         trace.style,
                     )?;
-                    let at = (middle, rows.start + CAP + 4);
-                    canvas::upright(canvas, &word, at, size, HPos::Right)?;
+                    if let Some(offset) = from_the_top.place(middle, &word) {
+                        let at = (middle, rows.start + CAP + 4 + offset);
+                        canvas::upright(canvas, &word, at, SMALL_FONT_SIZE, HPos::Right)?;
+                    }
                 }
                 Value::Failed(..) | Value::Missing(_) => {
                     // Even the shortest bar would read as the best value.
                     canvas.draw(&Cross::new((middle, base - 7), 4, ink))?;
-                    canvas::upright(canvas, &word, (middle, base - 16), size, HPos::Left)?;
+                    if let Some(offset) = from_the_base.place(middle, &word) {
+                        let at = (middle, base - 16 - offset);
+                        canvas::upright(canvas, &word, at, SMALL_FONT_SIZE, HPos::Left)?;
+                    }
                 }
             }
         }
@@ -149,4 +175,18 @@ fn draw_marks(canvas: &Canvas, datum: &Datum, (x, y): Pixel, bar_width: i32) -> 
     (0..).zip(lines).try_for_each(|(above, line)| {
         canvas::text(canvas, &line, (x, y - 9 - 14 * above), FONT_SIZE, HPos::Center)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn words_on_thin_bars_never_overlap() {
+        let mut words = Words::default();
+        assert_eq!(words.place(0, "wrong"), Some(0));
+        assert_eq!(words.place(6, "wrong"), None);
+        assert!(words.place(8, "error").unwrap() >= canvas::text_width("wrong", SMALL_FONT_SIZE));
+        assert_eq!(words.place(20, "wrong"), Some(0));
+    }
 }

@@ -60,7 +60,7 @@ impl<'a> Layout<'a> {
                 * plot.ticks.len() as i32
         };
         let is_wide = |plot: &Plot| match plot.drawing {
-            Drawing::Heat => heat::size(plot).0 > COLUMN_WIDTH,
+            Drawing::Heat => heat::full_width(plot) > COLUMN_WIDTH,
             _ => bars(plot) > MOST_BARS_IN_A_COLUMN || labels(plot) > COLUMN_WIDTH - 130,
         };
         let has_wide_plots = chart.plots.iter().any(is_wide);
@@ -76,7 +76,9 @@ impl<'a> Layout<'a> {
         let margins = Margins::of(&chart.plots, width / columns as i32);
         let around = margins.top + margins.bottom;
         let plot_height = match chart.plots.first() {
-            Some(plot) if plot.drawing == Drawing::Heat => heat::size(plot).1,
+            Some(plot) if plot.drawing == Drawing::Heat => {
+                heat::height(plot, width / columns as i32)
+            }
             Some(plot) if plot.drawing == Drawing::Scatter => around + 340,
             _ => around + if has_wide_plots { 310 } else { 210 },
         };
