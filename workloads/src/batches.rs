@@ -88,11 +88,15 @@ impl BatchShape {
         }
         let predicates = self.predicates();
         let random = &mut Rng::with_seed(self.seed);
+        // The paper's groups are distinct, and its other queries are not amenable to sharing. Both keep
+        // clear of the common subqueries' predicates for as long as any others are left.
+        let mut in_seeds: Vec<usize> = Vec::new();
         let seed = |number: usize| {
             let mut edges = structure(seed_size, random);
             let marked = random.usize(..seed_size);
             edges[marked][1] = predicates.marks.start + number;
-            fill(&mut edges, &predicates.for_seeds, random);
+            fill(&mut edges, &predicates.for_seeds, &in_seeds, random);
+            in_seeds.extend(edges.iter().map(|edge| edge[1]));
             edges
         };
         let seeds: Vec<Vec<Edge>> = (0..self.seeds).map(seed).collect();
@@ -104,7 +108,8 @@ impl BatchShape {
         let query = |(index, seed): (usize, Option<usize>)| {
             let start = seed.map_or(Vec::new(), |seed| seeds[seed].clone());
             let mut edges = unite(structure(self.size - start.len(), random), start, random);
-            fill(&mut edges, &predicates.for_rest, random);
+            let avoided = if seed.is_none() { &in_seeds[..] } else { &[] };
+            fill(&mut edges, &predicates.for_rest, avoided, random);
             let lines: String = edges
                 .iter()
                 .map(|[person, predicate, value]| {
@@ -201,14 +206,17 @@ fn unite(mut new: Vec<Edge>, mut edges: Vec<Edge>, random: &mut Rng) -> Vec<Edge
     edges
 }
 
-/// Draws the open predicates, each at most once.
-fn fill(edges: &mut [Edge], pool: &[usize], random: &mut Rng) {
+/// Draws the open predicates by their frequency, each at most once, and the `avoided` only as a last resort.
+fn fill(edges: &mut [Edge], pool: &[usize], avoided: &[usize], random: &mut Rng) {
     while let Some(open) = edges.iter().position(|edge| edge[1] == OPEN) {
-        let free: Vec<usize> = pool
+        let mut free: Vec<usize> = pool
             .iter()
             .copied()
             .filter(|&predicate| edges.iter().all(|edge| edge[1] != predicate))
             .collect();
+        if free.iter().any(|predicate| !avoided.contains(predicate)) {
+            free.retain(|predicate| !avoided.contains(predicate));
+        }
         let mut point =
             random.f64() * free.iter().map(|&predicate| selectivity(predicate)).sum::<f64>();
         let passes = |predicate: &&usize| {
@@ -255,6 +263,23 @@ mod tests {
                         (0..2).all(|end| (reported[end] - found[end]).abs() < 1e-9),
                         "{shape:?}"
                     );
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn no_other_seed_and_no_unshared_query_has_a_predicate_of_a_seed() {
+        for seed in 0..20 {
+            let shape = BatchShape { rest_min_selectivity: Some(0.0), seed, ..Default::default() };
+            let mut groups = std::collections::HashMap::new();
+            for (query, planted) in shape.generate().unwrap() {
+                let predicates = query.text.split(":P").skip(1);
+                for rest in predicates.take(planted.map_or(shape.size, |planted| planted.patterns))
+                {
+                    let predicate = rest.split(' ').next().unwrap().to_owned();
+                    let group = planted.map(|planted| planted.seed);
+                    assert_eq!(*groups.entry(predicate).or_insert(group), group, "seed {seed}");
                 }
             }
         }
