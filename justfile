@@ -71,7 +71,7 @@ microbench *filter:
 mutants *options:
     cargo mutants --workspace --shuffle --output target {{ options }}
 
-# Fuzz one of the readers for a time: store, protocol, results, log, n_quads or turtle
+# Fuzz one of the readers for a time: store, protocol, results, log, edge_list, documents, n_quads or turtle
 fuzz target seconds="60":
     mkdir -p scripts/fuzz/corpus/{{ quote(target) }}
     cargo fuzz run --fuzz-dir scripts/fuzz --sanitizer none {{ quote(target) }} scripts/fuzz/corpus/{{ quote(target) }} scripts/fuzz/seeds -- -max_total_time={{ quote(seconds) }} -timeout=10
