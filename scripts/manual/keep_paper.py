@@ -53,9 +53,12 @@ def keep(folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folders", type=Path, nargs="+", help="such as runs/reproduce-paper/lbr")
-    for folder in parser.parse_args().folders:
-        keep(folder)
+    parser.add_argument("reproduction", type=Path, help="such as runs/reproduce-paper")
+    papers = list(parser.parse_args().reproduction.glob("*/paper.json"))
+    if not papers:
+        parser.error("the folder has no paper; name one that `optbench reproduce` wrote")
+    for paper in papers:
+        keep(paper.parent)
 
 
 if __name__ == "__main__":

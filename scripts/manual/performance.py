@@ -20,6 +20,7 @@ REAL = {
 }
 GENERATED = {
     "features-bsbm": "Feature queries on BSBM",
+    "features-sales": "Feature queries on sales",
     "bsbm-bi": "BSBM Business Intelligence",
     "bsbm-explore": "BSBM Explore",
     "watdiv": "WatDiv's basic templates",
@@ -27,9 +28,9 @@ GENERATED = {
     "typed": "Sums, ranges and top-k on sales",
 }
 OTHERS = [
-    ("papers-50", "Twelve queries: over the best paper engine", "The best paper engine on each of LUBM's twelve queries, over `hybrid`"),
+    ("papers-50", "Twelve queries: over the best paper engine", "The best paper engine on each of the twelve queries on LUBM, over `hybrid`"),
     ("own-engines", "hubs: over the best other engine", "The best of six other native engines on each hub query, over `hybrid`"),
-    ("own-engines", "twelve: over the best other engine", "The same on LUBM's twelve queries"),
+    ("own-engines", "twelve: over the best other engine", "The same on the twelve queries on LUBM"),
     ("own-engines", "generated: over the best other engine", "The same on generated queries"),
     ("own-engines", "explore: over the best other engine", "The same on BSBM Explore"),
     ("own-engines", "watdiv: over the best other engine", "The same on WatDiv"),
@@ -38,7 +39,7 @@ OTHERS = [
     ("both-ways", "As written, over the edge stored both ways", "LSQB's `knows` in either direction, over an edge that is stored both ways"),
     ("scaling", "Second thread, on queries over 50 ms", "One thread over two, on feature queries of over 50 ms"),
     ("scaling", "Time over that for a tenth of the data", "Feature queries, over their time on a tenth of the data"),
-    ("machine-50", "Time over that for a tenth of the data", "The same for LUBM's twelve queries"),
+    ("machine-50", "Time over that for a tenth of the data", "The same for the twelve queries on LUBM"),
 ]  # fmt: skip
 STORE = [
     ("peers-50", "Loading N-Triples", "Triples loaded from LUBM's N-Triples, without the indexes that the first opening builds"),
@@ -79,8 +80,8 @@ def headline() -> str:
         lines.append(row(title, rows["Triples"], peers_of(rows, prefix), rows[prefix + BEST]))
     lubm = results("peers-50")
     best = lubm["Twelve queries: over the best peer"]
-    title = "LUBM's twelve queries, counting rows"
-    lines.append(row(title, lubm["Triples"], ["virtuoso", "duckdb", "oxigraph"], best))
+    title = "The BE-tree paper's queries on LUBM, counting rows"
+    lines.append(row(title, lubm["Triples"], peers_of(lubm, "Twelve queries. "), best))
     header = ["Workload", "Triples", "Queries", "Peers", "Geometric mean", "The worst query"]
     return table(header, lines, [1, 2, 4, 5])
 

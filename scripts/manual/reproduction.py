@@ -14,7 +14,7 @@ PICTURES = {
     "lbr.svg": "lbr/figures/times.svg",
     "sqgm.svg": "sqgm/figures/figure-6.svg",
     "opt-plus.svg": "opt-plus/figures/figure-4.svg",
-    "mqo.svg": "mqo/figures/figure-12.svg",
+    "mqo.svg": "mqo/figures/figure-12-on-jena.svg",
     "twelve-queries.svg": "comparison/figures/twelve-queries.svg",
 }
 CHECKS = {"checked": "in full", "checked only in part": "rows counted", "not checked": "not all"}
@@ -92,10 +92,9 @@ def techniques(folder: Path) -> str:
         for row in rows
         if row["shape"] in shapes
     ]
-    spreads = read_csv(tables / "orders.csv")[-1]
-    lines.append(
-        ["LUBM", "The worst order over the best", "12", *(time(spreads[e]) for e in engines)]
-    )
+    *queries, means = read_csv(tables / "orders.csv")
+    spreads = [time(means[engine]) for engine in engines]
+    lines.append(["LUBM", "The worst order over the best", str(len(queries)), *spreads])
     return table(["Data", "Shape", "Queries", *engines], lines, range(2, 3 + len(engines)))
 
 

@@ -48,12 +48,14 @@ def peers(bench: Bench, size: int) -> Rows:
         repetitions=3,
     )
     twelve, generated = run.queries()[:12], run.queries()[12:]
-    yield "Triples", f"{run.manifest['experiment']['datasets'][0]['triples']:,}"
-    yield "Twelve queries: over `virtuoso`", ratios(run, ["virtuoso"], twelve)
+    data = run.manifest["experiment"]["datasets"][0]
+    yield "Triples", f"{data['triples']:,}"
+    for peer in PEERS:
+        if peer in run.openings:
+            yield f"Twelve queries. Over `{peer}`", ratios(run, [peer], twelve)
     yield "Twelve queries: over the best peer", ratios(run, PEERS, twelve)
     yield "Generated queries: over `virtuoso`", ratios(run, ["virtuoso"], generated)
     yield "Samples without a time", run.failures()
-    data = run.manifest["experiment"]["datasets"][0]
     indexed = int(run.openings["hybrid"]["mapped_bytes"])
     yield "Store with its value index", f"{indexed / data['triples']:.1f} bytes per triple"
     yield "Opening the store", f"{int(run.openings['hybrid']['open_ns']) / 1e6:.2f} ms"

@@ -10,7 +10,7 @@ scales: # tiny, default, paper
   needs:
     - 30 seconds, 1 GB of memory and 0.1 GB of disk
     - 3 minutes, 4 GB of memory and 0.3 GB of disk
-    - 45 minutes, 24 GB of memory and 45 GB of disk
+    - 30 minutes, 24 GB of memory and 45 GB of disk
   budget: [none, 10s, 30s]
   # With `degrees=100000`, 4,000 universities have the rows of Table III exactly. On few universities,
   # the official range is kept, without which q1.1 and q2.2 would have next to no rows.
@@ -24,11 +24,13 @@ scales: # tiny, default, paper
   is_smaller: [true, true, false]
   lacks_universities: [true, false, false]
   without_peers: [The tiny scale starts no peer., null, null]
-  timeout: [300ms, 3s, 20s]
+  timeout: [300ms, 3s, 60s]
   dump_timeout: [300ms, 1min, 2000s]
-  # No peer can load the paper's data in this memory.
+  # No peer can load the paper's data in this memory. There, the counts of its Table III check the answers.
   witnesses: [[], [duckdb], []]
-  foreign_timeout: [300ms, 2s, 2s]
+  foreign_data: ["lubm:1", "lubm:1", "lubm:5"]
+  foreign_witnesses: [[], [], [duckdb]]
+  foreign_timeout: [300ms, 2s, 20s]
   long_timeout: [30s, 30s, 2000s]
   memory: [1GB, 4GB, 14GB]
   repetitions: [2, 5, 4]
@@ -129,9 +131,9 @@ experiments:
     title: "Figure 10 on Jena"
     system: Jena
     not_run: $without_peers
-    stand_in: One university for 534 million triples. Jena answers each BGP and gets its candidates as VALUES. Our operators combine the rows.
+    stand_in: $foreign_data for 534 million triples. Jena answers each BGP and gets its candidates as VALUES. Our operators combine the rows.
     suite:
-      datasets: "lubm:1"
+      datasets: $foreign_data
       queries: *group-1
       engines:
         - { name: base, engine: "betree:variant=base,joins=materialise,costs=binary,backend=jena" }
@@ -139,6 +141,7 @@ experiments:
         - { name: CP, engine: "betree:variant=cp,joins=materialise,costs=binary,backend=jena" }
         - { name: full, engine: "betree:variant=full,joins=materialise,costs=binary,backend=jena" }
       answers: count
+      witnesses: $foreign_witnesses
       timeout: $foreign_timeout
       repetitions: $repetitions
       memory: $memory
@@ -149,9 +152,9 @@ experiments:
   - name: foreign
     title: "Figure 10 on a third back end"
     system: $host
-    stand_in: One university for 534 million triples, and $host for Blazegraph.
+    stand_in: $foreign_data for 534 million triples, and $host for Blazegraph.
     suite:
-      datasets: "lubm:1"
+      datasets: $foreign_data
       queries: *group-1
       engines:
         - { name: base, engine: "betree:variant=base,joins=materialise,costs=binary,backend=($host)" }
@@ -159,6 +162,7 @@ experiments:
         - { name: CP, engine: "betree:variant=cp,joins=materialise,costs=binary,backend=($host)" }
         - { name: full, engine: "betree:variant=full,joins=materialise,costs=binary,backend=($host)" }
       answers: count
+      witnesses: $foreign_witnesses
       timeout: $foreign_timeout
       repetitions: $repetitions
       memory: $memory

@@ -9,18 +9,21 @@ scales: # tiny, default, paper
   needs:
     - 30 seconds, 2 GB of memory and 0.2 GB of disk
     - 4 minutes, 6 GB of memory and 1 GB of disk
-    - 45 minutes, 24 GB of memory and 45 GB of disk
+    - 30 minutes, 24 GB of memory and 50 GB of disk
   budget: [none, 10s, 30s]
   data: ["lubm:1", "lubm:13", "lubm:10000"]
   peer_data:
     - ["lubm:1"]
     - ["lubm:13", "lubm:25", "lubm:50"]
     - ["lubm:13", "lubm:65", "lubm:325"]
+  # No peer can load the paper's data in this memory. There, the counts of its Table 6.2 check the answers.
   witnesses: [[], [duckdb], []]
   is_smaller: [true, true, false]
   without_peers: [The tiny scale starts no peer., null, null]
   timeout: [5s, 10s, 30min]
   memory: [2GB, 4GB, 20GB]
+  # Given longer, DuckDB fills the disk with the quadratic middle group of Q2.
+  peer_timeout: [5s, 10s, 30s]
   peer_memory: [2GB, 4GB, 8GB]
   repetitions: [2, 5, 3]
 
@@ -89,7 +92,7 @@ experiments:
       engines: &engines [lbr, virtuoso, duckdb]
       answers: count
       verify: rows
-      timeout: $timeout
+      timeout: $peer_timeout
       memory: $peer_memory
       repetitions: 5
     show:
@@ -176,7 +179,13 @@ claims:
     section: "6.2"
     paper_value: 0.31× to 0.62×
     experiments:
-      peers: { figure: Table 6.2b, queries: [Q1, Q2, Q3] }
+      peers:
+        figure: Table 6.2b
+        queries: [Q1, Q2, Q3]
+        cause: >-
+          Q2 is cyclic, so pruning leaves triples that do not join. From some hundred universities on, the join in the paper's
+          order takes most of LBR's time, as it does in the paper. That cost for each university falls again beyond 1,000,
+          where no degree comes from, so the loss may not last to the paper's size.
       uniprot: { figure: Table 6.3, queries: [Q1, Q2, Q3, Q4], empty: counted, paper_value: 0.09× to 0.63× }
       dbpedia: { figure: Table 6.4, queries: [Q1], paper_value: 0.51× }
     of: { engine: lbr }
@@ -237,7 +246,7 @@ claims:
     section: "6.2"
     paper_value: 4% to 12%
     experiments:
-      lubm: { figure: Table 6.2, queries: [Q1, Q2, Q3], at_most: 12.1, cause: "Our join is far cheaper than the paper's, which takes 70% to 90% of its time. For each triple, our pruning is faster too." }
+      lubm: { figure: Table 6.2, queries: [Q1, Q2, Q3], at_most: 12.1, cause: "On Q1 our join is far cheaper than the paper's, which takes 70% of its time. For each triple, our pruning is faster too." }
       uniprot: { figure: Table 6.3, queries: [Q1, Q3, Q4], at_most: 22.5, paper_value: 1% to 22% }
       dbpedia: { figure: Table 6.4, queries: [Q1], at_most: 5.7, paper_value: 5.7% }
     of: { engine: lbr, measure: "phase:prune/time" }

@@ -8,7 +8,7 @@ scales: # tiny, default, paper
   needs:
     - 50 seconds, 2 GB of memory and 0.1 GB of disk
     - 25 minutes, 6 GB of memory and 0.5 GB of disk
-    - 2 hours, 12 GB of memory and 1 GB of disk
+    - 55 minutes, 16 GB of memory and 1 GB of disk
   budget: [none, 15s, 60s]
   data: [{ lubm: 1, extended: true }, { lubm: 4, extended: true }, { lubm: 14, extended: true }]
   data_name: ["lubm:1,extended", "lubm:4,extended", "lubm:14,extended"]
@@ -21,19 +21,24 @@ scales: # tiny, default, paper
   seed_size: [[2, 4], [1, 3, 5], [1, 2, 3, 4, 5]]
   seeds: [[2, 3], [5, 7, 10], [5, 6, 7, 8, 9, 10]]
   size: [[5, 7], [5, 7, 9], [5, 6, 7, 8, 9]]
-  selectivity: [[0.1, 2], [0.1, 1, 4], [0.1, 0.5, 1, 2, 4]]
+  # Too few of our 50 predicates are rare enough for a greatest selectivity of 0.1, or frequent enough for a least of 4.
+  min_selectivity: [[0.1, 2], [0.1, 1, 2], [0.1, 0.5, 1, 2]]
+  max_selectivity: [[0.5, 4], [0.5, 1, 4], [0.5, 1, 2, 4]]
   checker: [oxigraph, duckdb, duckdb]
   timeout: [500ms, 20s, 2min]
-  repetitions: [2, 5, 5]
+  repetitions: [2, 8, 8]
   witnesses: [[], [duckdb], [duckdb]]
-  # The peers take seconds for a batch on one university, and so get less data. The batches are the paper's.
   without_cold_starts: [The tiny scale starts nothing cold., null, null]
   without_peers: [The tiny scale starts no peer., null, null]
-  peer_data: [{ lubm: 1, extended: true }, { lubm: 1, extended: true }, { lubm: 4, extended: true }]
+  # A peer takes a second for a batch on one university, so only the default batch runs on more.
+  peer_series:
+    - [{ lubm: 1, extended: true }]
+    - [{ lubm: 1, extended: true }, { lubm: 2, extended: true }, { lubm: 4, extended: true }]
+    - [{ lubm: 1, extended: true }, { lubm: 4, extended: true }, { lubm: 14, extended: true }]
   peer_queries: [[8, 12], [60, 100, 160], [60, 100, 160]]
   peer_seed_size: [[2, 4], [1, 3, 5], [1, 3, 5]]
   peer_timeout: [500ms, 20s, 2min]
-  peer_repetitions: [2, 4, 4]
+  peer_repetitions: [2, 4, 7]
 
 experiments:
   - name: selectivities
@@ -47,18 +52,19 @@ experiments:
     stand_in: >-
       $data_name, and the native operators, warm, for Jena TDB with cold caches. As in the paper, a time covers
       rewriting, execution and distribution. Writing the rows as text, which no variant can save, is shown apart.
-      The direct variant is our own, for which the paper gets no credit.
+      The direct variant is our own, for which the paper gets no credit. The least selectivity of 1% applies to
+      the common subqueries, as in the paper's prose and its Figure 22.
     suite:
       datasets: [$data]
       queries:
-        - planted: { queries: $queries }
+        - planted: { <<: &usual { queries: $batch, rest_min_selectivity: 0 }, queries: $queries }
           engines: [No-MQO, MQO-S, MQO, MQO-KM, direct, MQO-C, MQO-noKM-C]
-        - planted: { queries: $batch, seed_size: $seed_size }
+        - planted: { <<: *usual, seed_size: $seed_size }
           engines: [No-MQO, MQO-S, MQO, direct, MQO-S probed, MQO probed]
-        - { planted: { queries: $batch, seeds: $seeds }, engines: &main [No-MQO, MQO-S, MQO, direct] }
-        - { planted: { queries: $batch, size: $size }, engines: *main }
-        - { planted: { queries: $batch, min_selectivity: $selectivity }, engines: *main }
-        - { planted: { queries: $batch, rest_min_selectivity: 0, max_selectivity: $selectivity }, engines: *main }
+        - { planted: { <<: *usual, seeds: $seeds }, engines: &main [No-MQO, MQO-S, MQO, direct] }
+        - { planted: { <<: *usual, size: $size }, engines: *main }
+        - { planted: { <<: *usual, min_selectivity: $min_selectivity }, engines: *main }
+        - { planted: { <<: *usual, min_selectivity: 0.1, max_selectivity: $max_selectivity }, engines: *main }
       engines:
         - &none { name: No-MQO, engine: "mqo:variant=none" }
         - &structure { name: MQO-S, engine: "mqo:variant=structure" }
@@ -220,7 +226,7 @@ experiments:
     stand_in: The native operators, warm, for Jena TDB with cold caches.
     suite:
       datasets: $series
-      queries: [{ planted: { queries: $batch } }]
+      queries: [{ planted: *usual }]
       engines: [*none, *structure, *cost, *direct]
       verify: rows
       witnesses: $witnesses
@@ -235,16 +241,15 @@ experiments:
 
   - name: other-reading
     title: The default batch under the other reading of Table I
-    system: our store, warm, with rarer patterns
+    system: our store, warm, with no pattern under 1%
     stand_in: >-
-      Table I lets no pattern of a query be rarer than 1%, and the other experiments follow it, but for Figures 24
-      and 25. The paper's prose applies that floor only to the common subqueries. A query then often has a rarer
-      pattern of its own.
+      Table I can be read to let no pattern of a query be rarer than 1%. Only 18 of our predicates are that frequent,
+      so far more queries then overlap by chance than the paper reports.
     suite:
       datasets: [$data]
       queries:
+        - { name: floor on the common subqueries, planted: *usual }
         - { name: floor on all patterns, planted: { queries: $batch } }
-        - { name: floor on the common subqueries, planted: { queries: $batch, rest_min_selectivity: 0 } }
       engines: [*none, *cost]
       verify: rows
       witnesses: $witnesses
@@ -260,7 +265,7 @@ experiments:
     stand_in: Only the batch with Table I's default values. In the other experiments, only the numbers of rows are checked.
     suite:
       datasets: [$data]
-      queries: [{ planted: { queries: $batch } }]
+      queries: [{ planted: *usual }]
       engines: [*none, *structure, *cost, *direct, $checker]
       warmups: 0
       repetitions: 1
@@ -278,8 +283,8 @@ experiments:
     suite:
       datasets: [$data]
       queries:
-        - { planted: { queries: $peer_queries }, engines: &three [No-MQO, MQO-S, MQO] }
-        - { planted: { queries: $batch, seed_size: $peer_seed_size }, engines: [MQO probed] }
+        - { planted: { <<: *usual, queries: $peer_queries }, engines: &three [No-MQO, MQO-S, MQO] }
+        - { planted: { <<: *usual, seed_size: $peer_seed_size }, engines: [MQO probed] }
       engines: [*none, *structure, *cost, { name: MQO probed, engine: "mqo:probe=true" }]
       cold: true
       verify: rows
@@ -304,15 +309,15 @@ experiments:
       Less data and fewer points than the paper's, and Jena's graphs in memory for TDB with cold caches. Jena in memory
       cannot start cold.
     suite:
-      datasets: [$peer_data]
+      datasets: "lubm:1,extended"
       queries: &sweeps
-        - planted: { queries: $peer_queries }
-        - planted: { queries: $batch, seed_size: $peer_seed_size }
-        - { planted: { queries: $batch, seeds: [5, 10] }, engines: &two [No-MQO, MQO] }
-        - { planted: { queries: $batch, size: [5, 9] }, engines: *two }
-        - { planted: { queries: $batch, min_selectivity: [0.1, 4] }, engines: *two }
-        - { planted: { queries: $batch, rest_min_selectivity: 0, max_selectivity: [0.1, 4] }, engines: *two }
-      engines:
+        - planted: { <<: *usual, queries: $peer_queries }
+        - planted: { <<: *usual, seed_size: $peer_seed_size }
+        - { planted: { <<: *usual, seeds: [5, 8, 10] }, engines: &two [No-MQO, MQO] }
+        - { planted: { <<: *usual, size: [5, 7, 9] }, engines: *two }
+        - { planted: { <<: *usual, min_selectivity: [0.1, 0.5, 2] }, engines: *two }
+        - { planted: { <<: *usual, min_selectivity: 0.1, max_selectivity: [0.5, 1, 4] }, engines: *two }
+      engines: &on-jena
         - { name: No-MQO, engine: jena }
         - { name: MQO-S, engine: "mqo:variant=structure,form=siblings,host=(jena)" }
         - { name: MQO, engine: "mqo:form=siblings,host=(jena)" }
@@ -329,14 +334,30 @@ experiments:
       - { title: "Figure 23 on Jena: evaluation time on Jena", kind: sweep, queries: [min_selectivity], x_label: "least selectivity in the common subquery, percent", engines: *three }
       - { title: "Figure 25 on Jena: evaluation time on Jena", kind: sweep, queries: [max_selectivity], x_label: "greatest selectivity, percent", engines: *three }
 
+  - name: jena-data
+    title: Figure 26 on Jena
+    system: Jena, warm
+    not_run: $without_peers
+    stand_in: Jena's graphs in memory for TDB with cold caches, and at most the paper's default size of data.
+    suite:
+      datasets: $peer_series
+      queries: [{ planted: *usual, engines: *two }]
+      engines: *on-jena
+      verify: rows
+      witnesses: [native]
+      timeout: $peer_timeout
+      memory: 8GB
+      repetitions: 4
+    show: [{ title: "Figure 26 on Jena: evaluation time on growing data", kind: growth, engines: *two }]
+
   - name: jena-common
     title: Figure 17 on Jena
     system: Jena, warm
     not_run: $without_peers
-    stand_in: As above.
+    stand_in: One university, and Jena's graphs in memory for TDB with cold caches.
     suite:
-      datasets: [$peer_data]
-      queries: [{ planted: { queries: $batch, seed_size: $peer_seed_size } }]
+      datasets: "lubm:1,extended"
+      queries: [{ planted: { <<: *usual, seed_size: $peer_seed_size } }]
       engines: [{ name: MQO probed, engine: "mqo:form=siblings,probe=true,host=(jena)" }]
       verify: rows
       witnesses: $witnesses
@@ -358,7 +379,7 @@ experiments:
       Less data and fewer points than the paper's. The rewritten queries have a LIMIT that no answer reaches, without
       which Virtuoso 7.2 loses values. Most of its time grows with the rows that it sends, which sharing cannot save.
     suite:
-      datasets: [$peer_data]
+      datasets: "lubm:1,extended"
       queries: *sweeps
       engines: &on-virtuoso
         - { name: No-MQO, engine: virtuoso }
@@ -377,14 +398,30 @@ experiments:
       - { title: "Figure 28a: evaluation time on Virtuoso", kind: sweep, queries: [min_selectivity], x_label: "least selectivity in the common subquery, percent", engines: *three }
       - { title: "Figure 29a: evaluation time on Virtuoso", kind: sweep, queries: [max_selectivity], x_label: "greatest selectivity, percent", engines: *three }
 
+  - name: virtuoso-data
+    title: Figure 26 on Virtuoso
+    system: Virtuoso, warm
+    not_run: $without_peers
+    stand_in: The paper varies the size of the data only on Jena.
+    suite:
+      datasets: $peer_series
+      queries: [{ planted: *usual, engines: *two }]
+      engines: *on-virtuoso
+      verify: rows
+      witnesses: [native]
+      timeout: $peer_timeout
+      memory: 8GB
+      repetitions: 4
+    show: [{ title: "Figure 26 on Virtuoso: evaluation time on growing data", kind: growth, engines: *two }]
+
   - name: virtuoso-cold
     title: Figure 27 on Virtuoso from a cold disk
     system: Virtuoso, cold
     not_run: $without_peers
-    stand_in: As above, but each batch starts with a fresh server and cold caches, as in the paper.
+    stand_in: One university. Each batch starts with a fresh server and cold caches, as in the paper.
     suite:
-      datasets: [$peer_data]
-      queries: [{ planted: { queries: $peer_queries }, engines: *two }]
+      datasets: "lubm:1,extended"
+      queries: [{ planted: { <<: *usual, queries: $peer_queries }, engines: *two }]
       engines: *on-virtuoso
       cold: true
       verify: rows
@@ -400,7 +437,7 @@ experiments:
     system: $host
     stand_in: Less data and fewer points than the paper's, and $host for Sesame.
     suite:
-      datasets: [$peer_data]
+      datasets: "lubm:1,extended"
       queries: *sweeps
       engines:
         - { name: No-MQO, engine: $host }
@@ -445,11 +482,20 @@ claims:
     paper_value: down to 0.4×
     experiments:
       native: { figure: Figure 11, queries: [queries] }
-      other-reading: { figure: Readings, queries: [floor on the common subqueries] }
+      other-reading: { figure: Readings, queries: [floor on all patterns] }
     of: { engine: MQO, measure: "counter:rewritten_queries" }
     over: { engine: No-MQO, measure: "counter:rewritten_queries" }
     below: 1
     magnitude: { across: any, at_most: 0.4 }
+  - claim: Sharing by structure alone runs fewer queries still.
+    section: V-A
+    paper_value: about 0.5×
+    experiment: native
+    figure: Figure 11
+    queries: [queries]
+    of: { engine: MQO-S, measure: "counter:rewritten_queries" }
+    over: { engine: MQO, measure: "counter:rewritten_queries" }
+    below: 1
   - claim: MQO saves time at every size of batch.
     section: V-A
     paper_value: down to 0.4×
@@ -465,12 +511,22 @@ claims:
     over: *no-mqo
     below: 1
     magnitude: { across: any, at_most: 0.4 }
+  - claim: MQO saves time on the default batch, under the other reading of Table I.
+    section: V-A
+    paper_value: about 0.5×
+    experiment: other-reading
+    figure: Readings
+    queries: [floor on all patterns]
+    of: *mqo
+    over: *no-mqo
+    below: 1
+    magnitude: { at_most: 0.5 }
   - claim: MQO saves time at every size of the common subquery.
     section: V-A
     paper_value: down to 0.25×
     experiments:
-      native: Figure 16
-      jena: Figure 16 on Jena
+      native: { figure: Figure 16, cause: &one-pattern "With one common pattern, the shared work is about a tenth of the rewritten queries' time or less (Figure 17), so there is little to save." }
+      jena: { figure: Figure 16 on Jena, cause: *one-pattern }
       virtuoso: { figure: Figure 30a, cause: *transport }
       sesame: Figure 30b
     queries: [seed_size]
@@ -503,10 +559,6 @@ claims:
     over: *no-mqo
     below: 1
     magnitude: { at_most: 0.6 }
-    note: &crowded >-
-      At the ends of this range our generator has few predicates to draw on, so the queries overlap by chance, and MQO finds
-      at most about half of the planted subqueries. A failure there may be ours. A selectivity is the one asked for, which
-      the batch only comes near.
   - claim: MQO saves time however selective the common subquery is.
     section: V-A
     paper_value: 0.5× to 0.9×
@@ -520,7 +572,7 @@ claims:
     over: *no-mqo
     below: 1
     magnitude: { at_most: 0.9 }
-    note: *crowded
+    note: The paper goes up to 4%. We stop at 2%, since too few of our predicates are more frequent. Even there the common subqueries must share some.
   - claim: MQO saves time however selective the other patterns are.
     section: V-A
     paper_value: at most 0.5×
@@ -534,12 +586,14 @@ claims:
     over: *no-mqo
     below: 1
     magnitude: { at_most: 0.5 }
-    note: *crowded
+    note: The paper starts at 0.1%. We start at 0.5%, since too few of our predicates are rarer. Each common subquery has one of 0.1%.
   - claim: MQO saves time at every size of the data.
     section: V-A
     paper_value: 0.35× to 0.5×
-    experiment: data
-    figure: Figure 26
+    experiments:
+      data: Figure 26
+      jena-data: Figure 26 on Jena
+      virtuoso-data: { figure: Figure 26 on Virtuoso, cause: *transport }
     of: *mqo
     over: *no-mqo
     on_each_size: true
@@ -555,9 +609,9 @@ claims:
     across: any
     below: 1
     magnitude: { across: any, at_most: 0.55 }
-    note: &weak-baseline >-
-      On our batches MQO-S finds under a third of the planted subqueries, and is slower than no sharing. It is a weaker
-      baseline than the paper's, and our generator may be the reason.
+    note: &greedy >-
+      MQO-S merges further on our batches than on the paper's. It leaves at most a sixth of the queries, where the paper's
+      leaves at least a fifth, so it may be a weaker baseline here.
   - claim: Choosing by cost beats choosing by structure at every size of the common subquery.
     section: V-A
     paper_value: about 0.5×
@@ -567,7 +621,7 @@ claims:
     over: *by-structure
     below: 1
     magnitude: { across: any, at_most: 0.5 }
-    note: *weak-baseline
+    note: *greedy
   - claim: Clustering and distribution take under 2% of the time.
     section: V-A
     paper_value: under 2%

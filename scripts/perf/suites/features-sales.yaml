@@ -1,4 +1,4 @@
-# The same on skewed data, on which nothing was tuned.
+# A query for each feature of SPARQL, on skewed data, on which nothing was tuned.
 datasets: sales:600
 queries: features
 engines: [hybrid, virtuoso]
